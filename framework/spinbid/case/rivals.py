@@ -1,0 +1,102 @@
+"""What we believe about each rival's offers: Eqs. (14) to (16), and (27) and (28) for short."""
+
+from functools import partial
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from spinbid.case.figures import (
+    Amounts,
+    Correlations,
+    Figure,
+    at,
+    check_order,
+    figure_or,
+    read_figure,
+)
+from spinbid.case.unit import Cost
+from spinbid.validation import FieldError, Schema
+
+Market = Literal["energy", "reserve"]
+
+
+class Belief(NamedTuple):
+    """One rival's offer in one auction: known limits, and jointly normal coefficients."""
+
+    min: float
+    max: float
+    intercept: float
+    slope: float
+    intercept_std: float
+    slope_std: float
+    correlation: float
+
+
+class Normal(Schema):
+    mean: Amounts
+    std: Amounts = 0.0
+
+
+Coefficient = Annotated[Figure | Normal, figure_or(Normal)]  # a bare figure is certain
+
+
+class RivalOffer(Schema):
+    intercept: Coefficient | None = None
+    slope: Coefficient | None = None
+    correlation: Correlations | None = None
+    min: Amounts = 0.0
+    max: Amounts
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        check_order(self, "min", "max")
+        return self
+
+
+class Markup(Schema):
+    """How offers follow from a rival's marginal cost. Each spread is a share of that cost."""
+
+    mean: Annotated[Figure, PlainValidator(partial(read_figure, low=-1))] = 0.0
+    intercept_std: Amounts = 0.0
+    slope_std: Amounts = 0.0
+    correlation: Correlations = 0.0
+    reserve_ratio: Amounts = 0.5
+
+
+class Rival(Schema):
+    name: str = Field("", coerce_numbers_to_str=True)
+    cost: Cost | None = None
+    energy: RivalOffer | None = None
+    reserve: RivalOffer | None = None
+
+    @model_validator(mode="after")
+    def _check_complete(self) -> Self:
+        if self.energy is None and self.reserve is None:
+            raise ValueError("needs an energy offer, a reserve offer or both")
+        for market, offer in (("energy", self.energy), ("reserve", self.reserve)):
+            for name in ("intercept", "slope"):
+                if offer and not self.cost and getattr(offer, name) is None:
+                    raise FieldError((market, name), "is required, unless the rival has a cost")
+        return self
+
+    def belief(self, market: Market, period: int, markup: Markup) -> Belief | None:
+        """Figures that the offer gives win over those that follow from cost and markup."""
+        offer = self.energy if market == "energy" else self.reserve
+        if offer is None:
+            return None
+        ratio = 1.0 if market == "energy" else at(markup.reserve_ratio, period)
+
+        def normal(given: Coefficient | None, cost: float, spread: Figure) -> tuple[float, float]:
+            if isinstance(given, Normal):
+                return at(given.mean, period), at(given.std, period)
+            if given is not None:
+                return at(given, period), 0.0
+            return ratio * cost * (1 + at(markup.mean, period)), ratio * cost * at(spread, period)
+
+        linear, quadratic = (self.cost.linear, self.cost.quadratic) if self.cost else (0.0, 0.0)
+        intercept, intercept_std = normal(offer.intercept, linear, markup.intercept_std)
+        slope, slope_std = normal(offer.slope, 2 * quadratic, markup.slope_std)
+        assumed = markup.correlation if self.cost else 0.0
+        correlation = at(assumed if offer.correlation is None else offer.correlation, period)
+        limits = at(offer.min, period), at(offer.max, period)
+        return Belief(*limits, intercept, slope, intercept_std, slope_std, correlation)

@@ -1,0 +1,44 @@
+"""The failures that spinbid reports, each as one message fit to show a user."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SpinbidError(Exception):
+    """The root of all errors that spinbid raises on purpose."""
+
+
+class InputError(SpinbidError):
+    """A case, config or bids file that cannot be used as it stands. Exit status 2."""
+
+
+class SolverError(SpinbidError):
+    """A solver crashed, broke the rules of the search or found no plan. Exit status 1."""
+
+
+def suggest(mistyped: str, valid: Iterable[str]) -> str:
+    """Name the nearest valid word, and all of them when none is close."""
+    words = sorted(valid)
+    if not words:
+        return "there is none to choose from"
+    if close := get_close_matches(mistyped.lower(), words, n=1):
+        return f"did you mean '{close[0]}'?"
+    return f"choose from {', '.join(words)}"
+
+
+def quote(value: object) -> str:
+    """Show what a user gave, on one short line."""
+    if value is None:
+        return "nothing"
+    if isinstance(value, dict):
+        return "a mapping"
+    if isinstance(value, list | tuple):
+        return "a list"
+    text = str(value)
+    if len(text) > 60:
+        text = text[:57] + "..."
+    try:
+        float(text)
+    except ValueError:
+        return repr(text)
+    return text

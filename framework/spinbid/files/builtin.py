@@ -1,0 +1,32 @@
+"""Find the cases, configs and templates that ship with spinbid."""
+
+from pathlib import Path
+
+from spinbid.errors import InputError, suggest
+from spinbid.files.document import Document
+from spinbid.files.yaml_text import read_yaml
+
+_PACKAGE = Path(__file__).resolve().parent.parent
+# The wheel holds them inside the package; a checkout has them at its top.
+CONFIGS = (
+    _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parents[1] / "configs"
+)
+
+
+def builtin(*folders: str) -> dict[str, Path]:
+    return {path.stem: path for name in folders for path in sorted((CONFIGS / name).glob("*.yaml"))}
+
+
+def read_named(name: str, *folders: str, beside: Path = Path()) -> Document:
+    """Read a built-in file by its name, or any other by its path from `beside`."""
+    known = builtin(*folders)
+    if name in known:
+        return read_yaml(known[name], name)
+    path = beside / (Path(name).expanduser() if name.startswith("~/") else name)
+    try:
+        missing = not path.exists()
+    except (OSError, ValueError):
+        missing = True
+    if missing:
+        raise InputError(f"{path}: is neither a file nor a built-in name; {suggest(name, known)}")
+    return read_yaml(path)

@@ -1,0 +1,100 @@
+"""Check plain values against a schema, and word the first fault as one message."""
+
+import re
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from spinbid.errors import quote, suggest
+from spinbid.files.document import Document, Key
+
+FORMAT = 1  # of the cases, configs and plans that this release writes
+LARGEST = 1e12  # far above any MW or price, and far below where squares overflow
+
+
+class FieldError(ValueError):
+    """A fault that a validator finds in a field below it."""
+
+    def __init__(self, key: Key, cause: str) -> None:
+        super().__init__(cause)
+        self.key = key
+
+
+class Schema(BaseModel):
+    """A frozen record that refuses unknown keys and numbers that are not finite."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        fields = cls.model_fields
+        for key in data:
+            if key not in fields:
+                raise FieldError((str(key),), f"unknown key; {suggest(str(key), fields)}")
+        # An optional section with nothing under its heading is a section left out.
+        return {
+            key: value
+            for key, value in data.items()
+            if value is not None or not isinstance(fields[key].default, Schema)
+        }
+
+
+def number(value: object, low: float = 0, high: float = LARGEST) -> float:
+    """Read a number, or its text, that lies between `low` and `high`."""
+    try:
+        result = float(str(value))
+    except ValueError:
+        raise ValueError(f"must be a number, got {quote(value)}") from None
+    if low <= result <= high:
+        return result + 0.0  # no negative zero
+    if result != result:
+        raise ValueError("must be a number, got NaN")
+    if high != LARGEST:
+        raise ValueError(f"must be between {low:g} and {high:g}, got {quote(value)}")
+    if result > high:
+        raise ValueError(f"must be at most {high:g}, got {quote(value)}")
+    limit = "not be negative" if low == 0 else f"be at least {low:g}"
+    raise ValueError(f"must {limit}, got {quote(value)}")
+
+
+def _known_format(value: object) -> int:
+    if str(value) != str(FORMAT):
+        raise ValueError(f"this release of spinbid reads format {FORMAT}, got {quote(value)}")
+    return FORMAT
+
+
+Format = Annotated[int, PlainValidator(_known_format)]
+Record = TypeVar("Record", bound=BaseModel)
+
+
+def validate(schema: type[Record], document: Document, data: Any, under: Key = ()) -> Record:
+    """Build `schema` from `data`, which stands in `document` under the given key."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        key, cause = _explain(error.errors()[0])
+        raise document.error(under + key, cause) from None
+
+
+def _explain(fault: ErrorDetails) -> tuple[Key, str]:
+    key, given, context = fault["loc"], fault["input"], fault.get("ctx", {})
+    match fault["type"]:
+        case "value_error":
+            return key + getattr(context["error"], "key", ()), str(context["error"])
+        case "missing":
+            return key, "is required"
+        case "literal_error":
+            choices = re.findall(r"'([^']*)'", context["expected"])
+            return key, f"unknown choice {quote(given)}; {suggest(str(given), choices)}"
+        case "model_type" | "dict_type":
+            cause = "must be a mapping of keys to values"
+        case "tuple_type" | "list_type":
+            cause = "must be a list"
+        case _:
+            cause = re.sub(r"^\w+ should|, unable to .*", "", fault["msg"])
+            cause = f"must{cause}" if cause.startswith(" ") else cause
+    return key, f"{cause}, got {quote(given)}"

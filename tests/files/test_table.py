@@ -1,0 +1,68 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from spinbid import InputError
+from spinbid.files.table import read_numbers
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tables") / "my.csv"
+
+    def read(text, encoding="utf-8"):
+        path.write_bytes(text.encode(encoding))
+        return [list(row.numbers.values()) for row in read_numbers(path, ["period", "my_price"])]
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("period,my_price\n1,1.85\n2,\n", "utf-8-sig"),
+        ("period\tmy_price\r\n1\t1.85\r\n2\t\r\n", "utf-16"),
+        ("my_price;période;period\r1,850;é;1\r;;2", "cp1252"),
+        ('period,my_price\n1,"1,85"\n2\n', "utf-8"),
+        ("Bids, May\n\n Period , My Price ,\n,,\n 1 , 1.85 ,\n# note\n2,,\n\n", "utf-8"),
+    ],
+)
+def test_files_as_people_save_them(read, text, encoding):
+    assert read(text, encoding) == [[1, 1.85], [2, None]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('period,my_price\n1,"1,850"', "line 2: my_price: the comma in '1,850' may mark"),
+        ("period;my_price\n1;1,5\n2;1.200", "line 2: my_price: the comma in '1,5' may mark"),
+        ("period,my_price\n1,1,85", "line 2: has 3 cells but the header has 2"),
+        ("period,my_price\n1,1_0", "line 2: my_price: must be a number"),
+        ("period,my_prize\n1,1", "line 1: has no column 'my_price'; is 'my_prize' meant"),
+        ("period,my_price,My Price\n1,1,2", "two columns named 'my_price'"),
+        ('period,my_price,note\n1,1,"open\n2,1,x\n', "is not valid CSV"),
+        ("", "has no header row"),
+    ],
+)
+def test_never_a_silent_misread(read, text, message):
+    with pytest.raises(InputError, match=f"my.csv.*{message}"):
+        read(text)
+
+
+@given(
+    st.lists(st.floats(allow_nan=False, allow_infinity=False), max_size=5),
+    st.sampled_from([(",", "."), (";", "."), (";", ","), ("\t", ".")]),
+)
+def test_numbers_keep_full_precision(read, numbers, marks):
+    delimiter, decimal = marks
+    rows = [f"period{delimiter}my_price", *(f"1{delimiter}{x!r}" for x in numbers)]
+    assert read("\n".join(rows).replace(".", decimal)) == [[1, x] for x in numbers]
+
+
+@given(st.text('01.,;e-"\n\r x', max_size=20))
+def test_any_input_reads_or_names_the_file(read, body):
+    try:
+        sound = all(len(row) == 2 for row in read("period,my_price\n" + body))
+    except InputError as error:
+        sound = "my.csv, line" in str(error)
+    assert sound
