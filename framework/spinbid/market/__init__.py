@@ -1,0 +1,1 @@
+"""How the auctions clear, and what a bid can expect from them."""

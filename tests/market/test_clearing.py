@@ -1,0 +1,90 @@
+from itertools import permutations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import oracle
+from spinbid.case import Belief
+from spinbid.market import clearing
+from spinbid.market.auction import Auction
+
+
+def clear(suppliers, demand):
+    """Suppliers are (intercept, slope, min, max)."""
+    offers = clearing.make_offers(*np.array(suppliers, dtype=float).T)
+    price, awards, _ = clearing.clear(offers[None], demand)
+    return [price[0], *awards[0]]
+
+
+@pytest.mark.parametrize(
+    ("suppliers", "demand", "price_and_awards"),
+    [
+        pytest.param([(1, 0.1, 0, 99), (2, 0.2, 0, 99)], 40, [4, 30, 10], id="equations 4 and 5"),
+        pytest.param([(1, 0.1, 0, 20), (2, 0.2, 0, 99)], 40, [6, 20, 20], id="capped"),
+        pytest.param([(1, 0.1, 0, 99), (2, 0.2, 15, 99)], 40, [5, 40, 0], id="dropped"),
+        pytest.param([(1, 0.1, 0, 99), (2, 0.2, 10, 99)], 40, [4, 30, 10], id="just at minimum"),
+        pytest.param([(1, 0.1, 0, 35), (2, 0.2, 15, 99)], 40, [3.5, 25, 15], id="held"),
+        pytest.param(
+            [(1, 0.1, 0, 99), (1, 0.1, 25, 99), (1, 0.1, 28, 99)],
+            60,
+            [4, 30, 30, 0],
+            id="one removal lifts the other above its minimum",
+        ),
+        pytest.param([(3, 0, 0, 30), (3, 0, 0, 90)], 40, [3, 10, 30], id="tied flat offers"),
+        pytest.param(
+            [(3, 0, 20, 30), (3, 0, 20, 90)], 40, [3, 0, 40], id="tied flat offer falls short"
+        ),
+        pytest.param([(1, 0.1, 0, 99), (3, 0, 0, 50)], 40, [3, 20, 20], id="flat at the margin"),
+        pytest.param(
+            [(1, 0.1, 0, 40), (9, 0.1, 0, 50)], 40, [5, 40, 0], id="lowest price in a gap"
+        ),
+        pytest.param(
+            [(1, 0.1, 0, 10), (2, 0.2, 0, 30)], 40, [8, 10, 30], id="demand equals supply"
+        ),
+        pytest.param([(1, 0.1, 0, 10), (2, 0.2, 0, 30)], 41, [np.inf, 10, 30], id="shortage"),
+        pytest.param([(1, 0.1, 50, 80)], 40, [6, 50], id="held minimum above demand"),
+        pytest.param([(1, 0.1, 5, 80)], 0, [0, 0], id="no demand"),
+    ],
+)
+def test_hand_calculations(suppliers, demand, price_and_awards):
+    assert clear(suppliers, demand) == pytest.approx(price_and_awards)
+
+
+@pytest.mark.parametrize("residue", [-1e-12, 0, 1e-12])
+def test_a_rounding_residue_changes_nothing(residue):
+    cheap = [(1, 0, 0, 0.1), (1, 0, 0, 0.7)]  # 0.1 + 0.7 < 0.8 in floating point
+    assert clear([*cheap, (500, 0, 0, 9)], 0.8 + residue)[0] == 1
+    assert clear(cheap, 0.8 + residue)[0] == 1
+    assert clear([(1, 0.1, 0, 99), (2, 0.2, 10, 99)], 40 + residue) == pytest.approx([4, 30, 10])
+    assert clear([(1, 0.1, 0, 40), (2, 0.2, 15, 99)], 40 + residue) == pytest.approx([5, 40, 0])
+
+
+def test_a_slope_too_small_to_move_the_price_is_flat():
+    assert clear([(3, 1e-300, 0, 50), (1, 0.1, 0, 99)], 40) == pytest.approx([3, 20, 20])
+
+
+# Powers of two, so that ties are as exact for floats as for the oracle's fractions.
+suppliers = st.builds(
+    lambda intercept, slope, limits: (intercept, slope, *sorted(limits)),
+    st.integers(0, 6),
+    st.sampled_from([0, 0, 0.125, 0.25, 1]),
+    st.tuples(st.sampled_from([0, 0, 4, 8, 16]), st.sampled_from([0, 8, 16, 32])),
+)
+
+
+@settings(max_examples=600)
+@given(st.lists(suppliers, min_size=1, max_size=8), st.integers(1, 100))
+def test_agrees_with_removing_one_supplier_at_a_time(suppliers, demand):
+    price, awards = oracle.clear(suppliers, demand)
+    expected = [np.inf if price is None else price, *awards]
+    assert clear(suppliers, demand) == pytest.approx([float(x) for x in expected], abs=1e-9)
+
+
+@given(st.lists(suppliers, min_size=2, max_size=4), suppliers, st.integers(1, 60))
+def test_the_order_of_rivals_is_of_no_account(rivals, own, demand):
+    beliefs = [Belief(low, high, a, b, 0, 0, 0) for a, b, low, high in rivals]
+    offer = clearing.make_offers(*np.array([own], dtype=float).T)
+    results = [Auction(demand, order, None).clear(offer) for order in permutations(beliefs)]
+    assert len({(result.price[0], result.awards[0, 0]) for result in results}) == 1
