@@ -1,0 +1,124 @@
+"""When the unit runs: Eqs. (20) to (26)."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinbid.case import Unit
+from spinbid.market.clearing import Flags, Floats
+from spinbid.problems.schedules import Rules, best_schedules
+from spinbid.search.problem import Scores, Space
+
+
+class _Switches(NamedTuple):
+    """Schedules × periods."""
+
+    happens: Flags
+    after: NDArray[np.intp]  # periods of this day that the status before it has lasted
+    early: NDArray[np.intp]  # periods that it comes before the minimum time is up
+
+
+class Commitment:
+    """A point is a bit for each period, and stands for the nearest schedule that keeps the rules.
+
+    Almost every random bit string breaks Eqs. (21) to (24). Taking the schedule that differs from
+    it in fewest periods repairs that for all solvers alike, and without a look at the profits.
+    """
+
+    def __init__(self, unit: Unit, period_hours: float, profits: Floats) -> None:
+        """`profits` are those of running in each period, and NaN where the unit cannot run."""
+        periods = len(profits)
+        self.unit = unit
+        self.space = Space.bits(periods)
+        self.can_run = ~np.isnan(profits)
+        self.profits = np.where(self.can_run, profits, 0.0)
+
+        def whole_periods(hours: float) -> int:
+            return min(max(math.ceil(hours / period_hours - 1e-9), 0), periods)
+
+        start, limit = unit.start, unit.max_switches
+        up, down = (max(whole_periods(hours), 1) for hours in (unit.min_up, unit.min_down))
+        locked = whole_periods((unit.min_up if start.running else unit.min_down) - start.hours)
+        most = 2 * (periods // (up + down) + 1)  # switches that the minimum times leave room for
+        self.rules = Rules(
+            start.running, locked, up, down, limit if limit is not None and limit < most else -1
+        )
+
+        hours = np.arange(periods + 1) * period_hours
+        self._restart = np.array([unit.startup.cost(off) for off in hours])
+        self._first_start = np.array([unit.startup.cost(start.hours + off) for off in hours])
+
+    def score(self, points: Floats) -> Scores:
+        schedules = self.repair(points)
+        return Scores(self.value(schedules), self.violation(schedules))
+
+    @cached_property
+    def optimum(self) -> Floats:
+        best = self._best(self.profits[None], self._restart, self._first_start, self.can_run[None])
+        return best.ravel().astype(float)
+
+    @property
+    def best_value(self) -> float | None:
+        """The optimum's value, or None if no schedule is feasible."""
+        schedule = self.optimum[None] > 0
+        return None if self.violation(schedule)[0] else float(self.value(schedule)[0])
+
+    def repair(self, points: Floats) -> Flags:
+        wanted, free = points > 0, np.zeros_like(self._restart)
+        return self._best(np.where(wanted, 1.0, -1.0), free, free, wanted)
+
+    def value(self, schedules: Flags) -> Floats:
+        """Eq. (20)."""
+        return np.asarray((schedules * self.profits - self.startup_costs(schedules)).sum(axis=1))
+
+    def startup_costs(self, schedules: Flags) -> Floats:
+        """Schedules × periods."""
+        happens, after, _ = self._switches(schedules)
+        off_since_before = (after == np.arange(after.shape[1])) & (not self.rules.running)
+        costs = np.where(off_since_before, self._first_start[after], self._restart[after])
+        return np.where(happens & schedules, costs, 0.0)
+
+    def violation(self, schedules: Flags) -> Floats:
+        """Periods missing from minimum times, switches too many, and periods run with no bid."""
+        happens, _, early = self._switches(schedules)
+        broken = (early + (schedules & ~self.can_run)).sum(axis=1)
+        return np.asarray(broken + self._excess(happens), dtype=float)
+
+    def breaches(self, schedule: Flags) -> Iterator[str]:
+        """The minimum times and the switch limit that one schedule breaks, in words."""
+        happens, _, early = self._switches(schedule[None])
+        for index in np.flatnonzero(early):
+            verb, rule = ("starts", "min_down") if schedule[index] else ("stops", "min_up")
+            hours = getattr(self.unit, rule)
+            yield f"the unit {verb} in period {index + 1}, before its {rule} of {hours:g} h is over"
+        if self._excess(happens).any():
+            yield (
+                f"the unit switches {happens.sum()} times, "
+                f"above its max_switches of {self.unit.max_switches}"
+            )
+
+    def _best(self, rewards: Floats, restart: Floats, first: Floats, fallback: Flags) -> Flags:
+        schedules = fallback.copy()
+        best_schedules(
+            np.where(self.can_run, rewards, -np.inf), self.rules, restart, first, schedules
+        )
+        return schedules
+
+    def _switches(self, schedules: Flags) -> _Switches:
+        rules, period = self.rules, np.arange(schedules.shape[1])
+        happens = np.diff(schedules, prepend=rules.running, axis=1)
+        latest = np.maximum.accumulate(np.where(happens, period, -1), axis=1)
+        began = np.column_stack([np.full(len(schedules), -1), latest[:, :-1]])
+        after = period - np.maximum(began, 0)
+        required = np.where(
+            began < 0, rules.locked, np.where(schedules, rules.min_down, rules.min_up)
+        )
+        return _Switches(happens, after, happens * np.maximum(required - after, 0))
+
+    def _excess(self, happens: Flags) -> NDArray[np.intp]:
+        switches, limit = happens.sum(axis=1), self.unit.max_switches
+        return np.asarray(0 * switches if limit is None else np.maximum(switches - limit, 0))

@@ -1,0 +1,83 @@
+"""The exact bid against brute force, which knows nothing of the market's structure."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from cases import hourly_bid, random_period, simple
+
+SEEDS = range(100, 190)
+SEARCHED = [
+    ("slope", "slope"),
+    ("intercept", "intercept"),
+    ("slope", "intercept"),
+    ("both", "slope"),
+    ("slope", "both"),
+    ("both", "both"),
+]
+
+
+def values(problem, points):
+    scores = problem.score(points)
+    return np.where(scores.violation > 0, -np.inf, scores.value)
+
+
+def brute_force(problem):
+    """The best of a dense grid, and of ever finer ones around its best point."""
+    lower, upper = problem.space.lower, problem.space.upper
+    free, best = lower < upper, -np.inf
+    for points in (25_000, *[1000] * 6):
+        size = round(points ** (1 / free.sum()))
+        axes = [np.unique(np.linspace(*ends, size)) for ends in zip(lower, upper, strict=True)]
+        grid = np.array(list(product(*axes)))
+        found = values(problem, grid)
+        best, top, step = max(best, found.max()), grid[found.argmax()], (upper - lower) / (size - 1)
+        lower, upper = np.maximum(top - step, lower), np.minimum(top + step, upper)
+    return best
+
+
+def rounded(value):
+    """Round figures make corners coincide, which random ones never do."""
+    if isinstance(value, dict):
+        return {key: rounded(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [rounded(item) for item in value]
+    return float(f"{value:.1g}") if isinstance(value, float) else value
+
+
+def random_problem(seed):
+    case = random_period(seed, SEARCHED[seed % len(SEARCHED)])
+    return hourly_bid(rounded(case) if seed % 5 == 0 else case)
+
+
+# The last five: a flat unit held at its minimum, rivals all at their limits (twice), a best bid
+# that passes through a kink, and a reserve award that meets the headroom.
+@pytest.mark.parametrize("seed", [*SEEDS, 31, 410, 910, 1354, 1956])
+def test_is_never_beaten_by_a_dense_grid(seed):
+    problem = random_problem(seed)
+    exact = problem.optimum
+    assert ((problem.space.lower <= exact) & (exact <= problem.space.upper)).all()
+    assert values(problem, exact[None])[0] >= brute_force(problem) - 1e-6
+
+
+def test_the_random_markets_reach_the_hard_regimes():
+    capped = dropped = full = 0
+    for seed in SEEDS:
+        problem = random_problem(seed)
+        period = problem.period
+        awards = period.energy.clear(period.energy_offers(problem.optimum[None])).awards[0]
+        capped += (awards[1:] == period.energy.rivals["max"]).any()
+        dropped += ((awards[1:] == 0) & (period.energy.rivals["min"] > 0)).any()
+        full += awards[0] == pytest.approx(period.unit.capacity)
+    assert min(capped, dropped, full) >= 5
+
+
+def test_finds_the_bid_that_just_pushes_a_rival_out():
+    # The second rival stays in unless the unit offers over 60 MW at 3.4. Once it is out,
+    # the offer through (60 MW, 3.4) meets 5 - q / 100 at 80 MW and 4.2.
+    block = {"energy": {"intercept": 3.4, "slope": 0, "min": 100, "max": 100}}
+    case = simple(unit={"cost": {"linear": 1, "quadratic": 0.03}})
+    problem = hourly_bid(case | {"rivals": [*case["rivals"], block]})
+    assert problem.optimum[1] == pytest.approx(0.04)
+    assert problem.profit(problem.optimum) == pytest.approx(80 * 3.2 - 0.03 * 80**2)
