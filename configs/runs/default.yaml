@@ -1,0 +1,8 @@
+# What every run starts from. docs/config.md explains the keys.
+format: 1
+case: wen-david
+solver: rga
+seed: 0
+model: mean
+hourly: {budget: 10000}
+commitment: {budget: 10000}

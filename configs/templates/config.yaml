@@ -1,0 +1,16 @@
+# How to plan. Run it with: spinbid plan config.yaml
+# Any key can be overridden there too, such as solver=exact or case.unit.capacity=120.
+format: 1
+case: case.yaml   # a file beside this one, or a built-in case such as wen-david
+solver: rga       # for both stages; `spinbid solvers` lists them all, with their options
+seed: 0           # the same seed gives the same plan
+model: mean       # score each bid at its mean award
+
+hourly:           # the search for each period's bid
+  budget: 10000   # evaluations for each search
+  # solver: pymoo-de
+  # options: {population: 50}
+
+commitment:       # the search for when to run
+  budget: 10000
+  # solver: exact

@@ -1,0 +1,27 @@
+"""Coordinated bids for day-ahead energy and spinning-reserve auctions.
+
+The names listed here are the public API. The modules below this one are not.
+"""
+
+from spinbid.api import evaluate, init, plan, solvers
+from spinbid.errors import InputError, SolverError, SpinbidError
+from spinbid.planning.plan import Plan
+from spinbid.report.terminal import format_plan
+from spinbid.search.search import Search
+from spinbid.search.solver import Options, Solver, hookimpl
+
+__all__ = [
+    "InputError",
+    "Options",
+    "Plan",
+    "Search",
+    "Solver",
+    "SolverError",
+    "SpinbidError",
+    "evaluate",
+    "format_plan",
+    "hookimpl",
+    "init",
+    "plan",
+    "solvers",
+]

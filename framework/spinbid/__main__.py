@@ -1,0 +1,3 @@
+from spinbid.cli import app
+
+app(prog_name="spinbid")

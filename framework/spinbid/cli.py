@@ -1,0 +1,123 @@
+"""The `spinbid` command: a thin shell over `spinbid.api`."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from spinbid import api
+from spinbid.errors import InputError, SpinbidError
+from spinbid.planning.plan import Plan
+from spinbid.report.terminal import format_plan, format_solvers
+from spinbid.search.registry import installed
+from spinbid.validation import FORMAT
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+Words = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[CONFIG.yaml] [KEY=VALUE]...",
+        help="Config files, then overrides such as case=my.yaml, solver=exact or seed=1.",
+        show_default=False,
+    ),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Save bids.csv, plan.json and the config that repeats them."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"spinbid {version('spinbid')}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Build a generator's bids for day-ahead energy and spinning-reserve auctions."""
+
+
+@app.command()
+def plan(words: Words = None, out: Out = None, as_json: AsJson = False) -> None:
+    """Plan a day's bids. With no arguments, plan the paper's day with the paper's solver."""
+    _show(partial(api.plan, *words or (), out=out), as_json)
+
+
+@app.command()
+def evaluate(
+    bids: Annotated[Path, typer.Option(metavar="FILE", help="A CSV file of bids by period.")],
+    words: Words = None,
+    out: Out = None,
+    as_json: AsJson = False,
+) -> None:
+    """Score given bids on a case."""
+    _show(partial(api.evaluate, *words or (), bids=bids, out=out), as_json)
+
+
+@app.command()
+def solvers(as_json: AsJson = False) -> None:
+    """List the installed solvers and their options."""
+    with _reporting():
+        found = api.solvers()
+    listed = [{"name": solver.name, "summary": solver.summary} for solver in found]
+    print(json.dumps({"format": FORMAT, "solvers": listed}) if as_json else format_solvers(found))
+    _warn(installed().faults)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path()) -> None:
+    """Write a commented case and config to edit."""
+    with _reporting():
+        case, config = api.init(folder)
+    print(f"Wrote {case} and {config}. Edit them, then run: spinbid plan {config}")
+
+
+def _show(make: Callable[..., Plan], as_json: bool) -> None:
+    with _reporting(), _progress_bar() as progress:
+        result = make(progress=progress)
+    print(result.to_json() if as_json else format_plan(result), flush=True)
+    _warn([*result.warnings, *installed().faults])
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+@contextmanager
+def _reporting() -> Iterator[None]:
+    """Turn an error into one line and an exit status, and keep plugins' prints out of results."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except SpinbidError as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    console = Console(stderr=True)
+    columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        row = bar.add_task("Preparing", total=None)
+        yield lambda task, done, total: bar.update(
+            row, description=task, completed=done, total=total
+        )

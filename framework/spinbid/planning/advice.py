@@ -1,0 +1,75 @@
+"""The warnings that come with a plan. Each names all the periods that it concerns at once."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby, product
+
+import numpy as np
+
+from spinbid.market.clearing import Floats
+from spinbid.planning.day import Day
+from spinbid.planning.plan import PeriodPlan
+from spinbid.planning.versions import changed_versions
+from spinbid.problems.commitment import Commitment
+
+LOW_PROBABILITY = 0.95
+_EDGE = 1e-3  # of a search range's width
+
+_MARKETS = ("energy", "reserve")
+
+
+def periods(indices: Iterable[int]) -> str:
+    """Indices from 0 in words: `periods 1-3, 5`."""
+    numbers = [index + 1 for index in indices]
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda x: x[1] - x[0]))
+    listed = ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
+    return f"periods {listed}" if numbers[1:] else f"period {listed}"
+
+
+def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
+    if dropped := [p.period - 1 for p in plan if not p.running and p.energy.intercept is not None]:
+        yield (
+            f"the bid is not dispatched in {periods(dropped)}, so the unit counts as off: "
+            "its mean award is nil or below min_output"
+        )
+    if risky := [p for p in plan if p.running and p.dispatch_probability < LOW_PROBABILITY]:
+        yield (
+            f"dispatch probability is low in {periods(p.period - 1 for p in risky)}, down to "
+            f"{min(p.dispatch_probability for p in risky):.0%}: when rivals bid lower than "
+            "expected the unit drops out, which the expected profit does not allow for"
+        )
+    for market in _MARKETS:
+        auctions = [getattr(problem.period, market) for problem in day.problems]
+        if pivotal := [index for index, auction in enumerate(auctions) if auction.pivotal]:
+            yield (
+                f"the unit is pivotal for {market} in {periods(pivotal)}: the rivals cannot meet "
+                "the demand alone, so only the bidding ranges and price_cap limit the price"
+            )
+    off = (problem.period for problem, p in zip(day.problems, plan, strict=True) if not p.running)
+    if short := [p.index for p in off if p.energy.pivotal or p.reserve.pivotal]:
+        yield f"the market is short in {periods(short)}, where the unit is pivotal but off"
+    if changes := changed_versions(day.config.versions):
+        yield f"the plan may differ from the one that this config was saved with: {changes}"
+
+
+def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> Iterator[str]:
+    if len(no_bid := np.flatnonzero(~exact.can_run)):
+        yield f"the unit is off in {periods(no_bid)}: no bid in the bidding ranges keeps it running"
+    if len(missed := np.flatnonzero(exact.can_run & ~found.can_run)):
+        yield (
+            f"the unit is off in {periods(missed)}: the solver found no feasible bid, though "
+            "there is one; raise hourly.budget"
+        )
+
+    lower = np.array([problem.space.lower for problem in day.problems])
+    upper = np.array([problem.space.upper for problem in day.problems])
+    near = _EDGE * (upper - lower)
+    # A range that starts at 0 cannot be widened, so a bid there is not held back by it.
+    edges = {"min": (bids - lower < near) & (lower > 0), "max": upper - bids < near}
+    for column, (market, coefficient) in enumerate(product(_MARKETS, ("intercept", "slope"))):
+        for end, on_edge in edges.items():
+            if len(where := np.flatnonzero(on_edge[:, column])):
+                yield (
+                    f"the best {market} {coefficient} is on the edge of its search range in "
+                    f"{periods(where)}; a bid beyond bidding.{market}.{coefficient}.{end} "
+                    "may earn more"
+                )
