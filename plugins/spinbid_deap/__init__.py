@@ -1,0 +1,26 @@
+"""DEAP's genetic algorithm and evolution strategy. DEAP is imported only when one runs."""
+
+import numpy as np
+
+from spinbid import Search, Solver, hookimpl
+from spinbid_deap.options import EsOptions, GaOptions
+
+
+def _ga(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
+    from spinbid_deap.algorithms import ga
+
+    ga(search, rng, options)
+
+
+def _es(search: Search, rng: np.random.Generator, options: EsOptions) -> None:
+    from spinbid_deap.algorithms import es
+
+    es(search, rng, options)
+
+
+@hookimpl
+def spinbid_solvers() -> list[Solver]:
+    return [
+        Solver("deap-ga", _ga, options=GaOptions, summary="DEAP's genetic algorithm", bits=True),
+        Solver("deap-es", _es, options=EsOptions, summary="DEAP's (mu, lambda) evolution strategy"),
+    ]

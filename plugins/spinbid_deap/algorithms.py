@@ -1,0 +1,88 @@
+"""DEAP's own loops and operators, on genes between 0 and 1.
+
+They draw from Python's global generator, which spinbid seeds before a run and restores after it.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from deap import algorithms, base, tools
+
+from spinbid import Search
+from spinbid_deap.options import EsOptions, GaOptions
+
+
+class _Loss(base.Fitness):  # type: ignore[misc]
+    weights = (-1.0,)
+
+
+class _Individual(list[float]):
+    """Written out, because DEAP's `creator` would put its classes in a global namespace."""
+
+    def __init__(self, genes: Iterable[float], strategy: Iterable[float] = ()) -> None:
+        super().__init__(genes)
+        self.strategy = list(strategy)  # a step size for each gene
+        self.fitness = _Loss()
+
+    def clone(self) -> "_Individual":
+        twin = _Individual(self, self.strategy)
+        twin.fitness.wvalues = self.fitness.wvalues
+        return twin
+
+
+def ga(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
+    toolbox, size = _toolbox(search), len(search.lower)
+    genes = rng.random((options.population, size))
+    toolbox.register("select", tools.selTournament, tournsize=options.tournament)
+    if search.binary:
+        genes = genes.round()
+        toolbox.register("mate", tools.cxTwoPoint if size > 1 else lambda *pair: pair)
+        toolbox.register("mutate", tools.mutFlipBit, indpb=min(0.5, 3 / size))
+    else:
+        box = {"eta": options.eta, "low": 0.0, "up": 1.0}
+        toolbox.register("mate", tools.cxSimulatedBinaryBounded, **box)
+        toolbox.register("mutate", tools.mutPolynomialBounded, indpb=1 / size, **box)
+    population = [_Individual(row) for row in genes.tolist()]
+    algorithms.eaSimple(
+        population, toolbox, options.crossover, options.mutation, search.remaining, verbose=False
+    )
+
+
+def es(search: Search, rng: np.random.Generator, options: EsOptions) -> None:
+    toolbox, size = _toolbox(search), len(search.lower)
+
+    def bounded(*individuals: _Individual) -> tuple[_Individual, ...]:
+        for each in individuals:
+            each[:] = [min(max(gene, 0.0), 1.0) for gene in each]
+            each.strategy = [min(max(step, 1e-12), 1.0) for step in each.strategy]
+        return individuals
+
+    toolbox.register("select", tools.selBest)
+    toolbox.register("mate", lambda *pair: bounded(*tools.cxESBlend(*pair, alpha=0.1)))
+    toolbox.register("mutate", lambda one: bounded(*tools.mutESLogNormal(one, c=1.0, indpb=1.0)))
+    genes = rng.random((options.offspring, size)).tolist()
+    algorithms.eaMuCommaLambda(
+        [_Individual(row, [options.sigma] * size) for row in genes],
+        toolbox,
+        mu=options.parents,
+        lambda_=options.offspring,
+        cxpb=options.crossover,
+        mutpb=1 - options.crossover,
+        ngen=search.remaining,
+        verbose=False,
+    )
+
+
+def _toolbox(search: Search) -> Any:
+    lower, width = search.lower, search.upper - search.lower
+
+    def evaluate(batch: list[_Individual]) -> list[tuple[float]]:
+        genes = np.array(batch).reshape(-1, len(lower))
+        return [(loss,) for loss in search.evaluate(lower + width * genes).loss.tolist()]
+
+    toolbox = base.Toolbox()
+    toolbox.register("clone", _Individual.clone)
+    toolbox.register("evaluate", evaluate)
+    toolbox.register("map", lambda function, batch: function(batch))  # a generation in one call
+    return toolbox

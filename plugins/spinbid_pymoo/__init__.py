@@ -1,0 +1,25 @@
+"""pymoo's GA, DE, PSO and CMA-ES. pymoo is slow to import, so that waits until one runs."""
+
+from importlib import import_module
+
+import numpy as np
+
+from spinbid import Options, Search, Solver, hookimpl
+from spinbid_pymoo.options import CmaesOptions, DeOptions, GaOptions, PsoOptions
+
+
+def _solver(name: str, options: type[Options], method: str, bits: bool = False) -> Solver:
+    def run(search: Search, rng: np.random.Generator, options: Options) -> None:
+        getattr(import_module("spinbid_pymoo.algorithms"), name)(search, rng, options)
+
+    return Solver(f"pymoo-{name}", run, options=options, summary=f"pymoo's {method}", bits=bits)
+
+
+@hookimpl
+def spinbid_solvers() -> list[Solver]:
+    return [
+        _solver("ga", GaOptions, "genetic algorithm", bits=True),
+        _solver("de", DeOptions, "differential evolution"),
+        _solver("pso", PsoOptions, "particle swarm"),
+        _solver("cmaes", CmaesOptions, "CMA-ES, with restarts"),
+    ]

@@ -1,0 +1,35 @@
+from typing import Literal
+
+from pydantic import Field
+
+from spinbid import Options
+
+
+class GaOptions(Options):
+    population: int = Field(100, ge=2, le=100_000)
+    crossover: float = Field(0.9, ge=0, le=1)  # for each pair
+    mutation: float = Field(0.9, ge=0, le=1)  # for each individual
+    eta: float = Field(15.0, ge=0, le=1000)  # the higher, the nearer real children stay to parents
+
+
+class DeOptions(Options):
+    population: int = Field(100, ge=6, le=100_000)
+    selection: Literal["rand", "best", "target-to-best"] = "rand"
+    weight: float = Field(0.5, gt=0, le=2)
+    crossover: float = Field(0.7, ge=0, le=1)
+
+
+class PsoOptions(Options):
+    population: int = Field(100, ge=2, le=10_000)
+    inertia: float = Field(0.9, ge=0, le=2)
+    cognitive: float = Field(2.0, ge=0, le=10)
+    social: float = Field(2.0, ge=0, le=10)
+    adaptive: bool = True  # lets pymoo tune the three above as it goes
+    # As a share of each range. At pymoo's own 0.2, a swarm on bits often stalls short of the best.
+    max_velocity: float = Field(0.5, gt=0, le=1)
+
+
+class CmaesOptions(Options):
+    population: int = Field(50, ge=4, le=100_000)
+    sigma: float = Field(0.3, gt=0, le=1)  # the first step size, as a share of each range
+    restarts: int = Field(4, ge=0)  # each with twice the population

@@ -1,0 +1,41 @@
+"""SciPy's differential evolution."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from spinbid import Options, Search, Solver, hookimpl
+
+
+class DeOptions(Options):
+    population: int = Field(50, ge=6, le=100_000)  # rounded up to a multiple of the variables
+    strategy: Literal["best1bin", "rand1bin", "randtobest1bin", "currenttobest1bin"] = "rand1bin"
+    min_weight: float = Field(0.5, ge=0, lt=2)  # each generation draws its weight between the two
+    max_weight: float = Field(1.0, ge=0, lt=2)
+    crossover: float = Field(0.7, ge=0, le=1)
+
+
+def run(search: Search, rng: np.random.Generator, options: DeOptions) -> None:
+    from scipy.optimize import differential_evolution
+
+    differential_evolution(
+        lambda columns: search.evaluate(columns.T).loss,
+        list(zip(search.lower, search.upper, strict=True)),
+        strategy=options.strategy,
+        maxiter=search.remaining,
+        popsize=math.ceil(options.population / len(search.lower)),
+        mutation=(options.min_weight, options.max_weight),
+        recombination=options.crossover,
+        tol=0,
+        polish=False,  # a gradient step is of no use on a function with jumps
+        vectorized=True,
+        updating="deferred",
+        rng=rng,
+    )
+
+
+@hookimpl
+def spinbid_solvers() -> list[Solver]:
+    return [Solver("scipy-de", run, options=DeOptions, summary="SciPy's differential evolution")]

@@ -1,0 +1,61 @@
+"""The steps of Appendix B, one by one."""
+
+import numpy as np
+import pytest
+
+from spinbid import Solver
+from spinbid.search.search import solve
+from spinbid_rga import algorithm as rga
+from toys import Bowl
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def test_strings_decode_as_binary_numbers_across_the_range():
+    strings = np.array([[0, 0, 0, 1, 1, 1], [1, 0, 1, 0, 1, 0]], dtype=bool)
+    decoded = rga.decode(strings, np.array([0.0, 10.0]), np.array([7.0, 24.0]))
+    assert decoded == pytest.approx(np.array([[0, 24], [5, 14]]))
+
+
+def test_each_string_is_in_two_tournaments(rng):
+    copies = np.bincount(rga.tournaments(np.arange(100.0), rng), minlength=100)
+    assert (copies.sum(), copies[0], copies[-1], copies.max()) == (100, 2, 0, 2)
+
+
+def test_the_probabilities_follow_equations_a17_and_a18():
+    crossover, mutation = 0.9, 0.001
+    for generation in range(1, 101):
+        crossover -= (0.9 - 0.6) / 100
+        mutation += (0.1 - 0.001) / 100
+        found = rga.probabilities(rga.RgaOptions(), generation / 100)
+        assert found == pytest.approx((crossover, mutation))
+
+
+def test_crossover_is_uniform_and_loses_no_bit(rng):
+    pool = np.repeat([[True], [False]], 4000, axis=1)
+    children = rga.cross(pool, 1, rng)
+    assert (children[0] != children[1]).all()
+    assert np.diff(children[0]).mean() == pytest.approx(0.5, abs=0.03)
+    assert not np.diff(rga.cross(pool, 0, rng)).any()
+
+
+def test_mutation_flips_each_bit_with_its_probability(rng):
+    assert rga.mutate(np.zeros((100, 400), bool), 0.1, rng).mean() == pytest.approx(0.1, abs=0.005)
+
+
+def test_the_default_is_100_whole_generations_of_100_with_the_best_kept_aside(rng):
+    batches = []
+
+    class Recording(Bowl):
+        def score(self, points):
+            batches.append(super().score(points).value)
+            return super().score(points)
+
+    result = solve(Recording([0, 0], [9, 9]), Solver("rga", rga.run), rga.RgaOptions(), 10_000, rng)
+    tops = np.max(batches, axis=1)
+    assert np.shape(batches) == (100, 100)
+    assert (np.diff(tops) < 0).any()  # no elitism
+    assert result.best.value == tops.max()

@@ -1,0 +1,38 @@
+import pytest
+
+import spinbid
+from cases import simple
+from spinbid.report.terminal import format_solvers
+
+
+def test_an_energy_only_plan():
+    bidding = {"energy": {"intercept": 1, "slope": 0.04}}
+    unit = {"startup": {"fixed": 6}, "initial": {"running": False, "hours": 1}}
+    plan = spinbid.plan(case=simple(demand=[300, 0], bidding=bidding, unit=unit), solver="exact")
+    lines = [" ".join(line.split()) for line in spinbid.format_plan(plan).splitlines()]
+    assert lines[0] == "Period Strategy Energy bid MW Price Profit Dispatch"
+    assert lines[2:4] == ["1 max-benefit 1 + 0.04000 80.00 4.20 246.00 100.0%", "2 off"]
+    assert "Total profit 240.00, after start-up costs of 6.00" in lines
+    assert "Exact reference 240.00, a gap of 0.00" in lines
+
+
+@pytest.mark.parametrize(("money", "mw"), [(0.12345678, 1), (1.2345678, 1), (12345.678, 30)])
+def test_a_row_fits_100_columns_in_any_currency(money, mw):
+    def offer(intercept, slope):
+        return {"intercept": intercept * money, "slope": slope * money / mw}
+
+    case = {
+        "demand": 300 * mw,
+        "reserve_requirement": 50 * mw,
+        "unit": {"cost": {"linear": money}, "capacity": 100 * mw},
+        "bidding": {"energy": offer(1, 0.04), "reserve": offer(1, 0.002)},
+        "rivals": [dict.fromkeys(("energy", "reserve"), offer(2, 0.01) | {"max": 1000 * mw})],
+    }
+    lines = spinbid.format_plan(spinbid.plan(case=case, solver="exact")).splitlines()
+    assert max(map(len, lines)) <= 100
+    assert lines[2].endswith("100.0%")
+    assert lines[3].startswith("A bid")  # so the row did not wrap
+
+
+def test_a_solvers_name_is_not_markup():
+    assert "[bold]x[/oops]" in format_solvers([spinbid.Solver("[bold]x[/oops]", print)])

@@ -1,0 +1,85 @@
+"""Plugins are installed here as a stranger's would be: a module and an entry point."""
+
+import sys
+
+import pytest
+
+import spinbid
+from cases import simple
+from spinbid.search.registry import installed
+
+CLIMB = """
+from spinbid import Solver, hookimpl
+
+def climb(search, rng, options):
+    print("a plugin may print")
+    search.evaluate(rng.uniform(search.lower, search.upper, (20, len(search.lower))))
+    while search.remaining:
+        scale = 10 ** rng.uniform(-4, 0, (min(20, search.remaining), 1))
+        step = (search.upper - search.lower) * scale
+        batch = search.best.x + step * rng.standard_normal((len(step), len(search.lower)))
+        search.evaluate(batch.clip(search.lower, search.upper))
+
+@hookimpl
+def spinbid_solvers():
+    return [Solver("climb", climb)]
+"""
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    def install(source):
+        info = tmp_path / "a_stranger-1.2.dist-info"
+        info.mkdir()
+        (info / "METADATA").write_text("Name: a-stranger\nVersion: 1.2\n")
+        (info / "entry_points.txt").write_text("[spinbid]\na-stranger = a_stranger\n")
+        (tmp_path / "a_stranger.py").write_text(source)
+        monkeypatch.syspath_prepend(tmp_path)
+        installed.cache_clear()
+
+    yield install
+    sys.modules.pop("a_stranger", None)
+    installed.cache_clear()
+
+
+def test_a_plugin_plans_a_whole_day_and_its_version_is_saved(install, tmp_path):
+    install(CLIMB)
+    case = simple(demand=[300, 300], unit={"capacity": 500})
+    plan = spinbid.plan("hourly.budget=500", case=case, solver="climb", out=tmp_path / "out")
+    assert plan.total_profit == pytest.approx(2 * 390)
+    assert "a-stranger: '1.2'" in (tmp_path / "out/config.yaml").read_text()
+
+
+def test_a_plugins_prints_stay_out_of_the_json(install, cli):
+    install(CLIMB)
+    result = cli("plan", "solver=climb", "case.demand=[700]", "hourly.budget=99", "--json")
+    assert result.stdout.startswith("{")
+    assert "a plugin may print" in result.stderr
+
+
+def test_a_solver_that_crashes_exits_with_1(install, cli):
+    install(CLIMB.replace('print("a plugin may print")', 'raise KeyError("oops")'))
+    result = cli("plan", "solver=climb", "case.demand=[700]")
+    assert result.exit_code == 1
+    assert result.stderr == "error: solver 'climb' failed: KeyError: 'oops'\n"
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("import missing_library", "No module named 'missing_library'"),
+        (CLIMB.replace("spinbid_solvers", "spinbid_solver"), "unknown hook 'spinbid_solver'"),
+        (CLIMB.replace("@hookimpl", ""), "no @hookimpl"),
+        (CLIMB.replace('Solver("climb", climb)', "climb"), "not a Solver"),
+        (CLIMB.replace("climb)]", "climb, options=dict)]"), "must subclass spinbid.Options"),
+        (CLIMB.replace('"climb"', '"rga"'), "plugin 'rga' has that name"),
+    ],
+    ids=["import", "hook name", "marker", "result", "options", "clash"],
+)
+def test_a_broken_plugin_is_named_and_stops_no_other(install, cli, source, cause):
+    install(source)
+    result = cli("solvers")
+    assert result.exit_code == 0
+    assert "The paper's refined genetic algorithm" in result.stdout
+    assert "'a-stranger'" in result.stderr
+    assert cause in result.stderr

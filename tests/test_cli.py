@@ -1,0 +1,77 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+BUILT_IN = "deap-es deap-ga exact pymoo-cmaes pymoo-de pymoo-ga pymoo-pso random rga scipy-de"
+
+
+def test_json_has_the_documented_fields_and_warnings_go_elsewhere(cli):
+    result = cli("plan", "case.demand=[360]", "case.unit.max_switches=0", "--json", "solver=exact")
+    plan = json.loads(result.stdout)
+    assert (plan["format"], plan["startup_cost"]) == (1, 0)
+
+    def near(value, places):
+        return pytest.approx(value, abs=10**-places)
+
+    assert plan["periods"] == [
+        {
+            "period": 1,
+            "running": True,
+            "strategy": "min-stable",
+            "profit": near(-10.851, 3),
+            "startup_cost": 0,
+            "dispatch_probability": pytest.approx(0.51, abs=0.03),
+            "energy": {
+                "intercept": 1.85,
+                "slope": near(0.05439, 5),
+                "award": near(40, 6),
+                "price": near(4.03, 2),
+            },
+            "reserve": {
+                "intercept": 0.925,
+                "slope": near(0.00334, 5),
+                "award": near(24.3, 1),
+                "price": near(1.01, 2),
+            },
+        }
+    ]
+    assert result.stderr == f"warning: {plan['warnings'][0]}\n"
+
+
+def test_bad_input_is_one_line_and_status_2(cli):
+    result = cli("evaluate", "--bids", "none.csv", "--json")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert result.stderr == "error: none.csv: cannot be read: No such file or directory\n"
+
+
+def test_solvers_lists_all_built_in_ones(cli):
+    listed = json.loads(cli("solvers", "--json").stdout)["solvers"]
+    assert {solver["name"] for solver in listed} >= set(BUILT_IN.split())
+    assert "population=100" in cli("solvers").stdout
+
+
+def test_init_writes_files_that_plan_and_never_replaces_them(cli):
+    assert "spinbid plan study/config.yaml" in cli("init", "study").stdout
+    assert "6 of 6 periods" in cli("plan", "study/config.yaml", "solver=exact").stdout
+    Path("study/config.yaml").write_text("mine")
+    Path("study/case.yaml").unlink()
+    assert cli("init", "study").exit_code == 2
+    assert [path.read_text() for path in Path("study").iterdir()] == ["mine"]
+
+
+def test_listing_solvers_imports_no_heavy_library():
+    script = "import spinbid.cli, sys; spinbid.solvers(); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numba", "pymoo", "deap", "scipy"} & set(modules)
+
+
+def test_a_terminal_shows_progress():
+    environment = os.environ | {"TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm"}
+    command = [sys.executable, "-m", "spinbid", "plan", "case.demand=[700]", "--json"]
+    result = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    assert "Sampling rivals" in result.stderr
+    assert json.loads(result.stdout)["periods"][0]["running"]
