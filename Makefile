@@ -1,0 +1,34 @@
+# The first Python on the path that is new enough. Choose another with PYTHON=...
+PYTHON ?= $(shell for p in python3 python python3.14 python3.13 python3.12 python3.11; do \
+	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
+BIN := .venv/bin
+
+.PHONY: run test lint quality clean
+
+run: .venv/.installed
+	@$(BIN)/spinbid plan $(ARGS)
+
+test: .venv/.installed-test
+	$(BIN)/pytest -q -n auto $(ARGS)
+
+lint: .venv/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+quality: .venv/.installed
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/quality.py
+
+clean:
+	rm -rf .venv dist .hypothesis .*_cache
+
+.venv/.installed: pyproject.toml
+	$(if $(PYTHON),,$(error spinbid needs Python 3.11 or later; name one with PYTHON=...))
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/.installed-%: .venv/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,49 @@
+"""How close each solver comes to the exact plan with its default settings: `make quality`.
+
+Prints the table of docs/solvers.md, and exits with 1 if a target is missed.
+"""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+import spinbid
+from cases import commitment, hard_days
+from spinbid.planning.config import load_config
+
+LEAST_PROFIT = 1370  # on wen-david, running all day, for every solver but `random`
+SEEDS, LEAST_FOUND = 20, 19  # on each hard day, for the genetic algorithms
+GENETIC = ("rga", "deap-ga", "pymoo-ga")
+
+
+def measure(solver):
+    plan = spinbid.plan(case="wen-david", solver=solver)
+    running = sum(period.running for period in plan.periods)
+    met = solver == "random" or (plan.total_profit >= LEAST_PROFIT and running == 24)
+    cells = [f"`{solver}`", f"{plan.total_profit:.2f}", f"{plan.gap:z.2f}", str(running)]
+
+    stage = load_config([], {"solver": solver}).commitment
+    for profits, unit, schedule in hard_days().values():
+        if solver not in GENETIC:
+            cells.append("")
+            continue
+        problem = commitment(profits, unit)
+        best = problem.value(schedule[None])[0]
+        found = sum(stage.solve(problem, seed).best.value >= best - 1e-9 for seed in range(SEEDS))
+        cells.append(f"{found} of {SEEDS}")
+        met &= found >= LEAST_FOUND
+    return cells, met
+
+
+def main():
+    solvers = [solver.name for solver in spinbid.solvers()]
+    with ProcessPoolExecutor() as pool:
+        results = dict(zip(solvers, pool.map(measure, solvers), strict=True))
+    header = ["Solver", "Profit", "Gap", "Hours on", *map(str.capitalize, hard_days())]
+    for cells in (header, ["---"] * len(header), *(cells for cells, _ in results.values())):
+        print("|", " | ".join(cells), "|")
+    if missed := [solver for solver, (_, met) in results.items() if not met]:
+        sys.exit(f"below target: {', '.join(missed)}")
+
+
+if __name__ == "__main__":
+    main()
