@@ -99,7 +99,8 @@ units = st.fixed_dictionaries(
         "max_switches": st.none() | st.integers(0, 7),
         "initial": st.builds(since, hours, st.booleans()),
         "startup": st.fixed_dictionaries(
-            {key: st.integers(1, 20) for key in ("fixed", "cold", "time_constant", "banking")}
+            {key: st.integers(1, 20) for key in ("fixed", "cold", "time_constant")}
+            | {"banking": st.sampled_from([0, 2, 9])}
         ),
     }
 ).map(FREE.__or__)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spinbid.jit import compiled
 from spinbid.market.clearing import Flags, Floats
@@ -27,49 +28,68 @@ def best_schedules(
     `restart[n]` is the cost of a start after n periods off, and `first_start[t]` that of a start
     in period t by a unit that has been off since before the day. A reward of -inf forbids
     running; where that leaves no schedule, the row of `schedules` stays as it is.
-
-    A state is "switch number k happens at period t". Its best predecessor is switch k - 1 at
-    any period at least a minimum time earlier. Without a switch limit only k's parity matters.
     """
     periods = rewards.shape[1]
-    limited = rules.max_switches >= 0
-    layers = rules.max_switches + 1 if limited else 2
-    # Column `periods` holds the value of ending the day in the spell before switch k.
-    value = np.empty((layers + 1, periods + 1))
-    previous = np.empty((layers + 1, periods + 1), np.int64)
-
+    # Without a switch limit, only the parity of the count matters, and spell 2 leads back to 1.
+    spells = rules.max_switches + 1 if rules.max_switches >= 0 else 2
+    value = np.empty((spells + 1, periods + 1))
+    began = np.empty((spells + 1, periods + 1), np.int64)
     for row in range(len(rewards)):
-        reward = rewards[row]
-        since_dawn = 0.0
-        for t in range(periods + 1):
-            day_ends = t == periods
-            for k in range(1, layers + 1):
-                was_running = rules.running == (k % 2 == 1)
-                best, best_start = -np.inf, -1
-                if k == 1 and (day_ends or t >= rules.locked):
-                    best = since_dawn if was_running else 0.0 if day_ends else -first_start[t]
-                if k > 1 or not limited:
-                    before = k - 1 if k > 1 else layers
-                    # The last spell may be short: it goes on into the next day.
-                    shortest = 1 if day_ends else rules.min_up if was_running else rules.min_down
-                    earned = 0.0
-                    for start in range(t - 1, -1, -1):
-                        if was_running:
-                            earned += reward[start]
-                        elif not day_ends:
-                            earned = -restart[t - start]
-                        if t - start >= shortest and value[before, start] + earned > best:
-                            best, best_start = value[before, start] + earned, start
-                value[k, t], previous[k, t] = best, best_start
-            if not day_ends:
-                since_dawn += reward[t]
+        _fill(rewards[row], rules, restart, first_start, value, began)
+        spell, end = 1 + int(np.argmax(value[1:, periods])), periods
+        while end > 0 and value[spell, end] > -np.inf:
+            start = began[spell, end]
+            schedules[row, max(start, 0) : end] = rules.running == (spell % 2 == 1)
+            spell, end = (spell - 1 if spell > 1 else spells), start
 
-        k, t = 1, periods
-        for layer in range(2, layers + 1):
-            if value[layer, t] > value[k, t]:
-                k = layer
-        while t > 0 and value[k, t] > -np.inf:
-            start = previous[k, t]
-            for period in range(max(start, 0), t):
-                schedules[row, period] = rules.running == (k % 2 == 1)
-            k, t = (k - 1 if k > 1 else layers), start
+
+@compiled
+def _fill(
+    reward: Floats,
+    rules: Rules,
+    restart: Floats,
+    first_start: Floats,
+    value: Floats,
+    began: NDArray[np.int64],
+) -> None:
+    """`value[k, t]` is the most that t periods collect if spell number k ends with them.
+
+    A spell is a run of periods with one status. `began[k, t]` is where that spell began, and -1
+    for the one that was under way before the day.
+    """
+    periods, spells = len(reward), len(value) - 1
+    same_cost = restart[1] == restart[-1] and first_start[0] == first_start[-1]
+    collected = np.zeros(periods + 1)
+    can_run_from = 0
+    for t in range(periods + 1):
+        day_ends = t == periods
+        if t > 0 and reward[t - 1] == -np.inf:
+            can_run_from = t
+        elif t > 0:
+            collected[t] = collected[t - 1] + reward[t - 1]
+
+        for k in range(1, spells + 1):
+            running = rules.running == (k % 2 == 1)
+            earliest = can_run_from if running else 0
+            best, best_start = -np.inf, -1
+            if k == 1 and earliest == 0 and (day_ends or t >= rules.locked):
+                best = collected[t] if running else 0.0 if day_ends else -first_start[t]
+
+            if k > 1 or rules.max_switches < 0:
+                # The last spell may be short: it goes on into the next day.
+                latest = t - (1 if day_ends else rules.min_up if running else rules.min_down)
+                step = 1
+                if (running or same_cost) and not day_ends and latest >= earliest:
+                    # One more period adds the same to every start, so the best so far need only
+                    # meet the newest. That keeps the repair linear in the periods.
+                    earliest = began[k, t - 1] if began[k, t - 1] >= earliest else latest
+                    step = max(latest - earliest, 1)
+                for start in range(latest, earliest - 1, -step):
+                    total = value[k - 1 if k > 1 else spells, start]
+                    if running:
+                        total += collected[t] - collected[start]
+                    elif not day_ends:
+                        total -= restart[t - start]
+                    if total > best:
+                        best, best_start = total, start
+            value[k, t], began[k, t] = best, best_start
