@@ -61,6 +61,15 @@ def test_is_never_beaten_by_a_dense_grid(seed):
     assert values(problem, exact[None])[0] >= brute_force(problem) - 1e-6
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_is_not_beaten_in_a_market_so_large_that_most_pairs_are_set_aside(seed):
+    parts = [random_period(seed + 7 * n, ("both", "both")) for n in range(8)]
+    case = parts[0] | {"demand": sum(part["demand"] for part in parts)}
+    case["rivals"] = [rival for part in parts for rival in part["rivals"]]
+    problem = hourly_bid(case | {"price_cap": 20})
+    assert values(problem, problem.optimum[None])[0] >= brute_force(problem) - 1e-6
+
+
 def test_the_random_markets_reach_the_hard_regimes():
     capped = dropped = full = 0
     for seed in SEEDS:

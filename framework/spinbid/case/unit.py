@@ -23,7 +23,7 @@ class Cost(Schema):
     def per_hour(self, output: Output) -> Output:
         return self.fixed + (self.linear + self.quadratic * output) * output
 
-    def marginal(self, output: float) -> float:
+    def marginal(self, output: Output) -> Output:
         return self.linear + 2 * self.quadratic * output
 
 

@@ -14,7 +14,8 @@ from spinbid.market.period import ENERGY, Period
 from spinbid.market.residual import corners
 from spinbid.problems.exact.arcs import cut
 from spinbid.problems.exact.coupling import reserve_bands, split
-from spinbid.problems.exact.pairs import INFEASIBLE, TOLERANCE, Pairs
+from spinbid.problems.exact.pairs import TOLERANCE, Pairs
+from spinbid.problems.exact.pruning import promising
 from spinbid.problems.exact.zoom import zoom
 from spinbid.search.problem import Scores, Space
 
@@ -30,13 +31,11 @@ def best_bid(period: Period, space: Space, score: Callable[[Floats], Scores]) ->
         return space.lower
 
     bands = list(reserve_bands(period, space))
-    turning_points = np.concatenate([band.turning_points for band in bands])
-    energy = split(period, energy, np.unique([unit.min_output, *unit.capacity - turning_points]))
-    pairs = Pairs.of(period, space, score, energy, bands).promising()
+    pairs = promising(Pairs.of(period, space, score, split(period, energy, bands), bands))
+    if not len(pairs.energy_arc):
+        return space.lower
 
     way, value = zoom(pairs.best_values, len(pairs.energy_arc), TOLERANCE, only_best=True)
     best = np.argmax(value, keepdims=True)
-    if value[best] == INFEASIBLE:
-        return space.lower
     reserve_way, _ = pairs.best_reserve(best, way[best])
     return pairs.bids(best, way[best], reserve_way).ravel()

@@ -15,9 +15,10 @@ from spinbid.search.problem import Space
 
 
 class Band(NamedTuple):
-    """The reserve arcs for all headrooms from `lowest` up to the band before."""
+    """The reserve arcs for a range of headrooms."""
 
     lowest: float
+    highest: float
     arcs: Arcs
     turning_points: Floats  # headrooms at which the reserve outcome changes its formula
 
@@ -31,14 +32,17 @@ def reserve_bands(period: Period, space: Space) -> Iterator[Band]:
         awards = found.points[:, 0], arcs.outcomes[:, 0, 0]
         turning_points = np.concatenate([*awards, [0, auction.unmet, found.holds_down_to]])
         inside = (max(found.holds_down_to, 0) <= turning_points) & (turning_points <= headroom)
-        headroom = found.holds_down_to - margin(auction)
-        yield Band(found.holds_down_to if headroom > 0 else -np.inf, arcs, turning_points[inside])
-        if headroom <= 0:
+        is_last = found.holds_down_to <= margin(auction)
+        yield Band(0.0 if is_last else found.holds_down_to, headroom, arcs, turning_points[inside])
+        if is_last:
             return
+        headroom = found.holds_down_to - margin(auction)
 
 
-def split(period: Period, arcs: Arcs, levels: Floats) -> Arcs:
-    """Cut energy arcs where their mean award passes one of the levels."""
+def split(period: Period, arcs: Arcs, bands: list[Band]) -> Arcs:
+    """Cut energy arcs where the mean award passes the minimum, or the headroom a turning point."""
+    headrooms = np.concatenate([band.turning_points for band in bands])
+    levels = np.unique([period.unit.min_output, *period.unit.capacity - headrooms])
     first, last = period.mean_award(arcs.bids.reshape(-1, 2)).reshape(-1, 2).T
     clearance = max(margin(period.energy), margin(period.reserve))
     passes = (first[:, None] - levels) * (last[:, None] - levels) < 0

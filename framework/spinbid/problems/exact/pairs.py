@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Self
 
 import numpy as np
 
-from spinbid.market.clearing import Floats
+from spinbid.market.clearing import Flags, Floats
 from spinbid.market.period import RESERVE, Period
 from spinbid.problems.exact.arcs import Arcs, Indices, margin
 from spinbid.problems.exact.coupling import Band
@@ -16,8 +15,6 @@ from spinbid.search.problem import Scores, Space
 
 TOLERANCE = 1e-9  # relative to the profit
 INFEASIBLE = -1e100
-
-_SURVEY = np.linspace(0, 1, 3)
 
 
 @dataclass(frozen=True)
@@ -29,6 +26,8 @@ class Pairs:
     score: Callable[[Floats], Scores]
     energy: Arcs
     reserve: Arcs
+    offered: Floats  # for each reserve arc, the headroom that it was cut for
+    cheapest: Flags  # for each reserve arc, whether it is just the cheapest bid of the box
     energy_arc: Indices
     reserve_arc: Indices
 
@@ -49,8 +48,10 @@ class Pairs:
         # All bids that sell the whole headroom fare alike, and the cheapest stands for them.
         cheapest = (reserve.bids == space.lower[RESERVE]).all(axis=(1, 2))
         fits = cheapest | (reserve.outcomes[:, 0, 0] <= headroom)
+        energy_arc, reserve_arc = np.nonzero(fits & (energy_band == reserve_band))
+        offered = np.array([band.highest for band in bands])[reserve_band]
         return cls(
-            period, space, score, energy, reserve, *np.nonzero(fits & (energy_band == reserve_band))
+            period, space, score, energy, reserve, offered, cheapest, energy_arc, reserve_arc
         )
 
     def bids(self, pair: Indices, energy_way: Floats, reserve_way: Floats) -> Floats:
@@ -77,13 +78,5 @@ class Pairs:
     def best_values(self, pair: Indices, energy_way: Floats) -> Floats:
         return self.best_reserve(pair, energy_way)[1]
 
-    def promising(self) -> Self:
-        """The pairs that could still win after a coarse survey of all."""
-        count, size = len(self.energy_arc), len(_SURVEY)
-        ways = np.tile(np.array(list(product(_SURVEY, _SURVEY))).T, count)
-        values = self.values(np.arange(count).repeat(size**2), *ways).reshape(count, size, size)
-        # A concave function rises above a grid by less than its second differences.
-        bend = sum(np.abs(np.diff(values, 2, axis)).max(axis=(1, 2)) for axis in (1, 2))
-        keep = values.max(axis=(1, 2)) + bend >= values.max()
-        keep &= (values > INFEASIBLE).any(axis=(1, 2)) | (np.arange(count) == 0)
-        return replace(self, energy_arc=self.energy_arc[keep], reserve_arc=self.reserve_arc[keep])
+    def take(self, pair: Indices) -> Self:
+        return replace(self, energy_arc=self.energy_arc[pair], reserve_arc=self.reserve_arc[pair])
