@@ -32,6 +32,7 @@ def plan_day(day: Day) -> Plan:
 
     found = [_search_bid(problem, config) for problem in day.each("Searching bids")]
     commitment = day.commitment(np.array([period.profit for period in found]))
+    day.progress("Searching the commitment", 0, config.case.periods)
     result = config.commitment.solve(commitment, config.seed)
     if result.best.violation > 0:
         where, why = _must_run(commitment)
