@@ -61,6 +61,13 @@ def test_a_rounding_residue_changes_nothing(residue):
     assert clear([(1, 0.1, 0, 40), (2, 0.2, 15, 99)], 40 + residue) == pytest.approx([5, 40, 0])
 
 
+@pytest.mark.parametrize("cheap", [40.1, 40.3, 40.7])
+def test_a_huge_maximum_does_not_blur_who_is_needed(cheap):
+    suppliers = [(1, 0.1, 0, cheap), (2, 0.2, 15, 99), (9, 0.2, 15, 1e12)]
+    assert clear(suppliers, cheap)[2] == 0
+    assert clear(suppliers, cheap + 1e-6)[2] == 15
+
+
 def test_a_slope_too_small_to_move_the_price_is_flat():
     assert clear([(3, 1e-300, 0, 50), (1, 0.1, 0, 99)], 40) == pytest.approx([3, 20, 20])
 

@@ -109,12 +109,17 @@ def supply(offers: Offers, needed: Flags, stage: int, point: Point) -> float:
 
 
 @compiled
-def mark_needed(offers: Offers, spare: float, needed: Flags) -> None:
-    """Mark who would be held at their turn, not removed, given the `spare` MW above demand."""
+def mark_needed(offers: Offers, demand: float, spare: float, needed: Flags) -> None:
+    """Mark who would be held at their turn, not removed, given the `spare` MW above demand.
+
+    Here and in `spare` an offer counts up to the demand at most. That changes no answer, but a
+    huge maximum that stands for "no limit" would swamp the digits of the rest.
+    """
     for i in range(len(offers)):
-        needed[i] = offers[i]["max"] > spare
+        usable = min(offers[i]["max"], demand)
+        needed[i] = usable > spare
         if not needed[i]:
-            spare -= offers[i]["max"]
+            spare -= usable
 
 
 @compiled
@@ -190,14 +195,14 @@ def _clear_each(
         total = 0.0
         for i in range(size):
             offers[i] = auctions[row, orders[row, i]]
-            total += offers[i]["max"]
+            total += min(offers[i]["max"], demand)
         if total < demand - residue:
             prices[row] = np.inf
             for i in range(size):
                 awards[row, i] = auctions[row, i]["max"]
             continue
 
-        mark_needed(offers, total - demand + residue, needed)
+        mark_needed(offers, demand, total - demand + residue, needed)
         stage = _final_stage(offers, needed, demand + residue)
         below, above = _bracket(offers, needed, stage, demand - residue, knots)
         less, more = supply(offers, needed, stage, below), supply(offers, needed, stage, above)

@@ -24,10 +24,11 @@ class Corners(NamedTuple):
 def corners(auction: Auction, minimum: float, maximum: float) -> Corners:
     """The corners that an own offer with these limits can meet while it is dispatched."""
     rivals = auction.rivals[clearing.removal_order(auction.rivals)]
-    spare = maximum - auction.unmet + auction.tolerance
+    own, usable = min(maximum, auction.demand), np.minimum(rivals["max"], auction.demand)
+    spare = own + usable.sum() - auction.demand + auction.tolerance
     needed = np.empty(len(rivals), bool)
-    clearing.mark_needed(rivals, spare, needed)
-    spare_after = spare - np.cumsum(np.append(0, ~needed * rivals["max"]))  # by stage
+    clearing.mark_needed(rivals, auction.demand, spare, needed)
+    spare_after = spare - np.cumsum(np.append(0, ~needed * usable))  # by stage
 
     # Rival i falls short once our unit offers more than room[i] at that rival's entry price.
     turns = range(np.count_nonzero(rivals["min"] > 0))
@@ -41,10 +42,10 @@ def corners(auction: Auction, minimum: float, maximum: float) -> Corners:
     if minimum > 0:
         # Our unit drops out if its turn comes before a rival's that would lift the price, unless
         # its turn comes so late that the demand needs it.
-        needs_us = int(np.count_nonzero(spare_after >= maximum))
+        needs_us = int(np.count_nonzero(spare_after >= own))
         rivals_before = {turn - 1 for turn in (first, needs_us) if 0 < turn <= first}
         cliffs += [(minimum, entry[turn]) for turn in sorted(rivals_before)]
-    holds_down_to = maximum - spare_after[last] if not needed[:last].all() else -np.inf
+    holds_down_to = own - spare_after[last] if not needed[:last].all() else -np.inf
     points = np.concatenate([*curves, np.array(cliffs).reshape(-1, 2)])
     return Corners(np.unique(points, axis=0), holds_down_to)
 
