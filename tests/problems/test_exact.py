@@ -90,3 +90,26 @@ def test_finds_the_bid_that_just_pushes_a_rival_out():
     problem = hourly_bid(case | {"rivals": [*case["rivals"], block]})
     assert problem.optimum[1] == pytest.approx(0.04)
     assert problem.profit(problem.optimum) == pytest.approx(80 * 3.2 - 0.03 * 80**2)
+
+
+@pytest.mark.parametrize("slope_std", [0, 0.001])
+def test_finds_the_one_bid_that_leaves_all_the_reserve_that_is_needed(slope_std):
+    rival = {"energy": {"intercept": 2, "slope": {"mean": 0.01, "std": slope_std}, "max": 1000}}
+    problem = hourly_bid(simple(reserve_requirement=80, rivals=[rival]))
+    energy, reserve, *_ = problem.period.settle(problem.optimum[None])
+    assert problem.score(problem.optimum[None]).violation == 0
+    assert (energy.award[0], reserve.award[0]) == pytest.approx((20, 80))
+
+
+def test_a_unit_whose_whole_headroom_just_meets_the_requirement_sets_the_reserve_price():
+    # The rival is full in both markets, so the unit sells 20 MW in each at its dearest offers.
+    rival = {"intercept": 0.1, "slope": 0.001, "max": 40}
+    bidding = {
+        "energy": {"intercept": 1, "slope": {"min": 0.1, "max": 0.3}},
+        "reserve": {"intercept": {"min": 0.3, "max": 1.2}, "slope": 0.01},
+    }
+    case = simple(demand=60, reserve_requirement=60, unit={"min_output": 8, "capacity": 40})
+    problem = hourly_bid(
+        case | {"bidding": bidding, "rivals": [{"energy": rival, "reserve": rival}]}
+    )
+    assert problem.profit(problem.optimum) == pytest.approx(20 * 7 + 20 * 1.4 - 30)

@@ -54,11 +54,14 @@ def cut(
     sides = _aside(corners, auction, 1), _aside(corners, auction, -1)
     runs = [_cut_line(*line, *sides) for line in _lines(lower, upper, corners, auction)]
 
-    # Single bids that no arc stands for: the box's corners, and flat offers tied with a rival's.
+    # Single bids that no arc stands for: the box's corners, flat offers tied with a rival's, and
+    # offers that sell just the minimum, since reserve may need the very last MW of headroom.
     single = set(product(*zip(lower, upper, strict=True)))
     if lower[1] == 0:
         flat_prices = auction.rivals["intercept"][auction.rivals["slope"] == 0]
         single |= {(price, 0.0) for price in flat_prices if lower[0] <= price <= upper[0]}
+    for price in corners[corners[:, 0] <= minimum + auction.tolerance, 1] if minimum else ():
+        single |= {tuple(bid) for bid in _through(minimum, price, lower, upper)}
     bids = np.concatenate([*runs, np.array([(bid, bid) for bid in sorted(single)])])
     bids = bids.clip(lower, upper)
 
@@ -89,12 +92,16 @@ def _lines(
     for corner in np.array([[lower[0], upper[1]], [upper[0], lower[1]]]):
         yield from ((lower, corner), (corner, upper))
     for award, price in np.concatenate([_aside(corners, auction, 2), _aside(corners, auction, -2)]):
-        if award > 0:  # the bids with intercept + slope × award = price
-            flattest = max(lower[1], (price - upper[0]) / award)
-            steepest = min(upper[1], (price - lower[0]) / award)
-            if flattest < steepest:
-                start, end = (np.array([price - s * award, s]) for s in (flattest, steepest))
-                yield start, end
+        if award > 0 and (ends := _through(award, price, lower, upper)):
+            yield ends[0], ends[1]
+
+
+def _through(award: float, price: float, lower: Floats, upper: Floats) -> list[Floats]:
+    """The flattest and the steepest bid of the box that offer `award` at `price`, if any does."""
+    flattest = max(lower[1], (price - upper[0]) / award)
+    steepest = min(upper[1], (price - lower[0]) / award)
+    slopes = (flattest, steepest) if flattest <= steepest else ()
+    return [np.array([price - slope * award, slope]) for slope in slopes]
 
 
 def _cut_line(start: Floats, end: Floats, beyond: Floats, before: Floats) -> Floats:

@@ -55,7 +55,9 @@ def split(period: Period, arcs: Arcs, bands: list[Band]) -> Arcs:
         return period.mean_award(arcs.bid_at(arc.astype(int), way)) - award
 
     roots = find_root(excess, (0.0, 1.0), args=(arc, levels[level]), tolerances={"xatol": 1e-14}).x
-    pieces = []
+    # Pieces stand clear of each cut, but a bid that sells just the minimum leaves most headroom.
+    at_minimum = np.isfinite(roots) & (levels[level] == period.unit.min_output)
+    pieces = list(zip(arc[at_minimum], roots[at_minimum], roots[at_minimum], strict=True))
     for index, span in enumerate(np.abs(last - first)):
         gap = clearance / max(span, clearance)
         cuts = np.sort(roots[(arc == index) & np.isfinite(roots)])

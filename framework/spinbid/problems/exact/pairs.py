@@ -47,7 +47,7 @@ class Pairs:
         energy_band = (headroom < [band.lowest for band in bands]).sum(axis=1, keepdims=True)
         # All bids that sell the whole headroom fare alike, and the cheapest stands for them.
         cheapest = (reserve.bids == space.lower[RESERVE]).all(axis=(1, 2))
-        fits = cheapest | (reserve.outcomes[:, 0, 0] <= headroom)
+        fits = cheapest | (reserve.outcomes[:, 0, 0] <= headroom + period.reserve.tolerance)
         energy_arc, reserve_arc = np.nonzero(fits & (energy_band == reserve_band))
         offered = np.array([band.highest for band in bands])[reserve_band]
         return cls(
