@@ -101,14 +101,17 @@ def test_finds_the_one_bid_that_leaves_all_the_reserve_that_is_needed(slope_std)
     assert (energy.award[0], reserve.award[0]) == pytest.approx((20, 80))
 
 
-def test_a_unit_whose_whole_headroom_just_meets_the_requirement_sets_the_reserve_price():
+@pytest.mark.parametrize("residue", [-1e-12, 0, 1e-12])
+def test_a_unit_whose_headroom_just_meets_the_requirement_sets_the_reserve_price(residue):
     # The rival is full in both markets, so the unit sells 20 MW in each at its dearest offers.
     rival = {"intercept": 0.1, "slope": 0.001, "max": 40}
     bidding = {
         "energy": {"intercept": 1, "slope": {"min": 0.1, "max": 0.3}},
         "reserve": {"intercept": {"min": 0.3, "max": 1.2}, "slope": 0.01},
     }
-    case = simple(demand=60, reserve_requirement=60, unit={"min_output": 8, "capacity": 40})
+    case = simple(
+        demand=60 + residue, reserve_requirement=60, unit={"min_output": 8, "capacity": 40}
+    )
     problem = hourly_bid(
         case | {"bidding": bidding, "rivals": [{"energy": rival, "reserve": rival}]}
     )
