@@ -1,9 +1,9 @@
 """What a user knows before the auction: the market's needs, the unit, and beliefs about rivals."""
 
 from spinbid.case.bidding import Range
-from spinbid.case.figures import at
+from spinbid.case.figures import Figure, at
 from spinbid.case.rivals import Belief, Market
 from spinbid.case.schema import Case
 from spinbid.case.unit import Unit
 
-__all__ = ["Belief", "Case", "Market", "Range", "Unit", "at"]
+__all__ = ["Belief", "Case", "Figure", "Market", "Range", "Unit", "at"]

@@ -32,7 +32,7 @@ def corners(auction: Auction, minimum: float, maximum: float) -> Corners:
 
     # Rival i falls short once our unit offers more than room[i] at that rival's entry price.
     turns = range(np.count_nonzero(rivals["min"] > 0))
-    entry = (rivals["intercept"] + rivals["slope"] * rivals["min"])[: len(turns)]
+    entry = [clearing.entry_point(rivals[i])[0] for i in turns]
     room = auction.demand - np.array([clearing.supply_at_turn(rivals, needed, i) for i in turns])
     first = int(np.count_nonzero(room < minimum - auction.tolerance))
     last = int(np.count_nonzero(room < maximum - auction.tolerance))

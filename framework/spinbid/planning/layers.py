@@ -64,8 +64,9 @@ def _apply_settings(settings: Document, layer: _Layer) -> Document:
             base = base.updated(value, key)
         return base
 
+    preview = applied(settings)
     for stage in STAGES:
-        old, new = (document.get((stage, "solver")) for document in (settings, applied(settings)))
+        old, new = settings.get((stage, "solver")), preview.get((stage, "solver"))
         if old is not None and new != old:  # the options so far were meant for another solver
             settings = settings.updated(Document(None, settings.source), (stage, "options"))
     return applied(settings)

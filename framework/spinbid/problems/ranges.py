@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spinbid.case import Case, Range, at
+from spinbid.case import Case, Figure, Range, at
 from spinbid.market.auction import Auction
 from spinbid.market.clearing import make_offers
 from spinbid.market.period import Period
@@ -17,7 +17,7 @@ def bid_space(case: Case, period: Period) -> Space:
     """The case's ranges. Without one, an intercept is fixed at cost and a slope is searched."""
     unit, energy, reserve, given = case.unit, period.energy, period.reserve, case.bidding
 
-    def bounds(coefficient: float | tuple[float, ...] | Range | None, default: Bounds) -> Bounds:
+    def bounds(coefficient: Figure | Range | None, default: Bounds) -> Bounds:
         if coefficient is None:
             return default
         if isinstance(coefficient, Range):

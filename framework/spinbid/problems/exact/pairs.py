@@ -66,7 +66,10 @@ class Pairs:
         return np.column_stack([energy, reserve]).clip(self.space.lower, self.space.upper)
 
     def values(self, pair: Indices, energy_way: Floats, reserve_way: Floats) -> Floats:
-        scores = self.score(self.bids(pair, energy_way, reserve_way))
+        return self.value_of(self.bids(pair, energy_way, reserve_way))
+
+    def value_of(self, bids: Floats) -> Floats:
+        scores = self.score(bids)
         return np.where(scores.violation > 0, INFEASIBLE, scores.value)
 
     def best_reserve(self, pair: Indices, energy_way: Floats) -> tuple[Floats, Floats]:

@@ -42,10 +42,8 @@ def _separate_ceilings(pairs: Pairs) -> Floats:
         return np.full(len(pairs.energy_arc), np.inf)
 
     bids = _along(pairs.energy)
-    alone = pairs.score(np.column_stack([bids, np.full_like(bids, np.nan)]))
-    energy = _ceiling(
-        np.where(alone.violation > 0, INFEASIBLE, alone.value).reshape(-1, len(_WAYS))
-    )
+    alone = pairs.value_of(np.column_stack([bids, np.full_like(bids, np.nan)]))
+    energy = _ceiling(alone.reshape(-1, len(_WAYS)))
     least_output = (
         period.mean_award(bids).reshape(-1, len(_WAYS)).min(axis=1).clip(0, unit.capacity)
     )
