@@ -16,6 +16,11 @@ class SolverError(SpinbidError):
     """A solver crashed, broke the rules of the search or found no plan. Exit status 1."""
 
 
+def describe(error: BaseException) -> str:
+    """Another library's exception, on one line."""
+    return ": ".join(filter(None, (type(error).__name__, " ".join(str(error).split()))))
+
+
 def suggest(mistyped: str, valid: Iterable[str]) -> str:
     """Name the nearest valid word, and all of them when none is close."""
     words = sorted(valid)

@@ -68,13 +68,15 @@ def test_a_solver_that_crashes_exits_with_1(install, cli):
     ("source", "cause"),
     [
         ("import missing_library", "No module named 'missing_library'"),
+        ("raise SystemExit('no licence')", "SystemExit: no licence"),
+        (CLIMB.replace('"climb", climb', 'climb, "climb"'), "takes its name first"),
         (CLIMB.replace("spinbid_solvers", "spinbid_solver"), "unknown hook 'spinbid_solver'"),
         (CLIMB.replace("@hookimpl", ""), "no @hookimpl"),
         (CLIMB.replace('Solver("climb", climb)', "climb"), "not a Solver"),
         (CLIMB.replace("climb)]", "climb, options=dict)]"), "must subclass spinbid.Options"),
         (CLIMB.replace('"climb"', '"rga"'), "plugin 'rga' has that name"),
     ],
-    ids=["import", "hook name", "marker", "result", "options", "clash"],
+    ids=["import", "exit", "order", "hook name", "marker", "result", "options", "clash"],
 )
 def test_a_broken_plugin_is_named_and_stops_no_other(install, cli, source, cause):
     install(source)

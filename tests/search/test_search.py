@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 
@@ -32,7 +34,9 @@ def test_feasible_ranks_above_infeasible_and_the_trace_keeps_each_improvement():
             search.evaluate(batch)
 
     result = run(script, Bowl([0], [10], feasible_from=5))
-    assert [(step.x[0], step.evaluations) for step in result.trace] == [(4, 2), (9, 3), (6, 7)]
+    steps = [(3, 1), (4, 2), (9, 3), (8, 6), (6, 7)]
+    assert [(step.x[0], step.evaluations) for step in result.trace] == steps
+    assert result.best_after(np.array([1, 5, 6, 99])).tolist() == [[3], [9], [8], [6]]
     assert (result.best.value, result.evaluations) == (-9, 8)
 
 
@@ -43,7 +47,7 @@ def test_loss_orders_points_as_the_framework_does():
 
 def test_fixed_variables_are_hidden_from_the_solver():
     result = run(lambda search: search.evaluate([search.upper]), Bowl([1, 2, 4], [1, 5, 4]))
-    assert (result.best.x.tolist(), result.trace[0].x.tolist()) == ([1, 5, 4], [5])
+    assert result.best.x.tolist() == [1, 5, 4]
 
 
 def test_with_all_variables_fixed_the_solver_is_not_called():
@@ -78,6 +82,7 @@ def test_a_solver_cannot_change_the_bounds_or_the_best_point():
         (lambda search: search.evaluate([[1, 2]]), r"shape \(1, 2\)"),
         (lambda search: search.optimum(), "not declared as a reference"),
         (lambda search: 1 / 0, "failed: ZeroDivisionError"),
+        (lambda search: sys.exit(0), "failed: SystemExit: 0"),
     ],
 )
 def test_a_faulty_solver_is_named_with_the_cause(script, cause):

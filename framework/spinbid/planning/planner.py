@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.errors import SolverError
-from spinbid.market.clearing import Flags, Floats
+from spinbid.market.clearing import Floats
 from spinbid.planning import advice
 from spinbid.planning.assess import assess
 from spinbid.planning.config import Config
@@ -14,57 +14,79 @@ from spinbid.planning.day import Day
 from spinbid.planning.plan import Effort, Plan
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
+from spinbid.search.search import Result
 
 
-class _Found(NamedTuple):
+class BidSearch(NamedTuple):
+    """The searches of one period, and the better of their bids."""
+
+    results: tuple[Result, ...]
     bid: Floats
     profit: float  # NaN if the bid is not feasible
-    evaluations: int
+
+
+class DaySearch(NamedTuple):
+    periods: tuple[BidSearch, ...]
+    commitment: Commitment  # over the profits of the bids that were found
+    schedule: Result
 
 
 def plan_day(day: Day) -> Plan:
-    config = day.config
+    config, reference = day.config, feasible_reference(day)
+    periods, commitment, schedule = search_day(day, reference)
+    running = commitment.repair(schedule.best.x[None])[0]
+    bids = np.where(running[:, None], [period.bid for period in periods], np.nan)
+    plan = assess(day, bids, reference)
+    spent = sum(result.evaluations for period in periods for result in period.results)
+    return replace(
+        plan,
+        hourly=Effort(config.hourly.solver.name, spent),
+        commitment=Effort(config.commitment.solver.name, schedule.evaluations),
+        warnings=(*plan.warnings, *advice.on_search(day, bids, commitment, reference)),
+    )
+
+
+def feasible_reference(day: Day) -> Commitment:
     reference = day.exact_commitment()
     if reference.best_value is None:
         where, why = _must_run(reference)
         cause = f"no plan is feasible: {why}, but no bid in the bidding ranges keeps it running"
-        raise config.case_document.error(("bidding",), f"{cause} in {where}")
+        raise day.config.case_document.error(("bidding",), f"{cause} in {where}")
+    return reference
 
-    found = [_search_bid(problem, config) for problem in day.each("Searching bids")]
-    commitment = day.commitment(np.array([period.profit for period in found]))
+
+def search_day(day: Day, reference: Commitment) -> DaySearch:
+    """The reference tells the loss periods, so that all solvers get the same searches."""
+    config, losing = day.config, ~reference.can_run | (reference.profits < 0)
+    periods = tuple(
+        _search_bid(problem, config, losing[problem.period.index])
+        for problem in day.each("Searching bids")
+    )
+    commitment = day.commitment(np.array([period.profit for period in periods]))
     day.progress("Searching the commitment", 0, config.case.periods)
-    result = config.commitment.solve(commitment, config.seed)
-    if result.best.violation > 0:
+    schedule = config.commitment.solve(commitment, config.seed)
+    if schedule.best.violation > 0:
         where, why = _must_run(commitment)
         raise SolverError(
             f"solver '{config.hourly.solver.name}' found no feasible bid for {where}, though there "
             f"is one and {why}; raise hourly.budget or choose another solver"
         )
-
-    running: Flags = commitment.repair(result.best.x[None])[0]
-    bids = np.where(running[:, None], [period.bid for period in found], np.nan)
-    plan = assess(day, bids, reference)
-    return replace(
-        plan,
-        hourly=Effort(config.hourly.solver.name, sum(period.evaluations for period in found)),
-        commitment=Effort(config.commitment.solver.name, result.evaluations),
-        warnings=(*plan.warnings, *advice.on_search(day, bids, commitment, reference)),
-    )
+    return DaySearch(periods, commitment, schedule)
 
 
-def _search_bid(problem: HourlyBid, config: Config) -> _Found:
+def _search_bid(problem: HourlyBid, config: Config, loses: bool) -> BidSearch:
     """The maximum-benefit bid, or in a loss hour the better of it and the minimum-output bid."""
-
-    def search(variant: HourlyBid, name: str) -> _Found:
-        result = config.hourly.solve(variant, config.seed, name, problem.period.index)
-        return _Found(result.best.x, problem.profit(result.best.x), result.evaluations)
-
-    first = search(problem, "max-benefit")
-    if first.profit >= 0:
-        return first
-    second = search(replace(problem, min_stable=True), "min-stable")
-    better = first if first.profit > second.profit or np.isnan(second.profit) else second
-    return better._replace(evaluations=first.evaluations + second.evaluations)
+    variants = {"max-benefit": problem}
+    if loses:
+        variants["min-stable"] = replace(problem, min_stable=True)
+    results = tuple(
+        config.hourly.solve(variant, config.seed, name, problem.period.index)
+        for name, variant in variants.items()
+    )
+    bids = np.array([result.best.x for result in results])
+    profits = problem.profits(bids)
+    best = np.argmax(np.nan_to_num(profits, nan=-np.inf))
+    return BidSearch(results, bids[best], float(profits[best]))
 
 
 def _must_run(commitment: Commitment) -> tuple[str, str]:

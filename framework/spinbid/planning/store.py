@@ -14,7 +14,6 @@ from spinbid.planning.bids import format_bids
 from spinbid.planning.config import Config, Stage
 from spinbid.planning.plan import Plan
 from spinbid.planning.versions import versions
-from spinbid.search.registry import installed
 from spinbid.validation import FORMAT
 
 _CONFIG, _BIDS, _PLAN = "config.yaml", "bids.csv", "plan.json"
@@ -46,7 +45,7 @@ def _save(plan: Plan, config: Config, folder: Path) -> None:
         "seed": config.seed,
         "model": config.model,
         **{stage.name: _stage_keys(stage) for stage in stages},
-        "versions": versions(installed().distributions[stage.solver.name] for stage in stages),
+        "versions": versions(stage.solver.name for stage in stages),
         "case": _given(config.case),
     }
     texts = _HEADER + dump_yaml(resolved), format_bids(plan), plan.to_json() + "\n"

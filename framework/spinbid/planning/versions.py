@@ -1,14 +1,20 @@
-"""The library versions on which a seeded run depends."""
+"""The code on which a seeded run depends."""
 
+import sys
 from collections.abc import Iterable, Mapping
+from hashlib import sha256
 from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
 from platform import python_version
+
+from spinbid.search.registry import distribution, installed
 
 _LIBRARIES = ("spinbid", "numpy", "scipy", "numba", "deap", "pymoo", "cma", "omegaconf", "pluggy")
 
 
-def versions(plugins: Iterable[str]) -> dict[str, str]:
+def versions(solvers: Iterable[str]) -> dict[str, str]:
     """Python, the libraries, and the distributions that the run's solvers come from."""
+    plugins = (distribution(installed().plugins[name]) for name in solvers)
     return {name: _version(name) for name in ("python", *_LIBRARIES, *plugins)}
 
 
@@ -18,6 +24,18 @@ def changed_versions(saved: Mapping[str, str]) -> str:
         for name, old in saved.items()
         if old != _version(name)
     )
+
+
+def solver_version(solver: str) -> str:
+    """The plugin's version and a digest of its source, which authors edit between releases."""
+    plugin = installed().plugins[solver]
+    module = sys.modules[plugin.module.partition(".")[0]]
+    if hasattr(module, "__path__"):
+        files = sorted(file for folder in module.__path__ for file in Path(folder).rglob("*.py"))
+    else:
+        files = [Path(module.__file__ or "")]
+    source = b"".join(file.read_bytes() for file in files if file.is_file())
+    return f"{_version(distribution(plugin))}+{sha256(source).hexdigest()[:12]}"
 
 
 def _version(name: str) -> str:

@@ -1,6 +1,6 @@
 """The bid of one period: Eqs. (17) to (19)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,11 +39,13 @@ class HourlyBid:
             value = value - weight * np.abs(energy.award - unit.min_output)
         return Scores(value, violation)
 
+    def profits(self, bids: Floats) -> Floats:
+        """Eq. (17) for each bid, or NaN if it is not feasible."""
+        scores = replace(self, min_stable=False).score(bids)
+        return np.where(scores.violation > 0, np.nan, scores.value)
+
     def profit(self, bid: Floats) -> float:
-        """Eq. (17) for one bid, or NaN if it is not feasible."""
-        if self.score(bid[None]).violation[0] > 0:
-            return np.nan
-        return float(self.period.settle(bid[None]).profit[0])
+        return float(self.profits(bid[None])[0])
 
     @cached_property
     def optimum(self) -> Floats:

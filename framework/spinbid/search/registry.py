@@ -7,7 +7,7 @@ from importlib.metadata import EntryPoint, entry_points
 
 import pluggy
 
-from spinbid.errors import suggest
+from spinbid.errors import describe, suggest
 from spinbid.search import solver as hooks
 from spinbid.search.solver import PROJECT, Options, Solver
 
@@ -15,7 +15,7 @@ from spinbid.search.solver import PROJECT, Options, Solver
 @dataclass(frozen=True)
 class Registry:
     solvers: dict[str, Solver]
-    distributions: dict[str, str]  # by solver name
+    plugins: dict[str, EntryPoint]  # by solver name
     faults: tuple[str, ...]
 
     def why_not(self, name: str) -> str:
@@ -33,11 +33,11 @@ def discover(plugins: Iterable[EntryPoint]) -> Registry:
     owners: dict[str, EntryPoint] = {}
     faults = []
     # spinbid's own plugins come first, and so keep their names in a clash.
-    for plugin in sorted(plugins, key=lambda p: (_distribution(p) != PROJECT, p.name)):
+    for plugin in sorted(plugins, key=lambda p: (distribution(p) != PROJECT, p.name)):
         try:
             offered = _load(plugin)
-        except Exception as error:
-            faults.append(f"plugin '{plugin.name}' failed to load: {type(error).__name__}: {error}")
+        except (Exception, SystemExit) as error:
+            faults.append(f"plugin '{plugin.name}' failed to load: {describe(error)}")
             continue
         for solver in offered:
             if owner := owners.get(solver.name):
@@ -47,11 +47,10 @@ def discover(plugins: Iterable[EntryPoint]) -> Registry:
                 )
             else:
                 solvers[solver.name], owners[solver.name] = solver, plugin
-    distributions = {name: _distribution(plugin) for name, plugin in owners.items()}
-    return Registry(dict(sorted(solvers.items())), distributions, tuple(faults))
+    return Registry(dict(sorted(solvers.items())), owners, tuple(faults))
 
 
-def _distribution(plugin: EntryPoint) -> str:
+def distribution(plugin: EntryPoint) -> str:
     return plugin.dist.name if plugin.dist else plugin.name
 
 
@@ -67,6 +66,8 @@ def _load(plugin: EntryPoint) -> list[Solver]:
     for solver in solvers:
         if not isinstance(solver, Solver):
             raise TypeError(f"spinbid_solvers() returned {solver!r}, which is not a Solver")
+        if not isinstance(solver.name, str) or not callable(solver.run):
+            raise TypeError("a Solver takes its name first, and then the function to run")
         if not issubclass(solver.options, Options):
             raise TypeError(f"the options of '{solver.name}' must subclass spinbid.Options")
     return solvers

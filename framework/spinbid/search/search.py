@@ -1,16 +1,20 @@
 """One run of one solver on one problem. The rules that keep all solvers equal live here."""
 
 import random
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from spinbid.errors import SolverError, SpinbidError
+from spinbid.errors import SolverError, SpinbidError, describe
 from spinbid.search.problem import Floats, Problem, Scores
 from spinbid.search.solver import Options, Solver
+
+_CLOCK_STEP = 1.1  # the clock is read at this growth in evaluations, so its log stays short
 
 
 class Best(NamedTuple):
@@ -20,6 +24,10 @@ class Best(NamedTuple):
     value: float
     violation: float
     evaluations: int  # spent when it was found
+
+
+class OutOfBoundsError(SolverError):
+    """A solver gave a point outside the box."""
 
 
 class _BudgetSpent(BaseException):
@@ -35,6 +43,9 @@ class Search:
         self._free = problem.space.lower < problem.space.upper
         self._budget = self._remaining = budget
         self._trace: list[Best] = []
+        self._overruns = 0
+        self._started = time.perf_counter()
+        self._clock = [(0, 0.0)]
 
     @property
     def lower(self) -> Floats:
@@ -70,6 +81,7 @@ class Search:
             scores = self._problem.score(self._in_full(counted))
             self._record(counted, scores)
         if len(counted) < len(batch):
+            self._overruns += 1
             raise _BudgetSpent
         return scores
 
@@ -86,9 +98,8 @@ class Search:
         rounding = 1e-12 * np.maximum(np.abs(lower), np.abs(upper))
         inside = ((lower - rounding <= batch) & (batch <= upper + rounding)).all(axis=1)
         if not inside.all():
-            raise self._fault(
-                f"gave the point {batch[~inside][0]}, outside the bounds {lower} to {upper}"
-            )
+            cause = f"gave the point {batch[~inside][0]}, outside the bounds {lower} to {upper}"
+            raise self._fault(" ".join(cause.split()), OutOfBoundsError)
         return batch.clip(lower, upper)
 
     def _in_full(self, points: Floats) -> Floats:
@@ -99,15 +110,27 @@ class Search:
         return full
 
     def _record(self, points: Floats, scores: Scores) -> None:
-        i = int(np.lexsort((-scores.value, scores.violation))[0])
+        """Trace each point that beats all before it, so that batch size shapes no curve."""
         spent = self._budget - self._remaining
-        found = Best(points[i], float(scores.value[i]), float(scores.violation[i]), spent + i + 1)
-        if not self._trace or _rank(found) < _rank(self._trace[-1]):
-            self._trace.append(found)
+        order = np.lexsort((-scores.value, scores.violation))
+        records = order[order == np.minimum.accumulate(order)]  # of the batch, best first
+        found = (
+            Best(
+                points[i].copy(), float(scores.value[i]), float(scores.violation[i]), spent + i + 1
+            )
+            for i in records.tolist()
+        )
+        to_beat = _rank(self._trace[-1]) if self._trace else (np.inf, np.inf)
+        self._trace += reversed(list(takewhile(lambda best: _rank(best) < to_beat, found)))
         self._remaining -= len(points)
+        if spent + len(points) > _CLOCK_STEP * self._clock[-1][0]:
+            self._read_clock()
 
-    def _fault(self, cause: str) -> SolverError:
-        return SolverError(f"solver '{self._solver.name}' {cause}")
+    def _read_clock(self) -> None:
+        self._clock.append((self._budget - self._remaining, time.perf_counter() - self._started))
+
+    def _fault(self, cause: str, kind: type[SolverError] = SolverError) -> SolverError:
+        return kind(f"solver '{self._solver.name}' {cause}")
 
 
 def _rank(point: Best) -> tuple[float, float]:
@@ -115,9 +138,27 @@ def _rank(point: Best) -> tuple[float, float]:
 
 
 class Result(NamedTuple):
-    best: Best  # with `x` as the problem takes it
-    evaluations: int
-    trace: tuple[Best, ...]  # each batch's improvement, as the solver saw it
+    trace: tuple[Best, ...]  # each improvement, with `x` as the problem takes it
+    clock: tuple[tuple[int, float], ...]  # evaluations spent, and seconds since the start
+    overruns: int  # how often the budget ended the run; more than once if the solver caught that
+
+    @property
+    def best(self) -> Best:
+        return self.trace[-1]
+
+    @property
+    def evaluations(self) -> int:
+        return self.clock[-1][0]
+
+    def best_after(self, evaluations: NDArray[np.intp]) -> Floats:
+        """The points that the search held after these numbers of evaluations, from 1 up."""
+        found_at = [best.evaluations for best in self.trace]
+        return np.array(
+            [self.trace[i - 1].x for i in np.searchsorted(found_at, evaluations, "right")]
+        )
+
+    def seconds_after(self, evaluations: NDArray[np.intp]) -> Floats:
+        return np.asarray(np.interp(evaluations, *zip(*self.clock, strict=True)))
 
 
 def solve(
@@ -130,12 +171,15 @@ def solve(
                 solver.run(search, rng, options)
         except SpinbidError:
             raise
-        except Exception as error:
-            raise search._fault(f"failed: {type(error).__name__}: {error}") from error
+        except (Exception, SystemExit) as error:
+            raise search._fault(f"failed: {describe(error)}") from error
     else:
         search.evaluate([[]])  # all is fixed, so there is one point
-    best = search.best._replace(x=search._in_full(search.best.x[None])[0])
-    return Result(best, budget - search.remaining, tuple(search._trace))
+    search._read_clock()
+    trace = [*search._trace[:-1], search.best]
+    points = search._in_full(np.array([best.x for best in trace]))
+    trace = [best._replace(x=x) for best, x in zip(trace, points, strict=True)]
+    return Result(tuple(trace), tuple(search._clock), search._overruns)
 
 
 @contextmanager
