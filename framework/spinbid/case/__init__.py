@@ -3,7 +3,7 @@
 from spinbid.case.bidding import Range
 from spinbid.case.figures import Figure, at
 from spinbid.case.rivals import Belief, Market
-from spinbid.case.schema import Case
+from spinbid.case.schema import Case, read_case
 from spinbid.case.unit import Unit
 
-__all__ = ["Belief", "Case", "Figure", "Market", "Range", "Unit", "at"]
+__all__ = ["Belief", "Case", "Figure", "Market", "Range", "Unit", "at", "read_case"]

@@ -17,6 +17,8 @@ from spinbid.case.figures import (
 from spinbid.case.unit import Cost
 from spinbid.validation import FieldError, Schema
 
+MAX_RIVALS = 10_000
+
 Market = Literal["energy", "reserve"]
 
 

@@ -7,11 +7,11 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from spinbid.case.bidding import Bidding
 from spinbid.case.figures import Amounts, Figure, Fractions, at, figure_or, lists_in
-from spinbid.case.rivals import Belief, Market, Markup, Rival
+from spinbid.case.generator import expanded
+from spinbid.case.rivals import MAX_RIVALS, Belief, Market, Markup, Rival
 from spinbid.case.unit import Unit
-from spinbid.validation import FORMAT, FieldError, Format, Schema, number
-
-MAX_RIVALS = 10_000
+from spinbid.files.document import Document
+from spinbid.validation import FORMAT, FieldError, Format, Schema, number, validate
 
 
 class Share(Schema):
@@ -70,3 +70,7 @@ class Case(Schema):
         """The rivals that take part in an auction."""
         beliefs = (rival.belief(market, period, self.markup) for rival in self.rivals)
         return [belief for belief in beliefs if belief and belief.max > 0]
+
+
+def read_case(document: Document) -> Case:
+    return validate(Case, document, expanded(document))
