@@ -1,8 +1,35 @@
-"""Problems with a known answer and nothing electrical about them."""
+"""Problems with a known answer and nothing electrical about them, and a plugin to solve them."""
+
+import re
 
 import numpy as np
 
 from spinbid.search.problem import Scores, Space
+
+CLIMB = """
+from spinbid import Solver, hookimpl
+
+def climb(search, rng, options):
+    print("a plugin may print")
+    search.evaluate(rng.uniform(search.lower, search.upper, (20, len(search.lower))))
+    while search.remaining:
+        scale = 10 ** rng.uniform(-4, 0, (min(20, search.remaining), 1))
+        step = (search.upper - search.lower) * scale
+        batch = search.best.x + step * rng.standard_normal((len(step), len(search.lower)))
+        search.evaluate(batch.clip(search.lower, search.upper))
+
+@hookimpl
+def spinbid_solvers():
+    return [Solver("climb", climb)]
+"""
+
+
+def plugin(functions):
+    """The source of a plugin with a solver for each function, which may call `climb`."""
+    names = ["climb", *re.findall(r"^def (\w+)", functions, re.MULTILINE)]
+    solvers = ", ".join(f"Solver({name!r}, {name})" for name in names)
+    source = CLIMB.replace('Solver("climb", climb)', solvers)
+    return f"import os, signal, time\nimport numpy as np\n{source}\n{functions}"
 
 
 class Bowl:

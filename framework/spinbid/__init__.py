@@ -3,14 +3,17 @@
 The names listed here are the public API. The modules below this one are not.
 """
 
-from spinbid.api import evaluate, init, plan, solvers
+from spinbid.api import check_solver, compare, evaluate, init, plan, solvers
 from spinbid.errors import InputError, SolverError, SpinbidError
 from spinbid.planning.plan import Plan
+from spinbid.report.comparison import format_comparison
 from spinbid.report.terminal import format_plan
 from spinbid.search.search import Search
 from spinbid.search.solver import Options, Solver, hookimpl
+from spinbid.study.comparison import Comparison
 
 __all__ = [
+    "Comparison",
     "InputError",
     "Options",
     "Plan",
@@ -18,7 +21,10 @@ __all__ = [
     "Solver",
     "SolverError",
     "SpinbidError",
+    "check_solver",
+    "compare",
     "evaluate",
+    "format_comparison",
     "format_plan",
     "hookimpl",
     "init",

@@ -1,33 +1,35 @@
 """The functions behind the commands.
 
-The planner's modules are imported on first use: they bring in numba, which is slow to start.
+Some modules are imported on first use: they bring in numba or SciPy, which are slow to start.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from spinbid.errors import InputError
 from spinbid.files.builtin import builtin
+from spinbid.files.document import Document
 from spinbid.files.text import read_text, write_files
-from spinbid.planning.config import load_config
+from spinbid.planning.config import Stage, find_solver, load_config, read_options
 from spinbid.planning.layers import Source
 from spinbid.planning.plan import Plan
+from spinbid.planning.progress import Progress, no_progress
+from spinbid.report.comparison import comparison_files
 from spinbid.search.registry import installed
 from spinbid.search.solver import Solver
+from spinbid.study.checkup import Checkup, check_up
+from spinbid.study.comparison import Comparison
 
 PathLike = str | os.PathLike[str]
-
-
-def _no_progress(task: str, done: int, total: int) -> None:
-    pass
 
 
 def plan(
     *config: Source,
     out: PathLike | None = None,
-    progress: Callable[[str, int, int], None] = _no_progress,
+    progress: Progress = no_progress,
     **settings: Any,
 ) -> Plan:
     """Plan a day's bids.
@@ -48,7 +50,7 @@ def evaluate(
     *config: Source,
     bids: PathLike,
     out: PathLike | None = None,
-    progress: Callable[[str, int, int], None] = _no_progress,
+    progress: Progress = no_progress,
     **settings: Any,
 ) -> Plan:
     """Score the bids in a CSV file. The other arguments are those of `plan`."""
@@ -60,6 +62,56 @@ def evaluate(
     loaded = load_config(config, settings)
     given, day = read_bids(Path(bids), loaded.case), Day.of(loaded, progress)
     return store.saved(lambda: assess(day, given, day.exact_commitment()), loaded, out)
+
+
+def compare(
+    *config: Source,
+    out: PathLike | None = None,
+    check: PathLike | None = None,
+    save_baseline: PathLike | None = None,
+    progress: Progress = no_progress,
+    **settings: Any,
+) -> Comparison:
+    """Run `compare.solvers` × `compare.cases` × `compare.seeds`, and rank the solvers.
+
+    With `out`, finished runs are kept in that folder and never repeated. `check` is a baseline to
+    hold the results against. A failed run or a regression raises nothing: see `Comparison.passed`.
+    """
+    from spinbid.study import baseline
+    from spinbid.study.config import load_study
+    from spinbid.study.runner import run_study
+    from spinbid.study.store import Store
+    from spinbid.study.summary import summarise
+
+    study = load_study(config, settings)
+    earlier = None if check is None else baseline.Baseline(Path(check), study)
+    store = None if out is None else Store(Path(out))
+    if save_baseline is not None:
+        baseline.check_replaceable(Path(save_baseline))
+
+    finished = run_study(study, store, progress)
+    comparison = summarise(study, finished, earlier.check(finished) if earlier else None)
+    warnings = [*comparison.warnings, *(store.warnings if store else ())]
+    if save_baseline is not None and comparison.passed:
+        baseline.save_baseline(Path(save_baseline), finished)
+    elif save_baseline is not None:
+        warnings.append(f"{save_baseline} was not saved, because the comparison did not pass")
+    comparison = replace(comparison, warnings=tuple(warnings))
+    if store:
+        store.publish(comparison_files(comparison))
+    return comparison
+
+
+def check_solver(
+    name: str, options: Mapping[str, Any] | None = None, *, timeout: float = 30
+) -> Checkup:
+    """Try an installed solver on small problems, with `timeout` seconds for each check."""
+    given = Document({}, "check-solver")
+    solver = find_solver(name, given, ())
+    if not 0 < timeout <= 1e6:
+        raise given.error(("timeout",), f"must be above 0 and at most 1e6, got {timeout:g}")
+    chosen = read_options(solver, dict(options or {}), given, ())
+    return check_up(Stage("check", solver, chosen, budget=1), timeout)
 
 
 def solvers() -> list[Solver]:

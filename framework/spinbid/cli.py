@@ -14,13 +14,20 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from spinbid import api
-from spinbid.errors import InputError, SpinbidError
+from spinbid.errors import InputError, SpinbidError, quote
+from spinbid.files.yaml_text import parse_value
 from spinbid.planning.plan import Plan
-from spinbid.report.terminal import format_plan, format_solvers
+from spinbid.report.comparison import faults, format_comparison
+from spinbid.report.terminal import format_checkup, format_plan, format_solvers
 from spinbid.search.registry import installed
 from spinbid.validation import FORMAT
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 
 Words = Annotated[
     list[str] | None,
@@ -67,6 +74,52 @@ def evaluate(
 ) -> None:
     """Score given bids on a case."""
     _show(partial(api.evaluate, *words or (), bids=bids, out=out), as_json)
+
+
+@app.command()
+def compare(
+    words: Words = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Keep each run here, with CSV and Markdown; resume there."
+        ),
+    ] = None,
+    check: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Fail if worse than this baseline.")
+    ] = None,
+    save_baseline: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the results as a baseline.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rank solvers, as in: compare.solvers=[rga,random] compare.cases=[week] compare.seeds=10"""
+    with _reporting(), _progress_bar() as progress:
+        result = api.compare(
+            *words or (), out=out, check=check, save_baseline=save_baseline, progress=progress
+        )
+    print(result.to_json() if as_json else format_comparison(result), flush=True)
+    _warn([*result.warnings, *installed().faults])
+    for fault in faults(result):
+        print(f"error: {fault}", file=sys.stderr)
+    raise typer.Exit(0 if result.passed else 1)
+
+
+@app.command()
+def check_solver(
+    name: Annotated[str, typer.Argument(help="An installed solver.")],
+    options: Annotated[list[str] | None, typer.Argument(metavar="[OPTION=VALUE]...")] = None,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="For each check.")] = 30,
+    as_json: AsJson = False,
+) -> None:
+    """Check that a solver keeps the rules and beats random search."""
+    with _reporting():
+        pairs = (word.partition("=") for word in options or ())
+        given = {key: parse_value(text, f"option {quote(key)}").data for key, _, text in pairs}
+        result = api.check_solver(name, given, timeout=timeout)
+    print(result.to_json() if as_json else format_checkup(result), flush=True)
+    _warn(installed().faults)
+    raise typer.Exit(0 if result.passed else 1)
 
 
 @app.command()

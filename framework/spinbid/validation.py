@@ -1,15 +1,18 @@
 """Check plain values against a schema, and word the first fault as one message."""
 
+import json
 import re
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from spinbid.errors import quote, suggest
+from spinbid.errors import InputError, quote, suggest
 from spinbid.files.document import Document, Key
+from spinbid.files.text import read_text
 
-FORMAT = 1  # of the cases, configs and plans that this release writes
+FORMAT = 1  # of all files that this release writes
 LARGEST = 1e12  # far above any MW or price, and far below where squares overflow
 
 
@@ -71,6 +74,13 @@ Format = Annotated[int, PlainValidator(_known_format)]
 Record = TypeVar("Record", bound=BaseModel)
 
 
+class Stored(Schema):
+    """The head of a JSON file that spinbid writes to read again."""
+
+    format: Format
+    kind: str
+
+
 def validate(schema: type[Record], document: Document, data: Any, under: Key = ()) -> Record:
     """Build `schema` from `data`, which stands in `document` under the given key."""
     try:
@@ -78,6 +88,33 @@ def validate(schema: type[Record], document: Document, data: Any, under: Key = (
     except ValidationError as error:
         key, cause = _explain(error.errors()[0])
         raise document.error(under + key, cause) from None
+
+
+def read_stored(schema: type[Record], path: Path, kind: str) -> Record:
+    """Read a JSON file that spinbid wrote, and marked with its `kind`."""
+    try:
+        data = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: is not a {kind}: {error.msg}") from None
+    except (ValueError, RecursionError):  # a number or a nesting past Python's own limits
+        data = None
+    if not isinstance(data, dict) or data.get("kind") != kind:
+        raise InputError(f"{path}: is not a {kind} that spinbid saved")
+    document = Document(data, str(path))
+    validate(Stored, document, {"format": data.get("format"), "kind": kind})  # before other keys
+    return validate(schema, document, data)
+
+
+def plain(value: Any, *, defaults: bool = True) -> Any:
+    """A record as plain values, without the keys that are unset, or even those at their default."""
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        return {
+            name: plain(inner, defaults=defaults)
+            for name, inner in value
+            if inner is not None and (defaults or inner != fields[name].default)
+        }
+    return [plain(item, defaults=defaults) for item in value] if isinstance(value, tuple) else value
 
 
 def _explain(fault: ErrorDetails) -> tuple[Key, str]:
@@ -92,6 +129,8 @@ def _explain(fault: ErrorDetails) -> tuple[Key, str]:
             return key, f"unknown choice {quote(given)}; {suggest(str(given), choices)}"
         case "model_type" | "dict_type":
             cause = "must be a mapping of keys to values"
+        case "too_short":
+            return key, "must not be empty"
         case "tuple_type" | "list_type":
             cause = "must be a list"
         case _:

@@ -1,45 +1,10 @@
 """Plugins are installed here as a stranger's would be: a module and an entry point."""
 
-import sys
-
 import pytest
 
 import spinbid
 from cases import simple
-from spinbid.search.registry import installed
-
-CLIMB = """
-from spinbid import Solver, hookimpl
-
-def climb(search, rng, options):
-    print("a plugin may print")
-    search.evaluate(rng.uniform(search.lower, search.upper, (20, len(search.lower))))
-    while search.remaining:
-        scale = 10 ** rng.uniform(-4, 0, (min(20, search.remaining), 1))
-        step = (search.upper - search.lower) * scale
-        batch = search.best.x + step * rng.standard_normal((len(step), len(search.lower)))
-        search.evaluate(batch.clip(search.lower, search.upper))
-
-@hookimpl
-def spinbid_solvers():
-    return [Solver("climb", climb)]
-"""
-
-
-@pytest.fixture
-def install(tmp_path, monkeypatch):
-    def install(source):
-        info = tmp_path / "a_stranger-1.2.dist-info"
-        info.mkdir()
-        (info / "METADATA").write_text("Name: a-stranger\nVersion: 1.2\n")
-        (info / "entry_points.txt").write_text("[spinbid]\na-stranger = a_stranger\n")
-        (tmp_path / "a_stranger.py").write_text(source)
-        monkeypatch.syspath_prepend(tmp_path)
-        installed.cache_clear()
-
-    yield install
-    sys.modules.pop("a_stranger", None)
-    installed.cache_clear()
+from toys import CLIMB
 
 
 def test_a_plugin_plans_a_whole_day_and_its_version_is_saved(install, tmp_path):

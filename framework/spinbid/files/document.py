@@ -39,16 +39,19 @@ class Document:
         return InputError(": ".join(filter(None, (self.place(key), show_key(key), cause))))
 
     def get(self, key: Key) -> Any:
-        """The value under a key of mappings, or None."""
+        """The value under a key, or None."""
         value = self.data
         for step in key:
+            if isinstance(value, list):
+                value = dict(enumerate(value))
             value = value.get(step) if isinstance(value, dict) else None
         return value
 
-    def part(self, name: str) -> "Document":
-        """The value under one top-level key."""
-        places = {key[1:]: at for key, at in self.places.items() if key[0] == name and key[1:]}
-        return Document(self.data[name], self.place((name,)), places)
+    def part(self, *key: str | int) -> "Document":
+        """The value under a key, as a document of its own."""
+        depth = len(key)
+        places = {k[depth:]: at for k, at in self.places.items() if k[:depth] == key and k[depth:]}
+        return Document(self.get(key), self.place(key), places)
 
     def updated(self, changes: "Document", under: Key = ()) -> "Document":
         """A copy with `changes` merged in: mappings key by key, all else replaced whole."""

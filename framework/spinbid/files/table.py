@@ -1,10 +1,10 @@
-"""Read CSV tables as people and spreadsheets save them."""
+"""Read CSV tables as people and spreadsheets save them, and write plain ones."""
 
 import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
@@ -18,6 +18,7 @@ MAX_ROWS = 100_000
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 50  # how far down the header may stand
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_FORMULA = re.compile(r"\s*[=+@-]")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -48,6 +49,16 @@ def read_numbers(path: Path, columns: Sequence[str]) -> list[Row]:
         Row(place, {name: _number(cell, comma, f"{place}: {name}") for name, cell in row.items()})
         for place, row in rows.items()
     ]
+
+
+def format_csv(rows: Iterable[Iterable[object]]) -> str:
+    """Numbers keep full precision. Text that a spreadsheet would run gets an apostrophe first."""
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    for row in rows:
+        writer.writerow(
+            f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row
+        )
+    return text.getvalue()
 
 
 def _lines(text: str, path: Path, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:

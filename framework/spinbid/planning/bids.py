@@ -6,7 +6,7 @@ import numpy as np
 
 from spinbid.case import Case
 from spinbid.errors import InputError
-from spinbid.files.table import Row, read_numbers
+from spinbid.files.table import Row, format_csv, read_numbers
 from spinbid.market.clearing import Floats
 from spinbid.planning.plan import Plan
 from spinbid.validation import number
@@ -60,5 +60,4 @@ def format_bids(plan: Plan) -> str:
         (p.period, p.energy.intercept, p.energy.slope, p.reserve.intercept, p.reserve.slope)
         for p in plan.periods
     ]
-    lines = [("period", *_ENERGY, *_RESERVE), *rows]
-    return "".join(",".join("" if x is None else str(x) for x in line) + "\n" for line in lines)
+    return format_csv([("period", *_ENERGY, *_RESERVE), *rows])

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field
 
-from spinbid.case import Case
-from spinbid.files.document import Document
-from spinbid.planning.layers import Source, stack
+from spinbid.case import Case, read_case
+from spinbid.errors import SolverError
+from spinbid.files.document import Document, Key
+from spinbid.planning.layers import Layers, Source
 from spinbid.search.problem import Problem
 from spinbid.search.registry import installed
 from spinbid.search.search import Result, solve
@@ -35,6 +36,7 @@ class _Keys(Schema):
     seed: int = Field(ge=0)
     model: Literal["mean"]
     versions: dict[str, str] | None = None
+    compare: dict[str, Any] | None = None  # read by the command that uses it
 
 
 @dataclass(frozen=True)
@@ -44,9 +46,23 @@ class Stage:
     options: Options
     budget: int  # evaluations for each search
 
+    @classmethod
+    def of(cls, name: str, solver: str, options: Options, budget: int) -> Self:
+        if solver not in installed().solvers:
+            raise SolverError(installed().why_not(solver))
+        return cls(name, installed().solvers[solver], options, budget)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process finds the solver by name, so its function need not pickle."""
+        return Stage.of, (self.name, self.solver.name, self.options, self.budget)
+
     def solve(self, problem: Problem, seed: int, *names: str | int) -> Result:
         rng = generator(seed, self.name, *names)
         return solve(problem, self.solver, self.options, self.budget, rng)
+
+    def keys(self) -> dict[str, Any]:
+        options = self.options.model_dump(mode="json")
+        return {"solver": self.solver.name, "budget": self.budget, "options": options}
 
 
 @dataclass(frozen=True)
@@ -59,29 +75,41 @@ class Config:
     model: str
     versions: Mapping[str, str]  # those of the run that this config repeats, if any
 
+    @classmethod
+    def of(cls, settings: Document, case: Document) -> Self:
+        keys = validate(_Keys, settings, settings.data)
+        return cls(
+            hourly=_stage("hourly", keys.hourly, keys.solver, settings),
+            commitment=_stage("commitment", keys.commitment, keys.solver, settings),
+            case=read_case(case),
+            case_document=case,
+            seed=keys.seed,
+            model=keys.model,
+            versions=keys.versions or {},
+        )
+
 
 def load_config(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Config:
-    settings, case = stack(sources, keywords)
-    keys = validate(_Keys, settings, settings.data)
-    return Config(
-        hourly=_stage("hourly", keys.hourly, keys.solver, settings),
-        commitment=_stage("commitment", keys.commitment, keys.solver, settings),
-        case=validate(Case, case, case.data),
-        case_document=case,
-        seed=keys.seed,
-        model=keys.model,
-        versions=keys.versions or {},
-    )
+    layers = Layers(sources, keywords)
+    return Config.of(layers.settings(), layers.case())
+
+
+def find_solver(name: str, settings: Document, key: Key) -> Solver:
+    """The solver that the settings name under `key`."""
+    if name not in installed().solvers:
+        raise settings.error(key, installed().why_not(name))
+    return installed().solvers[name]
+
+
+def read_options(solver: Solver, given: dict[str, Any], settings: Document, key: Key) -> Options:
+    if given and not solver.options.model_fields:
+        raise settings.error((*key, min(given)), f"solver '{solver.name}' takes no options")
+    return validate(solver.options, settings, given, key)
 
 
 def _stage(name: str, keys: _StageKeys, shared_solver: str, settings: Document) -> Stage:
-    registry, chosen = installed(), keys.solver or shared_solver
-    if chosen not in registry.solvers:
-        key = ("solver",) if chosen == shared_solver else (name, "solver")
-        raise settings.error(key, registry.why_not(chosen))
-    solver, key = registry.solvers[chosen], (name, "options")
-    if keys.options and not solver.options.model_fields:
-        raise settings.error((*key, min(keys.options)), f"solver '{chosen}' takes no options")
-    return Stage(
-        name, solver, validate(solver.options, settings, keys.options or {}, key), keys.budget
-    )
+    chosen = keys.solver or shared_solver
+    key = ("solver",) if chosen == shared_solver else (name, "solver")
+    solver = find_solver(chosen, settings, key)
+    options = read_options(solver, keys.options or {}, settings, (name, "options"))
+    return Stage(name, solver, options, keys.budget)

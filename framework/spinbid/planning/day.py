@@ -1,6 +1,6 @@
 """A case as problems to solve, and the exact plan that all others are measured against."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,11 +9,10 @@ import numpy as np
 from spinbid.market.clearing import Floats
 from spinbid.market.period import Period
 from spinbid.planning.config import Config
+from spinbid.planning.progress import Progress, no_progress
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.ranges import bid_space
-
-Progress = Callable[[str, int, int], None]  # the task, the periods done, and all periods
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class Day:
     progress: Progress
 
     @classmethod
-    def of(cls, config: Config, progress: Progress) -> Self:
+    def of(cls, config: Config, progress: Progress = no_progress) -> Self:
         periods = [Period.of(config.case, index) for index in range(config.case.periods)]
         for period in periods:
             _check_supply(period, config)

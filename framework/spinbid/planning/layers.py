@@ -15,6 +15,7 @@ from spinbid.files.yaml_text import MAX_DEPTH, parse_value
 Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
 
 STAGES = ("hourly", "commitment")
+_LITERAL: tuple[Key, ...] = (("compare", "cases"), ("compare", "solvers"))
 
 
 class _Layer(NamedTuple):
@@ -24,27 +25,62 @@ class _Layer(NamedTuple):
     folder: Path = Path()  # where a case file is looked for
 
 
-def stack(sources: Sequence[Source], keywords: Mapping[str, Any]) -> tuple[Document, Document]:
-    """The settings and the case. Later sources win over earlier ones, and overrides over files."""
-    layers, overrides = [], _Layer([])
-    for source in sources:
-        if isinstance(source, Mapping | DictConfig):
-            layers.append(_layer(Document(_plain(source), "config")))
-        elif isinstance(source, str) and "=" in source and not os.path.isfile(source):  # noqa: PTH113
-            key, _, text = source.partition("=")
-            overrides.entries.append(
-                (parse_key(key), parse_value(text, f"override {quote(source)}"))
-            )
-        else:
-            document = read_named(os.fspath(source), "runs", "solvers")
-            layers.append(_layer(document, Path(source).expanduser().parent))
-    overrides.entries.extend(_layer(Document(_plain(keywords), "arguments")).entries)
+class Layers:
+    """Later sources win over earlier ones, and overrides over files."""
 
-    defaults = read_named("default", "runs")
-    settings, case = Document({}, defaults.source), read_named(defaults.data.pop("case"), "cases")
-    for layer in [*layers, overrides]:
-        settings, case = _apply_settings(settings, layer), _apply_case(case, layer)
-    return _interpolated(defaults.updated(settings)), case
+    def __init__(self, sources: Sequence[Source], keywords: Mapping[str, Any]) -> None:
+        layers, overrides = [], _Layer([])
+        for source in sources:
+            if isinstance(source, Mapping | DictConfig):
+                layers.append(_layer(Document(_plain(source), "config")))
+            elif isinstance(source, str) and "=" in source and not os.path.isfile(source):  # noqa: PTH113
+                key, _, text = source.partition("=")
+                overrides.entries.append(
+                    (parse_key(key), parse_value(text, f"override {quote(source)}"))
+                )
+            else:
+                document = read_named(os.fspath(source), "runs", "solvers")
+                layers.append(_layer(document, Path(source).expanduser().parent))
+        overrides.entries.extend(_layer(Document(_plain(keywords), "arguments")).entries)
+        self._layers = [*layers, overrides]
+        self._defaults = read_named("default", "runs")
+        self._default_case = self._defaults.data.pop("case")
+
+    def settings(self) -> Document:
+        """All keys but the case."""
+        settings = Document({}, self._defaults.source)
+        for layer in self._layers:
+            settings = _apply_settings(settings, layer)
+        return _interpolated(self._defaults.updated(settings))
+
+    def case(self) -> Document:
+        case = read_named(self._default_case, "cases")
+        for layer in self._layers:
+            for key, value in _case_entries(layer):
+                case = case.updated(value, key) if key else _chosen_case(value, layer.folder)
+        return case
+
+    def case_name(self) -> str | None:
+        """The name or file that chose the case, if it is not written in place."""
+        name = self._default_case
+        for key, value in (entry for layer in self._layers for entry in _case_entries(layer)):
+            name = name if key else value.get(("base",)) or value.data
+        return name if isinstance(name, str) else None
+
+    def other_case(self, choice: Document, listed_under: Key) -> Document:
+        """A case from a list in the settings, with the changes that `case.KEY` makes."""
+        folders = [layer.folder for layer in self._layers if _sets(layer, listed_under)]
+        case = _chosen_case(choice, folders[-1])
+        for key, value in (entry for layer in self._layers for entry in _case_entries(layer)):
+            case = case.updated(value, key) if key else case
+        return case
+
+
+def _sets(layer: _Layer, wanted: Key) -> bool:
+    return any(
+        key == wanted[: len(key)] and value.get(wanted[len(key) :]) is not None
+        for key, value in layer.entries
+    )
 
 
 def _layer(document: Document, folder: Path = Path()) -> _Layer:
@@ -72,11 +108,9 @@ def _apply_settings(settings: Document, layer: _Layer) -> Document:
     return applied(settings)
 
 
-def _apply_case(case: Document, layer: _Layer) -> Document:
+def _case_entries(layer: _Layer) -> list[tuple[Key, Document]]:
     entries = [(key[1:], value) for key, value in layer.entries if key[0] == "case"]
-    for key, value in sorted(entries, key=lambda entry: bool(entry[0])):  # choose, then change
-        case = case.updated(value, key) if key else _chosen_case(value, layer.folder)
-    return case
+    return sorted(entries, key=lambda entry: bool(entry[0]))  # choose, then change
 
 
 def _chosen_case(choice: Document, folder: Path) -> Document:
@@ -94,14 +128,20 @@ def _chosen_case(choice: Document, folder: Path) -> Document:
 
 
 def _interpolated(settings: Document) -> Document:
-    """Resolve `${...}`. The case is kept apart from this, so a name in it is never looked up."""
+    """Resolve `${...}`, but not in cases and labels: a user's name is never looked up."""
+    plain, literal = settings, [key for key in _LITERAL if settings.get(key) is not None]
+    for key in literal:
+        plain = plain.updated(Document(None, settings.source), key)
     try:
-        config = OmegaConf.create(settings.data)
+        config = OmegaConf.create(plain.data)
         data = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
     except Exception as error:  # many of OmegaConf's errors are not of its own classes
         key = parse_key(str(getattr(error, "full_key", None) or ""))
         raise settings.error(key, str(error).partition("\n")[0]) from None
-    return Document(data, settings.source, settings.places)
+    resolved = Document(data, settings.source)
+    for key in literal:
+        resolved = resolved.updated(Document(settings.get(key), settings.source), key)
+    return Document(resolved.data, settings.source, settings.places)
 
 
 def _plain(value: Any, depth: int = 0) -> Any:

@@ -5,8 +5,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
 from spinbid.errors import InputError
 from spinbid.files.text import check_writable, read_text, write_files
 from spinbid.files.yaml_text import dump_yaml
@@ -14,7 +12,7 @@ from spinbid.planning.bids import format_bids
 from spinbid.planning.config import Config, Stage
 from spinbid.planning.plan import Plan
 from spinbid.planning.versions import versions
-from spinbid.validation import FORMAT
+from spinbid.validation import FORMAT, plain
 
 _CONFIG, _BIDS, _PLAN = "config.yaml", "bids.csv", "plan.json"
 _HEADER = "# Saved by spinbid. Give this file as the config to repeat the run.\n"
@@ -46,7 +44,7 @@ def _save(plan: Plan, config: Config, folder: Path) -> None:
         "model": config.model,
         **{stage.name: _stage_keys(stage) for stage in stages},
         "versions": versions(stage.solver.name for stage in stages),
-        "case": _given(config.case),
+        "case": plain(config.case),
     }
     texts = _HEADER + dump_yaml(resolved), format_bids(plan), plan.to_json() + "\n"
     write_files(folder, dict(zip((_CONFIG, _BIDS, _PLAN), texts, strict=True)))
@@ -56,13 +54,6 @@ def _stage_keys(stage: Stage) -> dict[str, Any]:
     options = {
         # OmegaConf would take a bare ${ for an interpolation when the file is read.
         name: value.replace("${", "\\${") if isinstance(value, str) else value
-        for name, value in stage.options.model_dump(mode="json").items()
+        for name, value in stage.keys()["options"].items()
     }
-    return {"solver": stage.solver.name, "budget": stage.budget, "options": options}
-
-
-def _given(value: Any) -> Any:
-    """A case as plain values, without the keys that are unset."""
-    if isinstance(value, BaseModel):
-        return {name: _given(inner) for name, inner in value if inner is not None}
-    return [_given(item) for item in value] if isinstance(value, tuple) else value
+    return stage.keys() | {"options": options}

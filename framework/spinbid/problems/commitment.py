@@ -64,8 +64,11 @@ class Commitment:
     @property
     def best_value(self) -> float | None:
         """The optimum's value, or None if no schedule is feasible."""
-        schedule = self.optimum[None] > 0
-        return None if self.violation(schedule)[0] else float(self.value(schedule)[0])
+        return self.profit(self.optimum > 0)
+
+    def profit(self, schedule: Flags) -> float | None:
+        """Eq. (20) for one schedule, or None if it is not feasible."""
+        return None if self.violation(schedule[None])[0] else float(self.value(schedule[None])[0])
 
     def repair(self, points: Floats) -> Flags:
         wanted, free = points > 0, np.zeros_like(self._restart)

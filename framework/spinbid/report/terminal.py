@@ -1,17 +1,11 @@
-"""Plain-text tables that fit 100 columns."""
+"""Plans, solvers and their checks, as the commands print them."""
 
-import io
-from collections.abc import Iterable, Iterator, Sequence
-
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from collections.abc import Iterable, Iterator
 
 from spinbid.planning.plan import Offer, Plan
+from spinbid.report.tables import Table, figure
 from spinbid.search.solver import Solver
-
-WIDTH = 100
+from spinbid.study.checkup import Checkup
 
 
 def format_plan(plan: Plan) -> str:
@@ -27,13 +21,13 @@ def format_plan(plan: Plan) -> str:
             str(p.period),
             p.strategy,
             *(cell for market in markets for cell in _cells(getattr(p, market))),
-            _figure(p.profit) if p.running else "",
+            figure(p.profit) if p.running else "",
             "" if p.energy.intercept is None else f"{p.dispatch_probability:.1%}",
         ]
         for p in plan.periods
     ]
     words = {"Strategy", "Energy bid", "Reserve bid"}
-    table = _table([*header, "Profit", "Dispatch"], rows, left=words)
+    table = Table([*header, "Profit", "Dispatch"], rows, words).as_text()
     legend = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
     return "\n".join([table, legend, "", *_totals(plan)])
 
@@ -41,7 +35,14 @@ def format_plan(plan: Plan) -> str:
 def format_solvers(solvers: Iterable[Solver]) -> str:
     rows = [[solver.name, solver.summary, " ".join(_defaults(solver))] for solver in solvers]
     header = ["Solver", "Method", "Options and their defaults"]
-    return _table(header, rows, left=set(header))
+    return Table(header, rows, header).as_text()
+
+
+def format_checkup(checkup: Checkup) -> str:
+    rows = [[check.name, check.status, check.cause or ""] for check in checkup.checks]
+    header = ["Check", "Result", "Cause"]
+    verdict = f"Solver '{checkup.solver}' {'passed' if checkup.passed else 'failed'}."
+    return f"{Table(header, rows, header).as_text()}\n\n{verdict}"
 
 
 def _defaults(solver: Solver) -> Iterator[str]:
@@ -51,16 +52,10 @@ def _defaults(solver: Solver) -> Iterator[str]:
 
 
 def _cells(offer: Offer) -> list[str]:
-    price = "" if offer.price is None else _figure(offer.price)
+    price = "" if offer.price is None else figure(offer.price)
     if offer.intercept is None:
         return ["", "", price]
-    return [f"{offer.intercept:.5g} + {offer.slope:#.4g}", _figure(offer.award), price]
-
-
-def _figure(value: float) -> str:
-    """Two decimals, and fewer for the large sums of some currencies."""
-    decimals = 2 if abs(value) < 1000 else 0
-    return f"{value:.{decimals}f}" if abs(value) < 1e9 else f"{value:.3g}"
+    return [f"{offer.intercept:.5g} + {offer.slope:#.4g}", figure(offer.award), price]
 
 
 def _totals(plan: Plan) -> list[str]:
@@ -78,18 +73,3 @@ def _totals(plan: Plan) -> list[str]:
             f"{plan.commitment.solver} for the commitment"
         )
     return lines
-
-
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]], left: set[str]) -> str:
-    widest = sum(max(map(len, column)) for column in zip(header, *rows, strict=True))
-    roomy = left >= set(header) or widest + 2 * (len(header) - 1) <= WIDTH
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, roomy, 0, 0))
-    for name in header:
-        table.add_column(name, justify="left" if name in left else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))  # as Text, so that brackets in a name are not markup
-    console = Console(
-        file=(text := io.StringIO()), width=WIDTH, color_system=None, force_jupyter=False
-    )
-    console.print(table)
-    return "\n".join(line.rstrip() for line in text.getvalue().replace("─", "-").splitlines())

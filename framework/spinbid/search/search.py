@@ -158,7 +158,8 @@ class Result(NamedTuple):
         )
 
     def seconds_after(self, evaluations: NDArray[np.intp]) -> Floats:
-        return np.asarray(np.interp(evaluations, *zip(*self.clock, strict=True)))
+        spent, seconds = np.array(self.clock).T
+        return np.asarray(np.interp(evaluations, spent, seconds))
 
 
 def solve(

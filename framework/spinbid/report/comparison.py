@@ -1,0 +1,193 @@
+"""A comparison for the terminal, for a CI job summary, and as files."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple, fields
+from itertools import groupby
+from math import comb, isclose
+from textwrap import fill
+from typing import Any, NamedTuple
+
+from spinbid.files.table import format_csv
+from spinbid.report.tables import WIDTH, Table, escape
+from spinbid.study.comparison import LEVEL, Comparison, CurvePoint, Pair, Run, Summary
+
+_SHARES = (0.001, 0.01, 0.1)  # of the budget: where tables show the anytime curves
+_STAGES = {"day": "", "hourly": " of the bids alone", "commitment": " of the schedule alone"}
+
+
+class _Heading(NamedTuple):
+    text: str
+
+
+_Block = _Heading | Table | str
+
+
+def format_comparison(comparison: Comparison, *, markdown: bool = False) -> str:
+    """The tables that `spinbid compare` prints, or the same for a CI job summary."""
+
+    def show(block: _Block) -> str:
+        if isinstance(block, Table):
+            return block.as_markdown() if markdown else block.as_text()
+        if isinstance(block, _Heading):
+            return f"### {escape(block.text)}" if markdown else block.text
+        return escape(block) if markdown else fill(block, WIDTH, break_on_hyphens=False)
+
+    return "\n\n".join(map(show, _blocks(comparison, markdown)))
+
+
+def comparison_files(comparison: Comparison) -> dict[str, str]:
+    def table(kind: type[Any], rows: Iterable[Any]) -> str:
+        return format_csv([[field.name for field in fields(kind)], *map(astuple, rows)])
+
+    return {
+        "comparison.json": comparison.to_json() + "\n",
+        "runs.csv": table(Run, comparison.runs),
+        "summary.csv": table(Summary, comparison.summary),
+        "pairs.csv": table(Pair, comparison.pairs),
+        "curves.csv": table(CurvePoint, comparison.curves),
+        "summary.md": format_comparison(comparison, markdown=True) + "\n",
+    }
+
+
+def faults(comparison: Comparison) -> Iterator[str]:
+    """Why a comparison did not pass, a line for each cause."""
+    failed = (run for run in comparison.runs if run.status != "ok")
+    for (case, solver, cause), runs in groupby(failed, lambda r: (r.case, r.solver, r.cause)):
+        seeds = [str(run.seed) for run in runs]
+        which = f"seeds {', '.join(seeds)}" if seeds[1:] else f"seed {seeds[0]}"
+        yield f"'{solver}' failed on '{case}', {which}: {cause}"
+    for each in comparison.regressions:
+        yield (
+            f"'{each.solver}' regressed on '{each.case}': the mean profit{_STAGES[each.stage]} "
+            f"fell from {each.baseline_profit:.2f} to {each.profit:.2f}, which is "
+            f"{_percent(each.loss)} of the reference; the tolerance is {comparison.tolerance:.3%}"
+        )
+
+
+def _blocks(comparison: Comparison, with_faults: bool) -> Iterator[_Block]:
+    if with_faults and not comparison.passed:  # a terminal gets them as errors
+        yield _Heading("Failed")
+        yield from faults(comparison)
+    for case in comparison.cases:
+        profit = case.reference_profit
+        yield _Heading(case.case + ("" if profit is None else f": exact reference {profit:.2f}"))
+        yield _gap_table(comparison, case.case)
+        yield _effort_table(comparison, case.case)
+    yield (
+        "Gaps are shares of the reference profit. Bids and Schedule are the median gaps of each "
+        f"stage alone. A run is on target within {100 * comparison.target:g}%; evaluations and "
+        "seconds to target are expected values, with missed runs counted as restarts. "
+        "At 10% is the median gap had each search stopped at a tenth of its budget."
+    )
+    if len(ranking := _rows(comparison, None)) > 1:
+        yield _Heading("Ranking")
+        yield _ranking_table(comparison, ranking)
+        yield " ".join(_ranking_notes(comparison, ranking))
+    if comparison.tolerance is not None and not comparison.regressions:
+        yield f"No regression against the baseline, at a tolerance of {comparison.tolerance:.3%}."
+
+
+def _rows(comparison: Comparison, case: str | None, stage: str = "day") -> list[Summary]:
+    return [row for row in comparison.summary if (row.case, row.stage) == (case, stage)]
+
+
+def _gap_table(comparison: Comparison, case: str) -> Table:
+    bids, schedule = (
+        {row.solver: row.median for row in _rows(comparison, case, stage)}
+        for stage in ("hourly", "commitment")
+    )
+    rows = [
+        [
+            str(row.rank),
+            row.solver,
+            _percent(row.median),
+            "-"
+            if row.median is None
+            else f"{_percent(row.lower_quartile)} to {_percent(row.upper_quartile)}",
+            *map(_percent, (row.worst, bids[row.solver], schedule[row.solver])),
+            f"{row.runs - row.failed} of {row.runs}",
+        ]
+        for row in _rows(comparison, case)
+    ]
+    header = ["Rank", "Solver", "Median gap", "Quartiles", "Worst", "Bids", "Schedule", "Finished"]
+    return Table(header, rows, {"Solver"})
+
+
+def _effort_table(comparison: Comparison, case: str) -> Table:
+    curves = {
+        (point.solver, share): point.median
+        for point in comparison.curves
+        for share in _SHARES
+        if (point.case, point.stage) == (case, "day") and isclose(point.budget_share, share)
+    }
+    rows = [
+        [
+            row.solver,
+            f"{row.on_target:.0%}",
+            "-" if row.evaluations_to_target is None else f"{row.evaluations_to_target:,.0f}",
+            "-" if row.seconds_to_target is None else f"{row.seconds_to_target:.2f}",
+            *(_percent(curves.get((row.solver, share))) for share in _SHARES),
+        ]
+        for row in _rows(comparison, case)
+    ]
+    header = ["Solver", "On target", "Evaluations to it", "Seconds to it"]
+    return Table([*header, *(f"At {100 * share:g}%" for share in _SHARES)], rows, {"Solver"})
+
+
+def _ranking_table(comparison: Comparison, ranking: Sequence[Summary]) -> Table:
+    pairs = {
+        frozenset((pair.solver, pair.other)): pair
+        for pair in comparison.pairs
+        if (pair.case, pair.stage) == (None, "day")
+    }
+    bids, schedule = (
+        {row.solver: str(row.rank) for row in _rows(comparison, None, stage)}
+        for stage in ("hourly", "commitment")
+    )
+
+    def verdict(row: Summary, below: Summary | None) -> str:
+        if below is None:
+            return ""
+        pair = pairs[frozenset((row.solver, below.solver))]
+        ahead = pair.solver == row.solver
+        words = ("better" if ahead else "worse") if pair.shown else "no difference shown"
+        effect = pair.effect if ahead else 1 - pair.effect
+        return f"{words} (A = {effect:.2f}, p = {pair.p_value:.2g})"
+
+    rows = [
+        [
+            str(row.rank),
+            row.solver,
+            f"{row.wins:.0%}",
+            f"{row.on_target:.0%}",
+            bids[row.solver],
+            schedule[row.solver],
+            verdict(row, below),
+        ]
+        for row, below in zip(ranking, [*ranking[1:], None], strict=True)
+    ]
+    header = ["Rank", "Solver", "Wins", "On target", "Bids", "Schedule", "Against the next"]
+    return Table(header, rows, {"Solver", "Against the next"})
+
+
+def _ranking_notes(comparison: Comparison, ranking: Sequence[Summary]) -> Iterator[str]:
+    yield (
+        "A rank is 1 plus the solvers shown to be better; Bids and Schedule rank each stage alone. "
+        "A is the chance that a run beats one of the next solver, and Wins that of beating any "
+        "other. p is from Mann-Whitney tests, with Holm's correction."
+    )
+    seeds, tests = ranking[0].runs // len(comparison.cases), comb(len(ranking), 2)
+    needed = next(n for n in range(1, 99) if 2 * tests / comb(2 * n, n) < LEVEL)
+    if seeds < needed:
+        yield f"It takes at least {needed} seeds to show a difference among these solvers."
+    if comparison.references:
+        yield (
+            f"Not a search: {', '.join(comparison.references)}. A reference may ask the problem "
+            "for its optimum, which counts as one evaluation."
+        )
+
+
+def _percent(share: float | None) -> str:
+    if share is None:
+        return "-"
+    return f"{share:z.3%}" if abs(share) < 0.1 else f"{share:z.1%}"

@@ -1,0 +1,54 @@
+"""Tables and figures as text: for a terminal of 100 columns, and in Markdown."""
+
+import io
+import re
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import rich.table
+from rich import box
+from rich.console import Console
+from rich.text import Text
+
+WIDTH = 100
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: Collection[str] = ()  # the columns that hold words, and so align left
+
+    def as_text(self) -> str:
+        header, rows, words = self
+        widest = sum(max(map(len, column)) for column in zip(header, *rows, strict=True))
+        roomy = set(words) >= set(header) or widest + 2 * (len(header) - 1) <= WIDTH
+        table = rich.table.Table(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, roomy, 0, 0)
+        )
+        for name in header:
+            table.add_column(
+                Text(name), justify="left" if name in words else "right", overflow="fold"
+            )
+        for row in rows:
+            table.add_row(*map(Text, row))  # as Text, so that brackets in a name are not markup
+        console = Console(
+            file=(text := io.StringIO()), width=WIDTH, color_system=None, force_jupyter=False
+        )
+        console.print(table)
+        return "\n".join(line.rstrip() for line in text.getvalue().replace("─", "-").splitlines())
+
+    def as_markdown(self) -> str:
+        rule = ["---" if name in self.words else "--:" for name in self.header]
+        lines = [map(escape, self.header), rule, *(map(escape, row) for row in self.rows)]
+        return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def escape(text: str) -> str:
+    """Keep a user's text from being read as Markdown or HTML."""
+    return re.sub(r"([\\`*_\[\]|~$&#!])", r"\\\1", text).replace("<", "&lt;")
+
+
+def figure(value: float) -> str:
+    """Two decimals, and fewer for the large sums of some currencies."""
+    decimals = 2 if abs(value) < 1000 else 0
+    return f"{value:.{decimals}f}" if abs(value) < 1e9 else f"{value:.3g}"

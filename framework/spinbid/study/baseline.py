@@ -1,0 +1,119 @@
+"""Save a comparison's profits, and hold a later one against them. Timings are no part of it."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+from spinbid.errors import InputError
+from spinbid.files.text import check_writable, write_files
+from spinbid.study.comparison import Regression
+from spinbid.study.config import Study, digest
+from spinbid.study.outcome import PARTS, Outcome, Part
+from spinbid.study.runner import Finished
+from spinbid.validation import FORMAT, Schema, Stored, read_stored
+
+_KIND = "baseline"
+
+
+class _Run(Schema):
+    case: str
+    solver: str
+    seed: int
+    case_digest: str
+    settings_digest: str
+    day: float
+    hourly: float
+    commitment: float
+
+
+class _File(Stored):
+    runs: tuple[_Run, ...]
+
+
+class Verdict(NamedTuple):
+    regressions: tuple[Regression, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def check_replaceable(path: Path) -> None:
+    check_writable(path.parent)
+    if path.exists() and (path.is_dir() or path.stat().st_size):
+        read_stored(_File, path, _KIND)
+
+
+def save_baseline(path: Path, finished: Sequence[Finished]) -> None:
+    runs = ",\n".join(f" {json.dumps(run.model_dump())}" for run, _ in _runs(finished))
+    # A run on each line, so that a change reads well in a diff.
+    text = f'{{"format": {FORMAT}, "kind": "{_KIND}", "runs": [\n{runs}\n]}}\n'
+    write_files(path.parent, {path.name: text})
+
+
+class Baseline:
+    def __init__(self, path: Path, study: Study) -> None:
+        """Refuses, before any work is done, a baseline that could not show a regression."""
+        self._study = study
+        self._runs = {(r.case, r.solver, r.seed): r for r in read_stored(_File, path, _KIND).runs}
+        cases = {venue.label: venue.fingerprint for venue in study.venues}
+        solvers = {entrant.label for entrant in study.entrants}
+        shared = [
+            run
+            for run in self._runs.values()
+            if run.case in cases and run.solver in solvers and run.seed in study.seeds
+        ]
+        if not shared:
+            raise InputError(f"{path}: has no run with this comparison's cases, solvers and seeds")
+        for run in shared:
+            if run.case_digest != cases[run.case]:
+                raise InputError(
+                    f"{path}: case '{run.case}' or its model has changed since, so profits do "
+                    "not compare; save a new baseline"
+                )
+
+    def check(self, finished: Sequence[Finished]) -> Verdict:
+        groups: dict[tuple[str, str], list[tuple[_Run, _Run, float]]] = {}
+        for new, scale in _runs(finished):
+            if old := self._runs.get((new.case, new.solver, new.seed)):
+                groups.setdefault((new.case, new.solver), []).append((old, new, scale))
+
+        regressions, warnings = [], list(self._unmatched(finished))
+        for (case, solver), group in groups.items():
+            olds, news, scales = zip(*group, strict=True)
+            if olds[0].settings_digest != news[0].settings_digest:
+                warnings.append(f"'{solver}' on '{case}' had other settings in the baseline")
+            for part in PARTS:
+                before, now = _mean(olds, part), _mean(news, part)
+                if (loss := (before - now) / scales[0]) > self._study.settings.tolerance + 1e-12:
+                    regressions.append(Regression(case, solver, part, before, now, loss))
+                    break  # one stage's loss is most often the day's, and need not be told twice
+        return Verdict(tuple(regressions), tuple(warnings))
+
+    def _unmatched(self, finished: Sequence[Finished]) -> Iterator[str]:
+        old = {(case, solver) for case, solver, seed in self._runs}
+        new = {(trial.venue.label, trial.entrant.label) for trial, _ in finished}
+        checked = {(case, solver) for case, solver, seed in self._runs if seed in self._study.seeds}
+        for case, solver in sorted(new - checked):
+            yield f"'{solver}' on '{case}' is not in the baseline, and was not checked"
+        for case, solver in sorted(old - new):
+            yield f"'{solver}' on '{case}' is in the baseline, but was not run"
+
+
+def _mean(runs: Sequence[_Run], part: Part) -> float:
+    return fmean(getattr(run, part) for run in runs)
+
+
+def _runs(finished: Sequence[Finished]) -> Iterator[tuple[_Run, float]]:
+    for trial, outcome in finished:
+        if isinstance(outcome, Outcome):
+            run = _Run(
+                case=trial.venue.label,
+                solver=trial.entrant.label,
+                seed=trial.seed,
+                case_digest=trial.venue.fingerprint,
+                settings_digest=digest(
+                    [trial.entrant.hourly.keys(), trial.entrant.commitment.keys()]
+                ),
+                **{part: outcome.profit(part) for part in PARTS},
+            )
+            yield run, outcome.scale

@@ -1,0 +1,81 @@
+"""Put a solver through the checks, in a sandbox, and lay each fault at the right door."""
+
+import json
+from contextlib import closing
+from dataclasses import asdict, dataclass
+from functools import partial
+from typing import Literal, NamedTuple
+
+from spinbid.errors import SolverError
+from spinbid.planning.config import Stage
+from spinbid.search.search import OutOfBoundsError
+from spinbid.study.checks import CHECKS
+from spinbid.study.sandbox import Failure, Sandboxes, Task
+from spinbid.validation import FORMAT
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    status: Literal["ok", "failed", "skipped"]  # skipped where another fault stood in the way
+    cause: str | None = None
+
+
+@dataclass(frozen=True)
+class Checkup:
+    """True if the solver passed, so that a test can be `assert check_solver("mine")`."""
+
+    solver: str
+    checks: tuple[Check, ...]
+
+    @property
+    def passed(self) -> bool:
+        return all(check.status == "ok" for check in self.checks)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        faults = [f"{check.name}: {check.cause}" for check in self.checks if check.cause]
+        return f"<Checkup of '{self.solver}': {'; '.join(faults) or 'passed'}>"
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT, "passed": self.passed, **asdict(self)}, indent=1)
+
+
+class _Fault(NamedTuple):
+    check: str  # the one that it belongs to, which may not be the one that met it
+    cause: str
+    fatal: bool = False  # the remaining checks would only meet it again
+
+
+def check_up(stage: Stage, timeout: float) -> Checkup:
+    checks = {name: Check(name, "skipped") for name in CHECKS}
+    with closing(Sandboxes()) as sandboxes:
+        for name in CHECKS:
+            if checks[name].status == "failed":
+                continue
+            fault = sandboxes.run(Task.of(partial(_check, name, stage), timeout))
+            if isinstance(fault, Failure):
+                hung = fault.status == "timeout" and name in ("runs", "budget")
+                fault = _Fault(
+                    "budget" if hung else name, fault.cause, fatal=hung or name == "runs"
+                )
+            if fault is None:
+                checks[name] = Check(name, "ok")
+            elif checks[fault.check].status != "failed":
+                checks[fault.check] = Check(fault.check, "failed", fault.cause)
+            if fault and fault.fatal:
+                break
+    return Checkup(stage.solver.name, tuple(checks.values()))
+
+
+def _check(name: str, stage: Stage) -> _Fault | None:
+    try:
+        cause = CHECKS[name](stage)
+    except SolverError as error:
+        cause = str(error).removeprefix(f"solver '{stage.solver.name}' ")
+        if isinstance(error, OutOfBoundsError):
+            return _Fault("bounds", cause)
+        return _Fault(name, cause, fatal=name == "runs")
+    return None if cause is None else _Fault(name, cause)

@@ -1,0 +1,77 @@
+"""Run one solver on one case, and read its anytime curves."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinbid.market.clearing import Floats
+from spinbid.planning.config import Config, load_config
+from spinbid.planning.day import Day
+from spinbid.planning.planner import BidSearch, feasible_reference, search_day
+from spinbid.problems.commitment import Commitment
+from spinbid.problems.hourly import HourlyBid
+from spinbid.search.search import Result
+from spinbid.study.outcome import SHARES, Curve, Outcome, Reference
+
+Counts = NDArray[np.intp]
+
+
+@cache
+def warm_up(model: str) -> None:
+    """Load the compiled code, so that it counts against no run's clock."""
+    measure_reference(load_config([], {"case.demand": [700], "model": model}))
+
+
+def measure_reference(config: Config) -> Reference:
+    exact = feasible_reference(Day.of(config))
+    assert exact.best_value is not None
+    profits = np.where(exact.can_run, exact.profits, np.nan)
+    return Reference(tuple(profits.tolist()), exact.best_value)
+
+
+def measure(config: Config, reference: Reference) -> Outcome:
+    day = Day.of(config)
+    exact = day.commitment(np.array(reference.profits))
+    found = search_day(day, exact)
+    alone = config.commitment.solve(exact, config.seed)
+
+    bid_marks, schedule_marks = _marks(config.hourly.budget), _marks(config.commitment.budget)
+    periods = zip(day.problems, found.periods, strict=True)
+    profits = np.array([_profits_after(bid_marks, *period) for period in periods]).T
+    days = [day.commitment(row) for row in profits]
+    schedules = found.commitment.repair(found.schedule.best_after(schedule_marks))
+    schedules_alone = exact.repair(alone.best_after(schedule_marks))
+
+    bidding = [(result, bid_marks) for period in found.periods for result in period.results]
+    return Outcome(
+        reference_profit=reference.total,
+        curves={
+            "day": _curve(
+                [*bidding, (found.schedule, schedule_marks)],
+                map(Commitment.profit, days, schedules),
+            ),
+            "hourly": _curve(bidding, (commitment.best_value for commitment in days)),
+            "commitment": _curve([(alone, schedule_marks)], map(exact.profit, schedules_alone)),
+        },
+    )
+
+
+def _marks(budget: int) -> Counts:
+    return np.array([max(round(budget * share), 1) for share in SHARES])
+
+
+def _profits_after(marks: Counts, problem: HourlyBid, search: BidSearch) -> Floats:
+    profits = [problem.profits(result.best_after(marks)) for result in search.results]
+    return np.asarray(np.fmax.reduce(profits))
+
+
+def _curve(searches: Sequence[tuple[Result, Counts]], profits: Iterable[float | None]) -> Curve:
+    spent = [np.minimum(marks, result.evaluations) for result, marks in searches]
+    seconds = [result.seconds_after(marks) for result, marks in searches]
+    return Curve(
+        evaluations=np.sum(spent, axis=0).tolist(),
+        seconds=np.sum(seconds, axis=0).tolist(),
+        profits=tuple(profits),
+    )

@@ -1,0 +1,48 @@
+"""What one run gives: the record that workers send back and the store keeps."""
+
+from typing import Literal, NamedTuple, get_args
+
+from spinbid.validation import Schema
+
+# `day` is both stages together. `hourly` is the solver's bids with their exact commitment, and
+# `commitment` is the solver's schedule for the exact bids.
+Part = Literal["day", "hourly", "commitment"]
+PARTS: tuple[Part, ...] = get_args(Part)
+
+# The shares of each search's budget at which curves are read: ten to a decade, up to all of it.
+SHARES = tuple(10 ** (step / 10) for step in range(-30, 1))
+
+
+class Reference(NamedTuple):
+    profits: tuple[float, ...]  # of each period's best bid; NaN where the unit cannot run
+    total: float
+
+
+class Curve(Schema):
+    """One entry for each of SHARES."""
+
+    evaluations: tuple[int, ...]
+    seconds: tuple[float, ...]
+    profits: tuple[float | None, ...]  # None while there is no feasible plan
+
+
+class Outcome(Schema):
+    reference_profit: float
+    curves: dict[Part, Curve]
+
+    @property
+    def scale(self) -> float:
+        """What gaps are shares of."""
+        return abs(self.reference_profit) or 1.0
+
+    def profit(self, part: Part) -> float:
+        profit = self.curves[part].profits[-1]
+        assert profit is not None  # a run that ends with no plan has failed
+        return profit
+
+    def gaps(self, part: Part) -> list[float]:
+        """As shares of the reference profit, and infinite while there is no feasible plan."""
+        return [
+            float("inf") if profit is None else (self.reference_profit - profit) / self.scale
+            for profit in self.curves[part].profits
+        ]

@@ -1,0 +1,66 @@
+"""Do the runs of a comparison that the store does not have."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from spinbid.errors import InputError
+from spinbid.planning.progress import Progress
+from spinbid.study.config import Study
+from spinbid.study.outcome import Outcome, Reference
+from spinbid.study.sandbox import Failure
+from spinbid.study.store import Store
+from spinbid.study.trial import Trial, list_trials, reference_task
+from spinbid.study.workers import Workers, open_workers
+
+
+class Finished(NamedTuple):
+    trial: Trial
+    result: Outcome | Failure
+
+
+def run_study(study: Study, store: Store | None, progress: Progress) -> list[Finished]:
+    trials = list_trials(study)
+    distinct = {trial.key: trial for trial in trials}  # two labels may stand for the same run
+    results: dict[str, Outcome | Failure] = {
+        key: kept for key, trial in distinct.items() if store and (kept := store.load(trial))
+    }
+    if missing := [trial for key, trial in distinct.items() if key not in results]:
+        with open_workers(study) as workers:
+            references = _references(missing, workers, progress)
+            progress("Running solvers", len(results), len(distinct))
+            for trial, result in _runs(missing, references, workers, study.settings.timeout):
+                if store and isinstance(result, Outcome):
+                    store.keep(trial, result)
+                results[trial.key] = result
+                progress("Running solvers", len(results), len(distinct))
+    return [Finished(trial, results[trial.key]) for trial in trials]
+
+
+def _references(
+    trials: list[Trial], workers: Workers, progress: Progress
+) -> dict[str, Reference | Failure]:
+    venues = {trial.venue.fingerprint: trial.venue for trial in trials}
+    references: dict[str, Reference | Failure] = {}
+    progress("Finding the exact references", 0, len(venues))
+    for name, result in workers.finished((name, reference_task(v)) for name, v in venues.items()):
+        if isinstance(result, Failure) and result.bad_input:
+            raise InputError(result.cause)
+        references[name] = result
+        progress("Finding the exact references", len(references), len(venues))
+    return references
+
+
+def _runs(
+    trials: list[Trial],
+    references: dict[str, Reference | Failure],
+    workers: Workers,
+    timeout: float | None,
+) -> Iterator[tuple[Trial, Outcome | Failure]]:
+    ready = []
+    for trial in trials:
+        reference = references[trial.venue.fingerprint]
+        if isinstance(reference, Failure):
+            yield trial, Failure("failed", f"the exact reference failed: {reference.cause}")
+        else:
+            ready.append((trial, reference))
+    yield from workers.finished((trial, trial.task(exact, timeout)) for trial, exact in ready)

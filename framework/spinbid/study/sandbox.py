@@ -1,0 +1,119 @@
+"""Run tasks in other processes, so that one that hangs or crashes takes no other with it."""
+
+import multiprocessing
+import os
+import pickle
+import re
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import TimeoutError as FutureTimeoutError
+from typing import Any, Literal, NamedTuple, Self
+
+import cloudpickle
+from loky import BrokenProcessPool, ProcessPoolExecutor
+
+from spinbid.errors import InputError, SpinbidError, describe
+
+# One thread a process: workers do not fight over cores, and timings compare.
+_ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_IDLE_SECONDS = 60  # frees a Dask worker of the processes that a killed client left
+
+
+class Failure(NamedTuple):
+    status: Literal["failed", "timeout"]
+    cause: str
+    bad_input: bool = False
+
+
+class Task(NamedTuple):
+    """Pickled, so that only the process that runs it has to import what it needs."""
+
+    work: bytes
+    timeout: float | None
+    prepare: bytes  # runs first, and off the clock
+
+    @classmethod
+    def of(
+        cls,
+        work: Callable[[], Any],
+        timeout: float | None = None,
+        prepare: Callable[[], Any] = int,
+    ) -> Self:
+        return cls(cloudpickle.dumps(work), timeout, cloudpickle.dumps(prepare))
+
+
+class Sandboxes:
+    """A process for each thread that calls `run`, kept from task to task while it is sound."""
+
+    def __init__(self) -> None:
+        self._processes: dict[int, Any] = {}
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def run(self, task: Task) -> Any:
+        """The task's result, or a Failure."""
+        try:
+            prepared = self._submit(task.prepare).result()
+            if isinstance(prepared, Failure):
+                return prepared
+            return self._submit(task.work).result(task.timeout)
+        except FutureTimeoutError:
+            failure = Failure("timeout", f"did not finish within {task.timeout:g} s")
+        except BrokenProcessPool as error:
+            code = re.search(r"exit codes of the workers are \{(.+)\}", str(error))
+            failure = Failure("failed", "its process died" + (f": {code[1]}" if code else ""))
+        self._kill(threading.get_ident())
+        return failure
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for thread in list(self._processes):
+            self._kill(thread)
+
+    def _submit(self, work: bytes) -> Any:
+        with self._lock:
+            if self._closed:
+                raise RuntimeError("the sandboxes are closed")
+            if (thread := threading.get_ident()) not in self._processes:
+                # A Dask worker is a daemon, which may have no children lest they outlive it.
+                # These see to that themselves.
+                multiprocessing.current_process().daemon = False
+                self._processes[thread] = ProcessPoolExecutor(
+                    max_workers=1,
+                    timeout=_IDLE_SECONDS,
+                    initializer=_settle_in,
+                    initargs=(os.getpid(),),
+                    env=_ONE_THREAD,
+                )
+            return self._processes[thread].submit(_attempt, work)
+
+    def _kill(self, thread: int) -> None:
+        if process := self._processes.pop(thread, None):
+            process.shutdown(kill_workers=True)
+
+
+def _settle_in(parent: int) -> None:
+    def follow_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    os.dup2(2, 1)  # what a solver prints is no part of the results
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its sandboxes itself
+    if sys.platform != "win32":  # where a child is not told of its parent's death
+        threading.Thread(target=follow_parent, daemon=True).start()
+
+
+def _attempt(work: bytes) -> Any:
+    try:
+        return pickle.loads(work)()
+    except SpinbidError as error:
+        return Failure("failed", str(error), isinstance(error, InputError))
+    except BaseException as error:
+        return Failure("failed", describe(error))
+    finally:
+        sys.stdout.flush()

@@ -1,0 +1,157 @@
+"""From finished runs to the tables of a comparison."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from math import inf
+
+import numpy as np
+
+from spinbid.search.problem import Floats
+from spinbid.study import ranking
+from spinbid.study.baseline import Verdict
+from spinbid.study.comparison import ComparedCase, Comparison, CurvePoint, Pair, Run, Summary
+from spinbid.study.config import Study
+from spinbid.study.outcome import PARTS, SHARES, Outcome, Part
+from spinbid.study.runner import Finished
+from spinbid.study.sandbox import Failure
+
+Results = Sequence[Outcome | Failure]
+
+
+def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | None) -> Comparison:
+    target = study.settings.target
+    cases = [venue.label for venue in study.venues]
+    solvers = [entrant.label for entrant in study.entrants]
+    results: dict[tuple[str, str], list[Outcome | Failure]] = {}
+    for trial, result in finished:
+        results.setdefault((trial.venue.label, trial.entrant.label), []).append(result)
+
+    summary: list[Summary] = []
+    pairs: list[Pair] = []
+    for case in [*cases, None]:
+        chosen = cases if case is None else [case]
+        own = {solver: [r for c in chosen for r in results[c, solver]] for solver in solvers}
+        for part in PARTS:
+            duels = ranking.duels(
+                {s: _gaps(own[s], part).reshape(len(chosen), -1) for s in solvers}
+            )
+            pairs += [Pair(case, part, *duel, duel.shown) for duel in duels]
+            summary += [
+                _summary(case, part, place, own[place.solver], target)
+                for place in ranking.places(solvers, duels)
+            ]
+
+    runs = tuple(_run(each, target) for each in finished)
+    regressions, warnings = verdict or Verdict()
+    references = {
+        t.venue.label: result.reference_profit
+        for t, result in finished
+        if isinstance(result, Outcome)
+    }
+    return Comparison(
+        passed=not regressions and all(run.status == "ok" for run in runs),
+        target=target,
+        tolerance=None if verdict is None else study.settings.tolerance,
+        references=tuple(entrant.label for entrant in study.entrants if entrant.is_reference),
+        warnings=(*study.warnings, *warnings),
+        cases=tuple(ComparedCase(case, references.get(case)) for case in cases),
+        regressions=regressions,
+        runs=runs,
+        summary=tuple(summary),
+        pairs=tuple(pairs),
+        curves=tuple(
+            point
+            for (case, solver), group in results.items()
+            for part in PARTS
+            for point in _curve(case, part, solver, _outcomes(group))
+        ),
+    )
+
+
+def _run(finished: Finished, target: float) -> Run:
+    trial, outcome = finished
+    names = trial.venue.label, trial.entrant.label, trial.seed
+    if isinstance(outcome, Failure):
+        return Run(*names, outcome.status, cause=outcome.cause)
+    curve, hit = outcome.curves["day"], _first_hit(outcome, "day", target)
+    gaps = {part: outcome.reference_profit - outcome.profit(part) for part in PARTS}
+    return Run(
+        *names,
+        "ok",
+        total_profit=outcome.profit("day"),
+        gap=gaps["day"],
+        evaluations=curve.evaluations[-1],
+        hourly_gap=gaps["hourly"],
+        commitment_gap=gaps["commitment"],
+        evaluations_to_target=None if hit is None else curve.evaluations[hit],
+        seconds=curve.seconds[-1],
+        seconds_to_target=None if hit is None else curve.seconds[hit],
+    )
+
+
+def _summary(
+    case: str | None, part: Part, place: ranking.Place, results: Results, target: float
+) -> Summary:
+    outcomes = _outcomes(results)
+    gaps = _gaps(outcomes, part)
+    hits = [_first_hit(outcome, part, target) for outcome in outcomes]
+    on_target = sum(hit is not None for hit in hits)
+
+    def expected(cost: str) -> float | None:
+        """COCO's expected running time: a miss costs its whole run, and is tried again."""
+        spent = (getattr(outcome.curves[part], cost) for outcome in outcomes)
+        total = sum(s[-1 if hit is None else hit] for s, hit in zip(spent, hits, strict=True))
+        return float(total / on_target) if on_target else None
+
+    median, lower, upper, worst = _quantiles(gaps, (0.5, 0.25, 0.75, 1))
+    return Summary(
+        case,
+        part,
+        *place,
+        runs=len(results),
+        failed=len(results) - len(outcomes),
+        on_target=on_target / len(results),
+        median=median,
+        lower_quartile=lower,
+        upper_quartile=upper,
+        worst=worst,
+        evaluations_to_target=expected("evaluations"),
+        seconds_to_target=expected("seconds"),
+    )
+
+
+def _curve(case: str, part: Part, solver: str, outcomes: list[Outcome]) -> Iterator[CurvePoint]:
+    if not outcomes:
+        return
+    gaps = np.array([outcome.gaps(part) for outcome in outcomes]).T
+    evaluations = np.median([outcome.curves[part].evaluations for outcome in outcomes], axis=0)
+    seconds = np.median([outcome.curves[part].seconds for outcome in outcomes], axis=0)
+    for step, share in enumerate(SHARES):
+        spent = float(evaluations[step]), float(seconds[step])
+        yield CurvePoint(
+            case, part, solver, share, *spent, *_quantiles(gaps[step], (0.5, 0.25, 0.75))
+        )
+
+
+def _first_hit(outcome: Outcome, part: Part, target: float) -> int | None:
+    """The first step of the curve that is on target, if the run ends on it."""
+    hits = [gap <= max(target, ranking.PRECISION) for gap in outcome.gaps(part)]
+    return hits.index(True) if hits[-1] else None
+
+
+def _outcomes(results: Results) -> list[Outcome]:
+    return [result for result in results if isinstance(result, Outcome)]
+
+
+def _gaps(results: Results, part: Part) -> Floats:
+    return np.array([r.gaps(part)[-1] if isinstance(r, Outcome) else inf for r in results])
+
+
+def _quantiles(gaps: Floats, levels: Iterable[float]) -> list[float | None]:
+    """None where there is no run, or the quantile falls among runs with no plan."""
+    finite = np.minimum(gaps, 1e300)  # NumPy cannot interpolate next to infinity
+    return [
+        float(np.quantile(finite, level))
+        if len(gaps) and np.quantile(gaps, level, method="higher") < inf
+        else None
+        for level in levels
+    ]

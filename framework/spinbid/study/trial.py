@@ -1,0 +1,85 @@
+"""One run of a comparison: what identifies it, and the work to send for it."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from spinbid.errors import SolverError
+from spinbid.planning.config import Config
+from spinbid.planning.versions import solver_version, versions
+from spinbid.study.config import Entrant, Study, Venue, digest
+from spinbid.study.outcome import Outcome, Reference
+from spinbid.study.sandbox import Task
+
+
+@dataclass(frozen=True)
+class Trial:
+    venue: Venue
+    entrant: Entrant
+    seed: int
+    code: dict[str, str]  # the version of each solver's plugin
+    libraries: dict[str, str]
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """All that the outcome depends on. Labels are no part of it."""
+        return {
+            "case": self.venue.fingerprint,
+            "seed": self.seed,
+            "hourly": self.entrant.hourly.keys(),
+            "commitment": self.entrant.commitment.keys(),
+            "solvers": self.code,
+            "versions": self.libraries,
+        }
+
+    @property
+    def key(self) -> str:
+        return digest(self.identity)
+
+    def task(self, reference: Reference, timeout: float | None) -> Task:
+        hourly, commitment = self.entrant.hourly, self.entrant.commitment
+        config = replace(self.venue.config, hourly=hourly, commitment=commitment, seed=self.seed)
+        run, prepare = partial(_run, config, reference, self.code), partial(_prepare, config.model)
+        return Task.of(run, timeout, prepare)
+
+
+def list_trials(study: Study) -> list[Trial]:
+    code, libraries = {}, {}
+    for entrant in study.entrants:
+        solvers = entrant.hourly.solver.name, entrant.commitment.solver.name
+        code[entrant.label] = {solver: solver_version(solver) for solver in solvers}
+        libraries[entrant.label] = versions(solvers)
+    return [
+        Trial(venue, entrant, seed, code[entrant.label], libraries[entrant.label])
+        for venue in study.venues
+        for entrant in study.entrants
+        for seed in study.seeds
+    ]
+
+
+def reference_task(venue: Venue) -> Task:
+    return Task.of(partial(_reference, venue.config))
+
+
+# These run in a sandbox. They import there, so that the main process is spared numba.
+
+
+def _prepare(model: str) -> None:
+    from spinbid.study.measure import warm_up
+
+    warm_up(model)
+
+
+def _reference(config: Config) -> Reference:
+    from spinbid.study.measure import measure_reference
+
+    return measure_reference(config)
+
+
+def _run(config: Config, reference: Reference, code: dict[str, str]) -> Outcome:
+    from spinbid.study.measure import measure
+
+    for solver, expected in code.items():
+        if (found := solver_version(solver)) != expected:
+            raise SolverError(f"solver '{solver}' is version {found} on a worker, not {expected}")
+    return measure(config, reference)

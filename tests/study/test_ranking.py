@@ -1,0 +1,52 @@
+from math import comb, inf
+
+import numpy as np
+import pytest
+
+from spinbid.study.ranking import duels, holm, places
+
+
+def gaps(**solvers):
+    return {name: np.array(rows, dtype=float, ndmin=2) for name, rows in solvers.items()}
+
+
+def test_holm_by_hand():
+    # Sorted: 0.005 × 4, 0.01 × 3, 0.03 × 2, and 0.04 × 1 lifted to the one before it.
+    assert holm(np.array([0.01, 0.04, 0.03, 0.005])) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+
+
+def test_runs_that_never_overlap_have_the_least_p_that_their_number_allows():
+    table = gaps(a=range(1, 6), b=range(11, 16), c=range(21, 26))
+    results = duels(table)
+    assert [(d.winner, d.loser, d.effect) for d in results] == [
+        ("a", "b", 1),
+        ("a", "c", 1),
+        ("b", "c", 1),
+    ]
+    assert [d.p_value for d in results] == pytest.approx([3 * 2 / comb(10, 5)] * 3)
+    assert places(["c", "a", "b"], results) == [("a", 1, 1), ("b", 2, 0.5), ("c", 3, 0)]
+
+
+def test_the_effect_is_the_share_of_pairs_won_averaged_over_cases():
+    # Case 1: b wins 3 of 4 pairs. Case 2, whatever its scale: b wins 2 and ties 1, 2.5 of 4.
+    (duel,) = duels(gaps(a=[[2, 4], [200, 500]], b=[[1, 3], [100, 500]]))
+    assert (duel.winner, duel.effect, duel.shown) == ("b", (3 + 2.5) / 8, False)
+
+
+def test_gaps_below_the_precision_of_the_reference_are_ties():
+    results = duels(gaps(a=[-1e-5] * 9, b=[1e-8] * 9))
+    assert results[0][2:] == (0.5, 1)
+    assert [place.rank for place in places(["a", "b"], results)] == [1, 1]
+
+
+def test_a_failed_run_is_worse_than_any_other():
+    (duel,) = duels(gaps(a=[inf] * 5, b=[9, 8, 7, 6, 5]))
+    assert (duel.winner, duel.shown) == ("b", True)
+
+
+def test_equal_solvers_seldom_show_a_difference_even_if_a_seed_is_lucky_on_all_cases():
+    rng = np.random.default_rng(0)
+    tables = (
+        {name: rng.random(8) + 0.1 * rng.random((4, 8)) for name in "abc"} for _ in range(300)
+    )
+    assert np.mean([any(d.shown for d in duels(table)) for table in tables]) < 0.07

@@ -1,0 +1,66 @@
+"""Tables from outcomes that are written out here, so that each figure follows by hand."""
+
+import csv
+import io
+
+import pytest
+
+from spinbid import format_comparison
+from spinbid.report.comparison import comparison_files
+from spinbid.study.config import load_study
+from spinbid.study.outcome import PARTS, SHARES, Curve, Outcome
+from spinbid.study.runner import Finished
+from spinbid.study.sandbox import Failure
+from spinbid.study.summary import summarise
+from spinbid.study.trial import list_trials
+
+LABEL = "=1+1 <b>|${x}"
+
+
+def outcome(profit, from_step):
+    """No plan before a step, and then this profit of 200. A step takes 10 evaluations and 1 s."""
+    steps = range(1, len(SHARES) + 1)
+    curve = Curve(
+        evaluations=[10 * step for step in steps],
+        seconds=list(steps),
+        profits=[profit if step >= from_step else None for step in steps],
+    )
+    return Outcome(reference_profit=200, curves=dict.fromkeys(PARTS, curve))
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    solvers = [{"label": LABEL, "solver": "rga"}, "random"]
+    study = load_study([{"compare": {"solvers": solvers, "seeds": 4, "target": 0.01}}], {})
+    results = [outcome(200, 5), outcome(199, 15), outcome(190, 1), Failure("timeout", "too slow")]
+    results += [outcome(195, 1)] * 4
+    return summarise(study, list(map(Finished, list_trials(study), results)), None)
+
+
+def test_the_summary_by_hand(comparison):
+    row = next(r for r in comparison.summary if (r.stage, r.solver) == ("day", LABEL))
+    assert (row.runs, row.failed, row.on_target, row.wins) == (4, 1, 0.5, 0.5)
+    spread = row.lower_quartile, row.median, row.upper_quartile, row.worst
+    assert spread == pytest.approx((0.0025, 0.005, 0.0275, 0.05))
+    assert row.evaluations_to_target == (50 + 150 + 310) / 2
+    assert row.seconds_to_target == (5 + 15 + 31) / 2
+
+
+def test_a_curve_has_no_median_until_most_runs_have_a_plan(comparison):
+    curve = [p.median for p in comparison.curves if (p.stage, p.solver) == ("day", LABEL)]
+    assert curve == pytest.approx([None] * 4 + [0.05] * 10 + [0.005] * 17)
+
+
+def test_a_label_stays_text(comparison):
+    files = comparison_files(comparison)
+    assert next(csv.DictReader(io.StringIO(files["runs.csv"])))["solver"] == f"'{LABEL}"
+    assert r"| =1+1 &lt;b>\|\${x} |" in files["summary.md"]
+    assert LABEL in format_comparison(comparison)
+
+
+def test_the_tables_say_what_failed_and_where_no_difference_is_shown(comparison):
+    assert not comparison.passed
+    assert "seed 3: too slow" in format_comparison(comparison, markdown=True)
+    text = format_comparison(comparison)
+    assert "no difference shown (A = 0.50" in text
+    assert max(map(len, text.splitlines())) <= 100
