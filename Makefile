@@ -3,7 +3,7 @@ PYTHON ?= $(shell for p in python3 python python3.14 python3.13 python3.12 pytho
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
 
-.PHONY: run test lint quality clean
+.PHONY: run test lint quality regression clean
 
 run: .venv/.installed
 	@$(BIN)/spinbid plan $(ARGS)
@@ -19,6 +19,10 @@ lint: .venv/.installed-lint
 
 quality: .venv/.installed
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/quality.py
+
+regression: .venv/.installed
+	$(BIN)/spinbid compare tests/benchmarks/regression.yaml \
+		$(or $(ARGS),--check tests/benchmarks/baseline.json)
 
 clean:
 	rm -rf .venv dist .hypothesis .*_cache
