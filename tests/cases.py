@@ -4,7 +4,8 @@ import numpy as np
 
 import paper
 from spinbid.case import Case, Unit
-from spinbid.market.period import Period
+from spinbid.market.mean import MeanModel
+from spinbid.market.period import periods_of
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.ranges import bid_space
@@ -27,8 +28,8 @@ def simple(**changes):
 
 def hourly_bid(mapping, index=0):
     case = Case.model_validate(mapping)
-    period = Period.of(case, index)
-    return HourlyBid(period, bid_space(case, period))
+    period = periods_of(case)[index]
+    return HourlyBid(MeanModel(period), bid_space(case, period))
 
 
 def random_period(seed, searched=("slope", "slope")):

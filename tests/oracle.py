@@ -15,13 +15,18 @@ class Supplier(NamedTuple):
     max: float
 
 
-def clear(suppliers, demand):
-    """The clearing rule in exact fractions, one removal at a time. The price is None if short."""
+def clear(suppliers, demand, firm=False):
+    """The clearing rule in exact fractions, one removal at a time. The price is None if short.
+
+    With `firm`, the first supplier offers its minimum at any price.
+    """
     suppliers = [Supplier(*map(Fraction, supplier)) for supplier in suppliers]
     demand = Fraction(demand)
     if sum(s.max for s in suppliers) < demand:
         return None, [s.max for s in suppliers]
     floors = {i: 0 for i, s in enumerate(suppliers) if s.max}
+    if firm:
+        floors[0] = suppliers[0].min
     while True:
         price, awards = _lowest_price(suppliers, floors, demand)
         short = [i for i in floors if awards[i] < suppliers[i].min]
@@ -72,12 +77,11 @@ def _lowest_price(suppliers, floors, demand):
 def a13(intercepts, slopes, covariances, slope_variances, demand):
     """Eq. (A13) with the matrices of Eq. (A1): the mean awards, then the mean price."""
     n = len(slopes)
-    matrix = np.block([[np.diag(slopes), -np.ones((n, 1))], [np.ones((1, n)), np.zeros((1, 1))]])
+    matrix = np.diag([*slopes, 0.0])
+    matrix[:n, n], matrix[n, :n] = -1, 1
     t = np.linalg.inv(matrix)
     d = t @ np.append(-np.array(intercepts), demand)
-    return d + sum(
-        t[k, k] * t[:, k] * (covariances[k] + d[k] * slope_variances[k]) for k in range(n)
-    )
+    return d + t[:, :n] @ (t.diagonal()[:n] * (covariances + d[:n] * slope_variances))
 
 
 def startup_cost(startup, hours_off):
@@ -107,3 +111,22 @@ def feasible_schedules(profits, unit, period_hours=1):
         for schedule in product((False, True), repeat=len(profits))
     }
     return {schedule: value for schedule, value in values.items() if value is not None}
+
+
+def settle(case, bid, energy_rivals, reserve_rivals, demand, utilisation):
+    """The energy award, the reserve award and the profit of one bid in one draw."""
+    unit, cap = case["unit"], case["price_cap"]
+
+    def sale(own, rivals, needed, firm=False):
+        price, awards = clear([own, *rivals], needed, firm)
+        return float(awards[0]), cap if price is None else min(float(price), cap)
+
+    own = *bid[:2], unit["min_output"], unit["capacity"]
+    energy, price = sale(own, energy_rivals, demand, unit.get("self_schedule_minimum"))
+    if not energy:
+        return 0, 0, 0
+    headroom = min(unit["capacity"] - energy, unit.get("max_reserve") or math.inf)
+    reserve, fee = sale((*bid[2:], 0, headroom), reserve_rivals, case["reserve_requirement"])
+    output, cost = energy + utilisation * reserve, unit["cost"]
+    spent = cost["fixed"] + cost["linear"] * output + cost["quadratic"] * output**2
+    return energy, reserve, price * energy + fee * reserve - spent

@@ -6,12 +6,14 @@ demand: [330, 360, 420, 480, 500, 450]   # sets the number of periods
 reserve_requirement: {share: 0.1}        # of demand, or give MW; leave out for energy alone
 reserve_utilisation: 0.2                 # the share of reserve that is called on as energy
 # price_cap: 100                         # the highest price, and the price in a shortage
+# uncertainty: {demand_std: 0.02, rival_persistence: 0.8}
 
 unit:
   cost: {fixed: 58, linear: 1.85, quadratic: 0.0275}   # fixed + linear * MW + quadratic * MW^2
   min_output: 40
   capacity: 100       # for energy and reserve together
   # max_reserve: 30
+  # self_schedule_minimum: true   # offer min_output at any price
   min_up: 3
   min_down: 3
   max_switches: 3     # starts plus stops; leave out for no limit

@@ -3,7 +3,7 @@
 The names listed here are the public API. The modules below this one are not.
 """
 
-from spinbid.api import check_solver, compare, evaluate, init, plan, solvers
+from spinbid.api import check_solver, compare, evaluate, frontier, init, plan, rebid, solvers
 from spinbid.errors import InputError, SolverError, SpinbidError
 from spinbid.planning.plan import Plan
 from spinbid.report.comparison import format_comparison
@@ -26,8 +26,10 @@ __all__ = [
     "evaluate",
     "format_comparison",
     "format_plan",
+    "frontier",
     "hookimpl",
     "init",
     "plan",
+    "rebid",
     "solvers",
 ]

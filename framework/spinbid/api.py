@@ -4,7 +4,7 @@ Some modules are imported on first use: they bring in numba or SciPy, which are 
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,14 @@ from spinbid.files.document import Document
 from spinbid.files.text import read_text, write_files
 from spinbid.planning.config import Stage, find_solver, load_config, read_options
 from spinbid.planning.layers import Source
-from spinbid.planning.plan import Plan
+from spinbid.planning.plan import Frontier, Plan, Rebid
 from spinbid.planning.progress import Progress, no_progress
 from spinbid.report.comparison import comparison_files
 from spinbid.search.registry import installed
 from spinbid.search.solver import Solver
 from spinbid.study.checkup import Checkup, check_up
 from spinbid.study.comparison import Comparison
+from spinbid.validation import number
 
 PathLike = str | os.PathLike[str]
 
@@ -62,6 +63,42 @@ def evaluate(
     loaded = load_config(config, settings)
     given, day = read_bids(Path(bids), loaded.case), Day.of(loaded, progress)
     return store.saved(lambda: assess(day, given, day.exact_commitment()), loaded, out)
+
+
+def rebid(
+    *config: Source,
+    awards: PathLike,
+    out: PathLike | None = None,
+    progress: Progress = no_progress,
+    **settings: Any,
+) -> Rebid:
+    """Search the reserve bids again, for the energy awards in a CSV file."""
+    from spinbid.planning import store
+    from spinbid.planning.bids import read_awards
+    from spinbid.planning.rebid import rebid_day
+
+    loaded = load_config(config, settings)
+    if not loaded.case.has_reserve:
+        raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
+    cleared = read_awards(Path(awards), loaded.case)
+    return store.saved_rebid(lambda: rebid_day(loaded, cleared, progress), out)
+
+
+def frontier(
+    *config: Source,
+    weights: Sequence[float | str] = (0, 0.25, 0.5, 0.75, 1),
+    progress: Progress = no_progress,
+    **settings: Any,
+) -> Frontier:
+    """Plan under the scenario model for each CVaR weight. The solver defaults to `exact`."""
+    from spinbid.planning.frontier import trace_frontier
+
+    loaded = load_config([{"solver": "exact"}, *config], settings | {"model": "scenarios"})
+    try:
+        checked = [number(weight, high=1) for weight in weights]
+    except ValueError as error:
+        raise InputError(f"weights: each {error}") from None
+    return trace_frontier(loaded, checked, progress)
 
 
 def compare(

@@ -7,7 +7,7 @@ from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 from rich.console import Console
@@ -16,10 +16,17 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from spinbid import api
 from spinbid.errors import InputError, SpinbidError, quote
 from spinbid.files.yaml_text import parse_value
-from spinbid.planning.plan import Plan
+from spinbid.planning.plan import Frontier, Plan, Rebid
 from spinbid.report.comparison import faults, format_comparison
-from spinbid.report.terminal import format_checkup, format_plan, format_solvers
+from spinbid.report.terminal import (
+    format_checkup,
+    format_frontier,
+    format_plan,
+    format_rebid,
+    format_solvers,
+)
 from spinbid.search.registry import installed
+from spinbid.study.comparison import Comparison
 from spinbid.validation import FORMAT
 
 app = typer.Typer(
@@ -29,6 +36,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+Shown = TypeVar("Shown", Plan, Rebid, Frontier, Comparison)
 Words = Annotated[
     list[str] | None,
     typer.Argument(
@@ -62,7 +70,7 @@ def main(
 @app.command()
 def plan(words: Words = None, out: Out = None, as_json: AsJson = False) -> None:
     """Plan a day's bids. With no arguments, plan the paper's day with the paper's solver."""
-    _show(partial(api.plan, *words or (), out=out), as_json)
+    _show(partial(api.plan, *words or (), out=out), format_plan, as_json)
 
 
 @app.command()
@@ -73,7 +81,35 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Score given bids on a case."""
-    _show(partial(api.evaluate, *words or (), bids=bids, out=out), as_json)
+    _show(partial(api.evaluate, *words or (), bids=bids, out=out), format_plan, as_json)
+
+
+@app.command()
+def rebid(
+    awards: Annotated[
+        Path, typer.Option(metavar="FILE", help="A CSV file of period and energy_award.")
+    ],
+    words: Words = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save reserve_bids.csv and rebid.json.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Bid for reserve again, given the energy awards that cleared."""
+    _show(partial(api.rebid, *words or (), awards=awards, out=out), format_rebid, as_json)
+
+
+@app.command()
+def frontier(
+    words: Words = None,
+    weights: Annotated[
+        str, typer.Option(metavar="LIST", help="The CVaR weights, from 0 to 1.")
+    ] = "0,0.25,0.5,0.75,1",
+    as_json: AsJson = False,
+) -> None:
+    """Tabulate expected profit against CVaR, under the scenario model."""
+    listed = weights.strip("[]").split(",")
+    _show(partial(api.frontier, *words or (), weights=listed), format_frontier, as_json)
 
 
 @app.command()
@@ -94,12 +130,8 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Rank solvers, as in: compare.solvers=[rga,random] compare.cases=[week] compare.seeds=10"""
-    with _reporting(), _progress_bar() as progress:
-        result = api.compare(
-            *words or (), out=out, check=check, save_baseline=save_baseline, progress=progress
-        )
-    print(result.to_json() if as_json else format_comparison(result), flush=True)
-    _warn([*result.warnings, *installed().faults])
+    make = partial(api.compare, *words or (), out=out, check=check, save_baseline=save_baseline)
+    result = _show(make, format_comparison, as_json)
     for fault in faults(result):
         print(f"error: {fault}", file=sys.stderr)
     raise typer.Exit(0 if result.passed else 1)
@@ -140,11 +172,12 @@ def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = 
     print(f"Wrote {case} and {config}. Edit them, then run: spinbid plan {config}")
 
 
-def _show(make: Callable[..., Plan], as_json: bool) -> None:
+def _show(make: Callable[..., Shown], as_text: Callable[[Shown], str], as_json: bool) -> Shown:
     with _reporting(), _progress_bar() as progress:
-        result = make(progress=progress)
-    print(result.to_json() if as_json else format_plan(result), flush=True)
+        result: Shown = make(progress=progress)
+    print(result.to_json() if as_json else as_text(result), flush=True)
     _warn([*result.warnings, *installed().faults])
+    return result
 
 
 def _warn(warnings: Iterable[str]) -> None:

@@ -1,20 +1,49 @@
-"""Compile the few loops that NumPy cannot express."""
+"""Compile the loops that NumPy cannot express."""
 
 from collections.abc import Callable
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def compiled(function: Function) -> Function:
-    """Compile on first call, and keep the machine code for later runs where that is possible.
-
-    numba notices a change only in the function's own file, so a compiled function must not call
-    a compiled function of another module.
-    """
+    """Compile on first call, and keep the machine code for later runs where that is possible."""
+    # numba notices a change only in the function's own file, but files its cache by this name.
+    function.__qualname__ += f"_{_source_digest()}"
     try:
-        return cast(Function, numba.njit(cache=True)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # no cache folder is writable
-        return cast(Function, numba.njit(function))
+        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """A part of compiled functions, never to be called from Python.
+
+    It cannot make arrays, and so counts no references to them, which would double its cost.
+    """
+    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """An `inner` function of the hottest loops, worth a copy in each caller."""
+    options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+
+
+def formula(function: Function) -> Function:
+    """Arithmetic for compiled code and for Python alike, where it takes arrays too."""
+    return cast(Function, register_jitable(function))
+
+
+@cache
+def _source_digest() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return sha256(b"".join(text for text in sources if b"spinbid.jit" in text)).hexdigest()[:8]

@@ -31,21 +31,22 @@ def run(search: Search, rng: np.random.Generator, options: RgaOptions) -> None:
     for generation in range(1, generations + 1):
         # c.1 to c.3. The search keeps the best string aside; it never rejoins the population.
         loss = search.evaluate(decode(strings, lower, upper)).loss
-        pool = strings[tournaments(loss, rng)]  # c.4
+        pool = strings.take(tournaments(loss, rng), axis=0)  # c.4
         crossover, mutation = probabilities(options, generation / generations)  # c.5
         strings = mutate(cross(pool, crossover, rng), mutation, rng)  # c.6 and c.7
 
 
 def decode(strings: Strings, lower: Floats, upper: Floats) -> Floats:
     """Read each variable's bits as a binary number, from `lower` at 0 to `upper` at all ones."""
-    genes = strings.reshape(len(strings), len(lower), -1)
-    places = 2.0 ** np.arange(genes.shape[2])[::-1]
-    return np.asarray(lower + (upper - lower) * (genes @ places / places.sum()))
+    genes = strings.reshape(len(strings) * len(lower), -1).astype(float)
+    places = 2.0 ** np.arange(genes.shape[1] - 1, -1, -1)
+    shares = (genes @ places / (2 * places[0] - 1)).reshape(len(strings), -1)
+    return np.asarray(lower + (upper - lower) * shares)
 
 
 def tournaments(loss: Floats, rng: np.random.Generator) -> NDArray[np.intp]:
     """Divide the population into random pairs twice, which gives as many winners as strings."""
-    order = np.concatenate([rng.permutation(len(loss)) for _ in range(2)])
+    order = np.concatenate([rng.permutation(len(loss)), rng.permutation(len(loss))])
     first, second = order[::2], order[1::2]
     return np.where(loss[first] <= loss[second], first, second)
 
@@ -60,9 +61,9 @@ def probabilities(options: RgaOptions, progress: float) -> tuple[float, float]:
 
 def cross(pool: Strings, probability: float, rng: np.random.Generator) -> Strings:
     """Pair the pool at random without replacement, and cross each pair uniformly or not at all."""
-    mothers, fathers = np.split(rng.permutation(pool), 2)
-    swap = (rng.random((len(mothers), 1)) < probability) & (rng.random(mothers.shape) < 0.5)
-    return np.concatenate([np.where(swap, fathers, mothers), np.where(swap, mothers, fathers)])
+    pairs = pool.take(rng.permutation(len(pool)), axis=0).reshape(2, len(pool) // 2, -1)
+    swap = (rng.random((len(pairs[0]), 1)) < probability) & (rng.random(pairs[0].shape) < 0.5)
+    return np.asarray(pairs ^ (swap & (pairs[0] ^ pairs[1]))).reshape(pool.shape)
 
 
 def mutate(strings: Strings, probability: float, rng: np.random.Generator) -> Strings:

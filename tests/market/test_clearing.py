@@ -7,15 +7,25 @@ from hypothesis import strategies as st
 
 import oracle
 from spinbid.case import Belief
-from spinbid.market import clearing
 from spinbid.market.auction import Auction
+from spinbid.market.curves import Reach
+from spinbid.market.expectation import Outlook
+
+
+def outcome(own, rivals, demand, reach=None, firm=False):
+    """The price and our award. Suppliers are (intercept, slope, min, max)."""
+    beliefs = (Belief(low, high, a, b, 0, 0, 0) for a, b, low, high in rivals if high)
+    auction = Auction(demand, dict(enumerate(beliefs)))
+    outlook = Outlook.of(auction, reach or Reach(own[2], own[3], own[3]), firm)
+    result = outlook.expect_each(np.array([own[:2]]), own[3])
+    return result.cleared_price[0], result.cleared_award[0]
 
 
 def clear(suppliers, demand):
-    """Suppliers are (intercept, slope, min, max)."""
-    offers = clearing.make_offers(*np.array(suppliers, dtype=float).T)
-    price, awards, _ = clearing.clear(offers[None], demand)
-    return [price[0], *awards[0]]
+    """The price and all awards, with each supplier as our unit in turn."""
+    rivals = [suppliers[:i] + suppliers[i + 1 :] for i in range(len(suppliers))]
+    prices, awards = zip(*map(outcome, suppliers, rivals, [demand] * len(rivals)), strict=True)
+    return [prices[np.argmax(awards)], *awards]
 
 
 @pytest.mark.parametrize(
@@ -44,6 +54,12 @@ def clear(suppliers, demand):
             [(1, 0.1, 0, 10), (2, 0.2, 0, 30)], 40, [8, 10, 30], id="demand equals supply"
         ),
         pytest.param([(1, 0.1, 0, 10), (2, 0.2, 0, 30)], 41, [np.inf, 10, 30], id="shortage"),
+        pytest.param(
+            [(0.7, 0.005, 0, 90), (2, 0.02, 70, 100), (1, 0.03, 0, 80), (3, 0.01, 0, 50)],
+            280,
+            [3.4, 90, 70, 80, 40],
+            id="one reaches its maximum where another reaches its minimum",
+        ),
         pytest.param([(1, 0.1, 50, 80)], 40, [6, 50], id="held minimum above demand"),
         pytest.param([(1, 0.1, 5, 80)], 0, [0, 0], id="no demand"),
     ],
@@ -81,17 +97,43 @@ suppliers = st.builds(
 )
 
 
+def assert_agrees(own, rivals, demand, reach=None, firm=False):
+    rivals = sorted(rivals, key=lambda s: (s[2], s[3], s[0], s[1]), reverse=True)  # who loses ties
+    price, awards = oracle.clear([own, *rivals], demand, firm)
+    found_price, award = outcome(own, rivals, demand, reach, firm)
+    assert award == pytest.approx(float(awards[0]), abs=1e-9)
+    if award or not own[2]:  # else our unit is removed, and has no price
+        assert found_price == pytest.approx(np.inf if price is None else float(price), abs=1e-9)
+
+
 @settings(max_examples=600)
-@given(st.lists(suppliers, min_size=1, max_size=8), st.integers(1, 100))
-def test_agrees_with_removing_one_supplier_at_a_time(suppliers, demand):
-    price, awards = oracle.clear(suppliers, demand)
-    expected = [np.inf if price is None else price, *awards]
-    assert clear(suppliers, demand) == pytest.approx([float(x) for x in expected], abs=1e-9)
+@given(
+    suppliers.filter(lambda s: s[3]),
+    st.lists(suppliers, max_size=8),
+    st.integers(1, 100),
+    st.booleans(),
+)
+def test_agrees_with_removing_one_supplier_at_a_time(own, rivals, demand, firm):
+    assert_agrees(own, rivals, demand, firm=firm)
+
+
+@settings(max_examples=400)
+@given(suppliers, st.integers(0, 40), st.lists(suppliers, max_size=8), st.integers(1, 100))
+def test_one_set_of_curves_serves_every_headroom(own, headroom, rivals, demand):
+    assert_agrees((*own[:2], 0, headroom), rivals, demand, Reach(0, 0, 40))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_agrees_where_the_figures_are_not_round(seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(100):
+        own, *rivals = (
+            (rng.uniform(0, 5), rng.choice([0, 0.03, 0.1]), *np.sort(rng.uniform(0, 40, 2)))
+            for _ in range(rng.integers(2, 5))
+        )
+        assert_agrees(own, rivals, rng.uniform(1, 70), firm=rng.random() < 0.3)
 
 
 @given(st.lists(suppliers, min_size=2, max_size=4), suppliers, st.integers(1, 60))
 def test_the_order_of_rivals_is_of_no_account(rivals, own, demand):
-    beliefs = [Belief(low, high, a, b, 0, 0, 0) for a, b, low, high in rivals]
-    offer = clearing.make_offers(*np.array([own], dtype=float).T)
-    results = [Auction(demand, order, None).clear(offer) for order in permutations(beliefs)]
-    assert len({(result.price[0], result.awards[0, 0]) for result in results}) == 1
+    assert len({outcome(own, order, demand) for order in permutations(rivals)}) == 1

@@ -3,16 +3,16 @@ import pytest
 
 import oracle
 from spinbid.case import Belief
-from spinbid.market import auction as auction_module
 from spinbid.market.auction import Auction
-from spinbid.market.clearing import make_offers
-from spinbid.market.expectation import expect
+from spinbid.market.curves import Reach
+from spinbid.market.expectation import Outlook
 
 RIVALS = [Belief(0, 500, 2, 0.03, 0.2, 0.004, -0.3), Belief(0, 500, 1.5, 0.05, 0.1, 0.008, 0.6)]
 
 
 def mean_outcome(rivals, demand, slope, maximum=500):
-    mean = expect(Auction(demand, rivals, None), make_offers(np.ones(1), slope, 0, maximum))
+    outlook = Outlook.of(Auction(demand, dict(enumerate(rivals))), Reach(0, maximum, maximum))
+    mean = outlook.expect_each(np.array([[1, slope]]), maximum)
     return mean.award[0], mean.price[0]
 
 
@@ -52,10 +52,3 @@ def test_a_flat_offer_is_the_limit_of_a_sloped_one():
     rivals = [rival._replace(intercept=0.2) for rival in RIVALS]
     award, *_, price = by_matrices([own(1e-9), *rivals], 200)
     assert mean_outcome(rivals, 200, 0.0) == pytest.approx((award, price), abs=1e-5)
-
-
-def test_a_population_scores_the_same_in_batches(monkeypatch):
-    auction, offers = Auction(200, RIVALS, None), make_offers(1, np.linspace(0, 0.1, 11), 20, 90)
-    whole = expect(auction, offers)
-    monkeypatch.setattr(auction_module, "_OFFERS_AT_ONCE", 12)
-    np.testing.assert_array_equal(expect(auction, offers), whole)

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+import oracle
 from cases import hourly_bid, random_period, simple
 
 SEEDS = range(100, 190)
@@ -48,6 +49,7 @@ def rounded(value):
 
 def random_problem(seed):
     case = random_period(seed, SEARCHED[seed % len(SEARCHED)])
+    case["unit"]["self_schedule_minimum"] = seed % 9 == 2
     return hourly_bid(rounded(case) if seed % 5 == 0 else case)
 
 
@@ -75,7 +77,9 @@ def test_the_random_markets_reach_the_hard_regimes():
     for seed in SEEDS:
         problem = random_problem(seed)
         period = problem.period
-        awards = period.energy.clear(period.energy_offers(problem.optimum[None])).awards[0]
+        own = *problem.optimum[:2], period.unit.min_output, period.unit.capacity
+        _, awards = oracle.clear([own, *period.energy.rivals.tolist()], period.energy.demand)
+        awards = np.array(awards, dtype=float)
         capped += (awards[1:] == period.energy.rivals["max"]).any()
         dropped += ((awards[1:] == 0) & (period.energy.rivals["min"] > 0)).any()
         full += awards[0] == pytest.approx(period.unit.capacity)
@@ -96,7 +100,7 @@ def test_finds_the_bid_that_just_pushes_a_rival_out():
 def test_finds_the_one_bid_that_leaves_all_the_reserve_that_is_needed(slope_std):
     rival = {"energy": {"intercept": 2, "slope": {"mean": 0.01, "std": slope_std}, "max": 1000}}
     problem = hourly_bid(simple(reserve_requirement=80, rivals=[rival]))
-    energy, reserve, *_ = problem.period.settle(problem.optimum[None])
+    energy, reserve, *_ = problem.model.settle(problem.optimum[None])
     assert problem.score(problem.optimum[None]).violation == 0
     assert (energy.award[0], reserve.award[0]) == pytest.approx((20, 80))
 

@@ -44,6 +44,7 @@ def figure_or(record: type[BaseModel]) -> PlainValidator:
 
 
 Amount = Annotated[float, PlainValidator(number)]
+Fraction = Annotated[float, PlainValidator(partial(number, high=1))]
 Amounts = Annotated[Figure, PlainValidator(read_figure)]
 Fractions = Annotated[Figure, PlainValidator(partial(read_figure, low=0, high=1))]
 Correlations = Annotated[Figure, PlainValidator(partial(read_figure, low=-1, high=1))]

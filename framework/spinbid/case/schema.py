@@ -8,7 +8,8 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 from spinbid.case.bidding import Bidding
 from spinbid.case.figures import Amounts, Figure, Fractions, at, figure_or, lists_in
 from spinbid.case.generator import expanded
-from spinbid.case.rivals import MAX_RIVALS, Belief, Market, Markup, Rival
+from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
+from spinbid.case.uncertainty import Uncertainty
 from spinbid.case.unit import Unit
 from spinbid.files.document import Document
 from spinbid.validation import FORMAT, FieldError, Format, Schema, number, validate
@@ -36,6 +37,7 @@ class Case(Schema):
     unit: Unit
     bidding: Bidding = Bidding()
     markup: Markup = Markup()
+    uncertainty: Uncertainty = Uncertainty()
     rivals: Annotated[tuple[Rival, ...], BeforeValidator(_check_rival_count)]
 
     @model_validator(mode="after")
@@ -65,11 +67,6 @@ class Case(Schema):
         if isinstance(requirement, Share):
             return demand * at(requirement.share, period)
         return 0.0 if requirement is None else at(requirement, period)
-
-    def beliefs(self, market: Market, period: int) -> list[Belief]:
-        """The rivals that take part in an auction."""
-        beliefs = (rival.belief(market, period, self.markup) for rival in self.rivals)
-        return [belief for belief in beliefs if belief and belief.max > 0]
 
 
 def read_case(document: Document) -> Case:

@@ -20,9 +20,6 @@ class Cost(Schema):
     linear: Amount
     quadratic: Amount = 0.0
 
-    def per_hour(self, output: Output) -> Output:
-        return self.fixed + (self.linear + self.quadratic * output) * output
-
     def marginal(self, output: Output) -> Output:
         return self.linear + 2 * self.quadratic * output
 
@@ -56,6 +53,7 @@ class Unit(Schema):
     min_output: Amount = 0.0
     capacity: Amount
     max_reserve: Amount | None = None
+    self_schedule_minimum: bool = False
     min_up: Amount = 0.0
     min_down: Amount = 0.0
     max_switches: int | None = Field(None, ge=0)
@@ -73,7 +71,3 @@ class Unit(Schema):
     def start(self) -> Initial:
         """The initial state. Left out, the unit is running and free to stop."""
         return self.initial or Initial(running=True, hours=self.min_up)
-
-    def headroom(self, energy: NDArray[np.float64] | float) -> NDArray[np.float64]:
-        """The most reserve that the unit can give on top of an energy award: Eq. (12)."""
-        return np.asarray(np.clip(self.capacity - energy, 0, self.max_reserve))

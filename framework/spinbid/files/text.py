@@ -3,7 +3,7 @@
 import codecs
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from spinbid.errors import InputError
@@ -57,6 +57,14 @@ def check_writable(folder: Path) -> None:
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
         raise _unwritable(folder, error) from None
+
+
+def check_replaceable(folder: Path, names: Sequence[str], mark: str) -> None:
+    """Only an earlier run's files may be replaced. The first one of those begins with `mark`."""
+    check_writable(folder)
+    present = [folder / name for name in names if (folder / name).exists()]
+    if present and not read_text(present[0], lenient=True).startswith(mark):
+        raise InputError(f"{present[0]}: was not saved by spinbid; choose another output folder")
 
 
 def write_files(folder: Path, texts: Mapping[str, str]) -> list[Path]:

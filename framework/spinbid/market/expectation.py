@@ -1,60 +1,124 @@
-"""The mean award and price of an offer: Appendix A."""
+"""The mean award and price of an offer: Appendix A.
 
-from typing import NamedTuple
+Eq. (A13) needs no matrix inverse. With w = 1 / slope for each marginal supplier and W their sum,
+the inverse has the entries w (1 - w / W) on its diagonal and -w / W in the price's row. The mean
+price therefore moves by -Σ w² (1 - w / W) k / W, with k = cov(intercept, slope) + award ×
+var(slope), and the own award moves along the own offer. A marginal flat offer is the limit as its w
+grows: it pins the price and takes up the whole move. Sums are made once for each piece of curve.
+"""
+
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from spinbid.jit import compiled, inner
 from spinbid.market.auction import Auction
-from spinbid.market.clearing import Floats, Offers
+from spinbid.market.clearing import clear
+from spinbid.market.curves import Curves, Reach, Rivals, award, build, line_up, mark_needed
+from spinbid.market.offers import Floats, Offer, Records, real_slope, tolerance
+
+# Over the rivals marginal on a piece: Σ w, the MW of flat offers, and Σ w² k and Σ w³ k at the
+# piece's lowest `price`, each with its rise for a unit of price.
+_SUMS = np.dtype(
+    [(name, float) for name in ["price", "w", "flat", "w2k", "w2k_rise", "w3k", "w3k_rise"]]
+)
 
 
 class Expectation(NamedTuple):
-    """One entry for each own offer. The unit's limits and the price cap are not yet applied."""
+    """The unit's limits and the price cap are not yet applied."""
 
-    award: Floats
-    price: Floats
-    cleared_award: Floats  # at the rivals' mean bids, before the correction
-    cleared_price: Floats
-
-
-def expect(auction: Auction, own: Offers) -> Expectation:
-    parts = [_expect(auction, own[batch]) for batch in auction.batches(len(own))]
-    return (
-        parts[0] if len(parts) == 1 else Expectation(*map(np.concatenate, zip(*parts, strict=True)))
-    )
+    award: Any
+    price: Any
+    cleared_award: Any  # at the rivals' mean bids, before the correction
+    cleared_price: Any
 
 
-def _expect(auction: Auction, own: Offers) -> Expectation:
-    """Eq. (A13), without the matrix inverse.
+class Outlook(NamedTuple):
+    """An auction at the rivals' mean bids, ready for own offers with one minimum."""
 
-    With w = 1 / slope for each marginal supplier and W their sum, the inverse has the entries
-    w (1 - w / W) on its diagonal and -w / W in the price's row. The mean price therefore moves by
-    -Σ w² (1 - w / W) k / W, where k = cov(intercept, slope) + award × var(slope), and the own
-    award moves along the own offer. A marginal flat offer is the limit as its w grows: it pins
-    the price and takes up the whole move.
-    """
-    price, awards, marginal = auction.clear(own)
-    rivals, own_marginal, rivals_marginal = auction.rivals, marginal[:, 0], marginal[:, 1:]
+    curves: Curves
+    sums: Records
+    minimum: float
+    firm: bool
 
-    own_weight = own_marginal * _inverse(own["slope"])
-    weights = rivals_marginal * _inverse(rivals["slope"])
-    own_flat = own_marginal * (own["slope"] == 0) * own["max"]
-    all_flat = own_flat + (rivals_marginal * ((rivals["slope"] == 0) * rivals["max"])).sum(axis=1)
-    price_per_mw = (all_flat == 0) * _inverse(own_weight + weights.sum(axis=1))
+    @classmethod
+    def of(cls, auction: Auction, reach: Reach, firm: bool = False) -> Self:
+        curves = build(auction.rivals[None], np.array([auction.demand], float), reach)
+        covariance = auction.correlation * auction.intercept_std * auction.slope_std
+        sums = np.zeros(2 * len(curves.knots), _SUMS)
+        _add_up(curves, auction.rivals, covariance, auction.slope_std**2, sums)
+        return cls(curves, sums, float(reach.min), firm)
 
-    covariance = auction.correlation * auction.intercept_std * auction.slope_std
-    spread = covariance + awards[:, 1:] * auction.slope_std**2
-    extra_supply = (weights**2 * (1 - weights * price_per_mw[:, None]) * spread).sum(axis=1)
-    own_share = own_weight * price_per_mw + own_flat * _inverse(all_flat)
-
-    return Expectation(
-        awards[:, 0] - extra_supply * own_share,
-        price - extra_supply * price_per_mw,
-        awards[:, 0],
-        price,
-    )
+    def expect_each(self, bids: Floats, maximum: float | Floats) -> Expectation:
+        """For rows of (intercept, slope), as arrays."""
+        offers = np.empty((len(bids), 3))
+        offers[:, :2], offers[:, 2] = bids, maximum
+        return Expectation(*_expect_each(self, offers))
 
 
-def _inverse(values: Floats) -> Floats:
-    """1 / value, and 0 for 0."""
-    return 1 / np.where(values > 0, values, np.inf)
+@inner
+def expect(outlook: Outlook, intercept: float, slope: float, maximum: float) -> Expectation:
+    """A removed offer has no award, and the price at which it would have been held."""
+    own = Offer(intercept, real_slope(intercept, slope, maximum), outlook.minimum, maximum)
+    (cleared, price, piece, marginal), removed = clear(outlook.curves, 0, own, outlook.firm)
+    if removed:
+        return Expectation(0.0, price, 0.0, price)
+    if piece < 0:
+        return Expectation(cleared, price, cleared, price)
+
+    sums = outlook.sums[piece]
+    own_w = 1 / own.slope if marginal and own.slope > 0 else 0.0
+    own_flat = maximum if marginal and own.slope == 0 else 0.0
+    flat, w = own_flat + sums.flat, own_w + sums.w
+    price_per_mw = 1 / w if w > 0 and flat == 0 else 0.0
+    rise = price - sums.price
+    extra = sums.w2k + rise * sums.w2k_rise - price_per_mw * (sums.w3k + rise * sums.w3k_rise)
+    own_share = own_flat / flat if flat > 0 else own_w * price_per_mw
+    return Expectation(cleared - extra * own_share, price - extra * price_per_mw, cleared, price)
+
+
+@compiled
+def _expect_each(outlook: Outlook, offers: Floats) -> Floats:
+    out = np.empty((4, len(offers)))
+    for i in range(len(offers)):
+        result = expect(outlook, offers[i, 0], offers[i, 1], offers[i, 2])
+        out[0, i], out[1, i], out[2, i], out[3, i] = result
+    return out
+
+
+@compiled
+def _add_up(
+    curves: Curves, given: Records, covariance: Floats, variance: Floats, table: Records
+) -> None:
+    count, demand = len(given), curves.bands[0].demand
+    rivals = Rivals(np.empty_like(given), np.empty(count, np.bool_), demand)
+    order, residue = np.arange(count), tolerance(demand)
+    line_up(given, order, np.empty((count, 2)), rivals.offers)
+    for b in range(len(curves.bands)):
+        band = curves.bands[b]
+        mark_needed(rivals, band.highest)
+        for s in range(band.first, band.last + 1):
+            stage = curves.stages[s]
+            for piece in range(2 * stage.first, 2 * stage.last + 1):
+                sums, start, end = (
+                    table[piece],
+                    curves.knots[piece // 2],
+                    curves.knots[(piece + 1) // 2],
+                )
+                sums.price = start.price if abs(start.price) < np.inf else 0.0
+                for i in range(len(rivals.offers)):
+                    offer = rivals.offers[i]
+                    low = award(rivals, i, stage.turn, (start.price, start.share))
+                    high = award(rivals, i, stage.turn, (end.price, end.share))
+                    floor = offer.min if i < stage.turn else 0.0
+                    if high <= floor + residue or low >= offer.max - residue:
+                        continue
+                    if offer.slope == 0:
+                        sums.flat += offer.max
+                        continue
+                    w, k = 1 / offer.slope, covariance[order[i]] + low * variance[order[i]]
+                    sums.w += w
+                    sums.w2k += w * w * k
+                    sums.w3k += w * w * w * k
+                    sums.w2k_rise += w * w * w * variance[order[i]]
+                    sums.w3k_rise += w * w * w * w * variance[order[i]]

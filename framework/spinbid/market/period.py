@@ -1,34 +1,49 @@
 """Both auctions of one period, and the unit's profit from them: Eqs. (11) to (13) and (17)."""
 
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from spinbid.case import Case, Unit, at
+from spinbid.case import Case, Market, Unit, at
+from spinbid.jit import formula
 from spinbid.market.auction import Auction
-from spinbid.market.clearing import Flags, Floats, Offers, make_offers
-from spinbid.market.expectation import expect
+from spinbid.market.curves import Reach
+from spinbid.validation import plain
 
 # A row of bids holds the energy intercept and slope, then the reserve intercept and slope.
+# An intercept of NaN is no offer in that market.
 ENERGY, RESERVE = slice(0, 2), slice(2, 4)
 
 
+class Terms(NamedTuple):
+    """What turns awards into profit, as plain numbers for compiled code."""
+
+    min_output: float
+    capacity: float
+    max_reserve: float
+    firm: bool  # whether the minimum output is offered at any price
+    fixed: float
+    linear: float
+    quadratic: float
+    hours: float
+    price_cap: float  # NaN for none
+
+
 class Sale(NamedTuple):
-    """What each bid sells in one market."""
+    """What a bid sells in one market; or each of many, as arrays."""
 
-    award: Floats
-    price: Floats  # NaN where the demand is not met and there is no price cap
+    award: Any
+    price: Any  # NaN where the demand is not met and there is no price cap
 
 
-class Settlement(NamedTuple):
-    """One entry for each bid."""
+class Valuation(NamedTuple):
+    """What a search needs to know of each bid, under any model."""
 
-    energy: Sale
-    reserve: Sale
-    profit: Floats  # of the period, not per hour
-    dispatched: Flags
-    shortfall: Floats  # MW by which the mean energy award misses the minimum output
+    value: Any
+    violation: Any
+    output: Any  # the mean energy award
 
 
 @dataclass(frozen=True)
@@ -39,49 +54,89 @@ class Period:
     energy: Auction
     reserve: Auction
     utilisation: float
+    utilisation_std: float
 
-    @classmethod
-    def of(cls, case: Case, index: int) -> Self:
-        energy, reserve = Auction.of(case, "energy", index), Auction.of(case, "reserve", index)
-        utilisation = at(case.reserve_utilisation, index)
-        return cls(index, case.period_hours, case.unit, energy, reserve, utilisation)
+    def without_us(self) -> Self:
+        return replace(self, unit=self.unit.model_copy(update={"min_output": 0.0, "capacity": 0.0}))
 
-    def energy_offers(self, bids: Floats) -> Offers:
-        return _offers(bids[:, ENERGY], self.unit.min_output, self.unit.capacity)
+    @cached_property
+    def terms(self) -> Terms:
+        unit, cost, cap = self.unit, self.unit.cost, self.energy.price_cap
+        return Terms(
+            unit.min_output,
+            unit.capacity,
+            np.inf if unit.max_reserve is None else unit.max_reserve,
+            unit.self_schedule_minimum,
+            cost.fixed,
+            cost.linear,
+            cost.quadratic,
+            self.hours,
+            np.nan if cap is None else cap,
+        )
 
-    def mean_award(self, bids: Floats) -> Floats:
-        """The mean energy award, before the unit's limits are applied to it."""
-        return expect(self.energy, self.energy_offers(bids)).award
+    @property
+    def energy_reach(self) -> Reach:
+        return Reach(self.unit.min_output, self.unit.capacity, self.unit.capacity)
 
-    def settle(self, bids: Floats) -> Settlement:
-        """Score each row of bids at its mean awards. A bid of NaN is no offer in that market."""
-        unit, residue = self.unit, self.energy.tolerance
+    @property
+    def reserve_reach(self) -> Reach:
+        return Reach(0.0, 0.0, self.headroom(self.unit.min_output))
 
-        mean = expect(self.energy, self.energy_offers(bids))
-        shortfall = np.maximum(unit.min_output - mean.award, 0)
-        dispatched = (mean.award > residue) & (shortfall <= residue)
-        if self.energy.pivotal:  # never dropped, but held at its minimum
-            dispatched = mean.cleared_award > residue
-        output = np.where(dispatched, mean.award.clip(unit.min_output, unit.capacity), 0.0)
-        energy = Sale(output, _capped(mean.price, self.energy))
-
-        offers = _offers(bids[:, RESERVE], 0.0, dispatched * unit.headroom(output))
-        mean = expect(self.reserve, offers)
-        reserve = Sale(np.clip(mean.award, 0, offers["max"]), _capped(mean.price, self.reserve))
-
-        revenue = energy.price * energy.award + reserve.price * reserve.award
-        cost = unit.cost.per_hour(energy.award + self.utilisation * reserve.award)
-        profit = np.where(dispatched, (revenue - cost) * self.hours, 0.0)
-        return Settlement(energy, reserve, profit, dispatched, shortfall)
+    def headroom(self, output: Any) -> Any:
+        return headroom(self.terms, output)
 
 
-def _offers(bids: Floats, minimum: float, maximum: float | Floats) -> Offers:
-    offered = ~np.isnan(bids[:, 0])
-    intercept, slope = np.where(offered, bids.T, 0.0)
-    return make_offers(intercept, slope, offered * minimum, offered * maximum)
+def periods_of(case: Case) -> list[Period]:
+    # Numbered by what is believed of them, so that no draw depends on their order or names.
+    rivals = sorted(
+        case.rivals,
+        key=lambda rival: repr(plain((rival.cost, rival.energy, rival.reserve), defaults=False)),
+    )
+
+    def auction(market: Market, index: int) -> Auction:
+        beliefs = enumerate(rival.belief(market, index, case.markup) for rival in rivals)
+        demand = case.needs(market, index)
+        return Auction(
+            demand,
+            {number: belief for number, belief in beliefs if belief and belief.max > 0},
+            None if case.price_cap is None else at(case.price_cap, index),
+            demand * at(case.uncertainty.demand_std, index) if market == "energy" else 0.0,
+        )
+
+    return [
+        Period(
+            index,
+            case.period_hours,
+            case.unit,
+            auction("energy", index),
+            auction("reserve", index),
+            at(case.reserve_utilisation, index),
+            at(case.uncertainty.utilisation_std, index),
+        )
+        for index in range(case.periods)
+    ]
 
 
-def _capped(price: Floats, auction: Auction) -> Floats:
-    if auction.price_cap is None:
-        return np.where(np.isinf(price), np.nan, price)
-    return np.minimum(price, auction.price_cap)
+@formula
+def headroom(terms: Terms, output: Any) -> Any:
+    """The most reserve that the unit can give on top of an energy award: Eq. (12)."""
+    return np.minimum(np.maximum(terms.capacity - output, 0.0), terms.max_reserve)
+
+
+@formula
+def paid(terms: Terms, price: float) -> float:
+    return terms.price_cap if price == np.inf or price > terms.price_cap else price
+
+
+@formula
+def profit(terms: Terms, energy: Sale, reserve: Sale, utilisation: float) -> Any:
+    """Of the period, not per hour."""
+    output = energy.award + utilisation * reserve.award
+    cost = terms.fixed + (terms.linear + terms.quadratic * output) * output
+    return (energy.price * energy.award + reserve.price * reserve.award - cost) * terms.hours
+
+
+@formula
+def charged(terms: Terms, value: Any, output: Any, charge: float) -> Any:
+    """Eq. (19): a profit, less a charge for each MW away from the minimum output."""
+    return value - charge * abs(output - terms.min_output)

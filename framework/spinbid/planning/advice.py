@@ -5,7 +5,8 @@ from itertools import groupby, product
 
 import numpy as np
 
-from spinbid.market.clearing import Floats
+from spinbid.market.offers import Floats
+from spinbid.planning.config import Config, RiskLimits
 from spinbid.planning.day import Day
 from spinbid.planning.plan import PeriodPlan
 from spinbid.planning.versions import changed_versions
@@ -31,19 +32,11 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
             f"the bid is not dispatched in {periods(dropped)}, so the unit counts as off: "
             "its mean award is nil or below min_output"
         )
-    if risky := [p for p in plan if p.running and p.dispatch_probability < LOW_PROBABILITY]:
-        yield (
-            f"dispatch probability is low in {periods(p.period - 1 for p in risky)}, down to "
-            f"{min(p.dispatch_probability for p in risky):.0%}: when rivals bid lower than "
-            "expected the unit drops out, which the expected profit does not allow for"
-        )
+    yield from _on_dispatch(day.config, plan)
     for market in _MARKETS:
         auctions = [getattr(problem.period, market) for problem in day.problems]
-        if pivotal := [index for index, auction in enumerate(auctions) if auction.pivotal]:
-            yield (
-                f"the unit is pivotal for {market} in {periods(pivotal)}: the rivals cannot meet "
-                "the demand alone, so only the bidding ranges and price_cap limit the price"
-            )
+        if where := [index for index, auction in enumerate(auctions) if auction.pivotal]:
+            yield pivotal(market, where)
     off = (problem.period for problem, p in zip(day.problems, plan, strict=True) if not p.running)
     if short := [p.index for p in off if p.energy.pivotal or p.reserve.pivotal]:
         yield f"the market is short in {periods(short)}, where the unit is pivotal but off"
@@ -51,9 +44,43 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
         yield f"the plan may differ from the one that this config was saved with: {changes}"
 
 
+def _on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
+    if config.model == "mean":
+        least = LOW_PROBABILITY
+        why = (
+            "when rivals bid lower than expected the unit drops out, which the expected profit "
+            "does not allow for; for bids that hold, plan with the config `safe` (model=scenarios)"
+        )
+        if config.risk != RiskLimits():
+            yield "the risk settings are not used: they need model=scenarios"
+    else:
+        wanted = config.risk.dispatch_probability
+        least = wanted - 2 * (wanted * (1 - wanted) / config.sampling.fresh_draws) ** 0.5
+        why = (
+            f"fresh draws miss the risk.dispatch_probability of {100 * wanted:g}%; if spinbid "
+            "searched these bids, raise scenarios.draws"
+        )
+    if risky := [p for p in plan if p.running and p.dispatch_probability < least]:
+        lowest = min(p.dispatch_probability for p in risky)
+        where = periods(p.period - 1 for p in risky)
+        yield f"dispatch probability is low in {where}, down to {lowest:.1%}: {why}"
+
+
+def pivotal(market: str, indices: Iterable[int]) -> str:
+    return (
+        f"the unit is pivotal for {market} in {periods(indices)}: the rivals cannot meet "
+        "the demand alone, so only the bidding ranges and price_cap limit the price"
+    )
+
+
+def no_bid(config: Config) -> str:
+    often = f" in {100 * config.risk.dispatch_probability:g}% of draws" * (config.model != "mean")
+    return f"no bid in the bidding ranges keeps it running{often}"
+
+
 def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> Iterator[str]:
-    if len(no_bid := np.flatnonzero(~exact.can_run)):
-        yield f"the unit is off in {periods(no_bid)}: no bid in the bidding ranges keeps it running"
+    if len(stopped := np.flatnonzero(~exact.can_run & np.isnan(bids[:, 0]))):
+        yield f"the unit is off in {periods(stopped)}: {no_bid(day.config)}"
     if len(missed := np.flatnonzero(exact.can_run & ~found.can_run)):
         yield (
             f"the unit is off in {periods(missed)}: the solver found no feasible bid, though "

@@ -4,30 +4,45 @@ from dataclasses import replace
 
 import numpy as np
 
+from spinbid.errors import InputError
 from spinbid.market.auction import Auction
-from spinbid.market.clearing import Floats
+from spinbid.market.mean import MeanModel
+from spinbid.market.offers import Floats
 from spinbid.market.period import ENERGY, RESERVE, Period, Sale
-from spinbid.market.sampling import dispatch_probability
+from spinbid.market.sampled import ScenarioModel
+from spinbid.market.scenarios import Outcomes
 from spinbid.planning import advice
 from spinbid.planning.config import Config
 from spinbid.planning.day import Day
+from spinbid.planning.fresh import dispatch_probability, fresh_outcomes
+from spinbid.planning.ledger import Ledger
 from spinbid.planning.plan import Offer, PeriodPlan, Plan, Strategy
 from spinbid.problems.commitment import Commitment
-from spinbid.search.seeds import generator
+from spinbid.problems.hourly import HourlyBid
 
 _NEAR_MINIMUM = 0.01  # of capacity: the paper's "equal to or a little larger than" the minimum
 
 
 def assess(day: Day, bids: Floats, reference: Commitment) -> Plan:
     """`bids` has a row for each period, of NaN where none is made."""
-    outcomes = [
-        _assess_period(problem.period, bid, day.config)
-        for problem, bid in zip(day.each("Sampling rivals"), bids, strict=True)
-    ]
+    config, schedule = day.config, reference.optimum > 0
+    ledger, outcomes = Ledger(config), []
+    exact = reference.profits.copy()  # the scenario model judges these anew, on the fresh draws
+    for problem, bid in zip(day.each("Sampling rivals"), bids, strict=True):
+        model, period = problem.model, problem.period
+        if isinstance(model, ScenarioModel):
+            own, best = fresh_outcomes(period, np.array([bid, problem.optimum]), config)
+            outcomes.append(_over_draws(period, bid, own, config))
+            ledger.add(model, bid, own)
+            exact[period.index] = np.nan_to_num(best.profit).mean()
+        else:
+            outcomes.append(_at_the_mean(model, bid, config))
+
     running = np.array([[outcome.running for outcome in outcomes]])
     commitment = day.commitment(np.array([outcome.profit for outcome in outcomes]))
     startups = commitment.startup_costs(running)[0]
-    total, best = float(commitment.value(running)[0]), reference.best_value
+    total = float(commitment.value(running)[0])
+    most = None if reference.best_value is None else day.commitment(exact).profit(schedule)
     periods = tuple(
         replace(outcome, startup_cost=float(cost))
         for outcome, cost in zip(outcomes, startups, strict=True)
@@ -35,42 +50,78 @@ def assess(day: Day, bids: Floats, reference: Commitment) -> Plan:
     return Plan(
         total_profit=total,
         startup_cost=float(startups.sum()),
-        reference_profit=best,
-        gap=None if best is None else best - total,
+        reference_profit=most,
+        gap=None if most is None else most - total,
         hourly=None,
         commitment=None,
+        risk=ledger.risk(float(startups.sum())) if config.model == "scenarios" else None,
         warnings=(*commitment.breaches(running[0]), *advice.on_plan(day, periods)),
         periods=periods,
     )
 
 
-def _assess_period(period: Period, bid: Floats, config: Config) -> PeriodPlan:
-    energy, reserve, profit, dispatched, _ = period.settle(bid[None])
-    if not dispatched[0]:  # the prices are those of a market without the unit
-        energy, reserve, *_ = period.settle(np.full_like(bid, np.nan)[None])
-    elif np.isnan(reserve.price[0]):
-        raise config.case_document.error(
-            ("reserve_requirement",),
-            f"period {period.index + 1} is {period.reserve.unmet - reserve.award[0]:g} MW short "
-            "of reserve with these bids; set price_cap to clear a shortage at that price",
+def assess_bid(problem: HourlyBid, bid: Floats, config: Config) -> PeriodPlan:
+    if isinstance(problem.model, MeanModel):
+        return _at_the_mean(problem.model, bid, config)
+    (drawn,) = fresh_outcomes(problem.period, bid[None], config)
+    return _over_draws(problem.period, bid, drawn, config)
+
+
+def _at_the_mean(model: MeanModel, bid: Floats, config: Config) -> PeriodPlan:
+    period, settled = model.period, model.settle(bid[None])
+    energy, reserve = (Sale(sale.award[0], sale.price[0]) for sale in settled[:2])
+    if not settled.dispatched[0]:
+        energy, reserve = (
+            Sale(0, model.price_without_us(a)) for a in (period.energy, period.reserve)
         )
+    elif np.isnan(reserve.price):
+        raise _short_of_reserve(period, reserve.award, config)
+    probability = 0.0 if np.isnan(bid[0]) else dispatch_probability(period, bid, config)
+    return _period_plan(period, bid, energy, reserve, settled.profit[0], probability, energy.award)
 
-    strategy: Strategy = "max-benefit" if dispatched[0] else "off"
-    unit = period.unit
-    if profit[0] < 0 and energy.award[0] <= unit.min_output + _NEAR_MINIMUM * unit.capacity:
+
+def _over_draws(period: Period, bid: Floats, drawn: Outcomes, config: Config) -> PeriodPlan:
+    """Awards and profit are means over all draws, and prices over those that dispatch the unit."""
+    if np.isnan(drawn.profit).any():
+        raise _short_of_reserve(period, drawn.reserve.award[np.isnan(drawn.profit)].min(), config)
+    priced = drawn.dispatched
+    if not priced.any():
+        priced = ~priced
+        if not np.isnan(bid[0]):
+            (drawn,) = fresh_outcomes(period, np.full((1, 4), np.nan), config)  # for its prices
+    energy, reserve = (Sale(sale.award.mean(), sale.price[priced].mean()) for sale in drawn[:2])
+    profit, least = drawn.profit.mean(), drawn.energy.award[priced].min()
+    return _period_plan(period, bid, energy, reserve, profit, drawn.dispatched.mean(), least)
+
+
+def _short_of_reserve(period: Period, award: float, config: Config) -> InputError:
+    return config.case_document.error(
+        ("reserve_requirement",),
+        f"period {period.index + 1} is {period.reserve.unmet - award:g} MW short "
+        "of reserve with these bids; set price_cap to clear a shortage at that price",
+    )
+
+
+def _period_plan(
+    period: Period,
+    bid: Floats,
+    energy: Sale,
+    reserve: Sale,
+    profit: float,
+    probability: float,
+    least_output: float,
+) -> PeriodPlan:
+    unit, running = period.unit, bool(energy.award > 0)
+    strategy: Strategy = "max-benefit" if running else "off"
+    if profit < 0 and least_output <= unit.min_output + _NEAR_MINIMUM * unit.capacity:
         strategy = "min-stable"
-
-    probability = 0.0
-    if not np.isnan(bid[0]):
-        rng = generator(config.seed, "dispatch", period.index)
-        probability = dispatch_probability(period.energy, period.energy_offers(bid[None]), rng)
     return PeriodPlan(
         period=period.index + 1,
-        running=bool(dispatched[0]),
+        running=running,
         strategy=strategy,
-        profit=float(profit[0]),
+        profit=float(profit),
         startup_cost=0.0,
-        dispatch_probability=probability,
+        dispatch_probability=float(probability),
         energy=_offer(bid[ENERGY], energy, period.energy),
         reserve=_offer(bid[RESERVE], reserve, period.reserve),
     )
@@ -79,5 +130,5 @@ def _assess_period(period: Period, bid: Floats, config: Config) -> PeriodPlan:
 def _offer(bid: Floats, sale: Sale, auction: Auction) -> Offer:
     if not auction.is_open:
         return Offer(None, None, 0.0, None)
-    intercept, slope, price = (None if np.isnan(x) else float(x) for x in (*bid, sale.price[0]))
-    return Offer(intercept, slope, float(sale.award[0]), price)
+    intercept, slope, price = (None if np.isnan(x) else float(x) for x in (*bid, sale.price))
+    return Offer(intercept, slope, float(sale.award), price)

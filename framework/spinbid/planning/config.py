@@ -19,6 +19,23 @@ from spinbid.search.solver import Options, Solver
 from spinbid.validation import FORMAT, Format, Schema, number, validate
 
 MAX_BUDGET = 10**9
+MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
+
+
+class RiskLimits(Schema):
+    dispatch_probability: float = Field(default=0.99, gt=0, le=1)
+    cvar_level: float = Field(default=0.95, ge=0, lt=1)
+    cvar_weight: float = Field(default=0.0, ge=0, le=1)
+
+
+class _SamplingKeys(Schema):
+    draws: int = Field(default=1024, ge=1, le=2**17)  # that searches see
+    fresh_draws: int = Field(default=4096, ge=2, le=2**20)  # that figures are reported from
+    seed: int | None = Field(default=None, ge=0)
+
+
+class Sampling(_SamplingKeys):
+    seed: int
 
 
 class _StageKeys(Schema):
@@ -34,7 +51,9 @@ class _Keys(Schema):
     hourly: _StageKeys
     commitment: _StageKeys
     seed: int = Field(ge=0)
-    model: Literal["mean"]
+    model: Literal["mean", "scenarios"]
+    scenarios: _SamplingKeys = _SamplingKeys()
+    risk: RiskLimits = RiskLimits()
     versions: dict[str, str] | None = None
     compare: dict[str, Any] | None = None  # read by the command that uses it
 
@@ -73,20 +92,31 @@ class Config:
     commitment: Stage
     seed: int
     model: str
+    sampling: Sampling
+    risk: RiskLimits
     versions: Mapping[str, str]  # those of the run that this config repeats, if any
 
     @classmethod
     def of(cls, settings: Document, case: Document) -> Self:
         keys = validate(_Keys, settings, settings.data)
-        return cls(
+        seed = keys.seed if keys.scenarios.seed is None else keys.scenarios.seed
+        config = cls(
             hourly=_stage("hourly", keys.hourly, keys.solver, settings),
             commitment=_stage("commitment", keys.commitment, keys.solver, settings),
             case=read_case(case),
             case_document=case,
             seed=keys.seed,
             model=keys.model,
+            sampling=Sampling(**dict(keys.scenarios) | {"seed": seed}),
+            risk=keys.risk,
             versions=keys.versions or {},
         )
+        if config.model == "scenarios" and (
+            (offers := keys.scenarios.draws * len(config.case.rivals)) > MAX_DRAWN_OFFERS
+        ):
+            cause = f"draws × rivals must be at most {MAX_DRAWN_OFFERS:,}, got {offers:,}"
+            raise settings.error(("scenarios", "draws"), cause)
+        return config
 
 
 def load_config(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Config:

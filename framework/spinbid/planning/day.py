@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
 
-from spinbid.market.clearing import Floats
-from spinbid.market.period import Period
+from spinbid.market.mean import MeanModel
+from spinbid.market.offers import Floats
+from spinbid.market.period import Period, periods_of
+from spinbid.market.sampled import Appetite, Draws, ScenarioModel, most_dropped
+from spinbid.market.sampling import DEMAND_REACH, scenarios, sobol_shocks
 from spinbid.planning.config import Config
 from spinbid.planning.progress import Progress, no_progress
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.hourly import HourlyBid
+from spinbid.problems.hourly import HourlyBid, Model
 from spinbid.problems.ranges import bid_space
+from spinbid.search.seeds import generator
 
 
 @dataclass(frozen=True)
@@ -22,13 +27,16 @@ class Day:
     progress: Progress
 
     @classmethod
-    def of(cls, config: Config, progress: Progress = no_progress) -> Self:
-        periods = [Period.of(config.case, index) for index in range(config.case.periods)]
+    def of(
+        cls, config: Config, progress: Progress = no_progress, periods: list[Period] | None = None
+    ) -> Self:
+        periods = periods_of(config.case) if periods is None else periods
         for period in periods:
             _check_supply(period, config)
-        return cls(
-            config, tuple(HourlyBid(p, bid_space(config.case, p)) for p in periods), progress
+        problems = (
+            HourlyBid(m, bid_space(config.case, m.period)) for m in _models(periods, config)
         )
+        return cls(config, tuple(problems), progress)
 
     def each(self, task: str) -> Iterator[HourlyBid]:
         for done, problem in enumerate(self.problems):
@@ -44,18 +52,31 @@ class Day:
         return self.commitment(np.array([p.profit(p.optimum) for p in problems]))
 
 
+def _models(periods: list[Period], config: Config) -> list[Model]:
+    if config.model == "mean":
+        return [MeanModel(period) for period in periods]
+    case, risk, count = config.case, config.risk, config.sampling.draws
+    shocks = sobol_shocks(count, len(case.rivals), generator(config.sampling.seed, "scenarios"))
+    draws = Draws(partial(scenarios, shocks=shocks))
+    dropped = most_dropped(risk.dispatch_probability, count)
+    appetite = Appetite(dropped, risk.cvar_level, risk.cvar_weight)
+    return [ScenarioModel(period, draws, appetite) for period in periods]
+
+
 def _check_supply(period: Period, config: Config) -> None:
     """Without a price cap, demand above all offers has no price."""
     energy, reserve, unit = period.energy, period.reserve, period.unit
-    headroom = float(unit.headroom(max(unit.min_output, energy.unmet)))
-    for key, auction, own in (
-        ("demand", energy, unit.capacity),
-        ("reserve_requirement", reserve, headroom),
+    error = DEMAND_REACH * energy.demand_std * (config.model == "scenarios")
+    headroom = float(period.headroom(max(unit.min_output, energy.unmet + error)))
+    for key, auction, own, extra in (
+        ("demand", energy, unit.capacity, error),
+        ("reserve_requirement", reserve, headroom, 0.0),
     ):
-        if auction.price_cap is None and auction.unmet > own + auction.tolerance:
-            offered = auction.demand - auction.unmet + own
+        if auction.price_cap is None and auction.unmet + extra > own + auction.tolerance:
+            offered, needs = auction.demand - auction.unmet + own, f"{auction.demand:.10g} MW"
+            needs += f", and up to {extra:.4g} MW more by its forecast error" if extra else ""
             raise config.case_document.error(
                 (key,),
-                f"period {period.index + 1} needs {auction.demand:.10g} MW, but all offers add up "
+                f"period {period.index + 1} needs {needs}, but all offers add up "
                 f"to {offered:.10g} MW; set price_cap to clear a shortage at that price",
             )

@@ -1,10 +1,9 @@
-"""A day's plan, as users get it."""
+"""A day's plan and its kin, as users get them."""
 
-import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Literal
 
-from spinbid.validation import FORMAT
+from spinbid.results import Result
 
 Strategy = Literal["max-benefit", "min-stable", "off"]
 
@@ -39,16 +38,69 @@ class Effort:
     evaluations: int
 
 
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    standard_error: float
+
+
+@dataclass(frozen=True)
+class Quantile:
+    level: float
+    value: float
+    standard_error: float
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The day's profit, after planned start-ups, over draws that no search has seen."""
+
+    draws: int
+    expected_profit: Estimate
+    quantiles: tuple[Quantile, ...]
+    cvar_level: float
+    cvar_weight: float
+    cvar: Estimate  # the mean of the worst 1 - cvar_level of days
+    hold_probability: Estimate  # that the unit is dispatched in all its running periods
+    in_sample_mean: float  # these two are what the search weighs: sums over periods, on its draws
+    in_sample_cvar: float
+
+
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class Plan(Result):
     total_profit: float  # Eq. (20): after start-up costs
     startup_cost: float
     reference_profit: float | None  # of the exact plan; None if the search ranges allow no plan
     gap: float | None  # reference_profit - total_profit
     hourly: Effort | None  # None for bids that were evaluated, not searched
     commitment: Effort | None
+    risk: Risk | None = None  # under the scenario model
     warnings: tuple[str, ...]
     periods: tuple[PeriodPlan, ...]
 
-    def to_json(self) -> str:
-        return json.dumps({"format": FORMAT, **asdict(self)}, indent=1, allow_nan=False)
+
+@dataclass(frozen=True)
+class RebidPeriod:
+    period: int
+    energy_award: float
+    headroom: float  # the MW to offer as reserve
+    profit: float  # of the reserve alone: its revenue, less the cost of the part that is called on
+    reserve: Offer
+
+
+@dataclass(frozen=True)
+class Rebid(Result):
+    total_profit: float
+    warnings: tuple[str, ...]
+    periods: tuple[RebidPeriod, ...]
+
+
+@dataclass(frozen=True)
+class FrontierPoint(Risk):
+    running_periods: int
+
+
+@dataclass(frozen=True)
+class Frontier(Result):
+    warnings: tuple[str, ...]
+    points: tuple[FrontierPoint, ...]  # by rising weight

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.errors import SolverError
-from spinbid.market.clearing import Floats
+from spinbid.market.offers import Floats
 from spinbid.planning import advice
 from spinbid.planning.assess import assess
 from spinbid.planning.config import Config
@@ -50,7 +50,7 @@ def feasible_reference(day: Day) -> Commitment:
     reference = day.exact_commitment()
     if reference.best_value is None:
         where, why = _must_run(reference)
-        cause = f"no plan is feasible: {why}, but no bid in the bidding ranges keeps it running"
+        cause = f"no plan is feasible: {why}, but {advice.no_bid(day.config)}"
         raise day.config.case_document.error(("bidding",), f"{cause} in {where}")
     return reference
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinbid.case import Unit
-from spinbid.market.clearing import Flags, Floats
+from spinbid.market.offers import Flags, Floats
 from spinbid.problems.schedules import Rules, best_schedules
 from spinbid.search.problem import Scores, Space
 

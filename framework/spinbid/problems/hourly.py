@@ -1,52 +1,57 @@
 """The bid of one period: Eqs. (17) to (19)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from spinbid.market.clearing import Floats
-from spinbid.market.period import Period
-from spinbid.problems.exact import best_bid
+from spinbid.market.mean import MeanModel
+from spinbid.market.offers import Floats
+from spinbid.market.period import Period, charged
+from spinbid.market.sampled import ScenarioModel
+from spinbid.problems import exact, grid
 from spinbid.search.problem import Scores, Space
+
+Model = MeanModel | ScenarioModel
 
 _PENALTY = 100.0  # the weight of |award - minimum| in Eq. (19), in units of marginal cost
 
 
 @dataclass(frozen=True)
 class HourlyBid:
-    """A point is a row of bids. It is feasible if its mean award keeps the unit running."""
+    """A point is a row of bids. It is feasible if the model finds that it keeps the unit on."""
 
-    period: Period
+    model: Model
     space: Space
     min_stable: bool = False  # Eq. (19) in place of Eq. (17)
 
+    @property
+    def period(self) -> Period:
+        return self.model.period
+
     def score(self, points: Floats) -> Scores:
-        period, unit = self.period, self.period.unit
-        energy, reserve, profit, dispatched, shortfall = period.settle(points)
-
-        # All dropped offers fall equally short, so their entry price shows the way back.
-        entry_price = points[:, 0] + points[:, 1] * unit.min_output
-        dropped = shortfall >= unit.min_output
-        violation = ~dispatched * (shortfall + dropped * (1 + entry_price))
-        # With no price cap, a bid must leave the headroom that the reserve market needs.
-        unmet = dispatched & np.isnan(reserve.price)
-        violation += unmet * (period.reserve.unmet - reserve.award)
-
-        value = np.where(unmet, 0.0, profit)
+        value, violation, output = self.model.value(points)
         if self.min_stable:
-            weight = _PENALTY * (unit.cost.marginal(unit.capacity) or 1.0) * period.hours
-            value = value - weight * np.abs(energy.award - unit.min_output)
+            value = charged(self.period.terms, value, output, self._charge)
         return Scores(value, violation)
 
     def profits(self, bids: Floats) -> Floats:
         """Eq. (17) for each bid, or NaN if it is not feasible."""
-        scores = replace(self, min_stable=False).score(bids)
-        return np.where(scores.violation > 0, np.nan, scores.value)
+        value, violation, _ = self.model.value(bids)
+        return np.where(violation > 0, np.nan, value)
 
     def profit(self, bid: Floats) -> float:
         return float(self.profits(bid[None])[0])
 
     @cached_property
     def optimum(self) -> Floats:
-        return best_bid(self.period, self.space, self.score)
+        if isinstance(self.model, MeanModel):
+            return exact.best_bid(self.model, self.space, self._charge)
+        start = exact.best_bid(MeanModel(self.period), self.space, self._charge)
+        return grid.best_bid(self.model, self.space, self.score, start)
+
+    @property
+    def _charge(self) -> float:
+        unit = self.period.unit
+        weight = _PENALTY * (unit.cost.marginal(unit.capacity) or 1.0) * self.period.hours
+        return weight if self.min_stable else 0.0

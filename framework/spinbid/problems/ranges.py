@@ -1,10 +1,14 @@
 """The box in which a period's four bid coefficients are searched."""
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
 
-from spinbid.case import Case, Figure, Range, at
+from spinbid.case import BidRanges, Case, Figure, Range, at
 from spinbid.market.auction import Auction
-from spinbid.market.clearing import make_offers
+from spinbid.market.curves import Reach
+from spinbid.market.expectation import Outlook
 from spinbid.market.period import Period
 from spinbid.search.problem import Space
 
@@ -15,30 +19,39 @@ _SMALL_AWARD = 0.02  # of the most that the unit could sell; a default range rea
 
 def bid_space(case: Case, period: Period) -> Space:
     """The case's ranges. Without one, an intercept is fixed at cost and a slope is searched."""
-    unit, energy, reserve, given = case.unit, period.energy, period.reserve, case.bidding
+    unit, energy, reserve, given = period.unit, period.energy, period.reserve, case.bidding
 
-    def bounds(coefficient: Figure | Range | None, default: Bounds) -> Bounds:
+    def bounds(coefficient: Figure | Range | None, default: Callable[[], Bounds]) -> Bounds:
         if coefficient is None:
-            return default
+            return default()
         if isinstance(coefficient, Range):
             return at(coefficient.min, period.index), at(coefficient.max, period.index)
         return at(coefficient, period.index), at(coefficient, period.index)
 
-    # Below cost where the price is, or the unit could not choose to run through a loss hour.
-    least = max(unit.min_output, _small_award(energy, unit.capacity))
-    cost = min(unit.cost.linear, 0.9 * _price_for(energy, least))
-    intercept = bounds(given.energy.intercept, (cost, cost))
-    box = [intercept, bounds(given.energy.slope, _slopes(energy, intercept[0], least, cost))]
+    def box(
+        ranges: BidRanges, auction: Auction, least: float, cost: Callable[[], float]
+    ) -> list[Bounds]:
+        intercept = bounds(ranges.intercept, lambda: (cost(), cost()))
+        return [
+            intercept,
+            bounds(ranges.slope, lambda: _slopes(auction, intercept[0], least, cost())),
+        ]
 
+    @cache
+    def energy_cost() -> float:
+        """Below cost where the price is, or the unit could not choose to run through a loss."""
+        return min(unit.cost.linear, 0.9 * _price_for(energy, least))
+
+    def reserve_cost() -> float:
+        return period.utilisation * unit.cost.marginal(unit.min_output)
+
+    least = max(unit.min_output, _small_award(energy, unit.capacity))
+    ranges = box(given.energy, energy, least, energy_cost)
     if reserve.is_open:
-        least = _small_award(reserve, unit.capacity)
-        cost = period.utilisation * unit.cost.marginal(unit.min_output)
-        intercept = bounds(given.reserve.intercept, (cost, cost))
-        box += [intercept, bounds(given.reserve.slope, _slopes(reserve, intercept[0], least, cost))]
+        ranges += box(given.reserve, reserve, _small_award(reserve, unit.capacity), reserve_cost)
     else:
-        box += [(0.0, 0.0), (0.0, 0.0)]
-    lower, upper = np.array(box).T
-    return Space(lower, upper)
+        ranges += [(0.0, 0.0), (0.0, 0.0)]
+    return Space(*np.array(ranges, float).T.copy())
 
 
 def _small_award(auction: Auction, capacity: float) -> float:
@@ -48,7 +61,8 @@ def _small_award(auction: Auction, capacity: float) -> float:
 
 def _price_for(auction: Auction, award: float) -> float:
     """The price when the unit sells `award` at any price."""
-    price = float(auction.clear(make_offers(np.zeros(1), 0.0, award, award)).price[0])
+    outlook = Outlook.of(auction, Reach(award, award, award), firm=True)
+    price = float(outlook.expect_each(np.zeros((1, 2)), award).cleared_price[0])
     return min(price, np.inf if auction.price_cap is None else auction.price_cap)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinbid.jit import compiled
-from spinbid.market.clearing import Flags, Floats
+from spinbid.market.offers import Flags, Floats
 
 
 class Rules(NamedTuple):
@@ -36,7 +36,9 @@ def best_schedules(
     began = np.empty((spells + 1, periods + 1), np.int64)
     for row in range(len(rewards)):
         _fill(rewards[row], rules, restart, first_start, value, began)
-        spell, end = 1 + int(np.argmax(value[1:, periods])), periods
+        spell, end = 1, periods
+        for other in range(2, spells + 1):
+            spell = other if value[other, end] > value[spell, end] else spell
         while end > 0 and value[spell, end] > -np.inf:
             start = began[spell, end]
             schedules[row, max(start, 0) : end] = rules.running == (spell % 2 == 1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from spinbid.planning.plan import Offer, Plan
+from spinbid.planning.plan import Estimate, Frontier, Offer, Plan, Quantile, Rebid
 from spinbid.report.tables import Table, figure
 from spinbid.search.solver import Solver
 from spinbid.study.checkup import Checkup
@@ -32,6 +32,43 @@ def format_plan(plan: Plan) -> str:
     return "\n".join([table, legend, "", *_totals(plan)])
 
 
+def format_rebid(rebid: Rebid) -> str:
+    rows = [
+        [
+            str(p.period),
+            *map(figure, (p.energy_award, p.headroom)),
+            *_cells(p.reserve),
+            figure(p.profit),
+        ]
+        for p in rebid.periods
+    ]
+    header = ["Period", "Energy MW", "Headroom", "Reserve bid", "MW", "Price", "Profit"]
+    table = Table(header, rows, {"Reserve bid"}).as_text()
+    legend = "A bid a + b offers q MW, up to the headroom, at the price a + b * q."
+    return f"{table}\n{legend}\n\nProfit from reserve  {rebid.total_profit:.2f}"
+
+
+def format_frontier(frontier: Frontier) -> str:
+    rows = [
+        [
+            f"{point.cvar_weight:g}",
+            str(point.running_periods),
+            _estimate(point.expected_profit),
+            _estimate(point.cvar),
+            f"{point.hold_probability.value:.1%}",
+            f"{point.in_sample_mean:.2f}",
+            f"{point.in_sample_cvar:.2f}",
+        ]
+        for point in frontier.points
+    ]
+    header = ["Weight", "Running", "Expected profit", "CVaR of the day", "Holds"]
+    table = Table([*header, "In-sample mean", "In-sample CVaR"], rows).as_text()
+    return (
+        f"{table}\nThe day's figures are from fresh draws; ± is one standard error. The in-sample "
+        "ones are what the\nsearch weighs: sums over the periods, as if all went badly at once."
+    )
+
+
 def format_solvers(solvers: Iterable[Solver]) -> str:
     rows = [[solver.name, solver.summary, " ".join(_defaults(solver))] for solver in solvers]
     header = ["Solver", "Method", "Options and their defaults"]
@@ -58,6 +95,10 @@ def _cells(offer: Offer) -> list[str]:
     return [f"{offer.intercept:.5g} + {offer.slope:#.4g}", figure(offer.award), price]
 
 
+def _estimate(estimate: Estimate | Quantile) -> str:
+    return f"{estimate.value:.2f} ± {estimate.standard_error:.2f}"
+
+
 def _totals(plan: Plan) -> list[str]:
     running = sum(p.running for p in plan.periods)
     starts = f", after start-up costs of {plan.startup_cost:.2f}" if plan.startup_cost else ""
@@ -65,8 +106,20 @@ def _totals(plan: Plan) -> list[str]:
         f"Total profit     {plan.total_profit:.2f}{starts}",
         f"Running          {running} of {len(plan.periods)} periods",
     ]
+    if risk := plan.risk:
+        quantiles = (f"{q.level:.0%} {_estimate(q)}" for q in risk.quantiles[1:-1])
+        holds = risk.hold_probability
+        lines[0] = f"Expected profit  {_estimate(risk.expected_profit)}{starts}"
+        lines += [
+            f"Schedule holds   {holds.value:.1%} ± {holds.standard_error:.1%} of days",
+            f"Quantiles        {',  '.join(quantiles)}",
+            f"CVaR             {_estimate(risk.cvar)}, the mean of the worst "
+            f"{100 * (1 - risk.cvar_level):.4g}% of days",
+            f"Draws            {risk.draws:,} that no search saw; ± is one standard error",
+        ]
     if plan.gap is not None:
-        lines.append(f"Exact reference  {plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}")
+        name = "Reference" if risk else "Exact reference"
+        lines.append(f"{name:17}{plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}")
     if plan.hourly and plan.commitment:
         lines.append(
             f"Solvers          {plan.hourly.solver} for the bids, "

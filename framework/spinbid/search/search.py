@@ -4,7 +4,6 @@ import random
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +40,7 @@ class Search:
         self._problem = problem
         self._solver = solver
         self._free = problem.space.lower < problem.space.upper
+        self._lower, self._upper = problem.space.lower[self._free], problem.space.upper[self._free]
         self._budget = self._remaining = budget
         self._trace: list[Best] = []
         self._overruns = 0
@@ -49,11 +49,11 @@ class Search:
 
     @property
     def lower(self) -> Floats:
-        return self._problem.space.lower[self._free]
+        return self._lower.copy()
 
     @property
     def upper(self) -> Floats:
-        return self._problem.space.upper[self._free]
+        return self._upper.copy()
 
     @property
     def binary(self) -> bool:
@@ -92,9 +92,11 @@ class Search:
         return self._problem.optimum[self._free]
 
     def _checked(self, points: ArrayLike) -> Floats:
-        batch, lower, upper = np.array(points, dtype=float, ndmin=2), self.lower, self.upper
+        batch, lower, upper = np.array(points, dtype=float, ndmin=2), self._lower, self._upper
         if batch.shape[1:] != lower.shape:
             raise self._fault(f"gave points of shape {batch.shape}, not (n, {len(lower)})")
+        if ((lower <= batch) & (batch <= upper)).all():
+            return batch
         rounding = 1e-12 * np.maximum(np.abs(lower), np.abs(upper))
         inside = ((lower - rounding <= batch) & (batch <= upper + rounding)).all(axis=1)
         if not inside.all():
@@ -105,23 +107,21 @@ class Search:
     def _in_full(self, points: Floats) -> Floats:
         """The points as the problem takes them: with the fixed variables, and bits cut at 0.5."""
         space = self._problem.space
-        full = np.tile(space.lower, (len(points), 1))
+        full = space.lower[None].repeat(len(points), axis=0)
         full[:, self._free] = points >= 0.5 if space.binary else points
         return full
 
     def _record(self, points: Floats, scores: Scores) -> None:
         """Trace each point that beats all before it, so that batch size shapes no curve."""
-        spent = self._budget - self._remaining
-        order = np.lexsort((-scores.value, scores.violation))
-        records = order[order == np.minimum.accumulate(order)]  # of the batch, best first
-        found = (
-            Best(
-                points[i].copy(), float(scores.value[i]), float(scores.violation[i]), spent + i + 1
-            )
-            for i in records.tolist()
-        )
         to_beat = _rank(self._trace[-1]) if self._trace else (np.inf, np.inf)
-        self._trace += reversed(list(takewhile(lambda best: _rank(best) < to_beat, found)))
+        spent, (value, violation) = self._budget - self._remaining, (scores.value, scores.violation)
+        rows = np.flatnonzero(violation <= to_beat[0] if to_beat[0] else value > -to_beat[1])
+        for i, *rank in zip(
+            rows.tolist(), violation[rows].tolist(), (-value[rows]).tolist(), strict=True
+        ):
+            if tuple(rank) < to_beat:
+                self._trace.append(Best(points[i].copy(), -rank[1], rank[0], spent + i + 1))
+                to_beat = _rank(self._trace[-1])
         self._remaining -= len(points)
         if spent + len(points) > _CLOCK_STEP * self._clock[-1][0]:
             self._read_clock()

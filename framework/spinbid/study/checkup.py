@@ -1,17 +1,16 @@
 """Put a solver through the checks, in a sandbox, and lay each fault at the right door."""
 
-import json
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
 from spinbid.errors import SolverError
 from spinbid.planning.config import Stage
+from spinbid.results import Result
 from spinbid.search.search import OutOfBoundsError
 from spinbid.study.checks import CHECKS
 from spinbid.study.sandbox import Failure, Sandboxes, Task
-from spinbid.validation import FORMAT
 
 
 @dataclass(frozen=True)
@@ -22,15 +21,12 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Checkup:
+class Checkup(Result):
     """True if the solver passed, so that a test can be `assert check_solver("mine")`."""
 
     solver: str
+    passed: bool
     checks: tuple[Check, ...]
-
-    @property
-    def passed(self) -> bool:
-        return all(check.status == "ok" for check in self.checks)
 
     def __bool__(self) -> bool:
         return self.passed
@@ -38,9 +34,6 @@ class Checkup:
     def __repr__(self) -> str:
         faults = [f"{check.name}: {check.cause}" for check in self.checks if check.cause]
         return f"<Checkup of '{self.solver}': {'; '.join(faults) or 'passed'}>"
-
-    def to_json(self) -> str:
-        return json.dumps({"format": FORMAT, "passed": self.passed, **asdict(self)}, indent=1)
 
 
 class _Fault(NamedTuple):
@@ -67,7 +60,8 @@ def check_up(stage: Stage, timeout: float) -> Checkup:
                 checks[fault.check] = Check(fault.check, "failed", fault.cause)
             if fault and fault.fatal:
                 break
-    return Checkup(stage.solver.name, tuple(checks.values()))
+    passed = all(check.status == "ok" for check in checks.values())
+    return Checkup(stage.solver.name, passed, tuple(checks.values()))
 
 
 def _check(name: str, stage: Stage) -> _Fault | None:

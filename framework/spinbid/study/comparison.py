@@ -1,11 +1,10 @@
 """A comparison's results, as users get them. Each field is a tidy table: a tuple of flat rows."""
 
-import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Literal
 
+from spinbid.results import Result
 from spinbid.study.outcome import Part
-from spinbid.validation import FORMAT
 
 LEVEL = 0.05  # the most that one table risks of showing a difference where there is none
 
@@ -94,7 +93,7 @@ class ComparedCase:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Result):
     passed: bool  # every run finished, and none regressed
     target: float
     tolerance: float | None  # None if no baseline was checked
@@ -106,6 +105,3 @@ class Comparison:
     summary: tuple[Summary, ...]  # in each case and stage, the best solver first
     pairs: tuple[Pair, ...]
     curves: tuple[CurvePoint, ...]
-
-    def to_json(self) -> str:
-        return json.dumps({"format": FORMAT, **asdict(self)}, indent=1, allow_nan=False)

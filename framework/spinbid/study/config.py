@@ -87,7 +87,11 @@ class Venue:
     @cached_property
     def fingerprint(self) -> str:
         """Without defaults, so that a key which a later release adds does not change it."""
-        return digest([plain(self.config.case, defaults=False), self.config.model])
+        config = self.config
+        scoring = [plain(config.risk), config.sampling.draws, config.sampling.seed]
+        if config.model == "mean":
+            scoring = []
+        return digest([plain(config.case, defaults=False), config.model, *scoring])
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spinbid.market.clearing import Floats
+from spinbid.market.offers import Floats, Indices
 from spinbid.planning.config import Config, load_config
 from spinbid.planning.day import Day
 from spinbid.planning.planner import BidSearch, feasible_reference, search_day
@@ -15,13 +14,11 @@ from spinbid.problems.hourly import HourlyBid
 from spinbid.search.search import Result
 from spinbid.study.outcome import SHARES, Curve, Outcome, Reference
 
-Counts = NDArray[np.intp]
-
 
 @cache
 def warm_up(model: str) -> None:
     """Load the compiled code, so that it counts against no run's clock."""
-    measure_reference(load_config([], {"case.demand": [700], "model": model}))
+    measure_reference(load_config([], {"case.demand": [360, 750], "model": model}))
 
 
 def measure_reference(config: Config) -> Reference:
@@ -58,16 +55,16 @@ def measure(config: Config, reference: Reference) -> Outcome:
     )
 
 
-def _marks(budget: int) -> Counts:
+def _marks(budget: int) -> Indices:
     return np.array([max(round(budget * share), 1) for share in SHARES])
 
 
-def _profits_after(marks: Counts, problem: HourlyBid, search: BidSearch) -> Floats:
+def _profits_after(marks: Indices, problem: HourlyBid, search: BidSearch) -> Floats:
     profits = [problem.profits(result.best_after(marks)) for result in search.results]
     return np.asarray(np.fmax.reduce(profits))
 
 
-def _curve(searches: Sequence[tuple[Result, Counts]], profits: Iterable[float | None]) -> Curve:
+def _curve(searches: Sequence[tuple[Result, Indices]], profits: Iterable[float | None]) -> Curve:
     spent = [np.minimum(marks, result.evaluations) for result, marks in searches]
     seconds = [result.seconds_after(marks) for result, marks in searches]
     return Curve(

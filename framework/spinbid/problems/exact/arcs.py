@@ -10,13 +10,11 @@ from itertools import product
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from spinbid.jit import compiled, formula, inner
 from spinbid.market.auction import Auction
-from spinbid.market.clearing import Floats, make_offers
-from spinbid.market.expectation import expect
-
-Indices = NDArray[np.intp]
+from spinbid.market.expectation import Outlook
+from spinbid.market.offers import Flags, Floats, Indices, tolerance
 
 
 class Arcs(NamedTuple):
@@ -25,32 +23,55 @@ class Arcs(NamedTuple):
     bids: Floats  # (intercept, slope)
     outcomes: Floats  # (award, price) at the rivals' mean bids
 
-    def take(self, which: Indices | NDArray[np.bool_]) -> Self:
+    def take(self, which: Indices | Flags) -> Self:
         return type(self)(self.bids[which], self.outcomes[which])
 
-    def bid_at(self, arc: Indices, position: Floats) -> Floats:
-        """The bid whose outcome lies `position` of the way from one end's to the other's.
 
-        Profit is then all but quadratic in the position, which it is not in the coefficients.
-        """
-        bids, outcomes = self.bids[arc], self.outcomes[arc]
-        span = outcomes[:, 1] - outcomes[:, 0]
-        award, price = (outcomes[:, 0] + position[:, None] * span).T
-        first, last = bids[:, :, 0].T + bids[:, :, 1].T * award - price
-        moves = (np.abs(span) > 1e-6 * np.abs(outcomes[:, 1])).any(axis=1) & (first != last)
-        way = np.divide(first, first - last, out=position.copy(), where=moves).clip(0, 1)
-        return np.asarray(bids[:, 0] + way[:, None] * (bids[:, 1] - bids[:, 0]))
+@inner
+def bid_at(arcs: Arcs, arc: int, position: float) -> tuple[float, float]:
+    """The bid whose outcome lies `position` of the way from one end's to the other's.
+
+    Profit is then all but quadratic in the position, which it is not in the coefficients.
+    """
+    bids, outcomes = arcs
+    award, price = outcomes[arc, 1, 0], outcomes[arc, 1, 1]
+    award_span, price_span = award - outcomes[arc, 0, 0], price - outcomes[arc, 0, 1]
+    moves = abs(award_span) > 1e-6 * abs(award) or abs(price_span) > 1e-6 * abs(price)
+    award = outcomes[arc, 0, 0] + position * award_span
+    price = outcomes[arc, 0, 1] + position * price_span
+    first = bids[arc, 0, 0] + bids[arc, 0, 1] * award - price
+    last = bids[arc, 1, 0] + bids[arc, 1, 1] * award - price
+    way = min(max(first / (first - last) if moves and first != last else position, 0.0), 1.0)
+    return (
+        bids[arc, 0, 0] + way * (bids[arc, 1, 0] - bids[arc, 0, 0]),
+        bids[arc, 0, 1] + way * (bids[arc, 1, 1] - bids[arc, 0, 1]),
+    )
 
 
-def margin(auction: Auction) -> float:
+@compiled
+def bids_at(arcs: Arcs, which: Indices, positions: Floats) -> Floats:
+    bids = np.empty((len(which), 2))
+    for i in range(len(which)):
+        bids[i, 0], bids[i, 1] = bid_at(arcs, which[i], positions[i])
+    return bids
+
+
+@formula
+def margin(demand: float) -> float:
     """The MW by which arcs stand clear of a corner, so that no rounding tips a bid over it."""
-    return 100 * auction.tolerance
+    return 100 * tolerance(demand)
 
 
 def cut(
-    auction: Auction, corners: Floats, lower: Floats, upper: Floats, minimum: float, maximum: float
+    auction: Auction,
+    outlook: Outlook,
+    corners: Floats,
+    lower: Floats,
+    upper: Floats,
+    maximum: float,
 ) -> Arcs:
-    """The arcs of the box from `lower` to `upper`, for an own offer with the given limits."""
+    """The arcs of the box from `lower` to `upper`, for an own offer with the given maximum."""
+    minimum = outlook.minimum
     sides = _aside(corners, auction, 1), _aside(corners, auction, -1)
     runs = [_cut_line(*line, *sides) for line in _lines(lower, upper, corners, auction)]
 
@@ -65,8 +86,7 @@ def cut(
     bids = np.concatenate([*runs, np.array([(bid, bid) for bid in sorted(single)])])
     bids = bids.clip(lower, upper)
 
-    intercept, slope = bids.reshape(-1, 2).T
-    mean = expect(auction, make_offers(intercept, slope, minimum, maximum))
+    mean = outlook.expect_each(bids.reshape(-1, 2), maximum)
     # In a shortage all offers are taken whole, whatever their price.
     price = np.where(np.isinf(mean.cleared_price), 0.0, mean.cleared_price)
     outcomes = np.column_stack([mean.cleared_award, price]).reshape(-1, 2, 2)
@@ -78,7 +98,7 @@ def _aside(points: Floats, auction: Auction, margins: int) -> Floats:
     """Points moved to more MW at a lower price, or the other way for negative `margins`."""
     award, price = points.T
     # A flat offer feels only the move in price.
-    step = margin(auction), -auction.tolerance * (1 + np.abs(price))
+    step = margin(auction.demand), -auction.tolerance * (1 + np.abs(price))
     return np.column_stack([award + margins * step[0], price + margins * step[1]])
 
 

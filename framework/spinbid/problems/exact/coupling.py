@@ -5,12 +5,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
-from spinbid.market.clearing import Floats
-from spinbid.market.period import RESERVE, Period
+from spinbid.jit import compiled
+from spinbid.market.expectation import Outlook, expect
+from spinbid.market.mean import MeanModel
+from spinbid.market.offers import Flags, Floats, Indices
+from spinbid.market.period import RESERVE
 from spinbid.market.residual import corners
-from spinbid.problems.exact.arcs import Arcs, Indices, cut, margin
+from spinbid.problems.exact.arcs import Arcs, bid_at, bids_at, cut, margin
 from spinbid.search.problem import Space
 
 
@@ -23,44 +25,45 @@ class Band(NamedTuple):
     turning_points: Floats  # headrooms at which the reserve outcome changes its formula
 
 
-def reserve_bands(period: Period, space: Space) -> Iterator[Band]:
-    auction, box = period.reserve, (space.lower[RESERVE], space.upper[RESERVE])
-    headroom = float(period.unit.headroom(period.unit.min_output))
+def reserve_bands(model: MeanModel, space: Space) -> Iterator[Band]:
+    auction, outlook = model.period.reserve, model.markets.reserve
+    box, headroom = (space.lower[RESERVE], space.upper[RESERVE]), model.period.reserve_reach.max
     while True:
-        found = corners(auction, 0.0, headroom)
-        arcs = cut(auction, found.points, *box, 0.0, headroom)
+        found = corners(outlook, headroom)
+        arcs = cut(auction, outlook, found.points, *box, headroom)
         awards = found.points[:, 0], arcs.outcomes[:, 0, 0]
         turning_points = np.concatenate([*awards, [0, auction.unmet, found.holds_down_to]])
         inside = (max(found.holds_down_to, 0) <= turning_points) & (turning_points <= headroom)
-        is_last = found.holds_down_to <= margin(auction)
+        is_last = found.holds_down_to <= margin(auction.demand)
         yield Band(0.0 if is_last else found.holds_down_to, headroom, arcs, turning_points[inside])
         if is_last:
             return
-        headroom = found.holds_down_to - margin(auction)
+        headroom = found.holds_down_to - margin(auction.demand)
 
 
-def split(period: Period, arcs: Arcs, bands: list[Band]) -> Arcs:
+def split(model: MeanModel, arcs: Arcs, bands: list[Band]) -> Arcs:
     """Cut energy arcs where the mean award passes the minimum, or the headroom a turning point."""
+    period = model.period
     headrooms = np.concatenate([band.turning_points for band in bands])
     levels = np.unique([period.unit.min_output, *period.unit.capacity - headrooms])
-    first, last = period.mean_award(arcs.bids.reshape(-1, 2)).reshape(-1, 2).T
-    clearance = max(margin(period.energy), margin(period.reserve))
+    first, last = model.mean_award(arcs.bids.reshape(-1, 2)).reshape(-1, 2).T
+    clearance = margin(max(period.energy.demand, period.reserve.demand))
     passes = (first[:, None] - levels) * (last[:, None] - levels) < 0
     # Where all rivals are at their limits only the price moves, and the award passes nothing.
     arc, level = np.nonzero(passes & (np.abs(last - first) > 100 * clearance)[:, None])
     if not len(arc):
         return arcs
 
-    def excess(way: Floats, arc: Indices, award: Floats) -> Floats:
-        return period.mean_award(arcs.bid_at(arc.astype(int), way)) - award
-
-    roots = find_root(excess, (0.0, 1.0), args=(arc, levels[level]), tolerances={"xatol": 1e-14}).x
+    rising = (last > first)[arc]
+    roots = _crossings(
+        model.markets.energy, period.unit.capacity, arcs, arc.copy(), levels[level], rising
+    )
     # Pieces stand clear of each cut, but a bid that sells just the minimum leaves most headroom.
-    at_minimum = np.isfinite(roots) & (levels[level] == period.unit.min_output)
+    at_minimum = levels[level] == period.unit.min_output
     pieces = list(zip(arc[at_minimum], roots[at_minimum], roots[at_minimum], strict=True))
     for index, span in enumerate(np.abs(last - first)):
         gap = clearance / max(span, clearance)
-        cuts = np.sort(roots[(arc == index) & np.isfinite(roots)])
+        cuts = np.sort(roots[arc == index])
         pieces += [
             (index, start + gap, end - gap)
             for start, end in pairwise([-gap, *cuts, 1 + gap])
@@ -69,4 +72,18 @@ def split(period: Period, arcs: Arcs, bands: list[Band]) -> Arcs:
     which, ways = np.array([p[0] for p in pieces]).repeat(2), np.ravel([p[1:] for p in pieces])
     start, end = arcs.outcomes[which, 0], arcs.outcomes[which, 1]
     outcomes = start + ways[:, None] * (end - start)
-    return Arcs(arcs.bid_at(which, ways).reshape(-1, 2, 2), outcomes.reshape(-1, 2, 2))
+    return Arcs(bids_at(arcs, which, ways).reshape(-1, 2, 2), outcomes.reshape(-1, 2, 2))
+
+
+@compiled
+def _crossings(
+    outlook: Outlook, capacity: float, arcs: Arcs, which: Indices, awards: Floats, rising: Flags
+) -> Floats:
+    """How far along each arc the mean award is the given one, by bisection."""
+    ways = np.zeros(len(which))
+    for i in range(len(which)):
+        for digit in range(1, 50):
+            intercept, slope = bid_at(arcs, which[i], ways[i] + 0.5**digit)
+            if (expect(outlook, intercept, slope, capacity).award < awards[i]) == rising[i]:
+                ways[i] += 0.5**digit
+    return ways

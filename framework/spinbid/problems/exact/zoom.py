@@ -1,50 +1,142 @@
-"""Maximise many concave functions on [0, 1] at once, by zooming in on a grid."""
+"""Find the top of each pair of arcs that can win, by zooming in on a grid along both."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from spinbid.market.clearing import Floats
-from spinbid.problems.exact.arcs import Indices
+from spinbid.jit import compiled, formula, inner
+from spinbid.market.mean import Markets, sell_energy, sell_reserve
+from spinbid.market.offers import Floats, Indices
+from spinbid.market.period import ENERGY, RESERVE, Sale, charged, headroom
+from spinbid.problems.exact.arcs import bid_at, margin
+from spinbid.problems.exact.pairs import Pairs
 
-_GRID = np.linspace(0, 1, 11)
-_ROUNDS = 16  # each is 5 times finer; a smooth top takes about 6, a kink more
+INFEASIBLE = -1e100
+
+_ENERGY, _RESERVE = ENERGY.start, RESERVE.start
+_TOLERANCE = 1e-9  # relative to the profit
+_POINTS, _ROUNDS = 7, 24  # each round is 3 times finer; a smooth top takes about 8, a kink more
 
 
-def zoom(
-    function: Callable[[Indices, Floats], Floats],
-    count: int,
-    tolerance: float,
-    *,
-    only_best: bool = False,
-) -> tuple[Floats, Floats]:
-    """The position and value of the top of each `function(which, position)`.
+class Race(NamedTuple):
+    markets: Markets
+    pairs: Pairs
+    lower: Floats
+    upper: Floats
+    charge: float  # of Eq. (19)
+    best: Floats  # the best bid so far, and then its value
 
-    With `only_best`, a function is left unfinished once it cannot beat another.
-    """
-    position, value = np.zeros(count), np.full(count, -np.inf)
-    live, low, high = np.arange(count), np.zeros(count), np.ones(count)
+
+class _EnergySide(NamedTuple):
+    intercept: float
+    slope: float
+    sale: Sale
+    feasible: bool
+
+
+@compiled
+def run(race: Race, ceilings: Floats, order: Indices) -> None:
+    """Survey pairs on a coarse grid, in `order`, until the rest are out of the race; then zoom."""
+    grid, outer, nested = np.empty((3, 3)), np.empty(_POINTS), np.empty(_POINTS)
+    surveyed = 0
+    while surveyed < len(order) and ceilings[order[surveyed]] >= race.best[4]:
+        ceilings[order[surveyed]] = _survey(race, order[surveyed], grid)
+        surveyed += 1
+    for turn in range(surveyed):
+        pair = order[turn]
+        low, high, ceiling = 0.0, 1.0, ceilings[pair]
+        for _ in range(_ROUNDS):
+            if ceiling <= INFEASIBLE or not _may_beat(ceiling, race.best[4], _TOLERANCE):
+                break
+            for i in range(_POINTS):
+                energy = _energy_side(race, pair, low + (high - low) * i / (_POINTS - 1))
+                outer[i] = _best_reserve(race, pair, energy, nested)
+            _, ceiling, low, high = _narrowed(outer, low, high)
+
+
+@inner
+def _survey(race: Race, pair: int, grid: Floats) -> float:
+    """A concave function rises above a grid by less than its second differences there."""
+    top, down, across = -np.inf, 0.0, 0.0
+    for i in range(3):
+        energy = _energy_side(race, pair, i / 2)
+        for j in range(3):
+            grid[i, j] = _value(race, pair, energy, j / 2)
+            top = max(top, grid[i, j])
+    for i in range(3):
+        down = max(down, abs(grid[0, i] - 2 * grid[1, i] + grid[2, i]))
+        across = max(across, abs(grid[i, 0] - 2 * grid[i, 1] + grid[i, 2]))
+    return top + down + across
+
+
+@inner
+def _best_reserve(race: Race, pair: int, energy: _EnergySide, values: Floats) -> float:
+    low, high, top = 0.0, 1.0, INFEASIBLE
     for _ in range(_ROUNDS):
-        grid = low[:, None] + (high - low)[:, None] * _GRID
-        values = function(live.repeat(len(_GRID)), grid.ravel()).reshape(grid.shape)
-        rows, top = np.arange(len(live)), values.argmax(axis=1)
-        position[live], value[live] = grid[rows, top], values[rows, top]
-
-        ceiling = _ceiling(values, top)
-        found = value.max() if only_best else value[live]
-        go_on = ceiling > found + tolerance * (1 + np.abs(found))
-        if not go_on.any():
+        for i in range(_POINTS):
+            values[i] = _value(race, pair, energy, low + (high - low) * i / (_POINTS - 1))
+        top, ceiling, low, high = _narrowed(values, low, high)
+        if not _may_beat(ceiling, top, _TOLERANCE / 10):
             break
-        low = grid[rows, np.maximum(top - 1, 0)][go_on]
-        high = grid[rows, np.minimum(top + 1, len(_GRID) - 1)][go_on]
-        live = live[go_on]
-    return position, value
+    return top
 
 
-def _ceiling(values: Floats, top: Indices) -> Floats:
-    """The most that a concave function can reach: beyond its ends, no chord is below it."""
-    rows, middle = np.arange(len(values)), top.clip(1, len(_GRID) - 2)
-    left, centre, right = (values[rows, middle + step] for step in (-1, 0, 1))
-    from_left = np.where(top == 0, -np.inf, 2 * centre - left)
-    from_right = np.where(top == len(_GRID) - 1, -np.inf, 2 * centre - right)
-    return np.maximum(from_left, from_right)
+@inner
+def _energy_side(race: Race, pair: int, way: float) -> _EnergySide:
+    intercept, slope = bid_at(race.pairs.energy, race.pairs.energy_arc[pair], way)
+    intercept, slope = _inside(race, _ENERGY, intercept, slope)
+    sale, violation = sell_energy(race.markets, intercept, slope)
+    return _EnergySide(intercept, slope, sale, violation == 0)
+
+
+@inner
+def _value(race: Race, pair: int, energy: _EnergySide, way: float) -> float:
+    if not energy.feasible:
+        return INFEASIBLE
+    markets, arcs, arc = race.markets, race.pairs.reserve, race.pairs.reserve_arc[pair]
+    # Stop short of the headroom, where the outcome jumps, so that the arc stays smooth.
+    least, most = arcs.outcomes[arc, 0, 0], arcs.outcomes[arc, 1, 0]
+    clearance = margin(markets.reserve.curves.bands[0].demand)
+    if most - least > clearance:
+        reach = (headroom(markets.terms, energy.sale.award) - clearance - least) / (most - least)
+        way *= min(max(reach, 0.0), 1.0)
+    intercept, slope = bid_at(arcs, arc, way)
+    intercept, slope = _inside(race, _RESERVE, intercept, slope)
+    _, profit, lack = sell_reserve(markets, energy.sale, intercept, slope)
+    if lack > 0:
+        return INFEASIBLE
+    value, best = charged(markets.terms, profit, energy.sale.award, race.charge), race.best
+    if value > best[4]:
+        best[0], best[1], best[2], best[3] = energy.intercept, energy.slope, intercept, slope
+        best[4] = value
+    return float(value)
+
+
+@formula
+def _inside(race: Race, column: int, intercept: float, slope: float) -> tuple[float, float]:
+    return (
+        min(max(intercept, race.lower[column]), race.upper[column]),
+        min(max(slope, race.lower[column + 1]), race.upper[column + 1]),
+    )
+
+
+@inner
+def _may_beat(ceiling: float, found: float, tolerance: float) -> bool:
+    return ceiling > found + tolerance * (1 + abs(found))
+
+
+@inner
+def _narrowed(values: Floats, low: float, high: float) -> tuple[float, float, float, float]:
+    """The best of a grid, the most that a concave function can reach, and the span to try next.
+
+    Beyond its ends, no chord of a concave function is below it.
+    """
+    top, last = 0, _POINTS - 1
+    for i in range(_POINTS):
+        top = i if values[i] > values[top] else top
+    middle = min(max(top, 1), last - 1)
+    from_left = -np.inf if top == 0 else 2 * values[middle] - values[middle - 1]
+    from_right = -np.inf if top == last else 2 * values[middle] - values[middle + 1]
+    step = (high - low) / last
+    span = low + step * max(top - 1, 0), low + step * min(top + 1, last)
+    return values[top], max(from_left, from_right), span[0], span[1]

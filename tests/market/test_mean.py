@@ -11,7 +11,7 @@ RIVAL = {
 
 def settle(bid, **changes):
     case = simple(reserve_requirement=50, reserve_utilisation=0.5, rivals=[RIVAL]) | changes
-    energy, reserve, profit, *_ = hourly_bid(simple(**case)).period.settle(np.array([bid], float))
+    energy, reserve, profit, *_ = hourly_bid(simple(**case)).model.settle(np.array([bid], float))
     return np.ravel([*energy, *reserve, profit]).tolist()
 
 
@@ -31,9 +31,14 @@ def test_a_unit_at_capacity_sells_no_reserve():
 
 @pytest.mark.parametrize("min_output", [0, 20])
 def test_no_energy_award_means_no_reserve_and_no_cost(min_output):
-    assert settle([9, 0.04, 0, 0], unit={"min_output": min_output}) == pytest.approx(
-        [0, 5, 0, 2, 0]
-    )
+    assert settle([9, 0.04, 0, 0], unit={"min_output": min_output})[::2] == [0, 0, 0]
+
+
+def test_a_self_scheduled_minimum_sells_at_any_price():
+    unit = {"self_schedule_minimum": True}
+    profit = 20 * 4.8 - 30
+    assert settle([9, 0.04, np.nan, np.nan], unit=unit) == pytest.approx([20, 4.8, 0, 2, profit])
+    assert settle([1, 0.04, np.nan, np.nan], unit=unit)[:2] == pytest.approx([80, 4.2])
 
 
 def test_money_scales_with_the_length_of_the_period_and_power_does_not():

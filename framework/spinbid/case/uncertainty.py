@@ -1,0 +1,13 @@
+"""What is uncertain apart from each rival's bid in one period."""
+
+from spinbid.case.figures import Fraction, Fractions
+from spinbid.validation import Schema
+
+
+class Uncertainty(Schema):
+    """A persistence is the correlation between the errors of any two periods of the day."""
+
+    demand_std: Fractions = 0.0  # as a share of demand
+    demand_persistence: Fraction = 0.0
+    utilisation_std: Fractions = 0.0
+    rival_persistence: Fraction = 0.0

@@ -1,0 +1,58 @@
+"""The last step of the paper's Section 2: bid for reserve again, once energy has cleared."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spinbid.case import BidRanges
+from spinbid.market.auction import Auction
+from spinbid.market.offers import Floats
+from spinbid.market.period import RESERVE, Period, periods_of
+from spinbid.planning import advice
+from spinbid.planning.assess import assess_bid
+from spinbid.planning.config import Config
+from spinbid.planning.day import Day
+from spinbid.planning.plan import Offer, Rebid, RebidPeriod
+from spinbid.planning.progress import Progress
+from spinbid.problems.hourly import HourlyBid
+
+
+def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
+    case = config.case
+    bidding = case.bidding.model_copy(update={"energy": BidRanges(intercept=0.0, slope=0.0)})
+    config = replace(config, case=case.model_copy(update={"bidding": bidding}))
+    running = [_after_energy(p, awards[p.index]) for p in periods_of(case) if awards[p.index]]
+
+    no_offer = Offer(None, None, 0.0, None)
+    periods = [RebidPeriod(index + 1, 0.0, 0.0, 0.0, no_offer) for index in range(case.periods)]
+    for problem in Day.of(config, progress, running).each("Searching reserve bids"):
+        periods[problem.period.index] = _rebid_period(problem, config)
+    pivotal = [period.index for period in running if period.reserve.pivotal]
+    return Rebid(
+        total_profit=sum(period.profit for period in periods),
+        warnings=(advice.pivotal("reserve", pivotal),) if pivotal else (),
+        periods=tuple(periods),
+    )
+
+
+def _after_energy(period: Period, award: float) -> Period:
+    """The period with an energy market that buys just the award, and whose money is all settled.
+
+    That leaves the usual problem, with the reserve's own profit as its value.
+    """
+    cost = period.unit.cost
+    rest = cost.model_copy(update={"fixed": -(cost.linear + cost.quadratic * award) * award})
+    unit = period.unit.model_copy(update={"min_output": float(award), "cost": rest})
+    return replace(period, unit=unit, energy=Auction(award, {}, period.energy.price_cap))
+
+
+def _rebid_period(problem: HourlyBid, config: Config) -> RebidPeriod:
+    period = problem.period
+    bid = config.hourly.solve(problem, config.seed, "rebid", period.index).best.x.copy()
+    headroom = float(period.reserve_reach.max)
+    if not headroom or (problem.profit(bid) < 0 and not period.reserve.pivotal):
+        bid[RESERVE] = np.nan
+    outcome = assess_bid(problem, bid, config)
+    return RebidPeriod(
+        period.index + 1, period.unit.min_output, headroom, outcome.profit + 0.0, outcome.reserve
+    )

@@ -1,0 +1,115 @@
+"""The batch scorer against the plain rule, one draw at a time."""
+
+import numba
+import numpy as np
+import pytest
+from scipy.stats import binom, norm
+
+import oracle
+from cases import random_period, simple
+from spinbid.case import Case
+from spinbid.market import sampling
+from spinbid.market.period import periods_of
+from spinbid.market.sampled import cvar, most_dropped
+from spinbid.market.scenarios import Outcomes, dispatches, outcomes, tally
+from spinbid.search.seeds import generator
+
+
+def drawn(mapping, draws):
+    case = Case.model_validate(mapping)
+    shocks = sampling.sobol_shocks(draws, len(case.rivals), np.random.default_rng(0))
+    period = periods_of(case)[0]
+    return period, shocks, sampling.scenarios(period, shocks)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_agrees_with_clearing_one_draw_at_a_time(seed):
+    case = random_period(seed) | {"price_cap": 20.0}
+    case["uncertainty"] = {"demand_std": 0.1, "utilisation_std": 0.2}
+    case["unit"]["self_schedule_minimum"] = seed % 4 == 0
+    period, shocks, scenarios = drawn(case, 8)
+    energy, reserve = (
+        sampling.draw_rivals(getattr(period, market), getattr(shocks, market)).tolist()
+        for market in ("energy", "reserve")
+    )
+    demand = case["demand"] * (1 + 0.1 * shocks.demand)
+    used = np.clip(case["reserve_utilisation"] + 0.2 * shocks.utilisation, 0, 1)
+
+    bids = np.random.default_rng(seed).uniform(0, [5, 0.1, 2, 0.1], (5, 4))
+    bids[0, 1::2] = 0
+    means = tally(period.terms, scenarios, bids, kept := np.empty((5, 8)))
+    for i, bid in enumerate(bids):
+        draws = zip(energy, reserve, demand, used, strict=True)
+        expected = np.array([oracle.settle(case, bid, *draw) for draw in draws])
+        found, on = Outcomes.of(outcomes(period.terms, scenarios, bid)), expected[:, 0] > 0
+        columns = found.energy.award, found.reserve.award, found.profit
+        assert np.column_stack(columns) == pytest.approx(expected, abs=1e-7)
+        least = period.energy_reach._replace(exact_to=period.unit.min_output)
+        curves = sampling.energy_curves(period, shocks.demand, shocks.energy, least)
+        assert dispatches(period.terms, curves, 8, bid) == on.sum()
+        assert kept[i, on] == pytest.approx(expected[on, 2])
+        assert (kept[i, ~on] <= 0).all()
+        assert (means.profit[i], means.dropped[i]) == pytest.approx((kept[i].mean(), 1 - on.mean()))
+
+
+def test_a_draw_that_drops_a_losing_unit_is_no_gain():
+    # Held at 20 MW the price is 4.8, which loses 200 + 20 - 96.
+    period, _, scenarios = drawn(simple(unit={"cost": {"fixed": 200, "linear": 1}}), 2)
+    means = tally(period.terms, scenarios, np.array([[1, 0.19, 0, 0], [1, 0.5, 0, 0]]))
+    assert (means.dropped.tolist(), means.profit) == ([0, 1], pytest.approx([-124, -124]))
+
+
+def test_no_score_depends_on_the_threads_or_the_rest_of_the_batch(monkeypatch):
+    period, _, scenarios = drawn(random_period(3) | {"price_cap": 20}, 1000)
+    bids = np.random.default_rng(0).uniform(0, [5, 0.1, 2, 0.1], (101, 4))
+    alone = np.hstack([tally(period.terms, scenarios, bid[None]) for bid in bids])
+    for threads in (1, 2, 5):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        np.testing.assert_array_equal(tally(period.terms, scenarios, bids), alone)
+
+
+@pytest.mark.parametrize("correlation", [-0.9, 0, 1])
+def test_the_chance_of_being_dropped_follows_the_normal_distribution(correlation):
+    # The unit gets its 20 MW if the rival's price for the other 100 MW is above 2.85.
+    offer = {"intercept": {"mean": 2, "std": 0.2}, "slope": {"mean": 0.01, "std": 0.001}}
+    rival = {"energy": offer | {"correlation": correlation, "max": 500}}
+    period, _, scenarios = drawn(simple(demand=120, rivals=[rival]), 1024)
+    dropped = tally(period.terms, scenarios, np.array([[2.65, 0.01, 0, 0]])).dropped
+    std = np.sqrt(0.2**2 + 0.1**2 + 2 * correlation * 0.2 * 0.1)
+    assert dropped == pytest.approx([norm.cdf(2.85, 3, std)], abs=0.008)  # Sobol beats 0.014
+
+
+def test_a_slope_drawn_below_zero_is_flat():
+    rival = {"energy": {"intercept": 2, "slope": {"mean": 0.01, "std": 0.01}, "max": 500}}
+    period, shocks, _ = drawn(simple(rivals=[rival]), 1024)
+    slopes = sampling.draw_rivals(period.energy, shocks.energy)["slope"]
+    assert (slopes.min(), (slopes == 0).mean()) == pytest.approx((0, norm.cdf(-1)), abs=0.002)
+
+
+def test_persistence_is_the_correlation_between_periods():
+    case = Case.model_validate(
+        simple(demand=[1, 2], uncertainty={"rival_persistence": 0.6, "demand_std": 1})
+    )
+    first, second = (
+        sampling.FreshShocks(
+            case, period, slice(0, 20_000), lambda *names: generator(0, *names)
+        ).all()
+        for period in (0, 1)
+    )
+    assert np.cov(first.energy[:, 0, 0], second.energy[:, 0, 0]).ravel() == pytest.approx(
+        [1, 0.6, 0.6, 1], abs=0.03
+    )
+    assert np.corrcoef(first.demand, second.demand)[0, 1] == pytest.approx(0, abs=0.03)
+
+
+def test_cvar_by_hand():
+    profits = np.array([[5.0, 1, 9, 3]])
+    assert cvar(profits, np.full(4, 0.25), 0.6) == pytest.approx([(0.25 * 1 + 0.15 * 3) / 0.4])
+    assert cvar(profits, np.array([0.1, 0.1, 0.7, 0.1]), 0.5) == pytest.approx([(9 + 2 * 9) / 5])
+    assert cvar(profits, np.full(4, 0.25), 0) == pytest.approx([4.5])
+
+
+def test_a_bid_that_is_just_too_risky_seldom_passes():
+    allowed = int(most_dropped(0.99, 1024) * 1024)
+    assert binom.cdf(allowed, 1024, 0.01) < 0.05 < binom.cdf(allowed + 1, 1024, 0.01)
+    assert most_dropped(1, 1024) < 1 / 1024

@@ -1,0 +1,23 @@
+import os
+import subprocess
+import sys
+
+SCRIPT = """
+from spinbid.jit import compiled
+
+@compiled
+def double(x):
+    return 2 * x
+
+print(double(21))
+"""
+
+
+def test_code_compiles_where_no_cache_folder_is_writable(tmp_path):
+    # A file in a folder's place stops root too.
+    (tmp_path / "script.py").write_text(SCRIPT)
+    (blocked := tmp_path / "__pycache__").touch()
+    folders = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"], str(blocked / "cache"))
+    command = [sys.executable, tmp_path / "script.py"]
+    assert subprocess.check_output(command, env=os.environ | folders, text=True) == "42\n"
+    assert len(list(tmp_path.iterdir())) == 2
