@@ -3,7 +3,7 @@ PYTHON ?= $(shell for p in python3 python python3.14 python3.13 python3.12 pytho
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
 
-.PHONY: run test lint quality regression clean
+.PHONY: run test lint quality regression bench clean
 
 run: .venv/.installed
 	@$(BIN)/spinbid plan $(ARGS)
@@ -23,6 +23,9 @@ quality: .venv/.installed
 regression: .venv/.installed
 	$(BIN)/spinbid compare tests/benchmarks/regression.yaml \
 		$(or $(ARGS),--check tests/benchmarks/baseline.json)
+
+bench: .venv/.installed
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/speed.py $(ARGS)
 
 clean:
 	rm -rf .venv dist .hypothesis .*_cache

@@ -1,0 +1,185 @@
+"""The speed and memory targets, each as a ratio within one run: `make bench`.
+
+Prints the table of docs/speed.md, and exits with 1 if a target is missed. Name rows to run just
+those: `make bench ARGS="scoring rivals"`.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from functools import partial
+from typing import NamedTuple
+
+import bare
+import numpy as np
+import script
+
+import paper
+import plain
+import spinbid
+from spinbid.planning.config import load_config
+from spinbid.planning.day import Day
+
+HEAVY = "numba", "pymoo", "deap", "matplotlib", "dask", "distributed"
+
+
+class Row(NamedTuple):
+    work: str
+    figures: str
+    ratio: float
+    at_least: float = 0
+    at_most: float = np.inf
+    unit: str = "×"
+
+
+def seconds(*works, repeats=5):
+    """The median time of each. They take turns, so that a busy spell slows them all alike."""
+
+    def timed(work):
+        start = time.perf_counter()
+        work()
+        return time.perf_counter() - start
+
+    rounds = [[timed(work) for work in works] for _ in range(repeats + 1)]
+    return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def problems(*words):
+    return Day.of(load_config(words, {})).problems
+
+
+def population(problem, size=100):
+    return np.random.default_rng(0).uniform(problem.space.lower, problem.space.upper, (size, 4))
+
+
+def day():
+    def two_hours():
+        for demand, hour in ((490, paper.HOURS[6]), (700, paper.HOURS[8])):
+            profit, evaluations = script.search(demand)
+            assert (evaluations, abs(profit - hour.best_profit) < 1) == (10_000, True)
+
+    rga, exact = seconds(
+        partial(spinbid.plan, "paper"), partial(spinbid.plan, solver="exact"), repeats=9
+    )
+    (by_script,) = seconds(two_hours, repeats=1)
+    by_script *= 27 / 2  # the day's hourly searches; its commitment search is left out
+    yield Row(
+        "`rga` against a DEAP script", f"{rga:.2f} s, {by_script:.0f} s", by_script / rga, 100
+    )
+    yield Row("`exact` against `rga`", f"{exact:.2f} s, {rga:.2f} s", rga / exact, 5)
+
+
+def scoring():
+    rng = np.random.default_rng(0)
+    rivals = plain.draw(rng, 1000), plain.draw(rng, 1000, 0.5)
+    ours = theirs = 0
+    for problem in problems("safe", "scenarios.draws=1000", "case.demand=[400,580,750]"):
+        bids, demand = population(problem), problem.period.energy.demand
+        bids[50:] = problem.optimum * rng.uniform([1, 0.9, 1, 0.5], [1, 1.1, 1, 2], (50, 4))
+
+        def in_numpy(chunks, bids=bids, demand=demand):
+            return np.hstack(
+                [plain.settle(part, *rivals, demand) for part in np.split(bids, chunks)]
+            )
+
+        dispatched, profits = in_numpy(1)
+        sure = dispatched.all(axis=1)
+        assert np.allclose(profits[sure].mean(axis=1), problem.score(bids).value[sure], atol=0.5)
+        own, *chunked = seconds(
+            partial(problem.score, bids), *(partial(in_numpy, n) for n in (1, 10, 25)), repeats=7
+        )
+        ours, theirs = ours + own / 3, theirs + min(chunked) / 3
+    figures = f"{1e3 * ours:.1f} ms, {1e3 * theirs:.0f} ms"
+    yield Row("100 bids × 1,000 draws against NumPy", figures, theirs / ours, 10)
+
+
+def rivals():
+    for model, batch in (("mean", 10_000), ("scenarios", 100)):
+        works = []
+        for count in (10, 1000):
+            words = "case=large-market", f"case.generate.rivals={count}", f"model={model}"
+            chosen = problems(*words, "case.price_cap=500")[12]
+            works.append(partial(chosen.score, population(chosen, batch)))
+        few, many = (1e6 * time / batch for time in seconds(*works, repeats=15))
+        work = f"A candidate at 1,000 rivals against 10, `{model}`"
+        yield Row(work, f"{many:.3g} µs, {few:.3g} µs", many / few, at_most=5)
+
+
+def libraries():
+    (problem,) = problems("case.demand=[700]")
+    for name, alone in (("pymoo-ga", bare.pymoo_ga), ("deap-ga", bare.deap_ga)):
+        stage = load_config([], {"solver": name}).hourly
+        ours, theirs = seconds(
+            partial(stage.solve, problem, 0), partial(alone, problem, stage.budget), repeats=9
+        )
+        figures = f"{ours:.2f} s, {theirs:.2f} s"
+        yield Row(f"`{name}` against the bare library", figures, ours / theirs, at_most=1.15)
+
+
+def workers():
+    def compare(count):
+        start = time.perf_counter()
+        words = "compare.solvers=[rga,random]", "compare.seeds=30", f"compare.workers={count}"
+        assert spinbid.compare(*words).passed
+        return time.perf_counter() - start
+
+    one, two = compare(1), compare(2)
+    yield Row("60 runs on 2 workers against 1", f"{two:.0f} s, {one:.0f} s", one / two, 1.7)
+
+
+def scaling():
+    demand = load_config([], {}).case.demand
+    days = [{"base": "wen-david", "demand": demand * count} for count in (1, 10)]
+    short, long = seconds(*(partial(spinbid.plan, case=case) for case in days), repeats=2)
+    yield Row("240 periods against 24", f"{long:.1f} s, {short:.1f} s", long / short, at_most=12)
+
+    def plan(draws):
+        sizes = {"draws": draws, "fresh_draws": 4 * draws}
+        spinbid.plan("safe", "case.demand=[400,700]", "hourly.budget=2000", scenarios=sizes)
+
+    few, many = seconds(partial(plan, 1000), partial(plan, 10_000), repeats=2)
+    yield Row("10,000 draws against 1,000", f"{many:.1f} s, {few:.1f} s", many / few, at_most=12)
+
+
+def memory():
+    size = "case.generate={rivals: 1000, periods: 96}", "scenarios.draws=1000"
+    command = [sys.executable, "-m", "spinbid", "plan", "safe", "case=large-market", *size]
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        _, status, usage = os.wait4(child.pid, 0)
+    assert status == 0
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    work, took = "1,000 rivals × 96 periods × 1,000 draws", time.perf_counter() - start
+    yield Row(work, f"a plan takes {took:.0f} s", peak, at_most=1, unit=" GB")
+
+
+def imports():
+    loaded = set()
+    for word in ("--help", "solvers"):
+        command = [sys.executable, "-X", "importtime", "-m", "spinbid", word]
+        log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+        loaded |= {line.split("|")[-1].strip().split(".")[0] for line in log.splitlines()}
+    assert "typer" in loaded
+    heavy = loaded & set(HEAVY)
+    work = "Heavy imports of `--help` and `solvers`"
+    yield Row(work, ", ".join(heavy) or "none", len(heavy), at_most=0, unit="")
+
+
+def main(names):
+    print("| Work | Figures | Result | Target |\n|---|---|--:|--:|")
+    missed = []
+    for group in (day, scoring, rivals, libraries, workers, scaling, memory, imports):
+        for row in group() if group.__name__ in (names or [group.__name__]) else ():
+            target = f"≥ {row.at_least}" if row.at_least else f"≤ {row.at_most}"
+            cells = row.work, row.figures, f"{row.ratio:.3g}{row.unit}", target + row.unit
+            print("|", " | ".join(cells), "|", flush=True)
+            if not row.at_least <= row.ratio <= row.at_most:
+                missed.append(row.work)
+    if missed:
+        sys.exit(f"missed: {'; '.join(missed)}")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
