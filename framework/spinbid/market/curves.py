@@ -193,9 +193,8 @@ def _keep_between(points: Floats, count: int, low: Point, high: Point) -> int:
     kept = 0
     for i in range(count):
         point = points[i, 0], points[i, 1]
-        if precedes(low, point) and precedes(point, high):
-            points[kept, 0], points[kept, 1] = point
-            kept += 1
+        points[kept, 0], points[kept, 1] = point
+        kept += precedes(low, point) & precedes(point, high)
     return kept
 
 
@@ -206,7 +205,7 @@ def _first_knot(rivals: Rivals, turn: int, most: float, points: Floats) -> Point
     low, high = _BEFORE_ALL, _AFTER_ALL
     for i in range(count):
         point = points[i, 0], points[i, 1]
-        if precedes(low, point) and precedes(point, entry):
+        if precedes(low, point) & precedes(point, entry):
             low = point
     count = _keep_between(points, count, low, high) if most < np.inf else 0
     while count:
@@ -224,7 +223,8 @@ def _add_knots(
     rivals: Rivals, stage: Any, start: Point, sure: float, points: Floats, knots: Records
 ) -> bool:
     """Walk up until any offer meets what is left. Past the prior rival, we offer `sure` MW."""
-    count, point = _list_knots(rivals, stage.turn, points), start
+    count = _keep_between(points, _list_knots(rivals, stage.turn, points), start, _AFTER_ALL)
+    point = start
     for index in range(stage.first, len(knots)):
         knot, left = knots[index], _left(rivals, stage.turn, point)
         knot.price, knot.share, knot.left = point[0], point[1], left
@@ -232,11 +232,11 @@ def _add_knots(
         if index > stage.first and (left < least or point[0] == np.inf):
             stage.last = index
             return True
-        count = _keep_between(points, count, point, _AFTER_ALL)
-        point = _AFTER_ALL
+        last, point = point, _AFTER_ALL
         for i in range(count):
-            if precedes((points[i, 0], points[i, 1]), point):
-                point = points[i, 0], points[i, 1]
+            if points[i, 0] <= point[0]:  # seldom, so the rest costs nothing
+                other = points[i, 0], points[i, 1]
+                point = other if precedes(last, other) and precedes(other, point) else point
     return False
 
 

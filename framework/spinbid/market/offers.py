@@ -48,7 +48,7 @@ def tolerance(demand: float) -> float:
 
 @inlined
 def precedes(one: Point, other: Point) -> bool:
-    return one[0] < other[0] or (one[0] == other[0] and one[1] < other[1])
+    return (one[0] < other[0]) | ((one[0] == other[0]) & (one[1] < other[1]))
 
 
 @inlined
@@ -61,11 +61,11 @@ def point_for(offer: Any, mw: float) -> Point:
 
 @inlined
 def offered(offer: Any, point: Point) -> Any:
+    """Without branches: in a loop over a thousand rivals, no processor could foresee them."""
     price, share = point
-    if offer.slope == 0 and price == offer.intercept:
-        return share * offer.max
-    if price <= offer.intercept:
-        return 0.0
-    if price >= offer.intercept + offer.slope * offer.max:
-        return offer.max
-    return min((price - offer.intercept) / offer.slope, offer.max)
+    mw = (price - offer.intercept) / offer.slope
+    mw = mw if mw > 0 else 0.0
+    mw = mw if mw < offer.max else offer.max
+    ended = (price >= offer.intercept + offer.slope * offer.max) * offer.max
+    mw = mw if mw > ended else ended
+    return share * offer.max if (offer.slope == 0) & (price == offer.intercept) else mw

@@ -46,7 +46,7 @@ def scenarios(period: Period, shocks: Shocks) -> Scenarios:
 def energy_curves(period: Period, demand: Floats, rivals: Floats, reach: Reach) -> Curves:
     error = period.energy.demand_std * demand.clip(-DEMAND_REACH, DEMAND_REACH)
     return build(
-        draw_rivals(period.energy, rivals), np.maximum(period.energy.demand + error, 0), reach
+        draw_rivals(period.energy, rivals), np.maximum(period.energy.balance + error, 0), reach
     )
 
 
@@ -72,7 +72,8 @@ def _draw(means: Records, spreads: Floats, numbers: Indices, shocks: Floats, out
 
 def sobol_shocks(draws: int, rivals: int, rng: np.random.Generator) -> Shocks:
     """For searches. A period is searched alone, so one set of points serves them all."""
-    from scipy.stats import norm, qmc
+    from scipy.special import ndtri
+    from scipy.stats import qmc
 
     dimensions, blocks = 2 + 4 * rivals, []
     with warnings.catch_warnings():
@@ -81,7 +82,7 @@ def sobol_shocks(draws: int, rivals: int, rng: np.random.Generator) -> Shocks:
             engine = qmc.Sobol(min(_SOBOL_DIMENSIONS, dimensions - start), rng=rng)
             # Shuffled, since the same rows of two Sobol sets are not independent.
             blocks.append(rng.permutation(engine.random(draws)) + 2.0 ** -(engine.bits + 1))
-    normals = norm.ppf(np.hstack(blocks))
+    normals = ndtri(np.hstack(blocks))
     # The first dimensions are the most even, so they go to what matters most.
     energy, reserve = (half.copy() for half in np.hsplit(normals[:, 1:-1], 2))
     shape = draws, rivals, 2
