@@ -1,5 +1,6 @@
 """The failures that spinbid reports, each as one message fit to show a user."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -16,6 +17,14 @@ class SolverError(SpinbidError):
     """A solver crashed, broke the rules of the search or found no plan. Exit status 1."""
 
 
+class InputWarning(UserWarning):
+    """Input was read, but in a way that the user should know of."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
 def describe(error: BaseException) -> str:
     """Another library's exception, on one line."""
     return ": ".join(filter(None, (type(error).__name__, " ".join(str(error).split()))))
@@ -26,8 +35,8 @@ def suggest(mistyped: str, valid: Iterable[str]) -> str:
     words = sorted(valid)
     if not words:
         return "there is none to choose from"
-    if close := get_close_matches(mistyped.lower(), words, n=1):
-        return f"did you mean '{close[0]}'?"
+    if close := get_close_matches(mistyped.lower(), lowered := {w.lower(): w for w in words}, n=1):
+        return f"did you mean '{lowered[close[0]]}'?"
     return f"choose from {', '.join(words)}"
 
 

@@ -3,13 +3,15 @@
 import json
 import re
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from spinbid.errors import InputError, quote, suggest
+from spinbid.files import numbers
 from spinbid.files.document import Document, Key
+from spinbid.files.table import tidy
 from spinbid.files.text import read_text
 
 FORMAT = 1  # of all files that this release writes
@@ -40,17 +42,33 @@ class Schema(BaseModel):
                 raise FieldError((str(key),), f"unknown key; {suggest(str(key), fields)}")
         # An optional section with nothing under its heading is a section left out.
         return {
-            key: value
+            key: _respelt(value, fields[key].annotation)
             for key, value in data.items()
             if value is not None or not isinstance(fields[key].default, Schema)
         }
 
 
+def _respelt(value: Any, kind: Any) -> Any:
+    """A choice in any letter case, and a number with either decimal mark."""
+    if not isinstance(value, str):
+        return value
+    kinds = (kind, *get_args(kind))
+    choices = [word for each in kinds if get_origin(each) is Literal for word in get_args(each)]
+    if value.strip().lower() in choices:
+        return value.strip().lower()
+    return _plain_number(value) if float in kinds and "," in value else value
+
+
 def number(value: object, low: float = 0, high: float = LARGEST) -> float:
     """Read a number, or its text, that lies between `low` and `high`."""
     try:
-        result = float(str(value))
+        result = float(_plain_number(value))
     except ValueError:
+        if numbers.is_ambiguous(text := str(value)):
+            either = f"write {text.replace(',', '.')} or {text.replace(',', '')}"
+            raise ValueError(
+                f"the comma in {text!r} may mark decimals or thousands; {either}"
+            ) from None
         raise ValueError(f"must be a number, got {quote(value)}") from None
     if low <= result <= high:
         return result + 0.0  # no negative zero
@@ -62,6 +80,16 @@ def number(value: object, low: float = 0, high: float = LARGEST) -> float:
         raise ValueError(f"must be at most {high:g}, got {quote(value)}")
     limit = "not be negative" if low == 0 else f"be at least {low:g}"
     raise ValueError(f"must {limit}, got {quote(value)}")
+
+
+def _plain_number(value: object) -> str:
+    """`1,85` and `1 850.5` as Python writes them. Other text, `1,850` too, stays as it is."""
+    text = str(value)
+    if isinstance(value, str) and not text.replace(".", "").isdigit():
+        possible = numbers.marks(text := tidy(text))
+        if possible and not ("," in text and len(possible) == 2):
+            return repr(numbers.parse(text, max(possible)))
+    return text
 
 
 def _known_format(value: object) -> int:
@@ -90,14 +118,18 @@ def validate(schema: type[Record], document: Document, data: Any, under: Key = (
         raise document.error(under + key, cause) from None
 
 
-def read_stored(schema: type[Record], path: Path, kind: str) -> Record:
-    """Read a JSON file that spinbid wrote, and marked with its `kind`."""
+def parse_json(text: str, path: Path, kind: str) -> Any:
     try:
-        data = json.loads(read_text(path))
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: is not a {kind}: {error.msg}") from None
-    except (ValueError, RecursionError):  # a number or a nesting past Python's own limits
-        data = None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path}: is not a {kind}: a number or its nesting is too long") from None
+
+
+def read_stored(schema: type[Record], path: Path, kind: str) -> Record:
+    """Read a JSON file that spinbid wrote, and marked with its `kind`."""
+    data = parse_json(read_text(path), path, kind)
     if not isinstance(data, dict) or data.get("kind") != kind:
         raise InputError(f"{path}: is not a {kind} that spinbid saved")
     document = Document(data, str(path))
@@ -131,6 +163,8 @@ def _explain(fault: ErrorDetails) -> tuple[Key, str]:
             cause = "must be a mapping of keys to values"
         case "too_short":
             return key, "must not be empty"
+        case "too_long":
+            return key, f"must have at most {context['max_length']:,} values"
         case "tuple_type" | "list_type":
             cause = "must be a list"
         case _:

@@ -3,6 +3,7 @@ import pytest
 from spinbid import InputError
 from spinbid.case import Case, Unit
 from spinbid.files.yaml_text import parse_yaml
+from spinbid.market.period import periods_of
 from spinbid.validation import validate
 
 TEXT = """\
@@ -44,12 +45,13 @@ def read(text):
 
 @pytest.mark.parametrize("market", ["energy", "reserve"])
 def test_cost_and_markup_are_short_for_the_explicit_form(market):
-    explicit, by_cost = read(TEXT).beliefs(market, 0)
+    case = read(TEXT)
+    explicit, by_cost = (rival.belief(market, 0, case.markup) for rival in case.rivals)
     assert by_cost == pytest.approx(explicit)
 
 
 def test_a_rival_with_nothing_to_offer_takes_no_part():
-    assert len(read(TEXT).beliefs("reserve", 2)) == 1
+    assert len(periods_of(read(TEXT))[2].reserve.rivals) == 1
 
 
 def test_reserve_as_a_share_of_demand():

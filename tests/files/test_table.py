@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spinbid import InputError
-from spinbid.files.table import read_numbers
+from spinbid.files.table import Dialect, read_table
 
 
 @pytest.fixture(scope="module")
@@ -12,7 +12,9 @@ def read(tmp_path_factory):
 
     def read(text, encoding="utf-8"):
         path.write_bytes(text.encode(encoding))
-        return [list(row.numbers.values()) for row in read_numbers(path, ["period", "my_price"])]
+        table = read_table(path, ["period", "my_price"], Dialect())
+        rows = zip(table.numbers("period"), table.numbers("my_price"), strict=True)
+        return [[None if x != x else x for x in row] for row in rows]
 
     return read
 
@@ -22,7 +24,7 @@ def read(tmp_path_factory):
     [
         ("period,my_price\n1,1.85\n2,\n", "utf-8-sig"),
         ("period\tmy_price\r\n1\t1.85\r\n2\t\r\n", "utf-16"),
-        ("my_price;période;period\r1,850;é;1\r;;2", "cp1252"),
+        ("my_price;période;period\r1,85;é;1\r;;2", "cp1252"),
         ('period,my_price\n1,"1,85"\n2\n', "utf-8"),
         ("Bids, May\n\n Period , My Price ,\n,,\n 1 , 1.85 ,\n# note\n2,,\n\n", "utf-8"),
     ],
@@ -35,7 +37,8 @@ def test_files_as_people_save_them(read, text, encoding):
     ("text", "message"),
     [
         ('period,my_price\n1,"1,850"', "line 2: my_price: the comma in '1,850' may mark"),
-        ("period;my_price\n1;1,5\n2;1.200", "line 2: my_price: the comma in '1,5' may mark"),
+        ("period;my_price\n2;1.200", "line 2: my_price: the point in '1.200' may mark"),
+        ("period;my_price\n1;1,5\n2;1.5\n3;1,200", "line 4: my_price: the comma in '1,200'"),
         ("period,my_price\n1,1,85", "line 2: has 3 cells but the header has 2"),
         ("period,my_price\n1,1_0", "line 2: my_price: must be a number"),
         ("period,my_prize\n1,1", "line 1: has no column 'my_price'; is 'my_prize' meant"),
@@ -49,13 +52,20 @@ def test_never_a_silent_misread(read, text, message):
         read(text)
 
 
+@pytest.mark.parametrize(
+    "cells", ["1,234.5;1,000", "1.234,5;1.000", "1 234,5;1 000", "1'234.5;1e3"]
+)
+def test_thousands_marks_that_one_cell_settles(read, cells):
+    assert read("period;my_price\n;EUR/MWh\n" + cells) == [[1234.5, 1000]]
+
+
 @given(
     st.lists(st.floats(allow_nan=False, allow_infinity=False), max_size=5),
     st.sampled_from([(",", "."), (";", "."), (";", ","), ("\t", ".")]),
 )
 def test_numbers_keep_full_precision(read, numbers, marks):
     delimiter, decimal = marks
-    rows = [f"period{delimiter}my_price", *(f"1{delimiter}{x!r}" for x in numbers)]
+    rows = [f"period{delimiter}my_price", *(f"1.0{delimiter}{x!r}" for x in numbers)]
     assert read("\n".join(rows).replace(".", decimal)) == [[1, x] for x in numbers]
 
 

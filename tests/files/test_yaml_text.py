@@ -39,7 +39,7 @@ BOMB = "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for
         (b"a: 1\na: 2", "line 2: 'a' is given twice"),
         (b"a:\n\tb: 1", "line 2: .*not tabs"),
         (b"a:\xc2\xa01\nb: 2", "line 2: .*no-break space"),
-        (b"a: 1\nb: Z\xfcrich", "line 2: is not Unicode text"),
+        (b"# coding: ascii\nb: Z\xfcrich", "line 2: is not ascii text"),
         (b"a: [1", "line 1: is not valid YAML"),
         (b"PK\x03\x04\x00", "is not a text file"),
         (b"[" * 100, "past the limit"),

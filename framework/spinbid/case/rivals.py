@@ -1,5 +1,6 @@
 """What we believe about each rival's offers: Eqs. (14) to (16), and (27) and (28) for short."""
 
+import math
 from functools import partial
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -32,6 +33,24 @@ class Belief(NamedTuple):
     intercept_std: float
     slope_std: float
     correlation: float
+
+    def above_minimum(self) -> "Belief":
+        """The rest of the offer, once its minimum is taken: it starts further up the same line."""
+        rise, rise_std = self.min * self.slope, self.min * self.slope_std
+        along = (
+            self.correlation * self.intercept_std + rise_std
+        )  # the part that moves with the slope
+        std = math.hypot(along, math.sqrt(1 - self.correlation**2) * self.intercept_std)
+        correlation = min(max(along / std, -1), 1) if std else 0.0
+        return Belief(
+            0,
+            self.max - self.min,
+            self.intercept + rise,
+            self.slope,
+            std,
+            self.slope_std,
+            correlation,
+        )
 
 
 class Normal(Schema):
@@ -70,6 +89,7 @@ class Rival(Schema):
     cost: Cost | None = None
     energy: RivalOffer | None = None
     reserve: RivalOffer | None = None
+    must_run: bool = False  # offers its energy minimum at any price
 
     @model_validator(mode="after")
     def _check_complete(self) -> Self:

@@ -8,9 +8,11 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 from spinbid.case.bidding import Bidding
 from spinbid.case.figures import Amounts, Figure, Fractions, at, figure_or, lists_in
 from spinbid.case.generator import expanded
+from spinbid.case.linked import resolved
 from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
 from spinbid.case.unit import Unit
+from spinbid.files import numbers
 from spinbid.files.document import Document
 from spinbid.validation import FORMAT, FieldError, Format, Schema, number, validate
 
@@ -70,4 +72,7 @@ class Case(Schema):
 
 
 def read_case(document: Document) -> Case:
+    if isinstance(demand := document.data.get("demand"), str) and numbers.marks(demand) == {","}:
+        raise document.error(("demand",), f"write a list as [{demand}], and a number with a point")
+    document = resolved(document)
     return validate(Case, document, expanded(document))

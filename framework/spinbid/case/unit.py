@@ -1,6 +1,7 @@
 """The generating unit that we bid for."""
 
 import math
+from itertools import pairwise
 from typing import Self, TypeVar
 
 import numpy as np
@@ -24,20 +25,36 @@ class Cost(Schema):
         return self.linear + 2 * self.quadratic * output
 
 
+class StartupStep(Schema):
+    hours: Amount  # off, from which this cost applies
+    cost: Amount
+
+
 class Startup(Schema):
     fixed: Amount = 0.0
     cold: Amount | None = None
     time_constant: Amount = 0.0  # hours; at 0 the unit is cold as soon as it stops
     banking: Amount | None = None  # per hour off
+    steps: tuple[StartupStep, ...] | None = None
+
+    @model_validator(mode="after")
+    def _check_steps(self) -> Self:
+        for index, (step, later) in enumerate(pairwise(self.steps or ()), 1):
+            if later.hours < step.hours or later.cost < step.cost:
+                raise FieldError(("steps", index), "hours and cost must not fall from step to step")
+        return self
 
     def cost(self, hours_off: float) -> float:
-        """The lesser of cooling, Eq. (25), and banking, Eq. (26), of those that are given."""
+        """The lesser of cooling, Eq. (25), banking, Eq. (26), and the steps, of those given."""
         ways = []
         if self.cold is not None:
             warmth = math.exp(-hours_off / self.time_constant) if self.time_constant else 0.0
             ways.append(self.cold * (1 - warmth))
         if self.banking is not None:
             ways.append(self.banking * hours_off)
+        if self.steps:
+            reached = [step for step in self.steps if step.hours <= hours_off + 1e-9]
+            ways.append((reached or self.steps[:1])[-1].cost)
         return self.fixed + min(ways, default=0.0)
 
 
@@ -46,6 +63,16 @@ class Initial(Schema):
 
     running: bool
     hours: Amount
+    output: Amount | None = None  # for the ramp into the first period
+
+
+class Ramp(Schema):
+    """Limits that a plan is checked against, but not bound by."""
+
+    up: Amount | None = None  # MW an hour
+    down: Amount | None = None
+    startup: Amount | None = None  # the most output in the first period of a run
+    shutdown: Amount | None = None  # and in the last
 
 
 class Unit(Schema):
@@ -59,6 +86,7 @@ class Unit(Schema):
     max_switches: int | None = Field(None, ge=0)
     startup: Startup = Startup()
     initial: Initial | None = None
+    ramp: Ramp | None = None
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:

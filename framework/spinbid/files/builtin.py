@@ -17,16 +17,20 @@ def builtin(*folders: str) -> dict[str, Path]:
     return {path.stem: path for name in folders for path in sorted((CONFIGS / name).glob("*.yaml"))}
 
 
-def read_named(name: str, *folders: str, beside: Path = Path()) -> Document:
-    """Read a built-in file by its name, or any other by its path from `beside`."""
+def locate(name: str, *folders: str, beside: Path = Path()) -> tuple[Path, str]:
+    """A built-in file by its name, or any other by its path from `beside`; and what to call it."""
     known = builtin(*folders)
-    if name in known:
-        return read_yaml(known[name], name)
-    path = beside / (Path(name).expanduser() if name.startswith("~/") else name)
+    path = known.get(name) or beside / (Path(name).expanduser() if name.startswith("~/") else name)
     try:
         missing = not path.exists()
     except (OSError, ValueError):
         missing = True
+    if missing and name.lower() in known:
+        return locate(name.lower(), *folders)
     if missing:
         raise InputError(f"{path}: is neither a file nor a built-in name; {suggest(name, known)}")
-    return read_yaml(path)
+    return path, name if name in known else str(path)
+
+
+def read_named(name: str, *folders: str, beside: Path = Path()) -> Document:
+    return read_yaml(*locate(name, *folders, beside=beside))

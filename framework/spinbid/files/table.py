@@ -1,54 +1,219 @@
-"""Read CSV tables as people and spreadsheets save them, and write plain ones."""
+"""The one reader of tables: CSV and xlsx, as people and spreadsheets save them."""
 
 import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
-from itertools import islice
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple, Self
 
-from spinbid.errors import InputError, quote
-from spinbid.files.text import read_text
+import numpy as np
+from numpy.typing import NDArray
 
-MAX_ROWS = 100_000
+from spinbid.errors import InputError, quote, warn
+from spinbid.files import numbers
+from spinbid.files.sheets import Reading, readings
 
-_DELIMITERS = ",;\t|"
-_TITLE_ROWS = 50  # how far down the header may stand
-_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_MISSING = {"", "-", "n/a", "n/e", "na", "#n/a", "nan", "null"}
+_PLAIN_NUMBERS = re.compile(r"[0-9.eE+\n-]*")
 _FORMULA = re.compile(r"\s*[=+@-]")
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_SAMPLE = 200  # rows in which other columns, too, may show what the decimal mark is
+
+
+class Dialect(NamedTuple):
+    """What a user may have to say, where a file does not."""
+
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    setting: str = ""  # the prefix of these keys, for messages
 
 
 @dataclass(frozen=True)
-class Row:
-    place: str
-    numbers: dict[str, float | None]  # None for an empty cell
+class Table:
+    path: Path
+    titles: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+    dialect: Dialect
+    reading: Reading
 
+    @cached_property
+    def names(self) -> list[str]:
+        return [name_of(title) for title in self.titles]
 
-def read_numbers(path: Path, columns: Sequence[str]) -> list[Row]:
-    """Read the named columns, and ignore the others, any title above the header and empty rows."""
-    text = read_text(path, lenient=True)
-    delimiter, header_line, header = _find_header(text, path, columns)
-    rows: dict[str, dict[str, str]] = {}
-    for line, cells in _lines(text, path, delimiter, strict=True):
-        if line <= header_line or not any(cells) or cells[0].startswith("#"):
-            continue
-        if len(rows) == MAX_ROWS:
-            raise InputError(f"{path}: has more than the limit of {MAX_ROWS:,} rows")
-        if any(cells[len(header) :]):
-            raise InputError(
-                f"{path}, line {line}: has {len(cells)} cells but the header has {len(header)}"
+    def has(self, column: str) -> bool:
+        return name_of(column) in self.names
+
+    def error(self, row: int, column: str | int | None, cause: str) -> InputError:
+        title = self.titles[column] if isinstance(column, int) else column
+        return InputError(
+            ": ".join(filter(None, (f"{self.path}, line {self.lines[row]}", title, cause)))
+        )
+
+    def unclear(self, row: int, column: str | int, cell: str) -> InputError:
+        mark = "comma" if "," in cell else "point"
+        setting = f"set {self.dialect.setting}decimal to point or comma"
+        return self.error(
+            row, column, f"the {mark} in {cell!r} may mark decimals or thousands; {setting}"
+        )
+
+    def cells(self, column: str | int) -> list[str]:
+        if isinstance(column, str):
+            if self.names.count(name_of(column)) > 1:
+                raise InputError(f"{self.path}: has two columns named '{column}'")
+            column = self.names.index(name_of(column))
+        cells = (row[column] if column < len(row) else "" for row in self.rows)
+        return [cell.strip() if cell.isascii() else tidy(cell) for cell in cells]
+
+    def filled(self, column: str) -> list[bool]:
+        return [cell.lower() not in _MISSING for cell in self.cells(column)]
+
+    def take(self, rows: Sequence[int]) -> Self:
+        return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
+
+    def where(self, wanted: Mapping[str, str]) -> Self:
+        """The rows that have these values in these columns."""
+        table = self
+        for column, value in wanted.items():
+            cells = table.cells(column)
+            table = table.take([i for i, c in enumerate(cells) if c.casefold() == value.casefold()])
+            if not table.rows:
+                raise InputError(f"{self.path}: {column}: no row has {quote(value)}")
+        return table
+
+    def labels(self, column: str) -> list[str]:
+        """Cells that are names, and so depend on the code page."""
+        cells, guessed = self.cells(column), self.reading.guessed
+        if guessed and (odd := next((cell for cell in cells if not cell.isascii()), None)):
+            setting = f"{self.dialect.setting}encoding"
+            warn(
+                f"{self.path} is not UTF-8 and was read as {guessed}; "
+                f"if {quote(odd)} is wrong, set {setting}"
             )
-        named = dict(zip(header, cells, strict=False))
-        rows[f"{path}, line {line}"] = {column: named.get(column, "") for column in columns}
-    comma = _has_decimal_commas([cell for row in rows.values() for cell in row.values()], delimiter)
-    return [
-        Row(place, {name: _number(cell, comma, f"{place}: {name}") for name, cell in row.items()})
-        for place, row in rows.items()
-    ]
+        return cells
+
+    def numbers(self, column: str | int, rows: Sequence[int] | None = None) -> NDArray[np.float64]:
+        """NaN where a cell is empty, or says that it has no value."""
+        cells = self.cells(column)
+        rows = range(len(cells)) if rows is None else rows
+        chosen = [cells[row] for row in rows]
+        if self.reading.delimiter != ";" and self.dialect.decimal != "," and "," not in self._marks:
+            with suppress(ValueError):  # the usual case, many times faster
+                if _PLAIN_NUMBERS.fullmatch("\n".join(chosen)):
+                    return np.array([float(cell or "nan") for cell in chosen])
+        shown = numbers.shown_marks(cells) or self._marks
+        return np.array([self._number(cells[row], shown, row, column) for row in rows], float)
+
+    def required_numbers(
+        self, column: str | int, rows: Sequence[int] | None = None
+    ) -> NDArray[np.float64]:
+        values = self.numbers(column, rows)
+        for index in np.flatnonzero(~(np.abs(values) <= 1e12))[:1]:
+            row = index if rows is None else rows[index]
+            cause = "has no value" if np.isnan(values[index]) else "must be at most 1e+12 in size"
+            raise self.error(int(row), column, cause)
+        return values
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return numbers.shown_marks(tidy(cell) for row in self.rows[:_SAMPLE] for cell in row)
+
+    def _number(self, cell: str, shown: set[str], row: int, column: str | int) -> float:
+        if cell.lower() in _MISSING:
+            return np.nan
+        if not (possible := numbers.marks(cell)):
+            raise self.error(row, column, f"must be a number, got {quote(cell)}")
+        decimal = self.dialect.decimal or (min(shown) if len(shown) == 1 else None)
+        if decimal is None:
+            # Where cells are parted by anything but semicolons, a point is seldom a thousands mark.
+            unsure = "," in cell or self.reading.delimiter == ";" or len(shown) == 2
+            if numbers.is_ambiguous(cell) and unsure:
+                raise self.unclear(row, column, cell)
+            decimal = max(possible)  # the point, if it will do
+        if (value := numbers.parse(cell, decimal)) is None:
+            raise self.error(
+                row, column, f"{cell!r} is no number with the decimal mark '{decimal}'"
+            )
+        return value
+
+
+def read_table(
+    path: Path, columns: Sequence[str] | int, dialect: Dialect, comment: str = "# "
+) -> Table:
+    """The rows under the header that has the named columns, or else has that many.
+
+    Titles, a row of units, repeats of the header, empty rows and comments are left out.
+    """
+    reading, header_line, titles = _find_header(path, columns, dialect)
+    rows, lines = [], []
+    for line, cells in reading.lines:
+        if line <= header_line or cells == titles or not "".join(cells).strip():
+            continue
+        if (first := cells[0].strip()).startswith(comment) or (
+            first[:1] == "#" and not any(cells[1:])
+        ):
+            continue
+        if len(cells) > len(titles) and "".join(cells[len(titles) :]).strip() and reading.delimiter:
+            raise InputError(
+                f"{path}, line {line}: has {len(cells)} cells but the header has {len(titles)}"
+            )
+        rows.append(cells)
+        lines.append(line)
+    has_units = len(rows) > 1 and not re.search("[0-9]", "".join(rows[0]))
+    has_units = has_units and bool(re.search(r"(?i)[\[(/$€£¥%]|\b[kmg]wh?\b", " ".join(rows[0])))
+    return Table(path, [*map(tidy, titles)], rows[has_units:], lines[has_units:], dialect, reading)
+
+
+def tidy(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip().strip("\u200b\ufeff")
+
+
+def name_of(title: str) -> str:
+    """A column's name, without its letter case and its choice of blanks."""
+    return re.sub(r"[\s_-]+", "_", tidy(title).casefold())
+
+
+def _find_header(
+    path: Path, columns: Sequence[str] | int, dialect: Dialect
+) -> tuple[Reading, int, list[str]]:
+    """The row that has all the columns. A title that names one is shorter, or stands above."""
+    wanted = set() if isinstance(columns, int) else set(map(name_of, columns))
+    nearest: tuple[tuple[int, int], int, list[str]] = (0, 0), 0, []
+    best: tuple[Reading, int, list[str]] | None = None
+    for reading in readings(path, dialect.encoding, dialect.sheet):
+        if best and (reading.guessed != best[0].guessed or not reading.delimiter):
+            break
+        for line, cells in reading.top:
+            width = sum(map(bool, cells))
+            if isinstance(columns, int):
+                if len(cells) >= columns and numbers.marks(tidy(cells[1])):  # it has no header
+                    return reading, line - 1, [f"column {n + 1}" for n in range(len(cells))]
+                if len(cells) >= columns and all(cells[:2]):
+                    return reading, line, cells
+            elif not wanted <= (names := set(map(name_of, cells))):
+                nearest = max(nearest, ((len(wanted & names), width), -line, cells))
+            elif not best or (width, line) > (sum(map(bool, best[2])), best[1]):
+                best = best if best and cells == best[2] else (reading, line, cells)
+    if best:
+        return best
+    if isinstance(columns, int):
+        raise InputError(f"{path}: is not a table of {columns} columns")
+    (found, _), line, cells = nearest
+    if not found and len(cells) < 2:
+        raise InputError(f"{path}: has no header row with the columns {', '.join(columns)}")
+    missing = next(c for c in columns if name_of(c) not in set(map(name_of, cells)))
+    others = {name_of(cell): tidy(cell) for cell in cells if cell and name_of(cell) not in wanted}
+    near = [name for name in others if name_of(missing) in name]
+    near = near if len(near) == 1 else get_close_matches(name_of(missing), others, n=1)
+    listed = ", ".join(repr(tidy(cell)[:80]) for cell in cells[:12] if cell)
+    hint = f"is {others[near[0]][:200]!r} meant?" if near else f"it has {listed}"
+    raise InputError(f"{path}, line {-line}: has no column '{missing}'; {hint}")
 
 
 def format_csv(rows: Iterable[Iterable[object]]) -> str:
@@ -59,61 +224,3 @@ def format_csv(rows: Iterable[Iterable[object]]) -> str:
             f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row
         )
     return text.getvalue()
-
-
-def _lines(text: str, path: Path, delimiter: str, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    """Unless `strict`, a quote that is never closed swallows the rows after it."""
-    lines = io.StringIO(text, newline=None)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    try:
-        for cells in reader:
-            yield reader.line_num, [_tidy(cell) for cell in cells]
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: is not valid CSV: {error}") from None
-
-
-def _tidy(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip().strip("\u200b\ufeff")
-
-
-def _find_header(text: str, path: Path, columns: Sequence[str]) -> tuple[str, int, list[str]]:
-    """The delimiter, line and names of the row that holds most of the wanted columns."""
-    top = "".join(islice(io.StringIO(text, newline=None), _TITLE_ROWS))
-    candidates = [
-        (delimiter, line, [re.sub(r"[\s_-]+", "_", cell.lower()) for cell in cells])
-        for delimiter in _DELIMITERS
-        for line, cells in _lines(top, path, delimiter, strict=False)
-    ]
-    delimiter, line, header = max(
-        candidates, key=lambda found: len(set(columns) & set(found[2])), default=(",", 1, [])
-    )
-    if not set(columns) & set(header):
-        raise InputError(f"{path}: has no header row with the columns {', '.join(columns)}")
-    for column in columns:
-        if header.count(column) > 1:
-            raise InputError(f"{path}, line {line}: has two columns named '{column}'")
-        if column not in header:
-            near = get_close_matches(column, set(header) - set(columns), n=1)
-            hint = f"; is {quote(near[0])} meant?" if near else ""
-            raise InputError(f"{path}, line {line}: has no column '{column}'{hint}")
-    return delimiter, line, header
-
-
-def _has_decimal_commas(cells: list[str], delimiter: str) -> bool:
-    """Whether the table shows that its commas are decimal marks, not thousands separators."""
-    if any("." in cell for cell in cells):
-        return False
-    return delimiter == ";" or any("," in c and not _MAYBE_THOUSANDS.fullmatch(c) for c in cells)
-
-
-def _number(cell: str, decimal_commas: bool, place: str) -> float | None:
-    if not cell:
-        return None
-    if not _NUMBER.fullmatch(cell):
-        raise InputError(f"{place}: must be a number, got {quote(cell)}")
-    if "," in cell and not decimal_commas:
-        raise InputError(
-            f"{place}: the comma in {quote(cell)} may mark decimals or thousands; "
-            "write all numbers with a decimal point and no thousands separator"
-        )
-    return float(cell.replace(",", "."))

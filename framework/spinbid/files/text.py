@@ -1,14 +1,21 @@
 """Read and write whole text files."""
 
 import codecs
+import gzip
+import io
 import os
+import re
 import tempfile
-from collections.abc import Mapping, Sequence
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from spinbid.errors import InputError
 
 MAX_BYTES = 64 * 2**20
+
+_CODE_PAGES = ["cp1252", "cp932", "cp1250", "cp1251", "gbk", "cp949", "big5", "cp1253", "cp850"]
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -17,25 +24,60 @@ _BYTE_ORDER_MARKS = (
 )
 
 
-def read_text(path: Path, *, lenient: bool = False) -> str:
-    """Decode UTF-8, UTF-16 or UTF-32.
-
-    A file does not say which legacy code page it uses. Such bytes are refused, unless the caller
-    reads only ASCII from the file and is `lenient`.
-    """
+def read_bytes(path: Path) -> bytes:
+    """Unpacked, if it is gzipped."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        if raw.startswith(b"\x1f\x8b") and len(raw) <= MAX_BYTES:
+            raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, ValueError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read: {cause}") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 2**20} MiB")
+    return raw
+
+
+def read_text(path: Path) -> str:
+    """For files in which nothing but ASCII matters."""
+    return next(decodings(read_bytes(path), path))[0]
+
+
+def decodings(
+    raw: bytes, path: Path, stated: str | None = None
+) -> Iterator[tuple[str, str | None]]:
+    """The text, and None. Or, in a legacy code page, each likely text with the page's name.
+
+    A file does not say which page it uses, so a caller that reads more than ASCII has to tell
+    them apart or say which one it took.
+    """
     encoding = _encoding(raw)
+    if stated and encoding == "utf-8-sig" and not raw.startswith(codecs.BOM_UTF8):
+        encoding = stated
     try:
-        text = raw.decode(encoding, errors="replace" if lenient else "strict")
-    except UnicodeDecodeError as error:
-        line = raw[: error.start].decode(encoding, errors="replace").count("\n") + 1
-        raise InputError(f"{path}, line {line}: is not Unicode text; save it as UTF-8") from None
+        yield _checked(raw.decode(encoding), path), None
+        return
+    except UnicodeError as error:
+        if encoding != "utf-8-sig":
+            line = raw[: getattr(error, "start", 0)].count(b"\n") + 1
+            raise InputError(f"{path}, line {line}: is not {encoding} text") from None
+    for page in _code_pages(raw):
+        with suppress(UnicodeDecodeError):
+            yield _checked(raw.decode(page), path), page
+
+
+def _code_pages(raw: bytes) -> Iterator[str]:
+    # Western text has its accents one by one. Runs of them point to another script.
+    if re.search(rb"[\x80-\xff]{3}", raw):
+        from charset_normalizer import from_bytes
+
+        sample = b"\n".join([line for line in raw.splitlines() if not line.isascii()][:200])
+        yield from (match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES))
+    yield from (*_CODE_PAGES, "latin-1")
+
+
+def _checked(text: str, path: Path) -> str:
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     return text.removesuffix("\x1a")  # the end-of-file mark of old Windows tools
@@ -63,7 +105,7 @@ def check_replaceable(folder: Path, names: Sequence[str], mark: str) -> None:
     """Only an earlier run's files may be replaced. The first one of those begins with `mark`."""
     check_writable(folder)
     present = [folder / name for name in names if (folder / name).exists()]
-    if present and not read_text(present[0], lenient=True).startswith(mark):
+    if present and not read_text(present[0]).startswith(mark):
         raise InputError(f"{present[0]}: was not saved by spinbid; choose another output folder")
 
 

@@ -4,25 +4,39 @@ Scalars are read as text, and the schema gives them their types. YAML's own gues
 `010` into 8, `1:30` into 90 and a rival named `no` into false.
 """
 
+import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import yaml
 
-from spinbid.errors import InputError
+from spinbid.errors import InputError, warn
 from spinbid.files.document import Document, Key
-from spinbid.files.text import read_text
+from spinbid.files.text import decodings, read_bytes
 
 MAX_DEPTH = 32
 MAX_VALUES = 2_000_000  # with aliases expanded
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_FREE_KEYS = {"options", "versions", "where"}  # others name the keys under these: case matters
 _NULLS = {"", "~", "null", "Null", "NULL"}
 
 
 def read_yaml(path: Path, source: str | None = None) -> Document:
     """Read a file that holds a mapping."""
-    document = parse_yaml(read_text(path), source or str(path))
+    raw = read_bytes(path)
+    stated = re.match(rb"(?:.*\n)?#.*coding: *([-\w]+)", raw)
+    try:
+        text, guessed = next(decodings(raw, path, stated and stated[1].decode()))
+    except LookupError:
+        raise InputError(f"{path}: its encoding comment names no known code page") from None
+    document = parse_yaml(text, source or str(path))
+    if guessed and (odd := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", repr(document.data))):
+        warn(
+            f"{path} is not UTF-8 and was read as {guessed}; if {odd[0]!r} is wrong, "
+            "begin the file with a line such as `# encoding: cp1250`"
+        )
     if not isinstance(document.data, dict):
         found = "is empty" if document.data is None else "must hold lines of `key: value`"
         raise InputError(f"{document.source}: {found}")
@@ -96,6 +110,7 @@ def _build(node: yaml.Node, key: Key, source: str, places: dict[Key, str], depth
     if depth > MAX_DEPTH:
         raise InputError(f"{_place(node, source)}: aliases nest deeper than {MAX_DEPTH} levels")
     if isinstance(node, yaml.SequenceNode):
+        _check_commas(node, source)
         for index, item in enumerate(node.value):
             if item.start_mark.line != node.start_mark.line:
                 places[(*key, index)] = _place(item, source)
@@ -103,10 +118,19 @@ def _build(node: yaml.Node, key: Key, source: str, places: dict[Key, str], depth
 
     inherited: dict[str, Any] = {}
     own: dict[str, Any] = {}
+    column = 0
     for name_node, value_node in node.value:
         name, place = name_node.value, _place(name_node, source)
         if not isinstance(name, str):
             raise InputError(f"{place}: a key must be a word")
+        if not _FREE_KEYS.intersection(key) and "." not in name:
+            name = re.sub(r"[\s_-]+", "_", name.strip().lower())
+        if own and name.isdigit() and not value_node.value:
+            last = next(reversed(own))  # between braces, a decimal comma parts the number
+            if isinstance(own[last], str) and name_node.start_mark.column == column + 1:
+                own[last] += f",{name}"
+                continue
+        column = value_node.end_mark.column
         if name in own:
             raise InputError(f"{place}: '{name}' is given twice")
         value = _build(value_node, (*key, name), source, places, depth + 1)
@@ -119,6 +143,20 @@ def _build(node: yaml.Node, key: Key, source: str, places: dict[Key, str], depth
                 raise InputError(f"{place}: only mappings can be merged with <<")
             inherited = parent | inherited
     return inherited | own
+
+
+def _check_commas(node: yaml.SequenceNode, source: str) -> None:
+    """`[1,5, 2,5]` is four numbers to YAML, but its blanks suggest that two are meant."""
+    items = node.value
+    if node.flow_style and len(items) >= 4 and all(isinstance(item.value, str) for item in items):
+        tight = [b.start_mark.index == a.end_mark.index + 1 for a, b in pairwise(items)]
+        if any(tight) and not any(a and b for a, b in pairwise(tight)):
+            pair = ",".join(item.value for item in items[tight.index(True) :][:2])
+            if re.fullmatch(r"-?[0-9]+,[0-9.]+", pair):
+                warn(
+                    f"{_place(node, source)}: {pair} is read as two values; between brackets, "
+                    "write a number with a decimal point and no thousands separator"
+                )
 
 
 def _place(marked: Any, source: str) -> str:

@@ -17,7 +17,8 @@ class Auction:
         demand_std: float = 0.0,
     ) -> None:
         """`beliefs` are by the rivals' numbers, which tie a rival's draws together over the day."""
-        self.demand, self.demand_std = demand, demand_std
+        self.balance, self.demand_std = demand, demand_std  # below 0 if must-run rivals exceed it
+        self.demand = demand = max(demand, 0.0)
         self.price_cap = price_cap
         self.tolerance = tolerance(demand)
         # One order for any listing of the same rivals, so that neither ties nor sums depend on it.

@@ -27,12 +27,13 @@ class Clearing(NamedTuple):
 def clear(curves: Curves, draw: int, own: Offer, firm: bool) -> tuple[Clearing, bool]:
     """The outcome if our unit stays in, and whether it is in fact removed.
 
-    A `firm` unit offers its minimum at any price. Otherwise it loses any tie in entry price.
+    A `firm` unit sells its minimum at any price, and for nothing if there is no demand. Any other
+    loses a tie in entry price.
     """
     band = curves.bands[uint(draw)]
     residue = tolerance(band.demand)
     if band.demand <= residue:
-        return Clearing(0.0, 0.0, -1, False), False
+        return Clearing(own.min if firm else 0.0, 0.0, -1, False), False
     if own.max < band.unmet - residue:
         return Clearing(own.max, np.inf, -1, False), False
     while own.max < band.lowest:

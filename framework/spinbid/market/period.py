@@ -90,15 +90,26 @@ def periods_of(case: Case) -> list[Period]:
     # Numbered by what is believed of them, so that no draw depends on their order or names.
     rivals = sorted(
         case.rivals,
-        key=lambda rival: repr(plain((rival.cost, rival.energy, rival.reserve), defaults=False)),
+        key=lambda rival: repr(
+            plain((rival.cost, rival.energy, rival.reserve, rival.must_run), defaults=False)
+        ),
     )
 
     def auction(market: Market, index: int) -> Auction:
-        beliefs = enumerate(rival.belief(market, index, case.markup) for rival in rivals)
-        demand = case.needs(market, index)
+        demand = left = case.needs(market, index)
+        beliefs = {}
+        for number, rival in enumerate(rivals):
+            if (
+                (belief := rival.belief(market, index, case.markup))
+                and rival.must_run
+                and market == "energy"
+            ):
+                left, belief = left - belief.min, belief.above_minimum()
+            if belief and belief.max > 0:
+                beliefs[number] = belief
         return Auction(
-            demand,
-            {number: belief for number, belief in beliefs if belief and belief.max > 0},
+            left,
+            beliefs,
             None if case.price_cap is None else at(case.price_cap, index),
             demand * at(case.uncertainty.demand_std, index) if market == "energy" else 0.0,
         )

@@ -128,7 +128,7 @@ def _period_plan(
 
 
 def _offer(bid: Floats, sale: Sale, auction: Auction) -> Offer:
-    if not auction.is_open:
+    if not (auction.is_open or sale.award):
         return Offer(None, None, 0.0, None)
     intercept, slope, price = (None if np.isnan(x) else float(x) for x in (*bid, sale.price))
     return Offer(intercept, slope, float(sale.award), price)

@@ -1,14 +1,16 @@
 """Files of bids and of awards: a row for each period, and empty cells where there is none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from spinbid.case import Case
 from spinbid.errors import InputError
-from spinbid.files.table import Row, format_csv, read_numbers
+from spinbid.files.table import Table, format_csv, read_table
 from spinbid.market.offers import Floats
+from spinbid.market.period import ENERGY, RESERVE
+from spinbid.planning.config import Config
 from spinbid.planning.plan import Plan, Rebid
 from spinbid.validation import LARGEST, number
 
@@ -16,59 +18,76 @@ _ENERGY = ("energy_intercept", "energy_slope")
 _RESERVE = ("reserve_intercept", "reserve_slope")
 
 
-def read_bids(path: Path, case: Case) -> Floats:
+def read_bids(path: Path, config: Config) -> Floats:
     """Periods × the four coefficients, with NaN for no bid."""
-    bids = np.full((case.periods, 4), np.nan)
-    for index, row in _rows(path, (*_ENERGY, *(_RESERVE if case.has_reserve else ())), case):
-        energy, reserve = _pair(row, _ENERGY), _pair(row, _RESERVE)
-        if np.isnan(energy[0]) and not np.isnan(reserve[0]):
-            raise InputError(f"{row.place}: a reserve bid needs an energy bid")
-        bids[index] = energy + reserve
+    columns = *_ENERGY, *(_RESERVE if config.case.has_reserve else ())
+    bids = np.full((config.case.periods, 4), np.nan)
+    table, rows = _read(path, columns, config)
+    for index, (row, values) in rows.items():
+        made = [not np.isnan(values[pair]).all() for pair in (ENERGY, RESERVE)]
+        if made[1] and not made[0]:
+            raise table.error(row, None, "a reserve bid needs an energy bid")
+        for i, column in enumerate(columns):
+            if made[i // 2]:
+                least = -LARGEST if column.endswith("intercept") else 0
+                bids[index, i] = _checked(table, row, column, values[i], least, LARGEST)
     return bids
 
 
-def read_awards(path: Path, case: Case) -> Floats:
+def read_awards(path: Path, config: Config) -> Floats:
     """The MW of energy that each period sold; 0 where the file has none."""
-    awards = np.zeros(case.periods)
-    for index, row in _rows(path, ("energy_award",), case):
-        if row.numbers["energy_award"] is not None:
-            awards[index] = _number(row, "energy_award", case.unit.capacity)
+    awards, most = np.zeros(config.case.periods), config.case.unit.capacity
+    table, rows = _read(path, ("energy_award",), config)
+    for index, (row, (award,)) in rows.items():
+        awards[index] = (
+            0 if np.isnan(award) else _checked(table, row, "energy_award", award, 0, most)
+        )
     return awards
 
 
-def _rows(path: Path, columns: Sequence[str], case: Case) -> Iterator[tuple[int, Row]]:
-    seen: set[int] = set()
-    for row in read_numbers(path, ("period", *columns)):
-        if all(value is None for value in row.numbers.values()):
+def _read(
+    path: Path, columns: Sequence[str], config: Config
+) -> tuple[Table, dict[int, tuple[int, Floats]]]:
+    """The table, and the row and figures of each period that it has."""
+    table = read_table(path, ("period", *columns), config.tables.dialect("tables"), comment="#")
+    table = _with_plain_marks(table, columns)
+    periods, rows = config.case.periods, dict[int, tuple[int, Floats]]()
+    for row, values in enumerate(np.array([table.numbers(c) for c in ("period", *columns)]).T):
+        period = values[0]
+        if np.isnan(values).all():
             continue  # a note in some other column
-        period = _period(row, case.periods)
-        if period in seen:
-            raise InputError(f"{row.place}: period: {period} has a row already")
-        seen.add(period)
-        yield period - 1, row
-    if not seen:
+        if not period.is_integer() or not 1 <= period <= periods:
+            given = "nothing" if np.isnan(period) else f"{period:g}"
+            raise table.error(row, "period", f"must be one of 1 to {periods}, got {given}")
+        if int(period) - 1 in rows:
+            raise table.error(row, "period", f"{period:g} has a row already")
+        rows[int(period) - 1] = row, values[1:]
+    if not rows:
         raise InputError(f"{path}: has no rows under its header")
+    return table, rows
 
 
-def _period(row: Row, periods: int) -> int:
-    period = row.numbers["period"]
-    if period is None or not period.is_integer() or not 1 <= period <= periods:
-        given = "nothing" if period is None else f"{period:g}"
-        raise InputError(f"{row.place}: period: must be one of 1 to {periods}, got {given}")
-    return int(period)
+def _with_plain_marks(table: Table, columns: Sequence[str]) -> Table:
+    """Bids often have three decimals and seldom thousands, so a lone kind of mark is decimal."""
+    if table.dialect.decimal:
+        return table
+    cells = [cell for column in columns for cell in table.cells(column)]
+    used = {mark for mark in ".," if any(mark in cell for cell in cells)}
+    if used == {"."} or (used == {","} and table.reading.delimiter == ";"):
+        return replace(table, dialect=table.dialect._replace(decimal=used.pop()))
+    if len(used) == 2 and not any("." in cell and "," in cell for cell in cells):
+        for column in columns:
+            for row, cell in enumerate(table.cells(column)):
+                if "," in cell:
+                    raise table.unclear(row, column, cell)
+    return table
 
 
-def _pair(row: Row, columns: tuple[str, str]) -> list[float]:
-    if all(row.numbers.get(column) is None for column in columns):
-        return [np.nan, np.nan]
-    return [_number(row, column) for column in columns]
-
-
-def _number(row: Row, column: str, most: float = LARGEST) -> float:
+def _checked(table: Table, row: int, column: str, value: float, low: float, high: float) -> float:
     try:
-        return number(row.numbers[column], high=most)
+        return number(None if np.isnan(value) else str(value).removesuffix(".0"), low, high)
     except ValueError as error:
-        raise InputError(f"{row.place}: {column}: {error}") from None
+        raise table.error(row, column, str(error)) from None
 
 
 def format_reserve_bids(rebid: Rebid) -> str:

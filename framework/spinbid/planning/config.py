@@ -16,6 +16,7 @@ from spinbid.search.registry import installed
 from spinbid.search.search import Result, solve
 from spinbid.search.seeds import generator
 from spinbid.search.solver import Options, Solver
+from spinbid.sources import TableKeys
 from spinbid.validation import FORMAT, Format, Schema, number, validate
 
 MAX_BUDGET = 10**9
@@ -54,6 +55,7 @@ class _Keys(Schema):
     model: Literal["mean", "scenarios"]
     scenarios: _SamplingKeys = _SamplingKeys()
     risk: RiskLimits = RiskLimits()
+    tables: TableKeys = TableKeys()  # of bids and awards
     versions: dict[str, str] | None = None
     compare: dict[str, Any] | None = None  # read by the command that uses it
 
@@ -94,6 +96,7 @@ class Config:
     model: str
     sampling: Sampling
     risk: RiskLimits
+    tables: TableKeys
     versions: Mapping[str, str]  # those of the run that this config repeats, if any
 
     @classmethod
@@ -109,6 +112,7 @@ class Config:
             model=keys.model,
             sampling=Sampling(**dict(keys.scenarios) | {"seed": seed}),
             risk=keys.risk,
+            tables=keys.tables,
             versions=keys.versions or {},
         )
         if config.model == "scenarios" and (
@@ -126,6 +130,11 @@ def load_config(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Confi
 
 def find_solver(name: str, settings: Document, key: Key) -> Solver:
     """The solver that the settings name under `key`."""
+    name = (
+        name
+        if name in installed().solvers
+        else {n.lower(): n for n in installed().solvers}.get(name.lower(), name)
+    )
     if name not in installed().solvers:
         raise settings.error(key, installed().why_not(name))
     return installed().solvers[name]

@@ -73,7 +73,8 @@ def _check_supply(period: Period, config: Config) -> None:
         ("reserve_requirement", reserve, headroom, 0.0),
     ):
         if auction.price_cap is None and auction.unmet + extra > own + auction.tolerance:
-            offered, needs = auction.demand - auction.unmet + own, f"{auction.demand:.10g} MW"
+            demand = config.case.needs("energy" if auction is energy else "reserve", period.index)
+            offered, needs = demand - auction.unmet + own, f"{demand:.10g} MW"
             needs += f", and up to {extra:.4g} MW more by its forecast error" if extra else ""
             raise config.case_document.error(
                 (key,),

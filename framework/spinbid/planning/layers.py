@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 from omegaconf import DictConfig, ListConfig, OmegaConf
 
+from spinbid.case.linked import beside, with_paths
 from spinbid.errors import InputError, quote
-from spinbid.files.builtin import read_named
+from spinbid.files.builtin import locate, read_named
 from spinbid.files.document import Document, Key, parse_key
-from spinbid.files.yaml_text import MAX_DEPTH, parse_value
+from spinbid.files.yaml_text import MAX_DEPTH, parse_value, read_yaml
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
 
@@ -110,20 +111,23 @@ def _apply_settings(settings: Document, layer: _Layer) -> Document:
 
 def _case_entries(layer: _Layer) -> list[tuple[Key, Document]]:
     entries = [(key[1:], value) for key, value in layer.entries if key[0] == "case"]
+    entries = [(k, with_paths(v, beside(layer.folder), k) if k else v) for k, v in entries]
     return sorted(entries, key=lambda entry: bool(entry[0]))  # choose, then change
 
 
 def _chosen_case(choice: Document, folder: Path) -> Document:
     if isinstance(choice.data, str):
-        return read_named(choice.data, "cases", beside=folder)
+        path, name = locate(choice.data, "cases", beside=folder)
+        return with_paths(read_yaml(path, name), beside(path.parent))
     if not isinstance(choice.data, dict):
         raise choice.error(
             (), f"case must be a name, a file or a mapping, got {quote(choice.data)}"
         )
+    given, choice = choice, with_paths(choice, beside(folder))
     if "base" not in choice.data:
         return choice
     changes = {name: value for name, value in choice.data.items() if name != "base"}
-    base = _chosen_case(choice.part("base"), folder)
+    base = _chosen_case(given.part("base"), folder)
     return base.updated(Document(changes, choice.source, choice.places))
 
 

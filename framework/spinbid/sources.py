@@ -1,0 +1,62 @@
+"""The keys that point to a table, and settle what the file itself leaves open."""
+
+import codecs
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from spinbid.errors import quote
+from spinbid.files.stamps import parse_date
+from spinbid.files.table import Dialect, Table, read_table
+from spinbid.validation import Schema
+
+_MARKS = {"point": ".", "comma": ","}
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"a".decode(codecs.lookup(name).name, "replace")
+    except (LookupError, ValueError):
+        raise ValueError(
+            f"must be a code page such as cp1252 or shift_jis, got {quote(name)}"
+        ) from None
+    return name
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        raise ValueError(f"must be a time zone such as Europe/Berlin, got {quote(name)}") from None
+    return name
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Text = Annotated[str, Field(coerce_numbers_to_str=True)]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(_as_list), Field(min_length=1)]
+Date = Annotated[date, BeforeValidator(lambda value: parse_date(str(value)))]
+Zone = Annotated[str, AfterValidator(_known_zone)]
+
+
+class TableKeys(Schema):
+    decimal: Literal["point", "comma"] | None = None
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    sheet: Text | None = None
+
+    def dialect(self, setting: str) -> Dialect:
+        """`setting` is the key that these stand under, for messages."""
+        prefix = f"{setting}." if setting else ""
+        return Dialect(_MARKS.get(self.decimal or ""), self.encoding, self.sheet, prefix)
+
+
+class TableFile(TableKeys):
+    file: Text
+
+    def read(self, columns: list[str], setting: str) -> Table:
+        return read_table(Path(self.file), columns, self.dialect(setting))
