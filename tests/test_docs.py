@@ -38,7 +38,7 @@ def test_the_examples_run(page, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path, "PYTHONPATH": str(tmp_path)}
     for language, code in blocks(page):
-        if named := re.match(r"# (\w+\.\w+)\n", code):
+        if named := re.match(r"[#%] (\w+\.\w+)\n", code):
             (tmp_path / named[1]).write_text(code)
             if named[1] == "pyproject.toml":
                 install(tmp_path)

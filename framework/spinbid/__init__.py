@@ -3,7 +3,18 @@
 The names listed here are the public API. The modules below this one are not.
 """
 
-from spinbid.api import check_solver, compare, evaluate, frontier, init, plan, rebid, solvers
+from spinbid.api import (
+    check_solver,
+    compare,
+    evaluate,
+    fit,
+    frontier,
+    import_system,
+    init,
+    plan,
+    rebid,
+    solvers,
+)
 from spinbid.errors import InputError, SolverError, SpinbidError
 from spinbid.planning.plan import Plan
 from spinbid.report.comparison import format_comparison
@@ -24,10 +35,12 @@ __all__ = [
     "check_solver",
     "compare",
     "evaluate",
+    "fit",
     "format_comparison",
     "format_plan",
     "frontier",
     "hookimpl",
+    "import_system",
     "init",
     "plan",
     "rebid",

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from spinbid.data.reports import Fitted, Imported
 from spinbid.errors import InputError
 from spinbid.files.builtin import builtin
 from spinbid.files.document import Document
@@ -61,7 +62,7 @@ def evaluate(
     from spinbid.planning.day import Day
 
     loaded = load_config(config, settings)
-    given, day = read_bids(Path(bids), loaded.case), Day.of(loaded, progress)
+    given, day = read_bids(Path(bids), loaded), Day.of(loaded, progress)
     return store.saved(lambda: assess(day, given, day.exact_commitment()), loaded, out)
 
 
@@ -80,7 +81,7 @@ def rebid(
     loaded = load_config(config, settings)
     if not loaded.case.has_reserve:
         raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
-    cleared = read_awards(Path(awards), loaded.case)
+    cleared = read_awards(Path(awards), loaded)
     return store.saved_rebid(lambda: rebid_day(loaded, cleared, progress), out)
 
 
@@ -149,6 +150,37 @@ def check_solver(
         raise given.error(("timeout",), f"must be above 0 and at most 1e6, got {timeout:g}")
     chosen = read_options(solver, dict(options or {}), given, ())
     return check_up(Stage("check", solver, chosen, budget=1), timeout)
+
+
+def import_system(
+    file: PathLike, *changes: str, unit: str | None = None, out: PathLike | None = None
+) -> Imported:
+    """List the units of a pglib-uc or MATPOWER file, or make a case with one of them as ours.
+
+    `changes` are `key=value` overrides of the case, such as a load series for `demand`.
+    """
+    from spinbid.data.importer import import_case
+
+    return import_case(Path(file), changes, unit, None if out is None else Path(out))
+
+
+def fit(*sources: str | Path, out: PathLike | None = None, **settings: Any) -> Fitted:
+    """Estimate rivals from past offers.
+
+    `sources` are tidy tables, YAML files that map the columns of others, and `key=value` overrides.
+    """
+    from spinbid.data import offers, writing
+    from spinbid.data.fit import fit_rivals
+
+    keys, document = offers.load_fit_keys(sources, settings)
+    if out is not None:
+        if Path(out).suffix.lower() not in (".yaml", ".yml"):
+            raise InputError(f"{out}: the rivals are written as YAML, so name the file .yaml")
+        writing.check_unedited(Path(out))
+    fitted = fit_rivals(offers.read_steps(keys), keys, document)
+    if out is not None:
+        writing.write_sealed(Path(out), fitted.rivals)
+    return fitted
 
 
 def solvers() -> list[Solver]:

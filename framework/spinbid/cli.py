@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from functools import partial
@@ -14,10 +15,11 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from spinbid import api
-from spinbid.errors import InputError, SpinbidError, quote
+from spinbid.errors import InputError, InputWarning, SpinbidError, quote
 from spinbid.files.yaml_text import parse_value
 from spinbid.planning.plan import Frontier, Plan, Rebid
 from spinbid.report.comparison import faults, format_comparison
+from spinbid.report.data import format_fitted, format_imported
 from spinbid.report.terminal import (
     format_checkup,
     format_frontier,
@@ -154,6 +156,54 @@ def check_solver(
     raise typer.Exit(0 if result.passed else 1)
 
 
+@app.command("import")
+def import_system(
+    file: Annotated[Path, typer.Argument(help="A pglib-uc or MATPOWER file.")],
+    changes: Annotated[
+        list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="Changes to the case.")
+    ] = None,
+    unit: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Ours. Leave out to list them.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write the case.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Turn a test system into a case."""
+    with _reporting():
+        result = api.import_system(file, *changes or (), unit=unit, out=out)
+    text = format_imported(result)
+    if result.case:
+        text = (
+            f"{text}\n\nWrote {out}. Run: spinbid plan case={out}" if out else result.case.rstrip()
+        )
+    print(result.to_json() if as_json else text)
+
+
+@app.command()
+def fit(
+    sources: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FILE... [KEY=VALUE]...", help="Tidy tables, or YAML that maps others."
+        ),
+    ],
+    own: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A supplier to leave out as ours.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write the rivals.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Estimate rivals from their past offers."""
+    with _reporting():
+        result = api.fit(*sources, out=out, **({"own": own} if own else {}))
+    done = f"Wrote {out}. In a case, set rivals: {out}" if out else "Save them with --out FILE.yaml"
+    print(result.to_json() if as_json else f"{format_fitted(result)}\n\n{done}")
+
+
 @app.command()
 def solvers(as_json: AsJson = False) -> None:
     """List the installed solvers and their options."""
@@ -180,8 +230,8 @@ def _show(make: Callable[..., Shown], as_text: Callable[[Shown], str], as_json: 
     return result
 
 
-def _warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
+def _warn(messages: Iterable[str]) -> None:
+    for warning in messages:
         print(f"warning: {warning}", file=sys.stderr)
 
 
@@ -189,7 +239,9 @@ def _warn(warnings: Iterable[str]) -> None:
 def _reporting() -> Iterator[None]:
     """Turn an error into one line and an exit status, and keep plugins' prints out of results."""
     try:
-        with redirect_stdout(sys.stderr):
+        with redirect_stdout(sys.stderr), warnings.catch_warnings():
+            warnings.simplefilter("default", InputWarning)
+            warnings.showwarning = lambda message, *_: _warn([str(message)])
             yield
     except SpinbidError as error:
         print(f"error: {error}", file=sys.stderr)
