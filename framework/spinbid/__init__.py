@@ -4,6 +4,7 @@ The names listed here are the public API. The modules below this one are not.
 """
 
 from spinbid.api import (
+    backtest,
     check_solver,
     compare,
     evaluate,
@@ -32,6 +33,7 @@ __all__ = [
     "Solver",
     "SolverError",
     "SpinbidError",
+    "backtest",
     "check_solver",
     "compare",
     "evaluate",

@@ -13,14 +13,17 @@ from spinbid.data.reports import Fitted, Imported
 from spinbid.errors import InputError
 from spinbid.files.builtin import builtin
 from spinbid.files.document import Document
-from spinbid.files.text import read_text, write_files
+from spinbid.files.text import check_replaceable, read_text, write_files
 from spinbid.planning.config import Stage, find_solver, load_config, read_options
 from spinbid.planning.layers import Source
 from spinbid.planning.plan import Frontier, Plan, Rebid
 from spinbid.planning.progress import Progress, no_progress
+from spinbid.report.backtest import backtest_files
 from spinbid.report.comparison import comparison_files
+from spinbid.results import JSON_MARK
 from spinbid.search.registry import installed
 from spinbid.search.solver import Solver
+from spinbid.study.backtests import Backtest
 from spinbid.study.checkup import Checkup, check_up
 from spinbid.study.comparison import Comparison
 from spinbid.validation import number
@@ -44,8 +47,8 @@ def plan(
     from spinbid.planning.day import Day
     from spinbid.planning.planner import plan_day
 
-    loaded = load_config(config, settings)
-    return store.saved(lambda: plan_day(Day.of(loaded, progress)), loaded, out)
+    day = Day.of(load_config(config, settings), progress)
+    return store.saved(lambda: plan_day(day), day, out)
 
 
 def evaluate(
@@ -63,7 +66,7 @@ def evaluate(
 
     loaded = load_config(config, settings)
     given, day = read_bids(Path(bids), loaded), Day.of(loaded, progress)
-    return store.saved(lambda: assess(day, given, day.exact_commitment()), loaded, out)
+    return store.saved(lambda: assess(day, given, day.exact_commitment()), day, out)
 
 
 def rebid(
@@ -79,7 +82,7 @@ def rebid(
     from spinbid.planning.rebid import rebid_day
 
     loaded = load_config(config, settings)
-    if not loaded.case.has_reserve:
+    if not loaded.has_reserve:
         raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
     cleared = read_awards(Path(awards), loaded)
     return store.saved_rebid(lambda: rebid_day(loaded, cleared, progress), out)
@@ -138,6 +141,21 @@ def compare(
     if store:
         store.publish(comparison_files(comparison))
     return comparison
+
+
+def backtest(
+    *config: Source, out: PathLike | None = None, progress: Progress = no_progress, **settings: Any
+) -> Backtest:
+    """Trade a case's history day by day, beside bidding at cost and perfect foresight."""
+    from spinbid.study.backtest import load_replay, run_backtest
+
+    replay = load_replay(config, settings)
+    if out is not None:
+        check_replaceable(Path(out), ("backtest.json", "days.csv"), JSON_MARK)
+    result = run_backtest(replay, progress)
+    if out is not None:
+        write_files(Path(out), backtest_files(result))
+    return result
 
 
 def check_solver(

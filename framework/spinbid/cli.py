@@ -18,6 +18,7 @@ from spinbid import api
 from spinbid.errors import InputError, InputWarning, SpinbidError, quote
 from spinbid.files.yaml_text import parse_value
 from spinbid.planning.plan import Frontier, Plan, Rebid
+from spinbid.report.backtest import format_backtest
 from spinbid.report.comparison import faults, format_comparison
 from spinbid.report.data import format_fitted, format_imported
 from spinbid.report.terminal import (
@@ -28,6 +29,7 @@ from spinbid.report.terminal import (
     format_solvers,
 )
 from spinbid.search.registry import installed
+from spinbid.study.backtests import Backtest
 from spinbid.study.comparison import Comparison
 from spinbid.validation import FORMAT
 
@@ -38,7 +40,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Shown = TypeVar("Shown", Plan, Rebid, Frontier, Comparison)
+Shown = TypeVar("Shown", Plan, Rebid, Frontier, Comparison, Backtest)
 Words = Annotated[
     list[str] | None,
     typer.Argument(
@@ -137,6 +139,16 @@ def compare(
     for fault in faults(result):
         print(f"error: {fault}", file=sys.stderr)
     raise typer.Exit(0 if result.passed else 1)
+
+
+@app.command()
+def backtest(
+    words: Words = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results here.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Trade a case's past curves day by day. With no arguments, trade a made-up sample."""
+    _show(partial(api.backtest, *words or (), out=out), format_backtest, as_json)
 
 
 @app.command()

@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -146,6 +147,8 @@ def plain(value: Any, *, defaults: bool = True) -> Any:
             for name, inner in value
             if inner is not None and (defaults or inner != fields[name].default)
         }
+    if isinstance(value, date):
+        return str(value)
     return [plain(item, defaults=defaults) for item in value] if isinstance(value, tuple) else value
 
 

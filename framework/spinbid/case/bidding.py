@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from spinbid.case.figures import Amounts, Figure, check_order, figure_or
-from spinbid.validation import Schema
+from spinbid.case.figures import Amounts, Figure, Signed, check_order, figure_or
+from spinbid.validation import LARGEST, Schema
 
 
 class Range(Schema):
@@ -21,10 +21,15 @@ class Range(Schema):
 Coefficient = Annotated[Figure | Range, figure_or(Range)]
 
 
+class SignedRange(Range):
+    min: Signed
+    max: Signed
+
+
 class BidRanges(Schema):
     """A coefficient that is left out is chosen from the unit's costs and the market's prices."""
 
-    intercept: Coefficient | None = None
+    intercept: Annotated[Figure | Range, figure_or(SignedRange, low=-LARGEST)] | None = None
     slope: Coefficient | None = None
 
 

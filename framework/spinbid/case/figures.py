@@ -34,11 +34,11 @@ def read_figure(value: object, low: float = 0, high: float = LARGEST) -> Figure:
     return tuple(numbers)
 
 
-def figure_or(record: type[BaseModel]) -> PlainValidator:
+def figure_or(record: type[BaseModel], low: float = 0) -> PlainValidator:
     """Read a mapping as `record`, and all else as a figure."""
     return PlainValidator(
         lambda value: (
-            record.model_validate(value) if isinstance(value, dict) else read_figure(value)
+            record.model_validate(value) if isinstance(value, dict) else read_figure(value, low)
         )
     )
 
@@ -46,6 +46,7 @@ def figure_or(record: type[BaseModel]) -> PlainValidator:
 Amount = Annotated[float, PlainValidator(number)]
 Fraction = Annotated[float, PlainValidator(partial(number, high=1))]
 Amounts = Annotated[Figure, PlainValidator(read_figure)]
+Signed = Annotated[Figure, PlainValidator(partial(read_figure, low=-LARGEST))]
 Fractions = Annotated[Figure, PlainValidator(partial(read_figure, low=0, high=1))]
 Correlations = Annotated[Figure, PlainValidator(partial(read_figure, low=-1, high=1))]
 

@@ -1,13 +1,15 @@
 """The case file as a whole."""
 
+import math
 from functools import partial
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from spinbid.case.bidding import Bidding
 from spinbid.case.figures import Amounts, Figure, Fractions, at, figure_or, lists_in
 from spinbid.case.generator import expanded
+from spinbid.case.history import History, Past, read_past
 from spinbid.case.linked import resolved
 from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
@@ -15,6 +17,8 @@ from spinbid.case.unit import Unit
 from spinbid.files import numbers
 from spinbid.files.document import Document
 from spinbid.validation import FORMAT, FieldError, Format, Schema, number, validate
+
+_NOT_WITH_HISTORY = ("demand", "reserve_requirement", "rivals", "markup", "uncertainty")
 
 
 class Share(Schema):
@@ -32,7 +36,8 @@ def _check_rival_count(value: Any) -> Any:
 class Case(Schema):
     format: Format = FORMAT
     period_minutes: Annotated[float, PlainValidator(partial(number, low=0.01))] = 60.0
-    demand: Amounts
+    demand: Amounts = 0.0
+    history: History | None = None  # in place of demand, the reserve requirement and rivals
     reserve_requirement: Annotated[Figure | Share, figure_or(Share)] | None = None
     reserve_utilisation: Fractions = 0.0
     price_cap: Amounts | None = None
@@ -40,26 +45,40 @@ class Case(Schema):
     bidding: Bidding = Bidding()
     markup: Markup = Markup()
     uncertainty: Uncertainty = Uncertainty()
-    rivals: Annotated[tuple[Rival, ...], BeforeValidator(_check_rival_count)]
+    rivals: Annotated[tuple[Rival, ...], BeforeValidator(_check_rival_count)] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_source(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("history") is not None:
+            for key in _NOT_WITH_HISTORY:
+                if data.get(key) is not None:
+                    raise FieldError(
+                        (key,), "cannot be given with history, whose curves stand for it"
+                    )
+            return {key: value for key, value in data.items() if key not in _NOT_WITH_HISTORY}
+        return data
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
+        for name in () if self.history else ("demand", "rivals"):
+            if name not in self.model_fields_set:
+                raise FieldError((name,), "is required")
+        whose = "a day" if self.history else "demand"
         for key, length in lists_in(self):
             if length != self.periods:
-                raise FieldError(key, f"has {length} values, but demand has {self.periods}")
+                raise FieldError(key, f"has {length} values, but {whose} has {self.periods}")
         return self
 
     @property
     def periods(self) -> int:
+        if self.history:
+            return math.ceil(1440 / self.period_minutes)
         return len(self.demand) if isinstance(self.demand, tuple) else 1
 
     @property
     def period_hours(self) -> float:
         return self.period_minutes / 60
-
-    @property
-    def has_reserve(self) -> bool:
-        return self.reserve_requirement is not None
 
     def needs(self, market: Market, period: int) -> float:
         """The MW that an auction buys."""
@@ -71,8 +90,23 @@ class Case(Schema):
         return 0.0 if requirement is None else at(requirement, period)
 
 
-def read_case(document: Document) -> Case:
+class _Minutes(Schema):
+    period_minutes: int | None = Field(ge=1, le=1440)
+
+
+def read_case(document: Document) -> tuple[Case, Past | None]:
     if isinstance(demand := document.data.get("demand"), str) and numbers.marks(demand) == {","}:
         raise document.error(("demand",), f"write a list as [{demand}], and a number with a point")
     document = resolved(document)
-    return validate(Case, document, expanded(document))
+    data, past = expanded(document), None
+    if data.get("history") is not None:
+        keys = validate(History, document, data["history"], ("history",))
+        given = validate(
+            _Minutes, document, {"period_minutes": data.get("period_minutes")}
+        ).period_minutes
+        past = read_past(keys, given)
+        if given not in (None, past.period_minutes):
+            cause = f"must be {past.period_minutes}, as in the history, got {given}"
+            raise document.error(("period_minutes",), cause)
+        data = data | {"period_minutes": past.period_minutes}
+    return validate(Case, document, data), past

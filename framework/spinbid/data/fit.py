@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinbid.case.rivals import MAX_RIVALS
-from spinbid.data.offers import Auction, FitKeys, Steps, periods_of_day
+from spinbid.data.offers import FitKeys, Steps
 from spinbid.data.reports import Fitted, RivalFit
 from spinbid.data.system import Floats
 from spinbid.data.writing import commented_yaml, tidied
 from spinbid.errors import suggest
+from spinbid.files.auctions import AuctionTime, minutes_between, slot_of
 from spinbid.files.document import Document
 from spinbid.validation import FORMAT
 
@@ -48,7 +49,7 @@ def fit_rivals(steps: Steps, keys: FitKeys, document: Document) -> Fitted:
         raise document.error(("tables",), f"have more than the limit of {MAX_RIVALS:,} suppliers")
     own = {name.casefold() for name in keys.own or ()}
 
-    held: dict[str, dict[Auction, None]] = defaultdict(dict)  # each market's auctions
+    held: dict[str, dict[AuctionTime, None]] = defaultdict(dict)  # each market's auctions
     rows: dict[tuple[str, str], list[int]] = defaultdict(list)
     counts = (steps.mw > 0) & (
         steps.price <= (np.inf if keys.max_price is None else keys.max_price)
@@ -60,9 +61,10 @@ def fit_rivals(steps: Steps, keys: FitKeys, document: Document) -> Fitted:
     if not rows:
         raise document.error(("tables",), "have no rival's offer of more than 0 MW")
     auctions = list({auction: None for market in held.values() for auction in market})
-    count, of_day = periods_of_day(auctions, keys.period_minutes)
+    minutes = keys.period_minutes or minutes_between(auctions)
+    count = -(-1440 // minutes)
     number = {auction: index for index, auction in enumerate(auctions)}
-    period = np.array(of_day)
+    period = np.array([slot_of(auction, minutes) for auction in auctions])
 
     fits, rivals = [], defaultdict[str, dict[str, Any]](dict)
     for (name, market), chosen in sorted(rows.items()):
@@ -156,7 +158,7 @@ def _as_keys(beliefs: list[_Belief]) -> dict[str, Any]:
 
 
 def _notes(
-    fits: list[RivalFit], keys: FitKeys, count: int, auctions: list[Auction], left_out: float
+    fits: list[RivalFit], keys: FitKeys, count: int, auctions: list[AuctionTime], left_out: float
 ) -> Iterator[str]:
     days = sorted({auction.start.date() for auction in auctions})
     yield f"Fitted to {len(auctions):,} auctions, {count} a day, from {days[0]} to {days[-1]}."

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
-from math import gcd
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -13,8 +11,8 @@ from pydantic import Field
 from spinbid.case.linked import beside, with_paths
 from spinbid.data.system import Floats
 from spinbid.errors import InputError, quote
+from spinbid.files.auctions import AuctionTime, read_auctions
 from spinbid.files.document import Document, parse_key
-from spinbid.files.stamps import read_stamps
 from spinbid.files.table import Table, name_of
 from spinbid.files.yaml_text import parse_value, read_yaml
 from spinbid.sources import TableFile, TableKeys, Text, Texts
@@ -55,16 +53,10 @@ class FitKeys(_Reading):
     max_price: float | None = None
 
 
-class Auction(NamedTuple):
-    start: datetime  # midnight, where periods are numbered
-    number: int | None  # of the period, from 1
-    mark: str  # tells the two runs of a repeated hour apart
-
-
 class Steps(NamedTuple):
     """One entry for each step of each offer."""
 
-    auction: list[Auction]
+    auction: list[AuctionTime]
     supplier: list[str]
     market: list[str]
     price: Floats
@@ -112,27 +104,6 @@ def read_steps(keys: FitKeys) -> Steps:
     )
 
 
-def periods_of_day(
-    auctions: Sequence[Auction], period_minutes: int | None
-) -> tuple[int, list[int]]:
-    """How many a day has, and which one each auction is, from 0."""
-    minutes = period_minutes or _minutes(auctions)
-    count = -(-1440 // minutes)
-    clock = (60 * a.start.hour + a.start.minute for a in auctions)
-    periods = (
-        m // minutes if a.number is None else a.number - 1
-        for a, m in zip(auctions, clock, strict=True)
-    )
-    return count, [min(period, count - 1) for period in periods]  # the long day's extra hour
-
-
-def _minutes(auctions: Sequence[Auction]) -> int:
-    if most := max(auction.number or 0 for auction in auctions):
-        return next((m for m in (60, 30, 15, 10, 5) if most <= 1500 // m), 1)
-    clock = {60 * auction.start.hour + auction.start.minute for auction in auctions}
-    return 1440 if len(clock) == 1 else gcd(60, *clock)
-
-
 def _read(source: _Source, keys: FitKeys) -> Iterator[Steps]:
     columns = source.columns
     first_band = [name.replace(_BAND, "1") for name in (columns.price, columns.mw)]
@@ -142,20 +113,19 @@ def _read(source: _Source, keys: FitKeys) -> Iterator[Steps]:
     )
     if not table.rows:
         raise InputError(f"{table.path}: has no rows under its header")
-    auctions = _auctions(table, source, keys)
+    auctions = read_auctions(
+        table, columns.time, source.day_first, source.stamps, keys.period_minutes
+    )
     suppliers = [
-        " ".join(parts) for parts in zip(*map(table.labels, columns.supplier), strict=True)
+        " ".join(parts).strip() for parts in zip(*map(table.labels, columns.supplier), strict=True)
     ]
-    markets: list[str] = [source.market or ""] * len(suppliers)
-    if source.market is None:
-        markets = [cell.lower() for cell in table.cells(columns.market)]
-    for row, (supplier, market) in enumerate(zip(suppliers, markets, strict=True)):
-        if not supplier.strip():
-            raise table.error(row, columns.supplier[0], "has no value")
-        if market not in _MARKETS:
-            raise table.error(
-                row, columns.market, f"must be energy or reserve, got {quote(market)}"
-            )
+    if "" in suppliers:
+        raise table.error(suppliers.index(""), columns.supplier[0], "has no value")
+    markets: list[str] = (
+        [source.market] * len(suppliers)
+        if source.market
+        else table.choices(columns.market, _MARKETS)
+    )
 
     before = np.zeros(len(suppliers))
     for price_column, mw_column in _bands(table, columns):
@@ -186,18 +156,3 @@ def _bands(table: Table, columns: _Columns) -> list[tuple[str, str]]:
         if _BAND not in columns.mw or _BAND not in columns.price or not table.has(price):
             raise InputError(f"{table.path}: has no price column of its own for '{mw}'")
     return bands
-
-
-def _auctions(table: Table, source: _Source, keys: FitKeys) -> list[Auction]:
-    stamps = read_stamps(table, source.columns.time, source.day_first)
-    auctions = []
-    for row, stamp in enumerate(stamps.values):
-        if stamp is None:
-            raise table.error(row, source.columns.time[0], "has no time")
-        auctions.append(
-            Auction(stamp.time, stamps.ordinals[row] if stamps.ordinals else None, stamp.mark)
-        )
-    if not stamps.are_ending(source.stamps):
-        return auctions
-    step = timedelta(minutes=keys.period_minutes or min(_minutes(auctions), 60))
-    return [auction._replace(start=auction.start - step) for auction in auctions]

@@ -161,6 +161,10 @@ def day_length(day: date, zone: tzinfo) -> timedelta:
     return end - start
 
 
+def clocks_change(day: date) -> bool:
+    return bool(_changing(day))
+
+
 def _misfits(one: Counter[datetime], other: Counter[datetime]) -> int:
     return (one - other).total() + (other - one).total()
 

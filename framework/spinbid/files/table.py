@@ -1,14 +1,16 @@
 """The one reader of tables: CSV and xlsx, as people and spreadsheets save them."""
 
 import csv
+import gc
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -68,8 +70,17 @@ class Table:
             if self.names.count(name_of(column)) > 1:
                 raise InputError(f"{self.path}: has two columns named '{column}'")
             column = self.names.index(name_of(column))
-        cells = (row[column] if column < len(row) else "" for row in self.rows)
-        return [cell.strip() if cell.isascii() else tidy(cell) for cell in cells]
+        if column >= len(self.titles):
+            return [""] * len(self.rows)
+        cells = list(map(itemgetter(column), self.rows))
+        return list(map(str.strip if "".join(cells).isascii() else tidy, cells))
+
+    def choices(self, column: str, allowed: Sequence[str]) -> list[str]:
+        cells = [cell.lower() for cell in self.cells(column)]
+        for row, cell in enumerate(cells):
+            if cell not in allowed:
+                raise self.error(row, column, f"must be {' or '.join(allowed)}, got {quote(cell)}")
+        return cells
 
     def filled(self, column: str) -> list[bool]:
         return [cell.lower() not in _MISSING for cell in self.cells(column)]
@@ -101,12 +112,12 @@ class Table:
     def numbers(self, column: str | int, rows: Sequence[int] | None = None) -> NDArray[np.float64]:
         """NaN where a cell is empty, or says that it has no value."""
         cells = self.cells(column)
+        chosen = cells if rows is None else [cells[row] for row in rows]
         rows = range(len(cells)) if rows is None else rows
-        chosen = [cells[row] for row in rows]
         if self.reading.delimiter != ";" and self.dialect.decimal != "," and "," not in self._marks:
             with suppress(ValueError):  # the usual case, many times faster
                 if _PLAIN_NUMBERS.fullmatch("\n".join(chosen)):
-                    return np.array([float(cell or "nan") for cell in chosen])
+                    return np.array([cell or "nan" for cell in chosen], float)
         shown = numbers.shown_marks(cells) or self._marks
         return np.array([self._number(cells[row], shown, row, column) for row in rows], float)
 
@@ -151,23 +162,41 @@ def read_table(
     Titles, a row of units, repeats of the header, empty rows and comments are left out.
     """
     reading, header_line, titles = _find_header(path, columns, dialect)
-    rows, lines = [], []
-    for line, cells in reading.lines:
-        if line <= header_line or cells == titles or not "".join(cells).strip():
-            continue
-        if (first := cells[0].strip()).startswith(comment) or (
-            first[:1] == "#" and not any(cells[1:])
-        ):
-            continue
-        if len(cells) > len(titles) and "".join(cells[len(titles) :]).strip() and reading.delimiter:
-            raise InputError(
-                f"{path}, line {line}: has {len(cells)} cells but the header has {len(titles)}"
-            )
-        rows.append(cells)
-        lines.append(line)
+    rows, lines, width = list[list[str]](), [], len(titles)
+    with _collector_paused():
+        for line, cells in reading.lines:
+            is_plain = len(cells) == width and cells[0][:1].isdigit() and cells != titles
+            if line <= header_line or not (is_plain or _is_data(cells, titles, comment)):
+                continue
+            if not is_plain:
+                if "".join(cells[width:]).strip() and reading.delimiter:
+                    cause = f"has {len(cells)} cells but the header has {width}"
+                    raise InputError(f"{path}, line {line}: {cause}")
+                cells += [""] * (width - len(cells))
+            rows.append(cells)
+            lines.append(line)
     has_units = len(rows) > 1 and not re.search("[0-9]", "".join(rows[0]))
     has_units = has_units and bool(re.search(r"(?i)[\[(/$€£¥%]|\b[kmg]wh?\b", " ".join(rows[0])))
     return Table(path, [*map(tidy, titles)], rows[has_units:], lines[has_units:], dialect, reading)
+
+
+def _is_data(cells: list[str], titles: list[str], comment: str) -> bool:
+    if cells == titles or not "".join(cells).strip():
+        return False
+    first = cells[0].strip()
+    return not (first.startswith(comment) or (first[:1] == "#" and not any(cells[1:])))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and looking for some in a million of them doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def tidy(cell: str) -> str:

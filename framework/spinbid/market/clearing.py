@@ -30,16 +30,28 @@ def clear(curves: Curves, draw: int, own: Offer, firm: bool) -> tuple[Clearing, 
     A `firm` unit sells its minimum at any price, and for nothing if there is no demand. Any other
     loses a tie in entry price.
     """
-    band = curves.bands[uint(draw)]
+    band = band_for(curves, draw, own.max)
     residue = tolerance(band.demand)
     if band.demand <= residue:
         return Clearing(own.min if firm else 0.0, 0.0, -1, False), False
     if own.max < band.unmet - residue:
         return Clearing(own.max, np.inf, -1, False), False
-    while own.max < band.lowest:
-        band = curves.bands[band.next]
+    stage = curves.stages[uint(stage_for(curves, band, own))]
+    return meet(curves.knots, band, stage, own, firm)
 
-    low, high = band.first, band.last
+
+@inlined
+def band_for(curves: Curves, draw: int, maximum: float) -> Any:
+    band = curves.bands[uint(draw)]
+    while maximum < band.lowest:
+        band = curves.bands[band.next]
+    return band
+
+
+@inlined
+def stage_for(curves: Curves, band: Any, own: Offer) -> Any:
+    """The first at which the next rival keeps its minimum."""
+    low, high, residue = band.first, band.last, tolerance(band.demand)
     while low < high:
         middle = (low + high) >> 1
         stage = curves.stages[uint(middle)]
@@ -47,13 +59,16 @@ def clear(curves: Curves, draw: int, own: Offer, firm: bool) -> tuple[Clearing, 
             low = middle + 1
         else:
             high = middle
-    stage = curves.stages[uint(low)]
+    return low
 
+
+@inlined
+def meet(knots: Records, band: Any, stage: Any, own: Offer, firm: bool) -> tuple[Clearing, bool]:
     # If our turn came before that of a rival who has been dealt with, we too fell short.
-    entry = point_for(own, own.min)
+    entry, residue = point_for(own, own.min), tolerance(band.demand)
     held = own.min > 0 and (firm or not precedes(entry, (stage.prior_price, stage.prior_share)))
     while True:
-        result = _cross(curves.knots, stage, own, own.min if held else 0.0, residue)
+        result = cross(knots, stage, own, own.min if held else 0.0, 0.0, residue)
         if held or result.award >= own.min - residue:
             break
         held = True
@@ -69,37 +84,38 @@ def _reaches(own: Offer, floor: float, price: float, share: float, mw: float) ->
 
 
 @inlined
-def _cross(knots: Records, stage: Any, own: Offer, floor: float, residue: float) -> Clearing:
-    """Find the stretch of the curve on which our offer meets what is left, and the point on it."""
+def cross(
+    knots: Records, stage: Any, own: Offer, floor: float, sold: float, residue: float
+) -> Clearing:
+    """Where our offer meets what is left, once cheaper offers of ours have `sold` their MW."""
     low, high = stage.first + 1, stage.last
     while low < high:
         middle = (low + high) >> 1
         knot = knots[uint(middle)]
-        if _reaches(own, floor, knot.price, knot.share, knot.left - residue):
+        if _reaches(own, floor, knot.price, knot.share, knot.left - sold - residue):
             high = middle
         else:
             low = middle + 1
     start, end = knots[uint(low - 1)], knots[uint(low)]
+    most, least = start.left - sold, end.left - sold
     fall, rise = start.left - end.left, end.price - start.price
 
     if fall > residue and rise < np.inf:
         if rise == 0 and own.slope == 0 and own.intercept == start.price:  # share pro rata
-            way = (start.left - start.share * own.max) / (
-                fall + (end.share - start.share) * own.max
-            )
+            way = (most - start.share * own.max) / (fall + (end.share - start.share) * own.max)
         else:
-            way = (own.intercept - start.price + own.slope * start.left) / (rise + own.slope * fall)
-        award = start.left - _clip(way, 0.0, 1.0) * fall
+            way = (own.intercept - start.price + own.slope * most) / (rise + own.slope * fall)
+        award = most - _clip(way, 0.0, 1.0) * fall
         if not floor <= award <= own.max:
             award = _clip(award, floor, own.max)
-            way = (start.left - award) / fall
+            way = (most - award) / fall
         price = start.price + _clip(way, 0.0, 1.0) * rise
     else:  # no rival rises here; if held minimums exceed the demand, the next MW sets the price
-        award = _clip(end.left, floor, own.max)
+        award = _clip(least, floor, own.max)
         price = own.intercept + own.slope * award if own.max > 0 else end.price
         price = _clip(price, start.price, end.price)
 
-    piece = 2 * low - (award - end.left > residue) * (1 + (start.left - award <= residue))
+    piece = 2 * low - (award - least > residue) * (1 + (most - award <= residue))
     return Clearing(award, price, piece, floor + residue < award < own.max - residue)
 
 

@@ -49,6 +49,7 @@ class Valuation(NamedTuple):
 @dataclass(frozen=True)
 class Period:
     index: int  # from 0
+    slot: int  # which of a case's per-period figures are its own: the index, but for clock changes
     hours: float
     unit: Unit
     energy: Auction
@@ -116,6 +117,7 @@ def periods_of(case: Case) -> list[Period]:
 
     return [
         Period(
+            index,
             index,
             case.period_hours,
             case.unit,

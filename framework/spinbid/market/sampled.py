@@ -24,10 +24,10 @@ class Appetite(NamedTuple):
 
 def most_dropped(probability: float, draws: int) -> float:
     """Fewer than 1 - `probability`: a search picks the bid that is luckiest in its own draws."""
-    from scipy.stats import binom
+    from scipy.special import bdtr  # the binomial law, without the slow import of scipy.stats
 
-    count = binom.ppf(1 - CONFIDENCE, draws, 1 - probability) - 1
-    return float(max(count, 0) / draws + 1e-9)
+    count = np.count_nonzero(bdtr(np.arange(draws), draws, 1 - probability) < 1 - CONFIDENCE) - 1
+    return float(max(count, 0) / draws + 1e-13)
 
 
 def cvar(profits: Floats, weights: Floats, level: float) -> Floats:

@@ -42,6 +42,8 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     off = (problem.period for problem, p in zip(day.problems, plan, strict=True) if not p.running)
     if short := [p.index for p in off if p.energy.pivotal or p.reserve.pivotal]:
         yield f"the market is short in {periods(short)}, where the unit is pivotal but off"
+    if day.config.window:
+        yield from day.config.window.notes
     if changes := changed_versions(day.config.versions):
         yield f"the plan may differ from the one that this config was saved with: {changes}"
 
@@ -58,10 +60,9 @@ def _on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     else:
         wanted = config.risk.dispatch_probability
         least = wanted - 2 * (wanted * (1 - wanted) / config.sampling.fresh_draws) ** 0.5
-        why = (
-            f"fresh draws miss the risk.dispatch_probability of {100 * wanted:g}%; if spinbid "
-            "searched these bids, raise scenarios.draws"
-        )
+        why = f"that is below the risk.dispatch_probability of {100 * wanted:g}%"
+        if not config.window:
+            why += "; if spinbid searched these bids, raise scenarios.draws"
     if risky := [p for p in plan if p.running and p.dispatch_probability < least]:
         lowest = min(p.dispatch_probability for p in risky)
         where = periods(p.period - 1 for p in risky)
@@ -115,7 +116,7 @@ def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> I
     upper = np.array([problem.space.upper for problem in day.problems])
     near = _EDGE * (upper - lower)
     # A range that starts at 0 cannot be widened, so a bid there is not held back by it.
-    edges = {"min": (bids - lower < near) & (lower > 0), "max": upper - bids < near}
+    edges = {"min": (bids - lower < near) & (lower != 0), "max": upper - bids < near}
     for column, (market, coefficient) in enumerate(product(_MARKETS, ("intercept", "slope"))):
         for end, on_edge in edges.items():
             if len(where := np.flatnonzero(on_edge[:, column])):

@@ -1,6 +1,7 @@
 """What a day's bids earn, and how safely. Planned bids and a user's own go the same way."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def assess(day: Day, bids: Floats, reference: Commitment) -> Plan:
             own, best = fresh_outcomes(period, np.array([bid, problem.optimum]), config)
             outcomes.append(_over_draws(period, bid, own, config))
             ledger.add(model, bid, own)
-            exact[period.index] = np.nan_to_num(best.profit).mean()
+            exact[period.index] = np.average(np.nan_to_num(best.profit), weights=config.weights)
         else:
             outcomes.append(_at_the_mean(model, bid, config))
 
@@ -89,9 +90,15 @@ def _over_draws(period: Period, bid: Floats, drawn: Outcomes, config: Config) ->
         priced = ~priced
         if not np.isnan(bid[0]):
             (drawn,) = fresh_outcomes(period, np.full((1, 4), np.nan), config)  # for its prices
-    energy, reserve = (Sale(sale.award.mean(), sale.price[priced].mean()) for sale in drawn[:2])
-    profit, least = drawn.profit.mean(), drawn.energy.award[priced].min()
-    return _period_plan(period, bid, energy, reserve, profit, drawn.dispatched.mean(), least)
+    mean, weights = partial(np.average, weights=config.weights), config.weights[priced]
+    energy, reserve = (
+        Sale(mean(sale.award), np.average(sale.price[priced], weights=weights))
+        for sale in drawn[:2]
+    )
+    profit, chance = float(mean(drawn.profit)), float(mean(drawn.dispatched))
+    return _period_plan(
+        period, bid, energy, reserve, profit, chance, drawn.energy.award[priced].min()
+    )
 
 
 def _short_of_reserve(period: Period, award: float, config: Config) -> InputError:

@@ -20,8 +20,8 @@ _RESERVE = ("reserve_intercept", "reserve_slope")
 
 def read_bids(path: Path, config: Config) -> Floats:
     """Periods × the four coefficients, with NaN for no bid."""
-    columns = *_ENERGY, *(_RESERVE if config.case.has_reserve else ())
-    bids = np.full((config.case.periods, 4), np.nan)
+    columns = *_ENERGY, *(_RESERVE if config.has_reserve else ())
+    bids = np.full((config.periods, 4), np.nan)
     table, rows = _read(path, columns, config)
     for index, (row, values) in rows.items():
         made = [not np.isnan(values[pair]).all() for pair in (ENERGY, RESERVE)]
@@ -36,7 +36,7 @@ def read_bids(path: Path, config: Config) -> Floats:
 
 def read_awards(path: Path, config: Config) -> Floats:
     """The MW of energy that each period sold; 0 where the file has none."""
-    awards, most = np.zeros(config.case.periods), config.case.unit.capacity
+    awards, most = np.zeros(config.periods), config.case.unit.capacity
     table, rows = _read(path, ("energy_award",), config)
     for index, (row, (award,)) in rows.items():
         awards[index] = (
@@ -51,7 +51,7 @@ def _read(
     """The table, and the row and figures of each period that it has."""
     table = read_table(path, ("period", *columns), config.tables.dialect("tables"), comment="#")
     table = _with_plain_marks(table, columns)
-    periods, rows = config.case.periods, dict[int, tuple[int, Floats]]()
+    periods, rows = config.periods, dict[int, tuple[int, Floats]]()
     for row, values in enumerate(np.array([table.numbers(c) for c in ("period", *columns)]).T):
         period = values[0]
         if np.isnan(values).all():

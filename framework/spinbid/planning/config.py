@@ -2,22 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
 
 from spinbid.case import Case, read_case
+from spinbid.case.figures import check_order
+from spinbid.case.history import Past, Window, window_before
 from spinbid.errors import SolverError
 from spinbid.files.document import Document, Key
 from spinbid.planning.layers import Layers, Source
-from spinbid.search.problem import Problem
+from spinbid.search.problem import Floats, Problem
 from spinbid.search.registry import installed
 from spinbid.search.search import Result, solve
 from spinbid.search.seeds import generator
 from spinbid.search.solver import Options, Solver
 from spinbid.sources import TableKeys
-from spinbid.validation import FORMAT, Format, Schema, number, validate
+from spinbid.validation import FORMAT, LARGEST, Format, Schema, number, validate
 
 MAX_BUDGET = 10**9
 MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
@@ -27,6 +31,22 @@ class RiskLimits(Schema):
     dispatch_probability: float = Field(default=0.99, gt=0, le=1)
     cvar_level: float = Field(default=0.95, ge=0, lt=1)
     cvar_weight: float = Field(default=0.0, ge=0, le=1)
+
+
+class OfferRules(Schema):
+    """What an exchange asks of step offers. A tick or lot of 0 is none."""
+
+    max_steps: int = Field(default=10, ge=1, le=1000)
+    tick: float = Field(default=0.0, ge=0, le=LARGEST)
+    lot: float = Field(default=0.0, ge=0, le=LARGEST)
+    floor: float | None = Field(default=None, ge=-LARGEST, le=LARGEST)
+    cap: float | None = Field(default=None, ge=-LARGEST, le=LARGEST)
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        if self.floor is not None and self.cap is not None:
+            check_order(self, "floor", "cap")
+        return self
 
 
 class _SamplingKeys(Schema):
@@ -55,9 +75,12 @@ class _Keys(Schema):
     model: Literal["mean", "scenarios"]
     scenarios: _SamplingKeys = _SamplingKeys()
     risk: RiskLimits = RiskLimits()
+    offers: OfferRules = OfferRules()
     tables: TableKeys = TableKeys()  # of bids and awards
     versions: dict[str, str] | None = None
-    compare: dict[str, Any] | None = None  # read by the command that uses it
+    # Each is read by the command that uses it.
+    compare: dict[str, Any] | None = None
+    backtest: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -96,20 +119,42 @@ class Config:
     model: str
     sampling: Sampling
     risk: RiskLimits
+    offers: OfferRules
     tables: TableKeys
     versions: Mapping[str, str]  # those of the run that this config repeats, if any
+    past: Past | None = None  # of a case with a history
+    window: Window | None = None
+    guaranteed: bool = True  # whether risk.dispatch_probability binds
+
+    @property
+    def periods(self) -> int:
+        return len(self.window.slots) if self.window else self.case.periods
+
+    @property
+    def has_reserve(self) -> bool:
+        return self.past.has_reserve if self.past else self.case.reserve_requirement is not None
+
+    @property
+    def weights(self) -> Floats:
+        """Of the draws that figures are reported from."""
+        count = self.sampling.fresh_draws
+        return self.window.weights if self.window else np.full(count, 1 / count)
 
     @classmethod
     def of(cls, settings: Document, case: Document) -> Self:
         keys = validate(_Keys, settings, settings.data)
         seed = keys.seed if keys.scenarios.seed is None else keys.scenarios.seed
+        checked, past = read_case(case)
         config = cls(
             hourly=_stage("hourly", keys.hourly, keys.solver, settings),
             commitment=_stage("commitment", keys.commitment, keys.solver, settings),
-            case=read_case(case),
+            case=checked,
             case_document=case,
             seed=keys.seed,
-            model=keys.model,
+            model="scenarios" if past else keys.model,
+            offers=keys.offers,
+            past=past,
+            window=_window(checked, past, case),
             sampling=Sampling(**dict(keys.scenarios) | {"seed": seed}),
             risk=keys.risk,
             tables=keys.tables,
@@ -126,6 +171,19 @@ class Config:
 def load_config(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Config:
     layers = Layers(sources, keywords)
     return Config.of(layers.settings(), layers.case())
+
+
+def _window(case: Case, past: Past | None, document: Document) -> Window | None:
+    if past is None or (keys := case.history) is None:
+        return None
+    first, last = past.days[0].date, past.days[-1].date
+    window = window_before(past, keys, keys.date or last + timedelta(days=1), keys.window)
+    if not window.days:
+        cause = (
+            f"has no curves in the {keys.window} days before it; they run from {first} to {last}"
+        )
+        raise document.error(("history", "date"), cause)
+    return window
 
 
 def find_solver(name: str, settings: Document, key: Key) -> Solver:

@@ -9,6 +9,7 @@ import numpy as np
 
 from spinbid.market.mean import MeanModel
 from spinbid.market.offers import Floats
+from spinbid.market.past import past_periods, past_scenarios
 from spinbid.market.period import Period, periods_of
 from spinbid.market.sampled import Appetite, Draws, ScenarioModel, most_dropped
 from spinbid.market.sampling import DEMAND_REACH, scenarios, sobol_shocks
@@ -30,7 +31,7 @@ class Day:
     def of(
         cls, config: Config, progress: Progress = no_progress, periods: list[Period] | None = None
     ) -> Self:
-        periods = periods_of(config.case) if periods is None else periods
+        periods = day_periods(config) if periods is None else periods
         for period in periods:
             _check_supply(period, config)
         problems = (
@@ -52,13 +53,21 @@ class Day:
         return self.commitment(np.array([p.profit(p.optimum) for p in problems]))
 
 
+def day_periods(config: Config) -> list[Period]:
+    return past_periods(config.case, config.window) if config.window else periods_of(config.case)
+
+
 def _models(periods: list[Period], config: Config) -> list[Model]:
     if config.model == "mean":
         return [MeanModel(period) for period in periods]
-    case, risk, count = config.case, config.risk, config.sampling.draws
-    shocks = sobol_shocks(count, len(case.rivals), generator(config.sampling.seed, "scenarios"))
-    draws = Draws(partial(scenarios, shocks=shocks))
-    dropped = most_dropped(risk.dispatch_probability, count)
+    risk, count = config.risk, config.sampling.draws
+    if config.window:
+        count = len(config.window.days)
+        draws = Draws(partial(past_scenarios, weights=config.window.weights))
+    else:
+        rng = generator(config.sampling.seed, "scenarios")
+        draws = Draws(partial(scenarios, shocks=sobol_shocks(count, len(config.case.rivals), rng)))
+    dropped = most_dropped(risk.dispatch_probability, count) if config.guaranteed else np.inf
     appetite = Appetite(dropped, risk.cvar_level, risk.cvar_weight)
     return [ScenarioModel(period, draws, appetite) for period in periods]
 

@@ -7,9 +7,10 @@ from typing import TypeVar
 import numpy as np
 
 from spinbid.market.offers import Floats
+from spinbid.market.past import past_scenarios
 from spinbid.market.period import Period
 from spinbid.market.sampling import FreshShocks, energy_curves, scenarios
-from spinbid.market.scenarios import Outcomes, dispatches, outcomes
+from spinbid.market.scenarios import Outcomes, Scenarios, dispatches, outcomes
 from spinbid.planning.config import Config
 from spinbid.search.seeds import generator
 from spinbid.threads import in_threads, slices
@@ -42,11 +43,22 @@ def fresh_outcomes(period: Period, bids: Floats, config: Config) -> list[Outcome
 
 
 def _outcomes(period: Period, bids: Floats, config: Config) -> list[Outcomes]:
-    def settle(shocks: FreshShocks) -> list[Floats]:
-        drawn = scenarios(period, shocks.all())
+    def settle(drawn: Scenarios) -> list[Floats]:
         return [outcomes(period.terms, drawn, bid) for bid in bids]
 
-    batches = _in_batches(settle, period, config) if len(bids) else []
+    return over_fresh_draws(settle, period, config) if len(bids) else []
+
+
+def over_fresh_draws(
+    settle: Callable[[Scenarios], list[Floats]], period: Period, config: Config
+) -> list[Outcomes]:
+    """A history has no more days than the search has seen, so there they are the same ones."""
+    if config.window:
+        batches = [settle(past_scenarios(period, config.window.weights))]
+    else:
+        batches = _in_batches(
+            lambda shocks: settle(scenarios(period, shocks.all())), period, config
+        )
     return [Outcomes.of(np.hstack(parts)) for parts in zip(*batches, strict=True)]
 
 

@@ -85,7 +85,7 @@ def _sets(layer: _Layer, wanted: Key) -> bool:
 
 
 def _layer(document: Document, folder: Path = Path()) -> _Layer:
-    if {"demand", "unit"} <= document.data.keys():
+    if "unit" in document.data and {"demand", "history"} & document.data.keys():
         raise InputError(f"{document.source}: is a case, not a config; give it as case=FILE")
     return _Layer([(parse_key(name), document.part(name)) for name in document.data], folder)
 

@@ -1,6 +1,7 @@
 """Add a day's periods up draw by draw, and estimate its risks with their standard errors."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spinbid.market.offers import Flags, Floats
 from spinbid.market.sampled import ScenarioModel, cvar
@@ -13,9 +14,10 @@ LEVELS = (0.01, 0.05, 0.5, 0.95, 0.99)
 
 class Ledger:
     def __init__(self, config: Config) -> None:
-        self._limits = config.risk
-        self._profits: Floats = np.zeros(config.sampling.fresh_draws)
-        self._holds: Flags = np.ones(config.sampling.fresh_draws, bool)
+        self._limits, self._weights = config.risk, config.weights
+        self._from_history = config.window is not None
+        self._profits: Floats = np.zeros(len(self._weights))
+        self._holds: Flags = np.ones(len(self._weights), bool)
         self._in_sample = np.zeros(2)
 
     def add(self, model: ScenarioModel, bid: Floats, fresh: Outcomes) -> None:
@@ -30,36 +32,42 @@ class Ledger:
         in_sample_mean, in_sample_cvar = (self._in_sample - startup_cost).tolist()
         return Risk(
             draws=len(profits),
-            expected_profit=mean(profits),
-            quantiles=quantiles(profits),
+            from_history=self._from_history,
+            expected_profit=_mean(profits, self._weights),
+            quantiles=_quantiles(profits, self._weights),
             cvar_level=self._limits.cvar_level,
             cvar_weight=self._limits.cvar_weight,
-            cvar=tail_mean(profits, self._limits.cvar_level),
-            hold_probability=mean(self._holds),
+            cvar=_tail_mean(profits, self._weights, self._limits.cvar_level),
+            hold_probability=_mean(self._holds, self._weights),
             in_sample_mean=in_sample_mean,
             in_sample_cvar=in_sample_cvar,
         )
 
 
-def mean(values: Floats | Flags) -> Estimate:
-    return Estimate(float(values.mean()), float(values.std(ddof=1) / np.sqrt(len(values))))
+def _mean(values: Floats | Flags, weights: Floats) -> Estimate:
+    mean, draws = np.average(values, weights=weights), 1 / (weights**2).sum()  # in effect
+    variance = np.average((values - mean) ** 2, weights=weights)
+    return Estimate(float(mean), float(np.sqrt(variance / max(draws - 1, 1))))
 
 
-def quantiles(values: Floats) -> tuple[Quantile, ...]:
+def _quantile(values: Floats, weights: Floats, levels: ArrayLike) -> Floats:
+    return np.asarray(
+        np.quantile(values, np.clip(levels, 0, 1), weights=weights, method="inverted_cdf")
+    )
+
+
+def _quantiles(values: Floats, weights: Floats) -> tuple[Quantile, ...]:
     """The share of draws below a quantile is binomial, which bounds the quantile in turn."""
 
     def at(level: float) -> Quantile:
-        error = np.sqrt(level * (1 - level) / len(values))
-        low, middle, high = np.quantile(
-            values, np.clip([level - error, level, level + error], 0, 1)
-        )
+        error = np.sqrt(level * (1 - level) * (weights**2).sum())
+        low, middle, high = _quantile(values, weights, [level - error, level, level + error])
         return Quantile(level, float(middle), float(high - low) / 2)
 
     return tuple(map(at, LEVELS))
 
 
-def tail_mean(values: Floats, level: float) -> Estimate:
+def _tail_mean(values: Floats, weights: Floats, level: float) -> Estimate:
     """CVaR. It is a quantile less the mean shortfall below it, whose error is that of any mean."""
-    shortfall = np.maximum(np.quantile(values, 1 - level) - values, 0) / (1 - level)
-    weights = np.full(len(values), 1 / len(values))
-    return Estimate(float(cvar(values, weights, level)), mean(shortfall).standard_error)
+    shortfall = np.maximum(_quantile(values, weights, 1 - level) - values, 0) / (1 - level)
+    return Estimate(float(cvar(values, weights, level)), _mean(shortfall, weights).standard_error)

@@ -1,6 +1,6 @@
 """A day's plan and its kin, as users get them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from spinbid.results import Result
@@ -56,6 +56,7 @@ class Risk:
     """The day's profit, after planned start-ups, over draws that no search has seen."""
 
     draws: int
+    from_history: bool  # the draws are then the past days that the search saw
     expected_profit: Estimate
     quantiles: tuple[Quantile, ...]
     cvar_level: float
@@ -64,6 +65,27 @@ class Risk:
     hold_probability: Estimate  # that the unit is dispatched in all its running periods
     in_sample_mean: float  # these two are what the search weighs: sums over periods, on its draws
     in_sample_cvar: float
+
+
+@dataclass(frozen=True)
+class Step:
+    period: int
+    market: str
+    step: int  # from 1
+    price: float
+    mw: float
+    cumulative_mw: float
+
+
+@dataclass(frozen=True)
+class StepOffers(Result):
+    """A plan under an exchange's rules. Both profits are means over the same draws."""
+
+    line_profit: float
+    step_profit: float
+    profit_lost: float
+    least_dispatch_probability: float  # of the steps, over the running periods
+    steps: tuple[Step, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +99,8 @@ class Plan(Result):
     risk: Risk | None = None  # under the scenario model
     warnings: tuple[str, ...]
     periods: tuple[PeriodPlan, ...]
+    # Made when the plan is saved. They have files of their own, and are no part of its JSON.
+    steps: StepOffers | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import numpy as np
 from spinbid.case import BidRanges
 from spinbid.market.auction import Auction
 from spinbid.market.offers import Floats
-from spinbid.market.period import RESERVE, Period, periods_of
+from spinbid.market.period import RESERVE, Period
 from spinbid.planning import advice
 from spinbid.planning.assess import assess_bid
 from spinbid.planning.config import Config
-from spinbid.planning.day import Day
+from spinbid.planning.day import Day, day_periods
 from spinbid.planning.plan import Offer, Rebid, RebidPeriod
 from spinbid.planning.progress import Progress
 from spinbid.problems.hourly import HourlyBid
@@ -21,10 +21,10 @@ def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
     case = config.case
     bidding = case.bidding.model_copy(update={"energy": BidRanges(intercept=0.0, slope=0.0)})
     config = replace(config, case=case.model_copy(update={"bidding": bidding}))
-    running = [_after_energy(p, awards[p.index]) for p in periods_of(case) if awards[p.index]]
+    running = [_after_energy(p, awards[p.index]) for p in day_periods(config) if awards[p.index]]
 
     no_offer = Offer(None, None, 0.0, None)
-    periods = [RebidPeriod(index + 1, 0.0, 0.0, 0.0, no_offer) for index in range(case.periods)]
+    periods = [RebidPeriod(index + 1, 0.0, 0.0, 0.0, no_offer) for index in range(config.periods)]
     for problem in Day.of(config, progress, running).each("Searching reserve bids"):
         periods[problem.period.index] = _rebid_period(problem, config)
     pivotal = [period.index for period in running if period.reserve.pivotal]

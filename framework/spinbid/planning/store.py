@@ -1,37 +1,45 @@
 """Save a plan with all that is needed to repeat it."""
 
 from collections.abc import Callable
+from dataclasses import astuple, fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from spinbid.files.table import format_csv
 from spinbid.files.text import check_replaceable, write_files
 from spinbid.files.yaml_text import dump_yaml
 from spinbid.planning.bids import format_bids, format_reserve_bids
 from spinbid.planning.config import Config, Stage
-from spinbid.planning.plan import Plan, Rebid
+from spinbid.planning.day import Day
+from spinbid.planning.plan import Plan, Rebid, Step
+from spinbid.planning.stepping import check_rules, step_offers
 from spinbid.planning.versions import versions
+from spinbid.results import JSON_MARK
 from spinbid.validation import FORMAT, plain
 
 _CONFIG, _BIDS, _PLAN = "config.yaml", "bids.csv", "plan.json"
+_STEPS = "step_offers.csv", "step_offers.json"
 _REBID = "rebid.json", "reserve_bids.csv"
 _HEADER = "# Saved by spinbid. Give this file as the config to repeat the run.\n"
 
 
-def saved(make: Callable[[], Plan], config: Config, out: str | PathLike[str] | None) -> Plan:
+def saved(make: Callable[[], Plan], day: Day, out: str | PathLike[str] | None) -> Plan:
     """Make a plan and save it, if there is a folder for it. A bad folder fails before the work."""
     if out is None:
         return make()
-    check_replaceable(Path(out), (_CONFIG, _BIDS, _PLAN), _HEADER.strip())
+    check_replaceable(Path(out), (_CONFIG, _BIDS, _PLAN, *_STEPS), _HEADER.strip())
+    check_rules(day.config)
     plan = make()
-    _save(plan, config, Path(out))
+    plan = replace(plan, steps=step_offers(day, plan))
+    _save(plan, day.config, Path(out))
     return plan
 
 
 def saved_rebid(make: Callable[[], Rebid], out: str | PathLike[str] | None) -> Rebid:
     if out is None:
         return make()
-    check_replaceable(Path(out), _REBID, '{\n "format": ')
+    check_replaceable(Path(out), _REBID, JSON_MARK)
     rebid = make()
     texts = rebid.to_json() + "\n", format_reserve_bids(rebid)
     write_files(Path(out), dict(zip(_REBID, texts, strict=True)))
@@ -49,12 +57,32 @@ def _save(plan: Plan, config: Config, folder: Path) -> None:
             exclude={"seed"} if config.sampling.seed == config.seed else None
         ),
         "risk": plain(config.risk),
+        "offers": plain(config.offers),
         **{stage.name: _stage_keys(stage) for stage in stages},
         "versions": versions(stage.solver.name for stage in stages),
-        "case": plain(config.case),
+        "case": _case_keys(config),
     }
-    texts = _HEADER + dump_yaml(resolved), format_bids(plan), plan.to_json() + "\n"
-    write_files(folder, dict(zip((_CONFIG, _BIDS, _PLAN), texts, strict=True)))
+    assert plan.steps
+    steps = [[field.name for field in fields(Step)], *map(astuple, plan.steps.steps)]
+    texts = {
+        _CONFIG: _HEADER + dump_yaml(resolved),
+        _BIDS: format_bids(plan),
+        _PLAN: plan.to_json() + "\n",
+        _STEPS[0]: format_csv(steps),
+        _STEPS[1]: plan.steps.to_json() + "\n",
+    }
+    write_files(folder, texts)
+
+
+def _case_keys(config: Config) -> dict[str, Any]:
+    """The whole case. Past curves are too large for that, and stay where they are."""
+    if not (config.window and (history := config.case.history)):
+        return dict(plain(config.case))
+    path = history.path and str(Path(history.path).resolve())
+    history = history.model_copy(update={"path": path, "date": config.window.date})
+    return dict(plain(config.case.model_copy(update={"history": history}), defaults=False)) | {
+        "format": FORMAT
+    }
 
 
 def _stage_keys(stage: Stage) -> dict[str, Any]:

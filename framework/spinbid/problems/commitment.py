@@ -91,6 +91,11 @@ class Commitment:
         broken = (early + (schedules & ~self.can_run)).sum(axis=1)
         return np.asarray(broken + self._excess(happens), dtype=float)
 
+    def starts_and_breaks(self, schedule: Flags) -> tuple[Flags, Flags]:
+        """The periods with a start, and those with a switch before its minimum time is up."""
+        happens, _, early = self._switches(schedule[None])
+        return happens[0] & schedule, early[0] > 0
+
     def breaches(self, schedule: Flags) -> Iterator[str]:
         """The minimum times and the switch limit that one schedule breaks, in words."""
         happens, _, early = self._switches(schedule[None])

@@ -7,9 +7,11 @@ import numpy as np
 
 from spinbid.market.mean import MeanModel
 from spinbid.market.offers import Floats
+from spinbid.market.past import PastAuctions
 from spinbid.market.period import Period, charged
 from spinbid.market.sampled import ScenarioModel
 from spinbid.problems import exact, grid
+from spinbid.problems.ranges import cost_bid
 from spinbid.search.problem import Scores, Space
 
 Model = MeanModel | ScenarioModel
@@ -47,7 +49,11 @@ class HourlyBid:
     def optimum(self) -> Floats:
         if isinstance(self.model, MeanModel):
             return exact.best_bid(self.model, self.space, self._charge)
-        start = exact.best_bid(MeanModel(self.period), self.space, self._charge)
+        if any(isinstance(a, PastAuctions) for a in (self.period.energy, self.period.reserve)):
+            # Few days leave many bids tied, and of those the one nearest to cost travels best.
+            start = cost_bid(self.period).clip(self.space.lower, self.space.upper)
+        else:
+            start = exact.best_bid(MeanModel(self.period), self.space, self._charge)
         return grid.best_bid(self.model, self.space, self.score, start)
 
     @property

@@ -1,7 +1,7 @@
 """The box in which a period's four bid coefficients are searched."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from spinbid.case import BidRanges, Case, Figure, Range, at
 from spinbid.market.auction import Auction
 from spinbid.market.curves import Reach
 from spinbid.market.expectation import Outlook
+from spinbid.market.offers import Floats
+from spinbid.market.past import PastAuctions
 from spinbid.market.period import Period
 from spinbid.search.problem import Space
 
@@ -25,33 +27,48 @@ def bid_space(case: Case, period: Period) -> Space:
         if coefficient is None:
             return default()
         if isinstance(coefficient, Range):
-            return at(coefficient.min, period.index), at(coefficient.max, period.index)
-        return at(coefficient, period.index), at(coefficient, period.index)
+            return at(coefficient.min, period.slot), at(coefficient.max, period.slot)
+        return at(coefficient, period.slot), at(coefficient, period.slot)
 
     def box(
-        ranges: BidRanges, auction: Auction, least: float, cost: Callable[[], float]
+        ranges: BidRanges, default: Callable[[], Bounds], slopes: Callable[[float], Bounds]
     ) -> list[Bounds]:
-        intercept = bounds(ranges.intercept, lambda: (cost(), cost()))
-        return [
-            intercept,
-            bounds(ranges.slope, lambda: _slopes(auction, intercept[0], least, cost())),
-        ]
+        intercept = bounds(ranges.intercept, default)
+        return [intercept, bounds(ranges.slope, lambda: slopes(intercept[0]))]
 
-    @cache
-    def energy_cost() -> float:
-        """Below cost where the price is, or the unit could not choose to run through a loss."""
-        return min(unit.cost.linear, 0.9 * _price_for(energy, least))
-
-    def reserve_cost() -> float:
-        return period.utilisation * unit.cost.marginal(unit.min_output)
-
-    least = max(unit.min_output, _small_award(energy, unit.capacity))
-    ranges = box(given.energy, energy, least, energy_cost)
+    at_cost, least = cost_bid(period), max(unit.min_output, _small_award(energy, unit.capacity))
+    ranges = box(
+        given.energy,
+        partial(_energy_intercepts, period, least),
+        partial(_slopes, energy, least, at_cost[0], at_cost[1]),
+    )
     if reserve.is_open:
-        ranges += box(given.reserve, reserve, _small_award(reserve, unit.capacity), reserve_cost)
+        least = _small_award(reserve, unit.capacity)
+        slopes = partial(_slopes, reserve, least, at_cost[2], at_cost[3])
+        ranges += box(given.reserve, lambda: (at_cost[2], at_cost[2]), slopes)
     else:
         ranges += [(0.0, 0.0), (0.0, 0.0)]
     return Space(*np.array(ranges, float).T.copy())
+
+
+def cost_bid(period: Period) -> Floats:
+    """Marginal cost in both markets; for reserve, that of a unit at its minimum."""
+    cost, share = period.unit.cost, period.utilisation
+    reserve = share * cost.marginal(period.unit.min_output), 2 * cost.quadratic * share**2
+    return np.array([cost.linear, 2 * cost.quadratic, *reserve])
+
+
+def _energy_intercepts(period: Period, least: float) -> Bounds:
+    """Below cost where the price is, or the unit could not choose to run through a loss."""
+    unit, energy = period.unit, period.energy
+    cost = unit.cost.linear
+    if unit.self_schedule_minimum and unit.min_output:
+        return cost, cost
+    if not isinstance(energy, PastAuctions):
+        return (lowest := min(cost, 0.9 * _price_for(energy, least))), lowest
+    # To enter below the lowest price yet rise to cost further up, it has to start lower still.
+    lowest, dearest = float(energy.prices_at(least).min()), unit.cost.marginal(unit.capacity)
+    return min(cost, lowest - max(dearest - lowest, 0.1 * abs(lowest), 1e-3)), cost
 
 
 def _small_award(auction: Auction, capacity: float) -> float:
@@ -66,8 +83,12 @@ def _price_for(auction: Auction, award: float) -> float:
     return min(price, np.inf if auction.price_cap is None else auction.price_cap)
 
 
-def _slopes(auction: Auction, intercept: float, least: float, cost: float) -> Bounds:
+def _slopes(auction: Auction, least: float, cost: float, rise: float, intercept: float) -> Bounds:
     """From flat to so steep that `least` MW would cost more than the market pays."""
+    if isinstance(
+        auction, PastAuctions
+    ):  # never flatter than cost: few days cannot show that it pays
+        return rise, max((2 * float(auction.prices_at(0).max()) - intercept) / least, rise)
     if not auction.pivotal:
         ceiling = 2 * _price_for(auction, 0.0)
     elif auction.price_cap is not None:

@@ -48,6 +48,10 @@ def escape(text: str) -> str:
     return re.sub(r"([\\`*_\[\]|~$&#!])", r"\\\1", text).replace("<", "&lt;")
 
 
+def money(value: float, decimals: int = 2) -> str:
+    return f"{value:z,.{decimals}f}"
+
+
 def figure(value: float) -> str:
     """Two decimals, and fewer for the large sums of some currencies."""
     decimals = 2 if abs(value) < 1000 else 0

@@ -108,18 +108,25 @@ def _totals(plan: Plan) -> list[str]:
     ]
     if risk := plan.risk:
         quantiles = (f"{q.level:.0%} {_estimate(q)}" for q in risk.quantiles[1:-1])
-        holds = risk.hold_probability
+        holds, draws = risk.hold_probability, f"{risk.draws:,} that no search saw"
+        if risk.from_history:
+            draws = f"the {risk.draws} days that the search saw, which flatters it"
         lines[0] = f"Expected profit  {_estimate(risk.expected_profit)}{starts}"
         lines += [
             f"Schedule holds   {holds.value:.1%} ± {holds.standard_error:.1%} of days",
             f"Quantiles        {',  '.join(quantiles)}",
             f"CVaR             {_estimate(risk.cvar)}, the mean of the worst "
             f"{100 * (1 - risk.cvar_level):.4g}% of days",
-            f"Draws            {risk.draws:,} that no search saw; ± is one standard error",
+            f"Draws            {draws}; ± is one standard error",
         ]
     if plan.gap is not None:
         name = "Reference" if risk else "Exact reference"
         lines.append(f"{name:17}{plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}")
+    if steps := plan.steps:
+        lines.append(
+            f"Step offers      lose {steps.profit_lost:z.2f} of the {steps.line_profit:.2f} that "
+            "the lines earn on the same draws"
+        )
     if plan.hourly and plan.commitment:
         lines.append(
             f"Solvers          {plan.hourly.solver} for the bids, "

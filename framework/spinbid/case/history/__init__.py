@@ -1,0 +1,34 @@
+"""An exchange's past supply and demand curves, in place of beliefs about rivals."""
+
+from pathlib import Path
+
+from spinbid.case.history.jepx import read_jepx
+from spinbid.case.history.keys import History
+from spinbid.case.history.past import Past, PastDay, Residual
+from spinbid.case.history.sample import make_sample
+from spinbid.case.history.tidy import read_tidy
+from spinbid.case.history.window import Window, window_before
+from spinbid.errors import InputError
+
+__all__ = ["History", "Past", "PastDay", "Residual", "Window", "read_past", "window_before"]
+
+MAX_FILES = 4000
+
+_TABLES = (".csv", ".csv.gz", ".tsv", ".txt", ".xlsx")
+
+
+def read_past(keys: History, period_minutes: int | None) -> Past:
+    if keys.format == "sample":
+        return make_sample()
+    path = Path(keys.path or "")
+    files = [path]
+    if path.is_dir():
+        files = sorted(f for f in path.iterdir() if f.name.lower().endswith(_TABLES))
+        files = [file for file in files if not file.name.startswith((".", "~$"))]
+        if keys.format == "jepx":  # the exchange's other downloads may lie there too
+            files = [file for file in files if "curve" in file.name.lower()] or files
+    if not 0 < len(files) <= MAX_FILES:
+        raise InputError(f"{path}: must hold 1 to {MAX_FILES:,} tables, got {len(files):,}")
+    return (
+        read_jepx(files, keys) if keys.format == "jepx" else read_tidy(files, keys, period_minutes)
+    )

@@ -1,0 +1,45 @@
+"""A back-test for the terminal, and as files."""
+
+from dataclasses import astuple, fields
+
+from spinbid.files.table import format_csv
+from spinbid.report.tables import Table, money
+from spinbid.study.backtests import Backtest, Score
+
+STRATEGIES = {"planned": "Planned", "marginal_cost": "Marginal cost", "foresight": "Foresight"}
+
+
+def format_backtest(backtest: Backtest) -> str:
+    return f"{days_table(backtest).as_text()}\n\n{totals_table(backtest).as_text()}"
+
+
+def days_table(backtest: Backtest) -> Table:
+    rows = [
+        [
+            day.date,
+            str(day.periods),
+            str(day.scenarios),
+            *(money(getattr(day, s).profit, 0) for s in STRATEGIES),
+        ]
+        for day in backtest.days
+    ]
+    return Table(["Day", "Periods", "Scenarios", *STRATEGIES.values()], rows, {"Day"})
+
+
+def totals_table(backtest: Backtest) -> Table:
+    best, rows = backtest.strategies.foresight.profit, []
+    for name, title in STRATEGIES.items():
+        score: Score = getattr(backtest.strategies, name)
+        share = f"{score.profit / best:z.1%}" if best > 0 else "-"
+        counts = f"{score.running_hours:g}", str(score.starts), str(score.broken_minimum_times)
+        rows.append([title, money(score.profit, 0), share, *counts])
+    header = ["Strategy", "Profit", "Of foresight", "Hours on", "Starts", "Broken minimum times"]
+    return Table(header, rows, {"Strategy"})
+
+
+def backtest_files(backtest: Backtest) -> dict[str, str]:
+    header = ["date", "strategy", *(field.name for field in fields(Score))]
+    rows = (
+        [d.date, name, *astuple(getattr(d, name))] for d in backtest.days for name in STRATEGIES
+    )
+    return {"backtest.json": backtest.to_json() + "\n", "days.csv": format_csv([header, *rows])}

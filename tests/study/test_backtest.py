@@ -1,0 +1,95 @@
+import json
+from dataclasses import astuple
+
+import numpy as np
+import pytest
+
+import histories
+import spinbid
+from spinbid.study import backtest
+
+
+def run(case, *words):
+    return spinbid.backtest("solver=exact", "backtest.window=2", *words, case=case)
+
+
+def test_by_hand_with_the_state_carried_over(tmp_path):
+    # A period earns 6 × (100 (p - 20) - 100) at a price p above 20, and 6 × (20 (p - 20) - 100)
+    # below it: 5400 at 30, and -3000 at 0. The window says to stop for the last period.
+    days = [[30, 30, 30, 0]] * 2 + [[30, 0, 30, 30], [30, 30, 30, 30]]
+    case = histories.write(tmp_path / "h.csv", days)
+    result = run(case, "case.unit.startup.fixed=1000", "case.unit.min_down=12")
+    # On the second day the unit is 6 hours into its 12 off, so it starts in the second period.
+    first, second = (astuple(day.planned) for day in result.days)
+    assert first == pytest.approx((2 * 5400 - 3000, 0, 0, 0, 18))
+    assert second == pytest.approx((3 * 5400 - 1000, 1000, 1, 0, 18))
+    assert result.strategies.marginal_cost.profit == pytest.approx(7800 + 15200)
+    assert result.strategies.foresight.profit == pytest.approx(7 * 5400 - 3000)
+
+
+def test_a_unit_that_the_market_drops_pays_to_restart_and_breaks_its_minimum_time(tmp_path):
+    case = histories.write(tmp_path / "h.csv", [[30] * 4] * 2 + [[30, -99, 30, 30]])
+    unit = {"self_schedule_minimum": False, "startup": {"fixed": 1000}, "min_down": 12}
+    result = run(case | {"unit": case["unit"] | unit})
+    assert astuple(result.strategies.planned) == pytest.approx((3 * 5400 - 1000, 1000, 1, 1, 18))
+    assert "beats foresight" in result.warnings[0]
+
+
+def test_no_offer_depends_on_its_own_day_or_a_later_one(tmp_path, monkeypatch):
+    rng, made = np.random.default_rng(0), []
+    days = [[histories.random_steps(rng) for _ in range(4)] for _ in range(6)]
+    real = backtest.period_steps
+
+    def record(period, planned, config):
+        steps = real(period, planned, config)
+        made.append([array.tolist() for array in steps.energy])
+        return steps
+
+    monkeypatch.setattr(backtest, "period_steps", record)
+
+    def offers():
+        made.clear()
+        run(histories.write(tmp_path / "h.csv", days), "case.unit.cost={linear: 5, quadratic: 0.1}")
+        return made[:16]  # the planned strategy's four days
+
+    before = offers()
+    days[3] = [
+        [("sell", 90, 40), ("sell", 10, 500), ("buy", 200, 590)]
+    ] * 4  # the second that is traded
+    after = offers()
+    assert after[:8] == before[:8]
+    assert after[8:] != before[8:]
+
+
+def test_missing_days_and_periods_are_skipped_and_reported(tmp_path):
+    days = [[30] * 4, [30, None, 30, 30], None, [30, 30, 30], None, None, [30] * 4, [30] * 4]
+    result = run(histories.write(tmp_path / "h.csv", days))
+    assert [(day.date[-2:], day.periods, day.scenarios) for day in result.days] == [
+        ("04", 3, 1),
+        ("08", 4, 1),
+    ]
+    assert result.strategies.planned.profit == pytest.approx(7 * 5400)
+    missing, lengths, blind = result.warnings
+    assert "2024-01-03, 2024-01-05 to 2024-01-06" in missing
+    assert "2024-01-02 has 3, 2024-01-04 has 3" in lengths
+    assert "2024-01-07" in blind
+
+
+def test_the_sample_needs_no_download(cli):
+    result = cli("backtest", "solver=exact", "backtest.start=2025-05-24", "--json")
+    profits = {
+        name: score["profit"] for name, score in json.loads(result.stdout)["strategies"].items()
+    }
+    assert profits["foresight"] >= max(profits["planned"], profits["marginal_cost"])
+    assert "history: is required" in cli("backtest", "case=wen-david").stderr
+    assert "has no day to trade" in cli("backtest", "backtest.window=21").stderr
+
+
+def test_a_plan_on_a_history_repeats_and_can_be_rebid(cli, tmp_path):
+    plan = spinbid.plan(
+        "case.history.date=2025-05-21", case="sample-history", solver="exact", out="out"
+    )
+    assert spinbid.plan("out/config.yaml") == plan
+    (tmp_path / "awards.csv").write_text("period,energy_award\n19,350")
+    period = spinbid.rebid("out/config.yaml", awards="awards.csv").periods[18]
+    assert 0 < period.reserve.award <= period.headroom == 50
