@@ -8,6 +8,7 @@ from spinbid.api import (
     check_solver,
     compare,
     evaluate,
+    figures,
     fit,
     frontier,
     import_system,
@@ -15,6 +16,7 @@ from spinbid.api import (
     plan,
     rebid,
     solvers,
+    write_report,
 )
 from spinbid.errors import InputError, SolverError, SpinbidError
 from spinbid.planning.plan import Plan
@@ -37,6 +39,7 @@ __all__ = [
     "check_solver",
     "compare",
     "evaluate",
+    "figures",
     "fit",
     "format_comparison",
     "format_plan",
@@ -47,4 +50,5 @@ __all__ = [
     "plan",
     "rebid",
     "solvers",
+    "write_report",
 ]

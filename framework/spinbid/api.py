@@ -1,23 +1,25 @@
 """The functions behind the commands.
 
-Some modules are imported on first use: they bring in numba or SciPy, which are slow to start.
+Some modules are imported on first use: they bring in numba, SciPy or matplotlib,
+which are slow to start.
 """
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from spinbid.data.reports import Fitted, Imported
-from spinbid.errors import InputError
+from spinbid.errors import InputError, quote
 from spinbid.files.builtin import builtin
 from spinbid.files.document import Document
 from spinbid.files.text import check_replaceable, read_text, write_files
-from spinbid.planning.config import Stage, find_solver, load_config, read_options
+from spinbid.planning.config import Config, Stage, find_solver, load_config, read_options
 from spinbid.planning.layers import Source
 from spinbid.planning.plan import Frontier, Plan, Rebid
 from spinbid.planning.progress import Progress, no_progress
+from spinbid.report import folder as reports
 from spinbid.report.backtest import backtest_files
 from spinbid.report.comparison import comparison_files
 from spinbid.results import JSON_MARK
@@ -27,6 +29,11 @@ from spinbid.study.backtests import Backtest
 from spinbid.study.checkup import Checkup, check_up
 from spinbid.study.comparison import Comparison
 from spinbid.validation import number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from spinbid.planning.day import Day
 
 PathLike = str | os.PathLike[str]
 
@@ -43,12 +50,9 @@ def plan(
     overrides) and also mappings. `settings` are overrides too: `plan(case="my.yaml", seed=1)`.
     With `out`, the plan is saved in that folder. `progress(task, done, total)` follows the work.
     """
-    from spinbid.planning import store
-    from spinbid.planning.day import Day
     from spinbid.planning.planner import plan_day
 
-    day = Day.of(load_config(config, settings), progress)
-    return store.saved(lambda: plan_day(day), day, out)
+    return _planned(plan_day, load_config(config, settings), out, progress)
 
 
 def evaluate(
@@ -59,14 +63,30 @@ def evaluate(
     **settings: Any,
 ) -> Plan:
     """Score the bids in a CSV file. The other arguments are those of `plan`."""
-    from spinbid.planning import store
     from spinbid.planning.assess import assess
     from spinbid.planning.bids import read_bids
-    from spinbid.planning.day import Day
 
     loaded = load_config(config, settings)
-    given, day = read_bids(Path(bids), loaded), Day.of(loaded, progress)
-    return store.saved(lambda: assess(day, given, day.exact_commitment()), day, out)
+    given = read_bids(Path(bids), loaded)
+    return _planned(lambda day: assess(day, given, day.exact_commitment()), loaded, out, progress)
+
+
+def _planned(
+    make: "Callable[[Day], Plan]", config: Config, out: PathLike | None, progress: Progress
+) -> Plan:
+    from spinbid.planning.day import Day
+    from spinbid.planning.store import check_folder, save_plan
+    from spinbid.planning.survey import surveyed
+
+    if out is None:
+        return make(Day.of(config, progress))
+    check_folder(Path(out), config)
+    reports.check_report(Path(out))
+    day = Day.of(config, progress)
+    result = surveyed(day, make(day))
+    save_plan(result, config, Path(out))
+    reports.write_report(Path(out), result)
+    return result
 
 
 def rebid(
@@ -127,6 +147,8 @@ def compare(
     study = load_study(config, settings)
     earlier = None if check is None else baseline.Baseline(Path(check), study)
     store = None if out is None else Store(Path(out))
+    if out is not None:
+        reports.check_report(Path(out))
     if save_baseline is not None:
         baseline.check_replaceable(Path(save_baseline))
 
@@ -138,8 +160,9 @@ def compare(
     elif save_baseline is not None:
         warnings.append(f"{save_baseline} was not saved, because the comparison did not pass")
     comparison = replace(comparison, warnings=tuple(warnings))
-    if store:
+    if store and out is not None:
         store.publish(comparison_files(comparison))
+        reports.write_report(Path(out), comparison)
     return comparison
 
 
@@ -152,9 +175,11 @@ def backtest(
     replay = load_replay(config, settings)
     if out is not None:
         check_replaceable(Path(out), ("backtest.json", "days.csv"), JSON_MARK)
+        reports.check_report(Path(out))
     result = run_backtest(replay, progress)
     if out is not None:
         write_files(Path(out), backtest_files(result))
+        reports.write_report(Path(out), result)
     return result
 
 
@@ -199,6 +224,39 @@ def fit(*sources: str | Path, out: PathLike | None = None, **settings: Any) -> F
     if out is not None:
         writing.write_sealed(Path(out), fitted.rivals)
     return fitted
+
+
+def write_report(
+    out: PathLike, *, period: int | None = None, images: Literal["svg", "png"] | None = None
+) -> list[Path]:
+    """Build `report.html` anew from the results in an output folder, and return what was written.
+
+    `period` is the one whose offer a plan shows. With `images`, each figure gets a file too.
+    """
+    from spinbid.report.figures import image
+
+    if images not in (None, "svg", "png"):
+        raise InputError(f"images: must be svg or png, got {quote(images)}")
+    result = reports.load_result(Path(out))
+    reports.check_report(Path(out))
+    written = [reports.write_report(Path(out), result, period)]
+    if images:
+        drawn = figures(result, period=period).items()
+        written += write_files(
+            Path(out, "figures"), {f"{name}.{images}": image(f, images) for name, f in drawn}
+        )
+    return written
+
+
+def figures(
+    result: Plan | Comparison | Backtest | PathLike, *, period: int | None = None
+) -> "dict[str, Figure]":
+    """The matplotlib figures of a result, or of an output folder, by name."""
+    from spinbid.report.figures import charts_of
+
+    if not isinstance(result, Plan | Comparison | Backtest):
+        result = reports.load_result(Path(result))
+    return {name: chart.figure for name, chart in charts_of(result, period).items()}
 
 
 def solvers() -> list[Solver]:

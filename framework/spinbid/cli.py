@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 import typer
 from rich.console import Console
@@ -51,7 +51,7 @@ Words = Annotated[
 ]
 Out = Annotated[
     Path | None,
-    typer.Option(metavar="DIR", help="Save bids.csv, plan.json and the config that repeats them."),
+    typer.Option(metavar="DIR", help="Save the bids, a report, and the config that repeats them."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
 
@@ -122,7 +122,7 @@ def compare(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="Keep each run here, with CSV and Markdown; resume there."
+            metavar="DIR", help="Keep each run here, with tables and a report; resume there."
         ),
     ] = None,
     check: Annotated[
@@ -144,7 +144,9 @@ def compare(
 @app.command()
 def backtest(
     words: Words = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the results and a report.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Trade a case's past curves day by day. With no arguments, trade a made-up sample."""
@@ -214,6 +216,22 @@ def fit(
         result = api.fit(*sources, out=out, **({"own": own} if own else {}))
     done = f"Wrote {out}. In a case, set rivals: {out}" if out else "Save them with --out FILE.yaml"
     print(result.to_json() if as_json else f"{format_fitted(result)}\n\n{done}")
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(help="The --out of plan, compare or backtest.")],
+    period: Annotated[
+        int | None, typer.Option(metavar="N", help="The period whose offer a plan shows.")
+    ] = None,
+    images: Annotated[
+        Literal["svg", "png"] | None, typer.Option(help="Save each figure as a file too.")
+    ] = None,
+) -> None:
+    """Build report.html anew from stored results."""
+    with _reporting():
+        written = api.write_report(folder, period=period, images=images)
+    print("\n".join(f"Wrote {path}" for path in written))
 
 
 @app.command()

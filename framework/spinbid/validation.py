@@ -6,7 +6,14 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
 from spinbid.errors import InputError, quote, suggest
@@ -136,6 +143,16 @@ def read_stored(schema: type[Record], path: Path, kind: str) -> Record:
     document = Document(data, str(path))
     validate(Stored, document, {"format": data.get("format"), "kind": kind})  # before other keys
     return validate(schema, document, data)
+
+
+def read_result(kind: type[Any], path: Path) -> Any:
+    """Read a command's JSON back into its dataclass."""
+    document = Document(parse_json(read_text(path), path, "result of spinbid's"), str(path))
+    validate(Stored, document, {"format": document.get(("format",)), "kind": ""})
+    try:
+        return TypeAdapter(kind).validate_python(document.data)
+    except ValidationError as error:
+        raise document.error(*_explain(error.errors()[0])) from None
 
 
 def plain(value: Any, *, defaults: bool = True) -> Any:

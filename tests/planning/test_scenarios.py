@@ -164,4 +164,4 @@ def test_compare_gives_all_solvers_and_seeds_the_same_draws():
 def test_the_mean_model_points_to_the_ready_config_and_to_unused_risk_settings(cli):
     result = cli("plan", "case.demand=[490,440]", "solver=exact", "risk.cvar_weight=1")
     assert "they need model=scenarios" in result.stderr
-    assert "the config `safe`" in result.stderr
+    assert "the config 'safe'" in result.stderr

@@ -26,7 +26,7 @@ def test_the_steps_and_what_they_lose_by_hand(tmp_path):
     assert rows == [[1.5, 20, 20], [2.5, 40, 60], [4, 40, 100]]
     saved = json.loads((tmp_path / "step_offers.json").read_text())
     assert (saved["step_profit"], saved["profit_lost"]) == pytest.approx((290, -44))
-    assert "lose -44.00 of the 246.00" in spinbid.format_plan(plan)
+    assert "gain 44.00 against the 246.00" in spinbid.format_plan(plan)
 
 
 def test_more_steps_lose_less_and_keep_the_guarantee(tmp_path):

@@ -16,6 +16,8 @@ class ListedUnit:
 
 @dataclass(frozen=True)
 class Imported(Result):
+    _TABLES = ("units",)
+
     units: tuple[ListedUnit, ...]  # in merit order
     unit: str | None  # ours; with none chosen there is no case
     notes: tuple[str, ...]  # what was approximated, assumed and dropped
@@ -43,6 +45,8 @@ class RivalFit:
 
 @dataclass(frozen=True)
 class Fitted(Result):
+    _TABLES = ("fits",)
+
     periods: int  # of the day
     fits: tuple[RivalFit, ...]
     notes: tuple[str, ...]

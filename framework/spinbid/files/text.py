@@ -109,15 +109,16 @@ def check_replaceable(folder: Path, names: Sequence[str], mark: str) -> None:
         raise InputError(f"{present[0]}: was not saved by spinbid; choose another output folder")
 
 
-def write_files(folder: Path, texts: Mapping[str, str]) -> list[Path]:
+def write_files(folder: Path, texts: Mapping[str, str | bytes]) -> list[Path]:
     """Write each named text whole. No old file is replaced until all new ones are on disk."""
     drafts = {name: folder / f".{name}.{os.getpid()}.tmp" for name in texts}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         try:
             for name, draft in drafts.items():
-                with draft.open("w", encoding="utf-8", newline="") as file:
-                    file.write(texts[name])
+                with draft.open("wb") as file:
+                    text = texts[name]
+                    file.write(text.encode(errors="replace") if isinstance(text, str) else text)
                     file.flush()
                     os.fsync(file.fileno())
             return [draft.replace(folder / name) for name, draft in drafts.items()]

@@ -26,7 +26,7 @@ def most_dropped(probability: float, draws: int) -> float:
     """Fewer than 1 - `probability`: a search picks the bid that is luckiest in its own draws."""
     from scipy.special import bdtr  # the binomial law, without the slow import of scipy.stats
 
-    count = np.count_nonzero(bdtr(np.arange(draws), draws, 1 - probability) < 1 - CONFIDENCE) - 1
+    count = int((bdtr(np.arange(draws), draws, 1 - probability) < 1 - CONFIDENCE).sum()) - 1
     return float(max(count, 0) / draws + 1e-13)
 
 

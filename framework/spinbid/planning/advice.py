@@ -1,7 +1,7 @@
 """The warnings that come with a plan. Each names all the periods that it concerns at once."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, product
+from itertools import product
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from spinbid.case import Case
 from spinbid.market.offers import Floats
 from spinbid.planning.config import Config, RiskLimits
 from spinbid.planning.day import Day
-from spinbid.planning.plan import PeriodPlan
+from spinbid.planning.plan import PeriodPlan, name_periods
 from spinbid.planning.versions import changed_versions
 from spinbid.problems.commitment import Commitment
 
@@ -19,18 +19,10 @@ _EDGE = 1e-3  # of a search range's width
 _MARKETS = ("energy", "reserve")
 
 
-def periods(indices: Iterable[int]) -> str:
-    """Indices from 0 in words: `periods 1-3, 5`."""
-    numbers = [index + 1 for index in indices]
-    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda x: x[1] - x[0]))
-    listed = ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
-    return f"periods {listed}" if numbers[1:] else f"period {listed}"
-
-
 def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     if dropped := [p.period - 1 for p in plan if not p.running and p.energy.intercept is not None]:
         yield (
-            f"the bid is not dispatched in {periods(dropped)}, so the unit counts as off: "
+            f"the bid is not dispatched in {name_periods(dropped)}, so the unit counts as off: "
             "its mean award is nil or below min_output"
         )
     yield from _on_dispatch(day.config, plan)
@@ -41,7 +33,7 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
             yield pivotal(market, where)
     off = (problem.period for problem, p in zip(day.problems, plan, strict=True) if not p.running)
     if short := [p.index for p in off if p.energy.pivotal or p.reserve.pivotal]:
-        yield f"the market is short in {periods(short)}, where the unit is pivotal but off"
+        yield f"the market is short in {name_periods(short)}, where the unit is pivotal but off"
     if day.config.window:
         yield from day.config.window.notes
     if changes := changed_versions(day.config.versions):
@@ -53,7 +45,7 @@ def _on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
         least = LOW_PROBABILITY
         why = (
             "when rivals bid lower than expected the unit drops out, which the expected profit "
-            "does not allow for; for bids that hold, plan with the config `safe` (model=scenarios)"
+            "does not allow for; for bids that hold, plan with the config 'safe' (model=scenarios)"
         )
         if config.risk != RiskLimits():
             yield "the risk settings are not used: they need model=scenarios"
@@ -65,7 +57,7 @@ def _on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
             why += "; if spinbid searched these bids, raise scenarios.draws"
     if risky := [p for p in plan if p.running and p.dispatch_probability < least]:
         lowest = min(p.dispatch_probability for p in risky)
-        where = periods(p.period - 1 for p in risky)
+        where = name_periods(p.period - 1 for p in risky)
         yield f"dispatch probability is low in {where}, down to {lowest:.1%}: {why}"
 
 
@@ -86,14 +78,14 @@ def _on_ramps(case: Case, plan: Sequence[PeriodPlan]) -> Iterator[str]:
         limit = getattr(ramp, name)
         if limit is not None and len(broken := np.flatnonzero(figures > limit + 1e-4)):
             yield (
-                f"the plan breaks unit.ramp.{name} of {limit:g} in {periods(broken)}: "
+                f"the plan breaks unit.ramp.{name} of {limit:g} in {name_periods(broken)}: "
                 f"output {verb.format(figures[broken].max())}"
             )
 
 
 def pivotal(market: str, indices: Iterable[int]) -> str:
     return (
-        f"the unit is pivotal for {market} in {periods(indices)}: the rivals cannot meet "
+        f"the unit is pivotal for {market} in {name_periods(indices)}: the rivals cannot meet "
         "the demand alone, so only the bidding ranges and price_cap limit the price"
     )
 
@@ -105,10 +97,10 @@ def no_bid(config: Config) -> str:
 
 def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> Iterator[str]:
     if len(stopped := np.flatnonzero(~exact.can_run & np.isnan(bids[:, 0]))):
-        yield f"the unit is off in {periods(stopped)}: {no_bid(day.config)}"
+        yield f"the unit is off in {name_periods(stopped)}: {no_bid(day.config)}"
     if len(missed := np.flatnonzero(exact.can_run & ~found.can_run)):
         yield (
-            f"the unit is off in {periods(missed)}: the solver found no feasible bid, though "
+            f"the unit is off in {name_periods(missed)}: the solver found no feasible bid, though "
             "there is one; raise hourly.budget"
         )
 
@@ -122,6 +114,6 @@ def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> I
             if len(where := np.flatnonzero(on_edge[:, column])):
                 yield (
                     f"the best {market} {coefficient} is on the edge of its search range in "
-                    f"{periods(where)}; a bid beyond bidding.{market}.{coefficient}.{end} "
+                    f"{name_periods(where)}; a bid beyond bidding.{market}.{coefficient}.{end} "
                     "may earn more"
                 )

@@ -1,6 +1,8 @@
 """A day's plan and its kin, as users get them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Literal
 
 from spinbid.results import Result
@@ -81,6 +83,8 @@ class Step:
 class StepOffers(Result):
     """A plan under an exchange's rules. Both profits are means over the same draws."""
 
+    _TABLES = ("steps",)
+
     line_profit: float
     step_profit: float
     profit_lost: float
@@ -88,8 +92,38 @@ class StepOffers(Result):
     steps: tuple[Step, ...]
 
 
+@dataclass(frozen=True)
+class Band:
+    """Prices at 5%, 50% and 95% of the draws."""
+
+    low: float
+    median: float
+    high: float
+
+
+@dataclass(frozen=True)
+class PeriodOutlook:
+    energy_price: Band | None
+    reserve_price: Band | None
+    residual: tuple[Band | None, ...]  # at even steps from the minimum to capacity, if it runs
+
+
+@dataclass(frozen=True)
+class Outlook(Result):
+    """What a plan's figures show besides the plan."""
+
+    _TABLES = ("periods",)
+
+    period_minutes: float
+    min_output: float
+    capacity: float
+    periods: tuple[PeriodOutlook, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plan(Result):
+    _TABLES = ("periods",)
+
     total_profit: float  # Eq. (20): after start-up costs
     startup_cost: float
     reference_profit: float | None  # of the exact plan; None if the search ranges allow no plan
@@ -100,7 +134,8 @@ class Plan(Result):
     warnings: tuple[str, ...]
     periods: tuple[PeriodPlan, ...]
     # Made when the plan is saved. They have files of their own, and are no part of its JSON.
-    steps: StepOffers | None = field(default=None, compare=False)
+    steps: StepOffers | None = field(default=None, compare=False, repr=False)
+    outlook: Outlook | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -114,6 +149,8 @@ class RebidPeriod:
 
 @dataclass(frozen=True)
 class Rebid(Result):
+    _TABLES = ("periods",)
+
     total_profit: float
     warnings: tuple[str, ...]
     periods: tuple[RebidPeriod, ...]
@@ -126,5 +163,15 @@ class FrontierPoint(Risk):
 
 @dataclass(frozen=True)
 class Frontier(Result):
+    _TABLES = ("points",)
+
     warnings: tuple[str, ...]
     points: tuple[FrontierPoint, ...]  # by rising weight
+
+
+def name_periods(indices: Iterable[int]) -> str:
+    """Indices from 0 in words: `periods 1-3, 5`."""
+    numbers = [index + 1 for index in indices]
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda x: x[1] - x[0]))
+    listed = ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
+    return f"periods {listed}" if numbers[1:] else f"period {listed}"

@@ -11,7 +11,7 @@ from spinbid.planning import advice
 from spinbid.planning.assess import assess
 from spinbid.planning.config import Config
 from spinbid.planning.day import Day
-from spinbid.planning.plan import Effort, Plan
+from spinbid.planning.plan import Effort, Plan, name_periods
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.search.search import Result
@@ -93,8 +93,8 @@ def _must_run(commitment: Commitment) -> tuple[str, str]:
     """Where and why a unit must run but cannot. Otherwise it can stop, which is always feasible."""
     unit, stuck = commitment.unit, np.flatnonzero(~commitment.can_run)
     if unit.max_switches == 0:
-        return advice.periods(stuck), "a max_switches of 0 keeps the unit on all day"
+        return name_periods(stuck), "a max_switches of 0 keeps the unit on all day"
     return (
-        advice.periods(stuck[stuck < commitment.rules.locked]),
+        name_periods(stuck[stuck < commitment.rules.locked]),
         f"the unit has run for {unit.start.hours:g} h of its min_up of {unit.min_up:g} h",
     )

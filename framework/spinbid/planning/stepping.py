@@ -8,12 +8,10 @@ import numpy as np
 
 from spinbid.market.offers import Floats
 from spinbid.market.period import Period
-from spinbid.market.scenarios import Outcomes, Scenarios, outcomes
+from spinbid.market.scenarios import Scenarios
 from spinbid.market.stepped import NO_STEPS, Steps, stepped_outcomes
 from spinbid.planning.config import Config, OfferRules
-from spinbid.planning.day import Day
-from spinbid.planning.fresh import over_fresh_draws
-from spinbid.planning.plan import Offer, PeriodPlan, Plan, Step, StepOffers
+from spinbid.planning.plan import Offer, PeriodPlan, Step
 
 
 @dataclass(frozen=True)
@@ -23,6 +21,20 @@ class PeriodSteps:
 
     def settle(self, period: Period, scenarios: Scenarios) -> Floats:
         return stepped_outcomes(period.terms, scenarios, self.energy, self.reserve)
+
+    def rows(self, period: int) -> list[Step]:
+        return [
+            Step(
+                period,
+                market,
+                k + 1,
+                float(steps.prices[k]),
+                round(float(mw), 9),
+                float(steps.ends[k]),
+            )
+            for market, steps in (("energy", self.energy), ("reserve", self.reserve))
+            for k, mw in enumerate(np.diff(steps.ends, prepend=0))
+        ]
 
 
 def period_steps(period: Period, plan: PeriodPlan, config: Config) -> PeriodSteps:
@@ -47,38 +59,6 @@ def check_rules(config: Config) -> None:
         raise config.case_document.error(
             ("unit",), f"no multiple of the offers.lot of {lot:g} MW lies between its limits"
         )
-
-
-def step_offers(day: Day, plan: Plan) -> StepOffers:
-    """The plan as steps, and what lines and steps earn on the same draws."""
-    rows: list[Step] = []
-    profits, least = np.zeros(2), 1.0
-    for problem, planned in zip(day.each("Making step offers"), plan.periods, strict=True):
-        if not planned.running:
-            continue
-        period, steps = problem.period, period_steps(problem.period, planned, day.config)
-        bid = np.array(
-            [[o.intercept, o.slope] for o in (planned.energy, planned.reserve)], float
-        ).ravel()
-
-        def settle(
-            drawn: Scenarios, p: Period = period, s: PeriodSteps = steps, b: Floats = bid
-        ) -> list[Floats]:
-            return [outcomes(p.terms, drawn, b), s.settle(p, drawn)]
-
-        both: list[Outcomes] = over_fresh_draws(settle, period, day.config)
-        weights = day.config.weights
-        profits += [np.average(np.nan_to_num(each.profit), weights=weights) for each in both]
-        least = min(least, float(np.average(both[1].dispatched, weights=weights)))
-        for market, (prices, ends) in (("energy", steps.energy), ("reserve", steps.reserve)):
-            rows += [
-                Step(planned.period, market, k + 1, price, round(end - start, 9), end)
-                for k, (price, start, end) in enumerate(
-                    zip(prices.tolist(), [0, *ends.tolist()], ends.tolist(), strict=False)
-                )
-            ]
-    lines, stepped = (profits - plan.startup_cost).tolist()
-    return StepOffers(lines, stepped, lines - stepped, least, tuple(rows))
 
 
 def make_steps(offer: Offer, minimum: float, most: float, firm: bool, rules: OfferRules) -> Steps:

@@ -1,7 +1,7 @@
 """Save a plan with all that is needed to repeat it."""
 
 from collections.abc import Callable
-from dataclasses import astuple, fields, replace
+from dataclasses import astuple, fields
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,29 +11,23 @@ from spinbid.files.text import check_replaceable, write_files
 from spinbid.files.yaml_text import dump_yaml
 from spinbid.planning.bids import format_bids, format_reserve_bids
 from spinbid.planning.config import Config, Stage
-from spinbid.planning.day import Day
 from spinbid.planning.plan import Plan, Rebid, Step
-from spinbid.planning.stepping import check_rules, step_offers
+from spinbid.planning.stepping import check_rules
 from spinbid.planning.versions import versions
 from spinbid.results import JSON_MARK
 from spinbid.validation import FORMAT, plain
 
 _CONFIG, _BIDS, _PLAN = "config.yaml", "bids.csv", "plan.json"
 _STEPS = "step_offers.csv", "step_offers.json"
+_OUTLOOK = "outlook.json"
 _REBID = "rebid.json", "reserve_bids.csv"
 _HEADER = "# Saved by spinbid. Give this file as the config to repeat the run.\n"
 
 
-def saved(make: Callable[[], Plan], day: Day, out: str | PathLike[str] | None) -> Plan:
-    """Make a plan and save it, if there is a folder for it. A bad folder fails before the work."""
-    if out is None:
-        return make()
-    check_replaceable(Path(out), (_CONFIG, _BIDS, _PLAN, *_STEPS), _HEADER.strip())
-    check_rules(day.config)
-    plan = make()
-    plan = replace(plan, steps=step_offers(day, plan))
-    _save(plan, day.config, Path(out))
-    return plan
+def check_folder(folder: Path, config: Config) -> None:
+    """So that a bad folder, or rules that no offer can keep, fail before the work."""
+    check_replaceable(folder, (_CONFIG, _BIDS, _PLAN, *_STEPS, _OUTLOOK), _HEADER.strip())
+    check_rules(config)
 
 
 def saved_rebid(make: Callable[[], Rebid], out: str | PathLike[str] | None) -> Rebid:
@@ -46,7 +40,7 @@ def saved_rebid(make: Callable[[], Rebid], out: str | PathLike[str] | None) -> R
     return rebid
 
 
-def _save(plan: Plan, config: Config, folder: Path) -> None:
+def save_plan(plan: Plan, config: Config, folder: Path) -> None:
     stages = (config.hourly, config.commitment)
     resolved = {
         "format": FORMAT,
@@ -63,6 +57,7 @@ def _save(plan: Plan, config: Config, folder: Path) -> None:
         "case": _case_keys(config),
     }
     assert plan.steps
+    assert plan.outlook
     steps = [[field.name for field in fields(Step)], *map(astuple, plan.steps.steps)]
     texts = {
         _CONFIG: _HEADER + dump_yaml(resolved),
@@ -70,6 +65,7 @@ def _save(plan: Plan, config: Config, folder: Path) -> None:
         _PLAN: plan.to_json() + "\n",
         _STEPS[0]: format_csv(steps),
         _STEPS[1]: plan.steps.to_json() + "\n",
+        _OUTLOOK: plan.outlook.to_json() + "\n",
     }
     write_files(folder, texts)
 

@@ -4,7 +4,7 @@ from dataclasses import astuple, fields
 
 from spinbid.files.table import format_csv
 from spinbid.report.tables import Table, money
-from spinbid.study.backtests import Backtest, Score
+from spinbid.study.backtests import Backtest, BacktestDay, Score
 
 STRATEGIES = {"planned": "Planned", "marginal_cost": "Marginal cost", "foresight": "Foresight"}
 
@@ -35,6 +35,12 @@ def totals_table(backtest: Backtest) -> Table:
         rows.append([title, money(score.profit, 0), share, *counts])
     header = ["Strategy", "Profit", "Of foresight", "Hours on", "Starts", "Broken minimum times"]
     return Table(header, rows, {"Strategy"})
+
+
+def worst_days(backtest: Backtest) -> list[BacktestDay]:
+    """Those on which the plan lost most against foresight, worst first."""
+    lost = {day: day.foresight.profit - day.planned.profit for day in backtest.days}
+    return sorted((day for day in lost if lost[day] > 0), key=lambda day: -lost[day])[:8]
 
 
 def backtest_files(backtest: Backtest) -> dict[str, str]:

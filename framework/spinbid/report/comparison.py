@@ -5,21 +5,17 @@ from dataclasses import astuple, fields
 from itertools import groupby
 from math import comb, isclose
 from textwrap import fill
-from typing import Any, NamedTuple
+from typing import Any
 
 from spinbid.files.table import format_csv
-from spinbid.report.tables import WIDTH, Table, escape
-from spinbid.study.comparison import LEVEL, Comparison, CurvePoint, Pair, Run, Summary
+from spinbid.report.tables import WIDTH, Heading, Table, escape
+from spinbid.study.comparison import LEVEL, ComparedCase, Comparison, CurvePoint, Pair, Run, Summary
 
 _SHARES = (0.001, 0.01, 0.1)  # of the budget: where tables show the anytime curves
 _STAGES = {"day": "", "hourly": " of the bids alone", "commitment": " of the schedule alone"}
 
 
-class _Heading(NamedTuple):
-    text: str
-
-
-_Block = _Heading | Table | str
+_Block = Heading | Table | str
 
 
 def format_comparison(comparison: Comparison, *, markdown: bool = False) -> str:
@@ -28,7 +24,7 @@ def format_comparison(comparison: Comparison, *, markdown: bool = False) -> str:
     def show(block: _Block) -> str:
         if isinstance(block, Table):
             return block.as_markdown() if markdown else block.as_text()
-        if isinstance(block, _Heading):
+        if isinstance(block, Heading):
             return f"### {escape(block.text)}" if markdown else block.text
         return escape(block) if markdown else fill(block, WIDTH, break_on_hyphens=False)
 
@@ -66,34 +62,46 @@ def faults(comparison: Comparison) -> Iterator[str]:
 
 def _blocks(comparison: Comparison, with_faults: bool) -> Iterator[_Block]:
     if with_faults and not comparison.passed:  # a terminal gets them as errors
-        yield _Heading("Failed")
+        yield Heading("Failed")
         yield from faults(comparison)
     for case in comparison.cases:
-        profit = case.reference_profit
-        yield _Heading(case.case + ("" if profit is None else f": exact reference {profit:.2f}"))
-        yield _gap_table(comparison, case.case)
-        yield _effort_table(comparison, case.case)
-    yield (
+        yield from case_blocks(comparison, case)
+    yield case_legend(comparison)
+    yield from ranking_blocks(comparison)
+    if comparison.tolerance is not None and not comparison.regressions:
+        yield f"No regression against the baseline, at a tolerance of {comparison.tolerance:.3%}."
+
+
+def case_blocks(comparison: Comparison, case: ComparedCase) -> Iterator[_Block]:
+    profit = case.reference_profit
+    yield Heading(case.case + ("" if profit is None else f": reference profit {profit:.2f}"))
+    yield _gap_table(comparison, case.case)
+    yield _effort_table(comparison, case.case)
+
+
+def case_legend(comparison: Comparison) -> str:
+    return (
         "Gaps are shares of the reference profit. Bids and Schedule are the median gaps of each "
         f"stage alone. A run is on target within {100 * comparison.target:g}%; evaluations and "
         "seconds to target are expected values, with missed runs counted as restarts. "
         "At 10% is the median gap had each search stopped at a tenth of its budget."
     )
-    if len(ranking := _rows(comparison, None)) > 1:
-        yield _Heading("Ranking")
+
+
+def ranking_blocks(comparison: Comparison) -> Iterator[_Block]:
+    if len(ranking := summary_rows(comparison, None)) > 1:
+        yield Heading("Ranking")
         yield _ranking_table(comparison, ranking)
         yield " ".join(_ranking_notes(comparison, ranking))
-    if comparison.tolerance is not None and not comparison.regressions:
-        yield f"No regression against the baseline, at a tolerance of {comparison.tolerance:.3%}."
 
 
-def _rows(comparison: Comparison, case: str | None, stage: str = "day") -> list[Summary]:
+def summary_rows(comparison: Comparison, case: str | None, stage: str = "day") -> list[Summary]:
     return [row for row in comparison.summary if (row.case, row.stage) == (case, stage)]
 
 
 def _gap_table(comparison: Comparison, case: str) -> Table:
     bids, schedule = (
-        {row.solver: row.median for row in _rows(comparison, case, stage)}
+        {row.solver: row.median for row in summary_rows(comparison, case, stage)}
         for stage in ("hourly", "commitment")
     )
     rows = [
@@ -107,7 +115,7 @@ def _gap_table(comparison: Comparison, case: str) -> Table:
             *map(_percent, (row.worst, bids[row.solver], schedule[row.solver])),
             f"{row.runs - row.failed} of {row.runs}",
         ]
-        for row in _rows(comparison, case)
+        for row in summary_rows(comparison, case)
     ]
     header = ["Rank", "Solver", "Median gap", "Quartiles", "Worst", "Bids", "Schedule", "Finished"]
     return Table(header, rows, {"Solver"})
@@ -128,7 +136,7 @@ def _effort_table(comparison: Comparison, case: str) -> Table:
             "-" if row.seconds_to_target is None else f"{row.seconds_to_target:.2f}",
             *(_percent(curves.get((row.solver, share))) for share in _SHARES),
         ]
-        for row in _rows(comparison, case)
+        for row in summary_rows(comparison, case)
     ]
     header = ["Solver", "On target", "Evaluations to it", "Seconds to it"]
     return Table([*header, *(f"At {100 * share:g}%" for share in _SHARES)], rows, {"Solver"})
@@ -141,7 +149,7 @@ def _ranking_table(comparison: Comparison, ranking: Sequence[Summary]) -> Table:
         if (pair.case, pair.stage) == (None, "day")
     }
     bids, schedule = (
-        {row.solver: str(row.rank) for row in _rows(comparison, None, stage)}
+        {row.solver: str(row.rank) for row in summary_rows(comparison, None, stage)}
         for stage in ("hourly", "commitment")
     )
 

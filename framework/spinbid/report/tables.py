@@ -13,6 +13,10 @@ from rich.text import Text
 WIDTH = 100
 
 
+class Heading(NamedTuple):
+    text: str
+
+
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]

@@ -2,14 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 
-from spinbid.planning.plan import Estimate, Frontier, Offer, Plan, Quantile, Rebid
+from spinbid.planning.plan import Estimate, Frontier, Offer, Plan, Quantile, Rebid, Risk
 from spinbid.report.tables import Table, figure
 from spinbid.search.solver import Solver
 from spinbid.study.checkup import Checkup
 
+BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
+
 
 def format_plan(plan: Plan) -> str:
     """The plan as `spinbid plan` prints it: a row for each period, then the totals."""
+    lines = (f"{name:17}{text}" for name, text in totals(plan))
+    return "\n".join([bid_table(plan).as_text(), BID_LEGEND, "", *lines])
+
+
+def bid_table(plan: Plan) -> Table:
     markets = ["energy"]
     if any(p.reserve.intercept is not None or p.reserve.price is not None for p in plan.periods):
         markets.append("reserve")
@@ -27,9 +34,7 @@ def format_plan(plan: Plan) -> str:
         for p in plan.periods
     ]
     words = {"Strategy", "Energy bid", "Reserve bid"}
-    table = Table([*header, "Profit", "Dispatch"], rows, words).as_text()
-    legend = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
-    return "\n".join([table, legend, "", *_totals(plan)])
+    return Table([*header, "Profit", "Dispatch"], rows, words)
 
 
 def format_rebid(rebid: Rebid) -> str:
@@ -99,37 +104,35 @@ def _estimate(estimate: Estimate | Quantile) -> str:
     return f"{estimate.value:.2f} ± {estimate.standard_error:.2f}"
 
 
-def _totals(plan: Plan) -> list[str]:
-    running = sum(p.running for p in plan.periods)
+def totals(plan: Plan) -> Iterator[tuple[str, str]]:
     starts = f", after start-up costs of {plan.startup_cost:.2f}" if plan.startup_cost else ""
-    lines = [
-        f"Total profit     {plan.total_profit:.2f}{starts}",
-        f"Running          {running} of {len(plan.periods)} periods",
-    ]
     if risk := plan.risk:
-        quantiles = (f"{q.level:.0%} {_estimate(q)}" for q in risk.quantiles[1:-1])
-        holds, draws = risk.hold_probability, f"{risk.draws:,} that no search saw"
-        if risk.from_history:
-            draws = f"the {risk.draws} days that the search saw, which flatters it"
-        lines[0] = f"Expected profit  {_estimate(risk.expected_profit)}{starts}"
-        lines += [
-            f"Schedule holds   {holds.value:.1%} ± {holds.standard_error:.1%} of days",
-            f"Quantiles        {',  '.join(quantiles)}",
-            f"CVaR             {_estimate(risk.cvar)}, the mean of the worst "
-            f"{100 * (1 - risk.cvar_level):.4g}% of days",
-            f"Draws            {draws}; ± is one standard error",
-        ]
+        yield "Expected profit", _estimate(risk.expected_profit) + starts
+    else:
+        yield "Total profit", f"{plan.total_profit:.2f}{starts}"
+    yield "Running", f"{sum(p.running for p in plan.periods)} of {len(plan.periods)} periods"
+    if risk:
+        yield from _risks(risk)
     if plan.gap is not None:
         name = "Reference" if risk else "Exact reference"
-        lines.append(f"{name:17}{plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}")
+        yield name, f"{plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}"
     if steps := plan.steps:
-        lines.append(
-            f"Step offers      lose {steps.profit_lost:z.2f} of the {steps.line_profit:.2f} that "
-            "the lines earn on the same draws"
-        )
+        verb = "lose" if steps.profit_lost >= 0 else "gain"
+        lines = f"the {steps.line_profit:.2f} that the lines earn on the same draws"
+        yield "Step offers", f"{verb} {abs(steps.profit_lost):.2f} against {lines}"
     if plan.hourly and plan.commitment:
-        lines.append(
-            f"Solvers          {plan.hourly.solver} for the bids, "
-            f"{plan.commitment.solver} for the commitment"
+        yield (
+            "Solvers",
+            f"{plan.hourly.solver} for the bids, {plan.commitment.solver} for the commitment",
         )
-    return lines
+
+
+def _risks(risk: Risk) -> Iterator[tuple[str, str]]:
+    holds, tail = risk.hold_probability, 100 * (1 - risk.cvar_level)
+    yield "Schedule holds", f"{holds.value:.1%} ± {holds.standard_error:.1%} of days"
+    yield "Quantiles", ",  ".join(f"{q.level:.0%} {_estimate(q)}" for q in risk.quantiles[1:-1])
+    yield "CVaR", f"{_estimate(risk.cvar)}, the mean of the worst {tail:.4g}% of days"
+    draws = f"{risk.draws:,} that no search saw"
+    if risk.from_history:
+        draws = f"the {risk.draws} days that the search saw, which flatters it"
+    yield "Draws", f"{draws}; ± is one standard error"

@@ -39,6 +39,8 @@ class BacktestDay:
 
 @dataclass(frozen=True)
 class Backtest(Result):
+    _TABLES = ("days",)
+
     window: int
     strategies: Strategies
     warnings: tuple[str, ...]

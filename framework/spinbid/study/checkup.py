@@ -24,6 +24,8 @@ class Check:
 class Checkup(Result):
     """True if the solver passed, so that a test can be `assert check_solver("mine")`."""
 
+    _TABLES = ("checks",)
+
     solver: str
     passed: bool
     checks: tuple[Check, ...]

@@ -94,6 +94,8 @@ class ComparedCase:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Result):
+    _TABLES = ("runs", "summary", "pairs", "curves")
+
     passed: bool  # every run finished, and none regressed
     target: float
     tolerance: float | None  # None if no baseline was checked
@@ -105,3 +107,6 @@ class Comparison(Result):
     summary: tuple[Summary, ...]  # in each case and stage, the best solver first
     pairs: tuple[Pair, ...]
     curves: tuple[CurvePoint, ...]
+
+    def _rows_to_show(self) -> list[Summary]:
+        return [row for row in self.summary if row.case is None and row.stage == "day"]

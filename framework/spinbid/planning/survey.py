@@ -1,0 +1,91 @@
+"""A last pass over a plan that is to be saved: its step offers, and what its figures show."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from spinbid.market.offers import Floats
+from spinbid.market.period import Period
+from spinbid.market.scenarios import Scenarios, outcomes
+from spinbid.planning.day import Day
+from spinbid.planning.fresh import over_fresh_draws
+from spinbid.planning.plan import Band, Outlook, PeriodOutlook, PeriodPlan, Plan, Step, StepOffers
+from spinbid.planning.stepping import PeriodSteps, period_steps
+
+_MEAN_MODEL_DRAWS = 512  # there a large market's full draws would take longer than its plan
+_POINTS = 33  # along the residual demand
+_ABOVE_ALL = 1e13  # a price at which a unit sells no more than it must
+
+
+def surveyed(day: Day, plan: Plan) -> Plan:
+    config, unit = day.config, day.config.case.unit
+    if config.model == "mean":
+        fewer = {"fresh_draws": min(config.sampling.fresh_draws, _MEAN_MODEL_DRAWS)}
+        config = replace(config, sampling=config.sampling.model_copy(update=fewer))
+    mean = partial(np.average, weights=config.weights)
+    outputs = np.linspace(unit.min_output, unit.capacity, _POINTS)
+
+    rows, outlooks, profits, least = list[Step](), [], np.zeros(2), 1.0
+    for problem, planned in zip(day.each("Making step offers"), plan.periods, strict=True):
+        period, steps = problem.period, period_steps(problem.period, planned, config)
+        if planned.running:
+            settle = partial(_settle, period, planned, steps, outputs)
+            line, stepped, *residual = over_fresh_draws(settle, period, config)
+            profits += [mean(np.nan_to_num(each.profit)) for each in (line, stepped)]
+            least = min(least, float(mean(stepped.dispatched)))
+            rows += steps.rows(planned.period)
+            counts = line.dispatched if line.dispatched.any() else ~line.dispatched
+        else:
+            absent = period.without_us()
+            (line,) = over_fresh_draws(partial(_without_us, absent), absent, config)
+            residual, counts = [], ~line.dispatched
+        band = partial(_band, weights=config.weights)
+        outlooks.append(
+            PeriodOutlook(
+                band(np.where(counts, line.energy.price, np.nan))
+                if planned.energy.price is not None
+                else None,
+                band(np.where(counts, line.reserve.price, np.nan))
+                if period.reserve.is_open
+                else None,
+                tuple(band(each.energy.price) for each in residual),
+            )
+        )
+    lines, in_steps = (profits - plan.startup_cost).tolist()
+    return replace(
+        plan,
+        steps=StepOffers(lines, in_steps, lines - in_steps, least, tuple(rows)),
+        outlook=Outlook(
+            config.case.period_minutes, unit.min_output, unit.capacity, tuple(outlooks)
+        ),
+    )
+
+
+def _settle(
+    period: Period, planned: PeriodPlan, steps: PeriodSteps, outputs: Floats, drawn: Scenarios
+) -> list[Floats]:
+    """The line, the steps, and then each output sold at any price."""
+    bid = np.array(
+        [[offer.intercept, offer.slope] for offer in (planned.energy, planned.reserve)], float
+    )
+    blocks = (period.terms._replace(min_output=mw, firm=True) for mw in outputs.tolist())
+    return [
+        outcomes(period.terms, drawn, bid.ravel()),
+        steps.settle(period, drawn),
+        *(outcomes(terms, drawn, np.array([_ABOVE_ALL, 0, np.nan, np.nan])) for terms in blocks),
+    ]
+
+
+def _without_us(period: Period, drawn: Scenarios) -> list[Floats]:
+    return [outcomes(period.terms, drawn, np.zeros(4))]
+
+
+def _band(prices: Floats, weights: Floats) -> Band | None:
+    known = prices < _ABOVE_ALL / 2
+    if not known.any():
+        return None
+    levels = np.quantile(
+        prices[known], (0.05, 0.5, 0.95), weights=weights[known], method="inverted_cdf"
+    )
+    return Band(*(float(f"{level:.6g}") for level in levels))

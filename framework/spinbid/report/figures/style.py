@@ -1,0 +1,94 @@
+"""One look for all figures. They are the width of a phone or of a paper's column."""
+
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+# Paul Tol's palettes, which stay apart for colour-blind readers.
+BLUE, RED, GOLD, GREY = "#004488", "#BB5566", "#DDAA33", "#666666"
+MANY = [
+    "#332288",
+    "#CC6677",
+    "#117733",
+    "#88CCEE",
+    "#DDCC77",
+    "#882255",
+    "#44AA99",
+    "#000000",
+    "#999933",
+    "#AA4499",
+]
+
+_WIDTH, _HEIGHT, _LINE = 5.0, 2.9, 0.2  # inches
+_STYLE = {
+    "font.size": 10,
+    "font.family": "sans-serif",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "text.parse_math": False,  # a user's $ is a dollar
+    "text.usetex": False,
+    "svg.fonttype": "none",
+}
+
+
+class Chart(NamedTuple):
+    title: str
+    caption: str
+    figure: Figure
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # an SVG's reader has its own fonts
+        yield
+
+
+def canvas(x: str, y: str, rows: int = 0) -> tuple[Figure, Axes]:
+    """With `rows`, it is as tall as that many named rows need."""
+    height = 1 + 1.3 * _LINE * max(rows, 3) if rows else _HEIGHT
+    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    return figure, figure.add_subplot(xlabel=x, ylabel=y)
+
+
+def legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    """Under the axes, where it covers nothing. The figure grows to hold it."""
+    labels = [short(label) for label in labels]
+    columns = max(min(58 // (max(map(len, labels)) + 6), len(labels)), 1)
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)
+    figure.set_figheight(figure.get_figheight() + _LINE * -(-len(labels) // columns))
+
+
+def short(label: str) -> str:
+    return label if len(label) <= 22 else f"{label[:12]}…{label[-9:]}"
+
+
+def _sum(value: float, _: Any) -> str:
+    for size, mark in ((1e9, "bn"), (1e6, "M"), (1e4, "k")):
+        if abs(value) >= size:
+            return f"{value / (1e3 if mark == 'k' else size):.6g}{mark}".replace("-", "−")
+    return f"{value:,.6g}".replace("-", "−")
+
+
+def sums() -> FuncFormatter:
+    return FuncFormatter(_sum)
+
+
+def image(figure: Figure, kind: str, salt: str = "") -> bytes:
+    """As `svg` or `png`. The salt makes an SVG's ids its own, and the same each time."""
+    blank = dict.fromkeys(("Creator", "Date", "Format", "Type")) if kind == "svg" else None
+    with styled(), matplotlib.rc_context({"svg.hashsalt": salt or "spinbid"}):
+        figure.savefig(data := io.BytesIO(), format=kind, dpi=300, metadata=blank)
+    return data.getvalue()

@@ -1,0 +1,59 @@
+"""The report in an output folder, and the stored results that it is built from."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from spinbid.errors import InputError
+from spinbid.files.text import check_replaceable, write_files
+from spinbid.planning.plan import Outlook, Plan, StepOffers
+from spinbid.study.backtests import Backtest
+from spinbid.study.comparison import Comparison
+from spinbid.validation import read_result
+
+Reported = Plan | Comparison | Backtest
+
+REPORT = "report.html"
+
+_MARK = "<!doctype html><!-- A report of spinbid's."
+_KINDS: dict[str, type[Reported]] = {
+    "plan.json": Plan,
+    "comparison.json": Comparison,
+    "backtest.json": Backtest,
+}
+
+
+def check_report(folder: Path) -> None:
+    check_replaceable(folder, [REPORT], _MARK)
+
+
+def write_report(folder: Path, result: Reported, period: int | None = None) -> Path:
+    from spinbid.report.html import render
+
+    return write_files(folder, {REPORT: render(result, period)})[0]
+
+
+def load_result(folder: Path) -> Reported:
+    """The newest, if several commands have shared the folder."""
+    if not (found := [folder / name for name in _KINDS if (folder / name).is_file()]):
+        raise InputError(f"{folder}: has none of {', '.join(_KINDS)}; make one with --out")
+    path = max(found, key=lambda file: file.stat().st_mtime)
+    result: Reported = read_result(_KINDS[path.name], path)
+    if not isinstance(result, Plan):
+        return result
+    if (folder / "outlook.json").exists():
+        steps = read_result(StepOffers, folder / "step_offers.json")
+        outlook = read_result(Outlook, folder / "outlook.json")
+        if len(outlook.periods) == len(result.periods):
+            return replace(result, steps=steps, outlook=outlook)
+
+    # Not every plan was saved with its outlook, but its config can give it again.
+    from spinbid.planning.config import load_config
+    from spinbid.planning.day import Day
+    from spinbid.planning.survey import surveyed
+
+    config = load_config([folder / "config.yaml"], {})
+    if config.periods != len(result.periods):
+        raise InputError(
+            f"{path}: has {len(result.periods)} periods, but its config has {config.periods}"
+        )
+    return surveyed(Day.of(config), result)

@@ -1,0 +1,154 @@
+"""A result as one page that needs no network: the decision first, then figures and tables."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+from markupsafe import Markup
+
+from spinbid.planning.plan import Plan, name_periods
+from spinbid.report import backtest as backtests
+from spinbid.report import comparison as comparisons
+from spinbid.report import terminal
+from spinbid.report.figures import Chart, charts_of, image
+from spinbid.report.figures.comparison import MAX_CASES
+from spinbid.report.tables import Heading, Table, money
+from spinbid.study.backtests import Backtest
+from spinbid.study.comparison import Comparison
+
+
+class _Faults(NamedTuple):
+    lines: Sequence[str]
+
+
+class _Gallery(NamedTuple):
+    charts: dict[str, Chart]
+
+
+_Block = Heading | _Faults | _Gallery | Table | dict[str, str] | str
+
+
+class _Page(NamedTuple):
+    title: str
+    lead: str
+    blocks: Iterable[_Block]
+
+
+def render(result: Plan | Comparison | Backtest, period: int | None = None) -> str:
+    charts = charts_of(result, period)
+    if isinstance(result, Plan):
+        page = _Page("Plan", _plan_lead(result), _plan_blocks(result, charts))
+    elif isinstance(result, Comparison):
+        page = _Page(
+            "Comparison of solvers", _comparison_lead(result), _comparison_blocks(result, charts)
+        )
+    else:
+        page = _Page("Back-test", _backtest_lead(result), _backtest_blocks(result, charts))
+
+    jinja = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    for name, kind in (
+        ("heading", Heading),
+        ("faults", _Faults),
+        ("gallery", _Gallery),
+        ("table", Table),
+    ):
+        jinja.tests[name] = lambda block, kind=kind: isinstance(block, kind)
+    template = jinja.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
+    return template.render(page=page, svg=_svg)
+
+
+def _svg(chart: Chart, name: str) -> Markup:
+    text = image(chart.figure, "svg", name).decode()
+    label = Markup('<svg role="img" aria-label="{}" ').format(chart.title)
+    return label + Markup(text.partition("<svg ")[2])  # matplotlib has escaped its texts
+
+
+def _plan_lead(plan: Plan) -> str:
+    running = [p for p in plan.periods if p.running]
+    if not running:
+        return "Keep the unit off in all periods, for a profit of 0."
+    when = name_periods(p.period - 1 for p in running)
+    if len(running) == len(plan.periods) > 1:
+        when = f"all {len(running)} periods"
+    elif when.count(",") > 7:
+        when = f"{len(running)} of {len(plan.periods)} periods"
+    decision = f"Run the unit in {when}, for an expected profit of {money(plan.total_profit)}."
+    if risk := plan.risk:
+        bad = next(quantile for quantile in risk.quantiles if quantile.level == 0.05)
+        days = "of the past days that it was made from" if risk.from_history else "of days"
+        return (
+            f"{decision} The schedule holds on {risk.hold_probability.value:.1%} {days}, "
+            f"and the worst 5% earn {money(bad.value)} or less."
+        )
+    weakest = min(running, key=lambda p: p.dispatch_probability)
+    if weakest.dispatch_probability == 1:
+        return f"{decision} No draw of the rivals' bids dropped it."
+    return (
+        f"{decision} The chance of dispatch falls to {weakest.dispatch_probability:.1%} in period "
+        f"{weakest.period}, which that profit does not allow for."
+    )
+
+
+def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
+    yield _Faults([warning[:1].upper() + warning[1:] for warning in plan.warnings])
+    yield _Gallery(charts)
+    yield Heading("Totals")
+    yield dict(terminal.totals(plan))
+    yield Heading("Bids")
+    yield terminal.BID_LEGEND
+    yield terminal.bid_table(plan)
+
+
+def _comparison_lead(comparison: Comparison) -> str:
+    ranking = comparisons.summary_rows(comparison, None)
+    searchers = [row for row in ranking if row.solver not in comparison.references]
+    rows = searchers if searchers[1:] else ranking
+    best = [row.solver for row in rows if row.rank == rows[0].rank]
+    aside = "Of the solvers that search, " if len(rows) < len(ranking) else ""
+    if len(rows) == 1:
+        verdict = f"{best[0]} is on target in {rows[0].on_target:.0%} of its runs."
+    elif len(best) == len(rows):
+        verdict = f"{aside}{'no' if aside else 'No'} difference is shown."
+    else:
+        first = f"{', '.join(best[:-1])} and {best[-1]} share the best rank"
+        verdict = f"{aside}{first if best[1:] else best[0] + ' ranks first'}."
+    cases, failed = len(comparison.cases), sum(run.status != "ok" for run in comparison.runs)
+    size = f"{len(comparison.runs):,} runs on {cases} case{'s' * (cases > 1)}"
+    return f"{verdict} That is from {size}, of which {failed or 'none'} failed."
+
+
+def _comparison_blocks(comparison: Comparison, charts: dict[str, Chart]) -> Iterator[_Block]:
+    yield _Faults([*comparisons.faults(comparison), *comparison.warnings])
+    if "ranking" in charts:
+        yield _Gallery({"ranking": charts["ranking"]})
+        yield from list(comparisons.ranking_blocks(comparison))[1:]
+    for number, case in enumerate(comparison.cases, 1):
+        heading, *tables = comparisons.case_blocks(comparison, case)
+        yield heading
+        yield _Gallery(
+            {name: chart for name, chart in charts.items() if name.endswith(f"-{number}")}
+        )
+        yield from tables
+        if number == MAX_CASES < len(comparison.cases):
+            yield "The cases below have tables alone."
+    yield comparisons.case_legend(comparison)
+
+
+def _backtest_lead(backtest: Backtest) -> str:
+    totals, days = backtest.strategies, backtest.days
+    planned, best = totals.planned.profit, totals.foresight.profit
+    share = f", or {planned / best:.1%} of what foresight allowed" if min(best, planned) > 0 else ""
+    return (
+        f"From {days[0].date} to {days[-1].date} the plans would have earned {money(planned, 0)}"
+        f"{share}. Bidding at cost would have earned {money(totals.marginal_cost.profit, 0)}."
+    )
+
+
+def _backtest_blocks(backtest: Backtest, charts: dict[str, Chart]) -> Iterator[_Block]:
+    yield _Faults([warning[:1].upper() + warning[1:] for warning in backtest.warnings])
+    yield backtests.totals_table(backtest)
+    yield _Gallery(charts)
+    yield Heading("Profit by day")
+    yield f"Each day was planned from the {backtest.window} days before it alone."
+    yield backtests.days_table(backtest)

@@ -1,0 +1,131 @@
+"""Each kind of report, opened in a real browser."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import histories
+import spinbid
+from cases import simple
+from spinbid.report.figures.style import MANY
+
+SCRIPT = "<script>alert(1)</script>"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+FORMAT_1 = Path(__file__).parents[1] / "planning/format-1"
+
+# Texts of figures that stick out of their picture, or lie on another text.
+CLASHES = """() => [...document.querySelectorAll('svg')].flatMap(svg => {
+    const frame = svg.getBoundingClientRect(), texts = [...svg.querySelectorAll('text')];
+    const boxes = texts.map(text => text.getBoundingClientRect());
+    const meet = (a, b) => a.left + 1 < b.right && b.left + 1 < a.right
+        && a.top + 2 < b.bottom && b.top + 2 < a.bottom;
+    const out = a => Math.max(frame.left - a.left, a.right - frame.right,
+        frame.top - a.top, a.bottom - frame.bottom) > 1;
+    return texts.filter((_, i) => out(boxes[i]) || boxes.slice(0, i).some(b => meet(boxes[i], b)))
+        .map(text => text.textContent);
+})"""
+
+
+@pytest.fixture(scope="module")
+def visit():
+    """Open a folder's report at two widths, and give its text and the names of its figures."""
+    sync_api = pytest.importorskip("playwright.sync_api")
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("no Chromium on the PATH, so the reports are not opened in a browser")
+
+    def visit(folder):
+        page, noise = browser.new_page(), []
+        address = (folder / "report.html").resolve().as_uri()
+        page.on("request", lambda request: request.url == address or noise.append(request.url))
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda what: noise.append(what))
+        page.goto(address)
+        for width in (1200, 360):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") == width
+            assert page.evaluate(CLASHES) == []
+        assert (noise, page.locator("script").count()) == ([], 0)
+        figures = page.eval_on_selector_all("figure:has(svg path)", "all => all.map(f => f.id)")
+        return page.inner_text("body"), figures
+
+    with sync_api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield visit
+        browser.close()
+
+
+def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_path):
+    spinbid.plan(solver="exact", out=tmp_path / "plan")
+    text, figures = visit(tmp_path / "plan")
+    assert "Run the unit in all 24 periods, for an expected profit of 1,373.44." in text
+    assert "119.67" in text  # the best of hour 10
+    assert figures == ["awards", "profit", "energy-price", "reserve-price", "dispatch", "offer"]
+
+    case = histories.write(tmp_path / "h.csv", [[30] * 4, [30, 0, 30, 30]])
+    spinbid.backtest("backtest.window=1", case=case, solver="exact", out=tmp_path / "backtest")
+    text, figures = visit(tmp_path / "backtest")
+    assert "would have earned 13,200, or 81.5% of what foresight allowed" in text
+    assert figures == ["cumulative", "worst-days"]
+
+    solvers = ["exact", {"label": SCRIPT, "solver": "random"}]
+    cases = [simple() | {"label": "$<b>$"}]
+    study = {"solvers": solvers, "cases": cases, "seeds": 2}
+    spinbid.compare(
+        "hourly.budget=50", "commitment.budget=9", compare=study, out=tmp_path / "compare"
+    )
+    text, figures = visit(tmp_path / "compare")
+    assert f"{SCRIPT}\t" in text
+    assert "$<b>$: reference profit 290.00" in text
+    assert figures == ["ranking", "anytime-1", "gaps-1", "time-1"]
+
+    drawn = spinbid.figures(tmp_path / "compare")
+    for name in ("anytime-1", "gaps-1", "time-1"):
+        assert MANY[1] in {line.get_color() for line in drawn[name].axes[0].lines}
+
+
+def test_the_report_is_rebuilt_from_what_is_stored(cli):
+    cli("plan", "case.demand=[400,700]", "solver=exact", "--out", "out")
+    first = Path("out/report.html").read_text()
+    Path("out/report.html").unlink()
+    Path("out/config.yaml").unlink()
+    assert cli("report", "out").stdout == f"Wrote {Path('out/report.html')}\n"
+    assert Path("out/report.html").read_text() == first
+
+    assert cli("report", "out", "--period", "1", "--images", "png").exit_code == 0
+    assert "The energy offer in period 1" in Path("out/report.html").read_text()
+    assert Path("out/figures/offer.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_plan_of_format_1_gets_a_report_with_its_residual_demand(tmp_path):
+    shutil.copytree(FORMAT_1, tmp_path / "old")
+    residual = spinbid.figures(tmp_path / "old")["offer"].axes[0].lines[0]
+    assert residual.get_ydata() == pytest.approx(5 - residual.get_xdata() / 100)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words", "message"),
+    [
+        ("plan.json", "{", (), "plan.json, line 1: is not a result"),
+        ("plan.json", '{"format": 2}', (), "reads format 1, got 2"),
+        ("plan.json", '{"format": 1}', (), "total_profit: is required"),
+        ("report.html", "mine", (), "report.html: was not saved by spinbid"),
+        ("other", "", ("--period", "2"), "period 2: the plan has no offer there"),
+    ],
+)
+def test_bad_folders(cli, name, text, words, message):
+    shutil.copytree(FORMAT_1, "old")
+    Path("old", name).write_text(text)
+    result = cli("report", "old", *words)
+    assert (result.exit_code, message in result.stderr) == (2, True)
+    assert Path("old", name).read_text() == text
+
+
+def test_results_are_tables_in_a_notebook_and_data_frames():
+    plan = spinbid.plan(case=simple(demand=[300, 300]), solver="exact", versions={SCRIPT: "1"})
+    assert plan.to_frame()["energy_award"].tolist() == [100, 100]
+    assert "<td>580</td>" in plan._repr_html_()
+    assert "&lt;script&gt;" in plan._repr_html_()
+    with pytest.raises(spinbid.InputError, match="did you mean 'periods'"):
+        plan.to_frame("period")
