@@ -1,7 +1,7 @@
 """The functions behind the commands.
 
-Some modules are imported on first use: they bring in numba, SciPy or matplotlib,
-which are slow to start.
+Some modules are imported on first use: they bring in numba, SciPy or matplotlib, which are slow
+to start.
 """
 
 import os

@@ -8,6 +8,7 @@ from cases import simple
 from spinbid.case import Belief, Unit
 from spinbid.errors import InputWarning
 from spinbid.planning.config import load_config
+from spinbid.planning.layers import STAGES, Layers
 
 
 def load(tmp_path, text, encoding="utf-8"):
@@ -50,6 +51,12 @@ def test_letter_case_blanks_and_decimal_commas(tmp_path):
 def test_a_comma_that_may_mean_two_things(tmp_path, old, new, message):
     with pytest.raises(spinbid.InputError, match=message):
         load(tmp_path, CLEAN.replace(old, new))
+
+
+def test_a_plugins_options_keep_their_letter_case(tmp_path):
+    (tmp_path / "run.yaml").write_text("Hourly: {Options: {CR: 1}}\ncommitment.options: {F: 1}")
+    settings = Layers([tmp_path / "run.yaml", "hourly.options={NP: 2}"], {}).settings().data
+    assert [[*settings[stage]["options"]] for stage in STAGES] == [["CR", "NP"], ["F"]]
 
 
 def test_decimal_commas_in_a_list_are_pointed_out(tmp_path):

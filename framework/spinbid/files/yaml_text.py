@@ -43,7 +43,7 @@ def read_yaml(path: Path, source: str | None = None) -> Document:
     return document
 
 
-def parse_yaml(text: str, source: str) -> Document:
+def parse_yaml(text: str, source: str, under: Key = ()) -> Document:
     try:
         _check_size(text, source)
         root = yaml.compose(text, _LOADER)
@@ -52,14 +52,14 @@ def parse_yaml(text: str, source: str) -> Document:
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(f"{source}: is not valid YAML: {' '.join(str(error).split())}") from None
     places: dict[Key, str] = {}
-    return Document(root and _build(root, (), source, places), source, places)
+    return Document(root and _build(root, under, source, places), source, places)
 
 
 def parse_value(text: str, source: str) -> Document:
     """Read the value of an override. Only brackets and quotes are YAML; all else is plain text."""
     text = text.strip()
     if text.startswith(("[", "{", '"', "'")):
-        return Document(parse_yaml(text, source).data, source)
+        return Document(parse_yaml(text, source, ("options",)).data, source)  # keys as typed
     return Document(None if text in _NULLS else text, source)
 
 
@@ -123,7 +123,7 @@ def _build(node: yaml.Node, key: Key, source: str, places: dict[Key, str], depth
         name, place = name_node.value, _place(name_node, source)
         if not isinstance(name, str):
             raise InputError(f"{place}: a key must be a word")
-        if not _FREE_KEYS.intersection(key) and "." not in name:
+        if not _keeps_its_spelling(key, name):
             name = re.sub(r"[\s_-]+", "_", name.strip().lower())
         if own and name.isdigit() and not value_node.value:
             last = next(reversed(own))  # between braces, a decimal comma parts the number
@@ -143,6 +143,11 @@ def _build(node: yaml.Node, key: Key, source: str, places: dict[Key, str], depth
                 raise InputError(f"{place}: only mappings can be merged with <<")
             inherited = parent | inherited
     return inherited | own
+
+
+def _keeps_its_spelling(holder: Key, name: str) -> bool:
+    steps = {part for step in holder for part in str(step).split(".")}
+    return "." in name or not _FREE_KEYS.isdisjoint(steps)
 
 
 def _check_commas(node: yaml.SequenceNode, source: str) -> None:

@@ -22,7 +22,6 @@ _OFFERS_AT_ONCE, _DRAWS_AT_ONCE = 2**18, 2048  # for each thread
 
 def dispatch_probability(period: Period, bid: Floats, config: Config) -> float:
     """For when nothing else is wanted: it spares the reserve market's draws."""
-
     reach = period.energy_reach._replace(exact_to=period.unit.min_output)
 
     def count(shocks: FreshShocks) -> int:

@@ -76,9 +76,8 @@ def _case_keys(config: Config) -> dict[str, Any]:
         return dict(plain(config.case))
     path = history.path and str(Path(history.path).resolve())
     history = history.model_copy(update={"path": path, "date": config.window.date})
-    return dict(plain(config.case.model_copy(update={"history": history}), defaults=False)) | {
-        "format": FORMAT
-    }
+    case = config.case.model_copy(update={"history": history})
+    return {"format": FORMAT, **plain(case, defaults=False)}
 
 
 def _stage_keys(stage: Stage) -> dict[str, Any]:

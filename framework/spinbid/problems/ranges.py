@@ -85,9 +85,7 @@ def _price_for(auction: Auction, award: float) -> float:
 
 def _slopes(auction: Auction, least: float, cost: float, rise: float, intercept: float) -> Bounds:
     """From flat to so steep that `least` MW would cost more than the market pays."""
-    if isinstance(
-        auction, PastAuctions
-    ):  # never flatter than cost: few days cannot show that it pays
+    if isinstance(auction, PastAuctions):  # a few days cannot show that less than cost pays
         return rise, max((2 * float(auction.prices_at(0).max()) - intercept) / least, rise)
     if not auction.pivotal:
         ceiling = 2 * _price_for(auction, 0.0)
