@@ -9,7 +9,7 @@ run: .venv/.installed
 	@$(BIN)/spinbid plan $(ARGS)
 
 test: .venv/.installed-test
-	$(BIN)/pytest -q -n auto $(ARGS)
+	$(BIN)/pytest -q -n auto --dist worksteal $(ARGS)
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .

@@ -66,7 +66,9 @@ def test_init_writes_files_that_plan_and_never_replaces_them(cli):
 def test_listing_solvers_imports_no_heavy_library():
     script = "import spinbid.cli, sys; spinbid.solvers(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"numba", "pymoo", "deap", "scipy", "dask", "distributed"} & set(modules)
+    assert not {"numba", "pymoo", "deap", "scipy", "dask", "distributed", "matplotlib"} & set(
+        modules
+    )
 
 
 def test_a_terminal_shows_progress():

@@ -1,5 +1,6 @@
 """The `spinbid` command: a thin shell over `spinbid.api`."""
 
+import io
 import json
 import sys
 import warnings
@@ -69,6 +70,8 @@ def main(
     ] = False,
 ) -> None:
     """Build a generator's bids for day-ahead energy and spinning-reserve auctions."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal that lacks a sign still gets the rest
+        sys.stdout.reconfigure(errors="replace")
 
 
 @app.command()

@@ -6,12 +6,16 @@ Prints a table, and exits with 1 if a target of docs/solvers.md is missed.
 import sys
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
+
+import plain
 import spinbid
 from cases import commitment, hard_days
 from spinbid.planning.config import load_config
 
 LEAST_PROFIT = 1370  # on wen-david, running all day, for every solver but `random`
 SEEDS, LEAST_FOUND = 20, 19  # on each hard day, for the genetic algorithms
+LEAST_SAFE_PROFIT, LEAST_DISPATCH = 1366, 0.985
 GENETIC = ("rga", "deap-ga", "pymoo-ga")
 
 
@@ -34,6 +38,20 @@ def measure(solver):
     return cells, met
 
 
+def safe_plan():
+    """The default solver under the scenario model, on the draws of an independent sampler."""
+    rng, profit, weakest = np.random.default_rng(0), 0, 1
+    for period, demand in zip(
+        spinbid.plan("safe").periods, load_config([], {}).case.demand, strict=True
+    ):
+        bid = np.array([[o.intercept, o.slope] for o in (period.energy, period.reserve)], float)
+        rivals = plain.draw(rng, 50_000), plain.draw(rng, 50_000, 0.5)
+        dispatched, earned = plain.settle([bid.ravel()], *rivals, demand)
+        profit, weakest = profit + earned.mean(), min(weakest, dispatched.mean())
+    print(f"\nThe safe plan earns {profit:.1f}, and its weakest hour holds in {weakest:.2%}.")
+    return profit >= LEAST_SAFE_PROFIT and weakest >= LEAST_DISPATCH
+
+
 def main():
     solvers = [solver.name for solver in spinbid.solvers()]
     with ProcessPoolExecutor() as pool:
@@ -41,7 +59,8 @@ def main():
     header = ["Solver", "Profit", "Gap", "Hours on", *map(str.capitalize, hard_days())]
     for cells in (header, ["---"] * len(header), *(cells for cells, _ in results.values())):
         print("|", " | ".join(cells), "|")
-    if missed := [solver for solver, (_, met) in results.items() if not met]:
+    results["safe"] = None, safe_plan()
+    if missed := [name for name, (_, met) in results.items() if not met]:
         sys.exit(f"below target: {', '.join(missed)}")
 
 

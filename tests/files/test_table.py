@@ -59,6 +59,12 @@ def test_thousands_marks_that_one_cell_settles(read, cells):
     assert read("period;my_price\n;EUR/MWh\n" + cells) == [[1234.5, 1000]]
 
 
+@pytest.mark.parametrize(("last", "rows"), [("Total,7.5", 2), ("Total,4", 3)])
+def test_a_row_of_totals_is_no_rival_but_a_rival_may_be_called_total(tmp_path, last, rows):
+    (tmp_path / "t.csv").write_text(f"name,mw\na,3\nb,4.5\n{last}")
+    assert len(read_table(tmp_path / "t.csv", ["name"], Dialect()).rows) == rows
+
+
 @given(
     st.lists(st.floats(allow_nan=False, allow_infinity=False), max_size=5),
     st.sampled_from([(",", "."), (";", "."), (";", ","), ("\t", ".")]),

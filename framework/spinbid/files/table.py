@@ -159,7 +159,7 @@ def read_table(
 ) -> Table:
     """The rows under the header that has the named columns, or else has that many.
 
-    Titles, a row of units, repeats of the header, empty rows and comments are left out.
+    Titles, rows of units and of totals, repeats of the header, empty rows and comments are left out.
     """
     reading, header_line, titles = _find_header(path, columns, dialect)
     rows, lines, width = list[list[str]](), [], len(titles)
@@ -175,9 +175,26 @@ def read_table(
                 cells += [""] * (width - len(cells))
             rows.append(cells)
             lines.append(line)
+    if _ends_in_totals(rows):
+        del rows[-1], lines[-1]
     has_units = len(rows) > 1 and not re.search("[0-9]", "".join(rows[0]))
     has_units = has_units and bool(re.search(r"(?i)[\[(/$€£¥%]|\b[kmg]wh?\b", " ".join(rows[0])))
     return Table(path, [*map(tidy, titles)], rows[has_units:], lines[has_units:], dialect, reading)
+
+
+def _ends_in_totals(rows: list[list[str]]) -> bool:
+    """A company may be called Total too, so among names the row must also add up."""
+    if len(rows) < 3 or not re.fullmatch(r"(?i)(grand )?(totals?|sum):?", rows[-1][0].strip()):
+        return False
+    if rows[-2][0].strip()[:1].isdigit():
+        return True
+    for *cells, total in (map(tidy, column) for column in zip(*rows, strict=False)):
+        *values, last = (
+            numbers.parse(c, max(numbers.marks(c) or ".")) or 0 for c in (*cells, total)
+        )
+        if last and sum(map(bool, values)) > 1 and abs(sum(values) / last - 1) < 1e-6:
+            return True
+    return False
 
 
 def _is_data(cells: list[str], titles: list[str], comment: str) -> bool:
