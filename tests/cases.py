@@ -7,7 +7,7 @@ import pytest
 
 import paper
 from spinbid.case import Case, Unit
-from spinbid.market.mean import MeanModel
+from spinbid.market.mean_model import MeanModel
 from spinbid.market.period import periods_of
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid

@@ -24,7 +24,7 @@ from spinbid.report.comparison import format_comparison
 from spinbid.report.terminal import format_plan
 from spinbid.search.search import Search
 from spinbid.search.solver import Options, Solver, hookimpl
-from spinbid.study.comparison import Comparison
+from spinbid.study.compare.result import Comparison
 
 __all__ = [
     "Comparison",

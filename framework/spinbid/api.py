@@ -25,9 +25,9 @@ from spinbid.report.comparison import comparison_files
 from spinbid.results import JSON_MARK
 from spinbid.search.registry import installed
 from spinbid.search.solver import Solver
-from spinbid.study.backtests import Backtest
-from spinbid.study.checkup import Checkup, check_up
-from spinbid.study.comparison import Comparison
+from spinbid.study.backtest.result import Backtest
+from spinbid.study.check.checkup import Checkup, check_up
+from spinbid.study.compare.result import Comparison
 from spinbid.validation import number
 
 if TYPE_CHECKING:
@@ -138,11 +138,11 @@ def compare(
     With `out`, finished runs are kept in that folder and never repeated. `check` is a baseline to
     hold the results against. A failed run or a regression raises nothing: see `Comparison.passed`.
     """
-    from spinbid.study import baseline
-    from spinbid.study.config import load_study
-    from spinbid.study.runner import run_study
-    from spinbid.study.store import Store
-    from spinbid.study.summary import summarise
+    from spinbid.study.compare import baseline
+    from spinbid.study.compare.config import load_study
+    from spinbid.study.compare.runner import run_study
+    from spinbid.study.compare.store import Store
+    from spinbid.study.compare.summary import summarise
 
     study = load_study(config, settings)
     earlier = None if check is None else baseline.Baseline(Path(check), study)
@@ -170,7 +170,7 @@ def backtest(
     *config: Source, out: PathLike | None = None, progress: Progress = no_progress, **settings: Any
 ) -> Backtest:
     """Trade a case's history day by day, beside bidding at cost and perfect foresight."""
-    from spinbid.study.backtest import load_replay, run_backtest
+    from spinbid.study.backtest.replay import load_replay, run_backtest
 
     replay = load_replay(config, settings)
     if out is not None:

@@ -30,8 +30,8 @@ from spinbid.report.terminal import (
     format_solvers,
 )
 from spinbid.search.registry import installed
-from spinbid.study.backtests import Backtest
-from spinbid.study.comparison import Comparison
+from spinbid.study.backtest.result import Backtest
+from spinbid.study.compare.result import Comparison
 from spinbid.validation import FORMAT
 
 app = typer.Typer(
@@ -114,7 +114,7 @@ def frontier(
     ] = "0,0.25,0.5,0.75,1",
     as_json: AsJson = False,
 ) -> None:
-    """Tabulate expected profit against CVaR, under the scenario model."""
+    """Tabulate expected profit against CVaR."""
     listed = weights.strip("[]").split(",")
     _show(partial(api.frontier, *words or (), weights=listed), format_frontier, as_json)
 
@@ -136,7 +136,10 @@ def compare(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Rank solvers, as in: compare.solvers=[rga,random] compare.cases=[week] compare.seeds=10"""
+    """Rank solvers on cases, with statistics.
+
+    For example: 'compare.solvers=[rga,random]' compare.cases=tight-market compare.seeds=10
+    """
     make = partial(api.compare, *words or (), out=out, check=check, save_baseline=save_baseline)
     result = _show(make, format_comparison, as_json)
     for fault in faults(result):

@@ -3,7 +3,7 @@
 import codecs
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from spinbid.errors import quote
 from spinbid.files.stamps import parse_date
 from spinbid.files.table import Dialect, Table, read_table
-from spinbid.validation import Schema
+from spinbid.validation import OneOrMany, Schema
 
 _MARKS = {"point": ".", "comma": ","}
 
@@ -34,12 +34,8 @@ def _known_zone(name: str) -> str:
     return name
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
-Texts = Annotated[tuple[Text, ...], BeforeValidator(_as_list), Field(min_length=1)]
+Texts = Annotated[tuple[Text, ...], OneOrMany, Field(min_length=1)]
 Date = Annotated[date, BeforeValidator(lambda value: parse_date(str(value)))]
 Zone = Annotated[str, AfterValidator(_known_zone)]
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     PlainValidator,
     TypeAdapter,
@@ -107,6 +108,7 @@ def _known_format(value: object) -> int:
 
 
 Format = Annotated[int, PlainValidator(_known_format)]
+OneOrMany = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 Record = TypeVar("Record", bound=BaseModel)
 
 

@@ -10,7 +10,7 @@ from cases import random_period, simple
 from spinbid.case import Case
 from spinbid.market import sampling
 from spinbid.market.period import periods_of
-from spinbid.market.sampled import cvar, most_dropped
+from spinbid.market.scenario_model import cvar, most_dropped
 from spinbid.market.scenarios import Outcomes, dispatches, outcomes, tally
 from spinbid.search.seeds import generator
 

@@ -6,7 +6,7 @@ import pytest
 
 import histories
 import spinbid
-from spinbid.study import backtest
+from spinbid.study.backtest import replay
 
 
 def run(case, *words):
@@ -38,14 +38,14 @@ def test_a_unit_that_the_market_drops_pays_to_restart_and_breaks_its_minimum_tim
 def test_no_offer_depends_on_its_own_day_or_a_later_one(tmp_path, monkeypatch):
     rng, made = np.random.default_rng(0), []
     days = [[histories.random_steps(rng) for _ in range(4)] for _ in range(6)]
-    real = backtest.period_steps
+    real = replay.period_steps
 
     def record(period, planned, config):
         steps = real(period, planned, config)
         made.append([array.tolist() for array in steps.energy])
         return steps
 
-    monkeypatch.setattr(backtest, "period_steps", record)
+    monkeypatch.setattr(replay, "period_steps", record)
 
     def offers():
         made.clear()

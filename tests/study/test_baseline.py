@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from paper import HOURS
-from spinbid.study.store import _Run
+from spinbid.study.compare.store import _Run
 from toys import CLIMB
 
 SAVED = Path(__file__).parent / "format-1"

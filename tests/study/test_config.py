@@ -3,8 +3,8 @@ import json
 import pytest
 
 from cases import simple
-from spinbid.study.config import load_study
-from spinbid.study.trial import list_trials
+from spinbid.study.compare.config import load_study
+from spinbid.study.compare.trial import list_trials
 from toys import CLIMB
 
 

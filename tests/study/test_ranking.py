@@ -3,7 +3,7 @@ from math import comb, inf
 import numpy as np
 import pytest
 
-from spinbid.study.ranking import duels, holm, places
+from spinbid.study.compare.ranking import duels, holm, places
 
 
 def gaps(**solvers):

@@ -7,12 +7,12 @@ import pytest
 
 from spinbid import format_comparison
 from spinbid.report.comparison import comparison_files
-from spinbid.study.config import load_study
-from spinbid.study.outcome import PARTS, SHARES, Curve, Outcome
-from spinbid.study.runner import Finished
+from spinbid.study.compare.config import load_study
+from spinbid.study.compare.outcome import PARTS, SHARES, Curve, Outcome
+from spinbid.study.compare.runner import Finished
+from spinbid.study.compare.summary import summarise
+from spinbid.study.compare.trial import list_trials
 from spinbid.study.sandbox import Failure
-from spinbid.study.summary import summarise
-from spinbid.study.trial import list_trials
 
 LABEL = "=1+1 <b>|${x}"
 

@@ -159,7 +159,7 @@ def read_table(
 ) -> Table:
     """The rows under the header that has the named columns, or else has that many.
 
-    Titles, rows of units and of totals, repeats of the header, empty rows and comments are left out.
+    Titles, rows of units or totals, repeats of the header, empty rows and comments are left out.
     """
     reading, header_line, titles = _find_header(path, columns, dialect)
     rows, lines, width = list[list[str]](), [], len(titles)

@@ -7,10 +7,10 @@ import numpy as np
 
 from spinbid.errors import InputError
 from spinbid.market.auction import Auction
-from spinbid.market.mean import MeanModel
+from spinbid.market.mean_model import MeanModel
 from spinbid.market.offers import Floats
 from spinbid.market.period import ENERGY, RESERVE, Period, Sale
-from spinbid.market.sampled import ScenarioModel
+from spinbid.market.scenario_model import ScenarioModel
 from spinbid.market.scenarios import Outcomes
 from spinbid.planning import advice
 from spinbid.planning.config import Config

@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from spinbid.market.mean import MeanModel
+from spinbid.market.mean_model import MeanModel
 from spinbid.market.offers import Floats
 from spinbid.market.past import past_periods, past_scenarios
 from spinbid.market.period import Period, periods_of
-from spinbid.market.sampled import Appetite, Draws, ScenarioModel, most_dropped
 from spinbid.market.sampling import DEMAND_REACH, scenarios, sobol_shocks
+from spinbid.market.scenario_model import Appetite, Draws, ScenarioModel, most_dropped
 from spinbid.planning.config import Config
 from spinbid.planning.progress import Progress, no_progress
 from spinbid.problems.commitment import Commitment

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spinbid.market.offers import Flags, Floats
-from spinbid.market.sampled import ScenarioModel, cvar
+from spinbid.market.scenario_model import ScenarioModel, cvar
 from spinbid.market.scenarios import Outcomes
 from spinbid.planning.config import Config
 from spinbid.planning.plan import Estimate, Quantile, Risk

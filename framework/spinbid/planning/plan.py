@@ -93,7 +93,7 @@ class StepOffers(Result):
 
 
 @dataclass(frozen=True)
-class Band:
+class PriceBand:
     """Prices at 5%, 50% and 95% of the draws."""
 
     low: float
@@ -102,14 +102,14 @@ class Band:
 
 
 @dataclass(frozen=True)
-class PeriodOutlook:
-    energy_price: Band | None
-    reserve_price: Band | None
-    residual: tuple[Band | None, ...]  # at even steps from the minimum to capacity, if it runs
+class PeriodSurvey:
+    energy_price: PriceBand | None
+    reserve_price: PriceBand | None
+    residual: tuple[PriceBand | None, ...]  # at even steps from the minimum to capacity, if it runs
 
 
 @dataclass(frozen=True)
-class Outlook(Result):
+class Survey(Result):
     """What a plan's figures show besides the plan."""
 
     _TABLES = ("periods",)
@@ -117,7 +117,7 @@ class Outlook(Result):
     period_minutes: float
     min_output: float
     capacity: float
-    periods: tuple[PeriodOutlook, ...]
+    periods: tuple[PeriodSurvey, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,7 +135,7 @@ class Plan(Result):
     periods: tuple[PeriodPlan, ...]
     # Made when the plan is saved. They have files of their own, and are no part of its JSON.
     steps: StepOffers | None = field(default=None, compare=False, repr=False)
-    outlook: Outlook | None = field(default=None, compare=False, repr=False)
+    survey: Survey | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

@@ -19,14 +19,14 @@ from spinbid.validation import FORMAT, plain
 
 _CONFIG, _BIDS, _PLAN = "config.yaml", "bids.csv", "plan.json"
 _STEPS = "step_offers.csv", "step_offers.json"
-_OUTLOOK = "outlook.json"
+_SURVEY = "survey.json"
 _REBID = "rebid.json", "reserve_bids.csv"
 _HEADER = "# Saved by spinbid. Give this file as the config to repeat the run.\n"
 
 
 def check_folder(folder: Path, config: Config) -> None:
     """So that a bad folder, or rules that no offer can keep, fail before the work."""
-    check_replaceable(folder, (_CONFIG, _BIDS, _PLAN, *_STEPS, _OUTLOOK), _HEADER.strip())
+    check_replaceable(folder, (_CONFIG, _BIDS, _PLAN, *_STEPS, _SURVEY), _HEADER.strip())
     check_rules(config)
 
 
@@ -57,7 +57,7 @@ def save_plan(plan: Plan, config: Config, folder: Path) -> None:
         "case": _case_keys(config),
     }
     assert plan.steps
-    assert plan.outlook
+    assert plan.survey
     steps = [[field.name for field in fields(Step)], *map(astuple, plan.steps.steps)]
     texts = {
         _CONFIG: _HEADER + dump_yaml(resolved),
@@ -65,7 +65,7 @@ def save_plan(plan: Plan, config: Config, folder: Path) -> None:
         _PLAN: plan.to_json() + "\n",
         _STEPS[0]: format_csv(steps),
         _STEPS[1]: plan.steps.to_json() + "\n",
-        _OUTLOOK: plan.outlook.to_json() + "\n",
+        _SURVEY: plan.survey.to_json() + "\n",
     }
     write_files(folder, texts)
 

@@ -10,7 +10,15 @@ from spinbid.market.period import Period
 from spinbid.market.scenarios import Scenarios, outcomes
 from spinbid.planning.day import Day
 from spinbid.planning.fresh import over_fresh_draws
-from spinbid.planning.plan import Band, Outlook, PeriodOutlook, PeriodPlan, Plan, Step, StepOffers
+from spinbid.planning.plan import (
+    PeriodPlan,
+    PeriodSurvey,
+    Plan,
+    PriceBand,
+    Step,
+    StepOffers,
+    Survey,
+)
 from spinbid.planning.stepping import PeriodSteps, period_steps
 
 _MEAN_MODEL_DRAWS = 512  # there a large market's full draws would take longer than its plan
@@ -26,7 +34,7 @@ def surveyed(day: Day, plan: Plan) -> Plan:
     mean = partial(np.average, weights=config.weights)
     outputs = np.linspace(unit.min_output, unit.capacity, _POINTS)
 
-    rows, outlooks, profits, least = list[Step](), [], np.zeros(2), 1.0
+    rows, surveys, profits, least = list[Step](), [], np.zeros(2), 1.0
     for problem, planned in zip(day.each("Making step offers"), plan.periods, strict=True):
         period, steps = problem.period, period_steps(problem.period, planned, config)
         if planned.running:
@@ -41,8 +49,8 @@ def surveyed(day: Day, plan: Plan) -> Plan:
             (line,) = over_fresh_draws(partial(_without_us, absent), absent, config)
             residual, counts = [], ~line.dispatched
         band = partial(_band, weights=config.weights)
-        outlooks.append(
-            PeriodOutlook(
+        surveys.append(
+            PeriodSurvey(
                 band(np.where(counts, line.energy.price, np.nan))
                 if planned.energy.price is not None
                 else None,
@@ -56,9 +64,7 @@ def surveyed(day: Day, plan: Plan) -> Plan:
     return replace(
         plan,
         steps=StepOffers(lines, in_steps, lines - in_steps, least, tuple(rows)),
-        outlook=Outlook(
-            config.case.period_minutes, unit.min_output, unit.capacity, tuple(outlooks)
-        ),
+        survey=Survey(config.case.period_minutes, unit.min_output, unit.capacity, tuple(surveys)),
     )
 
 
@@ -81,11 +87,11 @@ def _without_us(period: Period, drawn: Scenarios) -> list[Floats]:
     return [outcomes(period.terms, drawn, np.zeros(4))]
 
 
-def _band(prices: Floats, weights: Floats) -> Band | None:
+def _band(prices: Floats, weights: Floats) -> PriceBand | None:
     known = prices < _ABOVE_ALL / 2
     if not known.any():
         return None
     levels = np.quantile(
         prices[known], (0.05, 0.5, 0.95), weights=weights[known], method="inverted_cdf"
     )
-    return Band(*(float(f"{level:.6g}") for level in levels))
+    return PriceBand(*(float(f"{level:.6g}") for level in levels))

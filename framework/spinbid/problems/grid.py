@@ -13,7 +13,7 @@ import numpy as np
 
 from spinbid.market.offers import Floats
 from spinbid.market.period import ENERGY, RESERVE
-from spinbid.market.sampled import ScenarioModel
+from spinbid.market.scenario_model import ScenarioModel
 from spinbid.search.problem import Scores, Space
 
 _SWEEPS, _TOLERANCE = 6, 1e-6  # a sweep that gains a smaller share of the profit is the last

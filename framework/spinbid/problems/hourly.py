@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from spinbid.market.mean import MeanModel
+from spinbid.market.mean_model import MeanModel
 from spinbid.market.offers import Floats
 from spinbid.market.past import PastAuctions
 from spinbid.market.period import Period, charged
-from spinbid.market.sampled import ScenarioModel
+from spinbid.market.scenario_model import ScenarioModel
 from spinbid.problems import exact, grid
 from spinbid.problems.ranges import cost_bid
 from spinbid.search.problem import Scores, Space

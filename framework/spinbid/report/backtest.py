@@ -4,7 +4,7 @@ from dataclasses import astuple, fields
 
 from spinbid.files.table import format_csv
 from spinbid.report.tables import Table, money
-from spinbid.study.backtests import Backtest, BacktestDay, Score
+from spinbid.study.backtest.result import Backtest, BacktestDay, Score
 
 STRATEGIES = {"planned": "Planned", "marginal_cost": "Marginal cost", "foresight": "Foresight"}
 

@@ -9,7 +9,15 @@ from typing import Any
 
 from spinbid.files.table import format_csv
 from spinbid.report.tables import WIDTH, Heading, Table, escape
-from spinbid.study.comparison import LEVEL, ComparedCase, Comparison, CurvePoint, Pair, Run, Summary
+from spinbid.study.compare.result import (
+    LEVEL,
+    ComparedCase,
+    Comparison,
+    CurvePoint,
+    Pair,
+    Run,
+    Summary,
+)
 
 _SHARES = (0.001, 0.01, 0.1)  # of the budget: where tables show the anytime curves
 _STAGES = {"day": "", "hourly": " of the bids alone", "commitment": " of the schedule alone"}

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from spinbid.errors import InputError
 from spinbid.files.text import check_replaceable, write_files
-from spinbid.planning.plan import Outlook, Plan, StepOffers
-from spinbid.study.backtests import Backtest
-from spinbid.study.comparison import Comparison
+from spinbid.planning.plan import Plan, StepOffers, Survey
+from spinbid.study.backtest.result import Backtest
+from spinbid.study.compare.result import Comparison
 from spinbid.validation import read_result
 
 Reported = Plan | Comparison | Backtest
@@ -40,13 +40,13 @@ def load_result(folder: Path) -> Reported:
     result: Reported = read_result(_KINDS[path.name], path)
     if not isinstance(result, Plan):
         return result
-    if (folder / "outlook.json").exists():
+    if (folder / "survey.json").exists():
         steps = read_result(StepOffers, folder / "step_offers.json")
-        outlook = read_result(Outlook, folder / "outlook.json")
-        if len(outlook.periods) == len(result.periods):
-            return replace(result, steps=steps, outlook=outlook)
+        survey = read_result(Survey, folder / "survey.json")
+        if len(survey.periods) == len(result.periods):
+            return replace(result, steps=steps, survey=survey)
 
-    # Not every plan was saved with its outlook, but its config can give it again.
+    # Not every plan was saved with its survey, but its config can give it again.
     from spinbid.planning.config import load_config
     from spinbid.planning.day import Day
     from spinbid.planning.survey import surveyed

@@ -14,8 +14,8 @@ from spinbid.report import terminal
 from spinbid.report.figures import Chart, charts_of, image
 from spinbid.report.figures.comparison import MAX_CASES
 from spinbid.report.tables import Heading, Table, money
-from spinbid.study.backtests import Backtest
-from spinbid.study.comparison import Comparison
+from spinbid.study.backtest.result import Backtest
+from spinbid.study.compare.result import Comparison
 
 
 class _Faults(NamedTuple):

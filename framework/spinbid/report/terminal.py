@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from spinbid.planning.plan import Estimate, Frontier, Offer, Plan, Quantile, Rebid, Risk
 from spinbid.report.tables import Table, figure
 from spinbid.search.solver import Solver
-from spinbid.study.checkup import Checkup
+from spinbid.study.check.checkup import Checkup
 
 BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
 

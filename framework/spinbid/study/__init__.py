@@ -1,1 +1,1 @@
-"""Many runs at once: comparisons of solvers, and checks of one."""
+"""Many runs at once: comparisons of solvers, checks of one, and back-tests."""

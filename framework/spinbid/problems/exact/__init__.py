@@ -7,7 +7,7 @@ but for the small term of Eq. (A13), and cost is convex. So zooming in finds eac
 
 import numpy as np
 
-from spinbid.market.mean import MeanModel
+from spinbid.market.mean_model import MeanModel
 from spinbid.market.offers import Floats
 from spinbid.market.period import ENERGY
 from spinbid.market.residual import corners

@@ -8,7 +8,7 @@ import numpy as np
 
 from spinbid.jit import compiled
 from spinbid.market.expectation import Outlook, expect
-from spinbid.market.mean import MeanModel
+from spinbid.market.mean_model import MeanModel
 from spinbid.market.offers import Flags, Floats, Indices
 from spinbid.market.period import RESERVE
 from spinbid.market.residual import corners

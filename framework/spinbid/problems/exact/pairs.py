@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from spinbid.market.mean import MeanModel
+from spinbid.market.mean_model import MeanModel
 from spinbid.market.offers import Flags, Floats, Indices
 from spinbid.market.period import RESERVE
 from spinbid.problems.exact.arcs import Arcs

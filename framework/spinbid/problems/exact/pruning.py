@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spinbid.market.mean import MeanModel
+from spinbid.market.mean_model import MeanModel
 from spinbid.market.offers import Floats
 from spinbid.market.period import charged
 from spinbid.problems.exact.arcs import Arcs, bids_at

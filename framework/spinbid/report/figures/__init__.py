@@ -3,8 +3,8 @@
 from spinbid.planning.plan import Plan
 from spinbid.report.figures import backtest, comparison, plan
 from spinbid.report.figures.style import Chart, image, styled
-from spinbid.study.backtests import Backtest
-from spinbid.study.comparison import Comparison
+from spinbid.study.backtest.result import Backtest
+from spinbid.study.compare.result import Comparison
 
 __all__ = ["Chart", "charts_of", "image"]
 

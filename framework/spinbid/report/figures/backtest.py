@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from spinbid.report.backtest import STRATEGIES, worst_days
 from spinbid.report.figures.style import BLUE, GOLD, GREY, RED, Chart, canvas, legend, sums
-from spinbid.study.backtests import Backtest
+from spinbid.study.backtest.result import Backtest
 
 _LINES = {"planned": (BLUE, "-"), "marginal_cost": (GOLD, "--"), "foresight": (GREY, ":")}
 

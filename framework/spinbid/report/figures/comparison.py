@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, NullLocator, Percent
 
 from spinbid.report.comparison import summary_rows
 from spinbid.report.figures.style import GREY, MANY, Chart, canvas, legend, short, sums
-from spinbid.study.comparison import Comparison
+from spinbid.study.compare.result import Comparison
 
 MAX_CASES = 12  # more would make a page that nobody reads
 

@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from spinbid.errors import InputError
-from spinbid.planning.plan import Band, Outlook, Plan
+from spinbid.planning.plan import Plan, PriceBand, Survey
 from spinbid.report.figures.style import BLUE, GOLD, GREY, RED, Chart, canvas, legend, sums
 
 _BAND = "The band holds 90% of draws."
 
 
 def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
-    """Limits, bands and the offer need the outlook that a plan gets when it is saved."""
+    """Limits, bands and the offer need the survey that a plan gets when it is saved."""
     yield "awards", _awards(plan)
     yield "profit", _profit(plan)
     for market, unit in (("energy", "per MWh"), ("reserve", "per MW and hour")):
@@ -28,13 +28,13 @@ def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
         raise InputError(
             f"period {period}: the plan has no offer there; choose one in which it runs"
         )
-    if plan.outlook and running:
+    if plan.survey and running:
         best = max(running, key=lambda number: plan.periods[number - 1].profit)
-        yield "offer", _offer(plan, plan.outlook, period or best)
+        yield "offer", _offer(plan, plan.survey, period or best)
 
 
 def _by_period(plan: Plan, label: str) -> tuple[Figure, Axes, Any]:
-    length = f" of {plan.outlook.period_minutes:g} minutes" if plan.outlook else ""
+    length = f" of {plan.survey.period_minutes:g} minutes" if plan.survey else ""
     figure, axes = canvas(f"Period{length}", label)
     edges = np.arange(len(plan.periods) + 1) + 0.5
     axes.set_xlim(edges[0], edges[-1])
@@ -52,9 +52,9 @@ def _awards(plan: Plan) -> Chart:
         drawn["Reserve"] = axes.stairs(
             energy + reserve, edges, baseline=energy, fill=True, color=GOLD
         )
-    if plan.outlook:
-        drawn["Capacity"] = axes.axhline(plan.outlook.capacity, color="black", lw=1)
-        drawn["Minimum"] = axes.axhline(plan.outlook.min_output, color=RED, lw=1.5, ls="--")
+    if plan.survey:
+        drawn["Capacity"] = axes.axhline(plan.survey.capacity, color="black", lw=1)
+        drawn["Minimum"] = axes.axhline(plan.survey.min_output, color=RED, lw=1.5, ls="--")
     axes.set_ylim(bottom=0)
     legend(figure, list(drawn.values()), list(drawn))
     return Chart("Awards", "Reserve is stacked on energy, within the unit's capacity.", figure)
@@ -77,14 +77,14 @@ def _profit(plan: Plan) -> Chart:
 def _prices(plan: Plan, market: str, unit: str) -> Chart:
     figure, axes, edges = _by_period(plan, f"Price ({unit})")
     colour = BLUE if market == "energy" else GOLD
-    if plan.outlook:
-        low, _, high = _columns([getattr(p, f"{market}_price") for p in plan.outlook.periods])
+    if plan.survey:
+        low, _, high = _columns([getattr(p, f"{market}_price") for p in plan.survey.periods])
         axes.fill_between(
             edges.repeat(2)[1:-1], low.repeat(2), high.repeat(2), color=colour, alpha=0.25, lw=0
         )
     prices = np.array([getattr(p, market).price for p in plan.periods], float)
     axes.plot(edges.repeat(2)[1:-1], prices.repeat(2), color=colour, lw=1.5)
-    caption = f"The mean price. {_BAND if plan.outlook else ''}"
+    caption = f"The mean price. {_BAND if plan.survey else ''}"
     return Chart(f"{market.capitalize()} price", caption.strip(), figure)
 
 
@@ -102,11 +102,11 @@ def _dispatch(plan: Plan) -> Chart:
     )
 
 
-def _offer(plan: Plan, outlook: Outlook, number: int) -> Chart:
+def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
     figure, axes = canvas("Our output (MW)", "Price (per MWh)")
-    offer, residual = plan.periods[number - 1].energy, outlook.periods[number - 1].residual
+    offer, residual = plan.periods[number - 1].energy, survey.periods[number - 1].residual
     low, middle, high = _columns(residual)
-    mw = np.linspace(outlook.min_output, outlook.capacity, len(residual))
+    mw = np.linspace(survey.min_output, survey.capacity, len(residual))
     axes.fill_between(mw, low, high, color=GREY, alpha=0.2, lw=0)
     drawn = {"Residual demand": axes.plot(mw, middle, color=GREY)[0]}
     drawn["Offer"] = axes.plot(mw, (offer.intercept or 0) + (offer.slope or 0) * mw, color=BLUE)[0]
@@ -115,7 +115,7 @@ def _offer(plan: Plan, outlook: Outlook, number: int) -> Chart:
         for s in (plan.steps.steps if plan.steps else ())
         if (s.period, s.market) == (number, "energy")
     ]
-    if steps := [step for step in steps if step.cumulative_mw > outlook.min_output]:
+    if steps := [step for step in steps if step.cumulative_mw > survey.min_output]:
         edges = [
             max(steps[0].cumulative_mw - steps[0].mw, mw[0]),
             *(s.cumulative_mw for s in steps),
@@ -130,5 +130,5 @@ def _offer(plan: Plan, outlook: Outlook, number: int) -> Chart:
     return Chart(f"The energy offer in period {number}", caption, figure)
 
 
-def _columns(bands: Sequence[Band | None]) -> Any:
+def _columns(bands: Sequence[PriceBand | None]) -> Any:
     return np.array([(b.low, b.median, b.high) if b else (np.nan,) * 3 for b in bands]).T

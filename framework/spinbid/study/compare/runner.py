@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from spinbid.errors import InputError
 from spinbid.planning.progress import Progress
-from spinbid.study.config import Study
-from spinbid.study.outcome import Outcome, Reference
+from spinbid.study.compare.config import Study
+from spinbid.study.compare.outcome import Outcome, Reference
+from spinbid.study.compare.store import Store
+from spinbid.study.compare.trial import Trial, list_trials, reference_task
+from spinbid.study.compare.workers import Workers, open_workers
 from spinbid.study.sandbox import Failure
-from spinbid.study.store import Store
-from spinbid.study.trial import Trial, list_trials, reference_task
-from spinbid.study.workers import Workers, open_workers
 
 
 class Finished(NamedTuple):

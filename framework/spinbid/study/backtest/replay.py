@@ -29,7 +29,7 @@ from spinbid.problems.foresight import best_profit
 from spinbid.problems.ranges import cost_bid
 from spinbid.search.solver import Options
 from spinbid.sources import Date
-from spinbid.study.backtests import Backtest, BacktestDay, Score, Strategies
+from spinbid.study.backtest.result import Backtest, BacktestDay, Score, Strategies
 from spinbid.validation import Schema, validate
 
 

@@ -6,12 +6,12 @@ from math import inf
 import numpy as np
 
 from spinbid.search.problem import Floats
-from spinbid.study import ranking
-from spinbid.study.baseline import Verdict
-from spinbid.study.comparison import ComparedCase, Comparison, CurvePoint, Pair, Run, Summary
-from spinbid.study.config import Study
-from spinbid.study.outcome import PARTS, SHARES, Outcome, Part
-from spinbid.study.runner import Finished
+from spinbid.study.compare import ranking
+from spinbid.study.compare.baseline import Verdict
+from spinbid.study.compare.config import Study
+from spinbid.study.compare.outcome import PARTS, SHARES, Outcome, Part
+from spinbid.study.compare.result import ComparedCase, Comparison, CurvePoint, Pair, Run, Summary
+from spinbid.study.compare.runner import Finished
 from spinbid.study.sandbox import Failure
 
 Results = Sequence[Outcome | Failure]

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from spinbid.errors import InputError
 from spinbid.files.text import check_writable, write_files
-from spinbid.study.comparison import Regression
-from spinbid.study.config import Study, digest
-from spinbid.study.outcome import PARTS, Outcome, Part
-from spinbid.study.runner import Finished
+from spinbid.study.compare.config import Study, digest
+from spinbid.study.compare.outcome import PARTS, Outcome, Part
+from spinbid.study.compare.result import Regression
+from spinbid.study.compare.runner import Finished
 from spinbid.validation import FORMAT, Schema, Stored, read_stored
 
 _KIND = "baseline"

@@ -8,12 +8,13 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from spinbid.files.document import Document, Key
 from spinbid.planning.config import Config, Stage, find_solver, read_options
 from spinbid.planning.layers import STAGES, Layers, Source
-from spinbid.validation import Schema, plain, validate
+from spinbid.sources import Text
+from spinbid.validation import OneOrMany, Schema, plain, validate
 
 MAX_RUNS = 100_000
 MAX_SOLVERS = 100  # all pairs of them are tested
@@ -27,12 +28,8 @@ def _one_line(label: str) -> str:
     return label
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
-
-
-_Label = Annotated[str, Field(coerce_numbers_to_str=True), AfterValidator(_one_line)]
-_List = Annotated[list[Any], BeforeValidator(_as_list), Field(min_length=1)]
+_Label = Annotated[Text, AfterValidator(_one_line)]
+_List = Annotated[list[Any], OneOrMany, Field(min_length=1)]
 
 
 class _Labelled(Schema):

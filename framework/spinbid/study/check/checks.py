@@ -8,7 +8,7 @@ import numpy as np
 from spinbid.planning.config import Stage
 from spinbid.search.search import Result
 from spinbid.search.seeds import generator
-from spinbid.study.probes import Probe
+from spinbid.study.check.probes import Probe
 
 _BUDGET, _LONG_BUDGET = 600, 5000
 _SEEDS, _LEVEL = 8, 0.001  # a solver that is no better than random passes once in a thousand

@@ -9,7 +9,7 @@ from spinbid.errors import SolverError
 from spinbid.planning.config import Stage
 from spinbid.results import Result
 from spinbid.search.search import OutOfBoundsError
-from spinbid.study.checks import CHECKS
+from spinbid.study.check.checks import CHECKS
 from spinbid.study.sandbox import Failure, Sandboxes, Task
 
 

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from uuid import uuid4
 
 from spinbid.errors import describe
-from spinbid.study.config import Study
+from spinbid.study.compare.config import Study
 from spinbid.study.sandbox import Failure, Sandboxes, Task
 
 Name = TypeVar("Name")

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import mannwhitneyu, rankdata
 
 from spinbid.search.problem import Floats
-from spinbid.study.comparison import LEVEL
+from spinbid.study.compare.result import LEVEL
 
 PRECISION = 1e-6  # of the reference: smaller gaps are ties
 

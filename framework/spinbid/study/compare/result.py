@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from spinbid.results import Result
-from spinbid.study.outcome import Part
+from spinbid.study.compare.outcome import Part
 
 LEVEL = 0.05  # the most that one table risks of showing a difference where there is none
 

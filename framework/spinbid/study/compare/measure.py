@@ -12,7 +12,7 @@ from spinbid.planning.planner import BidSearch, feasible_reference, search_day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.search.search import Result
-from spinbid.study.outcome import SHARES, Curve, Outcome, Reference
+from spinbid.study.compare.outcome import SHARES, Curve, Outcome, Reference
 
 
 @cache

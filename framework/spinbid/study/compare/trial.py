@@ -7,8 +7,8 @@ from typing import Any
 from spinbid.errors import SolverError
 from spinbid.planning.config import Config
 from spinbid.planning.versions import solver_version, versions
-from spinbid.study.config import Entrant, Study, Venue, digest
-from spinbid.study.outcome import Outcome, Reference
+from spinbid.study.compare.config import Entrant, Study, Venue, digest
+from spinbid.study.compare.outcome import Outcome, Reference
 from spinbid.study.sandbox import Task
 
 
@@ -65,19 +65,19 @@ def reference_task(venue: Venue) -> Task:
 
 
 def _prepare(model: str) -> None:
-    from spinbid.study.measure import warm_up
+    from spinbid.study.compare.measure import warm_up
 
     warm_up(model)
 
 
 def _reference(config: Config) -> Reference:
-    from spinbid.study.measure import measure_reference
+    from spinbid.study.compare.measure import measure_reference
 
     return measure_reference(config)
 
 
 def _run(config: Config, reference: Reference, code: dict[str, str]) -> Outcome:
-    from spinbid.study.measure import measure
+    from spinbid.study.compare.measure import measure
 
     for solver, expected in code.items():
         if (found := solver_version(solver)) != expected:

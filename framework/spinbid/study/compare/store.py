@@ -9,8 +9,8 @@ from pydantic import ValidationError
 
 from spinbid.errors import InputError
 from spinbid.files.text import check_writable, read_text, write_files
-from spinbid.study.outcome import Outcome
-from spinbid.study.trial import Trial
+from spinbid.study.compare.outcome import Outcome
+from spinbid.study.compare.trial import Trial
 from spinbid.validation import FORMAT, Format, Schema, Stored, read_stored
 
 _RESULTS = ("comparison.json", "runs.csv", "summary.csv", "pairs.csv", "curves.csv", "summary.md")

@@ -1,0 +1,1 @@
+"""Trade a history day by day."""

@@ -1,0 +1,1 @@
+"""Try one solver on small problems, as its author would in a test."""
