@@ -1,9 +1,6 @@
 """Cases for tests, as the mappings that a case file holds."""
 
-from pathlib import Path
-
 import numpy as np
-import pytest
 
 import paper
 from spinbid.case import Case, Unit
@@ -12,10 +9,6 @@ from spinbid.market.period import periods_of
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.ranges import bid_space
-
-# Public data that is no part of the project: see docs/architecture.md.
-SHARED = Path(__file__).parents[2] / "shared" / "data"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data sets are not here")
 
 
 def simple(**changes):

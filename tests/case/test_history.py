@@ -5,7 +5,7 @@ import pytest
 
 import histories
 import spinbid
-from cases import SHARED, needs_shared
+from public_data import SHARED, needs_shared
 from spinbid.planning.config import load_config
 
 JEPX = """電力受渡日,商品コード,入札価格(円/kWh),売入札量累積(MW),買入札量累積(MW),分断エリア連番

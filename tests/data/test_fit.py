@@ -6,7 +6,8 @@ import pytest
 import yaml
 
 import spinbid
-from cases import SHARED, needs_shared, simple
+from cases import simple
+from public_data import SHARED, needs_shared
 
 HEADER = "time,supplier,market,price,MW\n"
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spinbid
-from cases import SHARED, needs_shared
+from public_data import SHARED, needs_shared
 
 MATPOWER = """function mpc = small
 %{

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cases import SHARED, needs_shared, simple
+from cases import simple
+from public_data import SHARED, needs_shared
 from spinbid import InputError
 from spinbid.planning.config import load_config
 

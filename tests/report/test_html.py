@@ -57,9 +57,10 @@ def visit():
 
 
 def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_path):
-    spinbid.plan(solver="exact", out=tmp_path / "plan")
+    spinbid.plan(f"case.rivals.0.name={SCRIPT}", solver="exact", out=tmp_path / "plan")
     text, figures = visit(tmp_path / "plan")
     assert "Run the unit in all 24 periods, for an expected profit of 1,373.44." in text
+    assert f"{SCRIPT}, unit2" in text
     assert "119.67" in text  # the best of hour 10
     assert figures == ["awards", "profit", "energy-price", "reserve-price", "dispatch", "offer"]
 

@@ -33,6 +33,7 @@ def test_unchanged_code_passes_and_a_weakened_solver_is_named(install, cli):
 def test_a_baseline_and_a_store_of_format_1_open(cli):
     shutil.copytree(SAVED, "saved")
     runs = list(Path("saved/store/runs").iterdir())
+    assert cli("report", "saved/store").exit_code == 0
     files = "--check", "saved/baseline.json", "--out", "saved/store"
     result = cli("compare", *RUN, "compare.solvers=[exact,random]", *files)
     assert result.exit_code == 0

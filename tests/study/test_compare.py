@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +15,8 @@ import pytest
 
 import spinbid
 from cases import simple
+from spinbid.study.sandbox import Sandboxes, Task
+from spinbid.threads import thread_count
 from toys import plugin
 
 SMALL = "case.demand=[360,700,380]", "hourly.budget=200", "commitment.budget=50"
@@ -161,6 +164,11 @@ def test_dask_gives_the_same_rows_and_survives_a_killed_worker(log, tmp_path):
     assert killed[0] in workers
     assert on_cluster.passed
     assert rows(on_cluster) == rows(spinbid.compare(*LOGGED_RUN))
+
+
+def test_a_worker_has_one_thread():
+    with closing(Sandboxes()) as sandboxes:
+        assert sandboxes.run(Task.of(thread_count)) == 1
 
 
 def test_a_scheduler_without_dask_names_the_extra(cli, monkeypatch):

@@ -117,6 +117,7 @@ class Survey(Result):
     period_minutes: float
     min_output: float
     capacity: float
+    rivals: tuple[str, ...]  # by name
     periods: tuple[PeriodSurvey, ...]
 
 

@@ -27,7 +27,7 @@ _ABOVE_ALL = 1e13  # a price at which a unit sells no more than it must
 
 
 def surveyed(day: Day, plan: Plan) -> Plan:
-    config, unit = day.config, day.config.case.unit
+    config, case, unit = day.config, day.config.case, day.config.case.unit
     if config.model == "mean":
         fewer = {"fresh_draws": min(config.sampling.fresh_draws, _MEAN_MODEL_DRAWS)}
         config = replace(config, sampling=config.sampling.model_copy(update=fewer))
@@ -61,10 +61,11 @@ def surveyed(day: Day, plan: Plan) -> Plan:
             )
         )
     lines, in_steps = (profits - plan.startup_cost).tolist()
+    rivals = tuple(rival.name for rival in case.rivals)
     return replace(
         plan,
         steps=StepOffers(lines, in_steps, lines - in_steps, least, tuple(rows)),
-        survey=Survey(config.case.period_minutes, unit.min_output, unit.capacity, tuple(surveys)),
+        survey=Survey(case.period_minutes, unit.min_output, unit.capacity, rivals, tuple(surveys)),
     )
 
 

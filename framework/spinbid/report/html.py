@@ -94,10 +94,17 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield _Faults([warning[:1].upper() + warning[1:] for warning in plan.warnings])
     yield _Gallery(charts)
     yield Heading("Totals")
-    yield dict(terminal.totals(plan))
+    yield dict(terminal.totals(plan)) | _rivals(plan.survey.rivals if plan.survey else ())
     yield Heading("Bids")
     yield terminal.BID_LEGEND
     yield terminal.bid_table(plan)
+
+
+def _rivals(names: Sequence[str]) -> dict[str, str]:
+    listed = [name for name in names if name][:12]
+    if len(listed) < len(names):
+        listed.append(f"and {len(names) - len(listed)} more" if listed else str(len(names)))
+    return {"Rivals": ", ".join(listed)} if names else {}
 
 
 def _comparison_lead(comparison: Comparison) -> str:

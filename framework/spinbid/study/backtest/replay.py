@@ -86,9 +86,8 @@ def run_backtest(replay: Replay, progress: Progress) -> Backtest:
     }
     scores["foresight"] = list(_foresee(config, days, real))
     totals = Strategies(**{name: Score.total(by_day) for name, by_day in scores.items()})
-    if max(
-        totals.planned.profit, totals.marginal_cost.profit
-    ) > totals.foresight.profit + 1e-6 * abs(totals.foresight.profit):
+    best = totals.foresight.profit
+    if max(totals.planned.profit, totals.marginal_cost.profit) > best + 1e-6 * abs(best):
         notes.append("a strategy beats foresight, which keeps the minimum times that it broke")
     return Backtest(
         window=replay.window,

@@ -1,0 +1,8 @@
+"""Public data sets that are no part of the project: see docs/architecture.md."""
+
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).parents[2] / "shared" / "data"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data sets are not here")
