@@ -3,13 +3,16 @@ PYTHON ?= $(shell for p in python3 python python3.14 python3.13 python3.12 pytho
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
 
-.PHONY: run test lint quality regression bench clean
+.PHONY: run test examples lint quality regression bench clean
 
 run: .venv/.installed
 	@$(BIN)/spinbid plan $(ARGS)
 
 test: .venv/.installed-test
-	$(BIN)/pytest -q -n auto --dist worksteal $(ARGS)
+	$(BIN)/pytest -q -n auto --dist worksteal -k 'not examples_run' $(ARGS)
+
+examples: .venv/.installed-test
+	$(BIN)/pytest -q -n auto --dist worksteal tests/test_docs.py
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .
