@@ -1,6 +1,5 @@
 """The case file as a whole."""
 
-import math
 from functools import partial
 from typing import Annotated, Any, Self
 
@@ -15,6 +14,7 @@ from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
 from spinbid.case.unit import Unit
 from spinbid.files import numbers
+from spinbid.files.auctions import periods_a_day
 from spinbid.files.document import Document
 from spinbid.validation import FORMAT, FieldError, Format, Schema, number, validate
 
@@ -73,7 +73,7 @@ class Case(Schema):
     @property
     def periods(self) -> int:
         if self.history:
-            return math.ceil(1440 / self.period_minutes)
+            return periods_a_day(self.period_minutes)
         return len(self.demand) if isinstance(self.demand, tuple) else 1
 
     @property

@@ -12,7 +12,7 @@ from spinbid.data.reports import Fitted, RivalFit
 from spinbid.data.system import Floats
 from spinbid.data.writing import commented_yaml, tidied
 from spinbid.errors import suggest
-from spinbid.files.auctions import AuctionTime, minutes_between, slot_of
+from spinbid.files.auctions import AuctionTime, minutes_between, periods_a_day, slot_of
 from spinbid.files.document import Document
 from spinbid.validation import FORMAT
 
@@ -62,7 +62,7 @@ def fit_rivals(steps: Steps, keys: FitKeys, document: Document) -> Fitted:
         raise document.error(("tables",), "have no rival's offer of more than 0 MW")
     auctions = list({auction: None for market in held.values() for auction in market})
     minutes = keys.period_minutes or minutes_between(auctions)
-    count = -(-1440 // minutes)
+    count = periods_a_day(minutes)
     number = {auction: index for index, auction in enumerate(auctions)}
     period = np.array([slot_of(auction, minutes) for auction in auctions])
 

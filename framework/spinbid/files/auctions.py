@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from math import gcd
+from math import ceil, gcd
 from typing import NamedTuple
 
 from spinbid.files.stamps import read_stamps
@@ -42,8 +42,12 @@ def minutes_between(auctions: Sequence[AuctionTime]) -> int:
     return 1440 if len(clock) == 1 else gcd(60, *clock)
 
 
+def periods_a_day(minutes: float) -> int:
+    return ceil(1440 / minutes)
+
+
 def slot_of(auction: AuctionTime, minutes: int) -> int:
     """Its period of the day, from 0."""
     if auction.number is None:
         return (60 * auction.start.hour + auction.start.minute) // minutes
-    return min(auction.number, -(-1440 // minutes)) - 1
+    return min(auction.number, periods_a_day(minutes)) - 1

@@ -130,9 +130,7 @@ class Timeline:
         """The starts that a whole day may have: with no clock change, or with a likely one."""
         zones = [self._zone] if self._zone else [UTC, *filter(self._may_follow, _changing(day))]
         for zone in zones:
-            first, end = (
-                datetime.combine(d, time(), zone).astimezone(UTC) for d in (day, day + DAY)
-            )
+            first, end = _midnights(day, zone)
             instants = [first + n * step for n in range(max((end - first) // step, 1))]
             yield [_local(instant, zone) for instant in instants]
             if self._ending:  # some files close the last period before a change by the new clock
@@ -156,8 +154,12 @@ class Timeline:
         return InputError(f"{self._table.path}: {self._column}: {cause}")
 
 
+def _midnights(day: date, zone: tzinfo) -> list[datetime]:
+    return [datetime.combine(d, time(), zone).astimezone(UTC) for d in (day, day + DAY)]
+
+
 def day_length(day: date, zone: tzinfo) -> timedelta:
-    start, end = (datetime.combine(d, time(), zone).astimezone(UTC) for d in (day, day + DAY))
+    start, end = _midnights(day, zone)
     return end - start
 
 

@@ -7,12 +7,12 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, fields, replace
 from difflib import get_close_matches
 from functools import cached_property
 from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -260,6 +260,11 @@ def _find_header(
     listed = ", ".join(repr(tidy(cell)[:80]) for cell in cells[:12] if cell)
     hint = f"is {others[near[0]][:200]!r} meant?" if near else f"it has {listed}"
     raise InputError(f"{path}, line {-line}: has no column '{missing}'; {hint}")
+
+
+def format_records(kind: type[Any], records: Iterable[Any]) -> str:
+    """Flat dataclasses as CSV, under the names of their fields."""
+    return format_csv([[field.name for field in fields(kind)], *map(astuple, records)])
 
 
 def format_csv(rows: Iterable[Iterable[object]]) -> str:

@@ -1,12 +1,11 @@
 """Save a plan with all that is needed to repeat it."""
 
 from collections.abc import Callable
-from dataclasses import astuple, fields
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from spinbid.files.table import format_csv
+from spinbid.files.table import format_records
 from spinbid.files.text import check_replaceable, write_files
 from spinbid.files.yaml_text import dump_yaml
 from spinbid.planning.bids import format_bids, format_reserve_bids
@@ -58,12 +57,11 @@ def save_plan(plan: Plan, config: Config, folder: Path) -> None:
     }
     assert plan.steps
     assert plan.survey
-    steps = [[field.name for field in fields(Step)], *map(astuple, plan.steps.steps)]
     texts = {
         _CONFIG: _HEADER + dump_yaml(resolved),
         _BIDS: format_bids(plan),
         _PLAN: plan.to_json() + "\n",
-        _STEPS[0]: format_csv(steps),
+        _STEPS[0]: format_records(Step, plan.steps.steps),
         _STEPS[1]: plan.steps.to_json() + "\n",
         _SURVEY: plan.survey.to_json() + "\n",
     }

@@ -1,13 +1,11 @@
 """A comparison for the terminal, for a CI job summary, and as files."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, fields
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from math import comb, isclose
 from textwrap import fill
-from typing import Any
 
-from spinbid.files.table import format_csv
+from spinbid.files.table import format_records
 from spinbid.report.tables import WIDTH, Heading, Table, escape
 from spinbid.study.compare.result import (
     LEVEL,
@@ -40,15 +38,12 @@ def format_comparison(comparison: Comparison, *, markdown: bool = False) -> str:
 
 
 def comparison_files(comparison: Comparison) -> dict[str, str]:
-    def table(kind: type[Any], rows: Iterable[Any]) -> str:
-        return format_csv([[field.name for field in fields(kind)], *map(astuple, rows)])
-
     return {
         "comparison.json": comparison.to_json() + "\n",
-        "runs.csv": table(Run, comparison.runs),
-        "summary.csv": table(Summary, comparison.summary),
-        "pairs.csv": table(Pair, comparison.pairs),
-        "curves.csv": table(CurvePoint, comparison.curves),
+        "runs.csv": format_records(Run, comparison.runs),
+        "summary.csv": format_records(Summary, comparison.summary),
+        "pairs.csv": format_records(Pair, comparison.pairs),
+        "curves.csv": format_records(CurvePoint, comparison.curves),
         "summary.md": format_comparison(comparison, markdown=True) + "\n",
     }
 

@@ -8,6 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from spinbid.files.auctions import periods_a_day
+
 Floats = NDArray[np.float64]
 
 
@@ -51,7 +53,7 @@ class Past:
     @property
     def periods(self) -> int:
         """Of an ordinary day."""
-        return -(-1440 // self.period_minutes)
+        return periods_a_day(self.period_minutes)
 
     @property
     def has_reserve(self) -> bool:

@@ -1,7 +1,7 @@
 """One run of a comparison: what identifies it, and the work to send for it."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from spinbid.errors import SolverError
@@ -32,7 +32,7 @@ class Trial:
             "versions": self.libraries,
         }
 
-    @property
+    @cached_property
     def key(self) -> str:
         return digest(self.identity)
 
