@@ -81,8 +81,9 @@ def cmaes(search: Search, rng: np.random.Generator, options: CmaesOptions) -> No
     settings = {"verbose": -9, "verb_log": 0, "signals_filename": ""}
     if len(search.lower) == 1:  # the cma library crashes when it caps a lone variable's step
         settings["maxstd"] = np.inf
-    for restart in range(options.restarts + 1):
-        if not search.remaining:
-            break
+    restart = 0
+    while search.remaining and restart <= options.restarts:
         population = options.population * 2**restart
         _run(SimpleCMAES(options.sigma, settings | {"popsize": population}), search, rng)
+        # While no point has beaten the very first, all runs have ended on one plateau.
+        restart += search.best.evaluations > 1

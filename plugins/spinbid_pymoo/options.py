@@ -4,23 +4,25 @@ from pydantic import Field
 
 from spinbid import Options
 
+_LARGEST = 10_000  # pymoo holds the distances between all pairs, which is then 800 MB
+
 
 class GaOptions(Options):
-    population: int = Field(100, ge=2, le=100_000)
+    population: int = Field(100, ge=2, le=_LARGEST)
     crossover: float = Field(0.9, ge=0, le=1)  # for each pair
     mutation: float = Field(0.9, ge=0, le=1)  # for each individual
     eta: float = Field(15.0, ge=0, le=1000)  # the higher, the nearer real children stay to parents
 
 
 class DeOptions(Options):
-    population: int = Field(100, ge=6, le=100_000)
+    population: int = Field(100, ge=6, le=_LARGEST)
     selection: Literal["rand", "best", "target-to-best"] = "rand"
     weight: float = Field(0.5, gt=0, le=2)
     crossover: float = Field(0.7, ge=0, le=1)
 
 
 class PsoOptions(Options):
-    population: int = Field(100, ge=2, le=10_000)
+    population: int = Field(100, ge=2, le=_LARGEST)
     inertia: float = Field(0.9, ge=0, le=2)
     cognitive: float = Field(2.0, ge=0, le=10)
     social: float = Field(2.0, ge=0, le=10)

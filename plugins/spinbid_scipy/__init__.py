@@ -29,6 +29,7 @@ def run(search: Search, rng: np.random.Generator, options: DeOptions) -> None:
         mutation=(options.min_weight, options.max_weight),
         recombination=options.crossover,
         tol=0,
+        atol=-1,  # or a population that is all on one plateau counts as converged
         polish=False,  # a gradient step is of no use on a function with jumps
         vectorized=True,
         updating="deferred",

@@ -9,6 +9,7 @@ import paper
 import spinbid
 import toys
 from cases import commitment, hard_days
+from spinbid.search.problem import Scores
 from spinbid.search.search import solve
 from spinbid.search.seeds import generator
 from toys import Bowl
@@ -116,3 +117,25 @@ def test_cmaes_restarts_after_it_converges():
         run("pymoo-cmaes", Bowl([0, 0], [9, 9]), 10_000, population=6, restarts=n) for n in (0, 2)
     )
     assert 2 * once.evaluations < thrice.evaluations < 10_000
+
+
+@pytest.mark.parametrize("name", STOCHASTIC)
+def test_spends_its_budget_on_a_plateau(name):
+    problem = Bowl([0, 0], [9, 9])
+    problem.score = lambda points: Scores(np.zeros(len(points)), np.zeros(len(points)))
+    assert run(name, problem, 2000).evaluations == 2000
+
+
+def test_scipy_finds_the_peak_beside_a_plateau_of_bids():
+    plan = spinbid.plan(
+        *("hourly.solver=scipy-de", "commitment.solver=exact", "seed=2", "case.demand=[600]"),
+        *("case.bidding.energy.slope={min: 0, max: 5}", "case.bidding.reserve.slope=0.01"),
+        "case.unit.self_schedule_minimum=true",
+    )
+    assert plan.gap == pytest.approx(0, abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["pymoo-ga", "pymoo-de", "pymoo-pso"])
+def test_a_population_whose_distances_fit_no_memory_is_refused_at_once(name):
+    with pytest.raises(spinbid.InputError, match=r"population: must be .* 10000, got 100000"):
+        spinbid.plan("hourly.options.population=100000", solver=name, progress=pytest.fail)

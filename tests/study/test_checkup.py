@@ -82,3 +82,18 @@ def test_the_command_gives_the_verdict_as_its_exit_status(install, cli):
     assert (
         "population: must be a multiple of 2" in cli("check-solver", "rga", "population=3").stderr
     )
+
+
+def test_a_solver_that_quits_on_a_plateau_passes_with_a_remark(install):
+    install(
+        plugin("""
+def quits(search, rng, options):
+    points = rng.uniform(search.lower, search.upper, (50, len(search.lower)))
+    if np.ptp(search.evaluate(points).loss) > 0:
+        climb(search, rng, options)
+""")
+    )
+    checkup = spinbid.check_solver("quits")
+    assert checkup
+    assert "quit on a plateau, after 50 of 1,800" in checkup.checks[-1].cause
+    assert spinbid.check_solver("climb").checks[-1].cause is None

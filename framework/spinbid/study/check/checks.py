@@ -1,17 +1,22 @@
-"""What every solver must get right. A check returns the fault that it finds, or None."""
+"""What every solver must get right. A check returns a fault, a remark, or None."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from spinbid.errors import SolverError
 from spinbid.planning.config import Stage
 from spinbid.search.search import Result
 from spinbid.search.seeds import generator
-from spinbid.study.check.probes import Probe
+from spinbid.study.check.probes import Plateau, Probe
 
 _BUDGET, _LONG_BUDGET = 600, 5000
 _SEEDS, _LEVEL = 8, 0.001  # a solver that is no better than random passes once in a thousand
+
+
+class Remark(str):
+    """What a solver's author should know, though it breaks no rule."""
 
 
 def _solve(stage: Stage, probe: Probe, budget: int = _BUDGET, seed: int = 0) -> Result:
@@ -69,6 +74,19 @@ def bit_strings(stage: Stage) -> None:
         _solve(stage, Probe.bits(length))
 
 
+def plateau(stage: Stage) -> Remark | None:
+    try:
+        spent = _solve(stage, Plateau([0] * 4, [1] * 4), 3 * _BUDGET).evaluations
+    except SolverError as error:
+        return Remark(f"on a plateau, {error}")
+    if stage.solver.reference or spent > 2 * _BUDGET:
+        return None
+    return Remark(
+        f"quit on a plateau, after {spent:,} of {3 * _BUDGET:,} evaluations; "
+        "the best bid often lies beside one"
+    )
+
+
 def beats_random(stage: Stage) -> str | None:
     from scipy.stats import mannwhitneyu
 
@@ -97,4 +115,5 @@ CHECKS: dict[str, Callable[[Stage], str | None]] = {
     "nothing feasible": nothing_feasible,
     "bit strings": bit_strings,
     "beats random": beats_random,
+    "plateau": plateau,
 }

@@ -9,7 +9,7 @@ from spinbid.errors import SolverError
 from spinbid.planning.config import Stage
 from spinbid.results import Result
 from spinbid.search.search import OutOfBoundsError
-from spinbid.study.check.checks import CHECKS
+from spinbid.study.check.checks import CHECKS, Remark
 from spinbid.study.sandbox import Failure, Sandboxes, Task
 
 
@@ -17,7 +17,7 @@ from spinbid.study.sandbox import Failure, Sandboxes, Task
 class Check:
     name: str
     status: Literal["ok", "failed", "skipped"]  # skipped where another fault stood in the way
-    cause: str | None = None
+    cause: str | None = None  # of a failure; or a remark, on a check that passed
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class Checkup(Result):
         return self.passed
 
     def __repr__(self) -> str:
-        faults = [f"{check.name}: {check.cause}" for check in self.checks if check.cause]
-        return f"<Checkup of '{self.solver}': {'; '.join(faults) or 'passed'}>"
+        causes = [f"{check.name}: {check.cause}" for check in self.checks if check.cause]
+        return f"<Checkup of '{self.solver}': {'; '.join(['passed'] * self.passed + causes)}>"
 
 
 class _Fault(NamedTuple):
@@ -56,17 +56,18 @@ def check_up(stage: Stage, timeout: float) -> Checkup:
                 fault = _Fault(
                     "budget" if hung else name, fault.cause, fatal=hung or name == "runs"
                 )
-            if fault is None:
-                checks[name] = Check(name, "ok")
-            elif checks[fault.check].status != "failed":
+            if fault is None or isinstance(fault, Remark):
+                checks[name] = Check(name, "ok", fault and str(fault))
+                continue
+            if checks[fault.check].status != "failed":
                 checks[fault.check] = Check(fault.check, "failed", fault.cause)
-            if fault and fault.fatal:
+            if fault.fatal:
                 break
     passed = all(check.status == "ok" for check in checks.values())
     return Checkup(stage.solver.name, passed, tuple(checks.values()))
 
 
-def _check(name: str, stage: Stage) -> _Fault | None:
+def _check(name: str, stage: Stage) -> _Fault | Remark | None:
     try:
         cause = CHECKS[name](stage)
     except SolverError as error:
@@ -74,4 +75,4 @@ def _check(name: str, stage: Stage) -> _Fault | None:
         if isinstance(error, OutOfBoundsError):
             return _Fault("bounds", cause)
         return _Fault(name, cause, fatal=name == "runs")
-    return None if cause is None else _Fault(name, cause)
+    return cause if cause is None or isinstance(cause, Remark) else _Fault(name, cause)

@@ -37,3 +37,10 @@ class Probe:
         shares = (points - self.space.lower) / np.where(self._width > 0, self._width, 1)
         value = -((shares - self._centre) ** 2).sum(axis=1)
         return Scores(value, np.maximum(self._wall - shares[:, 0], 0))
+
+
+class Plateau(Probe):
+    """All points score the same, as most bids do for a unit that is held at its minimum."""
+
+    def score(self, points: Floats) -> Scores:
+        return Scores(np.zeros(len(points)), np.zeros(len(points)))
