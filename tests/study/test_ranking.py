@@ -1,7 +1,10 @@
+from itertools import combinations
 from math import comb, inf
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from spinbid.study.compare.ranking import duels, holm, places
 
@@ -50,3 +53,29 @@ def test_equal_solvers_seldom_show_a_difference_even_if_a_seed_is_lucky_on_all_c
         {name: rng.random(8) + 0.1 * rng.random((4, 8)) for name in "abc"} for _ in range(300)
     )
     assert np.mean([any(d.shown for d in duels(table)) for table in tables]) < 0.07
+
+
+def test_a_solver_that_is_always_on_the_optimum_beats_one_that_misses_7_of_25():
+    # All 7 misses fall to one side or the other in 2 × C(25, 7) of the C(50, 7) ways.
+    (duel,) = duels(gaps(a=[0] * 25, b=[0] * 18 + [0.01 * n for n in range(1, 8)]))
+    assert (duel.winner, duel.p_value) == ("a", pytest.approx(2 * comb(25, 7) / comb(50, 7)))
+
+
+@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 3)), min_size=1, max_size=5))
+def test_p_is_the_share_of_all_halvings_that_are_as_uneven(pairs):
+    one, other = zip(*pairs, strict=True)
+    pooled = one + other
+
+    def unevenness(chosen):
+        rest = [pooled[i] for i in range(len(pooled)) if i not in chosen]
+        return abs(sum(np.sign(pooled[i] - value) for i in chosen for value in rest))
+
+    halvings = [unevenness(chosen) for chosen in combinations(range(len(pooled)), len(one))]
+    (duel,) = duels(gaps(a=one, b=other))
+    assert duel.p_value == pytest.approx(np.mean(np.array(halvings) >= halvings[0]))
+
+
+@pytest.mark.parametrize("level", [0, 0.01])
+def test_near_gaps_tie_wherever_they_lie(level):
+    (duel,) = duels(gaps(a=[level + 4.9e-7] * 9, b=[level + 5.1e-7] * 9))
+    assert (duel.effect, duel.p_value) == (0.5, 1)

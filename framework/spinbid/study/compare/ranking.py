@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import combinations
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,9 @@ from scipy.stats import mannwhitneyu, rankdata
 from spinbid.search.problem import Floats
 from spinbid.study.compare.result import LEVEL
 
-PRECISION = 1e-6  # of the reference: smaller gaps are ties
+PRECISION = 1e-6  # of the reference: gaps that are this near tie
 
-_EXACT_UP_TO = 25  # seeds; the normal approximation is good beyond that
+_EXACT_UP_TO = 50  # seeds; the normal approximation is good beyond that
 
 
 class Duel(NamedTuple):
@@ -66,14 +67,39 @@ def _duel(one: str, other: str, gaps: Mapping[str, Floats]) -> Duel:
     Runs are ranked within each case, so that no case weighs more for its size.
     """
     seeds = gaps[one].shape[1]
-    pooled = np.round(np.maximum(np.hstack([gaps[one], gaps[other]]), 0) / PRECISION)
-    scores = rankdata(pooled, axis=1).sum(axis=0)
+    pooled = np.maximum(np.hstack([gaps[one], gaps[other]]), 0)
+    scores = np.sum([_ranks(case) for case in pooled], axis=0)
     first, second = scores[:seeds], scores[seeds:]
     effect = float(0.5 + (second.mean() - first.mean()) / (2 * seeds * len(pooled)))
     if (scores == scores[0]).all():
         p_value = 1.0
-    else:  # the exact law takes no account of ties, which errs on the safe side
-        method = "exact" if seeds <= _EXACT_UP_TO else "asymptotic"
-        p_value = float(mannwhitneyu(first, second, method=method).pvalue)
+    elif seeds <= _EXACT_UP_TO:
+        p_value = _permutation_p(scores)
+    else:
+        p_value = float(mannwhitneyu(first, second, method="asymptotic").pvalue)
     winner, loser = (one, other) if effect >= 0.5 else (other, one)
     return Duel(winner, loser, max(effect, 1 - effect), p_value)
+
+
+def _ranks(gaps: Floats) -> Floats:
+    """A gap ties with the next smaller one if that is near. Rounding would part 0.49 from 0.51."""
+    levels, level = np.unique(gaps, return_inverse=True)
+    group = np.append(0, np.cumsum(np.diff(levels) > PRECISION))
+    return np.asarray(rankdata(group[level]))
+
+
+def _permutation_p(scores: Floats) -> float:
+    """The share of all ways to halve the scores that part the halves as far as the given one does.
+
+    SciPy's exact test ignores ties, and its permutation test has to sample. So the ways are counted
+    by their sum of ranks, a score at a time. Of the 6 ways to take two of the ranks 1.5, 1.5, 3
+    and 4, one has the least sum and one the greatest, so [0, 0] against [5, 9] gives 2 / 6.
+    """
+    ranks = (2 * rankdata(scores)).astype(int)  # doubled, since a tie gives halves
+    half = len(ranks) // 2
+    lesser_sum = min(ranks[:half].sum(), ranks[half:].sum())
+    ways = np.zeros((half + 1, lesser_sum + 1))  # by the number of ranks taken, and their sum
+    ways[0, 0] = 1
+    for rank in ranks[ranks <= lesser_sum]:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    return min(2 * float(ways[half].sum()) / comb(len(ranks), half), 1.0)
