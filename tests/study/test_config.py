@@ -1,8 +1,14 @@
 import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
+import spinbid
 from cases import simple
+from spinbid.files.builtin import CONFIGS
 from spinbid.study.compare.config import load_study
 from spinbid.study.compare.trial import list_trials
 from toys import CLIMB
@@ -94,3 +100,21 @@ def test_bad_input_is_one_line(cli, word, message):
     result = cli("compare", word)
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert message in result.stderr
+
+
+def test_an_edit_to_the_core_makes_a_run_another(tmp_path):
+    copy = shutil.copytree(Path(spinbid.__file__).parent, tmp_path / "spinbid")
+    shutil.copytree(CONFIGS, copy / "configs", dirs_exist_ok=True)
+    script = """
+from spinbid.study.compare import config, trial
+print(trial.list_trials(config.load_study([], {}))[0].key)
+"""
+
+    def key():
+        return subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path)
+
+    before = key()
+    assert key() == before
+    with (copy / "market/period.py").open("a") as file:
+        file.write("TAX = 0.1\n")
+    assert key() != before

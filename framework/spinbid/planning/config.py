@@ -131,6 +131,10 @@ class Config:
         return len(self.window.slots) if self.window else self.case.periods
 
     @property
+    def solvers(self) -> tuple[str, str]:
+        return self.hourly.solver.name, self.commitment.solver.name
+
+    @property
     def has_reserve(self) -> bool:
         return self.past.has_reserve if self.past else self.case.reserve_requirement is not None
 

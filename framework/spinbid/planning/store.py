@@ -52,7 +52,7 @@ def save_plan(plan: Plan, config: Config, folder: Path) -> None:
         "risk": plain(config.risk),
         "offers": plain(config.offers),
         **{stage.name: _stage_keys(stage) for stage in stages},
-        "versions": versions(stage.solver.name for stage in stages),
+        "versions": versions(config.solvers),
         "case": _case_keys(config),
     }
     assert plan.steps

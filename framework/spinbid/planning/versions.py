@@ -1,7 +1,7 @@
 """The code on which a seeded run depends."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from hashlib import sha256
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -26,16 +26,29 @@ def changed_versions(saved: Mapping[str, str]) -> str:
     )
 
 
-def solver_version(solver: str) -> str:
-    """The plugin's version and a digest of its source, which authors edit between releases."""
-    plugin = installed().plugins[solver]
-    module = sys.modules[plugin.module.partition(".")[0]]
+def source_versions(solvers: Iterable[str]) -> dict[str, str]:
+    """Of spinbid and the solvers, with a digest of the source: people edit it between releases."""
+    found = {"spinbid": f"{_version('spinbid')}+{_source_digest('spinbid')}"}
+    for solver in solvers:
+        plugin = installed().plugins[solver]
+        source = _source_digest(plugin.module.partition(".")[0])
+        found[f"solver '{solver}'"] = f"{_version(distribution(plugin))}+{source}"
+    return found
+
+
+def code_versions(solvers: Collection[str]) -> dict[str, str]:
+    """Of all the code that a kept result depends on."""
+    return versions(solvers) | source_versions(solvers)
+
+
+def _source_digest(package: str) -> str:
+    module = sys.modules[package]
     if hasattr(module, "__path__"):
         files = sorted(file for folder in module.__path__ for file in Path(folder).rglob("*.py"))
     else:
         files = [Path(module.__file__ or "")]
     source = b"".join(file.read_bytes() for file in files if file.is_file())
-    return f"{_version(distribution(plugin))}+{sha256(source).hexdigest()[:12]}"
+    return sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:12]
 
 
 def _version(name: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from spinbid.errors import SolverError
 from spinbid.planning.config import Config
-from spinbid.planning.versions import solver_version, versions
+from spinbid.planning.versions import code_versions, source_versions
 from spinbid.study.compare.config import Entrant, Study, Venue, digest
 from spinbid.study.compare.outcome import Outcome, Reference
 from spinbid.study.sandbox import Task
@@ -17,8 +17,7 @@ class Trial:
     venue: Venue
     entrant: Entrant
     seed: int
-    code: dict[str, str]  # the version of each solver's plugin
-    libraries: dict[str, str]
+    code: dict[str, str]  # the versions of spinbid, the solvers and the libraries
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -28,8 +27,7 @@ class Trial:
             "seed": self.seed,
             "hourly": self.entrant.hourly.keys(),
             "commitment": self.entrant.commitment.keys(),
-            "solvers": self.code,
-            "versions": self.libraries,
+            "versions": self.code,
         }
 
     @cached_property
@@ -44,13 +42,12 @@ class Trial:
 
 
 def list_trials(study: Study) -> list[Trial]:
-    code, libraries = {}, {}
-    for entrant in study.entrants:
-        solvers = entrant.hourly.solver.name, entrant.commitment.solver.name
-        code[entrant.label] = {solver: solver_version(solver) for solver in solvers}
-        libraries[entrant.label] = versions(solvers)
+    code = {
+        entrant.label: code_versions([entrant.hourly.solver.name, entrant.commitment.solver.name])
+        for entrant in study.entrants
+    }
     return [
-        Trial(venue, entrant, seed, code[entrant.label], libraries[entrant.label])
+        Trial(venue, entrant, seed, code[entrant.label])
         for venue in study.venues
         for entrant in study.entrants
         for seed in study.seeds
@@ -79,7 +76,7 @@ def _reference(config: Config) -> Reference:
 def _run(config: Config, reference: Reference, code: dict[str, str]) -> Outcome:
     from spinbid.study.compare.measure import measure
 
-    for solver, expected in code.items():
-        if (found := solver_version(solver)) != expected:
-            raise SolverError(f"solver '{solver}' is version {found} on a worker, not {expected}")
+    for name, found in source_versions(config.solvers).items():
+        if found != code[name]:
+            raise SolverError(f"{name} is version {found} on a worker, not {code[name]}")
     return measure(config, reference)
