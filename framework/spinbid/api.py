@@ -14,7 +14,8 @@ from spinbid.data.reports import Fitted, Imported
 from spinbid.errors import InputError, quote
 from spinbid.files.builtin import builtin
 from spinbid.files.document import Document
-from spinbid.files.text import check_replaceable, read_text, write_files
+from spinbid.files.output import check_replaceable, write_files
+from spinbid.files.text import read_text
 from spinbid.planning.config import Config, Stage, find_solver, load_config, read_options
 from spinbid.planning.layers import Source
 from spinbid.planning.plan import Frontier, Plan, Rebid
@@ -75,7 +76,7 @@ def _planned(
     make: "Callable[[Day], Plan]", config: Config, out: PathLike | None, progress: Progress
 ) -> Plan:
     from spinbid.planning.day import Day
-    from spinbid.planning.store import check_folder, save_plan
+    from spinbid.planning.store import check_folder, plan_files
     from spinbid.planning.survey import surveyed
 
     if out is None:
@@ -84,8 +85,7 @@ def _planned(
     reports.check_report(Path(out))
     day = Day.of(config, progress)
     result = surveyed(day, make(day))
-    save_plan(result, config, Path(out))
-    reports.write_report(Path(out), result)
+    write_files(Path(out), plan_files(result, config) | reports.report_file(result))
     return result
 
 
@@ -160,9 +160,8 @@ def compare(
     elif save_baseline is not None:
         warnings.append(f"{save_baseline} was not saved, because the comparison did not pass")
     comparison = replace(comparison, warnings=tuple(warnings))
-    if store and out is not None:
-        store.publish(comparison_files(comparison))
-        reports.write_report(Path(out), comparison)
+    if store:
+        store.publish(comparison_files(comparison) | reports.report_file(comparison))
     return comparison
 
 
@@ -178,8 +177,7 @@ def backtest(
         reports.check_report(Path(out))
     result = run_backtest(replay, progress)
     if out is not None:
-        write_files(Path(out), backtest_files(result))
-        reports.write_report(Path(out), result)
+        write_files(Path(out), backtest_files(result) | reports.report_file(result))
     return result
 
 
@@ -233,18 +231,16 @@ def write_report(
 
     `period` is the one whose offer a plan shows. With `images`, each figure gets a file too.
     """
-    from spinbid.report.figures import image
+    from spinbid.report.figures import image_files
 
     if images not in (None, "svg", "png"):
         raise InputError(f"images: must be svg or png, got {quote(images)}")
     result = reports.load_result(Path(out))
     reports.check_report(Path(out))
-    written = [reports.write_report(Path(out), result, period)]
+    written = write_files(Path(out), reports.report_file(result, period))
     if images:
-        drawn = figures(result, period=period).items()
-        written += write_files(
-            Path(out, "figures"), {f"{name}.{images}": image(f, images) for name, f in drawn}
-        )
+        drawn = figures(result, period=period)
+        written += write_files(Path(out, "figures"), image_files(drawn, images))
     return written
 
 

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -59,7 +60,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of the
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"spinbid {version('spinbid')}")
+        _print(f"spinbid {version('spinbid')}")
         raise typer.Exit
 
 
@@ -171,7 +172,7 @@ def check_solver(
         pairs = (word.partition("=") for word in options or ())
         given = {key: parse_value(text, f"option {quote(key)}").data for key, _, text in pairs}
         result = api.check_solver(name, given, timeout=timeout)
-    print(result.to_json() if as_json else format_checkup(result), flush=True)
+    _print(result.to_json() if as_json else format_checkup(result))
     _warn(installed().faults)
     raise typer.Exit(0 if result.passed else 1)
 
@@ -198,7 +199,7 @@ def import_system(
         text = (
             f"{text}\n\nWrote {out}. Run: spinbid plan case={out}" if out else result.case.rstrip()
         )
-    print(result.to_json() if as_json else text)
+    _print(result.to_json() if as_json else text)
 
 
 @app.command()
@@ -221,7 +222,7 @@ def fit(
     with _reporting():
         result = api.fit(*sources, out=out, **({"own": own} if own else {}))
     done = f"Wrote {out}. In a case, set rivals: {out}" if out else "Save them with --out FILE.yaml"
-    print(result.to_json() if as_json else f"{format_fitted(result)}\n\n{done}")
+    _print(result.to_json() if as_json else f"{format_fitted(result)}\n\n{done}")
 
 
 @app.command()
@@ -237,7 +238,7 @@ def report(
     """Build report.html anew from stored results."""
     with _reporting():
         written = api.write_report(folder, period=period, images=images)
-    print("\n".join(f"Wrote {path}" for path in written))
+    _print("\n".join(f"Wrote {path}" for path in written))
 
 
 @app.command()
@@ -246,7 +247,7 @@ def solvers(as_json: AsJson = False) -> None:
     with _reporting():
         found = api.solvers()
     listed = [{"name": solver.name, "summary": solver.summary} for solver in found]
-    print(json.dumps({"format": FORMAT, "solvers": listed}) if as_json else format_solvers(found))
+    _print(json.dumps({"format": FORMAT, "solvers": listed}) if as_json else format_solvers(found))
     _warn(installed().faults)
 
 
@@ -255,15 +256,28 @@ def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = 
     """Write a commented case and config to edit."""
     with _reporting():
         case, config = api.init(folder)
-    print(f"Wrote {case} and {config}. Edit them, then run: spinbid plan {config}")
+    _print(f"Wrote {case} and {config}. Edit them, then run: spinbid plan {config}")
 
 
 def _show(make: Callable[..., Shown], as_text: Callable[[Shown], str], as_json: bool) -> Shown:
     with _reporting(), _progress_bar() as progress:
         result: Shown = make(progress=progress)
-    print(result.to_json() if as_json else as_text(result), flush=True)
+    _print(result.to_json() if as_json else as_text(result))
     _warn([*result.warnings, *installed().faults])
     return result
+
+
+def _print(text: str) -> None:
+    """A result that cannot be written, as to a full disk, is an error like any other."""
+    with _reporting_errors():
+        try:
+            print(text, flush=True)
+        except BrokenPipeError:
+            raise  # the reader has seen enough, and the command ends in silence
+        except OSError as error:
+            # What is left in the buffer would fail again as Python exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise InputError(f"standard output: cannot be written: {error.strerror}") from None
 
 
 def _warn(messages: Iterable[str]) -> None:
@@ -273,12 +287,17 @@ def _warn(messages: Iterable[str]) -> None:
 
 @contextmanager
 def _reporting() -> Iterator[None]:
-    """Turn an error into one line and an exit status, and keep plugins' prints out of results."""
+    """Show errors and warnings as single lines, and keep plugins' prints out of results."""
+    with _reporting_errors(), redirect_stdout(sys.stderr), warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = lambda message, *_: _warn([str(message)])
+        yield
+
+
+@contextmanager
+def _reporting_errors() -> Iterator[None]:
     try:
-        with redirect_stdout(sys.stderr), warnings.catch_warnings():
-            warnings.simplefilter("default", InputWarning)
-            warnings.showwarning = lambda message, *_: _warn([str(message)])
-            yield
+        yield
     except SpinbidError as error:
         print(f"error: {error}", file=sys.stderr)
         raise typer.Exit(2 if isinstance(error, InputError) else 1) from None

@@ -3,6 +3,12 @@
 import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+from unicodedata import category
+
+BACKSLASHES = (
+    "between double quotes a backslash begins an escape, so write a Windows path with forward "
+    "slashes or in single quotes"
+)
 
 
 class SpinbidError(Exception):
@@ -38,6 +44,18 @@ def suggest(mistyped: str, valid: Iterable[str]) -> str:
     if close := get_close_matches(mistyped.lower(), lowered := {w.lower(): w for w in words}, n=1):
         return f"did you mean '{lowered[close[0]]}'?"
     return f"choose from {', '.join(words)}"
+
+
+def path_error(path: object, cause: str) -> InputError:
+    """A path with a tab or a line break in it was most likely `"C:\\temp\\new.yaml"` in YAML."""
+    if not any(map(_is_escaped, text := str(path))):
+        return InputError(f"{text}: {cause}")
+    shown = "".join(repr(char)[1:-1] if _is_escaped(char) else char for char in text)
+    return InputError(f"{shown}: {cause}; {BACKSLASHES}")
+
+
+def _is_escaped(char: str) -> bool:
+    return category(char) in ("Cc", "Zl", "Zp")
 
 
 def quote(value: object) -> str:

@@ -1,5 +1,6 @@
 import json
 import os
+from itertools import count
 from pathlib import Path
 
 import numpy
@@ -8,6 +9,7 @@ import yaml
 
 import spinbid
 from cases import simple
+from spinbid.files.output import write_files
 
 FORMAT_1 = Path(__file__).parent / "format-1"
 QUICK = "hourly.budget=300", "commitment.budget=300"
@@ -62,16 +64,47 @@ def test_a_folder_that_cannot_be_written_fails_before_the_work(tmp_path):
         spinbid.plan(out=tmp_path / "file/out", progress=pytest.fail)
 
 
-def test_a_full_disk_leaves_the_earlier_run_whole(tmp_path, monkeypatch):
-    spinbid.plan(*QUICK, case=simple(), out=tmp_path)
-    before = {path: path.read_text() for path in tmp_path.iterdir()}
-    room = iter([True, True, False])
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda n, out: spinbid.plan(*QUICK, case=simple(demand=300 + n), out=out),
+        lambda n, out: spinbid.backtest(
+            f"backtest.start=2025-05-{25 - n}", solver="exact", out=out
+        ),
+        lambda n, out: spinbid.compare(*QUICK, "compare.seeds=1", case=simple(), seed=n, out=out),
+    ],
+    ids=["plan", "backtest", "compare"],
+)
+def test_no_room_for_the_report_leaves_the_earlier_run_whole(tmp_path, monkeypatch, run):
+    def files():
+        return {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()}
 
     def fsync(descriptor):
-        if not next(room):
+        if any(tmp_path.glob(".report.html*")):
             raise OSError(28, "No space left on device")
 
+    run(0, tmp_path)
+    before = files()
     monkeypatch.setattr(os, "fsync", fsync)
     with pytest.raises(spinbid.InputError, match="No space left"):
-        spinbid.plan(*QUICK, case=simple(demand=400), out=tmp_path)
-    assert {path: path.read_text() for path in tmp_path.iterdir()} == before
+        run(1, tmp_path)
+    assert files() == before
+
+
+@pytest.mark.parametrize("step", ["fsync", "replace"])
+@pytest.mark.parametrize("turn", [1, 7, 10])
+def test_a_failure_at_any_step_leaves_the_earlier_files(tmp_path, monkeypatch, step, turn):
+    names = [f"{number}.txt" for number in range(10)]
+    write_files(tmp_path, dict.fromkeys(names[:6], "old"))
+    real, calls = getattr(os, step), count(1)
+
+    def fail(*arguments):
+        if next(calls) == turn:
+            raise OSError(28, "No space left on device")
+        return real(*arguments)
+
+    monkeypatch.setattr(os, step, fail)
+    with pytest.raises(spinbid.InputError, match="No space left"):
+        write_files(tmp_path, dict.fromkeys(names, "new"))
+    left = {path.name: path.read_text() for path in tmp_path.iterdir()}
+    assert left == dict.fromkeys(names[:6], "old")

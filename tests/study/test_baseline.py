@@ -1,10 +1,11 @@
+import json
 import shutil
 from pathlib import Path
 
 import pytest
 
 from paper import HOURS
-from spinbid.study.compare.store import _Run
+from spinbid.study.compare.outcome import Outcome
 from toys import CLIMB
 
 SAVED = Path(__file__).parent / "format-1"
@@ -41,7 +42,7 @@ def test_a_baseline_and_a_store_of_format_1_open(cli):
         "warning: 'random' on 'wen-david' is not in the baseline, and was not checked\n"
     )
     best = HOURS[6].best_profit + HOURS[8].best_profit  # the paper's hours of 490 and 700 MW
-    profits = [_Run.model_validate_json(run.read_text()).outcome.profit("day") for run in runs]
+    profits = [Outcome(**json.loads(run.read_text())["outcome"]).profit("day") for run in runs]
     assert profits == pytest.approx([best] * 2, abs=0.01)
 
 

@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +15,7 @@ import pytest
 
 import spinbid
 from cases import simple
+from spinbid.study.compare.store import Store
 from spinbid.study.sandbox import Sandboxes, Task
 from spinbid.threads import thread_count
 from toys import plugin
@@ -33,6 +34,12 @@ def logged(search, rng, options):
     climb(search, rng, options)
 """)
 LOGGED_RUN = *SMALL, "case.demand=[700]", "compare.solvers=logged", "compare.seeds=6"
+IMPATIENT = """
+from spinbid.cli import app
+from spinbid.study.compare import cluster
+cluster._NEXT_WORKER_SECONDS = 1
+app()
+"""
 
 
 def rows(comparison):
@@ -181,3 +188,53 @@ def test_a_folder_with_other_peoples_files_is_refused(cli):
     Path("runs.csv").write_text("mine")
     result = cli("compare", "--out", ".")
     assert (result.exit_code, Path("runs.csv").read_text()) == (2, "mine")
+
+
+@pytest.mark.parametrize(
+    "text", ["", '{"format": 1, "ki', "\0" * 42], ids=["empty", "cut", "zeros"]
+)
+def test_a_store_whose_mark_is_cut_short_is_mended(tmp_path, text):
+    (tmp_path / "store.json").write_text(text)
+    assert "is mended" in Store(tmp_path).warnings[0]
+    assert Store(tmp_path).warnings == []
+
+
+def test_any_other_damage_to_the_mark_names_the_remedy(tmp_path):
+    (tmp_path / "store.json").write_text("mine")
+    with pytest.raises(spinbid.InputError, match=r"another folder, or empty store\.json"):
+        Store(tmp_path)
+    assert (tmp_path / "store.json").read_text() == "mine"
+
+
+@pytest.mark.parametrize("victim", ["worker", "scheduler"])
+def test_a_lost_cluster_is_one_message_and_keeps_the_finished_runs(log, tmp_path, victim):
+    pytest.importorskip("distributed")
+    out, file = tmp_path / "out", tmp_path / "scheduler.json"
+    (tmp_path / "log.hold").touch()
+
+    with ExitStack() as running:
+
+        def start(*words, stderr=subprocess.DEVNULL):
+            process = subprocess.Popen([sys.executable, *words], stderr=stderr, text=True)
+            running.enter_context(process)
+            running.callback(process.kill)
+            return process
+
+        def dask(role, *words):
+            local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+            return start("-m", "dask", role, *local, "--scheduler-file", file, *words)
+
+        cluster = {"scheduler": dask("scheduler", "--port", "0")}
+        cluster["worker"] = dask("worker", "--no-nanny", "--nthreads", "1")
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        words = "compare", *LOGGED_RUN, f"compare.scheduler={address}", "--out", out
+        client = start("-c", IMPATIENT, *words, stderr=subprocess.PIPE)
+        wait_for(lambda: len(log()) == 4 and len(list(out.glob("runs/*.json"))) == 3)
+        cluster[victim].kill()
+        error = client.communicate(timeout=100)[1]
+
+    assert (client.returncode, error.count("\n")) == (2, 1), error
+    assert f"the Dask cluster at {address} lost" in error
+    assert {path.name for path in out.iterdir()} == {"runs", "store.json"}
+    assert len(list(out.glob("runs/*.json"))) == 3

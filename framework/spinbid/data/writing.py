@@ -9,7 +9,8 @@ from typing import Any
 import yaml
 
 from spinbid.errors import InputError
-from spinbid.files.text import check_writable, read_text, write_files
+from spinbid.files.output import check_writable, write_files
+from spinbid.files.text import read_text
 
 _SEAL = "# Written by spinbid, which replaces this file only while it is unedited: "
 

@@ -1,17 +1,15 @@
-"""Read and write whole text files."""
+"""Read whole text files, whatever their encoding."""
 
 import codecs
 import gzip
 import io
-import os
 import re
-import tempfile
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from spinbid.errors import InputError
+from spinbid.errors import InputError, path_error
 
 MAX_BYTES = 64 * 2**20
 
@@ -33,7 +31,7 @@ def read_bytes(path: Path) -> bytes:
             raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(MAX_BYTES + 1)
     except (OSError, EOFError, ValueError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read: {cause}") from None
+        raise path_error(path, f"cannot be read: {cause}") from None
     if len(raw) > MAX_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 2**20} MiB")
     return raw
@@ -90,44 +88,3 @@ def _encoding(raw: bytes) -> str:
     if raw[:2].count(0) == 1:  # an ASCII character in unmarked UTF-16
         return "utf-16-be" if raw[0] == 0 else "utf-16-le"
     return "utf-8-sig"
-
-
-def check_writable(folder: Path) -> None:
-    """Try the folder, or the nearest one above it that exists, and leave nothing behind."""
-    try:
-        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise _unwritable(folder, error) from None
-
-
-def check_replaceable(folder: Path, names: Sequence[str], mark: str) -> None:
-    """Only an earlier run's files may be replaced. The first one of those begins with `mark`."""
-    check_writable(folder)
-    present = [folder / name for name in names if (folder / name).exists()]
-    if present and not read_text(present[0]).startswith(mark):
-        raise InputError(f"{present[0]}: was not saved by spinbid; choose another output folder")
-
-
-def write_files(folder: Path, texts: Mapping[str, str | bytes]) -> list[Path]:
-    """Write each named text whole. No old file is replaced until all new ones are on disk."""
-    drafts = {name: folder / f".{name}.{os.getpid()}.tmp" for name in texts}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            for name, draft in drafts.items():
-                with draft.open("wb") as file:
-                    text = texts[name]
-                    file.write(text.encode(errors="replace") if isinstance(text, str) else text)
-                    file.flush()
-                    os.fsync(file.fileno())
-            return [draft.replace(folder / name) for name, draft in drafts.items()]
-        finally:
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise _unwritable(folder, error) from None
-
-
-def _unwritable(folder: Path, error: OSError) -> InputError:
-    return InputError(f"{folder}: cannot be written: {error.strerror}")

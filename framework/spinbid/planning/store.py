@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from spinbid.files.output import check_replaceable, write_files
 from spinbid.files.table import format_records
-from spinbid.files.text import check_replaceable, write_files
 from spinbid.files.yaml_text import dump_yaml
 from spinbid.planning.bids import format_bids, format_reserve_bids
 from spinbid.planning.config import Config, Stage
@@ -39,7 +39,7 @@ def saved_rebid(make: Callable[[], Rebid], out: str | PathLike[str] | None) -> R
     return rebid
 
 
-def save_plan(plan: Plan, config: Config, folder: Path) -> None:
+def plan_files(plan: Plan, config: Config) -> dict[str, str]:
     stages = (config.hourly, config.commitment)
     resolved = {
         "format": FORMAT,
@@ -57,7 +57,7 @@ def save_plan(plan: Plan, config: Config, folder: Path) -> None:
     }
     assert plan.steps
     assert plan.survey
-    texts = {
+    return {
         _CONFIG: _HEADER + dump_yaml(resolved),
         _BIDS: format_bids(plan),
         _PLAN: plan.to_json() + "\n",
@@ -65,7 +65,6 @@ def save_plan(plan: Plan, config: Config, folder: Path) -> None:
         _STEPS[1]: plan.steps.to_json() + "\n",
         _SURVEY: plan.survey.to_json() + "\n",
     }
-    write_files(folder, texts)
 
 
 def _case_keys(config: Config) -> dict[str, Any]:

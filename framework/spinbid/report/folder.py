@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from spinbid.errors import InputError
-from spinbid.files.text import check_replaceable, write_files
+from spinbid.files.output import check_replaceable
 from spinbid.planning.plan import Plan, StepOffers, Survey
 from spinbid.study.backtest.result import Backtest
 from spinbid.study.compare.result import Comparison
@@ -26,10 +26,11 @@ def check_report(folder: Path) -> None:
     check_replaceable(folder, [REPORT], _MARK)
 
 
-def write_report(folder: Path, result: Reported, period: int | None = None) -> Path:
+def report_file(result: Reported, period: int | None = None) -> dict[str, str]:
+    """By its name, to be written together with the result's other files."""
     from spinbid.report.html import render
 
-    return write_files(folder, {REPORT: render(result, period)})[0]
+    return {REPORT: render(result, period)}
 
 
 def load_result(folder: Path) -> Reported:

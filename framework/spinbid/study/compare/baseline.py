@@ -7,11 +7,12 @@ from statistics import fmean
 from typing import NamedTuple
 
 from spinbid.errors import InputError
-from spinbid.files.text import check_writable, write_files
-from spinbid.study.compare.config import Study, digest
+from spinbid.files.output import check_writable, write_files
+from spinbid.study.compare.config import Study
 from spinbid.study.compare.outcome import PARTS, Outcome, Part
 from spinbid.study.compare.result import Regression
 from spinbid.study.compare.runner import Finished
+from spinbid.study.shelf import digest
 from spinbid.validation import FORMAT, Schema, Stored, read_stored
 
 _KIND = "baseline"

@@ -1,11 +1,9 @@
 """The `compare` keys: who runs on which cases, how often, and where."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from hashlib import sha256
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -14,6 +12,7 @@ from spinbid.files.document import Document, Key
 from spinbid.planning.config import Config, Stage, find_solver, read_options
 from spinbid.planning.layers import STAGES, Layers, Source
 from spinbid.sources import Text
+from spinbid.study.shelf import digest
 from spinbid.validation import OneOrMany, Schema, plain, validate
 
 MAX_RUNS = 100_000
@@ -101,10 +100,6 @@ class Study:
     settings: Settings
     document: Document  # for messages that point into the settings
     warnings: tuple[str, ...]
-
-
-def digest(value: Any) -> str:
-    return sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:24]
 
 
 def load_study(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Study:

@@ -22,7 +22,9 @@ def run_study(study: Study, store: Store | None, progress: Progress) -> list[Fin
     trials = list_trials(study)
     distinct = {trial.key: trial for trial in trials}  # two labels may stand for the same run
     results: dict[str, Outcome | Failure] = {
-        key: kept for key, trial in distinct.items() if store and (kept := store.load(trial))
+        key: kept
+        for key, trial in distinct.items()
+        if store and (kept := store.load(trial.identity))
     }
     if missing := [trial for key, trial in distinct.items() if key not in results]:
         with open_workers(study) as workers:
@@ -30,7 +32,7 @@ def run_study(study: Study, store: Store | None, progress: Progress) -> list[Fin
             progress("Running solvers", len(results), len(distinct))
             for trial, result in _runs(missing, references, workers, study.settings.timeout):
                 if store and isinstance(result, Outcome):
-                    store.keep(trial, result)
+                    store.keep(trial.identity, result)
                 results[trial.key] = result
                 progress("Running solvers", len(results), len(distinct))
     return [Finished(trial, results[trial.key]) for trial in trials]

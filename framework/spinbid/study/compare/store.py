@@ -5,57 +5,48 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from spinbid.errors import InputError
-from spinbid.files.text import check_writable, read_text, write_files
+from spinbid.files.output import check_writable, write_files
+from spinbid.files.text import read_bytes
 from spinbid.study.compare.outcome import Outcome
-from spinbid.study.compare.trial import Trial
-from spinbid.validation import FORMAT, Format, Schema, Stored, read_stored
+from spinbid.study.shelf import Shelf
+from spinbid.validation import FORMAT, Stored, read_stored
 
 _RESULTS = ("comparison.json", "runs.csv", "summary.csv", "pairs.csv", "curves.csv", "summary.md")
 
 _MARK, _RUNS, _KIND = "store.json", "runs", "comparison store"
+_MARK_TEXT = json.dumps({"format": FORMAT, "kind": _KIND})
 
 
-class _Run(Schema):
-    format: Format
-    identity: dict[str, Any]
-    outcome: Outcome
-
-
-class Store:
-    """Runs are filed under a digest of all that they depend on, so a stale one is never found."""
-
+class Store(Shelf[Outcome]):
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self.warnings: list[str] = []
+        super().__init__(folder / _RUNS, Outcome)
+        self._mark = folder / _MARK
         check_writable(folder)
-        if (folder / _MARK).exists():
-            read_stored(Stored, folder / _MARK, _KIND)
+        if self._mark.exists():
+            self._check_mark()
         elif foreign := [folder / name for name in (_RUNS, *_RESULTS) if (folder / name).exists()]:
             raise InputError(f"{foreign[0]}: was not saved by spinbid; choose another folder")
 
-    def load(self, trial: Trial) -> Outcome | None:
-        path = self._folder / _RUNS / f"{trial.key}.json"
-        if not path.exists():
-            return None
-        try:
-            return _Run.model_validate_json(read_text(path)).outcome
-        except (InputError, ValidationError):
-            self.warnings.append(f"{path} was damaged, so its run was repeated")
-            return None
-
-    def keep(self, trial: Trial, outcome: Outcome) -> None:
-        self._mark()
-        run = {"format": FORMAT, "identity": trial.identity, "outcome": outcome.model_dump()}
-        write_files(self._folder / _RUNS, {f"{trial.key}.json": json.dumps(run)})
+    def keep(self, identity: dict[str, Any], piece: Outcome) -> None:
+        if not self._mark.exists():
+            self._write_mark()
+        super().keep(identity, piece)
 
     def publish(self, results: Mapping[str, str]) -> None:
-        self._mark()
-        write_files(self._folder, results)
+        self._write_mark()
+        write_files(self._mark.parent, results)
 
-    def _mark(self) -> None:
-        if not (self._folder / _MARK).exists():
-            mark = {"format": FORMAT, "kind": _KIND}
-            write_files(self._folder, {_MARK: json.dumps(mark) + "\n"})
+    def _write_mark(self) -> None:
+        write_files(self._mark.parent, {_MARK: _MARK_TEXT + "\n"})
+
+    def _check_mark(self) -> None:
+        found = read_bytes(self._mark).rstrip(b"\0")  # a crash may leave zeros in a file's place
+        if _MARK_TEXT.encode()[:-1].startswith(found):
+            self.warnings.append(f"{self._mark} was cut short, and is mended")
+            self._write_mark()
+        try:
+            read_stored(Stored, self._mark, _KIND)
+        except InputError as error:
+            remedy = f"choose another folder, or empty {_MARK} if it is spinbid's and is damaged"
+            raise InputError(f"{error}; {remedy}") from None

@@ -7,9 +7,10 @@ from typing import Any
 from spinbid.errors import SolverError
 from spinbid.planning.config import Config
 from spinbid.planning.versions import code_versions, source_versions
-from spinbid.study.compare.config import Entrant, Study, Venue, digest
+from spinbid.study.compare.config import Entrant, Study, Venue
 from spinbid.study.compare.outcome import Outcome, Reference
 from spinbid.study.sandbox import Task
+from spinbid.study.shelf import digest
 
 
 @dataclass(frozen=True)
