@@ -77,3 +77,42 @@ def test_a_terminal_shows_progress():
     result = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
     assert "Sampling rivals" in result.stderr
     assert json.loads(result.stdout)["periods"][0]["running"]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no full device")
+def test_a_result_that_cannot_be_printed_is_one_line():
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "spinbid", "solvers"]
+        result = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    message = "error: standard output: cannot be written: No space left on device\n"
+    assert (result.returncode, result.stderr) == (2, message)
+
+
+@pytest.mark.parametrize(
+    ("word", "typed", "number"),
+    [
+        ("case.demand={}", "400,580,750", "400580750"),
+        ("case.demand={}", "400,58", "400.58"),
+        ("case.unit.capacity={}", "60,80", "60.8"),
+        ("case.unit={{capacity: {}}}", "60,80", "60.8"),
+    ],
+)
+def test_a_comma_in_a_number_gets_a_warning(cli, word, typed, number):
+    result = cli("plan", "case.demand=600", word.format(typed), "case.price_cap=99", "solver=exact")
+    assert result.exit_code == 0
+    assert f"{typed} is read as the one number {number}; write a list as [{typed}]" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r'case: "C:\temp\new.yaml"',
+        r'case: "C:\Users\me\case.yaml"',
+        r'case.demand: {file: "D:\tables\a.csv", column: MW}',
+    ],
+)
+def test_a_windows_path_in_double_quotes_gets_a_hint(cli, text):
+    Path("run.yaml").write_text(text)
+    error = cli("plan", "run.yaml").stderr.removesuffix("\n")
+    assert error.isprintable()
+    assert "a backslash begins an escape" in error

@@ -74,11 +74,14 @@ def number(value: object, low: float = 0, high: float = LARGEST) -> float:
         result = float(_plain_number(value))
     except ValueError:
         if numbers.is_ambiguous(text := str(value)):
-            either = f"write {text.replace(',', '.')} or {text.replace(',', '')}"
+            either = (
+                f"write {text.replace(',', '.')} or {text.replace(',', '')}, or a list as [{text}]"
+            )
             raise ValueError(
                 f"the comma in {text!r} may mark decimals or thousands; {either}"
             ) from None
-        raise ValueError(f"must be a number, got {quote(value)}") from None
+        brackets = "; a list needs brackets" * ("," in text and isinstance(value, str))
+        raise ValueError(f"must be a number, got {quote(value)}{brackets}") from None
     if low <= result <= high:
         return result + 0.0  # no negative zero
     if result != result:

@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import spinbid
+from faults import FAULTS
 from public_data import SHARED, needs_shared
 
 MATPOWER = """function mpc = small
@@ -180,3 +182,16 @@ def test_public_systems_import_and_plan(file, tmp_path):
         plan = spinbid.plan("scenarios.fresh_draws=16", case=tmp_path / "case.yaml", solver="exact")
         assert all(period.running for period in plan.periods) or not unit.must_run
         assert max(p.energy.award + p.reserve.award for p in plan.periods) <= unit.capacity + 1e-6
+
+
+def test_a_file_on_another_drive_keeps_its_absolute_path(tmp_path, monkeypatch):
+    def relpath(*paths):
+        raise ValueError("path is on mount 'C:', start on mount 'D:'")
+
+    monkeypatch.chdir(tmp_path)
+    Path("load.csv").write_text("MW\n100\n")
+    with monkeypatch.context() as windows:
+        windows.setattr(os.path, "relpath", relpath)
+        demand = "demand={file: load.csv, column: MW}"
+        imported = spinbid.import_system(FAULTS / "tables/isolated.m", demand, unit="gen1")
+    assert yaml.safe_load(imported.case)["demand"]["file"] == str(tmp_path / "load.csv")

@@ -122,3 +122,17 @@ def test_any_overrides_load_or_give_one_line(words):
     except InputError as error:
         message = str(error)
     assert len(message.split("\n")) == 1
+
+
+def test_a_part_of_an_omegaconf_config_is_resolved_against_its_own_root():
+    rival = {"name": "${n}", "energy": {"intercept": 1, "slope": 1, "max": "${n}"}}
+    run = {
+        "hourly": {"budget": "${n}"},
+        "commitment": {"budget": "${hourly.budget}"},
+        "case": {"base": "wen-david", "demand": ["${n}", 400], "rivals": [rival]},
+    }
+    root = OmegaConf.create({"n": 300, "run": run})
+    for config in (load_config([root.run], {}), load_config([], dict(root.run))):
+        assert (config.hourly.budget, config.commitment.budget) == (300, 300)
+        (rival,) = config.case.rivals
+        assert (config.case.demand, rival.energy.max, rival.name) == ((300, 400), 300, "${n}")

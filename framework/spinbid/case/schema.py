@@ -95,7 +95,9 @@ class _Minutes(Schema):
 
 
 def read_case(document: Document) -> tuple[Case, Past | None]:
-    if isinstance(demand := document.data.get("demand"), str) and numbers.marks(demand) == {","}:
+    demand = document.data.get("demand")
+    is_override = document.place(("demand",)).startswith("override")  # which has had a warning
+    if isinstance(demand, str) and numbers.marks(demand) == {","} and not is_override:
         raise document.error(("demand",), f"write a list as [{demand}], and a number with a point")
     document = resolved(document)
     data, past = expanded(document), None

@@ -56,13 +56,18 @@ def import_case(path: Path, changes: Sequence[str], name: str | None, out: Path 
     read_case(case)
 
     folder = out.parent if out else Path()
-    case = with_paths(
-        case, lambda file: file if Path(file).is_absolute() else os.path.relpath(file, folder)
-    )
+    case = with_paths(case, lambda file: _seen_from(folder, file))
     text = commented_yaml([f"Unit {ours.name} of {path.name}.", *notes], case.data)
     if out:
         write_sealed(out, text)
     return Imported(_list_units(system), ours.name, tuple(notes), text)
+
+
+def _seen_from(folder: Path, file: str) -> str:
+    try:
+        return file if Path(file).is_absolute() else os.path.relpath(file, folder)
+    except ValueError:  # no relative path leads to another Windows drive
+        return str(Path(file).resolve())
 
 
 def read_system(path: Path) -> System:

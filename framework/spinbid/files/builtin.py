@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from spinbid.errors import InputError, suggest
+from spinbid.errors import path_error, suggest
 from spinbid.files.document import Document
 from spinbid.files.yaml_text import read_yaml
 
@@ -28,7 +28,7 @@ def locate(name: str, *folders: str, beside: Path = Path()) -> tuple[Path, str]:
     if missing and name.lower() in known:
         return locate(name.lower(), *folders)
     if missing:
-        raise InputError(f"{path}: is neither a file nor a built-in name; {suggest(name, known)}")
+        raise path_error(path, f"is neither a file nor a built-in name; {suggest(name, known)}")
     return path, name if name in known else str(path)
 
 

@@ -11,8 +11,10 @@ from typing import Any
 
 import yaml
 
-from spinbid.errors import InputError, warn
+from spinbid.errors import BACKSLASHES, InputError, warn
+from spinbid.files import numbers
 from spinbid.files.document import Document, Key
+from spinbid.files.table import tidy
 from spinbid.files.text import decodings, read_bytes
 
 MAX_DEPTH = 32
@@ -58,9 +60,23 @@ def parse_yaml(text: str, source: str, under: Key = ()) -> Document:
 def parse_value(text: str, source: str) -> Document:
     """Read the value of an override. Only brackets and quotes are YAML; all else is plain text."""
     text = text.strip()
+    value: Any = None if text in _NULLS else text
     if text.startswith(("[", "{", '"', "'")):
-        return Document(parse_yaml(text, source, ("options",)).data, source)  # keys as typed
-    return Document(None if text in _NULLS else text, source)
+        value = parse_yaml(text, source, ("options",)).data  # keys as typed
+    _warn_of_commas(value, source)
+    return Document(value, source)
+
+
+def _warn_of_commas(value: Any, source: str) -> None:
+    """On a command line, `60,80` is more often a list without its brackets than a number."""
+    if isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            _warn_of_commas(inner, source)
+    elif value and "," in value and len(marks := numbers.marks(text := tidy(value))) == 1:
+        warn(
+            f"{source}: {value} is read as the one number {numbers.parse(text, min(marks)):.15g}; "
+            f"write a list as [{value}]"
+        )
 
 
 def dump_yaml(data: Any) -> str:
@@ -78,6 +94,8 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> str:
         cause = "indent with spaces, not tabs"
     elif any("\xa0" in line for line in lines[max(index - 1, 0) : index + 1]):
         cause = "this line or the one above has a no-break space; use a plain one"
+    elif "quoted scalar" in cause and "\\" in lines[index]:
+        cause = BACKSLASHES
     return f"line {index + 1}: is not valid YAML: {cause}"
 
 

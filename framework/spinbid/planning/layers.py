@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from omegaconf import DictConfig, ListConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
 from spinbid.case.linked import beside, with_paths
 from spinbid.errors import InputError, quote
@@ -17,6 +19,7 @@ Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
 
 STAGES = ("hourly", "commitment")
 _LITERAL: tuple[Key, ...] = (("compare", "cases"), ("compare", "solvers"))
+_NAMES = ("name", "label")  # a user's own words, which are never looked up
 
 
 class _Layer(NamedTuple):
@@ -153,7 +156,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
     if depth > MAX_DEPTH:
         raise InputError(f"arguments: nest deeper than {MAX_DEPTH} levels")
     if isinstance(value, DictConfig | ListConfig):
-        value = OmegaConf.to_container(value)
+        value = _with_outer_keys(value, OmegaConf.to_container(value))
     elif hasattr(value, "tolist"):  # NumPy and pandas
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -161,3 +164,21 @@ def _plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item, depth + 1) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _with_outer_keys(config: Any, values: Any) -> Any:
+    """Resolve each `${...}` in a part of a larger config, while the rest of that is in reach.
+
+    One that the larger config cannot resolve stays, since it may point to spinbid's own keys.
+    """
+    if config._get_parent() is None:
+        return values
+    for key in list(values) if isinstance(values, dict) else range(len(values)):
+        if key in _NAMES or not isinstance(values[key], str | dict | list):
+            continue
+        with suppress(OmegaConfBaseException, RecursionError):
+            inner = config[key]
+            if isinstance(inner, DictConfig | ListConfig):
+                inner = _with_outer_keys(inner, OmegaConf.to_container(inner))
+            values[key] = inner
+    return values
