@@ -3,14 +3,15 @@
 import codecs
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from spinbid.errors import quote
+from spinbid.files.sheets import Dialect
 from spinbid.files.stamps import parse_date
-from spinbid.files.table import Dialect, Table, read_table
+from spinbid.files.table import Table, Wanted, read_table
 from spinbid.validation import OneOrMany, Schema
 
 _MARKS = {"point": ".", "comma": ","}
@@ -38,6 +39,27 @@ Text = Annotated[str, Field(coerce_numbers_to_str=True)]
 Texts = Annotated[tuple[Text, ...], OneOrMany, Field(min_length=1)]
 Date = Annotated[date, BeforeValidator(lambda value: parse_date(str(value)))]
 Zone = Annotated[str, AfterValidator(_known_zone)]
+
+
+def _wanted(value: Any) -> Wanted:
+    excluded = isinstance(value, dict) and list(value) == ["not"]
+    given = value["not"] if excluded else value
+    values = given if isinstance(given, list | tuple) else [given]
+    if not values or not all(isinstance(each, str | int | float) for each in values):
+        raise ValueError("must be a value, a list of values, or {not: either of those}")
+    return Wanted(tuple(map(str, values)), excluded)
+
+
+def _check_wanted(value: Any) -> Any:
+    _wanted(value)
+    return value  # as it was typed, so that it is saved that way
+
+
+Where = dict[str, Annotated[Any, AfterValidator(_check_wanted)]]
+
+
+def filters(where: Where | None) -> dict[str, Wanted]:
+    return {column: _wanted(value) for column, value in (where or {}).items()}
 
 
 class TableKeys(Schema):

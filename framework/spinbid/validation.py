@@ -20,7 +20,7 @@ from pydantic_core import ErrorDetails
 from spinbid.errors import InputError, quote, suggest
 from spinbid.files import numbers
 from spinbid.files.document import Document, Key
-from spinbid.files.table import tidy
+from spinbid.files.header import tidy
 from spinbid.files.text import read_text
 
 FORMAT = 1  # of all files that this release writes

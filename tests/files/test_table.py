@@ -1,9 +1,15 @@
+import zipfile
+
+import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from faults import FAULTS
 from spinbid import InputError
-from spinbid.files.table import Dialect, read_table
+from spinbid.errors import InputWarning
+from spinbid.files.sheets import Dialect
+from spinbid.files.table import read_table
 
 
 @pytest.fixture(scope="module")
@@ -82,3 +88,68 @@ def test_any_input_reads_or_names_the_file(read, body):
     except InputError as error:
         sound = "my.csv, line" in str(error)
     assert sound
+
+
+def column(path, name="MW", **dialect):
+    return read_table(path, [name], Dialect(**dialect)).numbers(name).tolist()
+
+
+def test_a_hidden_sheet_yields_to_a_visible_one(tmp_path):
+    assert column(FAULTS / "tables/hidden_sheet.xlsx") == [500, 600]
+    book = openpyxl.load_workbook(FAULTS / "tables/hidden_sheet.xlsx")
+    hidden, visible = book.worksheets
+    assert column(FAULTS / "tables/hidden_sheet.xlsx", sheet=hidden.title) == [111, 222]
+    visible["A1"] = "Notes"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.warns(InputWarning, match="only the hidden sheet"):
+        assert column(tmp_path / "a.xlsx") == [111, 222]
+
+
+@pytest.mark.parametrize(
+    ("stored", "values"),
+    [(b"<v />", None), (b"<v>0</v>", None), (b"<v>600</v>", [500, 600, 700])],
+)
+def test_a_formula_needs_its_stored_value(tmp_path, stored, values):
+    source, path = zipfile.ZipFile(FAULTS / "tables/formula.xlsx"), tmp_path / "a.xlsx"
+    with source, zipfile.ZipFile(path, "w") as copy:
+        for name in source.namelist():
+            copy.writestr(name, source.read(name).replace(b"<v />", stored))
+    if values:
+        assert column(path) == values
+    else:
+        with pytest.raises(InputError, match="line 3: MW: cell A3 has a formula but no stored"):
+            column(path)
+
+
+def zipped(path, **files):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name.replace("_", "."), text)
+    return path
+
+
+def test_zip_files(tmp_path):
+    path = tmp_path / "a.zip"
+    assert column(zipped(path, b_csv="MW\n2", a_csv="MW\n1\n", notes_pdf="x")) == [1, 2]
+    workbook = (FAULTS / "tables/hidden_sheet.xlsx").read_bytes()
+    assert column(zipped(path, a_xlsx=workbook)) == [500, 600]
+    with pytest.raises(InputError, match="several kinds; set sheet"):
+        column(zipped(path, a_csv="Price\n1", b_csv="MW\n2"))
+    assert column(path, sheet="b.csv") == [2]
+    path.write_bytes(path.read_bytes()[:50])
+    with pytest.raises(InputError, match="is not a valid xlsx or zip file"):
+        column(path)
+
+
+def test_a_table_may_unpack_to_a_months_bids_but_not_to_any_size(tmp_path):
+    def table(megabytes):
+        return "MW,note\n" + f"7,{'x' * 100_000}\n" * 10 * megabytes
+
+    assert column(zipped(tmp_path / "a.zip", a_csv=table(124))) == [7] * 1240
+    with pytest.raises(InputError, match="unpacks to more than the limit of 256 MiB"):
+        column(zipped(tmp_path / "a.zip", a_csv=table(270)))
+
+
+def test_the_message_for_a_missing_column_keeps_latin_1():
+    with pytest.raises(InputError, match=r"line 3: has no column 'side'; .*'Energía Compra/Venta'"):
+        column(FAULTS / "tables/omie.txt", "side")

@@ -16,7 +16,7 @@ from spinbid.files.document import Document, Key, show_key
 from spinbid.files.series import Span, Timeline
 from spinbid.files.stamps import find_time_columns, read_stamps
 from spinbid.files.table import Table
-from spinbid.sources import Date, TableFile, Text, Texts, Zone
+from spinbid.sources import Date, TableFile, Text, Texts, Where, Zone, filters
 from spinbid.validation import validate
 
 _PATHS = {("rivals",), ("history", "path")}  # besides any key named `file`
@@ -30,7 +30,7 @@ class Series(TableFile):
     stamps: Literal["beginning", "ending"] | None = None
     day_first: bool | None = None
     timezone: Zone | None = None
-    where: dict[str, Text] | None = None
+    where: Where | None = None
     scale: float = 1.0
     peak: float | None = Field(default=None, gt=0)
 
@@ -87,7 +87,7 @@ def _read_series(
     columns = [series.column, *(series.time or ()), *(series.where or ())]
     if source not in tables or not all(map(tables[source].has, columns)):
         tables[source] = source.read(columns, show_key(key))
-    table = tables[source].where(series.where or {})
+    table = tables[source].where(filters(series.where))
 
     if not table.rows:
         raise case.error(key, f"{series.file} has no rows under its header")

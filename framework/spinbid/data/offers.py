@@ -13,9 +13,10 @@ from spinbid.data.system import Floats
 from spinbid.errors import InputError, quote
 from spinbid.files.auctions import AuctionTime, read_auctions
 from spinbid.files.document import Document, parse_key
-from spinbid.files.table import Table, name_of
+from spinbid.files.header import name_of
+from spinbid.files.table import Table
 from spinbid.files.yaml_text import parse_value, read_yaml
-from spinbid.sources import TableFile, TableKeys, Text, Texts
+from spinbid.sources import TableFile, TableKeys, Text, Texts, Where, filters
 from spinbid.validation import FORMAT, Format, Schema, validate
 
 _MARKETS = ("energy", "reserve")
@@ -39,7 +40,7 @@ class _Source(_Reading, TableFile):
     market: Literal["energy", "reserve"] | None = None  # of all rows, in place of a column
     columns: _Columns = _Columns()
     cumulative: bool = False  # MW are the ends of the bands, and not their widths
-    where: dict[str, Text] | None = None
+    where: Where | None = None
 
 
 class FitKeys(_Reading):
@@ -109,7 +110,7 @@ def _read(source: _Source, keys: FitKeys) -> Iterator[Steps]:
     first_band = [name.replace(_BAND, "1") for name in (columns.price, columns.mw)]
     named = [*columns.time, *columns.supplier, *first_band, *(source.where or ())]
     table = source.read(named + [columns.market] * (source.market is None), "").where(
-        source.where or {}
+        filters(source.where)
     )
     if not table.rows:
         raise InputError(f"{table.path}: has no rows under its header")

@@ -2,23 +2,31 @@
 
 import csv
 import io
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from spinbid.errors import InputError, describe, suggest
-from spinbid.files.text import MAX_BYTES, decodings, read_bytes
+from spinbid.errors import InputError
+from spinbid.files.archives import is_zip, table_bytes
+from spinbid.files.text import decodings
+from spinbid.files.workbooks import Workbook
 
-MAX_ROWS, MAX_COLUMNS = 2_000_000, 2000
+MAX_ROWS, MAX_COLUMNS = 5_000_000, 2000
 TITLE_ROWS = 50  # how far down the header may stand
 
 _DELIMITERS = ",;\t|"
 
 Line = tuple[int, list[str]]  # its number, and its cells
+
+
+class Dialect(NamedTuple):
+    """What a user may have to say, where a file does not."""
+
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    setting: str = ""  # the prefix of these keys, for messages
 
 
 class Reading(NamedTuple):
@@ -28,17 +36,18 @@ class Reading(NamedTuple):
     lines: Iterable[Line]  # all of them; read only if this way is chosen
     delimiter: str = ""
     guessed: str | None = None  # the code page, if the file does not say it
+    hidden_sheet: str | None = None  # its name, if the user has not asked for it
 
 
-def readings(path: Path, encoding: str | None, sheet: str | None) -> Iterator[Reading]:
+def readings(path: Path, dialect: Dialect) -> Iterator[Reading]:
     """The likeliest first."""
-    raw = read_bytes(path)
-    if raw.startswith(b"PK\x03\x04"):
-        yield from _worksheets(raw, path, sheet)
+    raw = table_bytes(path, dialect.sheet, dialect.setting)
+    if is_zip(raw):
+        yield from _worksheets(Workbook(raw, path), path, dialect.sheet)
         return
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: is an old or locked Excel file; save it as xlsx or CSV")
-    for text, guessed in decodings(raw, path, encoding):
+    for text, guessed in decodings(raw, path, dialect.encoding):
         if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
             raise _too_large(path)
         top = "".join(islice(io.StringIO(text[: 2**20], newline=None), TITLE_ROWS))
@@ -62,49 +71,16 @@ def _csv_lines(text: str, path: Path, delimiter: str, strict: bool) -> Iterator[
             raise InputError(f"{path}, line {reader.line_num}: {cause}") from None
 
 
-def _worksheets(raw: bytes, path: Path, wanted: str | None) -> Iterator[Reading]:
-    import openpyxl
+def _worksheets(book: Workbook, path: Path, wanted: str | None) -> Iterator[Reading]:
+    def lines(sheet: str) -> Iterator[Line]:
+        for number, cells in enumerate(book.rows(sheet), 1):
+            if number > MAX_ROWS or any(cells[MAX_COLUMNS:]):
+                raise _too_large(path)
+            yield number, cells[:MAX_COLUMNS]
 
-    try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist())
-            > 4 * MAX_BYTES
-        ):
-            raise InputError(f"{path}: unpacks to more than the limit of {MAX_BYTES // 2**18} MiB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which hold no figures
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl has no class of its own for a damaged file
-        raise InputError(f"{path}: is not a valid xlsx file: {describe(error)}") from None
-
-    def lines(name: str) -> Iterator[Line]:
-        try:
-            book[name].reset_dimensions()  # some programs state them wrongly
-            for number, row in enumerate(book[name].iter_rows(values_only=True), 1):
-                if number > MAX_ROWS or any(cell is not None for cell in row[MAX_COLUMNS:]):
-                    raise _too_large(path)
-                yield number, [_as_text(cell) for cell in row[:MAX_COLUMNS]]
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(f"{path}: is not a valid xlsx file: {describe(error)}") from None
-
-    names = [sheet.title for sheet in book.worksheets]
-    chosen = [name for name in names if wanted is None or name.casefold() == wanted.casefold()]
-    if wanted is not None and not chosen:
-        raise InputError(f"{path}: has no sheet '{wanted}'; {suggest(wanted, names)}")
-    for name in chosen:
-        yield Reading(list(islice(lines(name), TITLE_ROWS)), lines(name))
-
-
-def _as_text(cell: object) -> str:
-    if isinstance(cell, datetime):  # Excel's days are floats, so 01:00 may be 00:59:59.999
-        return str((cell + timedelta(seconds=0.5)).replace(microsecond=0))
-    if isinstance(cell, timedelta):  # as which a time of 24:00 comes
-        return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    return "" if cell is None else str(cell)
+    for sheet in book.sheets(wanted):
+        hidden = sheet if wanted is None and book.is_hidden(sheet) else None
+        yield Reading(list(islice(lines(sheet), TITLE_ROWS)), lines(sheet), hidden_sheet=hidden)
 
 
 def _too_large(path: Path) -> InputError:

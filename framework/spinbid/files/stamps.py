@@ -8,7 +8,8 @@ from typing import NamedTuple
 from dateutil import parser
 
 from spinbid.errors import InputError, quote
-from spinbid.files.table import Table, name_of
+from spinbid.files.header import name_of
+from spinbid.files.table import Table
 
 _CLOCK = re.compile(
     r"(?<![0-9:])(?P<hour>[0-9]{1,2})(?:[:h](?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,][0-9]+)?)?"

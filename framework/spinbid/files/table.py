@@ -4,11 +4,9 @@ import csv
 import gc
 import io
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import astuple, dataclass, fields, replace
-from difflib import get_close_matches
 from functools import cached_property
 from operator import itemgetter
 from pathlib import Path
@@ -19,21 +17,23 @@ from numpy.typing import NDArray
 
 from spinbid.errors import InputError, quote, warn
 from spinbid.files import numbers
-from spinbid.files.sheets import Reading, readings
+from spinbid.files.header import find_header, name_of, tidy
+from spinbid.files.sheets import Dialect, Reading
+from spinbid.files.workbooks import NO_VALUE
 
 _MISSING = {"", "-", "n/a", "n/e", "na", "#n/a", "nan", "null"}
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+\n-]*")
 _FORMULA = re.compile(r"\s*[=+@-]")
+# ISO New England and AEMO begin each row with a letter for its kind. The rest are no data.
+_HEADER_CODES, _DATA_CODE = ("H", "I"), "D"
 _SAMPLE = 200  # rows in which other columns, too, may show what the decimal mark is
 
 
-class Dialect(NamedTuple):
-    """What a user may have to say, where a file does not."""
+class Wanted(NamedTuple):
+    """The values that a column must have, or must not have."""
 
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    setting: str = ""  # the prefix of these keys, for messages
+    values: tuple[str, ...]
+    excluded: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class Table:
     lines: list[int]
     dialect: Dialect
     reading: Reading
+    units: Sequence[str] = ()
 
     @cached_property
     def names(self) -> list[str]:
@@ -65,7 +66,17 @@ class Table:
             row, column, f"the {mark} in {cell!r} may mark decimals or thousands; {setting}"
         )
 
-    def cells(self, column: str | int) -> list[str]:
+    def cells(self, column: str | int, rows: Iterable[int] | None = None) -> list[str]:
+        """Of all rows. A formula with no value is an error in `rows`, which default to all."""
+        cells = self._cells(column)
+        if not self.reading.delimiter:
+            for row in range(len(cells)) if rows is None else rows:
+                if cells[row].startswith(NO_VALUE):
+                    cause = f"cell {cells[row][1:]} has a formula but no stored value"
+                    raise self.error(row, column, f"{cause}; open the file in Excel and save it")
+        return cells
+
+    def _cells(self, column: str | int) -> list[str]:
         if isinstance(column, str):
             if self.names.count(name_of(column)) > 1:
                 raise InputError(f"{self.path}: has two columns named '{column}'")
@@ -83,20 +94,28 @@ class Table:
         return cells
 
     def filled(self, column: str) -> list[bool]:
-        return [cell.lower() not in _MISSING for cell in self.cells(column)]
+        return [cell.lower() not in _MISSING for cell in self._cells(column)]
 
     def take(self, rows: Sequence[int]) -> Self:
         return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
 
-    def where(self, wanted: Mapping[str, str]) -> Self:
-        """The rows that have these values in these columns."""
+    def where(self, filters: Mapping[str, Wanted]) -> Self:
         table = self
-        for column, value in wanted.items():
-            cells = table.cells(column)
-            table = table.take([i for i, c in enumerate(cells) if c.casefold() == value.casefold()])
+        for column, (values, excluded) in filters.items():
+            listed = {tidy(value).casefold() for value in values}
+            found = (cell.casefold() in listed for cell in table.cells(column))
+            table = table.take(
+                [row for row, is_listed in enumerate(found) if is_listed != excluded]
+            )
             if not table.rows:
-                raise InputError(f"{self.path}: {column}: no row has {quote(value)}")
+                which = f"{'every' if excluded else 'no'} row has {' or '.join(map(quote, values))}"
+                raise InputError(f"{self.path}: {column}: {which}")
         return table
+
+    def unit(self, column: str) -> str:
+        """The column's title, with its entry in a row of units if the file has one."""
+        index = self.names.index(name_of(column))
+        return " ".join([self.titles[index], *self.units[index : index + 1]])
 
     def labels(self, column: str) -> list[str]:
         """Cells that are names, and so depend on the code page."""
@@ -111,7 +130,7 @@ class Table:
 
     def numbers(self, column: str | int, rows: Sequence[int] | None = None) -> NDArray[np.float64]:
         """NaN where a cell is empty, or says that it has no value."""
-        cells = self.cells(column)
+        cells = self.cells(column, rows)
         chosen = cells if rows is None else [cells[row] for row in rows]
         rows = range(len(cells)) if rows is None else rows
         if self.reading.delimiter != ";" and self.dialect.decimal != "," and "," not in self._marks:
@@ -161,7 +180,7 @@ def read_table(
 
     Titles, rows of units or totals, repeats of the header, empty rows and comments are left out.
     """
-    reading, header_line, titles = _find_header(path, columns, dialect)
+    reading, header_line, titles = find_header(path, columns, dialect)
     rows, lines, width = list[list[str]](), [], len(titles)
     with _collector_paused():
         for line, cells in reading.lines:
@@ -175,11 +194,16 @@ def read_table(
                 cells += [""] * (width - len(cells))
             rows.append(cells)
             lines.append(line)
-    if _ends_in_totals(rows):
-        del rows[-1], lines[-1]
-    has_units = len(rows) > 1 and not re.search("[0-9]", "".join(rows[0]))
-    has_units = has_units and bool(re.search(r"(?i)[\[(/$€£¥%]|\b[kmg]wh?\b", " ".join(rows[0])))
-    return Table(path, [*map(tidy, titles)], rows[has_units:], lines[has_units:], dialect, reading)
+    units = rows[0] if len(rows) > 1 and _has_units(rows[0]) else ()
+    table = Table(path, [*map(tidy, titles)], rows, lines, dialect, reading, units)
+    if titles[0] in _HEADER_CODES and any(row[0] == _DATA_CODE for row in rows):
+        return table.take([number for number, row in enumerate(rows) if row[0] == _DATA_CODE])
+    return table.take(range(bool(units), len(rows) - _ends_in_totals(rows)))
+
+
+def _has_units(row: list[str]) -> bool:
+    text = " ".join(row)
+    return not re.search("[0-9]", text) and bool(re.search(r"(?i)[\[(/$€£¥%]|\b[kmg]wh?\b", text))
 
 
 def _ends_in_totals(rows: list[list[str]]) -> bool:
@@ -214,52 +238,6 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
-
-
-def tidy(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip().strip("\u200b\ufeff")
-
-
-def name_of(title: str) -> str:
-    """A column's name, without its letter case and its choice of blanks."""
-    return re.sub(r"[\s_-]+", "_", tidy(title).casefold())
-
-
-def _find_header(
-    path: Path, columns: Sequence[str] | int, dialect: Dialect
-) -> tuple[Reading, int, list[str]]:
-    """The row that has all the columns. A title that names one is shorter, or stands above."""
-    wanted = set() if isinstance(columns, int) else set(map(name_of, columns))
-    nearest: tuple[tuple[int, int], int, list[str]] = (0, 0), 0, []
-    best: tuple[Reading, int, list[str]] | None = None
-    for reading in readings(path, dialect.encoding, dialect.sheet):
-        if best and (reading.guessed != best[0].guessed or not reading.delimiter):
-            break
-        for line, cells in reading.top:
-            width = sum(map(bool, cells))
-            if isinstance(columns, int):
-                if len(cells) >= columns and numbers.marks(tidy(cells[1])):  # it has no header
-                    return reading, line - 1, [f"column {n + 1}" for n in range(len(cells))]
-                if len(cells) >= columns and all(cells[:2]):
-                    return reading, line, cells
-            elif not wanted <= (names := set(map(name_of, cells))):
-                nearest = max(nearest, ((len(wanted & names), width), -line, cells))
-            elif not best or (width, line) > (sum(map(bool, best[2])), best[1]):
-                best = best if best and cells == best[2] else (reading, line, cells)
-    if best:
-        return best
-    if isinstance(columns, int):
-        raise InputError(f"{path}: is not a table of {columns} columns")
-    (found, _), line, cells = nearest
-    if not found and len(cells) < 2:
-        raise InputError(f"{path}: has no header row with the columns {', '.join(columns)}")
-    missing = next(c for c in columns if name_of(c) not in set(map(name_of, cells)))
-    others = {name_of(cell): tidy(cell) for cell in cells if cell and name_of(cell) not in wanted}
-    near = [name for name in others if name_of(missing) in name]
-    near = near if len(near) == 1 else get_close_matches(name_of(missing), others, n=1)
-    listed = ", ".join(repr(tidy(cell)[:80]) for cell in cells[:12] if cell)
-    hint = f"is {others[near[0]][:200]!r} meant?" if near else f"it has {listed}"
-    raise InputError(f"{path}, line {-line}: has no column '{missing}'; {hint}")
 
 
 def format_records(kind: type[Any], records: Iterable[Any]) -> str:

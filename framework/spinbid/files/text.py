@@ -22,18 +22,18 @@ _BYTE_ORDER_MARKS = (
 )
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     """Unpacked, if it is gzipped."""
     try:
         with path.open("rb") as file:
-            raw = file.read(MAX_BYTES + 1)
-        if raw.startswith(b"\x1f\x8b") and len(raw) <= MAX_BYTES:
-            raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(MAX_BYTES + 1)
+            raw = file.read(limit + 1)
+        if raw.startswith(b"\x1f\x8b") and len(raw) <= limit:
+            raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(limit + 1)
     except (OSError, EOFError, ValueError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise path_error(path, f"cannot be read: {cause}") from None
-    if len(raw) > MAX_BYTES:
-        raise InputError(f"{path}: is larger than the limit of {MAX_BYTES // 2**20} MiB")
+    if len(raw) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit >> 20} MiB")
     return raw
 
 

@@ -14,7 +14,7 @@ import yaml
 from spinbid.errors import BACKSLASHES, InputError, warn
 from spinbid.files import numbers
 from spinbid.files.document import Document, Key
-from spinbid.files.table import tidy
+from spinbid.files.header import tidy
 from spinbid.files.text import decodings, read_bytes
 
 MAX_DEPTH = 32

@@ -9,12 +9,11 @@ from spinbid.case.history.sample import make_sample
 from spinbid.case.history.tidy import read_tidy
 from spinbid.case.history.window import Window, window_before
 from spinbid.errors import InputError
+from spinbid.files.archives import TABLE_SUFFIXES
 
 __all__ = ["History", "Past", "PastDay", "Residual", "Window", "read_past", "window_before"]
 
 MAX_FILES = 4000
-
-_TABLES = (".csv", ".csv.gz", ".tsv", ".txt", ".xlsx")
 
 
 def read_past(keys: History, period_minutes: int | None) -> Past:
@@ -23,8 +22,10 @@ def read_past(keys: History, period_minutes: int | None) -> Past:
     path = Path(keys.path or "")
     files = [path]
     if path.is_dir():
-        files = sorted(f for f in path.iterdir() if f.name.lower().endswith(_TABLES))
-        files = [file for file in files if not file.name.startswith((".", "~$"))]
+        shown = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
+        # Zip files that lie beside tables have most likely been unpacked there.
+        files = [file for file in shown if file.name.lower().endswith(TABLE_SUFFIXES)]
+        files = files or [file for file in shown if file.suffix.lower() == ".zip"]
         if keys.format == "jepx":  # the exchange's other downloads may lie there too
             files = [file for file in files if "curve" in file.name.lower()] or files
     if not 0 < len(files) <= MAX_FILES:
