@@ -15,7 +15,10 @@ def format_imported(imported: Imported) -> str:
         for u in imported.units
     ]
     header = ["Unit", "Minimum MW", "Capacity", "Cost a MWh at full load", "Must run"]
-    return f"{Table(header, rows, {'Unit', 'Must run'}).as_text()}\n\nChoose ours with --unit NAME."
+    table = Table(header, rows, {"Unit", "Must run"}).as_text()
+    return "\n\n".join(
+        filter(None, [table, _notes(imported.notes), "Choose ours with --unit NAME."])
+    )
 
 
 def format_fitted(fitted: Fitted) -> str:
