@@ -168,14 +168,18 @@ def compare(
 def backtest(
     *config: Source, out: PathLike | None = None, progress: Progress = no_progress, **settings: Any
 ) -> Backtest:
-    """Trade a case's history day by day, beside bidding at cost and perfect foresight."""
-    from spinbid.study.backtest.replay import load_replay, run_backtest
+    """Trade a case's history day by day, beside bidding at cost and perfect foresight.
+
+    With `out`, traded days are kept in that folder, so that a later call resumes.
+    """
+    from spinbid.study.backtest.replay import run_backtest
+    from spinbid.study.backtest.span import load_replay
 
     replay = load_replay(config, settings)
     if out is not None:
         check_replaceable(Path(out), ("backtest.json", "days.csv"), JSON_MARK)
         reports.check_report(Path(out))
-    result = run_backtest(replay, progress)
+    result = run_backtest(replay, None if out is None else Path(out), progress)
     if out is not None:
         write_files(Path(out), backtest_files(result) | reports.report_file(result))
     return result

@@ -1,6 +1,7 @@
 """The keys that point to a table, and settle what the file itself leaves open."""
 
 import codecs
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -10,8 +11,11 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from spinbid.errors import quote
 from spinbid.files.sheets import Dialect
-from spinbid.files.stamps import parse_date
 from spinbid.files.table import Table, Wanted, read_table
+from spinbid.files.times.lengths import Stated
+from spinbid.files.times.spelling import parse_date
+from spinbid.files.times.stamps import TimeColumns
+from spinbid.files.times.timetable import TimeSettings
 from spinbid.validation import OneOrMany, Schema
 
 _MARKS = {"point": ".", "comma": ","}
@@ -37,6 +41,7 @@ def _known_zone(name: str) -> str:
 
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
 Texts = Annotated[tuple[Text, ...], OneOrMany, Field(min_length=1)]
+TimeNames = Annotated[Texts, Field(max_length=5)]  # up to year, month, day, hour and minute
 Date = Annotated[date, BeforeValidator(lambda value: parse_date(str(value)))]
 Zone = Annotated[str, AfterValidator(_known_zone)]
 
@@ -71,6 +76,19 @@ class TableKeys(Schema):
         """`setting` is the key that these stand under, for messages."""
         prefix = f"{setting}." if setting else ""
         return Dialect(_MARKS.get(self.decimal or ""), self.encoding, self.sheet, prefix)
+
+
+class TimeKeys(TableKeys):
+    stamps: Literal["beginning", "ending"] | None = None
+    day_first: bool | None = None
+    timezone: Zone | None = None
+
+    def time_columns(self, names: Sequence[str] | None) -> TimeColumns:
+        return TimeColumns(names, self.stamps, self.day_first)
+
+    def time_settings(self, source: object, setting: str, period: Stated) -> TimeSettings:
+        zone = ZoneInfo(self.timezone) if self.timezone else None
+        return TimeSettings(str(source), self.dialect(setting).setting, zone, period)
 
 
 class TableFile(TableKeys):

@@ -27,3 +27,11 @@ def test_a_figure_that_is_given_wins():
 def test_a_size_past_the_limit_is_refused():
     with pytest.raises(InputError, match=r"generate\.rivals: must be less than or equal to 10000"):
         generated("case.generate.rivals=1000000000")
+
+
+def test_a_day_of_quarter_hours_has_one_cycle():
+    def demand(minutes):
+        changes = {"case.period_minutes": minutes, "case.generate.periods": 1440 // minutes}
+        return load_config([], {"case": "large-market"} | changes).case.demand
+
+    assert demand(15)[::4] == pytest.approx(demand(60), rel=0.05)  # each has 2% of noise

@@ -31,10 +31,9 @@ def test_letter_case_blanks_and_decimal_commas(tmp_path):
         .replace("capacity: 1200.5", "CAPACITY: 1 200.5")
     )
     assert load(tmp_path, typed) == load(tmp_path, CLEAN)
-    assert (
-        load_config(["model=Scenarios", "solver=RGA", "risk.cvar_weight=0,5"], {}).risk.cvar_weight
-        == 0.5
-    )
+    with pytest.warns(UserWarning, match="0,5 is read as the one number 0.5"):
+        config = load_config(["model=Scenarios", "solver=RGA", "risk.cvar_weight=0,5"], {})
+    assert config.risk.cvar_weight == 0.5
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cases import simple
+from faults import FAULTS
 from public_data import SHARED, needs_shared
 from spinbid import InputError
+from spinbid.errors import InputWarning
 from spinbid.planning.config import load_config
 
 HOURS = range(24)
@@ -141,10 +143,12 @@ def test_utc_stamps_rows_of_other_zones_and_scaling(read):
     lines = [f"{zone},{row}" for row in rows("%FT%RZ", hours=range(-24, 48)) for zone in "AB"]
     keys = {"header": "zone,time,load", "date": "2024-03-14"}
     with pytest.raises(InputError, match="00:00 has a value already"):
-        read(lines, **keys)
+        read(lines, timezone="UTC", **keys)
     demand, _ = read(lines, where={"zone": "b"}, timezone="Europe/Berlin", scale=2, **keys)
     assert demand == [2 * (value - 1) for value in DAY]
-    assert max(read(lines, where={"zone": "A"}, peak=50, days=2, **keys)[0]) == pytest.approx(50)
+    with pytest.warns(InputWarning, match=r"are in UTC.* set demand\.timezone"):
+        demand, _ = read(lines, where={"zone": {"not": "B"}}, peak=50, days=2, **keys)
+    assert max(demand) == pytest.approx(50)
 
 
 @pytest.mark.parametrize(
@@ -221,3 +225,113 @@ def test_operators_files(file, column, days):
         case = load_config([], {"case": simple(demand=demand)}).case
         assert case.periods == periods
         assert value in (None, case.demand[index])
+
+
+def fault(file, column, **keys):
+    demand = {"file": FAULTS / "tables" / file, "column": column} | keys
+    case = load_config([], {"case": simple(demand=demand)}).case
+    return list(case.demand), case.period_minutes
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("file", "column", "keys", "values", "minutes"),
+    [
+        ("clock_only.csv", "Demand", {}, [700] * 4, 15),
+        ("endtime.csv", "MW", {"date": "2025-02-20"}, range(600, 624), 60),
+        ("hour_24.xlsx", "MW", {"date": "2024-03-14"}, range(401, 425), 60),
+        ("rte_blanks.csv", "Consommation", {}, [700] * 48, 30),
+        ("miso_dayrow.csv", "Load", {}, [700] * 24, 60),
+        ("compact_date.csv", "Load", {}, [700] * 2, 30),
+    ],
+)
+def test_operators_layouts(file, column, keys, values, minutes):
+    assert fault(file, column, **keys) == (list(values), minutes)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("header", "lines", "minutes"),
+    [
+        ("time,load", [f"14MAR2024:{h:02}:00:00,{100 + h}" for h in HOURS], 60),
+        ("date,hour,load", [f"{'2024-03-14' * (h == 0)},{h + 1},{100 + h}" for h in HOURS], 60),
+        ("date,hour,load", ["14 March 2024,,", *(f",{h}:00,{100 + h}" for h in HOURS)], 60),
+        ("date,hour,load", [f"2024-03-{14 + h // 6},{4 * h % 24},{100 + h}" for h in HOURS], 240),
+        ("time,load", [*rows("%F %R"), "Made on 2024-03-15 09:12,"], 60),
+        ("time,load", [f"{(h + 12) % 24}:00,{100 + h}" for h in HOURS], 60),
+        (
+            "Year,Month,Day,Hour,Minute,load",
+            [f"2024,3,14,{h // 2},{h % 2 * 30},{100 + h}" for h in HOURS],
+            30,
+        ),
+        (
+            "time,load",
+            [f"{datetime(2024, 3, 14, 3) + timedelta(hours=4 * h)},{100 + h}" for h in HOURS],
+            240,
+        ),
+    ],
+    ids=[
+        "SAS",
+        "one date",
+        "heading",
+        "blocks",
+        "trailer",
+        "no date",
+        "five columns",
+        "from 03:00",
+    ],
+)
+def test_more_layouts(read, header, lines, minutes):
+    assert read(lines, header) == (DAY, minutes)
+
+
+def test_a_file_that_is_cut_short_asks_whether_its_stamps_are_endings(read):
+    lines = rows("%F %R", hours=range(-1, 26))
+    with pytest.raises(InputError, match=r"set demand\.stamps to beginning or ending"):
+        read(lines, date="2024-03-14")
+    assert read(lines, date="2024-03-14", stamps="ending")[0][0] == 101
+    assert read(lines[2:-3], "SETTLEMENTDATE,load")[0] == DAY[1:-1]
+    assert read(lines[2:], "SETTLEMENTDATE,load", date="2024-03-14")[0][0] == 101
+
+
+def test_stamps_off_the_grid_are_left_out_with_a_note(read):
+    with pytest.warns(InputWarning, match="off the grid of 5 minutes .* 1 of them, .* line 4"):
+        assert fault("nyiso_extra.csv", "Load") == ([700] * 6, 5)
+    with pytest.warns(InputWarning, match="off the grid of 60 minutes"):
+        assert read([*rows("%F %R")[:5], "2024-03-14 04:59:57,0", *rows("%F %R")[5:]])[0] == DAY
+    quarters = [f"2024-03-14 23:{minute},0" for minute in (15, 30, 45)]
+    with pytest.raises(InputError, match="the length of a period changes on 2024-03-14"):
+        read(rows("%F %R") + quarters)
+
+
+@pytest.mark.parametrize("empty", [0, 7, 23])
+def test_an_empty_cell_drops_no_period(read, empty):
+    lines = [
+        row.rpartition(",")[0] + "," if h == empty else row for h, row in enumerate(rows("%F %R"))
+    ]
+    with pytest.raises(InputError, match="has no value"):
+        read(lines)
+
+
+def test_a_column_in_another_unit_than_mw(read):
+    with pytest.warns(InputWarning, match=r"is in MWh a period.* demand\.scale"):
+        assert fault("mwh_quarter.csv", "Netzlast [MWh]") == ([700] * 4, 15)
+    assert fault("mwh_quarter.csv", "Netzlast [MWh]", scale=4)[0] == [700] * 4
+    with pytest.warns(InputWarning, match=r"seems to be in GW.* demand\.scale"):
+        assert read([",GW", *rows("%F %R")])[0] == DAY
+
+
+def test_numbered_periods_that_do_not_show_their_length(read):
+    with pytest.raises(InputError, match="how long a period is; set period_minutes"):
+        read([f"2024-03-14,{n},1" for n in range(1, 31)], "date,period,load")
+    with pytest.warns(InputWarning, match="counts 48 periods.* set period_minutes to 30"):
+        read([f"{n},1" for n in range(1, 49)], "period,load")
+
+
+@pytest.mark.parametrize("minutes", ["60.00", "60,0", "6e1", 59.99999999])
+def test_period_lengths_are_compared_as_numbers(minutes):
+    demand = {"file": FAULTS / "tables/miso_dayrow.csv", "column": "Load"}
+    case = simple(demand=demand, period_minutes=minutes)
+    assert load_config([], {"case": case}).case.period_minutes == 60
+    history = {"case": FAULTS / "step-tie/case.yaml", "case.period_minutes": minutes}
+    assert load_config([], history).period_minutes == 60

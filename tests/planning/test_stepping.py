@@ -3,14 +3,18 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import histories
 import spinbid
 from cases import simple
-from spinbid.planning.config import OfferRules
+from spinbid.planning.config import OfferRules, load_config
+from spinbid.planning.day import Day
 from spinbid.planning.plan import Offer
+from spinbid.planning.planner import plan_day
 from spinbid.planning.stepping import make_steps
+from spinbid.planning.survey import surveyed
 
 
 def test_the_steps_and_what_they_lose_by_hand(tmp_path):
@@ -62,3 +66,63 @@ def test_steps_keep_every_rule(intercept, slope, minimum, firm, most, tick, lot)
 def test_a_lot_that_fits_no_output_is_refused(tmp_path):
     with pytest.raises(spinbid.InputError, match=r"no multiple of the offers\.lot of 150 MW"):
         spinbid.plan("offers.lot=150", case=simple(), out=tmp_path)
+
+
+def stepped_plan(case, **offers):
+    day = Day.of(load_config([], {"case": case, "offers": offers, "solver": "exact"}))
+    return surveyed(day, plan_day(day))
+
+
+@settings(max_examples=200)
+@given(
+    seed=st.integers(0, 10**6),
+    minimum=st.sampled_from([0, 20, 33.3, 40]),
+    slope=st.sampled_from([0, 0.125, 0.31]),
+    miss=st.sampled_from([0, 4e-11, 1e-7, 0.004, 6]),  # of the market's price, by the entry price
+    tick=st.sampled_from([0, 0.01, 1, 5, 7]),
+    lot=st.sampled_from([0, 0.1, 10, 30]),
+    floor=st.sampled_from([None, None, 0, 20]),
+    max_steps=st.sampled_from([1, 3, 10]),
+)
+def test_no_step_offer_drops_a_unit_that_its_line_kept_unless_the_plan_warns(
+    tmp_path_factory, seed, minimum, slope, miss, tick, lot, floor, max_steps
+):
+    steps = histories.random_steps(np.random.default_rng(seed))
+    case = histories.write(tmp_path_factory.getbasetemp() / "ties.csv", [[steps] * 4])
+    _, price = histories.clear(steps, [(-999, minimum or 1)])
+    line = {"intercept": price - miss - slope * minimum, "slope": slope}
+    # So cheap that it runs wherever its line is dispatched.
+    case["unit"] = {"cost": {"linear": -99}, "min_output": minimum, "capacity": 100}
+    rules = {"tick": tick, "lot": lot, "floor": floor, "max_steps": max_steps}
+    plan = stepped_plan(case | {"bidding": {"energy": line}}, **rules)
+
+    if plan.periods[0].running:
+        own = [(step.price, step.mw) for step in plan.steps.steps if step.period == 1]
+        award, _ = histories.clear(steps, own)
+        is_dropped = award < max(minimum - 1e-9, 1e-10)
+        assert is_dropped == any("step offers are dispatched less" in w for w in plan.warnings)
+        assert not (is_dropped and floor is None and minimum and slope)
+
+
+def test_a_floor_above_the_entry_price_gets_a_warning_with_the_figure(tmp_path):
+    case = histories.write(tmp_path / "h.csv", [[30] * 4, [30, 22, 30, 30]])
+    case["unit"] = {"cost": {"linear": 20}, "min_output": 20, "capacity": 100}
+    plan = spinbid.plan("offers.floor=25", case=case, solver="exact", out=tmp_path / "out")
+    assert "in period 2, down to 50.0% of draws against the line's 100.0%" in plan.warnings[-1]
+
+
+def test_a_self_scheduled_minimum_is_offered_below_a_negative_price(tmp_path):
+    case = histories.write(tmp_path / "h.csv", [[90, -20, 90, 90]])
+    case["unit"] = case["unit"] | {"max_switches": 0}
+    first = next(step for step in stepped_plan(case, tick=1).steps.steps if step.period == 2)
+    assert (first.price, first.mw) == (-21, 20)
+    assert "dispatched less often" in stepped_plan(case, floor=0).warnings[-1]
+
+
+def test_a_unit_with_no_minimum_keeps_a_small_award():
+    # The line sells 2 MW at 4.98, but a first step of 10 MW would ask 5.5.
+    bidding = {"energy": {"intercept": 4.6, "slope": 0.19}}
+    plan = stepped_plan(simple(unit={"min_output": 0, "cost": {"linear": 1}}, bidding=bidding))
+    assert (plan.steps.least_dispatch_probability, plan.steps.step_profit) == pytest.approx(
+        (1, 2 * 3.98)
+    )

@@ -6,6 +6,7 @@ import pytest
 
 import histories
 import spinbid
+from faults import FAULTS
 from spinbid.study.backtest import replay
 
 
@@ -93,3 +94,77 @@ def test_a_plan_on_a_history_repeats_and_can_be_rebid(cli, tmp_path):
     (tmp_path / "awards.csv").write_text("period,energy_award\n19,350")
     period = spinbid.rebid("out/config.yaml", awards="awards.csv").periods[18]
     assert 0 < period.reserve.award <= period.headroom == 50
+
+
+def fault(name, *words, **arguments):
+    return spinbid.backtest("solver=exact", *words, case=FAULTS / name / "case.yaml", **arguments)
+
+
+@pytest.mark.parametrize(
+    "word", ["offers.tick=0.01", "case.bidding.energy={intercept: 0, slope: 0.125}"]
+)
+def test_a_first_step_does_not_tie_where_its_line_won(word):
+    planned = fault("step-tie", word).strategies.planned
+    assert (planned.profit, planned.broken_minimum_times) == (pytest.approx(22 * 2000 - 2 * 200), 0)
+
+
+def test_steps_that_a_floor_prices_out_are_counted():
+    assert (
+        "planned strategy's step offers missed 2 of"
+        in fault("step-tie", "offers.floor=6").warnings[0]
+    )
+
+
+@pytest.mark.parametrize("stated", ["null", "15", "60"])
+def test_each_day_earns_by_its_own_period_length(stated):
+    days = fault("period-change", f"case.period_minutes={stated}").days
+    assert [day.periods for day in days] == [24, 96]
+    profits = [s.profit for day in days for s in (day.planned, day.marginal_cost, day.foresight)]
+    assert profits == pytest.approx([100 * (30 - 10)] * 6)
+
+
+@pytest.mark.parametrize("counts", [(6, 6, 6), (96, 96, 24, 24), (24, 24, 48)])
+@pytest.mark.parametrize("numbered", [False, True])
+def test_periods_of_any_length_add_up_to_the_day(tmp_path, counts, numbered):
+    rows = ["date,period,side,price,mw"]
+    for day, count in enumerate(counts, 1):
+        for n in range(count):
+            time = n + 1 if numbered else "{}:{:02}".format(*divmod(n * 1440 // count, 60))
+            rows += [f"2024-01-0{day},{time},{side},{p},{mw}" for side, p, mw in histories.flat(30)]
+    (tmp_path / "h.csv").write_text("\n".join(rows))
+    result = run({"history": {"format": "tidy", "path": tmp_path}, "unit": histories.UNIT})
+    for day in result.days:
+        assert (day.planned.profit, day.planned.running_hours) == pytest.approx((24 * 900, 24))
+
+
+def test_broken_ramps_get_a_warning():
+    up, down = fault("backtest-ramp").warnings
+    assert "breaks unit.ramp.up of 10 in 1 of its periods, first on 2025-06-04" in up
+    assert "falls by up to 60 MW an hour" in down
+
+
+def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monkeypatch):
+    days, planned, real = [[30, 0, 30, 40]] * 6, [], replay.plan_day
+    case = histories.write(tmp_path / "h.csv", days)
+
+    def trade(*words, **arguments):
+        planned.clear()
+        words = "solver=exact", "backtest.window=2", *words
+        return spinbid.backtest(*words, case=case, out=tmp_path / "out", **arguments)
+
+    def kill(task, done, total):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    whole = run(case)
+    monkeypatch.setattr(replay, "plan_day", lambda day: planned.append(day) or real(day))
+    with pytest.raises(KeyboardInterrupt):
+        trade(progress=kill)
+    assert (trade(), len(planned)) == (whole, 2 * 4 - 3)
+
+    next((tmp_path / "out/traded").iterdir()).write_text("{")
+    assert ("was damaged" in trade().warnings[0], len(planned)) == (True, 1)
+    histories.write(tmp_path / "h.csv", [*days[:-1], [30, 0, 30, 50]])
+    assert (trade().days[:-1], len(planned)) == (whole.days[:-1], 2)
+    trade("offers.tick=1")
+    assert len(planned) == 2 * 4

@@ -44,6 +44,7 @@ def figure_or(record: type[BaseModel], low: float = 0) -> PlainValidator:
 
 
 Amount = Annotated[float, PlainValidator(number)]
+Price = Annotated[float, PlainValidator(partial(number, low=-LARGEST))]
 Fraction = Annotated[float, PlainValidator(partial(number, high=1))]
 Amounts = Annotated[Figure, PlainValidator(read_figure)]
 Signed = Annotated[Figure, PlainValidator(partial(read_figure, low=-LARGEST))]

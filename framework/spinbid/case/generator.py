@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import Field
 
 from spinbid.case.figures import MAX_PERIODS
+from spinbid.case.period_length import stated_minutes
 from spinbid.case.rivals import MAX_RIVALS
 from spinbid.files.document import Document
 from spinbid.validation import Schema, validate
@@ -24,10 +25,13 @@ def expanded(case: Document) -> Any:
         return case.data
     given = dict(case.data)
     size = given.pop("generate")
-    return given if size is None else _market(validate(_Size, case, size, ("generate",))) | given
+    if size is None:
+        return given
+    period_hours = (stated_minutes(case) or 60) / 60
+    return _market(validate(_Size, case, size, ("generate",)), period_hours) | given
 
 
-def _market(size: _Size) -> dict[str, Any]:
+def _market(size: _Size, period_hours: float) -> dict[str, Any]:
     rng = Random(size.seed)  # unlike NumPy, Python promises the same stream in every release
 
     def between(low: float, high: float) -> float:
@@ -45,11 +49,11 @@ def _market(size: _Size) -> dict[str, Any]:
 
     rivals = [rival(number + 1) for number in range(size.rivals)]
     supply = sum(rival["energy"]["max"] for rival in rivals)
-    load = (_daily_load(hour) * between(0.98, 1.02) for hour in range(size.periods))
+    load = (_daily_load(n * period_hours) * between(0.98, 1.02) for n in range(size.periods))
     return {"demand": [round(supply * share) for share in load], "rivals": rivals}
 
 
-def _daily_load(hour: int) -> float:
+def _daily_load(hour: float) -> float:
     """As a share of all capacity: lowest before dawn, with a peak at noon and one at dusk."""
     angle = 2 * math.pi * (hour - 3) / 24
     return 0.58 - 0.17 * math.cos(angle) - 0.08 * math.cos(2 * angle)

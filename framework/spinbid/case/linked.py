@@ -2,36 +2,38 @@
 
 import os
 from collections.abc import Callable
-from datetime import timedelta
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
-from zoneinfo import ZoneInfo
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from spinbid.case.figures import MAX_PERIODS
+from spinbid.case.period_length import same_length, stated_minutes
 from spinbid.case.rival_files import read_rivals
+from spinbid.errors import warn
 from spinbid.files.document import Document, Key, show_key
-from spinbid.files.series import Span, Timeline
-from spinbid.files.stamps import find_time_columns, read_stamps
 from spinbid.files.table import Table
-from spinbid.sources import Date, TableFile, Text, Texts, Where, Zone, filters
+from spinbid.files.times.clocks import DAY_MINUTES
+from spinbid.files.times.lengths import Stated
+from spinbid.files.times.series import Span, Timeline
+from spinbid.files.times.stamps import Stamp, periods_counted, stamped_rows
+from spinbid.files.units import Scale
+from spinbid.sources import Date, TableFile, Text, TimeKeys, TimeNames, Where, filters
 from spinbid.validation import validate
 
+_IN_MW = ("demand", "reserve_requirement", "min", "max")
 _PATHS = {("rivals",), ("history", "path")}  # besides any key named `file`
 
 
-class Series(TableFile):
+class Series(TimeKeys, TableFile):
     column: Text
     date: Date | None = None
     days: int = Field(default=1, ge=1, le=MAX_PERIODS)
-    time: Texts | None = Field(default=None, max_length=2)
-    stamps: Literal["beginning", "ending"] | None = None
-    day_first: bool | None = None
-    timezone: Zone | None = None
+    time: TimeNames | None = None
     where: Where | None = None
-    scale: float = 1.0
+    scale: float | None = None
     peak: float | None = Field(default=None, gt=0)
 
 
@@ -55,8 +57,8 @@ def beside(folder: Path) -> Callable[[str], str]:
 
 def resolved(case: Document) -> Document:
     """The case with each series as a list, and the period length that the series have."""
-    steps: dict[timedelta, Key] = {}
-    tables: dict[TableFile, Table] = {}
+    minutes = stated_minutes(case)
+    reader = _SeriesReader(case, Stated(round(minutes) if minutes else None))
 
     def walk(value: Any, key: Key) -> Any:
         if isinstance(value, list):
@@ -65,49 +67,68 @@ def resolved(case: Document) -> Document:
             return value
         if not key or not {"file", "column"} & value.keys():
             return {name: walk(inner, (*key, name)) for name, inner in value.items()}
-        values, step = _read_series(validate(Series, case, value, key), case, key, tables)
-        if step:
-            steps.setdefault(step, key)
-        return values
+        return reader.read(validate(Series, case, value, key), key)
 
     case = read_rivals(case)
     data = walk(case.data, ())
-    for step, key in steps.items():
-        minutes = step / timedelta(minutes=1)
-        given = data["period_minutes"] = data.get("period_minutes") or minutes
-        if str(given) not in (str(minutes), f"{minutes:g}"):
-            raise case.error(key, f"has periods of {minutes:g} minutes, but the case has {given}")
+    for own, key in reader.lengths.items():
+        if minutes and not same_length(own, minutes):
+            raise case.error(key, f"has periods of {own} minutes, but the case has {minutes:g}")
+        minutes = data["period_minutes"] = own
     return Document(data, case.source, case.places)
 
 
-def _read_series(
-    series: Series, case: Document, key: Key, tables: dict[TableFile, Table]
-) -> tuple[list[float], timedelta | None]:
-    source = TableFile(**{name: getattr(series, name) for name in TableFile.model_fields})
-    columns = [series.column, *(series.time or ()), *(series.where or ())]
-    if source not in tables or not all(map(tables[source].has, columns)):
-        tables[source] = source.read(columns, show_key(key))
-    table = tables[source].where(filters(series.where))
+class _SeriesReader:
+    def __init__(self, case: Document, period: Stated) -> None:
+        self._case, self._period = case, period
+        self._tables: dict[TableFile, Table] = {}
+        self.lengths: dict[int, Key] = {}  # of periods, each with the first series that has it
 
-    if not table.rows:
-        raise case.error(key, f"{series.file} has no rows under its header")
-    if time := series.time or find_time_columns(table):
-        timeline = Timeline(
-            table,
-            series.column,
-            read_stamps(table, time, series.day_first),
-            series.stamps,
-            ZoneInfo(series.timezone) if series.timezone else None,
+    def read(self, series: Series, key: Key) -> list[float]:
+        table, stamps = stamped_rows(
+            self._table(series, key),
+            series.time_columns(series.time),
+            [series.column],
+            filters(series.where),
         )
-        if series.date is None and len(table.rows) > MAX_PERIODS:
-            raise case.error(key, f"needs a date, since {series.file} has {len(table.rows):,} rows")
-        span = timeline.days(series.date, series.days) if series.date else timeline.all()
-    elif series.date:
-        raise case.error(key, f"{series.file} has no column of dates that can be read; set time")
-    else:
-        span = Span(list(range(len(table.rows))), None)
+        span = (
+            self._timed(series, key, table, stamps) if stamps else self._untimed(series, key, table)
+        )
+        if span.minutes:
+            self.lengths.setdefault(span.minutes, key)
 
-    values = table.required_numbers(series.column, span.rows) * series.scale
-    if series.peak and np.max(values, initial=0) > 0:
-        values *= series.peak / values.max()
-    return values.tolist(), span.step
+        values = table.required_numbers(series.column, span.rows)
+        if key[-1] in _IN_MW and "bidding" not in key and not series.peak:
+            scale = Scale.of(table, series.column, series.scale)
+            values *= scale.to_mw(span.minutes or self._period.minutes or 60)
+        elif series.scale is not None:
+            values *= series.scale
+        if series.peak and np.max(values, initial=0) > 0:
+            values *= series.peak / values.max()
+        return list(values.tolist())
+
+    def _table(self, series: Series, key: Key) -> Table:
+        source = TableFile(**{name: getattr(series, name) for name in TableFile.model_fields})
+        columns = [series.column, *(series.time or ()), *(series.where or ())]
+        if source not in self._tables or not all(map(self._tables[source].has, columns)):
+            self._tables[source] = source.read(columns, show_key(key))
+        return replace(self._tables[source], dialect=source.dialect(show_key(key)))
+
+    def _timed(self, series: Series, key: Key, table: Table, stamps: list[Stamp | None]) -> Span:
+        if series.date is None and len(table.rows) > MAX_PERIODS:
+            cause = f"needs a date, since {series.file} has {len(table.rows):,} rows"
+            raise self._case.error(key, cause)
+        settings = series.time_settings(table.path, show_key(key), self._period)
+        timeline = Timeline(table, series.column, stamps, settings)
+        return timeline.days(series.date, series.days) if series.date else timeline.all()
+
+    def _untimed(self, series: Series, key: Key, table: Table) -> Span:
+        if series.date:
+            cause = f"{series.file} has no column of dates that can be read; set time"
+            raise self._case.error(key, cause)
+        if not self._period.minutes and (count := periods_counted(table)):
+            warn(
+                f"{table.path}: counts {count} periods, which are taken as hours; "
+                f"if they make up one day, set period_minutes to {DAY_MINUTES // count}"
+            )
+        return Span(list(range(len(table.rows))), None)

@@ -1,22 +1,22 @@
 """The case file as a whole."""
 
-from functools import partial
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, model_validator
 
 from spinbid.case.bidding import Bidding
-from spinbid.case.figures import Amounts, Figure, Fractions, at, figure_or, lists_in
+from spinbid.case.figures import Amounts, Figure, Fractions, Signed, at, figure_or, lists_in
 from spinbid.case.generator import expanded
 from spinbid.case.history import History, Past, read_past
 from spinbid.case.linked import resolved
+from spinbid.case.period_length import Minutes, same_length, stated_minutes
 from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
 from spinbid.case.unit import Unit
 from spinbid.files import numbers
-from spinbid.files.auctions import periods_a_day
 from spinbid.files.document import Document
-from spinbid.validation import FORMAT, FieldError, Format, Schema, number, validate
+from spinbid.files.times.clocks import DAY_MINUTES, periods_a_day
+from spinbid.validation import FORMAT, FieldError, Format, Schema, validate
 
 _NOT_WITH_HISTORY = ("demand", "reserve_requirement", "rivals", "markup", "uncertainty")
 
@@ -35,12 +35,12 @@ def _check_rival_count(value: Any) -> Any:
 
 class Case(Schema):
     format: Format = FORMAT
-    period_minutes: Annotated[float, PlainValidator(partial(number, low=0.01))] = 60.0
+    period_minutes: Minutes = 60.0
     demand: Amounts = 0.0
     history: History | None = None  # in place of demand, the reserve requirement and rivals
     reserve_requirement: Annotated[Figure | Share, figure_or(Share)] | None = None
     reserve_utilisation: Fractions = 0.0
-    price_cap: Amounts | None = None
+    price_cap: Signed | None = None
     unit: Unit
     bidding: Bidding = Bidding()
     markup: Markup = Markup()
@@ -90,25 +90,30 @@ class Case(Schema):
         return 0.0 if requirement is None else at(requirement, period)
 
 
-class _Minutes(Schema):
-    period_minutes: int | None = Field(ge=1, le=1440)
-
-
 def read_case(document: Document) -> tuple[Case, Past | None]:
     demand = document.data.get("demand")
     is_override = document.place(("demand",)).startswith("override")  # which has had a warning
     if isinstance(demand, str) and numbers.marks(demand) == {","} and not is_override:
         raise document.error(("demand",), f"write a list as [{demand}], and a number with a point")
     document = resolved(document)
-    data, past = expanded(document), None
-    if data.get("history") is not None:
-        keys = validate(History, document, data["history"], ("history",))
-        given = validate(
-            _Minutes, document, {"period_minutes": data.get("period_minutes")}
-        ).period_minutes
-        past = read_past(keys, given)
-        if given not in (None, past.period_minutes):
-            cause = f"must be {past.period_minutes}, as in the history, got {given}"
-            raise document.error(("period_minutes",), cause)
-        data = data | {"period_minutes": past.period_minutes}
-    return validate(Case, document, data), past
+    data = expanded(document)
+    if data.get("history") is None:
+        return validate(Case, document, data), None
+
+    keys, minutes = validate(History, document, data["history"], ("history",)), _whole(document)
+    past = read_past(keys, minutes)
+    own = past.minutes_on(keys.date)
+    if minutes and all(day.minutes != minutes for day in past.days):
+        cause = f"must be {own}, as in the history, got {minutes}"
+        raise document.error(("period_minutes",), cause)
+    return validate(Case, document, data | {"period_minutes": minutes or own}), past
+
+
+def _whole(document: Document) -> int | None:
+    """The stated minutes of a period, as a history needs them."""
+    if (minutes := stated_minutes(document)) is None:
+        return None
+    if not (1 <= round(minutes) <= DAY_MINUTES and same_length(minutes, round(minutes))):
+        cause = f"must be a whole number from 1 to {DAY_MINUTES} with a history, got {minutes:g}"
+        raise document.error(("period_minutes",), cause)
+    return round(minutes)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from math import gcd
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +13,9 @@ from spinbid.data.reports import Fitted, RivalFit
 from spinbid.data.system import Floats
 from spinbid.data.writing import commented_yaml, tidied
 from spinbid.errors import suggest
-from spinbid.files.auctions import AuctionTime, minutes_between, periods_a_day, slot_of
 from spinbid.files.document import Document
+from spinbid.files.times.auctions import AuctionTime
+from spinbid.files.times.clocks import periods_a_day
 from spinbid.validation import FORMAT
 
 _POOR = 0.5  # of the variance of prices along the offers, left unexplained by their lines
@@ -61,10 +63,15 @@ def fit_rivals(steps: Steps, keys: FitKeys, document: Document) -> Fitted:
     if not rows:
         raise document.error(("tables",), "have no rival's offer of more than 0 MW")
     auctions = list({auction: None for market in held.values() for auction in market})
-    minutes = keys.period_minutes or minutes_between(auctions)
+    minutes = keys.period_minutes or gcd(*(auction.minutes for auction in auctions))
     count = periods_a_day(minutes)
     number = {auction: index for index, auction in enumerate(auctions)}
-    period = np.array([slot_of(auction, minutes) for auction in auctions])
+    covers = np.zeros(
+        (len(auctions), count), bool
+    )  # an hour's offer holds for each of its quarters
+    for periods, auction in zip(covers, auctions, strict=True):
+        periods[auction.start // minutes :][: max(auction.minutes // minutes, 1)] = True
+    chances = {m: covers[[number[a] for a in held[m]]].sum(axis=0) for m in held}
 
     fits, rivals = [], defaultdict[str, dict[str, Any]](dict)
     for (name, market), chosen in sorted(rows.items()):
@@ -72,8 +79,9 @@ def fit_rivals(steps: Steps, keys: FitKeys, document: Document) -> Fitted:
             [number[steps.auction[row]] for row in chosen], return_inverse=True
         )
         lines = _fit_lines(offer, steps.price[chosen], steps.mw[chosen])
-        chances = np.bincount(period[[number[a] for a in held[market]]], minlength=count)
-        beliefs, pooled, own_periods = _beliefs(lines, period[which], chances, keys.min_offers)
+        beliefs, pooled, own_periods = _beliefs(
+            lines, covers[which], chances[market], keys.min_offers
+        )
         rivals[name][market] = _as_keys(beliefs)
         flat, varied = int((lines.varied == 0).sum()), float(lines.varied.sum())
         error = float(np.sqrt(lines.missed.sum() / lines.mw.sum()))
@@ -108,24 +116,37 @@ def _fit_lines(offer: Any, price: Floats, mw: Floats) -> _Lines:
     # most of the offer, that would pass through a sliver of MW at a far higher price.
     slope = mean(aside * above) / np.maximum(mean(aside**2), total**2 / 24)
     intercept = level - slope * total / 2
-    # An offer that ends in a steep rise would start below zero. Start it at zero, at the same mean.
-    slope = np.where(intercept < 0, 2 * np.maximum(level, 0) / total, slope).clip(0)
-    intercept = intercept.clip(0)
+    # An offer that ends in a steep rise would start far too low. Lift its start, at the same mean.
+    lowest = _lowest_start(offer, price, middle)
+    slope = np.where(intercept < lowest, 2 * (level - lowest) / total, slope).clip(0)
+    intercept = np.maximum(intercept, lowest)
     missed = mean((price - intercept[offer] - slope[offer] * middle) ** 2)
     return _Lines(intercept, slope, total, missed * total, mean(above**2) * total)
 
 
+def _lowest_start(offer: Any, price: Floats, middle: Floats) -> Floats:
+    """Zero; or, for an offer below that, where the line through its first two steps starts."""
+    _, first, count = np.unique(offer, return_index=True, return_counts=True)
+    second = first + (count > 1)
+    run = np.where(count > 1, middle[second] - middle[first], np.inf)
+    start = price[first] - (price[second] - price[first]) / run * middle[first]
+    return np.where(price[first] < 0, start, 0.0)
+
+
 def _beliefs(
-    lines: _Lines, period: Any, chances: Any, least: int
+    lines: _Lines, covers: Any, chances: Any, least: int
 ) -> tuple[list[_Belief], _Belief, int]:
     """A belief for each period, the pooled one, and the number of periods with their own.
 
-    `chances` counts each period's auctions. One in which the rival made no offer counts as 0 MW.
+    `covers` has the periods of each offer, and `chances` counts each period's auctions. One in
+    which the rival made no offer counts as 0 MW.
     """
-    pooled = _belief(lines.intercept, lines.slope, lines.mw.sum() / chances.sum())
+    pooled = _belief(
+        lines.intercept, lines.slope, (lines.mw * covers.sum(axis=1)).sum() / chances.sum()
+    )
     beliefs, own = [], 0
     for index, auctions in enumerate(chances):
-        here = period == index
+        here = covers[:, index]
         mw = float(lines.mw[here].sum() / auctions) if auctions >= least else pooled.max
         if here.sum() >= least:
             beliefs.append(_belief(lines.intercept[here], lines.slope[here], mw))
@@ -139,7 +160,7 @@ def _belief(intercept: Floats, slope: Floats, mw: float) -> _Belief:
     means = np.array([intercept.mean(), slope.mean()])
     covariance = np.cov(intercept, slope) if len(slope) > 1 else np.zeros((2, 2))
     stds = np.sqrt(covariance.diagonal())
-    stds[stds <= 1e-9 * means] = 0
+    stds[stds <= 1e-9 * np.abs(means)] = 0
     correlation = np.clip(covariance[0, 1] / stds.prod(), -1, 1) if stds.all() else 0
     return _Belief(*map(float, (means[0], stds[0], means[1], stds[1], correlation, mw)))
 
@@ -160,8 +181,9 @@ def _as_keys(beliefs: list[_Belief]) -> dict[str, Any]:
 def _notes(
     fits: list[RivalFit], keys: FitKeys, count: int, auctions: list[AuctionTime], left_out: float
 ) -> Iterator[str]:
-    days = sorted({auction.start.date() for auction in auctions})
-    yield f"Fitted to {len(auctions):,} auctions, {count} a day, from {days[0]} to {days[-1]}."
+    days = sorted({auction.day for auction in auctions})
+    counted = f"{len(auctions):,} auction{'s' * (len(auctions) > 1)}"
+    yield f"Fitted to {counted}, {count} a day, from {days[0]} to {days[-1]}."
     yield (
         f"Left out as ours: {', '.join(keys.own)}."
         if keys.own

@@ -1,6 +1,7 @@
 """Read past step offers, from tidy tables or from wide ones with a column for each band."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -10,41 +11,43 @@ from pydantic import Field
 
 from spinbid.case.linked import beside, with_paths
 from spinbid.data.system import Floats
-from spinbid.errors import InputError, quote
-from spinbid.files.auctions import AuctionTime, read_auctions
+from spinbid.errors import InputError, quote, warn
 from spinbid.files.document import Document, parse_key
 from spinbid.files.header import name_of
 from spinbid.files.table import Table
+from spinbid.files.times.auctions import AuctionTime, time_auctions
+from spinbid.files.times.clocks import DAY_MINUTES
+from spinbid.files.times.lengths import Stated
+from spinbid.files.times.stamps import Stamp, auction_rows
+from spinbid.files.units import Scale
 from spinbid.files.yaml_text import parse_value, read_yaml
-from spinbid.sources import TableFile, TableKeys, Text, Texts, Where, filters
-from spinbid.validation import FORMAT, Format, Schema, validate
+from spinbid.sources import TableFile, Text, Texts, TimeKeys, TimeNames, Where, filters
+from spinbid.validation import FORMAT, LARGEST, Format, Schema, validate
 
 _MARKETS = ("energy", "reserve")
 _BAND = "{n}"
 
+_Kind = tuple[str, bool, str | None]  # the market, whether periods are numbered, and the zone
+
 
 class _Columns(Schema):
-    time: Texts = Field(default=("time",), max_length=2)
+    time: TimeNames = ("time",)
     supplier: Texts = ("supplier",)
     market: Text = "market"
     price: Text = "price"
     mw: Text = "mw"
 
 
-class _Reading(TableKeys):
-    day_first: bool | None = None
-    stamps: Literal["beginning", "ending"] | None = None
-
-
-class _Source(_Reading, TableFile):
+class _Source(TimeKeys, TableFile):
     market: Literal["energy", "reserve"] | None = None  # of all rows, in place of a column
     columns: _Columns = _Columns()
     cumulative: bool = False  # MW are the ends of the bands, and not their widths
     where: Where | None = None
+    scale: float | None = Field(default=None, gt=0, le=LARGEST)
 
 
-class FitKeys(_Reading):
-    """The keys of `_Reading` are defaults for all tables."""
+class FitKeys(TimeKeys):
+    """The keys of `TimeKeys` are defaults for all tables."""
 
     format: Format = FORMAT
     tables: tuple[_Source, ...] = Field(min_length=1)
@@ -62,6 +65,18 @@ class Steps(NamedTuple):
     market: list[str]
     price: Floats
     mw: Floats
+
+
+class _Rows(NamedTuple):
+    """The steps of one table, before their periods are known."""
+
+    source: _Source
+    stamps: list[Stamp]
+    supplier: list[str]
+    market: list[str]
+    price: Floats  # rows × bands
+    width: Floats
+    scale: Scale
 
 
 def load_fit_keys(
@@ -85,38 +100,57 @@ def load_fit_keys(
 
 
 def read_steps(keys: FitKeys) -> Steps:
-    defaults = {name: getattr(keys, name) for name in _Reading.model_fields}
-    parts = [
-        part
+    defaults = {name: getattr(keys, name) for name in TimeKeys.model_fields}
+    sources = (
+        source.model_copy(update={n: v for n, v in defaults.items() if getattr(source, n) is None})
         for source in keys.tables
-        for part in _read(
-            source.model_copy(
-                update={n: v for n, v in defaults.items() if getattr(source, n) is None}
-            ),
-            keys,
-        )
-    ]
-    return Steps(
-        [auction for part in parts for auction in part.auction],
-        [supplier for part in parts for supplier in part.supplier],
-        [market for part in parts for market in part.market],
-        np.concatenate([part.price for part in parts]),
-        np.concatenate([part.mw for part in parts]),
     )
+    tables = [_read(source) for source in sources]
+    auctions, suppliers, markets = list[AuctionTime](), list[str](), list[str]()
+    prices, widths = [], []
+    for rows, times in zip(tables, _auctions(tables, keys.period_minutes), strict=True):
+        to_mw = np.array([rows.scale.to_mw(time.minutes) for time in times])
+        for price, width in zip(rows.price.T, rows.width.T, strict=True):
+            auctions += times
+            suppliers += rows.supplier
+            markets += rows.market
+            prices.append(price)
+            widths.append(width * to_mw)
+    return Steps(auctions, suppliers, markets, np.concatenate(prices), np.concatenate(widths))
 
 
-def _read(source: _Source, keys: FitKeys) -> Iterator[Steps]:
+def _auctions(tables: list[_Rows], minutes: int | None) -> Iterator[list[AuctionTime]]:
+    """For each table. Tables share a timetable, but each market may have periods of its own."""
+
+    def kinds(rows: _Rows) -> list[_Kind]:
+        is_numbered, zone = bool(rows.stamps[0].number), rows.source.timezone
+        return [(market, is_numbered, zone) for market in rows.market]
+
+    stamps, sources = defaultdict(list), dict[_Kind, _Source]()
+    for rows in tables:
+        for kind, stamp in zip(kinds(rows), rows.stamps, strict=True):
+            stamps[kind].append(stamp)
+            sources.setdefault(kind, rows.source)
+    times = {}
+    for kind, source in sources.items():
+        settings = source.time_settings(source.file, "", Stated(minutes, overrules=True))
+        times[kind], _, doubt = time_auctions(stamps[kind], settings)
+        # Offers for a whole day give one belief, which serves periods of any length.
+        if doubt and any(time.minutes < DAY_MINUTES for time in times[kind].values()):
+            warn(doubt)
+    for rows in tables:
+        yield [times[kind][stamp] for kind, stamp in zip(kinds(rows), rows.stamps, strict=True)]
+
+
+def _read(source: _Source) -> _Rows:
     columns = source.columns
-    first_band = [name.replace(_BAND, "1") for name in (columns.price, columns.mw)]
-    named = [*columns.time, *columns.supplier, *first_band, *(source.where or ())]
-    table = source.read(named + [columns.market] * (source.market is None), "").where(
-        filters(source.where)
-    )
-    if not table.rows:
-        raise InputError(f"{table.path}: has no rows under its header")
-    auctions = read_auctions(
-        table, columns.time, source.day_first, source.stamps, keys.period_minutes
-    )
+    first_price, first_mw = (name.replace(_BAND, "1") for name in (columns.price, columns.mw))
+    named = [*columns.time, *columns.supplier, first_price, first_mw, *(source.where or ())]
+    table = source.read(named + [columns.market] * (source.market is None), "")
+    bands = _bands(table, columns)
+    figures = [column for band in bands for column in band]
+    time = source.time_columns(columns.time)
+    table, stamps = auction_rows(table, time, figures, filters(source.where))
     suppliers = [
         " ".join(parts).strip() for parts in zip(*map(table.labels, columns.supplier), strict=True)
     ]
@@ -128,18 +162,20 @@ def _read(source: _Source, keys: FitKeys) -> Iterator[Steps]:
         else table.choices(columns.market, _MARKETS)
     )
 
-    before = np.zeros(len(suppliers))
-    for price_column, mw_column in _bands(table, columns):
+    prices, widths = np.zeros((2, len(suppliers), len(bands)))
+    reached = np.zeros(len(suppliers))  # by the bands so far, where they are cumulative
+    for band, (price_column, mw_column) in enumerate(bands):
         ends = table.numbers(mw_column)
-        mw = np.nan_to_num(ends - before * source.cumulative) * (ends != 0)
+        mw = np.nan_to_num(ends - reached) * (ends != 0)
         for row in np.flatnonzero(~((mw >= 0) & (mw <= 1e12)))[:1].tolist():
             raise table.error(row, mw_column, f"must add 0 to 1e+12 MW, got {mw[row]:g}")
         if _BAND not in columns.mw:
             table.required_numbers(mw_column)
-        before, rows = before + mw, np.flatnonzero(mw).tolist()
-        price = np.zeros(len(mw))
-        price[rows] = table.required_numbers(price_column, rows)
-        yield Steps(auctions, suppliers, markets, price, mw)
+        reached = np.fmax(reached, ends) if source.cumulative else reached
+        rows = np.flatnonzero(mw).tolist()
+        prices[rows, band], widths[:, band] = table.required_numbers(price_column, rows), mw
+    scale = Scale.of(table, first_mw, source.scale)
+    return _Rows(source, stamps, suppliers, markets, prices, widths, scale)
 
 
 def _bands(table: Table, columns: _Columns) -> list[tuple[str, str]]:

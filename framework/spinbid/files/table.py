@@ -112,6 +112,17 @@ class Table:
                 raise InputError(f"{self.path}: {column}: {which}")
         return table
 
+    def filled_down(self, column: str, beside: str) -> Self:
+        """An empty cell takes the value above it, if the one `beside` it begins with a digit."""
+        if "" not in (cells := self.cells(column)):
+            return self
+        index, rows, above = self.names.index(name_of(column)), list(self.rows), ""
+        for row, (cell, other) in enumerate(zip(cells, self.cells(beside), strict=True)):
+            if not cell and other[:1].isdigit():
+                rows[row] = [*rows[row][:index], above, *rows[row][index + 1 :]]
+            above = cell or above
+        return replace(self, rows=rows)
+
     def unit(self, column: str) -> str:
         """The column's title, with its entry in a row of units if the file has one."""
         index = self.names.index(name_of(column))
@@ -182,7 +193,7 @@ def read_table(
     """
     reading, header_line, titles = find_header(path, columns, dialect)
     rows, lines, width = list[list[str]](), [], len(titles)
-    with _collector_paused():
+    with collector_paused():
         for line, cells in reading.lines:
             is_plain = len(cells) == width and cells[0][:1].isdigit() and cells != titles
             if line <= header_line or not (is_plain or _is_data(cells, titles, comment)):
@@ -229,7 +240,7 @@ def _is_data(cells: list[str], titles: list[str], comment: str) -> bool:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Rows hold no cycles, and looking for some in a million of them doubles the time."""
     was_on = gc.isenabled()
     gc.disable()

@@ -32,6 +32,10 @@ class Auction:
         self.rivals = make_offers(intercept, slope, minimum, maximum)  # at their mean bids
         self.unmet = demand - float(maximum.sum())  # MW that only our unit can give, if above 0
 
+    def lowest_price(self, mw: float) -> float:
+        """That the auction is likely to reach, if our unit sells this much at any price."""
+        return float(np.min(self.rivals["intercept"] - 6 * self.intercept_std, initial=np.inf))
+
     @property
     def is_open(self) -> bool:
         """Whether the auction buys anything."""

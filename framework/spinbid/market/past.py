@@ -28,6 +28,9 @@ class PastAuctions(Auction):
     def prices_at(self, mw: float) -> Floats:
         return np.array([residual.price_at(mw) for residual in self.residuals])
 
+    def lowest_price(self, mw: float) -> float:
+        return float(self.prices_at(mw).min())
+
     def _curves(self, reach: Reach) -> Curves:
         """With no minimums among the rivals, each has one band of one stage."""
         knots = [_knots(residual, reach.max) for residual in self.residuals]
@@ -43,12 +46,13 @@ class PastAuctions(Auction):
 
 def past_periods(case: Case, window: Window) -> list[Period]:
     def period(index: int, slot: int) -> Period:
-        cap = None if case.price_cap is None else at(case.price_cap, slot)
         _, energy, reserve = zip(*window.auctions(slot), strict=True)
+        slot = int(slot * window.minutes // case.period_minutes)  # in the case's own lists
+        cap = None if case.price_cap is None else at(case.price_cap, slot)
         return Period(
             index,
             slot,
-            case.period_hours,
+            window.minutes / 60,
             case.unit,
             PastAuctions(energy, cap),
             PastAuctions([r or _NO_DEMAND for r in reserve], cap)

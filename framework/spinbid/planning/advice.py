@@ -5,11 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from spinbid.case import Case
 from spinbid.market.offers import Floats
 from spinbid.planning.config import Config, RiskLimits
 from spinbid.planning.day import Day
 from spinbid.planning.plan import PeriodPlan, name_periods
+from spinbid.planning.ramps import broken_ramps
 from spinbid.planning.versions import changed_versions
 from spinbid.problems.commitment import Commitment
 
@@ -26,7 +26,9 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
             "its mean award is nil or below min_output"
         )
     yield from _on_dispatch(day.config, plan)
-    yield from _on_ramps(day.config.case, plan)
+    outputs = np.array([period.energy.award for period in plan])
+    for ramp in broken_ramps(day.config.case.unit, outputs, day.config.period_hours):
+        yield f"the plan {ramp.in_words(f'in {name_periods(ramp.periods)}')}"
     for market in _MARKETS:
         auctions = [getattr(problem.period, market) for problem in day.problems]
         if where := [index for index, auction in enumerate(auctions) if auction.pivotal]:
@@ -59,28 +61,6 @@ def _on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
         lowest = min(p.dispatch_probability for p in risky)
         where = name_periods(p.period - 1 for p in risky)
         yield f"dispatch probability is low in {where}, down to {lowest:.1%}: {why}"
-
-
-def _on_ramps(case: Case, plan: Sequence[PeriodPlan]) -> Iterator[str]:
-    if (ramp := case.unit.ramp) is None:
-        return
-    start = case.unit.start
-    first = (np.nan if start.output is None else start.output) if start.running else 0.0
-    output = np.array([first, *(period.energy.award for period in plan)])
-    on = np.array([start.running, *(period.running for period in plan)])
-    rate, stays = np.diff(output) / case.period_hours, on[:-1] & on[1:]
-    for name, verb, figures in (
-        ("up", "rises by up to {:.4g} MW an hour", np.where(stays, rate, 0)),
-        ("down", "falls by up to {:.4g} MW an hour", np.where(stays, -rate, 0)),
-        ("startup", "starts at up to {:.4g} MW", np.where(on[1:] & ~on[:-1], output[1:], 0)),
-        ("shutdown", "stops from up to {:.4g} MW", np.where(on[:-1] & ~on[1:], output[:-1], 0)),
-    ):
-        limit = getattr(ramp, name)
-        if limit is not None and len(broken := np.flatnonzero(figures > limit + 1e-4)):
-            yield (
-                f"the plan breaks unit.ramp.{name} of {limit:g} in {name_periods(broken)}: "
-                f"output {verb.format(figures[broken].max())}"
-            )
 
 
 def pivotal(market: str, indices: Iterable[int]) -> str:

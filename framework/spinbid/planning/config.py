@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
@@ -11,7 +10,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from spinbid.case import Case, read_case
 from spinbid.case.figures import check_order
-from spinbid.case.history import Past, Window, window_before
+from spinbid.case.history import Past, Window
+from spinbid.case.history.past import Exchange
+from spinbid.case.history.window import window_to_plan
 from spinbid.errors import SolverError
 from spinbid.files.document import Document, Key
 from spinbid.planning.layers import Layers, Source
@@ -47,6 +48,11 @@ class OfferRules(Schema):
         if self.floor is not None and self.cap is not None:
             check_order(self, "floor", "cap")
         return self
+
+    def at(self, exchange: Exchange | None) -> Self:
+        """With the exchange's own rules where none is given."""
+        given = self.model_dump(exclude_unset=True, exclude_none=True)
+        return self.model_copy(update=exchange._asdict() | given) if exchange else self
 
 
 class _SamplingKeys(Schema):
@@ -131,6 +137,14 @@ class Config:
         return len(self.window.slots) if self.window else self.case.periods
 
     @property
+    def period_minutes(self) -> float:
+        return float(self.window.minutes) if self.window else self.case.period_minutes
+
+    @property
+    def period_hours(self) -> float:
+        return self.period_minutes / 60
+
+    @property
     def solvers(self) -> tuple[str, str]:
         return self.hourly.solver.name, self.commitment.solver.name
 
@@ -156,7 +170,7 @@ class Config:
             case_document=case,
             seed=keys.seed,
             model="scenarios" if past else keys.model,
-            offers=keys.offers,
+            offers=keys.offers.at(past.exchange if past else None),
             past=past,
             window=_window(checked, past, case),
             sampling=Sampling(**dict(keys.scenarios) | {"seed": seed}),
@@ -181,7 +195,7 @@ def _window(case: Case, past: Past | None, document: Document) -> Window | None:
     if past is None or (keys := case.history) is None:
         return None
     first, last = past.days[0].date, past.days[-1].date
-    window = window_before(past, keys, keys.date or last + timedelta(days=1), keys.window)
+    window = window_to_plan(past, keys, round(case.period_minutes))
     if not window.days:
         cause = (
             f"has no curves in the {keys.window} days before it; they run from {first} to {last}"

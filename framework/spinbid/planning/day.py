@@ -45,7 +45,7 @@ class Day:
             yield problem
 
     def commitment(self, profits: Floats) -> Commitment:
-        return Commitment(self.config.case.unit, self.config.case.period_hours, profits)
+        return Commitment(self.config.case.unit, self.config.period_hours, profits)
 
     def exact_commitment(self) -> Commitment:
         """The commitment problem over each period's best bid."""

@@ -74,7 +74,8 @@ def _case_keys(config: Config) -> dict[str, Any]:
     path = history.path and str(Path(history.path).resolve())
     history = history.model_copy(update={"path": path, "date": config.window.date})
     case = config.case.model_copy(update={"history": history})
-    return {"format": FORMAT, **plain(case, defaults=False)}
+    # The length of a period is kept even at its default, since the files may not settle it.
+    return {"format": FORMAT, "period_minutes": case.period_minutes, **plain(case, defaults=False)}
 
 
 def _stage_keys(stage: Stage) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """A last pass over a plan that is to be saved: its step offers, and what its figures show."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +20,20 @@ from spinbid.planning.plan import (
     Step,
     StepOffers,
     Survey,
+    name_periods,
 )
-from spinbid.planning.stepping import PeriodSteps, period_steps
+from spinbid.planning.stepping import PeriodSteps, line_of, period_steps
 
 _MEAN_MODEL_DRAWS = 512  # there a large market's full draws would take longer than its plan
 _POINTS = 33  # along the residual demand
 _ABOVE_ALL = 1e13  # a price at which a unit sells no more than it must
+
+
+class _Chances(NamedTuple):
+    """Of dispatch, on the same draws."""
+
+    steps: float
+    line: float
 
 
 def surveyed(day: Day, plan: Plan) -> Plan:
@@ -35,13 +45,17 @@ def surveyed(day: Day, plan: Plan) -> Plan:
     outputs = np.linspace(unit.min_output, unit.capacity, _POINTS)
 
     rows, surveys, profits, least = list[Step](), [], np.zeros(2), 1.0
+    weaker: dict[int, _Chances] = {}  # by period, where the steps miss a draw that the line holds
     for problem, planned in zip(day.each("Making step offers"), plan.periods, strict=True):
         period, steps = problem.period, period_steps(problem.period, planned, config)
         if planned.running:
             settle = partial(_settle, period, planned, steps, outputs)
             line, stepped, *residual = over_fresh_draws(settle, period, config)
             profits += [mean(np.nan_to_num(each.profit)) for each in (line, stepped)]
-            least = min(least, float(mean(stepped.dispatched)))
+            holds = steps.hold(stepped)
+            least = min(least, float(mean(holds)))
+            if (line.dispatched & ~holds).any():
+                weaker[period.index] = _Chances(float(mean(holds)), float(mean(line.dispatched)))
             rows += steps.rows(planned.period)
             counts = line.dispatched if line.dispatched.any() else ~line.dispatched
         else:
@@ -64,21 +78,32 @@ def surveyed(day: Day, plan: Plan) -> Plan:
     rivals = tuple(rival.name for rival in case.rivals)
     return replace(
         plan,
+        warnings=tuple(dict.fromkeys([*plan.warnings, *_on_weaker(weaker)])),
         steps=StepOffers(lines, in_steps, lines - in_steps, least, tuple(rows)),
-        survey=Survey(case.period_minutes, unit.min_output, unit.capacity, rivals, tuple(surveys)),
+        survey=Survey(
+            config.period_minutes, unit.min_output, unit.capacity, rivals, tuple(surveys)
+        ),
     )
+
+
+def _on_weaker(weaker: dict[int, _Chances]) -> Iterator[str]:
+    if weaker:
+        worst = max(weaker.values(), key=lambda chances: chances.line - chances.steps)
+        yield (
+            f"the step offers are dispatched less often than the plan says in "
+            f"{name_periods(weaker)}, down to {worst.steps:.1%} of draws against the line's "
+            f"{worst.line:.1%}; see if offers.floor, offers.lot or offers.max_steps keeps them "
+            "from following it"
+        )
 
 
 def _settle(
     period: Period, planned: PeriodPlan, steps: PeriodSteps, outputs: Floats, drawn: Scenarios
 ) -> list[Floats]:
     """The line, the steps, and then each output sold at any price."""
-    bid = np.array(
-        [[offer.intercept, offer.slope] for offer in (planned.energy, planned.reserve)], float
-    )
     blocks = (period.terms._replace(min_output=mw, firm=True) for mw in outputs.tolist())
     return [
-        outcomes(period.terms, drawn, bid.ravel()),
+        outcomes(period.terms, drawn, line_of(planned)),
         steps.settle(period, drawn),
         *(outcomes(terms, drawn, np.array([_ABOVE_ALL, 0, np.nan, np.nan])) for terms in blocks),
     ]

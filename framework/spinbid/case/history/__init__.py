@@ -7,11 +7,11 @@ from spinbid.case.history.keys import History
 from spinbid.case.history.past import Past, PastDay, Residual
 from spinbid.case.history.sample import make_sample
 from spinbid.case.history.tidy import read_tidy
-from spinbid.case.history.window import Window, window_before
+from spinbid.case.history.window import Window
 from spinbid.errors import InputError
 from spinbid.files.archives import TABLE_SUFFIXES
 
-__all__ = ["History", "Past", "PastDay", "Residual", "Window", "read_past", "window_before"]
+__all__ = ["History", "Past", "PastDay", "Residual", "Window", "read_past"]
 
 MAX_FILES = 4000
 

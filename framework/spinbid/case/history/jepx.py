@@ -8,14 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from spinbid.case.history.keys import History
-from spinbid.case.history.past import Past, PastAuction, PastDay, Residual
+from spinbid.case.history.past import Exchange, Past, PastAuction, PastDay, Residual
 from spinbid.errors import InputError, quote
-from spinbid.files.stamps import parse_date
 from spinbid.files.table import Table, read_table
+from spinbid.files.times.clocks import Clock
+from spinbid.files.times.spelling import parse_date
 
 # The columns go by position, since their Japanese titles vary.
 _DATE, _PERIOD, _PRICE, _SELL, _BUY, _AREA = range(6)
 _KWH = 1000  # in a MWh
+# Its files show orders at any price as 0, but the price is never below 0.01 JPY/kWh.
+_JEPX = Exchange(tick=10.0, lot=0.1, floor=10.0)
 
 
 def read_jepx(files: Sequence[Path], keys: History) -> Past:
@@ -33,10 +36,8 @@ def read_jepx(files: Sequence[Path], keys: History) -> Past:
                     f"{file}: has period {auction.slot + 1} of {day}, and so has {other}"
                 )
             days[day][auction.slot] = auction
-    return Past(
-        30,
-        tuple(PastDay(day, tuple(a for _, a in sorted(days[day].items()))) for day in sorted(days)),
-    )
+    in_order = {day: tuple(a for _, a in sorted(days[day].items())) for day in sorted(days)}
+    return Past.of([PastDay(day, 30, in_order[day]) for day in in_order], Clock(), _JEPX)
 
 
 def _auctions(table: Table, day_first: bool | None) -> Iterator[tuple[date, PastAuction]]:

@@ -4,13 +4,37 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from spinbid.sources import Date, TableKeys, Text, Texts
-from spinbid.validation import FieldError
+from spinbid.errors import quote
+from spinbid.sources import Date, Text, Texts, TimeKeys, TimeNames, Where
+from spinbid.validation import LARGEST, FieldError, Schema
 
 MAX_WINDOW = 3660
 
+_TIDY_ONLY = ("columns", "where", "sides", "market", "scale")
 
-class History(TableKeys):
+
+class Columns(Schema):
+    time: TimeNames | None = None
+    side: Text = "side"
+    market: Text = "market"
+    price: Text = "price"
+    mw: Text = "mw"
+
+
+class Sides(Schema):
+    """The codes in the column `side`. Iberia's are V for venta and C for compra."""
+
+    sell: Texts = ("sell", "s", "v")
+    buy: Texts = ("buy", "b", "c")
+
+    @model_validator(mode="after")
+    def _check_apart(self) -> Self:
+        if both := {code.casefold() for code in self.sell} & {c.casefold() for c in self.buy}:
+            raise ValueError(f"{quote(min(both))} stands for both; give both sell and buy")
+        return self
+
+
+class History(TimeKeys):
     format: Literal["jepx", "tidy", "sample"]
     path: Text | None = None
     date: Date | None = None  # to plan for
@@ -18,12 +42,18 @@ class History(TableKeys):
     half_life: float | None = Field(default=None, ge=0.1)  # days
     other_days: float = Field(default=1.0, ge=0.001, le=1)
     holidays: tuple[Date, ...] = ()
-    time: Texts | None = Field(default=None, max_length=2)
-    stamps: Literal["beginning", "ending"] | None = None
-    day_first: bool | None = None
+    time: TimeNames | None = None  # short for columns.time
+    columns: Columns = Columns()
+    where: Where | None = None
+    sides: Sides = Sides()
+    market: Literal["energy", "reserve"] | None = None  # of all rows, in place of a column
+    scale: float | None = Field(default=None, gt=0, le=LARGEST)
 
     @model_validator(mode="after")
-    def _check_path(self) -> Self:
+    def _check_format(self) -> Self:
         if self.path is None and self.format != "sample":
             raise FieldError(("path",), "is required")
+        for key in _TIDY_ONLY if self.format != "tidy" else ():
+            if getattr(self, key) != History.model_fields[key].default:
+                raise FieldError((key,), "applies only to the format tidy")
         return self

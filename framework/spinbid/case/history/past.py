@@ -1,5 +1,6 @@
 """Past auctions, each as the demand that was left to an entrant."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from hashlib import sha256
@@ -8,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from spinbid.files.auctions import periods_a_day
+from spinbid.files.times.clocks import Clock
 
 Floats = NDArray[np.float64]
 
@@ -27,6 +28,14 @@ class Residual(NamedTuple):
         left = np.append(np.cumsum(bid[::-1])[::-1], 0) - np.append(0, np.cumsum(offered))
         return cls(levels, left.round(6))  # without the residue of the sums, so that ties stay ties
 
+    def floored(self, floor: float) -> Self:
+        """With all that is offered or bid for below the lowest price counted at that price."""
+        below = int(np.searchsorted(self.prices, floor, "right"))
+        if not below:
+            return self
+        prices, left = self.prices[below:], self.left[below:]
+        return type(self)(np.append(floor, prices), np.append(self.left[0], left))
+
     def price_at(self, mw: float) -> float:
         """The price once an entrant sells this much: the lowest that leaves no more."""
         return float(
@@ -42,27 +51,52 @@ class PastAuction(NamedTuple):
 
 class PastDay(NamedTuple):
     date: date
+    minutes: int  # of each of its periods
     auctions: tuple[PastAuction, ...]  # in the order of time
+
+    def auction_at(self, minute: float) -> PastAuction:
+        """The one whose middle is nearest to a minute of the day."""
+        return min(self.auctions, key=lambda a: abs((a.slot + 0.5) * self.minutes - minute))
+
+    def floored(self, floor: float) -> Self:
+        energy_only = (a._replace(energy=a.energy.floored(floor)) for a in self.auctions)
+        return self._replace(auctions=tuple(energy_only))
+
+
+class Exchange(NamedTuple):
+    """The rules that an exchange is known to have, under the names of the `offers` keys."""
+
+    tick: float
+    lot: float
+    floor: float
 
 
 @dataclass(frozen=True)
 class Past:
-    period_minutes: int
     days: tuple[PastDay, ...]  # in order, but perhaps with gaps
+    clock: Clock
+    exchange: Exchange | None
+    digest: str  # of the curves as their files have them
 
-    @property
-    def periods(self) -> int:
-        """Of an ordinary day."""
-        return periods_a_day(self.period_minutes)
+    @classmethod
+    def of(cls, days: Sequence[PastDay], clock: Clock, exchange: Exchange | None = None) -> Self:
+        cleared = (day.floored(exchange.floor) if exchange else day for day in days)
+        return cls(tuple(cleared), clock, exchange, digest_of(days))
 
     @property
     def has_reserve(self) -> bool:
         return any(auction.reserve for day in self.days for auction in day.auctions)
 
-    def digest(self) -> str:
-        total = sha256()
-        for day in self.days:
-            for slot, *curves in day.auctions:
-                arrays = (array.tobytes() for curve in curves if curve for array in curve)
-                total.update(f"{day.date} {slot}".encode() + b"".join(arrays))
-        return total.hexdigest()
+    def minutes_on(self, when: date | None) -> int:
+        """The length of a period on a day, or after the last. It lasts until it changes."""
+        earlier = [day for day in self.days if when is None or day.date <= when]
+        return (earlier or self.days[:1])[-1].minutes
+
+
+def digest_of(days: Iterable[PastDay]) -> str:
+    total = sha256()
+    for day in days:
+        for slot, *curves in day.auctions:
+            arrays = (array.tobytes() for curve in curves if curve for array in curve)
+            total.update(f"{day.date} {slot}".encode() + b"".join(arrays))
+    return total.hexdigest()

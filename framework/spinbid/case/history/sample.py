@@ -7,6 +7,7 @@ from random import Random
 import numpy as np
 
 from spinbid.case.history.past import Past, PastAuction, PastDay, Residual
+from spinbid.files.times.clocks import Clock
 
 _FIRST_DAY, _DAYS = date(2025, 5, 5), 21
 
@@ -37,6 +38,6 @@ def make_sample() -> Past:
     def day(when: date) -> PastDay:
         load = 4800 if when.weekday() < 5 else 3900
         weather = near(2200, 0.7), near(1100, 0.6), near(1, 0.06)
-        return PastDay(when, tuple(auction(hour, load, *weather) for hour in range(24)))
+        return PastDay(when, 60, tuple(auction(hour, load, *weather) for hour in range(24)))
 
-    return Past(60, tuple(day(_FIRST_DAY + timedelta(days=n)) for n in range(_DAYS)))
+    return Past.of([day(_FIRST_DAY + timedelta(days=n)) for n in range(_DAYS)], Clock())

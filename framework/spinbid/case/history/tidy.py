@@ -4,79 +4,124 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from spinbid.case.history.keys import History
-from spinbid.case.history.past import Past, PastAuction, PastDay, Residual
-from spinbid.errors import InputError
-from spinbid.files.auctions import AuctionTime, minutes_between, read_auctions, slot_of
-from spinbid.files.series import clocks_change
-from spinbid.files.stamps import find_time_columns
-from spinbid.files.table import read_table
+from spinbid.case.history.past import Floats, Past, PastAuction, PastDay, Residual
+from spinbid.errors import InputError, quote, warn
+from spinbid.files.table import Table, read_table
+from spinbid.files.times.auctions import AuctionTime, time_auctions
+from spinbid.files.times.clocks import DAY_MINUTES
+from spinbid.files.times.lengths import Stated, block_length
+from spinbid.files.times.stamps import Stamp, auction_rows
+from spinbid.files.units import Scale
+from spinbid.sources import filters
 
-Curves = dict[AuctionTime, dict[str, Residual]]  # by market
+_MARKETS = ("energy", "reserve")
+_OMIE_STATUS = "Ofertada (O)/Casada (C)"
+
+
+class _Curve(NamedTuple):
+    """One market's steps in one auction, in the unit of their file."""
+
+    prices: Floats
+    sell: Floats
+    buy: Floats
+    scale: Scale
+
+    def residual(self, minutes: int) -> Residual:
+        factor = self.scale.to_mw(minutes)
+        return Residual.of(self.prices, self.sell * factor, self.buy * factor)
+
+
+_Auctions = dict[Stamp, dict[str, _Curve]]  # by market
 
 
 def read_tidy(files: Sequence[Path], keys: History, period_minutes: int | None) -> Past:
-    curves: Curves = defaultdict(dict)
+    auctions: _Auctions = defaultdict(dict)
     for file in files:
-        _add(file, keys, period_minutes, curves)
-    minutes = period_minutes or minutes_between(list(curves))
-    days: dict[date, list[AuctionTime]] = defaultdict(list)
-    for time, markets in curves.items():
-        if "energy" not in markets:
-            raise InputError(f"{keys.path}: {_name(time)} has a reserve curve, but none for energy")
-        if (60 * time.start.hour + time.start.minute) % minutes:
-            raise InputError(f"{keys.path}: {_name(time)} starts no period of {minutes} minutes")
-        days[time.start.date()].append(time)
-    return Past(minutes, tuple(_day(day, days[day], curves, minutes) for day in sorted(days)))
+        _add(file, keys, auctions)
+    settings = keys.time_settings(keys.path, "history", Stated(period_minutes, overrules=True))
+    times, clock, doubt = time_auctions(auctions, settings)
+
+    days: dict[date, dict[AuctionTime, dict[str, _Curve]]] = defaultdict(dict)
+    for stamp, time in times.items():
+        where = f"{keys.path}: {_name(stamp)}"
+        if "energy" not in auctions[stamp]:
+            raise InputError(f"{where} has a reserve curve, but none for energy")
+        if time.start % time.minutes and time.place is None:
+            cause = f"starts no period of {time.minutes} minutes; set period_minutes"
+            raise InputError(f"{where} {cause}")
+        if time.place is None:
+            cause = "is one too many for its day; set period_minutes, or history.timezone"
+            raise InputError(f"{where} {cause} if the clock changes")
+        days[time.day][time] = auctions[stamp]
+    if doubt:
+        warn(doubt)
+    return Past.of([_day(days[day]) for day in sorted(days)], clock)
 
 
-def _add(file: Path, keys: History, period_minutes: int | None, curves: Curves) -> None:
-    table = read_table(file, ["side", "price", "mw", *(keys.time or ())], keys.dialect("history"))
-    if not table.rows or not (columns := keys.time or find_time_columns(table)):
-        raise InputError(f"{file}: has no column of times with rows under it")
-    times = read_auctions(table, columns, keys.day_first, keys.stamps, period_minutes)
-    sells = np.array(table.choices("side", ("sell", "buy"))) == "sell"
-    markets = table.choices("market", ("energy", "reserve")) if table.has("market") else None
-    price, mw = table.required_numbers("price"), table.required_numbers("mw")
+def _add(file: Path, keys: History, auctions: _Auctions) -> None:
+    columns, where = keys.columns, filters(keys.where)
+    time = keys.time_columns(columns.time or keys.time)
+    named = [columns.side, columns.price, columns.mw, *(time.names or ()), *where]
+    named += [columns.market] if "market" in columns.model_fields_set else []
+    table = read_table(file, named, keys.dialect("history"))
+    table, stamps = auction_rows(table, time, [columns.price, columns.mw], where)
+    if table.has(_OMIE_STATUS) and len(set(table.cells(_OMIE_STATUS))) > 1:
+        remedy = f"set history.where to {{{_OMIE_STATUS}: O}}"
+        warn(f"{file}: has both the offers and the part of them that was matched; {remedy}")
+
+    sells, scale = _sells(table, keys), Scale.of(table, columns.mw, keys.scale)
+    markets: list[str] = [keys.market or "energy"] * len(stamps)
+    if not keys.market and table.has(columns.market):
+        markets = table.choices(columns.market, _MARKETS)
+    price, mw = table.required_numbers(columns.price), table.required_numbers(columns.mw)
     for row in np.flatnonzero(mw < 0)[:1].tolist():
-        raise table.error(row, "mw", f"must not be negative, got {mw[row]:g}")
+        raise table.error(row, columns.mw, f"must not be negative, got {mw[row]:g}")
 
-    groups: dict[tuple[AuctionTime, str], list[int]] = defaultdict(list)
-    for row, time in enumerate(times):
-        groups[time, markets[row] if markets else "energy"].append(row)
-    for (time, market), rows in groups.items():
-        if market in curves[time]:
-            raise table.error(rows[0], None, f"{_name(time)} is in another file too")
+    groups: dict[tuple[Stamp, str], list[int]] = defaultdict(list)
+    for row, group in enumerate(zip(stamps, markets, strict=True)):
+        groups[group].append(row)
+    offered, bid = mw * sells, mw * ~sells
+    for (stamp, market), rows in groups.items():
+        if market in auctions[stamp]:
+            raise table.error(rows[0], None, f"{_name(stamp)} is in another file too")
         if sells[rows].all():
-            raise table.error(rows[0], None, f"{_name(time)} has no buy step for {market}")
-        curves[time][market] = Residual.of(price[rows], (mw * sells)[rows], (mw * ~sells)[rows])
+            raise table.error(rows[0], None, f"{_name(stamp)} has no buy step for {market}")
+        auctions[stamp][market] = _Curve(price[rows], offered[rows], bid[rows], scale)
 
 
-def _day(day: date, times: list[AuctionTime], curves: Curves, minutes: int) -> PastDay:
-    """`times` are in the order of the files, which puts the two runs of a repeated hour in turn."""
-    seen: dict[tuple[int, int | None], int] = defaultdict(int)
-    turn = {}
-    for time in times:
-        turn[time] = seen[slot_of(time, minutes), time.number]
-        seen[slot_of(time, minutes), time.number] += 1
-    times = sorted(times, key=lambda t: (t.number or 0, t.start.hour, turn[t], t.start))
-    slots = [slot_of(time, minutes) for time in times]
-
-    # Numbered periods run on through a change of the clock, which is taken to be at 02:00.
-    hour, extra = 60 // minutes, len(times) - 1440 // minutes
-    if times[-1].number == len(times) and abs(extra) == hour and clocks_change(day):
-        slots = [n if n < 2 * hour + max(extra, 0) else n - extra for n in range(len(times))]
-    markets = (curves[time] for time in times)
-    auctions = (
-        PastAuction(s, m["energy"], m.get("reserve")) for s, m in zip(slots, markets, strict=True)
-    )
-    return PastDay(day, tuple(auctions))
+def _sells(table: Table, keys: History) -> np.ndarray:
+    sell, buy = ({code.casefold() for code in codes} for codes in (keys.sides.sell, keys.sides.buy))
+    cells = table.cells(keys.columns.side)
+    for row, cell in enumerate(cells):
+        if cell.casefold() not in sell and cell.casefold() not in buy:
+            cause = f"must be {keys.sides.sell[0]} or {keys.sides.buy[0]}, got {quote(cell)}"
+            raise table.error(row, keys.columns.side, f"{cause}; or set history.sides")
+    return np.array([cell.casefold() in sell for cell in cells])
 
 
-def _name(time: AuctionTime) -> str:
-    if time.number is None:
-        return f"the auction of {time.start:%Y-%m-%d %H:%M}"
-    return f"period {time.number} of {time.start:%Y-%m-%d}"
+def _day(auctions: dict[AuctionTime, dict[str, _Curve]]) -> PastDay:
+    """Reserve that is bought in blocks of several periods holds for all of each block."""
+    times = sorted(auctions, key=lambda time: time.place or 0)
+    day, minutes = times[0].day, times[0].minutes
+    with_reserve = {time.start: time for time in times if "reserve" in auctions[time]}
+    block = max(block_length(with_reserve) or minutes, minutes)
+
+    def auction(time: AuctionTime) -> PastAuction:
+        bought = with_reserve.get(time.start // block * block, time) if block > minutes else time
+        reserve = auctions[bought].get("reserve")
+        energy = auctions[time]["energy"].residual(minutes)
+        slot = min(time.start, DAY_MINUTES - minutes) // minutes
+        return PastAuction(slot, energy, reserve.residual(block) if reserve else None)
+
+    return PastDay(day, minutes, tuple(map(auction, times)))
+
+
+def _name(stamp: Stamp) -> str:
+    if stamp.number is None:
+        return f"the auction of {stamp.time:%Y-%m-%d %H:%M}"
+    return f"period {stamp.number} of {stamp.time:%Y-%m-%d}"

@@ -1,179 +1,160 @@
-"""Pick whole days out of a table of periods: clock changes included, and with no gap."""
+"""Pick a series out of a table of periods: clock changes included, and with no gap."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, date, timezone
 from itertools import pairwise
+from math import gcd
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
-from spinbid.errors import InputError
-from spinbid.files.stamps import Stamps
+from spinbid.errors import InputError, warn
 from spinbid.files.table import Table
+from spinbid.files.times.clocks import DAY, MINUTE, Clock, market_zones
+from spinbid.files.times.stamps import NO_DATE, Stamp
+from spinbid.files.times.timetable import DayTable, Slot, TimeSettings, Timetable
 
-DAY = timedelta(days=1)
-
-# One zone for each rule of clock changes that large power markets follow.
-_ZONES = (
-    "America/New_York",
-    "Europe/Berlin",
-    "Europe/London",
-    "Europe/Athens",
-    "Australia/Sydney",
-    "Pacific/Auckland",
-    "America/Santiago",
-    "America/Mexico_City",
-    "America/Sao_Paulo",
-    "Asia/Jerusalem",
-)
+_FEW = 4  # values; among fewer, an empty cell cannot be told from a longer period
 
 
 class Span(NamedTuple):
     rows: list[int]
-    step: timedelta | None  # None if there are too few stamps to tell
+    minutes: int | None  # of a period; None if the table has no times
 
 
 class Timeline:
-    """The rows that have a value, by the wall-clock start of their period."""
+    """The rows of a table that have a value in one column."""
 
     def __init__(
-        self, table: Table, column: str, stamps: Stamps, ending: str | None, zone: tzinfo | None
+        self, table: Table, column: str, stamps: list[Stamp | None], settings: TimeSettings
     ) -> None:
-        self._table, self._column, self._zone, self._stamps = table, column, zone, stamps
-        self._filled = table.filled(column)
-        self._times = {
-            row: s.time if zone is None or s.offset is None else _local(s.time - s.offset, zone)
-            for row, s in enumerate(stamps.values)
-            if s
+        self._table, self._column, self._settings = table, column, settings
+        timed, filled = {row: s for row, s in enumerate(stamps) if s}, table.filled(column)
+        self._empty = {row: s for row, s in timed.items() if not filled[row]}
+        if len(timed) - len(self._empty) >= _FEW:
+            timed = {row: s for row, s in timed.items() if filled[row]}
+        # A reading at 00:04:57 is no second value for 00:05.
+        on_the_minute = {s for s in timed.values() if not s.seconds}
+        self._near_misses = {
+            row: s
+            for row, s in timed.items()
+            if s.seconds and s._replace(seconds=0) in on_the_minute
         }
-        if not self._times:
-            raise InputError(f"{table.path}: has no rows under its header")
-        self._ending = stamps.are_ending(ending)
-        self._days: dict[date, list[int]] = defaultdict(list)
-        newest_first = self._times[min(self._times)] > self._times[max(self._times)]
-        for row in sorted(self._times, reverse=newest_first):
-            self._days[(self._times[row] - timedelta(seconds=self._ending)).date()].append(row)
+        self._rows = [row for row in timed if row not in self._near_misses]
+        self._stamps = [timed[row] for row in self._rows]
+        self._is_undated = self._stamps[0].time.date() <= NO_DATE + DAY
 
     def days(self, first: date, count: int) -> Span:
-        return self._joined(self._day(first + n * DAY, whole=True) for n in range(count))
+        shift = first - NO_DATE if self._is_undated else 0 * DAY
+        stamps = [s._replace(time=s.time + shift) for s in self._stamps] if shift else self._stamps
+        timetable = Timetable(stamps, self._settings)
+        if not self._is_undated:
+            timetable.settle_days()
+        return self._span(timetable, (first + n * DAY for n in range(count)), may_be_cut=False)
 
     def all(self) -> Span:
-        first, count = min(self._days), (max(self._days) - min(self._days)).days + 1
-        return self._joined(self._day(first + n * DAY, whole=False) for n in range(count))
+        """Where no day is picked, it changes no value whether the stamps begin or end periods."""
+        try:
+            return self._whole_file(self._stamps)
+        except InputError:
+            for ending in (True, False):
+                with suppress(InputError):
+                    stamps = [
+                        s._replace(ending=ending) if s.ending is None else s for s in self._stamps
+                    ]
+                    return self._whole_file(stamps)
+            if not self._empty and (steady := self._steady()):
+                return steady
+            raise
 
-    def _joined(self, spans: Iterable[Span]) -> Span:
-        rows, steps = zip(*spans, strict=True)
-        if len(set(steps)) > 1:
-            raise self._error("the length of a period changes within these days")
-        return Span([row for day in rows for row in day], steps[0])
+    def _whole_file(self, stamps: list[Stamp]) -> Span:
+        timetable = Timetable(stamps, self._settings)
+        first, last = timetable.days[0], timetable.days[-1]
+        days = (first + n * DAY for n in range((last - first).days + 1))
+        span = self._span(timetable, days, may_be_cut=True)
+        top, bottom = min(span.rows), max(span.rows)
+        for row, stamp in self._empty.items():
+            is_on_grid = (60 * stamp.time.hour + stamp.time.minute) % (span.minutes or 1) == 0
+            if is_on_grid and not top <= row <= bottom:
+                self._table.required_numbers(self._column, [row])
+        return span
 
-    def _day(self, day: date, whole: bool) -> Span:
-        if day not in self._days:
-            raise self._error(
-                f"has no value on {day}; it runs from {min(self._days)} to {max(self._days)}"
+    def _steady(self) -> Span | None:
+        """Evenly spaced instants are a series even if their periods straddle midnight."""
+        instants = {}
+        for row, stamp in zip(self._rows, self._stamps, strict=True):
+            zone = self._settings.zone or UTC if stamp.offset is None else timezone(stamp.offset)
+            instants[row] = stamp.time.replace(tzinfo=zone).astimezone(UTC)
+        steps = {later - earlier for earlier, later in pairwise(sorted(instants.values()))}
+        if len(steps) != 1 or not min(steps) or self._stamps[0].number:
+            return None
+        return Span(sorted(instants, key=instants.__getitem__), min(steps) // MINUTE)
+
+    def _span(self, timetable: Timetable, days: Iterable[date], may_be_cut: bool) -> Span:
+        setting, (first, last) = self._settings.setting, (timetable.days[0], timetable.days[-1])
+        if timetable.guessed_length:
+            raise InputError(f"{timetable.length_doubt()}; set period_minutes")
+        rows, strays, minutes = list[int](), list[int](), None
+        for day in days:
+            if not timetable.has(day):
+                raise self._error(f"has no value on {day}; it runs from {first} to {last}")
+            table = timetable.day(day)
+            if minutes not in (None, table.minutes) or _turns_finer(table):
+                raise self._error(
+                    f"the length of a period changes on {day}; "
+                    f"set {setting}date and {setting}days to keep to one side of that"
+                    f"{self._hint(day, table)}"
+                )
+            filled = [index for index, slot in enumerate(table.slots) if slot.entry is not None]
+            start = filled[0] if filled and may_be_cut and day == first else 0
+            end = filled[-1] + 1 if filled and may_be_cut and day == last else None
+            rows += self._rows_of(timetable, day, table, table.slots[start:end])
+            strays += [self._rows[slot.entry or 0] for slot in table.extra]
+            minutes = table.minutes
+
+        strays += [row for row in self._near_misses if min(rows) <= row <= max(rows) + 1]
+        if strays:
+            warn(
+                f"{self._table.path}: rows off the grid of {minutes} minutes are left out: "
+                f"{len(strays)} of them, the first on line {self._table.lines[min(strays)]}"
             )
-        rows = [row for row in self._days[day] if self._filled[row]]
-        if self._stamps.ordinals:
-            return self._numbered_day(day, rows, self._stamps.ordinals)
-        step = self._step(day)
-        found = defaultdict(list)
-        for row in rows:
-            found[self._times[row] - step * self._ending].append(row)
-        counts = Counter({start: len(same) for start, same in found.items()})
+        return Span(rows, minutes)
 
-        low, high = datetime.min, datetime.max
-        if not whole:
-            starts = [self._times[row] - step * self._ending for row in self._days[day]]
-            low = min(starts) if day == min(self._days) else low
-            high = max(starts) if day == max(self._days) else high
-        ways = [[s for s in starts if low <= s <= high] for starts in self._ways(day, step)]
-        expected = min(ways, key=lambda way: _misfits(Counter(way), counts))
-        for start in sorted(Counter(expected) - counts)[:1]:
-            raise self._error(f"has no value for {self._name(start, step)}")
-        for start in sorted(counts - Counter(expected))[:1]:
-            cause = "has a value already" if start in expected else "does not fit the other periods"
-            raise self._table.error(
-                found[start][-1], self._column, f"{self._name(start, step)} {cause}"
-            )
-        return Span([found[start].pop(0) for start in expected], step)
+    def _rows_of(
+        self, timetable: Timetable, day: date, table: DayTable, wanted: list[Slot]
+    ) -> list[int]:
+        for slot in wanted:
+            if slot.entry is None:
+                raise self._error(
+                    f"has no value for {timetable.name(day, slot)}{self._hint(day, table)}"
+                )
+        labels = {slot.label for slot in table.slots}
+        are_few = not self._stamps[0].number and len(table.extra) <= max(len(wanted) / 4, 1)
+        for slot in table.extra:
+            if slot.label in labels or not are_few:
+                cause = "has a value already" if slot.label in labels else "does not fit the others"
+                cause = f"{timetable.name(day, slot)} {cause}{self._hint(day, table)}"
+                raise self._table.error(self._rows[slot.entry or 0], self._column, cause)
+        return [self._rows[slot.entry or 0] for slot in wanted]
 
-    def _numbered_day(self, day: date, rows: list[int], ordinals: list[int]) -> Span:
-        near = (self._days.get(day + n * DAY) for n in range(-3, 4))
-        usual = Counter(max(ordinals[row] for row in other) for other in near if other)
-        most = max(usual, key=lambda count: (usual[count], count))
-        step = min((DAY / n for n in (24, 48, 96, 144, 288)), key=lambda s: abs(DAY / s - most))
-        midnight = datetime.combine(day, time())
-        ways = []
-        for starts in self._ways(day, step):  # a short day may count on, or skip the lost hour
-            ways += [list(range(1, len(starts) + 1)), [(s - midnight) // step + 1 for s in starts]]
-        rows = sorted(rows, key=ordinals.__getitem__)
-        found = [ordinals[row] for row in rows]
-        if found in map(sorted, ways):
-            return Span(rows, step)
-        for number in sorted(Counter(ways[0]) - Counter(found))[:1]:
-            raise self._error(f"has no value for period {number} of {day}")
-        extra = min(Counter(found) - Counter(ways[0]))
-        raise self._error(f"has a value too many for period {extra} of {day}")
-
-    def _step(self, day: date) -> timedelta:
-        """The usual step of a day, unless both its neighbours show that it has lost rows."""
-
-        def usual(of: date) -> timedelta | None:
-            times = sorted({self._times[row] for row in self._days.get(of, ())})
-            steps = Counter(later - earlier for earlier, later in pairwise(times))
-            return min(steps, key=lambda step: (-steps[step], step), default=None)
-
-        own, others = usual(day), [s for n in (-1, 1) if (s := usual(day + n * DAY))]
-        return own if own in others else min(filter(None, [own, *others]), default=DAY)
-
-    def _ways(self, day: date, step: timedelta) -> Iterator[list[datetime]]:
-        """The starts that a whole day may have: with no clock change, or with a likely one."""
-        zones = [self._zone] if self._zone else [UTC, *filter(self._may_follow, _changing(day))]
-        for zone in zones:
-            first, end = _midnights(day, zone)
-            instants = [first + n * step for n in range(max((end - first) // step, 1))]
-            yield [_local(instant, zone) for instant in instants]
-            if self._ending:  # some files close the last period before a change by the new clock
-                yield [_local(instant + step, zone) - step for instant in instants]
-
-    def _may_follow(self, zone: tzinfo) -> bool:
-        """Not if the file has a whole ordinary day where the zone has a short one."""
-        for day, rows in self._days.items():
-            if day_length(day, zone) < DAY and not self._stamps.ordinals:
-                filled = {self._times[row] for row in rows if self._filled[row]}
-                if len(filled) == DAY // self._step(day):
-                    return False
-        return True
-
-    def _name(self, start: datetime, step: timedelta) -> str:
-        if self._ending:
-            return f"the period ending {start + step:%Y-%m-%d %H:%M}"
-        return f"{start:%Y-%m-%d %H:%M}"
+    def _hint(self, day: date, table: DayTable) -> str:
+        setting = self._settings.setting
+        if self._is_undated:
+            return f"; if the clock changes that day, set {setting}date"
+        if len(table.extra) > 1 and all(slot.label % table.minutes for slot in table.extra):
+            return f"; periods must run from midnight, so set {setting}timezone, or give no date"
+        in_utc = self._stamps[0].offset == 0 * DAY
+        if self._settings.zone is None and (in_utc or Clock(market_zones()).changing(day)):
+            return f"; if the market's clock changes then, set {setting}timezone"
+        return ""
 
     def _error(self, cause: str) -> InputError:
         return InputError(f"{self._table.path}: {self._column}: {cause}")
 
 
-def _midnights(day: date, zone: tzinfo) -> list[datetime]:
-    return [datetime.combine(d, time(), zone).astimezone(UTC) for d in (day, day + DAY)]
-
-
-def day_length(day: date, zone: tzinfo) -> timedelta:
-    start, end = _midnights(day, zone)
-    return end - start
-
-
-def clocks_change(day: date) -> bool:
-    return bool(_changing(day))
-
-
-def _misfits(one: Counter[datetime], other: Counter[datetime]) -> int:
-    return (one - other).total() + (other - one).total()
-
-
-def _changing(day: date) -> list[ZoneInfo]:
-    return [zone for zone in map(ZoneInfo, _ZONES) if day_length(day, zone) != DAY]
-
-
-def _local(instant: datetime, zone: tzinfo) -> datetime:
-    return instant.replace(tzinfo=UTC).astimezone(zone).replace(tzinfo=None)
+def _turns_finer(table: DayTable) -> bool:
+    """Whether the extra stamps are no strays, but divide some of the periods evenly."""
+    off_grid = [slot.label for slot in table.extra if slot.label % table.minutes]
+    if len(off_grid) < 2 or all(slot.entry is None for slot in table.slots):
+        return False
+    parts = table.minutes // gcd(table.minutes, *off_grid)
+    return len(off_grid) == (parts - 1) * len({label // table.minutes for label in off_grid})

@@ -86,7 +86,7 @@ class Venue:
         config = self.config
         scoring = [plain(config.risk), config.sampling.draws, config.sampling.seed]
         if config.window and config.past:
-            scoring = [plain(config.risk), str(config.window.date), config.past.digest()]
+            scoring = [plain(config.risk), str(config.window.date), config.past.digest]
         if config.model == "mean":
             scoring = []
         return digest([plain(config.case, defaults=False), config.model, *scoring])

@@ -1,0 +1,25 @@
+"""The case's `period_minutes`, which its files and its generator need before all else is read."""
+
+from functools import partial
+from typing import Annotated
+
+from pydantic import PlainValidator
+
+from spinbid.files.document import Document
+from spinbid.validation import Schema, number, validate
+
+Minutes = Annotated[float, PlainValidator(partial(number, low=0.01))]
+
+
+class _Stated(Schema):
+    period_minutes: Minutes | None
+
+
+def stated_minutes(case: Document) -> float | None:
+    given = {"period_minutes": case.data.get("period_minutes")}
+    return validate(_Stated, case, given).period_minutes
+
+
+def same_length(minutes: float, other: float) -> bool:
+    """To within a second, since a spreadsheet's 1/24 of a day is seldom just 60 minutes."""
+    return abs(minutes - other) < 1 / 60

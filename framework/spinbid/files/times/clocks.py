@@ -1,0 +1,93 @@
+"""When the clock changes, and what that does to the periods of a day."""
+
+from collections.abc import Collection
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from math import ceil
+from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
+
+DAY, MINUTE = timedelta(days=1), timedelta(minutes=1)
+DAY_MINUTES = 1440
+
+# The zones of large power markets whose clocks change, the likeliest first.
+_MARKET_ZONES = (
+    *("Europe/Berlin", "Europe/London", "Europe/Athens"),
+    *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
+    *("Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland"),
+    *("America/Santiago", "America/Mexico_City", "America/Sao_Paulo", "Asia/Jerusalem"),
+)
+
+
+class Clock(NamedTuple):
+    """What is known of the clock that some files keep."""
+
+    zones: tuple[tzinfo, ...] = ()  # that it may follow, the likeliest first
+    shown: bool = False  # whether the files point to them, or merely do not rule them out
+    stated: bool = False  # by the user
+
+    def changing(self, day: date) -> list[tzinfo]:
+        return [zone for zone in self.zones if day_length(day, zone) != DAY]
+
+    def starts(self, day: date, minutes: int) -> list[int]:
+        """The periods of a day that no file has yet, in minutes by the wall clock."""
+        keeps_to_zone = self.shown and self.zones and 60 % minutes == 0
+        return period_starts(day, minutes, self.zones[0] if keeps_to_zone else UTC)
+
+    def is_whole(self, day: date, minutes: int, count: int) -> bool:
+        """Whether that many periods can be all that a day has."""
+        zones = self.changing(day)
+        counts = [len(period_starts(day, minutes, zone)) for zone in zones]
+        return count in counts or count == len(self.starts(day, minutes))
+
+    def doubt(self, day: date, setting: str) -> str | None:
+        if self.stated or not (zones := self.changing(day)):
+            return None
+        hours = day_length(day, self.zones[0] if self.shown else UTC) / timedelta(hours=1)
+        return (
+            f"clocks change on {day} in {zones[0]}, and the day is taken to have {hours:g} hours; "
+            f"set {setting}timezone to settle it"
+        )
+
+
+def market_zones() -> tuple[tzinfo, ...]:
+    return tuple(map(ZoneInfo, _MARKET_ZONES))
+
+
+def zones_with(offsets: Collection[tuple[datetime, timedelta]]) -> tuple[tzinfo, ...]:
+    """Those that have these offsets from UTC at these times of the wall clock."""
+
+    def fits(zone: tzinfo) -> bool:
+        return all(local(wall - offset, zone) == wall for wall, offset in offsets)
+
+    zones = tuple(filter(fits, market_zones()))
+    if zones or len({offset for _, offset in offsets}) == 1:
+        return zones
+    return tuple(filter(fits, map(ZoneInfo, sorted(available_timezones()))))
+
+
+def periods_a_day(minutes: float) -> int:
+    return ceil(DAY_MINUTES / minutes)
+
+
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time())
+
+
+def day_length(day: date, zone: tzinfo) -> timedelta:
+    return _in_utc(day + DAY, zone) - _in_utc(day, zone)
+
+
+def period_starts(day: date, minutes: int, zone: tzinfo, shift: int = 0) -> list[int]:
+    """In minutes by the wall clock. With a `shift`, the clock is read that much later."""
+    first, count = _in_utc(day, zone), ceil(day_length(day, zone) / (minutes * MINUTE))
+    instants = (first + (number * minutes + shift) * MINUTE for number in range(count))
+    return [(local(instant, zone) - midnight(day)) // MINUTE for instant in instants]
+
+
+def local(instant: datetime, zone: tzinfo) -> datetime:
+    """The wall clock at an instant of UTC."""
+    return instant.replace(tzinfo=UTC).astimezone(zone).replace(tzinfo=None)
+
+
+def _in_utc(day: date, zone: tzinfo) -> datetime:
+    return datetime.combine(day, time(), zone).astimezone(UTC)
