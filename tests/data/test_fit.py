@@ -7,6 +7,7 @@ import yaml
 
 import spinbid
 from cases import simple
+from faults import FAULTS
 from public_data import SHARED, needs_shared
 
 HEADER = "time,supplier,market,price,MW\n"
@@ -122,3 +123,33 @@ def test_new_zealands_offers_fit_and_plan(tmp_path):
     assert (fitted.periods, len({fit.name for fit in fitted.fits})) == (48, 11)
     case = simple(demand=3800, reserve_requirement=100, rivals=tmp_path / "r.yaml", bidding={})
     assert spinbid.plan(case=case, solver="exact").periods[0].energy.award > 0
+
+
+@pytest.mark.parametrize("status", [["ECONOMIC", "MUST_RUN"], {"not": "unavailable"}])
+def test_rows_are_picked_by_lists_and_exclusions_and_a_trailer_is_left_out(status):
+    (table,) = yaml.safe_load((FAULTS / "tables/isone_list.yaml").read_text())["tables"]
+    table |= {"file": str(FAULTS / "tables/isone.csv"), "where": {"Unit Status": status}}
+    fits = spinbid.fit(tables=[table], period_minutes=60).fits
+    assert [(fit.name, fit.intercept, fit.max) for fit in fits] == [("1", 30, 100), ("2", 20, 50)]
+
+
+def test_offers_below_zero_stay_there(tmp_path):
+    fitted = spinbid.fit(FAULTS / "tables/neg_offers.csv", out=tmp_path / "r.yaml")
+    assert [(fit.name, fit.intercept) for fit in fitted.fits] == [("gas", 30), ("wind", -150)]
+    case = simple(demand=50, rivals=tmp_path / "r.yaml")
+    assert spinbid.plan(case=case, solver="exact").periods[0].energy.price == -150
+
+    # The line -20 + q / 2, cut into four steps.
+    rows = [f"2024-01-01,a,energy,{middle / 2 - 20},20\n" for middle in (10, 30, 50, 70)]
+    (tmp_path / "o.csv").write_text(HEADER + "".join(rows))
+    (fit,) = spinbid.fit(tmp_path / "o.csv").fits
+    assert (fit.intercept, fit.slope) == pytest.approx((-20, 0.5))
+
+
+def test_an_hours_offer_counts_for_each_of_its_quarters(tmp_path):
+    hours = [datetime(2025, 9, 28) + timedelta(hours=n) for n in range(72)]
+    quarters = [datetime(2025, 10, 1) + timedelta(minutes=15 * n) for n in range(96)]
+    rows = [f"{time},a,energy,{time.hour},100\n" for time in hours + quarters]
+    (tmp_path / "o.csv").write_text(HEADER + "".join(rows))
+    rival = offers(spinbid.fit(tmp_path / "o.csv", min_offers=4), "a")
+    assert (rival["intercept"]["mean"], rival["max"]) == ([n // 4 for n in range(96)], 100)

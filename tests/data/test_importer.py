@@ -195,3 +195,30 @@ def test_a_file_on_another_drive_keeps_its_absolute_path(tmp_path, monkeypatch):
         demand = "demand={file: load.csv, column: MW}"
         imported = spinbid.import_system(FAULTS / "tables/isolated.m", demand, unit="gen1")
     assert yaml.safe_load(imported.case)["demand"]["file"] == str(tmp_path / "load.csv")
+
+
+def test_isolated_buses_and_dispatchable_loads_are_dropped_with_a_note(cli):
+    imported = spinbid.import_system(FAULTS / "tables/isolated.m", unit="gen1")
+    case = yaml.safe_load(imported.case)
+    assert (case["demand"], [rival["name"] for rival in case["rivals"]]) == ([100], ["gen2"])
+    listing = " ".join(cli("import", str(FAULTS / "tables/isolated.m")).stdout.split())
+    assert "with 500 MW of load and 1 of the units" in listing
+    assert "dispatchable loads take up to 60 MW" in listing
+
+
+@pytest.mark.parametrize("cell", ["135/sqrt(3)", "135 / sqrt(3)", "max(1, 2)", "1 - 2", "-Inf"])
+def test_only_the_columns_that_are_used_must_be_plain_numbers(tmp_path, cell):
+    text = (FAULTS / "tables/sqrt.m").read_text()
+    (tmp_path / "a.m").write_text(text.replace("[1 0 0 0 0", f"[1 0 0 {cell} 0"))
+    units = spinbid.import_system(tmp_path / "a.m").units
+    assert [(unit.min_output, unit.capacity) for unit in units] == [(20, 80), (0, 120)]
+    (tmp_path / "a.m").write_text(text.replace(" 80 ", " 160 / 2 "))
+    with pytest.raises(spinbid.InputError, match=r"line 2: gen: .* got '160/2' in column 9"):
+        spinbid.import_system(tmp_path / "a.m")
+
+
+def test_a_cost_that_falls_makes_an_offer_below_zero(tmp_path):
+    text = (FAULTS / "tables/sqrt.m").read_text().replace("0.0175 1.75", "0 -25")
+    (tmp_path / "a.m").write_text(text)
+    case = yaml.safe_load(spinbid.import_system(tmp_path / "a.m", unit="gen1").case)
+    assert case["rivals"][0]["cost"] == {"linear": -25}

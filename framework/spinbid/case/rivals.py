@@ -10,13 +10,14 @@ from spinbid.case.figures import (
     Amounts,
     Correlations,
     Figure,
+    Signed,
     at,
     check_order,
     figure_or,
     read_figure,
 )
 from spinbid.case.unit import Cost
-from spinbid.validation import FieldError, Schema
+from spinbid.validation import LARGEST, FieldError, Schema
 
 MAX_RIVALS = 10_000
 
@@ -58,12 +59,18 @@ class Normal(Schema):
     std: Amounts = 0.0
 
 
-Coefficient = Annotated[Figure | Normal, figure_or(Normal)]  # a bare figure is certain
+class SignedNormal(Normal):
+    mean: Signed
+
+
+# A bare figure is certain.
+Slope = Annotated[Figure | Normal, figure_or(Normal)]
+Intercept = Annotated[Figure | Normal, figure_or(SignedNormal, low=-LARGEST)]
 
 
 class RivalOffer(Schema):
-    intercept: Coefficient | None = None
-    slope: Coefficient | None = None
+    intercept: Intercept | None = None
+    slope: Slope | None = None
     correlation: Correlations | None = None
     min: Amounts = 0.0
     max: Amounts
@@ -108,12 +115,17 @@ class Rival(Schema):
             return None
         ratio = 1.0 if market == "energy" else at(markup.reserve_ratio, period)
 
-        def normal(given: Coefficient | None, cost: float, spread: Figure) -> tuple[float, float]:
+        def normal(
+            given: Figure | Normal | None, cost: float, spread: Figure
+        ) -> tuple[float, float]:
             if isinstance(given, Normal):
                 return at(given.mean, period), at(given.std, period)
             if given is not None:
                 return at(given, period), 0.0
-            return ratio * cost * (1 + at(markup.mean, period)), ratio * cost * at(spread, period)
+            share = at(markup.mean, period) * math.copysign(
+                1, cost
+            )  # it raises a negative cost too
+            return ratio * cost * (1 + share), ratio * abs(cost) * at(spread, period)
 
         linear, quadratic = (self.cost.linear, self.cost.quadratic) if self.cost else (0.0, 0.0)
         intercept, intercept_std = normal(offer.intercept, linear, markup.intercept_std)

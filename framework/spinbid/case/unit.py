@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from spinbid.case.figures import Amount, check_order
+from spinbid.case.figures import Amount, Price, check_order
 from spinbid.validation import FieldError, Schema
 
 Output = TypeVar("Output", float, NDArray[np.float64])
@@ -18,7 +18,7 @@ class Cost(Schema):
     """The cost of an hour's running: fixed + linear × MW + quadratic × MW²."""
 
     fixed: Amount = 0.0
-    linear: Amount
+    linear: Price  # below 0 for a unit that is paid to produce
     quadratic: Amount = 0.0
 
     def marginal(self, output: Output) -> Output:

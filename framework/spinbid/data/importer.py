@@ -125,16 +125,22 @@ def _make_case(system: System, ours: Generator) -> tuple[dict[str, Any], list[st
 
 
 def _fit(unit: Generator, least_fixed: float) -> _Fit:
-    """The nearest cost curve with no negative term. A rival's fixed cost never enters an offer."""
+    """The nearest convex cost curve. A rival's fixed cost never enters an offer.
+
+    The linear term is negative only for a unit whose cost does fall, as with a subsidy.
+    """
     size = unit.max or 1.0
     shares = np.linspace(unit.min / size, 1, 41)
     costs = np.asarray(unit.cost(shares * size), float)
     scale = float(np.abs(costs).max()) or 1.0
     powers = np.vander(shares, 3, increasing=True)
     if unit.max - unit.min <= 1e-6 * size:  # one point has no slope: it is all a cost for each MW
-        terms = np.array([0, max(costs[-1] / scale, 0), 0])
+        terms = np.array([0, costs[-1] / scale, 0])
     else:
-        terms = lsq_linear(powers, costs / scale, ([least_fixed, 0, 0], np.inf), "bvls").x
+        least_linear = -np.inf if np.diff(costs / scale).min() < -1e-9 else 0
+        terms = lsq_linear(
+            powers, costs / scale, ([least_fixed, least_linear, 0], np.inf), "bvls"
+        ).x
         terms = np.where(np.abs(terms) < 1e-7, 0, terms)
     error = float(np.abs(powers @ terms - costs / scale).max())
     fixed, linear, quadratic = (terms * scale / size ** np.arange(3)).tolist()

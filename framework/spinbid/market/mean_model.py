@@ -11,7 +11,7 @@ from spinbid.market.auction import Auction
 from spinbid.market.curves import Reach
 from spinbid.market.expectation import Outlook, expect
 from spinbid.market.offers import Flags, Floats, tolerance
-from spinbid.market.period import Period, Sale, Terms, Valuation, headroom, paid, profit
+from spinbid.market.period import Period, Sale, Terms, Valuation, dearness, headroom, paid, profit
 
 
 class Markets(NamedTuple):
@@ -79,7 +79,7 @@ def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale,
     if dispatched:
         return Sale(min(max(mean.award, terms.min_output), terms.capacity), price), 0.0
     if shortfall >= terms.min_output:  # all dropped offers fall equally short: show the way back
-        shortfall += 1 + max(intercept + slope * terms.min_output, 0.0)
+        shortfall += 1 + dearness(intercept + slope * terms.min_output)
     return Sale(0.0, price), shortfall
 
 

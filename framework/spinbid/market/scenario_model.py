@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.market.offers import Flags, Floats
-from spinbid.market.period import Period, Valuation
+from spinbid.market.period import Period, Valuation, dearness
 from spinbid.market.scenarios import Scenarios, Tally, tally
 from spinbid.threads import slices
 
@@ -69,7 +69,7 @@ class ScenarioModel:
             means = self._tally(bids)
             value = means.profit
         # Dispatch turns on the entry price alone, so that shows the way where the count is stuck.
-        entry = np.maximum(bids[:, 0] + bids[:, 1] * self.period.unit.min_output, 0)
+        entry = dearness(bids[:, 0] + bids[:, 1] * self.period.unit.min_output)
         dropped = np.where(means.dropped > allowed, 1 + means.dropped - allowed + entry, 0.0)
         return Valuation(value, dropped + means.lack, means.output)
 

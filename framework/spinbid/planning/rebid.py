@@ -40,8 +40,9 @@ def _after_energy(period: Period, award: float) -> Period:
 
     That leaves the usual problem, with the reserve's own profit as its value.
     """
-    cost = period.unit.cost
-    rest = cost.model_copy(update={"fixed": -(cost.linear + cost.quadratic * award) * award})
+    cost, price = period.unit.cost, min(period.energy.price_cap or 0.0, 0.0)  # of the bid of 0
+    settled = (price - cost.linear - cost.quadratic * award) * award
+    rest = cost.model_copy(update={"fixed": settled})
     unit = period.unit.model_copy(update={"min_output": float(award), "cost": rest})
     return replace(period, unit=unit, energy=Auction(award, {}, period.energy.price_cap))
 

@@ -59,5 +59,5 @@ class HourlyBid:
     @property
     def _charge(self) -> float:
         unit = self.period.unit
-        weight = _PENALTY * (unit.cost.marginal(unit.capacity) or 1.0) * self.period.hours
+        weight = _PENALTY * (abs(unit.cost.marginal(unit.capacity)) or 1.0) * self.period.hours
         return weight if self.min_stable else 0.0

@@ -17,6 +17,7 @@ from spinbid.search.problem import Space
 Bounds = tuple[float, float]
 
 _SMALL_AWARD = 0.02  # of the most that the unit could sell; a default range reaches below it
+_SMALL_PRICE = 0.01  # stands for the size of a price of 0
 
 
 def bid_space(case: Case, period: Period) -> Space:
@@ -65,10 +66,15 @@ def _energy_intercepts(period: Period, least: float) -> Bounds:
     if unit.self_schedule_minimum and unit.min_output:
         return cost, cost
     if not isinstance(energy, PastAuctions):
-        return (lowest := min(cost, 0.9 * _price_for(energy, least))), lowest
+        return (lowest := min(cost, _moved(_price_for(energy, least), -0.1))), lowest
     # To enter below the lowest price yet rise to cost further up, it has to start lower still.
-    lowest, dearest = float(energy.prices_at(least).min()), unit.cost.marginal(unit.capacity)
+    lowest, dearest = energy.lowest_price(least), unit.cost.marginal(unit.capacity)
     return min(cost, lowest - max(dearest - lowest, 0.1 * abs(lowest), 1e-3)), cost
+
+
+def _moved(price: float, share: float) -> float:
+    """Up by a share of its size, or down by a negative one, on whichever side of 0 it lies."""
+    return float(price * (1 + share) if price > 0 else price + share * (abs(price) or _SMALL_PRICE))
 
 
 def _small_award(auction: Auction, capacity: float) -> float:
@@ -86,12 +92,13 @@ def _price_for(auction: Auction, award: float) -> float:
 def _slopes(auction: Auction, least: float, cost: float, rise: float, intercept: float) -> Bounds:
     """From flat to so steep that `least` MW would cost more than the market pays."""
     if isinstance(auction, PastAuctions):  # a few days cannot show that less than cost pays
-        return rise, max((2 * float(auction.prices_at(0).max()) - intercept) / least, rise)
+        return rise, max((_moved(auction.prices_at(0).max(), 1) - intercept) / least, rise)
     if not auction.pivotal:
-        ceiling = 2 * _price_for(auction, 0.0)
+        ceiling = _moved(_price_for(auction, 0.0), 1)
     elif auction.price_cap is not None:
-        ceiling = 1.1 * auction.price_cap
+        ceiling = _moved(auction.price_cap, 0.1)
     else:  # nothing bounds a pivotal unit's price, and the plan warns of that
         rivals = auction.rivals
-        ceiling = 2 * np.max(rivals["intercept"] + rivals["slope"] * rivals["max"], initial=cost)
+        tops = rivals["intercept"] + rivals["slope"] * rivals["max"]
+        ceiling = _moved(np.max(tops, initial=cost), 1)
     return 0.0, max(ceiling - intercept, 0.0) / least
