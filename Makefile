@@ -2,14 +2,19 @@
 PYTHON ?= $(shell for p in python3 python python3.14 python3.13 python3.12 python3.11; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
+TEST := pytest -q -n auto --dist worksteal -k 'not examples_run'
 
-.PHONY: run test examples lint quality regression bench clean
+.PHONY: run test lowest examples lint quality regression bench clean
 
 run: .venv/.installed
 	@$(BIN)/spinbid plan $(ARGS)
 
 test: .venv/.installed-test
-	$(BIN)/pytest -q -n auto --dist worksteal -k 'not examples_run' $(ARGS)
+	$(BIN)/$(TEST) $(ARGS)
+
+# The same tests on the lowest versions that pyproject.toml allows, with compiled code of their own.
+lowest: .venv-lowest/.installed
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin/$(TEST) $(ARGS)
 
 examples: .venv/.installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal tests/test_docs.py
@@ -31,7 +36,7 @@ bench: .venv/.installed
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/speed.py $(ARGS)
 
 clean:
-	rm -rf .venv dist .hypothesis .*_cache
+	rm -rf .venv .venv-lowest dist .hypothesis .*_cache
 
 .venv/.installed: pyproject.toml
 	$(if $(PYTHON),,$(error spinbid needs Python 3.11 or later; name one with PYTHON=...))
@@ -41,4 +46,11 @@ clean:
 
 .venv/.installed-%: .venv/.installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@
+
+.venv-lowest/.installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) .ci/lowest.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/python -m pip install --quiet --disable-pip-version-check \
+		--constraint .venv-lowest/constraints.txt --editable '.[test]'
 	@touch $@
