@@ -26,7 +26,7 @@ class PsoOptions(Options):
     inertia: float = Field(0.9, ge=0, le=2)
     cognitive: float = Field(2.0, ge=0, le=10)
     social: float = Field(2.0, ge=0, le=10)
-    adaptive: bool = True  # lets pymoo tune the three above as it goes
+    adaptive: bool = True  # pymoo then overwrites the inertia, and clamps the other two
     # As a share of each range. At pymoo's own 0.2, a swarm on bits often stalls short of the best.
     max_velocity: float = Field(0.5, gt=0, le=1)
 

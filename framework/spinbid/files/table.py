@@ -107,7 +107,7 @@ class Table:
             table = table.take(
                 [row for row, is_listed in enumerate(found) if is_listed != excluded]
             )
-            if not table.rows:
+            if self.rows and not table.rows:
                 which = f"{'every' if excluded else 'no'} row has {' or '.join(map(quote, values))}"
                 raise InputError(f"{self.path}: {column}: {which}")
         return table

@@ -104,7 +104,7 @@ def _find_columns(table: Table) -> list[str]:
     titled = {name_of(title): title for title in samples}
     clocks = _likeliest([title for title in samples if spelling.is_clock(samples[title][0])])
     numbered = [t for name, t in titled.items() if _HOURS.search(name) or _PERIODS.search(name)]
-    dated = [title for title in samples if spelling.has_date(samples[title][0])] or [
+    dated = [title for title in samples if any(map(spelling.has_date, samples[title]))] or [
         title
         for title in samples
         if spelling.is_serial(samples[title][0]) and re.search("(?i)date|time", title)

@@ -96,14 +96,17 @@ class Timetable:
     def settle_days(self) -> None:
         """Warn if it is a guess which day a period belongs to; or refuse, if it is no safe one."""
         source, setting = self._settings.source, self._settings.setting
-        if self._settings.zone is None and self._is_in_utc:
-            cause = (
-                f"{source}: its times are in UTC, which does not say when the market's day "
-                f"begins; set {setting}timezone, to a zone such as Europe/Berlin or to UTC"
+        if self._settings.zone is None and self._stamps[0].offset is not None:
+            remedy = f"set {setting}timezone to the market's, such as Europe/Berlin or UTC"
+            in_utc = (
+                f"{source}: its times are in UTC, which does not say when a day begins; {remedy}"
             )
-            if self._spans_other_days():
-                raise InputError(cause)
-            warn(cause)
+            if self._is_in_utc and self._spans_other_days():
+                raise InputError(in_utc)
+            if self._is_in_utc:
+                warn(in_utc)
+            elif self._spans_other_days():
+                warn(f"{source}: its days do not begin at midnight by its own clock; {remedy}")
         if not self._guess.is_sure:
             cause = f"{source}: nothing says whether its times begin or end their periods"
             remedy = f"set {setting}stamps to beginning or ending"
