@@ -47,6 +47,7 @@ def rows(spelling, start=datetime(2024, 3, 14), hours=HOURS):
         "%d-%b-%y %H:%M",
         '"%A, %B %d, %Y %I %p"',
         "%Y%m%d%H%M",
+        "%d%b%Y:%H:%M:%S",
         "%H:%M %d %B %Y",
     ],
 )
@@ -253,7 +254,6 @@ def test_operators_layouts(file, column, keys, values, minutes):
 @pytest.mark.parametrize(
     ("header", "lines", "minutes"),
     [
-        ("time,load", [f"14MAR2024:{h:02}:00:00,{100 + h}" for h in HOURS], 60),
         ("date,hour,load", [f"{'2024-03-14' * (h == 0)},{h + 1},{100 + h}" for h in HOURS], 60),
         ("date,hour,load", ["14 March 2024,,", *(f",{h}:00,{100 + h}" for h in HOURS)], 60),
         ("date,hour,load", [f"2024-03-{14 + h // 6},{4 * h % 24},{100 + h}" for h in HOURS], 240),
@@ -271,7 +271,6 @@ def test_operators_layouts(file, column, keys, values, minutes):
         ),
     ],
     ids=[
-        "SAS",
         "one date",
         "heading",
         "blocks",

@@ -33,7 +33,7 @@ def window_to_plan(past: Past, keys: History, minutes: int) -> Window:
             return window_to_trade(past, keys, own, keys.window)
     slots = tuple(start // minutes for start in past.clock.starts(day, minutes))
     window = _window(past, keys, day, minutes, slots, keys.window)
-    doubt = past.clock.doubt(day, "history.")
+    doubt = past.clock.doubt(day, minutes, "history.")
     return window._replace(notes=(*window.notes, doubt)) if doubt else window
 
 

@@ -39,8 +39,8 @@ class Clock(NamedTuple):
         counts = [len(period_starts(day, minutes, zone)) for zone in zones]
         return count in counts or count == len(self.starts(day, minutes))
 
-    def doubt(self, day: date, setting: str) -> str | None:
-        if self.stated or not (zones := self.changing(day)):
+    def doubt(self, day: date, minutes: int, setting: str) -> str | None:
+        if self.stated or 60 % minutes or not (zones := self.changing(day)):
             return None
         hours = day_length(day, self.zones[0] if self.shown else UTC) / timedelta(hours=1)
         return (
