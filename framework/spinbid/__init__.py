@@ -19,12 +19,12 @@ from spinbid.api import (
     write_report,
 )
 from spinbid.errors import InputError, SolverError, SpinbidError
-from spinbid.planning.plan import Plan
 from spinbid.report.comparison import format_comparison
 from spinbid.report.terminal import format_plan
+from spinbid.results.comparison import Comparison
+from spinbid.results.plan import Plan
 from spinbid.search.search import Search
 from spinbid.search.solver import Options, Solver, hookimpl
-from spinbid.study.compare.result import Comparison
 
 __all__ = [
     "Comparison",

@@ -10,26 +10,28 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from spinbid.data.reports import Fitted, Imported
+from spinbid.config.run import Config, load_config
+from spinbid.config.stacking import Source
+from spinbid.config.stages import Stage, find_solver, read_options
 from spinbid.errors import InputError, quote
-from spinbid.files.builtin import builtin
-from spinbid.files.document import Document
-from spinbid.files.output import check_replaceable, write_files
-from spinbid.files.text import read_text
-from spinbid.planning.config import Config, Stage, find_solver, load_config, read_options
-from spinbid.planning.layers import Source
-from spinbid.planning.plan import Frontier, Plan, Rebid
-from spinbid.planning.progress import Progress, no_progress
+from spinbid.importers.summaries import Fitted, Imported
+from spinbid.io.builtin import builtin
+from spinbid.io.document import Document
+from spinbid.io.output import check_replaceable, write_files
+from spinbid.io.records import JSON_MARK
+from spinbid.io.text import read_text
+from spinbid.io.validation import number
+from spinbid.progress import Progress, no_progress
 from spinbid.report import folder as reports
 from spinbid.report.backtest import backtest_files
 from spinbid.report.comparison import comparison_files
-from spinbid.results import JSON_MARK
+from spinbid.results.backtest import Backtest
+from spinbid.results.checkup import Checkup
+from spinbid.results.comparison import Comparison
+from spinbid.results.plan import Frontier, Plan, Rebid
 from spinbid.search.registry import installed
 from spinbid.search.solver import Solver
-from spinbid.study.backtest.result import Backtest
-from spinbid.study.check.checkup import Checkup, check_up
-from spinbid.study.compare.result import Comparison
-from spinbid.validation import number
+from spinbid.study.check.checkup import check_up
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,8 +66,8 @@ def evaluate(
     **settings: Any,
 ) -> Plan:
     """Score the bids in a CSV file. The other arguments are those of `plan`."""
-    from spinbid.planning.assess import assess
-    from spinbid.planning.bids import read_bids
+    from spinbid.planning.assessment import assess
+    from spinbid.planning.bid_files import read_bids
 
     loaded = load_config(config, settings)
     given = read_bids(Path(bids), loaded)
@@ -76,15 +78,15 @@ def _planned(
     make: "Callable[[Day], Plan]", config: Config, out: PathLike | None, progress: Progress
 ) -> Plan:
     from spinbid.planning.day import Day
+    from spinbid.planning.steps_and_bands import with_steps_and_bands
     from spinbid.planning.store import check_folder, plan_files
-    from spinbid.planning.survey import surveyed
 
     if out is None:
         return make(Day.of(config, progress))
     check_folder(Path(out), config)
     reports.check_report(Path(out))
     day = Day.of(config, progress)
-    result = surveyed(day, make(day))
+    result = with_steps_and_bands(day, make(day))
     write_files(Path(out), plan_files(result, config) | reports.report_file(result))
     return result
 
@@ -98,7 +100,7 @@ def rebid(
 ) -> Rebid:
     """Search the reserve bids again, for the energy awards in a CSV file."""
     from spinbid.planning import store
-    from spinbid.planning.bids import read_awards
+    from spinbid.planning.bid_files import read_awards
     from spinbid.planning.rebid import rebid_day
 
     loaded = load_config(config, settings)
@@ -115,7 +117,7 @@ def frontier(
     **settings: Any,
 ) -> Frontier:
     """Plan under the scenario model for each CVaR weight. The solver defaults to `exact`."""
-    from spinbid.planning.frontier import trace_frontier
+    from spinbid.study.frontier import trace_frontier
 
     loaded = load_config([{"solver": "exact"}, *config], settings | {"model": "scenarios"})
     try:
@@ -139,8 +141,8 @@ def compare(
     hold the results against. A failed run or a regression raises nothing: see `Comparison.passed`.
     """
     from spinbid.study.compare import baseline
-    from spinbid.study.compare.config import load_study
     from spinbid.study.compare.runner import run_study
+    from spinbid.study.compare.settings import load_study
     from spinbid.study.compare.store import Store
     from spinbid.study.compare.summary import summarise
 
@@ -204,7 +206,7 @@ def import_system(
 
     `changes` are `key=value` overrides of the case, such as a load series for `demand`.
     """
-    from spinbid.data.importer import import_case
+    from spinbid.importers.system_case import import_case
 
     return import_case(Path(file), changes, unit, None if out is None else Path(out))
 
@@ -214,8 +216,9 @@ def fit(*sources: str | Path, out: PathLike | None = None, **settings: Any) -> F
 
     `sources` are tidy tables, YAML files that map the columns of others, and `key=value` overrides.
     """
-    from spinbid.data import offers, writing
-    from spinbid.data.fit import fit_rivals
+    from spinbid.importers import past_offers as offers
+    from spinbid.importers.fit import fit_rivals
+    from spinbid.io import commented_yaml as writing
 
     keys, document = offers.load_fit_keys(sources, settings)
     if out is not None:
@@ -235,7 +238,7 @@ def write_report(
 
     `period` is the one whose offer a plan shows. With `images`, each figure gets a file too.
     """
-    from spinbid.report.figures import image_files
+    from spinbid.report.charts import image_files
 
     if images not in (None, "svg", "png"):
         raise InputError(f"images: must be svg or png, got {quote(images)}")
@@ -252,7 +255,7 @@ def figures(
     result: Plan | Comparison | Backtest | PathLike, *, period: int | None = None
 ) -> "dict[str, Figure]":
     """The matplotlib figures of a result, or of an output folder, by name."""
-    from spinbid.report.figures import charts_of
+    from spinbid.report.charts import charts_of
 
     if not isinstance(result, Plan | Comparison | Backtest):
         result = reports.load_result(Path(result))

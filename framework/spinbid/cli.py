@@ -18,11 +18,11 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 
 from spinbid import api
 from spinbid.errors import InputError, InputWarning, SpinbidError, quote
-from spinbid.files.yaml_text import parse_value
-from spinbid.planning.plan import Frontier, Plan, Rebid
+from spinbid.io.validation import FORMAT
+from spinbid.io.yaml_text import parse_value
 from spinbid.report.backtest import format_backtest
 from spinbid.report.comparison import faults, format_comparison
-from spinbid.report.data import format_fitted, format_imported
+from spinbid.report.imports import format_fitted, format_imported
 from spinbid.report.terminal import (
     format_checkup,
     format_frontier,
@@ -30,10 +30,10 @@ from spinbid.report.terminal import (
     format_rebid,
     format_solvers,
 )
+from spinbid.results.backtest import Backtest
+from spinbid.results.comparison import Comparison
+from spinbid.results.plan import Frontier, Plan, Rebid
 from spinbid.search.registry import installed
-from spinbid.study.backtest.result import Backtest
-from spinbid.study.compare.result import Comparison
-from spinbid.validation import FORMAT
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -3,16 +3,16 @@
 import numpy as np
 
 from spinbid import Search, Solver, hookimpl
-from spinbid_deap.options import EsOptions, GaOptions
+from spinbid_deap.options import DeapEsOptions, DeapGaOptions
 
 
-def _ga(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
+def _ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> None:
     from spinbid_deap.algorithms import ga
 
     ga(search, rng, options)
 
 
-def _es(search: Search, rng: np.random.Generator, options: EsOptions) -> None:
+def _es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None:
     from spinbid_deap.algorithms import es
 
     es(search, rng, options)
@@ -21,6 +21,10 @@ def _es(search: Search, rng: np.random.Generator, options: EsOptions) -> None:
 @hookimpl
 def spinbid_solvers() -> list[Solver]:
     return [
-        Solver("deap-ga", _ga, options=GaOptions, summary="DEAP's genetic algorithm", bits=True),
-        Solver("deap-es", _es, options=EsOptions, summary="DEAP's (mu, lambda) evolution strategy"),
+        Solver(
+            "deap-ga", _ga, options=DeapGaOptions, summary="DEAP's genetic algorithm", bits=True
+        ),
+        Solver(
+            "deap-es", _es, options=DeapEsOptions, summary="DEAP's (mu, lambda) evolution strategy"
+        ),
     ]

@@ -10,7 +10,7 @@ import numpy as np
 from deap import algorithms, base, tools
 
 from spinbid import Search
-from spinbid_deap.options import EsOptions, GaOptions
+from spinbid_deap.options import DeapEsOptions, DeapGaOptions
 
 
 class _Loss(base.Fitness):  # type: ignore[misc]
@@ -31,7 +31,7 @@ class _Individual(list[float]):
         return twin
 
 
-def ga(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
+def ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> None:
     toolbox, size = _toolbox(search), len(search.lower)
     genes = rng.random((options.population, size))
     toolbox.register("select", tools.selTournament, tournsize=options.tournament)
@@ -49,7 +49,7 @@ def ga(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
     )
 
 
-def es(search: Search, rng: np.random.Generator, options: EsOptions) -> None:
+def es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None:
     toolbox, size = _toolbox(search), len(search.lower)
 
     def bounded(*individuals: _Individual) -> tuple[_Individual, ...]:

@@ -5,7 +5,7 @@ from pydantic import Field, model_validator
 from spinbid import Options
 
 
-class GaOptions(Options):
+class DeapGaOptions(Options):
     population: int = Field(100, ge=2, le=100_000)
     tournament: int = Field(3, ge=1, le=1000)
     crossover: float = Field(0.8, ge=0, le=1)  # for each pair
@@ -13,7 +13,7 @@ class GaOptions(Options):
     eta: float = Field(15.0, ge=0, le=1000)  # the higher, the nearer real children stay to parents
 
 
-class EsOptions(Options):
+class DeapEsOptions(Options):
     parents: int = Field(15, ge=2, le=100_000)
     offspring: int = Field(100, ge=2, le=100_000)
     sigma: float = Field(0.3, gt=0, le=1)  # the first step size, as a share of each range

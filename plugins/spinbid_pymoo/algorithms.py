@@ -20,7 +20,7 @@ from spinbid import Search
 from spinbid_pymoo.options import CmaesOptions, DeOptions, GaOptions, PsoOptions
 
 
-class _Problem(Problem):  # type: ignore[misc]
+class _PymooProblem(Problem):  # type: ignore[misc]
     """The loss ranks infeasible points too, so no algorithm needs its own constraint handling."""
 
     def __init__(self, search: Search) -> None:
@@ -35,7 +35,7 @@ class _Problem(Problem):  # type: ignore[misc]
 def _run(algorithm: Any, search: Search, rng: np.random.Generator) -> None:
     # CMA-ES reads seed 0 as "use the clock", and refuses large seeds.
     seed = int(rng.integers(1, 2**31))
-    algorithm.setup(_Problem(search), termination=NoTermination(), seed=seed)
+    algorithm.setup(_PymooProblem(search), termination=NoTermination(), seed=seed)
     while search.remaining and algorithm.has_next():
         algorithm.next()
 

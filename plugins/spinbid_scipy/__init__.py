@@ -9,7 +9,7 @@ from pydantic import Field
 from spinbid import Options, Search, Solver, hookimpl
 
 
-class DeOptions(Options):
+class ScipyDeOptions(Options):
     population: int = Field(50, ge=6, le=100_000)  # rounded up to a multiple of the variables
     strategy: Literal["best1bin", "rand1bin", "randtobest1bin", "currenttobest1bin"] = "rand1bin"
     min_weight: float = Field(0.5, ge=0, lt=2)  # each generation draws its weight between the two
@@ -17,7 +17,7 @@ class DeOptions(Options):
     crossover: float = Field(0.7, ge=0, le=1)
 
 
-def run(search: Search, rng: np.random.Generator, options: DeOptions) -> None:
+def run(search: Search, rng: np.random.Generator, options: ScipyDeOptions) -> None:
     from scipy.optimize import differential_evolution
 
     differential_evolution(
@@ -39,4 +39,6 @@ def run(search: Search, rng: np.random.Generator, options: DeOptions) -> None:
 
 @hookimpl
 def spinbid_solvers() -> list[Solver]:
-    return [Solver("scipy-de", run, options=DeOptions, summary="SciPy's differential evolution")]
+    return [
+        Solver("scipy-de", run, options=ScipyDeOptions, summary="SciPy's differential evolution")
+    ]

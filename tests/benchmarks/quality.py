@@ -11,7 +11,7 @@ import numpy as np
 import plain
 import spinbid
 from cases import commitment, hard_days
-from spinbid.planning.config import load_config
+from spinbid.config.run import load_config
 
 LEAST_PROFIT = 1370  # on wen-david, running all day, for every solver but `random`
 SEEDS, LEAST_FOUND = 20, 19  # on each hard day, for the genetic algorithms

@@ -19,7 +19,7 @@ import script
 import paper
 import plain
 import spinbid
-from spinbid.planning.config import load_config
+from spinbid.config.run import load_config
 from spinbid.planning.day import Day
 
 HEAVY = "numba", "pymoo", "deap", "matplotlib", "dask", "distributed"

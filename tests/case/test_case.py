@@ -2,9 +2,9 @@ import pytest
 
 from spinbid import InputError
 from spinbid.case import Case, Unit
-from spinbid.files.yaml_text import parse_yaml
+from spinbid.io.validation import validate
+from spinbid.io.yaml_text import parse_yaml
 from spinbid.market.period import periods_of
-from spinbid.validation import validate
 
 TEXT = """\
 demand: [360, 380, 400]

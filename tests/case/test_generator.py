@@ -1,7 +1,7 @@
 import pytest
 
 from spinbid import InputError
-from spinbid.planning.config import load_config
+from spinbid.config.run import load_config
 
 
 def generated(*words):

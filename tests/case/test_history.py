@@ -8,8 +8,8 @@ import histories
 import spinbid
 from faults import FAULTS
 from public_data import SHARED, needs_shared
+from spinbid.config.run import load_config
 from spinbid.errors import InputWarning
-from spinbid.planning.config import load_config
 
 JEPX = """電力受渡日,商品コード,入札価格(円/kWh),売入札量累積(MW),買入札量累積(MW),分断エリア連番
 20240401,1,0.00,0.0,900.0,

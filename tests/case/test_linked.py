@@ -6,9 +6,9 @@ import pytest
 import spinbid
 from cases import simple
 from spinbid.case import Belief, Unit
+from spinbid.config.run import load_config
+from spinbid.config.stacking import STAGES, ConfigStack
 from spinbid.errors import InputWarning
-from spinbid.planning.config import load_config
-from spinbid.planning.layers import STAGES, Layers
 
 
 def load(tmp_path, text, encoding="utf-8"):
@@ -54,7 +54,7 @@ def test_a_comma_that_may_mean_two_things(tmp_path, old, new, message):
 
 def test_a_plugins_options_keep_their_letter_case(tmp_path):
     (tmp_path / "run.yaml").write_text("Hourly: {Options: {CR: 1}}\ncommitment.options: {F: 1}")
-    settings = Layers([tmp_path / "run.yaml", "hourly.options={NP: 2}"], {}).settings().data
+    settings = ConfigStack([tmp_path / "run.yaml", "hourly.options={NP: 2}"], {}).settings().data
     assert [[*settings[stage]["options"]] for stage in STAGES] == [["CR", "NP"], ["F"]]
 
 

@@ -11,8 +11,8 @@ from cases import simple
 from faults import FAULTS
 from public_data import SHARED, needs_shared
 from spinbid import InputError
+from spinbid.config.run import load_config
 from spinbid.errors import InputWarning
-from spinbid.planning.config import load_config
 
 HOURS = range(24)
 DAY = [100.0 + hour for hour in HOURS]

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from faults import FAULTS
 from spinbid import InputError
 from spinbid.errors import InputWarning
-from spinbid.files.sheets import Dialect
-from spinbid.files.table import read_table
+from spinbid.io.tables.sheets import Dialect
+from spinbid.io.tables.table import read_table
 
 
 @pytest.fixture(scope="module")

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import histories
 import spinbid
 from cases import simple
+from spinbid.config.run import load_config
 from spinbid.errors import InputError, InputWarning
-from spinbid.planning.config import load_config
 
 MIDDLE_DAYS = [
     ("Europe/Berlin", date(2025, 3, 30)),

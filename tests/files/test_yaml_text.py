@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spinbid import InputError
-from spinbid.files import text
-from spinbid.files.document import Document
-from spinbid.files.yaml_text import dump_yaml, parse_yaml, read_yaml
+from spinbid.io import text
+from spinbid.io.document import Document
+from spinbid.io.yaml_text import dump_yaml, parse_yaml, read_yaml
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])

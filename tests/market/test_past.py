@@ -7,12 +7,12 @@ import histories
 import oracle
 from cases import random_period
 from spinbid.case import Case
+from spinbid.config.run import load_config
 from spinbid.market import sampling
 from spinbid.market.past import past_scenarios
 from spinbid.market.period import periods_of
 from spinbid.market.scenarios import outcomes
-from spinbid.market.stepped import NO_STEPS, Steps, stepped_outcomes
-from spinbid.planning.config import load_config
+from spinbid.market.stepped import NO_STEPS, StepCurve, stepped_outcomes
 from spinbid.planning.day import day_periods
 from spinbid.problems.foresight import best_profit
 
@@ -29,7 +29,7 @@ def period_of(tmp_path, steps, **unit):
 
 def steps_of(own):
     prices, widths = np.array(own, dtype=float).T
-    return Steps(prices.copy(), widths.cumsum())
+    return StepCurve(prices.copy(), widths.cumsum())
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -10,8 +10,8 @@ from cases import random_period, simple
 from spinbid.case import Case
 from spinbid.market import sampling
 from spinbid.market.period import periods_of
-from spinbid.market.scenario_model import cvar, most_dropped
 from spinbid.market.scenarios import Outcomes, dispatches, outcomes, tally
+from spinbid.problems.scenario_model import cvar, most_dropped
 from spinbid.search.seeds import generator
 
 

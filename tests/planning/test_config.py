@@ -7,8 +7,8 @@ from omegaconf import OmegaConf
 
 from cases import simple
 from spinbid import InputError
-from spinbid.files.builtin import builtin
-from spinbid.planning.config import load_config
+from spinbid.config.run import load_config
+from spinbid.io.builtin import builtin
 
 
 def load(*sources, **keywords):

@@ -11,7 +11,7 @@ import paper
 import plain
 import spinbid
 from cases import random_period, simple
-from spinbid.planning.config import load_config
+from spinbid.config.run import load_config
 from spinbid.planning.day import Day
 
 SMALL = {"draws": 128, "fresh_draws": 512}

@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 import histories
 import spinbid
 from cases import simple
-from spinbid.planning.config import OfferRules, load_config
+from spinbid.config.keys import OfferRules
+from spinbid.config.run import load_config
 from spinbid.planning.day import Day
-from spinbid.planning.plan import Offer
 from spinbid.planning.planner import plan_day
-from spinbid.planning.stepping import make_steps
-from spinbid.planning.survey import surveyed
+from spinbid.planning.step_offers import make_steps
+from spinbid.planning.steps_and_bands import with_steps_and_bands
+from spinbid.results.plan import OfferedLine
 
 
 def test_the_steps_and_what_they_lose_by_hand(tmp_path):
@@ -54,7 +55,7 @@ def test_more_steps_lose_less_and_keep_the_guarantee(tmp_path):
 )
 def test_steps_keep_every_rule(intercept, slope, minimum, firm, most, tick, lot):
     rules = OfferRules(max_steps=most, tick=tick, lot=lot, floor=-12.3, cap=77.7)
-    prices, ends = make_steps(Offer(intercept, slope, 0, 0), minimum, 95.55, firm, rules)
+    prices, ends = make_steps(OfferedLine(intercept, slope, 0, 0), minimum, 95.55, firm, rules)
     assert 1 <= len(prices) <= most
     assert min(np.diff(prices, prepend=-np.inf).min(), np.diff(ends, prepend=0).min()) > 0
     assert -12.3 <= prices[0] <= prices[-1] <= 77.7
@@ -70,7 +71,7 @@ def test_a_lot_that_fits_no_output_is_refused(tmp_path):
 
 def stepped_plan(case, **offers):
     day = Day.of(load_config([], {"case": case, "offers": offers, "solver": "exact"}))
-    return surveyed(day, plan_day(day))
+    return with_steps_and_bands(day, plan_day(day))
 
 
 @settings(max_examples=200)

@@ -9,7 +9,7 @@ import yaml
 
 import spinbid
 from cases import simple
-from spinbid.files.output import write_files
+from spinbid.io.output import write_files
 
 FORMAT_1 = Path(__file__).parent / "format-1"
 QUICK = "hourly.budget=300", "commitment.budget=300"

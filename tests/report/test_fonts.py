@@ -6,7 +6,7 @@ from matplotlib import font_manager
 import spinbid
 from cases import simple
 from spinbid.errors import InputWarning
-from spinbid.report.figures import fonts
+from spinbid.report.charts import fonts
 
 LABEL = "東京"
 

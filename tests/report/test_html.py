@@ -8,7 +8,7 @@ import pytest
 import histories
 import spinbid
 from cases import simple
-from spinbid.report.figures.style import MANY
+from spinbid.report.charts.style import MANY
 
 SCRIPT = "<script>alert(1)</script>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

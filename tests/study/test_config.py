@@ -8,8 +8,8 @@ import pytest
 
 import spinbid
 from cases import simple
-from spinbid.files.builtin import CONFIGS
-from spinbid.study.compare.config import load_study
+from spinbid.io.builtin import CONFIGS
+from spinbid.study.compare.settings import load_study
 from spinbid.study.compare.trial import list_trials
 from toys import CLIMB
 
@@ -106,8 +106,8 @@ def test_an_edit_to_the_core_makes_a_run_another(tmp_path):
     copy = shutil.copytree(Path(spinbid.__file__).parent, tmp_path / "spinbid")
     shutil.copytree(CONFIGS, copy / "configs", dirs_exist_ok=True)
     script = """
-from spinbid.study.compare import config, trial
-print(trial.list_trials(config.load_study([], {}))[0].key)
+from spinbid.study.compare import settings, trial
+print(trial.list_trials(settings.load_study([], {}))[0].key)
 """
 
     def key():

@@ -7,9 +7,10 @@ import pytest
 
 from spinbid import format_comparison
 from spinbid.report.comparison import comparison_files
-from spinbid.study.compare.config import load_study
-from spinbid.study.compare.outcome import PARTS, SHARES, Curve, Outcome
+from spinbid.results.comparison import PARTS
+from spinbid.study.compare.outcome import SHARES, Curve, Outcome
 from spinbid.study.compare.runner import Finished
+from spinbid.study.compare.settings import load_study
 from spinbid.study.compare.summary import summarise
 from spinbid.study.compare.trial import list_trials
 from spinbid.study.sandbox import Failure

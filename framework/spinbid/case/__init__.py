@@ -1,9 +1,9 @@
 """What a user knows before the auction: the market's needs, the unit, and beliefs about rivals."""
 
 from spinbid.case.bidding import BidRanges, Range
-from spinbid.case.figures import Figure, at
+from spinbid.case.per_period import Figure, at
 from spinbid.case.rivals import Belief, Market
-from spinbid.case.schema import Case, read_case
+from spinbid.case.schema import Case
 from spinbid.case.unit import Unit
 
-__all__ = ["Belief", "BidRanges", "Case", "Figure", "Market", "Range", "Unit", "at", "read_case"]
+__all__ = ["Belief", "BidRanges", "Case", "Figure", "Market", "Range", "Unit", "at"]

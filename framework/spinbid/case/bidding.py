@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from spinbid.case.figures import Amounts, Figure, Signed, check_order, figure_or
-from spinbid.validation import LARGEST, Schema
+from spinbid.case.per_period import Amounts, Figure, Signed, check_order, figure_or
+from spinbid.io.validation import LARGEST, Schema
 
 
 class Range(Schema):

@@ -6,11 +6,11 @@ from typing import Any
 
 from pydantic import Field
 
-from spinbid.case.figures import MAX_PERIODS
+from spinbid.case.per_period import MAX_PERIODS
 from spinbid.case.period_length import stated_minutes
 from spinbid.case.rivals import MAX_RIVALS
-from spinbid.files.document import Document
-from spinbid.validation import Schema, validate
+from spinbid.io.document import Document
+from spinbid.io.validation import Schema, validate
 
 
 class _Size(Schema):

@@ -5,19 +5,19 @@ from typing import Annotated
 
 from pydantic import PlainValidator
 
-from spinbid.files.document import Document
-from spinbid.validation import Schema, number, validate
+from spinbid.io.document import Document
+from spinbid.io.validation import Schema, number, validate
 
 Minutes = Annotated[float, PlainValidator(partial(number, low=0.01))]
 
 
-class _Stated(Schema):
+class _MinutesKey(Schema):
     period_minutes: Minutes | None
 
 
 def stated_minutes(case: Document) -> float | None:
     given = {"period_minutes": case.data.get("period_minutes")}
-    return validate(_Stated, case, given).period_minutes
+    return validate(_MinutesKey, case, given).period_minutes
 
 
 def same_length(minutes: float, other: float) -> bool:

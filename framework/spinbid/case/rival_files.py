@@ -7,11 +7,11 @@ import numpy as np
 
 from spinbid.case.rivals import MAX_RIVALS
 from spinbid.errors import InputError, warn
-from spinbid.files.document import Document, Key
-from spinbid.files.table import Table
-from spinbid.files.yaml_text import read_yaml
-from spinbid.sources import TableFile
-from spinbid.validation import FORMAT, Format, Schema, validate
+from spinbid.io.document import Document, Key
+from spinbid.io.table_keys import TableFile
+from spinbid.io.tables.table import Table
+from spinbid.io.validation import FORMAT, Format, Schema, validate
+from spinbid.io.yaml_text import read_yaml
 
 _MARKETS = ("energy", "reserve")
 _COLUMNS: dict[str, Key] = {

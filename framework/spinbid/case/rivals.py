@@ -6,7 +6,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from spinbid.case.figures import (
+from spinbid.case.per_period import (
     Amounts,
     Correlations,
     Figure,
@@ -17,7 +17,7 @@ from spinbid.case.figures import (
     read_figure,
 )
 from spinbid.case.unit import Cost
-from spinbid.validation import LARGEST, FieldError, Schema
+from spinbid.io.validation import LARGEST, FieldError, Schema
 
 MAX_RIVALS = 10_000
 

@@ -5,18 +5,14 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from spinbid.case.bidding import Bidding
-from spinbid.case.figures import Amounts, Figure, Fractions, Signed, at, figure_or, lists_in
-from spinbid.case.generator import expanded
-from spinbid.case.history import History, Past, read_past
-from spinbid.case.linked import resolved
-from spinbid.case.period_length import Minutes, same_length, stated_minutes
+from spinbid.case.history_keys import HistoryKeys
+from spinbid.case.per_period import Amounts, Figure, Fractions, Signed, at, figure_or, lists_in
+from spinbid.case.period_length import Minutes
 from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
 from spinbid.case.unit import Unit
-from spinbid.files import numbers
-from spinbid.files.document import Document
-from spinbid.files.times.clocks import DAY_MINUTES, periods_a_day
-from spinbid.validation import FORMAT, FieldError, Format, Schema, validate
+from spinbid.io.times.clocks import periods_a_day
+from spinbid.io.validation import FORMAT, FieldError, Format, Schema
 
 _NOT_WITH_HISTORY = ("demand", "reserve_requirement", "rivals", "markup", "uncertainty")
 
@@ -37,7 +33,7 @@ class Case(Schema):
     format: Format = FORMAT
     period_minutes: Minutes = 60.0
     demand: Amounts = 0.0
-    history: History | None = None  # in place of demand, the reserve requirement and rivals
+    history: HistoryKeys | None = None  # in place of demand, the reserve requirement and rivals
     reserve_requirement: Annotated[Figure | Share, figure_or(Share)] | None = None
     reserve_utilisation: Fractions = 0.0
     price_cap: Signed | None = None
@@ -88,32 +84,3 @@ class Case(Schema):
         if isinstance(requirement, Share):
             return demand * at(requirement.share, period)
         return 0.0 if requirement is None else at(requirement, period)
-
-
-def read_case(document: Document) -> tuple[Case, Past | None]:
-    demand = document.data.get("demand")
-    is_override = document.place(("demand",)).startswith("override")  # which has had a warning
-    if isinstance(demand, str) and numbers.marks(demand) == {","} and not is_override:
-        raise document.error(("demand",), f"write a list as [{demand}], and a number with a point")
-    document = resolved(document)
-    data = expanded(document)
-    if data.get("history") is None:
-        return validate(Case, document, data), None
-
-    keys, minutes = validate(History, document, data["history"], ("history",)), _whole(document)
-    past = read_past(keys, minutes)
-    own = past.minutes_on(keys.date)
-    if minutes and all(day.minutes != minutes for day in past.days):
-        cause = f"must be {own}, as in the history, got {minutes}"
-        raise document.error(("period_minutes",), cause)
-    return validate(Case, document, data | {"period_minutes": minutes or own}), past
-
-
-def _whole(document: Document) -> int | None:
-    """The stated minutes of a period, as a history needs them."""
-    if (minutes := stated_minutes(document)) is None:
-        return None
-    if not (1 <= round(minutes) <= DAY_MINUTES and same_length(minutes, round(minutes))):
-        cause = f"must be a whole number from 1 to {DAY_MINUTES} with a history, got {minutes:g}"
-        raise document.error(("period_minutes",), cause)
-    return round(minutes)

@@ -1,7 +1,7 @@
 """What is uncertain apart from each rival's bid in one period."""
 
-from spinbid.case.figures import Fraction, Fractions
-from spinbid.validation import Schema
+from spinbid.case.per_period import Fraction, Fractions
+from spinbid.io.validation import Schema
 
 
 class Uncertainty(Schema):

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from spinbid.case.figures import Amount, Price, check_order
-from spinbid.validation import FieldError, Schema
+from spinbid.case.per_period import Amount, Price, check_order
+from spinbid.io.validation import FieldError, Schema
 
 Output = TypeVar("Output", float, NDArray[np.float64])
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from spinbid.case import Belief
-from spinbid.market.offers import make_offers, tolerance
+from spinbid.market.supply import make_supplies, tolerance
 
 
 class Auction:
@@ -29,7 +29,7 @@ class Auction:
         minimum, maximum, intercept, slope, self.intercept_std, self.slope_std, self.correlation = (
             columns
         )
-        self.rivals = make_offers(intercept, slope, minimum, maximum)  # at their mean bids
+        self.rivals = make_supplies(intercept, slope, minimum, maximum)  # at their mean bids
         self.unmet = demand - float(maximum.sum())  # MW that only our unit can give, if above 0
 
     def lowest_price(self, mw: float) -> float:

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import uint  # an index that cannot be negative needs no wrapping
 
+from spinbid.arrays import Records
 from spinbid.jit import inlined
 from spinbid.market.curves import Curves
-from spinbid.market.offers import Offer, Records, point_for, precedes, tolerance
+from spinbid.market.supply import Supply, point_for, precedes, tolerance
 
 
 class Clearing(NamedTuple):
@@ -24,7 +25,7 @@ class Clearing(NamedTuple):
 
 
 @inlined
-def clear(curves: Curves, draw: int, own: Offer, firm: bool) -> tuple[Clearing, bool]:
+def clear(curves: Curves, draw: int, own: Supply, firm: bool) -> tuple[Clearing, bool]:
     """The outcome if our unit stays in, and whether it is in fact removed.
 
     A `firm` unit sells its minimum at any price, and for nothing if there is no demand. Any other
@@ -49,7 +50,7 @@ def band_for(curves: Curves, draw: int, maximum: float) -> Any:
 
 
 @inlined
-def stage_for(curves: Curves, band: Any, own: Offer) -> Any:
+def stage_for(curves: Curves, band: Any, own: Supply) -> Any:
     """The first at which the next rival keeps its minimum."""
     low, high, residue = band.first, band.last, tolerance(band.demand)
     while low < high:
@@ -63,7 +64,7 @@ def stage_for(curves: Curves, band: Any, own: Offer) -> Any:
 
 
 @inlined
-def meet(knots: Records, band: Any, stage: Any, own: Offer, firm: bool) -> tuple[Clearing, bool]:
+def meet(knots: Records, band: Any, stage: Any, own: Supply, firm: bool) -> tuple[Clearing, bool]:
     # If our turn came before that of a rival who has been dealt with, we too fell short.
     entry, residue = point_for(own, own.min), tolerance(band.demand)
     held = own.min > 0 and (firm or not precedes(entry, (stage.prior_price, stage.prior_share)))
@@ -76,7 +77,7 @@ def meet(knots: Records, band: Any, stage: Any, own: Offer, firm: bool) -> tuple
 
 
 @inlined
-def _reaches(own: Offer, floor: float, price: float, share: float, mw: float) -> Any:
+def _reaches(own: Supply, floor: float, price: float, share: float, mw: float) -> Any:
     """Whether we offer this many MW at a point. It divides nothing, and seldom branches."""
     if price == own.intercept and own.slope == 0:
         return max(share * own.max, floor) >= mw
@@ -85,7 +86,7 @@ def _reaches(own: Offer, floor: float, price: float, share: float, mw: float) ->
 
 @inlined
 def cross(
-    knots: Records, stage: Any, own: Offer, floor: float, sold: float, residue: float
+    knots: Records, stage: Any, own: Supply, floor: float, sold: float, residue: float
 ) -> Clearing:
     """Where our offer meets what is left, once cheaper offers of ours have `sold` their MW."""
     low, high = stage.first + 1, stage.last

@@ -12,19 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from spinbid.arrays import Flags, Floats, Indices, Records
 from spinbid.jit import compiled, inlined, inner
-from spinbid.market.offers import (
-    OFFER,
-    Flags,
-    Floats,
-    Indices,
-    Point,
-    Records,
-    offered,
-    point_for,
-    precedes,
-    tolerance,
-)
+from spinbid.market.supply import SUPPLY, Point, offered, point_for, precedes, tolerance
 
 
 def _record(floats: str, integers: str = "") -> np.dtype[Any]:
@@ -72,7 +62,7 @@ def build(draws: Records, demands: Floats, reach: Reach) -> Curves:
     count, size = draws.shape
     curves = Curves(np.empty(count, BAND), np.empty(8 * count, STAGE), np.empty(32 * count, KNOT))
     used, done = np.array([count, 0, 0]), 0
-    scratch = np.empty(size, OFFER), np.empty(size, bool), np.empty((2 * size, 2))
+    scratch = np.empty(size, SUPPLY), np.empty(size, bool), np.empty((2 * size, 2))
     inputs = draws, np.arange(size), demands, Reach(*map(float, reach))
     while (done := _build(*inputs, *scratch, curves, used, done)) < count:
         curves = Curves(*(np.concatenate([part, np.empty_like(part)]) for part in curves))

@@ -11,11 +11,12 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from spinbid.arrays import Floats, Records
 from spinbid.jit import compiled, inner
 from spinbid.market.auction import Auction
 from spinbid.market.clearing import clear
 from spinbid.market.curves import Curves, Reach, Rivals, award, build, line_up, mark_needed
-from spinbid.market.offers import Floats, Offer, Records, real_slope, tolerance
+from spinbid.market.supply import Supply, real_slope, tolerance
 
 # Over the rivals marginal on a piece: Σ w, the MW of flat offers, and Σ w² k and Σ w³ k at the
 # piece's lowest `price`, each with its rise for a unit of price.
@@ -59,7 +60,7 @@ class Outlook(NamedTuple):
 @inner
 def expect(outlook: Outlook, intercept: float, slope: float, maximum: float) -> Expectation:
     """A removed offer has no award, and the price at which it would have been held."""
-    own = Offer(intercept, real_slope(intercept, slope, maximum), outlook.minimum, maximum)
+    own = Supply(intercept, real_slope(intercept, slope, maximum), outlook.minimum, maximum)
     (cleared, price, piece, marginal), removed = clear(outlook.curves, 0, own, outlook.firm)
     if removed:
         return Expectation(0.0, price, 0.0, price)

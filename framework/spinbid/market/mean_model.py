@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinbid.arrays import Flags, Floats
 from spinbid.jit import compiled, inner
 from spinbid.market.auction import Auction
 from spinbid.market.curves import Reach
 from spinbid.market.expectation import Outlook, expect
-from spinbid.market.offers import Flags, Floats, tolerance
 from spinbid.market.period import Period, Sale, Terms, Valuation, dearness, headroom, paid, profit
+from spinbid.market.supply import tolerance
 
 
 class Markets(NamedTuple):

@@ -5,21 +5,23 @@ from functools import cache
 
 import numpy as np
 
+from spinbid.arrays import Floats
 from spinbid.case import Case, at
-from spinbid.case.history import Residual, Window
+from spinbid.forecast.window import Window
+from spinbid.importers.histories.history import Staircase
 from spinbid.market.auction import Auction
 from spinbid.market.curves import BAND, KNOT, STAGE, Curves, Reach, build
-from spinbid.market.offers import OFFER, Floats
 from spinbid.market.period import Period
 from spinbid.market.scenarios import Scenarios
+from spinbid.market.supply import SUPPLY
 
-_NO_DEMAND = Residual(np.zeros(1), np.zeros(2))
+_NO_DEMAND = Staircase(np.zeros(1), np.zeros(2))
 
 
 class PastAuctions(Auction):
     """One market in one period, as it was on each of some days. Demand there yields to price."""
 
-    def __init__(self, residuals: Sequence[Residual], price_cap: float | None) -> None:
+    def __init__(self, residuals: Sequence[Staircase], price_cap: float | None) -> None:
         super().__init__(max(residual.left[0] for residual in residuals), {}, price_cap)
         self.residuals = residuals
         self.unmet = -np.inf
@@ -70,7 +72,7 @@ def past_scenarios(period: Period, weights: Floats) -> Scenarios:
         if isinstance(auction, PastAuctions):
             return auction.curves(reach)
         return build(
-            np.empty((len(weights), 0), OFFER), np.full(len(weights), float(auction.demand)), reach
+            np.empty((len(weights), 0), SUPPLY), np.full(len(weights), float(auction.demand)), reach
         )
 
     return Scenarios(
@@ -81,7 +83,7 @@ def past_scenarios(period: Period, weights: Floats) -> Scenarios:
     )
 
 
-def _knots(residual: Residual, most: float) -> Floats:
+def _knots(residual: Staircase, most: float) -> Floats:
     """Rows of price, share and MW left: the steps that an offer of `most` MW can reach."""
     prices, left = residual
     first = min(int(np.searchsorted(-left[1:], -most - 1e-6)), len(prices) - 1)

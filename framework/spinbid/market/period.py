@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.case import Case, Market, Unit, at
+from spinbid.io.validation import plain
 from spinbid.jit import formula
 from spinbid.market.auction import Auction
 from spinbid.market.curves import Reach
-from spinbid.validation import plain
 
 # A row of bids holds the energy intercept and slope, then the reserve intercept and slope.
 # An intercept of NaN is no offer in that market.

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinbid.arrays import Floats, Indices, Records
 from spinbid.case import Case, Market
 from spinbid.jit import compiled
 from spinbid.market.auction import Auction
 from spinbid.market.curves import Curves, Reach, build
-from spinbid.market.offers import OFFER, Floats, Indices, Records, real_slope
 from spinbid.market.period import Period
 from spinbid.market.scenarios import Scenarios
+from spinbid.market.supply import SUPPLY, real_slope
 
 DEMAND_REACH = 4  # standard deviations; a bound lets a shortage be foreseen before any work
 
@@ -52,7 +53,7 @@ def energy_curves(period: Period, demand: Floats, rivals: Floats, reach: Reach) 
 
 def draw_rivals(auction: Auction, shocks: Floats) -> Records:
     """Draws × rivals. A slope drawn at or below zero is a flat offer."""
-    offers = np.empty((len(shocks), len(auction.rivals)), OFFER)
+    offers = np.empty((len(shocks), len(auction.rivals)), SUPPLY)
     spreads = auction.intercept_std, auction.slope_std, auction.correlation
     _draw(auction.rivals, np.array(spreads), auction.numbers, np.ascontiguousarray(shocks), offers)
     return offers

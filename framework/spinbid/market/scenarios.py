@@ -4,11 +4,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from spinbid.arrays import Flags, Floats
 from spinbid.jit import compiled, inlined
 from spinbid.market.clearing import clear
 from spinbid.market.curves import Curves
-from spinbid.market.offers import Flags, Floats, Offer, real_slope, tolerance
 from spinbid.market.period import Sale, Terms, headroom, paid, profit
+from spinbid.market.supply import Supply, real_slope, tolerance
 from spinbid.threads import in_threads, slices, thread_count
 
 _PER_THREAD = 20_000  # settlements; fewer do not repay the hand-over
@@ -66,13 +67,13 @@ def dispatches(terms: Terms, energy: Curves, draws: int, bid: Floats) -> int:
 
 
 @inlined
-def _energy_offer(terms: Terms, intercept: float, slope: float) -> Offer:
+def _energy_offer(terms: Terms, intercept: float, slope: float) -> Supply:
     slope = real_slope(intercept, slope, terms.capacity)
-    return Offer(intercept, slope, terms.min_output, terms.capacity)
+    return Supply(intercept, slope, terms.min_output, terms.capacity)
 
 
 @inlined
-def _sell_energy(terms: Terms, curves: Curves, draw: int, own: Offer) -> tuple[Sale, bool]:
+def _sell_energy(terms: Terms, curves: Curves, draw: int, own: Supply) -> tuple[Sale, bool]:
     """The sale if the unit stays in, and whether it is dispatched."""
     cleared, removed = clear(curves, draw, own, terms.firm)
     dispatched = not removed and cleared.award > tolerance(curves.bands[draw].demand)
@@ -86,7 +87,7 @@ def _sell_reserve(
     most = headroom(terms, output)
     if intercept != intercept:
         intercept = slope = most = 0.0
-    own = Offer(intercept, real_slope(intercept, slope, most), 0.0, most)
+    own = Supply(intercept, real_slope(intercept, slope, most), 0.0, most)
     cleared, _ = clear(curves, draw, own, False)
     return Sale(cleared.award, paid(terms, cleared.price))
 

@@ -4,26 +4,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinbid.arrays import Floats
 from spinbid.jit import compiled, inner
 from spinbid.market.clearing import band_for, cross, meet, stage_for
 from spinbid.market.curves import Curves
-from spinbid.market.offers import Floats, Offer, tolerance
 from spinbid.market.period import Sale, Terms, headroom, paid, profit
 from spinbid.market.scenarios import Scenarios
+from spinbid.market.supply import Supply, tolerance
 
 
-class Steps(NamedTuple):
+class StepCurve(NamedTuple):
     """Step k offers the MW from `ends[k - 1]` up to `ends[k]` at `prices[k]`. Both rise."""
 
     prices: Floats
     ends: Floats
 
 
-NO_STEPS = Steps(np.empty(0), np.empty(0))
+NO_STEPS = StepCurve(np.empty(0), np.empty(0))
 
 
 @compiled
-def stepped_outcomes(terms: Terms, scenarios: Scenarios, energy: Steps, reserve: Steps) -> Floats:
+def stepped_outcomes(
+    terms: Terms, scenarios: Scenarios, energy: StepCurve, reserve: StepCurve
+) -> Floats:
     """The rows of `Outcomes`. The reserve steps are cut off at each draw's headroom."""
     out = np.zeros((5, len(scenarios.weights)))
     for draw in range(len(scenarios.weights)):
@@ -47,7 +50,7 @@ def stepped_outcomes(terms: Terms, scenarios: Scenarios, energy: Steps, reserve:
 
 @inner
 def _clear(
-    curves: Curves, draw: int, steps: Steps, minimum: float, most: float, firm: bool
+    curves: Curves, draw: int, steps: StepCurve, minimum: float, most: float, firm: bool
 ) -> tuple[float, float]:
     """The award and the price. Each step is a flat offer, on top of those before it."""
     prices, ends = steps
@@ -65,9 +68,9 @@ def _clear(
     index = band.first
     for k in range(len(prices)):
         index = max(
-            index, stage_for(curves, band, Offer(prices[k], 0.0, minimum, min(ends[k], top)))
+            index, stage_for(curves, band, Supply(prices[k], 0.0, minimum, min(ends[k], top)))
         )
-    stage, first = curves.stages[index], Offer(prices[0], 0.0, minimum, min(ends[0], top))
+    stage, first = curves.stages[index], Supply(prices[0], 0.0, minimum, min(ends[0], top))
     result, removed = meet(curves.knots, band, stage, first, firm)
     if removed:
         return 0.0, result.price
@@ -78,7 +81,7 @@ def _clear(
         floor = min(ends[k - 1], top)
         if award < floor - residue or floor == top:
             break
-        step = Offer(prices[k], 0.0, 0.0, min(ends[k], top) - floor)
+        step = Supply(prices[k], 0.0, 0.0, min(ends[k], top) - floor)
         more = cross(curves.knots, stage, step, 0.0, floor, residue)
         if more.award > residue:
             award, price = floor + more.award, more.price

@@ -5,13 +5,15 @@ from itertools import product
 
 import numpy as np
 
-from spinbid.market.offers import Floats
-from spinbid.planning.config import Config, RiskLimits
+from spinbid.arrays import Floats
+from spinbid.config.keys import RiskLimits
+from spinbid.config.run import Config
+from spinbid.config.versions import changed_versions
 from spinbid.planning.day import Day
-from spinbid.planning.plan import PeriodPlan, name_periods
 from spinbid.planning.ramps import broken_ramps
-from spinbid.planning.versions import changed_versions
 from spinbid.problems.commitment import Commitment
+from spinbid.results.plan import PeriodPlan
+from spinbid.results.wording import name_periods
 
 LOW_PROBABILITY = 0.95
 _EDGE = 1e-3  # of a search range's width

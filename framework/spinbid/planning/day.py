@@ -7,17 +7,17 @@ from typing import Self
 
 import numpy as np
 
+from spinbid.arrays import Floats
+from spinbid.config.run import Config
 from spinbid.market.mean_model import MeanModel
-from spinbid.market.offers import Floats
 from spinbid.market.past import past_periods, past_scenarios
 from spinbid.market.period import Period, periods_of
 from spinbid.market.sampling import DEMAND_REACH, scenarios, sobol_shocks
-from spinbid.market.scenario_model import Appetite, Draws, ScenarioModel, most_dropped
-from spinbid.planning.config import Config
-from spinbid.planning.progress import Progress, no_progress
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid, Model
 from spinbid.problems.ranges import bid_space
+from spinbid.problems.scenario_model import Appetite, Draws, ScenarioModel, most_dropped
+from spinbid.progress import Progress, no_progress
 from spinbid.search.seeds import generator
 
 

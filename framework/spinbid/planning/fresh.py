@@ -6,12 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from spinbid.market.offers import Floats
+from spinbid.arrays import Floats
+from spinbid.config.run import Config
 from spinbid.market.past import past_scenarios
 from spinbid.market.period import Period
 from spinbid.market.sampling import FreshShocks, energy_curves, scenarios
 from spinbid.market.scenarios import Outcomes, Scenarios, dispatches, outcomes
-from spinbid.planning.config import Config
 from spinbid.search.seeds import generator
 from spinbid.threads import in_threads, slices
 

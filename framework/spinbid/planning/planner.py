@@ -5,22 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinbid.arrays import Floats
+from spinbid.config.run import Config
 from spinbid.errors import SolverError
-from spinbid.market.offers import Floats
 from spinbid.planning import advice
-from spinbid.planning.assess import assess
-from spinbid.planning.config import Config
+from spinbid.planning.assessment import assess
 from spinbid.planning.day import Day
-from spinbid.planning.plan import Effort, Plan, name_periods
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
-from spinbid.search.search import Result
+from spinbid.results.plan import Effort, Plan
+from spinbid.results.wording import name_periods
+from spinbid.search.search import SearchResult
 
 
 class BidSearch(NamedTuple):
     """The searches of one period, and the better of their bids."""
 
-    results: tuple[Result, ...]
+    results: tuple[SearchResult, ...]
     bid: Floats
     profit: float  # NaN if the bid is not feasible
 
@@ -28,7 +29,7 @@ class BidSearch(NamedTuple):
 class DaySearch(NamedTuple):
     periods: tuple[BidSearch, ...]
     commitment: Commitment  # over the profits of the bids that were found
-    schedule: Result
+    schedule: SearchResult
 
 
 def plan_day(day: Day) -> Plan:

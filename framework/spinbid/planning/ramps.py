@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinbid.arrays import Floats, Indices
 from spinbid.case import Unit
-from spinbid.market.offers import Floats, Indices
 
 _WORDS = {
     "up": "rises by up to {:.4g} MW an hour",

@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from spinbid.arrays import Floats
 from spinbid.case import BidRanges
+from spinbid.config.run import Config
 from spinbid.market.auction import Auction
-from spinbid.market.offers import Floats
 from spinbid.market.period import RESERVE, Period
 from spinbid.planning import advice
-from spinbid.planning.assess import assess_bid
-from spinbid.planning.config import Config
+from spinbid.planning.assessment import assess_bid
 from spinbid.planning.day import Day, day_periods
-from spinbid.planning.plan import Offer, Rebid, RebidPeriod
-from spinbid.planning.progress import Progress
 from spinbid.problems.hourly import HourlyBid
+from spinbid.progress import Progress
+from spinbid.results.plan import OfferedLine, Rebid, RebidPeriod
 
 
 def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
@@ -23,7 +23,7 @@ def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
     config = replace(config, case=case.model_copy(update={"bidding": bidding}))
     running = [_after_energy(p, awards[p.index]) for p in day_periods(config) if awards[p.index]]
 
-    no_offer = Offer(None, None, 0.0, None)
+    no_offer = OfferedLine(None, None, 0.0, None)
     periods = [RebidPeriod(index + 1, 0.0, 0.0, 0.0, no_offer) for index in range(config.periods)]
     for problem in Day.of(config, progress, running).each("Searching reserve bids"):
         periods[problem.period.index] = _rebid_period(problem, config)

@@ -5,16 +5,17 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from spinbid.files.output import check_replaceable, write_files
-from spinbid.files.table import format_records
-from spinbid.files.yaml_text import dump_yaml
-from spinbid.planning.bids import format_bids, format_reserve_bids
-from spinbid.planning.config import Config, Stage
-from spinbid.planning.plan import Plan, Rebid, Step
-from spinbid.planning.stepping import check_rules
-from spinbid.planning.versions import versions
-from spinbid.results import JSON_MARK
-from spinbid.validation import FORMAT, plain
+from spinbid.config.run import Config
+from spinbid.config.stages import Stage
+from spinbid.config.versions import versions
+from spinbid.io.output import check_replaceable, write_files
+from spinbid.io.records import JSON_MARK
+from spinbid.io.tables.csv_text import format_records
+from spinbid.io.validation import FORMAT, plain
+from spinbid.io.yaml_text import dump_yaml
+from spinbid.planning.bid_files import format_bids, format_reserve_bids
+from spinbid.planning.step_offers import check_rules
+from spinbid.results.plan import Plan, Rebid, Step
 
 _CONFIG, _BIDS, _PLAN = "config.yaml", "bids.csv", "plan.json"
 _STEPS = "step_offers.csv", "step_offers.json"

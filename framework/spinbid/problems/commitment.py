@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spinbid.arrays import Flags, Floats
 from spinbid.case import Unit
-from spinbid.market.offers import Flags, Floats
 from spinbid.problems.schedules import Rules, best_schedules
 from spinbid.search.problem import Scores, Space
 

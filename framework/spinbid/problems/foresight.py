@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinbid.case.history import Residual
-from spinbid.market.offers import Floats
+from spinbid.arrays import Floats
+from spinbid.importers.histories.history import Staircase
 from spinbid.market.period import Period, Sale, headroom, profit
 
 
-class _Steps(NamedTuple):
+class _PriceLevels(NamedTuple):
     """At each price the unit can sell any MW from `least` to `most`, by offering just that."""
 
     price: Floats
@@ -17,14 +17,14 @@ class _Steps(NamedTuple):
     most: Floats
 
 
-def best_profit(period: Period, energy: Residual, reserve: Residual | None) -> float:
+def best_profit(period: Period, energy: Staircase, reserve: Staircase | None) -> float:
     """Of a running unit; NaN if there was no demand for its minimum."""
     terms, share = period.terms, period.utilisation
     first = _steps(energy, terms.min_output, terms.capacity, terms.price_cap, terms.firm)
-    second = _Steps(*np.zeros((3, 1)))  # no reserve offer
+    second = _PriceLevels(*np.zeros((3, 1)))  # no reserve offer
     if reserve:
         more = _steps(reserve, 0, period.reserve_reach.max, terms.price_cap, False)
-        second = _Steps(*np.hstack([second, more]))
+        second = _PriceLevels(*np.hstack([second, more]))
     price, least, most = (column[:, None] for column in first)
     low, high = np.broadcast_arrays(second.least, np.minimum(second.most, headroom(terms, least)))
     fits = low <= high
@@ -45,9 +45,9 @@ def best_profit(period: Period, energy: Residual, reserve: Residual | None) -> f
     return float(np.maximum(earned(low), earned(high))[fits].max())
 
 
-def _steps(curve: Residual, least: float, most: float, cap: float, firm: bool) -> _Steps:
+def _steps(curve: Staircase, least: float, most: float, cap: float, firm: bool) -> _PriceLevels:
     tops = curve.left[:-1].copy()
     tops[0] = max(tops[0], least * firm)  # a self-scheduled minimum sells even in a surplus
     low, high = np.maximum(curve.left[1:], least), np.minimum(tops, most)
     reached = (low <= high) & (high > 0)
-    return _Steps(np.fmin(curve.prices, cap)[reached], low[reached], high[reached])
+    return _PriceLevels(np.fmin(curve.prices, cap)[reached], low[reached], high[reached])

@@ -11,23 +11,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinbid.market.offers import Floats
+from spinbid.arrays import Floats
 from spinbid.market.period import ENERGY, RESERVE
-from spinbid.market.scenario_model import ScenarioModel
+from spinbid.problems.scenario_model import ScenarioModel
 from spinbid.search.problem import Scores, Space
 
 _SWEEPS, _TOLERANCE = 6, 1e-6  # a sweep that gains a smaller share of the profit is the last
 _STEPS = np.array([-3, -2, -1, 1, 2, 3])
 
 
-class _Effort(NamedTuple):
+class _Resolution(NamedTuple):
     points: int  # of the grid
     starts: int  # its best peaks, that are zoomed in on
     rounds: int  # each four times finer
 
 
-_FIXED, _ALONE = _Effort(1, 1, 0), _Effort(257, 4, 10)
-_INTERCEPTS, _SLOPES = _Effort(17, 1, 4), _Effort(33, 1, 7)  # where both are searched
+_FIXED, _ALONE = _Resolution(1, 1, 0), _Resolution(257, 4, 10)
+_INTERCEPTS, _SLOPES = _Resolution(17, 1, 4), _Resolution(33, 1, 7)  # where both are searched
 
 
 def best_bid(
@@ -97,15 +97,15 @@ def _search(
     _least(best_slopes, 1, across)
 
 
-def _least(losses: Callable[[Floats], Floats], count: int, effort: _Effort) -> Floats:
+def _least(losses: Callable[[Floats], Floats], count: int, resolution: _Resolution) -> Floats:
     """Minimise `count` functions on [0, 1] at once. `losses` takes a row of points for each."""
-    grid = np.linspace(0, 1, effort.points)
+    grid = np.linspace(0, 1, resolution.points)
     values = losses(np.tile(grid, (count, 1)))
     around = np.pad(values, ((0, 0), (1, 1)), constant_values=np.inf)
     is_peak = (values < around[:, :-2]) & (values <= around[:, 2:])
-    peaks = np.argsort(np.where(is_peak, values, np.inf), kind="stable")[:, : effort.starts]
+    peaks = np.argsort(np.where(is_peak, values, np.inf), kind="stable")[:, : resolution.starts]
     position, value = grid[peaks], np.take_along_axis(values, peaks, 1)
-    for zoom in range(1, effort.rounds + 1):
+    for zoom in range(1, resolution.rounds + 1):
         tried = (position[..., None] + _STEPS * grid[1] / 4**zoom).clip(0, 1)
         values = losses(tried.reshape(count, -1)).reshape(tried.shape)
         better = np.take_along_axis(tried, values.argmin(axis=2)[..., None], 2)[..., 0]

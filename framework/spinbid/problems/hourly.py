@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from spinbid.arrays import Floats
 from spinbid.market.mean_model import MeanModel
-from spinbid.market.offers import Floats
 from spinbid.market.past import PastAuctions
 from spinbid.market.period import Period, charged
-from spinbid.market.scenario_model import ScenarioModel
 from spinbid.problems import exact, grid
 from spinbid.problems.ranges import cost_bid
+from spinbid.problems.scenario_model import ScenarioModel
 from spinbid.search.problem import Scores, Space
 
 Model = MeanModel | ScenarioModel

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from spinbid.arrays import Floats
 from spinbid.case import BidRanges, Case, Figure, Range, at
 from spinbid.market.auction import Auction
 from spinbid.market.curves import Reach
 from spinbid.market.expectation import Outlook
-from spinbid.market.offers import Floats
 from spinbid.market.past import PastAuctions
 from spinbid.market.period import Period
 from spinbid.search.problem import Space

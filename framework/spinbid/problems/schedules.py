@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from spinbid.arrays import Flags, Floats
 from spinbid.jit import compiled
-from spinbid.market.offers import Flags, Floats
 
 
 class Rules(NamedTuple):

@@ -2,9 +2,9 @@
 
 from dataclasses import astuple, fields
 
-from spinbid.files.table import format_csv
-from spinbid.report.tables import Table, money
-from spinbid.study.backtest.result import Backtest, BacktestDay, Score
+from spinbid.io.tables.csv_text import format_csv
+from spinbid.report.tables import TextTable, money
+from spinbid.results.backtest import Backtest, BacktestDay, Score
 
 STRATEGIES = {"planned": "Planned", "marginal_cost": "Marginal cost", "foresight": "Foresight"}
 
@@ -13,7 +13,7 @@ def format_backtest(backtest: Backtest) -> str:
     return f"{days_table(backtest).as_text()}\n\n{totals_table(backtest).as_text()}"
 
 
-def days_table(backtest: Backtest) -> Table:
+def days_table(backtest: Backtest) -> TextTable:
     rows = [
         [
             day.date,
@@ -23,10 +23,10 @@ def days_table(backtest: Backtest) -> Table:
         ]
         for day in backtest.days
     ]
-    return Table(["Day", "Periods", "Scenarios", *STRATEGIES.values()], rows, {"Day"})
+    return TextTable(["Day", "Periods", "Scenarios", *STRATEGIES.values()], rows, {"Day"})
 
 
-def totals_table(backtest: Backtest) -> Table:
+def totals_table(backtest: Backtest) -> TextTable:
     best, rows = backtest.strategies.foresight.profit, []
     for name, title in STRATEGIES.items():
         score: Score = getattr(backtest.strategies, name)
@@ -34,7 +34,7 @@ def totals_table(backtest: Backtest) -> Table:
         counts = f"{score.running_hours:g}", str(score.starts), str(score.broken_minimum_times)
         rows.append([title, money(score.profit, 0), share, *counts])
     header = ["Strategy", "Profit", "Of foresight", "Hours on", "Starts", "Broken minimum times"]
-    return Table(header, rows, {"Strategy"})
+    return TextTable(header, rows, {"Strategy"})
 
 
 def worst_days(backtest: Backtest) -> list[BacktestDay]:

@@ -5,9 +5,9 @@ from itertools import groupby
 from math import comb, isclose
 from textwrap import fill
 
-from spinbid.files.table import format_records
-from spinbid.report.tables import WIDTH, Heading, Table, escape
-from spinbid.study.compare.result import (
+from spinbid.io.tables.csv_text import format_records
+from spinbid.report.tables import WIDTH, Heading, TextTable, escape
+from spinbid.results.comparison import (
     LEVEL,
     ComparedCase,
     Comparison,
@@ -21,14 +21,14 @@ _SHARES = (0.001, 0.01, 0.1)  # of the budget: where tables show the anytime cur
 _STAGES = {"day": "", "hourly": " of the bids alone", "commitment": " of the schedule alone"}
 
 
-_Block = Heading | Table | str
+_Block = Heading | TextTable | str
 
 
 def format_comparison(comparison: Comparison, *, markdown: bool = False) -> str:
     """The tables that `spinbid compare` prints, or the same for a CI job summary."""
 
     def show(block: _Block) -> str:
-        if isinstance(block, Table):
+        if isinstance(block, TextTable):
             return block.as_markdown() if markdown else block.as_text()
         if isinstance(block, Heading):
             return f"### {escape(block.text)}" if markdown else block.text
@@ -102,7 +102,7 @@ def summary_rows(comparison: Comparison, case: str | None, stage: str = "day") -
     return [row for row in comparison.summary if (row.case, row.stage) == (case, stage)]
 
 
-def _gap_table(comparison: Comparison, case: str) -> Table:
+def _gap_table(comparison: Comparison, case: str) -> TextTable:
     bids, schedule = (
         {row.solver: row.median for row in summary_rows(comparison, case, stage)}
         for stage in ("hourly", "commitment")
@@ -121,10 +121,10 @@ def _gap_table(comparison: Comparison, case: str) -> Table:
         for row in summary_rows(comparison, case)
     ]
     header = ["Rank", "Solver", "Median gap", "Quartiles", "Worst", "Bids", "Schedule", "Finished"]
-    return Table(header, rows, {"Solver"})
+    return TextTable(header, rows, {"Solver"})
 
 
-def _effort_table(comparison: Comparison, case: str) -> Table:
+def _effort_table(comparison: Comparison, case: str) -> TextTable:
     curves = {
         (point.solver, share): point.median
         for point in comparison.curves
@@ -142,10 +142,10 @@ def _effort_table(comparison: Comparison, case: str) -> Table:
         for row in summary_rows(comparison, case)
     ]
     header = ["Solver", "On target", "Evaluations to it", "Seconds to it"]
-    return Table([*header, *(f"At {100 * share:g}%" for share in _SHARES)], rows, {"Solver"})
+    return TextTable([*header, *(f"At {100 * share:g}%" for share in _SHARES)], rows, {"Solver"})
 
 
-def _ranking_table(comparison: Comparison, ranking: Sequence[Summary]) -> Table:
+def _ranking_table(comparison: Comparison, ranking: Sequence[Summary]) -> TextTable:
     pairs = {
         frozenset((pair.solver, pair.other)): pair
         for pair in comparison.pairs
@@ -178,7 +178,7 @@ def _ranking_table(comparison: Comparison, ranking: Sequence[Summary]) -> Table:
         for row, below in zip(ranking, [*ranking[1:], None], strict=True)
     ]
     header = ["Rank", "Solver", "Wins", "On target", "Bids", "Schedule", "Against the next"]
-    return Table(header, rows, {"Solver", "Against the next"})
+    return TextTable(header, rows, {"Solver", "Against the next"})
 
 
 def _ranking_notes(comparison: Comparison, ranking: Sequence[Summary]) -> Iterator[str]:

@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from spinbid.errors import InputError
-from spinbid.files.output import check_replaceable
-from spinbid.planning.plan import Plan, StepOffers, Survey
-from spinbid.study.backtest.result import Backtest
-from spinbid.study.compare.result import Comparison
-from spinbid.validation import read_result
+from spinbid.io.output import check_replaceable
+from spinbid.io.validation import read_result
+from spinbid.results.backtest import Backtest
+from spinbid.results.comparison import Comparison
+from spinbid.results.plan import Plan, StepOffers, Survey
 
 Reported = Plan | Comparison | Backtest
 
@@ -48,13 +48,13 @@ def load_result(folder: Path) -> Reported:
             return replace(result, steps=steps, survey=survey)
 
     # Not every plan was saved with its survey, but its config can give it again.
-    from spinbid.planning.config import load_config
+    from spinbid.config.run import load_config
     from spinbid.planning.day import Day
-    from spinbid.planning.survey import surveyed
+    from spinbid.planning.steps_and_bands import with_steps_and_bands
 
     config = load_config([folder / "config.yaml"], {})
     if config.periods != len(result.periods):
         raise InputError(
             f"{path}: has {len(result.periods)} periods, but its config has {config.periods}"
         )
-    return surveyed(Day.of(config), result)
+    return with_steps_and_bands(Day.of(config), result)

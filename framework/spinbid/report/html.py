@@ -7,15 +7,16 @@ from typing import NamedTuple
 import jinja2
 from markupsafe import Markup
 
-from spinbid.planning.plan import Plan, name_periods
 from spinbid.report import backtest as backtests
 from spinbid.report import comparison as comparisons
 from spinbid.report import terminal
-from spinbid.report.figures import Chart, charts_of, image
-from spinbid.report.figures.comparison import MAX_CASES
-from spinbid.report.tables import Heading, Table, money
-from spinbid.study.backtest.result import Backtest
-from spinbid.study.compare.result import Comparison
+from spinbid.report.charts import Chart, charts_of, image
+from spinbid.report.charts.comparison import MAX_CASES
+from spinbid.report.tables import Heading, TextTable, money
+from spinbid.results.backtest import Backtest
+from spinbid.results.comparison import Comparison
+from spinbid.results.plan import Plan
+from spinbid.results.wording import name_periods
 
 
 class _Faults(NamedTuple):
@@ -26,7 +27,7 @@ class _Gallery(NamedTuple):
     charts: dict[str, Chart]
 
 
-_Block = Heading | _Faults | _Gallery | Table | dict[str, str] | str
+_Block = Heading | _Faults | _Gallery | TextTable | dict[str, str] | str
 
 
 class _Page(NamedTuple):
@@ -51,7 +52,7 @@ def render(result: Plan | Comparison | Backtest, period: int | None = None) -> s
         ("heading", Heading),
         ("faults", _Faults),
         ("gallery", _Gallery),
-        ("table", Table),
+        ("table", TextTable),
     ):
         jinja.tests[name] = lambda block, kind=kind: isinstance(block, kind)
     template = jinja.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))

@@ -17,7 +17,7 @@ class Heading(NamedTuple):
     text: str
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     words: Collection[str] = ()  # the columns that hold words, and so align left

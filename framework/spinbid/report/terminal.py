@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from spinbid.planning.plan import Estimate, Frontier, Offer, Plan, Quantile, Rebid, Risk
-from spinbid.report.tables import Table, figure
+from spinbid.report.tables import TextTable, figure
+from spinbid.results.checkup import Checkup
+from spinbid.results.plan import Estimate, Frontier, OfferedLine, Plan, Quantile, Rebid, Risk
 from spinbid.search.solver import Solver
-from spinbid.study.check.checkup import Checkup
 
 BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
 
@@ -16,7 +16,7 @@ def format_plan(plan: Plan) -> str:
     return "\n".join([bid_table(plan).as_text(), BID_LEGEND, "", *lines])
 
 
-def bid_table(plan: Plan) -> Table:
+def bid_table(plan: Plan) -> TextTable:
     markets = ["energy"]
     if any(p.reserve.intercept is not None or p.reserve.price is not None for p in plan.periods):
         markets.append("reserve")
@@ -34,7 +34,7 @@ def bid_table(plan: Plan) -> Table:
         for p in plan.periods
     ]
     words = {"Strategy", "Energy bid", "Reserve bid"}
-    return Table([*header, "Profit", "Dispatch"], rows, words)
+    return TextTable([*header, "Profit", "Dispatch"], rows, words)
 
 
 def format_rebid(rebid: Rebid) -> str:
@@ -48,7 +48,7 @@ def format_rebid(rebid: Rebid) -> str:
         for p in rebid.periods
     ]
     header = ["Period", "Energy MW", "Headroom", "Reserve bid", "MW", "Price", "Profit"]
-    table = Table(header, rows, {"Reserve bid"}).as_text()
+    table = TextTable(header, rows, {"Reserve bid"}).as_text()
     legend = "A bid a + b offers q MW, up to the headroom, at the price a + b * q."
     return f"{table}\n{legend}\n\nProfit from reserve  {rebid.total_profit:.2f}"
 
@@ -67,7 +67,7 @@ def format_frontier(frontier: Frontier) -> str:
         for point in frontier.points
     ]
     header = ["Weight", "Running", "Expected profit", "CVaR of the day", "Holds"]
-    table = Table([*header, "In-sample mean", "In-sample CVaR"], rows).as_text()
+    table = TextTable([*header, "In-sample mean", "In-sample CVaR"], rows).as_text()
     return (
         f"{table}\nThe day's figures are from fresh draws; ± is one standard error. The in-sample "
         "ones are what the\nsearch weighs: sums over the periods, as if all went badly at once."
@@ -77,14 +77,14 @@ def format_frontier(frontier: Frontier) -> str:
 def format_solvers(solvers: Iterable[Solver]) -> str:
     rows = [[solver.name, solver.summary, " ".join(_defaults(solver))] for solver in solvers]
     header = ["Solver", "Method", "Options and their defaults"]
-    return Table(header, rows, header).as_text()
+    return TextTable(header, rows, header).as_text()
 
 
 def format_checkup(checkup: Checkup) -> str:
     rows = [[check.name, check.status, check.cause or ""] for check in checkup.checks]
     header = ["Check", "Result", "Cause"]
     verdict = f"Solver '{checkup.solver}' {'passed' if checkup.passed else 'failed'}."
-    return f"{Table(header, rows, header).as_text()}\n\n{verdict}"
+    return f"{TextTable(header, rows, header).as_text()}\n\n{verdict}"
 
 
 def _defaults(solver: Solver) -> Iterator[str]:
@@ -93,7 +93,7 @@ def _defaults(solver: Solver) -> Iterator[str]:
         yield f"{name}={default}"
 
 
-def _cells(offer: Offer) -> list[str]:
+def _cells(offer: OfferedLine) -> list[str]:
     price = "" if offer.price is None else figure(offer.price)
     if offer.intercept is None:
         return ["", "", price]

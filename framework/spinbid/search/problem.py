@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Protocol, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from spinbid.arrays import Floats
 
 _INFEASIBLE = 1000.0  # above the arcsinh of any float
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from spinbid.arrays import Floats
 from spinbid.errors import SolverError, SpinbidError, describe
-from spinbid.search.problem import Floats, Problem, Scores
+from spinbid.search.problem import Problem, Scores
 from spinbid.search.solver import Options, Solver
 
 _CLOCK_STEP = 1.1  # the clock is read at this growth in evaluations, so its log stays short
@@ -137,7 +138,7 @@ def _rank(point: Best) -> tuple[float, float]:
     return point.violation, -point.value
 
 
-class Result(NamedTuple):
+class SearchResult(NamedTuple):
     trace: tuple[Best, ...]  # each improvement, with `x` as the problem takes it
     clock: tuple[tuple[int, float], ...]  # evaluations spent, and seconds since the start
     overruns: int  # how often the budget ended the run; more than once if the solver caught that
@@ -164,7 +165,7 @@ class Result(NamedTuple):
 
 def solve(
     problem: Problem, solver: Solver, options: Options, budget: int, rng: np.random.Generator
-) -> Result:
+) -> SearchResult:
     search = Search(problem, solver, budget)
     if len(search.lower):
         try:
@@ -180,7 +181,7 @@ def solve(
     trace = [*search._trace[:-1], search.best]
     points = search._in_full(np.array([best.x for best in trace]))
     trace = [best._replace(x=x) for best, x in zip(trace, points, strict=True)]
-    return Result(tuple(trace), tuple(search._clock), search._overruns)
+    return SearchResult(tuple(trace), tuple(search._clock), search._overruns)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pluggy
 
-from spinbid.validation import Schema
+from spinbid.io.validation import Schema
 
 if TYPE_CHECKING:
     from spinbid.search.search import Search

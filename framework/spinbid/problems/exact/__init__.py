@@ -7,12 +7,12 @@ but for the small term of Eq. (A13), and cost is convex. So zooming in finds eac
 
 import numpy as np
 
+from spinbid.arrays import Floats
 from spinbid.market.mean_model import MeanModel
-from spinbid.market.offers import Floats
 from spinbid.market.period import ENERGY
-from spinbid.market.residual import corners
 from spinbid.problems.exact import zoom
 from spinbid.problems.exact.arcs import cut
+from spinbid.problems.exact.corners import corners
 from spinbid.problems.exact.coupling import reserve_bands, split
 from spinbid.problems.exact.pairs import Pairs
 from spinbid.problems.exact.pruning import ceilings

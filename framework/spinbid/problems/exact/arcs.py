@@ -11,10 +11,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled, formula, inner
 from spinbid.market.auction import Auction
 from spinbid.market.expectation import Outlook
-from spinbid.market.offers import Flags, Floats, Indices, tolerance
+from spinbid.market.supply import tolerance
 
 
 class Arcs(NamedTuple):

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled
 from spinbid.market.expectation import Outlook, expect
 from spinbid.market.mean_model import MeanModel
-from spinbid.market.offers import Flags, Floats, Indices
 from spinbid.market.period import RESERVE
-from spinbid.market.residual import corners
 from spinbid.problems.exact.arcs import Arcs, bid_at, bids_at, cut, margin
+from spinbid.problems.exact.corners import corners
 from spinbid.search.problem import Space
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from spinbid.arrays import Flags, Floats, Indices
 from spinbid.market.mean_model import MeanModel
-from spinbid.market.offers import Flags, Floats, Indices
 from spinbid.market.period import RESERVE
 from spinbid.problems.exact.arcs import Arcs
 from spinbid.problems.exact.coupling import Band

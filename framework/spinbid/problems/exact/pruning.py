@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from spinbid.arrays import Floats
 from spinbid.market.mean_model import MeanModel
-from spinbid.market.offers import Floats
 from spinbid.market.period import charged
 from spinbid.problems.exact.arcs import Arcs, bids_at
 from spinbid.problems.exact.pairs import Pairs

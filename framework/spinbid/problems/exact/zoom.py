@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spinbid.arrays import Floats, Indices
 from spinbid.jit import compiled, formula, inner
 from spinbid.market.mean_model import Markets, sell_energy, sell_reserve
-from spinbid.market.offers import Floats, Indices
 from spinbid.market.period import ENERGY, RESERVE, Sale, charged, headroom
 from spinbid.problems.exact.arcs import bid_at, margin
 from spinbid.problems.exact.pairs import Pairs

@@ -7,29 +7,30 @@ from typing import Any
 
 import numpy as np
 
+from spinbid.arrays import Flags
 from spinbid.case import BidRanges, Case, Unit
-from spinbid.case.history import PastDay, Window
-from spinbid.case.history.past import digest_of
+from spinbid.config.run import Config
+from spinbid.config.stages import Stage
+from spinbid.config.versions import code_versions
 from spinbid.errors import InputError
-from spinbid.market.offers import Flags
+from spinbid.forecast.window import Window
+from spinbid.importers.histories.history import PastDay, digest_of
+from spinbid.io.validation import Schema, plain
 from spinbid.market.past import past_periods, past_scenarios
 from spinbid.market.period import Period
 from spinbid.market.scenarios import Outcomes, outcomes
-from spinbid.planning.config import Config, Stage
 from spinbid.planning.day import Day
 from spinbid.planning.planner import plan_day
-from spinbid.planning.progress import Progress
 from spinbid.planning.ramps import broken_ramps
-from spinbid.planning.stepping import line_of, period_steps
-from spinbid.planning.versions import code_versions
+from spinbid.planning.step_offers import line_of, period_steps
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.ranges import cost_bid
+from spinbid.progress import Progress
+from spinbid.results.backtest import Backtest, BacktestDay, Score, Strategies
 from spinbid.search.solver import Options
-from spinbid.study.backtest.result import Backtest, BacktestDay, Score, Strategies
 from spinbid.study.backtest.scores import foresee, real_periods, score
 from spinbid.study.backtest.span import Replay
-from spinbid.study.shelf import Shelf, digest
-from spinbid.validation import Schema, plain
+from spinbid.study.checkpoints import Checkpoints, digest
 
 
 class TradedDay(Schema):
@@ -44,13 +45,13 @@ class TradedDay(Schema):
 def run_backtest(replay: Replay, folder: Path | None, progress: Progress) -> Backtest:
     """With a `folder`, each traded day is kept there, and not traded again."""
     config, days = replay.config, [day for day, _ in replay.windows]
-    shelf = Shelf(folder / "traded", TradedDay) if folder else None
+    checkpoints = Checkpoints(folder / "traded", TradedDay) if folder else None
     real = [real_periods(config.case, day) for day in days]
     notes, scores = list(replay.notes), dict[str, list[Score]]()
     for name, strategy in (("planned", config), ("marginal_cost", _at_cost(config))):
         words, traded, scores[name] = name.replace("_", " "), [], []
         progress(f"Trading {words}", 0, len(days))
-        for day, result in _trade(strategy, replay, real, shelf):
+        for day, result in _trade(strategy, replay, real, checkpoints):
             traded.append(day)
             scores[name].append(result)
             progress(f"Trading {words}", len(traded), len(days))
@@ -63,7 +64,7 @@ def run_backtest(replay: Replay, folder: Path | None, progress: Progress) -> Bac
     return Backtest(
         window=replay.window,
         strategies=totals,
-        warnings=(*notes, *(shelf.warnings if shelf else ())),
+        warnings=(*notes, *(checkpoints.warnings if checkpoints else ())),
         days=tuple(
             BacktestDay(
                 str(day.date), len(day.auctions), len(window.days), *(s[i] for s in scores.values())
@@ -74,17 +75,20 @@ def run_backtest(replay: Replay, folder: Path | None, progress: Progress) -> Bac
 
 
 def _trade(
-    config: Config, replay: Replay, real: list[list[Period]], shelf: Shelf[TradedDay] | None
+    config: Config,
+    replay: Replay,
+    real: list[list[Period]],
+    checkpoints: Checkpoints[TradedDay] | None,
 ) -> Iterator[tuple[TradedDay, Score]]:
-    unit, code = config.case.unit, code_versions(config.solvers) if shelf else {}
+    unit, code = config.case.unit, code_versions(config.solvers) if checkpoints else {}
     for (day, window), periods in zip(replay.windows, real, strict=True):
         today = replace(config, window=window, case=config.case.model_copy(update={"unit": unit}))
-        if shelf is None:
+        if checkpoints is None:
             traded = _trade_day(today, periods)
         else:
             identity = _identity(today, day, window) | {"versions": code}
-            if not (kept := shelf.load(identity)):
-                shelf.keep(identity, kept := _trade_day(today, periods))
+            if not (kept := checkpoints.load(identity)):
+                checkpoints.keep(identity, kept := _trade_day(today, periods))
             traded = kept
         running, hours = np.array(traded.outputs) > 0, today.period_hours
         commitment = Commitment(unit, hours, np.array(traded.profits))

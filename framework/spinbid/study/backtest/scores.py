@@ -5,14 +5,15 @@ from math import gcd
 
 import numpy as np
 
+from spinbid.arrays import Flags, Floats
 from spinbid.case import Case
-from spinbid.case.history import PastDay, Window
-from spinbid.market.offers import Flags, Floats
+from spinbid.forecast.window import Window
+from spinbid.importers.histories.history import PastDay
 from spinbid.market.past import past_periods
 from spinbid.market.period import Period
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.foresight import best_profit
-from spinbid.study.backtest.result import Score
+from spinbid.results.backtest import Score
 
 
 def real_periods(case: Case, day: PastDay) -> list[Period]:

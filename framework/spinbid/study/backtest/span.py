@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from spinbid.case.history import PastDay, Window
-from spinbid.case.history.keys import MAX_WINDOW
-from spinbid.case.history.window import irregular, window_to_trade
-from spinbid.planning.config import Config
-from spinbid.planning.layers import Layers, Source
-from spinbid.planning.stepping import check_rules
-from spinbid.sources import Date
-from spinbid.validation import Schema, validate
+from spinbid.case.history_keys import MAX_WINDOW
+from spinbid.config.run import Config
+from spinbid.config.stacking import ConfigStack, Source
+from spinbid.forecast.window import Window, irregular, window_to_trade
+from spinbid.importers.histories.history import PastDay
+from spinbid.io.table_keys import Date
+from spinbid.io.validation import Schema, validate
+from spinbid.planning.step_offers import check_rules
 
 
-class _Keys(Schema):
+class _BacktestKeys(Schema):
     window: int | None = Field(default=None, ge=1, le=MAX_WINDOW)
     start: Date | None = None
     end: Date | None = None
@@ -30,9 +30,9 @@ class Replay(NamedTuple):
 
 
 def load_replay(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Replay:
-    layers = Layers([{"case": "sample-history"}, *sources], keywords)
+    layers = ConfigStack([{"case": "sample-history"}, *sources], keywords)
     settings = layers.settings()
-    keys = validate(_Keys, settings, settings.get(("backtest",)) or {}, ("backtest",))
+    keys = validate(_BacktestKeys, settings, settings.get(("backtest",)) or {}, ("backtest",))
     config = Config.of(settings, layers.case())
     past, history = config.past, config.case.history
     if past is None or history is None:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from spinbid.config.stages import Stage
 from spinbid.errors import SolverError
-from spinbid.planning.config import Stage
-from spinbid.search.search import Result
+from spinbid.search.search import SearchResult
 from spinbid.search.seeds import generator
 from spinbid.study.check.probes import Plateau, Probe
 
@@ -19,7 +19,7 @@ class Remark(str):
     """What a solver's author should know, though it breaks no rule."""
 
 
-def _solve(stage: Stage, probe: Probe, budget: int = _BUDGET, seed: int = 0) -> Result:
+def _solve(stage: Stage, probe: Probe, budget: int = _BUDGET, seed: int = 0) -> SearchResult:
     return replace(stage, budget=budget).solve(probe, seed)
 
 

@@ -1,41 +1,15 @@
 """Put a solver through the checks, in a sandbox, and lay each fault at the right door."""
 
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from spinbid.config.stages import Stage
 from spinbid.errors import SolverError
-from spinbid.planning.config import Stage
-from spinbid.results import Result
+from spinbid.results.checkup import Check, Checkup
 from spinbid.search.search import OutOfBoundsError
 from spinbid.study.check.checks import CHECKS, Remark
 from spinbid.study.sandbox import Failure, Sandboxes, Task
-
-
-@dataclass(frozen=True)
-class Check:
-    name: str
-    status: Literal["ok", "failed", "skipped"]  # skipped where another fault stood in the way
-    cause: str | None = None  # of a failure; or a remark, on a check that passed
-
-
-@dataclass(frozen=True)
-class Checkup(Result):
-    """True if the solver passed, so that a test can be `assert check_solver("mine")`."""
-
-    _TABLES = ("checks",)
-
-    solver: str
-    passed: bool
-    checks: tuple[Check, ...]
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def __repr__(self) -> str:
-        causes = [f"{check.name}: {check.cause}" for check in self.checks if check.cause]
-        return f"<Checkup of '{self.solver}': {'; '.join(['passed'] * self.passed + causes)}>"
 
 
 class _Fault(NamedTuple):

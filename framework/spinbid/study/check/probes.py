@@ -5,7 +5,8 @@ from hashlib import sha256
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spinbid.search.problem import Floats, Scores, Space
+from spinbid.arrays import Floats
+from spinbid.search.problem import Scores, Space
 
 
 class Probe:

@@ -7,18 +7,18 @@ from statistics import fmean
 from typing import NamedTuple
 
 from spinbid.errors import InputError
-from spinbid.files.output import check_writable, write_files
-from spinbid.study.compare.config import Study
-from spinbid.study.compare.outcome import PARTS, Outcome, Part
-from spinbid.study.compare.result import Regression
+from spinbid.io.output import check_writable, write_files
+from spinbid.io.validation import FORMAT, Schema, Stored, read_stored
+from spinbid.results.comparison import PARTS, Part, Regression
+from spinbid.study.checkpoints import digest
+from spinbid.study.compare.outcome import Outcome
 from spinbid.study.compare.runner import Finished
-from spinbid.study.shelf import digest
-from spinbid.validation import FORMAT, Schema, Stored, read_stored
+from spinbid.study.compare.settings import Study
 
 _KIND = "baseline"
 
 
-class _Run(Schema):
+class _BaselineRun(Schema):
     case: str
     solver: str
     seed: int
@@ -29,8 +29,8 @@ class _Run(Schema):
     commitment: float
 
 
-class _File(Stored):
-    runs: tuple[_Run, ...]
+class _BaselineFile(Stored):
+    runs: tuple[_BaselineRun, ...]
 
 
 class Verdict(NamedTuple):
@@ -41,7 +41,7 @@ class Verdict(NamedTuple):
 def check_replaceable(path: Path) -> None:
     check_writable(path.parent)
     if path.exists() and (path.is_dir() or path.stat().st_size):
-        read_stored(_File, path, _KIND)
+        read_stored(_BaselineFile, path, _KIND)
 
 
 def save_baseline(path: Path, finished: Sequence[Finished]) -> None:
@@ -55,7 +55,9 @@ class Baseline:
     def __init__(self, path: Path, study: Study) -> None:
         """Refuses, before any work is done, a baseline that could not show a regression."""
         self._study = study
-        self._runs = {(r.case, r.solver, r.seed): r for r in read_stored(_File, path, _KIND).runs}
+        self._runs = {
+            (r.case, r.solver, r.seed): r for r in read_stored(_BaselineFile, path, _KIND).runs
+        }
         cases = {venue.label: venue.fingerprint for venue in study.venues}
         solvers = {entrant.label for entrant in study.entrants}
         shared = [
@@ -73,7 +75,7 @@ class Baseline:
                 )
 
     def check(self, finished: Sequence[Finished]) -> Verdict:
-        groups: dict[tuple[str, str], list[tuple[_Run, _Run, float]]] = {}
+        groups: dict[tuple[str, str], list[tuple[_BaselineRun, _BaselineRun, float]]] = {}
         for new, scale in _runs(finished):
             if old := self._runs.get((new.case, new.solver, new.seed)):
                 groups.setdefault((new.case, new.solver), []).append((old, new, scale))
@@ -100,14 +102,14 @@ class Baseline:
             yield f"'{solver}' on '{case}' is in the baseline, but was not run"
 
 
-def _mean(runs: Sequence[_Run], part: Part) -> float:
+def _mean(runs: Sequence[_BaselineRun], part: Part) -> float:
     return fmean(getattr(run, part) for run in runs)
 
 
-def _runs(finished: Sequence[Finished]) -> Iterator[tuple[_Run, float]]:
+def _runs(finished: Sequence[Finished]) -> Iterator[tuple[_BaselineRun, float]]:
     for trial, outcome in finished:
         if isinstance(outcome, Outcome):
-            run = _Run(
+            run = _BaselineRun(
                 case=trial.venue.label,
                 solver=trial.entrant.label,
                 seed=trial.seed,

@@ -9,7 +9,7 @@ from typing import Any
 from uuid import uuid4
 
 from spinbid.errors import InputError, describe
-from spinbid.study.compare.config import Study
+from spinbid.study.compare.settings import Study
 from spinbid.study.sandbox import Sandboxes, Task
 
 _CONNECT_SECONDS, _FIRST_WORKER_SECONDS = 10, 60

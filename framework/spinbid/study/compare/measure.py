@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
-from spinbid.market.offers import Floats, Indices
-from spinbid.planning.config import Config, load_config
+from spinbid.arrays import Floats, Indices
+from spinbid.config.run import Config, load_config
 from spinbid.planning.day import Day
 from spinbid.planning.planner import BidSearch, feasible_reference, search_day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
-from spinbid.search.search import Result
+from spinbid.search.search import SearchResult
 from spinbid.study.compare.outcome import SHARES, Curve, Outcome, Reference
 
 
@@ -64,7 +64,9 @@ def _profits_after(marks: Indices, problem: HourlyBid, search: BidSearch) -> Flo
     return np.asarray(np.fmax.reduce(profits))
 
 
-def _curve(searches: Sequence[tuple[Result, Indices]], profits: Iterable[float | None]) -> Curve:
+def _curve(
+    searches: Sequence[tuple[SearchResult, Indices]], profits: Iterable[float | None]
+) -> Curve:
     spent = [np.minimum(marks, result.evaluations) for result, marks in searches]
     seconds = [result.seconds_after(marks) for result, marks in searches]
     return Curve(

@@ -1,13 +1,9 @@
 """What one run gives: the record that workers send back and the store keeps."""
 
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple
 
-from spinbid.validation import Schema
-
-# `day` is both stages together. `hourly` is the solver's bids with their exact commitment, and
-# `commitment` is the solver's schedule for the exact bids.
-Part = Literal["day", "hourly", "commitment"]
-PARTS: tuple[Part, ...] = get_args(Part)
+from spinbid.io.validation import Schema
+from spinbid.results.comparison import Part
 
 # The shares of each search's budget at which curves are read: ten to a decade, up to all of it.
 SHARES = tuple(10 ** (step / 10) for step in range(-30, 1))

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import mannwhitneyu, rankdata
 
-from spinbid.search.problem import Floats
-from spinbid.study.compare.result import LEVEL
+from spinbid.arrays import Floats
+from spinbid.results.comparison import LEVEL
 
 PRECISION = 1e-6  # of the reference: gaps that are this near tie
 

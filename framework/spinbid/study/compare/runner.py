@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from spinbid.errors import InputError
-from spinbid.planning.progress import Progress
-from spinbid.study.compare.config import Study
+from spinbid.progress import Progress
 from spinbid.study.compare.outcome import Outcome, Reference
+from spinbid.study.compare.settings import Study
 from spinbid.study.compare.store import Store
 from spinbid.study.compare.trial import Trial, list_trials, reference_task
 from spinbid.study.compare.workers import Workers, open_workers

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from spinbid.errors import InputError
-from spinbid.files.output import check_writable, write_files
-from spinbid.files.text import read_bytes
+from spinbid.io.output import check_writable, write_files
+from spinbid.io.text import read_bytes
+from spinbid.io.validation import FORMAT, Stored, read_stored
+from spinbid.study.checkpoints import Checkpoints
 from spinbid.study.compare.outcome import Outcome
-from spinbid.study.shelf import Shelf
-from spinbid.validation import FORMAT, Stored, read_stored
 
 _RESULTS = ("comparison.json", "runs.csv", "summary.csv", "pairs.csv", "curves.csv", "summary.md")
 
@@ -18,7 +18,7 @@ _MARK, _RUNS, _KIND = "store.json", "runs", "comparison store"
 _MARK_TEXT = json.dumps({"format": FORMAT, "kind": _KIND})
 
 
-class Store(Shelf[Outcome]):
+class Store(Checkpoints[Outcome]):
     def __init__(self, folder: Path) -> None:
         super().__init__(folder / _RUNS, Outcome)
         self._mark = folder / _MARK

@@ -5,13 +5,22 @@ from math import inf
 
 import numpy as np
 
-from spinbid.search.problem import Floats
+from spinbid.arrays import Floats
+from spinbid.results.comparison import (
+    PARTS,
+    ComparedCase,
+    Comparison,
+    CurvePoint,
+    Pair,
+    Part,
+    Run,
+    Summary,
+)
 from spinbid.study.compare import ranking
 from spinbid.study.compare.baseline import Verdict
-from spinbid.study.compare.config import Study
-from spinbid.study.compare.outcome import PARTS, SHARES, Outcome, Part
-from spinbid.study.compare.result import ComparedCase, Comparison, CurvePoint, Pair, Run, Summary
+from spinbid.study.compare.outcome import SHARES, Outcome
 from spinbid.study.compare.runner import Finished
+from spinbid.study.compare.settings import Study
 from spinbid.study.sandbox import Failure
 
 Results = Sequence[Outcome | Failure]

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
+from spinbid.config.run import Config
+from spinbid.config.versions import code_versions, source_versions
 from spinbid.errors import SolverError
-from spinbid.planning.config import Config
-from spinbid.planning.versions import code_versions, source_versions
-from spinbid.study.compare.config import Entrant, Study, Venue
+from spinbid.study.checkpoints import digest
 from spinbid.study.compare.outcome import Outcome, Reference
+from spinbid.study.compare.settings import Entrant, Study, Venue
 from spinbid.study.sandbox import Task
-from spinbid.study.shelf import digest
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from spinbid.errors import describe
 from spinbid.study.compare.cluster import open_cluster
-from spinbid.study.compare.config import Study
+from spinbid.study.compare.settings import Study
 from spinbid.study.sandbox import Failure, Sandboxes, Task
 
 Name = TypeVar("Name")

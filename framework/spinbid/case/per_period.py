@@ -1,0 +1,81 @@
+"""The numbers of a case. A figure is one number for all periods, or a list with one for each."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import cycle
+from typing import Annotated
+
+from pydantic import BaseModel, PlainValidator
+
+from spinbid.io.document import Key
+from spinbid.io.validation import LARGEST, FieldError, number
+
+MAX_PERIODS = 10_000
+
+Figure = float | tuple[float, ...]
+
+
+def at(figure: Figure, period: int) -> float:
+    """The figure's value in a period, counted from 0."""
+    return figure[period] if isinstance(figure, tuple) else figure
+
+
+def read_figure(value: object, low: float = 0, high: float = LARGEST) -> Figure:
+    if not isinstance(value, list | tuple):
+        return number(value, low, high)
+    if not 1 <= len(value) <= MAX_PERIODS:
+        raise ValueError(f"must have between 1 and {MAX_PERIODS:,} values, got {len(value):,}")
+    numbers: list[float] = []
+    try:
+        for item in value:
+            numbers.append(number(item, low, high))
+    except ValueError as error:
+        raise FieldError((len(numbers),), f"{error} (period {len(numbers) + 1})") from None
+    return tuple(numbers)
+
+
+def figure_or(record: type[BaseModel], low: float = 0) -> PlainValidator:
+    """Read a mapping as `record`, and all else as a figure."""
+    return PlainValidator(
+        lambda value: (
+            record.model_validate(value) if isinstance(value, dict) else read_figure(value, low)
+        )
+    )
+
+
+Amount = Annotated[float, PlainValidator(number)]
+Price = Annotated[float, PlainValidator(partial(number, low=-LARGEST))]
+Fraction = Annotated[float, PlainValidator(partial(number, high=1))]
+Amounts = Annotated[Figure, PlainValidator(read_figure)]
+Signed = Annotated[Figure, PlainValidator(partial(read_figure, low=-LARGEST))]
+Fractions = Annotated[Figure, PlainValidator(partial(read_figure, low=0, high=1))]
+Correlations = Annotated[Figure, PlainValidator(partial(read_figure, low=-1, high=1))]
+
+
+def check_order(record: BaseModel, lower: str, upper: str) -> None:
+    """Refuse a record whose `lower` field is above its `upper` field in any period."""
+    lows, highs = (_as_tuple(getattr(record, name)) for name in (lower, upper))
+    periods = max(len(lows), len(highs))
+    if min(len(lows), len(highs)) not in (1, periods):
+        return  # the case reports lists of unequal length
+    for period, low, high in zip(range(1, periods + 1), cycle(lows), cycle(highs)):
+        if low > high:
+            when = f" in period {period}" if periods > 1 else ""
+            raise FieldError((lower,), f"must not be above {upper}, got {low:g} > {high:g}{when}")
+
+
+def _as_tuple(figure: Figure) -> tuple[float, ...]:
+    return figure if isinstance(figure, tuple) else (figure,)
+
+
+def lists_in(value: object, key: Key = ()) -> Iterator[tuple[Key, int]]:
+    """The key and length of every per-period list in a record."""
+    if isinstance(value, BaseModel):
+        for name, inner in value:
+            yield from lists_in(inner, (*key, name))
+    elif isinstance(value, tuple) and value:
+        if isinstance(value[0], float):
+            yield key, len(value)
+        else:
+            for index, inner in enumerate(value):
+                yield from lists_in(inner, (*key, index))

@@ -1,0 +1,110 @@
+"""Fill in the figures that a case takes from columns of files."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from spinbid.case.per_period import MAX_PERIODS
+from spinbid.case.period_length import same_length, stated_minutes
+from spinbid.errors import warn
+from spinbid.io.document import Document, Key, show_key
+from spinbid.io.table_keys import Date, TableFile, Text, TimeKeys, TimeNames, Where, filters
+from spinbid.io.tables.table import Table
+from spinbid.io.tables.units import Scale
+from spinbid.io.times.clocks import DAY_MINUTES
+from spinbid.io.times.lengths import Stated
+from spinbid.io.times.series import Span, Timeline
+from spinbid.io.times.stamps import Stamp, periods_counted, stamped_rows
+from spinbid.io.validation import validate
+
+_IN_MW = ("demand", "reserve_requirement", "min", "max")
+
+
+class Series(TimeKeys, TableFile):
+    column: Text
+    date: Date | None = None
+    days: int = Field(default=1, ge=1, le=MAX_PERIODS)
+    time: TimeNames | None = None
+    where: Where | None = None
+    scale: float | None = None
+    peak: float | None = Field(default=None, gt=0)
+
+
+def with_series(case: Document) -> Document:
+    """The case with each series as a list, and the period length that the series have."""
+    minutes = stated_minutes(case)
+    reader = _SeriesReader(case, Stated(round(minutes) if minutes else None))
+
+    def walk(value: Any, key: Key) -> Any:
+        if isinstance(value, list):
+            return [walk(v, (*key, i)) if isinstance(v, dict) else v for i, v in enumerate(value)]
+        if not isinstance(value, dict):
+            return value
+        if not key or not {"file", "column"} & value.keys():
+            return {name: walk(inner, (*key, name)) for name, inner in value.items()}
+        return reader.read(validate(Series, case, value, key), key)
+
+    data = walk(case.data, ())
+    for own, key in reader.lengths.items():
+        if minutes and not same_length(own, minutes):
+            raise case.error(key, f"has periods of {own} minutes, but the case has {minutes:g}")
+        minutes = data["period_minutes"] = own
+    return Document(data, case.source, case.places)
+
+
+class _SeriesReader:
+    def __init__(self, case: Document, period: Stated) -> None:
+        self._case, self._period = case, period
+        self._tables: dict[TableFile, Table] = {}
+        self.lengths: dict[int, Key] = {}  # of periods, each with the first series that has it
+
+    def read(self, series: Series, key: Key) -> list[float]:
+        table, stamps = stamped_rows(
+            self._table(series, key),
+            series.time_columns(series.time),
+            [series.column],
+            filters(series.where),
+        )
+        span = (
+            self._timed(series, key, table, stamps) if stamps else self._untimed(series, key, table)
+        )
+        if span.minutes:
+            self.lengths.setdefault(span.minutes, key)
+
+        values = table.required_numbers(series.column, span.rows)
+        if key[-1] in _IN_MW and "bidding" not in key and not series.peak:
+            scale = Scale.of(table, series.column, series.scale)
+            values *= scale.to_mw(span.minutes or self._period.minutes or 60)
+        elif series.scale is not None:
+            values *= series.scale
+        if series.peak and np.max(values, initial=0) > 0:
+            values *= series.peak / values.max()
+        return list(values.tolist())
+
+    def _table(self, series: Series, key: Key) -> Table:
+        source = TableFile(**{name: getattr(series, name) for name in TableFile.model_fields})
+        columns = [series.column, *(series.time or ()), *(series.where or ())]
+        if source not in self._tables or not all(map(self._tables[source].has, columns)):
+            self._tables[source] = source.read(columns, show_key(key))
+        return replace(self._tables[source], dialect=source.dialect(show_key(key)))
+
+    def _timed(self, series: Series, key: Key, table: Table, stamps: list[Stamp | None]) -> Span:
+        if series.date is None and len(table.rows) > MAX_PERIODS:
+            cause = f"needs a date, since {series.file} has {len(table.rows):,} rows"
+            raise self._case.error(key, cause)
+        settings = series.time_settings(table.path, show_key(key), self._period)
+        timeline = Timeline(table, series.column, stamps, settings)
+        return timeline.days(series.date, series.days) if series.date else timeline.all()
+
+    def _untimed(self, series: Series, key: Key, table: Table) -> Span:
+        if series.date:
+            cause = f"{series.file} has no column of dates that can be read; set time"
+            raise self._case.error(key, cause)
+        if not self._period.minutes and (count := periods_counted(table)):
+            warn(
+                f"{table.path}: counts {count} periods, which are taken as hours; "
+                f"if they make up one day, set period_minutes to {DAY_MINUTES // count}"
+            )
+        return Span(list(range(len(table.rows))), None)

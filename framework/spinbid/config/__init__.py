@@ -1,0 +1,1 @@
+"""A run's settings: from files and overrides to a checked config."""

@@ -1,0 +1,74 @@
+"""The keys of a config, as users write them. docs/config.md explains each."""
+
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from spinbid.case.per_period import check_order
+from spinbid.importers.histories.history import Exchange
+from spinbid.io.table_keys import TableKeys
+from spinbid.io.validation import FORMAT, LARGEST, Format, Schema, number
+
+MAX_BUDGET = 10**9
+
+
+class RiskLimits(Schema):
+    dispatch_probability: float = Field(default=0.99, gt=0, le=1)
+    cvar_level: float = Field(default=0.95, ge=0, lt=1)
+    cvar_weight: float = Field(default=0.0, ge=0, le=1)
+
+
+class OfferRules(Schema):
+    """What an exchange asks of step offers. A tick or lot of 0 is none."""
+
+    max_steps: int = Field(default=10, ge=1, le=1000)
+    tick: float = Field(default=0.0, ge=0, le=LARGEST)
+    lot: float = Field(default=0.0, ge=0, le=LARGEST)
+    floor: float | None = Field(default=None, ge=-LARGEST, le=LARGEST)
+    cap: float | None = Field(default=None, ge=-LARGEST, le=LARGEST)
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        if self.floor is not None and self.cap is not None:
+            check_order(self, "floor", "cap")
+        return self
+
+    def at(self, exchange: Exchange | None) -> Self:
+        """With the exchange's own rules where none is given."""
+        given = self.model_dump(exclude_unset=True, exclude_none=True)
+        return self.model_copy(update=exchange._asdict() | given) if exchange else self
+
+
+class SamplingKeys(Schema):
+    draws: int = Field(default=1024, ge=1, le=2**17)  # that searches see
+    fresh_draws: int = Field(default=4096, ge=2, le=2**20)  # that figures are reported from
+    seed: int | None = Field(default=None, ge=0)
+
+
+class Sampling(SamplingKeys):
+    seed: int
+
+
+class StageKeys(Schema):
+    solver: str | None = None
+    budget: Annotated[int, BeforeValidator(partial(number, low=1, high=MAX_BUDGET))]
+    options: dict[str, Any] | None = None
+
+
+class RunKeys(Schema):
+    format: Format = FORMAT
+    case: None = None  # read apart from the rest; listed so that a mistyped key can point to it
+    solver: str
+    hourly: StageKeys
+    commitment: StageKeys
+    seed: int = Field(ge=0)
+    model: Literal["mean", "scenarios"]
+    scenarios: SamplingKeys = SamplingKeys()
+    risk: RiskLimits = RiskLimits()
+    offers: OfferRules = OfferRules()
+    tables: TableKeys = TableKeys()  # of bids and awards
+    versions: dict[str, str] | None = None
+    # Each is read by the command that uses it.
+    compare: dict[str, Any] | None = None
+    backtest: dict[str, Any] | None = None

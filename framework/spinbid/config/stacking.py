@@ -1,0 +1,184 @@
+"""Stack config files and overrides into one document of settings and one of the case."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from omegaconf import DictConfig, ListConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from spinbid.case.paths import beside, with_paths
+from spinbid.errors import InputError, quote
+from spinbid.io.builtin import locate, read_named
+from spinbid.io.document import Document, Key, parse_key
+from spinbid.io.yaml_text import MAX_DEPTH, parse_value, read_yaml
+
+Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
+
+STAGES = ("hourly", "commitment")
+_LITERAL: tuple[Key, ...] = (("compare", "cases"), ("compare", "solvers"))
+_NAMES = ("name", "label")  # a user's own words, which are never looked up
+
+
+class _Layer(NamedTuple):
+    """The settings of one file, or all overrides together."""
+
+    entries: list[tuple[Key, Document]]
+    folder: Path = Path()  # where a case file is looked for
+
+
+class ConfigStack:
+    """Later sources win over earlier ones, and overrides over files."""
+
+    def __init__(self, sources: Sequence[Source], keywords: Mapping[str, Any]) -> None:
+        layers, overrides = [], _Layer([])
+        for source in sources:
+            if isinstance(source, Mapping | DictConfig):
+                layers.append(_layer(Document(_plain(source), "config")))
+            elif isinstance(source, str) and "=" in source and not os.path.isfile(source):  # noqa: PTH113
+                key, _, text = source.partition("=")
+                overrides.entries.append(
+                    (parse_key(key), parse_value(text, f"override {quote(source)}"))
+                )
+            else:
+                document = read_named(os.fspath(source), "runs", "solvers")
+                layers.append(_layer(document, Path(source).expanduser().parent))
+        overrides.entries.extend(_layer(Document(_plain(keywords), "arguments")).entries)
+        self._layers = [*layers, overrides]
+        self._defaults = read_named("default", "runs")
+        self._default_case = self._defaults.data.pop("case")
+
+    def settings(self) -> Document:
+        """All keys but the case."""
+        settings = Document({}, self._defaults.source)
+        for layer in self._layers:
+            settings = _apply_settings(settings, layer)
+        return _interpolated(self._defaults.updated(settings))
+
+    def case(self) -> Document:
+        case = read_named(self._default_case, "cases")
+        for layer in self._layers:
+            for key, value in _case_entries(layer):
+                case = case.updated(value, key) if key else _chosen_case(value, layer.folder)
+        return case
+
+    def case_name(self) -> str | None:
+        """The name or file that chose the case, if it is not written in place."""
+        name = self._default_case
+        for key, value in (entry for layer in self._layers for entry in _case_entries(layer)):
+            name = name if key else value.get(("base",)) or value.data
+        return name if isinstance(name, str) else None
+
+    def other_case(self, choice: Document, listed_under: Key) -> Document:
+        """A case from a list in the settings, with the changes that `case.KEY` makes."""
+        folders = [layer.folder for layer in self._layers if _sets(layer, listed_under)]
+        case = _chosen_case(choice, folders[-1])
+        for key, value in (entry for layer in self._layers for entry in _case_entries(layer)):
+            case = case.updated(value, key) if key else case
+        return case
+
+
+def _sets(layer: _Layer, wanted: Key) -> bool:
+    return any(
+        key == wanted[: len(key)] and value.get(wanted[len(key) :]) is not None
+        for key, value in layer.entries
+    )
+
+
+def _layer(document: Document, folder: Path = Path()) -> _Layer:
+    if "unit" in document.data and {"demand", "history"} & document.data.keys():
+        raise InputError(f"{document.source}: is a case, not a config; give it as case=FILE")
+    return _Layer([(parse_key(name), document.part(name)) for name in document.data], folder)
+
+
+def _apply_settings(settings: Document, layer: _Layer) -> Document:
+    entries = [(key, value) for key, value in layer.entries if key[0] != "case"]
+    # `solver` is short for both stages' solvers, and yields to a stage's own in the same layer.
+    both = [value for key, value in entries if key == ("solver",)]
+    entries = [((stage, "solver"), value) for value in both for stage in STAGES] + entries
+
+    def applied(base: Document) -> Document:
+        for key, value in entries:
+            base = base.updated(value, key)
+        return base
+
+    preview = applied(settings)
+    for stage in STAGES:
+        old, new = settings.get((stage, "solver")), preview.get((stage, "solver"))
+        if old is not None and new != old:  # the options so far were meant for another solver
+            settings = settings.updated(Document(None, settings.source), (stage, "options"))
+    return applied(settings)
+
+
+def _case_entries(layer: _Layer) -> list[tuple[Key, Document]]:
+    entries = [(key[1:], value) for key, value in layer.entries if key[0] == "case"]
+    entries = [(k, with_paths(v, beside(layer.folder), k) if k else v) for k, v in entries]
+    return sorted(entries, key=lambda entry: bool(entry[0]))  # choose, then change
+
+
+def _chosen_case(choice: Document, folder: Path) -> Document:
+    if isinstance(choice.data, str):
+        path, name = locate(choice.data, "cases", beside=folder)
+        return with_paths(read_yaml(path, name), beside(path.parent))
+    if not isinstance(choice.data, dict):
+        raise choice.error(
+            (), f"case must be a name, a file or a mapping, got {quote(choice.data)}"
+        )
+    given, choice = choice, with_paths(choice, beside(folder))
+    if "base" not in choice.data:
+        return choice
+    changes = {name: value for name, value in choice.data.items() if name != "base"}
+    base = _chosen_case(given.part("base"), folder)
+    return base.updated(Document(changes, choice.source, choice.places))
+
+
+def _interpolated(settings: Document) -> Document:
+    """Resolve `${...}`, but not in cases and labels: a user's name is never looked up."""
+    plain, literal = settings, [key for key in _LITERAL if settings.get(key) is not None]
+    for key in literal:
+        plain = plain.updated(Document(None, settings.source), key)
+    try:
+        config = OmegaConf.create(plain.data)
+        data = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+    except Exception as error:  # many of OmegaConf's errors are not of its own classes
+        key = parse_key(str(getattr(error, "full_key", None) or ""))
+        raise settings.error(key, str(error).partition("\n")[0]) from None
+    resolved = Document(data, settings.source)
+    for key in literal:
+        resolved = resolved.updated(Document(settings.get(key), settings.source), key)
+    return Document(resolved.data, settings.source, settings.places)
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """Python arguments as the dicts, lists and scalars that a file would give."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"arguments: nest deeper than {MAX_DEPTH} levels")
+    if isinstance(value, DictConfig | ListConfig):
+        value = _with_outer_keys(value, OmegaConf.to_container(value))
+    elif hasattr(value, "tolist"):  # NumPy and pandas
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): _plain(inner, depth + 1) for name, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item, depth + 1) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _with_outer_keys(config: Any, values: Any) -> Any:
+    """Resolve each `${...}` in a part of a larger config, while the rest of that is in reach.
+
+    One that the larger config cannot resolve stays, since it may point to spinbid's own keys.
+    """
+    if config._get_parent() is None:
+        return values
+    for key in list(values) if isinstance(values, dict) else range(len(values)):
+        if key in _NAMES or not isinstance(values[key], str | dict | list):
+            continue
+        with suppress(OmegaConfBaseException, RecursionError):
+            inner = config[key]
+            if isinstance(inner, DictConfig | ListConfig):
+                inner = _with_outer_keys(inner, OmegaConf.to_container(inner))
+            values[key] = inner
+    return values

@@ -1,1 +1,0 @@
-"""Turn other people's data into cases: test systems, and histories of offers."""

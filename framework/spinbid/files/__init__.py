@@ -1,1 +1,0 @@
-"""Bytes to plain values and back. Nothing here knows what the values mean."""

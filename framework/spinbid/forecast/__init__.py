@@ -1,0 +1,1 @@
+"""Scenarios: from beliefs about rivals, or from a history."""

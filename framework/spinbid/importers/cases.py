@@ -1,0 +1,43 @@
+"""Read a case with all that it points to: rivals, series and a history."""
+
+from spinbid.case.generator import expanded
+from spinbid.case.history_keys import HistoryKeys
+from spinbid.case.period_length import same_length, stated_minutes
+from spinbid.case.rival_files import read_rivals
+from spinbid.case.schema import Case
+from spinbid.case.series import with_series
+from spinbid.importers.histories import read_history
+from spinbid.importers.histories.history import History
+from spinbid.io import numbers
+from spinbid.io.document import Document
+from spinbid.io.times.clocks import DAY_MINUTES
+from spinbid.io.validation import validate
+
+
+def read_case(document: Document) -> tuple[Case, History | None]:
+    demand = document.data.get("demand")
+    is_override = document.place(("demand",)).startswith("override")  # which has had a warning
+    if isinstance(demand, str) and numbers.marks(demand) == {","} and not is_override:
+        raise document.error(("demand",), f"write a list as [{demand}], and a number with a point")
+    document = with_series(read_rivals(document))
+    data = expanded(document)
+    if data.get("history") is None:
+        return validate(Case, document, data), None
+
+    keys, minutes = validate(HistoryKeys, document, data["history"], ("history",)), _whole(document)
+    past = read_history(keys, minutes)
+    own = past.minutes_on(keys.date)
+    if minutes and all(day.minutes != minutes for day in past.days):
+        cause = f"must be {own}, as in the history, got {minutes}"
+        raise document.error(("period_minutes",), cause)
+    return validate(Case, document, data | {"period_minutes": minutes or own}), past
+
+
+def _whole(document: Document) -> int | None:
+    """The stated minutes of a period, as a history needs them."""
+    if (minutes := stated_minutes(document)) is None:
+        return None
+    if not (1 <= round(minutes) <= DAY_MINUTES and same_length(minutes, round(minutes))):
+        cause = f"must be a whole number from 1 to {DAY_MINUTES} with a history, got {minutes:g}"
+        raise document.error(("period_minutes",), cause)
+    return round(minutes)

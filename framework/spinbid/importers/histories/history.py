@@ -1,0 +1,100 @@
+"""Past auctions, each as the demand that was left to an entrant."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from hashlib import sha256
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.io.times.clocks import Clock
+
+
+class Staircase(NamedTuple):
+    """A staircase. At `prices[i]` the MW that are left fall from `left[i]` to `left[i + 1]`."""
+
+    prices: Floats  # rising
+    left: Floats  # one more than prices: from all that is bid for, to minus all that is offered
+
+    @classmethod
+    def of(cls, prices: Floats, sell: Floats, buy: Floats) -> Self:
+        """From the MW offered, and bid for, at each price. Prices may repeat, in any order."""
+        levels, level = np.unique(prices, return_inverse=True)
+        offered, bid = (np.bincount(level, mw, len(levels)) for mw in (sell, buy))
+        left = np.append(np.cumsum(bid[::-1])[::-1], 0) - np.append(0, np.cumsum(offered))
+        return cls(levels, left.round(6))  # without the residue of the sums, so that ties stay ties
+
+    def floored(self, floor: float) -> Self:
+        """With all that is offered or bid for below the lowest price counted at that price."""
+        below = int(np.searchsorted(self.prices, floor, "right"))
+        if not below:
+            return self
+        prices, left = self.prices[below:], self.left[below:]
+        return type(self)(np.append(floor, prices), np.append(self.left[0], left))
+
+    def price_at(self, mw: float) -> float:
+        """The price once an entrant sells this much: the lowest that leaves no more."""
+        return float(
+            self.prices[min(int(np.searchsorted(-self.left[1:], -mw)), len(self.prices) - 1)]
+        )
+
+
+class PastAuction(NamedTuple):
+    slot: int  # its period of the day by the wall clock, from 0
+    energy: Staircase
+    reserve: Staircase | None = None
+
+
+class PastDay(NamedTuple):
+    date: date
+    minutes: int  # of each of its periods
+    auctions: tuple[PastAuction, ...]  # in the order of time
+
+    def auction_at(self, minute: float) -> PastAuction:
+        """The one whose middle is nearest to a minute of the day."""
+        return min(self.auctions, key=lambda a: abs((a.slot + 0.5) * self.minutes - minute))
+
+    def floored(self, floor: float) -> Self:
+        energy_only = (a._replace(energy=a.energy.floored(floor)) for a in self.auctions)
+        return self._replace(auctions=tuple(energy_only))
+
+
+class Exchange(NamedTuple):
+    """The rules that an exchange is known to have, under the names of the `offers` keys."""
+
+    tick: float
+    lot: float
+    floor: float
+
+
+@dataclass(frozen=True)
+class History:
+    days: tuple[PastDay, ...]  # in order, but perhaps with gaps
+    clock: Clock
+    exchange: Exchange | None
+    digest: str  # of the curves as their files have them
+
+    @classmethod
+    def of(cls, days: Sequence[PastDay], clock: Clock, exchange: Exchange | None = None) -> Self:
+        cleared = (day.floored(exchange.floor) if exchange else day for day in days)
+        return cls(tuple(cleared), clock, exchange, digest_of(days))
+
+    @property
+    def has_reserve(self) -> bool:
+        return any(auction.reserve for day in self.days for auction in day.auctions)
+
+    def minutes_on(self, when: date | None) -> int:
+        """The length of a period on a day, or after the last. It lasts until it changes."""
+        earlier = [day for day in self.days if when is None or day.date <= when]
+        return (earlier or self.days[:1])[-1].minutes
+
+
+def digest_of(days: Iterable[PastDay]) -> str:
+    total = sha256()
+    for day in days:
+        for slot, *curves in day.auctions:
+            arrays = (array.tobytes() for curve in curves if curve for array in curve)
+            total.update(f"{day.date} {slot}".encode() + b"".join(arrays))
+    return total.hexdigest()

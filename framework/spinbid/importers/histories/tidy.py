@@ -1,0 +1,128 @@
+"""Any exchange's curves, as a table with a row for each step."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case.history_keys import HistoryKeys
+from spinbid.errors import InputError, quote, warn
+from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
+from spinbid.io.table_keys import filters
+from spinbid.io.tables.table import Table, read_table
+from spinbid.io.tables.units import Scale
+from spinbid.io.times.auctions import AuctionTime, time_auctions
+from spinbid.io.times.clocks import DAY_MINUTES
+from spinbid.io.times.lengths import Stated, block_length
+from spinbid.io.times.stamps import Stamp, auction_rows
+
+_MARKETS = ("energy", "reserve")
+_OMIE_STATUS = "Ofertada (O)/Casada (C)"
+
+
+class _FiledCurve(NamedTuple):
+    """One market's steps in one auction, in the unit of their file."""
+
+    prices: Floats
+    sell: Floats
+    buy: Floats
+    scale: Scale
+
+    def residual(self, minutes: int) -> Staircase:
+        factor = self.scale.to_mw(minutes)
+        return Staircase.of(self.prices, self.sell * factor, self.buy * factor)
+
+
+_Auctions = dict[Stamp, dict[str, _FiledCurve]]  # by market
+
+
+def read_tidy(files: Sequence[Path], keys: HistoryKeys, period_minutes: int | None) -> History:
+    auctions: _Auctions = defaultdict(dict)
+    for file in files:
+        _add(file, keys, auctions)
+    settings = keys.time_settings(keys.path, "history", Stated(period_minutes, overrules=True))
+    times, clock, doubt = time_auctions(auctions, settings)
+
+    days: dict[date, dict[AuctionTime, dict[str, _FiledCurve]]] = defaultdict(dict)
+    for stamp, time in times.items():
+        where = f"{keys.path}: {_name(stamp)}"
+        if "energy" not in auctions[stamp]:
+            raise InputError(f"{where} has a reserve curve, but none for energy")
+        if time.start % time.minutes and time.place is None:
+            cause = f"starts no period of {time.minutes} minutes; set period_minutes"
+            raise InputError(f"{where} {cause}")
+        if time.place is None:
+            cause = "is one too many for its day; set period_minutes, or history.timezone"
+            raise InputError(f"{where} {cause} if the clock changes")
+        days[time.day][time] = auctions[stamp]
+    if doubt:
+        warn(doubt)
+    return History.of([_day(days[day]) for day in sorted(days)], clock)
+
+
+def _add(file: Path, keys: HistoryKeys, auctions: _Auctions) -> None:
+    columns, where = keys.columns, filters(keys.where)
+    time = keys.time_columns(columns.time or keys.time)
+    named = [columns.side, columns.price, columns.mw, *(time.names or ()), *where]
+    named += [columns.market] if "market" in columns.model_fields_set else []
+    table = read_table(file, named, keys.dialect("history"))
+    table, stamps = auction_rows(table, time, [columns.price, columns.mw], where)
+    if table.has(_OMIE_STATUS) and len(set(table.cells(_OMIE_STATUS))) > 1:
+        remedy = f"set history.where to {{{_OMIE_STATUS}: O}}"
+        warn(f"{file}: has both the offers and the part of them that was matched; {remedy}")
+
+    sells, scale = _sells(table, keys), Scale.of(table, columns.mw, keys.scale)
+    markets: list[str] = [keys.market or "energy"] * len(stamps)
+    if not keys.market and table.has(columns.market):
+        markets = table.choices(columns.market, _MARKETS)
+    price, mw = table.required_numbers(columns.price), table.required_numbers(columns.mw)
+    for row in np.flatnonzero(mw < 0)[:1].tolist():
+        raise table.error(row, columns.mw, f"must not be negative, got {mw[row]:g}")
+
+    groups: dict[tuple[Stamp, str], list[int]] = defaultdict(list)
+    for row, group in enumerate(zip(stamps, markets, strict=True)):
+        groups[group].append(row)
+    offered, bid = mw * sells, mw * ~sells
+    for (stamp, market), rows in groups.items():
+        if market in auctions[stamp]:
+            raise table.error(rows[0], None, f"{_name(stamp)} is in another file too")
+        if sells[rows].all():
+            raise table.error(rows[0], None, f"{_name(stamp)} has no buy step for {market}")
+        auctions[stamp][market] = _FiledCurve(price[rows], offered[rows], bid[rows], scale)
+
+
+def _sells(table: Table, keys: HistoryKeys) -> np.ndarray:
+    sell, buy = ({code.casefold() for code in codes} for codes in (keys.sides.sell, keys.sides.buy))
+    cells = table.cells(keys.columns.side)
+    for row, cell in enumerate(cells):
+        if cell.casefold() not in sell and cell.casefold() not in buy:
+            cause = f"must be {keys.sides.sell[0]} or {keys.sides.buy[0]}, got {quote(cell)}"
+            raise table.error(row, keys.columns.side, f"{cause}; or set history.sides")
+    return np.array([cell.casefold() in sell for cell in cells])
+
+
+def _day(auctions: dict[AuctionTime, dict[str, _FiledCurve]]) -> PastDay:
+    """Reserve that is bought in blocks of several periods holds for all of each block."""
+    times = sorted(auctions, key=lambda time: time.place or 0)
+    day, minutes = times[0].day, times[0].minutes
+    with_reserve = {time.start: time for time in times if "reserve" in auctions[time]}
+    block = max(block_length(with_reserve) or minutes, minutes)
+
+    def auction(time: AuctionTime) -> PastAuction:
+        bought = with_reserve.get(time.start // block * block, time) if block > minutes else time
+        reserve = auctions[bought].get("reserve")
+        energy = auctions[time]["energy"].residual(minutes)
+        slot = min(time.start, DAY_MINUTES - minutes) // minutes
+        return PastAuction(slot, energy, reserve.residual(block) if reserve else None)
+
+    return PastDay(day, minutes, tuple(map(auction, times)))
+
+
+def _name(stamp: Stamp) -> str:
+    if stamp.number is None:
+        return f"the auction of {stamp.time:%Y-%m-%d %H:%M}"
+    return f"period {stamp.number} of {stamp.time:%Y-%m-%d}"

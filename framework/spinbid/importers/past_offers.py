@@ -1,0 +1,195 @@
+"""Read past step offers, from tidy tables or from wide ones with a column for each band."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from spinbid.arrays import Floats
+from spinbid.case.paths import beside, with_paths
+from spinbid.errors import InputError, quote, warn
+from spinbid.io.document import Document, parse_key
+from spinbid.io.table_keys import TableFile, Text, Texts, TimeKeys, TimeNames, Where, filters
+from spinbid.io.tables.header import name_of
+from spinbid.io.tables.table import Table
+from spinbid.io.tables.units import Scale
+from spinbid.io.times.auctions import AuctionTime, time_auctions
+from spinbid.io.times.clocks import DAY_MINUTES
+from spinbid.io.times.lengths import Stated
+from spinbid.io.times.stamps import Stamp, auction_rows
+from spinbid.io.validation import FORMAT, LARGEST, Format, Schema, validate
+from spinbid.io.yaml_text import parse_value, read_yaml
+
+_MARKETS = ("energy", "reserve")
+_BAND = "{n}"
+
+_Kind = tuple[str, bool, str | None]  # the market, whether periods are numbered, and the zone
+
+
+class _OfferColumns(Schema):
+    time: TimeNames = ("time",)
+    supplier: Texts = ("supplier",)
+    market: Text = "market"
+    price: Text = "price"
+    mw: Text = "mw"
+
+
+class _Source(TimeKeys, TableFile):
+    market: Literal["energy", "reserve"] | None = None  # of all rows, in place of a column
+    columns: _OfferColumns = _OfferColumns()
+    cumulative: bool = False  # MW are the ends of the bands, and not their widths
+    where: Where | None = None
+    scale: float | None = Field(default=None, gt=0, le=LARGEST)
+
+
+class FitKeys(TimeKeys):
+    """The keys of `TimeKeys` are defaults for all tables."""
+
+    format: Format = FORMAT
+    tables: tuple[_Source, ...] = Field(min_length=1)
+    own: Texts | None = None
+    period_minutes: int | None = Field(default=None, ge=1, le=1440)
+    min_offers: int = Field(default=10, ge=3)
+    max_price: float | None = None
+
+
+class PastSteps(NamedTuple):
+    """One entry for each step of each offer."""
+
+    auction: list[AuctionTime]
+    supplier: list[str]
+    market: list[str]
+    price: Floats
+    mw: Floats
+
+
+class _Rows(NamedTuple):
+    """The steps of one table, before their periods are known."""
+
+    source: _Source
+    stamps: list[Stamp]
+    supplier: list[str]
+    market: list[str]
+    price: Floats  # rows × bands
+    width: Floats
+    scale: Scale
+
+
+def load_fit_keys(
+    words: Sequence[str | Path], keywords: dict[str, Any]
+) -> tuple[FitKeys, Document]:
+    """`words` are tidy tables, YAML files of these keys, and overrides."""
+    keys = Document({}, "fit")
+    overrides = [w for w in map(str, words) if "=" in w and not Path(w).is_file()]
+    for path in (Path(word) for word in words if str(word) not in overrides):
+        layer = Document({"tables": [{"file": str(path)}]}, str(path))
+        if path.suffix.lower() in (".yaml", ".yml"):
+            layer = with_paths(read_yaml(path), beside(path.parent))
+        earlier, tables = keys.data.get("tables"), layer.data.get("tables")
+        if isinstance(earlier, list) and isinstance(tables, list):
+            layer = Document(layer.data | {"tables": earlier + tables}, layer.source)
+        keys = keys.updated(layer)
+    for key, _, text in (word.partition("=") for word in overrides):
+        keys = keys.updated(parse_value(text, f"override {quote(key)}"), parse_key(key))
+    keys = keys.updated(Document(keywords, "arguments"))
+    return validate(FitKeys, keys, keys.data), keys
+
+
+def read_steps(keys: FitKeys) -> PastSteps:
+    defaults = {name: getattr(keys, name) for name in TimeKeys.model_fields}
+    sources = (
+        source.model_copy(update={n: v for n, v in defaults.items() if getattr(source, n) is None})
+        for source in keys.tables
+    )
+    tables = [_read(source) for source in sources]
+    auctions, suppliers, markets = list[AuctionTime](), list[str](), list[str]()
+    prices, widths = [], []
+    for rows, times in zip(tables, _auctions(tables, keys.period_minutes), strict=True):
+        to_mw = np.array([rows.scale.to_mw(time.minutes) for time in times])
+        for price, width in zip(rows.price.T, rows.width.T, strict=True):
+            auctions += times
+            suppliers += rows.supplier
+            markets += rows.market
+            prices.append(price)
+            widths.append(width * to_mw)
+    return PastSteps(auctions, suppliers, markets, np.concatenate(prices), np.concatenate(widths))
+
+
+def _auctions(tables: list[_Rows], minutes: int | None) -> Iterator[list[AuctionTime]]:
+    """For each table. Tables share a timetable, but each market may have periods of its own."""
+
+    def kinds(rows: _Rows) -> list[_Kind]:
+        is_numbered, zone = bool(rows.stamps[0].number), rows.source.timezone
+        return [(market, is_numbered, zone) for market in rows.market]
+
+    stamps, sources = defaultdict(list), dict[_Kind, _Source]()
+    for rows in tables:
+        for kind, stamp in zip(kinds(rows), rows.stamps, strict=True):
+            stamps[kind].append(stamp)
+            sources.setdefault(kind, rows.source)
+    times = {}
+    for kind, source in sources.items():
+        settings = source.time_settings(source.file, "", Stated(minutes, overrules=True))
+        times[kind], _, doubt = time_auctions(stamps[kind], settings)
+        # Offers for a whole day give one belief, which serves periods of any length.
+        if doubt and any(time.minutes < DAY_MINUTES for time in times[kind].values()):
+            warn(doubt)
+    for rows in tables:
+        yield [times[kind][stamp] for kind, stamp in zip(kinds(rows), rows.stamps, strict=True)]
+
+
+def _read(source: _Source) -> _Rows:
+    columns = source.columns
+    first_price, first_mw = (name.replace(_BAND, "1") for name in (columns.price, columns.mw))
+    named = [*columns.time, *columns.supplier, first_price, first_mw, *(source.where or ())]
+    table = source.read(named + [columns.market] * (source.market is None), "")
+    bands = _bands(table, columns)
+    figures = [column for band in bands for column in band]
+    time = source.time_columns(columns.time)
+    table, stamps = auction_rows(table, time, figures, filters(source.where))
+    suppliers = [
+        " ".join(parts).strip() for parts in zip(*map(table.labels, columns.supplier), strict=True)
+    ]
+    if "" in suppliers:
+        raise table.error(suppliers.index(""), columns.supplier[0], "has no value")
+    markets: list[str] = (
+        [source.market] * len(suppliers)
+        if source.market
+        else table.choices(columns.market, _MARKETS)
+    )
+
+    prices, widths = np.zeros((2, len(suppliers), len(bands)))
+    reached = np.zeros(len(suppliers))  # by the bands so far, where they are cumulative
+    for band, (price_column, mw_column) in enumerate(bands):
+        ends = table.numbers(mw_column)
+        mw = np.nan_to_num(ends - reached) * (ends != 0)
+        for row in np.flatnonzero(~((mw >= 0) & (mw <= 1e12)))[:1].tolist():
+            raise table.error(row, mw_column, f"must add 0 to 1e+12 MW, got {mw[row]:g}")
+        if _BAND not in columns.mw:
+            table.required_numbers(mw_column)
+        reached = np.fmax(reached, ends) if source.cumulative else reached
+        rows = np.flatnonzero(mw).tolist()
+        prices[rows, band], widths[:, band] = table.required_numbers(price_column, rows), mw
+    scale = Scale.of(table, first_mw, source.scale)
+    return _Rows(source, stamps, suppliers, markets, prices, widths, scale)
+
+
+def _bands(table: Table, columns: _OfferColumns) -> list[tuple[str, str]]:
+    if _BAND not in columns.price + columns.mw:
+        return [(columns.price, columns.mw)]
+    pattern = re.escape(name_of(columns.mw)).replace(re.escape(_BAND), "([0-9]+)")
+    found = (match for name in table.names if (match := re.fullmatch(pattern, name)))
+    bands = [
+        (columns.price.replace(_BAND, number), columns.mw.replace(_BAND, number))
+        for number in sorted(
+            (match[match.lastindex or 0] for match in found), key=lambda n: (len(n), n)
+        )
+    ]
+    for price, mw in bands:
+        if _BAND not in columns.mw or _BAND not in columns.price or not table.has(price):
+            raise InputError(f"{table.path}: has no price column of its own for '{mw}'")
+    return bands

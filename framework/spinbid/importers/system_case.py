@@ -1,0 +1,209 @@
+"""Turn a test system into a case: one unit is ours, and the rest are rivals."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from statistics import median
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from spinbid.case.paths import with_paths
+from spinbid.case.rivals import MAX_RIVALS
+from spinbid.errors import InputError, quote, suggest
+from spinbid.importers.cases import read_case
+from spinbid.importers.matpower import read_matpower
+from spinbid.importers.pglib import read_pglib
+from spinbid.importers.summaries import Imported, ListedUnit
+from spinbid.importers.system import Generator, System
+from spinbid.io.commented_yaml import OneLine, check_unedited, commented_yaml, tidied, write_sealed
+from spinbid.io.document import Document, parse_key
+from spinbid.io.text import read_text
+from spinbid.io.validation import FORMAT
+from spinbid.io.yaml_text import parse_value
+
+# The paper's Eqs. (27) and (28), as its tables have them.
+_MARKUP = {"mean": 0.1, "intercept_std": 0.0375, "slope_std": 0.0375, "correlation": -0.1}
+_UTILISATION = 0.2  # the paper's too
+
+
+class _Fit(NamedTuple):
+    fixed: float
+    linear: float
+    quadratic: float
+    error: float  # the largest, as a share of the cost at full output
+
+
+def import_case(path: Path, changes: Sequence[str], name: str | None, out: Path | None) -> Imported:
+    system = read_system(path)
+    if name is None:
+        if out or changes:
+            raise InputError(
+                f"{path}: choose our unit with --unit; leave out the rest to list them"
+            )
+        return Imported(_list_units(system), None, system.notes, None)
+    if out:
+        check_unedited(out)
+    ours = _find_unit(system, name, path)
+    data, notes = _make_case(system, ours)
+    case = Document(data, f"{path}, unit {ours.name}")
+    for key, equals, text in (change.partition("=") for change in changes):
+        if not equals:
+            raise InputError(f"{quote(key)}: is not an override of the form key=value")
+        value = parse_value(text, f"override {quote(key)}")
+        case = case.updated(value, parse_key(key.removeprefix("case.")))
+    read_case(case)
+
+    folder = out.parent if out else Path()
+    case = with_paths(case, lambda file: _seen_from(folder, file))
+    text = commented_yaml([f"Unit {ours.name} of {path.name}.", *notes], case.data)
+    if out:
+        write_sealed(out, text)
+    return Imported(_list_units(system), ours.name, tuple(notes), text)
+
+
+def _seen_from(folder: Path, file: str) -> str:
+    try:
+        return file if Path(file).is_absolute() else os.path.relpath(file, folder)
+    except ValueError:  # no relative path leads to another Windows drive
+        return str(Path(file).resolve())
+
+
+def read_system(path: Path) -> System:
+    text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
+    is_json = text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json"
+    system = (read_pglib if is_json else read_matpower)(text, path)
+    if not 0 < len(system.generators) <= MAX_RIVALS:
+        raise InputError(
+            f"{path}: must have 1 to {MAX_RIVALS:,} units, got {len(system.generators):,}"
+        )
+    for unit in system.generators:
+        if unit.min > unit.max:
+            raise InputError(f"{path}: unit {unit.name}: its minimum is above its maximum")
+        with np.errstate(all="ignore"):
+            if not np.isfinite(unit.cost(np.array([unit.min, unit.max]))).all():
+                raise InputError(f"{path}: unit {unit.name}: its cost is not a finite number")
+    return system
+
+
+def _list_units(system: System) -> tuple[ListedUnit, ...]:
+    """In merit order, so that base-load units come first and peaking units last."""
+    units = (
+        ListedUnit(u.name, u.min, u.max, float(u.cost(np.array([u.max]))[0] / u.max), u.must_run)
+        for u in system.generators
+        if u.max > 0
+    )
+    return tuple(sorted(units, key=lambda unit: unit.full_load_cost))
+
+
+def _find_unit(system: System, name: str, path: Path) -> Generator:
+    units = {unit.name: unit for unit in system.generators}
+    alike = [
+        known for known in units if known.casefold() in (name.casefold().strip(), f"gen{name}")
+    ]
+    if name not in units and len(alike) != 1:
+        hint = suggest(name, units) if len(units) < 12 else suggest(name, units).split("choose")[0]
+        raise InputError(f"{path}: has no unit '{name}'; {hint or 'leave out --unit to list them'}")
+    return units[name if name in units else alike[0]]
+
+
+def _make_case(system: System, ours: Generator) -> tuple[dict[str, Any], list[str]]:
+    """The case as plain values, and what was approximated and dropped to make it."""
+    rivals = [unit for unit in system.generators if unit is not ours and unit.max > 0]
+    own_fit, fits = _fit(ours, least_fixed=0), [_fit(unit, least_fixed=-np.inf) for unit in rivals]
+    case = {
+        "format": FORMAT,
+        "demand": system.demand,
+        "reserve_requirement": system.reserve,
+        "reserve_utilisation": _UTILISATION if system.reserve else None,
+        "unit": _unit(ours, own_fit, system),
+        "markup": _MARKUP | {"reserve_ratio": 0.5},
+        "rivals": [_rival(unit, fit) for unit, fit in zip(rivals, fits, strict=True)],
+    }
+    return tidied(case), [*system.notes, *_notes(system, ours, own_fit, rivals, fits)]
+
+
+def _fit(unit: Generator, least_fixed: float) -> _Fit:
+    """The nearest convex cost curve. A rival's fixed cost never enters an offer.
+
+    The linear term is negative only for a unit whose cost does fall, as with a subsidy.
+    """
+    size = unit.max or 1.0
+    shares = np.linspace(unit.min / size, 1, 41)
+    costs = np.asarray(unit.cost(shares * size), float)
+    scale = float(np.abs(costs).max()) or 1.0
+    powers = np.vander(shares, 3, increasing=True)
+    if unit.max - unit.min <= 1e-6 * size:  # one point has no slope: it is all a cost for each MW
+        terms = np.array([0, costs[-1] / scale, 0])
+    else:
+        least_linear = -np.inf if np.diff(costs / scale).min() < -1e-9 else 0
+        terms = lsq_linear(
+            powers, costs / scale, ([least_fixed, least_linear, 0], np.inf), "bvls"
+        ).x
+        terms = np.where(np.abs(terms) < 1e-7, 0, terms)
+    error = float(np.abs(powers @ terms - costs / scale).max())
+    fixed, linear, quadratic = (terms * scale / size ** np.arange(3)).tolist()
+    return _Fit(fixed, linear, quadratic, error)
+
+
+def _reserve_limit(unit: Generator) -> float:
+    return min(
+        unit.max - unit.min, np.inf if unit.ten_minute_ramp is None else unit.ten_minute_ramp
+    )
+
+
+def _unit(unit: Generator, fit: _Fit, system: System) -> dict[str, Any]:
+    keys = dict(unit.keys)
+    start = keys.get("initial", {"running": True, "hours": 0})
+    locked = int(np.ceil(max(keys.get("min_up", 0) - start["hours"], 0))) * start["running"]
+    if unit.must_run:
+        keys |= {"max_switches": 0, "initial": start if start["running"] else None}
+    firm = sum(other.min for other in system.generators if other.must_run and other is not unit)
+    squeezed = any(demand <= firm + unit.min for demand in system.demand[:locked])
+    return {
+        "cost": {"fixed": fit.fixed, "linear": fit.linear, "quadratic": fit.quadratic},
+        "min_output": unit.min,
+        "capacity": unit.max,
+        "max_reserve": None if unit.ten_minute_ramp is None else _reserve_limit(unit),
+        "self_schedule_minimum": unit.must_run or squeezed or None,
+        **keys,
+    }
+
+
+def _rival(unit: Generator, fit: _Fit) -> OneLine:
+    return OneLine(
+        name=unit.name,
+        cost={"linear": fit.linear, "quadratic": fit.quadratic or None},
+        energy={"min": unit.min or None, "max": unit.max},
+        reserve={"max": _reserve_limit(unit) or None},
+        must_run=unit.must_run or None,
+    )
+
+
+def _notes(
+    system: System, ours: Generator, own: _Fit, rivals: list[Generator], fits: list[_Fit]
+) -> Iterator[str]:
+    yield f"Our cost is fitted by a quadratic, to within {own.error:.2%} of the full-load cost."
+    if rivals:
+        worst = max(range(len(fits)), key=lambda i: fits[i].error)
+        yield (
+            f"So are those of the {len(rivals)} rivals: to within "
+            f"{median(fit.error for fit in fits):.2%} for half, and {fits[worst].error:.2%} "
+            f"for the worst, {rivals[worst].name}."
+        )
+    if flat := sum(not fit.quadratic for fit in fits):
+        yield f"Rivals whose cost is a straight line offer one flat price: {flat} of them."
+    yield "Assumed: rivals offer their marginal cost with the paper's markup, in every period."
+    if system.reserve:
+        yield (
+            f"Assumed: {_UTILISATION:.0%} of reserve is called on. A unit's reserve is limited to "
+            "its ten-minute ramp, but a rival's does not shrink with its energy award."
+        )
+    if ours.must_run:
+        yield "Our unit must run: it is on from the start, never switches, and self-schedules."
+    if must := sum(unit.must_run for unit in rivals):
+        yield f"Rivals that must run offer their minimum at any price: {must} of them."
+    yield "Dropped: the rivals' fixed and start-up costs, minimum times, ramps and initial states."
+    if any(unit is not None for unit in ours.keys["ramp"].values()):
+        yield "Our ramp limits do not bind the plan, but it names the periods that break them."

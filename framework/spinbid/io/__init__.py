@@ -1,0 +1,1 @@
+"""Bytes to plain values and back: YAML, tables, times and output folders."""

@@ -1,0 +1,66 @@
+"""What all results of commands share: JSON, data frames, and a table in a notebook."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, fields, is_dataclass
+from html import escape
+from typing import Any, ClassVar
+
+from spinbid.errors import InputError, suggest
+from spinbid.io.validation import FORMAT
+
+JSON_MARK = '{\n "format": '  # how each result's JSON begins
+
+
+@dataclass(frozen=True)
+class Result:
+    _TABLES: ClassVar[tuple[str, ...]]  # the fields that hold rows, the main one first
+
+    def to_json(self) -> str:
+        values = asdict(self)
+        own = {field.name: values[field.name] for field in fields(self) if field.compare}
+        return json.dumps({"format": FORMAT, **own}, indent=1, allow_nan=False)
+
+    def to_frame(self, table: str | None = None) -> Any:
+        """One of the result's tables as a pandas data frame, with nested fields side by side."""
+        if table is not None and table not in self._TABLES:
+            raise InputError(f"there is no table '{table}'; {suggest(table, self._TABLES)}")
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("data frames need pandas: pip install pandas") from None
+        return pandas.DataFrame(
+            [dict(_flat(row)) for row in getattr(self, table or self._TABLES[0])]
+        )
+
+    def _rows_to_show(self) -> Sequence[Any]:
+        return tuple(getattr(self, self._TABLES[0]))
+
+    def _repr_html_(self) -> str:
+        totals = {name: value for name, value in _flat(self) if isinstance(value, int | float)}
+        notes = "".join(f"<p>{escape(text)}</p>" for text in getattr(self, "warnings", ()))
+        return _html([totals]) + _html([dict(_flat(row)) for row in self._rows_to_show()]) + notes
+
+
+def _flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if is_dataclass(value) and field.compare:
+            yield from _flat(value, f"{prefix}{field.name}_")
+        elif field.compare and not isinstance(value, tuple):
+            yield prefix + field.name, value
+
+
+def _html(rows: Sequence[dict[str, Any]]) -> str:
+    def cell(value: Any) -> str:
+        return (
+            f"{value:.6g}"
+            if isinstance(value, float)
+            else escape("" if value is None else str(value))
+        )
+
+    if not rows or not rows[0]:
+        return ""
+    head = "".join(f"<th>{name.replace('_', ' ')}</th>" for name in rows[0])
+    body = ("".join(f"<td>{cell(value)}</td>" for value in row.values()) for row in rows)
+    return f"<table><tr>{head}</tr>{''.join(f'<tr>{line}</tr>' for line in body)}</table>"

@@ -1,0 +1,63 @@
+"""The bytes of a table, taken out of a zip file if they are in one."""
+
+import io
+import zipfile
+from pathlib import Path, PurePosixPath
+
+from spinbid.errors import InputError, describe, suggest
+from spinbid.io.text import read_bytes
+
+MAX_TABLE_BYTES = 256 * 2**20
+TABLE_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".txt", ".xlsx")
+
+_ZIP = b"PK\x03\x04"
+_WORKBOOK_PART = "[Content_Types].xml"  # an xlsx file is a zip file too
+
+
+def is_zip(raw: bytes) -> bool:
+    return raw.startswith(_ZIP)
+
+
+def table_bytes(path: Path, member: str | None, setting: str) -> bytes:
+    """Several tables in one zip file are joined if they have one header, as a month's days do."""
+    raw = read_bytes(path, MAX_TABLE_BYTES)
+    if not is_zip(raw):
+        return raw
+    try:
+        archive = open_zip(raw, path)
+        if _WORKBOOK_PART in archive.namelist():
+            return raw
+        names = _table_names(archive, path, member)
+        first, *others = (archive.read(name) for name in names)
+    except InputError:
+        raise
+    except Exception as error:  # such as a password, or a method that Python lacks
+        raise InputError(f"{path}: is not a valid xlsx or zip file: {describe(error)}") from None
+    header = first.partition(b"\n")[0]
+    if not all(other.startswith(header) and b"\0" not in header for other in others):
+        remedy = f"set {setting}sheet to one, such as {names[0]!r}"
+        raise InputError(f"{path}: holds tables of several kinds; {remedy}")
+    return b"\n".join([first, *(other[len(header) :] for other in others)])
+
+
+def open_zip(raw: bytes, path: Path) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    if sum(part.file_size for part in archive.infolist()) > MAX_TABLE_BYTES:
+        raise InputError(f"{path}: unpacks to more than the limit of {MAX_TABLE_BYTES >> 20} MiB")
+    return archive
+
+
+def _table_names(archive: zipfile.ZipFile, path: Path, member: str | None) -> list[str]:
+    files = {name: PurePosixPath(name).name for name in sorted(archive.namelist())}
+    tables = [
+        name
+        for name, file in files.items()
+        if file.lower().endswith(TABLE_SUFFIXES) and not file.startswith(".")
+    ]
+    if not tables:
+        raise InputError(f"{path}: holds no CSV or xlsx file")
+    if member is None or len(tables) == 1:  # with one table, `member` may be its worksheet
+        return tables
+    if chosen := [name for name in tables if member in (name, files[name])]:
+        return chosen
+    raise InputError(f"{path}: holds no table '{member}'; {suggest(member, tables[:50])}")

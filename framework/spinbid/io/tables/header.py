@@ -1,0 +1,91 @@
+"""Find a table's header, and with it the encoding, delimiter or worksheet that was meant."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import NamedTuple
+
+from spinbid.errors import InputError, warn
+from spinbid.io import numbers
+from spinbid.io.tables.sheets import Dialect, Reading, readings
+
+
+class Header(NamedTuple):
+    reading: Reading
+    line: int
+    titles: list[str]
+
+    @property
+    def width(self) -> int:
+        return sum(map(bool, self.titles))
+
+    @property
+    def names(self) -> set[str]:
+        return set(map(name_of, self.titles))
+
+
+def tidy(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip().strip("\u200b\ufeff")
+
+
+def name_of(title: str) -> str:
+    """A column's name, without its letter case and its choice of blanks."""
+    return re.sub(r"[\s_-]+", "_", tidy(title).casefold())
+
+
+def find_header(path: Path, columns: Sequence[str] | int, dialect: Dialect) -> Header:
+    """The row that has the named columns, or else the first that has that many."""
+    ways = readings(path, dialect)
+    header = (
+        _counted(ways, columns, path) if isinstance(columns, int) else _named(ways, columns, path)
+    )
+    if sheet := header.reading.hidden_sheet:
+        warn(f"{path}: only the hidden sheet {sheet!r} has the columns; set {dialect.setting}sheet")
+    return header
+
+
+def _counted(ways: Iterable[Reading], count: int, path: Path) -> Header:
+    for reading in ways:
+        for line, cells in reading.top:
+            if len(cells) >= count and numbers.marks(tidy(cells[1])):  # it has no header
+                return Header(reading, line - 1, [f"column {n + 1}" for n in range(len(cells))])
+            if len(cells) >= count and all(cells[:2]):
+                return Header(reading, line, cells)
+    raise InputError(f"{path}: is not a table of {count} columns")
+
+
+def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Header:
+    """A title may name a column too, but it is shorter than the header, or stands above it."""
+    wanted, others = set(map(name_of, columns)), list[Header]()
+    best: Header | None = None
+    for reading in ways:
+        if best and (reading.guessed != best.reading.guessed or not reading.delimiter):
+            break  # only the other delimiters get a chance to do better
+        for row in (Header(reading, *line) for line in reading.top):
+            if not wanted <= row.names:
+                others.append(row)
+            elif not best or (
+                (row.width, row.line) > (best.width, best.line) and row.titles != best.titles
+            ):
+                best = row
+    if best:
+        return best
+    # Of rows that are equally near, `max` takes the first, which is in the likeliest code page.
+    nearest = max(others, key=lambda r: (len(wanted & r.names), r.width, -r.line), default=None)
+    if not nearest or (not wanted & nearest.names and len(nearest.titles) < 2):
+        raise InputError(f"{path}: has no header row with the columns {', '.join(columns)}")
+    raise InputError(f"{path}, line {nearest.line}: {_lack(nearest, columns)}")
+
+
+def _lack(row: Header, columns: Sequence[str]) -> str:
+    missing = next(column for column in columns if name_of(column) not in row.names)
+    wanted = set(map(name_of, columns))
+    unused = {name_of(title): tidy(title) for title in row.titles if title}
+    unused = {name: title for name, title in unused.items() if name not in wanted}
+    near = [name for name in unused if name_of(missing) in name]
+    near = near if len(near) == 1 else get_close_matches(name_of(missing), unused, n=1)
+    listed = ", ".join(repr(tidy(title)[:80]) for title in row.titles[:12] if title)
+    hint = f"is {unused[near[0]][:200]!r} meant?" if near else f"it has {listed}"
+    return f"has no column '{missing}'; {hint}"

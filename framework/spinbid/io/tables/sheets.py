@@ -1,0 +1,87 @@
+"""The cells of a CSV or xlsx file, as text, before anything is made of them."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from spinbid.errors import InputError
+from spinbid.io.tables.archives import is_zip, table_bytes
+from spinbid.io.tables.workbooks import Workbook
+from spinbid.io.text import decodings
+
+MAX_ROWS, MAX_COLUMNS = 5_000_000, 2000
+TITLE_ROWS = 50  # how far down the header may stand
+
+_DELIMITERS = ",;\t|"
+
+Row = tuple[int, list[str]]  # its number, and its cells
+
+
+class Dialect(NamedTuple):
+    """What a user may have to say, where a file does not."""
+
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    setting: str = ""  # the prefix of these keys, for messages
+
+
+class Reading(NamedTuple):
+    """One way to take a file: an encoding with a delimiter, or a worksheet."""
+
+    top: list[Row]
+    lines: Iterable[Row]  # all of them; read only if this way is chosen
+    delimiter: str = ""
+    guessed: str | None = None  # the code page, if the file does not say it
+    hidden_sheet: str | None = None  # its name, if the user has not asked for it
+
+
+def readings(path: Path, dialect: Dialect) -> Iterator[Reading]:
+    """The likeliest first."""
+    raw = table_bytes(path, dialect.sheet, dialect.setting)
+    if is_zip(raw):
+        yield from _worksheets(Workbook(raw, path), path, dialect.sheet)
+        return
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: is an old or locked Excel file; save it as xlsx or CSV")
+    for text, guessed in decodings(raw, path, dialect.encoding):
+        if max(text.count("\n"), text.count("\r")) > MAX_ROWS:
+            raise _too_large(path)
+        top = "".join(islice(io.StringIO(text[: 2**20], newline=None), TITLE_ROWS))
+        for delimiter in _DELIMITERS:
+            lines = _csv_lines(text, path, delimiter, strict=True)
+            yield Reading(list(_csv_lines(top, path, delimiter, False)), lines, delimiter, guessed)
+
+
+def _csv_lines(text: str, path: Path, delimiter: str, strict: bool) -> Iterator[Row]:
+    """Unless `strict`, a quote that is never closed swallows the rows after it."""
+    lines = io.StringIO(text, newline=None)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    try:
+        for cells in reader:
+            if len(cells) > MAX_COLUMNS:
+                raise _too_large(path)
+            yield reader.line_num, cells
+    except csv.Error as error:
+        if strict:
+            cause = f"is not valid CSV: {error}"
+            raise InputError(f"{path}, line {reader.line_num}: {cause}") from None
+
+
+def _worksheets(book: Workbook, path: Path, wanted: str | None) -> Iterator[Reading]:
+    def lines(sheet: str) -> Iterator[Row]:
+        for number, cells in enumerate(book.rows(sheet), 1):
+            if number > MAX_ROWS or any(cells[MAX_COLUMNS:]):
+                raise _too_large(path)
+            yield number, cells[:MAX_COLUMNS]
+
+    for sheet in book.sheets(wanted):
+        hidden = sheet if wanted is None and book.is_hidden(sheet) else None
+        yield Reading(list(islice(lines(sheet), TITLE_ROWS)), lines(sheet), hidden_sheet=hidden)
+
+
+def _too_large(path: Path) -> InputError:
+    return InputError(f"{path}: is past the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns")

@@ -1,0 +1,248 @@
+"""The one reader of tables: CSV and xlsx, as people and spreadsheets save them."""
+
+import gc
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from operator import itemgetter
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinbid.errors import InputError, quote, warn
+from spinbid.io import numbers
+from spinbid.io.tables.header import find_header, name_of, tidy
+from spinbid.io.tables.sheets import Dialect, Reading
+from spinbid.io.tables.workbooks import NO_VALUE
+
+_MISSING = {"", "-", "n/a", "n/e", "na", "#n/a", "nan", "null"}
+_PLAIN_NUMBERS = re.compile(r"[0-9.eE+\n-]*")
+# ISO New England and AEMO begin each row with a letter for its kind. The rest are no data.
+_HEADER_CODES, _DATA_CODE = ("H", "I"), "D"
+_SAMPLE = 200  # rows in which other columns, too, may show what the decimal mark is
+
+
+class Wanted(NamedTuple):
+    """The values that a column must have, or must not have."""
+
+    values: tuple[str, ...]
+    excluded: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    titles: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+    dialect: Dialect
+    reading: Reading
+    units: Sequence[str] = ()
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [name_of(title) for title in self.titles]
+
+    def has(self, column: str) -> bool:
+        return name_of(column) in self.names
+
+    def error(self, row: int, column: str | int | None, cause: str) -> InputError:
+        title = self.titles[column] if isinstance(column, int) else column
+        return InputError(
+            ": ".join(filter(None, (f"{self.path}, line {self.lines[row]}", title, cause)))
+        )
+
+    def unclear(self, row: int, column: str | int, cell: str) -> InputError:
+        mark = "comma" if "," in cell else "point"
+        setting = f"set {self.dialect.setting}decimal to point or comma"
+        return self.error(
+            row, column, f"the {mark} in {cell!r} may mark decimals or thousands; {setting}"
+        )
+
+    def cells(self, column: str | int, rows: Iterable[int] | None = None) -> list[str]:
+        """Of all rows. A formula with no value is an error in `rows`, which default to all."""
+        cells = self._cells(column)
+        if not self.reading.delimiter:
+            for row in range(len(cells)) if rows is None else rows:
+                if cells[row].startswith(NO_VALUE):
+                    cause = f"cell {cells[row][1:]} has a formula but no stored value"
+                    raise self.error(row, column, f"{cause}; open the file in Excel and save it")
+        return cells
+
+    def _cells(self, column: str | int) -> list[str]:
+        if isinstance(column, str):
+            if self.names.count(name_of(column)) > 1:
+                raise InputError(f"{self.path}: has two columns named '{column}'")
+            column = self.names.index(name_of(column))
+        if column >= len(self.titles):
+            return [""] * len(self.rows)
+        cells = list(map(itemgetter(column), self.rows))
+        return list(map(str.strip if "".join(cells).isascii() else tidy, cells))
+
+    def choices(self, column: str, allowed: Sequence[str]) -> list[str]:
+        cells = [cell.lower() for cell in self.cells(column)]
+        for row, cell in enumerate(cells):
+            if cell not in allowed:
+                raise self.error(row, column, f"must be {' or '.join(allowed)}, got {quote(cell)}")
+        return cells
+
+    def filled(self, column: str) -> list[bool]:
+        return [cell.lower() not in _MISSING for cell in self._cells(column)]
+
+    def take(self, rows: Sequence[int]) -> Self:
+        return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
+
+    def where(self, filters: Mapping[str, Wanted]) -> Self:
+        table = self
+        for column, (values, excluded) in filters.items():
+            listed = {tidy(value).casefold() for value in values}
+            found = (cell.casefold() in listed for cell in table.cells(column))
+            table = table.take(
+                [row for row, is_listed in enumerate(found) if is_listed != excluded]
+            )
+            if self.rows and not table.rows:
+                which = f"{'every' if excluded else 'no'} row has {' or '.join(map(quote, values))}"
+                raise InputError(f"{self.path}: {column}: {which}")
+        return table
+
+    def filled_down(self, column: str, beside: str) -> Self:
+        """An empty cell takes the value above it, if the one `beside` it begins with a digit."""
+        if "" not in (cells := self.cells(column)):
+            return self
+        index, rows, above = self.names.index(name_of(column)), list(self.rows), ""
+        for row, (cell, other) in enumerate(zip(cells, self.cells(beside), strict=True)):
+            if not cell and other[:1].isdigit():
+                rows[row] = [*rows[row][:index], above, *rows[row][index + 1 :]]
+            above = cell or above
+        return replace(self, rows=rows)
+
+    def unit(self, column: str) -> str:
+        """The column's title, with its entry in a row of units if the file has one."""
+        index = self.names.index(name_of(column))
+        return " ".join([self.titles[index], *self.units[index : index + 1]])
+
+    def labels(self, column: str) -> list[str]:
+        """Cells that are names, and so depend on the code page."""
+        cells, guessed = self.cells(column), self.reading.guessed
+        if guessed and (odd := next((cell for cell in cells if not cell.isascii()), None)):
+            setting = f"{self.dialect.setting}encoding"
+            warn(
+                f"{self.path} is not UTF-8 and was read as {guessed}; "
+                f"if {quote(odd)} is wrong, set {setting}"
+            )
+        return cells
+
+    def numbers(self, column: str | int, rows: Sequence[int] | None = None) -> NDArray[np.float64]:
+        """NaN where a cell is empty, or says that it has no value."""
+        cells = self.cells(column, rows)
+        chosen = cells if rows is None else [cells[row] for row in rows]
+        rows = range(len(cells)) if rows is None else rows
+        if self.reading.delimiter != ";" and self.dialect.decimal != "," and "," not in self._marks:
+            with suppress(ValueError):  # the usual case, many times faster
+                if _PLAIN_NUMBERS.fullmatch("\n".join(chosen)):
+                    return np.array([cell or "nan" for cell in chosen], float)
+        shown = numbers.shown_marks(cells) or self._marks
+        return np.array([self._number(cells[row], shown, row, column) for row in rows], float)
+
+    def required_numbers(
+        self, column: str | int, rows: Sequence[int] | None = None
+    ) -> NDArray[np.float64]:
+        values = self.numbers(column, rows)
+        for index in np.flatnonzero(~(np.abs(values) <= 1e12))[:1]:
+            row = index if rows is None else rows[index]
+            cause = "has no value" if np.isnan(values[index]) else "must be at most 1e+12 in size"
+            raise self.error(int(row), column, cause)
+        return values
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return numbers.shown_marks(tidy(cell) for row in self.rows[:_SAMPLE] for cell in row)
+
+    def _number(self, cell: str, shown: set[str], row: int, column: str | int) -> float:
+        if cell.lower() in _MISSING:
+            return np.nan
+        if not (possible := numbers.marks(cell)):
+            raise self.error(row, column, f"must be a number, got {quote(cell)}")
+        decimal = self.dialect.decimal or (min(shown) if len(shown) == 1 else None)
+        if decimal is None:
+            # Where cells are parted by anything but semicolons, a point is seldom a thousands mark.
+            unsure = "," in cell or self.reading.delimiter == ";" or len(shown) == 2
+            if numbers.is_ambiguous(cell) and unsure:
+                raise self.unclear(row, column, cell)
+            decimal = max(possible)  # the point, if it will do
+        if (value := numbers.parse(cell, decimal)) is None:
+            raise self.error(
+                row, column, f"{cell!r} is no number with the decimal mark '{decimal}'"
+            )
+        return value
+
+
+def read_table(
+    path: Path, columns: Sequence[str] | int, dialect: Dialect, comment: str = "# "
+) -> Table:
+    """The rows under the header that has the named columns, or else has that many.
+
+    Titles, rows of units or totals, repeats of the header, empty rows and comments are left out.
+    """
+    reading, header_line, titles = find_header(path, columns, dialect)
+    rows, lines, width = list[list[str]](), [], len(titles)
+    with collector_paused():
+        for line, cells in reading.lines:
+            is_plain = len(cells) == width and cells[0][:1].isdigit() and cells != titles
+            if line <= header_line or not (is_plain or _is_data(cells, titles, comment)):
+                continue
+            if not is_plain:
+                if "".join(cells[width:]).strip() and reading.delimiter:
+                    cause = f"has {len(cells)} cells but the header has {width}"
+                    raise InputError(f"{path}, line {line}: {cause}")
+                cells += [""] * (width - len(cells))
+            rows.append(cells)
+            lines.append(line)
+    units = rows[0] if len(rows) > 1 and _has_units(rows[0]) else ()
+    table = Table(path, [*map(tidy, titles)], rows, lines, dialect, reading, units)
+    if titles[0] in _HEADER_CODES and any(row[0] == _DATA_CODE for row in rows):
+        return table.take([number for number, row in enumerate(rows) if row[0] == _DATA_CODE])
+    return table.take(range(bool(units), len(rows) - _ends_in_totals(rows)))
+
+
+def _has_units(row: list[str]) -> bool:
+    text = " ".join(row)
+    return not re.search("[0-9]", text) and bool(re.search(r"(?i)[\[(/$€£¥%]|\b[kmg]wh?\b", text))
+
+
+def _ends_in_totals(rows: list[list[str]]) -> bool:
+    """A company may be called Total too, so among names the row must also add up."""
+    if len(rows) < 3 or not re.fullmatch(r"(?i)(grand )?(totals?|sum):?", rows[-1][0].strip()):
+        return False
+    if rows[-2][0].strip()[:1].isdigit():
+        return True
+    for *cells, total in (map(tidy, column) for column in zip(*rows, strict=False)):
+        *values, last = (
+            numbers.parse(c, max(numbers.marks(c) or ".")) or 0 for c in (*cells, total)
+        )
+        if last and sum(map(bool, values)) > 1 and abs(sum(values) / last - 1) < 1e-6:
+            return True
+    return False
+
+
+def _is_data(cells: list[str], titles: list[str], comment: str) -> bool:
+    if cells == titles or not "".join(cells).strip():
+        return False
+    first = cells[0].strip()
+    return not (first.startswith(comment) or (first[:1] == "#" and not any(cells[1:])))
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and looking for some in a million of them doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,0 +1,48 @@
+"""The period of each auction, where a table has many rows for one and may lack some."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from spinbid.errors import warn
+from spinbid.io.times.clocks import Clock
+from spinbid.io.times.stamps import Stamp
+from spinbid.io.times.timetable import DayTable, TimeSettings, Timetable
+
+
+class AuctionTime(NamedTuple):
+    day: date
+    start: int  # in minutes by the wall clock
+    minutes: int
+    place: int | None  # among its day's periods; None for a repeat, or one off the grid
+
+
+class Auctions(NamedTuple):
+    times: dict[Stamp, AuctionTime]
+    clock: Clock
+    length_doubt: str | None  # if the length of a period is a guess
+
+
+def time_auctions(stamps: Iterable[Stamp], settings: TimeSettings) -> Auctions:
+    distinct = list(dict.fromkeys(stamps))
+    timetable, times = Timetable(distinct, settings), {}
+    timetable.settle_days()
+    for day in timetable.days:
+        table = timetable.day(day)
+        if _lacks_a_repeat(table):
+            warn(
+                f"{settings.source}: the clock goes back on {day}, but the repeated hour comes "
+                "once; if it holds two auctions' rows, give its times their UTC offsets"
+            )
+        placed = [*enumerate(table.slots), *((None, slot) for slot in table.extra)]
+        for place, slot in placed:
+            if slot.entry is not None:
+                times[distinct[slot.entry]] = AuctionTime(day, slot.start, table.minutes, place)
+    guess = min(time.minutes for time in times.values())
+    doubt = f"{timetable.length_doubt()}, and it is taken as {guess} minutes; set period_minutes"
+    return Auctions(times, timetable.clock, doubt if timetable.guessed_length else None)
+
+
+def _lacks_a_repeat(table: DayTable) -> bool:
+    held = {slot.start for slot in table.slots if slot.entry is not None}
+    return any(slot.entry is None and slot.start in held for slot in table.slots)

@@ -1,0 +1,259 @@
+"""Lay stamps out as local days of periods, and ask where they leave something open."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import cached_property
+from typing import NamedTuple
+
+from spinbid.errors import InputError, warn
+from spinbid.io.times import lengths
+from spinbid.io.times.clocks import (
+    DAY,
+    DAY_MINUTES,
+    MINUTE,
+    Clock,
+    day_length,
+    local,
+    market_zones,
+    midnight,
+    period_starts,
+    zones_with,
+)
+from spinbid.io.times.endings import guess_ending
+from spinbid.io.times.lengths import Stated, usual_step
+from spinbid.io.times.stamps import NO_DATE, Stamp
+
+
+class TimeSettings(NamedTuple):
+    source: str  # the file or folder, for messages
+    setting: str  # the prefix of its keys
+    zone: tzinfo | None = None
+    period: Stated = Stated()
+
+
+class Slot(NamedTuple):
+    """One period of a day."""
+
+    start: int  # in minutes by the wall clock
+    label: int  # as a file names it: its number, or the minute of its stamp
+    entry: int | None = None  # the index of its stamp, if there is one
+
+
+class DayTable(NamedTuple):
+    minutes: int
+    slots: list[Slot]  # in the order of time
+    extra: list[Slot]  # stamps that are repeats, or off the grid
+    zone: tzinfo  # whose clock it follows; UTC for one that does not change
+
+    def misfit(self) -> tuple[int, int, bool, bool]:
+        """Stamps left over, gaps between stamps, and being cut short at the end or the start."""
+        pattern = "".join("-" if slot.entry is None else "x" for slot in self.slots)
+        return len(self.extra), pattern.strip("-").count("-"), pattern[-1] == "-", pattern[0] == "-"
+
+
+class Timetable:
+    def __init__(self, stamps: Sequence[Stamp], settings: TimeSettings) -> None:
+        """`stamps` are in the order of their files, and each stands for a period of its own."""
+        self._stamps, self._settings = stamps, settings
+        zone = settings.zone
+        self._times = [
+            s.time if zone is None or s.offset is None else local(s.time - s.offset, zone)
+            for s in stamps
+        ]
+        unsaid = [entry for entry, s in enumerate(stamps) if s.ending is None and not s.number]
+        self._guess = guess_ending(
+            [_in_minutes(stamps[entry].time) for entry in unsaid],
+            [_in_minutes(self._times[entry]) for entry in unsaid],
+        )
+
+        self._days: dict[date, list[int]] = defaultdict(list)
+        newest_first = self._times[0] > self._times[-1]
+        for entry in sorted(range(len(stamps)), reverse=newest_first):
+            self._days[(self._times[entry] - MINUTE * self.is_ending(entry)).date()].append(entry)
+        self.days = sorted(self._days)
+        self._minutes, self.guessed_length = self._find_lengths()
+
+    def is_ending(self, entry: int) -> bool:
+        stamp = self._stamps[entry]
+        return not stamp.number and (self._guess.ending if stamp.ending is None else stamp.ending)
+
+    def has(self, day: date) -> bool:
+        return day in self._days
+
+    def day(self, day: date) -> DayTable:
+        return self._fitted(day, self.clock)
+
+    def name(self, day: date, slot: Slot) -> str:
+        """A period in its file's terms."""
+        first = self._days[day][0]
+        if self._stamps[first].number:
+            return f"period {slot.label} of {day}"
+        time = f"{midnight(day) + slot.label * MINUTE:%Y-%m-%d %H:%M}"
+        time = time.partition(" ")[2] if day.year == NO_DATE.year else time
+        return f"the period ending {time}" if self.is_ending(first) else time
+
+    def settle_days(self) -> None:
+        """Warn if it is a guess which day a period belongs to; or refuse, if it is no safe one."""
+        source, setting = self._settings.source, self._settings.setting
+        if self._settings.zone is None and self._stamps[0].offset is not None:
+            remedy = f"set {setting}timezone to the market's, such as Europe/Berlin or UTC"
+            in_utc = (
+                f"{source}: its times are in UTC, which does not say when a day begins; {remedy}"
+            )
+            if self._is_in_utc and self._spans_other_days():
+                raise InputError(in_utc)
+            if self._is_in_utc:
+                warn(in_utc)
+            elif self._spans_other_days():
+                warn(f"{source}: its days do not begin at midnight by its own clock; {remedy}")
+        if not self._guess.is_sure:
+            cause = f"{source}: nothing says whether its times begin or end their periods"
+            remedy = f"set {setting}stamps to beginning or ending"
+            if not self._guess.is_safe:
+                raise InputError(f"{cause}; {remedy}")
+            taken = "endings" if self._guess.ending else "beginnings"
+            warn(f"{cause}, and they are taken as {taken}; {remedy}")
+
+    def length_doubt(self) -> str:
+        return f"{self._settings.source}: its times do not show how long a period is"
+
+    @cached_property
+    def clock(self) -> Clock:
+        if zone := self._settings.zone:
+            return Clock((zone,), shown=True, stated=True)
+        if offsets := self._offsets():
+            return Clock(() if self._is_in_utc else zones_with(offsets), shown=True)
+        # A whole day of 24 hours rules out the zones that have a short one then, and a whole day
+        # of another length points to those that change then.
+        any_market = clock = Clock(market_zones())
+        for day in filter(any_market.changing, self.days):
+            table = self._fitted(day, any_market)
+            if table.extra or table.minutes > 60 or any(s.entry is None for s in table.slots):
+                continue
+            if table.zone is UTC:
+                zones = (zone for zone in clock.zones if day_length(day, zone) >= DAY)
+                clock = clock._replace(zones=tuple(zones))
+            elif changing := clock.changing(day):
+                clock = Clock(tuple(sorted(changing, key=lambda z: z != table.zone)), shown=True)
+        return clock
+
+    @cached_property
+    def _is_in_utc(self) -> bool:
+        return all(stamp.offset == timedelta() for stamp in self._stamps)
+
+    def _offsets(self) -> list[tuple[datetime, timedelta]]:
+        """A time for each day and offset: the middle one, which is furthest from a change."""
+        times = defaultdict(list)
+        for stamp in self._stamps:
+            if stamp.offset is not None:
+                times[stamp.time.date(), stamp.offset].append(stamp.time)
+        return [(sorted(t)[(len(t) - 1) // 2], offset) for (_, offset), t in times.items()]
+
+    def _spans_other_days(self) -> bool:
+        """Whether the stamps cover whole days that begin at some other hour than midnight."""
+        times = list(map(_in_minutes, self._times))
+        step, _ = usual_step(times)
+        days, rest = divmod(max(times) + step - min(times) + 60, DAY_MINUTES)
+        first = min(times) - step * self.is_ending(0)
+        return days > 0 and rest <= 120 and step < DAY_MINUTES and first % DAY_MINUTES != 0
+
+    def _find_lengths(self) -> tuple[dict[date, int], bool]:
+        timed, numbered, hourly = {}, {}, []
+        for day, entries in self._days.items():
+            labels = [self._label(day, entry) for entry in entries]
+            kinds = {bool(self._stamps[entry].number) for entry in entries}
+            if len(kinds) > 1:
+                raise InputError(
+                    f"{self._settings.source}: {day} has both times and period numbers"
+                )
+            if kinds == {False}:
+                timed[day] = labels
+            elif self._stamps[entries[0]].counts_hours and max(labels) <= 25:
+                hourly.append(day)
+            else:
+                numbered[day] = max(labels)
+        stated = self._settings.period
+        hour = 60 if timed or numbered else stated.overrule([60]) or 60
+        found = [lengths.Lengths(dict.fromkeys(hourly, hour))]
+        if timed:
+            found.append(lengths.from_times(timed, stated))
+        if numbered:
+            clock = Clock((self._settings.zone,) if self._settings.zone else market_zones())
+            found.append(lengths.from_numbers(numbered, stated, lambda d: bool(clock.changing(d))))
+        minutes = {day: length for part in found for day, length in part.minutes.items()}
+        return minutes, any(part.guessed for part in found)
+
+    def _label(self, day: date, entry: int) -> int:
+        return self._stamps[entry].number or (self._times[entry] - midnight(day)) // MINUTE
+
+    def _fitted(self, day: date, clock: Clock) -> DayTable:
+        """The day's stamps, on the one of its possible timetables that they fit best."""
+        entries = self._in_order(day)
+        labels = [self._label(day, entry) for entry in entries]
+        tables = []
+        for zone, slots in self._possible_slots(day, entries[0], clock):
+            filled, left_over = _filled(slots, labels, entries)
+            extra = [Slot(self._start(day, e), self._label(day, e), e) for e in left_over]
+            tables.append(DayTable(self._minutes[day], filled, extra, zone))
+        return min(tables, key=DayTable.misfit)
+
+    def _in_order(self, day: date) -> list[int]:
+        """Of time. Only the order of the file tells two unmarked runs of a repeated hour apart."""
+        entries, stamps = self._days[day], self._stamps
+        if all(stamps[entry].offset is not None for entry in entries):
+            return sorted(entries, key=lambda e: stamps[e].time - (stamps[e].offset or timedelta()))
+        if len({self._label(day, entry) for entry in entries}) == len(entries):
+            return sorted(entries, key=lambda entry: self._label(day, entry))
+        return entries
+
+    def _start(self, day: date, entry: int) -> int:
+        """As if the clock did not change."""
+        minutes, label = self._minutes[day], self._label(day, entry)
+        if self._stamps[entry].number:
+            return min((label - 1) * minutes, DAY_MINUTES - minutes)
+        return max(label - minutes * self.is_ending(entry), 0)
+
+    def _possible_slots(
+        self, day: date, first: int, clock: Clock
+    ) -> Iterator[tuple[tzinfo, list[Slot]]]:
+        minutes, zones = self._minutes[day], clock.changing(day)
+        # Blocks of several hours often keep to the wall clock, whatever it does.
+        if not (clock.stated and zones) or 60 % minutes:
+            zones.insert(0, UTC)
+        for zone in zones:
+            starts = period_starts(day, minutes, zone)
+            if self._stamps[first].number:  # the count runs on, or follows the wall clock
+                spellings = [list(range(1, len(starts) + 1)), [s // minutes + 1 for s in starts]]
+            elif self.is_ending(first):  # the last before a change ends by the old clock or the new
+                ends = period_starts(day, minutes, zone, shift=minutes)
+                spellings = [[start + minutes for start in starts], ends]
+            else:
+                spellings = [starts]
+            for labels in spellings:
+                yield zone, list(map(Slot, starts, labels))
+
+
+def _in_minutes(time: datetime) -> int:
+    return DAY_MINUTES * time.toordinal() + 60 * time.hour + time.minute
+
+
+def _filled(
+    slots: list[Slot], labels: list[int], entries: list[int]
+) -> tuple[list[Slot], list[int]]:
+    """The slots with the entries that have their labels, and the entries that are left over."""
+    expected, filled = [slot.label for slot in slots], list(slots)
+    # A day that is cut short may begin within the second run of a repeated hour, or the first.
+    beginnings = (i for i, label in enumerate(expected) if label == labels[0])
+    skipped = next((i for i in beginnings if expected[i : i + len(labels)] == labels), 0)
+    free = defaultdict(list)
+    for index in range(skipped, len(slots)):
+        free[expected[index]].append(index)
+    extra = []
+    for label, entry in zip(labels, entries, strict=True):
+        if free[label]:
+            index = free[label].pop(0)
+            filled[index] = slots[index]._replace(entry=entry)
+        else:
+            extra.append(entry)
+    return filled, extra

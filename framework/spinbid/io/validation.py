@@ -1,0 +1,198 @@
+"""Check plain values against a schema, and word the first fault as one message."""
+
+import json
+import re
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from spinbid.errors import InputError, quote, suggest
+from spinbid.io import numbers
+from spinbid.io.document import Document, Key
+from spinbid.io.tables.header import tidy
+from spinbid.io.text import read_text
+
+FORMAT = 1  # of all files that this release writes
+LARGEST = 1e12  # far above any MW or price, and far below where squares overflow
+
+
+class FieldError(ValueError):
+    """A fault that a validator finds in a field below it."""
+
+    def __init__(self, key: Key, cause: str) -> None:
+        super().__init__(cause)
+        self.key = key
+
+
+class Schema(BaseModel):
+    """A frozen record that refuses unknown keys and numbers that are not finite."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        fields = cls.model_fields
+        for key in data:
+            if key not in fields:
+                raise FieldError((str(key),), f"unknown key; {suggest(str(key), fields)}")
+        # An optional section with nothing under its heading is a section left out.
+        return {
+            key: _respelt(value, fields[key].annotation)
+            for key, value in data.items()
+            if value is not None or not isinstance(fields[key].default, Schema)
+        }
+
+
+def _respelt(value: Any, kind: Any) -> Any:
+    """A choice in any letter case, and a number with either decimal mark."""
+    if not isinstance(value, str):
+        return value
+    kinds = (kind, *get_args(kind))
+    choices = [word for each in kinds if get_origin(each) is Literal for word in get_args(each)]
+    if value.strip().lower() in choices:
+        return value.strip().lower()
+    return _plain_number(value) if float in kinds and "," in value else value
+
+
+def number(value: object, low: float = 0, high: float = LARGEST) -> float:
+    """Read a number, or its text, that lies between `low` and `high`."""
+    try:
+        result = float(_plain_number(value))
+    except ValueError:
+        if numbers.is_ambiguous(text := str(value)):
+            either = (
+                f"write {text.replace(',', '.')} or {text.replace(',', '')}, or a list as [{text}]"
+            )
+            raise ValueError(
+                f"the comma in {text!r} may mark decimals or thousands; {either}"
+            ) from None
+        brackets = "; a list needs brackets" * ("," in text and isinstance(value, str))
+        raise ValueError(f"must be a number, got {quote(value)}{brackets}") from None
+    if low <= result <= high:
+        return result + 0.0  # no negative zero
+    if result != result:
+        raise ValueError("must be a number, got NaN")
+    if high != LARGEST:
+        raise ValueError(f"must be between {low:g} and {high:g}, got {quote(value)}")
+    if result > high:
+        raise ValueError(f"must be at most {high:g}, got {quote(value)}")
+    limit = "not be negative" if low == 0 else f"be at least {low:g}"
+    raise ValueError(f"must {limit}, got {quote(value)}")
+
+
+def _plain_number(value: object) -> str:
+    """`1,85` and `1 850.5` as Python writes them. Other text, `1,850` too, stays as it is."""
+    text = str(value)
+    if isinstance(value, str) and not text.replace(".", "").isdigit():
+        possible = numbers.marks(text := tidy(text))
+        if possible and not ("," in text and len(possible) == 2):
+            return repr(numbers.parse(text, max(possible)))
+    return text
+
+
+def _known_format(value: object) -> int:
+    if str(value) != str(FORMAT):
+        raise ValueError(f"this release of spinbid reads format {FORMAT}, got {quote(value)}")
+    return FORMAT
+
+
+Format = Annotated[int, PlainValidator(_known_format)]
+OneOrMany = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Record = TypeVar("Record", bound=BaseModel)
+
+
+class Stored(Schema):
+    """The head of a JSON file that spinbid writes to read again."""
+
+    format: Format
+    kind: str
+
+
+def validate(schema: type[Record], document: Document, data: Any, under: Key = ()) -> Record:
+    """Build `schema` from `data`, which stands in `document` under the given key."""
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        key, cause = _explain(error.errors()[0])
+        raise document.error(under + key, cause) from None
+
+
+def parse_json(text: str, path: Path, kind: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: is not a {kind}: {error.msg}") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path}: is not a {kind}: a number or its nesting is too long") from None
+
+
+def read_stored(schema: type[Record], path: Path, kind: str) -> Record:
+    """Read a JSON file that spinbid wrote, and marked with its `kind`."""
+    data = parse_json(read_text(path), path, kind)
+    if not isinstance(data, dict) or data.get("kind") != kind:
+        raise InputError(f"{path}: is not a {kind} that spinbid saved")
+    document = Document(data, str(path))
+    validate(Stored, document, {"format": data.get("format"), "kind": kind})  # before other keys
+    return validate(schema, document, data)
+
+
+def read_result(kind: type[Any], path: Path) -> Any:
+    """Read a command's JSON back into its dataclass."""
+    document = Document(parse_json(read_text(path), path, "result of spinbid's"), str(path))
+    validate(Stored, document, {"format": document.get(("format",)), "kind": ""})
+    try:
+        return TypeAdapter(kind).validate_python(document.data)
+    except ValidationError as error:
+        raise document.error(*_explain(error.errors()[0])) from None
+
+
+def plain(value: Any, *, defaults: bool = True) -> Any:
+    """A record as plain values, without the keys that are unset, or even those at their default."""
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        return {
+            name: plain(inner, defaults=defaults)
+            for name, inner in value
+            if inner is not None and (defaults or inner != fields[name].default)
+        }
+    if isinstance(value, date):
+        return str(value)
+    return [plain(item, defaults=defaults) for item in value] if isinstance(value, tuple) else value
+
+
+def _explain(fault: ErrorDetails) -> tuple[Key, str]:
+    key, given, context = fault["loc"], fault["input"], fault.get("ctx", {})
+    match fault["type"]:
+        case "value_error":
+            return key + getattr(context["error"], "key", ()), str(context["error"])
+        case "missing":
+            return key, "is required"
+        case "literal_error":
+            choices = re.findall(r"'([^']*)'", context["expected"])
+            return key, f"unknown choice {quote(given)}; {suggest(str(given), choices)}"
+        case "model_type" | "dict_type":
+            cause = "must be a mapping of keys to values"
+        case "too_short":
+            return key, "must not be empty"
+        case "too_long":
+            return key, f"must have at most {context['max_length']:,} values"
+        case "tuple_type" | "list_type":
+            cause = "must be a list"
+        case _:
+            cause = re.sub(r"^\w+ should|, unable to .*", "", fault["msg"])
+            cause = f"must{cause}" if cause.startswith(" ") else cause
+    return key, f"{cause}, got {quote(given)}"

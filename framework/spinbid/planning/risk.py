@@ -1,0 +1,73 @@
+"""Add a day's periods up draw by draw, and estimate its risks with their standard errors."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spinbid.arrays import Flags, Floats
+from spinbid.config.run import Config
+from spinbid.market.scenarios import Outcomes
+from spinbid.problems.scenario_model import ScenarioModel, cvar
+from spinbid.results.plan import Estimate, Quantile, Risk
+
+LEVELS = (0.01, 0.05, 0.5, 0.95, 0.99)
+
+
+class DayRisk:
+    def __init__(self, config: Config) -> None:
+        self._limits, self._weights = config.risk, config.weights
+        self._from_history = config.window is not None
+        self._profits: Floats = np.zeros(len(self._weights))
+        self._holds: Flags = np.ones(len(self._weights), bool)
+        self._in_sample = np.zeros(2)
+
+    def add(self, model: ScenarioModel, bid: Floats, fresh: Outcomes) -> None:
+        if fresh.dispatched.any():
+            means, tails = model.mean_and_cvar(bid[None])
+            self._in_sample += means.profit[0], tails[0]
+            self._profits += fresh.profit
+            self._holds &= fresh.dispatched
+
+    def risk(self, startup_cost: float) -> Risk:
+        profits = self._profits - startup_cost
+        in_sample_mean, in_sample_cvar = (self._in_sample - startup_cost).tolist()
+        return Risk(
+            draws=len(profits),
+            from_history=self._from_history,
+            expected_profit=_mean(profits, self._weights),
+            quantiles=_quantiles(profits, self._weights),
+            cvar_level=self._limits.cvar_level,
+            cvar_weight=self._limits.cvar_weight,
+            cvar=_tail_mean(profits, self._weights, self._limits.cvar_level),
+            hold_probability=_mean(self._holds, self._weights),
+            in_sample_mean=in_sample_mean,
+            in_sample_cvar=in_sample_cvar,
+        )
+
+
+def _mean(values: Floats | Flags, weights: Floats) -> Estimate:
+    mean, draws = np.average(values, weights=weights), 1 / (weights**2).sum()  # in effect
+    variance = np.average((values - mean) ** 2, weights=weights)
+    return Estimate(float(mean), float(np.sqrt(variance / max(draws - 1, 1))))
+
+
+def _quantile(values: Floats, weights: Floats, levels: ArrayLike) -> Floats:
+    return np.asarray(
+        np.quantile(values, np.clip(levels, 0, 1), weights=weights, method="inverted_cdf")
+    )
+
+
+def _quantiles(values: Floats, weights: Floats) -> tuple[Quantile, ...]:
+    """The share of draws below a quantile is binomial, which bounds the quantile in turn."""
+
+    def at(level: float) -> Quantile:
+        error = np.sqrt(level * (1 - level) * (weights**2).sum())
+        low, middle, high = _quantile(values, weights, [level - error, level, level + error])
+        return Quantile(level, float(middle), float(high - low) / 2)
+
+    return tuple(map(at, LEVELS))
+
+
+def _tail_mean(values: Floats, weights: Floats, level: float) -> Estimate:
+    """CVaR. It is a quantile less the mean shortfall below it, whose error is that of any mean."""
+    shortfall = np.maximum(_quantile(values, weights, 1 - level) - values, 0) / (1 - level)
+    return Estimate(float(cvar(values, weights, level)), _mean(shortfall, weights).standard_error)

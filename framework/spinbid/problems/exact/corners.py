@@ -1,0 +1,50 @@
+"""The corners of the residual demand: where an own offer's outcome kinks or jumps.
+
+The outcome of an offer changes its formula only when the offer's line crosses one of a few points
+in (MW, price): a *kink*, where a supplier starts or stops being marginal, or a *cliff*, where one
+drops out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Floats, Records
+from spinbid.market.expectation import Outlook
+from spinbid.market.supply import tolerance
+
+
+class Corners(NamedTuple):
+    points: Floats  # rows of (MW, price)
+    holds_down_to: float  # with a lower own maximum, a rival is held that is here removed
+
+
+def corners(outlook: Outlook, maximum: float) -> Corners:
+    """The corners that an own offer with this maximum can meet while it is dispatched."""
+    (bands, stages, knots), minimum = outlook.curves, outlook.minimum
+    band = bands[np.argmax(bands["lowest"] <= maximum)]
+    stages, residue = stages[band["first"] : band["last"] + 1], tolerance(band["demand"])
+    stages = stages[: np.count_nonzero(stages["room"] < maximum - residue) + 1]
+
+    points = set(stages[["room", "entry_price"]][:-1].tolist())
+    for first, last in stages[["first", "last"]].tolist():
+        points.update(_kinks(knots[first : last + 1], minimum, maximum, residue))
+    if minimum > 0 and not outlook.firm:
+        # Our unit drops out if its turn comes before a rival's that would lift the price, unless
+        # its turn comes so late that the demand needs it.
+        prices = stages["prior_price"][0], band["needed_price"]
+        points.update((minimum, price) for price in prices if np.isfinite(price))
+    return Corners(np.array(sorted(points)).reshape(-1, 2), float(band["lowest"]))
+
+
+def _kinks(
+    knots: Records, minimum: float, maximum: float, residue: float
+) -> list[tuple[float, float]]:
+    """One stage's knots, with those beyond the unit's limits moved along the curve to them."""
+    knots = knots[np.isfinite(knots["price"])]
+    if not len(knots):
+        return []
+    mw, price = knots["left"], knots["price"]
+    limited = mw.clip(minimum, maximum)
+    price = np.where(np.abs(limited - mw) > residue, np.interp(-limited, -mw, price), price)
+    return list(zip(limited.tolist(), price.tolist(), strict=True))

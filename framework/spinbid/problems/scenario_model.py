@@ -1,0 +1,88 @@
+"""The scenario model: a bid is scored by what it earns in each of many draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats
+from spinbid.market.period import Period, Valuation, dearness
+from spinbid.market.scenarios import Scenarios, Tally, tally
+from spinbid.threads import slices
+
+CONFIDENCE = 0.95  # that a bid which holds in the draws of a search holds in truth
+
+_PROFITS_AT_ONCE = 2**22  # bounds the memory that CVaR takes
+
+
+class Appetite(NamedTuple):
+    most_dropped: float  # the share of draws in which a bid may get no award
+    cvar_level: float
+    cvar_weight: float
+
+
+def most_dropped(probability: float, draws: int) -> float:
+    """Fewer than 1 - `probability`: a search picks the bid that is luckiest in its own draws."""
+    from scipy.special import bdtr  # the binomial law, without the slow import of scipy.stats
+
+    count = int((bdtr(np.arange(draws), draws, 1 - probability) < 1 - CONFIDENCE).sum()) - 1
+    return float(max(count, 0) / draws + 1e-13)
+
+
+def cvar(profits: Floats, weights: Floats, level: float) -> Floats:
+    """The mean of the worst `1 - level` of each row."""
+    tail = 1 - level
+    count = min(int(tail / weights.min()) + 1, len(weights))  # the most draws that it can hold
+    worst = np.argpartition(profits, count - 1, axis=-1)[..., :count]
+    worst = np.take_along_axis(worst, np.take_along_axis(profits, worst, -1).argsort(axis=-1), -1)
+    shares = np.diff(np.minimum(weights[worst].cumsum(axis=-1), tail), axis=-1, prepend=0)
+    return np.asarray((shares * np.take_along_axis(profits, worst, -1)).sum(axis=-1) / tail)
+
+
+class Draws:
+    """Each period's scenarios. Only the latest are kept, since all would not fit in memory."""
+
+    def __init__(self, make: Callable[[Period], Scenarios]) -> None:
+        self._make = make
+        self._latest: tuple[Period, Scenarios] | None = None
+
+    def of(self, period: Period) -> Scenarios:
+        if self._latest is None or self._latest[0] is not period:
+            self._latest = period, self._make(period)
+        return self._latest[1]
+
+
+@dataclass(frozen=True)
+class ScenarioModel:
+    period: Period
+    draws: Draws
+    appetite: Appetite
+
+    def value(self, bids: Floats) -> Valuation:
+        """A bid is feasible if it is dispatched often enough."""
+        weight, allowed = self.appetite.cvar_weight, self.appetite.most_dropped
+        if weight:
+            means, tails = self.mean_and_cvar(bids)
+            value = (1 - weight) * means.profit + weight * tails
+        else:
+            means = self._tally(bids)
+            value = means.profit
+        # Dispatch turns on the entry price alone, so that shows the way where the count is stuck.
+        entry = dearness(bids[:, 0] + bids[:, 1] * self.period.unit.min_output)
+        dropped = np.where(means.dropped > allowed, 1 + means.dropped - allowed + entry, 0.0)
+        return Valuation(value, dropped + means.lack, means.output)
+
+    def holds(self, bids: Floats) -> Flags:
+        return self._tally(bids).dropped <= self.appetite.most_dropped
+
+    def mean_and_cvar(self, bids: Floats) -> tuple[Tally, Floats]:
+        weights, means, tails = self.draws.of(self.period).weights, [], []
+        for batch in slices(len(bids), max(_PROFITS_AT_ONCE // len(weights), 1)):
+            profits = np.empty((batch.stop - batch.start, len(weights)))
+            means.append(self._tally(bids[batch], profits))
+            tails.append(cvar(profits, weights, self.appetite.cvar_level))
+        return Tally(*np.hstack(means)), np.concatenate(tails)
+
+    def _tally(self, bids: Floats, keep: Floats | None = None) -> Tally:
+        return tally(self.period.terms, self.draws.of(self.period), bids, keep)

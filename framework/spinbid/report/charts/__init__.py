@@ -1,0 +1,37 @@
+"""Figures of results, drawn with matplotlib. It is slow to import, so import this only to draw."""
+
+from matplotlib.figure import Figure
+
+from spinbid.errors import quote, warn
+from spinbid.report.charts import backtest, comparison, plan
+from spinbid.report.charts.fonts import add_fallbacks, undrawable
+from spinbid.report.charts.style import Chart, image, styled
+from spinbid.results.backtest import Backtest
+from spinbid.results.comparison import Comparison
+from spinbid.results.plan import Plan
+
+__all__ = ["Chart", "charts_of", "image", "image_files"]
+
+
+def charts_of(result: Plan | Comparison | Backtest, period: int | None = None) -> dict[str, Chart]:
+    """By name. `period` chooses the one whose offer a plan shows."""
+    with styled():
+        if isinstance(result, Plan):
+            charts = dict(plan.charts(result, period))
+        elif isinstance(result, Comparison):
+            charts = dict(comparison.charts(result))
+        else:
+            charts = dict(backtest.charts(result))
+        for chart in charts.values():
+            add_fallbacks(chart.figure)
+    return charts
+
+
+def image_files(figures: dict[str, Figure], kind: str) -> dict[str, bytes]:
+    """By file name. An SVG is drawn with its reader's fonts, but a PNG with those installed."""
+    if kind == "png" and (boxed := set().union(*map(undrawable, figures.values()))):
+        warn(
+            f"no installed font has the characters of {quote(min(boxed))}, so the PNG files show "
+            "boxes; install one, such as Noto Sans CJK, or save the figures as SVG"
+        )
+    return {f"{name}.{kind}": image(figure, kind) for name, figure in figures.items()}

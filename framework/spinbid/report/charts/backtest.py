@@ -1,0 +1,51 @@
+"""The figures of a back-test."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+from matplotlib.dates import DateFormatter, date2num
+from matplotlib.ticker import MaxNLocator
+
+from spinbid.report.backtest import STRATEGIES, worst_days
+from spinbid.report.charts.style import BLUE, GOLD, GREY, RED, Chart, canvas, legend, sums
+from spinbid.results.backtest import Backtest
+
+_LINES = {"planned": (BLUE, "-"), "marginal_cost": (GOLD, "--"), "foresight": (GREY, ":")}
+
+
+def charts(backtest: Backtest) -> Iterator[tuple[str, Chart]]:
+    yield "cumulative", _cumulative(backtest)
+    if worst_days(backtest):
+        yield "worst-days", _worst(backtest)
+
+
+def _cumulative(backtest: Backtest) -> Chart:
+    figure, axes = canvas("End of day", "Cumulative profit (currency)")
+    days = date2num([date.fromisoformat(day.date) for day in backtest.days])  # type: ignore[no-untyped-call]
+    lines = []
+    for name, (colour, dashes) in _LINES.items():
+        profits = np.cumsum([0, *(getattr(day, name).profit for day in backtest.days)])
+        lines += axes.plot([days[0] - 1, *days], profits, color=colour, ls=dashes, lw=2)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.xaxis.set_major_formatter(DateFormatter("%d %b" if len(days) < 300 else "%b %Y"))  # type: ignore[no-untyped-call]
+    axes.yaxis.set_major_formatter(sums())
+    legend(figure, lines, list(STRATEGIES.values()))
+    return Chart("Cumulative profit", "After the start-ups that really happened.", figure)
+
+
+def _worst(backtest: Backtest) -> Chart:
+    days = worst_days(backtest)
+    figure, axes = canvas("Foresight less planned profit (currency)", "", len(days))
+    axes.barh(
+        [day.date for day in days],
+        [d.foresight.profit - d.planned.profit for d in days],
+        0.7,
+        color=RED,
+    )
+    axes.invert_yaxis()
+    axes.grid(axis="y", visible=False)
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_formatter(sums())
+    caption = "A start-up may fall on another day under foresight, which shifts its cost."
+    return Chart("Where the plan lost most against foresight", caption, figure)

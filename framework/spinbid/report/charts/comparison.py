@@ -1,0 +1,158 @@
+"""The figures of a comparison. A solver has the same colour, dashes and marker in all of them."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter, NullLocator, PercentFormatter
+
+from spinbid.report.charts.style import GREY, MANY, Chart, canvas, legend, short, sums
+from spinbid.report.comparison import summary_rows
+from spinbid.results.comparison import Comparison
+
+MAX_CASES = 12  # more would make a page that nobody reads
+
+_GAP = "Gap to the reference (%)"
+_NIL = 1e-3  # per cent; the scale of gaps is linear below this, so that it can show 0
+
+
+class _Look(NamedTuple):
+    colour: str
+    dashes: str
+    marker: str
+
+
+def charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
+    solvers = dict.fromkeys(run.solver for run in comparison.runs)
+    looks = {
+        solver: _Look(MANY[n % len(MANY)], ("-", "--", "-.")[n % 3], "osD^vP<"[n % 7])
+        for n, solver in enumerate(solvers)
+    }
+    if len(solvers) > 1:
+        yield "ranking", _ranking(comparison, looks)
+    for number, case in enumerate(comparison.cases[:MAX_CASES], 1):
+        if case.reference_profit is not None:
+            scale = (abs(case.reference_profit) or 1) / 100
+            yield f"anytime-{number}", _anytime(comparison, case.case, looks)
+            yield f"gaps-{number}", _gaps(comparison, case.case, scale, looks)
+            yield f"time-{number}", _time(comparison, case.case, scale, looks)
+
+
+def _ranking(comparison: Comparison, looks: dict[str, _Look]) -> Chart:
+    rows = summary_rows(comparison, None)
+    figure, axes = canvas("Chance that a run beats another solver's", "", len(rows))
+    axes.barh(
+        range(len(rows)),
+        [row.wins or 0 for row in rows],
+        0.7,
+        color=[looks[row.solver].colour for row in rows],
+    )
+    _name_rows(axes, [f"{row.rank}. {short(row.solver)}" for row in rows])
+    axes.set_xlim(0, 1)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    return Chart("Ranking", "A rank is 1 plus the solvers that are shown to be better.", figure)
+
+
+def _anytime(comparison: Comparison, case: str, looks: dict[str, _Look]) -> Chart:
+    figure, axes = canvas("Evaluations, in all searches of the day", _GAP)
+    drawn, shown = {}, []
+    # A reference has no curve, and its one point would squeeze the others into a corner.
+    ran = {point.solver for point in comparison.curves if point.case == case}
+    for solver, look in looks.items():
+        if solver in comparison.references and ran - set(comparison.references):
+            continue
+        points = [
+            p for p in comparison.curves if (p.case, p.stage, p.solver) == (case, "day", solver)
+        ]
+        if points:
+            spent = [point.evaluations for point in points]
+            low, middle, high = (
+                100
+                * np.array(
+                    [(p.lower_quartile, p.median, p.upper_quartile) for p in points], float
+                ).T
+            )
+            axes.fill_between(spent, low, high, color=look.colour, alpha=0.15, lw=0)
+            (drawn[solver],) = axes.plot(
+                spent,
+                middle,
+                color=look.colour,
+                ls=look.dashes,
+                marker=look.marker,
+                markevery=[-1],
+                ms=5,
+                lw=1.4,
+            )
+            shown += [low, high, middle]
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter(sums())
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    _gap_scale(axes, "y", np.concatenate(shown), comparison.target)
+    legend(figure, list(drawn.values()), list(drawn))
+    caption = (
+        "The median gap as the budget is spent, with its quartiles. The dotted line is the target."
+    )
+    return Chart("Anytime curves", caption, figure)
+
+
+def _gaps(comparison: Comparison, case: str, scale: float, looks: dict[str, _Look]) -> Chart:
+    rows = summary_rows(comparison, case)
+    figure, axes = canvas(_GAP, "", len(rows))
+    shown = []
+    for place, row in enumerate(rows):
+        gaps, look = _finished(comparison, case, row.solver)[0] / scale, looks[row.solver]
+        if len(gaps):
+            spread = np.linspace(-0.2, 0.2, len(gaps) + 2)[1:-1]
+            axes.plot(gaps, place + spread, look.marker, color=look.colour, ms=4, alpha=0.8)
+            axes.vlines(np.median(gaps), place - 0.38, place + 0.38, color="black", lw=1.2)
+            shown.append(gaps)
+    _name_rows(axes, [short(row.solver) for row in rows])
+    _gap_scale(axes, "x", np.concatenate(shown), comparison.target)
+    return Chart("Gaps of all runs", "One mark for each seed, and a bar at the median.", figure)
+
+
+def _time(comparison: Comparison, case: str, scale: float, looks: dict[str, _Look]) -> Chart:
+    figure, axes = canvas("Time in searches (seconds)", _GAP)
+    drawn, shown = {}, []
+    for solver, look in looks.items():
+        gaps, seconds = _finished(comparison, case, solver)
+        if len(gaps):
+            shown.append(np.median(gaps) / scale)
+            (drawn[solver],) = axes.plot(
+                np.median(seconds), shown[-1], look.marker, color=look.colour, ms=8
+            )
+    low, high = np.log10(np.maximum(axes.dataLim.intervalx, 1e-6))
+    axes.set(xscale="log", xlim=(10 ** np.floor(low - 0.05), 10 ** np.ceil(high + 0.05)))
+    axes.xaxis.set_major_formatter(sums())
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    _gap_scale(axes, "y", np.array(shown), comparison.target)
+    legend(figure, list(drawn.values()), list(drawn))
+    return Chart("Quality against time", "Medians over the seeds. Lower left is better.", figure)
+
+
+def _finished(comparison: Comparison, case: str, solver: str) -> Any:
+    """The gaps and the seconds of a solver's runs."""
+    runs = (r for r in comparison.runs if (r.case, r.solver, r.status) == (case, solver, "ok"))
+    return np.array([(run.gap, run.seconds) for run in runs], float).reshape(-1, 2).T
+
+
+def _name_rows(axes: Axes, names: list[str]) -> None:
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(axis="y", visible=False)
+
+
+def _gap_scale(axes: Axes, which: str, gaps: Any, target: float) -> None:
+    axis, least, most = getattr(axes, f"{which}axis"), np.nanmin(gaps), np.nanmax(gaps)
+    getattr(axes, f"set_{which}scale")("symlog", linthresh=_NIL, linscale=0.8)
+    top = 10 ** np.ceil(np.log10(max(most, 100 * target, _NIL) * 1.2))
+    floor = min(least, 100 * target)
+    bottom = (
+        10 ** np.floor(np.log10(floor / 1.2)) if floor > 2 * _NIL else min(1.5 * least, -0.3 * _NIL)
+    )
+    getattr(axes, f"set_{which}lim")(bottom, top)
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("-", "−")))
+    axis.set_minor_locator(NullLocator())
+    axis.get_major_locator().set_params(numticks=6 if which == "x" else 10)
+    (axes.axvline if which == "x" else axes.axhline)(100 * target, color=GREY, ls=":", lw=1)

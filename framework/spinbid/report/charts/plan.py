@@ -1,0 +1,134 @@
+"""The figures of a plan."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from spinbid.errors import InputError
+from spinbid.report.charts.style import BLUE, GOLD, GREY, RED, Chart, canvas, legend, sums
+from spinbid.results.plan import Plan, PriceBand, Survey
+
+_BAND = "The band holds 90% of draws."
+
+
+def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
+    """Limits, bands and the offer need the survey that a plan gets when it is saved."""
+    yield "awards", _awards(plan)
+    yield "profit", _profit(plan)
+    for market, unit in (("energy", "per MWh"), ("reserve", "per MW and hour")):
+        if any(getattr(p, market).price is not None for p in plan.periods):
+            yield f"{market}-price", _prices(plan, market, unit)
+    yield "dispatch", _dispatch(plan)
+    running = [p.period for p in plan.periods if p.running]
+    if period is not None and period not in running:
+        raise InputError(
+            f"period {period}: the plan has no offer there; choose one in which it runs"
+        )
+    if plan.survey and running:
+        best = max(running, key=lambda number: plan.periods[number - 1].profit)
+        yield "offer", _offer(plan, plan.survey, period or best)
+
+
+def _by_period(plan: Plan, label: str) -> tuple[Figure, Axes, Any]:
+    length = f" of {plan.survey.period_minutes:g} minutes" if plan.survey else ""
+    figure, axes = canvas(f"Period{length}", label)
+    edges = np.arange(len(plan.periods) + 1) + 0.5
+    axes.set_xlim(edges[0], edges[-1])
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(sums())
+    axes.grid(axis="x", visible=False)
+    return figure, axes, edges
+
+
+def _awards(plan: Plan) -> Chart:
+    figure, axes, edges = _by_period(plan, "Mean award (MW)")
+    energy, reserve = np.array([(p.energy.award, p.reserve.award) for p in plan.periods]).T
+    drawn: dict[str, Any] = {"Energy": axes.stairs(energy, edges, fill=True, color=BLUE)}
+    if reserve.any():
+        drawn["Reserve"] = axes.stairs(
+            energy + reserve, edges, baseline=energy, fill=True, color=GOLD
+        )
+    if plan.survey:
+        drawn["Capacity"] = axes.axhline(plan.survey.capacity, color="black", lw=1)
+        drawn["Minimum"] = axes.axhline(plan.survey.min_output, color=RED, lw=1.5, ls="--")
+    axes.set_ylim(bottom=0)
+    legend(figure, list(drawn.values()), list(drawn))
+    return Chart("Awards", "Reserve is stacked on energy, within the unit's capacity.", figure)
+
+
+def _profit(plan: Plan) -> Chart:
+    figure, axes, edges = _by_period(plan, "Profit (currency)")
+    profit, starts = np.array([(p.profit, p.startup_cost) for p in plan.periods]).T
+    drawn = {"Gain": axes.stairs(profit.clip(0), edges, fill=True, color=BLUE)}
+    if (profit < 0).any():
+        drawn["Loss"] = axes.stairs(profit.clip(None, 0), edges, fill=True, color=RED)
+    if starts.any():
+        low = profit.clip(None, 0)
+        drawn["Start-up"] = axes.stairs(low - starts, edges, baseline=low, fill=True, color=GOLD)
+    axes.axhline(0, color="black", lw=0.8)
+    legend(figure, list(drawn.values()), list(drawn))
+    return Chart("Profit", "A period runs at a loss where stopping would cost more.", figure)
+
+
+def _prices(plan: Plan, market: str, unit: str) -> Chart:
+    figure, axes, edges = _by_period(plan, f"Price ({unit})")
+    colour = BLUE if market == "energy" else GOLD
+    if plan.survey:
+        low, _, high = _columns([getattr(p, f"{market}_price") for p in plan.survey.periods])
+        axes.fill_between(
+            edges.repeat(2)[1:-1], low.repeat(2), high.repeat(2), color=colour, alpha=0.25, lw=0
+        )
+    prices = np.array([getattr(p, market).price for p in plan.periods], float)
+    axes.plot(edges.repeat(2)[1:-1], prices.repeat(2), color=colour, lw=1.5)
+    caption = f"The mean price. {_BAND if plan.survey else ''}"
+    return Chart(f"{market.capitalize()} price", caption.strip(), figure)
+
+
+def _dispatch(plan: Plan) -> Chart:
+    figure, axes, edges = _by_period(plan, "Chance of dispatch")
+    chance = np.array([p.dispatch_probability * p.running for p in plan.periods])
+    axes.stairs(chance, edges, fill=True, color=BLUE)
+    running = np.array([p.running for p in plan.periods], float)
+    drawn = [axes.patches[0], axes.stairs(running, edges, baseline=chance, fill=True, color=RED)]
+    axes.set_ylim(0, 1.03)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    legend(figure, drawn, ["Dispatched", "Dropped"])
+    return Chart(
+        "Dispatch probability", "Blank periods are those in which the unit is off.", figure
+    )
+
+
+def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
+    figure, axes = canvas("Our output (MW)", "Price (per MWh)")
+    offer, residual = plan.periods[number - 1].energy, survey.periods[number - 1].residual
+    low, middle, high = _columns(residual)
+    mw = np.linspace(survey.min_output, survey.capacity, len(residual))
+    axes.fill_between(mw, low, high, color=GREY, alpha=0.2, lw=0)
+    drawn = {"Residual demand": axes.plot(mw, middle, color=GREY)[0]}
+    drawn["Offer"] = axes.plot(mw, (offer.intercept or 0) + (offer.slope or 0) * mw, color=BLUE)[0]
+    steps = [
+        s
+        for s in (plan.steps.steps if plan.steps else ())
+        if (s.period, s.market) == (number, "energy")
+    ]
+    if steps := [step for step in steps if step.cumulative_mw > survey.min_output]:
+        edges = [
+            max(steps[0].cumulative_mw - steps[0].mw, mw[0]),
+            *(s.cumulative_mw for s in steps),
+        ]
+        drawn["In steps"] = axes.stairs(
+            [s.price for s in steps], edges, baseline=None, color=GOLD, lw=1.5
+        )  # type: ignore[assignment]
+    drawn["Mean outcome"] = axes.plot(offer.award, offer.price or 0, "o", color=RED)[0]
+    axes.yaxis.set_major_formatter(sums())
+    legend(figure, list(drawn.values()), list(drawn))
+    caption = f"Residual demand is the median price if the unit sold that much. {_BAND}"
+    return Chart(f"The energy offer in period {number}", caption, figure)
+
+
+def _columns(bands: Sequence[PriceBand | None]) -> Any:
+    return np.array([(b.low, b.median, b.high) if b else (np.nan,) * 3 for b in bands]).T

@@ -1,0 +1,63 @@
+"""What `import` and `fit` print."""
+
+from collections.abc import Iterable
+from textwrap import fill
+
+from spinbid.importers.summaries import Fitted, Imported
+from spinbid.report.tables import WIDTH, TextTable, figure
+
+
+def format_imported(imported: Imported) -> str:
+    if imported.unit is not None:
+        return _notes(imported.notes)
+    rows = [
+        [u.name, *map(figure, (u.min_output, u.capacity, u.full_load_cost)), "yes" * u.must_run]
+        for u in imported.units
+    ]
+    header = ["Unit", "Minimum MW", "Capacity", "Cost a MWh at full load", "Must run"]
+    table = TextTable(header, rows, {"Unit", "Must run"}).as_text()
+    return "\n\n".join(
+        filter(None, [table, _notes(imported.notes), "Choose ours with --unit NAME."])
+    )
+
+
+def format_fitted(fitted: Fitted) -> str:
+    rows = [
+        [
+            fit.name,
+            fit.market,
+            f"{fit.offers:,}",
+            f"{fit.flat_offers / fit.offers:.0%}",
+            f"{fit.own_periods} of {fitted.periods}",
+            f"{fit.intercept:.4g} ± {fit.intercept_std:.2g}",
+            f"{fit.slope:.3g} ± {fit.slope_std:.2g}",
+            f"{fit.max:.0f}",
+            figure(fit.price_error),
+            "" if fit.r_squared is None else f"{fit.r_squared:z.2f}",
+        ]
+        for fit in fitted.fits
+    ]
+    header = [
+        "Rival",
+        "Market",
+        "Offers",
+        "Flat",
+        "Periods",
+        "Intercept",
+        "Slope",
+        "MW",
+        "Error",
+        "R²",
+    ]
+    legend = (
+        "± is the standard deviation over all offers. Periods counts those with a belief of their "
+        "own. Error is the typical distance in price between the steps and their line."
+    )
+    table = TextTable(header, rows, {"Rival", "Market"}).as_text()
+    return f"{table}\n{fill(legend, WIDTH)}\n\n{_notes(fitted.notes)}"
+
+
+def _notes(notes: Iterable[str]) -> str:
+    return "\n".join(
+        fill(note, WIDTH, initial_indent="- ", subsequent_indent="  ") for note in notes
+    )

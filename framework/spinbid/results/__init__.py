@@ -1,0 +1,1 @@
+"""Plans and their kin, as users get them; and saving and opening them."""

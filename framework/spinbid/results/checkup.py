@@ -1,0 +1,31 @@
+"""How a solver fared in its checks, as users get it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from spinbid.io.records import Result
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    status: Literal["ok", "failed", "skipped"]  # skipped where another fault stood in the way
+    cause: str | None = None  # of a failure; or a remark, on a check that passed
+
+
+@dataclass(frozen=True)
+class Checkup(Result):
+    """True if the solver passed, so that a test can be `assert check_solver("mine")`."""
+
+    _TABLES = ("checks",)
+
+    solver: str
+    passed: bool
+    checks: tuple[Check, ...]
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        causes = [f"{check.name}: {check.cause}" for check in self.checks if check.cause]
+        return f"<Checkup of '{self.solver}': {'; '.join(['passed'] * self.passed + causes)}>"

@@ -1,0 +1,168 @@
+"""A day's plan and its kin, as users get them."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from spinbid.io.records import Result
+
+Strategy = Literal["max-benefit", "min-stable", "off"]
+
+
+@dataclass(frozen=True)
+class OfferedLine:
+    """The bid `price = intercept + slope × MW` in one auction, and its mean outcome."""
+
+    intercept: float | None  # None where no bid is made
+    slope: float | None
+    award: float  # MW
+    price: float | None  # None where the auction buys nothing, or cannot without the unit
+
+
+@dataclass(frozen=True)
+class PeriodPlan:
+    period: int  # from 1
+    running: bool
+    strategy: Strategy
+    profit: float  # before any start-up cost
+    startup_cost: float
+    dispatch_probability: float
+    energy: OfferedLine
+    reserve: OfferedLine
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Who searched one stage, and the evaluations spent on all its searches."""
+
+    solver: str
+    evaluations: int
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    standard_error: float
+
+
+@dataclass(frozen=True)
+class Quantile:
+    level: float
+    value: float
+    standard_error: float
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The day's profit, after planned start-ups, over draws that no search has seen."""
+
+    draws: int
+    from_history: bool  # the draws are then the past days that the search saw
+    expected_profit: Estimate
+    quantiles: tuple[Quantile, ...]
+    cvar_level: float
+    cvar_weight: float
+    cvar: Estimate  # the mean of the worst 1 - cvar_level of days
+    hold_probability: Estimate  # that the unit is dispatched in all its running periods
+    in_sample_mean: float  # these two are what the search weighs: sums over periods, on its draws
+    in_sample_cvar: float
+
+
+@dataclass(frozen=True)
+class Step:
+    period: int
+    market: str
+    step: int  # from 1
+    price: float
+    mw: float
+    cumulative_mw: float
+
+
+@dataclass(frozen=True)
+class StepOffers(Result):
+    """A plan under an exchange's rules. Both profits are means over the same draws."""
+
+    _TABLES = ("steps",)
+
+    line_profit: float
+    step_profit: float
+    profit_lost: float
+    least_dispatch_probability: float  # of the steps, over the running periods
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class PriceBand:
+    """Prices at 5%, 50% and 95% of the draws."""
+
+    low: float
+    median: float
+    high: float
+
+
+@dataclass(frozen=True)
+class PeriodSurvey:
+    energy_price: PriceBand | None
+    reserve_price: PriceBand | None
+    residual: tuple[PriceBand | None, ...]  # at even steps from the minimum to capacity, if it runs
+
+
+@dataclass(frozen=True)
+class Survey(Result):
+    """What a plan's figures show besides the plan."""
+
+    _TABLES = ("periods",)
+
+    period_minutes: float
+    min_output: float
+    capacity: float
+    rivals: tuple[str, ...]  # by name
+    periods: tuple[PeriodSurvey, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Result):
+    _TABLES = ("periods",)
+
+    total_profit: float  # Eq. (20): after start-up costs
+    startup_cost: float
+    reference_profit: float | None  # of the exact plan; None if the search ranges allow no plan
+    gap: float | None  # reference_profit - total_profit
+    hourly: Effort | None  # None for bids that were evaluated, not searched
+    commitment: Effort | None
+    risk: Risk | None = None  # under the scenario model
+    warnings: tuple[str, ...]
+    periods: tuple[PeriodPlan, ...]
+    # Made when the plan is saved. They have files of their own, and are no part of its JSON.
+    steps: StepOffers | None = field(default=None, compare=False, repr=False)
+    survey: Survey | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class RebidPeriod:
+    period: int
+    energy_award: float
+    headroom: float  # the MW to offer as reserve
+    profit: float  # of the reserve alone: its revenue, less the cost of the part that is called on
+    reserve: OfferedLine
+
+
+@dataclass(frozen=True)
+class Rebid(Result):
+    _TABLES = ("periods",)
+
+    total_profit: float
+    warnings: tuple[str, ...]
+    periods: tuple[RebidPeriod, ...]
+
+
+@dataclass(frozen=True)
+class FrontierPoint(Risk):
+    running_periods: int
+
+
+@dataclass(frozen=True)
+class Frontier(Result):
+    _TABLES = ("points",)
+
+    warnings: tuple[str, ...]
+    points: tuple[FrontierPoint, ...]  # by rising weight

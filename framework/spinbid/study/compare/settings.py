@@ -1,0 +1,202 @@
+"""The `compare` keys: who runs on which cases, how often, and where."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from spinbid.config.run import Config
+from spinbid.config.stacking import STAGES, ConfigStack, Source
+from spinbid.config.stages import Stage, find_solver, read_options
+from spinbid.io.document import Document, Key
+from spinbid.io.table_keys import Text
+from spinbid.io.validation import OneOrMany, Schema, plain, validate
+from spinbid.study.checkpoints import digest
+
+MAX_RUNS = 100_000
+MAX_SOLVERS = 100  # all pairs of them are tested
+
+_SOLVERS, _CASES = ("compare", "solvers"), ("compare", "cases")
+
+
+def _one_line(label: str) -> str:
+    if not (label.strip() and label.isprintable() and len(label) <= 80):
+        raise ValueError("must be one line of 1 to 80 characters")
+    return label
+
+
+_Label = Annotated[Text, AfterValidator(_one_line)]
+_List = Annotated[list[Any], OneOrMany, Field(min_length=1)]
+
+
+class _Labelled(Schema):
+    label: _Label | None = None
+
+
+class _Choice(Schema):
+    solver: str | None = None
+    options: dict[str, Any] | None = None
+
+
+class _Entry(_Labelled, _Choice):
+    hourly: _Choice = _Choice()
+    commitment: _Choice = _Choice()
+
+    @model_validator(mode="after")
+    def _check_complete(self) -> Self:
+        if not (self.solver or (self.hourly.solver and self.commitment.solver)):
+            raise ValueError("needs a solver, or one for each stage")
+        return self
+
+
+class Settings(Schema):
+    solvers: _List | None = None
+    cases: _List | None = None
+    seeds: int = Field(10, ge=1, le=MAX_RUNS)
+    target: float = Field(0.001, ge=0)  # as a share of the reference profit
+    tolerance: float = Field(0.001, ge=0)  # likewise
+    timeout: float | None = Field(None, gt=0, le=1e6)
+    workers: int = Field(1, ge=1, le=1024)
+    scheduler: str | None = None
+
+
+@dataclass(frozen=True)
+class Entrant:
+    label: str
+    hourly: Stage
+    commitment: Stage
+
+    @property
+    def is_reference(self) -> bool:
+        return self.hourly.solver.reference or self.commitment.solver.reference
+
+
+@dataclass(frozen=True)
+class Venue:
+    """A case, with the model that scores it."""
+
+    label: str
+    config: Config
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Without defaults, so that a key which a later release adds does not change it."""
+        config = self.config
+        scoring = [plain(config.risk), config.sampling.draws, config.sampling.seed]
+        if config.window and config.past:
+            scoring = [plain(config.risk), str(config.window.date), config.past.digest]
+        if config.model == "mean":
+            scoring = []
+        return digest([plain(config.case, defaults=False), config.model, *scoring])
+
+
+@dataclass(frozen=True)
+class Study:
+    entrants: tuple[Entrant, ...]
+    venues: tuple[Venue, ...]
+    seeds: range
+    settings: Settings
+    document: Document  # for messages that point into the settings
+    warnings: tuple[str, ...]
+
+
+def load_study(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Study:
+    layers = ConfigStack(sources, keywords)
+    document = layers.settings()
+    settings = validate(Settings, document, document.get(("compare",)) or {}, ("compare",))
+    solvers, cases = len(settings.solvers or range(2)), len(settings.cases or range(1))
+    if solvers > MAX_SOLVERS or solvers * cases * settings.seeds > MAX_RUNS:
+        raise document.error(
+            ("compare",), f"is past the limit of {MAX_SOLVERS} solvers or {MAX_RUNS:,} runs"
+        )
+
+    venues = tuple(_venues(layers, document))
+    base = venues[0].config
+    entrants = tuple(_entrants(base, document))
+    _check_labels((venue.label for venue in venues), document, _CASES)
+    _check_labels((entrant.label for entrant in entrants), document, _SOLVERS)
+    seeds = range(base.seed, base.seed + settings.seeds)
+    return Study(entrants, venues, seeds, settings, document, (*_unused(entrants, base, document),))
+
+
+def _item_keys(document: Document, key: Key) -> list[Key]:
+    """The keys of a list's items. One item needs no list."""
+    value = document.get(key)
+    if isinstance(value, list):
+        return [(*key, index) for index in range(len(value))]
+    return [] if value is None else [key]
+
+
+def _venues(layers: ConfigStack, document: Document) -> Iterator[Venue]:
+    if not (keys := _item_keys(document, _CASES)):
+        yield Venue(layers.case_name() or "case", Config.of(document, layers.case()))
+    for number, key in enumerate(keys, 1):
+        choice = document.part(*key)
+        label = choice.data
+        if isinstance(choice.data, dict):
+            rest = dict(choice.data)
+            given = validate(_Labelled, document, {"label": rest.pop("label", None)}, key).label
+            base = rest.get("base")
+            label = given or (base if isinstance(base, str) else f"case {number}")
+            choice = replace(choice, data=rest)
+        yield Venue(label, Config.of(document, layers.other_case(choice, _CASES)))
+
+
+def _entrants(base: Config, document: Document) -> Iterator[Entrant]:
+    if keys := _item_keys(document, _SOLVERS):
+        yield from (_entrant(document.get(key), key, base, document) for key in keys)
+        return
+    own = Entrant(_name(base.hourly, base.commitment), base.hourly, base.commitment)
+    yield own
+    if own.label != "random":
+        yield _entrant("random", _SOLVERS, base, document)
+
+
+def _entrant(given: Any, key: Key, base: Config, document: Document) -> Entrant:
+    if isinstance(given, str):
+        if "," in given:
+            raise document.error(key, f"a list needs brackets: [{given}]")
+        find_solver(given, document, key)
+        given = {"solver": given}
+    entry = validate(_Entry, document, given, key)
+    hourly, commitment = (_stage(entry, key, getattr(base, name), document) for name in STAGES)
+    return Entrant(entry.label or _name(hourly, commitment), hourly, commitment)
+
+
+def _stage(entry: _Entry, key: Key, base: Stage, document: Document) -> Stage:
+    """The run's stage with an entry's solver. Options go with the solver that they stand by."""
+    own: _Choice = getattr(entry, base.name)
+    name = own.solver or entry.solver or ""
+    solver = find_solver(name, document, (*key, *([base.name] if own.solver else []), "solver"))
+    places: list[Key] = [(base.name, "options")] if name == base.solver.name else []
+    places += [(*key, "options")] if name == entry.solver else []
+    places += [(*key, base.name, "options")]
+
+    options = Document({}, document.place(key))
+    for place in filter(document.get, places):
+        options = options.updated(document.part(*place))
+    return replace(base, solver=solver, options=read_options(solver, options.data, options, ()))
+
+
+def _name(hourly: Stage, commitment: Stage) -> str:
+    return "+".join(dict.fromkeys([hourly.solver.name, commitment.solver.name]))
+
+
+def _check_labels(labels: Iterable[str], document: Document, key: Key) -> None:
+    label, count = Counter(labels).most_common(1)[0]
+    if count > 1:
+        raise document.error(key, f"'{label}' is listed {count} times; give each its own label")
+
+
+def _unused(entrants: Sequence[Entrant], base: Config, document: Document) -> Iterator[str]:
+    for name in STAGES:
+        solver = getattr(base, name).solver.name
+        chosen = solver != document.get(("solver",)) or document.get((name, "options"))
+        if chosen and all(getattr(entrant, name).solver.name != solver for entrant in entrants):
+            yield (
+                f"the {name} settings for '{solver}' are not used: "
+                "no entry of compare.solvers has that solver in that stage"
+            )

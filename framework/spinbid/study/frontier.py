@@ -1,0 +1,26 @@
+"""What each weight on bad outcomes costs in expected profit."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from spinbid.config.run import Config
+from spinbid.planning.day import Day
+from spinbid.planning.planner import plan_day
+from spinbid.progress import Progress
+from spinbid.results.plan import Frontier, FrontierPoint
+
+
+def trace_frontier(config: Config, weights: Iterable[float], progress: Progress) -> Frontier:
+    points, warnings = [], dict[str, None]()
+    for weight in sorted(set(weights)):
+
+        def step(task: str, done: int, total: int, weight: float = weight) -> None:
+            progress(f"Weight {weight:g}: {task.lower()}", done, total)
+
+        weighted = replace(config, risk=config.risk.model_copy(update={"cvar_weight": weight}))
+        plan = plan_day(Day.of(weighted, step))
+        assert plan.risk
+        running = sum(period.running for period in plan.periods)
+        points.append(FrontierPoint(**vars(plan.risk), running_periods=running))
+        warnings |= dict.fromkeys(plan.warnings)
+    return Frontier(tuple(warnings), tuple(points))
