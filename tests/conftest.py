@@ -6,7 +6,7 @@ from hypothesis import settings
 from typer.testing import CliRunner
 
 from spinbid.cli import app
-from spinbid.search.registry import installed
+from spinbid.search.solver import installed_solvers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -32,7 +32,7 @@ def install(tmp_path, monkeypatch):
 
     def forget():
         sys.modules.pop("a_stranger", None)
-        installed.cache_clear()
+        installed_solvers.cache_clear()
 
     def install(source, version="1.2"):
         (info / "METADATA").write_text(f"Name: a-stranger\nVersion: {version}\n")

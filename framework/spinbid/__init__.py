@@ -3,28 +3,18 @@
 The names listed here are the public API. The modules below this one are not.
 """
 
-from spinbid.api import (
-    backtest,
-    check_solver,
-    compare,
-    evaluate,
-    figures,
-    fit,
-    frontier,
-    import_system,
-    init,
-    plan,
-    rebid,
-    solvers,
-    write_report,
-)
+from spinbid.api.bidding import evaluate, plan, rebid
+from spinbid.api.cases import fit, import_system, init
+from spinbid.api.reports import figures, write_report
+from spinbid.api.studies import backtest, check_solver, compare, frontier, solvers
 from spinbid.errors import InputError, SolverError, SpinbidError
+from spinbid.hooks import hookimpl
 from spinbid.report.comparison import format_comparison
 from spinbid.report.terminal import format_plan
 from spinbid.results.comparison import Comparison
 from spinbid.results.plan import Plan
 from spinbid.search.search import Search
-from spinbid.search.solver import Options, Solver, hookimpl
+from spinbid.search.solver import Options, Solver
 
 __all__ = [
     "Comparison",

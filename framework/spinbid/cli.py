@@ -1,4 +1,4 @@
-"""The `spinbid` command: a thin shell over `spinbid.api`."""
+"""The `spinbid` command: a thin shell over the public functions."""
 
 import io
 import json
@@ -16,10 +16,10 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from spinbid import api
-from spinbid.errors import InputError, InputWarning, SpinbidError, quote
+import spinbid
+from spinbid.config.overrides import read_override
+from spinbid.errors import InputError, InputWarning, SpinbidError
 from spinbid.io.validation import FORMAT
-from spinbid.io.yaml_text import parse_value
 from spinbid.report.backtest import format_backtest
 from spinbid.report.comparison import faults, format_comparison
 from spinbid.report.imports import format_fitted, format_imported
@@ -33,7 +33,7 @@ from spinbid.report.terminal import (
 from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison
 from spinbid.results.plan import Frontier, Plan, Rebid
-from spinbid.search.registry import installed
+from spinbid.search.solver import installed_solvers
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -78,7 +78,7 @@ def main(
 @app.command()
 def plan(words: Words = None, out: Out = None, as_json: AsJson = False) -> None:
     """Plan a day's bids. With no arguments, plan the paper's day with the paper's solver."""
-    _show(partial(api.plan, *words or (), out=out), format_plan, as_json)
+    _show(partial(spinbid.plan, *words or (), out=out), format_plan, as_json)
 
 
 @app.command()
@@ -89,7 +89,7 @@ def evaluate(
     as_json: AsJson = False,
 ) -> None:
     """Score given bids on a case."""
-    _show(partial(api.evaluate, *words or (), bids=bids, out=out), format_plan, as_json)
+    _show(partial(spinbid.evaluate, *words or (), bids=bids, out=out), format_plan, as_json)
 
 
 @app.command()
@@ -104,7 +104,7 @@ def rebid(
     as_json: AsJson = False,
 ) -> None:
     """Bid for reserve again, given the energy awards that cleared."""
-    _show(partial(api.rebid, *words or (), awards=awards, out=out), format_rebid, as_json)
+    _show(partial(spinbid.rebid, *words or (), awards=awards, out=out), format_rebid, as_json)
 
 
 @app.command()
@@ -117,7 +117,7 @@ def frontier(
 ) -> None:
     """Tabulate expected profit against CVaR."""
     listed = weights.strip("[]").split(",")
-    _show(partial(api.frontier, *words or (), weights=listed), format_frontier, as_json)
+    _show(partial(spinbid.frontier, *words or (), weights=listed), format_frontier, as_json)
 
 
 @app.command()
@@ -141,7 +141,7 @@ def compare(
 
     For example: 'compare.solvers=[rga,random]' compare.cases=tight-market compare.seeds=10
     """
-    make = partial(api.compare, *words or (), out=out, check=check, save_baseline=save_baseline)
+    make = partial(spinbid.compare, *words or (), out=out, check=check, save_baseline=save_baseline)
     result = _show(make, format_comparison, as_json)
     for fault in faults(result):
         print(f"error: {fault}", file=sys.stderr)
@@ -157,7 +157,7 @@ def backtest(
     as_json: AsJson = False,
 ) -> None:
     """Trade a case's past curves day by day. With no arguments, trade a made-up sample."""
-    _show(partial(api.backtest, *words or (), out=out), format_backtest, as_json)
+    _show(partial(spinbid.backtest, *words or (), out=out), format_backtest, as_json)
 
 
 @app.command()
@@ -169,11 +169,10 @@ def check_solver(
 ) -> None:
     """Check that a solver keeps the rules and beats random search."""
     with _reporting():
-        pairs = (word.partition("=") for word in options or ())
-        given = {key: parse_value(text, f"option {quote(key)}").data for key, _, text in pairs}
-        result = api.check_solver(name, given, timeout=timeout)
+        given = {name: value.data for name, value in map(read_override, options or ())}
+        result = spinbid.check_solver(name, given, timeout=timeout)
     _print(result.to_json() if as_json else format_checkup(result))
-    _warn(installed().faults)
+    _warn(installed_solvers().faults)
     raise typer.Exit(0 if result.passed else 1)
 
 
@@ -193,7 +192,7 @@ def import_system(
 ) -> None:
     """Turn a test system into a case."""
     with _reporting():
-        result = api.import_system(file, *changes or (), unit=unit, out=out)
+        result = spinbid.import_system(file, *changes or (), unit=unit, out=out)
     text = format_imported(result)
     if result.case:
         text = (
@@ -220,7 +219,7 @@ def fit(
 ) -> None:
     """Estimate rivals from their past offers."""
     with _reporting():
-        result = api.fit(*sources, out=out, **({"own": own} if own else {}))
+        result = spinbid.fit(*sources, out=out, **({"own": own} if own else {}))
     done = f"Wrote {out}. In a case, set rivals: {out}" if out else "Save them with --out FILE.yaml"
     _print(result.to_json() if as_json else f"{format_fitted(result)}\n\n{done}")
 
@@ -237,7 +236,7 @@ def report(
 ) -> None:
     """Build report.html anew from stored results."""
     with _reporting():
-        written = api.write_report(folder, period=period, images=images)
+        written = spinbid.write_report(folder, period=period, images=images)
     _print("\n".join(f"Wrote {path}" for path in written))
 
 
@@ -245,17 +244,17 @@ def report(
 def solvers(as_json: AsJson = False) -> None:
     """List the installed solvers and their options."""
     with _reporting():
-        found = api.solvers()
+        found = spinbid.solvers()
     listed = [{"name": solver.name, "summary": solver.summary} for solver in found]
     _print(json.dumps({"format": FORMAT, "solvers": listed}) if as_json else format_solvers(found))
-    _warn(installed().faults)
+    _warn(installed_solvers().faults)
 
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path()) -> None:
     """Write a commented case and config to edit."""
     with _reporting():
-        case, config = api.init(folder)
+        case, config = spinbid.init(folder)
     _print(f"Wrote {case} and {config}. Edit them, then run: spinbid plan {config}")
 
 
@@ -263,7 +262,7 @@ def _show(make: Callable[..., Shown], as_text: Callable[[Shown], str], as_json: 
     with _reporting(), _progress_bar() as progress:
         result: Shown = make(progress=progress)
     _print(result.to_json() if as_json else as_text(result))
-    _warn([*result.warnings, *installed().faults])
+    _warn([*result.warnings, *installed_solvers().faults])
     return result
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from spinbid import Solver
-from spinbid.search.search import solve
+from spinbid.search.solving import solve
 from spinbid_rga import algorithm as rga
 from toys import Bowl
 

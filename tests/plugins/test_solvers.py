@@ -10,8 +10,8 @@ import spinbid
 import toys
 from cases import commitment, hard_days
 from spinbid.search.problem import Scores
-from spinbid.search.search import solve
 from spinbid.search.seeds import generator
+from spinbid.search.solving import solve
 from toys import Bowl
 
 SOLVERS = {solver.name: solver for solver in spinbid.solvers()}

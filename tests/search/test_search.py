@@ -6,7 +6,7 @@ import pytest
 import toys
 from spinbid import Options, Solver, SolverError
 from spinbid.search.problem import Scores
-from spinbid.search.search import solve
+from spinbid.search.solving import solve
 from toys import Bowl
 
 

@@ -6,8 +6,8 @@ import io
 import pytest
 
 from spinbid import format_comparison
-from spinbid.report.comparison import comparison_files
 from spinbid.results.comparison import PARTS
+from spinbid.results.saving import comparison_files
 from spinbid.study.compare.outcome import SHARES, Curve, Outcome
 from spinbid.study.compare.runner import Finished
 from spinbid.study.compare.settings import load_study
@@ -53,7 +53,7 @@ def test_a_curve_has_no_median_until_most_runs_have_a_plan(comparison):
 
 
 def test_a_label_stays_text(comparison):
-    files = comparison_files(comparison)
+    files = comparison_files(comparison, format_comparison(comparison, markdown=True))
     assert next(csv.DictReader(io.StringIO(files["runs.csv"])))["solver"] == f"'{LABEL}"
     assert r"| =1+1 &lt;b>\|\${x} |" in files["summary.md"]
     assert LABEL in format_comparison(comparison)

@@ -10,10 +10,11 @@ from omegaconf import DictConfig, ListConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from spinbid.case.paths import beside, with_paths
+from spinbid.config.overrides import is_override, read_override
 from spinbid.errors import InputError, quote
 from spinbid.io.builtin import locate, read_named
 from spinbid.io.document import Document, Key, parse_key
-from spinbid.io.yaml_text import MAX_DEPTH, parse_value, read_yaml
+from spinbid.io.yaml_text import MAX_DEPTH, read_yaml
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
 
@@ -37,11 +38,9 @@ class ConfigStack:
         for source in sources:
             if isinstance(source, Mapping | DictConfig):
                 layers.append(_layer(Document(_plain(source), "config")))
-            elif isinstance(source, str) and "=" in source and not os.path.isfile(source):  # noqa: PTH113
-                key, _, text = source.partition("=")
-                overrides.entries.append(
-                    (parse_key(key), parse_value(text, f"override {quote(source)}"))
-                )
+            elif is_override(source):
+                override = read_override(str(source))
+                overrides.entries.append((override.key, override.value))
             else:
                 document = read_named(os.fspath(source), "runs", "solvers")
                 layers.append(_layer(document, Path(source).expanduser().parent))

@@ -8,10 +8,9 @@ from spinbid.errors import SolverError
 from spinbid.io.document import Document, Key
 from spinbid.io.validation import validate
 from spinbid.search.problem import Problem
-from spinbid.search.registry import installed
-from spinbid.search.search import SearchResult, solve
 from spinbid.search.seeds import generator
-from spinbid.search.solver import Options, Solver
+from spinbid.search.solver import Options, Solver, installed_solvers
+from spinbid.search.solving import SearchResult, solve
 
 
 @dataclass(frozen=True)
@@ -23,9 +22,9 @@ class Stage:
 
     @classmethod
     def of(cls, name: str, solver: str, options: Options, budget: int) -> Self:
-        if solver not in installed().solvers:
-            raise SolverError(installed().why_not(solver))
-        return cls(name, installed().solvers[solver], options, budget)
+        if solver not in installed_solvers().items:
+            raise SolverError(installed_solvers().why_not(solver))
+        return cls(name, installed_solvers().items[solver], options, budget)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process finds the solver by name, so its function need not pickle."""
@@ -44,12 +43,12 @@ def find_solver(name: str, settings: Document, key: Key) -> Solver:
     """The solver that the settings name under `key`."""
     name = (
         name
-        if name in installed().solvers
-        else {n.lower(): n for n in installed().solvers}.get(name.lower(), name)
+        if name in installed_solvers().items
+        else {n.lower(): n for n in installed_solvers().items}.get(name.lower(), name)
     )
-    if name not in installed().solvers:
-        raise settings.error(key, installed().why_not(name))
-    return installed().solvers[name]
+    if name not in installed_solvers().items:
+        raise settings.error(key, installed_solvers().why_not(name))
+    return installed_solvers().items[name]
 
 
 def read_options(solver: Solver, given: dict[str, Any], settings: Document, key: Key) -> Options:

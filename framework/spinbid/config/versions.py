@@ -7,14 +7,15 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from platform import python_version
 
-from spinbid.search.registry import distribution, installed
+from spinbid.hooks import distribution
+from spinbid.search.solver import installed_solvers
 
 _LIBRARIES = ("spinbid", "numpy", "scipy", "numba", "deap", "pymoo", "cma", "omegaconf", "pluggy")
 
 
 def versions(solvers: Iterable[str]) -> dict[str, str]:
     """Python, the libraries, and the distributions that the run's solvers come from."""
-    plugins = (distribution(installed().plugins[name]) for name in solvers)
+    plugins = (distribution(installed_solvers().plugins[name]) for name in solvers)
     return {name: _version(name) for name in ("python", *_LIBRARIES, *plugins)}
 
 
@@ -30,7 +31,7 @@ def source_versions(solvers: Iterable[str]) -> dict[str, str]:
     """Of spinbid and the solvers, with a digest of the source: people edit it between releases."""
     found = {"spinbid": f"{_version('spinbid')}+{_source_digest('spinbid')}"}
     for solver in solvers:
-        plugin = installed().plugins[solver]
+        plugin = installed_solvers().plugins[solver]
         source = _source_digest(plugin.module.partition(".")[0])
         found[f"solver '{solver}'"] = f"{_version(distribution(plugin))}+{source}"
     return found

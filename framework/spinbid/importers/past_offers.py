@@ -2,17 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from spinbid.arrays import Floats
-from spinbid.case.paths import beside, with_paths
-from spinbid.errors import InputError, quote, warn
-from spinbid.io.document import Document, parse_key
+from spinbid.errors import InputError, warn
 from spinbid.io.table_keys import TableFile, Text, Texts, TimeKeys, TimeNames, Where, filters
 from spinbid.io.tables.header import name_of
 from spinbid.io.tables.table import Table
@@ -21,8 +18,7 @@ from spinbid.io.times.auctions import AuctionTime, time_auctions
 from spinbid.io.times.clocks import DAY_MINUTES
 from spinbid.io.times.lengths import Stated
 from spinbid.io.times.stamps import Stamp, auction_rows
-from spinbid.io.validation import FORMAT, LARGEST, Format, Schema, validate
-from spinbid.io.yaml_text import parse_value, read_yaml
+from spinbid.io.validation import FORMAT, LARGEST, Format, Schema
 
 _MARKETS = ("energy", "reserve")
 _BAND = "{n}"
@@ -77,26 +73,6 @@ class _Rows(NamedTuple):
     price: Floats  # rows × bands
     width: Floats
     scale: Scale
-
-
-def load_fit_keys(
-    words: Sequence[str | Path], keywords: dict[str, Any]
-) -> tuple[FitKeys, Document]:
-    """`words` are tidy tables, YAML files of these keys, and overrides."""
-    keys = Document({}, "fit")
-    overrides = [w for w in map(str, words) if "=" in w and not Path(w).is_file()]
-    for path in (Path(word) for word in words if str(word) not in overrides):
-        layer = Document({"tables": [{"file": str(path)}]}, str(path))
-        if path.suffix.lower() in (".yaml", ".yml"):
-            layer = with_paths(read_yaml(path), beside(path.parent))
-        earlier, tables = keys.data.get("tables"), layer.data.get("tables")
-        if isinstance(earlier, list) and isinstance(tables, list):
-            layer = Document(layer.data | {"tables": earlier + tables}, layer.source)
-        keys = keys.updated(layer)
-    for key, _, text in (word.partition("=") for word in overrides):
-        keys = keys.updated(parse_value(text, f"override {quote(key)}"), parse_key(key))
-    keys = keys.updated(Document(keywords, "arguments"))
-    return validate(FitKeys, keys, keys.data), keys
 
 
 def read_steps(keys: FitKeys) -> PastSteps:

@@ -11,17 +11,16 @@ from scipy.optimize import lsq_linear
 
 from spinbid.case.paths import with_paths
 from spinbid.case.rivals import MAX_RIVALS
-from spinbid.errors import InputError, quote, suggest
+from spinbid.errors import InputError, suggest
 from spinbid.importers.cases import read_case
 from spinbid.importers.matpower import read_matpower
 from spinbid.importers.pglib import read_pglib
 from spinbid.importers.summaries import Imported, ListedUnit
 from spinbid.importers.system import Generator, System
 from spinbid.io.commented_yaml import OneLine, check_unedited, commented_yaml, tidied, write_sealed
-from spinbid.io.document import Document, parse_key
+from spinbid.io.document import Document, Key
 from spinbid.io.text import read_text
 from spinbid.io.validation import FORMAT
-from spinbid.io.yaml_text import parse_value
 
 # The paper's Eqs. (27) and (28), as its tables have them.
 _MARKUP = {"mean": 0.1, "intercept_std": 0.0375, "slope_std": 0.0375, "correlation": -0.1}
@@ -35,7 +34,9 @@ class _Fit(NamedTuple):
     error: float  # the largest, as a share of the cost at full output
 
 
-def import_case(path: Path, changes: Sequence[str], name: str | None, out: Path | None) -> Imported:
+def import_case(
+    path: Path, changes: Sequence[tuple[Key, Document]], name: str | None, out: Path | None
+) -> Imported:
     system = read_system(path)
     if name is None:
         if out or changes:
@@ -48,11 +49,8 @@ def import_case(path: Path, changes: Sequence[str], name: str | None, out: Path 
     ours = _find_unit(system, name, path)
     data, notes = _make_case(system, ours)
     case = Document(data, f"{path}, unit {ours.name}")
-    for key, equals, text in (change.partition("=") for change in changes):
-        if not equals:
-            raise InputError(f"{quote(key)}: is not an override of the form key=value")
-        value = parse_value(text, f"override {quote(key)}")
-        case = case.updated(value, parse_key(key.removeprefix("case.")))
+    for key, value in changes:
+        case = case.updated(value, key[1:] if key[0] == "case" else key)
     read_case(case)
 
     folder = out.parent if out else Path()

@@ -8,8 +8,7 @@ from typing import Any
 
 import yaml
 
-from spinbid.errors import InputError
-from spinbid.io.output import check_writable, write_files
+from spinbid.io.output import check_replaceable, write_files
 from spinbid.io.text import read_text
 
 _SEAL = "# Written by spinbid, which replaces this file only while it is unedited: "
@@ -64,11 +63,14 @@ def commented_yaml(comments: Iterable[str], data: Any) -> str:
 
 
 def check_unedited(path: Path) -> None:
-    check_writable(path.parent)
-    if path.exists():
-        text, _, seal = read_text(path).replace("\r\n", "\n").rpartition(_SEAL)
-        if seal.strip() not in ("", _digest(text)) or (text and not seal.strip()):
-            raise InputError(f"{path}: exists, and is not as spinbid wrote it; choose another file")
+    otherwise = "exists, and is not as spinbid wrote it; choose another file"
+    check_replaceable([path], _is_unedited, otherwise)
+
+
+def _is_unedited(path: Path) -> bool:
+    whole = read_text(path).replace("\r\n", "\n")
+    text, _, seal = whole.rpartition(_SEAL)
+    return not whole.strip() or seal.strip() == _digest(text)
 
 
 def write_sealed(path: Path, text: str) -> None:

@@ -2,31 +2,31 @@
 
 import os
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from spinbid.errors import InputError
-from spinbid.io.text import read_text
 
 
-def check_writable(folder: Path) -> None:
+def check_replaceable(
+    paths: Sequence[Path],
+    is_ours: Callable[[Path], bool],
+    otherwise: str = "was not saved by spinbid, or is damaged; choose another folder",
+) -> None:
+    """Refuse to write `paths`, all in one folder, unless the first that exists is spinbid's own."""
+    _check_writable(paths[0].parent)
+    if (first := next(filter(os.path.lexists, paths), None)) and not is_ours(first):
+        raise InputError(f"{first}: {otherwise}")
+
+
+def _check_writable(folder: Path) -> None:
     """Try the folder, or the nearest one above it that exists, and leave nothing behind."""
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
         raise _unwritable(folder, error) from None
-
-
-def check_replaceable(folder: Path, names: Sequence[str], mark: str) -> None:
-    """Only an earlier run's files may be replaced. The first one of those begins with `mark`."""
-    check_writable(folder)
-    present = [folder / name for name in names if (folder / name).exists()]
-    if present and not read_text(present[0]).startswith(mark):
-        raise InputError(
-            f"{present[0]}: was not saved by spinbid, or is damaged; choose another output folder"
-        )
 
 
 def write_files(folder: Path, texts: Mapping[str, str | bytes]) -> list[Path]:

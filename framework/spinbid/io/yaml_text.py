@@ -12,9 +12,7 @@ from typing import Any
 import yaml
 
 from spinbid.errors import BACKSLASHES, InputError, warn
-from spinbid.io import numbers
 from spinbid.io.document import Document, Key
-from spinbid.io.tables.header import tidy
 from spinbid.io.text import decodings, read_bytes
 
 MAX_DEPTH = 32
@@ -22,7 +20,7 @@ MAX_VALUES = 2_000_000  # with aliases expanded
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _FREE_KEYS = {"options", "versions", "where"}  # others name the keys under these: case matters
-_NULLS = {"", "~", "null", "Null", "NULL"}
+NULLS = {"", "~", "null", "Null", "NULL"}
 
 
 def read_yaml(path: Path, source: str | None = None) -> Document:
@@ -55,28 +53,6 @@ def parse_yaml(text: str, source: str, under: Key = ()) -> Document:
         raise InputError(f"{source}: is not valid YAML: {' '.join(str(error).split())}") from None
     places: dict[Key, str] = {}
     return Document(root and _build(root, under, source, places), source, places)
-
-
-def parse_value(text: str, source: str) -> Document:
-    """Read the value of an override. Only brackets and quotes are YAML; all else is plain text."""
-    text = text.strip()
-    value: Any = None if text in _NULLS else text
-    if text.startswith(("[", "{", '"', "'")):
-        value = parse_yaml(text, source, ("options",)).data  # keys as typed
-    _warn_of_commas(value, source)
-    return Document(value, source)
-
-
-def _warn_of_commas(value: Any, source: str) -> None:
-    """On a command line, `60,80` is more often a list without its brackets than a number."""
-    if isinstance(value, dict | list):
-        for inner in value.values() if isinstance(value, dict) else value:
-            _warn_of_commas(inner, source)
-    elif value and "," in value and len(marks := numbers.marks(text := tidy(value))) == 1:
-        warn(
-            f"{source}: {value} is read as the one number {numbers.parse(text, min(marks)):.15g}; "
-            f"write a list as [{value}]"
-        )
 
 
 def dump_yaml(data: Any) -> str:
@@ -124,7 +100,7 @@ def _check_size(text: str, source: str) -> None:
 
 def _build(node: yaml.Node, key: Key, source: str, places: dict[Key, str], depth: int = 0) -> Any:
     if isinstance(node, yaml.ScalarNode):
-        return None if not node.style and node.value in _NULLS else node.value
+        return None if not node.style and node.value in NULLS else node.value
     if depth > MAX_DEPTH:
         raise InputError(f"{_place(node, source)}: aliases nest deeper than {MAX_DEPTH} levels")
     if isinstance(node, yaml.SequenceNode):

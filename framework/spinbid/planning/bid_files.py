@@ -1,4 +1,4 @@
-"""Files of bids and of awards: a row for each period, and empty cells where there is none."""
+"""Read files of bids and of awards: a row for each period, and empty cells where there is none."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,19 +9,15 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.config.run import Config
 from spinbid.errors import InputError
-from spinbid.io.tables.csv_text import format_csv
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import LARGEST, number
 from spinbid.market.period import ENERGY, RESERVE
-from spinbid.results.plan import Plan, Rebid
-
-_ENERGY = ("energy_intercept", "energy_slope")
-_RESERVE = ("reserve_intercept", "reserve_slope")
+from spinbid.results.saving import ENERGY_COLUMNS, RESERVE_COLUMNS
 
 
 def read_bids(path: Path, config: Config) -> Floats:
     """Periods × the four coefficients, with NaN for no bid."""
-    columns = *_ENERGY, *(_RESERVE if config.has_reserve else ())
+    columns = *ENERGY_COLUMNS, *(RESERVE_COLUMNS if config.has_reserve else ())
     bids = np.full((config.periods, 4), np.nan)
     table, rows = _read(path, columns, config)
     for index, (row, values) in rows.items():
@@ -89,16 +85,3 @@ def _checked(table: Table, row: int, column: str, value: float, low: float, high
         return number(None if np.isnan(value) else str(value).removesuffix(".0"), low, high)
     except ValueError as error:
         raise table.error(row, column, str(error)) from None
-
-
-def format_reserve_bids(rebid: Rebid) -> str:
-    rows = [(p.period, p.reserve.intercept, p.reserve.slope, p.headroom) for p in rebid.periods]
-    return format_csv([("period", *_RESERVE, "reserve_max"), *rows])
-
-
-def format_bids(plan: Plan) -> str:
-    rows = [
-        (p.period, p.energy.intercept, p.energy.slope, p.reserve.intercept, p.reserve.slope)
-        for p in plan.periods
-    ]
-    return format_csv([("period", *_ENERGY, *_RESERVE), *rows])

@@ -15,7 +15,7 @@ from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.results.plan import Effort, Plan
 from spinbid.results.wording import name_periods
-from spinbid.search.search import SearchResult
+from spinbid.search.solving import SearchResult
 
 
 class BidSearch(NamedTuple):

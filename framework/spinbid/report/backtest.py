@@ -1,8 +1,5 @@
 """A back-test for the terminal, and as files."""
 
-from dataclasses import astuple, fields
-
-from spinbid.io.tables.csv_text import format_csv
 from spinbid.report.tables import TextTable, money
 from spinbid.results.backtest import Backtest, BacktestDay, Score
 
@@ -41,11 +38,3 @@ def worst_days(backtest: Backtest) -> list[BacktestDay]:
     """Those on which the plan lost most against foresight, worst first."""
     lost = {day: day.foresight.profit - day.planned.profit for day in backtest.days}
     return sorted((day for day in lost if lost[day] > 0), key=lambda day: -lost[day])[:8]
-
-
-def backtest_files(backtest: Backtest) -> dict[str, str]:
-    header = ["date", "strategy", *(field.name for field in fields(Score))]
-    rows = (
-        [d.date, name, *astuple(getattr(d, name))] for d in backtest.days for name in STRATEGIES
-    )
-    return {"backtest.json": backtest.to_json() + "\n", "days.csv": format_csv([header, *rows])}

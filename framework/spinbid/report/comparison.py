@@ -5,15 +5,11 @@ from itertools import groupby
 from math import comb, isclose
 from textwrap import fill
 
-from spinbid.io.tables.csv_text import format_records
 from spinbid.report.tables import WIDTH, Heading, TextTable, escape
 from spinbid.results.comparison import (
     LEVEL,
     ComparedCase,
     Comparison,
-    CurvePoint,
-    Pair,
-    Run,
     Summary,
 )
 
@@ -35,17 +31,6 @@ def format_comparison(comparison: Comparison, *, markdown: bool = False) -> str:
         return escape(block) if markdown else fill(block, WIDTH, break_on_hyphens=False)
 
     return "\n\n".join(map(show, _blocks(comparison, markdown)))
-
-
-def comparison_files(comparison: Comparison) -> dict[str, str]:
-    return {
-        "comparison.json": comparison.to_json() + "\n",
-        "runs.csv": format_records(Run, comparison.runs),
-        "summary.csv": format_records(Summary, comparison.summary),
-        "pairs.csv": format_records(Pair, comparison.pairs),
-        "curves.csv": format_records(CurvePoint, comparison.curves),
-        "summary.md": format_comparison(comparison, markdown=True) + "\n",
-    }
 
 
 def faults(comparison: Comparison) -> Iterator[str]:

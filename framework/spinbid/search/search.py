@@ -1,18 +1,14 @@
-"""One run of one solver on one problem. The rules that keep all solvers equal live here."""
+"""A solver's view of a problem. The rules that keep all solvers equal live here."""
 
-import random
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from spinbid.arrays import Floats
-from spinbid.errors import SolverError, SpinbidError, describe
+from spinbid.errors import SolverError
 from spinbid.search.problem import Problem, Scores
-from spinbid.search.solver import Options, Solver
 
 _CLOCK_STEP = 1.1  # the clock is read at this growth in evaluations, so its log stays short
 
@@ -26,18 +22,44 @@ class Best(NamedTuple):
     evaluations: int  # spent when it was found
 
 
+class _Rank(NamedTuple):
+    """The lower, the better: first by violation, and then by value."""
+
+    violation: float
+    cost: float  # minus the value
+
+    @classmethod
+    def of(cls, point: Best) -> Self:
+        return cls(point.violation, -point.value)
+
+
 class OutOfBoundsError(SolverError):
     """A solver gave a point outside the box."""
 
 
-class _BudgetSpent(BaseException):
+class BudgetSpent(BaseException):
     """Ends a run. It is no Exception, so that a library's `except Exception` lets it pass."""
 
 
-class Search:
-    """A solver's view of a problem. Fixed variables are hidden, so `lower < upper` throughout."""
+class Declared(Protocol):
+    """What a solver says of itself."""
 
-    def __init__(self, problem: Problem, solver: Solver, budget: int) -> None:
+    @property
+    def name(self) -> str: ...
+    @property
+    def bits(self) -> bool: ...
+    @property
+    def reference(self) -> bool: ...
+
+
+class Search:
+    """A solver's view of a problem: its bounds, a budget, and a way to score points.
+
+    spinbid makes one for each search and passes it to the solver's `run`. It counts the
+    evaluations and keeps the best point. Fixed variables are hidden, so `lower < upper` throughout.
+    """
+
+    def __init__(self, problem: Problem, solver: Declared, budget: int) -> None:
         self._problem = problem
         self._solver = solver
         self._free = problem.space.lower < problem.space.upper
@@ -50,10 +72,12 @@ class Search:
 
     @property
     def lower(self) -> Floats:
+        """The least value of each variable, as an array of the solver's own."""
         return self._lower.copy()
 
     @property
     def upper(self) -> Floats:
+        """The greatest value of each variable, as an array of the solver's own."""
         return self._upper.copy()
 
     @property
@@ -68,13 +92,34 @@ class Search:
 
     @property
     def best(self) -> Best:
-        """The best point so far. Any feasible point ranks above any infeasible one."""
+        """The best point so far. Any feasible point ranks above any infeasible one.
+
+        Returns:
+            Its `x`, `value` and `violation`, and the `evaluations` spent when it was found.
+
+        Raises:
+            SolverError: If no point has been evaluated.
+        """
         if not self._trace:
             raise self._fault("has not evaluated any point")
         return self._trace[-1]._replace(x=self._trace[-1].x.copy())
 
     def evaluate(self, points: ArrayLike) -> Scores:
-        """Score points, one a row. Of a batch past the budget, what fits counts; the run ends."""
+        """Score a batch of points, at one evaluation each.
+
+        Of a batch that goes past the budget, what fits is counted. The run then ends with an
+        exception that is no `Exception`, and that a solver must not catch.
+
+        Args:
+            points: One point a row, or a single point.
+
+        Returns:
+            Arrays with an entry for each point: `value`, where higher is better; `violation`,
+            which is 0 if the point is feasible; and `loss`, one number to minimise for both.
+
+        Raises:
+            SolverError: If a point has the wrong length, or lies outside the bounds.
+        """
         batch = self._checked(points)
         counted = batch[: self._remaining]
         scores = Scores(np.empty(0), np.empty(0))
@@ -83,11 +128,18 @@ class Search:
             self._record(counted, scores)
         if len(counted) < len(batch):
             self._overruns += 1
-            raise _BudgetSpent
+            raise BudgetSpent
         return scores
 
     def optimum(self) -> Floats:
-        """The problem's own exact solution, for a solver that declares itself a `reference`."""
+        """The problem's own exact solution.
+
+        Returns:
+            A point, which counts only once it is evaluated.
+
+        Raises:
+            SolverError: If the solver does not declare itself a `reference`.
+        """
         if not self._solver.reference:
             raise self._fault("asked for the optimum, but is not declared as a reference")
         return self._problem.optimum[self._free]
@@ -114,15 +166,20 @@ class Search:
 
     def _record(self, points: Floats, scores: Scores) -> None:
         """Trace each point that beats all before it, so that batch size shapes no curve."""
-        to_beat = _rank(self._trace[-1]) if self._trace else (np.inf, np.inf)
-        spent, (value, violation) = self._budget - self._remaining, (scores.value, scores.violation)
-        rows = np.flatnonzero(violation <= to_beat[0] if to_beat[0] else value > -to_beat[1])
-        for i, *rank in zip(
-            rows.tolist(), violation[rows].tolist(), (-value[rows]).tolist(), strict=True
-        ):
-            if tuple(rank) < to_beat:
-                self._trace.append(Best(points[i].copy(), -rank[1], rank[0], spent + i + 1))
-                to_beat = _rank(self._trace[-1])
+        to_beat = _Rank.of(self._trace[-1]) if self._trace else _Rank(np.inf, np.inf)
+        spent, value, violation = self._budget - self._remaining, scores.value, scores.violation
+        # Few points can be the best, and NumPy finds those faster than the loop would.
+        is_feasible = to_beat.violation == 0
+        hopeful = np.flatnonzero(
+            -value < to_beat.cost if is_feasible else violation <= to_beat.violation
+        )
+        ranks = map(_Rank, violation[hopeful].tolist(), (-value[hopeful]).tolist())
+        for row, rank in zip(hopeful.tolist(), ranks, strict=True):
+            if rank < to_beat:
+                self._trace.append(
+                    Best(points[row].copy(), -rank.cost, rank.violation, spent + row + 1)
+                )
+                to_beat = rank
         self._remaining -= len(points)
         if spent + len(points) > _CLOCK_STEP * self._clock[-1][0]:
             self._read_clock()
@@ -132,67 +189,3 @@ class Search:
 
     def _fault(self, cause: str, kind: type[SolverError] = SolverError) -> SolverError:
         return kind(f"solver '{self._solver.name}' {cause}")
-
-
-def _rank(point: Best) -> tuple[float, float]:
-    return point.violation, -point.value
-
-
-class SearchResult(NamedTuple):
-    trace: tuple[Best, ...]  # each improvement, with `x` as the problem takes it
-    clock: tuple[tuple[int, float], ...]  # evaluations spent, and seconds since the start
-    overruns: int  # how often the budget ended the run; more than once if the solver caught that
-
-    @property
-    def best(self) -> Best:
-        return self.trace[-1]
-
-    @property
-    def evaluations(self) -> int:
-        return self.clock[-1][0]
-
-    def best_after(self, evaluations: NDArray[np.intp]) -> Floats:
-        """The points that the search held after these numbers of evaluations, from 1 up."""
-        found_at = [best.evaluations for best in self.trace]
-        return np.array(
-            [self.trace[i - 1].x for i in np.searchsorted(found_at, evaluations, "right")]
-        )
-
-    def seconds_after(self, evaluations: NDArray[np.intp]) -> Floats:
-        spent, seconds = np.array(self.clock).T
-        return np.asarray(np.interp(evaluations, spent, seconds))
-
-
-def solve(
-    problem: Problem, solver: Solver, options: Options, budget: int, rng: np.random.Generator
-) -> SearchResult:
-    search = Search(problem, solver, budget)
-    if len(search.lower):
-        try:
-            with _seeded_globals(rng), suppress(_BudgetSpent):
-                solver.run(search, rng, options)
-        except SpinbidError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise search._fault(f"failed: {describe(error)}") from error
-    else:
-        search.evaluate([[]])  # all is fixed, so there is one point
-    search._read_clock()
-    trace = [*search._trace[:-1], search.best]
-    points = search._in_full(np.array([best.x for best in trace]))
-    trace = [best._replace(x=x) for best, x in zip(trace, points, strict=True)]
-    return SearchResult(tuple(trace), tuple(search._clock), search._overruns)
-
-
-@contextmanager
-def _seeded_globals(rng: np.random.Generator) -> Iterator[None]:
-    """DEAP and CMA-ES draw from the global generators: seed them, and put them back after."""
-    states = random.getstate(), np.random.get_state()
-    seed = int(rng.integers(2**32))
-    random.seed(seed)
-    np.random.seed(seed)
-    try:
-        yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])

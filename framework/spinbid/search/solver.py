@@ -1,40 +1,73 @@
-"""What a plugin gives to spinbid."""
+"""What a plugin gives to spinbid, and the solvers that are installed."""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cache
+from typing import Any
 
 import numpy as np
-import pluggy
 
+from spinbid.hooks import Registry, discover
 from spinbid.io.validation import Schema
-
-if TYPE_CHECKING:
-    from spinbid.search.search import Search
-
-PROJECT = "spinbid"  # names both the hooks' project and the entry-point group
-
-hookimpl = pluggy.HookimplMarker(PROJECT)
+from spinbid.search.search import Search
 
 
 class Options(Schema):
-    """The base of a solver's options: a frozen pydantic model that refuses unknown keys."""
+    """The base of a solver's options: a frozen pydantic model that refuses unknown keys.
+
+    Declare each option as a field with a default. Users set it as `hourly.options.NAME` or
+    `commitment.options.NAME`, and a value that does not fit is an `InputError`.
+
+    >>> class ClimbOptions(Options):
+    ...     batch: int = 20
+    >>> ClimbOptions(batch="50").batch
+    50
+    """
 
 
 @dataclass(frozen=True)
 class Solver:
-    """A named way to search. `run(search, rng, options)` calls `search.evaluate` until done."""
+    """A named way to search. A plugin returns some from its hook `spinbid_solvers`.
+
+    Attributes:
+        name: What users write after `solver=`.
+        run: Called as `run(search, rng, options)` for each search, with a `Search`, a NumPy
+            generator and the options. It calls `search.evaluate` until it is done. Its result is
+            ignored, and what it raises reaches the user as a `SolverError`.
+        options: The subclass of `Options` that users' values are checked against.
+        summary: A line for `spinbid solvers`.
+        bits: Whether it has operators for bit strings. If not, they come as a unit box.
+        reference: Whether it may ask for `search.optimum()`.
+
+    >>> from spinbid import hookimpl
+    >>> def middle(search, rng, options):
+    ...     search.evaluate([(search.lower + search.upper) / 2])
+    >>> @hookimpl
+    ... def spinbid_solvers():
+    ...     return [Solver("middle", middle)]
+    >>> [solver.name for solver in spinbid_solvers()]
+    ['middle']
+    """
 
     name: str
-    run: Callable[["Search", np.random.Generator, Any], object]
+    run: Callable[[Search, np.random.Generator, Any], object]
     _: KW_ONLY
     options: type[Options] = Options
     summary: str = ""
-    bits: bool = False  # handles bit strings itself; otherwise they come as a unit box
-    reference: bool = False  # may ask for `search.optimum()`
+    bits: bool = False
+    reference: bool = False
 
 
-@pluggy.HookspecMarker(PROJECT)
-def spinbid_solvers() -> list[Solver]:
-    """Return the plugin's solvers."""
-    return []
+@cache
+def installed_solvers() -> Registry[Solver]:
+    return discover("spinbid_solvers", "solver", _checked)
+
+
+def _checked(solver: object) -> Solver:
+    if not isinstance(solver, Solver):
+        raise TypeError(f"spinbid_solvers() returned {solver!r}, which is not a Solver")
+    if not isinstance(solver.name, str) or not callable(solver.run):
+        raise TypeError("a Solver takes its name first, and then the function to run")
+    if not issubclass(solver.options, Options):
+        raise TypeError(f"the options of '{solver.name}' must subclass spinbid.Options")
+    return solver

@@ -34,7 +34,7 @@ def _has(font: str, char: str) -> bool:
 
 @cache
 def _family_with(char: str) -> str | None:
-    for path in _installed():
+    for path in _installed_solvers():
         with suppress(OSError, RuntimeError):  # a font that FreeType cannot scale or read
             if _has(path, char):
                 font_manager.fontManager.addfont(path)  # it may be newer than matplotlib's list
@@ -42,6 +42,6 @@ def _family_with(char: str) -> str | None:
     return None
 
 
-def _installed() -> Iterator[str]:
+def _installed_solvers() -> Iterator[str]:
     paths = sorted(font_manager.findSystemFonts(), key=lambda path: ("bold" in path.lower(), path))
     return (path for path in paths if "lastresort" not in Path(path).name.lower())  # all boxes

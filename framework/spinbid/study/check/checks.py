@@ -7,8 +7,8 @@ import numpy as np
 
 from spinbid.config.stages import Stage
 from spinbid.errors import SolverError
-from spinbid.search.search import SearchResult
 from spinbid.search.seeds import generator
+from spinbid.search.solving import SearchResult
 from spinbid.study.check.probes import Plateau, Probe
 
 _BUDGET, _LONG_BUDGET = 600, 5000

@@ -7,7 +7,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from spinbid.errors import InputError
-from spinbid.io.output import check_writable, write_files
+from spinbid.io.output import check_replaceable, write_files
+from spinbid.io.text import read_bytes
 from spinbid.io.validation import FORMAT, Schema, Stored, read_stored
 from spinbid.results.comparison import PARTS, Part, Regression
 from spinbid.study.checkpoints import digest
@@ -38,10 +39,11 @@ class Verdict(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def check_replaceable(path: Path) -> None:
-    check_writable(path.parent)
-    if path.exists() and (path.is_dir() or path.stat().st_size):
-        read_stored(_BaselineFile, path, _KIND)
+def check_baseline_path(path: Path) -> None:
+    def is_baseline(path: Path) -> bool:
+        return not read_bytes(path) or bool(read_stored(_BaselineFile, path, _KIND))
+
+    check_replaceable([path], is_baseline)
 
 
 def save_baseline(path: Path, finished: Sequence[Finished]) -> None:

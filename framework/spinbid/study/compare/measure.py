@@ -11,7 +11,7 @@ from spinbid.planning.day import Day
 from spinbid.planning.planner import BidSearch, feasible_reference, search_day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
-from spinbid.search.search import SearchResult
+from spinbid.search.solving import SearchResult
 from spinbid.study.compare.outcome import SHARES, Curve, Outcome, Reference
 
 

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from spinbid.errors import InputError
-from spinbid.io.output import check_writable, write_files
+from spinbid.io.output import check_replaceable, write_files
 from spinbid.io.text import read_bytes
 from spinbid.io.validation import FORMAT, Stored, read_stored
+from spinbid.results.saving import COMPARISON_FILES
 from spinbid.study.checkpoints import Checkpoints
 from spinbid.study.compare.outcome import Outcome
-
-_RESULTS = ("comparison.json", "runs.csv", "summary.csv", "pairs.csv", "curves.csv", "summary.md")
 
 _MARK, _RUNS, _KIND = "store.json", "runs", "comparison store"
 _MARK_TEXT = json.dumps({"format": FORMAT, "kind": _KIND})
@@ -22,11 +21,8 @@ class Store(Checkpoints[Outcome]):
     def __init__(self, folder: Path) -> None:
         super().__init__(folder / _RUNS, Outcome)
         self._mark = folder / _MARK
-        check_writable(folder)
-        if self._mark.exists():
-            self._check_mark()
-        elif foreign := [folder / name for name in (_RUNS, *_RESULTS) if (folder / name).exists()]:
-            raise InputError(f"{foreign[0]}: was not saved by spinbid; choose another folder")
+        paths = [folder / name for name in (_MARK, _RUNS, *COMPARISON_FILES.names)]
+        check_replaceable(paths, lambda path: path == self._mark and self._has_sound_mark())
 
     def keep(self, identity: dict[str, Any], piece: Outcome) -> None:
         if not self._mark.exists():
@@ -40,7 +36,7 @@ class Store(Checkpoints[Outcome]):
     def _write_mark(self) -> None:
         write_files(self._mark.parent, {_MARK: _MARK_TEXT + "\n"})
 
-    def _check_mark(self) -> None:
+    def _has_sound_mark(self) -> bool:
         found = read_bytes(self._mark).rstrip(b"\0")  # a crash may leave zeros in a file's place
         if _MARK_TEXT.encode()[:-1].startswith(found):
             self.warnings.append(f"{self._mark} was cut short, and is mended")
@@ -50,3 +46,4 @@ class Store(Checkpoints[Outcome]):
         except InputError as error:
             remedy = f"choose another folder, or empty {_MARK} if it is spinbid's and is damaged"
             raise InputError(f"{error}; {remedy}") from None
+        return True

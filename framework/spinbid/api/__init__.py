@@ -1,0 +1,9 @@
+"""The functions behind the commands.
+
+Each imports the modules that do its work when it is called. Those bring in numba, SciPy or
+matplotlib, which are slow to start.
+"""
+
+import os
+
+PathLike = str | os.PathLike[str]

@@ -1,0 +1,141 @@
+"""Plan, evaluate and rebid one day."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from spinbid.api import PathLike
+from spinbid.api.reports import report_file
+from spinbid.config.stacking import Source
+from spinbid.io.output import write_files
+from spinbid.progress import Progress, no_progress
+from spinbid.results.plan import Plan, Rebid
+from spinbid.results.saving import PLAN_FILES, REBID_FILES, REPORT_FILE, plan_files, rebid_files
+
+if TYPE_CHECKING:
+    from spinbid.config.run import Config
+    from spinbid.planning.day import Day
+
+
+def plan(
+    *config: Source,
+    out: PathLike | None = None,
+    progress: Progress = no_progress,
+    **settings: Any,
+) -> Plan:
+    """Plan a day's bids, and when the unit runs.
+
+    Args:
+        *config: What the command line takes: config files, built-in configs and `key=value`
+            overrides. Also mappings, OmegaConf's included. Later ones win.
+        out: A folder for the bids, step offers, a report and the config that repeats the run.
+        progress: Called as `progress(task, done, total)` while the work goes on.
+        **settings: More overrides, such as `case="my.yaml"` or `seed=1`.
+
+    Returns:
+        The plan. With no arguments, it is of the paper's day, by the paper's solver.
+
+    Raises:
+        InputError: If the input is bad, no plan is feasible, or `out` cannot be written.
+        SolverError: If a solver crashes, or misses a bid that the plan cannot do without.
+
+    The paper's ninth hour:
+
+    >>> hour = plan("case.demand=[700]", solver="exact").periods[0]
+    >>> hour.strategy, round(hour.energy.award), round(hour.profit)
+    ('max-benefit', 65, 98)
+    """
+    from spinbid.config.run import load_config
+    from spinbid.planning.planner import plan_day
+
+    return _planned(plan_day, load_config(config, settings), out, progress)
+
+
+def evaluate(
+    *config: Source,
+    bids: PathLike,
+    out: PathLike | None = None,
+    progress: Progress = no_progress,
+    **settings: Any,
+) -> Plan:
+    """Score given bids on a case.
+
+    Args:
+        *config: As for `plan`.
+        bids: A table with the columns of a plan's `bids.csv`. A period with no bid is off.
+        out: A folder for the same files as a plan's.
+        progress: As for `plan`.
+        **settings: As for `plan`.
+
+    Returns:
+        A plan with those bids. Its `gap` is what the best bids would earn on top.
+
+    Raises:
+        InputError: If the config or the table is bad, or the bids leave reserve short with no
+            price cap.
+    """
+    from spinbid.config.run import load_config
+    from spinbid.planning.assessment import assess
+    from spinbid.planning.bid_files import read_bids
+
+    loaded = load_config(config, settings)
+    given = read_bids(Path(bids), loaded)
+    return _planned(lambda day: assess(day, given, day.exact_commitment()), loaded, out, progress)
+
+
+def rebid(
+    *config: Source,
+    awards: PathLike,
+    out: PathLike | None = None,
+    progress: Progress = no_progress,
+    **settings: Any,
+) -> Rebid:
+    """Search the reserve bids again, once the energy auction has cleared.
+
+    Args:
+        *config: As for `plan`.
+        awards: A table of `period` and `energy_award`, in MW.
+        out: A folder for `rebid.json` and `reserve_bids.csv`.
+        progress: As for `plan`.
+        **settings: As for `plan`.
+
+    Returns:
+        Each period's headroom and reserve bid, with the profit of the reserve alone.
+
+    Raises:
+        InputError: If the config or the table is bad, or the case has no reserve market.
+        SolverError: If the solver crashes.
+    """
+    from spinbid.config.run import load_config
+    from spinbid.planning.bid_files import read_awards
+    from spinbid.planning.rebid import rebid_day
+
+    loaded = load_config(config, settings)
+    if not loaded.has_reserve:
+        raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
+    cleared = read_awards(Path(awards), loaded)
+    if out is not None:
+        REBID_FILES.check(Path(out))
+    result = rebid_day(loaded, cleared, progress)
+    if out is not None:
+        write_files(Path(out), rebid_files(result))
+    return result
+
+
+def _planned(
+    make: "Callable[[Day], Plan]", config: "Config", out: PathLike | None, progress: Progress
+) -> Plan:
+    from spinbid.config.saved import config_yaml
+    from spinbid.planning.day import Day
+    from spinbid.planning.step_offers import check_rules
+    from spinbid.planning.steps_and_bands import with_steps_and_bands
+
+    if out is None:
+        return make(Day.of(config, progress))
+    PLAN_FILES.check(Path(out))
+    REPORT_FILE.check(Path(out))
+    check_rules(config)
+    day = Day.of(config, progress)
+    result = with_steps_and_bands(day, make(day))
+    write_files(Path(out), plan_files(result, config_yaml(config)) | report_file(result))
+    return result

@@ -1,0 +1,92 @@
+"""Reports and figures, of results and of the folders that they were saved in."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from spinbid.api import PathLike
+from spinbid.errors import InputError, quote
+from spinbid.io.output import write_files
+from spinbid.results.backtest import Backtest
+from spinbid.results.comparison import Comparison
+from spinbid.results.opening import Reported, open_result
+from spinbid.results.plan import Plan
+from spinbid.results.saving import CONFIG, PLAN, REPORT_FILE
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def write_report(
+    out: PathLike, *, period: int | None = None, images: Literal["svg", "png"] | None = None
+) -> list[Path]:
+    """Build `report.html` anew from the results in a folder.
+
+    Args:
+        out: The folder of a plan, a comparison or a back-test.
+        period: The one whose offer a plan shows, from 1. It defaults to the most profitable.
+        images: A format in which to save each figure too, in `out/figures`.
+
+    Returns:
+        The files that were written, the report first.
+
+    Raises:
+        InputError: If the folder has no sound result, or the plan has no offer in that period.
+    """
+    from spinbid.report.charts import image_files
+
+    if images not in (None, "svg", "png"):
+        raise InputError(f"images: must be svg or png, got {quote(images)}")
+    result = _opened(Path(out))
+    REPORT_FILE.check(Path(out))
+    written = write_files(Path(out), report_file(result, period))
+    if images:
+        drawn = figures(result, period=period)
+        written += write_files(Path(out, "figures"), image_files(drawn, images))
+    return written
+
+
+def figures(
+    result: Plan | Comparison | Backtest | PathLike, *, period: int | None = None
+) -> "dict[str, Figure]":
+    """Draw the figures of a result's report.
+
+    Args:
+        result: A plan, a comparison or a back-test, or the folder that one was saved in. A plan
+            has its limits, price bands and offer only if it was saved.
+        period: As for `write_report`.
+
+    Returns:
+        matplotlib figures by name, such as `awards` and `profit`.
+
+    Raises:
+        InputError: As for `write_report`.
+    """
+    from spinbid.report.charts import charts_of
+
+    if not isinstance(result, Plan | Comparison | Backtest):
+        result = _opened(Path(result))
+    return {name: chart.figure for name, chart in charts_of(result, period).items()}
+
+
+def report_file(result: Reported, period: int | None = None) -> dict[str, str]:
+    """By its name, to be written together with the result's other files."""
+    from spinbid.report.html import render
+
+    return REPORT_FILE.of(render(result, period))
+
+
+def _opened(folder: Path) -> Reported:
+    """Not every plan was saved with its steps and bands, but its config can give them again."""
+    result = open_result(folder)
+    if not isinstance(result, Plan) or result.survey:
+        return result
+
+    from spinbid.config.run import load_config
+    from spinbid.planning.day import Day
+    from spinbid.planning.steps_and_bands import with_steps_and_bands
+
+    config = load_config([folder / CONFIG], {})
+    if config.periods != len(result.periods):
+        cause = f"has {len(result.periods)} periods, but its config has {config.periods}"
+        raise InputError(f"{folder / PLAN}: {cause}")
+    return with_steps_and_bands(Day.of(config), result)

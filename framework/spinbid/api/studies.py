@@ -1,0 +1,182 @@
+"""Work of many plans: a frontier, a comparison, a back-test; and the solvers themselves."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from spinbid.api import PathLike
+from spinbid.api.reports import report_file
+from spinbid.config.stacking import Source
+from spinbid.config.stages import Stage, find_solver, read_options
+from spinbid.errors import InputError
+from spinbid.io.document import Document
+from spinbid.io.output import write_files
+from spinbid.io.validation import number
+from spinbid.progress import Progress, no_progress
+from spinbid.report.comparison import format_comparison
+from spinbid.results.backtest import Backtest
+from spinbid.results.checkup import Checkup
+from spinbid.results.comparison import Comparison
+from spinbid.results.plan import Frontier
+from spinbid.results.saving import BACKTEST_FILES, REPORT_FILE, backtest_files, comparison_files
+from spinbid.search.solver import Solver, installed_solvers
+
+
+def frontier(
+    *config: Source,
+    weights: Sequence[float | str] = (0, 0.25, 0.5, 0.75, 1),
+    progress: Progress = no_progress,
+    **settings: Any,
+) -> Frontier:
+    """Trade expected profit against CVaR: plan under the scenario model for each weight.
+
+    Args:
+        *config: As for `plan`, but the solver defaults to `exact`.
+        weights: The values of `risk.cvar_weight` to plan for, each from 0 to 1.
+        progress: As for `plan`.
+        **settings: As for `plan`.
+
+    Returns:
+        The day's risks at each weight, in rising order.
+
+    Raises:
+        InputError: If the config or a weight is bad, or no plan is feasible.
+        SolverError: As for `plan`.
+    """
+    from spinbid.config.run import load_config
+    from spinbid.study.frontier import trace_frontier
+
+    loaded = load_config([{"solver": "exact"}, *config], settings | {"model": "scenarios"})
+    try:
+        checked = [number(weight, high=1) for weight in weights]
+    except ValueError as error:
+        raise InputError(f"weights: each {error}") from None
+    return trace_frontier(loaded, checked, progress)
+
+
+def compare(
+    *config: Source,
+    out: PathLike | None = None,
+    check: PathLike | None = None,
+    save_baseline: PathLike | None = None,
+    progress: Progress = no_progress,
+    **settings: Any,
+) -> Comparison:
+    """Run `compare.solvers` × `compare.cases` × `compare.seeds`, and rank the solvers.
+
+    Args:
+        *config: As for `plan`.
+        out: A folder for the tables and a report. Finished runs are kept there, and not repeated.
+        check: A baseline to hold the profits against.
+        save_baseline: A file to save the profits in, if the comparison passes.
+        progress: As for `plan`.
+        **settings: As for `plan`.
+
+    Returns:
+        All runs, with their ranking. A failed run or a regression raises nothing: see `passed`.
+
+    Raises:
+        InputError: If the config or the baseline is bad, a file cannot be written, or the cluster
+            is lost.
+    """
+    from spinbid.study.compare import baseline
+    from spinbid.study.compare.runner import run_study
+    from spinbid.study.compare.settings import load_study
+    from spinbid.study.compare.store import Store
+    from spinbid.study.compare.summary import summarise
+
+    study = load_study(config, settings)
+    earlier = None if check is None else baseline.Baseline(Path(check), study)
+    store = None if out is None else Store(Path(out))
+    if out is not None:
+        REPORT_FILE.check(Path(out))
+    if save_baseline is not None:
+        baseline.check_baseline_path(Path(save_baseline))
+
+    finished = run_study(study, store, progress)
+    comparison = summarise(study, finished, earlier.check(finished) if earlier else None)
+    warnings = [*comparison.warnings, *(store.warnings if store else ())]
+    if save_baseline is not None and comparison.passed:
+        baseline.save_baseline(Path(save_baseline), finished)
+    elif save_baseline is not None:
+        warnings.append(f"{save_baseline} was not saved, because the comparison did not pass")
+    comparison = replace(comparison, warnings=tuple(warnings))
+    if store:
+        tables = comparison_files(comparison, format_comparison(comparison, markdown=True))
+        store.publish(tables | report_file(comparison))
+    return comparison
+
+
+def backtest(
+    *config: Source, out: PathLike | None = None, progress: Progress = no_progress, **settings: Any
+) -> Backtest:
+    """Trade a case's history day by day, beside bidding at cost and perfect foresight.
+
+    Args:
+        *config: As for `plan`, but the case defaults to `sample-history`.
+        out: A folder for the results and a report. Traded days are kept there, and not repeated.
+        progress: As for `plan`.
+        **settings: As for `plan`.
+
+    Returns:
+        What each strategy would have earned, in all and on each day.
+
+    Raises:
+        InputError: If the input is bad, the case has no history or that has no day to trade, or
+            `out` cannot be written.
+        SolverError: As for `plan`.
+
+    >>> days = backtest("backtest.start=2025-05-25", solver="exact").days
+    >>> [(day.date, day.planned.profit <= day.foresight.profit) for day in days]
+    [('2025-05-25', True)]
+    """
+    from spinbid.study.backtest.replay import run_backtest
+    from spinbid.study.backtest.span import load_replay
+
+    replay, folder = load_replay(config, settings), None if out is None else Path(out)
+    if folder:
+        BACKTEST_FILES.check(folder)
+        REPORT_FILE.check(folder)
+    result = run_backtest(replay, folder, progress)
+    if folder:
+        write_files(folder, backtest_files(result) | report_file(result))
+    return result
+
+
+def check_solver(
+    name: str, options: Mapping[str, Any] | None = None, *, timeout: float = 30
+) -> Checkup:
+    """Try a solver on small problems, in another process, to see that it keeps the rules.
+
+    Args:
+        name: An installed solver's.
+        options: Its options, where they are not to be the defaults.
+        timeout: The seconds that each check may take.
+
+    Returns:
+        How each check went. It is true if all passed, so a test can be `assert check_solver(...)`.
+
+    Raises:
+        InputError: If no solver has that name, or the options or the timeout are bad.
+    """
+    from spinbid.study.check.checkup import check_up
+
+    given = Document({}, "check-solver")
+    solver = find_solver(name, given, ())
+    if not 0 < timeout <= 1e6:
+        raise given.error(("timeout",), f"must be above 0 and at most 1e6, got {timeout:g}")
+    chosen = read_options(solver, dict(options or {}), given, ())
+    return check_up(Stage("check", solver, chosen, budget=1), timeout)
+
+
+def solvers() -> list[Solver]:
+    """List the installed solvers. A plugin that fails to load is left out.
+
+    Returns:
+        The solvers, in the order of their names.
+
+    >>> [solver.name for solver in solvers() if solver.reference]
+    ['exact']
+    """
+    return list(installed_solvers().items.values())

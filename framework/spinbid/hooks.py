@@ -1,0 +1,94 @@
+"""The hooks that plugins implement, and the one registry of what they offer.
+
+A plugin is a module in the entry-point group `spinbid`. Each hook returns a list of named things.
+A broken plugin is reported by name, and stops no other.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any, Generic, Protocol, TypeVar
+
+import pluggy
+
+from spinbid.errors import describe, suggest
+
+PROJECT = "spinbid"  # names both the hooks' project and the entry-point group
+
+hookimpl = pluggy.HookimplMarker(PROJECT)
+"""Marks a plugin's function as one of spinbid's hooks, by its name. See `Solver` for an example."""
+
+_hookspec = pluggy.HookspecMarker(PROJECT)
+
+
+class _Hooks:
+    @_hookspec
+    def spinbid_solvers(self) -> list[Any]:
+        """Return the plugin's solvers, each a `spinbid.Solver`."""
+        return []
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+Item = TypeVar("Item", bound=Named)
+
+
+@dataclass(frozen=True)
+class Registry(Generic[Item]):
+    """What the installed plugins offer through one hook."""
+
+    noun: str  # for one such thing, in messages
+    items: dict[str, Item]  # by name
+    plugins: dict[str, EntryPoint]  # by the name of an item
+    faults: tuple[str, ...]
+
+    def why_not(self, name: str) -> str:
+        """Explain why nothing has this name."""
+        return "; ".join([f"unknown {self.noun} '{name}'", suggest(name, self.items), *self.faults])
+
+
+def discover(hook: str, noun: str, checked: Callable[[object], Item]) -> Registry[Item]:
+    """Call a hook of each plugin. `checked` raises for a thing that the hook must not return."""
+    items: dict[str, Item] = {}
+    owners: dict[str, EntryPoint] = {}
+    faults = []
+    # spinbid's own plugins come first, and so keep their names in a clash.
+    plugins = sorted(
+        entry_points(group=PROJECT), key=lambda p: (distribution(p) != PROJECT, p.name)
+    )
+    for plugin in plugins:
+        try:
+            offered = list(map(checked, _call(plugin, hook)))
+        except (Exception, SystemExit) as error:
+            faults.append(f"plugin '{plugin.name}' failed to load: {describe(error)}")
+            continue
+        for item in offered:
+            if owner := owners.get(item.name):
+                faults.append(
+                    f"{noun} '{item.name}' of plugin '{plugin.name}' is ignored: "
+                    f"plugin '{owner.name}' has that name"
+                )
+            else:
+                items[item.name], owners[item.name] = item, plugin
+    return Registry(noun, dict(sorted(items.items())), owners, tuple(faults))
+
+
+def distribution(plugin: EntryPoint) -> str:
+    return plugin.dist.name if plugin.dist else plugin.name
+
+
+def _call(plugin: EntryPoint, hook: str) -> list[object]:
+    # A manager for each plugin, because one failure aborts a shared manager's whole hook call.
+    manager = pluggy.PluginManager(PROJECT)
+    manager.add_hookspecs(_Hooks)
+    manager.register(module := plugin.load(), plugin.name)
+    manager.check_pending()
+    caller = getattr(manager.hook, hook)
+    offered = [item for result in caller() for item in result]
+    has_other_hooks = any(other is not caller for other in manager.get_hookcallers(module) or ())
+    if not offered and not has_other_hooks:
+        raise TypeError(f"it has no @hookimpl {hook}() that returns anything")
+    return offered

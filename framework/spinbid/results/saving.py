@@ -1,0 +1,93 @@
+"""The files that each result is saved as, and whose files those may replace."""
+
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import NamedTuple
+
+from spinbid.io.output import check_replaceable
+from spinbid.io.records import JSON_MARK, Result
+from spinbid.io.tables.csv_text import format_csv, format_records
+from spinbid.io.text import read_text
+from spinbid.results.backtest import Backtest, Score, Strategies
+from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
+from spinbid.results.plan import Plan, Rebid, Step
+
+ENERGY_COLUMNS = ("energy_intercept", "energy_slope")
+RESERVE_COLUMNS = ("reserve_intercept", "reserve_slope")
+
+CONFIG, PLAN, STEPS, SURVEY = "config.yaml", "plan.json", "step_offers.json", "survey.json"
+COMPARISON, BACKTEST, REPORT = "comparison.json", "backtest.json", "report.html"
+
+_CONFIG_HEADER = "# Saved by spinbid. Give this file as the config to repeat the run."
+
+
+class FileSet(NamedTuple):
+    """Files that are written together. The first begins with `mark`, and vouches for the rest."""
+
+    names: tuple[str, ...]
+    mark: str
+
+    def check(self, folder: Path) -> None:
+        """Before the work, so that none is lost to a folder that cannot take it."""
+        paths = [folder / name for name in self.names]
+        check_replaceable(paths, lambda path: read_text(path).startswith(self.mark))
+
+    def of(self, *texts: str) -> dict[str, str]:
+        return dict(zip(self.names, texts, strict=True))
+
+
+PLAN_FILES = FileSet((CONFIG, "bids.csv", PLAN, "step_offers.csv", STEPS, SURVEY), _CONFIG_HEADER)
+REBID_FILES = FileSet(("rebid.json", "reserve_bids.csv"), JSON_MARK)
+BACKTEST_FILES = FileSet((BACKTEST, "days.csv"), JSON_MARK)
+COMPARISON_FILES = FileSet(
+    (COMPARISON, "runs.csv", "summary.csv", "pairs.csv", "curves.csv", "summary.md"), JSON_MARK
+)
+REPORT_FILE = FileSet((REPORT,), "<!doctype html><!-- A report of spinbid's.")
+
+
+def plan_files(plan: Plan, config_yaml: str) -> dict[str, str]:
+    assert plan.steps
+    assert plan.survey
+    bids = [
+        (p.period, p.energy.intercept, p.energy.slope, p.reserve.intercept, p.reserve.slope)
+        for p in plan.periods
+    ]
+    return PLAN_FILES.of(
+        f"{_CONFIG_HEADER}\n{config_yaml}",
+        format_csv([("period", *ENERGY_COLUMNS, *RESERVE_COLUMNS), *bids]),
+        _json(plan),
+        format_records(Step, plan.steps.steps),
+        _json(plan.steps),
+        _json(plan.survey),
+    )
+
+
+def rebid_files(rebid: Rebid) -> dict[str, str]:
+    bids = [(p.period, p.reserve.intercept, p.reserve.slope, p.headroom) for p in rebid.periods]
+    header = "period", *RESERVE_COLUMNS, "reserve_max"
+    return REBID_FILES.of(_json(rebid), format_csv([header, *bids]))
+
+
+def backtest_files(backtest: Backtest) -> dict[str, str]:
+    header = ["date", "strategy", *(field.name for field in fields(Score))]
+    rows = (
+        [day.date, strategy.name, *astuple(getattr(day, strategy.name))]
+        for day in backtest.days
+        for strategy in fields(Strategies)
+    )
+    return BACKTEST_FILES.of(_json(backtest), format_csv([header, *rows]))
+
+
+def comparison_files(comparison: Comparison, markdown: str) -> dict[str, str]:
+    return COMPARISON_FILES.of(
+        _json(comparison),
+        format_records(Run, comparison.runs),
+        format_records(Summary, comparison.summary),
+        format_records(Pair, comparison.pairs),
+        format_records(CurvePoint, comparison.curves),
+        markdown + "\n",
+    )
+
+
+def _json(result: Result) -> str:
+    return result.to_json() + "\n"

@@ -1,0 +1,75 @@
+"""Run a solver on a problem, with its own random generators, and keep what it found."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinbid.arrays import Floats
+from spinbid.errors import SpinbidError, describe
+from spinbid.search.problem import Problem
+from spinbid.search.search import Best, BudgetSpent, Search
+from spinbid.search.solver import Options, Solver
+
+
+class SearchResult(NamedTuple):
+    trace: tuple[Best, ...]  # each improvement, with `x` as the problem takes it
+    clock: tuple[tuple[int, float], ...]  # evaluations spent, and seconds since the start
+    overruns: int  # how often the budget ended the run; more than once if the solver caught that
+
+    @property
+    def best(self) -> Best:
+        return self.trace[-1]
+
+    @property
+    def evaluations(self) -> int:
+        return self.clock[-1][0]
+
+    def best_after(self, evaluations: NDArray[np.intp]) -> Floats:
+        """The points that the search held after these numbers of evaluations, from 1 up."""
+        found_at = [best.evaluations for best in self.trace]
+        return np.array(
+            [self.trace[i - 1].x for i in np.searchsorted(found_at, evaluations, "right")]
+        )
+
+    def seconds_after(self, evaluations: NDArray[np.intp]) -> Floats:
+        spent, seconds = np.array(self.clock).T
+        return np.asarray(np.interp(evaluations, spent, seconds))
+
+
+def solve(
+    problem: Problem, solver: Solver, options: Options, budget: int, rng: np.random.Generator
+) -> SearchResult:
+    search = Search(problem, solver, budget)
+    if len(search.lower):
+        try:
+            with _seeded_globals(rng), suppress(BudgetSpent):
+                solver.run(search, rng, options)
+        except SpinbidError:
+            raise
+        except (Exception, SystemExit) as error:
+            raise search._fault(f"failed: {describe(error)}") from error
+    else:
+        search.evaluate([[]])  # all is fixed, so there is one point
+    search._read_clock()
+    trace = [*search._trace[:-1], search.best]
+    points = search._in_full(np.array([best.x for best in trace]))
+    trace = [best._replace(x=x) for best, x in zip(trace, points, strict=True)]
+    return SearchResult(tuple(trace), tuple(search._clock), search._overruns)
+
+
+@contextmanager
+def _seeded_globals(rng: np.random.Generator) -> Iterator[None]:
+    """DEAP and CMA-ES draw from the global generators: seed them, and put them back after."""
+    states = random.getstate(), np.random.get_state()
+    seed = int(rng.integers(2**32))
+    random.seed(seed)
+    np.random.seed(seed)
+    try:
+        yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
