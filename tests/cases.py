@@ -4,10 +4,10 @@ import numpy as np
 
 import paper
 from spinbid.case import Case, Unit
-from spinbid.market.mean_model import MeanModel
-from spinbid.market.period import periods_of
+from spinbid.forecast.from_rivals import rival_periods
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
+from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import bid_space
 
 
@@ -28,7 +28,7 @@ def simple(**changes):
 
 def hourly_bid(mapping, index=0):
     case = Case.model_validate(mapping)
-    period = periods_of(case)[index]
+    period = rival_periods(case)[index]
     return HourlyBid(MeanModel(period), bid_space(case, period))
 
 

@@ -100,7 +100,7 @@ def test_finds_the_bid_that_just_pushes_a_rival_out():
 def test_finds_the_one_bid_that_leaves_all_the_reserve_that_is_needed(slope_std):
     rival = {"energy": {"intercept": 2, "slope": {"mean": 0.01, "std": slope_std}, "max": 1000}}
     problem = hourly_bid(simple(reserve_requirement=80, rivals=[rival]))
-    energy, reserve, *_ = problem.model.settle(problem.optimum[None])
+    energy, reserve, *_ = problem.model.settle(problem.period.bid(problem.optimum))
     assert problem.score(problem.optimum[None]).violation == 0
     assert (energy.award[0], reserve.award[0]) == pytest.approx((20, 80))
 

@@ -12,7 +12,7 @@ from spinbid.report.charts.style import MANY
 
 SCRIPT = "<script>alert(1)</script>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-FORMAT_1 = Path(__file__).parents[1] / "planning/format-1"
+FORMAT_1 = Path(__file__).parents[1] / "results/format-1"
 
 # Texts of figures that stick out of their picture, or lie on another text.
 CLASHES = """() => [...document.querySelectorAll('svg')].flatMap(svg => {

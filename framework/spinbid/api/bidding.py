@@ -111,7 +111,7 @@ def rebid(
     from spinbid.planning.rebid import rebid_day
 
     loaded = load_config(config, settings)
-    if not loaded.has_reserve:
+    if not loaded.forecast.has_reserve:
         raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
     cleared = read_awards(Path(awards), loaded)
     if out is not None:

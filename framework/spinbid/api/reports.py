@@ -86,7 +86,9 @@ def _opened(folder: Path) -> Reported:
     from spinbid.planning.steps_and_bands import with_steps_and_bands
 
     config = load_config([folder / CONFIG], {})
-    if config.periods != len(result.periods):
-        cause = f"has {len(result.periods)} periods, but its config has {config.periods}"
+    if config.forecast.period_count != len(result.periods):
+        cause = (
+            f"has {len(result.periods)} periods, but its config has {config.forecast.period_count}"
+        )
         raise InputError(f"{folder / PLAN}: {cause}")
     return with_steps_and_bands(Day.of(config), result)

@@ -132,13 +132,14 @@ def backtest(
     [('2025-05-25', True)]
     """
     from spinbid.study.backtest.replay import run_backtest
-    from spinbid.study.backtest.span import load_replay
+    from spinbid.study.backtest.settings import load_backtest
 
-    replay, folder = load_replay(config, settings), None if out is None else Path(out)
+    loaded, replays = load_backtest(config, settings)
+    folder = None if out is None else Path(out)
     if folder:
         BACKTEST_FILES.check(folder)
         REPORT_FILE.check(folder)
-    result = run_backtest(replay, folder, progress)
+    result = run_backtest(loaded, replays, folder, progress)
     if folder:
         write_files(folder, backtest_files(result) | report_file(result))
     return result

@@ -1,12 +1,12 @@
 """The keys of a config, as users write them. docs/config.md explains each."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from spinbid.case.per_period import check_order
-from spinbid.importers.histories.history import Exchange
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import FORMAT, LARGEST, Format, Schema, number
 
@@ -34,20 +34,16 @@ class OfferRules(Schema):
             check_order(self, "floor", "cap")
         return self
 
-    def at(self, exchange: Exchange | None) -> Self:
+    def at(self, exchange: Mapping[str, float]) -> Self:
         """With the exchange's own rules where none is given."""
         given = self.model_dump(exclude_unset=True, exclude_none=True)
-        return self.model_copy(update=exchange._asdict() | given) if exchange else self
+        return self.model_copy(update={**exchange, **given})
 
 
 class SamplingKeys(Schema):
     draws: int = Field(default=1024, ge=1, le=2**17)  # that searches see
     fresh_draws: int = Field(default=4096, ge=2, le=2**20)  # that figures are reported from
     seed: int | None = Field(default=None, ge=0)
-
-
-class Sampling(SamplingKeys):
-    seed: int
 
 
 class StageKeys(Schema):

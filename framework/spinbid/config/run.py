@@ -4,16 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
-
-from spinbid.arrays import Floats
 from spinbid.case import Case
-from spinbid.config.keys import OfferRules, RiskLimits, RunKeys, Sampling
+from spinbid.config.keys import OfferRules, RiskLimits, RunKeys
 from spinbid.config.stacking import ConfigStack, Source
 from spinbid.config.stages import Stage, read_stage
-from spinbid.forecast.window import Window, window_to_plan
-from spinbid.importers.cases import read_case
-from spinbid.importers.histories.history import History
+from spinbid.forecast.choice import read_forecast
+from spinbid.forecast.forecast import Forecast, Sampling
 from spinbid.io.document import Document
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import validate
@@ -25,6 +21,7 @@ MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memor
 class Config:
     case: Case
     case_document: Document  # for messages that point into the case
+    forecast: Forecast
     hourly: Stage
     commitment: Stage
     seed: int
@@ -34,52 +31,32 @@ class Config:
     offers: OfferRules
     tables: TableKeys
     versions: Mapping[str, str]  # those of the run that this config repeats, if any
-    past: History | None = None  # of a case with a history
-    window: Window | None = None
     guaranteed: bool = True  # whether risk.dispatch_probability binds
 
     @property
-    def periods(self) -> int:
-        return len(self.window.slots) if self.window else self.case.periods
-
-    @property
-    def period_minutes(self) -> float:
-        return float(self.window.minutes) if self.window else self.case.period_minutes
-
-    @property
     def period_hours(self) -> float:
-        return self.period_minutes / 60
+        return self.forecast.period_minutes / 60
 
     @property
     def solvers(self) -> tuple[str, str]:
         return self.hourly.solver.name, self.commitment.solver.name
 
-    @property
-    def has_reserve(self) -> bool:
-        return self.past.has_reserve if self.past else self.case.reserve_requirement is not None
-
-    @property
-    def weights(self) -> Floats:
-        """Of the draws that figures are reported from."""
-        count = self.sampling.fresh_draws
-        return self.window.weights if self.window else np.full(count, 1 / count)
-
     @classmethod
     def of(cls, settings: Document, case: Document) -> Self:
         keys = validate(RunKeys, settings, settings.data)
         seed = keys.seed if keys.scenarios.seed is None else keys.scenarios.seed
-        checked, past = read_case(case)
+        sampling = Sampling(keys.scenarios.draws, keys.scenarios.fresh_draws, seed)
+        checked, forecast = read_forecast(case, sampling)
         config = cls(
-            hourly=read_stage("hourly", keys.hourly, keys.solver, settings),
-            commitment=read_stage("commitment", keys.commitment, keys.solver, settings),
             case=checked,
             case_document=case,
+            forecast=forecast,
+            hourly=read_stage("hourly", keys.hourly, keys.solver, settings),
+            commitment=read_stage("commitment", keys.commitment, keys.solver, settings),
             seed=keys.seed,
-            model="scenarios" if past else keys.model,
-            offers=keys.offers.at(past.exchange if past else None),
-            past=past,
-            window=_window(checked, past, case),
-            sampling=Sampling(**dict(keys.scenarios) | {"seed": seed}),
+            model=keys.model if forecast.has_mean else "scenarios",
+            offers=keys.offers.at(forecast.offer_rules),
+            sampling=sampling,
             risk=keys.risk,
             tables=keys.tables,
             versions=keys.versions or {},
@@ -95,16 +72,3 @@ class Config:
 def load_config(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Config:
     layers = ConfigStack(sources, keywords)
     return Config.of(layers.settings(), layers.case())
-
-
-def _window(case: Case, past: History | None, document: Document) -> Window | None:
-    if past is None or (keys := case.history) is None:
-        return None
-    first, last = past.days[0].date, past.days[-1].date
-    window = window_to_plan(past, keys, round(case.period_minutes))
-    if not window.days:
-        cause = (
-            f"has no curves in the {keys.window} days before it; they run from {first} to {last}"
-        )
-        raise document.error(("history", "date"), cause)
-    return window

@@ -25,29 +25,36 @@ class Window(NamedTuple):
         return [day.auction_at((slot + 0.5) * self.minutes) for day in self.days]
 
 
-def window_to_plan(past: History, keys: HistoryKeys, minutes: int) -> Window:
+def window_to_plan(history: History, keys: HistoryKeys, minutes: int) -> Window:
     """For the day that the keys name, with all the periods that the calendar gives it."""
-    day = keys.date or past.days[-1].date + timedelta(days=1)
-    if own := next((other for other in past.days if other.date == day), None):
+    day = keys.date or history.days[-1].date + timedelta(days=1)
+    if own := next((other for other in history.days if other.date == day), None):
         minutes = own.minutes
-        if past.clock.is_whole(day, minutes, len(own.auctions)):
-            return window_to_trade(past, keys, own, keys.window)
-    slots = tuple(start // minutes for start in past.clock.starts(day, minutes))
-    window = _window(past, keys, day, minutes, slots, keys.window)
-    doubt = past.clock.doubt(day, minutes, "history.")
+        if history.clock.is_whole(day, minutes, len(own.auctions)):
+            return window_to_trade(history, keys, own, keys.window)
+    slots = tuple(start // minutes for start in history.clock.starts(day, minutes))
+    window = _window(history, keys, day, minutes, slots, keys.window)
+    doubt = history.clock.doubt(day, minutes, "history.")
     return window._replace(notes=(*window.notes, doubt)) if doubt else window
 
 
-def window_to_trade(past: History, keys: HistoryKeys, day: PastDay, length: int) -> Window:
+def window_to_trade(history: History, keys: HistoryKeys, day: PastDay, length: int) -> Window:
     """Of `day` itself it takes just the list of periods, which is known in advance."""
-    return _window(past, keys, day.date, day.minutes, tuple(a.slot for a in day.auctions), length)
+    return _window(
+        history, keys, day.date, day.minutes, tuple(a.slot for a in day.auctions), length
+    )
 
 
 def _window(
-    past: History, keys: HistoryKeys, day: date, minutes: int, slots: tuple[int, ...], length: int
+    history: History,
+    keys: HistoryKeys,
+    day: date,
+    minutes: int,
+    slots: tuple[int, ...],
+    length: int,
 ) -> Window:
     first = day - timedelta(days=min(length, day.toordinal() - 1))
-    days = tuple(other for other in past.days if first <= other.date < day)
+    days = tuple(other for other in history.days if first <= other.date < day)
 
     def is_off(when: date) -> bool:
         return when.weekday() >= 5 or when in keys.holidays
@@ -55,13 +62,13 @@ def _window(
     ages = np.array([(days[-1].date - other.date).days for other in days], float)
     weights = np.maximum(0.5 ** (ages / (keys.half_life or np.inf)), 1e-9)
     weights *= [1 if is_off(other.date) == is_off(day) else keys.other_days for other in days]
-    notes = tuple(irregular(past, first, day - timedelta(days=1), minutes))
+    notes = tuple(irregular(history, first, day - timedelta(days=1), minutes))
     return Window(day, minutes, slots, days, weights / (weights.sum() or 1), notes)
 
 
-def irregular(past: History, first: date, last: date, minutes: int) -> Iterator[str]:
+def irregular(history: History, first: date, last: date, minutes: int) -> Iterator[str]:
     """Notes on the days of a span that are missing, or are no ordinary day of such periods."""
-    days = {day.date: day for day in past.days if first <= day.date <= last}
+    days = {day.date: day for day in history.days if first <= day.date <= last}
     span = (first + timedelta(days=n) for n in range((last - first).days + 1))
     if missing := [day for day in span if day not in days]:
         yield f"the history has no curves for {_ranges(missing)}"

@@ -1,1 +1,1 @@
-"""How the auctions clear, and what a bid can expect from them."""
+"""Offers, residual demand, clearing and settlement. Start at `settlement.py`."""

@@ -1,40 +1,27 @@
-"""One market in one period, as our unit sees it."""
+"""One market in one period, as our unit sees it before it bids."""
 
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
 
-import numpy as np
+from spinbid.market.expectation import MeanMarket
+from spinbid.market.offers import Line
+from spinbid.market.supply import tolerance
 
-from spinbid.case import Belief
-from spinbid.market.supply import make_supplies, tolerance
+Bounds = tuple[float, float]
+
+DEMAND_REACH = 4  # standard deviations; a bound lets a shortage be foreseen before any work
+
+_SMALL_PRICE = 0.01  # stands for the size of a price of 0
 
 
-class Auction:
+class Auction(ABC):
+    """Each kind of forecast has its own, which knows what prices are likely."""
+
     def __init__(
-        self,
-        demand: float,
-        beliefs: Mapping[int, Belief],
-        price_cap: float | None = None,
-        demand_std: float = 0.0,
+        self, demand: float, unmet: float, price_cap: float | None, demand_std: float = 0.0
     ) -> None:
-        """`beliefs` are by the rivals' numbers, which tie a rival's draws together over the day."""
-        self.balance, self.demand_std = demand, demand_std  # below 0 if must-run rivals exceed it
-        self.demand = demand = max(demand, 0.0)
-        self.price_cap = price_cap
+        self.demand, self.demand_std, self.price_cap = demand, demand_std, price_cap
+        self.unmet = unmet  # MW that only our unit can give, if above 0
         self.tolerance = tolerance(demand)
-        # One order for any listing of the same rivals, so that neither ties nor sums depend on it.
-        # The larger minimum loses a tie in entry price.
-        numbers = sorted(beliefs, key=lambda number: (beliefs[number], number), reverse=True)
-        self.numbers = np.array(numbers, dtype=np.intp)
-        columns = np.array([beliefs[n] for n in numbers], float).reshape(-1, len(Belief._fields)).T
-        minimum, maximum, intercept, slope, self.intercept_std, self.slope_std, self.correlation = (
-            columns
-        )
-        self.rivals = make_supplies(intercept, slope, minimum, maximum)  # at their mean bids
-        self.unmet = demand - float(maximum.sum())  # MW that only our unit can give, if above 0
-
-    def lowest_price(self, mw: float) -> float:
-        """That the auction is likely to reach, if our unit sells this much at any price."""
-        return float(np.min(self.rivals["intercept"] - 6 * self.intercept_std, initial=np.inf))
 
     @property
     def is_open(self) -> bool:
@@ -45,3 +32,29 @@ class Auction:
     def pivotal(self) -> bool:
         """Whether the demand cannot be met without our unit."""
         return self.unmet > self.tolerance
+
+    @property
+    def mean(self) -> MeanMarket | None:
+        """The market at its mean, if the forecast has one for the paper's model to work on."""
+        return None
+
+    @abstractmethod
+    def lowest_price(self, mw: float) -> float:
+        """That the auction is likely to reach, if our unit sells this much at any price."""
+
+    @abstractmethod
+    def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
+        """Where to search, so that a unit with these marginal costs can always sell `least` MW."""
+
+    @abstractmethod
+    def slopes(self, least: float, at_cost: Line, intercept: float) -> Bounds:
+        """Where to search: up to so steep that `least` MW would cost more than the market pays."""
+
+
+def moved(price: float, share: float) -> float:
+    """Up by a share of its size, or down by a negative one, on whichever side of 0 it lies.
+
+    >>> moved(40, -0.1), moved(-40, -0.1)
+    (36.0, -44.0)
+    """
+    return float(price * (1 + share) if price > 0 else price + share * (abs(price) or _SMALL_PRICE))

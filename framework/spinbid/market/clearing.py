@@ -4,6 +4,9 @@ The price is the lowest at which the offers meet the demand. While a supplier ge
 minimum, the one with the highest entry price is removed, or held at its minimum if the demand
 cannot be met without it, and the market clears again. With the rivals' curves built, that is two
 short searches: for the stage at which the removals end, and for the knots around the price.
+
+In the example of `residual_demand`, our line 2 + 0.1 q offers 30 MW at B's entry price of 5. That
+is more than the room of 15, so B is removed. In stage 1, 10 (p - 2) = 80 - 10 p gives 30 MW at 5.
 """
 
 from typing import Any, NamedTuple
@@ -11,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import uint  # an index that cannot be negative needs no wrapping
 
-from spinbid.arrays import Records
-from spinbid.jit import inlined
-from spinbid.market.curves import Curves
-from spinbid.market.supply import Supply, point_for, precedes, tolerance
+from spinbid.arrays import Floats, Records
+from spinbid.jit import compiled, inlined
+from spinbid.market.residual_demand import Curves
+from spinbid.market.supply import Supply, own_supply, point_for, precedes, tolerance
 
 
 class Clearing(NamedTuple):
@@ -32,13 +35,40 @@ def clear(curves: Curves, draw: int, own: Supply, firm: bool) -> tuple[Clearing,
     loses a tie in entry price.
     """
     band = band_for(curves, draw, own.max)
-    residue = tolerance(band.demand)
-    if band.demand <= residue:
-        return Clearing(own.min if firm else 0.0, 0.0, -1, False), False
-    if own.max < band.unmet - residue:
-        return Clearing(own.max, np.inf, -1, False), False
+    is_decided, award, price = uncontested(band, own.min if firm else 0.0, own.max)
+    if is_decided:
+        return Clearing(award, price, -1, False), False
     stage = curves.stages[uint(stage_for(curves, band, own))]
     return meet(curves.knots, band, stage, own, firm)
+
+
+@inlined
+def sell(curves: Curves, draw: int, own: Supply, firm: bool) -> tuple[float, float, bool]:
+    """The award and the price if our unit stays in, and whether it is in fact dispatched."""
+    cleared, removed = clear(curves, draw, own, firm)
+    dispatched = not removed and cleared.award > tolerance(curves.bands[draw].demand)
+    return max(cleared.award, own.min), cleared.price, dispatched
+
+
+@compiled
+def clear_line(
+    curves: Curves, intercept: float, slope: float, minimum: float, most: Floats, firm: bool
+) -> Floats:
+    """Rows of what `sell` gives, with a column for each scenario."""
+    out = np.empty((3, len(most)))
+    for draw in range(len(most)):
+        own = own_supply(intercept, slope, minimum, most[draw])
+        out[0, draw], out[1, draw], out[2, draw] = sell(curves, draw, own, firm)
+    return out
+
+
+@inlined
+def uncontested(band: Any, firm_mw: float, most: float) -> tuple[bool, float, float]:
+    """Whether our price plays no part, with no demand or in a shortage; and the award and price."""
+    residue = tolerance(band.demand)
+    if band.demand <= residue:
+        return True, firm_mw, 0.0
+    return most < band.unmet - residue, most, np.inf
 
 
 @inlined
@@ -65,15 +95,18 @@ def stage_for(curves: Curves, band: Any, own: Supply) -> Any:
 
 @inlined
 def meet(knots: Records, band: Any, stage: Any, own: Supply, firm: bool) -> tuple[Clearing, bool]:
-    # If our turn came before that of a rival who has been dealt with, we too fell short.
+    """Clear within a stage, with our unit held at its minimum if need be; and is it removed?"""
     entry, residue = point_for(own, own.min), tolerance(band.demand)
-    held = own.min > 0 and (firm or not precedes(entry, (stage.prior_price, stage.prior_share)))
+    # If our turn came before that of a rival who has been dealt with, we too fell short.
+    turn_has_come = not precedes(entry, (stage.prior_price, stage.prior_share))
+    held = own.min > 0 and (firm or turn_has_come)
     while True:
         result = cross(knots, stage, own, own.min if held else 0.0, 0.0, residue)
         if held or result.award >= own.min - residue:
             break
         held = True
-    return result, held and not (firm or precedes(entry, (band.needed_price, band.needed_share)))
+    is_needed = precedes(entry, (band.needed_price, band.needed_share))
+    return result, held and not (firm or is_needed)
 
 
 @inlined
@@ -81,7 +114,8 @@ def _reaches(own: Supply, floor: float, price: float, share: float, mw: float) -
     """Whether we offer this many MW at a point. It divides nothing, and seldom branches."""
     if price == own.intercept and own.slope == 0:
         return max(share * own.max, floor) >= mw
-    return (floor >= mw) | ((own.max >= mw) & (price - own.intercept >= own.slope * mw))
+    is_priced_in = price - own.intercept >= own.slope * mw
+    return (floor >= mw) | ((own.max >= mw) & is_priced_in)
 
 
 @inlined
@@ -97,12 +131,14 @@ def cross(
             high = middle
         else:
             low = middle + 1
-    start, end = knots[uint(low - 1)], knots[uint(low)]
+    start, end = knots[uint(low - 1)], knots[uint(low)]  # around the price
     most, least = start.left - sold, end.left - sold
     fall, rise = start.left - end.left, end.price - start.price
 
     if fall > residue and rise < np.inf:
-        if rise == 0 and own.slope == 0 and own.intercept == start.price:  # share pro rata
+        # `way` is how far from the start to the end the two meet.
+        is_tied = rise == 0 and own.slope == 0 and own.intercept == start.price
+        if is_tied:  # all share pro rata
             way = (most - start.share * own.max) / (fall + (end.share - start.share) * own.max)
         else:
             way = (own.intercept - start.price + own.slope * most) / (rise + own.slope * fall)
@@ -116,8 +152,11 @@ def cross(
         price = own.intercept + own.slope * award if own.max > 0 else end.price
         price = _clip(price, start.price, end.price)
 
-    piece = 2 * low - (award - least > residue) * (1 + (most - award <= residue))
-    return Clearing(award, price, piece, floor + residue < award < own.max - residue)
+    at_end, at_start = award - least <= residue, most - award <= residue
+    end_piece = 2 * low
+    piece = end_piece if at_end else end_piece - 2 if at_start else end_piece - 1
+    is_marginal = floor + residue < award < own.max - residue
+    return Clearing(award, price, piece, is_marginal)
 
 
 @inlined

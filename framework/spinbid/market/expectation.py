@@ -5,6 +5,10 @@ the inverse has the entries w (1 - w / W) on its diagonal and -w / W in the pric
 price therefore moves by -Σ w² (1 - w / W) k / W, with k = cov(intercept, slope) + award ×
 var(slope), and the own award moves along the own offer. A marginal flat offer is the limit as its w
 grows: it pins the price and takes up the whole move. Sums are made once for each piece of curve.
+
+Take one rival with a slope of 0.01 ± 0.002 that sells 220 MW, and our own slope of 0.04. Then
+w = 100, W = 125 and k = 220 × 0.002² = 0.00088. The price moves by -100² × 0.2 × 0.00088 / 125, or
+-0.014, and our award by 25 times that.
 """
 
 from typing import Any, NamedTuple, Self
@@ -12,11 +16,12 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Floats, Records
-from spinbid.jit import compiled, inner
-from spinbid.market.auction import Auction
+from spinbid.jit import compiled, formula, inner
 from spinbid.market.clearing import clear
-from spinbid.market.curves import Curves, Reach, Rivals, award, build, line_up, mark_needed
-from spinbid.market.supply import Supply, real_slope, tolerance
+from spinbid.market.curve_building import build_curves
+from spinbid.market.removals import Rivals, line_up, mark_needed, rival_award
+from spinbid.market.residual_demand import Curves, Reach
+from spinbid.market.supply import own_supply, tolerance
 
 # Over the rivals marginal on a piece: Σ w, the MW of flat offers, and Σ w² k and Σ w³ k at the
 # piece's lowest `price`, each with its rise for a unit of price.
@@ -34,6 +39,15 @@ class Expectation(NamedTuple):
     cleared_price: Any
 
 
+class MeanMarket(NamedTuple):
+    """What Appendix A needs to know of an auction."""
+
+    demand: float
+    rivals: Records  # at their mean bids
+    covariance: Floats  # of each one's intercept and slope
+    slope_variance: Floats
+
+
 class Outlook(NamedTuple):
     """An auction at the rivals' mean bids, ready for own offers with one minimum."""
 
@@ -43,11 +57,10 @@ class Outlook(NamedTuple):
     firm: bool
 
     @classmethod
-    def of(cls, auction: Auction, reach: Reach, firm: bool = False) -> Self:
-        curves = build(auction.rivals[None], np.array([auction.demand], float), reach)
-        covariance = auction.correlation * auction.intercept_std * auction.slope_std
+    def of(cls, market: MeanMarket, reach: Reach, firm: bool = False) -> Self:
+        curves = build_curves(market.rivals[None], np.array([market.demand], float), reach)
         sums = np.zeros(2 * len(curves.knots), _SUMS)
-        _add_up(curves, auction.rivals, covariance, auction.slope_std**2, sums)
+        _add_up(curves, market.rivals, market.covariance, market.slope_variance, sums)
         return cls(curves, sums, float(reach.min), firm)
 
     def expect_each(self, bids: Floats, maximum: float | Floats) -> Expectation:
@@ -60,7 +73,7 @@ class Outlook(NamedTuple):
 @inner
 def expect(outlook: Outlook, intercept: float, slope: float, maximum: float) -> Expectation:
     """A removed offer has no award, and the price at which it would have been held."""
-    own = Supply(intercept, real_slope(intercept, slope, maximum), outlook.minimum, maximum)
+    own = own_supply(intercept, slope, outlook.minimum, maximum)
     (cleared, price, piece, marginal), removed = clear(outlook.curves, 0, own, outlook.firm)
     if removed:
         return Expectation(0.0, price, 0.0, price)
@@ -73,9 +86,19 @@ def expect(outlook: Outlook, intercept: float, slope: float, maximum: float) -> 
     flat, w = own_flat + sums.flat, own_w + sums.w
     price_per_mw = 1 / w if w > 0 and flat == 0 else 0.0
     rise = price - sums.price
-    extra = sums.w2k + rise * sums.w2k_rise - price_per_mw * (sums.w3k + rise * sums.w3k_rise)
+    w2k, w3k = sums.w2k + rise * sums.w2k_rise, sums.w3k + rise * sums.w3k_rise
+    extra = w2k - price_per_mw * w3k  # the MW that the rivals supply on top, on average
     own_share = own_flat / flat if flat > 0 else own_w * price_per_mw
     return Expectation(cleared - extra * own_share, price - extra * price_per_mw, cleared, price)
+
+
+@formula
+def is_dispatched(mean: Expectation, outlook: Outlook, demand: float, unmet: float) -> Any:
+    """Eq. (18), for the mean award. A unit that is pivotal or firm is never dropped, but held."""
+    residue = tolerance(demand)
+    if unmet > residue or (outlook.firm and outlook.minimum > 0):
+        return mean.cleared_award > residue
+    return (mean.award > residue) & (outlook.minimum - mean.award <= residue)
 
 
 @compiled
@@ -91,6 +114,7 @@ def _expect_each(outlook: Outlook, offers: Floats) -> Floats:
 def _add_up(
     curves: Curves, given: Records, covariance: Floats, variance: Floats, table: Records
 ) -> None:
+    """Fill `table` with the sums over the rivals that are marginal on each piece of curve."""
     count, demand = len(given), curves.bands[0].demand
     rivals = Rivals(np.empty_like(given), np.empty(count, np.bool_), demand)
     order, residue = np.arange(count), tolerance(demand)
@@ -101,16 +125,13 @@ def _add_up(
         for s in range(band.first, band.last + 1):
             stage = curves.stages[s]
             for piece in range(2 * stage.first, 2 * stage.last + 1):
-                sums, start, end = (
-                    table[piece],
-                    curves.knots[piece // 2],
-                    curves.knots[(piece + 1) // 2],
-                )
+                sums = table[piece]
+                start, end = curves.knots[piece // 2], curves.knots[(piece + 1) // 2]
                 sums.price = start.price if abs(start.price) < np.inf else 0.0
                 for i in range(len(rivals.offers)):
                     offer = rivals.offers[i]
-                    low = award(rivals, i, stage.turn, (start.price, start.share))
-                    high = award(rivals, i, stage.turn, (end.price, end.share))
+                    low = rival_award(rivals, i, stage.turn, (start.price, start.share))
+                    high = rival_award(rivals, i, stage.turn, (end.price, end.share))
                     floor = offer.min if i < stage.turn else 0.0
                     if high <= floor + residue or low >= offer.max - residue:
                         continue

@@ -1,4 +1,4 @@
-"""An offer of `price = intercept + slope × MW`, and what it supplies at a price."""
+"""A supplier's line of `price = intercept + slope × MW`, and what it supplies at a price."""
 
 from typing import Any, NamedTuple
 
@@ -64,3 +64,11 @@ def offered(offer: Any, point: Point) -> Any:
     ended = (price >= offer.intercept + offer.slope * offer.max) * offer.max
     mw = mw if mw > ended else ended
     return share * offer.max if (offer.slope == 0) & (price == offer.intercept) else mw
+
+
+@inlined
+def own_supply(intercept: float, slope: float, minimum: float, most: float) -> Supply:
+    """Our own line. An intercept of NaN is no offer."""
+    if np.isnan(intercept):
+        return Supply(0.0, 0.0, 0.0, 0.0)
+    return Supply(intercept, real_slope(intercept, slope, most), minimum, most)

@@ -38,8 +38,7 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     off = (problem.period for problem, p in zip(day.problems, plan, strict=True) if not p.running)
     if short := [p.index for p in off if p.energy.pivotal or p.reserve.pivotal]:
         yield f"the market is short in {name_periods(short)}, where the unit is pivotal but off"
-    if day.config.window:
-        yield from day.config.window.notes
+    yield from day.config.forecast.notes
     if changes := changed_versions(day.config.versions):
         yield f"the plan may differ from the one that this config was saved with: {changes}"
 
@@ -57,7 +56,7 @@ def _on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
         wanted = config.risk.dispatch_probability
         least = wanted - 2 * (wanted * (1 - wanted) / config.sampling.fresh_draws) ** 0.5
         why = f"that is below the risk.dispatch_probability of {100 * wanted:g}%"
-        if not config.window:
+        if not config.forecast.in_sample:
             why += "; if spinbid searched these bids, raise scenarios.draws"
     if risky := [p for p in plan if p.running and p.dispatch_probability < least]:
         lowest = min(p.dispatch_probability for p in risky)

@@ -17,8 +17,8 @@ from spinbid.results.saving import ENERGY_COLUMNS, RESERVE_COLUMNS
 
 def read_bids(path: Path, config: Config) -> Floats:
     """Periods × the four coefficients, with NaN for no bid."""
-    columns = *ENERGY_COLUMNS, *(RESERVE_COLUMNS if config.has_reserve else ())
-    bids = np.full((config.periods, 4), np.nan)
+    columns = *ENERGY_COLUMNS, *(RESERVE_COLUMNS if config.forecast.has_reserve else ())
+    bids = np.full((config.forecast.period_count, 4), np.nan)
     table, rows = _read(path, columns, config)
     for index, (row, values) in rows.items():
         made = [not np.isnan(values[pair]).all() for pair in (ENERGY, RESERVE)]
@@ -33,7 +33,7 @@ def read_bids(path: Path, config: Config) -> Floats:
 
 def read_awards(path: Path, config: Config) -> Floats:
     """The MW of energy that each period sold; 0 where the file has none."""
-    awards, most = np.zeros(config.periods), config.case.unit.capacity
+    awards, most = np.zeros(config.forecast.period_count), config.case.unit.capacity
     table, rows = _read(path, ("energy_award",), config)
     for index, (row, (award,)) in rows.items():
         awards[index] = (
@@ -48,7 +48,7 @@ def _read(
     """The table, and the row and figures of each period that it has."""
     table = read_table(path, ("period", *columns), config.tables.dialect("tables"), comment="#")
     table = _with_plain_marks(table, columns)
-    periods, rows = config.periods, dict[int, tuple[int, Floats]]()
+    periods, rows = config.forecast.period_count, dict[int, tuple[int, Floats]]()
     for row, values in enumerate(np.array([table.numbers(c) for c in ("period", *columns)]).T):
         period = values[0]
         if np.isnan(values).all():

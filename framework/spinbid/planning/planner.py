@@ -64,7 +64,7 @@ def search_day(day: Day, reference: Commitment) -> DaySearch:
         for problem in day.each("Searching bids")
     )
     commitment = day.commitment(np.array([period.profit for period in periods]))
-    day.progress("Searching the commitment", 0, config.periods)
+    day.progress("Searching the commitment", 0, config.forecast.period_count)
     schedule = config.commitment.solve(commitment, config.seed)
     if schedule.best.violation > 0:
         where, why = _must_run(commitment)

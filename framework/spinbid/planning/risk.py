@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from spinbid.arrays import Flags, Floats
 from spinbid.config.run import Config
-from spinbid.market.scenarios import Outcomes
+from spinbid.market.settlement import Settlement
 from spinbid.problems.scenario_model import ScenarioModel, cvar
 from spinbid.results.plan import Estimate, Quantile, Risk
 
@@ -14,13 +14,13 @@ LEVELS = (0.01, 0.05, 0.5, 0.95, 0.99)
 
 class DayRisk:
     def __init__(self, config: Config) -> None:
-        self._limits, self._weights = config.risk, config.weights
-        self._from_history = config.window is not None
+        self._limits, self._weights = config.risk, config.forecast.weights
+        self._figures_in_sample = config.forecast.in_sample
         self._profits: Floats = np.zeros(len(self._weights))
         self._holds: Flags = np.ones(len(self._weights), bool)
         self._in_sample = np.zeros(2)
 
-    def add(self, model: ScenarioModel, bid: Floats, fresh: Outcomes) -> None:
+    def add(self, model: ScenarioModel, bid: Floats, fresh: Settlement) -> None:
         if fresh.dispatched.any():
             means, tails = model.mean_and_cvar(bid[None])
             self._in_sample += means.profit[0], tails[0]
@@ -32,7 +32,7 @@ class DayRisk:
         in_sample_mean, in_sample_cvar = (self._in_sample - startup_cost).tolist()
         return Risk(
             draws=len(profits),
-            from_history=self._from_history,
+            from_history=self._figures_in_sample,
             expected_profit=_mean(profits, self._weights),
             quantiles=_quantiles(profits, self._weights),
             cvar_level=self._limits.cvar_level,

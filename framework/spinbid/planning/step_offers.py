@@ -2,31 +2,31 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from spinbid.arrays import Flags, Floats
+from spinbid.arrays import Flags
 from spinbid.config.keys import OfferRules
 from spinbid.config.run import Config
+from spinbid.market.offers import NO_STEPS, Bid, Line, StepCurve
 from spinbid.market.period import Period
-from spinbid.market.scenarios import Outcomes, Scenarios
-from spinbid.market.stepped import NO_STEPS, StepCurve, stepped_outcomes
+from spinbid.market.settlement import Settlement
 from spinbid.results.plan import OfferedLine, PeriodPlan, Step
 
 _CLEARANCE = 1e-9  # as a share of a price: above any rounding, and kept by a spreadsheet
 _LEAST_MW = 0.001  # in a step, where there is no lot
 
 
-@dataclass(frozen=True)
-class PeriodSteps:
+class PeriodSteps(NamedTuple):
     energy: StepCurve
     reserve: StepCurve
 
-    def settle(self, period: Period, scenarios: Scenarios) -> Floats:
-        return stepped_outcomes(period.terms, scenarios, self.energy, self.reserve)
+    @property
+    def bid(self) -> Bid:
+        return Bid(self.energy, self.reserve)
 
-    def hold(self, settled: Outcomes) -> Flags:
+    def hold(self, settled: Settlement) -> Flags:
         """Dispatched, and at their price: an exchange takes not even a firm minimum below that."""
         asked = _just_below(self.energy.prices[0]) if len(self.energy.prices) else np.inf
         return np.asarray(settled.dispatched & (settled.energy.price >= asked))
@@ -46,10 +46,9 @@ class PeriodSteps:
         ]
 
 
-def line_of(plan: PeriodPlan) -> Floats:
-    """As a row of bids."""
+def lines_of(plan: PeriodPlan) -> Bid:
     lines = [[offer.intercept, offer.slope] for offer in (plan.energy, plan.reserve)]
-    return np.array(lines, float).ravel()
+    return Bid(*(Line(*coefficients) for coefficients in np.array(lines, float)))
 
 
 def period_steps(period: Period, plan: PeriodPlan, config: Config) -> PeriodSteps:

@@ -38,7 +38,7 @@ def best_bid(
         return space.lower
     best, least = start, score(start[None]).loss[0]
     markets = [ENERGY, RESERVE] if model.period.reserve.is_open else [ENERGY]
-    limits = (model.period.unit.min_output, _highest_entry(model, space)), (0.0, np.inf)
+    limits = (model.period.min_output, _highest_entry(model, space)), (0.0, np.inf)
 
     def loss(market: slice, held: Floats, coefficients: Floats) -> Floats:
         nonlocal best, least
@@ -67,7 +67,7 @@ def _highest_entry(model: ScenarioModel, space: Space) -> float:
         bids = np.linspace(cheap, dear, 9)
         first_dropped = 1 + np.count_nonzero(model.holds(bids[1:-1]))
         cheap, dear = bids[first_dropped - 1], bids[first_dropped]
-    entry = float(cheap[0] + cheap[1] * model.period.unit.min_output)
+    entry = float(cheap[0] + cheap[1] * model.period.min_output)
     return entry - 1e-11 * abs(entry)  # so that no rounding tips a bid over
 
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.mean_model import MeanModel
-from spinbid.market.past import PastAuctions
-from spinbid.market.period import Period, charged
+from spinbid.market.guidance import charged
+from spinbid.market.period import Period
 from spinbid.problems import exact, grid
+from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import cost_bid
 from spinbid.problems.scenario_model import ScenarioModel
 from spinbid.search.problem import Scores, Space
@@ -49,11 +49,13 @@ class HourlyBid:
     def optimum(self) -> Floats:
         if isinstance(self.model, MeanModel):
             return exact.best_bid(self.model, self.space, self._charge)
-        if any(isinstance(a, PastAuctions) for a in (self.period.energy, self.period.reserve)):
-            # Few days leave many bids tied, and of those the one nearest to cost travels best.
-            start = cost_bid(self.period).clip(self.space.lower, self.space.upper)
-        else:
+        if self.period.energy.mean:
             start = exact.best_bid(MeanModel(self.period), self.space, self._charge)
+        else:  # few scenarios leave many bids tied, and the one nearest to cost travels best
+            at_cost = cost_bid(
+                self.period.unit.cost, self.period.min_output, self.period.utilisation
+            )
+            start = at_cost.clip(self.space.lower, self.space.upper)
         return grid.best_bid(self.model, self.space, self.score, start)
 
     @property

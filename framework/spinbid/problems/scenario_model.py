@@ -7,8 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
-from spinbid.market.period import Period, Valuation, dearness
-from spinbid.market.scenarios import Scenarios, Tally, tally
+from spinbid.market.guidance import dearness
+from spinbid.market.period import Period
+from spinbid.market.residual_demand import Curves
+from spinbid.market.scenario_kernel import Tally, tally
+from spinbid.market.settlement import Scenarios
+from spinbid.problems.valuation import Valuation
 from spinbid.threads import slices
 
 CONFIDENCE = 0.95  # that a bid which holds in the draws of a search holds in truth
@@ -26,12 +30,20 @@ def most_dropped(probability: float, draws: int) -> float:
     """Fewer than 1 - `probability`: a search picks the bid that is luckiest in its own draws."""
     from scipy.special import bdtr  # the binomial law, without the slow import of scipy.stats
 
-    count = int((bdtr(np.arange(draws), draws, 1 - probability) < 1 - CONFIDENCE).sum()) - 1
+    # The chance that a bid which is just too risky is dropped no more than so many times.
+    chance_to_pass = bdtr(np.arange(draws), draws, 1 - probability)
+    count = int((chance_to_pass < 1 - CONFIDENCE).sum()) - 1
     return float(max(count, 0) / draws + 1e-13)
 
 
 def cvar(profits: Floats, weights: Floats, level: float) -> Floats:
-    """The mean of the worst `1 - level` of each row."""
+    """The mean of the worst `1 - level` of each row. The draw on the edge counts in part.
+
+    The worst 40% of four equal draws are all of the lowest, 25%, and 15% of the next:
+
+    >>> cvar(np.array([[5.0, 1, 9, 3]]), np.full(4, 0.25), level=0.6).round(6)
+    array([1.75])
+    """
     tail = 1 - level
     count = min(int(tail / weights.min()) + 1, len(weights))  # the most draws that it can hold
     worst = np.argpartition(profits, count - 1, axis=-1)[..., :count]
@@ -43,11 +55,11 @@ def cvar(profits: Floats, weights: Floats, level: float) -> Floats:
 class Draws:
     """Each period's scenarios. Only the latest are kept, since all would not fit in memory."""
 
-    def __init__(self, make: Callable[[Period], Scenarios]) -> None:
+    def __init__(self, make: Callable[[Period], Scenarios[Curves]]) -> None:
         self._make = make
-        self._latest: tuple[Period, Scenarios] | None = None
+        self._latest: tuple[Period, Scenarios[Curves]] | None = None
 
-    def of(self, period: Period) -> Scenarios:
+    def of(self, period: Period) -> Scenarios[Curves]:
         if self._latest is None or self._latest[0] is not period:
             self._latest = period, self._make(period)
         return self._latest[1]
@@ -69,7 +81,7 @@ class ScenarioModel:
             means = self._tally(bids)
             value = means.profit
         # Dispatch turns on the entry price alone, so that shows the way where the count is stuck.
-        entry = dearness(bids[:, 0] + bids[:, 1] * self.period.unit.min_output)
+        entry = dearness(bids[:, 0] + bids[:, 1] * self.period.min_output)
         dropped = np.where(means.dropped > allowed, 1 + means.dropped - allowed + entry, 0.0)
         return Valuation(value, dropped + means.lack, means.output)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from hashlib import sha256
 from typing import NamedTuple, Self
 
@@ -34,11 +35,12 @@ class Staircase(NamedTuple):
         prices, left = self.prices[below:], self.left[below:]
         return type(self)(np.append(floor, prices), np.append(self.left[0], left))
 
+    def step_at(self, mw: float) -> int:
+        """The first that leaves no more than an entrant sells, and so sets the price."""
+        return min(int(np.searchsorted(-self.left[1:], -mw)), len(self.prices) - 1)
+
     def price_at(self, mw: float) -> float:
-        """The price once an entrant sells this much: the lowest that leaves no more."""
-        return float(
-            self.prices[min(int(np.searchsorted(-self.left[1:], -mw)), len(self.prices) - 1)]
-        )
+        return float(self.prices[self.step_at(mw)])
 
 
 class PastAuction(NamedTuple):
@@ -81,7 +83,7 @@ class History:
         cleared = (day.floored(exchange.floor) if exchange else day for day in days)
         return cls(tuple(cleared), clock, exchange, digest_of(days))
 
-    @property
+    @cached_property
     def has_reserve(self) -> bool:
         return any(auction.reserve for day in self.days for auction in day.auctions)
 

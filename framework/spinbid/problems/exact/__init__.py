@@ -8,23 +8,20 @@ but for the small term of Eq. (A13), and cost is convex. So zooming in finds eac
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.mean_model import MeanModel
 from spinbid.market.period import ENERGY
 from spinbid.problems.exact import zoom
-from spinbid.problems.exact.arcs import cut
+from spinbid.problems.exact.arcs import Arcs, cut
 from spinbid.problems.exact.corners import corners
 from spinbid.problems.exact.coupling import reserve_bands, split
 from spinbid.problems.exact.pairs import Pairs
 from spinbid.problems.exact.pruning import ceilings
+from spinbid.problems.mean_model import MeanModel
 from spinbid.search.problem import Space
 
 
 def best_bid(model: MeanModel, space: Space, charge: float) -> Floats:
     """The best bid in the box, or its cheapest if none is feasible. `charge` is Eq. (19)'s."""
-    outlook, capacity = model.markets.energy, model.period.unit.capacity
-    box = space.lower[ENERGY], space.upper[ENERGY]
-    energy = cut(model.period.energy, outlook, corners(outlook, capacity).points, *box, capacity)
-    energy = energy.take(energy.outcomes[:, 1, 0] > 0)
+    energy = _energy_arcs(model, space)
     if not len(energy.bids):
         return space.lower
 
@@ -34,3 +31,13 @@ def best_bid(model: MeanModel, space: Space, charge: float) -> Floats:
     race = zoom.Race(model.markets, pairs, space.lower, space.upper, charge, best)
     zoom.run(race, bounds, np.argsort(-bounds, kind="stable"))
     return best[:-1]
+
+
+def _energy_arcs(model: MeanModel, space: Space) -> Arcs:
+    """Those that get an award."""
+    period, outlook, capacity = model.period, model.markets.energy, model.period.unit.capacity
+    if period.sold:
+        return Arcs(np.zeros((1, 2, 2)), np.full((1, 2, 2), [period.sold, 0.0]))
+    box = space.lower[ENERGY], space.upper[ENERGY]
+    arcs = cut(period.energy, outlook, corners(outlook, capacity).points, *box, capacity)
+    return arcs.take(arcs.outcomes[:, 1, 0] > 0)

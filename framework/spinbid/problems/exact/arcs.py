@@ -80,7 +80,9 @@ def cut(
     # offers that sell just the minimum, since reserve may need the very last MW of headroom.
     single = set(product(*zip(lower, upper, strict=True)))
     if lower[1] == 0:
-        flat_prices = auction.rivals["intercept"][auction.rivals["slope"] == 0]
+        assert auction.mean
+        rivals = auction.mean.rivals
+        flat_prices = rivals["intercept"][rivals["slope"] == 0]
         single |= {(price, 0.0) for price in flat_prices if lower[0] <= price <= upper[0]}
     for price in corners[corners[:, 0] <= minimum + auction.tolerance, 1] if minimum else ():
         single |= {tuple(bid) for bid in _through(minimum, price, lower, upper)}

@@ -9,10 +9,10 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled
 from spinbid.market.expectation import Outlook, expect
-from spinbid.market.mean_model import MeanModel
 from spinbid.market.period import RESERVE
 from spinbid.problems.exact.arcs import Arcs, bid_at, bids_at, cut, margin
 from spinbid.problems.exact.corners import corners
+from spinbid.problems.mean_model import MeanModel
 from spinbid.search.problem import Space
 
 
@@ -45,7 +45,7 @@ def split(model: MeanModel, arcs: Arcs, bands: list[Band]) -> Arcs:
     """Cut energy arcs where the mean award passes the minimum, or the headroom a turning point."""
     period = model.period
     headrooms = np.concatenate([band.turning_points for band in bands])
-    levels = np.unique([period.unit.min_output, *period.unit.capacity - headrooms])
+    levels = np.unique([period.min_output, *period.unit.capacity - headrooms])
     first, last = model.mean_award(arcs.bids.reshape(-1, 2)).reshape(-1, 2).T
     clearance = margin(max(period.energy.demand, period.reserve.demand))
     passes = (first[:, None] - levels) * (last[:, None] - levels) < 0
@@ -59,7 +59,7 @@ def split(model: MeanModel, arcs: Arcs, bands: list[Band]) -> Arcs:
         model.markets.energy, period.unit.capacity, arcs, arc.copy(), levels[level], rising
     )
     # Pieces stand clear of each cut, but a bid that sells just the minimum leaves most headroom.
-    at_minimum = levels[level] == period.unit.min_output
+    at_minimum = levels[level] == period.min_output
     pieces = list(zip(arc[at_minimum], roots[at_minimum], roots[at_minimum], strict=True))
     for index, span in enumerate(np.abs(last - first)):
         gap = clearance / max(span, clearance)

@@ -5,10 +5,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
-from spinbid.market.mean_model import MeanModel
 from spinbid.market.period import RESERVE
 from spinbid.problems.exact.arcs import Arcs
 from spinbid.problems.exact.coupling import Band
+from spinbid.problems.mean_model import MeanModel
 from spinbid.search.problem import Space
 
 
@@ -26,7 +26,7 @@ class Pairs(NamedTuple):
         reserve = Arcs(*map(np.concatenate, zip(*(band.arcs for band in bands), strict=True)))
         reserve_band = np.repeat(np.arange(len(bands)), [len(band.arcs.bids) for band in bands])
         award = model.mean_award(energy.bids.reshape(-1, 2)).reshape(-1, 2).mean(axis=1)
-        headroom = period.headroom(np.maximum(award, period.unit.min_output))[:, None]
+        headroom = period.headroom(np.maximum(award, period.min_output))[:, None]
         energy_band = (headroom < [band.lowest for band in bands]).sum(axis=1, keepdims=True)
         # All bids that sell the whole headroom fare alike, and the cheapest stands for them.
         cheapest = (reserve.bids == space.lower[RESERVE]).all(axis=(1, 2))

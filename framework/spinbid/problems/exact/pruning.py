@@ -3,11 +3,11 @@
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.mean_model import MeanModel
-from spinbid.market.period import charged
+from spinbid.market.guidance import charged
 from spinbid.problems.exact.arcs import Arcs, bids_at
 from spinbid.problems.exact.pairs import Pairs
 from spinbid.problems.exact.zoom import INFEASIBLE
+from spinbid.problems.mean_model import MeanModel
 
 _WAYS = np.array([0, 0.5, 1])
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.jit import compiled, formula, inner
-from spinbid.market.mean_model import Markets, sell_energy, sell_reserve
-from spinbid.market.period import ENERGY, RESERVE, Sale, charged, headroom
+from spinbid.market.guidance import charged
+from spinbid.market.mean_kernel import Markets, sell_energy, sell_reserve
+from spinbid.market.money import Sale, headroom
+from spinbid.market.period import ENERGY, RESERVE
 from spinbid.problems.exact.arcs import bid_at, margin
 from spinbid.problems.exact.pairs import Pairs
 
@@ -102,7 +104,7 @@ def _value(race: Race, pair: int, energy: _EnergySide, way: float) -> float:
         way *= min(max(reach, 0.0), 1.0)
     intercept, slope = bid_at(arcs, arc, way)
     intercept, slope = _inside(race, _RESERVE, intercept, slope)
-    _, profit, lack = sell_reserve(markets, energy.sale, intercept, slope)
+    profit, lack = sell_reserve(markets, energy.sale, intercept, slope)
     if lack > 0:
         return INFEASIBLE
     value, best = charged(markets.terms, profit, energy.sale.award, race.charge), race.best

@@ -8,28 +8,23 @@ from typing import Any
 import numpy as np
 
 from spinbid.arrays import Flags
-from spinbid.case import BidRanges, Case, Unit
+from spinbid.case import BidRanges, Case, Unit, at
 from spinbid.config.run import Config
 from spinbid.config.stages import Stage
 from spinbid.config.versions import code_versions
 from spinbid.errors import InputError
-from spinbid.forecast.window import Window
-from spinbid.importers.histories.history import PastDay, digest_of
+from spinbid.forecast.forecast import Forecast, Replay, Replays
 from spinbid.io.validation import Schema, plain
-from spinbid.market.past import past_periods, past_scenarios
-from spinbid.market.period import Period
-from spinbid.market.scenarios import Outcomes, outcomes
 from spinbid.planning.day import Day
 from spinbid.planning.planner import plan_day
 from spinbid.planning.ramps import broken_ramps
-from spinbid.planning.step_offers import line_of, period_steps
+from spinbid.planning.step_offers import lines_of, period_steps
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.ranges import cost_bid
 from spinbid.progress import Progress
 from spinbid.results.backtest import Backtest, BacktestDay, Score, Strategies
 from spinbid.search.solver import Options
-from spinbid.study.backtest.scores import foresee, real_periods, score
-from spinbid.study.backtest.span import Replay
+from spinbid.study.backtest.scores import foresee, score
 from spinbid.study.checkpoints import Checkpoints, digest
 
 
@@ -42,73 +37,66 @@ class TradedDay(Schema):
     missed: int  # periods in which the line would have been dispatched, but its steps were not
 
 
-def run_backtest(replay: Replay, folder: Path | None, progress: Progress) -> Backtest:
+def run_backtest(
+    config: Config, replays: Replays, folder: Path | None, progress: Progress
+) -> Backtest:
     """With a `folder`, each traded day is kept there, and not traded again."""
-    config, days = replay.config, [day for day, _ in replay.windows]
     checkpoints = Checkpoints(folder / "traded", TradedDay) if folder else None
-    real = [real_periods(config.case, day) for day in days]
-    notes, scores = list(replay.notes), dict[str, list[Score]]()
+    days, notes, scores = replays.days, list(replays.notes), dict[str, list[Score]]()
     for name, strategy in (("planned", config), ("marginal_cost", _at_cost(config))):
         words, traded, scores[name] = name.replace("_", " "), [], []
         progress(f"Trading {words}", 0, len(days))
-        for day, result in _trade(strategy, replay, real, checkpoints):
+        for day, result in _trade(strategy, days, checkpoints):
             traded.append(day)
             scores[name].append(result)
             progress(f"Trading {words}", len(traded), len(days))
         notes += _on_trading(words, config.case.unit, days, traded)
-    scores["foresight"] = list(foresee(config.case, days, real))
+    scores["foresight"] = list(foresee(config.case, [day.outcome for day in days]))
     totals = Strategies(**{name: Score.total(by_day) for name, by_day in scores.items()})
     best = totals.foresight.profit
     if max(totals.planned.profit, totals.marginal_cost.profit) > best + 1e-6 * abs(best):
         notes.append("a strategy beats foresight, which keeps the minimum times that it broke")
     return Backtest(
-        window=replay.window,
+        window=replays.window,
         strategies=totals,
         warnings=(*notes, *(checkpoints.warnings if checkpoints else ())),
         days=tuple(
-            BacktestDay(
-                str(day.date), len(day.auctions), len(window.days), *(s[i] for s in scores.values())
-            )
-            for i, (day, window) in enumerate(replay.windows)
+            BacktestDay(str(day.date), day.outcome.period_count, day.forecast.search_count, *own)
+            for day, *own in zip(days, *scores.values(), strict=True)
         ),
     )
 
 
 def _trade(
-    config: Config,
-    replay: Replay,
-    real: list[list[Period]],
-    checkpoints: Checkpoints[TradedDay] | None,
+    config: Config, days: list[Replay], checkpoints: Checkpoints[TradedDay] | None
 ) -> Iterator[tuple[TradedDay, Score]]:
     unit, code = config.case.unit, code_versions(config.solvers) if checkpoints else {}
-    for (day, window), periods in zip(replay.windows, real, strict=True):
-        today = replace(config, window=window, case=config.case.model_copy(update={"unit": unit}))
-        if checkpoints is None:
-            traded = _trade_day(today, periods)
-        else:
-            identity = _identity(today, day, window) | {"versions": code}
-            if not (kept := checkpoints.load(identity)):
-                checkpoints.keep(identity, kept := _trade_day(today, periods))
-            traded = kept
+    for day in days:
+        case = config.case.model_copy(update={"unit": unit})
+        today = replace(config, forecast=day.forecast, case=case)
+        identity = _identity(today, day) | {"versions": code}
+        if not (traded := checkpoints and checkpoints.load(identity)):
+            traded = _trade_day(today, day.outcome)
+            if checkpoints:
+                checkpoints.keep(identity, traded)
         running, hours = np.array(traded.outputs) > 0, today.period_hours
         commitment = Commitment(unit, hours, np.array(traded.profits))
         yield traded, score(commitment, running, slice(None), hours)
         unit = _after(unit, running, hours)
 
 
-def _identity(config: Config, day: PastDay, window: Window) -> dict[str, Any]:
+def _identity(config: Config, day: Replay) -> dict[str, Any]:
     """All but the code that a day's trading depends on. The case has the unit's state."""
-    case, days = config.case.model_copy(update={"history": None}), (*window.days, day)
     return {
         "date": str(day.date),
-        "case": digest(plain(case)),
-        "curves": digest([digest_of(days), [d.minutes for d in days], window.weights.tolist()]),
+        "case": digest(plain(config.case)),
+        "curves": day.digest,
         "rules": [plain(config.risk), plain(config.offers), config.guaranteed],
         "searches": [config.seed, config.hourly.keys(), config.commitment.keys()],
     }
 
 
-def _trade_day(config: Config, real: list[Period]) -> TradedDay:
+def _trade_day(config: Config, outcome: Forecast) -> TradedDay:
     ahead = Day.of(config)
     try:
         plan = plan_day(ahead)
@@ -116,14 +104,14 @@ def _trade_day(config: Config, real: list[Period]) -> TradedDay:
         ahead = Day.of(replace(config, guaranteed=False))
         plan = plan_day(ahead)
     outputs, profits, missed = [], [], 0
+    real = outcome.periods(config.case)
     for foreseen, period, planned in zip(ahead.problems, real, plan.periods, strict=True):
         steps = period_steps(foreseen.period, planned, config)
-        auction = past_scenarios(period, np.ones(1))
-        cleared = Outcomes.of(steps.settle(period, auction))
-        outputs.append(cleared.energy.award[0])
-        profits.append(cleared.profit[0])
-        if planned.running and not steps.hold(cleared)[0]:
-            missed += Outcomes.of(outcomes(period.terms, auction, line_of(planned))).dispatched[0]
+        (settled,) = outcome.settle(period, [steps.bid])
+        outputs.append(settled.energy.award[0])
+        profits.append(settled.profit[0])
+        if planned.running and not steps.hold(settled)[0]:
+            missed += outcome.settle(period, [lines_of(planned)])[0].dispatched[0]
     guaranteed = ahead.config.guaranteed == config.guaranteed
     return TradedDay(
         outputs=tuple(outputs), profits=tuple(profits), guaranteed=guaranteed, missed=int(missed)
@@ -131,7 +119,7 @@ def _trade_day(config: Config, real: list[Period]) -> TradedDay:
 
 
 def _on_trading(
-    strategy: str, unit: Unit, days: list[PastDay], traded: list[TradedDay]
+    strategy: str, unit: Unit, days: list[Replay], traded: list[TradedDay]
 ) -> Iterator[str]:
     for day, result in zip(days, traded, strict=True):
         if not result.guaranteed:
@@ -143,9 +131,9 @@ def _on_trading(
             f"the {strategy} strategy's step offers missed {missed} of the periods that its lines "
             "would have held; see offers.floor, offers.lot and offers.max_steps"
         )
-    day_of_period = [day for day in days for _ in day.auctions]
+    day_of_period = [day for day in days for _ in range(day.outcome.period_count)]
     outputs = np.concatenate([result.outputs for result in traded])
-    hours = np.array([day.minutes / 60 for day in day_of_period])
+    hours = np.array([day.outcome.period_minutes / 60 for day in day_of_period])
     for ramp in broken_ramps(unit, outputs, hours):
         where = (
             f"in {len(ramp.periods)} of its periods, first on {day_of_period[ramp.periods[0]].date}"
@@ -156,10 +144,9 @@ def _on_trading(
 def _at_cost(config: Config) -> Config:
     """Offers at marginal cost, with the best commitment on the same window."""
     case = config.case
-    assert config.window
-    minutes, slots = round(case.period_minutes), tuple(range(case.periods))
-    ordinary = past_periods(case, config.window._replace(minutes=minutes, slots=slots))
-    columns = [tuple(column) for column in np.array([cost_bid(p) for p in ordinary]).T.tolist()]
+    unit, shares = case.unit, [at(case.reserve_utilisation, slot) for slot in range(case.periods)]
+    rows = [cost_bid(unit.cost, unit.min_output, share) for share in shares]
+    columns = [tuple(column) for column in np.array(rows).T.tolist()]
     bidding = {
         "energy": BidRanges(intercept=columns[0], slope=columns[1]),
         "reserve": BidRanges(intercept=columns[2], slope=columns[3]),

@@ -85,11 +85,9 @@ class Venue:
     def fingerprint(self) -> str:
         """Without defaults, so that a key which a later release adds does not change it."""
         config = self.config
-        scoring = [plain(config.risk), config.sampling.draws, config.sampling.seed]
-        if config.window and config.past:
-            scoring = [plain(config.risk), str(config.window.date), config.past.digest]
-        if config.model == "mean":
-            scoring = []
+        scoring = (
+            [] if config.model == "mean" else [plain(config.risk), *config.forecast.identity()]
+        )
         return digest([plain(config.case, defaults=False), config.model, *scoring])
 
 

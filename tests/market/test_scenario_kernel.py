@@ -1,25 +1,26 @@
-"""The batch scorer against the plain rule, one draw at a time."""
+"""The settlement and its kernel against the plain rule, one draw at a time."""
+
+from dataclasses import replace
 
 import numba
 import numpy as np
 import pytest
-from scipy.stats import binom, norm
+from scipy.stats import norm
 
 import oracle
 from cases import random_period, simple
 from spinbid.case import Case
-from spinbid.market import sampling
-from spinbid.market.period import periods_of
-from spinbid.market.scenarios import Outcomes, dispatches, outcomes, tally
-from spinbid.problems.scenario_model import cvar, most_dropped
-from spinbid.search.seeds import generator
+from spinbid.forecast.from_rivals import drawn_scenarios, rival_periods
+from spinbid.forecast.shocks import sobol_shocks
+from spinbid.market.scenario_kernel import tally
+from spinbid.market.settlement import clear_energy, settle
 
 
 def drawn(mapping, draws):
     case = Case.model_validate(mapping)
-    shocks = sampling.sobol_shocks(draws, len(case.rivals), np.random.default_rng(0))
-    period = periods_of(case)[0]
-    return period, shocks, sampling.scenarios(period, shocks)
+    shocks = sobol_shocks(draws, len(case.rivals), np.random.default_rng(0))
+    period = rival_periods(case)[0]
+    return period, shocks, drawn_scenarios(period, shocks)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -29,7 +30,7 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
     case["unit"]["self_schedule_minimum"] = seed % 4 == 0
     period, shocks, scenarios = drawn(case, 8)
     energy, reserve = (
-        sampling.draw_rivals(getattr(period, market), getattr(shocks, market)).tolist()
+        getattr(period, market).draw_rivals(getattr(shocks, market)).tolist()
         for market in ("energy", "reserve")
     )
     demand = case["demand"] * (1 + 0.1 * shocks.demand)
@@ -41,12 +42,14 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
     for i, bid in enumerate(bids):
         draws = zip(energy, reserve, demand, used, strict=True)
         expected = np.array([oracle.settle(case, bid, *draw) for draw in draws])
-        found, on = Outcomes.of(outcomes(period.terms, scenarios, bid)), expected[:, 0] > 0
+        found, on = settle(period.terms, scenarios, period.bid(bid)), expected[:, 0] > 0
         columns = found.energy.award, found.reserve.award, found.profit
         assert np.column_stack(columns) == pytest.approx(expected, abs=1e-7)
-        least = period.energy_reach._replace(exact_to=period.unit.min_output)
-        curves = sampling.energy_curves(period, shocks.demand, shocks.energy, least)
-        assert dispatches(period.terms, curves, 8, bid) == on.sum()
+        rough = drawn_scenarios(replace(period, dispatch_only=True), shocks)
+        assert (
+            clear_energy(period.terms, rough, period.bid(bid).energy).dispatched.tolist()
+            == on.tolist()
+        )
         assert kept[i, on] == pytest.approx(expected[on, 2])
         assert (kept[i, ~on] <= 0).all()
         assert (means.profit[i], means.dropped[i]) == pytest.approx((kept[i].mean(), 1 - on.mean()))
@@ -82,34 +85,5 @@ def test_the_chance_of_being_dropped_follows_the_normal_distribution(correlation
 def test_a_slope_drawn_below_zero_is_flat():
     rival = {"energy": {"intercept": 2, "slope": {"mean": 0.01, "std": 0.01}, "max": 500}}
     period, shocks, _ = drawn(simple(rivals=[rival]), 1024)
-    slopes = sampling.draw_rivals(period.energy, shocks.energy)["slope"]
+    slopes = period.energy.draw_rivals(shocks.energy)["slope"]
     assert (slopes.min(), (slopes == 0).mean()) == pytest.approx((0, norm.cdf(-1)), abs=0.002)
-
-
-def test_persistence_is_the_correlation_between_periods():
-    case = Case.model_validate(
-        simple(demand=[1, 2], uncertainty={"rival_persistence": 0.6, "demand_std": 1})
-    )
-    first, second = (
-        sampling.FreshShocks(
-            case, period, slice(0, 20_000), lambda *names: generator(0, *names)
-        ).all()
-        for period in (0, 1)
-    )
-    assert np.cov(first.energy[:, 0, 0], second.energy[:, 0, 0]).ravel() == pytest.approx(
-        [1, 0.6, 0.6, 1], abs=0.03
-    )
-    assert np.corrcoef(first.demand, second.demand)[0, 1] == pytest.approx(0, abs=0.03)
-
-
-def test_cvar_by_hand():
-    profits = np.array([[5.0, 1, 9, 3]])
-    assert cvar(profits, np.full(4, 0.25), 0.6) == pytest.approx([(0.25 * 1 + 0.15 * 3) / 0.4])
-    assert cvar(profits, np.array([0.1, 0.1, 0.7, 0.1]), 0.5) == pytest.approx([(9 + 2 * 9) / 5])
-    assert cvar(profits, np.full(4, 0.25), 0) == pytest.approx([4.5])
-
-
-def test_a_bid_that_is_just_too_risky_seldom_passes():
-    allowed = int(most_dropped(0.99, 1024) * 1024)
-    assert binom.cdf(allowed, 1024, 0.01) < 0.05 < binom.cdf(allowed + 1, 1024, 0.01)
-    assert most_dropped(1, 1024) < 1 / 1024

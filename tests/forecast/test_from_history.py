@@ -8,12 +8,10 @@ import oracle
 from cases import random_period
 from spinbid.case import Case
 from spinbid.config.run import load_config
-from spinbid.market import sampling
-from spinbid.market.past import past_scenarios
-from spinbid.market.period import periods_of
-from spinbid.market.scenarios import outcomes
-from spinbid.market.stepped import NO_STEPS, StepCurve, stepped_outcomes
-from spinbid.planning.day import day_periods
+from spinbid.forecast.from_rivals import drawn_scenarios, rival_periods
+from spinbid.forecast.shocks import sobol_shocks
+from spinbid.market.offers import Bid, Line, StepCurve
+from spinbid.market.settlement import settle
 from spinbid.problems.foresight import best_profit
 
 
@@ -23,8 +21,14 @@ def period_of(tmp_path, steps, **unit):
         "reserve_utilisation": 0.5,
         "unit": {"cost": {"linear": 10, "quadratic": 0.2}, "capacity": 100} | unit,
     }
-    period = day_periods(load_config([], {"case": case}))[0]
-    return period, past_scenarios(period, np.ones(1))
+    config = load_config([], {"case": case})
+    period = config.forecast.periods(config.case)[0]
+    return period, config.forecast.for_search(period)
+
+
+def sold(period, scenarios, offer):
+    """Rows of awards and of prices."""
+    return np.array(settle(period.terms, scenarios, Bid(offer)).energy)
 
 
 def steps_of(own):
@@ -40,11 +44,11 @@ def test_steps_and_lines_clear_as_by_walking_up_the_prices(tmp_path, seed):
     prices = np.sort(rng.choice(np.arange(-30, 60, 2.5), 4, replace=False))
     own = list(zip(prices, [10, 40, 20, 30], strict=True))
     award, price = histories.clear(steps, own)
-    found = stepped_outcomes(period.terms, scenarios, steps_of(own), NO_STEPS)[:2, 0]
-    assert found == pytest.approx([award, price if award else 0])
+    found = sold(period, scenarios, steps_of(own))[:, 0]
+    assert found == pytest.approx([award, price])
 
     line = [(-20.1 + 0.7 * (mw + 0.25), 0.5) for mw in np.arange(0, 100, 0.5)]
-    found = outcomes(period.terms, scenarios, np.array([-20.1, 0.7, np.nan, np.nan]))[:2, 0]
+    found = sold(period, scenarios, Line(-20.1, 0.7))[:, 0]
     assert found == pytest.approx(histories.clear(steps, line), abs=0.5)
 
 
@@ -55,26 +59,24 @@ def test_steps_among_rivals_clear_as_so_many_flat_offers(seed):
     mapping["unit"] |= {"min_output": 0, "capacity": 60}
     case = Case.model_validate(mapping)
     period, shocks = (
-        periods_of(case)[0],
-        sampling.sobol_shocks(4, len(case.rivals), np.random.default_rng(0)),
+        rival_periods(case)[0],
+        sobol_shocks(4, len(case.rivals), np.random.default_rng(0)),
     )
     own = [(1.5, 10), (2.5, 25), (4, 25)]
-    found = stepped_outcomes(
-        period.terms, sampling.scenarios(period, shocks), steps_of(own), NO_STEPS
-    )
-    for draw, rivals in enumerate(sampling.draw_rivals(period.energy, shocks.energy).tolist()):
+    found = sold(period, drawn_scenarios(period, shocks), steps_of(own))
+    for draw, rivals in enumerate(period.energy.draw_rivals(shocks.energy).tolist()):
         price, awards = oracle.clear(
             [*((p, 0, 0, mw) for p, mw in own), *rivals], mapping["demand"]
         )
         award = float(sum(awards[:3]))
-        assert found[:2, draw] == pytest.approx([award, float(price) if award else 0])
+        assert found[:2, draw] == pytest.approx([award, float(price)])
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_foresight_is_the_best_of_all_blocks_that_the_unit_could_offer(tmp_path, seed):
     rng = np.random.default_rng(seed)
     energy, reserve = histories.random_steps(rng), histories.random_steps(rng)
-    period, _ = period_of(
+    period, known = period_of(
         tmp_path, energy + [(*step, "reserve") for step in reserve], min_output=15
     )
 
@@ -94,5 +96,5 @@ def test_foresight_is_the_best_of_all_blocks_that_the_unit_could_offer(tmp_path,
         0, prices(reserve, held[1:]) * held[1:]
     )
     best = 6 * np.nanmax(np.where(output + held <= 100, revenue - (10 + 0.2 * used) * used, np.nan))
-    found = best_profit(period, period.energy.residuals[0], period.reserve.residuals[0])
+    found = best_profit(period, known)
     assert best - 1e-6 <= found <= best + 0.5

@@ -333,4 +333,4 @@ def test_period_lengths_are_compared_as_numbers(minutes):
     case = simple(demand=demand, period_minutes=minutes)
     assert load_config([], {"case": case}).case.period_minutes == 60
     history = {"case": FAULTS / "step-tie/case.yaml", "case.period_minutes": minutes}
-    assert load_config([], history).period_minutes == 60
+    assert load_config([], history).forecast.period_minutes == 60

@@ -32,7 +32,7 @@ def test_overrides_change_the_case_in_any_order():
     case = load("case.unit.capacity=120", "case.rivals[1].energy.max=99", "case=wen-david").case
     assert (case.unit.capacity, case.unit.min_output, case.rivals[1].energy.max) == (120, 40, 99)
     assert load("case.demand.0=1").case.demand[:2] == (1, 380)
-    assert not load("case.reserve_requirement=null").has_reserve
+    assert not load("case.reserve_requirement=null").forecast.has_reserve
 
 
 def test_python_values_and_omegaconf_configs_are_taken():

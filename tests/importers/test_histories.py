@@ -37,7 +37,7 @@ def test_jepx_curves_by_hand(tmp_path, encoding, pack):
     (tmp_path / "spot_bid_curves.csv").write_bytes(pack(JEPX.encode(encoding)))
     (tmp_path / "spot_summary.csv").write_text("a,b,c,d,e,f\n1,2,3,4,5,6")
     config = load(jepx(tmp_path))
-    curve = config.past.days[0].auctions[0].energy
+    curve = config.forecast.history.days[0].auctions[0].energy
     assert (curve.prices.tolist(), curve.left.tolist()) == ([10, 8570, 9100], [900, 800, 0, -750.5])
     # Bids for 200 MW stop at 8.57, which is just enough: the price goes no higher.
     assert (curve.price_at(0), curve.price_at(800), config.case.period_minutes) == (8570, 10, 30)
@@ -48,7 +48,7 @@ def test_jepx_curves_by_hand(tmp_path, encoding, pack):
 def test_every_auction_clears_at_the_published_system_price(month):
     with (SHARED / "jepx/spot_summary_2024.csv").open(encoding="utf-8-sig") as file:
         published = {(row[0].replace("/", "-"), row[1]): row[5] for row in csv.reader(file)}
-    days = load(jepx(SHARED / "jepx" / month)).past.days
+    days = load(jepx(SHARED / "jepx" / month)).forecast.history.days
     found = {
         (str(d.date), str(a.slot + 1)): a.energy.price_at(0) / 1000
         for d in days
@@ -63,9 +63,9 @@ def test_days_are_weighted_by_age_and_kind(tmp_path):
         tmp_path / "h.csv", [[30] * 4, [40] * 4, [50] * 4], first=5
     )  # from a Friday
     words = "case.history.half_life=1", "case.history.other_days=0.1"
-    assert load(case, *words).weights == pytest.approx([0.625, 0.125, 0.25])
+    assert load(case, *words).forecast.weights == pytest.approx([0.625, 0.125, 0.25])
     holiday = "case.history.holidays=[2024-01-08]"
-    assert load(case, *words, holiday).weights == pytest.approx([1 / 61, 20 / 61, 40 / 61])
+    assert load(case, *words, holiday).forecast.weights == pytest.approx([1 / 61, 20 / 61, 40 / 61])
     plan = spinbid.plan(*words, case=case, solver="exact")
     assert plan.total_profit == pytest.approx(24 * (100 * (36.25 - 20) - 100))
 
@@ -84,11 +84,11 @@ def test_days_of_unequal_length_keep_to_the_wall_clock(tmp_path, day, times, slo
     ]
     (tmp_path / "h.csv").write_text("\n".join(["date,period,side,price,mw", *rows]))
     config = load(tidy(tmp_path, stamps="beginning"))
-    auctions = config.past.days[0].auctions
+    auctions = config.forecast.history.days[0].auctions
     assert [(a.slot, a.energy.prices[0]) for a in auctions] == list(
         zip(slots, range(99), strict=False)
     )
-    assert f"{day} has {len(slots)}" in config.window.notes[1]
+    assert f"{day} has {len(slots)}" in config.forecast.window.notes[1]
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ def test_the_calendar_gives_the_periods_of_the_day_to_plan(tmp_path, day, mark, 
     times = (datetime.fromisoformat(day) + timedelta(hours=hour) for hour in range(-24, 0))
     rows = [f"{time}{mark},{side},5,9" for time in times for side in ("sell", "buy")]
     (tmp_path / "h.csv").write_text("\n".join(["time,side,price,mw", *rows]))
-    window = load(tidy(tmp_path, timezone=zone, window=1)).window
+    window = load(tidy(tmp_path, timezone=zone, window=1)).forecast.window
     assert list(window.slots) == list(hours)
     assert any("set history.timezone" in note for note in window.notes) == (
         not zone and mark != "+09:00"
@@ -179,7 +179,7 @@ def test_a_history_in_utc_is_planned_by_the_local_day():
 
 def test_a_day_that_the_history_has_in_part_is_planned_whole(tmp_path):
     case = histories.write(tmp_path / "h.csv", [[30] * 4, [30, None, 30, 30]])
-    assert load(case, "case.history.date=2024-01-02").periods == 4
+    assert load(case, "case.history.date=2024-01-02").forecast.period_count == 4
 
 
 def test_reserve_that_is_bought_in_blocks_holds_for_each_of_their_periods(tmp_path):
@@ -190,7 +190,7 @@ def test_reserve_that_is_bought_in_blocks_holds_for_each_of_their_periods(tmp_pa
         for side in ("sell", "buy")
     ]
     (tmp_path / "h.csv").write_text("\n".join(["time,market,side,price,mw", *rows]))
-    auctions = load(tidy(tmp_path)).past.days[0].auctions
+    auctions = load(tidy(tmp_path)).forecast.history.days[0].auctions
     assert [auction.reserve.prices[0] for auction in auctions] == [h // 4 * 4 for h in range(24)]
 
 
@@ -201,7 +201,7 @@ def test_another_exchanges_columns_codes_and_rows(tmp_path):
     with pytest.warns(InputWarning, match="both the offers and the part of them that was matched"):
         load(case)
     case["history"]["where"] = {"Ofertada (O)/Casada (C)": "O"}
-    curve = load(case).past.days[0].auctions[0].energy
+    curve = load(case).forecast.history.days[0].auctions[0].energy
     assert (curve.prices.tolist(), curve.left.tolist()) == ([40.5, 180.3], [1000, -200, -1200])
     plan = spinbid.plan(case=case, solver="exact", out=tmp_path)
     assert plan.total_profit == pytest.approx(24 * (100 * (40.5 - 20) - 100))

@@ -1,0 +1,106 @@
+"""What any source of scenarios gives to those who plan with it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from types import MappingProxyType
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case import Case
+from spinbid.io.validation import plain
+from spinbid.market.offers import Bid, Offer
+from spinbid.market.period import Period
+from spinbid.market.residual_demand import Curves
+from spinbid.market.settlement import Scenarios, Settlement, clear_energy, settle
+
+Item = TypeVar("Item")
+
+
+class Sampling(NamedTuple):
+    """For a forecast that draws its scenarios."""
+
+    draws: int  # that searches see
+    fresh_draws: int  # that figures are reported from
+    seed: int
+
+
+class Forecast(ABC):
+    """A day's periods, and the ways in which each may turn out.
+
+    Searches see one set of scenarios, and a plan's figures come from another, if there is another.
+    """
+
+    period_minutes: float
+    period_count: int
+    has_reserve: bool
+    has_mean: bool  # whether the paper's model applies
+    in_sample: bool  # whether figures come from the scenarios that the searches saw
+    search_count: int  # of scenarios
+    weights: Floats  # of the scenarios for figures
+    notes: tuple[str, ...] = ()  # for the plan's warnings
+    offer_rules: Mapping[str, float] = MappingProxyType({})  # the exchange's, as `offers` keys
+
+    @abstractmethod
+    def periods(self, case: Case) -> list[Period]:
+        """For the case's unit, whose state may have changed since the forecast was made."""
+
+    @abstractmethod
+    def for_search(self, period: Period) -> Scenarios[Curves]: ...
+
+    @abstractmethod
+    def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
+        """What `work` makes of each batch of the scenarios, which may not fit in memory at once."""
+
+    @abstractmethod
+    def identity(self) -> list[Any]:
+        """All that the searches' scenarios depend on, beyond the case's own keys."""
+
+    def saved_case(self, case: Case) -> dict[str, Any]:
+        """The keys of a case that give this forecast again, from anywhere and on any later day."""
+        return dict(plain(case))
+
+    def thinned(self, count: int) -> "Forecast":
+        """With no more scenarios for figures than that, if it is free to choose."""
+        return self
+
+    def replays(self, window: int | None, start: date | None, end: date | None) -> "Replays | None":
+        """Days whose outcome is known, each with what this forecast would have been; if any are.
+
+        Raises:
+            ValueError: If there are such days, but none in that span.
+        """
+        return None
+
+    def settle(self, period: Period, bids: Sequence[Bid]) -> list[Settlement]:
+        """Each bid, over the scenarios for figures."""
+        batches = self.for_figures(
+            period, lambda part: [settle(period.terms, part, b) for b in bids]
+        )
+        return [Settlement.joined(parts) for parts in zip(*batches, strict=True)]
+
+    def dispatch_probability(self, period: Period, offer: Offer) -> float:
+        """For when nothing else is wanted, which spares most of the work."""
+        batches = self.for_figures(
+            replace(period, dispatch_only=True),
+            lambda part: clear_energy(period.terms, part, offer).dispatched,
+        )
+        return float(np.average(np.concatenate(batches), weights=self.weights))
+
+
+class Replay(NamedTuple):
+    """A past day, to be traded as if it were tomorrow."""
+
+    date: date
+    forecast: Forecast  # from the days before it alone
+    outcome: Forecast  # its one real scenario
+    digest: str  # of all the data in both
+
+
+class Replays(NamedTuple):
+    window: int  # the days that each forecast looks back
+    days: list[Replay]
+    notes: list[str]

@@ -1,0 +1,111 @@
+"""Scenarios drawn from beliefs about the rivals, the demand and the use of reserve."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from spinbid.case import Case, Market, at
+from spinbid.case.rivals import Rival
+from spinbid.forecast.forecast import Forecast, Item, Sampling
+from spinbid.forecast.rival_auction import RivalAuction
+from spinbid.forecast.shocks import FreshShocks, Shocks, sobol_shocks
+from spinbid.io.validation import plain
+from spinbid.market.period import Period
+from spinbid.market.residual_demand import Curves, no_demand
+from spinbid.market.settlement import Scenarios
+from spinbid.search.seeds import generator
+from spinbid.threads import in_threads, slices
+
+_OFFERS_AT_ONCE, _DRAWS_AT_ONCE = 2**18, 2048  # for each thread
+
+
+class RivalForecast(Forecast):
+    has_mean, in_sample = True, False
+
+    def __init__(self, case: Case, sampling: Sampling) -> None:
+        self._case, self._sampling = case, sampling
+        self.period_minutes, self.period_count = case.period_minutes, case.periods
+        self.has_reserve = case.reserve_requirement is not None
+        self.search_count = sampling.draws
+        self.weights = np.full(sampling.fresh_draws, 1 / sampling.fresh_draws)
+
+    def periods(self, case: Case) -> list[Period]:
+        return rival_periods(case)
+
+    def for_search(self, period: Period) -> Scenarios[Curves]:
+        return drawn_scenarios(period, self._search_shocks)
+
+    def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
+        case, generators = self._case, partial(generator, self._sampling.seed, "fresh")
+        size = min(max(_OFFERS_AT_ONCE // (len(case.rivals) + 1), 1), _DRAWS_AT_ONCE)
+
+        def on_batch(batch: slice) -> Item:
+            return work(drawn_scenarios(period, FreshShocks(case, period.index, batch, generators)))
+
+        return in_threads(on_batch, slices(self._sampling.fresh_draws, size))
+
+    def identity(self) -> list[Any]:
+        return [self._sampling.draws, self._sampling.seed]
+
+    def thinned(self, count: int) -> Forecast:
+        fewer = min(self._sampling.fresh_draws, count)
+        return RivalForecast(self._case, self._sampling._replace(fresh_draws=fewer))
+
+    @cached_property
+    def _search_shocks(self) -> Shocks:
+        rng = generator(self._sampling.seed, "scenarios")
+        return sobol_shocks(self._sampling.draws, len(self._case.rivals), rng)
+
+
+def rival_periods(case: Case) -> list[Period]:
+    # Numbered by what is believed of them, so that no draw depends on their order or names.
+    rivals = sorted(
+        case.rivals,
+        key=lambda rival: repr(
+            plain((rival.cost, rival.energy, rival.reserve, rival.must_run), defaults=False)
+        ),
+    )
+    return [
+        Period(
+            index,
+            index,
+            case.period_hours,
+            case.unit,
+            _auction(case, rivals, "energy", index),
+            _auction(case, rivals, "reserve", index),
+            at(case.reserve_utilisation, index),
+            at(case.uncertainty.utilisation_std, index),
+        )
+        for index in range(case.periods)
+    ]
+
+
+def drawn_scenarios(period: Period, shocks: Shocks | FreshShocks) -> Scenarios[Curves]:
+    energy, reserve, errors = period.energy, period.reserve, shocks.demand
+    assert isinstance(energy, RivalAuction)
+    assert isinstance(reserve, RivalAuction)
+    count = len(errors)
+    return Scenarios(
+        energy.curves(shocks.energy, errors, period.energy_reach),
+        reserve.curves(shocks.reserve, errors, period.reserve_reach)
+        if reserve.is_open and not period.dispatch_only
+        else no_demand(count),
+        utilisation=(period.utilisation + period.utilisation_std * shocks.utilisation).clip(0, 1),
+        weights=np.full(count, 1 / count),
+    )
+
+
+def _auction(case: Case, rivals: list[Rival], market: Market, index: int) -> RivalAuction:
+    demand = left = case.needs(market, index)
+    beliefs = {}
+    for number, rival in enumerate(rivals):
+        belief = rival.belief(market, index, case.markup)
+        if belief and rival.must_run and market == "energy":
+            left, belief = left - belief.min, belief.above_minimum()
+        if belief and belief.max > 0:
+            beliefs[number] = belief
+    cap = None if case.price_cap is None else at(case.price_cap, index)
+    error = at(case.uncertainty.demand_std, index) if market == "energy" else 0.0
+    return RivalAuction(left, beliefs, cap, demand * error)

@@ -1,0 +1,94 @@
+"""An auction among rivals whose bids are jointly normal: Eqs. (14) to (16)."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from spinbid.arrays import Floats, Indices, Records
+from spinbid.case import Belief
+from spinbid.jit import compiled
+from spinbid.market.auction import DEMAND_REACH, Auction, Bounds, moved
+from spinbid.market.curve_building import build_curves
+from spinbid.market.expectation import MeanMarket, Outlook
+from spinbid.market.offers import Line
+from spinbid.market.residual_demand import Curves, Reach
+from spinbid.market.supply import SUPPLY, make_supplies, real_slope
+
+
+class RivalAuction(Auction):
+    def __init__(
+        self,
+        demand: float,
+        beliefs: Mapping[int, Belief],
+        price_cap: float | None = None,
+        demand_std: float = 0.0,
+    ) -> None:
+        """`beliefs` are by the rivals' numbers, which tie a rival's draws together over the day."""
+        self.balance, demand = demand, max(demand, 0.0)  # below 0 if must-run rivals exceed it
+        # One order for any listing of the same rivals, so that neither ties nor sums depend on it.
+        # The larger minimum loses a tie in entry price.
+        numbers = sorted(beliefs, key=lambda number: (beliefs[number], number), reverse=True)
+        self._numbers = np.array(numbers, dtype=np.intp)
+        columns = np.array([beliefs[n] for n in numbers], float).reshape(-1, len(Belief._fields)).T
+        believed: Any = Belief(*columns)  # with an array in each field
+        self._believed = believed
+        self.rivals = make_supplies(believed.intercept, believed.slope, believed.min, believed.max)
+        super().__init__(demand, demand - float(believed.max.sum()), price_cap, demand_std)
+
+    @cached_property
+    def mean(self) -> MeanMarket:
+        believed = self._believed
+        covariance = believed.correlation * believed.intercept_std * believed.slope_std
+        return MeanMarket(self.demand, self.rivals, covariance, believed.slope_std**2)
+
+    def lowest_price(self, mw: float) -> float:
+        return float(
+            np.min(self.rivals["intercept"] - 6 * self._believed.intercept_std, initial=np.inf)
+        )
+
+    def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
+        """Fixed, as in the paper: at cost, or a little below the price if that is less."""
+        fixed = min(cost, moved(self._price_for(least), -0.1))
+        return fixed, fixed
+
+    def slopes(self, least: float, at_cost: Line, intercept: float) -> Bounds:
+        if not self.pivotal:
+            ceiling = moved(self._price_for(0.0), 1)
+        elif self.price_cap is not None:
+            ceiling = moved(self.price_cap, 0.1)
+        else:  # nothing bounds a pivotal unit's price, and the plan warns of that
+            tops = self.rivals["intercept"] + self.rivals["slope"] * self.rivals["max"]
+            ceiling = moved(np.max(tops, initial=at_cost.intercept), 1)
+        return 0.0, max(ceiling - intercept, 0.0) / least
+
+    def draw_rivals(self, shocks: Floats) -> Records:
+        """Draws × rivals. A slope drawn at or below zero is a flat offer."""
+        offers, believed = np.empty((len(shocks), len(self.rivals)), SUPPLY), self._believed
+        spreads = np.array([believed.intercept_std, believed.slope_std, believed.correlation])
+        _draw(self.rivals, spreads, self._numbers, np.ascontiguousarray(shocks), offers)
+        return offers
+
+    def curves(self, rival_shocks: Floats, demand_shocks: Floats, reach: Reach) -> Curves:
+        error = self.demand_std * demand_shocks.clip(-DEMAND_REACH, DEMAND_REACH)
+        demands = np.maximum(self.balance + error, 0)
+        return build_curves(self.draw_rivals(rival_shocks), demands, reach)
+
+    def _price_for(self, award: float) -> float:
+        """At the rivals' mean bids, when the unit sells `award` at any price."""
+        outlook = Outlook.of(self.mean, Reach(award, award, award), firm=True)
+        price = float(outlook.expect_each(np.zeros((1, 2)), award).cleared_price[0])
+        return min(price, np.inf if self.price_cap is None else self.price_cap)
+
+
+@compiled
+def _draw(means: Records, spreads: Floats, numbers: Indices, shocks: Floats, out: Records) -> None:
+    for draw in range(len(out)):
+        for i in range(len(means)):
+            mean, offer, correlation = means[i], out[draw, i], spreads[2, i]
+            first, second = shocks[draw, numbers[i], 0], shocks[draw, numbers[i], 1]
+            second = correlation * first + np.sqrt(1 - correlation * correlation) * second
+            offer.intercept = mean.intercept + spreads[0, i] * first
+            offer.slope = real_slope(offer.intercept, mean.slope + spreads[1, i] * second, mean.max)
+            offer.min, offer.max = mean.min, mean.max

@@ -1,0 +1,93 @@
+"""Standard normal draws for all that is uncertain: the rivals' bids, demand and utilisation."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case import Case, Market
+
+_SOBOL_DIMENSIONS = 20_000  # SciPy's limit is just above
+
+Generators = Callable[..., np.random.Generator]  # one for each list of names
+
+
+class Shocks(NamedTuple):
+    """Standard normal variables, with a row for each draw."""
+
+    demand: Floats
+    utilisation: Floats
+    energy: Floats  # draws × rivals × 2
+    reserve: Floats
+
+
+def sobol_shocks(draws: int, rivals: int, rng: np.random.Generator) -> Shocks:
+    """For searches. A period is searched alone, so one set of points serves them all."""
+    from scipy.special import ndtri
+    from scipy.stats import qmc
+
+    dimensions, blocks = 2 + 4 * rivals, []
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The balance properties")  # of counts other than 2ⁿ
+        for start in range(0, dimensions, _SOBOL_DIMENSIONS):
+            engine = qmc.Sobol(min(_SOBOL_DIMENSIONS, dimensions - start), rng=rng)
+            # Shuffled, since the same rows of two Sobol sets are not independent.
+            blocks.append(rng.permutation(engine.random(draws)) + 2.0 ** -(engine.bits + 1))
+    normals = ndtri(np.hstack(blocks))
+    # The first dimensions are the most even, so they go to what matters most.
+    energy, reserve = (half.copy() for half in np.hsplit(normals[:, 1:-1], 2))
+    shape = draws, rivals, 2
+    return Shocks(normals[:, 0], normals[:, -1], energy.reshape(shape), reserve.reshape(shape))
+
+
+@dataclass(frozen=True)
+class FreshShocks:
+    """For figures: one batch of whole days, with the members of `Shocks`, each drawn on demand.
+
+    They are pseudo-random, which gives standard errors.
+    """
+
+    case: Case
+    period: int
+    batch: slice
+    generators: Generators
+
+    @property
+    def demand(self) -> Floats:
+        if not self.case.uncertainty.demand_std:
+            return np.zeros(self.batch.stop - self.batch.start)
+        return self._normals("demand", self.case.uncertainty.demand_persistence)
+
+    @property
+    def utilisation(self) -> Floats:
+        if not self.case.uncertainty.utilisation_std:
+            return np.zeros(self.batch.stop - self.batch.start)
+        return self._normals("utilisation", 0)
+
+    @property
+    def energy(self) -> Floats:
+        return self._rivals("energy")
+
+    @property
+    def reserve(self) -> Floats:
+        return self._rivals("reserve")
+
+    def _rivals(self, market: Market) -> Floats:
+        shape = len(self.case.rivals), 2
+        return self._normals(market, self.case.uncertainty.rival_persistence, *shape)
+
+    def _normals(self, name: str, persistence: float, *shape: int) -> Floats:
+        """Any two periods share the part that is drawn for the day."""
+
+        def draw(when: int | str) -> Floats:
+            size = self.batch.stop - self.batch.start, *shape
+            return self.generators(name, when, self.batch.start).standard_normal(size)
+
+        if not persistence:
+            return draw(self.period)
+        return np.asarray(
+            persistence**0.5 * draw("day") + (1 - persistence) ** 0.5 * draw(self.period)
+        )

@@ -1,0 +1,59 @@
+"""An auction whose curves are given. Our unit joins each as an entrant, and the rest stays."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from spinbid.arrays import Records
+from spinbid.importers.histories.history import Staircase
+from spinbid.market.auction import Auction, Bounds, moved
+from spinbid.market.offers import Line
+from spinbid.market.residual_demand import BAND, KNOT, STAGE, Curves, Reach
+
+
+class StaircaseAuction(Auction):
+    """One market in one period, with a whole curve for each scenario. Demand yields to price."""
+
+    def __init__(self, staircases: Sequence[Staircase], price_cap: float | None) -> None:
+        super().__init__(max(curve.left[0] for curve in staircases), -np.inf, price_cap)
+        self._staircases = staircases
+        self.curves = cache(self._curves)  # they are small, and asked for often
+
+    def lowest_price(self, mw: float) -> float:
+        return min(curve.price_at(mw) for curve in self._staircases)
+
+    def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
+        """To enter below the lowest price yet rise to cost further up, start lower still."""
+        lowest = self.lowest_price(least)
+        return min(cost, lowest - max(top_cost - lowest, 0.1 * abs(lowest), 1e-3)), cost
+
+    def slopes(self, least: float, at_cost: Line, intercept: float) -> Bounds:
+        """No flatter than cost, since a few days cannot show that less pays."""
+        ceiling = moved(max(curve.price_at(0) for curve in self._staircases), 1)
+        return at_cost.slope, max((ceiling - intercept) / least, at_cost.slope)
+
+    def _curves(self, reach: Reach) -> Curves:
+        """With no minimums among the rivals, each has one band of one stage."""
+        knots = [_knots(curve, reach.max) for curve in self._staircases]
+        ends = np.cumsum([len(part) for part in knots])
+        bands, stages = np.zeros(len(knots), BAND), np.zeros(len(knots), STAGE)
+        bands["demand"] = [curve.left[0] for curve in self._staircases]
+        bands["first"] = bands["last"] = np.arange(len(knots))
+        bands["unmet"] = bands["lowest"] = bands["needed_price"] = stages["entry_price"] = -np.inf
+        stages["room"] = stages["prior_price"] = np.inf
+        stages["first"], stages["last"] = np.append(0, ends[:-1]), ends - 1
+        return Curves(bands, stages, np.concatenate(knots))
+
+
+def _knots(curve: Staircase, most: float) -> Records:
+    """The steps that an offer of `most` MW can reach: a knot before them, and two for each."""
+    prices, left = curve
+    first, last = curve.step_at(most + 1e-6), curve.step_at(0)
+    reached = slice(first, last + 1)
+    knots = np.zeros(1 + 2 * (last + 1 - first), KNOT)
+    knots[0] = (prices[first - 1], 1, left[first]) if first else (-np.inf, 0, left[0])
+    tops, bottoms = knots[1::2], knots[2::2]
+    tops["price"] = bottoms["price"] = prices[reached]
+    tops["left"], bottoms["left"], bottoms["share"] = left[:-1][reached], left[1:][reached], 1
+    return knots

@@ -1,0 +1,63 @@
+"""The settlement's fast path for many lines in the paper's one mean scenario."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.jit import compiled, inner
+from spinbid.market.expectation import Outlook, expect, is_dispatched
+from spinbid.market.guidance import dearness
+from spinbid.market.money import Sale, Terms, headroom, paid, profit
+
+
+class Markets(NamedTuple):
+    """A period as compiled code takes it."""
+
+    terms: Terms
+    energy: Outlook
+    reserve: Outlook
+    utilisation: float
+
+
+@inner
+def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale, float]:
+    """The sale, and by how much it misses Eq. (18)."""
+    terms, band = markets.terms, markets.energy.curves.bands[0]
+    if terms.sold:
+        return Sale(terms.sold, paid(terms, 0.0)), 0.0
+    mean = expect(markets.energy, intercept, slope, terms.capacity)
+    price = paid(terms, mean.price)
+    if is_dispatched(mean, markets.energy, band.demand, band.unmet):
+        return Sale(min(max(mean.award, terms.min_output), terms.capacity), price), 0.0
+    shortfall = max(terms.min_output - mean.award, 0.0)
+    if shortfall >= terms.min_output:  # all dropped offers fall equally short: show the way back
+        shortfall += 1 + dearness(intercept + slope * terms.min_output)
+    return Sale(0.0, price), shortfall
+
+
+@inner
+def sell_reserve(
+    markets: Markets, energy: Sale, intercept: float, slope: float
+) -> tuple[float, float]:
+    """The period's profit, and the MW of reserve that the market then lacks."""
+    terms = markets.terms
+    most = 0.0 if np.isnan(intercept) else headroom(terms, energy.award)
+    mean = expect(markets.reserve, intercept, slope, most)
+    reserve = Sale(min(max(mean.award, 0.0), most), paid(terms, mean.price))
+    if np.isnan(reserve.price):  # with no price cap, a bid must leave what the market needs
+        return 0.0, markets.reserve.curves.bands[0].unmet - most
+    return profit(terms, energy, reserve, markets.utilisation), 0.0
+
+
+@compiled
+def value_each(markets: Markets, bids: Floats) -> Floats:
+    """Rows of profit, violation and energy award, with a column for each bid."""
+    out = np.zeros((3, len(bids)))
+    for i in range(len(bids)):
+        energy, violation = sell_energy(markets, bids[i, 0], bids[i, 1])
+        earned = 0.0
+        if energy.award > 0:
+            earned, violation = sell_reserve(markets, energy, bids[i, 2], bids[i, 3])
+        out[0, i], out[1, i], out[2, i] = earned, violation, energy.award
+    return out

@@ -1,0 +1,100 @@
+"""The kinds of offer that our unit can make in one market.
+
+A kind only says how it clears. Headroom, price caps and money are the settlement's.
+"""
+
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats
+from spinbid.market.clearing import clear_line
+from spinbid.market.expectation import Outlook, is_dispatched
+from spinbid.market.residual_demand import Curves
+from spinbid.market.step_clearing import clear_steps
+
+ANY_PRICE = 1e13  # at which a unit sells no more than it must
+
+Demand = Curves | Outlook  # in each of many scenarios, or as the paper's one mean scenario
+
+
+class Limits(NamedTuple):
+    minimum: float
+    most: Floats  # in each scenario
+    firm: bool = False  # whether the minimum is sold at any price
+
+
+class Cleared(NamedTuple):
+    """One entry for each scenario. Where the unit is not dispatched, only the price counts."""
+
+    award: Floats
+    price: Floats  # infinite in a shortage
+    dispatched: Flags
+
+    @classmethod
+    def of(cls, rows: Floats) -> Self:
+        award, price, dispatched = rows
+        return cls(award, price, dispatched > 0)
+
+
+class Offer(Protocol):
+    def clear(self, demand: Demand, limits: Limits) -> Cleared: ...
+
+
+class Line(NamedTuple):
+    """The paper's bid: q MW at the price `intercept + slope × q`. NaN is no offer."""
+
+    intercept: float
+    slope: float
+
+    def clear(self, demand: Demand, limits: Limits) -> Cleared:
+        minimum, most, firm = limits
+        intercept, slope = map(float, self)
+        if isinstance(demand, Curves):
+            return Cleared.of(clear_line(demand, intercept, slope, float(minimum), most, firm))
+        mean, band = demand.expect_each(np.array([self]), most), demand.curves.bands[0]
+        award = np.clip(mean.award, minimum, 0.0 if np.isnan(intercept) else most)
+        return Cleared(
+            award, mean.price, is_dispatched(mean, demand, band["demand"], band["unmet"])
+        )
+
+
+class StepCurve(NamedTuple):
+    """Step k offers the MW from `ends[k - 1]` up to `ends[k]` at `prices[k]`. Both rise."""
+
+    prices: Floats
+    ends: Floats
+
+    def clear(self, demand: Demand, limits: Limits) -> Cleared:
+        assert isinstance(demand, Curves), "Appendix A gives the mean outcome of lines alone"
+        return Cleared.of(clear_steps(demand, self.prices, self.ends, *limits))
+
+
+class MustTake(NamedTuple):
+    """So many MW at any price."""
+
+    mw: float
+
+    def clear(self, demand: Demand, limits: Limits) -> Cleared:
+        return Line(ANY_PRICE, 0.0).clear(demand, Limits(self.mw, limits.most, firm=True))
+
+
+class Sold(NamedTuple):
+    """An award that the unit has already. Its price is in the past, and so stands at 0."""
+
+    mw: float
+
+    def clear(self, demand: Demand, limits: Limits) -> Cleared:
+        count = len(limits.most)
+        return Cleared(np.full(count, self.mw), np.zeros(count), np.ones(count, bool))
+
+
+NO_OFFER = Line(np.nan, np.nan)
+NO_STEPS = StepCurve(np.empty(0), np.empty(0))
+
+
+class Bid(NamedTuple):
+    """The unit's offers in one period."""
+
+    energy: Offer
+    reserve: Offer = NO_OFFER

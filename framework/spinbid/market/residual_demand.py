@@ -1,0 +1,63 @@
+"""Residual demand: the MW that the rest of the market leaves to our unit at each price.
+
+Rivals that fall short of their minimum are dealt with in a fixed order, highest entry price first:
+removed, or held if the demand needs them. So a *stage*, the number dealt with so far, describes the
+market, and in each stage the demand that is left is linear between *knots*. Who is needed depends
+on our own maximum, so a tight market has stages for each *band* of that.
+
+Take a demand of 70 MW, a rival A at 1 + 0.1 q, and a rival B at 2 + 0.2 q with a minimum of 15 MW,
+which it reaches at a price of 5. At a price p:
+
+    stage 0, with B:     70 - 10 (p - 1) - 5 (p - 2) = 90 - 15 p MW are left
+    stage 1, without B:  70 - 10 (p - 1)             = 80 - 10 p MW are left
+
+Stage 0 has *room* for 15 MW: if we offer more than that at a price of 5, B falls short, and stage 1
+applies. None of this depends on our bid, so it is built once for each scenario.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Records
+
+
+def _record(floats: str, integers: str = "") -> np.dtype[Any]:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+# The MW that are `left` at a point. A stage's first knot may be at -inf, and its last at +inf.
+KNOT = _record("price share left")
+
+
+# The next rival falls short if we offer more than `room` at its entry point. The stage's knots
+# run from `first` to `last`, and `turn` rivals have been dealt with.
+STAGE = _record("room entry_price entry_share prior_price prior_share", "first last turn")
+
+
+# For own maxima from `lowest` to `highest`; lower ones go on to band `next`. Only our unit can give
+# the `unmet` MW. It is needed, and so never removed, if it enters before the `needed` point.
+BAND = _record("demand unmet lowest highest needed_price needed_share", "first last next")
+
+
+class Curves(NamedTuple):
+    """The residual demand of one market in each of many scenarios."""
+
+    bands: Records  # the highest band of each scenario, in order, and then all lower ones
+    stages: Records
+    knots: Records
+
+
+class Reach(NamedTuple):
+    """The own offers to build for: their minimum, and the range of their maximum."""
+
+    min: float
+    least_max: float
+    max: float
+    exact_to: float = np.inf  # a larger award need only come out as no smaller than this
+
+
+def no_demand(count: int) -> Curves:
+    """Scenarios in which the market buys nothing."""
+    return Curves(np.zeros(count, BAND), np.zeros(0, STAGE), np.zeros(0, KNOT))

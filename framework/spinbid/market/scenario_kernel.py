@@ -1,0 +1,86 @@
+"""The settlement's fast path for many lines in many scenarios. It is the hottest loop of all."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.jit import compiled, inlined
+from spinbid.market.clearing import clear, sell
+from spinbid.market.money import Sale, Terms, headroom, paid, profit
+from spinbid.market.residual_demand import Curves
+from spinbid.market.settlement import Scenarios
+from spinbid.market.supply import Supply, own_supply
+from spinbid.threads import in_threads, slices, thread_count
+
+_PER_THREAD = 20_000  # settlements; fewer do not repay the hand-over
+_BLOCK = 128  # draws whose curves stay in the processor's cache while all bids go by
+
+
+class Tally(NamedTuple):
+    """Weighted means over the draws, for each bid."""
+
+    profit: Floats  # a draw that drops the unit counts as 0, or as its loss had it stayed in
+    output: Floats
+    dropped: Floats  # the chance of no energy award
+    lack: Floats  # MW of reserve that the market lacks, where no price cap clears that
+
+
+def tally(
+    terms: Terms, scenarios: Scenarios[Curves], bids: Floats, keep: Floats | None = None
+) -> Tally:
+    """`keep` gets the profit of each bid in each draw. No sum depends on threads or other bids."""
+    bids, sums = np.ascontiguousarray(bids, float), np.zeros((len(bids), len(Tally._fields)))
+    profits = np.empty((len(bids), 0)) if keep is None else keep
+    threads = min(thread_count(), max(len(bids) * len(scenarios.weights) // _PER_THREAD, 1))
+    parts = slices(len(bids), max(math.ceil(len(bids) / threads), 1))
+    in_threads(lambda part: _tally(terms, scenarios, bids[part], sums[part], profits[part]), parts)
+    return Tally(*sums.T)
+
+
+@inlined
+def _sell_energy(terms: Terms, curves: Curves, draw: int, own: Supply) -> tuple[Sale, bool]:
+    if terms.sold:
+        return Sale(terms.sold, paid(terms, 0.0)), True
+    award, price, dispatched = sell(curves, draw, own, terms.firm)
+    return Sale(award, paid(terms, price)), dispatched
+
+
+@inlined
+def _sell_reserve(
+    terms: Terms, curves: Curves, draw: int, output: float, intercept: float, slope: float
+) -> Sale:
+    own = own_supply(intercept, slope, 0.0, headroom(terms, output))
+    cleared, _ = clear(curves, draw, own, False)
+    return Sale(cleared.award, paid(terms, cleared.price))
+
+
+@compiled
+def _tally(
+    terms: Terms, scenarios: Scenarios[Curves], bids: Floats, sums: Floats, keep: Floats
+) -> None:
+    energies, reserves, utilisation, weights = scenarios
+    for start in range(0, len(weights), _BLOCK):
+        for i in range(len(bids)):
+            own = own_supply(bids[i, 0], bids[i, 1], terms.min_output, terms.capacity)
+            total = output = dropped = lack = 0.0
+            for draw in range(start, min(start + _BLOCK, len(weights))):
+                energy, dispatched = _sell_energy(terms, energies, draw, own)
+                reserve = _sell_reserve(terms, reserves, draw, energy.award, bids[i, 2], bids[i, 3])
+                earned, weight = profit(terms, energy, reserve, utilisation[draw]), weights[draw]
+                if np.isnan(earned):  # reserve is short, and has no price
+                    earned = 0.0
+                    lack += dispatched * weight * (reserves.bands[draw].unmet - reserve.award)
+                if dispatched:
+                    output += weight * energy.award
+                else:  # or a search would steer a losing unit out of the market
+                    earned = min(earned, 0.0)
+                    dropped += weight
+                total += weight * earned
+                if keep.shape[1]:
+                    keep[i, draw] = earned
+            sums[i, 0] += total
+            sums[i, 1] += output
+            sums[i, 2] += dropped
+            sums[i, 3] += lack

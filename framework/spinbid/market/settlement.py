@@ -1,0 +1,90 @@
+"""The one settlement: offers against scenarios give awards, prices and money.
+
+Energy clears first. Reserve then clears within the headroom that this leaves, and the price cap
+applies to both. A unit that is not dispatched sells nothing and earns nothing. Searches score
+thousands of lines at once, and do so by the kernels, which the tests hold to this function.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats
+from spinbid.jit import compiled
+from spinbid.market.expectation import Outlook
+from spinbid.market.money import Sale, Terms, headroom, paid, profit
+from spinbid.market.offers import Bid, Cleared, Limits, Offer
+from spinbid.market.residual_demand import Curves
+
+Known = TypeVar("Known", Curves, Outlook)
+
+
+class Scenarios(NamedTuple, Generic[Known]):
+    """Ways in which a period may turn out, each with the residual demand of both markets."""
+
+    energy: Known
+    reserve: Known
+    utilisation: Floats  # the share of reserve that is called on
+    weights: Floats  # they add up to 1
+
+
+class Settlement(NamedTuple):
+    """One bid in each scenario."""
+
+    energy: Sale
+    reserve: Sale
+    profit: Floats  # NaN where a market is short and has no price cap
+    dispatched: Flags
+
+    @classmethod
+    def joined(cls, batches: Sequence[Self]) -> Self:
+        energy, reserve, profits, dispatched = (
+            np.hstack(part) for part in zip(*batches, strict=True)
+        )
+        return cls(Sale(*energy), Sale(*reserve), profits, dispatched)
+
+
+def settle(terms: Terms, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
+    """What a bid sells and earns in each scenario.
+
+    A rival at 2 + 0.01 q faces demands of 300 and 50 MW, and our unit costs 10 + q an hour. Its
+    line sells 80 MW at 4.2 in the first. In the second it would get 30, below its minimum of 40:
+
+    >>> from spinbid.market.curve_building import build_curves
+    >>> from spinbid.market.offers import Line
+    >>> from spinbid.market.residual_demand import Reach, no_demand
+    >>> from spinbid.market.supply import make_supplies
+    >>> rival = make_supplies(np.full((2, 1), 2.0), 0.01, 0, 1000)
+    >>> energy = build_curves(rival, np.array([300.0, 50.0]), Reach(40, 100, 100))
+    >>> scenarios = Scenarios(energy, no_demand(2), np.zeros(2), np.full(2, 0.5))
+    >>> terms = Terms(40.0, 100.0, np.inf, False, 10.0, 1.0, 0.0, hours=1.0, price_cap=np.nan)
+    >>> settled = settle(terms, scenarios, Bid(Line(1, 0.04)))
+    >>> settled.energy.award.round(6), settled.profit.round(6)
+    (array([80.,  0.]), array([246.,   0.]))
+    """
+    energy = clear_energy(terms, scenarios, bid.energy)
+    room = headroom(terms, np.maximum(energy.award, terms.min_output))
+    reserve = bid.reserve.clear(scenarios.reserve, Limits(0.0, room))
+
+    runs = energy.dispatched
+    energy_sale, reserve_sale = (
+        Sale(np.where(runs, cleared.award, 0.0), _paid_each(terms, cleared.price))
+        for cleared in (energy, reserve)
+    )
+    earned = profit(terms, energy_sale, reserve_sale, scenarios.utilisation)
+    return Settlement(energy_sale, reserve_sale, np.where(runs, earned, 0.0), runs)
+
+
+def clear_energy(terms: Terms, scenarios: Scenarios[Any], offer: Offer) -> Cleared:
+    """The first half of `settle`, which is enough to tell whether the unit runs."""
+    capacity = np.full(len(scenarios.weights), terms.capacity)
+    return offer.clear(scenarios.energy, Limits(terms.min_output, capacity, terms.firm))
+
+
+@compiled
+def _paid_each(terms: Terms, prices: Floats) -> Floats:
+    out = np.empty(len(prices))
+    for i in range(len(prices)):
+        out[i] = paid(terms, prices[i])
+    return out

@@ -1,0 +1,43 @@
+"""The paper's model: a bid is scored at its mean awards."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.market.expectation import Outlook
+from spinbid.market.mean_kernel import Markets, value_each
+from spinbid.market.offers import Bid
+from spinbid.market.period import Period
+from spinbid.market.settlement import Scenarios, Settlement, settle
+from spinbid.problems.valuation import Valuation
+
+
+@dataclass(frozen=True)
+class MeanModel:
+    period: Period
+
+    @cached_property
+    def markets(self) -> Markets:
+        period = self.period
+        assert period.energy.mean
+        assert period.reserve.mean
+        energy = Outlook.of(period.energy.mean, period.energy_reach, period.terms.firm)
+        reserve = Outlook.of(period.reserve.mean, period.reserve_reach)
+        return Markets(period.terms, energy, reserve, period.utilisation)
+
+    def settle(self, bid: Bid) -> Settlement:
+        """In the one scenario that stands for the mean of all."""
+        terms, energy, reserve, utilisation = self.markets
+        return settle(terms, Scenarios(energy, reserve, np.array([utilisation]), np.ones(1)), bid)
+
+    def value(self, bids: Floats) -> Valuation:
+        """A bid is feasible if its mean award keeps the unit running."""
+        return Valuation(*value_each(self.markets, np.ascontiguousarray(bids, float)))
+
+    def mean_award(self, bids: Floats) -> Floats:
+        """The mean energy award of (intercept, slope), before the unit's limits are applied."""
+        if self.period.sold:
+            return np.full(len(bids), self.period.sold)
+        return np.asarray(self.markets.energy.expect_each(bids, self.period.unit.capacity).award)
