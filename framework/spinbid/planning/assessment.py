@@ -23,9 +23,8 @@ def assess(day: Day, bids: Floats, reference: Commitment) -> Plan:
         if isinstance(problem.model, ScenarioModel):
             own, best = settle_rows(problem, np.array([bid, problem.optimum]), forecast)
             day_risk.add(problem.model, bid, own)
-            exact[problem.period.index] = np.average(
-                np.nan_to_num(best.profit), weights=forecast.weights
-            )
+            profits = np.nan_to_num(best.profit)
+            exact[problem.period.index] = np.average(profits, weights=forecast.weights)
         else:
             (own,) = settle_rows(problem, bid[None], forecast)
         outcomes.append(period_plan(problem, bid, own, config))

@@ -6,9 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spinbid.arrays import Flags, Floats
+from spinbid.arrays import Flags, Floats, Indices
 from spinbid.case import Unit
 from spinbid.problems.schedules import Rules, best_schedules
 from spinbid.search.problem import Scores, Space
@@ -18,8 +17,8 @@ class _Switches(NamedTuple):
     """Schedules × periods."""
 
     happens: Flags
-    after: NDArray[np.intp]  # periods of this day that the status before it has lasted
-    early: NDArray[np.intp]  # periods that it comes before the minimum time is up
+    after: Indices  # periods of this day that the status before it has lasted
+    early: Indices  # periods that it comes before the minimum time is up
 
 
 class Commitment:
@@ -27,6 +26,13 @@ class Commitment:
 
     Almost every random bit string breaks Eqs. (21) to (24). Taking the schedule that differs from
     it in fewest periods repairs that for all solvers alike, and without a look at the profits.
+
+    With a minimum down time of two hours, a stop of one is not kept:
+
+    >>> unit = Unit(cost={"linear": 1}, capacity=1, min_down=2)
+    >>> problem = Commitment(unit, 1, profits=np.ones(5))
+    >>> int((problem.repair(np.array([[1, 1, 0, 1, 1]])) != [1, 1, 0, 1, 1]).sum())
+    1
     """
 
     def __init__(self, unit: Unit, period_hours: float, profits: Floats) -> None:
@@ -119,6 +125,7 @@ class Commitment:
     def _switches(self, schedules: Flags) -> _Switches:
         rules, period = self.rules, np.arange(schedules.shape[1])
         happens = np.diff(schedules, prepend=rules.running, axis=1)
+        # The period of the latest switch so far, and so where the status before each period began.
         latest = np.maximum.accumulate(np.where(happens, period, -1), axis=1)
         began = np.column_stack([np.full(len(schedules), -1), latest[:, :-1]])
         after = period - np.maximum(began, 0)
@@ -127,6 +134,6 @@ class Commitment:
         )
         return _Switches(happens, after, happens * np.maximum(required - after, 0))
 
-    def _excess(self, happens: Flags) -> NDArray[np.intp]:
+    def _excess(self, happens: Flags) -> Indices:
         switches, limit = happens.sum(axis=1), self.unit.max_switches
         return np.asarray(0 * switches if limit is None else np.maximum(switches - limit, 0))

@@ -2,7 +2,8 @@
 
 A mean over draws has far too many small jumps to list, so each market's ranges are covered by a
 grid, with the other market's bid held, and the best points are zoomed in on. That is repeated until
-neither market gains.
+neither market gains. A grid of 0, 0.25, 0.5, 0.75 and 1 with a peak at 0.5 would next try the steps
+of a sixteenth around 0.5, and then those of a sixty-fourth around the best of them.
 """
 
 from collections.abc import Callable
@@ -26,6 +27,13 @@ class _Resolution(NamedTuple):
     rounds: int  # each four times finer
 
 
+class _EntryLimit(NamedTuple):
+    """The highest price at which a bid may offer the unit's minimum."""
+
+    minimum: float
+    price: float
+
+
 _FIXED, _ALONE = _Resolution(1, 1, 0), _Resolution(257, 4, 10)
 _INTERCEPTS, _SLOPES = _Resolution(17, 1, 4), _Resolution(33, 1, 7)  # where both are searched
 
@@ -38,7 +46,10 @@ def best_bid(
         return space.lower
     best, least = start, score(start[None]).loss[0]
     markets = [ENERGY, RESERVE] if model.period.reserve.is_open else [ENERGY]
-    limits = (model.period.min_output, _highest_entry(model, space)), (0.0, np.inf)
+    limits = (
+        _EntryLimit(model.period.min_output, _highest_entry(model, space)),
+        _EntryLimit(0.0, np.inf),
+    )
 
     def loss(market: slice, held: Floats, coefficients: Floats) -> Floats:
         nonlocal best, least
@@ -52,7 +63,7 @@ def best_bid(
     for turn in range(_SWEEPS * len(markets) if markets[1:] else 1):
         market, before = markets[turn % 2], least
         box = space.lower[market], space.upper[market]
-        _search(partial(loss, market, best), *box, *limits[turn % 2])
+        _search(partial(loss, market, best), *box, limits[turn % 2])
         if turn and before - least < _TOLERANCE:
             break
     return best
@@ -72,23 +83,23 @@ def _highest_entry(model: ScenarioModel, space: Space) -> float:
 
 
 def _search(
-    loss: Callable[[Floats], Floats], lower: Floats, upper: Floats, minimum: float, entry: float
+    loss: Callable[[Floats], Floats], lower: Floats, upper: Floats, entry: _EntryLimit
 ) -> None:
     """Try one market's bids up to an entry price: for each intercept, the best slope."""
-    free = lower < upper
-    across = _FIXED if not free[0] else _INTERCEPTS if free[1] else _ALONE
-    along = _FIXED if not free[1] else _SLOPES if free[0] else _ALONE
-    dearest = np.clip(entry - lower[1] * minimum, lower[0], upper[0])
+    (cheapest, flattest), (most, steepest_of_all) = lower, upper
+    free_intercept, free_slope = lower < upper
+    across = _FIXED if not free_intercept else _INTERCEPTS if free_slope else _ALONE
+    along = _FIXED if not free_slope else _SLOPES if free_intercept else _ALONE
+    dearest = np.clip(entry.price - flattest * entry.minimum, cheapest, most)
 
     def best_slopes(ways: Floats) -> Floats:
-        intercepts = (lower[0] + (dearest - lower[0]) * ways.reshape(-1, 1)).clip(None, upper[0])
-        steepest = np.clip(
-            (entry - intercepts) / minimum if minimum else np.inf, lower[1], upper[1]
-        )
+        intercepts = (cheapest + (dearest - cheapest) * ways.reshape(-1, 1)).clip(None, most)
+        entering = (entry.price - intercepts) / entry.minimum if entry.minimum else np.inf
+        steepest = np.clip(entering, flattest, steepest_of_all)
 
         def losses(steps: Floats) -> Floats:
             # Squared, since the award changes fastest where the offer is flattest.
-            slopes = (lower[1] + (steepest - lower[1]) * steps**2).clip(None, upper[1])
+            slopes = (flattest + (steepest - flattest) * steps**2).clip(None, steepest_of_all)
             bids = np.stack(np.broadcast_arrays(intercepts, slopes), axis=-1)
             return loss(bids.reshape(-1, 2)).reshape(steps.shape)
 

@@ -1,4 +1,13 @@
-"""The best on/off schedule under minimum times and a switch limit, by dynamic programming."""
+"""The best on/off schedule under minimum times and a switch limit, by dynamic programming.
+
+A schedule is a chain of *spells*, each a run of periods with one status. The most that t periods
+can collect, if spell k ends with them, is the best over all starts s that leave the spell its
+minimum time: what s periods collect with k - 1 spells, plus this spell's rewards or its start-up.
+
+With rewards of 5, -4, -4 and 5 and a start-up cost of 3, running throughout collects 2, and
+stopping for the two losses collects 5 - 3 + 5 = 7. With a minimum down time of three periods that
+stop is too short, and the best is to stop for good after the first period, for 5.
+"""
 
 from typing import NamedTuple
 
@@ -36,6 +45,7 @@ def best_schedules(
     began = np.empty((spells + 1, periods + 1), np.int64)
     for row in range(len(rewards)):
         _fill(rewards[row], rules, restart, first_start, value, began)
+        # Walk back from the best last spell, by where each began.
         spell, end = 1, periods
         for other in range(2, spells + 1):
             spell = other if value[other, end] > value[spell, end] else spell
@@ -56,8 +66,7 @@ def _fill(
 ) -> None:
     """`value[k, t]` is the most that t periods collect if spell number k ends with them.
 
-    A spell is a run of periods with one status. `began[k, t]` is where that spell began, and -1
-    for the one that was under way before the day.
+    `began[k, t]` is where that spell began, and -1 for the one that was under way before the day.
     """
     periods, spells = len(reward), len(value) - 1
     same_cost = restart[1] == restart[-1] and first_start[0] == first_start[-1]
@@ -74,7 +83,8 @@ def _fill(
             running = rules.running == (k % 2 == 1)
             earliest = can_run_from if running else 0
             best, best_start = -np.inf, -1
-            if k == 1 and earliest == 0 and (day_ends or t >= rules.locked):
+            may_last_from_before = k == 1 and earliest == 0 and (day_ends or t >= rules.locked)
+            if may_last_from_before:
                 best = collected[t] if running else 0.0 if day_ends else -first_start[t]
 
             if k > 1 or rules.max_switches < 0:

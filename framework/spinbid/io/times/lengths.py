@@ -3,6 +3,11 @@
 Markets change their period, as Europe's did from an hour to a quarter, so each day has a length of
 its own. A day *shows* its length if it is regular enough. One that is cut short or has lost rows
 takes the length of the nearest day that shows one. Only if no day does is there a guess.
+
+>>> hours, quarters = list(range(0, 1440, 60)), list(range(0, 1440, 15))
+>>> days = {date(2025, 9, 30): hours, date(2025, 10, 1): quarters, date(2025, 10, 2): [0, 60]}
+>>> list(from_times(days, Stated()).minutes.values())
+[60, 15, 15]
 """
 
 from bisect import bisect

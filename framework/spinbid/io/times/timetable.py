@@ -1,4 +1,9 @@
-"""Lay stamps out as local days of periods, and ask where they leave something open."""
+"""Lay stamps out as local days of periods, and ask where they leave something open.
+
+Each day is tried against the timetables that it could have: an ordinary one, and one for each zone
+whose clock may change that day. Hourly stamps of 00:00, 01:00, 03:00 and so on leave a gap in the
+ordinary day. On 30 March 2025 they fill Berlin's, and so that is taken.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

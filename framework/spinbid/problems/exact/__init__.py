@@ -3,6 +3,18 @@
 Each market's bids are cut into arcs on which the outcome is smooth, and the energy arcs again
 wherever the headroom passes a corner of the reserve market. On a pair of arcs revenue is concave,
 but for the small term of Eq. (A13), and cost is convex. So zooming in finds each pair's top.
+
+Take the market of `market.residual_demand`, where rival B drops out if we offer more than 15 MW at
+a price of 5, and search the slope of 2 + slope × q. At 0.2 the line passes through that corner.
+Steeper lines meet 90 - 15 p and flatter ones 80 - 10 p, so profit jumps there and nowhere else.
+That makes two arcs, each with one top, and the better top is the best bid.
+
+corners   where the residual demand kinks or jumps
+arcs      one market's bids, cut at the corners
+coupling  the energy arcs, cut again for the headroom that they leave
+pairs     which energy arc goes with which reserve arc
+pruning   a cheap bound on each pair
+zoom      the top of each pair that can still win
 """
 
 import numpy as np
@@ -10,7 +22,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.period import ENERGY
 from spinbid.problems.exact import zoom
-from spinbid.problems.exact.arcs import Arcs, cut
+from spinbid.problems.exact.arcs import AWARD, LAST, Arcs, cut
 from spinbid.problems.exact.corners import corners
 from spinbid.problems.exact.coupling import reserve_bands, split
 from spinbid.problems.exact.pairs import Pairs
@@ -30,7 +42,7 @@ def best_bid(model: MeanModel, space: Space, charge: float) -> Floats:
     best, bounds = np.append(space.lower, zoom.INFEASIBLE), ceilings(model, pairs, charge)
     race = zoom.Race(model.markets, pairs, space.lower, space.upper, charge, best)
     zoom.run(race, bounds, np.argsort(-bounds, kind="stable"))
-    return best[:-1]
+    return best[: zoom.VALUE]
 
 
 def _energy_arcs(model: MeanModel, space: Space) -> Arcs:
@@ -40,4 +52,4 @@ def _energy_arcs(model: MeanModel, space: Space) -> Arcs:
         return Arcs(np.zeros((1, 2, 2)), np.full((1, 2, 2), [period.sold, 0.0]))
     box = space.lower[ENERGY], space.upper[ENERGY]
     arcs = cut(period.energy, outlook, corners(outlook, capacity).points, *box, capacity)
-    return arcs.take(arcs.outcomes[:, 1, 0] > 0)
+    return arcs.take(arcs.outcomes[:, LAST, AWARD] > 0)

@@ -3,6 +3,9 @@
 With one coefficient searched, the arcs are the whole range. With both, many bids reach the same
 point of the residual demand, and Eq. (A13) favours the steepest or the flattest of them. Those lie
 on the edges of the box or on the lines of bids through a corner, so only these are searched.
+
+With the intercept fixed at 2 and slopes from 0 to 1, a corner at 15 MW and a price of 5 lies on the
+line of slope 0.2. The arcs are then the slopes from 0 to just under 0.2, and from just over to 1.
 """
 
 from collections.abc import Iterator
@@ -16,6 +19,10 @@ from spinbid.jit import compiled, formula, inner
 from spinbid.market.auction import Auction
 from spinbid.market.expectation import Outlook
 from spinbid.market.supply import tolerance
+
+FIRST, LAST = 0, 1  # the ends of an arc
+INTERCEPT, SLOPE = 0, 1  # of a bid
+AWARD, PRICE = 0, 1  # of an outcome
 
 
 class Arcs(NamedTuple):
@@ -35,18 +42,20 @@ def bid_at(arcs: Arcs, arc: int, position: float) -> tuple[float, float]:
     Profit is then all but quadratic in the position, which it is not in the coefficients.
     """
     bids, outcomes = arcs
-    award, price = outcomes[arc, 1, 0], outcomes[arc, 1, 1]
-    award_span, price_span = award - outcomes[arc, 0, 0], price - outcomes[arc, 0, 1]
-    moves = abs(award_span) > 1e-6 * abs(award) or abs(price_span) > 1e-6 * abs(price)
-    award = outcomes[arc, 0, 0] + position * award_span
-    price = outcomes[arc, 0, 1] + position * price_span
-    first = bids[arc, 0, 0] + bids[arc, 0, 1] * award - price
-    last = bids[arc, 1, 0] + bids[arc, 1, 1] * award - price
-    way = min(max(first / (first - last) if moves and first != last else position, 0.0), 1.0)
-    return (
-        bids[arc, 0, 0] + way * (bids[arc, 1, 0] - bids[arc, 0, 0]),
-        bids[arc, 0, 1] + way * (bids[arc, 1, 1] - bids[arc, 0, 1]),
-    )
+    first_award, last_award = outcomes[arc, FIRST, AWARD], outcomes[arc, LAST, AWARD]
+    first_price, last_price = outcomes[arc, FIRST, PRICE], outcomes[arc, LAST, PRICE]
+    award_span, price_span = last_award - first_award, last_price - first_price
+    moves = abs(award_span) > 1e-6 * abs(last_award) or abs(price_span) > 1e-6 * abs(last_price)
+    award, price = first_award + position * award_span, first_price + position * price_span
+
+    # Each end's line passes above or below that outcome, and the line through it lies in between.
+    intercept, slope = bids[arc, FIRST, INTERCEPT], bids[arc, FIRST, SLOPE]
+    last_intercept, last_slope = bids[arc, LAST, INTERCEPT], bids[arc, LAST, SLOPE]
+    first_miss = intercept + slope * award - price
+    last_miss = last_intercept + last_slope * award - price
+    way = first_miss / (first_miss - last_miss) if moves and first_miss != last_miss else position
+    way = min(max(way, 0.0), 1.0)
+    return intercept + way * (last_intercept - intercept), slope + way * (last_slope - slope)
 
 
 @compiled
@@ -76,43 +85,51 @@ def cut(
     sides = _aside(corners, auction, 1), _aside(corners, auction, -1)
     runs = [_cut_line(*line, *sides) for line in _lines(lower, upper, corners, auction)]
 
-    # Single bids that no arc stands for: the box's corners, flat offers tied with a rival's, and
-    # offers that sell just the minimum, since reserve may need the very last MW of headroom.
-    single = set(product(*zip(lower, upper, strict=True)))
-    if lower[1] == 0:
-        assert auction.mean
-        rivals = auction.mean.rivals
-        flat_prices = rivals["intercept"][rivals["slope"] == 0]
-        single |= {(price, 0.0) for price in flat_prices if lower[0] <= price <= upper[0]}
-    for price in corners[corners[:, 0] <= minimum + auction.tolerance, 1] if minimum else ():
-        single |= {tuple(bid) for bid in _through(minimum, price, lower, upper)}
-    bids = np.concatenate([*runs, np.array([(bid, bid) for bid in sorted(single)])])
+    single = _single_bids(auction, minimum, corners, lower, upper)
+    bids = np.concatenate([*runs, np.array([(bid, bid) for bid in single])])
     bids = bids.clip(lower, upper)
 
     mean = outlook.expect_each(bids.reshape(-1, 2), maximum)
     # In a shortage all offers are taken whole, whatever their price.
     price = np.where(np.isinf(mean.cleared_price), 0.0, mean.cleared_price)
     outcomes = np.column_stack([mean.cleared_award, price]).reshape(-1, 2, 2)
-    falling = (outcomes[:, 0, 0] > outcomes[:, 1, 0])[:, None, None]
+    falling = (outcomes[:, FIRST, AWARD] > outcomes[:, LAST, AWARD])[:, None, None]
     return Arcs(*(np.where(falling, ends[:, ::-1], ends) for ends in (bids, outcomes)))
+
+
+def _single_bids(
+    auction: Auction, minimum: float, corners: Floats, lower: Floats, upper: Floats
+) -> list[tuple[float, ...]]:
+    """Those that no arc stands for, since the outcome is not smooth on either side of them."""
+    single = set(product(*zip(lower, upper, strict=True)))  # the corners of the box
+    if lower[SLOPE] == 0:  # flat offers that tie with a rival's
+        assert auction.mean
+        rivals = auction.mean.rivals
+        flat_prices = rivals["intercept"][rivals["slope"] == 0]
+        single |= {(p, 0.0) for p in flat_prices if lower[INTERCEPT] <= p <= upper[INTERCEPT]}
+    if minimum:  # offers that sell just that, since reserve may need the very last MW of headroom
+        for price in corners[corners[:, AWARD] <= minimum + auction.tolerance, PRICE]:
+            single |= {tuple(bid) for bid in _through(minimum, price, lower, upper)}
+    return sorted(single)
 
 
 def _aside(points: Floats, auction: Auction, margins: int) -> Floats:
     """Points moved to more MW at a lower price, or the other way for negative `margins`."""
     award, price = points.T
     # A flat offer feels only the move in price.
-    step = margin(auction.demand), -auction.tolerance * (1 + np.abs(price))
-    return np.column_stack([award + margins * step[0], price + margins * step[1]])
+    more, cheaper = margin(auction.demand), auction.tolerance * (1 + np.abs(price))
+    return np.column_stack([award + margins * more, price - margins * cheaper])
 
 
 def _lines(
     lower: Floats, upper: Floats, corners: Floats, auction: Auction
 ) -> Iterator[tuple[Floats, Floats]]:
+    """The ends of each line of bids that is to be searched."""
     if (lower == upper).any():
         if (lower < upper).any():
             yield lower, upper
         return
-    for corner in np.array([[lower[0], upper[1]], [upper[0], lower[1]]]):
+    for corner in np.array([[lower[INTERCEPT], upper[SLOPE]], [upper[INTERCEPT], lower[SLOPE]]]):
         yield from ((lower, corner), (corner, upper))
     for award, price in np.concatenate([_aside(corners, auction, 2), _aside(corners, auction, -2)]):
         if award > 0 and (ends := _through(award, price, lower, upper)):
@@ -121,8 +138,8 @@ def _lines(
 
 def _through(award: float, price: float, lower: Floats, upper: Floats) -> list[Floats]:
     """The flattest and the steepest bid of the box that offer `award` at `price`, if any does."""
-    flattest = max(lower[1], (price - upper[0]) / award)
-    steepest = min(upper[1], (price - lower[0]) / award)
+    flattest = max(lower[SLOPE], (price - upper[INTERCEPT]) / award)
+    steepest = min(upper[SLOPE], (price - lower[INTERCEPT]) / award)
     slopes = (flattest, steepest) if flattest <= steepest else ()
     return [np.array([price - slope * award, slope]) for slope in slopes]
 
@@ -131,7 +148,9 @@ def _cut_line(start: Floats, end: Floats, beyond: Floats, before: Floats) -> Flo
     """The runs of a line of bids that keep clear of the corners, whose two sides are given."""
 
     def excess_price(bids: Floats, points: Floats) -> Floats:
-        return np.asarray(bids[..., :1] + bids[..., 1:] * points[:, 0] - points[:, 1])
+        """Bids × points: by how much each line passes above each point."""
+        intercept, slope = bids[..., INTERCEPT, None], bids[..., SLOPE, None]
+        return np.asarray(intercept + slope * points[:, AWARD] - points[:, PRICE])
 
     first, last = excess_price(np.array([start, end]), np.concatenate([beyond, before]))
     crosses = (first < 0) != (last < 0)

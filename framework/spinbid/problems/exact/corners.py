@@ -2,7 +2,7 @@
 
 The outcome of an offer changes its formula only when the offer's line crosses one of a few points
 in (MW, price): a *kink*, where a supplier starts or stops being marginal, or a *cliff*, where one
-drops out.
+drops out. In the example of `market.residual_demand`, B's cliff is at 15 MW and a price of 5.
 """
 
 from typing import NamedTuple
@@ -22,11 +22,12 @@ class Corners(NamedTuple):
 def corners(outlook: Outlook, maximum: float) -> Corners:
     """The corners that an own offer with this maximum can meet while it is dispatched."""
     (bands, stages, knots), minimum = outlook.curves, outlook.minimum
-    band = bands[np.argmax(bands["lowest"] <= maximum)]
+    band = bands[np.argmax(bands["lowest"] <= maximum)]  # the first that holds for it
     stages, residue = stages[band["first"] : band["last"] + 1], tolerance(band["demand"])
-    stages = stages[: np.count_nonzero(stages["room"] < maximum - residue) + 1]
+    overrun = np.count_nonzero(stages["room"] < maximum - residue)  # stages that it can get past
+    stages = stages[: overrun + 1]
 
-    points = set(stages[["room", "entry_price"]][:-1].tolist())
+    points = set(stages[["room", "entry_price"]][:-1].tolist())  # the cliffs
     for first, last in stages[["first", "last"]].tolist():
         points.update(_kinks(knots[first : last + 1], minimum, maximum, residue))
     if minimum > 0 and not outlook.firm:

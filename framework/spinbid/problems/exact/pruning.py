@@ -1,4 +1,8 @@
-"""Bound each pair of arcs cheaply. A large market has many thousands, and few can hold the best."""
+"""Bound each pair of arcs cheaply. A large market has many thousands, and few can hold the best.
+
+If an energy arc earns 90, 100 and 96 at its ends and its middle, it stays below 100 + 14, where 14
+is the size of 90 - 2 × 100 + 96. With a reserve arc that adds at most 5, the pair's bound is 119.
+"""
 
 import numpy as np
 
@@ -29,7 +33,8 @@ def ceilings(model: MeanModel, pairs: Pairs, charge: float) -> Floats:
         _along(pairs.reserve), pairs.offered.repeat(len(_WAYS))
     )
     award, price = (x.reshape(-1, len(_WAYS))[pairs.reserve_arc] for x in (mean.award, mean.price))
-    gain = _ceiling((price - cost[pairs.energy_arc, None]) * award.clip(0)).clip(0) * period.hours
+    margin = price - cost[pairs.energy_arc, None]
+    gain = _ceiling(margin * award.clip(0)).clip(0) * period.hours
     # The cheapest bid stands for all that sell the whole headroom, which its own outcome is not.
     return np.where(pairs.cheapest[pairs.reserve_arc], np.inf, energy[pairs.energy_arc] + gain)
 

@@ -1,4 +1,9 @@
-"""Find the top of each pair of arcs that can win, by zooming in on a grid along both."""
+"""Find the top of each pair of arcs that can win, by zooming in on a grid along both.
+
+Profit is concave on a pair, so its top lies next to the best point of a grid, and the points bound
+it. If three neighbours earn 5, 8 and 7, nothing earns more than 8 + (8 - 5) = 11. A pair whose
+bound is below the best bid so far is left at once, and any other gets a finer grid around the 8.
+"""
 
 from typing import NamedTuple
 
@@ -10,10 +15,11 @@ from spinbid.market.guidance import charged
 from spinbid.market.mean_kernel import Markets, sell_energy, sell_reserve
 from spinbid.market.money import Sale, headroom
 from spinbid.market.period import ENERGY, RESERVE
-from spinbid.problems.exact.arcs import bid_at, margin
+from spinbid.problems.exact.arcs import AWARD, FIRST, LAST, bid_at, margin
 from spinbid.problems.exact.pairs import Pairs
 
 INFEASIBLE = -1e100
+VALUE = 4  # its place in `Race.best`, after the four coefficients
 
 _ENERGY, _RESERVE = ENERGY.start, RESERVE.start
 _TOLERANCE = 1e-9  # relative to the profit
@@ -41,14 +47,14 @@ def run(race: Race, ceilings: Floats, order: Indices) -> None:
     """Survey pairs on a coarse grid, in `order`, until the rest are out of the race; then zoom."""
     grid, outer, nested = np.empty((3, 3)), np.empty(_POINTS), np.empty(_POINTS)
     surveyed = 0
-    while surveyed < len(order) and ceilings[order[surveyed]] >= race.best[4]:
+    while surveyed < len(order) and ceilings[order[surveyed]] >= race.best[VALUE]:
         ceilings[order[surveyed]] = _survey(race, order[surveyed], grid)
         surveyed += 1
     for turn in range(surveyed):
         pair = order[turn]
         low, high, ceiling = 0.0, 1.0, ceilings[pair]
         for _ in range(_ROUNDS):
-            if ceiling <= INFEASIBLE or not _may_beat(ceiling, race.best[4], _TOLERANCE):
+            if ceiling <= INFEASIBLE or not _may_beat(ceiling, race.best[VALUE], _TOLERANCE):
                 break
             for i in range(_POINTS):
                 energy = _energy_side(race, pair, low + (high - low) * i / (_POINTS - 1))
@@ -73,6 +79,7 @@ def _survey(race: Race, pair: int, grid: Floats) -> float:
 
 @inner
 def _best_reserve(race: Race, pair: int, energy: _EnergySide, values: Floats) -> float:
+    """The most that the pair's reserve arc earns together with one energy bid."""
     low, high, top = 0.0, 1.0, INFEASIBLE
     for _ in range(_ROUNDS):
         for i in range(_POINTS):
@@ -93,11 +100,12 @@ def _energy_side(race: Race, pair: int, way: float) -> _EnergySide:
 
 @inner
 def _value(race: Race, pair: int, energy: _EnergySide, way: float) -> float:
+    """Of the reserve bid that far along its arc. The best so far is kept in the race."""
     if not energy.feasible:
         return INFEASIBLE
     markets, arcs, arc = race.markets, race.pairs.reserve, race.pairs.reserve_arc[pair]
     # Stop short of the headroom, where the outcome jumps, so that the arc stays smooth.
-    least, most = arcs.outcomes[arc, 0, 0], arcs.outcomes[arc, 1, 0]
+    least, most = arcs.outcomes[arc, FIRST, AWARD], arcs.outcomes[arc, LAST, AWARD]
     clearance = margin(markets.reserve.curves.bands[0].demand)
     if most - least > clearance:
         reach = (headroom(markets.terms, energy.sale.award) - clearance - least) / (most - least)
@@ -108,9 +116,10 @@ def _value(race: Race, pair: int, energy: _EnergySide, way: float) -> float:
     if lack > 0:
         return INFEASIBLE
     value, best = charged(markets.terms, profit, energy.sale.award, race.charge), race.best
-    if value > best[4]:
-        best[0], best[1], best[2], best[3] = energy.intercept, energy.slope, intercept, slope
-        best[4] = value
+    if value > best[VALUE]:
+        best[_ENERGY], best[_ENERGY + 1] = energy.intercept, energy.slope
+        best[_RESERVE], best[_RESERVE + 1] = intercept, slope
+        best[VALUE] = value
     return float(value)
 
 
@@ -140,5 +149,5 @@ def _narrowed(values: Floats, low: float, high: float) -> tuple[float, float, fl
     from_left = -np.inf if top == 0 else 2 * values[middle] - values[middle - 1]
     from_right = -np.inf if top == last else 2 * values[middle] - values[middle + 1]
     step = (high - low) / last
-    span = low + step * max(top - 1, 0), low + step * min(top + 1, last)
-    return values[top], max(from_left, from_right), span[0], span[1]
+    low, high = low + step * max(top - 1, 0), low + step * min(top + 1, last)
+    return values[top], max(from_left, from_right), low, high
