@@ -12,15 +12,26 @@ BACKSLASHES = (
 
 
 class SpinbidError(Exception):
-    """The root of all errors that spinbid raises on purpose."""
+    """The root of all errors that spinbid raises on purpose. Its text is fit to show a user."""
 
 
 class InputError(SpinbidError):
-    """A case, config or bids file that cannot be used as it stands. Exit status 2."""
+    """Input that cannot be used as it stands, or output that cannot be written. Exit status 2.
+
+    Its text names the file, the place and the cause.
+
+    >>> import spinbid
+    >>> spinbid.plan("seed=-1")
+    Traceback (most recent call last):
+    spinbid.errors.InputError: override 'seed=-1': seed: must be greater than or equal to 0, got -1
+    """
 
 
 class SolverError(SpinbidError):
-    """A solver crashed, broke the rules of the search or found no plan. Exit status 1."""
+    """A solver crashed, broke the rules of the search or found no plan. Exit status 1.
+
+    Its text names the solver, and its `__cause__` is what that raised, if it did.
+    """
 
 
 class InputWarning(UserWarning):

@@ -16,7 +16,14 @@ from spinbid.errors import describe, suggest
 PROJECT = "spinbid"  # names both the hooks' project and the entry-point group
 
 hookimpl = pluggy.HookimplMarker(PROJECT)
-"""Marks a plugin's function as one of spinbid's hooks, by its name. See `Solver` for an example."""
+"""Mark a plugin's function as the hook of its name. `Solver` has an example.
+
+Args:
+    function: `spinbid_solvers`, which takes nothing and returns a list of `Solver`.
+
+Returns:
+    The function. If no hook has its name, the plugin is reported and left out.
+"""
 
 _hookspec = pluggy.HookspecMarker(PROJECT)
 

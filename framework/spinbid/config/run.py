@@ -61,14 +61,13 @@ class Config:
             tables=keys.tables,
             versions=keys.versions or {},
         )
-        if config.model == "scenarios" and (
-            (offers := keys.scenarios.draws * len(config.case.rivals)) > MAX_DRAWN_OFFERS
-        ):
+        offers = sampling.draws * len(checked.rivals)
+        if config.model == "scenarios" and offers > MAX_DRAWN_OFFERS:
             cause = f"draws × rivals must be at most {MAX_DRAWN_OFFERS:,}, got {offers:,}"
             raise settings.error(("scenarios", "draws"), cause)
         return config
 
 
 def load_config(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Config:
-    layers = ConfigStack(sources, keywords)
-    return Config.of(layers.settings(), layers.case())
+    stack = ConfigStack(sources, keywords)
+    return Config.of(stack.settings(), stack.case())

@@ -41,14 +41,12 @@ class Stage:
 
 def find_solver(name: str, settings: Document, key: Key) -> Solver:
     """The solver that the settings name under `key`."""
-    name = (
-        name
-        if name in installed_solvers().items
-        else {n.lower(): n for n in installed_solvers().items}.get(name.lower(), name)
-    )
-    if name not in installed_solvers().items:
-        raise settings.error(key, installed_solvers().why_not(name))
-    return installed_solvers().items[name]
+    installed = installed_solvers()
+    if name not in installed.items:
+        name = {known.lower(): known for known in installed.items}.get(name.lower(), name)
+    if name not in installed.items:
+        raise settings.error(key, installed.why_not(name))
+    return installed.items[name]
 
 
 def read_options(solver: Solver, given: dict[str, Any], settings: Document, key: Key) -> Options:

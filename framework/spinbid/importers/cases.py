@@ -24,16 +24,19 @@ def read_case(document: Document) -> tuple[Case, History | None]:
     if data.get("history") is None:
         return validate(Case, document, data), None
 
-    keys, minutes = validate(HistoryKeys, document, data["history"], ("history",)), _whole(document)
-    past = read_history(keys, minutes)
-    own = past.minutes_on(keys.date)
-    if minutes and all(day.minutes != minutes for day in past.days):
+    keys, minutes = (
+        validate(HistoryKeys, document, data["history"], ("history",)),
+        _whole_minutes(document),
+    )
+    history = read_history(keys, minutes)
+    own = history.minutes_on(keys.date)
+    if minutes and all(day.minutes != minutes for day in history.days):
         cause = f"must be {own}, as in the history, got {minutes}"
         raise document.error(("period_minutes",), cause)
-    return validate(Case, document, data | {"period_minutes": minutes or own}), past
+    return validate(Case, document, data | {"period_minutes": minutes or own}), history
 
 
-def _whole(document: Document) -> int | None:
+def _whole_minutes(document: Document) -> int | None:
     """The stated minutes of a period, as a history needs them."""
     if (minutes := stated_minutes(document)) is None:
         return None

@@ -17,12 +17,27 @@ class Result:
     _TABLES: ClassVar[tuple[str, ...]]  # the fields that hold rows, the main one first
 
     def to_json(self) -> str:
+        """Write the result as `--json` prints it.
+
+        Returns:
+            All fields at full precision, after the number of the format.
+        """
         values = asdict(self)
         own = {field.name: values[field.name] for field in fields(self) if field.compare}
         return json.dumps({"format": FORMAT, **own}, indent=1, allow_nan=False)
 
     def to_frame(self, table: str | None = None) -> Any:
-        """One of the result's tables as a pandas data frame, with nested fields side by side."""
+        """Make a pandas data frame of one of the result's tables.
+
+        Args:
+            table: The name of a field that holds rows. It defaults to the main one.
+
+        Returns:
+            A row for each record, with nested fields side by side, as in `energy_award`.
+
+        Raises:
+            InputError: If there is no such table, or pandas is not installed.
+        """
         if table is not None and table not in self._TABLES:
             raise InputError(f"there is no table '{table}'; {suggest(table, self._TABLES)}")
         try:

@@ -1,4 +1,4 @@
-"""A back-test for the terminal, and as files."""
+"""A back-test's tables."""
 
 from spinbid.report.tables import TextTable, money
 from spinbid.results.backtest import Backtest, BacktestDay, Score

@@ -1,4 +1,4 @@
-"""A comparison for the terminal, for a CI job summary, and as files."""
+"""A comparison for the terminal, and for a CI job summary."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -21,7 +21,15 @@ _Block = Heading | TextTable | str
 
 
 def format_comparison(comparison: Comparison, *, markdown: bool = False) -> str:
-    """The tables that `spinbid compare` prints, or the same for a CI job summary."""
+    """Lay a comparison out as `spinbid compare` prints it.
+
+    Args:
+        comparison: From `compare`.
+        markdown: Whether it is for a CI job summary, which also lists what failed.
+
+    Returns:
+        Tables of gaps and effort for each case, and then the ranking.
+    """
 
     def show(block: _Block) -> str:
         if isinstance(block, TextTable):

@@ -11,7 +11,14 @@ BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its ch
 
 
 def format_plan(plan: Plan) -> str:
-    """The plan as `spinbid plan` prints it: a row for each period, then the totals."""
+    """Lay a plan out as `spinbid plan` prints it.
+
+    Args:
+        plan: From `plan` or `evaluate`.
+
+    Returns:
+        A row for each period, and then the totals, in 100 columns. The warnings are left out.
+    """
     lines = (f"{name:17}{text}" for name, text in totals(plan))
     return "\n".join([bid_table(plan).as_text(), BID_LEGEND, "", *lines])
 

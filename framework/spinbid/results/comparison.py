@@ -98,17 +98,33 @@ class ComparedCase:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Result):
+    """Solvers' runs on cases, and their ranking, from `compare`.
+
+    Attributes:
+        passed: Whether every run finished, and none regressed.
+        target: The gap, as a share of the reference profit, within which a run is on target.
+        tolerance: The loss that was allowed against a baseline; None if none was checked.
+        references: The solvers that may ask a problem for its optimum.
+        warnings: Sentences, whose wording may change.
+        cases: Each one's reference profit.
+        regressions: The solvers and cases that fell short of the baseline.
+        runs: A row for each case, solver and seed.
+        summary: A row for each case, stage and solver, the best solver first.
+        pairs: The test between each two solvers.
+        curves: The gaps, had the searches stopped at a share of their budget.
+    """
+
     _TABLES = ("runs", "summary", "pairs", "curves")
 
-    passed: bool  # every run finished, and none regressed
+    passed: bool
     target: float
-    tolerance: float | None  # None if no baseline was checked
-    references: tuple[str, ...]  # the solvers that may ask a problem for its optimum
+    tolerance: float | None
+    references: tuple[str, ...]
     warnings: tuple[str, ...]
     cases: tuple[ComparedCase, ...]
     regressions: tuple[Regression, ...]
     runs: tuple[Run, ...]
-    summary: tuple[Summary, ...]  # in each case and stage, the best solver first
+    summary: tuple[Summary, ...]
     pairs: tuple[Pair, ...]
     curves: tuple[CurvePoint, ...]
 

@@ -121,18 +121,34 @@ class Survey(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Result):
+    """A day's bids and what they are expected to earn, from `plan` or `evaluate`.
+
+    Attributes:
+        total_profit: The day's, after start-up costs: Eq. (20).
+        startup_cost: Of all starts together.
+        reference_profit: That of the exact plan; None if the search ranges allow no plan.
+        gap: `reference_profit` less `total_profit`.
+        hourly: Who searched the bids, with how many evaluations; None from `evaluate`.
+        commitment: The same for the schedule.
+        risk: The spread of the day's profit; None under `model=mean`.
+        warnings: Sentences, whose wording may change.
+        periods: Each one's bids, awards, prices and profit.
+        steps: The bids as an exchange's steps. Like `survey` it is made only when the plan is
+            saved, has a file of its own, and is no part of the plan's JSON.
+        survey: The price bands and residual demand that the figures show.
+    """
+
     _TABLES = ("periods",)
 
-    total_profit: float  # Eq. (20): after start-up costs
+    total_profit: float
     startup_cost: float
-    reference_profit: float | None  # of the exact plan; None if the search ranges allow no plan
-    gap: float | None  # reference_profit - total_profit
-    hourly: Effort | None  # None for bids that were evaluated, not searched
+    reference_profit: float | None
+    gap: float | None
+    hourly: Effort | None
     commitment: Effort | None
-    risk: Risk | None = None  # under the scenario model
+    risk: Risk | None = None
     warnings: tuple[str, ...]
     periods: tuple[PeriodPlan, ...]
-    # Made when the plan is saved. They have files of their own, and are no part of its JSON.
     steps: StepOffers | None = field(default=None, compare=False, repr=False)
     survey: Survey | None = field(default=None, compare=False, repr=False)
 

@@ -87,7 +87,7 @@ class Search:
 
     @property
     def remaining(self) -> int:
-        """The evaluations left in the budget."""
+        """The evaluations that are left in the budget."""
         return self._remaining
 
     @property

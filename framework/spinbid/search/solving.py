@@ -6,9 +6,8 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Floats, Indices
 from spinbid.errors import SpinbidError, describe
 from spinbid.search.problem import Problem
 from spinbid.search.search import Best, BudgetSpent, Search
@@ -28,14 +27,14 @@ class SearchResult(NamedTuple):
     def evaluations(self) -> int:
         return self.clock[-1][0]
 
-    def best_after(self, evaluations: NDArray[np.intp]) -> Floats:
+    def best_after(self, evaluations: Indices) -> Floats:
         """The points that the search held after these numbers of evaluations, from 1 up."""
         found_at = [best.evaluations for best in self.trace]
         return np.array(
             [self.trace[i - 1].x for i in np.searchsorted(found_at, evaluations, "right")]
         )
 
-    def seconds_after(self, evaluations: NDArray[np.intp]) -> Floats:
+    def seconds_after(self, evaluations: Indices) -> Floats:
         spent, seconds = np.array(self.clock).T
         return np.asarray(np.interp(evaluations, spent, seconds))
 
@@ -43,6 +42,7 @@ class SearchResult(NamedTuple):
 def solve(
     problem: Problem, solver: Solver, options: Options, budget: int, rng: np.random.Generator
 ) -> SearchResult:
+    """It and `Search` are two halves of one job, so it reads what a solver must not."""
     search = Search(problem, solver, budget)
     if len(search.lower):
         try:

@@ -12,7 +12,7 @@ from spinbid.io.output import write_files
 from spinbid.io.text import read_text
 from spinbid.io.validation import FORMAT, Format, Schema
 
-Piece = TypeVar("Piece", bound=Schema)
+Kept = TypeVar("Kept", bound=Schema)
 
 
 class _Checkpoint(Schema):
@@ -25,25 +25,24 @@ def digest(value: Any) -> str:
     return sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:24]
 
 
-class Checkpoints(Generic[Piece]):
-    """A piece is filed under a digest of all that it depends on, so a stale one is never found."""
+class Checkpoints(Generic[Kept]):
+    """A result is filed under a digest of all that it depends on, so a stale one is never found."""
 
-    def __init__(self, folder: Path, kind: type[Piece]) -> None:
+    def __init__(self, folder: Path, kind: type[Kept]) -> None:
         self._folder, self._kind = folder, kind
         self.warnings: list[str] = []
 
-    def load(self, identity: dict[str, Any]) -> Piece | None:
+    def load(self, identity: dict[str, Any]) -> Kept | None:
         path = self._folder / f"{digest(identity)}.json"
         if not path.exists():
             return None
         try:
-            return self._kind.model_validate(
-                _Checkpoint.model_validate_json(read_text(path)).outcome
-            )
+            checkpoint = _Checkpoint.model_validate_json(read_text(path))
+            return self._kind.model_validate(checkpoint.outcome)
         except (InputError, ValidationError):
             self.warnings.append(f"{path} was damaged, so its run was repeated")
             return None
 
-    def keep(self, identity: dict[str, Any], piece: Piece) -> None:
-        record = {"format": FORMAT, "identity": identity, "outcome": piece.model_dump()}
+    def keep(self, identity: dict[str, Any], result: Kept) -> None:
+        record = {"format": FORMAT, "identity": identity, "outcome": result.model_dump()}
         write_files(self._folder, {f"{digest(identity)}.json": json.dumps(record)})

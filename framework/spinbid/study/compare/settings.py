@@ -102,8 +102,8 @@ class Study:
 
 
 def load_study(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Study:
-    layers = ConfigStack(sources, keywords)
-    document = layers.settings()
+    stack = ConfigStack(sources, keywords)
+    document = stack.settings()
     settings = validate(Settings, document, document.get(("compare",)) or {}, ("compare",))
     solvers, cases = len(settings.solvers or range(2)), len(settings.cases or range(1))
     if solvers > MAX_SOLVERS or solvers * cases * settings.seeds > MAX_RUNS:
@@ -111,7 +111,7 @@ def load_study(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Study:
             ("compare",), f"is past the limit of {MAX_SOLVERS} solvers or {MAX_RUNS:,} runs"
         )
 
-    venues = tuple(_venues(layers, document))
+    venues = tuple(_venues(stack, document))
     base = venues[0].config
     entrants = tuple(_entrants(base, document))
     _check_labels((venue.label for venue in venues), document, _CASES)
@@ -128,9 +128,9 @@ def _item_keys(document: Document, key: Key) -> list[Key]:
     return [] if value is None else [key]
 
 
-def _venues(layers: ConfigStack, document: Document) -> Iterator[Venue]:
+def _venues(stack: ConfigStack, document: Document) -> Iterator[Venue]:
     if not (keys := _item_keys(document, _CASES)):
-        yield Venue(layers.case_name() or "case", Config.of(document, layers.case()))
+        yield Venue(stack.case_name() or "case", Config.of(document, stack.case()))
     for number, key in enumerate(keys, 1):
         choice = document.part(*key)
         label = choice.data
@@ -140,7 +140,7 @@ def _venues(layers: ConfigStack, document: Document) -> Iterator[Venue]:
             base = rest.get("base")
             label = given or (base if isinstance(base, str) else f"case {number}")
             choice = replace(choice, data=rest)
-        yield Venue(label, Config.of(document, layers.other_case(choice, _CASES)))
+        yield Venue(label, Config.of(document, stack.other_case(choice, _CASES)))
 
 
 def _entrants(base: Config, document: Document) -> Iterator[Entrant]:

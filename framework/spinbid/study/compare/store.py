@@ -24,10 +24,10 @@ class Store(Checkpoints[Outcome]):
         paths = [folder / name for name in (_MARK, _RUNS, *COMPARISON_FILES.names)]
         check_replaceable(paths, lambda path: path == self._mark and self._has_sound_mark())
 
-    def keep(self, identity: dict[str, Any], piece: Outcome) -> None:
+    def keep(self, identity: dict[str, Any], result: Outcome) -> None:
         if not self._mark.exists():
             self._write_mark()
-        super().keep(identity, piece)
+        super().keep(identity, result)
 
     def publish(self, results: Mapping[str, str]) -> None:
         self._write_mark()
