@@ -88,7 +88,7 @@ class Forecast(ABC):
             replace(period, dispatch_only=True),
             lambda part: clear_energy(period.terms, part, offer).dispatched,
         )
-        return float(np.average(np.concatenate(batches), weights=self.weights))
+        return float(self.weights[np.concatenate(batches)].sum() / self.weights.sum())
 
 
 class Replay(NamedTuple):

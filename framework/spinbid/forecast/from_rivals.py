@@ -87,13 +87,17 @@ def drawn_scenarios(period: Period, shocks: Shocks | FreshShocks) -> Scenarios[C
     assert isinstance(energy, RivalAuction)
     assert isinstance(reserve, RivalAuction)
     count = len(errors)
+    utilisation = np.full(count, period.utilisation)
+    if period.utilisation_std:
+        utilisation = (utilisation + period.utilisation_std * shocks.utilisation).clip(0, 1)
+    is_needed = reserve.is_open and not period.dispatch_only
     return Scenarios(
         energy.curves(shocks.energy, errors, period.energy_reach),
         reserve.curves(shocks.reserve, errors, period.reserve_reach)
-        if reserve.is_open and not period.dispatch_only
+        if is_needed
         else no_demand(count),
-        utilisation=(period.utilisation + period.utilisation_std * shocks.utilisation).clip(0, 1),
-        weights=np.full(count, 1 / count),
+        utilisation,
+        np.full(count, 1 / count),
     )
 
 

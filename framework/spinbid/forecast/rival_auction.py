@@ -71,8 +71,10 @@ class RivalAuction(Auction):
         return offers
 
     def curves(self, rival_shocks: Floats, demand_shocks: Floats, reach: Reach) -> Curves:
-        error = self.demand_std * demand_shocks.clip(-DEMAND_REACH, DEMAND_REACH)
-        demands = np.maximum(self.balance + error, 0)
+        demands = np.full(len(rival_shocks), float(self.demand))
+        if self.demand_std:
+            error = self.demand_std * demand_shocks.clip(-DEMAND_REACH, DEMAND_REACH)
+            demands = np.maximum(self.balance + error, 0)
         return build_curves(self.draw_rivals(rival_shocks), demands, reach)
 
     def _price_for(self, award: float) -> float:

@@ -63,8 +63,6 @@ class FreshShocks:
 
     @property
     def utilisation(self) -> Floats:
-        if not self.case.uncertainty.utilisation_std:
-            return np.zeros(self.batch.stop - self.batch.start)
         return self._normals("utilisation", 0)
 
     @property

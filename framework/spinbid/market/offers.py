@@ -53,7 +53,7 @@ class Line(NamedTuple):
         if isinstance(demand, Curves):
             return Cleared.of(clear_line(demand, intercept, slope, float(minimum), most, firm))
         mean, band = demand.expect_each(np.array([self]), most), demand.curves.bands[0]
-        award = np.clip(mean.award, minimum, 0.0 if np.isnan(intercept) else most)
+        award = np.minimum(np.maximum(mean.award, minimum), 0.0 if np.isnan(intercept) else most)
         return Cleared(
             award, mean.price, is_dispatched(mean, demand, band["demand"], band["unmet"])
         )

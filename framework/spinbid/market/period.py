@@ -58,8 +58,10 @@ class Period:
             np.nan if cap is None else cap,
             self.sold,
         )
+        if not self.sold:
+            return terms
         energy_alone = profit(terms, Sale(self.sold, paid(terms, 0.0)), Sale(0.0, 0.0), 0.0)
-        return terms._replace(banked=energy_alone) if self.sold else terms
+        return terms._replace(banked=energy_alone)
 
     @property
     def energy_reach(self) -> Reach:

@@ -42,9 +42,8 @@ def line_up(given: Records, order: Indices, points: Floats, offers: Records) -> 
             while place >= gap:
                 other = order[place - gap]
                 rival = points[other, 0], points[other, 1]
-                is_cheaper, is_dearer = precedes(entry, rival), precedes(rival, entry)
-                if is_cheaper or (other < moved and not is_dearer):
-                    break
+                if precedes(entry, rival) or (other < moved and not precedes(rival, entry)):
+                    break  # it is cheaper, or is as dear and was given later
                 order[place], place = other, place - gap
             order[place] = moved
     for i in range(len(given)):

@@ -15,6 +15,7 @@ Stage 0 has *room* for 15 MW: if we offer more than that at a price of 5, B fall
 applies. None of this depends on our bid, so it is built once for each scenario.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +59,7 @@ class Reach(NamedTuple):
     exact_to: float = np.inf  # a larger award need only come out as no smaller than this
 
 
+@lru_cache(maxsize=4)
 def no_demand(count: int) -> Curves:
-    """Scenarios in which the market buys nothing."""
+    """Scenarios in which the market buys nothing. Callers share them, and only read them."""
     return Curves(np.zeros(count, BAND), np.zeros(0, STAGE), np.zeros(0, KNOT))

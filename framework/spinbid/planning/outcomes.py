@@ -1,10 +1,8 @@
 """What one period's bid comes to, on average over its scenarios."""
 
-from functools import partial
-
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
 from spinbid.config.run import Config
 from spinbid.errors import InputError
 from spinbid.forecast.forecast import Forecast
@@ -53,12 +51,11 @@ def period_plan(problem: HourlyBid, row: Floats, settled: Settlement, config: Co
         if has_bid:  # its prices are those that the unit would have been held at
             (settled,) = settle_rows(problem, np.full((1, 4), np.nan), forecast)
     weights = np.ones(1) if at_mean else forecast.weights
-    mean = partial(np.average, weights=weights)
     energy, reserve = (
-        Sale(mean(sale.award), np.average(sale.price[priced], weights=weights[priced]))
+        Sale(_mean(sale.award, weights), _mean(sale.price[priced], weights[priced]))
         for sale in (settled.energy, settled.reserve)
     )
-    profit, chance = float(mean(settled.profit)), float(mean(settled.dispatched))
+    profit, chance = _mean(settled.profit, weights), _mean(settled.dispatched, weights)
     if at_mean and has_bid and not period.sold:  # one mean scenario shows no chance
         chance = forecast.dispatch_probability(period, period.bid(row).energy)
 
@@ -77,6 +74,11 @@ def period_plan(problem: HourlyBid, row: Floats, settled: Settlement, config: Co
         energy=_offered(row[ENERGY], energy, period.energy),
         reserve=_offered(row[RESERVE], reserve, period.reserve),
     )
+
+
+def _mean(values: Floats | Flags, weights: Floats) -> float:
+    """`np.average`, without the checks that take most of its time."""
+    return float((values * weights).sum() / weights.sum())
 
 
 def _short_of_reserve(period: Period, award: float, config: Config) -> InputError:

@@ -39,11 +39,12 @@ def best_profit(period: Period, known: Scenarios[Curves]) -> float:
     if not fits.any():
         return np.nan
 
+    with np.errstate(divide="ignore", invalid="ignore"):
+        wanted = np.nan_to_num((price - terms.linear) / (2 * terms.quadratic))
+
     def earned(held: Floats) -> Floats:
         """With that much reserve, at the output whose marginal cost is nearest to the price."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            wanted = np.nan_to_num((price - terms.linear) / (2 * terms.quadratic)) - share * held
-        output = np.clip(wanted, least, np.minimum(most, terms.capacity - held))
+        output = np.clip(wanted - share * held, least, np.minimum(most, terms.capacity - held))
         return np.asarray(profit(terms, Sale(output, price), Sale(held, second.price), share))
 
     # On each pair of steps profit is concave in the reserve, so a third of its range can go.

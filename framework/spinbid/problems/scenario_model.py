@@ -80,10 +80,12 @@ class ScenarioModel:
         else:
             means = self._tally(bids)
             value = means.profit
-        # Dispatch turns on the entry price alone, so that shows the way where the count is stuck.
-        entry = dearness(bids[:, 0] + bids[:, 1] * self.period.min_output)
-        dropped = np.where(means.dropped > allowed, 1 + means.dropped - allowed + entry, 0.0)
-        return Valuation(value, dropped + means.lack, means.output)
+        violation, too_risky = means.lack, means.dropped > allowed
+        if too_risky.any():
+            # Dispatch turns on the entry price alone, which shows the way where the count is stuck.
+            entry = dearness(bids[:, 0] + bids[:, 1] * self.period.min_output)
+            violation = np.where(too_risky, 1 + means.dropped - allowed + entry, 0.0) + violation
+        return Valuation(value, violation, means.output)
 
     def holds(self, bids: Floats) -> Flags:
         return self._tally(bids).dropped <= self.appetite.most_dropped

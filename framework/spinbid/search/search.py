@@ -1,7 +1,7 @@
 """A solver's view of a problem. The rules that keep all solvers equal live here."""
 
 import time
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,15 +22,7 @@ class Best(NamedTuple):
     evaluations: int  # spent when it was found
 
 
-class _Rank(NamedTuple):
-    """The lower, the better: first by violation, and then by value."""
-
-    violation: float
-    cost: float  # minus the value
-
-    @classmethod
-    def of(cls, point: Best) -> Self:
-        return cls(point.violation, -point.value)
+_NONE_YET = Best(np.empty(0), value=-np.inf, violation=np.inf, evaluations=0)
 
 
 class OutOfBoundsError(SolverError):
@@ -166,20 +158,15 @@ class Search:
 
     def _record(self, points: Floats, scores: Scores) -> None:
         """Trace each point that beats all before it, so that batch size shapes no curve."""
-        to_beat = _Rank.of(self._trace[-1]) if self._trace else _Rank(np.inf, np.inf)
-        spent, value, violation = self._budget - self._remaining, scores.value, scores.violation
+        best = self._trace[-1] if self._trace else _NONE_YET
+        spent, values, violations = self._budget - self._remaining, scores.value, scores.violation
         # Few points can be the best, and NumPy finds those faster than the loop would.
-        is_feasible = to_beat.violation == 0
-        hopeful = np.flatnonzero(
-            -value < to_beat.cost if is_feasible else violation <= to_beat.violation
-        )
-        ranks = map(_Rank, violation[hopeful].tolist(), (-value[hopeful]).tolist())
-        for row, rank in zip(hopeful.tolist(), ranks, strict=True):
-            if rank < to_beat:
-                self._trace.append(
-                    Best(points[row].copy(), -rank.cost, rank.violation, spent + row + 1)
-                )
-                to_beat = rank
+        may_win = violations <= best.violation if best.violation else values > best.value
+        for row in may_win.nonzero()[0].tolist():
+            value, violation = values.item(row), violations.item(row)
+            if violation < best.violation or (violation == best.violation and value > best.value):
+                best = Best(points[row].copy(), value, violation, spent + row + 1)
+                self._trace.append(best)
         self._remaining -= len(points)
         if spent + len(points) > _CLOCK_STEP * self._clock[-1][0]:
             self._read_clock()
