@@ -153,3 +153,16 @@ def test_an_hours_offer_counts_for_each_of_its_quarters(tmp_path):
     (tmp_path / "o.csv").write_text(HEADER + "".join(rows))
     rival = offers(spinbid.fit(tmp_path / "o.csv", min_offers=4), "a")
     assert (rival["intercept"]["mean"], rival["max"]) == ([n // 4 for n in range(96)], 100)
+
+
+@pytest.mark.parametrize("time", ["{}", "{}:00"], ids=["numbered", "endings"])
+def test_auctions_that_are_pooled_into_longer_periods_stay_apart(tmp_path, time):
+    rows = [f"2024-01-01,{time.format(hour)},a,5,100" for hour in range(1, 25)]
+    (tmp_path / "o.csv").write_text("\n".join(["day,period,supplier,price,mw", *rows]))
+    table = {
+        "file": str(tmp_path / "o.csv"),
+        "market": "energy",
+        "columns": {"time": ["day", "period"]},
+    }
+    (fit,) = spinbid.fit(tables=[table], period_minutes=1440).fits
+    assert (fit.offers, fit.max) == (24, 100)

@@ -2,8 +2,8 @@
 
 from spinbid.case.bidding import BidRanges, Range
 from spinbid.case.per_period import Figure, at
-from spinbid.case.rivals import Belief, Market
+from spinbid.case.rivals import MARKETS, Belief, Market
 from spinbid.case.schema import Case
 from spinbid.case.unit import Unit
 
-__all__ = ["Belief", "BidRanges", "Case", "Figure", "Market", "Range", "Unit", "at"]
+__all__ = ["MARKETS", "Belief", "BidRanges", "Case", "Figure", "Market", "Range", "Unit", "at"]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spinbid.case.rivals import MAX_RIVALS
+from spinbid.case.rivals import MARKETS, MAX_RIVALS
 from spinbid.errors import InputError, warn
 from spinbid.io.document import Document, Key
 from spinbid.io.table_keys import TableFile
@@ -13,13 +13,12 @@ from spinbid.io.tables.table import Table
 from spinbid.io.validation import FORMAT, Format, Schema, validate
 from spinbid.io.yaml_text import read_yaml
 
-_MARKETS = ("energy", "reserve")
 _COLUMNS: dict[str, Key] = {
     **{f"cost_{name}": ("cost", name) for name in ("fixed", "linear", "quadratic")},
-    **{f"{m}_{name}": (m, name) for m in _MARKETS for name in ("min", "max", "correlation")},
+    **{f"{m}_{name}": (m, name) for m in MARKETS for name in ("min", "max", "correlation")},
     **{
         f"{market}_{coefficient}{suffix}": (market, coefficient, moment)
-        for market in _MARKETS
+        for market in MARKETS
         for coefficient in ("intercept", "slope")
         for suffix, moment in (("", "mean"), ("_std", "std"))
     },

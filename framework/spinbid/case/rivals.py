@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self, get_args
 
 from pydantic import Field, PlainValidator, model_validator
 
@@ -22,6 +22,7 @@ from spinbid.io.validation import LARGEST, FieldError, Schema
 MAX_RIVALS = 10_000
 
 Market = Literal["energy", "reserve"]
+MARKETS: tuple[Market, ...] = get_args(Market)
 
 
 class Belief(NamedTuple):

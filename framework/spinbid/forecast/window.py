@@ -40,9 +40,8 @@ def window_to_plan(history: History, keys: HistoryKeys, minutes: int) -> Window:
 
 def window_to_trade(history: History, keys: HistoryKeys, day: PastDay, length: int) -> Window:
     """Of `day` itself it takes just the list of periods, which is known in advance."""
-    return _window(
-        history, keys, day.date, day.minutes, tuple(a.slot for a in day.auctions), length
-    )
+    slots = tuple(auction.slot for auction in day.auctions)
+    return _window(history, keys, day.date, day.minutes, slots, length)
 
 
 def _window(

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from spinbid.arrays import Floats
+from spinbid.case import MARKETS
 from spinbid.errors import InputError, warn
 from spinbid.io.table_keys import TableFile, Text, Texts, TimeKeys, TimeNames, Where, filters
 from spinbid.io.tables.header import name_of
@@ -20,7 +21,6 @@ from spinbid.io.times.lengths import Stated
 from spinbid.io.times.stamps import Stamp, auction_rows
 from spinbid.io.validation import FORMAT, LARGEST, Format, Schema
 
-_MARKETS = ("energy", "reserve")
 _BAND = "{n}"
 
 _Kind = tuple[str, bool, str | None]  # the market, whether periods are numbered, and the zone
@@ -135,7 +135,7 @@ def _read(source: _Source) -> _Rows:
     markets: list[str] = (
         [source.market] * len(suppliers)
         if source.market
-        else table.choices(columns.market, _MARKETS)
+        else table.choices(columns.market, MARKETS)
     )
 
     prices, widths = np.zeros((2, len(suppliers), len(bands)))

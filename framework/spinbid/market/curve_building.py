@@ -172,10 +172,8 @@ def _build(
     """Build from draw `start` on, and return the first draw that the arrays have no room for."""
     for draw in range(start, len(draws)):
         line_up(draws[draw], order, points, offers)
-        rivals, before = (
-            Rivals(offers, needed, demands[draw]),
-            (used[_BANDS], used[_STAGES], used[_KNOTS]),
-        )
+        rivals = Rivals(offers, needed, demands[draw])
+        before = used[_BANDS], used[_STAGES], used[_KNOTS]  # to go back to, if it does not fit
         band, highest = curves.bands[draw], reach.max
         while True:
             band.highest = highest

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.case import MARKETS
 from spinbid.config.keys import RiskLimits
 from spinbid.config.run import Config
 from spinbid.config.versions import changed_versions
@@ -18,8 +19,6 @@ from spinbid.results.wording import name_periods
 LOW_PROBABILITY = 0.95
 _EDGE = 1e-3  # of a search range's width
 
-_MARKETS = ("energy", "reserve")
-
 
 def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     if dropped := [p.period - 1 for p in plan if not p.running and p.energy.intercept is not None]:
@@ -31,7 +30,7 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     outputs = np.array([period.energy.award for period in plan])
     for ramp in broken_ramps(day.config.case.unit, outputs, day.config.period_hours):
         yield f"the plan {ramp.in_words(f'in {name_periods(ramp.periods)}')}"
-    for market in _MARKETS:
+    for market in MARKETS:
         auctions = [getattr(problem.period, market) for problem in day.problems]
         if where := [index for index, auction in enumerate(auctions) if auction.pivotal]:
             yield pivotal(market, where)
@@ -90,7 +89,7 @@ def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> I
     near = _EDGE * (upper - lower)
     # A range that starts at 0 cannot be widened, so a bid there is not held back by it.
     edges = {"min": (bids - lower < near) & (lower != 0), "max": upper - bids < near}
-    for column, (market, coefficient) in enumerate(product(_MARKETS, ("intercept", "slope"))):
+    for column, (market, coefficient) in enumerate(product(MARKETS, ("intercept", "slope"))):
         for end, on_edge in edges.items():
             if len(where := np.flatnonzero(on_edge[:, column])):
                 yield (

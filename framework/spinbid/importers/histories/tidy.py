@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.case import MARKETS
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.errors import InputError, quote, warn
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
@@ -20,7 +21,6 @@ from spinbid.io.times.clocks import DAY_MINUTES
 from spinbid.io.times.lengths import Stated, block_length
 from spinbid.io.times.stamps import Stamp, auction_rows
 
-_MARKETS = ("energy", "reserve")
 _OMIE_STATUS = "Ofertada (O)/Casada (C)"
 
 
@@ -78,7 +78,7 @@ def _add(file: Path, keys: HistoryKeys, auctions: _Auctions) -> None:
     sells, scale = _sells(table, keys), Scale.of(table, columns.mw, keys.scale)
     markets: list[str] = [keys.market or "energy"] * len(stamps)
     if not keys.market and table.has(columns.market):
-        markets = table.choices(columns.market, _MARKETS)
+        markets = table.choices(columns.market, MARKETS)
     price, mw = table.required_numbers(columns.price), table.required_numbers(columns.mw)
     for row in np.flatnonzero(mw < 0)[:1].tolist():
         raise table.error(row, columns.mw, f"must not be negative, got {mw[row]:g}")

@@ -15,6 +15,7 @@ class AuctionTime(NamedTuple):
     start: int  # in minutes by the wall clock
     minutes: int
     place: int | None  # among its day's periods; None for a repeat, or one off the grid
+    label: int  # as its file names it, which tells those with no place apart
 
 
 class Auctions(NamedTuple):
@@ -37,7 +38,9 @@ def time_auctions(stamps: Iterable[Stamp], settings: TimeSettings) -> Auctions:
         placed = [*enumerate(table.slots), *((None, slot) for slot in table.extra)]
         for place, slot in placed:
             if slot.entry is not None:
-                times[distinct[slot.entry]] = AuctionTime(day, slot.start, table.minutes, place)
+                times[distinct[slot.entry]] = AuctionTime(
+                    day, slot.start, table.minutes, place, slot.label
+                )
     guess = min(time.minutes for time in times.values())
     doubt = f"{timetable.length_doubt()}, and it is taken as {guess} minutes; set period_minutes"
     return Auctions(times, timetable.clock, doubt if timetable.guessed_length else None)
