@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from spinbid.case.rivals import Market
 from spinbid.errors import quote
 from spinbid.io.table_keys import Date, Text, Texts, TimeKeys, TimeNames, Where
 from spinbid.io.validation import LARGEST, FieldError, Schema
@@ -46,7 +47,7 @@ class HistoryKeys(TimeKeys):
     columns: CurveColumns = CurveColumns()
     where: Where | None = None
     sides: Sides = Sides()
-    market: Literal["energy", "reserve"] | None = None  # of all rows, in place of a column
+    market: Market | None = None  # of all rows, in place of a column
     scale: float | None = Field(default=None, gt=0, le=LARGEST)
 
     @model_validator(mode="after")

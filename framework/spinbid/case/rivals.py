@@ -123,9 +123,8 @@ class Rival(Schema):
                 return at(given.mean, period), at(given.std, period)
             if given is not None:
                 return at(given, period), 0.0
-            share = at(markup.mean, period) * math.copysign(
-                1, cost
-            )  # it raises a negative cost too
+            # A markup raises a negative cost too.
+            share = at(markup.mean, period) * math.copysign(1, cost)
             return ratio * cost * (1 + share), ratio * abs(cost) * at(spread, period)
 
         linear, quadratic = (self.cost.linear, self.cost.quadratic) if self.cost else (0.0, 0.0)

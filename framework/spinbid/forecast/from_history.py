@@ -73,7 +73,10 @@ class HistoryForecast(Forecast):
         history, keys, length = self.history, self._keys, window or self._keys.window
         first, last = history.days[0].date, history.days[-1].date
         start, end = start or first + timedelta(days=length), min(end or last, last)
-        digests = {day.date: f"{day.minutes} {digest_of([day])}" for day in history.days}
+        used = (
+            day for day in history.days if (start - day.date).days <= length and day.date <= end
+        )
+        digests = {day.date: f"{day.minutes} {digest_of([day])}" for day in used}
 
         days, blind = [], []
         for day in (day for day in history.days if start <= day.date <= end):

@@ -3,13 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from spinbid.arrays import Floats
-from spinbid.case import MARKETS
+from spinbid.case import MARKETS, Market
 from spinbid.errors import InputError, warn
 from spinbid.io.table_keys import TableFile, Text, Texts, TimeKeys, TimeNames, Where, filters
 from spinbid.io.tables.header import name_of
@@ -35,7 +35,7 @@ class _OfferColumns(Schema):
 
 
 class _Source(TimeKeys, TableFile):
-    market: Literal["energy", "reserve"] | None = None  # of all rows, in place of a column
+    market: Market | None = None  # of all rows, in place of a column
     columns: _OfferColumns = _OfferColumns()
     cumulative: bool = False  # MW are the ends of the bands, and not their widths
     where: Where | None = None

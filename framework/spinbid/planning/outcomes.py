@@ -38,17 +38,14 @@ def settle_rows(problem: HourlyBid, rows: Floats, forecast: Forecast) -> list[Se
 
 def period_plan(problem: HourlyBid, row: Floats, settled: Settlement, config: Config) -> PeriodPlan:
     """Awards and profit are means over all scenarios, and prices over those that dispatch it."""
-    period, forecast, at_mean = (
-        problem.period,
-        config.forecast,
-        isinstance(problem.model, MeanModel),
-    )
+    period, forecast = problem.period, config.forecast
+    at_mean = isinstance(problem.model, MeanModel)
     if (is_short := np.isnan(settled.profit)).any():
         raise _short_of_reserve(period, settled.reserve.award[is_short].min(), config)
     priced, has_bid = settled.dispatched, not np.isnan(row[0])
     if not priced.any():
         priced = ~priced
-        if has_bid:  # its prices are those that the unit would have been held at
+        if has_bid:  # a bid that is never dispatched gets the prices of the market without it
             (settled,) = settle_rows(problem, np.full((1, 4), np.nan), forecast)
     weights = np.ones(1) if at_mean else forecast.weights
     energy, reserve = (

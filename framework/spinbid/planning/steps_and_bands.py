@@ -31,10 +31,8 @@ def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
     config, unit, forecast = day.config, day.config.case.unit, day.config.forecast
     if config.model == "mean":
         forecast = forecast.thinned(_MEAN_MODEL_DRAWS)
-    mean, band = (
-        partial(np.average, weights=forecast.weights),
-        partial(_band, weights=forecast.weights),
-    )
+    mean = partial(np.average, weights=forecast.weights)
+    band = partial(_band, weights=forecast.weights)
     along_residual = [
         Bid(MustTake(mw)) for mw in np.linspace(unit.min_output, unit.capacity, _POINTS)
     ]
@@ -74,7 +72,7 @@ def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
     return replace(
         plan,
         warnings=tuple(dict.fromkeys([*plan.warnings, *_on_weaker(chances)])),
-        steps=StepOffers(lines, in_steps, lines - in_steps, min(least, 1.0), tuple(rows)),
+        steps=StepOffers(lines, in_steps, lines - in_steps, least, tuple(rows)),
         survey=Survey(
             forecast.period_minutes, unit.min_output, unit.capacity, rivals, tuple(surveys)
         ),

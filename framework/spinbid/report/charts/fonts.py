@@ -24,6 +24,8 @@ def undrawable(figure: Figure) -> set[str]:
 
 
 def _lacking(text: Text) -> list[str]:
+    if text.get_text().isascii():  # nearly all are, and need no font looked up
+        return []
     font = font_manager.findfont(text.get_fontproperties())
     return [char for char in text.get_text() if char.isprintable() and not _has(font, char)]
 
@@ -34,7 +36,7 @@ def _has(font: str, char: str) -> bool:
 
 @cache
 def _family_with(char: str) -> str | None:
-    for path in _installed_solvers():
+    for path in _font_files():
         with suppress(OSError, RuntimeError):  # a font that FreeType cannot scale or read
             if _has(path, char):
                 font_manager.fontManager.addfont(path)  # it may be newer than matplotlib's list
@@ -42,6 +44,6 @@ def _family_with(char: str) -> str | None:
     return None
 
 
-def _installed_solvers() -> Iterator[str]:
+def _font_files() -> Iterator[str]:
     paths = sorted(font_manager.findSystemFonts(), key=lambda path: ("bold" in path.lower(), path))
     return (path for path in paths if "lastresort" not in Path(path).name.lower())  # all boxes
