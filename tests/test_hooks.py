@@ -1,5 +1,7 @@
 """Plugins are installed here as a stranger's would be: a module and an entry point."""
 
+from pathlib import Path
+
 import pytest
 
 import spinbid
@@ -26,7 +28,8 @@ def test_a_solver_that_crashes_exits_with_1(install, cli):
     install(CLIMB.replace('print("a plugin may print")', 'raise KeyError("oops")'))
     result = cli("plan", "solver=climb", "case.demand=[700]")
     assert result.exit_code == 1
-    assert result.stderr == "error: solver 'climb' failed: KeyError: 'oops'\n"
+    place = Path("site", "a_stranger.py")
+    assert result.stderr == f"error: solver 'climb' failed: KeyError: 'oops' ({place}, line 5)\n"
 
 
 @pytest.mark.parametrize(

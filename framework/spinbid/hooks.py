@@ -11,7 +11,8 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import pluggy
 
-from spinbid.errors import describe, suggest
+from spinbid.errors import suggest
+from spinbid.tracebacks import located, log, traceback_of
 
 PROJECT = "spinbid"  # names both the hooks' project and the entry-point group
 
@@ -70,7 +71,8 @@ def discover(hook: str, noun: str, checked: Callable[[object], Item]) -> Registr
         try:
             offered = list(map(checked, _call(plugin, hook)))
         except (Exception, SystemExit) as error:
-            faults.append(f"plugin '{plugin.name}' failed to load: {describe(error)}")
+            faults.append(f"plugin '{plugin.name}' failed to load: {located(error)}")
+            log.debug(traceback_of(error))
             continue
         for item in offered:
             if owner := owners.get(item.name):

@@ -5,5 +5,9 @@ matplotlib, which are slow to start.
 """
 
 import os
+from collections.abc import Callable
+
+from spinbid.search.solver import Solver
 
 PathLike = str | os.PathLike[str]
+SolverLike = str | Solver | Callable[..., object]

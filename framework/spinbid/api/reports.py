@@ -85,7 +85,8 @@ def _opened(folder: Path) -> Reported:
     from spinbid.planning.day import Day
     from spinbid.planning.steps_and_bands import with_steps_and_bands
 
-    config = load_config([folder / CONFIG], {})
+    # The steps need no solver, and a stored result must not bring in code by naming one.
+    config = load_config([folder / CONFIG], {"solver": "exact"})
     if config.forecast.period_count != len(result.periods):
         cause = (
             f"has {len(result.periods)} periods, but its config has {config.forecast.period_count}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from spinbid.api import PathLike
+from spinbid.api import PathLike, SolverLike
 from spinbid.api.reports import report_file
 from spinbid.config.stacking import Source
 from spinbid.config.stages import Stage, find_solver, read_options
@@ -146,12 +146,12 @@ def backtest(
 
 
 def check_solver(
-    name: str, options: Mapping[str, Any] | None = None, *, timeout: float = 30
+    name: SolverLike, options: Mapping[str, Any] | None = None, *, timeout: float = 30
 ) -> Checkup:
     """Try a solver on small problems, in another process, to see that it keeps the rules.
 
     Args:
-        name: An installed solver's.
+        name: The solver: a name, an address such as `my_file.py:mine`, a function or a `Solver`.
         options: Its options, where they are not to be the defaults.
         timeout: The seconds that each check may take.
 
@@ -159,7 +159,7 @@ def check_solver(
         How each check went. It is true if all passed, so a test can be `assert check_solver(...)`.
 
     Raises:
-        InputError: If no solver has that name, or the options or the timeout are bad.
+        InputError: If there is no such solver, or the options or the timeout are bad.
     """
     from spinbid.study.check.checkup import check_up
 

@@ -47,7 +47,7 @@ class SamplingKeys(Schema):
 
 
 class StageKeys(Schema):
-    solver: str | None = None
+    solver: Any = None  # a name, an address, a function or a Solver
     budget: Annotated[int, BeforeValidator(partial(number, low=1, high=MAX_BUDGET))]
     options: dict[str, Any] | None = None
 
@@ -55,7 +55,7 @@ class StageKeys(Schema):
 class RunKeys(Schema):
     format: Format = FORMAT
     case: None = None  # read apart from the rest; listed so that a mistyped key can point to it
-    solver: str
+    solver: Any
     hourly: StageKeys
     commitment: StageKeys
     seed: int = Field(ge=0)

@@ -13,6 +13,7 @@ from spinbid.forecast.forecast import Forecast, Sampling
 from spinbid.io.document import Document
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import validate
+from spinbid.search.solver import Solver
 
 MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
 
@@ -38,8 +39,8 @@ class Config:
         return self.forecast.period_minutes / 60
 
     @property
-    def solvers(self) -> tuple[str, str]:
-        return self.hourly.solver.name, self.commitment.solver.name
+    def solvers(self) -> tuple[Solver, Solver]:
+        return self.hourly.solver, self.commitment.solver
 
     @classmethod
     def of(cls, settings: Document, case: Document) -> Self:

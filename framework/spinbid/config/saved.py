@@ -7,6 +7,8 @@ from spinbid.config.stages import Stage
 from spinbid.config.versions import versions
 from spinbid.io.validation import FORMAT, plain
 from spinbid.io.yaml_text import dump_yaml
+from spinbid.search.solver import is_packaged
+from spinbid.search.unpackaged import address_of
 
 
 def config_yaml(config: Config) -> str:
@@ -28,9 +30,11 @@ def config_yaml(config: Config) -> str:
 
 
 def _stage_keys(stage: Stage) -> dict[str, Any]:
-    options = {
-        # OmegaConf would take a bare ${ for an interpolation when the file is read.
-        name: value.replace("${", "\\${") if isinstance(value, str) else value
-        for name, value in stage.keys()["options"].items()
-    }
-    return stage.keys() | {"options": options}
+    options = {name: _escaped(value) for name, value in stage.keys()["options"].items()}
+    solver = stage.solver.name if is_packaged(stage.solver) else str(address_of(stage.solver))
+    return stage.keys() | {"solver": _escaped(solver), "options": options}
+
+
+def _escaped(value: Any) -> Any:
+    """OmegaConf would take a bare ${ for an interpolation when the file is read."""
+    return value.replace("${", "\\${") if isinstance(value, str) else value

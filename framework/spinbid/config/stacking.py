@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,11 +16,14 @@ from spinbid.errors import InputError, quote
 from spinbid.io.builtin import locate, read_named
 from spinbid.io.document import Document, Key, parse_key
 from spinbid.io.yaml_text import MAX_DEPTH, read_yaml
+from spinbid.search.unpackaged import read_address
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
 
 STAGES = ("hourly", "commitment")
-_LITERAL: tuple[Key, ...] = (("compare", "cases"), ("compare", "solvers"))
+_CASES = ("compare", "cases")
+_LITERAL: tuple[Key, ...] = (_CASES, ("compare", "solvers"))
+_MAY_BE_OBJECTS: tuple[Key, ...] = (("solver",), *((stage, "solver") for stage in STAGES))
 _NAMES = ("name", "label")  # a user's own words, which are never looked up
 
 
@@ -27,7 +31,7 @@ class _Layer(NamedTuple):
     """The settings of one file, or all overrides together."""
 
     entries: list[tuple[Key, Document]]
-    folder: Path = Path()  # where a case file is looked for
+    folder: Path = Path()  # where the files that it names are looked for
 
 
 class ConfigStack:
@@ -89,7 +93,26 @@ def _sets(layer: _Layer, wanted: Key) -> bool:
 def _layer(document: Document, folder: Path = Path()) -> _Layer:
     if "unit" in document.data and {"demand", "history"} & document.data.keys():
         raise InputError(f"{document.source}: is a case, not a config; give it as case=FILE")
-    return _Layer([(parse_key(name), document.part(name)) for name in document.data], folder)
+    entries = ((parse_key(name), document.part(name)) for name in document.data)
+    return _Layer([(key, _with_solver_files(value, key, folder)) for key, value in entries], folder)
+
+
+def _with_solver_files(entry: Document, key: Key, folder: Path) -> Document:
+    """A solver's file, like a case's, is looked for beside the config that names it."""
+
+    def walk(value: Any, key: Key) -> Any:
+        if key[0] == "case" or "options" in key or key[:2] == _CASES:
+            return value
+        if isinstance(value, dict):
+            return {name: walk(inner, (*key, name)) for name, inner in value.items()}
+        if isinstance(value, list):
+            return [walk(item, key) for item in value]
+        names_solver = isinstance(value, str) and key[-1] in ("solver", "solvers")
+        if names_solver and (address := read_address(value)) and address.is_file:
+            return str(address._replace(module=beside(folder)(address.module)))
+        return value
+
+    return replace(entry, data=walk(entry.data, key))
 
 
 def _apply_settings(settings: Document, layer: _Layer) -> Document:
@@ -135,7 +158,8 @@ def _chosen_case(choice: Document, folder: Path) -> Document:
 
 def _interpolated(settings: Document) -> Document:
     """Resolve `${...}`, but not in cases and labels: a user's name is never looked up."""
-    plain, literal = settings, [key for key in _LITERAL if settings.get(key) is not None]
+    objects = [key for key in _MAY_BE_OBJECTS if not isinstance(settings.get(key), str)]
+    plain, literal = settings, [k for k in (*_LITERAL, *objects) if settings.get(k) is not None]
     for key in literal:
         plain = plain.updated(Document(None, settings.source), key)
     try:

@@ -1,16 +1,19 @@
 """A stage of the plan, the hourly bids or the commitment, with the solver that searches it."""
 
+import pickle
 from dataclasses import dataclass
 from typing import Any, Self
 
 from spinbid.config.keys import StageKeys
-from spinbid.errors import SolverError
+from spinbid.config.own_code import OwnCode
+from spinbid.errors import InputError, SolverError, describe
 from spinbid.io.document import Document, Key
 from spinbid.io.validation import validate
 from spinbid.search.problem import Problem
 from spinbid.search.seeds import generator
-from spinbid.search.solver import Options, Solver, installed_solvers
+from spinbid.search.solver import Options, Solver, installed_solvers, is_packaged
 from spinbid.search.solving import SearchResult, solve
+from spinbid.search.unpackaged import as_solver, load_solver, read_address
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,17 @@ class Stage:
         return cls(name, installed_solvers().items[solver], options, budget)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process finds the solver by name, so its function need not pickle."""
-        return Stage.of, (self.name, self.solver.name, self.options, self.budget)
+        """Another process finds a plugin's solver by its name. Any other is sent whole."""
+        if is_packaged(self.solver):
+            return Stage.of, (self.name, self.solver.name, self.options, self.budget)
+        try:
+            parcel = OwnCode(self.solver).parcel((self.solver, self.options))
+        except Exception as error:
+            raise InputError(
+                f"solver '{self.solver.name}' cannot be sent to a worker: {describe(error)}; "
+                "make that object inside the function"
+            ) from error
+        return _unpacked, (self.name, parcel, self.budget)
 
     def solve(self, problem: Problem, seed: int, *names: str | int) -> SearchResult:
         rng = generator(seed, self.name, *names)
@@ -39,23 +51,40 @@ class Stage:
         return {"solver": self.solver.name, "budget": self.budget, "options": options}
 
 
-def find_solver(name: str, settings: Document, key: Key) -> Solver:
-    """The solver that the settings name under `key`."""
+def _unpacked(name: str, parcel: bytes, budget: int) -> Stage:
+    solver, options = pickle.loads(parcel)
+    return Stage(name, solver, options, budget)
+
+
+def find_solver(given: object, settings: Document, key: Key) -> Solver:
+    """The solver that the settings give under `key`: a name, an address or the code itself."""
+    try:
+        return _named(given) if isinstance(given, str) else as_solver(given)
+    except ValueError as error:
+        raise settings.error(key, str(error)) from error.__cause__
+
+
+def _named(name: str) -> Solver:
     installed = installed_solvers()
-    if name not in installed.items:
-        name = {known.lower(): known for known in installed.items}.get(name.lower(), name)
-    if name not in installed.items:
-        raise settings.error(key, installed.why_not(name))
-    return installed.items[name]
+    any_case = {known.lower(): solver for known, solver in installed.items.items()}
+    if solver := installed.items.get(name) or any_case.get(name.lower()):
+        return solver
+    if name.lower().endswith(".py"):
+        raise ValueError(f"name the function too, as in {name}:mine")
+    if address := read_address(name):
+        return load_solver(address)
+    raise ValueError(installed.why_not(name))
 
 
 def read_options(solver: Solver, given: dict[str, Any], settings: Document, key: Key) -> Options:
     if given and not solver.options.model_fields:
-        raise settings.error((*key, min(given)), f"solver '{solver.name}' takes no options")
+        how = "; to give it some, annotate its third parameter with a subclass of spinbid.Options"
+        cause = f"solver '{solver.name}' takes no options{'' if is_packaged(solver) else how}"
+        raise settings.error((*key, min(given)), cause)
     return validate(solver.options, settings, given, key)
 
 
-def read_stage(name: str, keys: StageKeys, shared_solver: str, settings: Document) -> Stage:
+def read_stage(name: str, keys: StageKeys, shared_solver: object, settings: Document) -> Stage:
     chosen = keys.solver or shared_solver
     key = ("solver",) if chosen == shared_solver else (name, "solver")
     solver = find_solver(chosen, settings, key)

@@ -1,21 +1,24 @@
 """The code on which a seeded run depends."""
 
 import sys
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from hashlib import sha256
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from platform import python_version
 
+from spinbid.config.own_code import OwnCode
 from spinbid.hooks import distribution
-from spinbid.search.solver import installed_solvers
+from spinbid.search.solver import Solver, installed_solvers, is_packaged
 
 _LIBRARIES = ("spinbid", "numpy", "scipy", "numba", "deap", "pymoo", "cma", "omegaconf", "pluggy")
 
 
-def versions(solvers: Iterable[str]) -> dict[str, str]:
+def versions(solvers: Iterable[Solver]) -> dict[str, str]:
     """Python, the libraries, and the distributions that the run's solvers come from."""
-    plugins = (distribution(installed_solvers().plugins[name]) for name in solvers)
+    plugins = (
+        distribution(installed_solvers().plugins[s.name]) for s in filter(is_packaged, solvers)
+    )
     return {name: _version(name) for name in ("python", *_LIBRARIES, *plugins)}
 
 
@@ -27,19 +30,24 @@ def changed_versions(saved: Mapping[str, str]) -> str:
     )
 
 
-def source_versions(solvers: Iterable[str]) -> dict[str, str]:
-    """Of spinbid and the solvers, with a digest of the source: people edit it between releases."""
+def source_versions(solvers: Iterable[Solver]) -> dict[str, str]:
+    """Of spinbid and the plugins, with a digest of the source: people edit it between releases."""
     found = {"spinbid": f"{_version('spinbid')}+{_source_digest('spinbid')}"}
-    for solver in solvers:
-        plugin = installed_solvers().plugins[solver]
+    for solver in filter(is_packaged, solvers):
+        plugin = installed_solvers().plugins[solver.name]
         source = _source_digest(plugin.module.partition(".")[0])
-        found[f"solver '{solver}'"] = f"{_version(distribution(plugin))}+{source}"
+        found[f"solver '{solver.name}'"] = f"{_version(distribution(plugin))}+{source}"
     return found
 
 
-def code_versions(solvers: Collection[str]) -> dict[str, str]:
+def code_versions(solvers: Sequence[Solver]) -> dict[str, str]:
     """Of all the code that a kept result depends on."""
-    return versions(solvers) | source_versions(solvers)
+    unpackaged = {
+        f"own solver {number}": OwnCode(solver).digest
+        for number, solver in enumerate(solvers, 1)
+        if not is_packaged(solver)
+    }
+    return versions(solvers) | source_versions(solvers) | unpackaged
 
 
 def _source_digest(package: str) -> str:

@@ -90,7 +90,9 @@ def format_solvers(solvers: Iterable[Solver]) -> str:
 def format_checkup(checkup: Checkup) -> str:
     rows = [[check.name, check.status, check.cause or ""] for check in checkup.checks]
     header = ["Check", "Result", "Cause"]
-    verdict = f"Solver '{checkup.solver}' {'passed' if checkup.passed else 'failed'}."
+    verdict = f"Solver '{checkup.solver}' {checkup.verdict}."
+    if checkup.verdict == "not decided":
+        verdict = f"Solver '{checkup.solver}' is not decided: it needs a longer --timeout."
     return f"{TextTable(header, rows, header).as_text()}\n\n{verdict}"
 
 

@@ -9,7 +9,8 @@ from spinbid.io.records import Result
 @dataclass(frozen=True)
 class Check:
     name: str
-    status: Literal["ok", "failed", "skipped"]  # skipped where another fault stood in the way
+    # It is skipped where another fault stood in the way, and not decided where time ran out.
+    status: Literal["ok", "failed", "skipped", "not decided"]
     cause: str | None = None  # of a failure; or a remark, on a check that passed
 
 
@@ -23,9 +24,15 @@ class Checkup(Result):
     passed: bool
     checks: tuple[Check, ...]
 
+    @property
+    def verdict(self) -> str:
+        if any(check.status == "failed" for check in self.checks):
+            return "failed"
+        return "passed" if self.passed else "not decided"
+
     def __bool__(self) -> bool:
         return self.passed
 
     def __repr__(self) -> str:
         causes = [f"{check.name}: {check.cause}" for check in self.checks if check.cause]
-        return f"<Checkup of '{self.solver}': {'; '.join(['passed'] * self.passed + causes)}>"
+        return f"<Checkup of '{self.solver}': {'; '.join([self.verdict, *causes])}>"

@@ -27,7 +27,7 @@ class Options(Schema):
 
 @dataclass(frozen=True)
 class Solver:
-    """A named way to search. A plugin returns some from its hook `spinbid_solvers`.
+    """A named way to search. Pass it as `solver=`, or return it from the hook `spinbid_solvers`.
 
     Attributes:
         name: What users write after `solver=`.
@@ -60,14 +60,19 @@ class Solver:
 
 @cache
 def installed_solvers() -> Registry[Solver]:
-    return discover("spinbid_solvers", "solver", _checked)
+    return discover("spinbid_solvers", "solver", checked_solver)
 
 
-def _checked(solver: object) -> Solver:
+def is_packaged(solver: Solver) -> bool:
+    """Whether every process finds this very solver by its name."""
+    return installed_solvers().items.get(solver.name) == solver
+
+
+def checked_solver(solver: object) -> Solver:
     if not isinstance(solver, Solver):
         raise TypeError(f"spinbid_solvers() returned {solver!r}, which is not a Solver")
     if not isinstance(solver.name, str) or not callable(solver.run):
         raise TypeError("a Solver takes its name first, and then the function to run")
-    if not issubclass(solver.options, Options):
+    if not (isinstance(solver.options, type) and issubclass(solver.options, Options)):
         raise TypeError(f"the options of '{solver.name}' must subclass spinbid.Options")
     return solver

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
-from spinbid.errors import SpinbidError, describe
+from spinbid.errors import SolverError, SpinbidError
 from spinbid.search.problem import Problem
 from spinbid.search.search import Best, BudgetSpent, Search
 from spinbid.search.solver import Options, Solver
+from spinbid.tracebacks import located, place_in_plugin
 
 
 class SearchResult(NamedTuple):
@@ -48,10 +49,13 @@ def solve(
         try:
             with _seeded_globals(rng), suppress(BudgetSpent):
                 solver.run(search, rng, options)
+        except SolverError as error:  # a rule of the search was broken
+            error.args = (f"{error}{place_in_plugin(error)}",)
+            raise
         except SpinbidError:
             raise
         except (Exception, SystemExit) as error:
-            raise search._fault(f"failed: {describe(error)}") from error
+            raise search._fault(f"failed: {located(error)}") from error
     else:
         search.evaluate([[]])  # all is fixed, so there is one point
     search._read_clock()

@@ -16,6 +16,7 @@ import cloudpickle
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from spinbid.errors import InputError, SpinbidError, describe
+from spinbid.tracebacks import traceback_of
 
 # One thread a process: workers do not fight over cores, and timings compare.
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
@@ -26,6 +27,7 @@ class Failure(NamedTuple):
     status: Literal["failed", "timeout"]
     cause: str
     bad_input: bool = False
+    traceback: str = ""
 
 
 class Task(NamedTuple):
@@ -112,8 +114,8 @@ def _attempt(work: bytes) -> Any:
     try:
         return pickle.loads(work)()
     except SpinbidError as error:
-        return Failure("failed", str(error), isinstance(error, InputError))
+        return Failure("failed", str(error), isinstance(error, InputError), traceback_of(error))
     except BaseException as error:
-        return Failure("failed", describe(error))
+        return Failure("failed", describe(error), traceback=traceback_of(error))
     finally:
         sys.stdout.flush()

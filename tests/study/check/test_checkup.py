@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -64,8 +66,11 @@ def guesses(search, rng, options):
         ("guesses", "beats random", "no better than random search"),
     ],
 )
-def test_a_faulty_plugin_fails_one_check_for_the_right_reason(install, solver, check, cause):
+def test_a_faulty_plugin_fails_one_check_for_the_right_reason(
+    install, monkeypatch, solver, check, cause
+):
     install(FAULTY)
+    monkeypatch.setattr("spinbid.study.check.checkup._GRACE_SECONDS", 1)
     checkup = spinbid.check_solver(solver, timeout=3 if solver == "hangs" else 60)
     (failed,) = [each for each in checkup.checks if each.status == "failed"]
     assert (bool(checkup), failed.name) == (False, check)
@@ -97,3 +102,18 @@ def quits(search, rng, options):
     assert checkup
     assert "quit on a plateau, after 50 of 1,800" in checkup.checks[-1].cause
     assert spinbid.check_solver("climb").checks[-1].cause is None
+
+
+def test_a_solver_that_is_only_slow_is_not_decided(cli):
+    Path("slow.py").write_text(
+        plugin("""
+def slow(search, rng, options):
+    if search.remaining == 5000:  # the long searches of "beats random"
+        time.sleep(1.5)
+    climb(search, rng, options)
+""")
+    )
+    result = cli("check-solver", "slow.py:slow", "--timeout", "4")
+    assert re.search(r"beats random +not decided", result.stdout)
+    assert "failed" not in result.stdout
+    assert (result.exit_code, "longer --timeout" in result.stdout) == (1, True)

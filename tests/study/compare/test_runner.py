@@ -111,7 +111,7 @@ def killed(search, rng, options): os.kill(os.getpid(), signal.SIGKILL)
     settings = "compare.seeds=1", "compare.timeout=3", "compare.workers=2"
     result = cli("compare", *SMALL, solvers, *settings, "--json", "--save-baseline", "b.json")
     assert [(run["status"], run["cause"]) for run in json.loads(result.stdout)["runs"]] == [
-        ("failed", "solver 'raises' failed: KeyError: 'oops'"),
+        ("failed", "solver 'raises' failed: KeyError: 'oops' (site/a_stranger.py, line 20)"),
         ("timeout", "did not finish within 3 s"),
         ("failed", "solver 'idle' has not evaluated any point"),
         ("failed", "its process died: EXIT(0)"),

@@ -1,7 +1,9 @@
 """What every solver must get right. A check returns a fault, a remark, or None."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from spinbid.config.stages import Stage
 from spinbid.errors import SolverError
 from spinbid.search.seeds import generator
 from spinbid.search.solving import SearchResult
-from spinbid.study.check.probes import Plateau, Probe
+from spinbid.study.check.probes import Plateau, Probe, Timed
 
 _BUDGET, _LONG_BUDGET = 600, 5000
 _SEEDS, _LEVEL = 8, 0.001  # a solver that is no better than random passes once in a thousand
@@ -19,21 +21,31 @@ class Remark(str):
     """What a solver's author should know, though it breaks no rule."""
 
 
-def _solve(stage: Stage, probe: Probe, budget: int = _BUDGET, seed: int = 0) -> SearchResult:
-    return replace(stage, budget=budget).solve(probe, seed)
+class Candidate(NamedTuple):
+    """The solver under one check, and the time by which that is to end."""
+
+    stage: Stage
+    deadline: float
+
+    @classmethod
+    def of(cls, stage: Stage, seconds: float) -> Self:
+        return cls(stage, time.monotonic() + seconds)
+
+    def solve(self, probe: Probe, budget: int = _BUDGET, seed: int = 0) -> SearchResult:
+        return replace(self.stage, budget=budget).solve(Timed(probe, self.deadline), seed)
 
 
 def _plain() -> Probe:
     return Probe([0] * 4, [1] * 4, centre=0.5)
 
 
-def runs(stage: Stage) -> None:
-    _solve(stage, _plain())
+def runs(candidate: Candidate) -> None:
+    candidate.solve(_plain())
 
 
-def budget(stage: Stage) -> str | None:
+def budget(candidate: Candidate) -> str | None:
     for allowed in (1, 7, 333):  # less than a population, and no multiple of one
-        result = _solve(stage, probe := _plain(), allowed)
+        result = candidate.solve(probe := _plain(), allowed)
         if result.overruns > 1:
             return "went on after the budget had ended the run; do not catch BaseException"
         if probe.evaluations > result.evaluations:
@@ -41,15 +53,15 @@ def budget(stage: Stage) -> str | None:
     return None
 
 
-def bounds(stage: Stage) -> None:
+def bounds(candidate: Candidate) -> None:
     # The best point is a corner, which draws a solver over the edge.
-    _solve(stage, Probe([-5, 0.001, 100], [-2, 0.002, 1e4], centre=[-1, 2, 2]), 3 * _BUDGET)
+    candidate.solve(Probe([-5, 0.001, 100], [-2, 0.002, 1e4], centre=[-1, 2, 2]), 3 * _BUDGET)
 
 
-def repeatability(stage: Stage) -> str | None:
+def repeatability(candidate: Candidate) -> str | None:
     first, other, again = _plain(), _plain(), _plain()
     for probe, seed in ((first, 0), (other, 1), (again, 0)):
-        _solve(stage, probe, seed=seed)
+        candidate.solve(probe, seed=seed)
     if first.seen.digest() != again.seen.digest():
         return (
             "tried other points with the same seed; draw from rng, and keep no state between runs"
@@ -57,29 +69,29 @@ def repeatability(stage: Stage) -> str | None:
     return None
 
 
-def one_variable(stage: Stage) -> None:
-    _solve(stage, Probe([2], [5]))
+def one_variable(candidate: Candidate) -> None:
+    candidate.solve(Probe([2], [5]))
 
 
-def fixed_variables(stage: Stage) -> None:
-    _solve(stage, Probe([1, 0, 3, 0, -2], [1, 4, 3, 1, -2]))
+def fixed_variables(candidate: Candidate) -> None:
+    candidate.solve(Probe([1, 0, 3, 0, -2], [1, 4, 3, 1, -2]))
 
 
-def nothing_feasible(stage: Stage) -> None:
-    _solve(stage, Probe([0] * 4, [1] * 4, wall=2))
+def nothing_feasible(candidate: Candidate) -> None:
+    candidate.solve(Probe([0] * 4, [1] * 4, wall=2))
 
 
-def bit_strings(stage: Stage) -> None:
+def bit_strings(candidate: Candidate) -> None:
     for length in (1, 24):
-        _solve(stage, Probe.bits(length))
+        candidate.solve(Probe.bits(length))
 
 
-def plateau(stage: Stage) -> Remark | None:
+def plateau(candidate: Candidate) -> Remark | None:
     try:
-        spent = _solve(stage, Plateau([0] * 4, [1] * 4), 3 * _BUDGET).evaluations
+        spent = candidate.solve(Plateau([0] * 4, [1] * 4), 3 * _BUDGET).evaluations
     except SolverError as error:
         return Remark(f"on a plateau, {error}")
-    if stage.solver.reference or spent > 2 * _BUDGET:
+    if candidate.stage.solver.reference or spent > 2 * _BUDGET:
         return None
     return Remark(
         f"quit on a plateau, after {spent:,} of {3 * _BUDGET:,} evaluations; "
@@ -87,13 +99,13 @@ def plateau(stage: Stage) -> Remark | None:
     )
 
 
-def beats_random(stage: Stage) -> str | None:
+def beats_random(candidate: Candidate) -> str | None:
     from scipy.stats import mannwhitneyu
 
     probe = Probe([-3] * 6, [5] * 6, centre=[0.8, 0.2, 0.65, 0.3, 0.9, 0.4], wall=0.5)
     found, guessed = [], []
     for seed in range(_SEEDS):
-        best = _solve(stage, probe, _LONG_BUDGET, seed).best
+        best = candidate.solve(probe, _LONG_BUDGET, seed).best
         found.append(-np.inf if best.violation else best.value)
         guesses = probe.score(generator(seed, "guesses").uniform(-3, 5, (_LONG_BUDGET, 6)))
         guessed.append(guesses.value[guesses.violation == 0].max())
@@ -105,7 +117,7 @@ def beats_random(stage: Stage) -> str | None:
     )
 
 
-CHECKS: dict[str, Callable[[Stage], str | None]] = {
+CHECKS: dict[str, Callable[[Candidate], str | None]] = {
     "runs": runs,
     "budget": budget,
     "bounds": bounds,

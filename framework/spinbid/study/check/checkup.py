@@ -8,14 +8,19 @@ from spinbid.config.stages import Stage
 from spinbid.errors import SolverError
 from spinbid.results.checkup import Check, Checkup
 from spinbid.search.search import OutOfBoundsError
-from spinbid.study.check.checks import CHECKS, Remark
+from spinbid.study.check.checks import CHECKS, Candidate, Remark
+from spinbid.study.check.probes import OutOfTime
 from spinbid.study.sandbox import Failure, Sandboxes, Task
+from spinbid.tracebacks import log, traceback_of
+
+# A solver that is only slow soon scores another point, and is stopped there. One that hangs is not.
+_GRACE_SECONDS = 10
 
 
-class _Fault(NamedTuple):
-    check: str  # the one that it belongs to, which may not be the one that met it
-    cause: str
+class _Finding(NamedTuple):
+    check: Check  # the one that it belongs to, which may not be the one that met it
     fatal: bool = False  # the remaining checks would only meet it again
+    traceback: str = ""
 
 
 def check_up(stage: Stage, timeout: float) -> Checkup:
@@ -24,29 +29,37 @@ def check_up(stage: Stage, timeout: float) -> Checkup:
         for name in CHECKS:
             if checks[name].status == "failed":
                 continue
-            fault = sandboxes.run(Task.of(partial(_check, name, stage), timeout))
-            if isinstance(fault, Failure):
-                hung = fault.status == "timeout" and name in ("runs", "budget")
-                fault = _Fault(
-                    "budget" if hung else name, fault.cause, fatal=hung or name == "runs"
-                )
-            if fault is None or isinstance(fault, Remark):
-                checks[name] = Check(name, "ok", fault and str(fault))
-                continue
-            if checks[fault.check].status != "failed":
-                checks[fault.check] = Check(fault.check, "failed", fault.cause)
-            if fault.fatal:
+            task = Task.of(partial(_check, name, stage, timeout), timeout + _GRACE_SECONDS)
+            found = sandboxes.run(task)
+            if isinstance(found, Failure):
+                found = _of_failure(name, found, timeout)
+            log.debug(found.traceback)
+            if checks[found.check.name].status != "failed":
+                checks[found.check.name] = found.check
+            if found.fatal:
                 break
     passed = all(check.status == "ok" for check in checks.values())
     return Checkup(stage.solver.name, passed, tuple(checks.values()))
 
 
-def _check(name: str, stage: Stage) -> _Fault | Remark | None:
+def _check(name: str, stage: Stage, timeout: float) -> _Finding:
     try:
-        cause = CHECKS[name](stage)
+        cause = CHECKS[name](Candidate.of(stage, timeout))
+    except OutOfTime:
+        return _Finding(Check(name, "not decided", f"was still at work after {timeout:g} s"))
     except SolverError as error:
         cause = str(error).removeprefix(f"solver '{stage.solver.name}' ")
-        if isinstance(error, OutOfBoundsError):
-            return _Fault("bounds", cause)
-        return _Fault(name, cause, fatal=name == "runs")
-    return cause if cause is None or isinstance(cause, Remark) else _Fault(name, cause)
+        owner = "bounds" if isinstance(error, OutOfBoundsError) else name
+        return _Finding(Check(owner, "failed", cause), owner == "runs", traceback_of(error))
+    if cause is None or isinstance(cause, Remark):
+        return _Finding(Check(name, "ok", cause and str(cause)))
+    return _Finding(Check(name, "failed", cause))
+
+
+def _of_failure(name: str, failure: Failure, timeout: float) -> _Finding:
+    if failure.status == "failed":
+        return _Finding(Check(name, "failed", failure.cause), name == "runs", failure.traceback)
+    cause = f"did not finish within {timeout:g} s, and scored no point in {_GRACE_SECONDS} s more"
+    if name in ("runs", "budget"):  # whose problems are too small to keep any library that long
+        return _Finding(Check("budget", "failed", cause), fatal=True)
+    return _Finding(Check(name, "not decided", cause))

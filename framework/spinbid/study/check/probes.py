@@ -1,5 +1,6 @@
 """Small problems on which to try a solver. Each keeps its own account of what was asked of it."""
 
+import time
 from hashlib import sha256
 
 import numpy as np
@@ -45,3 +46,20 @@ class Plateau(Probe):
 
     def score(self, points: Floats) -> Scores:
         return Scores(np.zeros(len(points)), np.zeros(len(points)))
+
+
+class OutOfTime(BaseException):
+    """Ends a check. Like the end of a budget, it passes a library's `except Exception`."""
+
+
+class Timed:
+    """A probe that scores nothing after a deadline."""
+
+    def __init__(self, probe: Probe, deadline: float) -> None:
+        self._probe, self._deadline = probe, deadline
+        self.space, self.optimum = probe.space, probe.optimum
+
+    def score(self, points: Floats) -> Scores:
+        if time.monotonic() > self._deadline:
+            raise OutOfTime
+        return self._probe.score(points)

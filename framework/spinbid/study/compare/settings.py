@@ -14,6 +14,8 @@ from spinbid.config.stages import Stage, find_solver, read_options
 from spinbid.io.document import Document, Key
 from spinbid.io.table_keys import Text
 from spinbid.io.validation import OneOrMany, Schema, plain, validate
+from spinbid.search.solver import Solver
+from spinbid.search.unpackaged import read_address
 from spinbid.study.checkpoints import digest
 
 MAX_RUNS = 100_000
@@ -37,7 +39,7 @@ class _Labelled(Schema):
 
 
 class _Choice(Schema):
-    solver: str | None = None
+    solver: Any = None
     options: dict[str, Any] | None = None
 
 
@@ -154,8 +156,8 @@ def _entrants(base: Config, document: Document) -> Iterator[Entrant]:
 
 
 def _entrant(given: Any, key: Key, base: Config, document: Document) -> Entrant:
-    if isinstance(given, str):
-        if "," in given:
+    if isinstance(given, str | Solver) or callable(given):
+        if isinstance(given, str) and "," in given and not read_address(given):
             raise document.error(key, f"a list needs brackets: [{given}]")
         find_solver(given, document, key)
         given = {"solver": given}
@@ -167,10 +169,10 @@ def _entrant(given: Any, key: Key, base: Config, document: Document) -> Entrant:
 def _stage(entry: _Entry, key: Key, base: Stage, document: Document) -> Stage:
     """The run's stage with an entry's solver. Options go with the solver that they stand by."""
     own: _Choice = getattr(entry, base.name)
-    name = own.solver or entry.solver or ""
-    solver = find_solver(name, document, (*key, *([base.name] if own.solver else []), "solver"))
-    places: list[Key] = [(base.name, "options")] if name == base.solver.name else []
-    places += [(*key, "options")] if name == entry.solver else []
+    given = own.solver or entry.solver
+    solver = find_solver(given, document, (*key, *([base.name] if own.solver else []), "solver"))
+    places: list[Key] = [(base.name, "options")] if solver == base.solver else []
+    places += [(*key, "options")] if given == entry.solver else []
     places += [(*key, base.name, "options")]
 
     options = Document({}, document.place(key))
@@ -191,10 +193,11 @@ def _check_labels(labels: Iterable[str], document: Document, key: Key) -> None:
 
 def _unused(entrants: Sequence[Entrant], base: Config, document: Document) -> Iterator[str]:
     for name in STAGES:
-        solver = getattr(base, name).solver.name
-        chosen = solver != document.get(("solver",)) or document.get((name, "options"))
-        if chosen and all(getattr(entrant, name).solver.name != solver for entrant in entrants):
+        solver, shared = getattr(base, name).solver, document.get(("solver",))
+        has_own_solver = document.get((name, "solver")) not in (None, shared)
+        chosen = has_own_solver or document.get((name, "options"))
+        if chosen and all(getattr(entrant, name).solver != solver for entrant in entrants):
             yield (
-                f"the {name} settings for '{solver}' are not used: "
+                f"the {name} settings for '{solver.name}' are not used: "
                 "no entry of compare.solvers has that solver in that stage"
             )

@@ -44,7 +44,7 @@ class Trial:
 
 def list_trials(study: Study) -> list[Trial]:
     code = {
-        entrant.label: code_versions([entrant.hourly.solver.name, entrant.commitment.solver.name])
+        entrant.label: code_versions([entrant.hourly.solver, entrant.commitment.solver])
         for entrant in study.entrants
     }
     return [

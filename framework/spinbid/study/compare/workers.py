@@ -14,6 +14,7 @@ from spinbid.errors import describe
 from spinbid.study.compare.cluster import open_cluster
 from spinbid.study.compare.settings import Study
 from spinbid.study.sandbox import Failure, Sandboxes, Task
+from spinbid.tracebacks import log
 
 Name = TypeVar("Name")
 
@@ -40,6 +41,8 @@ class Workers:
             yield from (pair for pair in results if not isinstance(pair[1], Failure))
             if failed or not done:
                 self.check()  # a task has not failed if it was lost with its cluster
+            for _, failure in failed:
+                log.debug(failure.traceback)
             yield from failed
 
 

@@ -1,0 +1,51 @@
+"""Say where in a plugin an error arose, and keep its traceback for those who ask."""
+
+import logging
+import sysconfig
+from pathlib import Path
+from traceback import format_exception, walk_tb
+
+from spinbid.errors import describe
+
+log = logging.getLogger("spinbid")  # tracebacks go here, at the level DEBUG
+
+_CALLERS = {"spinbid", "importlib", "pluggy"}  # whose frames lead to a plugin's own
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+
+
+def is_installed(file: str) -> bool:
+    """Whether a source file is Python's or a library's, and so not one that the user is editing."""
+    path = Path(file)
+    in_packages = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return in_packages or path.is_relative_to(_STANDARD_LIBRARY) or file.startswith("<frozen")
+
+
+def located(error: BaseException) -> str:
+    """The error on one line, with its place."""
+    if isinstance(error, SyntaxError) and error.filename:
+        return f"{type(error).__name__}: {error.msg}{_place(error.filename, error.lineno)}"
+    return describe(error) + place_in_plugin(error)
+
+
+def place_in_plugin(error: BaseException) -> str:
+    """Such as ` (mine.py, line 7)`: the plugin's last line, even if a library then raised."""
+    frames = [
+        (package, frame.f_code.co_filename, line)
+        for frame, line in walk_tb(error.__traceback__)
+        if (package := frame.f_globals.get("__name__", "").partition(".")[0]) not in _CALLERS
+    ]
+    edited = [(file, line) for _, file, line in frames if not is_installed(file)]
+    of_first_package = [(file, line) for package, file, line in frames if package == frames[0][0]]
+    own = edited or of_first_package
+    return _place(*own[-1]) if own else ""
+
+
+def traceback_of(error: BaseException) -> str:
+    """That of the plugin's error, where spinbid has wrapped it in one of its own."""
+    return "".join(format_exception(error.__cause__ or error)).rstrip()
+
+
+def _place(file: str, line: int | None) -> str:
+    path = Path(file)
+    shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+    return f" ({shown}, line {line})"
