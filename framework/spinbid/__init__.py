@@ -5,6 +5,7 @@ The names listed here are the public API. The modules below this one are not.
 
 from spinbid.api.bidding import evaluate, plan, rebid
 from spinbid.api.cases import fit, import_system, init
+from spinbid.api.problems import commitment_problem, hourly_problem, solve
 from spinbid.api.reports import figures, write_report
 from spinbid.api.studies import backtest, check_solver, compare, frontier, solvers
 from spinbid.errors import InputError, SolverError, SpinbidError
@@ -27,6 +28,7 @@ __all__ = [
     "SpinbidError",
     "backtest",
     "check_solver",
+    "commitment_problem",
     "compare",
     "evaluate",
     "figures",
@@ -35,10 +37,12 @@ __all__ = [
     "format_plan",
     "frontier",
     "hookimpl",
+    "hourly_problem",
     "import_system",
     "init",
     "plan",
     "rebid",
+    "solve",
     "solvers",
     "write_report",
 ]

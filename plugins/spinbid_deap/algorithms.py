@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from deap import algorithms, base, tools
+from numpy.typing import NDArray
 
 from spinbid import Search
 from spinbid_deap.options import DeapEsOptions, DeapGaOptions
@@ -33,7 +34,7 @@ class _Individual(list[float]):
 
 def ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> None:
     toolbox, size = _toolbox(search), len(search.lower)
-    genes = rng.random((options.population, size))
+    genes = _first_genes(search, rng, options.population)
     toolbox.register("select", tools.selTournament, tournsize=options.tournament)
     if search.binary:
         genes = genes.round()
@@ -61,7 +62,7 @@ def es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None
     toolbox.register("select", tools.selBest)
     toolbox.register("mate", lambda *pair: bounded(*tools.cxESBlend(*pair, alpha=0.1)))
     toolbox.register("mutate", lambda one: bounded(*tools.mutESLogNormal(one, c=1.0, indpb=1.0)))
-    genes = rng.random((options.offspring, size)).tolist()
+    genes = _first_genes(search, rng, options.offspring).tolist()
     algorithms.eaMuCommaLambda(
         [_Individual(row, [options.sigma] * size) for row in genes],
         toolbox,
@@ -72,6 +73,13 @@ def es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None
         ngen=search.remaining,
         verbose=False,
     )
+
+
+def _first_genes(search: Search, rng: np.random.Generator, count: int) -> NDArray[np.float64]:
+    genes = rng.random((count, len(search.lower)))
+    if search.start is not None:
+        genes[0] = (search.start - search.lower) / (search.upper - search.lower)
+    return genes
 
 
 def _toolbox(search: Search) -> Any:

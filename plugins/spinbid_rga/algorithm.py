@@ -27,6 +27,8 @@ def run(search: Search, rng: np.random.Generator, options: RgaOptions) -> None:
     lower, upper = search.lower, search.upper
     length = len(lower) * (1 if search.binary else options.bits)  # (a)
     strings = rng.random((options.population, length)) < 0.5  # (b)
+    if search.start is not None:
+        strings[0] = encode(search.start, lower, upper, length // len(lower))
     generations = math.ceil(search.remaining / options.population)
     for generation in range(1, generations + 1):
         # c.1 to c.3. The search keeps the best string aside; it never rejoins the population.
@@ -42,6 +44,12 @@ def decode(strings: Strings, lower: Floats, upper: Floats) -> Floats:
     places = 2.0 ** np.arange(genes.shape[1] - 1, -1, -1)
     shares = (genes @ places / (2 * places[0] - 1)).reshape(len(strings), -1)
     return np.asarray(lower + (upper - lower) * shares)
+
+
+def encode(point: Floats, lower: Floats, upper: Floats, bits: int) -> Strings:
+    """The string that decodes nearest to a point."""
+    numbers = np.rint((point - lower) / (upper - lower) * (2**bits - 1)).astype(np.int64)
+    return np.asarray(numbers[:, None] >> np.arange(bits - 1, -1, -1) & 1, bool).ravel()
 
 
 def tournaments(loss: Floats, rng: np.random.Generator) -> NDArray[np.intp]:

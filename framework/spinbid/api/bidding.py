@@ -1,6 +1,6 @@
 """Plan, evaluate and rebid one day."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -53,7 +53,7 @@ def plan(
 
 def evaluate(
     *config: Source,
-    bids: PathLike,
+    bids: PathLike | Plan | Iterable[Any],
     out: PathLike | None = None,
     progress: Progress = no_progress,
     **settings: Any,
@@ -62,7 +62,8 @@ def evaluate(
 
     Args:
         *config: As for `plan`.
-        bids: A table with the columns of a plan's `bids.csv`. A period with no bid is off.
+        bids: A plan or its folder; or a table with the columns of a plan's `bids.csv`, as a file,
+            a data frame or a list of rows. A period with no bid is off.
         out: A folder for the same files as a plan's.
         progress: As for `plan`.
         **settings: As for `plan`.
@@ -73,13 +74,18 @@ def evaluate(
     Raises:
         InputError: If the config or the table is bad, or the bids leave reserve short with no
             price cap.
+
+    The paper's ninth hour, with an energy bid alone:
+
+    >>> evaluate("case.demand=[700]", bids=[(1.85, 0.05)]).periods[0].reserve.award
+    0.0
     """
+    from spinbid.config.bid_tables import read_bids
     from spinbid.config.run import load_config
     from spinbid.planning.assessment import assess
-    from spinbid.planning.bid_files import read_bids
 
     loaded = load_config(config, settings)
-    given = read_bids(Path(bids), loaded)
+    given = read_bids(bids, "bids", loaded.forecast, loaded.tables)
     return _planned(lambda day: assess(day, given, day.exact_commitment()), loaded, out, progress)
 
 
@@ -106,14 +112,14 @@ def rebid(
         InputError: If the config or the table is bad, or the case has no reserve market.
         SolverError: If the solver crashes.
     """
+    from spinbid.config.bid_tables import read_awards
     from spinbid.config.run import load_config
-    from spinbid.planning.bid_files import read_awards
     from spinbid.planning.rebid import rebid_day
 
     loaded = load_config(config, settings)
     if not loaded.forecast.has_reserve:
         raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
-    cleared = read_awards(Path(awards), loaded)
+    cleared = read_awards(Path(awards), loaded.case.unit.capacity, loaded.forecast, loaded.tables)
     if out is not None:
         REBID_FILES.check(Path(out))
     result = rebid_day(loaded, cleared, progress)

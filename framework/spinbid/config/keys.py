@@ -11,6 +11,7 @@ from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import FORMAT, LARGEST, Format, Schema, number
 
 MAX_BUDGET = 10**9
+Budget = Annotated[int, BeforeValidator(partial(number, low=1, high=MAX_BUDGET))]
 
 
 class RiskLimits(Schema):
@@ -48,7 +49,7 @@ class SamplingKeys(Schema):
 
 class StageKeys(Schema):
     solver: Any = None  # a name, an address, a function or a Solver
-    budget: Annotated[int, BeforeValidator(partial(number, low=1, high=MAX_BUDGET))]
+    budget: Budget
     options: dict[str, Any] | None = None
 
 
@@ -59,6 +60,7 @@ class RunKeys(Schema):
     hourly: StageKeys
     commitment: StageKeys
     seed: int = Field(ge=0)
+    warm_start: Any = None  # bids, in any form that `evaluate` takes
     model: Literal["mean", "scenarios"]
     scenarios: SamplingKeys = SamplingKeys()
     risk: RiskLimits = RiskLimits()

@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import isnan
 from typing import Any, Self
 
+from spinbid.arrays import Floats
 from spinbid.case import Case
+from spinbid.config.bid_tables import read_bids
 from spinbid.config.keys import OfferRules, RiskLimits, RunKeys
 from spinbid.config.stacking import ConfigStack, Source
 from spinbid.config.stages import Stage, read_stage
@@ -32,6 +35,7 @@ class Config:
     offers: OfferRules
     tables: TableKeys
     versions: Mapping[str, str]  # those of the run that this config repeats, if any
+    warm_start: Floats | None = None  # bids by period, with NaN where there is none
     guaranteed: bool = True  # whether risk.dispatch_probability binds
 
     @property
@@ -42,12 +46,26 @@ class Config:
     def solvers(self) -> tuple[Solver, Solver]:
         return self.hourly.solver, self.commitment.solver
 
+    def warm_start_keys(self) -> dict[str, Any]:
+        """The warm start as plain rows, so that a saved run does not hang on another's files."""
+        if self.warm_start is None:
+            return {}
+        return {
+            "warm_start": [
+                [None if isnan(x) else x for x in bid] for bid in self.warm_start.tolist()
+            ]
+        }
+
     @classmethod
     def of(cls, settings: Document, case: Document) -> Self:
         keys = validate(RunKeys, settings, settings.data)
         seed = keys.seed if keys.scenarios.seed is None else keys.scenarios.seed
         sampling = Sampling(keys.scenarios.draws, keys.scenarios.fresh_draws, seed)
         checked, forecast = read_forecast(case, sampling)
+        warm_start = None
+        if keys.warm_start is not None:
+            name = f"{settings.place(('warm_start',))}: warm_start"
+            warm_start = read_bids(keys.warm_start, name, forecast, keys.tables)
         config = cls(
             case=checked,
             case_document=case,
@@ -61,6 +79,7 @@ class Config:
             risk=keys.risk,
             tables=keys.tables,
             versions=keys.versions or {},
+            warm_start=warm_start,
         )
         offers = sampling.draws * len(checked.rivals)
         if config.model == "scenarios" and offers > MAX_DRAWN_OFFERS:

@@ -23,7 +23,11 @@ Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
 STAGES = ("hourly", "commitment")
 _CASES = ("compare", "cases")
 _LITERAL: tuple[Key, ...] = (_CASES, ("compare", "solvers"))
-_MAY_BE_OBJECTS: tuple[Key, ...] = (("solver",), *((stage, "solver") for stage in STAGES))
+_MAY_BE_OBJECTS: tuple[Key, ...] = (
+    ("warm_start",),
+    ("solver",),
+    *((stage, "solver") for stage in STAGES),
+)
 _NAMES = ("name", "label")  # a user's own words, which are never looked up
 
 
@@ -94,15 +98,17 @@ def _layer(document: Document, folder: Path = Path()) -> _Layer:
     if "unit" in document.data and {"demand", "history"} & document.data.keys():
         raise InputError(f"{document.source}: is a case, not a config; give it as case=FILE")
     entries = ((parse_key(name), document.part(name)) for name in document.data)
-    return _Layer([(key, _with_solver_files(value, key, folder)) for key, value in entries], folder)
+    return _Layer([(key, _with_files(value, key, folder)) for key, value in entries], folder)
 
 
-def _with_solver_files(entry: Document, key: Key, folder: Path) -> Document:
-    """A solver's file, like a case's, is looked for beside the config that names it."""
+def _with_files(entry: Document, key: Key, folder: Path) -> Document:
+    """A solver's or a warm start's file, like a case's, is looked for beside its config."""
 
     def walk(value: Any, key: Key) -> Any:
         if key[0] == "case" or "options" in key or key[:2] == _CASES:
             return value
+        if key == ("warm_start",):
+            return beside(folder)(value) if isinstance(value, str) else value
         if isinstance(value, dict):
             return {name: walk(inner, (*key, name)) for name, inner in value.items()}
         if isinstance(value, list):

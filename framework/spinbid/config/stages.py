@@ -4,6 +4,7 @@ import pickle
 from dataclasses import dataclass
 from typing import Any, Self
 
+from spinbid.arrays import Floats
 from spinbid.config.keys import StageKeys
 from spinbid.config.own_code import OwnCode
 from spinbid.errors import InputError, SolverError, describe
@@ -42,9 +43,11 @@ class Stage:
             ) from error
         return _unpacked, (self.name, parcel, self.budget)
 
-    def solve(self, problem: Problem, seed: int, *names: str | int) -> SearchResult:
+    def solve(
+        self, problem: Problem, seed: int, *names: str | int, start: Floats | None = None
+    ) -> SearchResult:
         rng = generator(seed, self.name, *names)
-        return solve(problem, self.solver, self.options, self.budget, rng)
+        return solve(problem, self.solver, self.options, self.budget, rng, start)
 
     def keys(self) -> dict[str, Any]:
         options = self.options.model_dump(mode="json")

@@ -43,7 +43,7 @@ class Schema(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
+        if not isinstance(data, dict) or cls.model_config.get("extra") == "allow":
             return data
         fields = cls.model_fields
         for key in data:
@@ -186,6 +186,8 @@ def _explain(fault: ErrorDetails) -> tuple[Key, str]:
             return key, f"unknown choice {quote(given)}; {suggest(str(given), choices)}"
         case "model_type" | "dict_type":
             cause = "must be a mapping of keys to values"
+        case "string_pattern_mismatch":
+            cause = f"must have the form {context['pattern'].strip('^$')}"
         case "too_short":
             return key, "must not be empty"
         case "too_long":

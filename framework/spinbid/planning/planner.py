@@ -11,11 +11,14 @@ from spinbid.errors import SolverError
 from spinbid.planning import advice
 from spinbid.planning.assessment import assess
 from spinbid.planning.day import Day
+from spinbid.planning.warm_start import on_warm_start, starting_bid, starting_schedule
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.results.plan import Effort, Plan
 from spinbid.results.wording import name_periods
 from spinbid.search.solving import SearchResult
+
+MAX_BENEFIT = "max-benefit"  # names a period's main search, and so seeds it
 
 
 class BidSearch(NamedTuple):
@@ -43,7 +46,11 @@ def plan_day(day: Day) -> Plan:
         plan,
         hourly=Effort(config.hourly.solver.name, spent),
         commitment=Effort(config.commitment.solver.name, schedule.evaluations),
-        warnings=(*plan.warnings, *advice.on_search(day, bids, commitment, reference)),
+        warnings=(
+            *plan.warnings,
+            *on_warm_start(day),
+            *advice.on_search(day, bids, commitment, reference),
+        ),
     )
 
 
@@ -65,7 +72,7 @@ def search_day(day: Day, reference: Commitment) -> DaySearch:
     )
     commitment = day.commitment(np.array([period.profit for period in periods]))
     day.progress("Searching the commitment", 0, config.forecast.period_count)
-    schedule = config.commitment.solve(commitment, config.seed)
+    schedule = config.commitment.solve(commitment, config.seed, start=starting_schedule(day))
     if schedule.best.violation > 0:
         where, why = _must_run(commitment)
         raise SolverError(
@@ -77,11 +84,11 @@ def search_day(day: Day, reference: Commitment) -> DaySearch:
 
 def _search_bid(problem: HourlyBid, config: Config, loses: bool) -> BidSearch:
     """The maximum-benefit bid, or in a loss hour the better of it and the minimum-output bid."""
-    variants = {"max-benefit": problem}
+    variants, start = {MAX_BENEFIT: problem}, starting_bid(problem, config)
     if loses:
         variants["min-stable"] = replace(problem, min_stable=True)
     results = tuple(
-        config.hourly.solve(variant, config.seed, name, problem.period.index)
+        config.hourly.solve(variant, config.seed, name, problem.period.index, start=start)
         for name, variant in variants.items()
     )
     bids = np.array([result.best.x for result in results])

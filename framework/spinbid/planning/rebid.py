@@ -10,6 +10,7 @@ from spinbid.market.period import RESERVE
 from spinbid.planning import advice
 from spinbid.planning.day import Day
 from spinbid.planning.outcomes import period_plan, settle_rows
+from spinbid.planning.warm_start import starting_bid
 from spinbid.problems.hourly import HourlyBid
 from spinbid.progress import Progress
 from spinbid.results.plan import OfferedLine, Rebid, RebidPeriod
@@ -38,8 +39,10 @@ def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
 
 
 def _rebid_period(problem: HourlyBid, config: Config) -> RebidPeriod:
-    period = problem.period
-    bid = config.hourly.solve(problem, config.seed, "rebid", period.index).best.x.copy()
+    period, start = problem.period, starting_bid(problem, config)
+    bid = config.hourly.solve(
+        problem, config.seed, "rebid", period.index, start=start
+    ).best.x.copy()
     headroom = float(period.reserve_reach.max)
     if not headroom or (problem.profit(bid) < 0 and not period.reserve.pivotal):
         bid[RESERVE] = np.nan

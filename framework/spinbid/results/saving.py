@@ -14,7 +14,9 @@ from spinbid.results.plan import Plan, Rebid, Step
 
 ENERGY_COLUMNS = ("energy_intercept", "energy_slope")
 RESERVE_COLUMNS = ("reserve_intercept", "reserve_slope")
+BID_COLUMNS = (*ENERGY_COLUMNS, *RESERVE_COLUMNS)
 
+BIDS = "bids.csv"
 CONFIG, PLAN, STEPS, SURVEY = "config.yaml", "plan.json", "step_offers.json", "survey.json"
 COMPARISON, BACKTEST, REPORT = "comparison.json", "backtest.json", "report.html"
 
@@ -36,7 +38,7 @@ class FileSet(NamedTuple):
         return dict(zip(self.names, texts, strict=True))
 
 
-PLAN_FILES = FileSet((CONFIG, "bids.csv", PLAN, "step_offers.csv", STEPS, SURVEY), _CONFIG_HEADER)
+PLAN_FILES = FileSet((CONFIG, BIDS, PLAN, "step_offers.csv", STEPS, SURVEY), _CONFIG_HEADER)
 REBID_FILES = FileSet(("rebid.json", "reserve_bids.csv"), JSON_MARK)
 BACKTEST_FILES = FileSet((BACKTEST, "days.csv"), JSON_MARK)
 COMPARISON_FILES = FileSet(
@@ -54,7 +56,7 @@ def plan_files(plan: Plan, config_yaml: str) -> dict[str, str]:
     ]
     return PLAN_FILES.of(
         f"{_CONFIG_HEADER}\n{config_yaml}",
-        format_csv([("period", *ENERGY_COLUMNS, *RESERVE_COLUMNS), *bids]),
+        format_csv([("period", *BID_COLUMNS), *bids]),
         _json(plan),
         format_records(Step, plan.steps.steps),
         _json(plan.steps),

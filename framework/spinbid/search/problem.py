@@ -1,13 +1,18 @@
 """What a search needs of a problem."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol, Self
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
 
 _INFEASIBLE = 1000.0  # above the arcsinh of any float
+
+
+class OutsideError(ValueError):
+    """A point has the right length, but lies outside the space."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,35 @@ class Space:
     @classmethod
     def bits(cls, length: int) -> Self:
         return cls(np.zeros(length), np.ones(length), binary=True)
+
+    @cached_property
+    def free(self) -> Flags:
+        """The variables that are searched. The rest are fixed, and hidden from solvers."""
+        return self.lower < self.upper
+
+    @cached_property
+    def searched(self) -> "Space":
+        return Space(self.lower[self.free], self.upper[self.free], self.binary)
+
+    def in_full(self, points: Floats) -> Floats:
+        """Points of the searched space with the fixed variables put back, and bits cut at 0.5."""
+        full = self.lower[None].repeat(len(points), axis=0)
+        full[:, self.free] = points >= 0.5 if self.binary else points
+        return full
+
+    def checked(self, points: Floats) -> Floats:
+        """Rows that lie in the space, give or take rounding. Others raise a ValueError."""
+        lower, upper = self.lower, self.upper
+        if points.shape[1:] != lower.shape:
+            raise ValueError(f"points of shape {points.shape}, not (n, {len(lower)})")
+        if ((lower <= points) & (points <= upper)).all():
+            return points
+        rounding = 1e-12 * np.maximum(np.abs(lower), np.abs(upper))
+        inside = ((lower - rounding <= points) & (points <= upper + rounding)).all(axis=1)
+        if not inside.all():
+            cause = f"the point {points[~inside][0]}, outside the bounds {lower} to {upper}"
+            raise OutsideError(" ".join(cause.split()))
+        return points.clip(lower, upper)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from spinbid.arrays import Floats
 from spinbid.errors import SolverError
-from spinbid.search.problem import Problem, Scores
+from spinbid.search.problem import OutsideError, Problem, Scores
 
 _CLOCK_STEP = 1.1  # the clock is read at this growth in evaluations, so its log stays short
 
@@ -51,31 +51,41 @@ class Search:
     evaluations and keeps the best point. Fixed variables are hidden, so `lower < upper` throughout.
     """
 
-    def __init__(self, problem: Problem, solver: Declared, budget: int) -> None:
+    def __init__(
+        self, problem: Problem, solver: Declared, budget: int, start: Floats | None = None
+    ) -> None:
         self._problem = problem
         self._solver = solver
-        self._free = problem.space.lower < problem.space.upper
-        self._lower, self._upper = problem.space.lower[self._free], problem.space.upper[self._free]
+        self._space = problem.space.searched
         self._budget = self._remaining = budget
         self._trace: list[Best] = []
         self._overruns = 0
         self._started = time.perf_counter()
         self._clock = [(0, 0.0)]
+        self._start = None if start is None else start[problem.space.free]
+        if self._start is not None:  # free of charge, so that a start takes nothing from a solver
+            scores = self._score(self._start[None])
+            self._trace.append(Best(self._start, scores.value.item(), scores.violation.item(), 0))
 
     @property
     def lower(self) -> Floats:
         """The least value of each variable, as an array of the solver's own."""
-        return self._lower.copy()
+        return self._space.lower.copy()
 
     @property
     def upper(self) -> Floats:
         """The greatest value of each variable, as an array of the solver's own."""
-        return self._upper.copy()
+        return self._space.upper.copy()
 
     @property
     def binary(self) -> bool:
         """Whether points are bit strings. Never true for a solver that does not declare `bits`."""
         return self._problem.space.binary and self._solver.bits
+
+    @property
+    def start(self) -> Floats | None:
+        """The point of a warm start, or None. It is `best` until the solver finds a better one."""
+        return None if self._start is None else self._start.copy()
 
     @property
     def remaining(self) -> int:
@@ -90,7 +100,7 @@ class Search:
             Its `x`, `value` and `violation`, and the `evaluations` spent when it was found.
 
         Raises:
-            SolverError: If no point has been evaluated.
+            SolverError: If no point has been evaluated, and there is no `start`.
         """
         if not self._trace:
             raise self._fault("has not evaluated any point")
@@ -116,7 +126,7 @@ class Search:
         counted = batch[: self._remaining]
         scores = Scores(np.empty(0), np.empty(0))
         if len(counted):
-            scores = self._problem.score(self._in_full(counted))
+            scores = self._score(counted)
             self._record(counted, scores)
         if len(counted) < len(batch):
             self._overruns += 1
@@ -134,27 +144,18 @@ class Search:
         """
         if not self._solver.reference:
             raise self._fault("asked for the optimum, but is not declared as a reference")
-        return self._problem.optimum[self._free]
+        return self._problem.optimum[self._problem.space.free]
 
     def _checked(self, points: ArrayLike) -> Floats:
-        batch, lower, upper = np.array(points, dtype=float, ndmin=2), self._lower, self._upper
-        if batch.shape[1:] != lower.shape:
-            raise self._fault(f"gave points of shape {batch.shape}, not (n, {len(lower)})")
-        if ((lower <= batch) & (batch <= upper)).all():
-            return batch
-        rounding = 1e-12 * np.maximum(np.abs(lower), np.abs(upper))
-        inside = ((lower - rounding <= batch) & (batch <= upper + rounding)).all(axis=1)
-        if not inside.all():
-            cause = f"gave the point {batch[~inside][0]}, outside the bounds {lower} to {upper}"
-            raise self._fault(" ".join(cause.split()), OutOfBoundsError)
-        return batch.clip(lower, upper)
+        batch = np.array(points, dtype=float, ndmin=2)
+        try:
+            return self._space.checked(batch)
+        except ValueError as error:
+            kind = OutOfBoundsError if isinstance(error, OutsideError) else SolverError
+            raise self._fault(f"gave {error}", kind) from None
 
-    def _in_full(self, points: Floats) -> Floats:
-        """The points as the problem takes them: with the fixed variables, and bits cut at 0.5."""
-        space = self._problem.space
-        full = space.lower[None].repeat(len(points), axis=0)
-        full[:, self._free] = points >= 0.5 if space.binary else points
-        return full
+    def _score(self, points: Floats) -> Scores:
+        return self._problem.score(self._problem.space.in_full(points))
 
     def _record(self, points: Floats, scores: Scores) -> None:
         """Trace each point that beats all before it, so that batch size shapes no curve."""

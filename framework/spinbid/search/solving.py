@@ -41,10 +41,15 @@ class SearchResult(NamedTuple):
 
 
 def solve(
-    problem: Problem, solver: Solver, options: Options, budget: int, rng: np.random.Generator
+    problem: Problem,
+    solver: Solver,
+    options: Options,
+    budget: int,
+    rng: np.random.Generator,
+    start: Floats | None = None,
 ) -> SearchResult:
     """It and `Search` are two halves of one job, so it reads what a solver must not."""
-    search = Search(problem, solver, budget)
+    search = Search(problem, solver, budget, start)
     if len(search.lower):
         try:
             with _seeded_globals(rng), suppress(BudgetSpent):
@@ -60,7 +65,7 @@ def solve(
         search.evaluate([[]])  # all is fixed, so there is one point
     search._read_clock()
     trace = [*search._trace[:-1], search.best]
-    points = search._in_full(np.array([best.x for best in trace]))
+    points = problem.space.in_full(np.array([best.x for best in trace]))
     trace = [best._replace(x=x) for best, x in zip(trace, points, strict=True)]
     return SearchResult(tuple(trace), tuple(search._clock), search._overruns)
 

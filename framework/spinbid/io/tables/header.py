@@ -76,16 +76,17 @@ def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Heade
     nearest = max(others, key=lambda r: (len(wanted & r.names), r.width, -r.line), default=None)
     if not nearest or (not wanted & nearest.names and len(nearest.titles) < 2):
         raise InputError(f"{path}: has no header row with the columns {', '.join(columns)}")
-    raise InputError(f"{path}, line {nearest.line}: {_lack(nearest, columns)}")
+    raise InputError(f"{path}, line {nearest.line}: {lack(nearest.titles, columns)}")
 
 
-def _lack(row: Header, columns: Sequence[str]) -> str:
-    missing = next(column for column in columns if name_of(column) not in row.names)
+def lack(titles: Sequence[str], columns: Sequence[str]) -> str:
+    """The first of the columns that no title names, and what may have been meant, in words."""
+    missing = next(column for column in columns if name_of(column) not in map(name_of, titles))
     wanted = set(map(name_of, columns))
-    unused = {name_of(title): tidy(title) for title in row.titles if title}
+    unused = {name_of(title): tidy(title) for title in titles if title}
     unused = {name: title for name, title in unused.items() if name not in wanted}
     near = [name for name in unused if name_of(missing) in name]
     near = near if len(near) == 1 else get_close_matches(name_of(missing), unused, n=1)
-    listed = ", ".join(repr(tidy(title)[:80]) for title in row.titles[:12] if title)
+    listed = ", ".join(repr(tidy(title)[:80]) for title in titles[:12] if title)
     hint = f"is {unused[near[0]][:200]!r} meant?" if near else f"it has {listed}"
     return f"has no column '{missing}'; {hint}"

@@ -42,6 +42,7 @@ class Table:
     dialect: Dialect
     reading: Reading
     units: Sequence[str] = ()
+    row_word: str = "line"  # what messages call a row
 
     @cached_property
     def names(self) -> list[str]:
@@ -53,7 +54,9 @@ class Table:
     def error(self, row: int, column: str | int | None, cause: str) -> InputError:
         title = self.titles[column] if isinstance(column, int) else column
         return InputError(
-            ": ".join(filter(None, (f"{self.path}, line {self.lines[row]}", title, cause)))
+            ": ".join(
+                filter(None, (f"{self.path}, {self.row_word} {self.lines[row]}", title, cause))
+            )
         )
 
     def unclear(self, row: int, column: str | int, cell: str) -> InputError:

@@ -24,6 +24,8 @@ def load_backtest(sources: Sequence[Source], keywords: Mapping[str, Any]) -> tup
     stack = ConfigStack([{"case": "sample-history"}, *sources], keywords)
     settings = stack.settings()
     keys = validate(_BacktestKeys, settings, settings.get(("backtest",)) or {}, ("backtest",))
+    if settings.get(("warm_start",)) is not None:
+        raise settings.error(("warm_start",), "holds one day's bids, and so suits no back-test")
     config = Config.of(settings, stack.case())
     try:
         replays = config.forecast.replays(keys.window, keys.start, keys.end)

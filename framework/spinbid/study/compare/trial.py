@@ -29,6 +29,7 @@ class Trial:
             "hourly": self.entrant.hourly.keys(),
             "commitment": self.entrant.commitment.keys(),
             "versions": self.code,
+            **self.venue.config.warm_start_keys(),
         }
 
     @cached_property

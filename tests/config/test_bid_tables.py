@@ -1,3 +1,7 @@
+import json
+
+import numpy as np
+import pandas as pd
 import pytest
 
 import spinbid
@@ -59,3 +63,47 @@ def test_bids_that_leave_the_reserve_market_short_need_a_price_cap(evaluate):
 def test_a_bad_row_is_named(evaluate, rows, message):
     with pytest.raises(spinbid.InputError, match=f"bids.csv.*{message}"):
         evaluate(rows, reserve_requirement=30)
+
+
+@pytest.mark.parametrize(
+    "bids",
+    [
+        [(1, 0), None, (1, 0.04)],
+        [(3, 1, 0.04), (1, 1, 0)],
+        np.array([[1, 0, np.nan, np.nan], [np.nan] * 4, [1, 0.04, np.nan, np.nan]]),
+        [{"period": p, "energy_intercept": 1, "Energy slope": b} for p, b in ((1, 0), (3, 0.04))],
+        pd.DataFrame({"energy_intercept": [1, None, 1], "energy_slope": [0, pd.NA, 0.04]}),
+        pd.DataFrame(
+            {"energy_intercept": 1, "energy_slope": [0, 0.04]}, pd.Index([1, 3], name="period")
+        ),
+    ],
+)
+def test_bids_may_be_a_list_or_a_data_frame(bids):
+    # The bid 1 + q / 25 sells 80 MW at 4.2.
+    plan = spinbid.evaluate(case=simple(demand=[300] * 3), bids=bids)
+    assert [period.profit for period in plan.periods] == pytest.approx([290, 0, 246])
+
+
+def test_a_plans_bids_earn_what_it_says_in_every_form(tmp_path):
+    case = "case.demand=[200,700,820]", "case.unit.min_down=0"
+    plan = spinbid.plan(*case, solver="exact", out=tmp_path)
+    as_json = json.loads(plan.to_json())["periods"]
+    for bids in (plan, plan.periods, plan.to_frame(), as_json, tmp_path, tmp_path / "plan.json"):
+        assert spinbid.evaluate(*case, bids=bids).periods == plan.periods
+
+
+@pytest.mark.parametrize(
+    ("bids", "message"),
+    [
+        ([(1, -1)], "bids, row 1: energy_slope: must not be negative"),
+        ([(1, 0), (1, 0)], "bids, row 2: period: must be one of 1 to 1, got 2"),
+        ([(1, float("inf"))], "bids, row 1: energy_slope: must be a number"),
+        ([1, 0], "bids, row 1: must be a mapping, or a list of energy_intercept"),
+        ([{"energy_intercept": 1, "energy_slop": 0}], "is 'energy_slop' meant"),
+        ([], "bids: has no rows"),
+        (7, "bids: must be a file, a plan, a list or a data frame"),
+    ],
+)
+def test_a_bad_list_is_named(bids, message):
+    with pytest.raises(spinbid.InputError, match=message):
+        spinbid.evaluate(case=simple(), bids=bids)

@@ -1,0 +1,101 @@
+"""A plan's problems as objects, and a way to solve one."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from spinbid.api import SolverLike
+from spinbid.config.stacking import Source
+from spinbid.errors import InputError, quote
+from spinbid.io.document import Document
+
+if TYPE_CHECKING:
+    from spinbid.planning.posed import PosedProblem, Solution
+
+
+def hourly_problem(*config: Source, period: int = 1, **settings: Any) -> "PosedProblem":
+    """Pose the search for one period's bid: Eqs. (17) and (18).
+
+    Args:
+        *config: As for `plan`.
+        period: Which one, from 1.
+        **settings: As for `plan`.
+
+    Returns:
+        A problem with `names`, `lower`, `upper`, `binary`, `optimum`, `score` and `decode`. A
+        point's value is the period's profit; it is feasible if it keeps the unit running.
+
+    Raises:
+        InputError: If the config is bad, or the case has no such period.
+
+    >>> problem = hourly_problem(case="wen-david", period=9)
+    >>> problem.names, round(problem.score(problem.optimum).value[0])
+    (('energy_slope', 'reserve_slope'), 98)
+    """
+    from spinbid.config.run import load_config
+    from spinbid.planning.posed import PosedProblem
+
+    loaded = load_config(config, settings)
+    if period not in range(1, (count := loaded.forecast.period_count) + 1):
+        raise InputError(f"period: must be one of 1 to {count}, got {quote(period)}")
+    return PosedProblem.hourly(loaded, int(period) - 1)
+
+
+def commitment_problem(*config: Source, **settings: Any) -> "PosedProblem":
+    """Pose the search for when the unit runs, over each period's exact bid: Eqs. (20) to (26).
+
+    Args:
+        *config: As for `plan`.
+        **settings: As for `plan`.
+
+    Returns:
+        A problem with the same members as `hourly_problem`'s. A point is a bit for each period,
+        and its value is the profit of the nearest schedule that keeps the unit's rules.
+
+    Raises:
+        InputError: If the config is bad.
+    """
+    from spinbid.config.run import load_config
+    from spinbid.planning.posed import PosedProblem
+
+    return PosedProblem.commitment(load_config(config, settings))
+
+
+def solve(
+    problem: "PosedProblem",
+    solver: SolverLike | None = None,
+    *,
+    budget: int | None = None,
+    seed: int | None = None,
+    options: Mapping[str, Any] | None = None,
+    start: ArrayLike | None = None,
+) -> "Solution":
+    """Search one problem as `plan` would. What is left out comes from the problem's config.
+
+    Args:
+        problem: From `hourly_problem` or `commitment_problem`.
+        solver: A name, an address such as `my_file.py:mine`, a function or a `Solver`.
+        budget: The evaluations that it may spend.
+        seed: With the same one, it tries the same points as in a plan.
+        options: The solver's own.
+        start: A point to start from. The result is never worse.
+
+    Returns:
+        The `best` point, with its `x`, `value`, `violation` and the `evaluations` spent when it
+        was found; the `trace` of all such improvements; and the `evaluations` spent in all.
+
+    Raises:
+        InputError: If an argument is bad.
+        SolverError: If the solver crashes, or breaks the rules of the search.
+
+    >>> round(solve(hourly_problem(period=9), "rga", budget=2000, seed=0).best.value)
+    98
+    """
+    from spinbid.planning.posed import PosedProblem, solve_posed
+
+    if not isinstance(problem, PosedProblem):
+        source = "hourly_problem or commitment_problem"
+        raise InputError(f"solve: problem: must come from {source}, got {quote(problem)}")
+    given = {"solver": solver, "options": options, "budget": budget, "seed": seed}
+    return solve_posed(problem, Document(given, "solve"), start)

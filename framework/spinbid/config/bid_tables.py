@@ -1,0 +1,130 @@
+"""Read tables of bids and of awards: a row for each period, and empty cells where there is none."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import is_dataclass, replace
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.errors import InputError, quote
+from spinbid.forecast.forecast import Forecast
+from spinbid.io.table_keys import TableKeys
+from spinbid.io.tables.in_memory import cells_of, frame_records, is_frame, table_of
+from spinbid.io.tables.table import Table, read_table
+from spinbid.io.validation import LARGEST, number, read_result
+from spinbid.market.period import ENERGY, RESERVE
+from spinbid.results.plan import Plan
+from spinbid.results.saving import BID_COLUMNS, BIDS, ENERGY_COLUMNS
+
+
+def read_bids(given: object, name: str, forecast: Forecast, keys: TableKeys) -> Floats:
+    """Periods × the four coefficients, with NaN for no bid.
+
+    `given` is a file, a plan or its folder, a list or a data frame. Messages call it `name`.
+    """
+    columns = BID_COLUMNS if forecast.has_reserve else ENERGY_COLUMNS
+    table = _bid_table(given, name, columns, keys)
+    bids = np.full((forecast.period_count, 4), np.nan)
+    rows = _by_period(table, columns, forecast.period_count)
+    for index, (row, values) in rows.items():
+        made = [not np.isnan(values[pair]).all() for pair in (ENERGY, RESERVE)]
+        if made[1] and not made[0]:
+            raise table.error(row, None, "a reserve bid needs an energy bid")
+        for i, column in enumerate(columns):
+            if made[i // 2]:
+                least = -LARGEST if column.endswith("intercept") else 0
+                bids[index, i] = _checked(table, row, column, values[i], least, LARGEST)
+    return bids
+
+
+def read_awards(path: Path, capacity: float, forecast: Forecast, keys: TableKeys) -> Floats:
+    """The MW of energy that each period sold; 0 where the file has none."""
+    awards, table = np.zeros(forecast.period_count), _read_file(path, ("energy_award",), keys)
+    rows = _by_period(table, ("energy_award",), forecast.period_count)
+    for index, (row, (award,)) in rows.items():
+        awards[index] = (
+            0 if np.isnan(award) else _checked(table, row, "energy_award", award, 0, capacity)
+        )
+    return awards
+
+
+def _bid_table(given: Any, name: str, columns: Sequence[str], keys: TableKeys) -> Table:
+    if isinstance(given, str | os.PathLike):
+        path = Path(given)
+        if path.suffix.lower() != ".json":
+            return _read_file(path / BIDS if os.path.isdir(path) else path, columns, keys)  # noqa: PTH112
+        given, name = read_result(Plan, path), str(path)
+    if isinstance(given, Plan):
+        given = given.periods
+    elif is_frame(given):
+        given = frame_records(given)
+    if not isinstance(given, list | tuple | np.ndarray):
+        kinds = "a file, a plan, a list or a data frame"
+        raise InputError(f"{name}: must be {kinds}, got {quote(given)}")
+    if not len(given):
+        raise InputError(f"{name}: has no rows")
+    records = [_bid_record(row, f"{name}, row {n}") for n, row in enumerate(given, 1)]
+    if not any("period" in record for record in records):
+        records = [{"period": str(n), **record} for n, record in enumerate(records, 1)]
+    return table_of(name, records, ("period", *columns))
+
+
+def _bid_record(row: Any, place: str) -> dict[str, str]:
+    """Bare numbers are in the order of `bids.csv`, with or without the period and the reserve."""
+    if isinstance(row, Mapping) or is_dataclass(row):
+        return cells_of(row)
+    values = row.tolist() if isinstance(row, np.ndarray) else [] if row is None else row
+    if not isinstance(values, list | tuple) or len(values) not in (0, 2, 3, 4, 5):
+        raise InputError(f"{place}: must be a mapping, or a list of {', '.join(BID_COLUMNS)}")
+    titles = ("period", *BID_COLUMNS) if len(values) % 2 else BID_COLUMNS
+    return cells_of(dict(zip_longest(titles, values)))
+
+
+def _read_file(path: Path, columns: Sequence[str], keys: TableKeys) -> Table:
+    table = read_table(path, ("period", *columns), keys.dialect("tables"), comment="#")
+    return _with_plain_marks(table, columns)
+
+
+def _by_period(table: Table, columns: Sequence[str], periods: int) -> dict[int, tuple[int, Floats]]:
+    """The row and the figures of each period that the table has."""
+    rows = dict[int, tuple[int, Floats]]()
+    for row, values in enumerate(np.array([table.numbers(c) for c in ("period", *columns)]).T):
+        period = values[0]
+        if np.isnan(values).all():
+            continue  # a note in some other column
+        if not period.is_integer() or not 1 <= period <= periods:
+            given = "nothing" if np.isnan(period) else f"{period:g}"
+            raise table.error(row, "period", f"must be one of 1 to {periods}, got {given}")
+        if int(period) - 1 in rows:
+            raise table.error(row, "period", f"{period:g} has a row already")
+        rows[int(period) - 1] = row, values[1:]
+    if not rows:
+        raise InputError(f"{table.path}: has no rows under its header")
+    return rows
+
+
+def _with_plain_marks(table: Table, columns: Sequence[str]) -> Table:
+    """Bids often have three decimals and seldom thousands, so a lone kind of mark is decimal."""
+    if table.dialect.decimal:
+        return table
+    cells = [cell for column in columns for cell in table.cells(column)]
+    used = {mark for mark in ".," if any(mark in cell for cell in cells)}
+    if used == {"."} or (used == {","} and table.reading.delimiter == ";"):
+        return replace(table, dialect=table.dialect._replace(decimal=used.pop()))
+    if len(used) == 2 and not any("." in cell and "," in cell for cell in cells):
+        for column in columns:
+            for row, cell in enumerate(table.cells(column)):
+                if "," in cell:
+                    raise table.unclear(row, column, cell)
+    return table
+
+
+def _checked(table: Table, row: int, column: str, value: float, low: float, high: float) -> float:
+    try:
+        return number(None if np.isnan(value) else str(value).removesuffix(".0"), low, high)
+    except ValueError as error:
+        raise table.error(row, column, str(error)) from None

@@ -1,0 +1,170 @@
+"""A plan's problems as objects, for a researcher to score, plot and solve one at a time."""
+
+from itertools import compress
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from spinbid.arrays import Floats
+from spinbid.config.keys import Budget
+from spinbid.config.run import Config
+from spinbid.config.stages import Stage, find_solver, read_options
+from spinbid.errors import InputError, describe
+from spinbid.io.document import Document
+from spinbid.io.validation import Schema, validate
+from spinbid.planning.day import Day
+from spinbid.planning.planner import MAX_BENEFIT
+from spinbid.planning.warm_start import starting_bid, starting_schedule
+from spinbid.problems.commitment import Commitment
+from spinbid.results.saving import BID_COLUMNS
+from spinbid.search.problem import Problem, Scores
+from spinbid.search.search import Best
+
+
+class AsPlanned(NamedTuple):
+    """How `plan` would search a problem."""
+
+    stage: Stage
+    seed: int
+    seed_names: tuple[str | int, ...]
+    start: Floats | None
+
+
+class _SolveKeys(Schema):
+    solver: Any
+    options: dict[str, Any] | None
+    budget: Budget | None
+    seed: int | None = Field(ge=0)
+
+
+class Solution(NamedTuple):
+    """What `solve` found. Points hold the searched variables only."""
+
+    best: Best
+    trace: tuple[Best, ...]  # each improvement in turn
+    evaluations: int  # spent in all
+
+
+class PosedProblem:
+    """One search of a plan. It shows the searched variables only, and counts no evaluations."""
+
+    def __init__(self, problem: Problem, variables: tuple[str, ...], planned: AsPlanned) -> None:
+        self._problem, self._variables, self._planned = problem, variables, planned
+        self._space = problem.space
+
+    @classmethod
+    def hourly(cls, config: Config, index: int) -> Self:
+        (problem,) = Day.of(config, periods=[config.forecast.periods(config.case)[index]]).problems
+        start = starting_bid(problem, config)
+        return cls(
+            problem, BID_COLUMNS, AsPlanned(config.hourly, config.seed, (MAX_BENEFIT, index), start)
+        )
+
+    @classmethod
+    def commitment(cls, config: Config) -> Self:
+        day = Day.of(config)
+        variables = tuple(f"running_{index + 1}" for index in range(len(day.problems)))
+        planned = AsPlanned(config.commitment, config.seed, (), starting_schedule(day))
+        return cls(day.exact_commitment(), variables, planned)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Such as `energy_slope` or `running_7`, in the order of a point's entries."""
+        return tuple(compress(self._variables, self._space.free))
+
+    @property
+    def lower(self) -> Floats:
+        """The least value of each variable."""
+        return self._space.searched.lower.copy()
+
+    @property
+    def upper(self) -> Floats:
+        """The greatest value of each variable."""
+        return self._space.searched.upper.copy()
+
+    @property
+    def binary(self) -> bool:
+        """Whether points are bit strings. Real entries are then cut at 0.5."""
+        return self._space.binary
+
+    @property
+    def optimum(self) -> Floats:
+        """The exact reference's point."""
+        return self._problem.optimum[self._space.free]
+
+    def score(self, points: ArrayLike) -> Scores:
+        """Score a batch of points.
+
+        Args:
+            points: One point a row, or a single point.
+
+        Returns:
+            Arrays with an entry for each point: `value`, `violation` and `loss`, as from
+            `Search.evaluate`.
+
+        Raises:
+            InputError: If a point has the wrong length, or lies outside the bounds.
+        """
+        batch = self._in_full(points, "score")
+        return self._problem.score(batch) if len(batch) else Scores(np.empty(0), np.empty(0))
+
+    def decode(self, point: ArrayLike) -> dict[str, float]:
+        """Spell out what a point stands for.
+
+        Args:
+            point: A single point.
+
+        Returns:
+            All variables by name: a bid with its fixed coefficients, which `evaluate` takes as a
+            row; or the nearest schedule that keeps the unit's rules.
+
+        Raises:
+            InputError: As for `score`.
+        """
+        meant = self._meant(self._one(point, "decode"))
+        return dict(zip(self._variables, meant.tolist(), strict=True))
+
+    def __repr__(self) -> str:
+        variables = f"{len(self.names)} bits" if self.binary else ", ".join(self.names) or "nothing"
+        return f"<{self._planned.stage.name} problem in {variables}>"
+
+    def _in_full(self, points: ArrayLike, argument: str) -> Floats:
+        try:
+            batch = np.array(points, dtype=float, ndmin=2)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{argument}: needs numbers: {describe(error)}") from None
+        try:
+            return self._space.in_full(self._space.searched.checked(batch))
+        except ValueError as error:
+            raise InputError(f"{argument}: was given {error}") from None
+
+    def _one(self, point: ArrayLike, argument: str) -> Floats:
+        if len(batch := self._in_full(point, argument)) != 1:
+            raise InputError(f"{argument}: takes one point, got {len(batch)}")
+        return np.asarray(batch[0])
+
+    def _meant(self, point: Floats) -> Floats:
+        if isinstance(self._problem, Commitment):
+            return np.asarray(self._problem.repair(point[None])[0], float)
+        return point
+
+
+def solve_posed(posed: PosedProblem, arguments: Document, start: ArrayLike | None) -> Solution:
+    """It and `PosedProblem` are two halves of one job, so it reads what a user need not."""
+    planned, keys = posed._planned, validate(_SolveKeys, arguments, arguments.data)
+    stage = planned.stage
+    solver = (
+        stage.solver if keys.solver is None else find_solver(keys.solver, arguments, ("solver",))
+    )
+    # As in a config, options stay only with the solver that they were given for.
+    kept = stage.options.model_dump(exclude_unset=True) if solver == stage.solver else {}
+    options = read_options(solver, kept | (keys.options or {}), arguments, ("options",))
+    stage = Stage(stage.name, solver, options, keys.budget or stage.budget)
+
+    seed = planned.seed if keys.seed is None else keys.seed
+    first = planned.start if start is None else posed._one(start, "start")
+    found = stage.solve(posed._problem, seed, *planned.seed_names, start=first)
+    trace = tuple(best._replace(x=posed._meant(best.x)[posed._space.free]) for best in found.trace)
+    return Solution(trace[-1], trace, found.evaluations)

@@ -1,0 +1,48 @@
+"""The points that a plan's searches start from, where the config gives an earlier plan's bids."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.config.run import Config
+from spinbid.market.period import ENERGY
+from spinbid.planning.day import Day
+from spinbid.problems.hourly import HourlyBid
+from spinbid.results.wording import name_periods
+
+
+def starting_bid(problem: HourlyBid, config: Config) -> Floats | None:
+    """The nearest within the search ranges. The dearest reserve bid stands in for none."""
+    if config.warm_start is None or np.isnan((bid := config.warm_start[problem.period.index])[0]):
+        return None
+    space = problem.space
+    return np.where(np.isnan(bid), space.upper, bid).clip(space.lower, space.upper)
+
+
+def starting_schedule(day: Day) -> Floats | None:
+    """Running wherever the starting bid is feasible."""
+    if day.config.warm_start is None:
+        return None
+
+    def runs(problem: HourlyBid) -> bool:
+        bid = starting_bid(problem, day.config)
+        return bid is not None and not np.isnan(problem.profit(bid))
+
+    return np.array([runs(problem) for problem in day.problems], float)
+
+
+def on_warm_start(day: Day) -> Iterator[str]:
+    def was_moved(problem: HourlyBid) -> bool:
+        if (bid := starting_bid(problem, day.config)) is None:
+            return False
+        assert day.config.warm_start is not None
+        period = problem.period
+        in_use = slice(None) if period.reserve.is_open else ENERGY
+        return not np.allclose(bid[in_use], day.config.warm_start[period.index, in_use], 1e-9, 0)
+
+    if moved := [problem.period.index for problem in day.problems if was_moved(problem)]:
+        yield (
+            f"the warm start lies outside the bidding ranges in {name_periods(moved)}, and was "
+            "moved to the nearest bids inside them, which may earn less"
+        )
