@@ -1,11 +1,11 @@
-"""pymoo's GA, DE, PSO and CMA-ES. pymoo is slow to import, so that waits until one runs."""
+"""pymoo's algorithms. pymoo is slow to import, so that waits until one is chosen."""
 
 from importlib import import_module
 
 import numpy as np
 
 from spinbid import Options, Search, Solver, hookimpl
-from spinbid_pymoo.options import CmaesOptions, DeOptions, GaOptions, PsoOptions
+from spinbid_pymoo.options import CatalogueOptions, CmaesOptions, DeOptions, GaOptions, PsoOptions
 
 
 def _solver(name: str, options: type[Options], method: str, bits: bool = False) -> Solver:
@@ -15,9 +15,15 @@ def _solver(name: str, options: type[Options], method: str, bits: bool = False) 
     return Solver(f"pymoo-{name}", run, options=options, summary=f"pymoo's {method}", bits=bits)
 
 
+def _run_any(search: Search, rng: np.random.Generator, options: CatalogueOptions) -> None:
+    import_module("spinbid_pymoo.catalogue").run(search, rng, options)
+
+
 @hookimpl
 def spinbid_solvers() -> list[Solver]:
+    summary = "Any single-objective algorithm of pymoo's, with its own arguments"
     return [
+        Solver("pymoo", _run_any, options=CatalogueOptions, summary=summary, bits=True),
         _solver("ga", GaOptions, "genetic algorithm", bits=True),
         _solver("de", DeOptions, "differential evolution"),
         _solver("pso", PsoOptions, "particle swarm"),

@@ -1,57 +1,33 @@
-"""pymoo's own algorithms and operators, on variables between 0 and 1."""
+"""The four algorithms that have names and tuned options of their own."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.pso import PSO
-from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
-from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.crossover.sbx import SBX
-from pymoo.operators.crossover.ux import UniformCrossover
-from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.mutation.pm import PM
-from pymoo.operators.sampling.rnd import BinaryRandomSampling, FloatRandomSampling
 
 from spinbid import Search
 from spinbid_pymoo.options import CmaesOptions, DeOptions, GaOptions, PsoOptions
-
-
-class _PymooProblem(Problem):  # type: ignore[misc]
-    """The loss ranks infeasible points too, so no algorithm needs its own constraint handling."""
-
-    def __init__(self, search: Search) -> None:
-        super().__init__(n_var=len(search.lower), n_obj=1, xl=0.0, xu=1.0)
-        self.search = search
-
-    def _evaluate(self, x: NDArray[Any], out: dict[str, Any], *_: Any, **__: Any) -> None:
-        lower, upper = self.search.lower, self.search.upper
-        out["F"] = self.search.evaluate(lower + (upper - lower) * x).loss
+from spinbid_pymoo.running import bit_operators, cma_settings, run_once
 
 
 def _run(algorithm: Any, search: Search, rng: np.random.Generator) -> None:
-    # CMA-ES reads seed 0 as "use the clock", and refuses large seeds.
-    seed = int(rng.integers(1, 2**31))
-    algorithm.setup(_PymooProblem(search), termination=NoTermination(), seed=seed)
-    while search.remaining and algorithm.has_next():
-        algorithm.next()
+    run_once(algorithm, search, rng, termination=NoTermination())
 
 
 def ga(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
     if search.binary:
-        size = len(search.lower)
-        sampling = BinaryRandomSampling()
-        crossover = (TwoPointCrossover if size > 2 else UniformCrossover)(prob=options.crossover)
-        mutation = BitflipMutation(prob=options.mutation, prob_var=min(0.5, 2 / size))
+        operators = bit_operators(len(search.lower), options.crossover, options.mutation)
     else:
-        sampling = FloatRandomSampling()
-        crossover = SBX(prob=options.crossover, eta=options.eta)
-        mutation = PM(prob=options.mutation, eta=options.eta)
-    algorithm = GA(options.population, sampling, crossover=crossover, mutation=mutation)
-    _run(algorithm, search, rng)
+        operators = {
+            "crossover": SBX(prob=options.crossover, eta=options.eta),
+            "mutation": PM(prob=options.mutation, eta=options.eta),
+        }
+    _run(GA(options.population, **operators), search, rng)
 
 
 def de(search: Search, rng: np.random.Generator, options: DeOptions) -> None:
@@ -78,9 +54,7 @@ def cmaes(search: Search, rng: np.random.Generator, options: CmaesOptions) -> No
     # and interrupts.
     from pymoo.algorithms.soo.nonconvex.cmaes import SimpleCMAES
 
-    settings = {"verbose": -9, "verb_log": 0, "signals_filename": ""}
-    if len(search.lower) == 1:  # the cma library crashes when it caps a lone variable's step
-        settings["maxstd"] = np.inf
+    settings = cma_settings(search)
     restart = 0
     while search.remaining and restart <= options.restarts:
         population = options.population * 2**restart

@@ -1,28 +1,29 @@
-from typing import Literal
+from importlib import import_module
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field, model_validator
 
 from spinbid import Options
 
-_LARGEST = 10_000  # pymoo holds the distances between all pairs, which is then 800 MB
+LARGEST = 10_000  # pymoo holds the distances between all pairs, which is then 800 MB
 
 
 class GaOptions(Options):
-    population: int = Field(100, ge=2, le=_LARGEST)
+    population: int = Field(100, ge=2, le=LARGEST)
     crossover: float = Field(0.9, ge=0, le=1)  # for each pair
     mutation: float = Field(0.9, ge=0, le=1)  # for each individual
     eta: float = Field(15.0, ge=0, le=1000)  # the higher, the nearer real children stay to parents
 
 
 class DeOptions(Options):
-    population: int = Field(100, ge=6, le=_LARGEST)
+    population: int = Field(100, ge=6, le=LARGEST)
     selection: Literal["rand", "best", "target-to-best"] = "rand"
     weight: float = Field(0.5, gt=0, le=2)
     crossover: float = Field(0.7, ge=0, le=1)
 
 
 class PsoOptions(Options):
-    population: int = Field(100, ge=2, le=_LARGEST)
+    population: int = Field(100, ge=2, le=LARGEST)
     inertia: float = Field(0.9, ge=0, le=2)
     cognitive: float = Field(2.0, ge=0, le=10)
     social: float = Field(2.0, ge=0, le=10)
@@ -35,3 +36,19 @@ class CmaesOptions(Options):
     population: int = Field(50, ge=4, le=100_000)
     sigma: float = Field(0.3, gt=0, le=1)  # the first step size, as a share of each range
     restarts: int = Field(4, ge=0)  # each with twice the population
+
+
+class CatalogueOptions(Options):
+    """Any other key is an argument of the algorithm."""
+
+    model_config = ConfigDict(extra="allow")
+
+    algorithm: str = "GA"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_arguments(cls, given: Any) -> Any:
+        catalogue = import_module("spinbid_pymoo.catalogue")
+        return catalogue.checked_options(
+            {"algorithm": cls.model_fields["algorithm"].default} | given
+        )

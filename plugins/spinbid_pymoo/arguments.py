@@ -1,0 +1,126 @@
+"""Check options against the signature of a pymoo class, which would itself take any keyword."""
+
+import inspect
+import pkgutil
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache, partial
+from importlib import import_module
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, create_model
+from pymoo.algorithms.base.genetic import GeneticAlgorithm
+from pymoo.algorithms.soo.nonconvex.de import DE, Variant
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.sampling import Sampling
+
+from spinbid import Options
+from spinbid_pymoo.options import LARGEST
+
+OPERATORS = {"sampling": Sampling, "crossover": Crossover, "mutation": Mutation}
+
+# spinbid sees to the seed, the first point and the output.
+_NOT_THE_USERS = {*inspect.signature(Algorithm).parameters, "x0", "cmaes_verbose", "verb_log"}
+_PASSED_ON_BY_DE = {"F", "CR", "jitter", "prob_mut"}  # its `variant` names the rest
+
+_Count = Annotated[int, Field(ge=1, le=LARGEST)]
+_Share = Annotated[float, Field(ge=0, le=1)]
+_Positive = Annotated[float, Field(gt=0)]
+_VARIANT = r"^DE/(rand|best|target-to-best)/[12]/(bin|exp|line|hypercube)$"
+# Where a default does not show the kind. No text may reach cma, which would run it as Python.
+_KINDS: dict[str, Any] = {
+    **dict.fromkeys(("pop_size", "family_size", "max_iteration", "incpopsize"), _Count),
+    **dict.fromkeys(("prob", "prob_var", "prob_mut", "CR", "PF", "bias"), _Share),
+    **dict.fromkeys(("sigma", "eta", "rule", "init_delta", "init_simplex_scale"), _Positive),
+    "restart_from_best": bool,
+    "opts": dict[str, int | float | bool],
+    "variant": Annotated[str, Field(pattern=_VARIANT)],
+    "initial_velocity": Literal["random", "zero"],
+    "init_V": Literal["random", "zero"],
+    "topology": Literal["star", "ring", "random", "random-adaptive"],
+}
+
+
+def classes_in(package: str, base: type) -> dict[str, type]:
+    """By name. A module that needs a library which is not installed is passed over."""
+    found: dict[str, type] = {}
+    for module in pkgutil.iter_modules(import_module(package).__path__, f"{package}."):
+        with suppress(Exception):  # pymoo raises no narrower class
+            members = inspect.getmembers(import_module(module.name), inspect.isclass)
+            found |= {
+                name: kind
+                for name, kind in members
+                if issubclass(kind, base) and kind.__module__ == module.name
+            }
+    return found
+
+
+def one_of(names: Iterable[str]) -> Any:
+    """The type of a name in any letter case. A mistyped one gets the nearest."""
+    spelling = {name.lower(): name for name in names}
+    respelt = BeforeValidator(lambda given: spelling.get(str(given).lower(), given))
+    return Annotated[Literal[*spelling.values()], respelt]
+
+
+def checked(kind: type, given: dict[str, Any]) -> dict[str, Any]:
+    """The arguments as plain values of the right types."""
+    return _model(kind).model_validate(given).model_dump(exclude_unset=True)
+
+
+def built(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Checked arguments, with an object in place of each operator's description."""
+
+    def operator(role: str, name: str, **own: Any) -> Any:
+        return _operators(role)[name](**own)
+
+    return {
+        role: operator(role, **value) if role in OPERATORS else value
+        for role, value in arguments.items()
+    }
+
+
+@cache
+def _model(kind: type) -> type[Options]:
+    fields: dict[str, Any] = {
+        parameter.name: (annotation, None)
+        for parameter in _parameters(kind)
+        if parameter.name not in _NOT_THE_USERS and (annotation := _kind(parameter))
+    }
+    return create_model(kind.__name__, __base__=Options, **fields)
+
+
+def _parameters(kind: type) -> Iterator[inspect.Parameter]:
+    """Those of its bases too, but for the most general, whose own many subclasses ignore."""
+    for base in kind.__mro__:
+        if base not in (GeneticAlgorithm, Algorithm, object):
+            yield from inspect.signature(base).parameters.values()
+    if kind is DE:
+        yield from (inspect.signature(Variant).parameters[name] for name in _PASSED_ON_BY_DE)
+
+
+def _kind(parameter: inspect.Parameter) -> Any:
+    """None for one that takes a Python object."""
+    name, default = parameter.name, parameter.default
+    if name in OPERATORS:
+        return Annotated[Any, AfterValidator(partial(_checked_operator, name))]
+    if name in _KINDS:
+        return _KINDS[name]
+    if name.startswith("n_"):
+        return _Count
+    return {bool: bool, int: int, float: float}.get(type(default))
+
+
+@cache
+def _operators(role: str) -> dict[str, type]:
+    return classes_in(f"pymoo.operators.{role}", OPERATORS[role])
+
+
+def _checked_operator(role: str, given: Any) -> dict[str, Any]:
+    """`SBX`, or `{name: SBX, eta: 20}`."""
+    own = dict(given) if isinstance(given, dict) else {"name": given}
+    naming = create_model(role, name=(one_of(_operators(role)), ...))
+    name = naming.model_validate(own).model_dump()["name"]
+    del own["name"]
+    return {"name": name, **checked(_operators(role)[name], own)}

@@ -1,0 +1,99 @@
+"""Every single-objective algorithm of the installed pymoo, by its class name."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import deepcopy
+from functools import cache
+from typing import Any
+
+import numpy as np
+from pydantic import create_model
+from pymoo.algorithms.soo.nonconvex.cmaes import CMAES, SimpleCMAES
+from pymoo.core.algorithm import Algorithm
+
+from spinbid import InputError, Search
+from spinbid_pymoo.arguments import OPERATORS, built, checked, classes_in, one_of
+from spinbid_pymoo.options import CatalogueOptions
+from spinbid_pymoo.running import bit_operators, cma_settings, run_once
+
+_LINE_SEARCH = "it searches along one line, on which it needs a single valley"
+_DECLARED_VARIABLES = "it needs mixed variables that are declared one by one"
+REFUSED = {
+    "ExponentialSearch": _LINE_SEARCH,
+    "GoldenSectionSearch": _LINE_SEARCH,
+    "QuadraticInterpolationSearch": _LINE_SEARCH,
+    "WolfeSearch": "it needs gradients, and profit has jumps",
+    "MixedVariableGA": _DECLARED_VARIABLES,
+    "Optuna": _DECLARED_VARIABLES,
+}
+
+
+@cache
+def algorithms() -> dict[str, type]:
+    found = classes_in("pymoo.algorithms.soo.nonconvex", Algorithm)
+    return {name: kind for name, kind in found.items() if name not in REFUSED}
+
+
+def checked_options(given: dict[str, Any]) -> dict[str, Any]:
+    """Raises ValueError for a bad name or argument, with the nearest valid one."""
+    arguments = dict(given)
+    name = _checked_name(arguments.pop("algorithm"))
+    arguments = checked(algorithms()[name], arguments)
+    try:
+        algorithms()[name](**built(arguments))
+    except Exception as error:
+        raise ValueError(f"{name} does not take these arguments: {error}") from None
+    return {"algorithm": name, **arguments}
+
+
+def _checked_name(given: Any) -> str:
+    word = str(given).lower()
+    if word not in map(str.lower, algorithms()):
+        multi_objective = classes_in("pymoo.algorithms.moo", Algorithm)
+        reasons = dict.fromkeys(multi_objective, "it is for several objectives") | REFUSED
+        for name, reason in reasons.items():
+            if name.lower() == word:
+                raise ValueError(f"the algorithm {name} is refused: {reason}")
+    naming = create_model("pymoo", algorithm=(one_of(algorithms()), ...))
+    return str(naming.model_validate({"algorithm": given}).model_dump()["algorithm"])
+
+
+def run(search: Search, rng: np.random.Generator, options: CatalogueOptions) -> None:
+    """An algorithm that has converged starts afresh, unless the user has set when it ends."""
+    name, given = options.algorithm, options.model_extra or {}
+    if name == "BGA" and not search.binary:
+        raise InputError("solver 'pymoo': BGA is refused for bids: it searches bit strings only")
+    budget = search.remaining
+    # These try no string twice in a run, so with few bits their restarts would only spin.
+    points = 2 ** len(search.lower) if search.binary and name in ("GA", "BGA") else math.inf
+    while before := search.remaining:
+        algorithm = algorithms()[name](**_arguments(name, given, search))
+        with _no_unseeded_generators(rng):
+            run_once(deepcopy(algorithm), search, rng)  # a copy, as default operators are shared
+        is_stuck = search.remaining == before or budget - search.remaining >= points
+        if is_stuck or "maxfevals" in given:
+            return
+
+
+@contextmanager
+def _no_unseeded_generators(rng: np.random.Generator) -> Iterator[None]:
+    """Where pymoo forgets to hand its generator on, as `PatternSearch` does, it makes a new one."""
+    make = np.random.default_rng
+    np.random.default_rng = lambda seed=None: make(rng if seed is None else seed)
+    try:
+        yield
+    finally:
+        np.random.default_rng = make
+
+
+def _arguments(name: str, given: dict[str, Any], search: Search) -> dict[str, Any]:
+    arguments, kind = built(given), algorithms()[name]
+    if name == "GA" and search.binary and not OPERATORS.keys() & given.keys():
+        return arguments | bit_operators(len(search.lower))
+    if issubclass(kind, SimpleCMAES):
+        return arguments | {"opts": given.get("opts", {}) | cma_settings(search)}
+    if issubclass(kind, CMAES):
+        settings = cma_settings(search)
+        return arguments | {"cmaes_verbose": settings.pop("verbose")} | settings
+    return arguments

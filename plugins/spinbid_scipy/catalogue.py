@@ -1,0 +1,77 @@
+"""Run any of SciPy's global optimisers on a search, with its variables scaled to 0 to 1."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spinbid import InputError, Search
+from spinbid_scipy.arguments import ScipyOptions
+
+_ENDINGS = {"maxiter", "maxfun", "niter", "niter_success"}
+_RANDOM = {"basinhopping", "differential_evolution", "dual_annealing"}
+_LARGEST_GRID = 2**20  # brute holds all its points at once
+_GRID_SHARE = 0.9  # of the budget; the rest polishes the best point
+_SHGO_VARIABLES = 6  # its triangulation of more takes minutes
+_SHGO_SAMPLES = 1024
+_DIRECT_POINTS = 10**6  # it sets memory aside for all of them
+
+
+def run(search: Search, rng: np.random.Generator, options: ScipyOptions) -> None:
+    """A random algorithm that has converged starts afresh, unless the user has set when it ends."""
+    from scipy import optimize
+
+    name, given = options.algorithm, options.model_extra or {}
+    loss, start = _loss_in_unit_box(search), search.start
+    start = None if start is None else (start - search.lower) / (search.upper - search.lower)
+    while search.remaining:
+        getattr(optimize, name)(loss, **_arguments(name, given, search, rng, start))
+        if name not in _RANDOM or _ENDINGS & given.keys():
+            return
+        start = None
+
+
+def _loss_in_unit_box(search: Search) -> Callable[[NDArray[np.float64]], float]:
+    lower, width = search.lower, search.upper - search.lower
+    # Not every algorithm keeps to the box. One that leaves it is scored at the nearest point.
+    return lambda x: search.evaluate(lower + width * np.nan_to_num(x).clip(0, 1)).loss.item()
+
+
+def _arguments(
+    name: str,
+    given: dict[str, Any],
+    search: Search,
+    rng: np.random.Generator,
+    start: NDArray[np.float64] | None,
+) -> dict[str, Any]:
+    size, budget = len(search.lower), search.remaining
+    box = [(0.0, 1.0)] * size
+    local = {"minimizer_kwargs": deepcopy(given.get("minimizer_kwargs", {})) | {"bounds": box}}
+    given = given | (local if "minimizer_kwargs" in given or name == "basinhopping" else {})
+    match name:
+        case "basinhopping":
+            return {"x0": rng.random(size) if start is None else start, "rng": rng} | given
+        case "brute":
+            side = given.get(
+                "Ns", max(int((_GRID_SHARE * min(budget, _LARGEST_GRID)) ** (1 / size)), 2)
+            )
+            if side**size > _LARGEST_GRID:
+                raise _refused(name, f"a grid of {side}^{size} points is above {_LARGEST_GRID:,}")
+            return {"ranges": box, "Ns": side}
+        case "direct":
+            most = min(budget, _DIRECT_POINTS)
+            return {"bounds": box, "maxfun": most} | given
+        case "shgo":
+            if size > _SHGO_VARIABLES:
+                raise _refused(name, f"it takes at most {_SHGO_VARIABLES} variables, got {size}")
+            # Its own default looks at the corners and the centre alone.
+            samples = {} if "iters" in given else {"n": min(budget // 4 + 1, _SHGO_SAMPLES)}
+            return {"bounds": box} | samples | given
+        case _:
+            return {"bounds": box, "x0": start, "rng": rng} | given
+
+
+def _refused(name: str, reason: str) -> InputError:
+    return InputError(f"solver 'scipy': {name} is refused for this search: {reason}")
