@@ -5,6 +5,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
+
+from spinbid.cli import app
 
 BUILT_IN = "deap-es deap-ga exact pymoo-cmaes pymoo-de pymoo-ga pymoo-pso random rga scipy-de"
 
@@ -116,3 +119,65 @@ def test_a_windows_path_in_double_quotes_gets_a_hint(cli, text):
     error = cli("plan", "run.yaml").stderr.removesuffix("\n")
     assert error.isprintable()
     assert "a backslash begins an escape" in error
+
+
+@pytest.mark.parametrize("command", [(), ("plan",), ("sweep",)])
+def test_h_is_help(cli, command):
+    assert cli(*command, "-h").stdout == cli(*command, "--help").stdout != ""
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("sw", "sweep"),
+        ("sweep --ov", "--over"),
+        ("plan case.unit.capa", "case.unit.capacity="),
+        ("plan solver = ra", "random"),  # as bash parts it
+        ("plan case=ti", "case=tight-market"),
+        ("plan min", "mine.yaml"),
+        ("check-solver ex", "exact"),
+    ],
+)
+def test_the_shell_completes(cli, monkeypatch, typed, offered):
+    Path("mine.yaml").touch()
+    monkeypatch.setenv("_SPINBID_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"spinbid {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    assert CliRunner().invoke(app, prog_name="spinbid").stdout.split() == [offered]
+
+
+def test_cases_lists_the_built_in_ones_and_prints_one_to_edit(cli):
+    listed = {case["name"]: case for case in json.loads(cli("cases", "--json").stdout)["cases"]}
+    assert listed["wen-david"]["summary"].startswith("The six-supplier day")
+    assert "tight-market" in cli("cases").stdout
+    Path("copy.yaml").write_text(cli("cases", "wen-david").stdout)
+    assert "1373.44" in cli("plan", "case=copy.yaml", "solver=exact").stdout
+    assert "did you mean 'week'" in cli("cases", "weak").stderr
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("plan", "solver=bad.py:mine", "case.demand=700"),
+        ("compare", "compare.solvers=bad.py:mine", "case.demand=700", "compare.seeds=2"),
+        ("check-solver", "bad.py:mine"),
+    ],
+)
+def test_a_broken_solver_is_placed_and_verbose_gives_its_traceback_once(cli, words):
+    source = "import numpy\ndef mine(search, rng, options):\n    numpy.linalg.inv([[0]])\n"
+    Path("bad.py").write_text(source)
+    verbose = cli(*words, "--verbose")
+    assert (verbose.exit_code, "(bad.py, line 3)" in verbose.output) == (1, True)
+    assert verbose.stderr.count("numpy.linalg.inv([[0]])") == 1
+    assert "Traceback" not in cli("plan", "solver=bad.py:mine", "case.demand=700").output
+
+
+def test_offer_rules_need_no_folder(cli):
+    words = "plan", "case.demand=700", "solver=exact", "offers.max_steps=2", "offers.lot=5"
+    steps = json.loads(cli(*words, "--json").stdout)["steps"]["steps"]
+    assert [(s["market"], s["mw"]) for s in steps[:2]] == [("energy", 40), ("energy", 60)]
+    assert f"40@{steps[0]['price']:.6g}, 60@" in cli(*words).stdout
+    assert cli(*words, "offers.lot=150").exit_code == 2
+
+    cli(*words[:3], "--out", "out")  # whose config spells out the default rules
+    assert cli("plan", "out/config.yaml", "--json").stdout == Path("out/plan.json").read_text()

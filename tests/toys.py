@@ -1,6 +1,7 @@
 """Problems with a known answer and nothing electrical about them, and a plugin to solve them."""
 
 import re
+import time
 
 import numpy as np
 
@@ -53,3 +54,10 @@ def bits(length):
     problem = Bowl([0] * length, [1] * length)
     problem.space = Space.bits(length)
     return problem
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)

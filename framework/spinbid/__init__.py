@@ -4,10 +4,10 @@ The names listed here are the public API. The modules below this one are not.
 """
 
 from spinbid.api.bidding import evaluate, plan, rebid
-from spinbid.api.cases import fit, import_system, init
+from spinbid.api.cases import cases, fit, import_system, init
 from spinbid.api.problems import commitment_problem, hourly_problem, solve
 from spinbid.api.reports import figures, write_report
-from spinbid.api.studies import backtest, check_solver, compare, frontier, solvers
+from spinbid.api.studies import backtest, check_solver, compare, frontier, solvers, sweep
 from spinbid.errors import InputError, SolverError, SpinbidError
 from spinbid.hooks import hookimpl
 from spinbid.report.comparison import format_comparison
@@ -27,6 +27,7 @@ __all__ = [
     "SolverError",
     "SpinbidError",
     "backtest",
+    "cases",
     "check_solver",
     "commitment_problem",
     "compare",
@@ -44,5 +45,6 @@ __all__ = [
     "rebid",
     "solve",
     "solvers",
+    "sweep",
     "write_report",
 ]

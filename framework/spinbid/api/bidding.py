@@ -132,16 +132,12 @@ def _planned(
     make: "Callable[[Day], Plan]", config: "Config", out: PathLike | None, progress: Progress
 ) -> Plan:
     from spinbid.config.saved import config_yaml
-    from spinbid.planning.day import Day
-    from spinbid.planning.step_offers import check_rules
-    from spinbid.planning.steps_and_bands import with_steps_and_bands
+    from spinbid.planning.steps_and_bands import finished_plan
 
     if out is None:
-        return make(Day.of(config, progress))
+        return finished_plan(make, config, progress)
     PLAN_FILES.check(Path(out))
     REPORT_FILE.check(Path(out))
-    check_rules(config)
-    day = Day.of(config, progress)
-    result = with_steps_and_bands(day, make(day))
+    result = finished_plan(make, config, progress, saved=True)
     write_files(Path(out), plan_files(result, config_yaml(config)) | report_file(result))
     return result

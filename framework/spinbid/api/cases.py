@@ -1,4 +1,4 @@
-"""Make cases and rivals: from a template, a test system or past offers."""
+"""Cases and rivals: built in, or made from a template, a test system or past offers."""
 
 from pathlib import Path
 from typing import Any
@@ -7,10 +7,22 @@ from spinbid.api import PathLike
 from spinbid.config.overrides import read_override
 from spinbid.errors import InputError
 from spinbid.importers.summaries import Fitted, Imported
-from spinbid.io.builtin import builtin
+from spinbid.io.builtin import BuiltinCase, builtin
 from spinbid.io.commented_yaml import check_unedited, write_sealed
 from spinbid.io.output import check_replaceable, write_files
 from spinbid.io.text import read_text
+
+
+def cases() -> list[BuiltinCase]:
+    """List the built-in cases.
+
+    Returns:
+        Each one's `name`, a `summary`, and the `text` of its file, in the order of their names.
+
+    >>> "wen-david" in [case.name for case in cases()]
+    True
+    """
+    return [BuiltinCase(name, read_text(path)) for name, path in sorted(builtin("cases").items())]
 
 
 def init(folder: PathLike = ".") -> list[Path]:

@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING, Literal
 from spinbid.api import PathLike
 from spinbid.errors import InputError, quote
 from spinbid.io.output import write_files
-from spinbid.results.backtest import Backtest
-from spinbid.results.comparison import Comparison
 from spinbid.results.opening import Reported, open_result
 from spinbid.results.plan import Plan
 from spinbid.results.saving import CONFIG, PLAN, REPORT_FILE
@@ -22,7 +20,7 @@ def write_report(
     """Build `report.html` anew from the results in a folder.
 
     Args:
-        out: The folder of a plan, a comparison or a back-test.
+        out: The folder of a plan, a sweep, a comparison or a back-test.
         period: The one whose offer a plan shows, from 1. It defaults to the most profitable.
         images: A format in which to save each figure too, in `out/figures`.
 
@@ -45,14 +43,12 @@ def write_report(
     return written
 
 
-def figures(
-    result: Plan | Comparison | Backtest | PathLike, *, period: int | None = None
-) -> "dict[str, Figure]":
+def figures(result: Reported | PathLike, *, period: int | None = None) -> "dict[str, Figure]":
     """Draw the figures of a result's report.
 
     Args:
-        result: A plan, a comparison or a back-test, or the folder that one was saved in. A plan
-            has its limits, price bands and offer only if it was saved.
+        result: A plan, a sweep, a comparison or a back-test, or the folder that one was saved in.
+            A plan has its limits, price bands and offer only if it was saved.
         period: As for `write_report`.
 
     Returns:
@@ -63,7 +59,7 @@ def figures(
     """
     from spinbid.report.charts import charts_of
 
-    if not isinstance(result, Plan | Comparison | Backtest):
+    if not isinstance(result, Reported):
         result = _opened(Path(result))
     return {name: chart.figure for name, chart in charts_of(result, period).items()}
 

@@ -1,4 +1,4 @@
-"""Work of many plans: a frontier, a comparison, a back-test; and the solvers themselves."""
+"""Work of many plans: a frontier, a sweep, a comparison, a back-test; and the solvers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,6 +7,7 @@ from typing import Any
 
 from spinbid.api import PathLike, SolverLike
 from spinbid.api.reports import report_file
+from spinbid.config.grid import Over
 from spinbid.config.stacking import Source
 from spinbid.config.stages import Stage, find_solver, read_options
 from spinbid.errors import InputError
@@ -19,7 +20,14 @@ from spinbid.results.backtest import Backtest
 from spinbid.results.checkup import Checkup
 from spinbid.results.comparison import Comparison
 from spinbid.results.plan import Frontier
-from spinbid.results.saving import BACKTEST_FILES, REPORT_FILE, backtest_files, comparison_files
+from spinbid.results.saving import (
+    BACKTEST_FILES,
+    REPORT_FILE,
+    backtest_files,
+    comparison_files,
+    sweep_files,
+)
+from spinbid.results.sweep import Sweep
 from spinbid.search.solver import Solver, installed_solvers
 
 
@@ -55,8 +63,44 @@ def frontier(
     return trace_frontier(loaded, checked, progress)
 
 
+def sweep(
+    *config: Source,
+    over: Over,
+    out: PathLike | None = None,
+    progress: Progress = no_progress,
+    **settings: Any,
+) -> Sweep:
+    """Plan the day for each combination of some keys' values.
+
+    Args:
+        *config: As for `plan`. `compare.workers`, `scheduler` and `timeout` say where it runs.
+        over: Each key with its values, as in `{"case.unit.capacity": [80, 100]}`, or words such
+            as `"case.unit.capacity=80,100"`. Several keys multiply.
+        out: A folder for the table and a report. Finished plans are kept there, and not repeated.
+        progress: As for `plan`.
+        **settings: As for `plan`.
+
+    Returns:
+        A row for each plan, with its `values` and `total_profit`. A plan that fails raises
+        nothing: see `passed`.
+
+    Raises:
+        InputError: If the config or a value is bad, no row has a feasible plan, a file cannot be
+            written, or the cluster is lost.
+    """
+    from spinbid.study.sweep import Sweeper, open_store
+
+    sweeper = Sweeper(config, settings, over)
+    store = None if out is None else open_store(Path(out))
+    result = sweeper.run(store, progress)
+    if store:
+        store.publish(sweep_files(result) | report_file(result))
+    return result
+
+
 def compare(
     *config: Source,
+    over: Over = (),
     out: PathLike | None = None,
     check: PathLike | None = None,
     save_baseline: PathLike | None = None,
@@ -67,6 +111,8 @@ def compare(
 
     Args:
         *config: As for `plan`.
+        over: As for `sweep`. A stage's options or budget become labelled entries, and keys of the
+            case labelled cases.
         out: A folder for the tables and a report. Finished runs are kept there, and not repeated.
         check: A baseline to hold the profits against.
         save_baseline: A file to save the profits in, if the comparison passes.
@@ -81,16 +127,13 @@ def compare(
             is lost.
     """
     from spinbid.study.compare import baseline
-    from spinbid.study.compare.runner import run_study
+    from spinbid.study.compare.runner import open_store, run_study
     from spinbid.study.compare.settings import load_study
-    from spinbid.study.compare.store import Store
     from spinbid.study.compare.summary import summarise
 
-    study = load_study(config, settings)
+    study = load_study(config, settings, over)
     earlier = None if check is None else baseline.Baseline(Path(check), study)
-    store = None if out is None else Store(Path(out))
-    if out is not None:
-        REPORT_FILE.check(Path(out))
+    store = None if out is None else open_store(Path(out))
     if save_baseline is not None:
         baseline.check_baseline_path(Path(save_baseline))
 

@@ -70,3 +70,9 @@ class RunKeys(Schema):
     # Each is read by the command that uses it.
     compare: dict[str, Any] | None = None
     backtest: dict[str, Any] | None = None
+
+    @property
+    def asks_for_steps(self) -> bool:
+        """A saved config spells out the defaults too, and so asks only by departing from them."""
+        is_saved = self.versions is not None
+        return bool(self.offers.model_dump(exclude_unset=True, exclude_defaults=is_saved))

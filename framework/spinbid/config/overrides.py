@@ -1,13 +1,20 @@
-"""The one reader of `key=value` words, for configs, cases, `fit` and a solver's options."""
+"""The one reader of `key=value` words and of Python arguments, for configs, cases and `fit`."""
 
 import os
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
+
+from omegaconf import DictConfig, ListConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
 from spinbid.errors import InputError, quote, warn
 from spinbid.io import numbers
 from spinbid.io.document import Document, Key, parse_key
 from spinbid.io.tables.header import tidy
-from spinbid.io.yaml_text import NULLS, parse_yaml
+from spinbid.io.yaml_text import MAX_DEPTH, NULLS, parse_yaml
+
+_NAMES = ("name", "label")  # a user's own words, which are never looked up
 
 
 class Override(NamedTuple):
@@ -52,3 +59,36 @@ def _warn_of_commas(value: Any, source: str) -> None:
             f"{source}: {value} is read as the one number {numbers.parse(text, min(marks)):.15g}; "
             f"write a list as [{value}]"
         )
+
+
+def python_value(value: Any, depth: int = 0) -> Any:
+    """Python arguments as the dicts, lists and scalars that a file would give."""
+    if depth > MAX_DEPTH:
+        raise InputError(f"arguments: nest deeper than {MAX_DEPTH} levels")
+    if isinstance(value, DictConfig | ListConfig):
+        value = _with_outer_keys(value, OmegaConf.to_container(value))
+    elif hasattr(value, "tolist"):  # NumPy and pandas
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): python_value(inner, depth + 1) for name, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [python_value(item, depth + 1) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _with_outer_keys(config: Any, values: Any) -> Any:
+    """Resolve each `${...}` in a part of a larger config, while the rest of that is in reach.
+
+    One that the larger config cannot resolve stays, since it may point to spinbid's own keys.
+    """
+    if config._get_parent() is None:
+        return values
+    for key in list(values) if isinstance(values, dict) else range(len(values)):
+        if key in _NAMES or not isinstance(values[key], str | dict | list):
+            continue
+        with suppress(OmegaConfBaseException, RecursionError):
+            inner = config[key]
+            if isinstance(inner, DictConfig | ListConfig):
+                inner = _with_outer_keys(inner, OmegaConf.to_container(inner))
+            values[key] = inner
+    return values

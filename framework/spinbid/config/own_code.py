@@ -4,6 +4,7 @@ Both begin at the solver, and follow all that it refers to until they reach an i
 """
 
 import dis
+import marshal
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
@@ -110,8 +111,9 @@ class OwnCode:
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
-        """cloudpickle sends a cached function by its name, which a worker may not find."""
-        if isinstance(value, _CACHED_FUNCTION):
+        if isinstance(value, CodeType):  # cloudpickle would drop the file name that errors give
+            return marshal.loads, (marshal.dumps(value),)
+        if isinstance(value, _CACHED_FUNCTION):  # it would send a name that a worker may not find
             return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
 

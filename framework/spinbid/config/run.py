@@ -36,6 +36,7 @@ class Config:
     tables: TableKeys
     versions: Mapping[str, str]  # those of the run that this config repeats, if any
     warm_start: Floats | None = None  # bids by period, with NaN where there is none
+    asks_for_steps: bool = False  # even of a plan that is not saved
     guaranteed: bool = True  # whether risk.dispatch_probability binds
 
     @property
@@ -80,6 +81,7 @@ class Config:
             tables=keys.tables,
             versions=keys.versions or {},
             warm_start=warm_start,
+            asks_for_steps=keys.asks_for_steps,
         )
         offers = sampling.draws * len(checked.rivals)
         if config.model == "scenarios" and offers > MAX_DRAWN_OFFERS:

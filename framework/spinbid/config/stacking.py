@@ -1,21 +1,20 @@
 """Stack config files and overrides into one document of settings and one of the case."""
 
 import os
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from omegaconf import DictConfig, ListConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf import DictConfig, OmegaConf
 
 from spinbid.case.paths import beside, with_paths
-from spinbid.config.overrides import is_override, read_override
-from spinbid.errors import InputError, quote
-from spinbid.io.builtin import locate, read_named
+from spinbid.config.case_choice import chosen_case
+from spinbid.config.overrides import Override, is_override, python_value, read_override
+from spinbid.errors import InputError
+from spinbid.io.builtin import read_named
 from spinbid.io.document import Document, Key, parse_key
-from spinbid.io.yaml_text import MAX_DEPTH, read_yaml
 from spinbid.search.unpackaged import read_address
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
@@ -28,7 +27,6 @@ _MAY_BE_OBJECTS: tuple[Key, ...] = (
     ("solver",),
     *((stage, "solver") for stage in STAGES),
 )
-_NAMES = ("name", "label")  # a user's own words, which are never looked up
 
 
 class _Layer(NamedTuple):
@@ -45,17 +43,24 @@ class ConfigStack:
         layers, overrides = [], _Layer([])
         for source in sources:
             if isinstance(source, Mapping | DictConfig):
-                layers.append(_layer(Document(_plain(source), "config")))
+                layers.append(_layer(Document(python_value(source), "config")))
             elif is_override(source):
                 override = read_override(str(source))
                 overrides.entries.append((override.key, override.value))
             else:
                 document = read_named(os.fspath(source), "runs", "solvers")
                 layers.append(_layer(document, Path(source).expanduser().parent))
-        overrides.entries.extend(_layer(Document(_plain(keywords), "arguments")).entries)
+        overrides.entries.extend(_layer(Document(python_value(keywords), "arguments")).entries)
         self._layers = [*layers, overrides]
         self._defaults = read_named("default", "runs")
         self._default_case = self._defaults.data.pop("case")
+
+    def with_overrides(self, overrides: Iterable[Override]) -> Self:
+        """As if they stood last on the command line."""
+        *files, last = self._layers
+        stack = copy(self)
+        stack._layers = [*files, _Layer([*last.entries, *((o.key, o.value) for o in overrides)])]
+        return stack
 
     def settings(self) -> Document:
         """All keys but the case."""
@@ -68,7 +73,7 @@ class ConfigStack:
         case = read_named(self._default_case, "cases")
         for layer in self._layers:
             for key, value in _case_entries(layer):
-                case = case.updated(value, key) if key else _chosen_case(value, layer.folder)
+                case = case.updated(value, key) if key else chosen_case(value, layer.folder)
         return case
 
     def case_name(self) -> str | None:
@@ -81,7 +86,7 @@ class ConfigStack:
     def other_case(self, choice: Document, listed_under: Key) -> Document:
         """A case from a list in the settings, with the changes that `case.KEY` makes."""
         folders = [layer.folder for layer in self._layers if _sets(layer, listed_under)]
-        case = _chosen_case(choice, folders[-1])
+        case = chosen_case(choice, folders[-1])
         for key, value in (entry for layer in self._layers for entry in _case_entries(layer)):
             case = case.updated(value, key) if key else case
         return case
@@ -95,7 +100,8 @@ def _sets(layer: _Layer, wanted: Key) -> bool:
 
 
 def _layer(document: Document, folder: Path = Path()) -> _Layer:
-    if "unit" in document.data and {"demand", "history"} & document.data.keys():
+    is_whole_case = "unit" in document.data and {"demand", "history"} & document.data.keys()
+    if is_whole_case or "base" in document.data:
         raise InputError(f"{document.source}: is a case, not a config; give it as case=FILE")
     entries = ((parse_key(name), document.part(name)) for name in document.data)
     return _Layer([(key, _with_files(value, key, folder)) for key, value in entries], folder)
@@ -146,22 +152,6 @@ def _case_entries(layer: _Layer) -> list[tuple[Key, Document]]:
     return sorted(entries, key=lambda entry: bool(entry[0]))  # choose, then change
 
 
-def _chosen_case(choice: Document, folder: Path) -> Document:
-    if isinstance(choice.data, str):
-        path, name = locate(choice.data, "cases", beside=folder)
-        return with_paths(read_yaml(path, name), beside(path.parent))
-    if not isinstance(choice.data, dict):
-        raise choice.error(
-            (), f"case must be a name, a file or a mapping, got {quote(choice.data)}"
-        )
-    given, choice = choice, with_paths(choice, beside(folder))
-    if "base" not in choice.data:
-        return choice
-    changes = {name: value for name, value in choice.data.items() if name != "base"}
-    base = _chosen_case(given.part("base"), folder)
-    return base.updated(Document(changes, choice.source, choice.places))
-
-
 def _interpolated(settings: Document) -> Document:
     """Resolve `${...}`, but not in cases and labels: a user's name is never looked up."""
     objects = [key for key in _MAY_BE_OBJECTS if not isinstance(settings.get(key), str)]
@@ -178,36 +168,3 @@ def _interpolated(settings: Document) -> Document:
     for key in literal:
         resolved = resolved.updated(Document(settings.get(key), settings.source), key)
     return Document(resolved.data, settings.source, settings.places)
-
-
-def _plain(value: Any, depth: int = 0) -> Any:
-    """Python arguments as the dicts, lists and scalars that a file would give."""
-    if depth > MAX_DEPTH:
-        raise InputError(f"arguments: nest deeper than {MAX_DEPTH} levels")
-    if isinstance(value, DictConfig | ListConfig):
-        value = _with_outer_keys(value, OmegaConf.to_container(value))
-    elif hasattr(value, "tolist"):  # NumPy and pandas
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(name): _plain(inner, depth + 1) for name, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item, depth + 1) for item in value]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
-def _with_outer_keys(config: Any, values: Any) -> Any:
-    """Resolve each `${...}` in a part of a larger config, while the rest of that is in reach.
-
-    One that the larger config cannot resolve stays, since it may point to spinbid's own keys.
-    """
-    if config._get_parent() is None:
-        return values
-    for key in list(values) if isinstance(values, dict) else range(len(values)):
-        if key in _NAMES or not isinstance(values[key], str | dict | list):
-            continue
-        with suppress(OmegaConfBaseException, RecursionError):
-            inner = config[key]
-            if isinstance(inner, DictConfig | ListConfig):
-                inner = _with_outer_keys(inner, OmegaConf.to_container(inner))
-            values[key] = inner
-    return values

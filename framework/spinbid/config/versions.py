@@ -8,6 +8,7 @@ from pathlib import Path
 from platform import python_version
 
 from spinbid.config.own_code import OwnCode
+from spinbid.errors import SolverError
 from spinbid.hooks import distribution
 from spinbid.search.solver import Solver, installed_solvers, is_packaged
 
@@ -30,7 +31,7 @@ def changed_versions(saved: Mapping[str, str]) -> str:
     )
 
 
-def source_versions(solvers: Iterable[Solver]) -> dict[str, str]:
+def _source_versions(solvers: Iterable[Solver]) -> dict[str, str]:
     """Of spinbid and the plugins, with a digest of the source: people edit it between releases."""
     found = {"spinbid": f"{_version('spinbid')}+{_source_digest('spinbid')}"}
     for solver in filter(is_packaged, solvers):
@@ -47,7 +48,14 @@ def code_versions(solvers: Sequence[Solver]) -> dict[str, str]:
         for number, solver in enumerate(solvers, 1)
         if not is_packaged(solver)
     }
-    return versions(solvers) | source_versions(solvers) | unpackaged
+    return versions(solvers) | _source_versions(solvers) | unpackaged
+
+
+def check_worker(solvers: Iterable[Solver], code: Mapping[str, str]) -> None:
+    """Raise a SolverError unless this process has the code that the one which sent it work has."""
+    for name, found in _source_versions(solvers).items():
+        if found != code[name]:
+            raise SolverError(f"{name} is version {found} on a worker, not {code[name]}")
 
 
 def _source_digest(package: str) -> str:

@@ -1,6 +1,8 @@
 """Find the cases, configs and templates that ship with spinbid."""
 
+from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 from spinbid.errors import path_error, suggest
 from spinbid.io.document import Document
@@ -11,6 +13,17 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 CONFIGS = (
     _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parents[1] / "configs"
 )
+
+
+class BuiltinCase(NamedTuple):
+    name: str
+    text: str  # its file
+
+    @property
+    def summary(self) -> str:
+        """The comment at the top of its file."""
+        comment = takewhile(lambda line: line.startswith("#"), self.text.splitlines())
+        return " ".join(line.lstrip("# ") for line in comment)
 
 
 def builtin(*folders: str) -> dict[str, Path]:

@@ -23,7 +23,7 @@ class Result:
             All fields at full precision, after the number of the format.
         """
         values = asdict(self)
-        own = {field.name: values[field.name] for field in fields(self) if field.compare}
+        own = {name: values[name] for name in self._json_fields()}
         return json.dumps({"format": FORMAT, **own}, indent=1, allow_nan=False)
 
     def to_frame(self, table: str | None = None) -> Any:
@@ -45,23 +45,28 @@ class Result:
         except ImportError:
             raise InputError("data frames need pandas: pip install pandas") from None
         return pandas.DataFrame(
-            [dict(_flat(row)) for row in getattr(self, table or self._TABLES[0])]
+            [dict(flat(row)) for row in getattr(self, table or self._TABLES[0])]
         )
+
+    def _json_fields(self) -> list[str]:
+        return [field.name for field in fields(self) if field.compare]
 
     def _rows_to_show(self) -> Sequence[Any]:
         return tuple(getattr(self, self._TABLES[0]))
 
     def _repr_html_(self) -> str:
-        totals = {name: value for name, value in _flat(self) if isinstance(value, int | float)}
+        totals = {name: value for name, value in flat(self) if isinstance(value, int | float)}
         notes = "".join(f"<p>{escape(text)}</p>" for text in getattr(self, "warnings", ()))
-        return _html([totals]) + _html([dict(_flat(row)) for row in self._rows_to_show()]) + notes
+        return _html([totals]) + _html([dict(flat(row)) for row in self._rows_to_show()]) + notes
 
 
-def _flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for field in fields(record):
         value = getattr(record, field.name)
         if is_dataclass(value) and field.compare:
-            yield from _flat(value, f"{prefix}{field.name}_")
+            yield from flat(value, f"{prefix}{field.name}_")
+        elif isinstance(value, dict):
+            yield from value.items()
         elif field.compare and not isinstance(value, tuple):
             yield prefix + field.name, value
 
@@ -76,6 +81,6 @@ def _html(rows: Sequence[dict[str, Any]]) -> str:
 
     if not rows or not rows[0]:
         return ""
-    head = "".join(f"<th>{name.replace('_', ' ')}</th>" for name in rows[0])
+    head = "".join(f"<th>{escape(name.replace('_', ' '))}</th>" for name in rows[0])
     body = ("".join(f"<td>{cell(value)}</td>" for value in row.values()) for row in rows)
     return f"<table><tr>{head}</tr>{''.join(f'<tr>{line}</tr>' for line in body)}</table>"

@@ -1,6 +1,6 @@
-"""A last pass over a plan that is to be saved: its step offers, and what its figures show."""
+"""A last pass over a plan: its step offers, and what its figures show."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.config.run import Config
 from spinbid.market.offers import ANY_PRICE, NO_OFFER, Bid, MustTake
 from spinbid.planning.day import Day
-from spinbid.planning.step_offers import lines_of, period_steps
+from spinbid.planning.step_offers import check_rules, lines_of, period_steps
+from spinbid.progress import Progress, no_progress
 from spinbid.results.plan import PeriodSurvey, Plan, PriceBand, Step, StepOffers, Survey
 from spinbid.results.wording import name_periods
 
@@ -24,6 +26,22 @@ class _Chances(NamedTuple):
     steps: float
     line: float
     misses: bool  # whether the steps miss any draw that the line holds
+
+
+def finished_plan(
+    make: Callable[[Day], Plan],
+    config: Config,
+    progress: Progress = no_progress,
+    *,
+    saved: bool = False,
+) -> Plan:
+    """With all that its files need if it is to be `saved`, or else with any steps asked for."""
+    if not (saved or config.asks_for_steps):
+        return make(Day.of(config, progress))
+    check_rules(config)
+    day = Day.of(config, progress)
+    plan = with_steps_and_bands(day, make(day))
+    return plan if saved else replace(plan, survey=None)
 
 
 def with_steps_and_bands(day: Day, plan: Plan) -> Plan:

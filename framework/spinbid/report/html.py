@@ -9,13 +9,16 @@ from markupsafe import Markup
 
 from spinbid.report import backtest as backtests
 from spinbid.report import comparison as comparisons
+from spinbid.report import sweep as sweeps
 from spinbid.report import terminal
 from spinbid.report.charts import Chart, charts_of, image
 from spinbid.report.charts.comparison import MAX_CASES
 from spinbid.report.tables import Heading, TextTable, money
 from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison
+from spinbid.results.opening import Reported
 from spinbid.results.plan import Plan
+from spinbid.results.sweep import Sweep
 from spinbid.results.wording import name_periods
 
 
@@ -36,7 +39,7 @@ class _Page(NamedTuple):
     blocks: Iterable[_Block]
 
 
-def render(result: Plan | Comparison | Backtest, period: int | None = None) -> str:
+def render(result: Reported, period: int | None = None) -> str:
     charts = charts_of(result, period)
     if isinstance(result, Plan):
         page = _Page("Plan", _plan_lead(result), _plan_blocks(result, charts))
@@ -44,6 +47,8 @@ def render(result: Plan | Comparison | Backtest, period: int | None = None) -> s
         page = _Page(
             "Comparison of solvers", _comparison_lead(result), _comparison_blocks(result, charts)
         )
+    elif isinstance(result, Sweep):
+        page = _Page("Sweep", sweeps.lead(result), _sweep_blocks(result, charts))
     else:
         page = _Page("Back-test", _backtest_lead(result), _backtest_blocks(result, charts))
 
@@ -141,6 +146,14 @@ def _comparison_blocks(comparison: Comparison, charts: dict[str, Chart]) -> Iter
         if number == MAX_CASES < len(comparison.cases):
             yield "The cases below have tables alone."
     yield comparisons.case_legend(comparison)
+
+
+def _sweep_blocks(sweep: Sweep, charts: dict[str, Chart]) -> Iterator[_Block]:
+    yield _Faults([*sweeps.failed_rows(sweep), *sweep.warnings])
+    yield _Gallery(charts)
+    yield Heading("Plans")
+    yield sweeps.LEGEND
+    yield sweeps.sweep_table(sweep)
 
 
 def _backtest_lead(backtest: Backtest) -> str:

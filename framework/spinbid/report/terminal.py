@@ -1,10 +1,21 @@
 """Plans, solvers and their checks, as the commands print them."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
+from spinbid.io.builtin import BuiltinCase
 from spinbid.report.tables import TextTable, figure
 from spinbid.results.checkup import Checkup
-from spinbid.results.plan import Estimate, Frontier, OfferedLine, Plan, Quantile, Rebid, Risk
+from spinbid.results.plan import (
+    Estimate,
+    Frontier,
+    OfferedLine,
+    Plan,
+    Quantile,
+    Rebid,
+    Risk,
+    has_unsaved_steps,
+)
 from spinbid.search.solver import Solver
 
 BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
@@ -17,10 +28,22 @@ def format_plan(plan: Plan) -> str:
         plan: From `plan` or `evaluate`.
 
     Returns:
-        A row for each period, and then the totals, in 100 columns. The warnings are left out.
+        A row for each period, any step offers that no file holds, and then the totals, in 100
+        columns. The warnings are left out.
     """
     lines = (f"{name:17}{text}" for name, text in totals(plan))
-    return "\n".join([bid_table(plan).as_text(), BID_LEGEND, "", *lines])
+    steps = [_step_table(plan).as_text(), ""] if has_unsaved_steps(plan) else []
+    return "\n".join([bid_table(plan).as_text(), BID_LEGEND, "", *steps, *lines])
+
+
+def _step_table(plan: Plan) -> TextTable:
+    assert plan.steps
+    rows = [
+        [str(period), market, ", ".join(f"{s.mw:.6g}@{s.price:.6g}" for s in steps)]
+        for (period, market), steps in groupby(plan.steps.steps, lambda s: (s.period, s.market))
+    ]
+    header = ["Period", "Market", "Step offers, as MW@price"]
+    return TextTable(header, rows, header[1:])
 
 
 def bid_table(plan: Plan) -> TextTable:
@@ -85,6 +108,14 @@ def format_solvers(solvers: Iterable[Solver]) -> str:
     rows = [[solver.name, solver.summary, " ".join(_defaults(solver))] for solver in solvers]
     header = ["Solver", "Method", "Options and their defaults"]
     return TextTable(header, rows, header).as_text()
+
+
+def format_cases(cases: Iterable[BuiltinCase]) -> str:
+    header = ["Case", "What it is"]
+    table = TextTable(header, [[case.name, case.summary] for case in cases], header).as_text()
+    return (
+        f"{table}\n\nPlan one with: spinbid plan case=NAME. See its file with: spinbid cases NAME"
+    )
 
 
 def format_checkup(checkup: Checkup) -> str:

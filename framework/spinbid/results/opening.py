@@ -8,11 +8,17 @@ from spinbid.io.validation import read_result
 from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison
 from spinbid.results.plan import Plan, StepOffers, Survey
-from spinbid.results.saving import BACKTEST, COMPARISON, PLAN, STEPS, SURVEY
+from spinbid.results.saving import BACKTEST, COMPARISON, PLAN, STEPS, SURVEY, SWEEP
+from spinbid.results.sweep import Sweep
 
-Reported = Plan | Comparison | Backtest  # the results that have a report
+Reported = Plan | Comparison | Backtest | Sweep  # the results that have a report
 
-_KINDS: dict[str, type[Reported]] = {PLAN: Plan, COMPARISON: Comparison, BACKTEST: Backtest}
+_KINDS: dict[str, type[Reported]] = {
+    PLAN: Plan,
+    COMPARISON: Comparison,
+    BACKTEST: Backtest,
+    SWEEP: Sweep,
+}
 
 
 def open_result(folder: Path) -> Reported:

@@ -133,9 +133,9 @@ class Plan(Result):
         risk: The spread of the day's profit; None under `model=mean`.
         warnings: Sentences, whose wording may change.
         periods: Each one's bids, awards, prices and profit.
-        steps: The bids as an exchange's steps. Like `survey` it is made only when the plan is
-            saved, has a file of its own, and is no part of the plan's JSON.
-        survey: The price bands and residual demand that the figures show.
+        steps: The bids as an exchange's steps, if the plan is saved or an `offers` key is set.
+            They are part of its JSON only if they have no file of their own.
+        survey: The price bands and residual demand that the figures show, if the plan is saved.
     """
 
     _TABLES = ("periods",)
@@ -151,6 +151,13 @@ class Plan(Result):
     periods: tuple[PeriodPlan, ...]
     steps: StepOffers | None = field(default=None, compare=False, repr=False)
     survey: Survey | None = field(default=None, compare=False, repr=False)
+
+    def _json_fields(self) -> list[str]:
+        return super()._json_fields() + ["steps"] * has_unsaved_steps(self)
+
+
+def has_unsaved_steps(plan: Plan) -> bool:
+    return plan.steps is not None and plan.survey is None
 
 
 @dataclass(frozen=True)

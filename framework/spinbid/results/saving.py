@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spinbid.io.output import check_replaceable
-from spinbid.io.records import JSON_MARK, Result
+from spinbid.io.records import JSON_MARK, Result, flat
 from spinbid.io.tables.csv_text import format_csv, format_records
 from spinbid.io.text import read_text
 from spinbid.results.backtest import Backtest, Score, Strategies
 from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
 from spinbid.results.plan import Plan, Rebid, Step
+from spinbid.results.sweep import Sweep
+from spinbid.results.wording import name_value
 
 ENERGY_COLUMNS = ("energy_intercept", "energy_slope")
 RESERVE_COLUMNS = ("reserve_intercept", "reserve_slope")
@@ -19,6 +21,7 @@ BID_COLUMNS = (*ENERGY_COLUMNS, *RESERVE_COLUMNS)
 BIDS = "bids.csv"
 CONFIG, PLAN, STEPS, SURVEY = "config.yaml", "plan.json", "step_offers.json", "survey.json"
 COMPARISON, BACKTEST, REPORT = "comparison.json", "backtest.json", "report.html"
+SWEEP = "sweep.json"
 
 _CONFIG_HEADER = "# Saved by spinbid. Give this file as the config to repeat the run."
 
@@ -44,6 +47,7 @@ BACKTEST_FILES = FileSet((BACKTEST, "days.csv"), JSON_MARK)
 COMPARISON_FILES = FileSet(
     (COMPARISON, "runs.csv", "summary.csv", "pairs.csv", "curves.csv", "summary.md"), JSON_MARK
 )
+SWEEP_FILES = FileSet((SWEEP, "sweep.csv"), JSON_MARK)
 REPORT_FILE = FileSet((REPORT,), "<!doctype html><!-- A report of spinbid's.")
 
 
@@ -89,6 +93,14 @@ def comparison_files(comparison: Comparison, markdown: str) -> dict[str, str]:
         format_records(CurvePoint, comparison.curves),
         markdown + "\n",
     )
+
+
+def sweep_files(sweep: Sweep) -> dict[str, str]:
+    rows = [dict(flat(row)) for row in sweep.rows]
+    cells = (
+        [name_value(v) if isinstance(v, list | dict) else v for v in row.values()] for row in rows
+    )
+    return SWEEP_FILES.of(_json(sweep), format_csv([rows[0], *cells]))
 
 
 def _json(result: Result) -> str:

@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -15,10 +14,10 @@ import pytest
 
 import spinbid
 from cases import simple
-from spinbid.study.compare.store import Store
+from spinbid.study.compare.runner import open_store
 from spinbid.study.sandbox import Sandboxes, Task
 from spinbid.threads import thread_count
-from toys import plugin
+from toys import plugin, wait_for
 
 SMALL = "case.demand=[360,700,380]", "hourly.budget=200", "commitment.budget=50"
 
@@ -36,7 +35,7 @@ def logged(search, rng, options):
 LOGGED_RUN = *SMALL, "case.demand=[700]", "compare.solvers=logged", "compare.seeds=6"
 IMPATIENT = """
 from spinbid.cli import app
-from spinbid.study.compare import cluster
+from spinbid.study import cluster
 cluster._NEXT_WORKER_SECONDS = 1
 app()
 """
@@ -44,13 +43,6 @@ app()
 
 def rows(comparison):
     return [replace(run, seconds=None, seconds_to_target=None) for run in comparison.runs]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
 
 
 @pytest.fixture
@@ -195,14 +187,14 @@ def test_a_folder_with_other_peoples_files_is_refused(cli):
 )
 def test_a_store_whose_mark_is_cut_short_is_mended(tmp_path, text):
     (tmp_path / "store.json").write_text(text)
-    assert "is mended" in Store(tmp_path).warnings[0]
-    assert Store(tmp_path).warnings == []
+    assert "is mended" in open_store(tmp_path).warnings[0]
+    assert open_store(tmp_path).warnings == []
 
 
 def test_any_other_damage_to_the_mark_names_the_remedy(tmp_path):
     (tmp_path / "store.json").write_text("mine")
     with pytest.raises(spinbid.InputError, match=r"another folder, or empty store\.json"):
-        Store(tmp_path)
+        open_store(tmp_path)
     assert (tmp_path / "store.json").read_text() == "mine"
 
 

@@ -3,23 +3,26 @@
 from matplotlib.figure import Figure
 
 from spinbid.errors import quote, warn
-from spinbid.report.charts import backtest, comparison, plan
+from spinbid.report.charts import backtest, comparison, plan, sweep
 from spinbid.report.charts.fonts import add_fallbacks, undrawable
 from spinbid.report.charts.style import Chart, image, styled
-from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison
+from spinbid.results.opening import Reported
 from spinbid.results.plan import Plan
+from spinbid.results.sweep import Sweep
 
 __all__ = ["Chart", "charts_of", "image", "image_files"]
 
 
-def charts_of(result: Plan | Comparison | Backtest, period: int | None = None) -> dict[str, Chart]:
+def charts_of(result: Reported, period: int | None = None) -> dict[str, Chart]:
     """By name. `period` chooses the one whose offer a plan shows."""
     with styled():
         if isinstance(result, Plan):
             charts = dict(plan.charts(result, period))
         elif isinstance(result, Comparison):
             charts = dict(comparison.charts(result))
+        elif isinstance(result, Sweep):
+            charts = dict(sweep.charts(result))
         else:
             charts = dict(backtest.charts(result))
         for chart in charts.values():

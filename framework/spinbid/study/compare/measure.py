@@ -1,24 +1,17 @@
 """Run one solver on one case, and read its anytime curves."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
 
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
-from spinbid.config.run import Config, load_config
+from spinbid.config.run import Config
 from spinbid.planning.day import Day
 from spinbid.planning.planner import BidSearch, feasible_reference, search_day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.search.solving import SearchResult
 from spinbid.study.compare.outcome import SHARES, Curve, Outcome, Reference
-
-
-@cache
-def warm_up(model: str) -> None:
-    """Load the compiled code, so that it counts against no run's clock."""
-    measure_reference(load_config([], {"case.demand": [360, 750], "model": model}))
 
 
 def measure_reference(config: Config) -> Reference:

@@ -1,16 +1,22 @@
 """Do the runs of a comparison that the store does not have."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from spinbid.errors import InputError
 from spinbid.progress import Progress
+from spinbid.results.saving import COMPARISON_FILES
 from spinbid.study.compare.outcome import Outcome, Reference
 from spinbid.study.compare.settings import Study
-from spinbid.study.compare.store import Store
 from spinbid.study.compare.trial import Trial, list_trials, reference_task
-from spinbid.study.compare.workers import Workers, open_workers
 from spinbid.study.sandbox import Failure
+from spinbid.study.store import Store
+from spinbid.study.workers import Workers, open_workers
+
+
+def open_store(folder: Path) -> Store[Outcome]:
+    return Store(folder, "comparison", Outcome, COMPARISON_FILES)
 
 
 class Finished(NamedTuple):
@@ -18,7 +24,7 @@ class Finished(NamedTuple):
     result: Outcome | Failure
 
 
-def run_study(study: Study, store: Store | None, progress: Progress) -> list[Finished]:
+def run_study(study: Study, store: Store[Outcome] | None, progress: Progress) -> list[Finished]:
     trials = list_trials(study)
     distinct = {trial.key: trial for trial in trials}  # two labels may stand for the same run
     results: dict[str, Outcome | Failure] = {
@@ -27,7 +33,7 @@ def run_study(study: Study, store: Store | None, progress: Progress) -> list[Fin
         if store and (kept := store.load(trial.identity))
     }
     if missing := [trial for key, trial in distinct.items() if key not in results]:
-        with open_workers(study) as workers:
+        with open_workers(study.settings, study.document) as workers:
             references = _references(missing, workers, progress)
             progress("Running solvers", len(results), len(distinct))
             for trial, result in _runs(missing, references, workers, study.settings.timeout):

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from spinbid.config.grid import Over
 from spinbid.config.run import Config
 from spinbid.config.stacking import STAGES, ConfigStack, Source
 from spinbid.config.stages import Stage, find_solver, read_options
@@ -17,6 +18,8 @@ from spinbid.io.validation import OneOrMany, Schema, plain, validate
 from spinbid.search.solver import Solver
 from spinbid.search.unpackaged import read_address
 from spinbid.study.checkpoints import digest
+from spinbid.study.compare.variants import Variants, stage_variant
+from spinbid.study.worker_keys import WorkerKeys
 
 MAX_RUNS = 100_000
 MAX_SOLVERS = 100  # all pairs of them are tested
@@ -54,15 +57,12 @@ class _Entry(_Labelled, _Choice):
         return self
 
 
-class Settings(Schema):
+class Settings(WorkerKeys):
     solvers: _List | None = None
     cases: _List | None = None
     seeds: int = Field(10, ge=1, le=MAX_RUNS)
     target: float = Field(0.001, ge=0)  # as a share of the reference profit
     tolerance: float = Field(0.001, ge=0)  # likewise
-    timeout: float | None = Field(None, gt=0, le=1e6)
-    workers: int = Field(1, ge=1, le=1024)
-    scheduler: str | None = None
 
 
 @dataclass(frozen=True)
@@ -103,19 +103,27 @@ class Study:
     warnings: tuple[str, ...]
 
 
-def load_study(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Study:
+def read_settings(document: Document) -> Settings:
+    return validate(Settings, document, document.get(("compare",)) or {}, ("compare",))
+
+
+def load_study(sources: Sequence[Source], keywords: Mapping[str, Any], over: Over = ()) -> Study:
     stack = ConfigStack(sources, keywords)
     document = stack.settings()
-    settings = validate(Settings, document, document.get(("compare",)) or {}, ("compare",))
-    solvers, cases = len(settings.solvers or range(2)), len(settings.cases or range(1))
-    if solvers > MAX_SOLVERS or solvers * cases * settings.seeds > MAX_RUNS:
-        raise document.error(
-            ("compare",), f"is past the limit of {MAX_SOLVERS} solvers or {MAX_RUNS:,} runs"
-        )
+    settings = read_settings(document)
+    variants = Variants.of(over, has_cases=bool(settings.cases))
+    cases = len(settings.cases or range(1)) * len(variants.of_cases)
+    # Checked before the slow reading of the cases, and again once the entries are known.
+    _check_size(len(settings.solvers or range(2)), cases * settings.seeds, document)
 
-    venues = tuple(_venues(stack, document))
+    venues = tuple(
+        replace(venue, label=variants.label(venue.label, changes))
+        for changes in variants.of_cases
+        for venue in _venues(stack.with_overrides(changes))
+    )
     base = venues[0].config
-    entrants = tuple(_entrants(base, document))
+    entrants = tuple(_varied(list(_entrants(base, document)), variants))
+    _check_size(len(entrants), cases * settings.seeds, document)
     _check_labels((venue.label for venue in venues), document, _CASES)
     _check_labels((entrant.label for entrant in entrants), document, _SOLVERS)
     seeds = range(base.seed, base.seed + settings.seeds)
@@ -130,7 +138,15 @@ def _item_keys(document: Document, key: Key) -> list[Key]:
     return [] if value is None else [key]
 
 
-def _venues(stack: ConfigStack, document: Document) -> Iterator[Venue]:
+def _check_size(solvers: int, runs_each: int, document: Document) -> None:
+    if solvers > MAX_SOLVERS or solvers * runs_each > MAX_RUNS:
+        raise document.error(
+            ("compare",), f"is past the limit of {MAX_SOLVERS} solvers or {MAX_RUNS:,} runs"
+        )
+
+
+def _venues(stack: ConfigStack) -> Iterator[Venue]:
+    document = stack.settings()
     if not (keys := _item_keys(document, _CASES)):
         yield Venue(stack.case_name() or "case", Config.of(document, stack.case()))
     for number, key in enumerate(keys, 1):
@@ -153,6 +169,16 @@ def _entrants(base: Config, document: Document) -> Iterator[Entrant]:
     yield own
     if own.label != "random":
         yield _entrant("random", _SOLVERS, base, document)
+
+
+def _varied(entrants: list[Entrant], variants: Variants) -> Iterator[Entrant]:
+    """Each entrant for each combination of the values that its solvers have a key for."""
+    variants.check_used([stage for e in entrants for stage in (e.hourly, e.commitment)])
+    for entrant in entrants:
+        stages = entrant.hourly, entrant.commitment
+        for changes in variants.of_stages(stages):
+            hourly, commitment = (stage_variant(stage, changes) for stage in stages)
+            yield Entrant(variants.label(entrant.label, changes), hourly, commitment)
 
 
 def _entrant(given: Any, key: Key, base: Config, document: Document) -> Entrant:

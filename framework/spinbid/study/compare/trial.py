@@ -5,12 +5,12 @@ from functools import cached_property, partial
 from typing import Any
 
 from spinbid.config.run import Config
-from spinbid.config.versions import code_versions, source_versions
-from spinbid.errors import SolverError
+from spinbid.config.versions import check_worker, code_versions
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.outcome import Outcome, Reference
 from spinbid.study.compare.settings import Entrant, Study, Venue
 from spinbid.study.sandbox import Task
+from spinbid.study.workers import warm_up
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Trial:
     def task(self, reference: Reference, timeout: float | None) -> Task:
         hourly, commitment = self.entrant.hourly, self.entrant.commitment
         config = replace(self.venue.config, hourly=hourly, commitment=commitment, seed=self.seed)
-        run, prepare = partial(_run, config, reference, self.code), partial(_prepare, config.model)
+        run, prepare = partial(_run, config, reference, self.code), partial(warm_up, config.model)
         return Task.of(run, timeout, prepare)
 
 
@@ -63,12 +63,6 @@ def reference_task(venue: Venue) -> Task:
 # These run in a sandbox. They import there, so that the main process is spared numba.
 
 
-def _prepare(model: str) -> None:
-    from spinbid.study.compare.measure import warm_up
-
-    warm_up(model)
-
-
 def _reference(config: Config) -> Reference:
     from spinbid.study.compare.measure import measure_reference
 
@@ -78,7 +72,5 @@ def _reference(config: Config) -> Reference:
 def _run(config: Config, reference: Reference, code: dict[str, str]) -> Outcome:
     from spinbid.study.compare.measure import measure
 
-    for name, found in source_versions(config.solvers).items():
-        if found != code[name]:
-            raise SolverError(f"{name} is version {found} on a worker, not {code[name]}")
+    check_worker(config.solvers, code)
     return measure(config, reference)

@@ -1,4 +1,4 @@
-"""A Dask cluster as a comparison uses it. Its own failure is never laid at a solver's door."""
+"""A Dask cluster as a study uses it. Its own failure is never laid at a solver's door."""
 
 import logging
 import time
@@ -9,25 +9,24 @@ from typing import Any
 from uuid import uuid4
 
 from spinbid.errors import InputError, describe
-from spinbid.study.compare.settings import Study
+from spinbid.io.document import Document
 from spinbid.study.sandbox import Sandboxes, Task
 
 _CONNECT_SECONDS, _FIRST_WORKER_SECONDS = 10, 60
 _NEXT_WORKER_SECONDS = 20  # for one that is restarted in place of the last
 
-# On a Dask worker, by comparison: several may share a cluster.
+# On a Dask worker, by study: several may share a cluster.
 _sandboxes: dict[str, Sandboxes] = {}
 
 
 class Cluster:
-    def __init__(self, study: Study) -> None:
-        self._study, self._token = study, uuid4().hex
+    def __init__(self, address: str, settings: Document) -> None:
+        self._address, self._settings, self._token = address, settings, uuid4().hex
         try:
             from distributed import Client
         except ImportError:
             raise self._error("needs Dask; install spinbid with its [dask] extra") from None
         try:
-            address = study.settings.scheduler
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as cause:
             raise self._error(f"cannot reach a Dask scheduler: {describe(cause)}") from None
@@ -73,17 +72,17 @@ class Cluster:
 
     def _lost(self, what: str) -> InputError:
         return self._error(
-            f"the Dask cluster at {self._study.settings.scheduler} lost {what}, so nothing is "
-            "ranked; with --out, finished runs are kept, and the same command resumes"
+            f"the Dask cluster at {self._address} lost {what}, so there are no "
+            "results; with --out, finished runs are kept, and the same command resumes"
         )
 
     def _error(self, cause: str) -> InputError:
-        return self._study.document.error(("compare", "scheduler"), cause)
+        return self._settings.error(("compare", "scheduler"), cause)
 
 
 @contextmanager
-def open_cluster(study: Study) -> Iterator[Cluster]:
-    cluster = Cluster(study)
+def open_cluster(address: str, settings: Document) -> Iterator[Cluster]:
+    cluster = Cluster(address, settings)
     with _without_logs("distributed", "tornado", "asyncio"):
         try:
             cluster.await_first_worker()

@@ -1,4 +1,4 @@
-"""Where a comparison's tasks run: in local processes, or on a Dask cluster.
+"""Where a study's tasks run: in local processes, or on a Dask cluster.
 
 Either way each task ends up in a sandbox, so that both give the same rows, failed ones included.
 """
@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
 from spinbid.errors import describe
-from spinbid.study.compare.cluster import open_cluster
-from spinbid.study.compare.settings import Study
+from spinbid.io.document import Document
+from spinbid.study.cluster import open_cluster
 from spinbid.study.sandbox import Failure, Sandboxes, Task
+from spinbid.study.worker_keys import WorkerKeys
 from spinbid.tracebacks import log
 
 Name = TypeVar("Name")
@@ -53,8 +55,8 @@ def _result(future: Future[Any]) -> Any:
         return Failure("failed", describe(error))
 
 
-def open_workers(study: Study) -> AbstractContextManager[Workers]:
-    return _on_cluster(study) if study.settings.scheduler else _local(study.settings.workers)
+def open_workers(keys: WorkerKeys, settings: Document) -> AbstractContextManager[Workers]:
+    return _on_cluster(keys.scheduler, settings) if keys.scheduler else _local(keys.workers)
 
 
 @contextmanager
@@ -68,6 +70,16 @@ def _local(count: int) -> Iterator[Workers]:
 
 
 @contextmanager
-def _on_cluster(study: Study) -> Iterator[Workers]:
-    with open_cluster(study) as cluster:
+def _on_cluster(address: str, settings: Document) -> Iterator[Workers]:
+    with open_cluster(address, settings) as cluster:
         yield Workers(cluster.submit, 2000, cluster.check)
+
+
+@cache
+def warm_up(model: str) -> None:
+    """Load the compiled code in a sandbox, so that it counts against no run's clock."""
+    from spinbid.config.run import load_config
+    from spinbid.planning.day import Day
+    from spinbid.planning.planner import feasible_reference
+
+    feasible_reference(Day.of(load_config([], {"case.demand": [360, 750], "model": model})))

@@ -1,0 +1,69 @@
+"""A sweep as a table, and in words."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from spinbid.report.tables import TextTable, money
+from spinbid.results.sweep import Sweep, SweepRow
+from spinbid.results.wording import name_value, name_values
+
+LEGEND = (
+    "Profit is after start-ups, and Gap is what the exact plan would earn on top. Running counts "
+    "periods,\nand Dispatch is the least chance of an award in any of them."
+)
+
+_COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "Profit": ("total_profit", money),
+    "Start-ups": ("startup_cost", money),
+    "Gap": ("gap", money),
+    "Running": ("running_periods", str),
+    "Dispatch": ("least_dispatch_probability", "{:.1%}".format),
+    "CVaR": ("cvar", money),
+    "In steps": ("step_profit", money),
+}
+
+
+def format_sweep(sweep: Sweep) -> str:
+    return f"{sweep_table(sweep).as_text()}\n{LEGEND}"
+
+
+def sweep_table(sweep: Sweep) -> TextTable:
+    """Without the figures that no row has."""
+    columns = {
+        title: (field, show)
+        for title, (field, show) in _COLUMNS.items()
+        if title == "Profit" or any(getattr(row, field) is not None for row in sweep.rows)
+    }
+
+    def figures(row: SweepRow) -> list[str]:
+        values = ((getattr(row, field), show) for field, show in columns.values())
+        cells = ["" if value is None else show(value) for value, show in values]
+        return cells if row.status == "ok" else [row.status, *cells[1:]]
+
+    rows = [[*map(name_value, row.values.values()), *figures(row)] for row in sweep.rows]
+    words = [key for key in sweep.varied if not is_numeric(sweep, key)]
+    return TextTable([*sweep.varied, *columns], rows, words)
+
+
+def is_numeric(sweep: Sweep, key: str) -> bool:
+    return all(type(row.values[key]) in (int, float) for row in sweep.rows)
+
+
+def failed_rows(sweep: Sweep) -> Iterator[str]:
+    return (f"{name_values(row.values)}: {row.cause}" for row in sweep.rows if row.status != "ok")
+
+
+def lead(sweep: Sweep) -> str:
+    planned = [(row.total_profit, row) for row in sweep.rows if row.total_profit is not None]
+    if not planned:
+        return "No plan was made."
+    most, best = max(planned, key=lambda pair: round(pair[0], 2))  # the first, of those that tie
+    least = min(profit for profit, _ in planned)
+    failed = len(sweep.rows) - len(planned)
+    more = f" Another {failed:,} failed." if failed else ""
+    if money(most) == money(least):
+        return f"Every plan earns {money(most)}.{more}"
+    return (
+        f"The best of {len(planned):,} plans earns {money(most)}, with {name_values(best.values)}. "
+        f"The worst earns {money(least)}.{more}"
+    )

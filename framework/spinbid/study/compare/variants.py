@@ -1,0 +1,88 @@
+"""`compare --over`: a stage's keys make variants of the solvers, and all others of the cases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from spinbid.config.grid import Axis, Combination, Over, combinations, read_axes, shown
+from spinbid.config.keys import StageKeys
+from spinbid.config.stacking import STAGES
+from spinbid.config.stages import Stage, read_options
+from spinbid.errors import suggest
+from spinbid.io.document import Document, Key, show_key
+from spinbid.io.validation import validate
+from spinbid.results.wording import name_value
+
+_OF_CASES = ("case", "model", "risk", "scenarios")  # which together make what is to be solved
+_OWN_KEYS = {"solver": "compare.solvers", "seed": "compare.seeds"}
+
+
+@dataclass(frozen=True)
+class Variants:
+    axes: list[Axis]
+
+    @classmethod
+    def of(cls, over: Over, has_cases: bool) -> Self:
+        for axis in (axes := read_axes(over)):
+            match axis.key:
+                case ("case",) if has_cases:
+                    raise axis.error("list the cases here or in compare.cases, but not in both")
+                case (top, *_) if top in _OF_CASES:
+                    pass
+                case (stage, "budget") | (stage, "options", _, *_) if stage in STAGES:
+                    pass
+                case (*_, "solver" | "seed" as last):
+                    raise axis.error(f"a comparison varies that by {_OWN_KEYS[last]}")
+                case _:
+                    keys = f"a stage's options or budget, or keys under {', '.join(_OF_CASES)}"
+                    raise axis.error(f"a comparison can vary {keys}")
+        return cls(axes)
+
+    @property
+    def of_cases(self) -> list[Combination]:
+        return combinations(axis for axis in self.axes if axis.key[0] in _OF_CASES)
+
+    def of_stages(self, stages: Sequence[Stage]) -> list[Combination]:
+        return combinations(axis for axis in self.axes if any(_has(s, axis.key) for s in stages))
+
+    def check_used(self, stages: Sequence[Stage]) -> None:
+        for axis in self.axes:
+            if axis.key[0] in STAGES and not any(_has(stage, axis.key) for stage in stages):
+                solvers = [stage.solver for stage in stages if stage.name == axis.key[0]]
+                known = {name for solver in solvers for name in solver.options.model_fields}
+                raise axis.error(f"no solver here has it; {suggest(str(axis.key[2]), known)}")
+
+    def label(self, plain: str, changes: Combination) -> str:
+        """Such as `rga population=20`. A case that was itself chosen here has its name already."""
+        named = [
+            f"{_short(change.key)}={name_value(shown(change.value.data))}"
+            for change in changes
+            if change.key != ("case",) or not isinstance(change.value.data, str)
+        ]
+        return " ".join([plain, *named])
+
+
+def stage_variant(stage: Stage, changes: Combination) -> Stage:
+    keys = {"budget": stage.budget, "options": stage.options.model_dump(exclude_unset=True)}
+    settings = Document({stage.name: keys}, "over")
+    if not (own := [change for change in changes if _has(stage, change.key)]):
+        return stage
+    for change in own:
+        settings = settings.updated(change.value, change.key)
+    checked = validate(StageKeys, settings, settings.get((stage.name,)), (stage.name,))
+    options = read_options(stage.solver, checked.options or {}, settings, (stage.name, "options"))
+    return replace(stage, options=options, budget=checked.budget)
+
+
+def _has(stage: Stage, key: Key) -> bool:
+    if key[0] != stage.name:
+        return False
+    options = stage.solver.options
+    takes_any = options.model_config.get("extra") == "allow"
+    return key[1] == "budget" or takes_any or key[2] in options.model_fields
+
+
+def _short(key: Key) -> str:
+    """`population` for the hourly option, and `commitment.population` for the other stage's."""
+    steps = tuple(step for step in key if step != "options")
+    return show_key(steps[1:] if steps[0] in ("case", "hourly") and steps[1:] else steps)
