@@ -3,8 +3,10 @@
 format: 1
 case: case.yaml   # a file beside this one, or a built-in case such as wen-david
 solver: rga       # for both stages; `spinbid solvers` lists them all, with their options
+                  # your own is my_file.py:mine
 seed: 0           # the same seed gives the same plan
 model: mean       # score each bid at its mean award, as the paper does; `scenarios` gives bids that hold
+# warm_start: out # an earlier plan's folder, whose bids the searches start from
 # risk: {dispatch_probability: 0.99, cvar_weight: 0}   # under `scenarios`
 
 hourly:           # the search for each period's bid
