@@ -35,6 +35,10 @@ class FieldError(ValueError):
         self.key = key
 
 
+class _UnknownKeyError(FieldError):
+    pass
+
+
 class Schema(BaseModel):
     """A frozen record that refuses unknown keys and numbers that are not finite."""
 
@@ -48,7 +52,7 @@ class Schema(BaseModel):
         fields = cls.model_fields
         for key in data:
             if key not in fields:
-                raise FieldError((str(key),), f"unknown key; {suggest(str(key), fields)}")
+                raise _UnknownKeyError((str(key),), f"unknown key; {suggest(str(key), fields)}")
         # An optional section with nothing under its heading is a section left out.
         return {
             key: _respelt(value, fields[key].annotation)
@@ -129,6 +133,15 @@ def validate(schema: type[Record], document: Document, data: Any, under: Key = (
     except ValidationError as error:
         key, cause = _explain(error.errors()[0])
         raise document.error(under + key, cause) from None
+
+
+def is_unknown_key(key: str, record: BaseModel) -> bool:
+    """Whether the record would be refused with this key added, whatever its value."""
+    try:
+        record.model_validate(record.model_dump(exclude_unset=True) | {key: None})
+    except ValidationError as error:
+        return isinstance(error.errors()[0].get("ctx", {}).get("error"), _UnknownKeyError)
+    return False
 
 
 def parse_json(text: str, path: Path, kind: str) -> Any:

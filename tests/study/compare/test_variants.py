@@ -53,3 +53,13 @@ def test_a_catalogue_and_whole_cases_can_be_varied():
 def test_a_bad_key_or_value_is_named(over, message):
     with pytest.raises(spinbid.InputError, match=message):
         load_study([], {}, over)
+
+
+def test_a_catalogue_takes_only_its_algorithms_arguments():
+    def labels(over):
+        return [e.label for e in load_study(["compare.solvers=[scipy,rga]"], {}, over).entrants]
+
+    assert labels("hourly.options.population=20") == ["scipy", "rga population=20"]
+    assert labels("hourly.options.popsize=20") == ["scipy popsize=20", "rga"]
+    with pytest.raises(spinbid.InputError, match="did you mean 'popsize'"):
+        labels("hourly.options.pop_size=20")

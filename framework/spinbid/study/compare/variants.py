@@ -10,7 +10,7 @@ from spinbid.config.stacking import STAGES
 from spinbid.config.stages import Stage, read_options
 from spinbid.errors import suggest
 from spinbid.io.document import Document, Key, show_key
-from spinbid.io.validation import validate
+from spinbid.io.validation import is_unknown_key, validate
 from spinbid.results.wording import name_value
 
 _OF_CASES = ("case", "model", "risk", "scenarios")  # which together make what is to be solved
@@ -43,14 +43,29 @@ class Variants:
         return combinations(axis for axis in self.axes if axis.key[0] in _OF_CASES)
 
     def of_stages(self, stages: Sequence[Stage]) -> list[Combination]:
-        return combinations(axis for axis in self.axes if any(_has(s, axis.key) for s in stages))
+        return combinations(a for a in self.axes if any(self._takes(stage, a) for stage in stages))
 
     def check_used(self, stages: Sequence[Stage]) -> None:
         for axis in self.axes:
-            if axis.key[0] in STAGES and not any(_has(stage, axis.key) for stage in stages):
-                solvers = [stage.solver for stage in stages if stage.name == axis.key[0]]
-                known = {name for solver in solvers for name in solver.options.model_fields}
+            own = [stage for stage in stages if stage.name == axis.key[0]]
+            if own and not any(self._takes(stage, axis) for stage in own):
+                for stage in filter(_is_catalogue, own):
+                    stage_variant(stage, axis.choices[:1])  # raises, with the nearest argument
+                known = {name for stage in own for name in stage.solver.options.model_fields}
                 raise axis.error(f"no solver here has it; {suggest(str(axis.key[2]), known)}")
+
+    def _takes(self, stage: Stage, axis: Axis) -> bool:
+        if axis.key[0] != stage.name:
+            return False
+        fields = stage.solver.options.model_fields
+        if axis.key[1] == "budget" or axis.key[2] in fields:
+            return True
+        # A catalogue's keys hang on its algorithm, and so are not known if that varies too.
+        if any(
+            other.key == (stage.name, "options", name) for other in self.axes for name in fields
+        ):
+            return _is_catalogue(stage)
+        return _is_catalogue(stage) and not is_unknown_key(str(axis.key[2]), stage.options)
 
     def label(self, plain: str, changes: Combination) -> str:
         """Such as `rga population=20`. A case that was itself chosen here has its name already."""
@@ -65,7 +80,7 @@ class Variants:
 def stage_variant(stage: Stage, changes: Combination) -> Stage:
     keys = {"budget": stage.budget, "options": stage.options.model_dump(exclude_unset=True)}
     settings = Document({stage.name: keys}, "over")
-    if not (own := [change for change in changes if _has(stage, change.key)]):
+    if not (own := [change for change in changes if change.key[0] == stage.name]):
         return stage
     for change in own:
         settings = settings.updated(change.value, change.key)
@@ -74,12 +89,9 @@ def stage_variant(stage: Stage, changes: Combination) -> Stage:
     return replace(stage, options=options, budget=checked.budget)
 
 
-def _has(stage: Stage, key: Key) -> bool:
-    if key[0] != stage.name:
-        return False
-    options = stage.solver.options
-    takes_any = options.model_config.get("extra") == "allow"
-    return key[1] == "budget" or takes_any or key[2] in options.model_fields
+def _is_catalogue(stage: Stage) -> bool:
+    """Whether its solver takes more options than it declares."""
+    return stage.solver.options.model_config.get("extra") == "allow"
 
 
 def _short(key: Key) -> str:
