@@ -5,7 +5,7 @@ The names listed here are the public API. The modules below this one are not.
 
 from spinbid.api.bidding import evaluate, plan, rebid
 from spinbid.api.cases import cases, fit, import_system, init
-from spinbid.api.problems import commitment_problem, hourly_problem, solve
+from spinbid.api.problems import commitment_problem, day_problem, hourly_problem, solve
 from spinbid.api.reports import figures, write_report
 from spinbid.api.studies import backtest, check_solver, compare, frontier, solvers, sweep
 from spinbid.errors import InputError, SolverError, SpinbidError
@@ -31,6 +31,7 @@ __all__ = [
     "check_solver",
     "commitment_problem",
     "compare",
+    "day_problem",
     "evaluate",
     "figures",
     "fit",

@@ -63,7 +63,8 @@ def test_reserve_as_a_share_of_demand():
     [({}, 0), ({"fixed": 5}, 5), ({"fixed": 5, "banking": 3}, 11), ({"cold": 70}, 70)],
 )
 def test_a_way_of_starting_that_is_left_out_is_not_a_free_one(startup, cost):
-    assert Unit(cost={"linear": 1}, capacity=1, startup=startup).startup.cost(2) == cost
+    unit = Unit(cost={"linear": 1}, capacity=1, startup=startup)
+    assert unit.at(0).startup_fee + unit.startup.warming_cost(2) == cost
 
 
 @pytest.mark.parametrize(

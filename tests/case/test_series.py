@@ -55,7 +55,7 @@ def test_a_comma_that_may_mean_two_things(tmp_path, old, new, message):
 def test_a_plugins_options_keep_their_letter_case(tmp_path):
     (tmp_path / "run.yaml").write_text("Hourly: {Options: {CR: 1}}\ncommitment.options: {F: 1}")
     settings = ConfigStack([tmp_path / "run.yaml", "hourly.options={NP: 2}"], {}).settings().data
-    assert [[*settings[stage]["options"]] for stage in STAGES] == [["CR", "NP"], ["F"]]
+    assert [[*settings[stage]["options"]] for stage in STAGES[:2]] == [["CR", "NP"], ["F"]]
 
 
 def test_decimal_commas_in_a_list_are_pointed_out(tmp_path):
@@ -114,4 +114,4 @@ def test_the_rest_of_such_an_offer_has_the_spread_of_its_price_at_the_minimum():
 def test_start_up_steps():
     steps = [{"hours": 2, "cost": 30}, {"hours": 5, "cost": 70}]
     startup = Unit.model_validate(simple(unit={"startup": {"steps": steps}})["unit"]).startup
-    assert [startup.cost(hours) for hours in (1, 4.5, 5, 99)] == [30, 30, 70, 70]
+    assert [startup.warming_cost(hours) for hours in (1, 4.5, 5, 99)] == [30, 30, 70, 70]

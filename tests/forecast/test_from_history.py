@@ -12,7 +12,7 @@ from spinbid.forecast.from_rivals import drawn_scenarios, rival_periods
 from spinbid.forecast.shocks import sobol_shocks
 from spinbid.market.offers import Bid, Line, StepCurve
 from spinbid.market.settlement import settle
-from spinbid.problems.foresight import best_profit
+from spinbid.problems.foresight import best_known_sale
 
 
 def period_of(tmp_path, steps, **unit):
@@ -96,5 +96,5 @@ def test_foresight_is_the_best_of_all_blocks_that_the_unit_could_offer(tmp_path,
         0, prices(reserve, held[1:]) * held[1:]
     )
     best = 6 * np.nanmax(np.where(output + held <= 100, revenue - (10 + 0.2 * used) * used, np.nan))
-    found = best_profit(period, known)
+    found = best_known_sale(period, known).profit
     assert best - 1e-6 <= found <= best + 0.5

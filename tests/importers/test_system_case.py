@@ -103,11 +103,15 @@ def test_pglib_plans_with_a_surplus_a_must_run_rival_and_ramps(files):
     assert [rival["name"] for rival in case["rivals"]] == ["${x}", "no"]
 
     # The flat rival sets the price at 33. The unit sells all it has, and stops for the surplus.
-    plan = spinbid.plan("case.reserve_requirement=null", case="case.yaml", solver="exact")
+    words = "case=case.yaml", "case.reserve_requirement=null", "solver=exact"
+    # Its ramps let it stop from 20 + 30 MW, and start at 20.
+    assert spinbid.plan(*words).total_profit == pytest.approx((50 + 20) * 23 - 2 * 100 - 30)
+    plan = spinbid.plan(*words, "case.unit.ramp.binding=false")
     assert plan.total_profit == pytest.approx(2 * (100 * 23 - 100) - 30)
     assert [warning for warning in plan.warnings if "ramp" in warning] == [
         "the plan breaks unit.ramp.up of 60 in period 1: output rises by up to 80 MW an hour",
         "the plan breaks unit.ramp.startup of 20 in period 3: output starts at up to 100 MW",
+        "the plan breaks unit.ramp.shutdown of 50 in period 2: output stops from up to 100 MW",
     ]
 
 
@@ -222,3 +226,27 @@ def test_a_cost_that_falls_makes_an_offer_below_zero(tmp_path):
     (tmp_path / "a.m").write_text(text)
     case = yaml.safe_load(spinbid.import_system(tmp_path / "a.m", unit="gen1").case)
     assert case["rivals"][0]["cost"] == {"linear": -25}
+
+
+@pytest.mark.parametrize(
+    ("points", "cost"),
+    [
+        ([(20, 500), (60, 900), (100, 1500)], {"fixed": 300, "segments": [(60, 10), (100, 15)]}),
+        ([(20, 100), (100, 900)], {"fixed": 0, "segments": [(20, 5), (100, 10)]}),
+    ],
+)
+def test_segments_are_carried_over_exactly(files, points, cost):
+    ours = thermal(20, 100, 0, piecewise_production=[{"mw": mw, "cost": c} for mw, c in points])
+    system = PGLIB | {"thermal_generators": PGLIB["thermal_generators"] | {"ours": ours}}
+    Path("small.json").write_text(json.dumps(system))
+    found = yaml.safe_load(spinbid.import_system("small.json", unit="ours").case)["unit"]["cost"]
+    assert found | {"segments": [tuple(each.values()) for each in found["segments"]]} == cost
+
+
+def test_matpowers_shutdown_cost_and_output_are_carried_over(files):
+    text = MATPOWER.replace("2 75 0 3", "2 75 40 3").replace(
+        "1 0 0 0 0 1 100 1 80", "1 55 0 0 0 1 100 1 80"
+    )
+    Path("small.m").write_text(text)
+    unit = yaml.safe_load(spinbid.import_system("small.m", unit="1").case)["unit"]
+    assert (unit["shutdown_cost"], unit["initial"]["output"]) == (40, 55)

@@ -1,6 +1,7 @@
 """Plan, evaluate and rebid one day."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -82,11 +83,11 @@ def evaluate(
     """
     from spinbid.config.bid_tables import read_bids
     from spinbid.config.run import load_config
-    from spinbid.planning.assessment import assess
+    from spinbid.planning.assessment import evaluate_bids
 
     loaded = load_config(config, settings)
     given = read_bids(bids, "bids", loaded.forecast, loaded.tables)
-    return _planned(lambda day: assess(day, given, day.exact_commitment()), loaded, out, progress)
+    return _planned(partial(evaluate_bids, bids=given), loaded, out, progress)
 
 
 def rebid(
@@ -119,7 +120,8 @@ def rebid(
     loaded = load_config(config, settings)
     if not loaded.forecast.has_reserve:
         raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
-    cleared = read_awards(Path(awards), loaded.case.unit.capacity, loaded.forecast, loaded.tables)
+    capacities = [period.unit.capacity for period in loaded.forecast.periods(loaded.case)]
+    cleared = read_awards(Path(awards), capacities, loaded.forecast, loaded.tables)
     if out is not None:
         REBID_FILES.check(Path(out))
     result = rebid_day(loaded, cleared, progress)

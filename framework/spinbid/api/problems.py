@@ -62,6 +62,26 @@ def commitment_problem(*config: Source, **settings: Any) -> "PosedProblem":
     return PosedProblem.commitment(load_config(config, settings))
 
 
+def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
+    """Pose the search for the schedule and the bids together, as a plan does where ramps bind.
+
+    Args:
+        *config: As for `plan`.
+        **settings: As for `plan`.
+
+    Returns:
+        A problem with the same members as `hourly_problem`'s. A point has a few numbers from 0 to
+        1 for each period, and its value is the profit of the nearest day that keeps the rules.
+
+    Raises:
+        InputError: If the config is bad, or the unit's limits allow no day.
+    """
+    from spinbid.config.run import load_config
+    from spinbid.planning.posed import PosedProblem
+
+    return PosedProblem.day(load_config(config, settings))
+
+
 def solve(
     problem: "PosedProblem",
     solver: SolverLike | None = None,
@@ -74,7 +94,7 @@ def solve(
     """Search one problem as `plan` would. What is left out comes from the problem's config.
 
     Args:
-        problem: From `hourly_problem` or `commitment_problem`.
+        problem: From `hourly_problem`, `commitment_problem` or `day_problem`.
         solver: A name, an address such as `my_file.py:mine`, a function or a `Solver`.
         budget: The evaluations that it may spend.
         seed: With the same one, it tries the same points as in a plan.
@@ -95,7 +115,7 @@ def solve(
     from spinbid.planning.posed import PosedProblem, solve_posed
 
     if not isinstance(problem, PosedProblem):
-        source = "hourly_problem or commitment_problem"
+        source = "hourly_problem, commitment_problem or day_problem"
         raise InputError(f"solve: problem: must come from {source}, got {quote(problem)}")
     given = {"solver": solver, "options": options, "budget": budget, "seed": seed}
     return solve_posed(problem, Document(given, "solve"), start)

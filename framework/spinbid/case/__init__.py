@@ -4,6 +4,17 @@ from spinbid.case.bidding import BidRanges, Range
 from spinbid.case.per_period import Figure, at
 from spinbid.case.rivals import MARKETS, Belief, Market
 from spinbid.case.schema import Case
-from spinbid.case.unit import Unit
+from spinbid.case.unit import Rating, Unit
 
-__all__ = ["MARKETS", "Belief", "BidRanges", "Case", "Figure", "Market", "Range", "Unit", "at"]
+__all__ = [
+    "MARKETS",
+    "Belief",
+    "BidRanges",
+    "Case",
+    "Figure",
+    "Market",
+    "Range",
+    "Rating",
+    "Unit",
+    "at",
+]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import cycle
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import BaseModel, PlainValidator
 
@@ -11,6 +11,7 @@ from spinbid.io.document import Key
 from spinbid.io.validation import LARGEST, FieldError, number
 
 MAX_PERIODS = 10_000
+MAX_PRICES = 366 * 96  # the periods of a price-taker: a year of quarter-hours
 
 Figure = float | tuple[float, ...]
 
@@ -20,11 +21,18 @@ def at(figure: Figure, period: int) -> float:
     return figure[period] if isinstance(figure, tuple) else figure
 
 
+def wrong_length(count: int) -> str:
+    return (
+        f"must have between 1 and {MAX_PERIODS:,} values, or {MAX_PRICES:,} in a case with a "
+        f"price, got {count:,}"
+    )
+
+
 def read_figure(value: object, low: float = 0, high: float = LARGEST) -> Figure:
     if not isinstance(value, list | tuple):
         return number(value, low, high)
-    if not 1 <= len(value) <= MAX_PERIODS:
-        raise ValueError(f"must have between 1 and {MAX_PERIODS:,} values, got {len(value):,}")
+    if not 1 <= len(value) <= MAX_PRICES:
+        raise ValueError(wrong_length(len(value)))
     numbers: list[float] = []
     try:
         for item in value:
@@ -52,16 +60,29 @@ Fractions = Annotated[Figure, PlainValidator(partial(read_figure, low=0, high=1)
 Correlations = Annotated[Figure, PlainValidator(partial(read_figure, low=-1, high=1))]
 
 
+class Excess(NamedTuple):
+    one: float
+    other: float
+    when: str  # such as " in period 3"; empty if neither figure is a list
+
+
+def first_above(one: Figure, other: Figure) -> Excess | None:
+    """The first period in which one figure is above another."""
+    ones, others = _as_tuple(one), _as_tuple(other)
+    periods = max(len(ones), len(others))
+    if min(len(ones), len(others)) not in (1, periods):
+        return None  # the case reports lists of unequal length
+    for period, first, second in zip(range(1, periods + 1), cycle(ones), cycle(others)):
+        if first > second:
+            return Excess(first, second, f" in period {period}" if periods > 1 else "")
+    return None
+
+
 def check_order(record: BaseModel, lower: str, upper: str) -> None:
     """Refuse a record whose `lower` field is above its `upper` field in any period."""
-    lows, highs = (_as_tuple(getattr(record, name)) for name in (lower, upper))
-    periods = max(len(lows), len(highs))
-    if min(len(lows), len(highs)) not in (1, periods):
-        return  # the case reports lists of unequal length
-    for period, low, high in zip(range(1, periods + 1), cycle(lows), cycle(highs)):
-        if low > high:
-            when = f" in period {period}" if periods > 1 else ""
-            raise FieldError((lower,), f"must not be above {upper}, got {low:g} > {high:g}{when}")
+    if excess := first_above(getattr(record, lower), getattr(record, upper)):
+        cause = f"must not be above {upper}, got {excess.one:g} > {excess.other:g}{excess.when}"
+        raise FieldError((lower,), cause)
 
 
 def _as_tuple(figure: Figure) -> tuple[float, ...]:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, NamedTuple, Self, get_args
 
 from pydantic import Field, PlainValidator, model_validator
 
+from spinbid.case.costs import Cost
 from spinbid.case.per_period import (
     Amounts,
     Correlations,
@@ -16,7 +17,6 @@ from spinbid.case.per_period import (
     figure_or,
     read_figure,
 )
-from spinbid.case.unit import Cost
 from spinbid.io.validation import LARGEST, FieldError, Schema
 
 MAX_RIVALS = 10_000

@@ -6,7 +6,17 @@ from pydantic import BeforeValidator, model_validator
 
 from spinbid.case.bidding import Bidding
 from spinbid.case.history_keys import HistoryKeys
-from spinbid.case.per_period import Amounts, Figure, Fractions, Signed, at, figure_or, lists_in
+from spinbid.case.per_period import (
+    MAX_PERIODS,
+    Amounts,
+    Figure,
+    Fractions,
+    Signed,
+    at,
+    figure_or,
+    lists_in,
+    wrong_length,
+)
 from spinbid.case.period_length import Minutes
 from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
@@ -14,7 +24,12 @@ from spinbid.case.unit import Unit
 from spinbid.io.times.clocks import periods_a_day
 from spinbid.io.validation import FORMAT, FieldError, Format, Schema
 
-_NOT_WITH_HISTORY = ("demand", "reserve_requirement", "rivals", "markup", "uncertainty")
+_MARKET = ("demand", "reserve_requirement", "rivals")
+# The keys that each other source of prices stands in place of, and why.
+_REPLACED = {
+    "price": ((*_MARKET, "history", "uncertainty"), "which our offers do not move"),
+    "history": ((*_MARKET, "markup", "uncertainty"), "whose curves stand for it"),
+}
 
 
 class Share(Schema):
@@ -34,6 +49,8 @@ class Case(Schema):
     period_minutes: Minutes = 60.0
     demand: Amounts = 0.0
     history: HistoryKeys | None = None  # in place of demand, the reserve requirement and rivals
+    price: Signed | None = None  # likewise, for a price-taker
+    reserve_price: Signed | None = None
     reserve_requirement: Annotated[Figure | Share, figure_or(Share)] | None = None
     reserve_utilisation: Fractions = 0.0
     price_cap: Signed | None = None
@@ -46,21 +63,24 @@ class Case(Schema):
     @model_validator(mode="before")
     @classmethod
     def _check_source(cls, data: Any) -> Any:
-        if isinstance(data, dict) and data.get("history") is not None:
-            for key in _NOT_WITH_HISTORY:
-                if data.get(key) is not None:
-                    raise FieldError(
-                        (key,), "cannot be given with history, whose curves stand for it"
-                    )
-            return {key: value for key, value in data.items() if key not in _NOT_WITH_HISTORY}
+        for source, (replaced, why) in _REPLACED.items():
+            if isinstance(data, dict) and data.get(source) is not None:
+                for key in replaced:
+                    if data.get(key) is not None:
+                        raise FieldError((key,), f"cannot be given with {source}, {why}")
+                return {key: value for key, value in data.items() if key not in replaced}
         return data
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
-        for name in () if self.history else ("demand", "rivals"):
+        whose = "a day" if self.history else "demand" if self.price is None else "price"
+        if self.reserve_price is not None and whose != "price":
+            raise FieldError(("reserve_price",), "needs a price for energy too")
+        for name in ("demand", "rivals") if whose == "demand" else ():
             if name not in self.model_fields_set:
                 raise FieldError((name,), "is required")
-        whose = "a day" if self.history else "demand"
+        if whose == "demand" and self.periods > MAX_PERIODS:
+            raise FieldError(("demand",), wrong_length(self.periods))
         for key, length in lists_in(self):
             if length != self.periods:
                 raise FieldError(key, f"has {length} values, but {whose} has {self.periods}")
@@ -70,7 +90,8 @@ class Case(Schema):
     def periods(self) -> int:
         if self.history:
             return periods_a_day(self.period_minutes)
-        return len(self.demand) if isinstance(self.demand, tuple) else 1
+        series = self.demand if self.price is None else self.price
+        return len(series) if isinstance(series, tuple) else 1
 
     @property
     def period_hours(self) -> float:

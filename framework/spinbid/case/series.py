@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from spinbid.case.per_period import MAX_PERIODS
+from spinbid.case.per_period import MAX_PERIODS, MAX_PRICES
 from spinbid.case.period_length import same_length, stated_minutes
 from spinbid.errors import warn
 from spinbid.io.document import Document, Key, show_key
@@ -19,7 +19,7 @@ from spinbid.io.times.series import Span, Timeline
 from spinbid.io.times.stamps import Stamp, periods_counted, stamped_rows
 from spinbid.io.validation import validate
 
-_IN_MW = ("demand", "reserve_requirement", "min", "max")
+_IN_MW = ("demand", "reserve_requirement", "min", "max", "capacity", "min_output", "max_reserve")
 
 
 class Series(TimeKeys, TableFile):
@@ -91,7 +91,8 @@ class _SeriesReader:
         return replace(self._tables[source], dialect=source.dialect(show_key(key)))
 
     def _timed(self, series: Series, key: Key, table: Table, stamps: list[Stamp | None]) -> Span:
-        if series.date is None and len(table.rows) > MAX_PERIODS:
+        most = MAX_PERIODS if self._case.get(("price",)) is None else MAX_PRICES
+        if series.date is None and len(table.rows) > most:
             cause = f"needs a date, since {series.file} has {len(table.rows):,} rows"
             raise self._case.error(key, cause)
         settings = series.time_settings(table.path, show_key(key), self._period)

@@ -1,28 +1,16 @@
 """The generating unit that we bid for."""
 
 import math
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Self, TypeVar
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from spinbid.case.per_period import Amount, Price, check_order
+from spinbid.case.costs import CostCurve, UnitCost
+from spinbid.case.per_period import Amount, Amounts, at, check_order, first_above
 from spinbid.io.validation import FieldError, Schema
-
-Output = TypeVar("Output", float, NDArray[np.float64])
-
-
-class Cost(Schema):
-    """The cost of an hour's running: fixed + linear × MW + quadratic × MW²."""
-
-    fixed: Amount = 0.0
-    linear: Price  # below 0 for a unit that is paid to produce
-    quadratic: Amount = 0.0
-
-    def marginal(self, output: Output) -> Output:
-        return self.linear + 2 * self.quadratic * output
 
 
 class StartupStep(Schema):
@@ -31,7 +19,7 @@ class StartupStep(Schema):
 
 
 class Startup(Schema):
-    fixed: Amount = 0.0
+    fixed: Amounts = 0.0
     cold: Amount | None = None
     time_constant: Amount = 0.0  # hours; at 0 the unit is cold as soon as it stops
     banking: Amount | None = None  # per hour off
@@ -44,8 +32,8 @@ class Startup(Schema):
                 raise FieldError(("steps", index), "hours and cost must not fall from step to step")
         return self
 
-    def cost(self, hours_off: float) -> float:
-        """The lesser of cooling, Eq. (25), banking, Eq. (26), and the steps, of those given."""
+    def warming_cost(self, hours_off: float) -> float:
+        """On top of `fixed`: the least of cooling, Eq. (25), banking, Eq. (26), and the steps."""
         ways = []
         if self.cold is not None:
             warmth = math.exp(-hours_off / self.time_constant) if self.time_constant else 0.0
@@ -55,7 +43,7 @@ class Startup(Schema):
         if self.steps:
             reached = [step for step in self.steps if step.hours <= hours_off + 1e-9]
             ways.append((reached or self.steps[:1])[-1].cost)
-        return self.fixed + min(ways, default=0.0)
+        return min(ways, default=0.0)
 
 
 class Initial(Schema):
@@ -64,27 +52,46 @@ class Initial(Schema):
     running: bool
     hours: Amount
     output: Amount | None = None  # for the ramp into the first period
+    reserve: Amount = 0.0  # held on top of it, which counts against `ramp.shutdown`
 
 
 class Ramp(Schema):
-    """Limits that a plan is checked against, but not bound by."""
-
     up: Amount | None = None  # MW an hour
     down: Amount | None = None
     startup: Amount | None = None  # the most output in the first period of a run
     shutdown: Amount | None = None  # and in the last
+    binding: bool = True  # if not, a plan only warns of breaking them
+    includes_reserve: bool = True  # in all but `down`
+
+
+@dataclass(frozen=True)
+class Rating:
+    """The unit's costs and limits in one period. In an outage all limits are 0."""
+
+    cost: CostCurve
+    min_output: float
+    max_output: float  # of energy; below the capacity only within a corridor
+    capacity: float  # for energy and reserve together
+    max_reserve: float
+    self_schedule_minimum: bool
+    startup_fee: float  # the fixed cost of a start in this period
+
+    @property
+    def is_out(self) -> bool:
+        return self.capacity == 0
 
 
 class Unit(Schema):
-    cost: Cost
-    min_output: Amount = 0.0
-    capacity: Amount
-    max_reserve: Amount | None = None
+    cost: UnitCost
+    min_output: Amounts = 0.0
+    capacity: Amounts
+    max_reserve: Amounts | None = None
     self_schedule_minimum: bool = False
     min_up: Amount = 0.0
     min_down: Amount = 0.0
     max_switches: int | None = Field(None, ge=0)
     startup: Startup = Startup()
+    shutdown_cost: Amount = 0.0
     initial: Initial | None = None
     ramp: Ramp | None = None
 
@@ -92,10 +99,34 @@ class Unit(Schema):
     def _check_limits(self) -> Self:
         if self.capacity == 0:
             raise FieldError(("capacity",), "must be above 0")
-        check_order(self, "min_output", "capacity")
+        if isinstance(self.capacity, float) and isinstance(self.min_output, float):
+            check_order(self, "min_output", "capacity")  # in some periods only, it is an outage
+        segments = self.cost.segments
+        if segments and (short := first_above(self.capacity, segments[-1].up_to)):
+            cause = f"must reach the capacity of {short.one:g}{short.when}, got {short.other:g}"
+            raise FieldError(("cost", "segments", len(segments) - 1, "up_to"), cause)
         return self
 
     @property
     def start(self) -> Initial:
         """The initial state. Left out, the unit is running and free to stop."""
         return self.initial or Initial(running=True, hours=self.min_up)
+
+    def ramps_bind(self, period_hours: float) -> bool:
+        """Whether a plan has to keep any limit that the unit's range would let it break."""
+        if not (ramp := self.ramp) or not ramp.binding:
+            return False
+        start = self.start
+        before = [start.output] if start.running and start.output is not None else []
+        highest = max(np.max(self.capacity), sum(before) + start.reserve)
+        span = highest - min(np.min(self.min_output), *before, highest)
+        rates = (rate * period_hours for rate in (ramp.up, ramp.down) if rate is not None)
+        ends = (limit for limit in (ramp.startup, ramp.shutdown) if limit is not None)
+        return any(rate < span for rate in rates) or any(limit < highest for limit in ends)
+
+    def at(self, slot: int) -> Rating:
+        least, most = at(self.min_output, slot), at(self.capacity, slot)
+        least, most = (least, most) if least <= most else (0.0, 0.0)
+        reserve = math.inf if self.max_reserve is None else at(self.max_reserve, slot)
+        firm, fee = self.self_schedule_minimum, at(self.startup.fixed, slot)
+        return Rating(self.cost.at(slot), least, most, most, reserve, firm, fee)

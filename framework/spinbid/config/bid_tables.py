@@ -16,21 +16,31 @@ from spinbid.io.table_keys import TableKeys
 from spinbid.io.tables.in_memory import cells_of, frame_records, is_frame, table_of
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import LARGEST, number, read_result
-from spinbid.market.period import ENERGY, RESERVE
+from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, ROW_LENGTH
 from spinbid.results.plan import Plan
-from spinbid.results.saving import BID_COLUMNS, BIDS, ENERGY_COLUMNS
+from spinbid.results.saving import BID_COLUMNS, BIDS, CORRIDOR_COLUMNS, ENERGY_COLUMNS
 
 
 def read_bids(given: object, name: str, forecast: Forecast, keys: TableKeys) -> Floats:
-    """Periods × the four coefficients, with NaN for no bid.
+    """A row for each period, with NaN for no bid and for no limit. The tops are left to the ramps.
 
     `given` is a file, a plan or its folder, a list or a data frame. Messages call it `name`.
     """
     columns = BID_COLUMNS if forecast.has_reserve else ENERGY_COLUMNS
     table = _bid_table(given, name, columns, keys)
-    bids = np.full((forecast.period_count, 4), np.nan)
-    rows = _by_period(table, columns, forecast.period_count)
-    for index, (row, values) in rows.items():
+    bids = np.full((forecast.period_count, ROW_LENGTH), np.nan)
+    limits = [column for column in CORRIDOR_COLUMNS if table.has(column)]
+    for index, (row, cells) in _by_period(table, [*columns, *limits], len(bids)).items():
+        values = cells[: len(columns)]
+        for column, mw in zip(limits, cells[len(columns) :], strict=True):
+            if not np.isnan(mw):
+                place = LOW + CORRIDOR_COLUMNS.index(column)
+                bids[index, place] = _checked(table, row, column, mw, 0, LARGEST)
+        if bids[index, LOW] > bids[index, HIGH]:
+            cause = (
+                f"must not be above energy_max, got {bids[index, LOW]:g} > {bids[index, HIGH]:g}"
+            )
+            raise table.error(row, "energy_min", cause)
         made = [not np.isnan(values[pair]).all() for pair in (ENERGY, RESERVE)]
         if made[1] and not made[0]:
             raise table.error(row, None, "a reserve bid needs an energy bid")
@@ -41,13 +51,17 @@ def read_bids(given: object, name: str, forecast: Forecast, keys: TableKeys) -> 
     return bids
 
 
-def read_awards(path: Path, capacity: float, forecast: Forecast, keys: TableKeys) -> Floats:
+def read_awards(
+    path: Path, capacities: Sequence[float], forecast: Forecast, keys: TableKeys
+) -> Floats:
     """The MW of energy that each period sold; 0 where the file has none."""
     awards, table = np.zeros(forecast.period_count), _read_file(path, ("energy_award",), keys)
     rows = _by_period(table, ("energy_award",), forecast.period_count)
     for index, (row, (award,)) in rows.items():
         awards[index] = (
-            0 if np.isnan(award) else _checked(table, row, "energy_award", award, 0, capacity)
+            0
+            if np.isnan(award)
+            else _checked(table, row, "energy_award", award, 0, capacities[index])
         )
     return awards
 
@@ -70,23 +84,23 @@ def _bid_table(given: Any, name: str, columns: Sequence[str], keys: TableKeys) -
     records = [_bid_record(row, f"{name}, row {n}") for n, row in enumerate(given, 1)]
     if not any("period" in record for record in records):
         records = [{"period": str(n), **record} for n, record in enumerate(records, 1)]
-    return table_of(name, records, ("period", *columns))
+    return table_of(name, records, ("period", *columns), CORRIDOR_COLUMNS)
 
 
 def _bid_record(row: Any, place: str) -> dict[str, str]:
-    """Bare numbers are in the order of `bids.csv`, with or without the period and the reserve."""
+    """Bare numbers are in the order of `bids.csv`, from the period or the intercept on."""
     if isinstance(row, Mapping) or is_dataclass(row):
         return cells_of(row)
     values = row.tolist() if isinstance(row, np.ndarray) else [] if row is None else row
-    if not isinstance(values, list | tuple) or len(values) not in (0, 2, 3, 4, 5):
+    if not isinstance(values, list | tuple) or len(values) not in (0, 2, 3, 4, 5, 6, 7):
         raise InputError(f"{place}: must be a mapping, or a list of {', '.join(BID_COLUMNS)}")
-    titles = ("period", *BID_COLUMNS) if len(values) % 2 else BID_COLUMNS
+    titles = ("period",) * (len(values) % 2) + BID_COLUMNS + CORRIDOR_COLUMNS
     return cells_of(dict(zip_longest(titles, values)))
 
 
 def _read_file(path: Path, columns: Sequence[str], keys: TableKeys) -> Table:
     table = read_table(path, ("period", *columns), keys.dialect("tables"), comment="#")
-    return _with_plain_marks(table, columns)
+    return _with_plain_marks(table, [*columns, *filter(table.has, CORRIDOR_COLUMNS)])
 
 
 def _by_period(table: Table, columns: Sequence[str], periods: int) -> dict[int, tuple[int, Floats]]:

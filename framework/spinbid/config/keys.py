@@ -59,6 +59,7 @@ class RunKeys(Schema):
     solver: Any
     hourly: StageKeys
     commitment: StageKeys
+    day: StageKeys
     seed: int = Field(ge=0)
     warm_start: Any = None  # bids, in any form that `evaluate` takes
     model: Literal["mean", "scenarios"]

@@ -2,23 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import isnan
 from typing import Any, Self
+
+import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.case import Case
 from spinbid.config.bid_tables import read_bids
 from spinbid.config.keys import OfferRules, RiskLimits, RunKeys
 from spinbid.config.stacking import ConfigStack, Source
-from spinbid.config.stages import Stage, read_stage
+from spinbid.config.stages import Stage, read_day_stage, read_stage
 from spinbid.forecast.choice import read_forecast
 from spinbid.forecast.forecast import Forecast, Sampling
 from spinbid.io.document import Document
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import validate
+from spinbid.market.rows import LOW, TOP
 from spinbid.search.solver import Solver
 
 MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
+MAX_HELD_SCENARIOS = 2**22  # draws × periods, which a search of the whole day holds together
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,7 @@ class Config:
     forecast: Forecast
     hourly: Stage
     commitment: Stage
+    day: Stage
     seed: int
     model: str
     sampling: Sampling
@@ -43,19 +49,26 @@ class Config:
     def period_hours(self) -> float:
         return self.forecast.period_minutes / 60
 
+    @cached_property
+    def ramps_bind(self) -> bool:
+        return self.case.unit.ramps_bind(self.period_hours)
+
     @property
-    def solvers(self) -> tuple[Solver, Solver]:
-        return self.hourly.solver, self.commitment.solver
+    def stages(self) -> tuple[Stage, ...]:
+        """Those that a plan searches."""
+        return (self.day,) if self.ramps_bind else (self.hourly, self.commitment)
+
+    @property
+    def solvers(self) -> tuple[Solver, ...]:
+        return tuple(stage.solver for stage in self.stages)
 
     def warm_start_keys(self) -> dict[str, Any]:
         """The warm start as plain rows, so that a saved run does not hang on another's files."""
         if self.warm_start is None:
             return {}
-        return {
-            "warm_start": [
-                [None if isnan(x) else x for x in bid] for bid in self.warm_start.tolist()
-            ]
-        }
+        has_corridors = not np.isnan(self.warm_start[:, LOW:TOP]).all()
+        bids = self.warm_start[:, : TOP if has_corridors else LOW].tolist()
+        return {"warm_start": [[None if isnan(x) else x for x in bid] for bid in bids]}
 
     @classmethod
     def of(cls, settings: Document, case: Document) -> Self:
@@ -67,12 +80,15 @@ class Config:
         if keys.warm_start is not None:
             name = f"{settings.place(('warm_start',))}: warm_start"
             warm_start = read_bids(keys.warm_start, name, forecast, keys.tables)
+        hourly = read_stage("hourly", keys.hourly, keys.solver, settings)
+        commitment = read_stage("commitment", keys.commitment, keys.solver, settings)
         config = cls(
             case=checked,
             case_document=case,
             forecast=forecast,
-            hourly=read_stage("hourly", keys.hourly, keys.solver, settings),
-            commitment=read_stage("commitment", keys.commitment, keys.solver, settings),
+            hourly=hourly,
+            commitment=commitment,
+            day=read_day_stage(keys.day, (hourly, commitment), settings),
             seed=keys.seed,
             model=keys.model if forecast.has_mean else "scenarios",
             offers=keys.offers.at(forecast.offer_rules),
@@ -87,6 +103,10 @@ class Config:
         if config.model == "scenarios" and offers > MAX_DRAWN_OFFERS:
             cause = f"draws × rivals must be at most {MAX_DRAWN_OFFERS:,}, got {offers:,}"
             raise settings.error(("scenarios", "draws"), cause)
+        held = forecast.search_count * forecast.period_count
+        if config.model == "scenarios" and config.ramps_bind and held > MAX_HELD_SCENARIOS:
+            limit = f"draws × periods must be at most {MAX_HELD_SCENARIOS:,}, got {held:,}"
+            raise settings.error(("scenarios", "draws"), f"where ramps bind, {limit}")
         return config
 
 

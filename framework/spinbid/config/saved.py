@@ -22,7 +22,10 @@ def config_yaml(config: Config) -> str:
         "scenarios": sampling,
         "risk": plain(config.risk),
         "offers": plain(config.offers),
-        **{stage.name: _stage_keys(stage) for stage in (config.hourly, config.commitment)},
+        **{
+            stage.name: _stage_keys(stage)
+            for stage in (config.hourly, config.commitment, *config.stages)
+        },
         **config.warm_start_keys(),
         "versions": versions(config.solvers),
         "case": config.forecast.saved_case(config.case),

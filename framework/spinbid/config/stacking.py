@@ -19,7 +19,7 @@ from spinbid.search.unpackaged import read_address
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
 
-STAGES = ("hourly", "commitment")
+STAGES = ("hourly", "commitment", "day")
 _CASES = ("compare", "cases")
 _LITERAL: tuple[Key, ...] = (_CASES, ("compare", "solvers"))
 _MAY_BE_OBJECTS: tuple[Key, ...] = (
@@ -100,7 +100,9 @@ def _sets(layer: _Layer, wanted: Key) -> bool:
 
 
 def _layer(document: Document, folder: Path = Path()) -> _Layer:
-    is_whole_case = "unit" in document.data and {"demand", "history"} & document.data.keys()
+    is_whole_case = (
+        "unit" in document.data and {"demand", "history", "price"} & document.data.keys()
+    )
     if is_whole_case or "base" in document.data:
         raise InputError(f"{document.source}: is a case, not a config; give it as case=FILE")
     entries = ((parse_key(name), document.part(name)) for name in document.data)
@@ -129,7 +131,7 @@ def _with_files(entry: Document, key: Key, folder: Path) -> Document:
 
 def _apply_settings(settings: Document, layer: _Layer) -> Document:
     entries = [(key, value) for key, value in layer.entries if key[0] != "case"]
-    # `solver` is short for both stages' solvers, and yields to a stage's own in the same layer.
+    # `solver` is short for all stages' solvers, and yields to a stage's own in the same layer.
     both = [value for key, value in entries if key == ("solver",)]
     entries = [((stage, "solver"), value) for value in both for stage in STAGES] + entries
 

@@ -1,6 +1,7 @@
 """A stage of the plan, the hourly bids or the commitment, with the solver that searches it."""
 
 import pickle
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -93,3 +94,16 @@ def read_stage(name: str, keys: StageKeys, shared_solver: object, settings: Docu
     solver = find_solver(chosen, settings, key)
     options = read_options(solver, keys.options or {}, settings, (name, "options"))
     return Stage(name, solver, options, keys.budget)
+
+
+def read_day_stage(keys: StageKeys, others: Sequence[Stage], settings: Document) -> Stage:
+    """What is left out comes from the other stages, so that a config need know nothing of ramps."""
+    solver = others[0].solver
+    if keys.solver is not None:
+        is_shared = keys.solver == settings.get(("solver",))
+        solver = find_solver(keys.solver, settings, ("solver",) if is_shared else ("day", "solver"))
+    alike = [stage.options for stage in others if stage.solver == solver]
+    if alike and not keys.options:
+        return Stage("day", solver, alike[0], keys.budget)
+    options = read_options(solver, keys.options or {}, settings, ("day", "options"))
+    return Stage("day", solver, options, keys.budget)

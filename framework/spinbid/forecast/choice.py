@@ -3,6 +3,7 @@
 from spinbid.case import Case
 from spinbid.forecast.forecast import Forecast, Sampling
 from spinbid.forecast.from_history import HistoryForecast
+from spinbid.forecast.from_prices import PriceForecast
 from spinbid.forecast.from_rivals import RivalForecast
 from spinbid.forecast.window import window_to_plan
 from spinbid.importers.cases import read_case
@@ -11,6 +12,8 @@ from spinbid.io.document import Document
 
 def read_forecast(document: Document, sampling: Sampling) -> tuple[Case, Forecast]:
     case, history = read_case(document)
+    if case.price is not None:
+        return case, PriceForecast(case)
     if history is None or (keys := case.history) is None:
         return case, RivalForecast(case, sampling)
     window = window_to_plan(history, keys, round(case.period_minutes))

@@ -39,8 +39,8 @@ class HistoryForecast(Forecast):
             cap = None if case.price_cap is None else at(case.price_cap, slot)
             energy = StaircaseAuction([auction.energy for auction in auctions], cap)
             reserve = StaircaseAuction([auction.reserve or _NO_DEMAND for auction in auctions], cap)
-            utilisation = at(case.reserve_utilisation, slot)
-            return Period(index, slot, minutes / 60, case.unit, energy, reserve, utilisation, 0.0)
+            unit, utilisation = case.unit.at(slot), at(case.reserve_utilisation, slot)
+            return Period(index, slot, minutes / 60, unit, energy, reserve, utilisation, 0.0)
 
         return [period(index, slot) for index, slot in enumerate(self.window.slots)]
 

@@ -72,7 +72,7 @@ def rival_periods(case: Case) -> list[Period]:
             index,
             index,
             case.period_hours,
-            case.unit,
+            case.unit.at(index),
             _auction(case, rivals, "energy", index),
             _auction(case, rivals, "reserve", index),
             at(case.reserve_utilisation, index),

@@ -15,13 +15,14 @@ from spinbid.io.validation import validate
 
 
 def read_case(document: Document) -> tuple[Case, History | None]:
-    demand = document.data.get("demand")
-    is_override = document.place(("demand",)).startswith("override")  # which has had a warning
-    if isinstance(demand, str) and numbers.marks(demand) == {","} and not is_override:
-        raise document.error(("demand",), f"write a list as [{demand}], and a number with a point")
+    for key in ("demand", "price"):
+        given = document.data.get(key)
+        is_override = document.place((key,)).startswith("override")  # which has had a warning
+        if isinstance(given, str) and numbers.marks(given) == {","} and not is_override:
+            raise document.error((key,), f"write a list as [{given}], and a number with a point")
     document = with_series(read_rivals(document))
     data = expanded(document)
-    if data.get("history") is None:
+    if data.get("history") is None or data.get("price") is not None:
         return validate(Case, document, data), None
 
     keys, minutes = (

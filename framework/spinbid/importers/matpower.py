@@ -4,7 +4,7 @@ import math
 import re
 from itertools import accumulate
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from numpy.polynomial import Polynomial
 
@@ -14,8 +14,8 @@ from spinbid.io.validation import LARGEST
 
 # Columns, from 0.
 _BUS, _BUS_TYPE, _LOAD = 0, 1, 2
-_STATUS, _MAX, _MIN, _RAMP_10, _RAMP_30 = 7, 8, 9, 17, 18
-_MODEL, _STARTUP, _TERM_COUNT, _TERMS = 0, 1, 3, 4
+_OUTPUT, _STATUS, _MAX, _MIN, _RAMP_10, _RAMP_30 = 1, 7, 8, 9, 17, 18
+_MODEL, _STARTUP, _SHUTDOWN, _TERM_COUNT, _TERMS = 0, 1, 2, 3, 4
 
 _ISOLATED = 4  # a type of bus
 _PIECEWISE, _POLYNOMIAL = 1, 2
@@ -65,8 +65,8 @@ def read_matpower(text: str, path: Path) -> System:
     ]
     load = sum(bus.number(_LOAD) for bus in buses if bus.number(_BUS) not in isolated)
     notes = [
-        f"The file has one load, of {load:g} MW, and no reserve, minimum times or initial state.",
-        "Dropped: the network, reactive power and shut-down costs.",
+        f"The file has one load, of {load:g} MW, and no reserve or minimum times.",
+        "Dropped: the network and reactive power.",
     ]
     if re.search(r"(?m)^[ \t]*\w+\.bus[ \t]*\(.*=", code):
         notes.append("The file changes its loads by code, which was not run: check the demand.")
@@ -130,8 +130,14 @@ def _generator(name: str, unit: _MatrixRow, costs: _MatrixRow) -> Generator:
     )
     ten, thirty, startup = unit.number(_RAMP_10), unit.number(_RAMP_30), costs.number(_STARTUP)
     hourly = min(2 * thirty, LARGEST) if thirty > 0 else None
-    keys = {"startup": {"fixed": max(startup, 0)}, "ramp": {"up": hourly, "down": hourly}}
-    limits = max(unit.number(_MIN), 0), unit.number(_MAX)
+    limits, output = (max(unit.number(_MIN), 0), unit.number(_MAX)), unit.number(_OUTPUT)
+    keys: dict[str, Any] = {
+        "startup": {"fixed": max(startup, 0)},
+        "shutdown_cost": max(costs.number(_SHUTDOWN), 0) or None,
+        "ramp": {"up": hourly, "down": hourly},
+    }
+    if output > 0 and limits[0] <= output <= limits[1]:  # many files leave it at 0
+        keys["initial"] = {"running": True, "hours": 0, "output": output}
     return Generator(name, *limits, cost, ten if ten > 0 else None, keys=keys)
 
 

@@ -109,8 +109,8 @@ def _generator(name: str, unit: _Thermal) -> Generator:
         "ramp": {
             "up": unit.ramp_up_limit,
             "down": unit.ramp_down_limit,
-            "startup": unit.ramp_startup_limit,
-            "shutdown": unit.ramp_shutdown_limit,
+            "startup": _end_of_run(unit, unit.ramp_startup_limit, unit.ramp_up_limit),
+            "shutdown": _end_of_run(unit, unit.ramp_shutdown_limit, unit.ramp_down_limit),
         },
     }
     return Generator(
@@ -122,3 +122,9 @@ def _generator(name: str, unit: _Thermal) -> Generator:
         unit.must_run,
         keys,
     )
+
+
+def _end_of_run(unit: _Thermal, limit: float | None, ramp: float | None) -> float | None:
+    """pglib-uc ramps the output above the minimum, and so also into a start and out of a stop."""
+    by_ramp = None if ramp is None else unit.power_output_minimum + ramp
+    return min((mw for mw in (limit, by_ramp) if mw is not None), default=None)

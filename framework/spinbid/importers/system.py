@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.case.costs import MAX_SEGMENTS
+from spinbid.io.commented_yaml import OneLine
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,28 @@ class Piecewise:
             return np.asarray(cost[0] * (output / mw[0] if mw[0] else np.ones_like(output)))
         piece = np.clip(np.searchsorted(mw, output) - 1, 0, len(mw) - 2)
         return np.asarray(cost[piece] + (np.diff(cost) / np.diff(mw))[piece] * (output - mw[piece]))
+
+    def segments(self, least: float, most: float) -> dict[str, Any] | None:
+        """As the keys of a unit's cost, exact from `least` to `most`; None if it is not convex."""
+        ends = np.unique([least, most, *(mw for mw, _ in self.points if least < mw < most)])
+        if not 2 <= len(ends) <= MAX_SEGMENTS:
+            return None
+        costs = self(ends)
+        marginals = np.diff(costs) / np.diff(ends)
+        rising = np.maximum.accumulate(marginals)
+        # Files round their costs, which can make one straight line dip a little.
+        if (
+            np.abs(np.cumsum((rising - marginals) * np.diff(ends))).max()
+            > 1e-5 * np.abs(costs).max()
+        ):
+            return None
+        segments = [*zip(ends[1:].tolist(), rising.tolist(), strict=True)]
+        if (fixed := float(costs[0] - rising[0] * least)) < 0:
+            if not least:
+                return None
+            # A fixed cost cannot be negative, but the MW below the minimum can be cheaper.
+            fixed, segments = 0.0, [(least, float(costs[0] / least)), *segments]
+        return {"fixed": fixed, "segments": [OneLine(up_to=mw, marginal=m) for mw, m in segments]}
 
 
 @dataclass(frozen=True)

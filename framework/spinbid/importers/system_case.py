@@ -16,7 +16,7 @@ from spinbid.importers.cases import read_case
 from spinbid.importers.matpower import read_matpower
 from spinbid.importers.pglib import read_pglib
 from spinbid.importers.summaries import Imported, ListedUnit
-from spinbid.importers.system import Generator, System
+from spinbid.importers.system import Generator, Piecewise, System
 from spinbid.io.commented_yaml import OneLine, check_unedited, commented_yaml, tidied, write_sealed
 from spinbid.io.document import Document, Key
 from spinbid.io.text import read_text
@@ -151,22 +151,40 @@ def _reserve_limit(unit: Generator) -> float:
     )
 
 
+def _segments(unit: Generator) -> dict[str, Any] | None:
+    return unit.cost.segments(unit.min, unit.max) if isinstance(unit.cost, Piecewise) else None
+
+
 def _unit(unit: Generator, fit: _Fit, system: System) -> dict[str, Any]:
     keys = dict(unit.keys)
     start = keys.get("initial", {"running": True, "hours": 0})
-    locked = int(np.ceil(max(keys.get("min_up", 0) - start["hours"], 0))) * start["running"]
     if unit.must_run:
         keys |= {"max_switches": 0, "initial": start if start["running"] else None}
     firm = sum(other.min for other in system.generators if other.must_run and other is not unit)
-    squeezed = any(demand <= firm + unit.min for demand in system.demand[:locked])
+    held = _held_outputs(unit, len(system.demand))
+    squeezed = any(demand <= firm + mw for demand, mw in zip(system.demand, held, strict=False))
     return {
-        "cost": {"fixed": fit.fixed, "linear": fit.linear, "quadratic": fit.quadratic},
+        "cost": _segments(unit)
+        or {"fixed": fit.fixed, "linear": fit.linear, "quadratic": fit.quadratic},
         "min_output": unit.min,
         "capacity": unit.max,
         "max_reserve": None if unit.ten_minute_ramp is None else _reserve_limit(unit),
         "self_schedule_minimum": unit.must_run or squeezed or None,
         **keys,
     }
+
+
+def _held_outputs(unit: Generator, periods: int) -> Iterator[float]:
+    """The least in each of the first hours, until its minimum time and ramps let it stop."""
+    start, ramp = unit.keys.get("initial", {"running": False}), unit.keys["ramp"]
+    output, hours = start.get("output") or unit.min, start.get("hours", 0)
+    down, shutdown = (
+        np.inf if ramp.get(key) is None else ramp[key] for key in ("down", "shutdown")
+    )
+    for hour in range(periods if start["running"] else 0):
+        if hours + hour >= unit.keys.get("min_up", 0) and output <= shutdown:
+            return
+        yield (output := max(output - down, unit.min))
 
 
 def _rival(unit: Generator, fit: _Fit) -> OneLine:
@@ -182,11 +200,14 @@ def _rival(unit: Generator, fit: _Fit) -> OneLine:
 def _notes(
     system: System, ours: Generator, own: _Fit, rivals: list[Generator], fits: list[_Fit]
 ) -> Iterator[str]:
-    yield f"Our cost is fitted by a quadratic, to within {own.error:.2%} of the full-load cost."
+    if _segments(ours):
+        yield "Our cost has the file's own segments."
+    else:
+        yield f"Our cost is fitted by a quadratic, to within {own.error:.2%} of the full-load cost."
     if rivals:
         worst = max(range(len(fits)), key=lambda i: fits[i].error)
         yield (
-            f"So are those of the {len(rivals)} rivals: to within "
+            f"The costs of the {len(rivals)} rivals are fitted by quadratics: to within "
             f"{median(fit.error for fit in fits):.2%} for half, and {fits[worst].error:.2%} "
             f"for the worst, {rivals[worst].name}."
         )
@@ -204,4 +225,4 @@ def _notes(
         yield f"Rivals that must run offer their minimum at any price: {must} of them."
     yield "Dropped: the rivals' fixed and start-up costs, minimum times, ramps and initial states."
     if any(unit is not None for unit in ours.keys["ramp"].values()):
-        yield "Our ramp limits do not bind the plan, but it names the periods that break them."
+        yield "Our ramps bind the plan. Set unit.ramp.binding to false to have them only checked."

@@ -9,6 +9,7 @@ from spinbid.jit import compiled, inner
 from spinbid.market.expectation import Outlook, expect, is_dispatched
 from spinbid.market.guidance import dearness
 from spinbid.market.money import Sale, Terms, headroom, paid, profit
+from spinbid.market.rows import terms_of_row
 
 
 class Markets(NamedTuple):
@@ -26,10 +27,10 @@ def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale,
     terms, band = markets.terms, markets.energy.curves.bands[0]
     if terms.sold:
         return Sale(terms.sold, paid(terms, 0.0)), 0.0
-    mean = expect(markets.energy, intercept, slope, terms.capacity)
+    mean = expect(markets.energy, intercept, slope, terms.max_output)
     price = paid(terms, mean.price)
     if is_dispatched(mean, markets.energy, band.demand, band.unmet):
-        return Sale(min(max(mean.award, terms.min_output), terms.capacity), price), 0.0
+        return Sale(min(max(mean.award, terms.min_output), terms.max_output), price), 0.0
     shortfall = max(terms.min_output - mean.award, 0.0)
     if shortfall >= terms.min_output:  # all dropped offers fall equally short: show the way back
         shortfall += 1 + dearness(intercept + slope * terms.min_output)
@@ -55,9 +56,12 @@ def value_each(markets: Markets, bids: Floats) -> Floats:
     """Rows of profit, violation and energy award, with a column for each bid."""
     out = np.zeros((3, len(bids)))
     for i in range(len(bids)):
-        energy, violation = sell_energy(markets, bids[i, 0], bids[i, 1])
+        terms, outlook = terms_of_row(markets.terms, bids, i), markets.energy
+        outlook = Outlook(outlook.curves, outlook.sums, terms.min_output, outlook.firm)
+        own = Markets(terms, outlook, markets.reserve, markets.utilisation)
+        energy, violation = sell_energy(own, bids[i, 0], bids[i, 1])
         earned = 0.0
         if energy.award > 0:
-            earned, violation = sell_reserve(markets, energy, bids[i, 2], bids[i, 3])
+            earned, violation = sell_reserve(own, energy, bids[i, 2], bids[i, 3])
         out[0, i], out[1, i], out[2, i] = earned, violation, energy.award
     return out

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from spinbid.arrays import Floats
 from spinbid.jit import formula
 
 
@@ -14,7 +15,8 @@ class Terms(NamedTuple):
     """What turns awards into profit, as plain numbers for compiled code."""
 
     min_output: float
-    capacity: float
+    max_output: float  # of energy
+    capacity: float  # for energy and reserve together
     max_reserve: float
     firm: bool  # whether the minimum output is offered at any price
     fixed: float
@@ -22,6 +24,7 @@ class Terms(NamedTuple):
     quadratic: float
     hours: float
     price_cap: float  # NaN for none
+    kinks: Floats = np.empty((0, 2))  # rows of MW, and the rise in marginal cost there
     sold: float = 0.0  # MW of energy, once that auction has cleared
     banked: float = 0.0  # what those earn, and no bid can change
 
@@ -31,6 +34,15 @@ class Sale(NamedTuple):
 
     award: Any
     price: Any  # NaN where the demand is not met and there is no price cap
+
+
+@formula
+def within(terms: Terms, low: float, high: float, top: float) -> Terms:
+    """With a corridor's limits in place of the unit's own."""
+    return Terms(
+        low, high, top, terms.max_reserve, terms.firm, terms.fixed, terms.linear, terms.quadratic,
+        terms.hours, terms.price_cap, terms.kinks, terms.sold, terms.banked,
+    )  # fmt: skip
 
 
 @formula
@@ -46,9 +58,16 @@ def paid(terms: Terms, price: float) -> float:
 
 
 @formula
+def hourly_cost(terms: Terms, output: Any) -> Any:
+    cost = terms.fixed + (terms.linear + terms.quadratic * output) * output
+    for kink in range(len(terms.kinks)):
+        cost = cost + terms.kinks[kink, 1] * np.maximum(output - terms.kinks[kink, 0], 0.0)
+    return cost
+
+
+@formula
 def profit(terms: Terms, energy: Sale, reserve: Sale, utilisation: Any) -> Any:
     """Of the period, not per hour. The share of reserve that is called on costs as energy does."""
     output = energy.award + utilisation * reserve.award
-    cost = terms.fixed + (terms.linear + terms.quadratic * output) * output
     revenue = energy.price * energy.award + reserve.price * reserve.award
-    return (revenue - cost) * terms.hours - terms.banked
+    return (revenue - hourly_cost(terms, output)) * terms.hours - terms.banked

@@ -7,15 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.case import Unit
+from spinbid.case import Rating
 from spinbid.market.auction import Auction
 from spinbid.market.money import Sale, Terms, headroom, paid, profit
 from spinbid.market.offers import Bid, Line, Sold
 from spinbid.market.residual_demand import Reach
-
-# A row of bids holds the energy intercept and slope, then the reserve intercept and slope.
-# An intercept of NaN is no offer in that market.
-ENERGY, RESERVE = slice(0, 2), slice(2, 4)
+from spinbid.market.rows import ENERGY, RESERVE, Corridor
 
 
 @dataclass(frozen=True)
@@ -23,17 +20,22 @@ class Period:
     index: int  # from 0
     slot: int  # which of a case's per-period figures are its own: the index, but for clock changes
     hours: float
-    unit: Unit
+    unit: Rating
     energy: Auction
     reserve: Auction
     utilisation: float
     utilisation_std: float
     sold: float = 0.0  # MW of energy, once that auction has cleared
     dispatch_only: bool = False  # if so, its scenarios need show no more than whether the unit runs
+    has_corridors: bool = False  # if so, its scenarios must serve any that lies within its limits
+
+    def within(self, corridor: Corridor) -> Self:
+        low, high, top = corridor
+        unit = replace(self.unit, min_output=low, max_output=high, capacity=top)
+        return replace(self, unit=unit, has_corridors=False)
 
     def without_us(self) -> Self:
-        absent = self.unit.model_copy(update={"min_output": 0.0, "capacity": 0.0})
-        return replace(self, unit=absent, sold=0.0)
+        return replace(self.within(Corridor(0.0, 0.0, 0.0)), sold=0.0)
 
     def bid(self, row: Floats) -> Bid:
         """The offers that a row of coefficients stands for."""
@@ -48,14 +50,16 @@ class Period:
         unit, cost, cap = self.unit, self.unit.cost, self.energy.price_cap
         terms = Terms(
             self.min_output,
+            unit.max_output,
             unit.capacity,
-            np.inf if unit.max_reserve is None else unit.max_reserve,
+            unit.max_reserve,
             unit.self_schedule_minimum,
             cost.fixed,
             cost.linear,
             cost.quadratic,
             self.hours,
             np.nan if cap is None else cap,
+            np.array(cost.kinks, float).reshape(-1, 2),
             self.sold,
         )
         if not self.sold:
@@ -65,8 +69,10 @@ class Period:
 
     @property
     def energy_reach(self) -> Reach:
-        most = self.sold or self.unit.capacity
-        return Reach(self.min_output, most, most, self.min_output if self.dispatch_only else np.inf)
+        most = self.sold or self.unit.max_output
+        least_most = self.min_output if self.has_corridors else most
+        exact_to = self.min_output if self.dispatch_only else np.inf
+        return Reach(self.min_output, least_most, most, exact_to)
 
     @property
     def reserve_reach(self) -> Reach:

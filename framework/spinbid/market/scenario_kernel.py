@@ -10,6 +10,7 @@ from spinbid.jit import compiled, inlined
 from spinbid.market.clearing import clear, sell
 from spinbid.market.money import Sale, Terms, headroom, paid, profit
 from spinbid.market.residual_demand import Curves
+from spinbid.market.rows import terms_of_row
 from spinbid.market.settlement import Scenarios
 from spinbid.market.supply import Supply, own_supply
 from spinbid.threads import in_threads, slices, thread_count
@@ -58,12 +59,13 @@ def _sell_reserve(
 
 @compiled
 def _tally(
-    terms: Terms, scenarios: Scenarios[Curves], bids: Floats, sums: Floats, keep: Floats
+    widest: Terms, scenarios: Scenarios[Curves], bids: Floats, sums: Floats, keep: Floats
 ) -> None:
     energies, reserves, utilisation, weights = scenarios
     for start in range(0, len(weights), _BLOCK):
         for i in range(len(bids)):
-            own = own_supply(bids[i, 0], bids[i, 1], terms.min_output, terms.capacity)
+            terms = terms_of_row(widest, bids, i)
+            own = own_supply(bids[i, 0], bids[i, 1], terms.min_output, terms.max_output)
             total = output = dropped = lack = 0.0
             for draw in range(start, min(start + _BLOCK, len(weights))):
                 energy, dispatched = _sell_energy(terms, energies, draw, own)

@@ -58,7 +58,7 @@ def settle(terms: Terms, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
     >>> rival = make_supplies(np.full((2, 1), 2.0), 0.01, 0, 1000)
     >>> energy = build_curves(rival, np.array([300.0, 50.0]), Reach(40, 100, 100))
     >>> scenarios = Scenarios(energy, no_demand(2), np.zeros(2), np.full(2, 0.5))
-    >>> terms = Terms(40.0, 100.0, np.inf, False, 10.0, 1.0, 0.0, hours=1.0, price_cap=np.nan)
+    >>> terms = Terms(40.0, 100.0, 100.0, np.inf, False, 10.0, 1.0, 0.0, 1.0, price_cap=np.nan)
     >>> settled = settle(terms, scenarios, Bid(Line(1, 0.04)))
     >>> settled.energy.award.round(6), settled.profit.round(6)
     (array([80.,  0.]), array([246.,   0.]))
@@ -78,8 +78,8 @@ def settle(terms: Terms, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
 
 def clear_energy(terms: Terms, scenarios: Scenarios[Any], offer: Offer) -> Cleared:
     """The first half of `settle`, which is enough to tell whether the unit runs."""
-    capacity = np.full(len(scenarios.weights), terms.capacity)
-    return offer.clear(scenarios.energy, Limits(terms.min_output, capacity, terms.firm))
+    most = np.full(len(scenarios.weights), terms.max_output)
+    return offer.clear(scenarios.energy, Limits(terms.min_output, most, terms.firm))
 
 
 @compiled

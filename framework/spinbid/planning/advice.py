@@ -5,13 +5,15 @@ from itertools import product
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
 from spinbid.case import MARKETS
 from spinbid.config.keys import RiskLimits
 from spinbid.config.run import Config
+from spinbid.config.stages import Stage
 from spinbid.config.versions import changed_versions
+from spinbid.io.builtin import read_named
 from spinbid.planning.day import Day
-from spinbid.planning.ramps import broken_ramps
+from spinbid.planning.ramps import Outputs, broken_ramps
 from spinbid.problems.commitment import Commitment
 from spinbid.results.plan import PeriodPlan
 from spinbid.results.wording import name_periods
@@ -27,8 +29,8 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
             "its mean award is nil or below min_output"
         )
     yield from _on_dispatch(day.config, plan)
-    outputs = np.array([period.energy.award for period in plan])
-    for ramp in broken_ramps(day.config.case.unit, outputs, day.config.period_hours):
+    yield from on_ramp_limits(day.config)
+    for ramp in broken_ramps(day.config.case.unit, Outputs.of_plan(plan), day.config.period_hours):
         yield f"the plan {ramp.in_words(f'in {name_periods(ramp.periods)}')}"
     for market in MARKETS:
         auctions = [getattr(problem.period, market) for problem in day.problems]
@@ -75,14 +77,42 @@ def no_bid(config: Config) -> str:
     return f"no bid in the bidding ranges keeps it running{often}"
 
 
-def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> Iterator[str]:
-    if len(stopped := np.flatnonzero(~exact.can_run & np.isnan(bids[:, 0]))):
+def on_ramp_limits(config: Config) -> Iterator[str]:
+    unit = config.case.unit
+    least = float(np.min(unit.min_output))
+    for name, verb in (("startup", "start"), ("shutdown", "stop")) if config.ramps_bind else ():
+        if (limit := getattr(unit.ramp, name)) is not None and limit < least:
+            fault = f"unit.ramp.{name} of {limit:g} is below the min_output of {least:g}"
+            yield f"{fault}, so the unit cannot {verb}"
+
+
+def on_budgets(config: Config) -> Iterator[str]:
+    """Where ramps bind. A small budget for the stages would otherwise seem to do nothing."""
+    defaults = read_named("default", "runs")
+
+    def is_default(stage: Stage) -> bool:
+        return stage.budget == int(defaults.get((stage.name, "budget")))
+
+    unused = [f"{s.name}.budget" for s in (config.hourly, config.commitment) if not is_default(s)]
+    if unused and is_default(config.day) and not config.day.solver.reference:
+        yield f"the ramps bind, so day.budget applies in place of {' and '.join(unused)}"
+
+
+def on_stopped(day: Day, can_run: Flags, is_off: Flags) -> Iterator[str]:
+    is_out = np.array([period.unit.is_out for period in day.periods])
+    if len(stopped := np.flatnonzero(~can_run & is_off & ~is_out)):
         yield f"the unit is off in {name_periods(stopped)}: {no_bid(day.config)}"
+
+
+def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> Iterator[str]:
+    yield from on_stopped(day, exact.can_run, np.isnan(bids[:, 0]))
     if len(missed := np.flatnonzero(exact.can_run & ~found.can_run)):
         yield (
             f"the unit is off in {name_periods(missed)}: the solver found no feasible bid, though "
             "there is one; raise hourly.budget"
         )
+    if day.periods[0].energy.fixed_price is not None:
+        return  # a price-taker's ranges reach every output
 
     lower = np.array([problem.space.lower for problem in day.problems])
     upper = np.array([problem.space.upper for problem in day.problems])

@@ -1,7 +1,8 @@
 """A case as problems to solve, and the exact plan that all others are measured against."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,7 +12,10 @@ from spinbid.case import Market
 from spinbid.config.run import Config
 from spinbid.market.auction import DEMAND_REACH
 from spinbid.market.period import Period
+from spinbid.market.rows import CORRIDOR, TOP, Corridor
 from spinbid.problems.commitment import Commitment
+from spinbid.problems.day.limits import DayLimits
+from spinbid.problems.day.problem import WholeDay
 from spinbid.problems.hourly import HourlyBid, Model
 from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import bid_space
@@ -29,7 +33,9 @@ class Day:
     def of(
         cls, config: Config, progress: Progress = no_progress, periods: list[Period] | None = None
     ) -> Self:
-        periods = config.forecast.periods(config.case) if periods is None else periods
+        if periods is None:
+            periods = config.forecast.periods(config.case)
+            periods = _for_corridors(periods) if config.ramps_bind else periods
         for period in periods:
             _check_supply(period, config)
         problems = (
@@ -37,13 +43,44 @@ class Day:
         )
         return cls(config, tuple(problems), progress)
 
+    def for_corridors(self) -> "Day":
+        """One whose periods can take bids with any corridor."""
+        if self.periods[0].has_corridors:
+            return self
+        return Day.of(self.config, self.progress, _for_corridors(self.periods))
+
+    @property
+    def periods(self) -> list[Period]:
+        return [problem.period for problem in self.problems]
+
+    @cached_property
+    def limits(self) -> DayLimits:
+        return DayLimits.of(self.config.case.unit, self.periods, self.config.offers.lot)
+
+    @cached_property
+    def whole(self) -> WholeDay:
+        return WholeDay(self.for_corridors().problems, self.limits)
+
+    def within(self, problem: HourlyBid, bid: Floats) -> HourlyBid:
+        """A period within a bid's corridor, if that has one."""
+        if np.isnan(bid[TOP]):
+            return problem
+        period = problem.period.within(Corridor(*bid[CORRIDOR].tolist()))
+        _check_supply(period, self.config)
+        return replace(problem, model=replace(problem.model, period=period))
+
     def each(self, task: str) -> Iterator[HourlyBid]:
         for done, problem in enumerate(self.problems):
             self.progress(task, done, len(self.problems))
             yield problem
 
     def commitment(self, profits: Floats) -> Commitment:
-        return Commitment(self.config.case.unit, self.config.period_hours, profits)
+        return Commitment(
+            self.config.case.unit,
+            self.config.period_hours,
+            profits,
+            [period.slot for period in self.periods],
+        )
 
     def exact_commitment(self) -> Commitment:
         """The commitment problem over each period's best bid."""
@@ -51,11 +88,15 @@ class Day:
         return self.commitment(np.array([p.profit(p.optimum) for p in problems]))
 
 
+def _for_corridors(periods: list[Period]) -> list[Period]:
+    return [replace(period, has_corridors=True) for period in periods]
+
+
 def _models(periods: list[Period], config: Config) -> list[Model]:
     if config.model == "mean":
         return [MeanModel(period) for period in periods]
     risk, count = config.risk, config.forecast.search_count
-    draws = Draws(config.forecast.for_search)
+    draws = Draws(config.forecast.for_search, keep_all=any(p.has_corridors for p in periods))
     dropped = most_dropped(risk.dispatch_probability, count) if config.guaranteed else np.inf
     appetite = Appetite(dropped, risk.cvar_level, risk.cvar_weight)
     return [ScenarioModel(period, draws, appetite) for period in periods]
@@ -64,9 +105,11 @@ def _models(periods: list[Period], config: Config) -> list[Model]:
 def _check_supply(period: Period, config: Config) -> None:
     """Without a price cap, demand above all offers has no price."""
     unit, least_output = period.unit, period.sold
+    if unit.is_out:
+        return
     if not period.sold:
         error = DEMAND_REACH * period.energy.demand_std * (config.model == "scenarios")
-        _check_market("energy", period, config, unit.capacity, error)
+        _check_market("energy", period, config, unit.max_output, error)
         least_output = max(unit.min_output, period.energy.unmet + error)
     _check_market("reserve", period, config, float(period.headroom(least_output)), 0.0)
 

@@ -3,13 +3,15 @@
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
+from spinbid.case import Rating
 from spinbid.config.run import Config
 from spinbid.errors import InputError
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.auction import Auction
 from spinbid.market.money import Sale
 from spinbid.market.offers import NO_OFFER, Bid
-from spinbid.market.period import ENERGY, RESERVE, Period
+from spinbid.market.period import Period
+from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.market.settlement import Settlement
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.mean_model import MeanModel
@@ -36,8 +38,13 @@ def settle_rows(problem: HourlyBid, rows: Floats, forecast: Forecast) -> list[Se
     return [next(made) if has_bid else absent[0] for has_bid in is_made]
 
 
-def period_plan(problem: HourlyBid, row: Floats, settled: Settlement, config: Config) -> PeriodPlan:
-    """Awards and profit are means over all scenarios, and prices over those that dispatch it."""
+def period_plan(
+    problem: HourlyBid, row: Floats, settled: Settlement, config: Config, unit: Rating
+) -> PeriodPlan:
+    """Awards and profit are means over all scenarios, and prices over those that dispatch it.
+
+    `unit` has its own limits, where the problem has those of the bid's corridor.
+    """
     period, forecast = problem.period, config.forecast
     at_mean = isinstance(problem.model, MeanModel)
     if (is_short := np.isnan(settled.profit)).any():
@@ -53,14 +60,19 @@ def period_plan(problem: HourlyBid, row: Floats, settled: Settlement, config: Co
         for sale in (settled.energy, settled.reserve)
     )
     profit, chance = _mean(settled.profit, weights), _mean(settled.dispatched, weights)
-    if at_mean and has_bid and not period.sold:  # one mean scenario shows no chance
+    is_certain = period.sold or period.energy.fixed_price is not None
+    if at_mean and has_bid and not is_certain:  # one mean scenario shows no chance
         chance = forecast.dispatch_probability(period, period.bid(row).energy)
 
-    unit, running = period.unit, bool(energy.award > 0)
+    running = bool(energy.award > 0)
     strategy: Strategy = "max-benefit" if running else "off"
     near_minimum = unit.min_output + _NEAR_MINIMUM * unit.capacity
     if profit < 0 and settled.energy.award[priced].min() <= near_minimum:
         strategy = "min-stable"
+    ramp, limits = config.case.unit.ramp, period.unit
+    # Ramps that are too wide to bind leave the unit's own limits as the corridor.
+    is_wide = ramp is not None and ramp.binding and not config.ramps_bind
+    has_corridor = has_bid and (limits is not unit or is_wide)
     return PeriodPlan(
         period=period.index + 1,
         running=running,
@@ -70,6 +82,9 @@ def period_plan(problem: HourlyBid, row: Floats, settled: Settlement, config: Co
         dispatch_probability=chance,
         energy=_offered(row[ENERGY], energy, period.energy),
         reserve=_offered(row[RESERVE], reserve, period.reserve),
+        energy_min=limits.min_output if has_corridor else None,
+        energy_max=limits.max_output if has_corridor else None,
+        total_max=limits.capacity if has_corridor else None,
     )
 
 

@@ -8,14 +8,16 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.config.run import Config
 from spinbid.errors import SolverError
+from spinbid.market.rows import LINES
 from spinbid.planning import advice
 from spinbid.planning.assessment import assess
 from spinbid.planning.day import Day
+from spinbid.planning.reference import as_rows, check_reachable, exact_stages, must_run, no_plan
 from spinbid.planning.warm_start import on_warm_start, starting_bid, starting_schedule
+from spinbid.planning.whole_day import plan_whole_day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.results.plan import Effort, Plan
-from spinbid.results.wording import name_periods
 from spinbid.search.solving import SearchResult
 
 MAX_BENEFIT = "max-benefit"  # names a period's main search, and so seeds it
@@ -36,11 +38,13 @@ class DaySearch(NamedTuple):
 
 
 def plan_day(day: Day) -> Plan:
+    if day.config.ramps_bind:
+        return plan_whole_day(day)
     config, reference = day.config, feasible_reference(day)
     periods, commitment, schedule = search_day(day, reference)
     running = commitment.repair(schedule.best.x[None])[0]
-    bids = np.where(running[:, None], [period.bid for period in periods], np.nan)
-    plan = assess(day, bids, reference)
+    bids = as_rows([period.bid for period in periods], running)
+    plan = assess(day, bids, exact_stages(day, reference))
     spent = sum(result.evaluations for period in periods for result in period.results)
     return replace(
         plan,
@@ -49,17 +53,16 @@ def plan_day(day: Day) -> Plan:
         warnings=(
             *plan.warnings,
             *on_warm_start(day),
-            *advice.on_search(day, bids, commitment, reference),
+            *advice.on_search(day, bids[:, LINES], commitment, reference),
         ),
     )
 
 
 def feasible_reference(day: Day) -> Commitment:
+    check_reachable(day)
     reference = day.exact_commitment()
     if reference.best_value is None:
-        where, why = _must_run(reference)
-        cause = f"no plan is feasible: {why}, but {advice.no_bid(day.config)}"
-        raise day.config.case_document.error(("bidding",), f"{cause} in {where}")
+        raise no_plan(day, reference.can_run)
     return reference
 
 
@@ -74,7 +77,7 @@ def search_day(day: Day, reference: Commitment) -> DaySearch:
     day.progress("Searching the commitment", 0, config.forecast.period_count)
     schedule = config.commitment.solve(commitment, config.seed, start=starting_schedule(day))
     if schedule.best.violation > 0:
-        where, why = _must_run(commitment)
+        where, why = must_run(day, commitment.can_run)
         raise SolverError(
             f"solver '{config.hourly.solver.name}' found no feasible bid for {where}, though there "
             f"is one and {why}; raise hourly.budget or choose another solver"
@@ -95,14 +98,3 @@ def _search_bid(problem: HourlyBid, config: Config, loses: bool) -> BidSearch:
     profits = problem.profits(bids)
     best = np.argmax(np.nan_to_num(profits, nan=-np.inf))
     return BidSearch(results, bids[best], float(profits[best]))
-
-
-def _must_run(commitment: Commitment) -> tuple[str, str]:
-    """Where and why a unit must run but cannot. Otherwise it can stop, which is always feasible."""
-    unit, stuck = commitment.unit, np.flatnonzero(~commitment.can_run)
-    if unit.max_switches == 0:
-        return name_periods(stuck), "a max_switches of 0 keeps the unit on all day"
-    return (
-        name_periods(stuck[stuck < commitment.rules.locked]),
-        f"the unit has run for {unit.start.hours:g} h of its min_up of {unit.min_up:g} h",
-    )

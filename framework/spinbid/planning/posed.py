@@ -16,9 +16,11 @@ from spinbid.io.document import Document
 from spinbid.io.validation import Schema, validate
 from spinbid.planning.day import Day
 from spinbid.planning.planner import MAX_BENEFIT
-from spinbid.planning.warm_start import starting_bid, starting_schedule
+from spinbid.planning.reference import check_reachable
+from spinbid.planning.warm_start import starting_bid, starting_day, starting_schedule
 from spinbid.problems.commitment import Commitment
-from spinbid.results.saving import BID_COLUMNS
+from spinbid.problems.day.problem import WholeDay
+from spinbid.results.saving import BID_COLUMNS, CORRIDOR_COLUMNS
 from spinbid.search.problem import Problem, Scores
 from spinbid.search.search import Best
 
@@ -69,6 +71,13 @@ class PosedProblem:
         planned = AsPlanned(config.commitment, config.seed, (), starting_schedule(day))
         return cls(day.exact_commitment(), variables, planned)
 
+    @classmethod
+    def day(cls, config: Config) -> Self:
+        day = Day.of(config).for_corridors()
+        check_reachable(day)
+        planned = AsPlanned(config.day, config.seed, (), starting_day(day))
+        return cls(day.whole, day.whole.variables, planned)
+
     @property
     def names(self) -> tuple[str, ...]:
         """Such as `energy_slope` or `running_7`, in the order of a point's entries."""
@@ -110,7 +119,7 @@ class PosedProblem:
         batch = self._in_full(points, "score")
         return self._problem.score(batch) if len(batch) else Scores(np.empty(0), np.empty(0))
 
-    def decode(self, point: ArrayLike) -> dict[str, float]:
+    def decode(self, point: ArrayLike) -> dict[str, float] | list[dict[str, float]]:
         """Spell out what a point stands for.
 
         Args:
@@ -118,16 +127,23 @@ class PosedProblem:
 
         Returns:
             All variables by name: a bid with its fixed coefficients, which `evaluate` takes as a
-            row; or the nearest schedule that keeps the unit's rules.
+            row; or the nearest schedule that keeps the unit's rules. For a whole day it is a list
+            of such rows, each with its `period` and corridor.
 
         Raises:
             InputError: As for `score`.
         """
         meant = self._meant(self._one(point, "decode"))
+        if isinstance(self._problem, WholeDay):
+            rows = enumerate(self._problem.rows(meant).tolist(), 1)
+            columns = *BID_COLUMNS, *CORRIDOR_COLUMNS
+            return [{"period": n, **dict(zip(columns, row, strict=False))} for n, row in rows]
         return dict(zip(self._variables, meant.tolist(), strict=True))
 
     def __repr__(self) -> str:
-        variables = f"{len(self.names)} bits" if self.binary else ", ".join(self.names) or "nothing"
+        variables = (
+            ", ".join(self.names) if 0 < len(self.names) < 5 else f"{len(self.names)} variables"
+        )
         return f"<{self._planned.stage.name} problem in {variables}>"
 
     def _in_full(self, points: ArrayLike, argument: str) -> Floats:

@@ -1,14 +1,16 @@
-"""Check outputs against the unit's ramps, which bind no plan."""
+"""Hold outputs against the unit's ramps: where they break one, and where they stand at one."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from spinbid.arrays import Floats, Indices
+from spinbid.arrays import Flags, Floats, Indices
 from spinbid.case import Unit
+from spinbid.results.plan import PeriodPlan, RampName
 
-_WORDS = {
+_ROUNDING = 1e-4  # MW
+_WORDS: dict[RampName, str] = {
     "up": "rises by up to {:.4g} MW an hour",
     "down": "falls by up to {:.4g} MW an hour",
     "startup": "starts at up to {:.4g} MW",
@@ -16,8 +18,33 @@ _WORDS = {
 }
 
 
+class Outputs(NamedTuple):
+    """What each period may be awarded, or has been."""
+
+    running: Flags
+    low: Floats
+    high: Floats
+    with_reserve: Floats
+
+    @classmethod
+    def of_plan(cls, periods: Sequence[PeriodPlan]) -> Self:
+        """The corridors, or else the mean awards."""
+
+        def ends(p: PeriodPlan) -> tuple[float, float, float]:
+            low, high = (
+                p.energy.award if mw is None else mw for mw in (p.energy_min, p.energy_max)
+            )
+            return low, high, max(high, p.energy.award + p.reserve.award)
+
+        return cls(np.array([p.running for p in periods]), *np.array([ends(p) for p in periods]).T)
+
+    @classmethod
+    def of_awards(cls, energy: Floats, reserve: Floats) -> Self:
+        return cls(energy > 0, energy, energy, energy + reserve)
+
+
 class BrokenRamp(NamedTuple):
-    name: str
+    name: RampName
     limit: float
     periods: Indices
     worst: float
@@ -27,19 +54,42 @@ class BrokenRamp(NamedTuple):
         return f"breaks unit.ramp.{self.name} of {self.limit:g} {where}: output {what}"
 
 
-def broken_ramps(unit: Unit, outputs: Floats, hours: float | Floats) -> Iterator[BrokenRamp]:
-    """An output of 0 is off. `hours` is the length of all periods, or of each."""
-    start = unit.start
-    before = (np.nan if start.output is None else start.output) if start.running else 0.0
-    output, on = np.append(before, outputs), np.append(start.running, outputs > 0)
-    rate, stays = np.diff(output) / hours, on[:-1] & on[1:]
-    figures = {
-        "up": np.where(stays, rate, 0),
-        "down": np.where(stays, -rate, 0),
-        "startup": np.where(on[1:] & ~on[:-1], output[1:], 0),
-        "shutdown": np.where(on[:-1] & ~on[1:], output[:-1], 0),
+def broken_ramps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iterator[BrokenRamp]:
+    """`hours` is the length of all periods, or of each."""
+    for name, limit, used in _uses(unit, outputs, hours):
+        if len(broken := np.flatnonzero(used > limit + _ROUNDING)):
+            yield BrokenRamp(name, limit, broken, float(used[broken].max()))
+
+
+def binding_ramps(unit: Unit, periods: Sequence[PeriodPlan], hours: float) -> list[RampName | None]:
+    """The limit that each running period stands at. A shutdown's is the last period that runs."""
+    names: list[RampName | None] = [None] * len(periods)
+    if unit.ramps_bind(hours):
+        for name, limit, used in _uses(unit, Outputs.of_plan(periods), hours):
+            for index in np.flatnonzero(np.abs(used - limit) <= _ROUNDING) - (name == "shutdown"):
+                if index >= 0:
+                    names[index] = name
+    return names
+
+
+def _uses(
+    unit: Unit, outputs: Outputs, hours: float | Floats
+) -> Iterator[tuple[RampName, float, Floats]]:
+    """Each limit, with how much of it the move into each period takes; NaN where none applies."""
+    if not (ramp := unit.ramp):
+        return
+    start, counts_reserve = unit.start, ramp.binding and ramp.includes_reserve
+    before = np.nan if start.output is None else start.output
+    on = np.append(start.running, outputs.running)
+    low, high = np.append(before, outputs.low), np.append(before, outputs.high)
+    total = np.append(before + start.reserve, outputs.with_reserve) if counts_reserve else high
+    stays, starts, stops = on[:-1] & on[1:], on[1:] & ~on[:-1], on[:-1] & ~on[1:]
+    moves: dict[RampName, tuple[Flags, Floats]] = {
+        "up": (stays, (total[1:] - low[:-1]) / hours),
+        "down": (stays, (high[:-1] - low[1:]) / hours),
+        "startup": (starts, total[1:]),
+        "shutdown": (stops, total[:-1]),
     }
-    for name, values in figures.items():
-        limit = getattr(unit.ramp, name, None)
-        if limit is not None and len(broken := np.flatnonzero(values > limit + 1e-4)):
-            yield BrokenRamp(name, limit, broken, float(values[broken].max()))
+    for name, (applies, used) in moves.items():
+        if (limit := getattr(ramp, name)) is not None:
+            yield name, limit, np.where(applies, used, np.nan)

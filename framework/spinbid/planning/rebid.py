@@ -6,11 +6,12 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.config.run import Config
-from spinbid.market.period import RESERVE
+from spinbid.market.rows import RESERVE
 from spinbid.planning import advice
 from spinbid.planning.day import Day
 from spinbid.planning.outcomes import period_plan, settle_rows
 from spinbid.planning.warm_start import starting_bid
+from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.hourly import HourlyBid
 from spinbid.progress import Progress
 from spinbid.results.plan import OfferedLine, Rebid, RebidPeriod
@@ -18,9 +19,11 @@ from spinbid.results.plan import OfferedLine, Rebid, RebidPeriod
 
 def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
     """With its energy sold, a period is the usual problem, for the reserve's profit alone."""
+    whole = config.forecast.periods(config.case)
+    tops = DayLimits.of(config.case.unit, whole).tops(awards > 0, awards)  # that the ramps leave
     running = [
-        replace(period, sold=float(award))
-        for period, award in zip(config.forecast.periods(config.case), awards, strict=True)
+        replace(period, unit=replace(period.unit, capacity=max(top, award)), sold=award)
+        for period, award, top in zip(whole, awards.tolist(), tops.tolist(), strict=True)
         if award
     ]
     no_offer = OfferedLine(None, None, 0.0, None)
@@ -47,7 +50,7 @@ def _rebid_period(problem: HourlyBid, config: Config) -> RebidPeriod:
     if not headroom or (problem.profit(bid) < 0 and not period.reserve.pivotal):
         bid[RESERVE] = np.nan
     (settled,) = settle_rows(problem, bid[None], config.forecast)
-    outcome = period_plan(problem, bid, settled, config)
+    outcome = period_plan(problem, bid, settled, config, period.unit)
     return RebidPeriod(
         period.index + 1, period.sold, headroom, outcome.profit + 0.0, outcome.reserve
     )

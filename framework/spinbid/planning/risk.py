@@ -27,9 +27,9 @@ class DayRisk:
             self._profits += fresh.profit
             self._holds &= fresh.dispatched
 
-    def risk(self, startup_cost: float) -> Risk:
-        profits = self._profits - startup_cost
-        in_sample_mean, in_sample_cvar = (self._in_sample - startup_cost).tolist()
+    def risk(self, switching_cost: float) -> Risk:
+        profits = self._profits - switching_cost
+        in_sample_mean, in_sample_cvar = (self._in_sample - switching_cost).tolist()
         return Risk(
             draws=len(profits),
             from_history=self._figures_in_sample,

@@ -11,6 +11,7 @@ from spinbid.config.keys import OfferRules
 from spinbid.config.run import Config
 from spinbid.market.offers import NO_STEPS, Bid, Line, StepCurve
 from spinbid.market.period import Period
+from spinbid.market.rows import Corridor
 from spinbid.market.settlement import Settlement
 from spinbid.results.plan import OfferedLine, PeriodPlan, Step
 
@@ -46,6 +47,13 @@ class PeriodSteps(NamedTuple):
         ]
 
 
+def planned_period(period: Period, plan: PeriodPlan) -> Period:
+    """Within the plan's corridor, if it has one."""
+    if plan.energy_min is None or plan.energy_max is None or plan.total_max is None:
+        return period
+    return period.within(Corridor(plan.energy_min, plan.energy_max, plan.total_max))
+
+
 def lines_of(plan: PeriodPlan) -> Bid:
     lines = [[offer.intercept, offer.slope] for offer in (plan.energy, plan.reserve)]
     return Bid(*(Line(*coefficients) for coefficients in np.array(lines, float)))
@@ -53,15 +61,16 @@ def lines_of(plan: PeriodPlan) -> Bid:
 
 def period_steps(period: Period, plan: PeriodPlan, config: Config) -> PeriodSteps:
     """Reserve is offered up to the headroom that the energy award is expected to leave."""
+    period = planned_period(period, plan)
     unit, rules = period.unit, config.offers
     if rules.cap is None:
         rules = rules.model_copy(update={"cap": period.energy.price_cap})
     minimum, firm = unit.min_output, unit.self_schedule_minimum and unit.min_output > 0
-    if not minimum and plan.energy.award < unit.capacity / rules.max_steps:
+    if not minimum and plan.energy.award < unit.max_output / rules.max_steps:
         # The first step would ask more than the price, and so stop a unit that is to idle along.
         minimum = max(plan.energy.award, rules.lot or _LEAST_MW)
-    lowest = period.energy.lowest_price(unit.capacity)
-    energy = make_steps(plan.energy, minimum, unit.capacity, firm, rules, lowest)
+    lowest = period.energy.lowest_price(unit.max_output)
+    energy = make_steps(plan.energy, minimum, unit.max_output, firm, rules, lowest)
     output = max(plan.energy.award, unit.min_output)
     return PeriodSteps(
         energy, make_steps(plan.reserve, 0, float(period.headroom(output)), False, rules)
@@ -69,13 +78,14 @@ def period_steps(period: Period, plan: PeriodPlan, config: Config) -> PeriodStep
 
 
 def check_rules(config: Config) -> None:
-    unit, lot = config.case.unit, config.offers.lot
-    if max(_on_grid(unit.min_output, lot, math.ceil), lot) > _on_grid(
-        unit.capacity, lot, math.floor
-    ):
-        raise config.case_document.error(
-            ("unit",), f"no multiple of the offers.lot of {lot:g} MW lies between its limits"
-        )
+    case, lot = config.case, config.offers.lot
+    for slot in range(case.periods if lot else 0):
+        unit = case.unit.at(slot)
+        least = max(_on_grid(unit.min_output, lot, math.ceil), lot)
+        if not unit.is_out and least > _on_grid(unit.capacity, lot, math.floor):
+            when = f" in period {slot + 1}" if unit != case.unit.at(0) else ""
+            cause = f"no multiple of the offers.lot of {lot:g} MW lies between its limits{when}"
+            raise config.case_document.error(("unit",), cause)
 
 
 def make_steps(

@@ -9,11 +9,14 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.config.run import Config
+from spinbid.forecast.forecast import Forecast
 from spinbid.market.offers import ANY_PRICE, NO_OFFER, Bid, MustTake
+from spinbid.market.period import Period
+from spinbid.market.settlement import Settlement
 from spinbid.planning.day import Day
-from spinbid.planning.step_offers import check_rules, lines_of, period_steps
+from spinbid.planning.step_offers import check_rules, lines_of, period_steps, planned_period
 from spinbid.progress import Progress, no_progress
-from spinbid.results.plan import PeriodSurvey, Plan, PriceBand, Step, StepOffers, Survey
+from spinbid.results.plan import PeriodPlan, PeriodSurvey, Plan, PriceBand, Step, StepOffers, Survey
 from spinbid.results.wording import name_periods
 
 _MEAN_MODEL_DRAWS = 512  # there a large market's full draws would take longer than its plan
@@ -46,14 +49,13 @@ def finished_plan(
 
 def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
     """Both come from one pass over the scenarios, which take long to draw."""
-    config, unit, forecast = day.config, day.config.case.unit, day.config.forecast
+    config, forecast = day.config, day.config.forecast
+    limits = {(period.unit.min_output, period.unit.capacity) for period in day.periods}
+    is_uniform, widest = len(limits) == 1, max(limits, key=lambda ends: ends[1])
     if config.model == "mean":
         forecast = forecast.thinned(_MEAN_MODEL_DRAWS)
     mean = partial(np.average, weights=forecast.weights)
     band = partial(_band, weights=forecast.weights)
-    along_residual = [
-        Bid(MustTake(mw)) for mw in np.linspace(unit.min_output, unit.capacity, _POINTS)
-    ]
 
     rows, surveys, profits = list[Step](), [], np.zeros(2)
     chances: dict[int, _Chances] = {}  # by running period
@@ -61,8 +63,7 @@ def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
         period = problem.period
         if planned.running:
             steps = period_steps(period, planned, config)
-            bids = [lines_of(planned), steps.bid, *along_residual]
-            line, stepped, *residual = forecast.settle(period, bids)
+            line, stepped, *residual = _settled(forecast, period, planned, steps.bid)
             profits += [mean(np.nan_to_num(each.profit)) for each in (line, stepped)]
             holds = steps.hold(stepped)
             misses = bool((line.dispatched & ~holds).any())
@@ -81,20 +82,31 @@ def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
                 None if planned.energy.price is None else band(energy),
                 band(reserve) if period.reserve.is_open else None,
                 tuple(band(each.energy.price) for each in residual),
+                *(() if is_uniform else (period.unit.min_output, period.unit.capacity)),
             )
         )
 
-    lines, in_steps = (profits - plan.startup_cost).tolist()
+    lines, in_steps = (profits - plan.startup_cost - plan.shutdown_cost).tolist()
     least = min((chance.steps for chance in chances.values()), default=1.0)
     rivals = tuple(rival.name for rival in config.case.rivals)
     return replace(
         plan,
         warnings=tuple(dict.fromkeys([*plan.warnings, *_on_weaker(chances)])),
         steps=StepOffers(lines, in_steps, lines - in_steps, least, tuple(rows)),
-        survey=Survey(
-            forecast.period_minutes, unit.min_output, unit.capacity, rivals, tuple(surveys)
-        ),
+        survey=Survey(forecast.period_minutes, *widest, rivals, tuple(surveys)),
     )
+
+
+def _settled(
+    forecast: Forecast, period: Period, planned: PeriodPlan, steps: Bid
+) -> list[Settlement]:
+    """The lines, the steps, and then outputs from the unit's minimum to its capacity."""
+    points = 2 if period.energy.fixed_price is not None else _POINTS
+    outputs = np.linspace(period.unit.min_output, period.unit.capacity, points)
+    own, along_residual = [lines_of(planned), steps], [Bid(MustTake(mw)) for mw in outputs]
+    if (narrowed := planned_period(period, planned)).unit == period.unit:
+        return forecast.settle(period, own + along_residual)
+    return forecast.settle(narrowed, own) + forecast.settle(period, along_residual)
 
 
 def _on_weaker(by_period: dict[int, _Chances]) -> Iterator[str]:

@@ -1,15 +1,15 @@
 """When the unit runs: Eqs. (20) to (26)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
-from spinbid.case import Unit
-from spinbid.problems.schedules import Rules, best_schedules
+from spinbid.case import Unit, at
+from spinbid.problems.schedules import Rules, SwitchCosts, best_schedules
 from spinbid.search.problem import Scores, Space
 
 
@@ -35,8 +35,19 @@ class Commitment:
     1
     """
 
-    def __init__(self, unit: Unit, period_hours: float, profits: Floats) -> None:
-        """`profits` are those of running in each period, and NaN where the unit cannot run."""
+    def __init__(
+        self,
+        unit: Unit,
+        period_hours: float,
+        profits: Floats,
+        slots: Iterable[int] | None = None,
+        locked: int = 0,
+    ) -> None:
+        """`profits` are those of running in each period, and NaN where the unit cannot run.
+
+        `slots` say which of the unit's figures each period has, if not the one of its own number.
+        The unit keeps its initial status for `locked` periods, even if its minimum time is less.
+        """
         periods = len(profits)
         self.unit = unit
         self.space = Space.bits(periods)
@@ -48,15 +59,20 @@ class Commitment:
 
         start, limit = unit.start, unit.max_switches
         up, down = (max(whole_periods(hours), 1) for hours in (unit.min_up, unit.min_down))
-        locked = whole_periods((unit.min_up if start.running else unit.min_down) - start.hours)
+        minimum = unit.min_up if start.running else unit.min_down
+        locked = max(locked, whole_periods(minimum - start.hours))
         most = 2 * (periods // (up + down) + 1)  # switches that the minimum times leave room for
         self.rules = Rules(
             start.running, locked, up, down, limit if limit is not None and limit < most else -1
         )
 
         hours = np.arange(periods + 1) * period_hours
-        self._restart = np.array([unit.startup.cost(off) for off in hours])
-        self._first_start = np.array([unit.startup.cost(start.hours + off) for off in hours])
+        self._costs = SwitchCosts(
+            np.array([unit.startup.warming_cost(off) for off in hours]),
+            np.array([unit.startup.warming_cost(start.hours + off) for off in hours]),
+            np.array([at(unit.startup.fixed, slot) for slot in slots or range(periods)]),
+            unit.shutdown_cost,
+        )
 
     def score(self, points: Floats) -> Scores:
         schedules = self.repair(points)
@@ -64,7 +80,7 @@ class Commitment:
 
     @cached_property
     def optimum(self) -> Floats:
-        best = self._best(self.profits[None], self._restart, self._first_start, self.can_run[None])
+        best = self._best(self.profits[None], self._costs, self.can_run[None])
         return best.ravel().astype(float)
 
     @property
@@ -77,19 +93,30 @@ class Commitment:
         return None if self.violation(schedule[None])[0] else float(self.value(schedule[None])[0])
 
     def repair(self, points: Floats) -> Flags:
-        wanted, free = points > 0, np.zeros_like(self._restart)
-        return self._best(np.where(wanted, 1.0, -1.0), free, free, wanted)
+        return self.nearest(np.where(points > 0, 1.0, -1.0))
+
+    def nearest(self, wishes: Floats) -> Flags:
+        """The schedules that grant most of the wishes to run, which are negative for being off."""
+        free = np.zeros_like(self._costs.restart)
+        return self._best(wishes, SwitchCosts(free, free, free, 0.0), wishes > 0)
 
     def value(self, schedules: Flags) -> Floats:
         """Eq. (20)."""
-        return np.asarray((schedules * self.profits - self.startup_costs(schedules)).sum(axis=1))
+        switching = self.startup_costs(schedules) + self.shutdown_costs(schedules)
+        return np.asarray((schedules * self.profits - switching).sum(axis=1))
 
     def startup_costs(self, schedules: Flags) -> Floats:
         """Schedules × periods."""
         happens, after, _ = self._switches(schedules)
         off_since_before = (after == np.arange(after.shape[1])) & (not self.rules.running)
-        costs = np.where(off_since_before, self._first_start[after], self._restart[after])
-        return np.where(happens & schedules, costs, 0.0)
+        costs = self._costs
+        warming = np.where(off_since_before, costs.first_start[after], costs.restart[after])
+        return np.where(happens & schedules, costs.fee + warming, 0.0)
+
+    def shutdown_costs(self, schedules: Flags) -> Floats:
+        """Schedules × periods. A stop is charged to its first period off."""
+        stops = np.diff(schedules, prepend=self.rules.running, axis=1) & ~schedules
+        return np.asarray(stops * self._costs.stop)
 
     def violation(self, schedules: Flags) -> Floats:
         """Periods missing from minimum times, switches too many, and periods run with no bid."""
@@ -115,11 +142,9 @@ class Commitment:
                 f"above its max_switches of {self.unit.max_switches}"
             )
 
-    def _best(self, rewards: Floats, restart: Floats, first: Floats, fallback: Flags) -> Flags:
+    def _best(self, rewards: Floats, costs: SwitchCosts, fallback: Flags) -> Flags:
         schedules = fallback.copy()
-        best_schedules(
-            np.where(self.can_run, rewards, -np.inf), self.rules, restart, first, schedules
-        )
+        best_schedules(np.where(self.can_run, rewards, -np.inf), self.rules, costs, schedules)
         return schedules
 
     def _switches(self, schedules: Flags) -> _Switches:

@@ -15,6 +15,8 @@ from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves
 from spinbid.market.settlement import Scenarios
 
+_ROUNDING = 1e-9  # MW
+
 
 class _PriceLevels(NamedTuple):
     """At each price the unit can sell any MW from `least` to `most`, by offering just that."""
@@ -24,38 +26,87 @@ class _PriceLevels(NamedTuple):
     most: Floats
 
 
-def best_profit(period: Period, known: Scenarios[Curves]) -> float:
-    """Of a running unit, in one scenario of flat steps; NaN if its minimum had no demand."""
+class BestSale(NamedTuple):
+    profit: float  # NaN if the unit's minimum had no demand
+    energy: float
+    reserve: float
+
+
+def best_known_sale(period: Period, known: Scenarios[Curves]) -> BestSale:
+    """Of a running unit, in one scenario of flat steps."""
     terms, share, has_reserve = period.terms, period.utilisation, period.reserve.is_open
-    first = _levels(known.energy, terms.min_output, terms.capacity, terms.price_cap, terms.firm)
-    second = _PriceLevels(*np.zeros((3, 1)))  # no reserve offer
-    if has_reserve:
-        more = _levels(known.reserve, 0, period.reserve_reach.max, terms.price_cap, False)
-        second = _PriceLevels(*np.hstack([second, more]))
+    first = _levels(
+        known.energy,
+        terms.min_output,
+        terms.capacity,
+        terms.price_cap,
+        terms.min_output * terms.firm,
+    )
+    second = _reserve_levels(period, known)
     # From here on, arrays have a row for each energy level and a column for each reserve level.
     price, least, most = (column[:, None] for column in first)
     low, high = np.broadcast_arrays(second.least, np.minimum(second.most, headroom(terms, least)))
     fits = low <= high
     if not fits.any():
-        return np.nan
+        return BestSale(np.nan, 0.0, 0.0)
 
-    with np.errstate(divide="ignore", invalid="ignore"):
-        wanted = np.nan_to_num((price - terms.linear) / (2 * terms.quadratic))
+    wanted = period.unit.cost.output_at(price)
+
+    def output(held: Floats) -> Floats:
+        """With that much reserve: the one whose marginal cost is nearest to the price."""
+        return np.asarray(
+            np.clip(wanted - share * held, least, np.minimum(most, terms.capacity - held))
+        )
 
     def earned(held: Floats) -> Floats:
-        """With that much reserve, at the output whose marginal cost is nearest to the price."""
-        output = np.clip(wanted - share * held, least, np.minimum(most, terms.capacity - held))
-        return np.asarray(profit(terms, Sale(output, price), Sale(held, second.price), share))
+        return np.asarray(profit(terms, Sale(output(held), price), Sale(held, second.price), share))
 
     # On each pair of steps profit is concave in the reserve, so a third of its range can go.
     for _ in range(50 if has_reserve else 0):
         left, right = (2 * low + high) / 3, (low + 2 * high) / 3
         rises = earned(left) < earned(right)
         low, high = np.where(rises, left, low), np.where(rises, high, right)
-    return float(np.maximum(earned(low), earned(high))[fits].max())
+    held = np.where(earned(high) > earned(low), high, low)
+    best = np.where(fits, earned(held), -np.inf).argmax()
+    return BestSale(*(float(figure.flat[best]) for figure in (earned(held), output(held), held)))
 
 
-def _levels(curves: Curves, least: float, most: float, cap: float, firm: bool) -> _PriceLevels:
+class KnownPeriod:
+    """The same for given outputs, which is what a day with ramps needs."""
+
+    def __init__(self, period: Period, known: Scenarios[Curves]) -> None:
+        self._period, terms = period, period.terms
+        sure = terms.capacity * terms.firm  # a ramp may hold a self-scheduled unit at any output
+        self._energy = _levels(
+            known.energy, terms.min_output, terms.capacity, terms.price_cap, sure
+        )
+        self._reserve = _reserve_levels(period, known)
+
+    def profits(self, outputs: Floats, tops: Floats) -> Floats:
+        """With the best reserve up to each top; -inf for an output that has no demand."""
+        terms, share, reserve = self._period.terms, self._period.utilisation, self._reserve
+        output, energy = outputs[:, None], self._energy
+        sells = (energy.least - _ROUNDING <= output) & (output <= energy.most + _ROUNDING)
+        price = np.where(sells, energy.price, -np.inf).max(axis=1, initial=-np.inf, keepdims=True)
+        most = np.minimum(reserve.most, np.minimum(tops - outputs, terms.max_reserve)[:, None])
+        # On each step, reserve pays up to where the fuel for its called share costs its price.
+        wanted = np.where(reserve.price > 0, np.inf, 0.0)
+        if share:
+            wanted = (self._period.unit.cost.output_at(reserve.price / share) - output) / share
+        held = np.minimum(np.maximum(wanted, reserve.least), most)
+        earned = profit(terms, Sale(output, price), Sale(held, reserve.price), share)
+        return np.asarray(np.where(reserve.least <= most, earned, -np.inf).max(axis=1))
+
+
+def _reserve_levels(period: Period, known: Scenarios[Curves]) -> _PriceLevels:
+    no_offer = _PriceLevels(*np.zeros((3, 1)))
+    if not period.reserve.is_open:
+        return no_offer
+    levels = _levels(known.reserve, 0, period.reserve_reach.max, period.terms.price_cap, 0.0)
+    return _PriceLevels(*np.hstack([no_offer, levels]))
+
+
+def _levels(curves: Curves, least: float, most: float, cap: float, sure: float) -> _PriceLevels:
     before, after = curves.knots[:-1], curves.knots[1:]
     is_level = before["price"] == after["price"]
     prices, tops, bottoms = (
@@ -63,7 +114,7 @@ def _levels(curves: Curves, least: float, most: float, cap: float, firm: bool) -
         before["left"][is_level],
         after["left"][is_level],
     )
-    tops[0] = max(tops[0], least * firm)  # a self-scheduled minimum sells even in a surplus
+    tops[0] = max(tops[0], sure)  # self-scheduled MW sell even in a surplus
     low, high = np.maximum(bottoms, least), np.minimum(tops, most)
     reached = (low <= high) & (high > 0)
     return _PriceLevels(np.fmin(prices, cap)[reached], low[reached], high[reached])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.period import ENERGY, RESERVE
+from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.problems.scenario_model import ScenarioModel
 from spinbid.search.problem import Scores, Space
 

@@ -12,6 +12,7 @@ from spinbid.problems import exact, grid
 from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import cost_bid
 from spinbid.problems.scenario_model import ScenarioModel
+from spinbid.problems.taker import best_sale, taker_bid
 from spinbid.search.problem import Scores, Space
 
 Model = MeanModel | ScenarioModel
@@ -47,14 +48,17 @@ class HourlyBid:
 
     @cached_property
     def optimum(self) -> Floats:
+        period = self.period
+        if period.unit.is_out:
+            return self.space.lower
+        if period.energy.fixed_price is not None:
+            return taker_bid(period, *best_sale(period)).clip(self.space.lower, self.space.upper)
         if isinstance(self.model, MeanModel):
             return exact.best_bid(self.model, self.space, self._charge)
         if self.period.energy.mean:
             start = exact.best_bid(MeanModel(self.period), self.space, self._charge)
         else:  # few scenarios leave many bids tied, and the one nearest to cost travels best
-            at_cost = cost_bid(
-                self.period.unit.cost, self.period.min_output, self.period.utilisation
-            )
+            at_cost = cost_bid(period.unit, period.utilisation, period.min_output)
             start = at_cost.clip(self.space.lower, self.space.upper)
         return grid.best_bid(self.model, self.space, self.score, start)
 

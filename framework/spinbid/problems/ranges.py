@@ -3,11 +3,11 @@
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.case import BidRanges, Case, Figure, Range, at
-from spinbid.case.unit import Cost
+from spinbid.case import BidRanges, Case, Figure, Range, Rating, at
 from spinbid.market.auction import Auction, Bounds
 from spinbid.market.offers import Line
-from spinbid.market.period import ENERGY, RESERVE, Period
+from spinbid.market.period import Period
+from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.search.problem import Space
 
 _SMALL_AWARD = 0.02  # of the most that the unit could sell; a default range reaches below it
@@ -16,30 +16,41 @@ _UNUSED = [(0.0, 0.0), (0.0, 0.0)]  # both coefficients, in a market that there 
 
 def bid_space(case: Case, period: Period) -> Space:
     """The case's ranges. Without one, an intercept is near cost and a slope is searched."""
-    at_cost = cost_bid(period.unit.cost, period.min_output, period.utilisation)
-    energy = (
-        _UNUSED if period.sold else _energy(case.bidding.energy, period, Line(*at_cost[ENERGY]))
-    )
-    reserve = _UNUSED
-    if period.reserve.is_open:
+    at_cost = cost_bid(period.unit, period.utilisation, period.min_output)
+    energy = reserve = _UNUSED
+    if not (period.sold or period.unit.is_out):
+        energy = _energy(case.bidding.energy, period, Line(*at_cost[ENERGY]))
+    if period.reserve.is_open and not period.unit.is_out:
         reserve = _reserve(case.bidding.reserve, period, Line(*at_cost[RESERVE]))
     return Space(*np.array(energy + reserve, float).T.copy())
 
 
-def cost_bid(cost: Cost, min_output: float, utilisation: float) -> Floats:
-    """Marginal cost in both markets; for reserve, that of a unit at its minimum."""
-    reserve = utilisation * cost.marginal(min_output), 2 * cost.quadratic * utilisation**2
-    return np.array([cost.linear, 2 * cost.quadratic, *reserve])
+def cost_bid(unit: Rating, utilisation: float, least: float) -> Floats:
+    """Marginal cost in both markets; for reserve, that of a unit at the `least` that it runs at.
+
+    For segments it is the line from the marginal cost at the minimum to that at the capacity.
+    """
+    cost, span = unit.cost, unit.capacity - unit.min_output
+    intercept, slope = cost.linear, 2 * cost.quadratic
+    if cost.kinks:
+        first, last = cost.marginal(unit.min_output), cost.marginal(unit.capacity - 1e-9 * span)
+        slope = (last - first) / span if span else 0.0
+        intercept = first - slope * unit.min_output
+    return np.array([intercept, slope, utilisation * cost.marginal(least), slope * utilisation**2])
 
 
 def _energy(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
     unit, auction, cost = period.unit, period.energy, at_cost.intercept
+    if auction.fixed_price is not None:
+        return _taker(auction, at_cost)
     least = max(unit.min_output, _small_award(auction, unit.capacity))
     intercepts = _given(given.intercept, period)
     if not intercepts and unit.self_schedule_minimum and unit.min_output:
         intercepts = cost, cost
-    # Below cost where the price is, or the unit could not choose to run through a loss.
-    intercepts = intercepts or auction.intercepts(least, cost, unit.cost.marginal(unit.capacity))
+    # Below cost where the price is, or the unit could not choose to run through a loss. A ramp
+    # may hold it at any output then.
+    held = max(min(unit.capacity, auction.demand), least) if period.has_corridors else least
+    intercepts = intercepts or auction.intercepts(held, cost, unit.cost.marginal(unit.capacity))
     return [
         intercepts,
         _given(given.slope, period) or auction.slopes(least, at_cost, intercepts[0]),
@@ -48,11 +59,18 @@ def _energy(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
 
 def _reserve(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
     auction, least = period.reserve, _small_award(period.reserve, period.unit.capacity)
+    if auction.fixed_price is not None:
+        return _taker(auction, at_cost)
     intercepts = _given(given.intercept, period) or (at_cost.intercept, at_cost.intercept)
     return [
         intercepts,
         _given(given.slope, period) or auction.slopes(least, at_cost, intercepts[0]),
     ]
+
+
+def _taker(auction: Auction, at_cost: Line) -> list[Bounds]:
+    """Only the MW count, and the auction's own ranges reach them all."""
+    return [auction.intercepts(0.0, 0.0, 0.0), auction.slopes(0.0, at_cost, 0.0)]
 
 
 def _given(coefficient: Figure | Range | None, period: Period) -> Bounds | None:

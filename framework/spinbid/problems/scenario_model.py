@@ -10,6 +10,7 @@ from spinbid.arrays import Flags, Floats
 from spinbid.market.guidance import dearness
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves
+from spinbid.market.rows import LOW
 from spinbid.market.scenario_kernel import Tally, tally
 from spinbid.market.settlement import Scenarios
 from spinbid.problems.valuation import Valuation
@@ -53,16 +54,17 @@ def cvar(profits: Floats, weights: Floats, level: float) -> Floats:
 
 
 class Draws:
-    """Each period's scenarios. Only the latest are kept, since all would not fit in memory."""
+    """Each period's scenarios. To spare memory, a search of one period keeps only the latest."""
 
-    def __init__(self, make: Callable[[Period], Scenarios[Curves]]) -> None:
-        self._make = make
-        self._latest: tuple[Period, Scenarios[Curves]] | None = None
+    def __init__(self, make: Callable[[Period], Scenarios[Curves]], keep_all: bool = False) -> None:
+        self._make, self._keep_all = make, keep_all
+        self._kept: dict[int, tuple[Period, Scenarios[Curves]]] = {}
 
     def of(self, period: Period) -> Scenarios[Curves]:
-        if self._latest is None or self._latest[0] is not period:
-            self._latest = period, self._make(period)
-        return self._latest[1]
+        place = period.index if self._keep_all else 0
+        if place not in self._kept or self._kept[place][0] is not period:
+            self._kept[place] = period, self._make(period)
+        return self._kept[place][1]
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,8 @@ class ScenarioModel:
         violation, too_risky = means.lack, means.dropped > allowed
         if too_risky.any():
             # Dispatch turns on the entry price alone, which shows the way where the count is stuck.
-            entry = dearness(bids[:, 0] + bids[:, 1] * self.period.min_output)
+            least = bids[:, LOW] if bids.shape[1] > LOW else self.period.min_output
+            entry = dearness(bids[:, 0] + bids[:, 1] * least)
             violation = np.where(too_risky, 1 + means.dropped - allowed + entry, 0.0) + violation
         return Valuation(value, violation, means.output)
 

@@ -28,15 +28,19 @@ class Rules(NamedTuple):
     max_switches: int  # negative for no limit
 
 
+class SwitchCosts(NamedTuple):
+    restart: Floats  # of warming up after so many periods off
+    first_start: Floats  # the same in each period, for a unit that was off before the day
+    fee: Floats  # of any start in each period
+    stop: float
+
+
 @compiled
-def best_schedules(
-    rewards: Floats, rules: Rules, restart: Floats, first_start: Floats, schedules: Flags
-) -> None:
+def best_schedules(rewards: Floats, rules: Rules, costs: SwitchCosts, schedules: Flags) -> None:
     """For each row of rewards for running, write the schedule that collects most.
 
-    `restart[n]` is the cost of a start after n periods off, and `first_start[t]` that of a start
-    in period t by a unit that has been off since before the day. A reward of -inf forbids
-    running; where that leaves no schedule, the row of `schedules` stays as it is.
+    A reward of -inf forbids running. Where that leaves no schedule, the row of `schedules` stays
+    as it is.
     """
     periods = rewards.shape[1]
     # Without a switch limit, only the parity of the count matters, and spell 2 leads back to 1.
@@ -44,7 +48,7 @@ def best_schedules(
     value = np.empty((spells + 1, periods + 1))
     began = np.empty((spells + 1, periods + 1), np.int64)
     for row in range(len(rewards)):
-        _fill(rewards[row], rules, restart, first_start, value, began)
+        _fill(rewards[row], rules, costs, value, began)
         # Walk back from the best last spell, by where each began.
         spell, end = 1, periods
         for other in range(2, spells + 1):
@@ -59,8 +63,7 @@ def best_schedules(
 def _fill(
     reward: Floats,
     rules: Rules,
-    restart: Floats,
-    first_start: Floats,
+    costs: SwitchCosts,
     value: Floats,
     began: NDArray[np.int64],
 ) -> None:
@@ -69,6 +72,7 @@ def _fill(
     `began[k, t]` is where that spell began, and -1 for the one that was under way before the day.
     """
     periods, spells = len(reward), len(value) - 1
+    restart, first_start = costs.restart, costs.first_start
     same_cost = restart[1] == restart[-1] and first_start[0] == first_start[-1]
     collected = np.zeros(periods + 1)
     can_run_from = 0
@@ -105,3 +109,5 @@ def _fill(
                     if total > best:
                         best, best_start = total, start
             value[k, t], began[k, t] = best, best_start
+            if not day_ends:  # the spell ends in a switch
+                value[k, t] -= costs.stop if running else costs.fee[t]

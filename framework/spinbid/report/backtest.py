@@ -29,8 +29,16 @@ def totals_table(backtest: Backtest) -> TextTable:
         score: Score = getattr(backtest.strategies, name)
         share = f"{score.profit / best:z.1%}" if best > 0 else "-"
         counts = f"{score.running_hours:g}", str(score.starts), str(score.broken_minimum_times)
-        rows.append([title, money(score.profit, 0), share, *counts])
-    header = ["Strategy", "Profit", "Of foresight", "Hours on", "Starts", "Broken minimum times"]
+        rows.append([title, money(score.profit, 0), share, *counts, str(score.broken_ramps)])
+    header = [
+        "Strategy",
+        "Profit",
+        "Of foresight",
+        "Hours on",
+        "Starts",
+        "Broken minimum times",
+        "Broken ramps",
+    ]
     return TextTable(header, rows, {"Strategy"})
 
 

@@ -78,8 +78,9 @@ def case_blocks(comparison: Comparison, case: ComparedCase) -> Iterator[_Block]:
 def case_legend(comparison: Comparison) -> str:
     return (
         "Gaps are shares of the reference profit. Bids and Schedule are the median gaps of each "
-        f"stage alone. A run is on target within {100 * comparison.target:g}%; evaluations and "
-        "seconds to target are expected values, with missed runs counted as restarts. "
+        "stage alone, where no ramp joins them. A run is on target within "
+        f"{100 * comparison.target:g}%; evaluations and seconds to target are expected values, "
+        "with missed runs counted as restarts. "
         "At 10% is the median gap had each search stopped at a tenth of its budget."
     )
 
@@ -108,7 +109,7 @@ def _gap_table(comparison: Comparison, case: str) -> TextTable:
             "-"
             if row.median is None
             else f"{_percent(row.lower_quartile)} to {_percent(row.upper_quartile)}",
-            *map(_percent, (row.worst, bids[row.solver], schedule[row.solver])),
+            *map(_percent, (row.worst, bids.get(row.solver), schedule.get(row.solver))),
             f"{row.runs - row.failed} of {row.runs}",
         ]
         for row in summary_rows(comparison, case)
@@ -164,8 +165,8 @@ def _ranking_table(comparison: Comparison, ranking: Sequence[Summary]) -> TextTa
             row.solver,
             f"{row.wins:.0%}",
             f"{row.on_target:.0%}",
-            bids[row.solver],
-            schedule[row.solver],
+            bids.get(row.solver, "-"),
+            schedule.get(row.solver, "-"),
             verdict(row, below),
         ]
         for row, below in zip(ranking, [*ranking[1:], None], strict=True)

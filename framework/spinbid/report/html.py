@@ -102,7 +102,7 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield Heading("Totals")
     yield dict(terminal.totals(plan)) | _rivals(plan.survey.rivals if plan.survey else ())
     yield Heading("Bids")
-    yield terminal.BID_LEGEND
+    yield terminal.bid_legend(plan)
     yield terminal.bid_table(plan)
 
 

@@ -8,7 +8,7 @@ from spinbid.results.sweep import Sweep, SweepRow
 from spinbid.results.wording import name_value, name_values
 
 LEGEND = (
-    "Profit is after start-ups, and Gap is what the exact plan would earn on top. Running counts "
+    "Profit is after switching, and Gap is what the exact plan would earn on top. Running counts "
     "periods,\nand Dispatch is the least chance of an award in any of them."
 )
 

@@ -10,6 +10,7 @@ from spinbid.results.plan import (
     Estimate,
     Frontier,
     OfferedLine,
+    PeriodPlan,
     Plan,
     Quantile,
     Rebid,
@@ -18,7 +19,12 @@ from spinbid.results.plan import (
 )
 from spinbid.search.solver import Solver
 
-BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
+_BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
+_CORRIDOR_LEGEND = (
+    "Corridor is the MW that it may be awarded; up, down, start and stop mark where a ramp binds."
+)
+_RAMP_MARKS = {"up": "up", "down": "down", "startup": "start", "shutdown": "stop"}
+_MOST_ROWS = 1000  # of a table of periods
 
 
 def format_plan(plan: Plan) -> str:
@@ -33,7 +39,7 @@ def format_plan(plan: Plan) -> str:
     """
     lines = (f"{name:17}{text}" for name, text in totals(plan))
     steps = [_step_table(plan).as_text(), ""] if has_unsaved_steps(plan) else []
-    return "\n".join([bid_table(plan).as_text(), BID_LEGEND, "", *steps, *lines])
+    return "\n".join([bid_table(plan).as_text(), bid_legend(plan), "", *steps, *lines])
 
 
 def _step_table(plan: Plan) -> TextTable:
@@ -44,6 +50,13 @@ def _step_table(plan: Plan) -> TextTable:
     ]
     header = ["Period", "Market", "Step offers, as MW@price"]
     return TextTable(header, rows, header[1:])
+
+
+def bid_legend(plan: Plan) -> str:
+    lines = [_BID_LEGEND, *[_CORRIDOR_LEGEND] * _has_corridors(plan)]
+    if len(plan.periods) > _MOST_ROWS:
+        lines.append(f"These are the first {_MOST_ROWS:,} periods; bids.csv and the JSON have all.")
+    return "\n".join(lines)
 
 
 def bid_table(plan: Plan) -> TextTable:
@@ -61,10 +74,25 @@ def bid_table(plan: Plan) -> TextTable:
             figure(p.profit) if p.running else "",
             "" if p.energy.intercept is None else f"{p.dispatch_probability:.1%}",
         ]
-        for p in plan.periods
+        for p in plan.periods[:_MOST_ROWS]
     ]
-    words = {"Strategy", "Energy bid", "Reserve bid"}
+    words = {"Strategy", "Energy bid", "Reserve bid", "Corridor"}
+    if _has_corridors(plan):  # which then say more than the strategy does
+        header[1] = "Corridor"
+        for row, period in zip(rows, plan.periods, strict=False):
+            row[1] = _corridor(period)
     return TextTable([*header, "Profit", "Dispatch"], rows, words)
+
+
+def _has_corridors(plan: Plan) -> bool:
+    return any(period.energy_min is not None for period in plan.periods)
+
+
+def _corridor(period: PeriodPlan) -> str:
+    if period.energy_min is None:
+        return "off"
+    ends = dict.fromkeys(f"{round(mw or 0, 1):g}" for mw in (period.energy_min, period.energy_max))
+    return f"{'-'.join(ends)} {_RAMP_MARKS.get(period.binding_ramp or '', '')}".rstrip()
 
 
 def format_rebid(rebid: Rebid) -> str:
@@ -145,7 +173,9 @@ def _estimate(estimate: Estimate | Quantile) -> str:
 
 
 def totals(plan: Plan) -> Iterator[tuple[str, str]]:
-    starts = f", after start-up costs of {plan.startup_cost:.2f}" if plan.startup_cost else ""
+    costs = {"start-up": plan.startup_cost, "shutdown": plan.shutdown_cost}
+    paid = " and ".join(f"{name} costs of {cost:.2f}" for name, cost in costs.items() if cost)
+    starts = f", after {paid}" if paid else ""
     if risk := plan.risk:
         yield "Expected profit", _estimate(risk.expected_profit) + starts
     else:
@@ -154,13 +184,19 @@ def totals(plan: Plan) -> Iterator[tuple[str, str]]:
     if risk:
         yield from _risks(risk)
     if plan.gap is not None:
-        name = "Reference" if risk else "Exact reference"
+        name = "Reference" if risk or plan.ramp_cost is not None else "Exact reference"
         yield name, f"{plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}"
+    if plan.ramp_cost is not None:
+        binding = sum(period.binding_ramp is not None for period in plan.periods)
+        where = f"{binding} of the periods"
+        yield "Ramps", f"bind in {where}, and cost the reference {plan.ramp_cost:.2f}"
     if steps := plan.steps:
         verb = "lose" if steps.profit_lost >= 0 else "gain"
         lines = f"the {steps.line_profit:.2f} that the lines earn on the same draws"
         yield "Step offers", f"{verb} {abs(steps.profit_lost):.2f} against {lines}"
-    if plan.hourly and plan.commitment:
+    if plan.day:
+        yield "Solver", f"{plan.day.solver} for the whole day"
+    elif plan.hourly and plan.commitment:
         yield (
             "Solvers",
             f"{plan.hourly.solver} for the bids, {plan.commitment.solver} for the commitment",

@@ -9,11 +9,13 @@ from spinbid.io.records import Result
 
 @dataclass(frozen=True)
 class Score:
-    profit: float  # after the start-ups that really happened
+    profit: float  # after the starts and stops that really happened
     startup_cost: float
     starts: int
     broken_minimum_times: int
     running_hours: float
+    shutdown_cost: float = 0.0
+    broken_ramps: int = 0  # periods
 
     @classmethod
     def total(cls, scores: Iterable[Self]) -> Self:

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from spinbid.io.records import Result
 
 # `day` is both stages together. `hourly` is the solver's bids with their exact commitment, and
-# `commitment` is the solver's schedule for the exact bids.
+# `commitment` is the solver's schedule for the exact bids. Where ramps bind, there is only `day`.
 Part = Literal["day", "hourly", "commitment"]
 PARTS: tuple[Part, ...] = get_args(Part)
 

@@ -6,6 +6,7 @@ from typing import Literal
 from spinbid.io.records import Result
 
 Strategy = Literal["max-benefit", "min-stable", "off"]
+RampName = Literal["up", "down", "startup", "shutdown"]
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,11 @@ class PeriodPlan:
     dispatch_probability: float
     energy: OfferedLine
     reserve: OfferedLine
+    shutdown_cost: float = 0.0  # in the first period off
+    energy_min: float | None = None  # the bid's corridor; None where it has none
+    energy_max: float | None = None
+    total_max: float | None = None  # the most energy and reserve together
+    binding_ramp: RampName | None = None  # the limit that the bid stands at, if any
 
 
 @dataclass(frozen=True)
@@ -104,6 +110,8 @@ class PeriodSurvey:
     energy_price: PriceBand | None
     reserve_price: PriceBand | None
     residual: tuple[PriceBand | None, ...]  # at even steps from the minimum to capacity, if it runs
+    min_output: float | None = None  # its own, if they are not the survey's
+    capacity: float | None = None
 
 
 @dataclass(frozen=True)
@@ -118,18 +126,28 @@ class Survey(Result):
     rivals: tuple[str, ...]  # by name
     periods: tuple[PeriodSurvey, ...]
 
+    def limits(self, index: int) -> tuple[float, float]:
+        """A period's minimum and capacity."""
+        own = self.periods[index]
+        if own.min_output is None or own.capacity is None:
+            return self.min_output, self.capacity
+        return own.min_output, own.capacity
+
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Result):
     """A day's bids and what they are expected to earn, from `plan` or `evaluate`.
 
     Attributes:
-        total_profit: The day's, after start-up costs: Eq. (20).
+        total_profit: The day's, after start-up and shutdown costs: Eq. (20).
         startup_cost: Of all starts together.
+        shutdown_cost: Of all stops together.
+        ramp_cost: What the reference would gain if the ramps did not bind; None if they do not.
         reference_profit: That of the exact plan; None if the search ranges allow no plan.
         gap: `reference_profit` less `total_profit`.
         hourly: Who searched the bids, with how many evaluations; None from `evaluate`.
         commitment: The same for the schedule.
+        day: The same for the whole day, where ramps bind. The other two then spend nothing.
         risk: The spread of the day's profit; None under `model=mean`.
         warnings: Sentences, whose wording may change.
         periods: Each one's bids, awards, prices and profit.
@@ -142,10 +160,13 @@ class Plan(Result):
 
     total_profit: float
     startup_cost: float
+    shutdown_cost: float = 0.0
+    ramp_cost: float | None = None
     reference_profit: float | None
     gap: float | None
     hourly: Effort | None
     commitment: Effort | None
+    day: Effort | None = None
     risk: Risk | None = None
     warnings: tuple[str, ...]
     periods: tuple[PeriodPlan, ...]

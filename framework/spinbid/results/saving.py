@@ -17,6 +17,7 @@ from spinbid.results.wording import name_value
 ENERGY_COLUMNS = ("energy_intercept", "energy_slope")
 RESERVE_COLUMNS = ("reserve_intercept", "reserve_slope")
 BID_COLUMNS = (*ENERGY_COLUMNS, *RESERVE_COLUMNS)
+CORRIDOR_COLUMNS = ("energy_min", "energy_max")
 
 BIDS = "bids.csv"
 CONFIG, PLAN, STEPS, SURVEY = "config.yaml", "plan.json", "step_offers.json", "survey.json"
@@ -54,13 +55,11 @@ REPORT_FILE = FileSet((REPORT,), "<!doctype html><!-- A report of spinbid's.")
 def plan_files(plan: Plan, config_yaml: str) -> dict[str, str]:
     assert plan.steps
     assert plan.survey
-    bids = [
-        (p.period, p.energy.intercept, p.energy.slope, p.reserve.intercept, p.reserve.slope)
-        for p in plan.periods
-    ]
+    header = "period", *BID_COLUMNS, *CORRIDOR_COLUMNS
+    bids = ([cells[column] for column in header] for cells in map(dict, map(flat, plan.periods)))
     return PLAN_FILES.of(
         f"{_CONFIG_HEADER}\n{config_yaml}",
-        format_csv([("period", *BID_COLUMNS), *bids]),
+        format_csv([header, *bids]),
         _json(plan),
         format_records(Step, plan.steps.steps),
         _json(plan.steps),

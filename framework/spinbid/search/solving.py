@@ -1,6 +1,7 @@
 """Run a solver on a problem, with its own random generators, and keep what it found."""
 
 import random
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
@@ -28,12 +29,12 @@ class SearchResult(NamedTuple):
     def evaluations(self) -> int:
         return self.clock[-1][0]
 
+    def held_after(self, evaluations: int) -> Best:
+        """The best that the search had after so many evaluations, from 1 up."""
+        return self.trace[bisect_right(self.trace, evaluations, key=lambda b: b.evaluations) - 1]
+
     def best_after(self, evaluations: Indices) -> Floats:
-        """The points that the search held after these numbers of evaluations, from 1 up."""
-        found_at = [best.evaluations for best in self.trace]
-        return np.array(
-            [self.trace[i - 1].x for i in np.searchsorted(found_at, evaluations, "right")]
-        )
+        return np.array([self.held_after(count).x for count in evaluations.tolist()])
 
     def seconds_after(self, evaluations: Indices) -> Floats:
         spent, seconds = np.array(self.clock).T

@@ -62,7 +62,7 @@ class Sweeper:
         self._stack = ConfigStack(sources, keywords)
         self._settings = self._stack.settings()
         self._keys = read_settings(self._settings)
-        self._known_code: list[tuple[tuple[Solver, Solver], dict[str, str]]] = []
+        self._known_code: list[tuple[tuple[Solver, ...], dict[str, str]]] = []
         self._variations = [
             _Variation(c, self._identity(self._config(c))) for c in combinations(axes)
         ]
@@ -107,15 +107,14 @@ class Sweeper:
             "searches": [
                 config.seed,
                 config.sampling,
-                config.hourly.keys(),
-                config.commitment.keys(),
+                *(stage.keys() for stage in config.stages),
             ],
             "versions": self._code(config),
             **config.warm_start_keys(),
         }
 
     def _code(self, config: Config) -> dict[str, str]:
-        """Read once for each pair of solvers, which need not be hashable."""
+        """Read once for each choice of solvers, which need not be hashable."""
         for solvers, code in self._known_code:
             if solvers == config.solvers:
                 return code

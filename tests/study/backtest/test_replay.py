@@ -22,8 +22,8 @@ def test_by_hand_with_the_state_carried_over(tmp_path):
     result = run(case, "case.unit.startup.fixed=1000", "case.unit.min_down=12")
     # On the second day the unit is 6 hours into its 12 off, so it starts in the second period.
     first, second = (astuple(day.planned) for day in result.days)
-    assert first == pytest.approx((2 * 5400 - 3000, 0, 0, 0, 18))
-    assert second == pytest.approx((3 * 5400 - 1000, 1000, 1, 0, 18))
+    assert first == pytest.approx((2 * 5400 - 3000, 0, 0, 0, 18, 0, 0))
+    assert second == pytest.approx((3 * 5400 - 1000, 1000, 1, 0, 18, 0, 0))
     assert result.strategies.marginal_cost.profit == pytest.approx(7800 + 15200)
     assert result.strategies.foresight.profit == pytest.approx(7 * 5400 - 3000)
 
@@ -32,7 +32,9 @@ def test_a_unit_that_the_market_drops_pays_to_restart_and_breaks_its_minimum_tim
     case = histories.write(tmp_path / "h.csv", [[30] * 4] * 2 + [[30, -99, 30, 30]])
     unit = {"self_schedule_minimum": False, "startup": {"fixed": 1000}, "min_down": 12}
     result = run(case | {"unit": case["unit"] | unit})
-    assert astuple(result.strategies.planned) == pytest.approx((3 * 5400 - 1000, 1000, 1, 1, 18))
+    assert astuple(result.strategies.planned) == pytest.approx(
+        (3 * 5400 - 1000, 1000, 1, 1, 18, 0, 0)
+    )
     assert "beats foresight" in result.warnings[0]
 
 
@@ -137,8 +139,11 @@ def test_periods_of_any_length_add_up_to_the_day(tmp_path, counts, numbered):
         assert (day.planned.profit, day.planned.running_hours) == pytest.approx((24 * 900, 24))
 
 
-def test_broken_ramps_get_a_warning():
-    up, down = fault("backtest-ramp").warnings
+def test_ramps_that_do_not_bind_are_counted_and_get_a_warning():
+    assert fault("backtest-ramp").strategies.planned.broken_ramps == 0
+    result = fault("backtest-ramp", "case.unit.ramp.binding=false")
+    up, down = result.warnings
+    assert result.strategies.planned.broken_ramps == 2
     assert "breaks unit.ramp.up of 10 in 1 of its periods, first on 2025-06-04" in up
     assert "falls by up to 60 MW an hour" in down
 
@@ -168,3 +173,31 @@ def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monk
     assert (trade().days[:-1], len(planned)) == (whole.days[:-1], 2)
     trade("offers.tick=1")
     assert len(planned) == 2 * 4
+
+
+def test_the_output_at_midnight_carries_into_the_next_day(tmp_path):
+    # The ramps allow 30 MW a period. An hour earns 10 MW - 100 at a price of 30, and -20 MW - 100
+    # at 0. From 20 MW the unit climbs through 50, 80 and 100. The window never saw the price of 0.
+    case = histories.write(tmp_path / "h.csv", [[30] * 4] * 3 + [[0, 30, 30, 30]])
+    unit = {"ramp": {"up": 5, "down": 5}, "initial": {"running": True, "hours": 9, "output": 20}}
+    result = run(case | {"unit": case["unit"] | unit}, "case.unit.max_switches=0")
+    assert [day.planned.profit for day in result.days] == pytest.approx(
+        [6 * (3300 - 400), 6 * (-2000 + 3000 - 400)]
+    )
+    # Each MW less at that price would save 20, and cost 10 in each period that it holds back. So
+    # foresight runs 50, 80, 100, 100 and 70, 100, 100, 100; going lower still gains nothing.
+    assert result.strategies.foresight.profit == pytest.approx(6 * (3300 - 1400 + 3000 - 800))
+    assert {score.broken_ramps for score in vars(result.strategies).values()} == {0}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_ramps_no_strategy_breaks_one_or_beats_foresight(seed):
+    rng = np.random.default_rng(seed)
+    ramp = dict(zip(("up", "down"), rng.uniform(20, 90, 2), strict=True))
+    ramp |= {"startup": rng.uniform(150, 300), "shutdown": rng.uniform(150, 300)}
+    unit = {"ramp": ramp, "shutdown_cost": 900, "cost": {"linear": rng.uniform(30, 50)}}
+    words = "backtest.start=2025-05-24", "backtest.window=3", f"offers.lot={seed * 3.5}"
+    totals = spinbid.backtest(*words, solver="exact", **{"case.unit": unit}).strategies
+    for score in (totals.planned, totals.marginal_cost):
+        assert (score.broken_ramps, score.broken_minimum_times) == (0, 0)
+        assert score.profit <= totals.foresight.profit

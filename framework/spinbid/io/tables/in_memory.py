@@ -39,11 +39,14 @@ def cells_of(record: Any) -> dict[str, str]:
     return dict(walk(asdict(record) if is_instance else record, ""))
 
 
-def table_of(name: str, records: Sequence[Mapping[str, str]], columns: Sequence[str]) -> Table:
+def table_of(
+    name: str, records: Sequence[Mapping[str, str]], columns: Sequence[str], optional: Sequence[str]
+) -> Table:
     """`name` stands in messages where a file's would."""
     titles = list(dict.fromkeys(title for record in records for title in record))
     if not set(columns) <= set(titles):
         raise InputError(f"{name}: {lack(titles, columns)}")
+    columns = [*columns, *optional]
     rows = [[record.get(column, "") for column in columns] for record in records]
     numbers, reading = list(range(1, len(rows) + 1)), Reading([], [], delimiter=",")
     return Table(Path(name), [*columns], rows, numbers, Dialect("."), reading, row_word="row")

@@ -19,7 +19,7 @@ from spinbid.io.times.spelling import Spelt
 NO_DATE = date(1970, 1, 1)  # the first day of times that have none; no clock changes near it
 
 _HOURS = re.compile(r"(^|_)(he|hour|hours|hr|hora|heure|stunde)(_|$)|hour(end|beginn)ing")
-_PERIODS = re.compile(r"(^|_)(period|periodo|interval|sp)(_|$)|settlementperiod")
+_PERIODS = re.compile(r"(^|_)(period|periodo|interval|sp)(_|$)|settlementperiod|時刻コード")
 _BEGINS = re.compile(r"begin|start|(^|_)(from|von)(_|$)")
 _ENDS = re.compile(
     r"(?<!week)(?<!tr)end(ing|time|date|[^a-z]|$)|(^|_)(he|to|bis|until)(_|$)"

@@ -20,7 +20,7 @@ zoom      the top of each pair that can still win
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.period import ENERGY
+from spinbid.market.rows import ENERGY
 from spinbid.problems.exact import zoom
 from spinbid.problems.exact.arcs import AWARD, LAST, Arcs, cut
 from spinbid.problems.exact.corners import corners

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
-from spinbid.market.period import RESERVE
+from spinbid.market.rows import RESERVE
 from spinbid.problems.exact.arcs import AWARD, FIRST, Arcs
 from spinbid.problems.exact.coupling import ReserveBand
 from spinbid.problems.mean_model import MeanModel

@@ -14,7 +14,7 @@ from spinbid.jit import compiled, formula, inner
 from spinbid.market.guidance import charged
 from spinbid.market.mean_kernel import Markets, sell_energy, sell_reserve
 from spinbid.market.money import Sale, headroom
-from spinbid.market.period import ENERGY, RESERVE
+from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.problems.exact.arcs import AWARD, FIRST, LAST, bid_at, margin
 from spinbid.problems.exact.pairs import Pairs
 

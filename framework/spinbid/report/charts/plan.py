@@ -10,9 +10,11 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from spinbid.errors import InputError
 from spinbid.report.charts.style import BLUE, GOLD, GREY, RED, Chart, canvas, legend, sums
+from spinbid.report.tables import money
 from spinbid.results.plan import Plan, PriceBand, Survey
 
 _BAND = "The band holds 90% of draws."
+_SKY = "#88CCEE"
 
 
 def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
@@ -52,23 +54,41 @@ def _awards(plan: Plan) -> Chart:
         drawn["Reserve"] = axes.stairs(
             energy + reserve, edges, baseline=energy, fill=True, color=GOLD
         )
+    caption = "Reserve is stacked on energy, within the unit's capacity."
     if plan.survey:
-        drawn["Capacity"] = axes.axhline(plan.survey.capacity, color="black", lw=1)
-        drawn["Minimum"] = axes.axhline(plan.survey.min_output, color=RED, lw=1.5, ls="--")
+        least, most = np.array([plan.survey.limits(index) for index in range(len(energy))]).T
+        drawn["Capacity"] = axes.stairs(most, edges, baseline=None, color="black", lw=1)
+        drawn["Minimum"] = axes.stairs(least, edges, baseline=None, color=RED, lw=1.5, ls="--")
+    low, high = np.array([(p.energy_min, p.energy_max) for p in plan.periods], float).T
+    if (high > low).any():
+        ends = edges.repeat(2)[1:-1], low.repeat(2), high.repeat(2)
+        drawn["Corridor"] = axes.fill_between(*ends, color=_SKY, alpha=0.7, lw=0, zorder=1.5)
+    if binding := [p for p in plan.periods if p.binding_ramp]:
+        places = [p.period for p in binding], [p.energy.award for p in binding]
+        size = 5 if len(energy) <= 100 else 2
+        drawn["A ramp binds"] = axes.plot(*places, "o", ms=size, mfc="white", mec="black", mew=0.7)[
+            0
+        ]
+    if plan.ramp_cost is not None:
+        caption += f" The ramps cost the reference {money(plan.ramp_cost)}."
     axes.set_ylim(bottom=0)
     legend(figure, list(drawn.values()), list(drawn))
-    return Chart("Awards", "Reserve is stacked on energy, within the unit's capacity.", figure)
+    return Chart("Awards", caption, figure)
 
 
 def _profit(plan: Plan) -> Chart:
     figure, axes, edges = _by_period(plan, "Profit (currency)")
-    profit, starts = np.array([(p.profit, p.startup_cost) for p in plan.periods]).T
+    profit, starts = np.array(
+        [(p.profit, p.startup_cost + p.shutdown_cost) for p in plan.periods]
+    ).T
     drawn = {"Gain": axes.stairs(profit.clip(0), edges, fill=True, color=BLUE)}
     if (profit < 0).any():
         drawn["Loss"] = axes.stairs(profit.clip(None, 0), edges, fill=True, color=RED)
     if starts.any():
         low = profit.clip(None, 0)
-        drawn["Start-up"] = axes.stairs(low - starts, edges, baseline=low, fill=True, color=GOLD)
+        drawn["Start or stop" if plan.shutdown_cost else "Start-up"] = axes.stairs(
+            low - starts, edges, baseline=low, fill=True, color=GOLD
+        )
     axes.axhline(0, color="black", lw=0.8)
     legend(figure, list(drawn.values()), list(drawn))
     return Chart("Profit", "A period runs at a loss where stopping would cost more.", figure)
@@ -106,7 +126,7 @@ def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
     figure, axes = canvas("Our output (MW)", "Price (per MWh)")
     offer, residual = plan.periods[number - 1].energy, survey.periods[number - 1].residual
     low, middle, high = _columns(residual)
-    mw = np.linspace(survey.min_output, survey.capacity, len(residual))
+    mw = np.linspace(*survey.limits(number - 1), len(residual))
     axes.fill_between(mw, low, high, color=GREY, alpha=0.2, lw=0)
     drawn = {"Residual demand": axes.plot(mw, middle, color=GREY)[0]}
     drawn["Offer"] = axes.plot(mw, (offer.intercept or 0) + (offer.slope or 0) * mw, color=BLUE)[0]
@@ -115,7 +135,7 @@ def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
         for s in (plan.steps.steps if plan.steps else ())
         if (s.period, s.market) == (number, "energy")
     ]
-    if steps := [step for step in steps if step.cumulative_mw > survey.min_output]:
+    if steps := [step for step in steps if step.cumulative_mw > mw[0]]:
         edges = [
             max(steps[0].cumulative_mw - steps[0].mw, mw[0]),
             *(s.cumulative_mw for s in steps),
@@ -123,6 +143,10 @@ def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
         drawn["In steps"] = axes.stairs(
             [s.price for s in steps], edges, baseline=None, color=GOLD, lw=1.5
         )  # type: ignore[assignment]
+    planned = plan.periods[number - 1]
+    if planned.energy_min is not None and planned.energy_max is not None:
+        ends = planned.energy_min, planned.energy_max
+        drawn["Corridor"] = axes.axvspan(*ends, color=_SKY, alpha=0.5, lw=1.5, zorder=0.5)  # type: ignore[assignment]
     drawn["Mean outcome"] = axes.plot(offer.award, offer.price or 0, "o", color=RED)[0]
     axes.yaxis.set_major_formatter(sums())
     legend(figure, list(drawn.values()), list(drawn))

@@ -1,15 +1,17 @@
 """Plan each past day from the days before it alone, and clear the offers on its real curves."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from spinbid.arrays import Flags
 from spinbid.case import BidRanges, Case, Unit, at
+from spinbid.case.unit import Initial
 from spinbid.config.run import Config
+from spinbid.config.stacking import STAGES
 from spinbid.config.stages import Stage
 from spinbid.config.versions import code_versions
 from spinbid.errors import InputError
@@ -17,14 +19,14 @@ from spinbid.forecast.forecast import Forecast, Replay, Replays
 from spinbid.io.validation import Schema, plain
 from spinbid.planning.day import Day
 from spinbid.planning.planner import plan_day
-from spinbid.planning.ramps import broken_ramps
-from spinbid.planning.step_offers import lines_of, period_steps
-from spinbid.problems.commitment import Commitment
+from spinbid.planning.ramps import Outputs, broken_ramps
+from spinbid.planning.step_offers import lines_of, period_steps, planned_period
 from spinbid.problems.ranges import cost_bid
 from spinbid.progress import Progress
 from spinbid.results.backtest import Backtest, BacktestDay, Score, Strategies
+from spinbid.results.plan import Plan
 from spinbid.search.solver import Options
-from spinbid.study.backtest.scores import foresee, score
+from spinbid.study.backtest.scores import Trading, foresee, scores
 from spinbid.study.checkpoints import Checkpoints, digest
 
 
@@ -32,9 +34,14 @@ class TradedDay(Schema):
     """One strategy's day, as it is kept for a back-test that resumes."""
 
     outputs: tuple[float, ...]  # of energy
+    reserves: tuple[float, ...]
     profits: tuple[float, ...]
     guaranteed: bool  # unless the unit had to run and no bid held
     missed: int  # periods in which the line would have been dispatched, but its steps were not
+
+    @property
+    def trading(self) -> Trading:
+        return Trading(*np.array([self.outputs, self.reserves, self.profits]))
 
 
 def run_backtest(
@@ -42,27 +49,30 @@ def run_backtest(
 ) -> Backtest:
     """With a `folder`, each traded day is kept there, and not traded again."""
     checkpoints = Checkpoints(folder / "traded", TradedDay) if folder else None
-    days, notes, scores = replays.days, list(replays.notes), dict[str, list[Score]]()
+    days, notes, by_day = replays.days, list(replays.notes), dict[str, list[Score]]()
+    outputs = []  # of each strategy
     for name, strategy in (("planned", config), ("marginal_cost", _at_cost(config))):
-        words, traded, scores[name] = name.replace("_", " "), [], []
+        words, traded, by_day[name] = name.replace("_", " "), [], []
         progress(f"Trading {words}", 0, len(days))
         for day, result in _trade(strategy, days, checkpoints):
             traded.append(day)
-            scores[name].append(result)
+            by_day[name].append(result)
             progress(f"Trading {words}", len(traded), len(days))
         notes += _on_trading(words, config.case.unit, days, traded)
-    scores["foresight"] = list(foresee(config.case, [day.outcome for day in days]))
-    totals = Strategies(**{name: Score.total(by_day) for name, by_day in scores.items()})
+        outputs.append(np.concatenate([day.outputs for day in traded]))
+    progress("Finding what foresight allowed", 0, 1)
+    by_day["foresight"] = list(foresee(config.case, [day.outcome for day in days], outputs))
+    totals = Strategies(**{name: Score.total(own) for name, own in by_day.items()})
     best = totals.foresight.profit
     if max(totals.planned.profit, totals.marginal_cost.profit) > best + 1e-6 * abs(best):
-        notes.append("a strategy beats foresight, which keeps the minimum times that it broke")
+        notes.append("a strategy beats foresight, which keeps the times or ramps that it broke")
     return Backtest(
         window=replays.window,
         strategies=totals,
         warnings=(*notes, *(checkpoints.warnings if checkpoints else ())),
         days=tuple(
             BacktestDay(str(day.date), day.outcome.period_count, day.forecast.search_count, *own)
-            for day, *own in zip(days, *scores.values(), strict=True)
+            for day, *own in zip(days, *by_day.values(), strict=True)
         ),
     )
 
@@ -79,10 +89,9 @@ def _trade(
             traded = _trade_day(today, day.outcome)
             if checkpoints:
                 checkpoints.keep(identity, traded)
-        running, hours = np.array(traded.outputs) > 0, today.period_hours
-        commitment = Commitment(unit, hours, np.array(traded.profits))
-        yield traded, score(commitment, running, slice(None), hours)
-        unit = _after(unit, running, hours)
+        (score,) = scores(unit, day.outcome.periods(case), traded.trading, [len(traded.outputs)])
+        yield traded, score
+        unit = _after(unit, traded, today.period_hours)
 
 
 def _identity(config: Config, day: Replay) -> dict[str, Any]:
@@ -92,30 +101,43 @@ def _identity(config: Config, day: Replay) -> dict[str, Any]:
         "case": digest(plain(config.case)),
         "curves": day.digest,
         "rules": [plain(config.risk), plain(config.offers), config.guaranteed],
-        "searches": [config.seed, config.hourly.keys(), config.commitment.keys()],
+        "searches": [config.seed, *(stage.keys() for stage in config.stages)],
     }
 
 
 def _trade_day(config: Config, outcome: Forecast) -> TradedDay:
-    ahead = Day.of(config)
-    try:
-        plan = plan_day(ahead)
-    except InputError:  # a real unit has to offer something, even where no bid meets the guarantee
-        ahead = Day.of(replace(config, guaranteed=False))
-        plan = plan_day(ahead)
-    outputs, profits, missed = [], [], 0
+    ahead, plan = _planned(config)
+    outputs, reserves, profits, missed = [], [], [], 0
     real = outcome.periods(config.case)
     for foreseen, period, planned in zip(ahead.problems, real, plan.periods, strict=True):
         steps = period_steps(foreseen.period, planned, config)
+        period = planned_period(period, planned)
         (settled,) = outcome.settle(period, [steps.bid])
         outputs.append(settled.energy.award[0])
+        reserves.append(settled.reserve.award[0])
         profits.append(settled.profit[0])
         if planned.running and not steps.hold(settled)[0]:
             missed += outcome.settle(period, [lines_of(planned)])[0].dispatched[0]
-    guaranteed = ahead.config.guaranteed == config.guaranteed
     return TradedDay(
-        outputs=tuple(outputs), profits=tuple(profits), guaranteed=guaranteed, missed=int(missed)
+        outputs=tuple(outputs),
+        reserves=tuple(reserves),
+        profits=tuple(profits),
+        guaranteed=ahead.config.guaranteed == config.guaranteed,
+        missed=int(missed),
     )
+
+
+def _planned(config: Config) -> tuple[Day, Plan]:
+    """A real unit has to offer something, even where no bid meets the guarantee.
+
+    Where yesterday has left it unable to keep its rules at all, it is planned as free to stop.
+    """
+    unsure, unit = replace(config, guaranteed=False), config.case.unit
+    for attempt in (config, unsure):
+        with suppress(InputError):
+            return (day := Day.of(attempt)), plan_day(day)
+    case = config.case.model_copy(update={"unit": unit.model_copy(update={"initial": None})})
+    return (day := Day.of(replace(config, case=case))), plan_day(day)
 
 
 def _on_trading(
@@ -132,9 +154,9 @@ def _on_trading(
             "would have held; see offers.floor, offers.lot and offers.max_steps"
         )
     day_of_period = [day for day in days for _ in range(day.outcome.period_count)]
-    outputs = np.concatenate([result.outputs for result in traded])
+    energy, reserve, _ = np.hstack([result.trading for result in traded])
     hours = np.array([day.outcome.period_minutes / 60 for day in day_of_period])
-    for ramp in broken_ramps(unit, outputs, hours):
+    for ramp in broken_ramps(unit, Outputs.of_awards(energy, reserve), hours):
         where = (
             f"in {len(ramp.periods)} of its periods, first on {day_of_period[ramp.periods[0]].date}"
         )
@@ -142,30 +164,33 @@ def _on_trading(
 
 
 def _at_cost(config: Config) -> Config:
-    """Offers at marginal cost, with the best commitment on the same window."""
+    """Offers at marginal cost, with the best commitment and corridors on the same window."""
     case = config.case
-    unit, shares = case.unit, [at(case.reserve_utilisation, slot) for slot in range(case.periods)]
-    rows = [cost_bid(unit.cost, unit.min_output, share) for share in shares]
+    units = [
+        (case.unit.at(slot), at(case.reserve_utilisation, slot)) for slot in range(case.periods)
+    ]
+    rows = [cost_bid(unit, share, unit.min_output) for unit, share in units]
     columns = [tuple(column) for column in np.array(rows).T.tolist()]
     bidding = {
         "energy": BidRanges(intercept=columns[0], slope=columns[1]),
         "reserve": BidRanges(intercept=columns[2], slope=columns[3]),
     }
     at_cost: Case = case.model_copy(update={"bidding": case.bidding.model_copy(update=bidding)})
-    hourly, commitment = (
-        Stage.of(name, "exact", Options(), 1) for name in ("hourly", "commitment")
-    )
+    exact: dict[str, Any] = {name: Stage.of(name, "exact", Options(), 1) for name in STAGES}
     neutral = config.risk.model_copy(update={"cvar_weight": 0.0})
-    return replace(
-        config, case=at_cost, hourly=hourly, commitment=commitment, risk=neutral, guaranteed=False
-    )
+    return replace(config, case=at_cost, risk=neutral, guaranteed=False, **exact)
 
 
-def _after(unit: Unit, running: Flags, hours: float) -> Unit:
+def _after(unit: Unit, traded: TradedDay, hours: float) -> Unit:
     """The unit in the state that it really ended the day in."""
+    running = np.array(traded.outputs) > 0
     status, start = bool(running[-1]), unit.start
     others = np.flatnonzero(running != status)
     lasted = (len(running) - 1 - others[-1] if len(others) else len(running)) * hours
     lasted += start.hours if not len(others) and start.running == status else 0
-    state = start.model_copy(update={"running": status, "hours": float(lasted), "output": None})
+    state = Initial(running=status, hours=float(lasted))
+    if status and unit.ramp:
+        state = state.model_copy(
+            update={"output": traded.outputs[-1], "reserve": traded.reserves[-1]}
+        )
     return unit.model_copy(update={"initial": state})

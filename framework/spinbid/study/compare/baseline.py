@@ -26,8 +26,8 @@ class _BaselineRun(Schema):
     case_digest: str
     settings_digest: str
     day: float
-    hourly: float
-    commitment: float
+    hourly: float | None = None  # None where ramps bind
+    commitment: float | None = None
 
 
 class _BaselineFile(Stored):
@@ -87,7 +87,9 @@ class Baseline:
             olds, news, scales = zip(*group, strict=True)
             if olds[0].settings_digest != news[0].settings_digest:
                 warnings.append(f"'{solver}' on '{case}' had other settings in the baseline")
-            for part in PARTS:
+            for part in (
+                p for p in PARTS if None not in (getattr(olds[0], p), getattr(news[0], p))
+            ):
                 before, now = _mean(olds, part), _mean(news, part)
                 if (loss := (before - now) / scales[0]) > self._study.settings.tolerance + 1e-12:
                     regressions.append(Regression(case, solver, part, before, now, loss))
@@ -116,9 +118,7 @@ def _runs(finished: Sequence[Finished]) -> Iterator[tuple[_BaselineRun, float]]:
                 solver=trial.entrant.label,
                 seed=trial.seed,
                 case_digest=trial.venue.fingerprint,
-                settings_digest=digest(
-                    [trial.entrant.hourly.keys(), trial.entrant.commitment.keys()]
-                ),
-                **{part: outcome.profit(part) for part in PARTS},
+                settings_digest=digest([stage.keys() for stage in trial.config.stages]),
+                **{part: outcome.profit(part) for part in outcome.curves},
             )
             yield run, outcome.scale

@@ -8,6 +8,7 @@ from spinbid.arrays import Floats, Indices
 from spinbid.config.run import Config
 from spinbid.planning.day import Day
 from spinbid.planning.planner import BidSearch, feasible_reference, search_day
+from spinbid.planning.whole_day import feasible_day, search_whole_day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.search.solving import SearchResult
@@ -15,6 +16,8 @@ from spinbid.study.compare.outcome import SHARES, Curve, Outcome, Reference
 
 
 def measure_reference(config: Config) -> Reference:
+    if config.ramps_bind:
+        return Reference((), feasible_day(Day.of(config)).value)
     exact = feasible_reference(Day.of(config))
     assert exact.best_value is not None
     profits = np.where(exact.can_run, exact.profits, np.nan)
@@ -23,6 +26,8 @@ def measure_reference(config: Config) -> Reference:
 
 def measure(config: Config, reference: Reference) -> Outcome:
     day = Day.of(config)
+    if config.ramps_bind:
+        return Outcome(reference_profit=reference.total, curves={"day": _whole_day_curve(day)})
     exact = day.commitment(np.array(reference.profits))
     found = search_day(day, exact)
     alone = config.commitment.solve(exact, config.seed)
@@ -46,6 +51,12 @@ def measure(config: Config, reference: Reference) -> Outcome:
             "commitment": _curve([(alone, schedule_marks)], map(exact.profit, schedules_alone)),
         },
     )
+
+
+def _whole_day_curve(day: Day) -> Curve:
+    found, marks = search_whole_day(day), _marks(day.config.day.budget)
+    held = [found.held_after(mark) for mark in marks]
+    return _curve([(found, marks)], (None if best.violation else best.value for best in held))
 
 
 def _marks(budget: int) -> Indices:

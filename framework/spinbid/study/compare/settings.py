@@ -15,6 +15,7 @@ from spinbid.config.stages import Stage, find_solver, read_options
 from spinbid.io.document import Document, Key
 from spinbid.io.table_keys import Text
 from spinbid.io.validation import OneOrMany, Schema, plain, validate
+from spinbid.results.comparison import PARTS, Part
 from spinbid.search.solver import Solver
 from spinbid.search.unpackaged import read_address
 from spinbid.study.checkpoints import digest
@@ -49,10 +50,11 @@ class _Choice(Schema):
 class _Entry(_Labelled, _Choice):
     hourly: _Choice = _Choice()
     commitment: _Choice = _Choice()
+    day: _Choice = _Choice()
 
     @model_validator(mode="after")
     def _check_complete(self) -> Self:
-        if not (self.solver or (self.hourly.solver and self.commitment.solver)):
+        if not (self.solver or self.day.solver or (self.hourly.solver and self.commitment.solver)):
             raise ValueError("needs a solver, or one for each stage")
         return self
 
@@ -70,10 +72,14 @@ class Entrant:
     label: str
     hourly: Stage
     commitment: Stage
+    day: Stage
 
     @property
-    def is_reference(self) -> bool:
-        return self.hourly.solver.reference or self.commitment.solver.reference
+    def stages(self) -> tuple[Stage, Stage, Stage]:
+        return self.hourly, self.commitment, self.day
+
+    def on(self, config: Config) -> Config:
+        return replace(config, hourly=self.hourly, commitment=self.commitment, day=self.day)
 
 
 @dataclass(frozen=True)
@@ -90,7 +96,13 @@ class Venue:
         scoring = (
             [] if config.model == "mean" else [plain(config.risk), *config.forecast.identity()]
         )
-        return digest([plain(config.case, defaults=False), config.model, *scoring])
+        lot = [config.offers.lot] if config.ramps_bind and config.offers.lot else []
+        return digest([plain(config.case, defaults=False), config.model, *scoring, *lot])
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """Where ramps bind there is one search, and so no stage to score alone."""
+        return ("day",) if self.config.ramps_bind else PARTS
 
 
 @dataclass(frozen=True)
@@ -165,7 +177,7 @@ def _entrants(base: Config, document: Document) -> Iterator[Entrant]:
     if keys := _item_keys(document, _SOLVERS):
         yield from (_entrant(document.get(key), key, base, document) for key in keys)
         return
-    own = Entrant(_name(base.hourly, base.commitment), base.hourly, base.commitment)
+    own = Entrant(_name(base.stages), base.hourly, base.commitment, base.day)
     yield own
     if own.label != "random":
         yield _entrant("random", _SOLVERS, base, document)
@@ -173,12 +185,11 @@ def _entrants(base: Config, document: Document) -> Iterator[Entrant]:
 
 def _varied(entrants: list[Entrant], variants: Variants) -> Iterator[Entrant]:
     """Each entrant for each combination of the values that its solvers have a key for."""
-    variants.check_used([stage for e in entrants for stage in (e.hourly, e.commitment)])
+    variants.check_used([stage for e in entrants for stage in e.stages])
     for entrant in entrants:
-        stages = entrant.hourly, entrant.commitment
-        for changes in variants.of_stages(stages):
-            hourly, commitment = (stage_variant(stage, changes) for stage in stages)
-            yield Entrant(variants.label(entrant.label, changes), hourly, commitment)
+        for changes in variants.of_stages(entrant.stages):
+            stages = (stage_variant(stage, changes) for stage in entrant.stages)
+            yield Entrant(variants.label(entrant.label, changes), *stages)
 
 
 def _entrant(given: Any, key: Key, base: Config, document: Document) -> Entrant:
@@ -188,14 +199,22 @@ def _entrant(given: Any, key: Key, base: Config, document: Document) -> Entrant:
         find_solver(given, document, key)
         given = {"solver": given}
     entry = validate(_Entry, document, given, key)
-    hourly, commitment = (_stage(entry, key, getattr(base, name), document) for name in STAGES)
-    return Entrant(entry.label or _name(hourly, commitment), hourly, commitment)
+    hourly, commitment = (_stage(entry, key, s, document) for s in (base.hourly, base.commitment))
+    # As in a config, the whole day takes after the bids unless it has settings of its own.
+    day = replace(hourly, name="day", budget=base.day.budget)
+    is_set_apart = entry.day != _Choice() or (entry.solver and entry.hourly.solver)
+    if is_set_apart or (hourly.solver == base.day.solver and document.get(("day", "options"))):
+        day = _stage(entry, key, base.day, document)
+    named = [hourly, commitment] if entry.solver or entry.hourly.solver else []
+    name = _name([*named, day] if entry.day.solver else named)
+    return Entrant(entry.label or name, hourly, commitment, day)
 
 
 def _stage(entry: _Entry, key: Key, base: Stage, document: Document) -> Stage:
     """The run's stage with an entry's solver. Options go with the solver that they stand by."""
     own: _Choice = getattr(entry, base.name)
-    given = own.solver or entry.solver
+    if not (given := own.solver or entry.solver):
+        return base
     solver = find_solver(given, document, (*key, *([base.name] if own.solver else []), "solver"))
     places: list[Key] = [(base.name, "options")] if solver == base.solver else []
     places += [(*key, "options")] if given == entry.solver else []
@@ -207,8 +226,8 @@ def _stage(entry: _Entry, key: Key, base: Stage, document: Document) -> Stage:
     return replace(base, solver=solver, options=read_options(solver, options.data, options, ()))
 
 
-def _name(hourly: Stage, commitment: Stage) -> str:
-    return "+".join(dict.fromkeys([hourly.solver.name, commitment.solver.name]))
+def _name(stages: Iterable[Stage]) -> str:
+    return "+".join(dict.fromkeys(stage.solver.name for stage in stages))
 
 
 def _check_labels(labels: Iterable[str], document: Document, key: Key) -> None:

@@ -21,6 +21,7 @@ from spinbid.study.compare.baseline import Verdict
 from spinbid.study.compare.outcome import SHARES, Outcome
 from spinbid.study.compare.runner import Finished
 from spinbid.study.compare.settings import Study
+from spinbid.study.compare.trial import Trial
 from spinbid.study.sandbox import Failure
 
 Results = Sequence[Outcome | Failure]
@@ -37,9 +38,11 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
     summary: list[Summary] = []
     pairs: list[Pair] = []
     for case in [*cases, None]:
-        chosen = cases if case is None else [case]
-        own = {solver: [r for c in chosen for r in results[c, solver]] for solver in solvers}
         for part in PARTS:
+            chosen = [v.label for v in study.venues if case in (None, v.label) and part in v.parts]
+            if not chosen:
+                continue
+            own = {solver: [r for c in chosen for r in results[c, solver]] for solver in solvers}
             duels = ranking.duels(
                 {s: _gaps(own[s], part).reshape(len(chosen), -1) for s in solvers}
             )
@@ -60,7 +63,7 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
         passed=not regressions and all(run.status == "ok" for run in runs),
         target=target,
         tolerance=None if verdict is None else study.settings.tolerance,
-        references=tuple(entrant.label for entrant in study.entrants if entrant.is_reference),
+        references=tuple(dict.fromkeys(t.entrant.label for t, _ in finished if _is_reference(t))),
         warnings=(*study.warnings, *warnings),
         cases=tuple(ComparedCase(case, references.get(case)) for case in cases),
         regressions=regressions,
@@ -76,21 +79,25 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
     )
 
 
+def _is_reference(trial: Trial) -> bool:
+    return any(solver.reference for solver in trial.config.solvers)
+
+
 def _run(finished: Finished, target: float) -> Run:
     trial, outcome = finished
     names = trial.venue.label, trial.entrant.label, trial.seed
     if isinstance(outcome, Failure):
         return Run(*names, outcome.status, cause=outcome.cause)
     curve, hit = outcome.curves["day"], _first_hit(outcome, "day", target)
-    gaps = {part: outcome.reference_profit - outcome.profit(part) for part in PARTS}
+    gaps = {part: outcome.reference_profit - outcome.profit(part) for part in outcome.curves}
     return Run(
         *names,
         "ok",
         total_profit=outcome.profit("day"),
         gap=gaps["day"],
         evaluations=curve.evaluations[-1],
-        hourly_gap=gaps["hourly"],
-        commitment_gap=gaps["commitment"],
+        hourly_gap=gaps.get("hourly"),
+        commitment_gap=gaps.get("commitment"),
         evaluations_to_target=None if hit is None else curve.evaluations[hit],
         seconds=curve.seconds[-1],
         seconds_to_target=None if hit is None else curve.seconds[hit],
@@ -129,7 +136,7 @@ def _summary(
 
 
 def _curve(case: str, part: Part, solver: str, outcomes: list[Outcome]) -> Iterator[CurvePoint]:
-    if not outcomes:
+    if not outcomes or part not in outcomes[0].curves:
         return
     gaps = np.array([outcome.gaps(part) for outcome in outcomes]).T
     evaluations = np.median([outcome.curves[part].evaluations for outcome in outcomes], axis=0)

@@ -21,13 +21,16 @@ class Trial:
     code: dict[str, str]  # the versions of spinbid, the solvers and the libraries
 
     @property
+    def config(self) -> Config:
+        return replace(self.entrant.on(self.venue.config), seed=self.seed)
+
+    @property
     def identity(self) -> dict[str, Any]:
         """All that the outcome depends on. Labels are no part of it."""
         return {
             "case": self.venue.fingerprint,
             "seed": self.seed,
-            "hourly": self.entrant.hourly.keys(),
-            "commitment": self.entrant.commitment.keys(),
+            **{stage.name: stage.keys() for stage in self.config.stages},
             "versions": self.code,
             **self.venue.config.warm_start_keys(),
         }
@@ -37,15 +40,14 @@ class Trial:
         return digest(self.identity)
 
     def task(self, reference: Reference, timeout: float | None) -> Task:
-        hourly, commitment = self.entrant.hourly, self.entrant.commitment
-        config = replace(self.venue.config, hourly=hourly, commitment=commitment, seed=self.seed)
+        config = self.config
         run, prepare = partial(_run, config, reference, self.code), partial(warm_up, config.model)
         return Task.of(run, timeout, prepare)
 
 
 def list_trials(study: Study) -> list[Trial]:
     code = {
-        entrant.label: code_versions([entrant.hourly.solver, entrant.commitment.solver])
+        entrant.label: code_versions([stage.solver for stage in entrant.stages])
         for entrant in study.entrants
     }
     return [

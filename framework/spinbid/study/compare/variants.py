@@ -97,4 +97,4 @@ def _is_catalogue(stage: Stage) -> bool:
 def _short(key: Key) -> str:
     """`population` for the hourly option, and `commitment.population` for the other stage's."""
     steps = tuple(step for step in key if step != "options")
-    return show_key(steps[1:] if steps[0] in ("case", "hourly") and steps[1:] else steps)
+    return show_key(steps[1:] if steps[0] in ("case", "hourly", "day") and steps[1:] else steps)

@@ -1,0 +1,96 @@
+"""What an hour's running costs."""
+
+from itertools import pairwise
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from spinbid.case.per_period import Amount, Amounts, Price, Signed, at, first_above
+from spinbid.io.validation import FieldError, Schema
+
+MAX_SEGMENTS = 100
+
+
+class Cost(Schema):
+    """A rival's: fixed + linear × MW + quadratic × MW²."""
+
+    fixed: Amount = 0.0
+    linear: Price  # below 0 for a unit that is paid to produce
+    quadratic: Amount = 0.0
+
+
+class Kink(NamedTuple):
+    mw: float
+    rise: float  # of the marginal cost there
+
+
+class CostCurve(NamedTuple):
+    """Our unit's in one period: fixed + linear × MW + quadratic × MW², and more past each kink.
+
+    Segments at 20 up to 40 MW and at 25 beyond:
+
+    >>> cost = CostCurve(0, 20, 0, (Kink(40, 5),))
+    >>> float(cost.marginal(50)), float(cost.output_at(22))
+    (25.0, 40.0)
+    """
+
+    fixed: float
+    linear: float
+    quadratic: float
+    kinks: tuple[Kink, ...] = ()  # only where there is no quadratic term
+
+    def marginal(self, output: Any) -> Any:
+        """Of the next MW."""
+        steps = sum(rise * (output >= mw) for mw, rise in self.kinks)
+        return self.linear + 2 * self.quadratic * output + steps
+
+    def output_at(self, price: Any) -> Any:
+        """Where the marginal cost passes a price. The unit's limits are not applied."""
+        if self.quadratic:
+            return (price - self.linear) / (2 * self.quadratic)
+        marginals = np.cumsum([self.linear, *(kink.rise for kink in self.kinks)])
+        ends = np.array([0, *(kink.mw for kink in self.kinks), np.inf])
+        return ends[np.searchsorted(marginals, price)]
+
+
+class Segment(Schema):
+    up_to: Amount  # MW, from where the one before ends
+    marginal: Signed
+
+
+class UnitCost(Schema):
+    fixed: Amounts = 0.0
+    linear: Signed | None = None
+    quadratic: Annotated[Amounts, BeforeValidator(lambda value: 0 if value is None else value)] = (
+        0.0
+    )
+    segments: tuple[Segment, ...] | None = Field(None, min_length=1, max_length=MAX_SEGMENTS)
+
+    @model_validator(mode="after")
+    def _check_form(self) -> Self:
+        if self.segments is None and self.linear is None:
+            raise FieldError(("linear",), "is required, unless there are segments")
+        if self.segments and (self.linear is not None or np.any(self.quadratic)):
+            cause = "stand in place of linear and quadratic; leave those out, or set them to null"
+            raise FieldError(("segments",), cause)
+        for index, (segment, later) in enumerate(pairwise(self.segments or ()), 1):
+            if later.up_to <= segment.up_to:
+                cause = f"must be above the {segment.up_to:g} before it, got {later.up_to:g}"
+                raise FieldError(("segments", index, "up_to"), cause)
+            if fall := first_above(segment.marginal, later.marginal):
+                cause = (
+                    f"must not fall from segment to segment, got {fall.other:g} after {fall.one:g}"
+                )
+                raise FieldError(("segments", index, "marginal"), cause + fall.when)
+        return self
+
+    def at(self, slot: int) -> CostCurve:
+        fixed = at(self.fixed, slot)
+        if not self.segments:
+            return CostCurve(fixed, at(self.linear or 0.0, slot), at(self.quadratic, slot))
+        kinks = tuple(
+            Kink(segment.up_to, at(later.marginal, slot) - at(segment.marginal, slot))
+            for segment, later in pairwise(self.segments)
+        )
+        return CostCurve(fixed, at(self.segments[0].marginal, slot), 0.0, kinks)

@@ -1,0 +1,92 @@
+"""A price-taker's one scenario: prices that are known, and that our offers do not move."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from spinbid.case import Case, Figure, at
+from spinbid.case.bidding import Bidding
+from spinbid.forecast.forecast import Forecast, Item
+from spinbid.io.validation import plain
+from spinbid.market.auction import Auction, Bounds
+from spinbid.market.curve_building import build_curves
+from spinbid.market.expectation import MeanMarket
+from spinbid.market.offers import Line
+from spinbid.market.period import Period
+from spinbid.market.residual_demand import Curves, Reach, no_demand
+from spinbid.market.settlement import Scenarios
+from spinbid.market.supply import SUPPLY
+from spinbid.market.taker_lines import line_selling
+
+
+class FixedPriceAuction(Auction):
+    """A flat rival at the price, and more demand than our unit can meet. No price is no demand."""
+
+    def __init__(self, price: float | None, capacity: float, price_cap: float | None) -> None:
+        demand = 0.0 if price is None else 2 * capacity + 1
+        super().__init__(demand, -demand, price_cap)
+        self._capacity = capacity
+        self.fixed_price = min(price or 0.0, np.inf if price_cap is None else price_cap)
+
+    @cached_property
+    def mean(self) -> MeanMarket:
+        rival = np.array([(self.fixed_price, 0.0, 0.0, 2 * self.demand + 1)], SUPPLY)
+        return MeanMarket(self.demand, rival, np.zeros(1), np.zeros(1))
+
+    def lowest_price(self, mw: float) -> float:
+        return self.fixed_price or 0.0
+
+    def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
+        """From a little more than the whole capacity to a little less than nothing."""
+        shares = 1.1, -0.1
+        cheap, dear = (line_selling(s * self._capacity, self, self._capacity) for s in shares)
+        return cheap.intercept, dear.intercept
+
+    def slopes(self, least: float, at_cost: Line, intercept: float) -> Bounds:
+        return (line_selling(0.0, self, self._capacity).slope,) * 2
+
+    def curves(self, reach: Reach) -> Curves:
+        if not self.is_open:
+            return no_demand(1)
+        return build_curves(self.mean.rivals[None], np.array([self.demand]), reach)
+
+
+class PriceForecast(Forecast):
+    has_mean, in_sample, search_count, weights = True, True, 1, np.ones(1)
+
+    def __init__(self, case: Case) -> None:
+        self.period_minutes, self.period_count = case.period_minutes, case.periods
+        self.has_reserve = case.reserve_price is not None
+        if case.bidding != Bidding():
+            self.notes = ("the bidding ranges are not used: at a fixed price only the MW count",)
+
+    def periods(self, case: Case) -> list[Period]:
+        def period(index: int) -> Period:
+            def given(figure: Figure | None) -> float | None:
+                return None if figure is None else at(figure, index)
+
+            unit, cap = case.unit.at(index), given(case.price_cap)
+            energy = FixedPriceAuction(given(case.price), unit.capacity, cap)
+            reserve = FixedPriceAuction(given(case.reserve_price), unit.capacity, cap)
+            utilisation = at(case.reserve_utilisation, index)
+            return Period(index, index, case.period_hours, unit, energy, reserve, utilisation, 0.0)
+
+        return [period(index) for index in range(case.periods)]
+
+    def for_search(self, period: Period) -> Scenarios[Curves]:
+        energy, reserve = period.energy, period.reserve
+        assert isinstance(energy, FixedPriceAuction)
+        assert isinstance(reserve, FixedPriceAuction)
+        curves = energy.curves(period.energy_reach), reserve.curves(period.reserve_reach)
+        return Scenarios(*curves, np.array([period.utilisation]), self.weights)
+
+    def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
+        return [work(self.for_search(period))]
+
+    def identity(self) -> list[Any]:
+        return []
+
+    def saved_case(self, case: Case) -> dict[str, Any]:
+        return {"format": case.format, **plain(case, defaults=False)}

@@ -1,0 +1,126 @@
+"""From wishes to a schedule and corridors that keep the unit's rules, with no look at the profits.
+
+The schedule is the nearest that keeps the minimum times. A backward pass then finds the outputs
+from which the rest of each run can still be made, and a forward pass puts each corridor as near to
+its wish as those and the corridor before it allow.
+
+With ramps of 100 MW and a shutdown limit of 300, wishes of 800, 800, 800 and off leave at most 500,
+400 and 300. From 350 MW before the day, the outputs are then 450, 400 and 300.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats
+from spinbid.jit import compiled
+from spinbid.problems.commitment import Commitment
+from spinbid.problems.day.limits import DayLimits, Opening, on_lot
+from spinbid.problems.taker import SLACK
+
+
+class Paths(NamedTuple):
+    """Each array is points × periods."""
+
+    running: Flags
+    low: Floats
+    high: Floats
+    top: Floats
+    violation: Floats  # for each point: MW by which a limit is missed, and broken times
+
+
+class _Ramps(NamedTuple):
+    """`DayLimits`, as compiled code takes them."""
+
+    floor: Floats
+    ceiling: Floats
+    highest_low: Floats
+    up: Floats
+    down: Floats
+    first: Opening
+    startup: float
+    shutdown: float
+
+
+class PathFinder:
+    def __init__(self, limits: DayLimits, slots: list[int], highest_low: Floats) -> None:
+        """`highest_low` is the most that a bid can be sure to sell in each period."""
+        self.limits = limits
+        self.highest_low = np.minimum(on_lot(highest_low, limits.lot, -1), limits.ceiling)
+        can_run = limits.floor <= self.highest_low + SLACK
+        unit = limits.unit.model_copy(update={"max_switches": _most_switches(limits)})
+        locked = limits.earliest_stop if isinstance(limits.earliest_stop, int) else 0
+        self.commitment = Commitment(
+            unit, limits.hours[0], np.where(can_run, 0.0, np.nan), slots, locked
+        )
+        first = limits.first_opening if unit.start.running else limits.start_opening
+        self._ramps = _Ramps(
+            limits.floor,
+            limits.ceiling,
+            self.highest_low,
+            limits.up,
+            limits.down,
+            first,
+            limits.startup,
+            limits.shutdown,
+        )
+
+    def nearest(self, to_run: Floats, lows: Floats, highs: Floats) -> Paths:
+        """`to_run` is how much each period is wanted, and negative where it is not."""
+        running, lot = self.commitment.nearest(to_run), self.limits.lot
+        lows, highs = (np.array(on_lot(wish, lot, 0), order="C") for wish in (lows, highs))
+        missed = _follow(self._ramps, running, lows, highs)
+        tops = np.maximum(self.limits.tops(running, lows), highs)
+        return Paths(running, lows, highs, tops, missed + self.commitment.violation(running))
+
+    def sure_ways(self) -> list[Floats]:
+        """The corridors of three extreme days, since a lattice may miss the one narrow way."""
+        wishes = np.array([(-1.0, 0.0), (1.0, 0.0), (1.0, self.limits.capacity.max())])
+        to_run, outputs = (np.tile(wish[:, None], len(self.limits)) for wish in wishes.T)
+        paths = self.nearest(to_run, outputs, outputs)
+        return list(np.stack([paths.low, paths.high], axis=-1))
+
+
+def _most_switches(limits: DayLimits) -> int | None:
+    """Fewer than the unit's own limit, if its minimum is above what it may start or stop at."""
+    least, is_on = limits.floor.min() - SLACK, limits.unit.start.running
+    bounds = [limits.unit.max_switches]
+    if limits.startup < least:
+        bounds.append(1 if is_on else 0)
+    if limits.shutdown < least:
+        bounds.append(2 if is_on else 1)
+    return min((bound for bound in bounds if bound is not None), default=None)
+
+
+@compiled
+def _follow(ramps: _Ramps, running: Flags, lows: Floats, highs: Floats) -> Floats:
+    """Move each wished corridor to the nearest that keeps the ramps; and the MW still missed."""
+    count, periods = running.shape
+    missed = np.zeros(count)
+    least, most_low, most_high = np.empty(periods), np.empty(periods), np.empty(periods)
+    for row in range(count):
+        for t in range(periods - 1, -1, -1):
+            least[t], most_high[t] = ramps.floor[t], ramps.ceiling[t]
+            if t + 1 < periods and running[row, t + 1]:
+                least[t] = max(least[t], least[t + 1] - ramps.up[t + 1])
+                most_high[t] = min(most_high[t], most_low[t + 1] + ramps.down[t + 1])
+            elif t + 1 < periods:
+                most_high[t] = min(most_high[t], ramps.shutdown)
+            most_low[t] = min(most_high[t], ramps.highest_low[t])
+
+        fall, reach = ramps.first
+        for t in range(periods):
+            if t and running[row, t - 1]:
+                fall, reach = highs[row, t - 1] - ramps.down[t], lows[row, t - 1] + ramps.up[t]
+            elif t:
+                fall, reach = 0.0, ramps.startup
+            lowest, highest = max(least[t], fall), min(most_low[t], reach)
+            if running[row, t] and lowest > highest + SLACK:
+                missed[row] += lowest - highest
+            low = max(min(max(lows[row, t], lowest), highest), ramps.floor[t])
+            # From a wider corridor, no one output would be in reach of both ends.
+            goes_on = t + 1 < periods and running[row, t + 1]
+            widest = ramps.up[t + 1] + ramps.down[t + 1] if goes_on else np.inf
+            lows[row, t] = low
+            highs[row, t] = max(min(highs[row, t], most_high[t], reach, low + widest), low)
+    return missed

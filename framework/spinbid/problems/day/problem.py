@@ -1,0 +1,128 @@
+"""The schedule, the corridors and the bids of a whole day, as one search."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats
+from spinbid.market.rows import HIGH, LOW, TOP
+from spinbid.problems.commitment import Commitment
+from spinbid.problems.day.limits import DayLimits
+from spinbid.problems.day.makers import MakerBids
+from spinbid.problems.day.paths import PathFinder, Paths
+from spinbid.problems.day.shares import saturated, share, unsaturated
+from spinbid.problems.day.takers import TakerBids
+from spinbid.problems.hourly import HourlyBid
+from spinbid.search.problem import Scores, Space
+from spinbid.threads import slices
+
+_RUNNING, _OUTPUT, _WIDTH, _OF_BIDS = 0, 1, 2, slice(3, None)  # a period's numbers
+_OFF_BELOW = 0.35  # most points then run, since a search that begins with stops seldom mends them
+_FIGURES_AT_ONCE = 2**18  # points × periods; it bounds the memory that a batch takes
+
+
+class Bids(Protocol):
+    """What to bid within corridors, and what that earns. Arrays are points × periods × more."""
+
+    @property
+    def genes(self) -> tuple[str, ...]: ...
+    @property
+    def has_width(self) -> bool: ...
+    @property
+    def searched(self) -> Flags: ...
+    @property
+    def highest_low(self) -> Floats: ...
+
+    def lines(self, genes: Floats, paths: Paths) -> Floats: ...
+
+    def genes_of(self, rows: Floats) -> Floats:
+        """The other way, for one day."""
+
+    def values(self, rows: Floats, running: Flags) -> tuple[Floats, Floats]:
+        """Each period's value and violation."""
+
+    def best_rows(self, finder: PathFinder) -> Floats | None: ...
+
+    def best_profits(self) -> Floats:
+        """Of each period on its own, and NaN where the unit cannot run."""
+
+
+class WholeDay:
+    """A point has some numbers from 0 to 1 for each period: whether to run, the corridor's middle
+    and width, and the bid. They are only wishes, and stand for the nearest day that is feasible.
+    """
+
+    def __init__(self, hours: Sequence[HourlyBid], limits: DayLimits) -> None:
+        periods = [hour.period for hour in hours]
+        self.limits = limits
+        is_taker = periods[0].energy.fixed_price is not None
+        self._bids: Bids = TakerBids(periods) if is_taker else MakerBids(hours, limits)
+        self._slots = [period.slot for period in periods]
+        self._finder = PathFinder(limits, self._slots, self._bids.highest_low)
+        self.can_run = self._finder.commitment.can_run
+        self._span = np.where(self.can_run, limits.ceiling - limits.floor, 0.0).clip(0)
+        self._widest = np.minimum(self._span, np.roll(limits.up + limits.down, -1))
+        self._widest[-1] = self._span[-1]
+
+        own = [self.can_run, self._span > 0, (self._widest > 0) & self._bids.has_width]
+        searched = np.column_stack([*own, self._bids.searched & self.can_run[:, None]])
+        self.space = Space(np.zeros(searched.size), searched.ravel().astype(float))
+        genes = "running", "output", "width", *self._bids.genes
+        self.variables = tuple(f"{gene}_{n + 1}" for n in range(len(periods)) for gene in genes)
+
+    def score(self, points: Floats) -> Scores:
+        batches = slices(len(points), max(_FIGURES_AT_ONCE // len(self.limits), 1))
+        return Scores(*np.hstack([self._score(points[batch]) for batch in batches]))
+
+    def rows(self, point: Floats) -> Floats:
+        """The bids that a point stands for, with NaN where the unit is off."""
+        paths, rows = self._decoded(point[None])
+        return np.asarray(np.where(paths.running[..., None], rows, np.nan)[0])
+
+    def point(self, rows: Floats) -> Floats:
+        """That which stands for these bids, or for the nearest that keep the rules."""
+        running, rows = ~np.isnan(rows[:, LOW]), np.nan_to_num(rows)
+        rows[:, TOP] = np.maximum(self.limits.tops(running, rows[:, LOW]), rows[:, HIGH])
+        middle, width = (rows[:, LOW] + rows[:, HIGH]) / 2, rows[:, HIGH] - rows[:, LOW]
+        output = unsaturated(share(middle - self.limits.floor, self._span))
+        own = running, output * running, unsaturated(share(width, self._widest))
+        genes = np.column_stack([*own, self._bids.genes_of(rows)])
+        return np.asarray(genes.ravel().clip(self.space.lower, self.space.upper))
+
+    @cached_property
+    def optimum(self) -> Floats:
+        rows = self._bids.best_rows(self._finder)
+        return self.space.lower if rows is None else self.point(rows)
+
+    @cached_property
+    def best_value(self) -> float | None:
+        """The optimum's value, or None if no day was found to be feasible."""
+        scores = self.score(self.optimum[None])
+        return None if scores.violation[0] else float(scores.value[0])
+
+    def best_value_without_ramps(self) -> float | None:
+        limits = self.limits
+        profits = self._bids.best_profits()
+        return Commitment(limits.unit, limits.hours[0], profits, self._slots).best_value
+
+    def _score(self, points: Floats) -> Floats:
+        paths, rows = self._decoded(points)
+        value, violation = (
+            np.where(paths.running, figure, 0.0).sum(axis=1)
+            for figure in self._bids.values(rows, paths.running)
+        )
+        switching = self._finder.commitment.value(paths.running)  # its profits are all 0
+        return np.array([value + switching, violation + paths.violation])
+
+    def _decoded(self, points: Floats) -> tuple[Paths, Floats]:
+        genes = points.reshape(len(points), len(self.limits), -1)
+        middle = self.limits.floor + self._span * saturated(genes[..., _OUTPUT])
+        half = self._widest * saturated(genes[..., _WIDTH]) / 2
+        # To want much output is to want to run, so that a search need not learn both apart.
+        to_run = np.maximum(genes[..., _RUNNING], genes[..., _OUTPUT]) - _OFF_BELOW
+        paths = self._finder.nearest(to_run, middle - half, middle + half)
+        corridors = np.stack([paths.low, paths.high, paths.top], axis=-1)
+        lines = self._bids.lines(genes[..., _OF_BIDS], paths)
+        return paths, np.concatenate([lines, corridors], axis=-1)

@@ -1,0 +1,222 @@
+"""A price-taker's exact step from one period to the next, over real outputs.
+
+`Worth` is the most that a run has earned so far, as a function of its latest output. It is concave,
+so the best output to have come from is the nearest to its peak that the ramps allow. A step thus
+cuts it at the peak, moves the rising part down by `down` and the falling part up by `up`, and adds
+the new period's profit. If it peaks at 500 MW and both ramps are 100, every output from 400 to 600
+inherits the peak, and 650 inherits the worth of 550.
+
+Reserve adds a second choice, the *total* of energy and reserve. Where that has to keep the ramp,
+the falling part weighs on the total and not on the output.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.jit import compiled
+from spinbid.market.money import Sale, Terms, profit
+from spinbid.market.period import Period
+from spinbid.market.supply import tolerance
+from spinbid.market.taker_lines import line_selling
+from spinbid.problems.concave import (
+    CLOSE,
+    LARGER,
+    SMALLER,
+    SUM,
+    combined,
+    gain,
+    least_gain,
+    moved,
+    peak,
+    slopes_at,
+    turned,
+)
+
+SLACK = 1e-7  # MW by which a limit may be missed, through rounding or by idling
+_STEEP = 1e30  # the slope beyond a limit
+
+
+class Worth(NamedTuple):
+    slopes: Floats  # a graph, whose ends are the lowest and the highest output in reach
+    at_lowest: float
+    best: float
+    best_output: float
+
+    @classmethod
+    def of(cls, output: float, value: float) -> "Worth":
+        return cls(np.array([[output, 0.0]]), value, value, output)
+
+
+class Move(NamedTuple):
+    """The limits of one step, in MW."""
+
+    floor: float
+    ceiling: float  # of the output
+    top: float  # of the total
+    up: float
+    down: float
+    includes_reserve: bool  # in `up`
+
+
+class Takings(NamedTuple):
+    """A period at its prices."""
+
+    terms: Terms
+    price: float
+    reserve_price: float
+    utilisation: float
+
+    @classmethod
+    def of(cls, period: Period) -> "Takings":
+        terms = period.terms if period.reserve.is_open else period.terms._replace(max_reserve=0.0)
+        prices = period.energy.fixed_price or 0.0, period.reserve.fixed_price or 0.0
+        return cls(terms, *prices, period.utilisation)
+
+
+def idling(period: Period) -> float:
+    """The least that a running unit sells. With no minimum, that is just enough to count."""
+    return max(period.min_output, 100 * tolerance(period.energy.demand))
+
+
+def best_sale(period: Period) -> tuple[float, float]:
+    """The MW of energy and of reserve that earn most in a period on its own."""
+    unit, takings, before = period.unit, Takings.of(period), Worth.of(0.0, 0.0)
+    most = period.sold or unit.max_output
+    move = Move(idling(period), most, unit.capacity, unit.capacity, 0.0, False)
+    output = step(before, move, takings).best_output
+    return output, best_total(before, move, takings, output) - output
+
+
+def taker_bid(period: Period, energy: float, reserve: float) -> Floats:
+    """The row of lines that sells those MW."""
+    sales = (energy, period.energy), (reserve, period.reserve)
+    return np.ravel([line_selling(mw, auction, period.unit.capacity) for mw, auction in sales])
+
+
+@compiled
+def step(before: Worth, move: Move, takings: Takings) -> Worth:
+    """Its `best` is -inf if no output is in reach."""
+    low = max(move.floor, before.slopes[0, 0] - move.down)
+    high = min(move.ceiling, move.top, before.slopes[-1, 0] + move.up)
+    if low > high + SLACK:
+        return Worth(before.slopes, -np.inf, -np.inf, 0.0)
+    high, hours = max(low, high), takings.terms.hours
+
+    rising, falling = _parts(before, move)
+    inherited = rising if move.includes_reserve else combined(rising, falling, SUM, low, high)
+    margin = hours * (takings.price - takings.reserve_price)  # for a MW of the total that is energy
+    own = _with_best_reserve(_of_total(before, move, takings, low), takings, _room(move, takings))
+    slopes = combined(moved(inherited, 0.0, 1.0, margin, 1.0), own, SUM, low, high)
+
+    total = best_total(before, move, takings, low)
+    energy, reserve = Sale(low, takings.price), Sale(total - low, takings.reserve_price)
+    came = gain(before.slopes, best_origin(before, move, low, total))
+    at_lowest = (
+        before.at_lowest + came + profit(takings.terms, energy, reserve, takings.utilisation)
+    )
+    output = peak(slopes)
+    return Worth(slopes, at_lowest, at_lowest + gain(slopes, output), output)
+
+
+@compiled
+def best_total(before: Worth, move: Move, takings: Takings, output: float) -> float:
+    """The energy and reserve together that go best with an output."""
+    of_total, share = _of_total(before, move, takings, output), takings.utilisation
+    most = min(of_total[-1, 0], output + _room(move, takings))
+    # The unit burns fuel for (1 - share) × output + share × total.
+    costs = _marginal_costs(takings.terms, output, most)
+    if share > 0:
+        costs = moved(costs, output - output / share, 1 / share, 0.0, 1.0)
+    return peak(combined(of_total, moved(costs, 0.0, 1.0, 0.0, -share), SUM, output, most))
+
+
+@compiled
+def best_origin(before: Worth, move: Move, output: float, total: float) -> float:
+    """The output of the period before."""
+    least = (total if move.includes_reserve else output) - move.up
+    nearest = min(max(before.best_output, least), output + move.down)
+    return float(min(max(nearest, before.slopes[0, 0]), before.slopes[-1, 0]))
+
+
+@compiled
+def covers(one: Worth, other: Worth) -> bool:
+    """Whether one run has earned at least as much as another, at each output of the other's."""
+    low, high = other.slopes[0, 0], other.slopes[-1, 0]
+    if one.slopes[0, 0] > low + CLOSE or one.slopes[-1, 0] < high - CLOSE:
+        return False
+    lead = combined(one.slopes, moved(other.slopes, 0.0, 1.0, 0.0, -1.0), SUM, low, high)
+    least_lead = one.at_lowest + gain(one.slopes, low) - other.at_lowest + least_gain(lead)
+    return least_lead >= -1e-14 * abs(other.best)
+
+
+@compiled
+def _parts(before: Worth, move: Move) -> tuple[Floats, Floats]:
+    """The rising and the falling part, each moved by its ramp, and level towards the other."""
+    graph, summit = before.slopes, before.best_output
+    below, above = graph[graph[:, 0] < summit - CLOSE], graph[graph[:, 0] > summit + CLOSE]
+    left, right = slopes_at(graph, summit)
+    rising = np.concatenate((below, np.array([[summit, max(left, 0.0)], [summit, 0.0]])))
+    falling = np.concatenate((np.array([[summit, 0.0], [summit, min(right, 0.0)]]), above))
+    return moved(rising, -move.down, 1.0, 0.0, 1.0), moved(falling, move.up, 1.0, 0.0, 1.0)
+
+
+@compiled
+def _room(move: Move, takings: Takings) -> float:
+    """For reserve. Past both ramps together, no earlier output would do."""
+    by_ramps = move.up + move.down if move.includes_reserve else np.inf
+    return min(takings.terms.max_reserve, move.top, by_ramps)
+
+
+@compiled
+def _of_total(before: Worth, move: Move, takings: Takings, low: float) -> Floats:
+    """The slope of all that hangs on the total alone, from `low` up to the most in reach."""
+    paid = np.array([[0.0, takings.terms.hours * takings.reserve_price]])
+    if not move.includes_reserve:
+        return combined(paid, np.zeros((1, 2)), SUM, low, max(move.top, low))
+    most = min(move.top, before.slopes[-1, 0] + move.up)
+    return combined(paid, _parts(before, move)[1], SUM, low, max(most, low))
+
+
+@compiled
+def _with_best_reserve(of_total: Floats, takings: Takings, room: float) -> Floats:
+    """The slope, by output, of what the total earns less the fuel, at the best total.
+
+    That total is the output itself, or leaves all the room to reserve, or lies between, where a MW
+    more of it just pays for its fuel. The slope is the middle one of those three cases' slopes.
+    """
+    low, high, share = of_total[0, 0], of_total[-1, 0], takings.utilisation
+    costs = _marginal_costs(takings.terms, low, high)
+    savings = moved(costs, 0.0, 1.0, 0.0, -1.0)
+    with_none = combined(of_total, savings, SUM, low, high)
+    if room <= 0:
+        return with_none
+
+    limited = np.concatenate((of_total, np.array([[high, -_STEEP]])))
+    shifted = moved(limited, -room, 1.0, 0.0, 1.0), moved(savings, -share * room, 1.0, 0.0, 1.0)
+    with_all = combined(shifted[0], shifted[1], SUM, low, high)
+
+    between = moved(savings, 0.0, 1.0, 0.0, 1 - share)
+    if 0 < share < 1:
+        # For each marginal cost c: the MW burnt at c, less `share` of the total worth share × c.
+        burnt = turned(costs)
+        called = turned(moved(of_total[::-1].copy(), 0.0, -share, 0.0, 1 / share))
+        first, last = min(burnt[0, 0], called[0, 0]), max(burnt[-1, 0], called[-1, 0])
+        outputs = turned(combined(burnt, called, SUM, first - 1, last + 1))
+        between = moved(outputs, 0.0, 1 / (1 - share), 0.0, share - 1)
+    return combined(combined(between, with_all, LARGER, low, high), with_none, SMALLER, low, high)
+
+
+@compiled
+def _marginal_costs(terms: Terms, low: float, high: float) -> Floats:
+    """Of the period, and not of an hour."""
+    steps = np.zeros((2 * len(terms.kinks) + 1, 2))
+    for kink in range(len(terms.kinks)):
+        mw, rise = terms.kinks[kink, 0], terms.kinks[kink, 1]
+        steps[2 * kink + 1, 0], steps[2 * kink + 1, 1] = mw, steps[2 * kink, 1]
+        steps[2 * kink + 2, 0], steps[2 * kink + 2, 1] = mw, steps[2 * kink, 1] + rise
+    smooth = moved(
+        np.array([[low, low], [high, high]]), 0.0, 1.0, terms.linear, 2 * terms.quadratic
+    )
+    return moved(combined(steps, smooth, SUM, low, high), 0.0, 1.0, 0.0, terms.hours)
