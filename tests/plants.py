@@ -73,6 +73,13 @@ def random_unit(rng, periods, quadratic=False):
     }
 
 
+def scaled(value, factor):
+    """Costs, but not the MW that they hold up to."""
+    if isinstance(value, dict):
+        return {key: v if key == "up_to" else scaled(v, factor) for key, v in value.items()}
+    return [scaled(item, factor) for item in value] if isinstance(value, list) else value * factor
+
+
 def random_taker(seed, periods=6):
     rng = np.random.default_rng(seed)
     case = {

@@ -6,4 +6,4 @@ seed: 0
 model: mean
 hourly: {budget: 10000}
 commitment: {budget: 10000}
-day: {budget: 200000}
+day: {budget: 250000}

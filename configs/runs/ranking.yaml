@@ -3,6 +3,7 @@
 format: 1
 hourly: {budget: 2000}
 commitment: {budget: 2000}
+day: {budget: 20000}
 compare:
   solvers:
     - {solver: deap-es, options: {offspring: 50, parents: 8}}  # in the ratio of its defaults
@@ -15,6 +16,6 @@ compare:
     - random
     - {solver: rga, options: {population: 50}}
     - {solver: scipy-de, options: {population: 50}}
-  cases: [wen-david, forced-shutdown, tight-market, large-market]
+  cases: [wen-david, forced-shutdown, tight-market, large-market, ramped]
   seeds: 8
   target: 0.01

@@ -52,7 +52,7 @@ def assess(day: Day, bids: Floats, reference: ExactPlan | None) -> Plan:
     most = None if reference is None else reference.value
     if reference and config.model == "scenarios":
         most = day.commitment(exact).profit(~np.isnan(best_bids[:, 0]))
-    binding = binding_ramps(config.case.unit, outcomes, config.period_hours)
+    binding = binding_ramps(config.case.unit, outcomes, config.period_hours, config.offers.lot)
     periods = tuple(
         replace(outcome, startup_cost=start, shutdown_cost=stop, binding_ramp=ramp)
         for outcome, start, stop, ramp in zip(

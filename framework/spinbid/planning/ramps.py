@@ -61,12 +61,16 @@ def broken_ramps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iterato
             yield BrokenRamp(name, limit, broken, float(used[broken].max()))
 
 
-def binding_ramps(unit: Unit, periods: Sequence[PeriodPlan], hours: float) -> list[RampName | None]:
-    """The limit that each running period stands at. A shutdown's is the last period that runs."""
+def binding_ramps(
+    unit: Unit, periods: Sequence[PeriodPlan], hours: float, lot: float
+) -> list[RampName | None]:
+    """The limit that each period stands at, to within a lot. A shutdown's is the last to run."""
     names: list[RampName | None] = [None] * len(periods)
     if unit.ramps_bind(hours):
         for name, limit, used in _uses(unit, Outputs.of_plan(periods), hours):
-            for index in np.flatnonzero(np.abs(used - limit) <= _ROUNDING) - (name == "shutdown"):
+            spare = (limit - used) * (hours if name in ("up", "down") else 1)
+            is_tight = (spare >= -_ROUNDING) & (spare < max(lot - _ROUNDING, _ROUNDING))
+            for index in np.flatnonzero(is_tight) - (name == "shutdown"):
                 if index >= 0:
                     names[index] = name
     return names

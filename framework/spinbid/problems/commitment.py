@@ -71,7 +71,7 @@ class Commitment:
             np.array([unit.startup.warming_cost(off) for off in hours]),
             np.array([unit.startup.warming_cost(start.hours + off) for off in hours]),
             np.array([at(unit.startup.fixed, slot) for slot in slots or range(periods)]),
-            unit.shutdown_cost,
+            np.full(periods, unit.shutdown_cost),
         )
 
     def score(self, points: Floats) -> Scores:
@@ -93,12 +93,18 @@ class Commitment:
         return None if self.violation(schedule[None])[0] else float(self.value(schedule[None])[0])
 
     def repair(self, points: Floats) -> Flags:
-        return self.nearest(np.where(points > 0, 1.0, -1.0))
+        never = np.zeros(points.shape[1], bool)
+        return self.nearest(np.where(points > 0, 1.0, -1.0), never, never)
 
-    def nearest(self, wishes: Floats) -> Flags:
-        """The schedules that grant most of the wishes to run, which are negative for being off."""
-        free = np.zeros_like(self._costs.restart)
-        return self._best(wishes, SwitchCosts(free, free, free, 0.0), wishes > 0)
+    def nearest(self, wishes: Floats, no_start: Flags, no_stop: Flags) -> Flags:
+        """The schedules that grant most of the wishes to run, each from -1 to 1.
+
+        They make no start or stop in the periods that are flagged, if that can be helped.
+        """
+        free, too_dear = np.zeros_like(self._costs.restart), 2.0 * len(no_start)
+        start, stop = (np.where(flags, too_dear, 0.0) for flags in (no_start, no_stop))
+        costs = SwitchCosts(free, free, start, stop)
+        return self._best(wishes, costs, wishes > 0)
 
     def value(self, schedules: Flags) -> Floats:
         """Eq. (20)."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from spinbid.problems.valuation import Valuation
 @dataclass(frozen=True)
 class MeanModel:
     period: Period
+    scenario_count: ClassVar[int] = 1
 
     @cached_property
     def markets(self) -> Markets:

@@ -73,6 +73,10 @@ class ScenarioModel:
     draws: Draws
     appetite: Appetite
 
+    @property
+    def scenario_count(self) -> int:
+        return len(self.draws.of(self.period).weights)
+
     def value(self, bids: Floats) -> Valuation:
         """A bid is feasible if it is dispatched often enough."""
         weight, allowed = self.appetite.cvar_weight, self.appetite.most_dropped

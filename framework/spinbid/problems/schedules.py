@@ -32,7 +32,7 @@ class SwitchCosts(NamedTuple):
     restart: Floats  # of warming up after so many periods off
     first_start: Floats  # the same in each period, for a unit that was off before the day
     fee: Floats  # of any start in each period
-    stop: float
+    stop: Floats  # of a stop, by its first period off
 
 
 @compiled
@@ -110,4 +110,4 @@ def _fill(
                         best, best_start = total, start
             value[k, t], began[k, t] = best, best_start
             if not day_ends:  # the spell ends in a switch
-                value[k, t] -= costs.stop if running else costs.fee[t]
+                value[k, t] -= costs.stop[t] if running else costs.fee[t]

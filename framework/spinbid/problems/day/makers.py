@@ -22,6 +22,7 @@ from spinbid.problems.scenario_model import ScenarioModel
 
 _SETTLEMENTS = 600_000  # of a line in a scenario, that a period's lattice may take
 _OUTPUT_STEPS, _COUPLED_STEPS, _CORRIDOR_STEPS = (16, 500), (16, 120), (8, 25)  # fewest and most
+_FEW_SCENARIOS = 64  # up to which there is time for a longer menu
 _SCAN, _ZOOMS = np.linspace(0, 1, 17), 4
 
 
@@ -34,7 +35,8 @@ class MakerBids:
         self._hours, self._limits, self._all = hours, limits, np.arange(len(hours))
         # The mean model has one award, and so no use for width. With the award fixed, the cheapest
         # line is the safest and earns as much as any, unless the unit sets the price itself.
-        self.has_width = isinstance(hours[0].model, ScenarioModel)
+        self.has_width = isinstance(model := hours[0].model, ScenarioModel)
+        self._scenarios = model.scenario_count
         upper = np.array([hour.space.upper for hour in hours])
         for period, hour in enumerate(hours):
             if not (self.has_width or hour.period.energy.pivotal):
@@ -80,27 +82,30 @@ class MakerBids:
         for first_step in (step, step / 4):
             for period, row in enumerate(self._polished(day, menus)):
                 if not np.isnan(row[LOW]):
-                    menus[period] = np.unique([*self._menu(period), row[LINES]], axis=0)
+                    menus[period] = np.unique([*menus[period], row[LINES]], axis=0)
             day = lattice.refined(day, first_step, finest, widths)
         return self._polished(day, menus)
 
     def _lattice_sizes(self) -> tuple[int, int]:
         """For single outputs, and for corridors. Each further axis takes its share of the work."""
-        model = self._hours[0].model
-        scenarios = (
-            len(model.draws.of(model.period).weights) if isinstance(model, ScenarioModel) else 1
-        )
-        work, tops_vary = _SETTLEMENTS / scenarios, self._limits.reserve_keeps_ramps
+        work, tops_vary = _SETTLEMENTS / self._scenarios, self._limits.reserve_keeps_ramps
         outputs = (
             np.clip(work**0.5, *_COUPLED_STEPS) if tops_vary else np.clip(work, *_OUTPUT_STEPS)
         )
         return int(outputs), int(np.clip(work ** (1 / (2 + tops_vary)), *_CORRIDOR_STEPS))
 
     def _menu(self, period: int) -> Floats:
-        """In each market, the cheapest line or the one that is best without ramps."""
-        cheapest = self._safe.lower[period]
-        both = cheapest, self._hours[period].optimum.clip(cheapest, self._safe.upper[period])
-        return np.unique([(*a[ENERGY], *b[RESERVE]) for a, b in product(both, both)], axis=0)
+        """In each market the cheapest line or the best without ramps, and a few others."""
+        safe = self._safe
+        cheapest = safe.lower[period]
+        best = self._hours[period].optimum.clip(cheapest, safe.upper[period])
+        genes = (
+            np.linspace(0.125, 1, 8) if self._scenarios <= _FEW_SCENARIOS else np.array([0.5, 0.8])
+        )
+        others = safe.lines(np.tile(genes[:, None], 4), self._limits.floor[period], period)
+        pairs = [*product([cheapest, best], repeat=2)]
+        pairs += [(line, best) for line in others] + [(cheapest, line) for line in others]
+        return np.unique([(*one[ENERGY], *other[RESERVE]) for one, other in pairs], axis=0)
 
     def _tried(self, period: int, lines: Floats, corridors: Floats) -> tuple[Floats, Floats]:
         """Lines × corridors: the row, with its line made safe, and what it earns."""

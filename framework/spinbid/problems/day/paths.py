@@ -48,11 +48,17 @@ class PathFinder:
         self.limits = limits
         self.highest_low = np.minimum(on_lot(highest_low, limits.lot, -1), limits.ceiling)
         can_run = limits.floor <= self.highest_low + SLACK
-        unit = limits.unit.model_copy(update={"max_switches": _most_switches(limits)})
+        unit = limits.unit
         locked = limits.earliest_stop if isinstance(limits.earliest_stop, int) else 0
         self.commitment = Commitment(
             unit, limits.hours[0], np.where(can_run, 0.0, np.nan), slots, locked
         )
+        shortest = self.commitment.rules.min_up
+        self._no_start = _too_low(limits.startup, limits.up, limits.floor, shortest)
+        # A run's end is its beginning, with time turned round.
+        falls = np.roll(limits.down, -1)[::-1]
+        no_end = _too_low(limits.shutdown, falls, limits.floor[::-1], shortest)[::-1]
+        self._no_stop = np.append(False, no_end[:-1])
         first = limits.first_opening if unit.start.running else limits.start_opening
         self._ramps = _Ramps(
             limits.floor,
@@ -67,7 +73,10 @@ class PathFinder:
 
     def nearest(self, to_run: Floats, lows: Floats, highs: Floats) -> Paths:
         """`to_run` is how much each period is wanted, and negative where it is not."""
-        running, lot = self.commitment.nearest(to_run), self.limits.lot
+        running, lot = (
+            self.commitment.nearest(to_run, self._no_start, self._no_stop),
+            self.limits.lot,
+        )
         lows, highs = (np.array(on_lot(wish, lot, 0), order="C") for wish in (lows, highs))
         missed = _follow(self._ramps, running, lows, highs)
         tops = np.maximum(self.limits.tops(running, lows), highs)
@@ -81,15 +90,13 @@ class PathFinder:
         return list(np.stack([paths.low, paths.high], axis=-1))
 
 
-def _most_switches(limits: DayLimits) -> int | None:
-    """Fewer than the unit's own limit, if its minimum is above what it may start or stop at."""
-    least, is_on = limits.floor.min() - SLACK, limits.unit.start.running
-    bounds = [limits.unit.max_switches]
-    if limits.startup < least:
-        bounds.append(1 if is_on else 0)
-    if limits.shutdown < least:
-        bounds.append(2 if is_on else 1)
-    return min((bound for bound in bounds if bound is not None), default=None)
+def _too_low(limit: float, rates: Floats, floor: Floats, length: int) -> Flags:
+    """Where a run that begins at `limit` cannot keep above the floor for `length` periods."""
+    reach, is_too_low = np.full(len(floor), limit), np.zeros(len(floor), bool)
+    for ahead in range(min(length, len(floor))):
+        is_too_low[: len(reach)] |= reach < floor[ahead:] - SLACK
+        reach = reach[:-1] + rates[ahead + 1 :]
+    return is_too_low
 
 
 @compiled
@@ -121,6 +128,7 @@ def _follow(ramps: _Ramps, running: Flags, lows: Floats, highs: Floats) -> Float
             # From a wider corridor, no one output would be in reach of both ends.
             goes_on = t + 1 < periods and running[row, t + 1]
             widest = ramps.up[t + 1] + ramps.down[t + 1] if goes_on else np.inf
+            wished = min(highs[row, t], low + highs[row, t] - lows[row, t])  # never wider than that
             lows[row, t] = low
-            highs[row, t] = max(min(highs[row, t], most_high[t], reach, low + widest), low)
+            highs[row, t] = max(min(wished, most_high[t], reach, low + widest), low)
     return missed

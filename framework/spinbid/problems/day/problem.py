@@ -12,14 +12,15 @@ from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.makers import MakerBids
 from spinbid.problems.day.paths import PathFinder, Paths
-from spinbid.problems.day.shares import saturated, share, unsaturated
+from spinbid.problems.day.shares import folded, saturated, share, unsaturated
 from spinbid.problems.day.takers import TakerBids
 from spinbid.problems.hourly import HourlyBid
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
 
 _RUNNING, _OUTPUT, _WIDTH, _OF_BIDS = 0, 1, 2, slice(3, None)  # a period's numbers
-_OFF_BELOW = 0.35  # most points then run, since a search that begins with stops seldom mends them
+_RUNNING_LEGS = 8
+_OFF_BELOW = 0.25  # most points then run, since a search that begins with stops seldom mends them
 _FIGURES_AT_ONCE = 2**18  # points × periods; it bounds the memory that a batch takes
 
 
@@ -59,14 +60,14 @@ class WholeDay:
         self.limits = limits
         is_taker = periods[0].energy.fixed_price is not None
         self._bids: Bids = TakerBids(periods) if is_taker else MakerBids(hours, limits)
+        # A price-taker's best output is mostly at a limit, and so more a choice than a figure.
+        self._output_legs = 2 if is_taker else 1
         self._slots = [period.slot for period in periods]
         self._finder = PathFinder(limits, self._slots, self._bids.highest_low)
         self.can_run = self._finder.commitment.can_run
         self._span = np.where(self.can_run, limits.ceiling - limits.floor, 0.0).clip(0)
-        self._widest = np.minimum(self._span, np.roll(limits.up + limits.down, -1))
-        self._widest[-1] = self._span[-1]
 
-        own = [self.can_run, self._span > 0, (self._widest > 0) & self._bids.has_width]
+        own = [self.can_run, self._span > 0, (self._span > 0) & self._bids.has_width]
         searched = np.column_stack([*own, self._bids.searched & self.can_run[:, None]])
         self.space = Space(np.zeros(searched.size), searched.ravel().astype(float))
         genes = "running", "output", "width", *self._bids.genes
@@ -87,7 +88,11 @@ class WholeDay:
         rows[:, TOP] = np.maximum(self.limits.tops(running, rows[:, LOW]), rows[:, HIGH])
         middle, width = (rows[:, LOW] + rows[:, HIGH]) / 2, rows[:, HIGH] - rows[:, LOW]
         output = unsaturated(share(middle - self.limits.floor, self._span))
-        own = running, output * running, unsaturated(share(width, self._widest))
+        own = (
+            running / _RUNNING_LEGS,
+            output / self._output_legs,
+            unsaturated(share(width, self._span) ** 0.5),
+        )
         genes = np.column_stack([*own, self._bids.genes_of(rows)])
         return np.asarray(genes.ravel().clip(self.space.lower, self.space.upper))
 
@@ -118,10 +123,11 @@ class WholeDay:
 
     def _decoded(self, points: Floats) -> tuple[Paths, Floats]:
         genes = points.reshape(len(points), len(self.limits), -1)
-        middle = self.limits.floor + self._span * saturated(genes[..., _OUTPUT])
-        half = self._widest * saturated(genes[..., _WIDTH]) / 2
-        # To want much output is to want to run, so that a search need not learn both apart.
-        to_run = np.maximum(genes[..., _RUNNING], genes[..., _OUTPUT]) - _OFF_BELOW
+        middle = self.limits.floor + self._span * saturated(
+            folded(genes[..., _OUTPUT], self._output_legs)
+        )
+        half = self._span * saturated(genes[..., _WIDTH]) ** 2 / 2  # ramps leave most narrow
+        to_run = folded(genes[..., _RUNNING], _RUNNING_LEGS) - _OFF_BELOW
         paths = self._finder.nearest(to_run, middle - half, middle + half)
         corridors = np.stack([paths.low, paths.high, paths.top], axis=-1)
         lines = self._bids.lines(genes[..., _OF_BIDS], paths)
