@@ -89,7 +89,8 @@ def _plan_lead(plan: Plan) -> str:
         )
     weakest = min(running, key=lambda p: p.dispatch_probability)
     if weakest.dispatch_probability == 1:
-        return f"{decision} No draw of the rivals' bids dropped it."
+        has_rivals = plan.survey is None or plan.survey.rivals
+        return f"{decision} No draw of the rivals' bids dropped it." if has_rivals else decision
     return (
         f"{decision} The chance of dispatch falls to {weakest.dispatch_probability:.1%} in period "
         f"{weakest.period}, which that profit does not allow for."

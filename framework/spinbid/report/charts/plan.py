@@ -13,7 +13,6 @@ from spinbid.report.charts.style import BLUE, GOLD, GREY, RED, Chart, canvas, le
 from spinbid.report.tables import money
 from spinbid.results.plan import Plan, PriceBand, Survey
 
-_BAND = "The band holds 90% of draws."
 _SKY = "#88CCEE"
 
 
@@ -54,7 +53,8 @@ def _awards(plan: Plan) -> Chart:
         drawn["Reserve"] = axes.stairs(
             energy + reserve, edges, baseline=energy, fill=True, color=GOLD
         )
-    caption = "Reserve is stacked on energy, within the unit's capacity."
+    what = "Reserve is stacked on energy" if reserve.any() else "The energy sold"
+    caption = f"{what}, within the unit's capacity."
     if plan.survey:
         least, most = np.array([plan.survey.limits(index) for index in range(len(energy))]).T
         drawn["Capacity"] = axes.stairs(most, edges, baseline=None, color="black", lw=1)
@@ -66,9 +66,8 @@ def _awards(plan: Plan) -> Chart:
     if binding := [p for p in plan.periods if p.binding_ramp]:
         places = [p.period for p in binding], [p.energy.award for p in binding]
         size = 5 if len(energy) <= 100 else 2
-        drawn["A ramp binds"] = axes.plot(*places, "o", ms=size, mfc="white", mec="black", mew=0.7)[
-            0
-        ]
+        (marks,) = axes.plot(*places, "o", ms=size, mfc="white", mec="black", mew=0.7)
+        drawn["A ramp binds"] = marks
     if plan.ramp_cost is not None:
         caption += f" The ramps cost the reference {money(plan.ramp_cost)}."
     axes.set_ylim(bottom=0)
@@ -96,16 +95,16 @@ def _profit(plan: Plan) -> Chart:
 
 def _prices(plan: Plan, market: str, unit: str) -> Chart:
     figure, axes, edges = _by_period(plan, f"Price ({unit})")
-    colour = BLUE if market == "energy" else GOLD
+    colour, caption = BLUE if market == "energy" else GOLD, "The mean price."
     if plan.survey:
         low, _, high = _columns([getattr(p, f"{market}_price") for p in plan.survey.periods])
         axes.fill_between(
             edges.repeat(2)[1:-1], low.repeat(2), high.repeat(2), color=colour, alpha=0.25, lw=0
         )
+        caption += _on_band(low, high)
     prices = np.array([getattr(p, market).price for p in plan.periods], float)
     axes.plot(edges.repeat(2)[1:-1], prices.repeat(2), color=colour, lw=1.5)
-    caption = f"The mean price. {_BAND if plan.survey else ''}"
-    return Chart(f"{market.capitalize()} price", caption.strip(), figure)
+    return Chart(f"{market.capitalize()} price", caption, figure)
 
 
 def _dispatch(plan: Plan) -> Chart:
@@ -150,8 +149,14 @@ def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
     drawn["Mean outcome"] = axes.plot(offer.award, offer.price or 0, "o", color=RED)[0]
     axes.yaxis.set_major_formatter(sums())
     legend(figure, list(drawn.values()), list(drawn))
-    caption = f"Residual demand is the median price if the unit sold that much. {_BAND}"
+    caption = (
+        f"Residual demand is the median price if the unit sold that much.{_on_band(low, high)}"
+    )
     return Chart(f"The energy offer in period {number}", caption, figure)
+
+
+def _on_band(low: Any, high: Any) -> str:
+    return " The band holds 90% of draws." if (high > low).any() else ""
 
 
 def _columns(bands: Sequence[PriceBand | None]) -> Any:
