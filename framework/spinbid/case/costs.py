@@ -10,6 +10,7 @@ from spinbid.case.per_period import Amount, Amounts, Price, Signed, at, first_ab
 from spinbid.io.validation import FieldError, Schema
 
 MAX_SEGMENTS = 100
+_NULL_IS_ZERO = BeforeValidator(lambda value: 0 if value is None else value)
 
 
 class Cost(Schema):
@@ -62,9 +63,7 @@ class Segment(Schema):
 class UnitCost(Schema):
     fixed: Amounts = 0.0
     linear: Signed | None = None
-    quadratic: Annotated[Amounts, BeforeValidator(lambda value: 0 if value is None else value)] = (
-        0.0
-    )
+    quadratic: Annotated[Amounts, _NULL_IS_ZERO] = 0.0
     segments: tuple[Segment, ...] | None = Field(None, min_length=1, max_length=MAX_SEGMENTS)
 
     @model_validator(mode="after")

@@ -36,10 +36,8 @@ def read_bids(given: object, name: str, forecast: Forecast, keys: TableKeys) -> 
             if not np.isnan(mw):
                 place = LOW + CORRIDOR_COLUMNS.index(column)
                 bids[index, place] = _checked(table, row, column, mw, 0, LARGEST)
-        if bids[index, LOW] > bids[index, HIGH]:
-            cause = (
-                f"must not be above energy_max, got {bids[index, LOW]:g} > {bids[index, HIGH]:g}"
-            )
+        if (low := bids[index, LOW]) > (high := bids[index, HIGH]):
+            cause = f"must not be above energy_max, got {low:g} > {high:g}"
             raise table.error(row, "energy_min", cause)
         made = [not np.isnan(values[pair]).all() for pair in (ENERGY, RESERVE)]
         if made[1] and not made[0]:

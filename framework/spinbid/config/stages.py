@@ -1,4 +1,4 @@
-"""A stage of the plan, the hourly bids or the commitment, with the solver that searches it."""
+"""A stage of the plan (the bids, the commitment or the whole day) and the solver that it uses."""
 
 import pickle
 from collections.abc import Sequence

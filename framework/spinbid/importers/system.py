@@ -32,10 +32,8 @@ class Piecewise:
         marginals = np.diff(costs) / np.diff(ends)
         rising = np.maximum.accumulate(marginals)
         # Files round their costs, which can make one straight line dip a little.
-        if (
-            np.abs(np.cumsum((rising - marginals) * np.diff(ends))).max()
-            > 1e-5 * np.abs(costs).max()
-        ):
+        error = np.cumsum((rising - marginals) * np.diff(ends))
+        if np.abs(error).max() > 1e-5 * np.abs(costs).max():
             return None
         segments = [*zip(ends[1:].tolist(), rising.tolist(), strict=True)]
         if (fixed := float(costs[0] - rising[0] * least)) < 0:

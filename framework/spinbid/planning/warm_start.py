@@ -15,11 +15,11 @@ from spinbid.results.wording import name_periods
 
 def starting_bid(problem: HourlyBid, config: Config) -> Floats | None:
     """The nearest within the search ranges. The dearest reserve bid stands in for none."""
-    if config.warm_start is None or np.isnan(
-        (bid := config.warm_start[problem.period.index, LINES])[0]
-    ):
+    if config.warm_start is None:
         return None
-    space = problem.space
+    bid, space = config.warm_start[problem.period.index, LINES], problem.space
+    if np.isnan(bid[0]):
+        return None
     return np.where(np.isnan(bid), space.upper, bid).clip(space.lower, space.upper)
 
 

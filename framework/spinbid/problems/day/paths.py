@@ -73,10 +73,8 @@ class PathFinder:
 
     def nearest(self, to_run: Floats, lows: Floats, highs: Floats) -> Paths:
         """`to_run` is how much each period is wanted, and negative where it is not."""
-        running, lot = (
-            self.commitment.nearest(to_run, self._no_start, self._no_stop),
-            self.limits.lot,
-        )
+        lot = self.limits.lot
+        running = self.commitment.nearest(to_run, self._no_start, self._no_stop)
         lows, highs = (np.array(on_lot(wish, lot, 0), order="C") for wish in (lows, highs))
         missed = _follow(self._ramps, running, lows, highs)
         tops = np.maximum(self.limits.tops(running, lows), highs)
