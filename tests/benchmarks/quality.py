@@ -16,6 +16,7 @@ from spinbid.config.run import load_config
 LEAST_PROFIT = 1370  # on wen-david, running all day, for every solver but `random`
 SEEDS, LEAST_FOUND = 20, 19  # on each hard day, for the genetic algorithms
 LEAST_SAFE_PROFIT, LEAST_DISPATCH = 1366, 0.985
+RAMPED, WIDEST_GAP = ("ramped", "coal-plant"), 0.01  # for the genetic algorithms too
 GENETIC = ("rga", "deap-ga", "pymoo-ga")
 
 
@@ -35,7 +36,16 @@ def measure(solver):
         found = sum(stage.solve(problem, seed).best.value >= best - 1e-9 for seed in range(SEEDS))
         cells.append(f"{found} of {SEEDS}")
         met &= found >= LEAST_FOUND
+    for case in RAMPED:
+        gap = ramped_gap(case, solver) if solver in GENETIC else None
+        cells.append("" if gap is None else f"{gap:z.2%}")
+        met &= gap is None or gap <= WIDEST_GAP
     return cells, met
+
+
+def ramped_gap(case, solver):
+    plan = spinbid.plan(case=case, solver=solver)
+    return plan.gap / plan.reference_profit
 
 
 def safe_plan():
@@ -56,7 +66,7 @@ def main():
     solvers = [solver.name for solver in spinbid.solvers()]
     with ProcessPoolExecutor() as pool:
         results = dict(zip(solvers, pool.map(measure, solvers), strict=True))
-    header = ["Solver", "Profit", "Gap", "Hours on", *map(str.capitalize, hard_days())]
+    header = ["Solver", "Profit", "Gap", "Hours on", *map(str.capitalize, hard_days()), *RAMPED]
     for cells in (header, ["---"] * len(header), *(cells for cells, _ in results.values())):
         print("|", " | ".join(cells), "|")
     results["safe"] = None, safe_plan()
