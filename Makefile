@@ -4,15 +4,18 @@ PYTHON ?= $(shell for p in python3 python python3.14 python3.13 python3.12 pytho
 BIN := .venv/bin
 TEST := pytest -q -n auto --dist worksteal -k 'not examples_run'
 
-.PHONY: run test lowest examples lint quality regression bench clean
+.PHONY: run test slow lowest examples lint quality regression bench clean
 
 run: .venv/.installed
 	@$(BIN)/spinbid plan $(ARGS)
 
 test: .venv/.installed-test
-	$(BIN)/$(TEST) $(ARGS)
+	$(BIN)/$(TEST) -m 'not slow' $(ARGS)
 
-# The same tests on the lowest versions that pyproject.toml allows, with compiled code of their own.
+slow: .venv/.installed-test
+	$(BIN)/$(TEST) -m slow $(ARGS)
+
+# Both on the lowest versions that pyproject.toml allows, with compiled code of their own.
 lowest: .venv-lowest/.installed
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin/$(TEST) $(ARGS)
 

@@ -26,6 +26,7 @@ def test_code_compiles_where_no_cache_folder_is_writable(tmp_path):
 
 
 @pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbc", 0), ("nbi", 50), ("nbc", 50)])
+@pytest.mark.slow
 def test_a_damaged_cache_file_is_made_anew(tmp_path, suffix, kept):
     (tmp_path / "script.py").write_text(SCRIPT)
 

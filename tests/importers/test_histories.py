@@ -45,6 +45,7 @@ def test_jepx_curves_by_hand(tmp_path, encoding, pack):
 
 @needs_shared
 @pytest.mark.parametrize("month", ["2024-04", "2024-07"])
+@pytest.mark.slow
 def test_every_auction_clears_at_the_published_system_price(month):
     with (SHARED / "jepx/spot_summary_2024.csv").open(encoding="utf-8-sig") as file:
         published = {(row[0].replace("/", "-"), row[1]): row[5] for row in csv.reader(file)}

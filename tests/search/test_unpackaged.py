@@ -43,12 +43,14 @@ def middle(search, rng, options):
 
 
 @pytest.mark.parametrize("where", ['WHERE = {"workers": 2}', ON_DASK], ids=["workers", "dask"])
+@pytest.mark.slow
 def test_a_script_plans_and_compares_with_its_own_function(tmp_path, where):
     (tmp_path / "idea.py").write_text(where + SCRIPT)
     done = subprocess.run([sys.executable, "idea.py"], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.slow
 def test_a_notebook_does_the_same(tmp_path):
     from jupyter_client.manager import run_kernel
 

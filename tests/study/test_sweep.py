@@ -49,6 +49,7 @@ def test_python_takes_any_values_and_gives_a_frame():
     ]
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes(tmp_path):
     # Logs each plan, and holds the third up for as long as the file `hold` is there.
     (tmp_path / "mine.py").write_text(

@@ -141,6 +141,7 @@ def test_zip_files(tmp_path):
         column(path)
 
 
+@pytest.mark.slow
 def test_a_table_may_unpack_to_a_months_bids_but_not_to_any_size(tmp_path):
     def table(megabytes):
         return "MW,note\n" + f"7,{'x' * 100_000}\n" * 10 * megabytes

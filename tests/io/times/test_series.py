@@ -220,6 +220,7 @@ def test_a_workbook_beside_its_case_sets_the_period_length(tmp_path):
         ),
     ],
 )
+@pytest.mark.slow
 def test_operators_files(file, column, days):
     for day, (periods, index, value) in days.items():
         demand = {"file": SHARED / "load" / file, "column": column, "date": day}

@@ -52,7 +52,9 @@ def test_soroudis_units(cost, least, most, ramp, profit):
         ("unit.ramp.startup=500 unit.ramp.shutdown=500", 32_337_200),
         ("reserve_price=1500 unit.max_reserve=100", 29_463_700),
         ("reserve_price=1500 unit.max_reserve=100 unit.ramp.includes_reserve=false", 30_420_500),
-        ("price.date=2024-04-01 price.days=365", 23_404_504_600),
+        pytest.param(
+            "price.date=2024-04-01 price.days=365", 23_404_504_600, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_a_coal_unit_on_japans_prices_to_the_yen(changes, profit):

@@ -104,6 +104,7 @@ def quits(search, rng, options):
     assert spinbid.check_solver("climb").checks[-1].cause is None
 
 
+@pytest.mark.slow
 def test_a_solver_that_is_only_slow_is_not_decided(cli):
     Path("slow.py").write_text(
         plugin("""

@@ -115,6 +115,7 @@ def killed(search, rng, options): os.kill(os.getpid(), signal.SIGKILL)
     assert not Path("b.json").exists()
 
 
+@pytest.mark.slow
 def test_after_sigkill_the_same_command_does_only_what_is_missing(log, tmp_path):
     out = tmp_path / "out"
     command = [sys.executable, "-m", "spinbid", "compare", *LOGGED_RUN, "--out", out, "--json"]
@@ -137,6 +138,7 @@ def test_after_sigkill_the_same_command_does_only_what_is_missing(log, tmp_path)
     assert (out / "runs.csv").read_text().count("\n") == 7
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_rows_and_survives_a_killed_worker(log, tmp_path):
     distributed = pytest.importorskip("distributed")
     (tmp_path / "log.hold").touch()
@@ -199,6 +201,7 @@ def test_any_other_damage_to_the_mark_names_the_remedy(tmp_path):
 
 
 @pytest.mark.parametrize("victim", ["worker", "scheduler"])
+@pytest.mark.slow
 def test_a_lost_cluster_is_one_message_and_keeps_the_finished_runs(log, tmp_path, victim):
     pytest.importorskip("distributed")
     out, file = tmp_path / "out", tmp_path / "scheduler.json"
