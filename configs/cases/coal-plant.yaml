@@ -11,6 +11,7 @@ unit:
       - {up_to: 800, marginal: 9600}
   min_output: 300
   capacity: 800
+  self_schedule_minimum: true   # offer the schedule at any price
   min_up: 4
   min_down: 4
   startup: {fixed: 2000000}

@@ -1,5 +1,6 @@
 # What to plan for. Power is in MW, times are in hours, and costs are per hour, in any one currency.
-# A market or bid figure is one number for all periods, or a list with one for each.
+# A figure is one number for all periods, or a list with one for each.
+# For a unit that takes the price, start from `spinbid cases coal-plant` instead.
 format: 1
 period_minutes: 60
 demand: [330, 360, 420, 480, 500, 450]   # sets the number of periods
@@ -23,6 +24,8 @@ unit:
     time_constant: 3
     banking: 30       # banking: this much for each hour off
   initial: {running: true, hours: 10}   # the status before period 1, and how long it has lasted
+  # shutdown_cost: 5
+  # ramp: {up: 15, down: 15, startup: 50, shutdown: 50}   # MW an hour; MW at a run's two ends
 
 # An offer is price = intercept + slope * MW. A number fixes a coefficient, {min, max} searches it.
 # Leave any out, and spinbid chooses it from the unit's costs and the market's prices.

@@ -2,7 +2,7 @@
 # Any key can be overridden there too, such as solver=exact or case.unit.capacity=120.
 format: 1
 case: case.yaml   # a file beside this one, or a built-in case such as wen-david
-solver: rga       # for both stages; `spinbid solvers` lists them all, with their options
+solver: rga       # for all stages; `spinbid solvers` lists them all, with their options
                   # your own is my_file.py:mine
 seed: 0           # the same seed gives the same plan
 model: mean       # score each bid at its mean award, as the paper does; `scenarios` gives bids that hold
@@ -17,3 +17,6 @@ hourly:           # the search for each period's bid
 commitment:       # the search for when to run
   budget: 10000
   # solver: exact
+
+day:              # where ramps bind: one search for the schedule and the bids, in place of those two
+  budget: 250000
