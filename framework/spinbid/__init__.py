@@ -9,7 +9,9 @@ from spinbid.api.problems import commitment_problem, day_problem, hourly_problem
 from spinbid.api.reports import figures, write_report
 from spinbid.api.studies import backtest, check_solver, compare, frontier, solvers, sweep
 from spinbid.errors import InputError, SolverError, SpinbidError
+from spinbid.forecast.forecaster import Forecaster, Past, PriceScenarios
 from spinbid.hooks import hookimpl
+from spinbid.importers.histories.formats import HistoryFormat
 from spinbid.report.comparison import format_comparison
 from spinbid.report.terminal import format_plan
 from spinbid.results.comparison import Comparison
@@ -19,9 +21,13 @@ from spinbid.search.solver import Options, Solver
 
 __all__ = [
     "Comparison",
+    "Forecaster",
+    "HistoryFormat",
     "InputError",
     "Options",
+    "Past",
     "Plan",
+    "PriceScenarios",
     "Search",
     "Solver",
     "SolverError",

@@ -20,7 +20,8 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 """Mark a plugin's function as the hook of its name. `Solver` has an example.
 
 Args:
-    function: `spinbid_solvers`, which takes nothing and returns a list of `Solver`.
+    function: `spinbid_solvers`, `spinbid_forecasters` or `spinbid_history_formats`. Each takes
+        nothing, and returns a list of `Solver`, `Forecaster` or `HistoryFormat`.
 
 Returns:
     The function. If no hook has its name, the plugin is reported and left out.
@@ -33,6 +34,16 @@ class _Hooks:
     @_hookspec
     def spinbid_solvers(self) -> list[Any]:
         """Return the plugin's solvers, each a `spinbid.Solver`."""
+        return []
+
+    @_hookspec
+    def spinbid_forecasters(self) -> list[Any]:
+        """Return the plugin's forecasters, each a `spinbid.Forecaster`."""
+        return []
+
+    @_hookspec
+    def spinbid_history_formats(self) -> list[Any]:
+        """Return the plugin's formats of history, each a `spinbid.HistoryFormat`."""
         return []
 
 

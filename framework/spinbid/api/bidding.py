@@ -8,10 +8,17 @@ from typing import TYPE_CHECKING, Any
 from spinbid.api import PathLike
 from spinbid.api.reports import report_file
 from spinbid.config.stacking import Source
+from spinbid.errors import InputError
 from spinbid.io.output import write_files
 from spinbid.progress import Progress, no_progress
 from spinbid.results.plan import Plan, Rebid
-from spinbid.results.saving import PLAN_FILES, REBID_FILES, REPORT_FILE, plan_files, rebid_files
+from spinbid.results.saving import (
+    REBID_FILES,
+    REPORT_FILE,
+    outdated_by_plan,
+    plan_files,
+    rebid_files,
+)
 
 if TYPE_CHECKING:
     from spinbid.config.run import Config
@@ -29,7 +36,7 @@ def plan(
     Args:
         *config: What the command line takes: config files, built-in configs and `key=value`
             overrides. Also mappings, OmegaConf's included. Later ones win.
-        out: A folder for the bids, step offers, a report and the config that repeats the run.
+        out: A folder for the bids or blocks, a report and the config that repeats the run.
         progress: Called as `progress(task, done, total)` while the work goes on.
         **settings: More overrides, such as `case="my.yaml"` or `seed=1`.
 
@@ -63,8 +70,8 @@ def evaluate(
 
     Args:
         *config: As for `plan`.
-        bids: A plan or its folder; or a table with the columns of a plan's `bids.csv`, as a file,
-            a data frame or a list of rows. A period with no bid is off.
+        bids: A plan or its folder; or a table with the columns of a plan's `bids.csv` or
+            `blocks.csv`, as a file, a data frame or a list of rows. A period with no bid is off.
         out: A folder for the same files as a plan's.
         progress: As for `plan`.
         **settings: As for `plan`.
@@ -82,10 +89,16 @@ def evaluate(
     0.0
     """
     from spinbid.config.bid_tables import read_bids
+    from spinbid.config.block_tables import are_blocks, read_blocks
     from spinbid.config.run import load_config
     from spinbid.planning.assessment import evaluate_bids
+    from spinbid.planning.blocks import evaluate_blocks
 
-    loaded = load_config(config, settings)
+    loaded = load_config([*config, *["offers.kind=blocks"] * are_blocks(bids)], settings)
+    if loaded.bids_blocks:
+        return _planned(
+            partial(evaluate_blocks, group=read_blocks(bids, loaded)), loaded, out, progress
+        )
     given = read_bids(bids, "bids", loaded.forecast, loaded.tables)
     return _planned(partial(evaluate_bids, bids=given), loaded, out, progress)
 
@@ -118,6 +131,10 @@ def rebid(
     from spinbid.planning.rebid import rebid_day
 
     loaded = load_config(config, settings)
+    if loaded.bids_blocks:
+        raise InputError(
+            "offers.kind: blocks sell energy alone; to bid for reserve, set it to curves"
+        )
     if not loaded.forecast.has_reserve:
         raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
     capacities = [period.unit.capacity for period in loaded.forecast.periods(loaded.case)]
@@ -138,8 +155,9 @@ def _planned(
 
     if out is None:
         return finished_plan(make, config, progress)
-    PLAN_FILES.check(Path(out))
+    outdated = outdated_by_plan(Path(out), config.bids_blocks)
     REPORT_FILE.check(Path(out))
     result = finished_plan(make, config, progress, saved=True)
-    write_files(Path(out), plan_files(result, config_yaml(config)) | report_file(result))
+    files = plan_files(result, config_yaml(config)) | report_file(result)
+    write_files(Path(out), files, outdated)
     return result

@@ -72,6 +72,7 @@ def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
     Returns:
         A problem with the same members as `hourly_problem`'s. A point has a few numbers from 0 to
         1 for each period, and its value is the profit of the nearest day that keeps the rules.
+        Under `offers.kind=blocks` it has one number for each block of the group.
 
     Raises:
         InputError: If the config is bad, or the unit's limits allow no day.

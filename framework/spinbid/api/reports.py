@@ -74,7 +74,7 @@ def report_file(result: Reported, period: int | None = None) -> dict[str, str]:
 def _opened(folder: Path) -> Reported:
     """Not every plan was saved with its steps and bands, but its config can give them again."""
     result = open_result(folder)
-    if not isinstance(result, Plan) or result.survey:
+    if not isinstance(result, Plan) or result.survey or result.blocks is not None:
         return result
 
     from spinbid.config.run import load_config

@@ -154,7 +154,7 @@ def compare(
 def backtest(
     *config: Source, out: PathLike | None = None, progress: Progress = no_progress, **settings: Any
 ) -> Backtest:
-    """Trade a case's history day by day, beside bidding at cost and perfect foresight.
+    """Trade a case's history day by day, beside simpler strategies and perfect foresight.
 
     Args:
         *config: As for `plan`, but the case defaults to `sample-history`.
@@ -163,7 +163,8 @@ def backtest(
         **settings: As for `plan`.
 
     Returns:
-        What each strategy would have earned, in all and on each day.
+        What each strategy would have earned, in all and on each day; the differences between
+        them, with confidence intervals; and the forecasters' errors.
 
     Raises:
         InputError: If the input is bad, the case has no history or that has no day to trade, or
@@ -177,7 +178,7 @@ def backtest(
     from spinbid.study.backtest.replay import run_backtest
     from spinbid.study.backtest.settings import load_backtest
 
-    loaded, replays = load_backtest(config, settings)
+    loaded, replays = load_backtest(config, settings, progress)
     folder = None if out is None else Path(out)
     if folder:
         BACKTEST_FILES.check(folder)

@@ -1,8 +1,8 @@
 """The `history` keys of a case."""
 
-from typing import Literal, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from spinbid.case.rivals import Market
 from spinbid.errors import quote
@@ -11,7 +11,7 @@ from spinbid.io.validation import LARGEST, FieldError, Schema
 
 MAX_WINDOW = 3660
 
-_TIDY_ONLY = ("columns", "where", "sides", "market", "scale")
+Name = Annotated[Text, AfterValidator(lambda name: name.strip().lower())]
 
 
 class CurveColumns(Schema):
@@ -35,26 +35,37 @@ class Sides(Schema):
         return self
 
 
-class HistoryKeys(TimeKeys):
-    format: Literal["jepx", "tidy", "sample"]
+class PriceColumn(TimeKeys):
+    """Where in a table the prices are."""
+
+    column: Text | None = None  # not needed with a row a day
+    time: TimeNames | None = None
+    where: Where | None = None
+    scale: float | None = Field(default=None, gt=0, le=LARGEST)
+
+
+class ForecastFile(PriceColumn):
+    file: Text | None = None  # left out, it is the history's own
+
+    @model_validator(mode="after")
+    def _check_given(self) -> Self:
+        if self.file is None and self.column is None:
+            raise FieldError(("file",), "is required, unless column names one of the history's own")
+        return self
+
+
+class HistoryKeys(PriceColumn):
+    format: Name
     path: Text | None = None
     date: Date | None = None  # to plan for
     window: int = Field(default=14, ge=1, le=MAX_WINDOW)
     half_life: float | None = Field(default=None, ge=0.1)  # days
     other_days: float = Field(default=1.0, ge=0.001, le=1)
     holidays: tuple[Date, ...] = ()
-    time: TimeNames | None = None  # short for columns.time
+    country: Text | None = None  # whose public holidays are days off too
+    forecast: ForecastFile | None = None
+    forecaster: Name | None = None
     columns: CurveColumns = CurveColumns()
-    where: Where | None = None
     sides: Sides = Sides()
     market: Market | None = None  # of all rows, in place of a column
-    scale: float | None = Field(default=None, gt=0, le=LARGEST)
-
-    @model_validator(mode="after")
-    def _check_format(self) -> Self:
-        if self.path is None and self.format != "sample":
-            raise FieldError(("path",), "is required")
-        for key in _TIDY_ONLY if self.format != "tidy" else ():
-            if getattr(self, key) != HistoryKeys.model_fields[key].default:
-                raise FieldError((key,), "applies only to the format tidy")
-        return self
+    options: dict[str, Any] | None = None  # of a plugin's format

@@ -40,7 +40,7 @@ def with_series(case: Document) -> Document:
     def walk(value: Any, key: Key) -> Any:
         if isinstance(value, list):
             return [walk(v, (*key, i)) if isinstance(v, dict) else v for i, v in enumerate(value)]
-        if not isinstance(value, dict):
+        if not isinstance(value, dict) or key == ("history",):  # which reads its own files
             return value
         if not key or not {"file", "column"} & value.keys():
             return {name: walk(inner, (*key, name)) for name, inner in value.items()}

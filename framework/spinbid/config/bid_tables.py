@@ -35,7 +35,7 @@ def read_bids(given: object, name: str, forecast: Forecast, keys: TableKeys) -> 
         for column, mw in zip(limits, cells[len(columns) :], strict=True):
             if not np.isnan(mw):
                 place = LOW + CORRIDOR_COLUMNS.index(column)
-                bids[index, place] = _checked(table, row, column, mw, 0, LARGEST)
+                bids[index, place] = checked_cell(table, row, column, mw, 0, LARGEST)
         if (low := bids[index, LOW]) > (high := bids[index, HIGH]):
             cause = f"must not be above energy_max, got {low:g} > {high:g}"
             raise table.error(row, "energy_min", cause)
@@ -45,7 +45,7 @@ def read_bids(given: object, name: str, forecast: Forecast, keys: TableKeys) -> 
         for i, column in enumerate(columns):
             if made[i // 2]:
                 least = -LARGEST if column.endswith("intercept") else 0
-                bids[index, i] = _checked(table, row, column, values[i], least, LARGEST)
+                bids[index, i] = checked_cell(table, row, column, values[i], least, LARGEST)
     return bids
 
 
@@ -59,7 +59,7 @@ def read_awards(
         awards[index] = (
             0
             if np.isnan(award)
-            else _checked(table, row, "energy_award", award, 0, capacities[index])
+            else checked_cell(table, row, "energy_award", award, 0, capacities[index])
         )
     return awards
 
@@ -71,6 +71,8 @@ def _bid_table(given: Any, name: str, columns: Sequence[str], keys: TableKeys) -
             return _read_file(path / BIDS if os.path.isdir(path) else path, columns, keys)  # noqa: PTH112
         given, name = read_result(Plan, path), str(path)
     if isinstance(given, Plan):
+        if given.blocks is not None:
+            raise InputError(f"{name}: is a plan of blocks, but curves are needed")
         given = given.periods
     elif is_frame(given):
         given = frame_records(given)
@@ -98,7 +100,7 @@ def _bid_record(row: Any, place: str) -> dict[str, str]:
 
 def _read_file(path: Path, columns: Sequence[str], keys: TableKeys) -> Table:
     table = read_table(path, ("period", *columns), keys.dialect("tables"), comment="#")
-    return _with_plain_marks(table, [*columns, *filter(table.has, CORRIDOR_COLUMNS)])
+    return with_plain_marks(table, [*columns, *filter(table.has, CORRIDOR_COLUMNS)])
 
 
 def _by_period(table: Table, columns: Sequence[str], periods: int) -> dict[int, tuple[int, Floats]]:
@@ -119,7 +121,7 @@ def _by_period(table: Table, columns: Sequence[str], periods: int) -> dict[int, 
     return rows
 
 
-def _with_plain_marks(table: Table, columns: Sequence[str]) -> Table:
+def with_plain_marks(table: Table, columns: Sequence[str]) -> Table:
     """Bids often have three decimals and seldom thousands, so a lone kind of mark is decimal."""
     if table.dialect.decimal:
         return table
@@ -135,7 +137,9 @@ def _with_plain_marks(table: Table, columns: Sequence[str]) -> Table:
     return table
 
 
-def _checked(table: Table, row: int, column: str, value: float, low: float, high: float) -> float:
+def checked_cell(
+    table: Table, row: int, column: str, value: float, low: float, high: float
+) -> float:
     try:
         return number(None if np.isnan(value) else str(value).removesuffix(".0"), low, high)
     except ValueError as error:

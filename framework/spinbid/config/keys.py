@@ -10,7 +10,7 @@ from spinbid.case.per_period import check_order
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import FORMAT, LARGEST, Format, Schema, number
 
-MAX_BUDGET = 10**9
+MAX_BUDGET, MAX_BLOCKS = 10**9, 100
 Budget = Annotated[int, BeforeValidator(partial(number, low=1, high=MAX_BUDGET))]
 
 
@@ -21,8 +21,11 @@ class RiskLimits(Schema):
 
 
 class OfferRules(Schema):
-    """What an exchange asks of step offers. A tick or lot of 0 is none."""
+    """The kind of offer, and what an exchange asks of it. A tick or lot of 0 is none."""
 
+    kind: Literal["curves", "blocks"] = "curves"
+    max_blocks: int = Field(default=24, ge=1, le=MAX_BLOCKS)
+    end_worth: float | None = Field(default=None, ge=-LARGEST, le=LARGEST)
     max_steps: int = Field(default=10, ge=1, le=1000)
     tick: float = Field(default=0.0, ge=0, le=LARGEST)
     lot: float = Field(default=0.0, ge=0, le=LARGEST)
@@ -76,4 +79,5 @@ class RunKeys(Schema):
     def asks_for_steps(self) -> bool:
         """A saved config spells out the defaults too, and so asks only by departing from them."""
         is_saved = self.versions is not None
-        return bool(self.offers.model_dump(exclude_unset=True, exclude_defaults=is_saved))
+        given = self.offers.model_dump(exclude_unset=True, exclude_defaults=is_saved)
+        return bool(given.keys() - {"kind", "max_blocks", "end_worth"})

@@ -1,6 +1,6 @@
 """A run's settings and case, checked and ready to use."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import isnan
@@ -24,6 +24,7 @@ from spinbid.search.solver import Solver
 
 MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
 MAX_HELD_SCENARIOS = 2**22  # draws × periods, which a search of the whole day holds together
+MAX_BLOCK_PERIODS, MAX_BLOCK_SCENARIOS = 400, 2**18  # the second is scenarios × periods
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,18 @@ class Config:
         return self.case.unit.ramps_bind(self.period_hours)
 
     @property
+    def bids_blocks(self) -> bool:
+        return self.offers.kind == "blocks"
+
+    @property
+    def is_one_search(self) -> bool:
+        """Whether the whole day is searched at once, and not in the paper's two stages."""
+        return self.bids_blocks or self.ramps_bind
+
+    @property
     def stages(self) -> tuple[Stage, ...]:
         """Those that a plan searches."""
-        return (self.day,) if self.ramps_bind else (self.hourly, self.commitment)
+        return (self.day,) if self.is_one_search else (self.hourly, self.commitment)
 
     @property
     def solvers(self) -> tuple[Solver, ...]:
@@ -71,12 +81,19 @@ class Config:
         return {"warm_start": [[None if isnan(x) else x for x in bid] for bid in bids]}
 
     @classmethod
-    def of(cls, settings: Document, case: Document) -> Self:
+    def of(
+        cls,
+        settings: Document,
+        case: Document,
+        read: Callable[[Document, Sampling], tuple[Case, Forecast]] = read_forecast,
+    ) -> Self:
         keys = validate(RunKeys, settings, settings.data)
         seed = keys.seed if keys.scenarios.seed is None else keys.scenarios.seed
         sampling = Sampling(keys.scenarios.draws, keys.scenarios.fresh_draws, seed)
-        checked, forecast = read_forecast(case, sampling)
-        warm_start = None
+        checked, forecast = read(case, sampling)
+        bids_blocks, warm_start = keys.offers.kind == "blocks", None
+        if bids_blocks:
+            _check_blocks(keys, checked, forecast, settings)
         if keys.warm_start is not None:
             name = f"{settings.place(('warm_start',))}: warm_start"
             warm_start = read_bids(keys.warm_start, name, forecast, keys.tables)
@@ -90,7 +107,7 @@ class Config:
             commitment=commitment,
             day=read_day_stage(keys.day, (hourly, commitment), settings),
             seed=keys.seed,
-            model=keys.model if forecast.has_mean else "scenarios",
+            model=keys.model if forecast.has_mean and not bids_blocks else "scenarios",
             offers=keys.offers.at(forecast.offer_rules),
             sampling=sampling,
             risk=keys.risk,
@@ -108,6 +125,22 @@ class Config:
             limit = f"draws × periods must be at most {MAX_HELD_SCENARIOS:,}, got {held:,}"
             raise settings.error(("scenarios", "draws"), f"where ramps bind, {limit}")
         return config
+
+
+def _check_blocks(keys: RunKeys, case: Case, forecast: Forecast, settings: Document) -> None:
+    kind, periods = ("offers", "kind"), forecast.period_count
+    if forecast.has_reserve and (case.unit.max_reserve is None or np.any(case.unit.max_reserve)):
+        cause = "blocks sell energy alone, but the case has a reserve market"
+        raise settings.error(kind, f"{cause}; to stay out of it, set case.unit.max_reserve=0")
+    if keys.warm_start is not None:
+        raise settings.error(("warm_start",), "is for curves, and cannot start a search of blocks")
+    if periods > MAX_BLOCK_PERIODS:
+        raise settings.error(
+            kind, f"a block has at most {MAX_BLOCK_PERIODS} periods, got {periods:,}"
+        )
+    if (held := forecast.search_count * periods) > MAX_BLOCK_SCENARIOS:
+        limit = f"scenarios × periods must be at most {MAX_BLOCK_SCENARIOS:,}, got {held:,}"
+        raise settings.error(kind, f"for blocks, {limit}; lower scenarios.draws, or the window")
 
 
 def load_config(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Config:

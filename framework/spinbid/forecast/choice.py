@@ -1,12 +1,17 @@
 """The one place that asks where a case's scenarios come from."""
 
 from spinbid.case import Case
+from spinbid.case.history_keys import HistoryKeys
+from spinbid.errors import InputError
+from spinbid.forecast.days_off import public_holidays
 from spinbid.forecast.forecast import Forecast, Sampling
+from spinbid.forecast.forecasting import GIVEN, RECENT, Forecasting, find_forecaster
 from spinbid.forecast.from_history import HistoryForecast
 from spinbid.forecast.from_prices import PriceForecast
 from spinbid.forecast.from_rivals import RivalForecast
 from spinbid.forecast.window import window_to_plan
 from spinbid.importers.cases import read_case
+from spinbid.importers.histories.history import History
 from spinbid.io.document import Document
 
 
@@ -16,9 +21,30 @@ def read_forecast(document: Document, sampling: Sampling) -> tuple[Case, Forecas
         return case, PriceForecast(case)
     if history is None or (keys := case.history) is None:
         return case, RivalForecast(case, sampling)
+    forecasting = chosen_forecasting(document, history, keys)
     window = window_to_plan(history, keys, round(case.period_minutes))
     if not window.days:
         span = f"they run from {history.days[0].date} to {history.days[-1].date}"
-        cause = f"has no curves in the {keys.window} days before it; {span}"
+        cause = f"has no {history.noun} in the {keys.window} days before it; {span}"
         raise document.error(("history", "date"), cause)
-    return case, HistoryForecast(history, keys, window)
+    if gap := forecasting.gap_on(window.date):
+        cause = f"has no forecast for {gap}, which is to be planned; add it, or set history.date"
+        if keys.forecast:
+            raise InputError(f"{keys.forecast.file or keys.path}: {cause}")
+        raise document.error(("history",), cause)
+    prospect = forecasting.prospect(window)
+    notes = [*window.notes, *forecasting.on_gaps(day.date for day in window.days)]
+    if prospect.forecaster != forecasting.forecaster.name:
+        notes.append(forecasting.why_not_used(f"on {window.date}"))
+    return case, HistoryForecast(history, keys, window._replace(notes=tuple(notes)), prospect)
+
+
+def chosen_forecasting(document: Document, history: History, keys: HistoryKeys) -> Forecasting:
+    if keys.country is not None:
+        try:
+            public_holidays(keys.country)
+        except ValueError as error:
+            raise document.error(("history", "country"), str(error)) from None
+    name = keys.forecaster or (GIVEN if history.forecast else RECENT)
+    forecaster = find_forecaster(name, history, document, "history", "forecaster")
+    return Forecasting(forecaster, history, keys)

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from datetime import date
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
 
@@ -41,6 +40,7 @@ class Forecast(ABC):
     in_sample: bool  # whether figures come from the scenarios that the searches saw
     search_count: int  # of scenarios
     weights: Floats  # of the scenarios for figures
+    goes_on = False  # whether the unit has days like this one ahead of it
     notes: tuple[str, ...] = ()  # for the plan's warnings
     offer_rules: Mapping[str, float] = MappingProxyType({})  # the exchange's, as `offers` keys
 
@@ -63,17 +63,13 @@ class Forecast(ABC):
         """The keys of a case that give this forecast again, from anywhere and on any later day."""
         return dict(plain(case))
 
+    def as_price_taker(self, case: Case) -> list[Period] | None:
+        """The periods with fixed prices, if there is one scenario and our offers move no price."""
+        return None
+
     def thinned(self, count: int) -> "Forecast":
         """With no more scenarios for figures than that, if it is free to choose."""
         return self
-
-    def replays(self, window: int | None, start: date | None, end: date | None) -> "Replays | None":
-        """Days whose outcome is known, each with what this forecast would have been; if any are.
-
-        Raises:
-            ValueError: If there are such days, but none in that span.
-        """
-        return None
 
     def settle(self, period: Period, bids: Sequence[Bid]) -> list[Settlement]:
         """Each bid, over the scenarios for figures."""
@@ -89,18 +85,3 @@ class Forecast(ABC):
             lambda part: clear_energy(period.terms, part, offer).dispatched,
         )
         return float(self.weights[np.concatenate(batches)].sum() / self.weights.sum())
-
-
-class Replay(NamedTuple):
-    """A past day, to be traded as if it were tomorrow."""
-
-    date: date
-    forecast: Forecast  # from the days before it alone
-    outcome: Forecast  # its one real scenario
-    digest: str  # of all the data in both
-
-
-class Replays(NamedTuple):
-    window: int  # the days that each forecast looks back
-    days: list[Replay]
-    notes: list[str]

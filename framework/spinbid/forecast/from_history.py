@@ -1,8 +1,7 @@
-"""Scenarios from a history: each day of a window is one."""
+"""Scenarios from a history: each is a past day, shifted to the prices that a forecaster gives."""
 
-from collections.abc import Callable
-from datetime import date, timedelta
-from hashlib import sha256
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +9,15 @@ import numpy as np
 
 from spinbid.case import Case, at
 from spinbid.case.history_keys import HistoryKeys
-from spinbid.forecast.forecast import Forecast, Item, Replay, Replays
-from spinbid.forecast.staircase_auction import StaircaseAuction
-from spinbid.forecast.window import Window, irregular, window_to_trade
-from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase, digest_of
+from spinbid.case.paths import with_paths
+from spinbid.forecast.forecast import Forecast, Item
+from spinbid.forecast.forecasting import RECENT, Prospect
+from spinbid.forecast.from_prices import FixedPriceAuction
+from spinbid.forecast.price_auction import PriceAuction
+from spinbid.forecast.staircase_auction import PastAuctions, StaircaseAuction
+from spinbid.forecast.window import Window
+from spinbid.importers.histories.history import History, PastDay, Staircase, matching
+from spinbid.io.document import Document
 from spinbid.io.validation import FORMAT, plain
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves, no_demand
@@ -24,30 +28,32 @@ _NO_DEMAND = Staircase(np.zeros(1), np.zeros(2))
 
 class HistoryForecast(Forecast):
     has_mean, in_sample = False, True  # it has no more days than the searches have seen
+    goes_on = True
 
-    def __init__(self, history: History, keys: HistoryKeys, window: Window) -> None:
-        self.history, self._keys, self.window = history, keys, window
-        self.period_minutes, self.period_count = float(window.minutes), len(window.slots)
-        self.has_reserve = history.has_reserve
-        self.search_count, self.weights, self.notes = len(window.days), window.weights, window.notes
+    def __init__(
+        self, history: History, keys: HistoryKeys, window: Window, prospect: Prospect
+    ) -> None:
+        self.history, self._keys, self.window, self.prospect = history, keys, window, prospect
+        minutes, slots = window.periods
+        self.period_minutes, self.period_count = float(minutes), len(slots)
+        self.has_reserve, self.notes = history.has_reserve, window.notes
+        self.search_count, self.weights = len(prospect.weights), prospect.weights
         self.offer_rules = history.exchange._asdict() if history.exchange else {}
 
     def periods(self, case: Case) -> list[Period]:
-        def period(index: int, slot: int) -> Period:
-            auctions, minutes = self._auctions(index), self.window.minutes
-            slot = int(slot * minutes // case.period_minutes)  # in the case's own lists
-            cap = None if case.price_cap is None else at(case.price_cap, slot)
-            energy = StaircaseAuction([auction.energy for auction in auctions], cap)
-            reserve = StaircaseAuction([auction.reserve or _NO_DEMAND for auction in auctions], cap)
+        minutes, slots = self.window.periods
+        own_slots = [int(slot * minutes // case.period_minutes) for slot in slots]  # in its lists
+        caps = [None if case.price_cap is None else at(case.price_cap, s) for s in own_slots]
+        periods = []
+        for index, (slot, auctions) in enumerate(zip(own_slots, self._auctions(caps), strict=True)):
             unit, utilisation = case.unit.at(slot), at(case.reserve_utilisation, slot)
-            return Period(index, slot, minutes / 60, unit, energy, reserve, utilisation, 0.0)
-
-        return [period(index, slot) for index, slot in enumerate(self.window.slots)]
+            periods.append(Period(index, slot, minutes / 60, unit, *auctions, utilisation, 0.0))
+        return periods
 
     def for_search(self, period: Period) -> Scenarios[Curves]:
         energy, reserve, count = period.energy, period.reserve, self.search_count
-        assert isinstance(energy, StaircaseAuction)
-        assert isinstance(reserve, StaircaseAuction)
+        assert isinstance(energy, PastAuctions)
+        assert isinstance(reserve, PastAuctions)
         return Scenarios(
             energy.curves(period.energy_reach),
             reserve.curves(period.reserve_reach) if reserve.is_open else no_demand(count),
@@ -58,64 +64,54 @@ class HistoryForecast(Forecast):
     def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
         return [work(self.for_search(period))]
 
+    def as_price_taker(self, case: Case) -> list[Period] | None:
+        if self.history.has_curves or self.search_count > 1:
+            return None
+
+        def fixed(period: Period, price: float) -> Period:
+            limits = period.unit.capacity, period.energy.price_cap
+            energy, reserve = FixedPriceAuction(price, *limits), FixedPriceAuction(None, *limits)
+            return replace(period, energy=energy, reserve=reserve)
+
+        return list(map(fixed, self.periods(case), self.prospect.prices[0].tolist()))
+
     def identity(self) -> list[Any]:
-        return [str(self.window.date), self.history.digest]
+        is_shifted = self.prospect.forecaster != RECENT
+        return [str(self.window.date), self.history.digest, *[self.prospect.digest] * is_shifted]
 
     def saved_case(self, case: Case) -> dict[str, Any]:
-        """The curves are too large to be saved with it, and stay where they are."""
-        path = self._keys.path and str(Path(self._keys.path).resolve())
-        keys = self._keys.model_copy(update={"path": path, "date": self.window.date})
-        given = plain(case.model_copy(update={"history": keys}), defaults=False)
+        """The history is too large to be saved with it, and stays where it is."""
+        keys = self._keys.model_copy(update={"date": self.window.date})
+        given = Document(plain(case.model_copy(update={"history": keys}), defaults=False), "")
+        absolute = with_paths(given, lambda path: str(Path(path).resolve())).data
         # The length of a period is kept even at its default, since the files may not settle it.
-        return {"format": FORMAT, "period_minutes": case.period_minutes, **given}
+        return {"format": FORMAT, "period_minutes": case.period_minutes, **absolute}
 
-    def replays(self, window: int | None, start: date | None, end: date | None) -> Replays:
-        history, keys, length = self.history, self._keys, window or self._keys.window
-        first, last = history.days[0].date, history.days[-1].date
-        start, end = start or first + timedelta(days=length), min(end or last, last)
-        used = (
-            day for day in history.days if (start - day.date).days <= length and day.date <= end
-        )
-        digests = {day.date: f"{day.minutes} {digest_of([day])}" for day in used}
+    def _auctions(self, caps: list[float | None]) -> Iterator[tuple[PastAuctions, PastAuctions]]:
+        """Of energy and of reserve, in each period."""
+        history, wanted, (_, days, prices, _) = self.history, self.window.periods, self.prospect
+        if not history.has_curves:
+            for own, cap in zip(prices.T, caps, strict=True):
+                yield PriceAuction(own, cap), StaircaseAuction([_NO_DEMAND], cap)
+            return
+        past = [[day.auctions[n] for n in matching(day.periods, wanted)] for day in days]
+        shifts = prices - [history.prices(day.date, wanted) for day in days]
+        for auctions, own, cap in zip(zip(*past, strict=True), shifts.T, caps, strict=True):
+            energy = [*map(self._shifted, (auction.energy for auction in auctions), own)]
+            reserve = [auction.reserve or _NO_DEMAND for auction in auctions]
+            yield StaircaseAuction(energy, cap), StaircaseAuction(reserve, cap)
 
-        days, blind = [], []
-        for day in (day for day in history.days if start <= day.date <= end):
-            before = window_to_trade(history, keys, day, length)
-            if not before.days:
-                blind.append(str(day.date))
-                continue
-            data = [digests[each.date] for each in (*before.days, day)], before.weights.tolist()
-            forecast, outcome = (
-                HistoryForecast(history, keys, before),
-                _KnownDay(history, keys, day),
-            )
-            days.append(
-                Replay(day.date, forecast, outcome, sha256(repr(data).encode()).hexdigest())
-            )
-        if not days:
-            raise ValueError(
-                f"has no day to trade: the history runs from {first} to {last}, and trading "
-                f"starts on {start}, after a window of {length} days"
-            )
-        earliest, minutes = days[0].date - timedelta(days=length), history.minutes_on(days[-1].date)
-        notes = list(irregular(history, earliest, end, minutes))
-        if blind:
-            notes.append(f"not traded, since their windows have no curves: {', '.join(blind)}")
-        return Replays(length, days, notes)
-
-    def _auctions(self, index: int) -> list[PastAuction]:
-        return self.window.auctions(self.window.slots[index])
+    def _shifted(self, curve: Staircase, by: float) -> Staircase:
+        if not by:
+            return curve
+        exchange = self.history.exchange
+        return curve.shifted(by).floored(exchange.floor) if exchange else curve.shifted(by)
 
 
-class _KnownDay(HistoryForecast):
+class KnownDay(HistoryForecast):
     """A day as its own one scenario."""
 
     def __init__(self, history: History, keys: HistoryKeys, day: PastDay) -> None:
-        slots = tuple(auction.slot for auction in day.auctions)
-        super().__init__(
-            history, keys, Window(day.date, day.minutes, slots, (day,), np.ones(1), ())
-        )
-
-    def _auctions(self, index: int) -> list[PastAuction]:
-        """Each period has its own, also where the clock repeats an hour."""
-        return [self.window.days[0].auctions[index]]
+        window = Window(day.date, day.periods, (day,), np.ones(1), ())
+        prices = history.prices(day.date, day.periods)[None]
+        super().__init__(history, keys, window, Prospect(RECENT, (day,), prices, np.ones(1)))

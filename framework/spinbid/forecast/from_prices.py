@@ -75,6 +75,9 @@ class PriceForecast(Forecast):
 
         return [period(index) for index in range(case.periods)]
 
+    def as_price_taker(self, case: Case) -> list[Period]:
+        return self.periods(case)
+
     def for_search(self, period: Period) -> Scenarios[Curves]:
         energy, reserve = period.energy, period.reserve
         assert isinstance(energy, FixedPriceAuction)

@@ -1,9 +1,10 @@
 """An auction whose curves are given. Our unit joins each as an entrant, and the rest stays."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spinbid.arrays import Records
 from spinbid.importers.histories.history import Staircase
@@ -12,16 +13,14 @@ from spinbid.market.offers import Line
 from spinbid.market.residual_demand import BAND, KNOT, STAGE, Curves, Reach
 
 
-class StaircaseAuction(Auction):
-    """One market in one period, with a whole curve for each scenario. Demand yields to price."""
+class PastAuctions(Auction):
+    """One market in one period, as a history's scenarios have it."""
 
-    def __init__(self, staircases: Sequence[Staircase], price_cap: float | None) -> None:
-        super().__init__(max(curve.left[0] for curve in staircases), -np.inf, price_cap)
-        self._staircases = staircases
-        self.curves = cache(self._curves)  # they are small, and asked for often
+    @abstractmethod
+    def highest_price(self) -> float: ...
 
-    def lowest_price(self, mw: float) -> float:
-        return min(curve.price_at(mw) for curve in self._staircases)
+    @abstractmethod
+    def curves(self, reach: Reach) -> Curves: ...
 
     def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
         """To enter below the lowest price yet rise to cost further up, start lower still."""
@@ -30,20 +29,43 @@ class StaircaseAuction(Auction):
 
     def slopes(self, least: float, at_cost: Line, intercept: float) -> Bounds:
         """No flatter than cost, since a few days cannot show that less pays."""
-        ceiling = moved(max(curve.price_at(0) for curve in self._staircases), 1)
+        ceiling = moved(self.highest_price(), 1)
         return at_cost.slope, max((ceiling - intercept) / least, at_cost.slope)
 
-    def _curves(self, reach: Reach) -> Curves:
-        """With no minimums among the rivals, each has one band of one stage."""
-        knots = [_knots(curve, reach.max) for curve in self._staircases]
-        ends = np.cumsum([len(part) for part in knots])
-        bands, stages = np.zeros(len(knots), BAND), np.zeros(len(knots), STAGE)
-        bands["demand"] = [curve.left[0] for curve in self._staircases]
-        bands["first"] = bands["last"] = np.arange(len(knots))
-        bands["unmet"] = bands["lowest"] = bands["needed_price"] = stages["entry_price"] = -np.inf
-        stages["room"] = stages["prior_price"] = np.inf
-        stages["first"], stages["last"] = np.append(0, ends[:-1]), ends - 1
-        return Curves(bands, stages, np.concatenate(knots))
+
+class StaircaseAuction(PastAuctions):
+    """With a whole curve for each scenario. Demand yields to price."""
+
+    def __init__(self, staircases: Sequence[Staircase], price_cap: float | None) -> None:
+        super().__init__(max(curve.left[0] for curve in staircases), -np.inf, price_cap)
+        self._staircases = staircases
+        self._built: dict[float, Curves] = {}  # they are small, and asked for often
+
+    def lowest_price(self, mw: float) -> float:
+        return min(curve.price_at(mw) for curve in self._staircases)
+
+    def highest_price(self) -> float:
+        return max(curve.price_at(0) for curve in self._staircases)
+
+    def curves(self, reach: Reach) -> Curves:
+        if reach.max not in self._built:
+            knots = [_knots(curve, reach.max) for curve in self._staircases]
+            demands = [curve.left[0] for curve in self._staircases]
+            joined = np.concatenate(knots)
+            self._built[reach.max] = one_stage_each(joined, list(map(len, knots)), demands)
+        return self._built[reach.max]
+
+
+def one_stage_each(knots: Records, counts: ArrayLike, demands: ArrayLike) -> Curves:
+    """With no minimums among the rivals, a scenario has one band of one stage, of so many knots."""
+    ends = np.cumsum(counts)
+    bands, stages = np.zeros(len(ends), BAND), np.zeros(len(ends), STAGE)
+    bands["demand"] = demands
+    bands["first"] = bands["last"] = np.arange(len(ends))
+    bands["unmet"] = bands["lowest"] = bands["needed_price"] = stages["entry_price"] = -np.inf
+    stages["room"] = stages["prior_price"] = np.inf
+    stages["first"], stages["last"] = np.append(0, ends[:-1]), ends - 1
+    return Curves(bands, stages, knots)
 
 
 def _knots(curve: Staircase, most: float) -> Records:

@@ -6,8 +6,8 @@ from spinbid.case.period_length import same_length, stated_minutes
 from spinbid.case.rival_files import read_rivals
 from spinbid.case.schema import Case
 from spinbid.case.series import with_series
-from spinbid.importers.histories import read_history
 from spinbid.importers.histories.history import History
+from spinbid.importers.histories.reading import read_history
 from spinbid.io import numbers
 from spinbid.io.document import Document
 from spinbid.io.times.clocks import DAY_MINUTES
@@ -29,7 +29,7 @@ def read_case(document: Document) -> tuple[Case, History | None]:
         validate(HistoryKeys, document, data["history"], ("history",)),
         _whole_minutes(document),
     )
-    history = read_history(keys, minutes)
+    history = read_history(document, keys, minutes)
     own = history.minutes_on(keys.date)
     if minutes and all(day.minutes != minutes for day in history.days):
         cause = f"must be {own}, as in the history, got {minutes}"

@@ -29,8 +29,13 @@ def _check_writable(folder: Path) -> None:
         raise _unwritable(folder, error) from None
 
 
-def write_files(folder: Path, texts: Mapping[str, str | bytes]) -> list[Path]:
-    """Write each named text whole. No old file is touched until all new ones are on disk."""
+def write_files(
+    folder: Path, texts: Mapping[str, str | bytes], outdated: Sequence[str] = ()
+) -> list[Path]:
+    """Write each named text whole. No old file is touched until all new ones are on disk.
+
+    The `outdated` files leave with those that are replaced.
+    """
     drafts = {folder / name: _hidden(folder / name, "tmp") for name in texts}
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -39,7 +44,7 @@ def write_files(folder: Path, texts: Mapping[str, str | bytes]) -> list[Path]:
                 file.write(text.encode(errors="replace") if isinstance(text, str) else text)
                 file.flush()
                 os.fsync(file.fileno())
-        _swap_in(drafts)
+        _swap_in(drafts, [folder / name for name in outdated])
     except OSError as error:
         raise _unwritable(folder, error) from None
     finally:
@@ -49,12 +54,12 @@ def write_files(folder: Path, texts: Mapping[str, str | bytes]) -> list[Path]:
     return list(drafts)
 
 
-def _swap_in(drafts: Mapping[Path, Path]) -> None:
+def _swap_in(drafts: Mapping[Path, Path], outdated: Sequence[Path]) -> None:
     """The old files leave before a new one comes, so that not even a kill mixes two runs.
 
     The first file vouches for the rest, and so is the last to leave and the first to come.
     """
-    old = [path for path in reversed(list(drafts)) if path.is_file() and len(drafts) > 1]
+    old = [path for path in reversed([*drafts, *outdated]) if path.is_file() and len(drafts) > 1]
     with ExitStack() as undo:
         for path in old:
             undo.callback(path.replace(_hidden(path, "old")).replace, path)

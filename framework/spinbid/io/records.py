@@ -45,7 +45,7 @@ class Result:
         except ImportError:
             raise InputError("data frames need pandas: pip install pandas") from None
         return pandas.DataFrame(
-            [dict(flat(row)) for row in getattr(self, table or self._TABLES[0])]
+            [dict(flat(row)) for row in getattr(self, table or self._TABLES[0]) or ()]
         )
 
     def _json_fields(self) -> list[str]:
@@ -67,6 +67,8 @@ def flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield from flat(value, f"{prefix}{field.name}_")
         elif isinstance(value, dict):
             yield from value.items()
+        elif isinstance(value, tuple) and value and isinstance(value[0], float):
+            yield from ((f"{prefix}{field.name}_{n}", each) for n, each in enumerate(value, 1))
         elif field.compare and not isinstance(value, tuple):
             yield prefix + field.name, value
 

@@ -29,7 +29,6 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
             "its mean award is nil or below min_output"
         )
     yield from _on_dispatch(day.config, plan)
-    yield from on_ramp_limits(day.config)
     for ramp in broken_ramps(day.config.case.unit, Outputs.of_plan(plan), day.config.period_hours):
         yield f"the plan {ramp.in_words(f'in {name_periods(ramp.periods)}')}"
     for market in MARKETS:
@@ -39,8 +38,13 @@ def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     off = (problem.period for problem, p in zip(day.problems, plan, strict=True) if not p.running)
     if short := [p.index for p in off if p.energy.pivotal or p.reserve.pivotal]:
         yield f"the market is short in {name_periods(short)}, where the unit is pivotal but off"
-    yield from day.config.forecast.notes
-    if changes := changed_versions(day.config.versions):
+    yield from on_inputs(day.config)
+
+
+def on_inputs(config: Config) -> Iterator[str]:
+    yield from _on_ramp_limits(config)
+    yield from config.forecast.notes
+    if changes := changed_versions(config.versions):
         yield f"the plan may differ from the one that this config was saved with: {changes}"
 
 
@@ -77,7 +81,7 @@ def no_bid(config: Config) -> str:
     return f"no bid in the bidding ranges keeps it running{often}"
 
 
-def on_ramp_limits(config: Config) -> Iterator[str]:
+def _on_ramp_limits(config: Config) -> Iterator[str]:
     unit = config.case.unit
     least = float(np.min(unit.min_output))
     for name, verb in (("startup", "start"), ("shutdown", "stop")) if config.ramps_bind else ():
@@ -87,7 +91,7 @@ def on_ramp_limits(config: Config) -> Iterator[str]:
 
 
 def on_budgets(config: Config) -> Iterator[str]:
-    """Where ramps bind. A small budget for the stages would otherwise seem to do nothing."""
+    """For a day of one search, where a small budget for the stages would seem to do nothing."""
     defaults = read_named("default", "runs")
 
     def is_default(stage: Stage) -> bool:
@@ -95,7 +99,8 @@ def on_budgets(config: Config) -> Iterator[str]:
 
     unused = [f"{s.name}.budget" for s in (config.hourly, config.commitment) if not is_default(s)]
     if unused and is_default(config.day) and not config.day.solver.reference:
-        yield f"the ramps bind, so day.budget applies in place of {' and '.join(unused)}"
+        why = "blocks are chosen in one search" if config.bids_blocks else "the ramps bind"
+        yield f"{why}, so day.budget applies in place of {' and '.join(unused)}"
 
 
 def on_stopped(day: Day, can_run: Flags, is_off: Flags) -> Iterator[str]:

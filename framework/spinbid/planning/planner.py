@@ -11,6 +11,7 @@ from spinbid.errors import SolverError
 from spinbid.market.rows import LINES
 from spinbid.planning import advice
 from spinbid.planning.assessment import assess
+from spinbid.planning.blocks import plan_blocks
 from spinbid.planning.day import Day
 from spinbid.planning.reference import as_rows, check_reachable, exact_stages, must_run, no_plan
 from spinbid.planning.warm_start import on_warm_start, starting_bid, starting_schedule
@@ -38,6 +39,8 @@ class DaySearch(NamedTuple):
 
 
 def plan_day(day: Day) -> Plan:
+    if day.config.bids_blocks:
+        return plan_blocks(day)
     if day.config.ramps_bind:
         return plan_whole_day(day)
     config, reference = day.config, feasible_reference(day)

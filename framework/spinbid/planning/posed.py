@@ -14,13 +14,15 @@ from spinbid.config.stages import Stage, find_solver, read_options
 from spinbid.errors import InputError, describe
 from spinbid.io.document import Document
 from spinbid.io.validation import Schema, validate
+from spinbid.planning.blocks import BlockDay
 from spinbid.planning.day import Day
 from spinbid.planning.planner import MAX_BENEFIT
 from spinbid.planning.reference import check_reachable
 from spinbid.planning.warm_start import starting_bid, starting_day, starting_schedule
+from spinbid.problems.blocks.problem import BlockChoice
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.problem import WholeDay
-from spinbid.results.saving import BID_COLUMNS, CORRIDOR_COLUMNS
+from spinbid.results.saving import BID_COLUMNS, BLOCK_COLUMNS, CORRIDOR_COLUMNS, mw_columns
 from spinbid.search.problem import Problem, Scores
 from spinbid.search.search import Best
 
@@ -73,6 +75,9 @@ class PosedProblem:
 
     @classmethod
     def day(cls, config: Config) -> Self:
+        if config.bids_blocks:
+            choice = BlockDay(Day.of(config)).feasible_problem()
+            return cls(choice, choice.variables, AsPlanned(config.day, config.seed, (), None))
         day = Day.of(config).for_corridors()
         check_reachable(day)
         planned = AsPlanned(config.day, config.seed, (), starting_day(day))
@@ -128,12 +133,17 @@ class PosedProblem:
         Returns:
             All variables by name: a bid with its fixed coefficients, which `evaluate` takes as a
             row; or the nearest schedule that keeps the unit's rules. For a whole day it is a list
-            of such rows, each with its `period` and corridor.
+            of such rows, each with its `period` and corridor; or with a block order each.
 
         Raises:
             InputError: As for `score`.
         """
         meant = self._meant(self._one(point, "decode"))
+        if isinstance(self._problem, BlockChoice):
+            outputs, prices = self._problem.group(meant)
+            titles = *BLOCK_COLUMNS, *mw_columns(outputs.shape[1])
+            orders = enumerate(np.column_stack([prices, outputs]).tolist(), 1)
+            return [dict(zip(titles, [n, *order], strict=True)) for n, order in orders]
         if isinstance(self._problem, WholeDay):
             rows = enumerate(self._problem.rows(meant).tolist(), 1)
             columns = *BID_COLUMNS, *CORRIDOR_COLUMNS

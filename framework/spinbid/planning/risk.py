@@ -14,10 +14,9 @@ LEVELS = (0.01, 0.05, 0.5, 0.95, 0.99)
 
 class DayRisk:
     def __init__(self, config: Config) -> None:
-        self._limits, self._weights = config.risk, config.forecast.weights
-        self._figures_in_sample = config.forecast.in_sample
-        self._profits: Floats = np.zeros(len(self._weights))
-        self._holds: Flags = np.ones(len(self._weights), bool)
+        self._config, count = config, len(config.forecast.weights)
+        self._profits: Floats = np.zeros(count)
+        self._holds: Flags = np.ones(count, bool)
         self._in_sample = np.zeros(2)
 
     def add(self, model: ScenarioModel, bid: Floats, fresh: Settlement) -> None:
@@ -28,20 +27,26 @@ class DayRisk:
             self._holds &= fresh.dispatched
 
     def risk(self, switching_cost: float) -> Risk:
-        profits = self._profits - switching_cost
-        in_sample_mean, in_sample_cvar = (self._in_sample - switching_cost).tolist()
-        return Risk(
-            draws=len(profits),
-            from_history=self._figures_in_sample,
-            expected_profit=_mean(profits, self._weights),
-            quantiles=_quantiles(profits, self._weights),
-            cvar_level=self._limits.cvar_level,
-            cvar_weight=self._limits.cvar_weight,
-            cvar=_tail_mean(profits, self._weights, self._limits.cvar_level),
-            hold_probability=_mean(self._holds, self._weights),
-            in_sample_mean=in_sample_mean,
-            in_sample_cvar=in_sample_cvar,
-        )
+        profits, in_sample = self._profits - switching_cost, self._in_sample - switching_cost
+        return estimate_risk(self._config, profits, self._holds, in_sample)
+
+
+def estimate_risk(config: Config, profits: Floats, holds: Flags, in_sample: Floats) -> Risk:
+    """From the day in each scenario for figures. `in_sample` is the search's mean and CVaR."""
+    limits, weights = config.risk, config.forecast.weights
+    in_sample_mean, in_sample_cvar = in_sample.tolist()
+    return Risk(
+        draws=len(profits),
+        from_history=config.forecast.in_sample,
+        expected_profit=_mean(profits, weights),
+        quantiles=_quantiles(profits, weights),
+        cvar_level=limits.cvar_level,
+        cvar_weight=limits.cvar_weight,
+        cvar=_tail_mean(profits, weights, limits.cvar_level),
+        hold_probability=_mean(holds, weights),
+        in_sample_mean=in_sample_mean,
+        in_sample_cvar=in_sample_cvar,
+    )
 
 
 def _mean(values: Floats | Flags, weights: Floats) -> Estimate:

@@ -39,11 +39,11 @@ def finished_plan(
     saved: bool = False,
 ) -> Plan:
     """With all that its files need if it is to be `saved`, or else with any steps asked for."""
-    if not (saved or config.asks_for_steps):
+    if not (saved or config.asks_for_steps or config.bids_blocks):
         return make(Day.of(config, progress))
     check_rules(config)
-    day = Day.of(config, progress)
-    plan = with_steps_and_bands(day, make(day))
+    plan = make(day := Day.of(config, progress))
+    plan = plan if config.bids_blocks else with_steps_and_bands(day, plan)
     return plan if saved else replace(plan, survey=None)
 
 
@@ -55,7 +55,7 @@ def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
     if config.model == "mean":
         forecast = forecast.thinned(_MEAN_MODEL_DRAWS)
     mean = partial(np.average, weights=forecast.weights)
-    band = partial(_band, weights=forecast.weights)
+    band = partial(price_band, weights=forecast.weights)
 
     rows, surveys, profits = list[Step](), [], np.zeros(2)
     chances: dict[int, _Chances] = {}  # by running period
@@ -120,7 +120,7 @@ def _on_weaker(by_period: dict[int, _Chances]) -> Iterator[str]:
         )
 
 
-def _band(prices: Floats, weights: Floats) -> PriceBand | None:
+def price_band(prices: Floats, weights: Floats) -> PriceBand | None:
     known = prices < ANY_PRICE / 2
     if not known.any():
         return None

@@ -67,7 +67,7 @@ class Commitment:
         )
 
         hours = np.arange(periods + 1) * period_hours
-        self._costs = SwitchCosts(
+        self.costs = SwitchCosts(
             np.array([unit.startup.warming_cost(off) for off in hours]),
             np.array([unit.startup.warming_cost(start.hours + off) for off in hours]),
             np.array([at(unit.startup.fixed, slot) for slot in slots or range(periods)]),
@@ -80,7 +80,7 @@ class Commitment:
 
     @cached_property
     def optimum(self) -> Floats:
-        best = self._best(self.profits[None], self._costs, self.can_run[None])
+        best = self._best(self.profits[None], self.costs, self.can_run[None])
         return best.ravel().astype(float)
 
     @property
@@ -101,7 +101,7 @@ class Commitment:
 
         They make no start or stop in the periods that are flagged, if that can be helped.
         """
-        free, too_dear = np.zeros_like(self._costs.restart), 2.0 * len(no_start)
+        free, too_dear = np.zeros_like(self.costs.restart), 2.0 * len(no_start)
         start, stop = (np.where(flags, too_dear, 0.0) for flags in (no_start, no_stop))
         costs = SwitchCosts(free, free, start, stop)
         return self._best(wishes, costs, wishes > 0)
@@ -115,14 +115,14 @@ class Commitment:
         """Schedules × periods."""
         happens, after, _ = self._switches(schedules)
         off_since_before = (after == np.arange(after.shape[1])) & (not self.rules.running)
-        costs = self._costs
+        costs = self.costs
         warming = np.where(off_since_before, costs.first_start[after], costs.restart[after])
         return np.where(happens & schedules, costs.fee + warming, 0.0)
 
     def shutdown_costs(self, schedules: Flags) -> Floats:
         """Schedules × periods. A stop is charged to its first period off."""
         stops = np.diff(schedules, prepend=self.rules.running, axis=1) & ~schedules
-        return np.asarray(stops * self._costs.stop)
+        return np.asarray(stops * self.costs.stop)
 
     def violation(self, schedules: Flags) -> Floats:
         """Periods missing from minimum times, switches too many, and periods run with no bid."""

@@ -1,45 +1,95 @@
 """A back-test's tables."""
 
-from spinbid.report.tables import TextTable, money
-from spinbid.results.backtest import Backtest, BacktestDay, Score
+from spinbid.report.tables import TextTable, figure, money
+from spinbid.results.backtest import Backtest, BacktestDay, Difference, Score
 
-STRATEGIES = {"planned": "Planned", "marginal_cost": "Marginal cost", "foresight": "Foresight"}
+DIFFERENCE_LEGEND = "A difference is shown only if its 95% interval over days leaves out 0."
+FORECAST_LEGEND = (
+    "Errors are of the scenarios' mean, against the energy price. A sound band holds its own share."
+)
+
+_TITLES = {
+    "planned": "Planned",
+    "marginal_cost": "Marginal cost",
+    "fixed_schedule": "Fixed schedule",
+    "foresight": "Foresight",
+}
+
+
+def titles(backtest: Backtest) -> dict[str, str]:
+    """Of its strategies, by name."""
+    own = _TITLES | {"planned": "Planned blocks"} if backtest.offers == "blocks" else _TITLES
+    return {name: title for name, title in own.items() if name in backtest.strategies.names}
 
 
 def format_backtest(backtest: Backtest) -> str:
-    return f"{days_table(backtest).as_text()}\n\n{totals_table(backtest).as_text()}"
+    parts = [days_table(backtest).as_text(), totals_table(backtest).as_text()]
+    parts += [f"{table.as_text()}\n{legend}" for _, table, legend in evidence(backtest)]
+    return "\n\n".join(parts)
 
 
 def days_table(backtest: Backtest) -> TextTable:
+    strategies = titles(backtest)
     rows = [
         [
             day.date,
             str(day.periods),
             str(day.scenarios),
-            *(money(getattr(day, s).profit, 0) for s in STRATEGIES),
+            *(money(getattr(day, name).profit, 0) for name in strategies),
         ]
         for day in backtest.days
     ]
-    return TextTable(["Day", "Periods", "Scenarios", *STRATEGIES.values()], rows, {"Day"})
+    return TextTable(["Day", "Periods", "Scenarios", *strategies.values()], rows, {"Day"})
 
 
 def totals_table(backtest: Backtest) -> TextTable:
     best, rows = backtest.strategies.foresight.profit, []
-    for name, title in STRATEGIES.items():
+    for name, title in titles(backtest).items():
         score: Score = getattr(backtest.strategies, name)
         share = f"{score.profit / best:z.1%}" if best > 0 else "-"
         counts = f"{score.running_hours:g}", str(score.starts), str(score.broken_minimum_times)
         rows.append([title, money(score.profit, 0), share, *counts, str(score.broken_ramps)])
-    header = [
-        "Strategy",
-        "Profit",
-        "Of foresight",
-        "Hours on",
-        "Starts",
-        "Broken minimum times",
-        "Broken ramps",
+    header = ["Strategy", "Profit", "Of foresight", "Hours on", "Starts"]
+    return TextTable([*header, "Broken minimum times", "Broken ramps"], rows, {"Strategy"})
+
+
+def evidence(backtest: Backtest) -> list[tuple[str, TextTable, str]]:
+    """Headings, tables and legends, of those that it has."""
+    parts = [
+        ("Skill or luck", _difference_table(backtest), DIFFERENCE_LEGEND),
+        ("Forecasts", _forecast_table(backtest), FORECAST_LEGEND),
     ]
-    return TextTable(header, rows, {"Strategy"})
+    return [(heading, table, legend) for heading, table, legend in parts if table.rows]
+
+
+def is_shown(difference: Difference) -> bool:
+    low, high = difference.low, difference.high
+    return low is not None and high is not None and (round(low) > 0 or round(high) < 0)
+
+
+def _difference_table(backtest: Backtest) -> TextTable:
+    strategies, rows = titles(backtest), []
+    for each in backtest.differences:
+        pair = " less ".join(strategies.get(name, name) for name in (each.strategy, each.against))
+        ends = " to ".join(money(end, 0) for end in (each.low, each.high) if end is not None)
+        verdict = "yes" if is_shown(each) else "no"
+        rows.append([pair.capitalize(), money(each.profit, 0), ends or "needs two days", verdict])
+    return TextTable(["Difference", "Profit", "95% interval", "Shown"], rows, {"Difference"})
+
+
+def _forecast_table(backtest: Backtest) -> TextTable:
+    rows = [
+        [
+            each.forecaster + " (used)" * each.used,
+            str(each.days),
+            *map(figure, (each.mean_absolute_error, each.root_mean_square_error, each.bias)),
+            f"{each.within_50:.0%}",
+            f"{each.within_90:.0%}",
+        ]
+        for each in backtest.forecasters
+    ]
+    header = ["Forecaster", "Days", "Mean abs. error", "RMS error", "Bias"]
+    return TextTable([*header, "In 50% band", "In 90% band"], rows, {"Forecaster"})
 
 
 def worst_days(backtest: Backtest) -> list[BacktestDay]:

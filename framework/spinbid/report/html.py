@@ -8,9 +8,9 @@ import jinja2
 from markupsafe import Markup
 
 from spinbid.report import backtest as backtests
+from spinbid.report import blocks, terminal
 from spinbid.report import comparison as comparisons
 from spinbid.report import sweep as sweeps
-from spinbid.report import terminal
 from spinbid.report.charts import Chart, charts_of, image
 from spinbid.report.charts.comparison import MAX_CASES
 from spinbid.report.tables import Heading, TextTable, money
@@ -71,9 +71,12 @@ def _svg(chart: Chart, name: str) -> Markup:
 
 
 def _plan_lead(plan: Plan) -> str:
+    if plan.blocks:
+        return blocks.lead(plan)
     running = [p for p in plan.periods if p.running]
     if not running:
-        return "Keep the unit off in all periods, for a profit of 0."
+        profit = money(plan.total_profit) if plan.total_profit else "0"
+        return f"Keep the unit off in all periods, for a profit of {profit}."
     when = name_periods(p.period - 1 for p in running)
     if len(running) == len(plan.periods) > 1:
         when = f"all {len(running)} periods"
@@ -102,6 +105,9 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield _Gallery(charts)
     yield Heading("Totals")
     yield dict(terminal.totals(plan)) | _rivals(plan.survey.rivals if plan.survey else ())
+    if plan.blocks is not None:
+        yield from (Heading("Blocks"), blocks.LEGEND, blocks.block_table(plan))
+        return
     yield Heading("Bids")
     yield terminal.bid_legend(plan)
     yield terminal.bid_table(plan)
@@ -161,9 +167,15 @@ def _backtest_lead(backtest: Backtest) -> str:
     totals, days = backtest.strategies, backtest.days
     planned, best = totals.planned.profit, totals.foresight.profit
     share = f", or {planned / best:.1%} of what foresight allowed" if min(best, planned) > 0 else ""
+    at_cost = next((each for each in backtest.differences if each.against == "marginal_cost"), None)
+    may_be_luck = at_cost is not None and not backtests.is_shown(at_cost)
+    doubt = ", a difference that may be luck" * (
+        may_be_luck and planned != totals.marginal_cost.profit
+    )
     return (
         f"From {days[0].date} to {days[-1].date} the plans would have earned {money(planned, 0)}"
-        f"{share}. Bidding at cost would have earned {money(totals.marginal_cost.profit, 0)}."
+        f"{share}. Bidding at cost would have earned {money(totals.marginal_cost.profit, 0)}"
+        f"{doubt}."
     )
 
 
@@ -171,6 +183,8 @@ def _backtest_blocks(backtest: Backtest, charts: dict[str, Chart]) -> Iterator[_
     yield _Faults([warning[:1].upper() + warning[1:] for warning in backtest.warnings])
     yield backtests.totals_table(backtest)
     yield _Gallery(charts)
+    for heading, table, legend in backtests.evidence(backtest):
+        yield from (Heading(heading), legend, table)
     yield Heading("Profit by day")
     yield f"Each day was planned from the {backtest.window} days before it alone."
     yield backtests.days_table(backtest)

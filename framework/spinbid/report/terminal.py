@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from spinbid.io.builtin import BuiltinCase
+from spinbid.report import blocks
 from spinbid.report.tables import TextTable, figure
 from spinbid.results.checkup import Checkup
 from spinbid.results.plan import (
@@ -34,10 +35,14 @@ def format_plan(plan: Plan) -> str:
         plan: From `plan` or `evaluate`.
 
     Returns:
-        A row for each period, any step offers that no file holds, and then the totals, in 100
-        columns. The warnings are left out.
+        A row for each period or block, any step offers that no file holds, and then the totals, in
+        100 columns. The warnings are left out.
     """
     lines = (f"{name:17}{text}" for name, text in totals(plan))
+    if plan.blocks is not None:
+        table = blocks.block_table(plan).as_text()
+        head = [table, blocks.LEGEND] if plan.blocks else ["No block is bid, so the unit is off."]
+        return "\n".join([*head, "", *lines])
     steps = [_step_table(plan).as_text(), ""] if has_unsaved_steps(plan) else []
     return "\n".join([bid_table(plan).as_text(), bid_legend(plan), "", *steps, *lines])
 
@@ -180,7 +185,13 @@ def totals(plan: Plan) -> Iterator[tuple[str, str]]:
         yield "Expected profit", _estimate(risk.expected_profit) + starts
     else:
         yield "Total profit", f"{plan.total_profit:.2f}{starts}"
-    yield "Running", f"{sum(p.running for p in plan.periods)} of {len(plan.periods)} periods"
+    if plan.blocks is None:
+        yield "Running", f"{sum(p.running for p in plan.periods)} of {len(plan.periods)} periods"
+        if risk:
+            holds = risk.hold_probability
+            yield "Schedule holds", f"{holds.value:.1%} ± {holds.standard_error:.1%} of days"
+    else:
+        yield "A block is taken", blocks.taken(plan)
     if risk:
         yield from _risks(risk)
     if plan.gap is not None:
@@ -195,7 +206,10 @@ def totals(plan: Plan) -> Iterator[tuple[str, str]]:
         lines = f"the {steps.line_profit:.2f} that the lines earn on the same draws"
         yield "Step offers", f"{verb} {abs(steps.profit_lost):.2f} against {lines}"
     if plan.day:
-        yield "Solver", f"{plan.day.solver} for the whole day"
+        yield (
+            "Solver",
+            f"{plan.day.solver} for the {'whole day' if plan.blocks is None else 'blocks'}",
+        )
     elif plan.hourly and plan.commitment:
         yield (
             "Solvers",
@@ -204,8 +218,7 @@ def totals(plan: Plan) -> Iterator[tuple[str, str]]:
 
 
 def _risks(risk: Risk) -> Iterator[tuple[str, str]]:
-    holds, tail = risk.hold_probability, 100 * (1 - risk.cvar_level)
-    yield "Schedule holds", f"{holds.value:.1%} ± {holds.standard_error:.1%} of days"
+    tail = 100 * (1 - risk.cvar_level)
     yield "Quantiles", ",  ".join(f"{q.level:.0%} {_estimate(q)}" for q in risk.quantiles[1:-1])
     yield "CVaR", f"{_estimate(risk.cvar)}, the mean of the worst {tail:.4g}% of days"
     draws = f"{risk.draws:,} that no search saw"

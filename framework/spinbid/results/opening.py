@@ -28,10 +28,8 @@ def open_result(folder: Path) -> Reported:
     path = max(found, key=lambda file: file.stat().st_mtime)
     result: Reported = read_result(_KINDS[path.name], path)
     if isinstance(result, Plan) and (folder / SURVEY).exists():
-        steps, survey = (
-            read_result(StepOffers, folder / STEPS),
-            read_result(Survey, folder / SURVEY),
-        )
+        steps = read_result(StepOffers, folder / STEPS) if result.blocks is None else None
+        survey = read_result(Survey, folder / SURVEY)
         if len(survey.periods) == len(result.periods):
             return replace(result, steps=steps, survey=survey)
     return result

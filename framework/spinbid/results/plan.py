@@ -37,6 +37,17 @@ class PeriodPlan:
 
 
 @dataclass(frozen=True)
+class BlockOrder:
+    """A day's MW, to be sold whole at a mean price of `limit_price` or more, or not at all."""
+
+    block: int  # from 1
+    limit_price: float
+    acceptance_probability: float
+    cost: float  # of that day, with its starts and stops
+    mw: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Effort:
     """Who searched one stage, and the evaluations spent on all its searches."""
 
@@ -147,16 +158,18 @@ class Plan(Result):
         gap: `reference_profit` less `total_profit`.
         hourly: Who searched the bids, with how many evaluations; None from `evaluate`.
         commitment: The same for the schedule.
-        day: The same for the whole day, where ramps bind. The other two then spend nothing.
+        day: The same for the whole day, with ramps or blocks. The other two then spend nothing.
         risk: The spread of the day's profit; None under `model=mean`.
         warnings: Sentences, whose wording may change.
         periods: Each one's bids, awards, prices and profit.
+        blocks: The exclusive group, under `offers.kind=blocks`; else None. The periods then have
+            no lines, and their figures are means over whichever block is taken.
         steps: The bids as an exchange's steps, if the plan is saved or an `offers` key is set.
             They are part of its JSON only if they have no file of their own.
         survey: The price bands and residual demand that the figures show, if the plan is saved.
     """
 
-    _TABLES = ("periods",)
+    _TABLES = ("periods", "blocks")
 
     total_profit: float
     startup_cost: float
@@ -170,6 +183,7 @@ class Plan(Result):
     risk: Risk | None = None
     warnings: tuple[str, ...]
     periods: tuple[PeriodPlan, ...]
+    blocks: tuple[BlockOrder, ...] | None = None
     steps: StepOffers | None = field(default=None, compare=False, repr=False)
     survey: Survey | None = field(default=None, compare=False, repr=False)
 

@@ -1,14 +1,17 @@
 """The files that each result is saved as, and whose files those may replace."""
 
+from contextlib import suppress
 from dataclasses import astuple, fields
 from pathlib import Path
 from typing import NamedTuple
 
+from spinbid.errors import InputError
 from spinbid.io.output import check_replaceable
 from spinbid.io.records import JSON_MARK, Result, flat
 from spinbid.io.tables.csv_text import format_csv, format_records
 from spinbid.io.text import read_text
-from spinbid.results.backtest import Backtest, Score, Strategies
+from spinbid.io.validation import read_result
+from spinbid.results.backtest import Backtest, Score
 from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
 from spinbid.results.plan import Plan, Rebid, Step
 from spinbid.results.sweep import Sweep
@@ -18,8 +21,9 @@ ENERGY_COLUMNS = ("energy_intercept", "energy_slope")
 RESERVE_COLUMNS = ("reserve_intercept", "reserve_slope")
 BID_COLUMNS = (*ENERGY_COLUMNS, *RESERVE_COLUMNS)
 CORRIDOR_COLUMNS = ("energy_min", "energy_max")
+BLOCK_COLUMNS = ("block", "limit_price")
 
-BIDS = "bids.csv"
+BIDS, BLOCKS = "bids.csv", "blocks.csv"
 CONFIG, PLAN, STEPS, SURVEY = "config.yaml", "plan.json", "step_offers.json", "survey.json"
 COMPARISON, BACKTEST, REPORT = "comparison.json", "backtest.json", "report.html"
 SWEEP = "sweep.json"
@@ -43,6 +47,7 @@ class FileSet(NamedTuple):
 
 
 PLAN_FILES = FileSet((CONFIG, BIDS, PLAN, "step_offers.csv", STEPS, SURVEY), _CONFIG_HEADER)
+BLOCK_FILES = FileSet((CONFIG, BLOCKS, PLAN, SURVEY), _CONFIG_HEADER)
 REBID_FILES = FileSet(("rebid.json", "reserve_bids.csv"), JSON_MARK)
 BACKTEST_FILES = FileSet((BACKTEST, "days.csv"), JSON_MARK)
 COMPARISON_FILES = FileSet(
@@ -52,13 +57,42 @@ SWEEP_FILES = FileSet((SWEEP, "sweep.csv"), JSON_MARK)
 REPORT_FILE = FileSet((REPORT,), "<!doctype html><!-- A report of spinbid's.")
 
 
+def mw_columns(periods: int) -> list[str]:
+    return [f"mw_{number}" for number in range(1, periods + 1)]
+
+
+def holds_blocks(folder: Path) -> bool:
+    """Whether the plan that was last saved there is one of blocks."""
+    with suppress(InputError):
+        return read_result(Plan, folder / PLAN).blocks is not None
+    return False
+
+
+def outdated_by_plan(folder: Path, of_blocks: bool) -> list[str]:
+    """Check that a plan may be saved there, and name the files of another kind's that must go."""
+    own, other = (BLOCK_FILES, PLAN_FILES) if of_blocks else (PLAN_FILES, BLOCK_FILES)
+    own.check(folder)
+    if not (folder / PLAN).exists() or holds_blocks(folder) == of_blocks:
+        return []
+    not_vouched_for = [folder / name for name in own.names if name not in other.names]
+    check_replaceable(not_vouched_for, lambda _: False)
+    return [name for name in other.names if name not in own.names]
+
+
 def plan_files(plan: Plan, config_yaml: str) -> dict[str, str]:
-    assert plan.steps
     assert plan.survey
+    config = f"{_CONFIG_HEADER}\n{config_yaml}"
+    if plan.blocks is not None:
+        titles = [*BLOCK_COLUMNS, *mw_columns(len(plan.periods))]
+        orders = ([order.block, order.limit_price, *order.mw] for order in plan.blocks)
+        return BLOCK_FILES.of(
+            config, format_csv([titles, *orders]), _json(plan), _json(plan.survey)
+        )
+    assert plan.steps
     header = "period", *BID_COLUMNS, *CORRIDOR_COLUMNS
     bids = ([cells[column] for column in header] for cells in map(dict, map(flat, plan.periods)))
     return PLAN_FILES.of(
-        f"{_CONFIG_HEADER}\n{config_yaml}",
+        config,
         format_csv([header, *bids]),
         _json(plan),
         format_records(Step, plan.steps.steps),
@@ -76,9 +110,9 @@ def rebid_files(rebid: Rebid) -> dict[str, str]:
 def backtest_files(backtest: Backtest) -> dict[str, str]:
     header = ["date", "strategy", *(field.name for field in fields(Score))]
     rows = (
-        [day.date, strategy.name, *astuple(getattr(day, strategy.name))]
+        [day.date, name, *astuple(getattr(day, name))]
         for day in backtest.days
-        for strategy in fields(Strategies)
+        for name in backtest.strategies.names
     )
     return BACKTEST_FILES.of(_json(backtest), format_csv([header, *rows]))
 

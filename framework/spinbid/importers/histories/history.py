@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from hashlib import sha256
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from spinbid.arrays import Floats
-from spinbid.io.times.clocks import Clock
+from spinbid.arrays import Floats, Indices
+from spinbid.io.times.clocks import Clock, periods_a_day
+
+DEPTH = 1e7  # MW that a market takes at its one price: more than any unit sells
 
 
 class Staircase(NamedTuple):
@@ -26,6 +28,14 @@ class Staircase(NamedTuple):
         offered, bid = (np.bincount(level, mw, len(levels)) for mw in (sell, buy))
         left = np.append(np.cumsum(bid[::-1])[::-1], 0) - np.append(0, np.cumsum(offered))
         return cls(levels, left.round(6))  # without the residue of the sums, so that ties stay ties
+
+    @classmethod
+    def flat(cls, price: float) -> Self:
+        """Of an auction that only its price is known of, which our offers then do not move."""
+        return cls(np.array([price]), np.array([DEPTH, -DEPTH]))
+
+    def shifted(self, by: float) -> Self:
+        return self._replace(prices=self.prices + by)
 
     def floored(self, floor: float) -> Self:
         """With all that is offered or bid for below the lowest price counted at that price."""
@@ -49,14 +59,31 @@ class PastAuction(NamedTuple):
     reserve: Staircase | None = None
 
 
+class DayPeriods(NamedTuple):
+    minutes: int  # of each
+    slots: tuple[int, ...]  # by the wall clock, in the order of time
+
+    @property
+    def middles(self) -> Floats:
+        return np.asarray((np.array(self.slots) + 0.5) * self.minutes)
+
+
+@lru_cache(maxsize=256)
+def matching(own: DayPeriods, wanted: DayPeriods) -> Indices:
+    """For each wanted period, the own one whose middle is nearest by the wall clock."""
+    if own == wanted:  # and so each run of a repeated hour gets its own
+        return np.arange(len(own.slots))
+    return np.asarray(np.abs(wanted.middles[:, None] - own.middles).argmin(axis=1))
+
+
 class PastDay(NamedTuple):
     date: date
     minutes: int  # of each of its periods
     auctions: tuple[PastAuction, ...]  # in the order of time
 
-    def auction_at(self, minute: float) -> PastAuction:
-        """The one whose middle is nearest to a minute of the day."""
-        return min(self.auctions, key=lambda a: abs((a.slot + 0.5) * self.minutes - minute))
+    @property
+    def periods(self) -> "DayPeriods":
+        return DayPeriods(self.minutes, tuple(auction.slot for auction in self.auctions))
 
     def floored(self, floor: float) -> Self:
         energy_only = (a._replace(energy=a.energy.floored(floor)) for a in self.auctions)
@@ -77,6 +104,8 @@ class History:
     clock: Clock
     exchange: Exchange | None
     digest: str  # of the curves as their files have them
+    country: str | None = None  # of the exchange, if the format tells
+    forecast: "History | None" = None  # the user's own, of each day's prices
 
     @classmethod
     def of(cls, days: Sequence[PastDay], clock: Clock, exchange: Exchange | None = None) -> Self:
@@ -86,6 +115,50 @@ class History:
     @cached_property
     def has_reserve(self) -> bool:
         return any(auction.reserve for day in self.days for auction in day.auctions)
+
+    @cached_property
+    def has_curves(self) -> bool:
+        """If not, it has prices alone."""
+        return any(a.energy.left[0] != DEPTH for day in self.days for a in day.auctions)
+
+    @property
+    def noun(self) -> str:
+        return "curves" if self.has_curves else "prices"
+
+    @cached_property
+    def by_date(self) -> dict[date, PastDay]:
+        return {day.date: day for day in self.days}
+
+    def prices(self, day: date, wanted: DayPeriods) -> Floats:
+        """At which a day cleared without our unit."""
+        if day not in self._cleared:
+            own = self.by_date[day]
+            prices = np.array([auction.energy.price_at(0) for auction in own.auctions])
+            self._cleared[day] = own.periods, prices
+        periods, prices = self._cleared[day]
+        return prices[matching(periods, wanted)]
+
+    @cached_property
+    def _cleared(self) -> dict[date, tuple[DayPeriods, Floats]]:
+        return {}
+
+    def first_gap(self, day: date) -> int | None:
+        """The minute of the day's first period that is missing, or None if it is whole."""
+        return self._first_gaps.get(day, 0)
+
+    @cached_property
+    def _first_gaps(self) -> dict[date, int | None]:
+        def first(day: PastDay) -> int | None:
+            (minutes, slots), clock = day.periods, self.clock
+            if len(set(slots)) == periods_a_day(minutes) or clock.is_whole(
+                day.date, minutes, len(slots)
+            ):
+                return None
+            return next(
+                (s for s in clock.starts(day.date, minutes) if s // minutes not in slots), None
+            )
+
+        return {day.date: first(day) for day in self.days}
 
     def minutes_on(self, when: date | None) -> int:
         """The length of a period on a day, or after the last. It lasts until it changes."""

@@ -1,14 +1,15 @@
 """The day-ahead curves of the Japan Electric Power Exchange, as it publishes them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import numpy as np
 
-from spinbid.case.history_keys import HistoryKeys
 from spinbid.errors import InputError, quote
+from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import Exchange, History, PastAuction, PastDay, Staircase
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.times.clocks import Clock
@@ -21,7 +22,9 @@ _KWH = 1000  # in a MWh
 _JEPX = Exchange(tick=10.0, lot=0.1, floor=10.0)
 
 
-def read_jepx(files: Sequence[Path], keys: HistoryKeys) -> History:
+def read_jepx(source: HistorySource) -> History:
+    keys, files = source.keys, source.files
+    files = [file for file in files if "curve" in file.name.lower()] or files  # among its downloads
     days: dict[date, dict[int, PastAuction]] = defaultdict(dict)
     origins: dict[tuple[date, int], Path] = {}
     for file in files:
@@ -37,7 +40,8 @@ def read_jepx(files: Sequence[Path], keys: HistoryKeys) -> History:
                 )
             days[day][auction.slot] = auction
     in_order = {day: tuple(a for _, a in sorted(days[day].items())) for day in sorted(days)}
-    return History.of([PastDay(day, 30, in_order[day]) for day in in_order], Clock(), _JEPX)
+    history = History.of([PastDay(day, 30, in_order[day]) for day in in_order], Clock(), _JEPX)
+    return replace(history, country="JP")
 
 
 def _auctions(table: Table, day_first: bool | None) -> Iterator[tuple[date, PastAuction]]:

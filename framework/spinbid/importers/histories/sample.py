@@ -1,18 +1,21 @@
-"""Three made-up weeks of hourly auctions, for trying a back-test without a download."""
+"""Made-up hourly auctions, for trying a back-test without a download."""
 
 import math
+from dataclasses import replace
 from datetime import date, timedelta
 from random import Random
 
 import numpy as np
 
+from spinbid.importers.histories.by_day import history_of
+from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
 from spinbid.io.times.clocks import Clock
 
-_FIRST_DAY, _DAYS = date(2025, 5, 5), 21
+_FIRST_DAY, _DAYS_OF_CURVES, _DAYS_OF_PRICES = date(2025, 5, 5), 21, 84
 
 
-def make_sample() -> History:
+def sample_curves(_: HistorySource) -> History:
     rng = Random(0)  # unlike NumPy, Python promises the same stream in every release
 
     def near(value: float, share: float) -> float:
@@ -40,4 +43,32 @@ def make_sample() -> History:
         weather = near(2200, 0.7), near(1100, 0.6), near(1, 0.06)
         return PastDay(when, 60, tuple(auction(hour, load, *weather) for hour in range(24)))
 
-    return History.of([day(_FIRST_DAY + timedelta(days=n)) for n in range(_DAYS)], Clock())
+    return History.of(
+        [day(_FIRST_DAY + timedelta(days=n)) for n in range(_DAYS_OF_CURVES)], Clock()
+    )
+
+
+def sample_prices(_: HistorySource) -> History:
+    """With a forecast that knows most of each day's weather, and covers the day after the last."""
+    rng = Random(1)
+
+    def noise(spread: float) -> float:
+        return spread * 2 * (rng.random() + rng.random() + rng.random() - 1.5)
+
+    def day(when: date, wind: float, sun: float, rough: float) -> list[float]:
+        def price(hour: int) -> float:
+            peaks = sum(math.exp(-(((hour - peak) / 2.5) ** 2)) for peak in (8, 19))
+            daylight = max(math.sin(math.pi * (hour - 6) / 13), 0) * (6 < hour < 19)
+            load = 38 + 26 * peaks if when.weekday() < 5 else 30 + 14 * peaks
+            return round(load - wind - sun * daylight + noise(rough), 2)
+
+        return [price(hour) for hour in range(24)]
+
+    prices, forecasts, wind = {}, {}, 0.0
+    for when in (_FIRST_DAY + timedelta(days=n) for n in range(_DAYS_OF_PRICES + 1)):
+        wind, sun = 0.6 * wind + noise(7), 22 + noise(9)
+        prices[when] = day(when, wind, sun, rough=2)
+        forecasts[when] = day(when, wind + noise(4), sun + noise(6), rough=0)
+    del prices[when]
+    history, forecast = (history_of(days, "UTC", "sample-prices") for days in (prices, forecasts))
+    return replace(history, forecast=forecast)

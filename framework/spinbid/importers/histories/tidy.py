@@ -1,7 +1,6 @@
 """Any exchange's curves, as a table with a row for each step."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from spinbid.arrays import Floats
 from spinbid.case import MARKETS
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.errors import InputError, quote, warn
+from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
 from spinbid.io.table_keys import filters
 from spinbid.io.tables.table import Table, read_table
@@ -40,9 +40,10 @@ class _FiledCurve(NamedTuple):
 _Auctions = dict[Stamp, dict[str, _FiledCurve]]  # by market
 
 
-def read_tidy(files: Sequence[Path], keys: HistoryKeys, period_minutes: int | None) -> History:
+def read_tidy(source: HistorySource) -> History:
+    keys, period_minutes = source.keys, source.period_minutes
     auctions: _Auctions = defaultdict(dict)
-    for file in files:
+    for file in source.files:
         _add(file, keys, auctions)
     settings = keys.time_settings(keys.path, "history", Stated(period_minutes, overrules=True))
     times, clock, doubt = time_auctions(auctions, settings)

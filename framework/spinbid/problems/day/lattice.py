@@ -29,24 +29,6 @@ class Lattice:
     def __init__(self, limits: DayLimits, earnings: Earnings) -> None:
         self._limits, self._earnings = limits, earnings
 
-    def step(self, levels: int) -> float:
-        """That leaves about so many steps from the lowest output to the highest."""
-        limits = self._limits
-        base = limits.floor.min()
-        span = max(limits.ceiling.max() - base, SLACK)
-        marks = limits.startup, limits.shutdown, limits.first_opening.least, limits.ceiling.max()
-        rates = [rate for rate in {*limits.up, *limits.down} if 0 < rate < span]
-        lengths = [*rates, *(mark - base for mark in marks if base < mark <= base + span)]
-        # The first that is coarse enough: a divisor of all of them, of the ramps, or of one ramp.
-        for unit in (_divisor(lengths), _divisor(rates), min(rates, default=0.0)):
-            if unit >= span / levels:
-                whole = math.floor(unit * levels / span)
-                if limits.lot:  # a step must be whole lots too
-                    lots = max(round(unit / limits.lot), 1)
-                    whole = max(parts for parts in range(1, whole + 1) if lots % parts == 0)
-                return float(unit / whole)
-        return float(on_lot(span / levels, limits.lot, 1))
-
     def best(self, step: float, widths: bool, also: Sequence[Floats]) -> BestDay | None:
         """Over the whole lattice, and the corridors of `also`, each of which is a day's."""
         limits, base = self._limits, self._limits.floor.min()
@@ -77,6 +59,24 @@ class Lattice:
     def _among(self, corridors: Callable[[int], Floats]) -> BestDay | None:
         course = _LatticeCourse(self._limits, self._earnings, corridors)
         return best_day(self._limits, course)
+
+
+def lattice_step(limits: DayLimits, levels: int, kinks: Sequence[float] = ()) -> float:
+    """That leaves about so many steps from the lowest output to the highest."""
+    base = limits.floor.min()
+    span = max(limits.ceiling.max() - base, SLACK)
+    marks = limits.startup, limits.shutdown, limits.first_opening.least, limits.ceiling.max()
+    rates = [rate for rate in {*limits.up, *limits.down} if 0 < rate < span]
+    lengths = [*rates, *(mark - base for mark in (*marks, *kinks) if base < mark <= base + span)]
+    # The first that is coarse enough: a divisor of all of them, of the ramps, or of one ramp.
+    for unit in (_divisor(lengths), _divisor(rates), min(rates, default=0.0)):
+        if unit >= span / levels:
+            whole = math.floor(unit * levels / span)
+            if limits.lot:  # a step must be whole lots too
+                lots = max(round(unit / limits.lot), 1)
+                whole = max(parts for parts in range(1, whole + 1) if lots % parts == 0)
+            return float(unit / whole)
+    return float(on_lot(span / levels, limits.lot, 1))
 
 
 def _divisor(lengths: Sequence[float]) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.market.rows import CORRIDOR, ENERGY, LINES, LOW, RESERVE, ROW_LENGTH
-from spinbid.problems.day.lattice import Lattice
+from spinbid.problems.day.lattice import Lattice, lattice_step
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.paths import PathFinder, Paths
 from spinbid.problems.day.runs import BestDay
@@ -72,11 +72,11 @@ class MakerBids:
 
         lattice = Lattice(limits, earnings)
         output_steps, corridor_steps = self._lattice_sizes()
-        step = lattice.step(output_steps)
+        step = lattice_step(limits, output_steps)
         if not (day := lattice.best(step, False, finder.sure_ways())):
             return None
         if widths:
-            step = lattice.step(corridor_steps)
+            step = lattice_step(limits, corridor_steps)
             day = lattice.best(step, True, [day.corridors]) or day
         finest = limits.capacity.max() * (1e-3 if widths else 1e-8)
         for first_step in (step, step / 4):

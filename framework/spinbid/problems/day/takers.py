@@ -13,7 +13,7 @@ from spinbid.market.taker_lines import line_selling
 from spinbid.problems import taker
 from spinbid.problems.day.limits import DayLimits, Opening
 from spinbid.problems.day.paths import PathFinder, Paths
-from spinbid.problems.day.runs import best_day
+from spinbid.problems.day.runs import BestDay, best_day
 from spinbid.problems.day.shares import saturated, share, unsaturated
 from spinbid.problems.taker import Move, Takings, Worth
 
@@ -24,8 +24,8 @@ class TakerBids:
     genes, has_width = ("reserve",), False
 
     def __init__(self, periods: Sequence[Period]) -> None:
-        self._periods, self._takings = periods, [Takings.of(period) for period in periods]
-        terms, *prices = zip(*self._takings, strict=True)
+        self._periods = periods
+        terms, *prices = zip(*map(Takings.of, periods), strict=True)
         # With an array over the periods in each field, the formulas settle the whole day at once.
         self._terms = Terms(*(np.moveaxis(np.array(f), 0, -1) for f in zip(*terms, strict=True)))  # type: ignore[arg-type]
         self._price, self._reserve_price, self._utilisation = map(np.array, prices)
@@ -53,7 +53,7 @@ class TakerBids:
         return self._profits(rows[..., LOW], self._reserve(rows)), np.zeros(running.shape)
 
     def best_rows(self, finder: PathFinder) -> Floats | None:
-        if not (best := best_day(finder.limits, _ExactCourse(finder.limits, self._takings))):
+        if not (best := best_outputs(finder.limits, self._periods)):
             return None
         output, _, total = best.corridors.T
         return np.column_stack([self._selling(np.nan_to_num(total - output)), best.corridors])
@@ -80,6 +80,11 @@ class TakerBids:
         with np.errstate(divide="ignore", invalid="ignore"):
             offered = np.nan_to_num((self._reserve_price - intercept) / slope)
         return np.asarray(offered.clip(0, self._room(rows[..., LOW], rows[..., TOP])))
+
+
+def best_outputs(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None:
+    """A price-taker's exact day; None if there is none."""
+    return best_day(limits, _ExactCourse(limits, [Takings.of(period) for period in periods]))
 
 
 class _RunSoFar(NamedTuple):

@@ -7,11 +7,16 @@ import numpy as np
 from matplotlib.dates import DateFormatter, date2num
 from matplotlib.ticker import MaxNLocator
 
-from spinbid.report.backtest import STRATEGIES, worst_days
+from spinbid.report.backtest import titles, worst_days
 from spinbid.report.charts.style import BLUE, GOLD, GREY, RED, Chart, canvas, legend, sums
 from spinbid.results.backtest import Backtest
 
-_LINES = {"planned": (BLUE, "-"), "marginal_cost": (GOLD, "--"), "foresight": (GREY, ":")}
+_LINES = {
+    "planned": (BLUE, "-"),
+    "marginal_cost": (GOLD, "--"),
+    "fixed_schedule": (RED, "-."),
+    "foresight": (GREY, ":"),
+}
 
 
 def charts(backtest: Backtest) -> Iterator[tuple[str, Chart]]:
@@ -24,13 +29,14 @@ def _cumulative(backtest: Backtest) -> Chart:
     figure, axes = canvas("End of day", "Cumulative profit (currency)")
     days = date2num([date.fromisoformat(day.date) for day in backtest.days])  # type: ignore[no-untyped-call]
     lines = []
-    for name, (colour, dashes) in _LINES.items():
+    for name in titles(backtest):
+        colour, dashes = _LINES[name]
         profits = np.cumsum([0, *(getattr(day, name).profit for day in backtest.days)])
         lines += axes.plot([days[0] - 1, *days], profits, color=colour, ls=dashes, lw=2)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.xaxis.set_major_formatter(DateFormatter("%d %b" if len(days) < 300 else "%b %Y"))  # type: ignore[no-untyped-call]
     axes.yaxis.set_major_formatter(sums())
-    legend(figure, lines, list(STRATEGIES.values()))
+    legend(figure, lines, list(titles(backtest).values()))
     return Chart("Cumulative profit", "After the start-ups that really happened.", figure)
 
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from spinbid.errors import InputError
+from spinbid.report.charts.blocks import block_chart
 from spinbid.report.charts.style import BLUE, GOLD, GREY, RED, Chart, canvas, legend, sums
 from spinbid.report.tables import money
 from spinbid.results.plan import Plan, PriceBand, Survey
@@ -18,11 +19,17 @@ _SKY = "#88CCEE"
 
 def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
     """Limits, bands and the offer need the survey that a plan gets when it is saved."""
+    if plan.blocks:
+        yield "blocks", block_chart(plan.blocks)
     yield "awards", _awards(plan)
     yield "profit", _profit(plan)
     for market, unit in (("energy", "per MWh"), ("reserve", "per MW and hour")):
         if any(getattr(p, market).price is not None for p in plan.periods):
             yield f"{market}-price", _prices(plan, market, unit)
+    if plan.blocks is not None:
+        if period is not None:
+            raise InputError(f"period {period}: a plan of blocks has no offer for one period alone")
+        return
     yield "dispatch", _dispatch(plan)
     running = [p.period for p in plan.periods if p.running]
     if period is not None and period not in running:

@@ -10,13 +10,15 @@ import numpy as np
 from spinbid.arrays import Floats, Indices
 from spinbid.case import Case, Unit
 from spinbid.forecast.forecast import Forecast
+from spinbid.market.money import Sale, profit
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves
 from spinbid.market.settlement import Scenarios
 from spinbid.planning.ramps import Outputs, broken_ramps
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.day.lattice import Lattice
+from spinbid.problems.day.lattice import Lattice, lattice_step
 from spinbid.problems.day.limits import DayLimits
+from spinbid.problems.day.takers import best_outputs
 from spinbid.problems.foresight import KnownPeriod, best_known_sale
 from spinbid.results.backtest import Score
 
@@ -69,8 +71,11 @@ def foresee(case: Case, outcomes: Sequence[Forecast], others: Sequence[Floats]) 
         periods += (own := day.periods(case))
         known += map(day.for_search, own)
     counts, shortest = [day.period_count for day in outcomes], min(p.hours for p in periods)
-    if unit.ramps_bind(shortest) and (traded := _with_ramps(unit, periods, known, others)):
-        return scores(unit, periods, traded, counts)
+    if unit.ramps_bind(shortest):
+        takers = [period for day in outcomes for period in day.as_price_taker(case) or ()]
+        traded = _exactly(unit, takers) if takers else _on_lattice(unit, periods, known, others)
+        if traded:
+            return scores(unit, periods, traded, counts)
 
     profits, energy, reserve = np.array([*map(best_known_sale, periods, known)]).T
     commitment, parts = _commitment(unit, periods, profits)
@@ -84,13 +89,25 @@ def foresee(case: Case, outcomes: Sequence[Forecast], others: Sequence[Floats]) 
     return scores(unit, cut, Trading(energy, reserve.repeat(parts), commitment.profits), counts)
 
 
-def _with_ramps(
+def _exactly(unit: Unit, periods: list[Period]) -> Trading | None:
+    """For a price-taker with ramps."""
+    if not (best := best_outputs(DayLimits.of(unit, periods), periods)):
+        return None
+    energy = np.nan_to_num(best.corridors[:, 0])
+    profits = [
+        profit(period.terms, Sale(mw, period.energy.fixed_price), Sale(0.0, 0.0), 0.0)
+        for period, mw in zip(periods, energy.tolist(), strict=True)
+    ]
+    return Trading(energy, np.zeros(len(periods)), np.array(profits))
+
+
+def _on_lattice(
     unit: Unit, periods: list[Period], known: list[Scenarios[Curves]], others: Sequence[Floats]
 ) -> Trading | None:
     """None if no outputs keep the ramps and minimum times throughout."""
     limits, markets = DayLimits.of(unit, periods), [*map(KnownPeriod, periods, known)]
     lattice = Lattice(limits, lambda period, low, _, top: markets[period].profits(low, top))
-    step = lattice.step(_COUPLED_STEPS if limits.reserve_keeps_ramps else _STEPS)
+    step = lattice_step(limits, _COUPLED_STEPS if limits.reserve_keeps_ramps else _STEPS)
     if not (best := lattice.best(step, False, [np.column_stack([mw, mw]) for mw in others])):
         return None
     energy, _, tops = lattice.refined(

@@ -6,6 +6,7 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.config.run import Config
+from spinbid.planning.blocks import BlockDay
 from spinbid.planning.day import Day
 from spinbid.planning.planner import BidSearch, feasible_reference, search_day
 from spinbid.planning.whole_day import feasible_day, search_whole_day
@@ -16,6 +17,10 @@ from spinbid.study.compare.outcome import SHARES, Curve, Outcome, Reference
 
 
 def measure_reference(config: Config) -> Reference:
+    if config.bids_blocks:
+        best = BlockDay(Day.of(config)).feasible_problem().best_value
+        assert best is not None
+        return Reference((), best)
     if config.ramps_bind:
         return Reference((), feasible_day(Day.of(config)).value)
     exact = feasible_reference(Day.of(config))
@@ -26,8 +31,10 @@ def measure_reference(config: Config) -> Reference:
 
 def measure(config: Config, reference: Reference) -> Outcome:
     day = Day.of(config)
-    if config.ramps_bind:
-        return Outcome(reference_profit=reference.total, curves={"day": _whole_day_curve(day)})
+    if config.is_one_search:
+        whole = BlockDay(day).search() if config.bids_blocks else search_whole_day(day)
+        curve = _one_search_curve(whole, config.day.budget)
+        return Outcome(reference_profit=reference.total, curves={"day": curve})
     exact = day.commitment(np.array(reference.profits))
     found = search_day(day, exact)
     alone = config.commitment.solve(exact, config.seed)
@@ -53,8 +60,8 @@ def measure(config: Config, reference: Reference) -> Outcome:
     )
 
 
-def _whole_day_curve(day: Day) -> Curve:
-    found, marks = search_whole_day(day), _marks(day.config.day.budget)
+def _one_search_curve(found: SearchResult, budget: int) -> Curve:
+    marks = _marks(budget)
     held = [found.held_after(mark) for mark in marks]
     return _curve([(found, marks)], (None if best.violation else best.value for best in held))
 

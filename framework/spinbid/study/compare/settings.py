@@ -97,12 +97,13 @@ class Venue:
             [] if config.model == "mean" else [plain(config.risk), *config.forecast.identity()]
         )
         lot = [config.offers.lot] if config.ramps_bind and config.offers.lot else []
-        return digest([plain(config.case, defaults=False), config.model, *scoring, *lot])
+        offers = [plain(config.offers, defaults=False)] if config.bids_blocks else lot
+        return digest([plain(config.case, defaults=False), config.model, *scoring, *offers])
 
     @property
     def parts(self) -> tuple[Part, ...]:
-        """Where ramps bind there is one search, and so no stage to score alone."""
-        return ("day",) if self.config.ramps_bind else PARTS
+        """A day of one search has no stage to score alone."""
+        return ("day",) if self.config.is_one_search else PARTS
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,90 @@
+"""Read a table of block orders: a row for each, with its limit price and each period's MW."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spinbid.config.bid_tables import checked_cell, with_plain_marks
+from spinbid.config.run import Config
+from spinbid.errors import InputError
+from spinbid.io.records import flat
+from spinbid.io.table_keys import TableKeys
+from spinbid.io.tables.in_memory import cells_of, frame_records, is_frame, table_of
+from spinbid.io.tables.table import Table, read_table
+from spinbid.io.validation import LARGEST, read_result
+from spinbid.market.blocks import Group
+from spinbid.results.plan import Plan
+from spinbid.results.saving import BLOCKS, holds_blocks, mw_columns
+
+_PRICE = "limit_price"
+_ROUNDING = 1e-6  # MW
+
+
+def are_blocks(given: Any) -> bool:
+    """Whether bids, in any form that `evaluate` takes, show themselves to be block orders."""
+    if isinstance(given, str | os.PathLike) and os.path.isdir(given):  # noqa: PTH112
+        return holds_blocks(Path(given))
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # it is read again
+        rows = _table(given, [_PRICE], TableKeys()).rows
+        return bool(rows) or not isinstance(given, list | tuple)
+    return False
+
+
+def read_blocks(given: Any, config: Config) -> Group:
+    """An empty cell is 0 MW."""
+    units = [period.unit for period in config.forecast.periods(config.case)]
+    *columns, past_the_last = mw_columns(len(units) + 1)
+    table = _table(given, [_PRICE, *columns], config.tables, past_the_last)
+    if table.has(past_the_last) and any(table.filled(past_the_last)):
+        raise InputError(f"{table.path}: has {past_the_last}, but the day has {len(units)} periods")
+    if len(table.rows) > (most := config.offers.max_blocks):
+        raise InputError(
+            f"{table.path}: has {len(table.rows):,} blocks; offers.max_blocks is {most}"
+        )
+
+    table = with_plain_marks(table, [_PRICE, *columns])
+    prices, outputs = table.numbers(_PRICE), np.array([table.numbers(c) for c in columns]).T
+    outputs[np.isnan(outputs)] = 0
+    for row, (price, day) in enumerate(zip(prices, outputs, strict=True)):
+        checked_cell(table, row, _PRICE, price, -LARGEST, LARGEST)
+        if not day.any():
+            raise table.error(row, None, "has no MW in any period")
+        for column, unit, mw in zip(columns, units, day, strict=True):
+            if mw and not max(unit.min_output - _ROUNDING, 0) <= mw <= unit.capacity + _ROUNDING:
+                limits = f"0, or between {unit.min_output:g} and {unit.capacity:g}"
+                limits = "0 in an outage" if unit.is_out else limits
+                raise table.error(row, column, f"must be {limits}, got {mw:g}")
+    return Group(outputs, prices)
+
+
+def _table(given: Any, columns: list[str], keys: TableKeys, *optional: str) -> Table:
+    name = "bids"
+    if isinstance(given, str | os.PathLike):
+        path = Path(given)
+        if path.suffix.lower() != ".json":
+            path = path / BLOCKS if os.path.isdir(path) else path  # noqa: PTH112
+            return read_table(path, columns, keys.dialect("tables"), comment="#")
+        given, name = read_result(Plan, path), str(path)
+    if isinstance(given, Plan):
+        if given.blocks is None:
+            raise InputError(f"{name}: is a plan of curves, but offers.kind is blocks")
+        given = given.blocks
+    elif is_frame(given):
+        given = frame_records(given)
+    if not isinstance(given, list | tuple) or not all(map(_is_record, given)):
+        rows = f"a file, a plan, a data frame or a list of mappings with {_PRICE}, mw_1 and so on"
+        raise InputError(f"{name}: for blocks, must be {rows}")
+    if not given:
+        return table_of(name, [dict.fromkeys(columns, "")], columns, ()).take([])
+    records = [cells_of(dict(flat(row)) if is_dataclass(row) else row) for row in given]
+    return table_of(name, records, columns, optional)
+
+
+def _is_record(row: object) -> bool:
+    return isinstance(row, Mapping) or is_dataclass(row)

@@ -1,0 +1,143 @@
+"""Give a forecaster its window, and check what comes back."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from hashlib import sha256
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Floats, Indices
+from spinbid.case.history_keys import HistoryKeys
+from spinbid.errors import InputError, SpinbidError, quote
+from spinbid.forecast.days_off import Calendar, country_of
+from spinbid.forecast.forecaster import Forecaster, Past, PriceScenarios, installed_forecasters
+from spinbid.forecast.window import Window, name_days
+from spinbid.importers.histories.history import History, PastDay
+from spinbid.io.document import Document
+from spinbid.io.validation import LARGEST
+from spinbid.tracebacks import located
+
+RECENT, GIVEN = "recent", "given"
+MAX_SCENARIOS = 10_000
+
+
+class Prospect(NamedTuple):
+    """A day's scenarios, each as a past day that is shifted to other prices."""
+
+    forecaster: str  # that made them
+    days: tuple[PastDay, ...]
+    prices: Floats  # scenarios × periods
+    weights: Floats
+
+    @property
+    def digest(self) -> str:
+        dates = repr([day.date for day in self.days]).encode()
+        return sha256(dates + self.prices.tobytes() + self.weights.tobytes()).hexdigest()
+
+
+class Forecasting(NamedTuple):
+    """A forecaster at work on one history."""
+
+    forecaster: Forecaster
+    history: History
+    keys: HistoryKeys
+
+    def gap_on(self, day: date) -> str | None:
+        """In words, what the user's forecast lacks of a day; None if nothing that is needed."""
+        if not self.forecaster.needs_forecast:
+            return None
+        assert self.history.forecast
+        if (minute := self.history.forecast.first_gap(day)) is None:
+            return None
+        is_partial = day in self.history.forecast.by_date
+        return f"{day} {minute // 60:02}:{minute % 60:02}" if is_partial else str(day)
+
+    def prospect(self, window: Window) -> Prospect:
+        """By `recent`, if the window is too short for the forecaster."""
+        is_usable = np.array([self.gap_on(day.date) is None for day in window.days])
+        if is_usable.sum() < self.forecaster.least_days:
+            recent = installed_forecasters().items[RECENT]
+            return self._replace(forecaster=recent).prospect(window)
+        days = [day for day, usable in zip(window.days, is_usable, strict=True) if usable]
+        past = self._past(window, days, window.weights[is_usable])
+        try:
+            prices, weights, origins = _checked(self.forecaster.run(past), past)
+        except SpinbidError:
+            raise
+        except (Exception, SystemExit) as error:
+            cause = f"returned {error}" if isinstance(error, _UnfitError) else located(error)
+            who = f"forecaster '{self.forecaster.name}', for {window.date}"
+            raise InputError(f"{who}: {cause}") from error
+        return Prospect(self.forecaster.name, tuple(days[n] for n in origins), prices, weights)
+
+    def on_gaps(self, days: Iterable[date]) -> Iterator[str]:
+        if lacking := [day for day in days if self.gap_on(day)]:
+            yield f"the forecast has a gap on {name_days(lacking)}, so those errors are left out"
+
+    def why_not_used(self, when: str) -> str:
+        name, least = self.forecaster.name, self.forecaster.least_days
+        days = f"{least} past days{' with a forecast' * self.forecaster.needs_forecast}"
+        return (
+            f"the window is too short for the forecaster '{name}', which needs {days}, so "
+            f"'{RECENT}' stands in for it {when}; lengthen the window, or the history"
+        )
+
+    def _past(self, window: Window, days: list[PastDay], weights: Floats) -> Past:
+        history, keys, dates = self.history, self.keys, tuple(day.date for day in days)
+        country = keys.country or history.country or country_of(keys.timezone)
+        is_off = Calendar(keys.holidays, country).is_off
+        forecast = forecasts = None
+        if self.forecaster.needs_forecast and (own := history.forecast):
+            forecast = own.prices(window.date, window.periods)
+            forecasts = np.array([own.prices(day, window.periods) for day in dates])
+        return Past(
+            date=window.date,
+            is_day_off=is_off(window.date),
+            dates=dates,
+            days_off=np.array([is_off(day) for day in dates]),
+            weights=weights / weights.sum(),
+            prices=np.array([history.prices(day, window.periods) for day in dates]),
+            forecast=forecast,
+            forecasts=forecasts,
+        )
+
+
+def find_forecaster(name: str, history: History, document: Document, *key: str | int) -> Forecaster:
+    """Messages point to the `key` that names it."""
+    installed = installed_forecasters()
+    if not (forecaster := installed.items.get(name)):
+        raise document.error(key, installed.why_not(name))
+    if forecaster.needs_forecast and not history.forecast:
+        raise document.error(key, f"'{name}' needs a forecast of your own; set history.forecast")
+    return forecaster
+
+
+class _UnfitError(ValueError):
+    pass
+
+
+def _checked(scenarios: object, past: Past) -> tuple[Floats, Floats, Indices]:
+    """The prices, the weights and the days, with the defaults filled in."""
+    if not isinstance(scenarios, PriceScenarios):
+        raise _UnfitError(f"{quote(type(scenarios).__name__)}, not spinbid.PriceScenarios")
+    prices, (days, periods) = np.array(scenarios.prices, float, ndmin=2), past.prices.shape
+    count = len(prices)
+    if prices.shape[1:] != (periods,) or not 0 < count <= MAX_SCENARIOS:
+        raise _UnfitError(f"prices of shape {prices.shape}, not (1 to {MAX_SCENARIOS}, {periods})")
+    if not (np.abs(prices) <= LARGEST).all():
+        raise _UnfitError(f"prices that are NaN, or above {LARGEST:g} in size")
+    if scenarios.days is None:
+        origins = np.array([np.abs(past.prices - row).sum(axis=1).argmin() for row in prices])
+        weights = np.ones(count)
+    else:
+        origins = np.asarray(scenarios.days)
+        if origins.shape != (count,) or not np.isin(origins, range(-days, days)).all():
+            raise _UnfitError(f"days that are not {count} indices into the {days} past days")
+        weights = past.weights[origins := origins.astype(int)]
+    if scenarios.weights is not None:
+        weights = np.asarray(scenarios.weights, float)
+    if weights.shape != (count,) or not (weights >= 0).all() or not 0 < weights.sum() < np.inf:
+        raise _UnfitError(f"weights that are not {count} numbers from 0 up, with some above 0")
+    counts = weights > 0
+    return prices[counts], weights[counts] / weights.sum(), origins[counts]

@@ -1,0 +1,35 @@
+"""An auction of which only the price is known, in each scenario. Our offers do not move it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.forecast.staircase_auction import PastAuctions, one_stage_each
+from spinbid.importers.histories.history import DEPTH
+from spinbid.market.residual_demand import KNOT, Curves, Reach
+
+
+class PriceAuction(PastAuctions):
+    """The same as staircases of one step, for all scenarios at once."""
+
+    def __init__(self, prices: Floats, price_cap: float | None) -> None:
+        super().__init__(DEPTH, -np.inf, price_cap)
+        self._prices = prices
+
+    def lowest_price(self, mw: float) -> float:
+        return float(self._prices.min())
+
+    def highest_price(self) -> float:
+        return float(self._prices.max())
+
+    def curves(self, reach: Reach) -> Curves:
+        return self._curves
+
+    @cached_property
+    def _curves(self) -> Curves:
+        count = len(self._prices)
+        knots = np.zeros((count, 3), KNOT)
+        knots["price"] = np.where([True, False, False], -np.inf, self._prices[:, None])
+        knots["share"], knots["left"] = (0, 0, 1), (DEPTH, DEPTH, -DEPTH)
+        return one_stage_each(knots.ravel(), np.full(count, 3), np.full(count, DEPTH))

@@ -1,0 +1,85 @@
+"""What a format of history is, and the registry of those that plugins offer."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from spinbid.case.history_keys import HistoryKeys
+from spinbid.errors import InputError
+from spinbid.hooks import Registry, discover
+from spinbid.importers.histories.history import History
+from spinbid.io.tables.archives import TABLE_SUFFIXES
+
+MAX_FILES = 4000
+
+
+class HistorySource(NamedTuple):
+    """What a format is asked to read. Only `path` and `options` are public."""
+
+    keys: HistoryKeys
+    period_minutes: int | None  # if the case states them
+
+    @property
+    def path(self) -> Path:
+        return Path(self.keys.path or "")
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return dict(self.keys.options or {})
+
+    @property
+    def files(self) -> list[Path]:
+        return tables_at(self.path)
+
+
+@dataclass(frozen=True)
+class HistoryFormat:
+    """A way to read past auctions. A plugin's `spinbid_history_formats` returns a list of them.
+
+    Attributes:
+        name: What `history.format` calls it, in lower case.
+        read: Called as `read(source)`, which has the `path` and `options` of the case's `history`.
+            It returns each date with a list of its periods, in the order of time. A period is a
+            price; or a pair of lists of `(price, MW)` steps, to sell and to buy; or None for a gap.
+        keys: The keys of `history` that it reads, so that any other is refused.
+
+    >>> from datetime import date
+    >>> def read(source):
+    ...     return {date(2025, 1, 1): [30.0] * 24}
+    >>> HistoryFormat("flat", read).keys
+    ('path', 'options')
+    """
+
+    name: str
+    read: Callable[[HistorySource], Mapping[date, Sequence[Any]] | History]
+    _: KW_ONLY
+    keys: tuple[str, ...] = ("path", "options")
+
+
+@cache
+def installed_formats() -> Registry[HistoryFormat]:
+    return discover("spinbid_history_formats", "format", _checked)
+
+
+def _checked(offered: object) -> HistoryFormat:
+    if not isinstance(offered, HistoryFormat):
+        raise TypeError(f"spinbid_history_formats() returned {offered!r}, not a HistoryFormat")
+    if not isinstance(offered.name, str) or not callable(offered.read):
+        raise TypeError("a HistoryFormat takes its name first, and then the function to read with")
+    return offered
+
+
+def tables_at(path: Path) -> list[Path]:
+    """A file, or those of a folder."""
+    files = [path]
+    if path.is_dir():
+        shown = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
+        # Zip files that lie beside tables have most likely been unpacked there.
+        files = [file for file in shown if file.name.lower().endswith(TABLE_SUFFIXES)]
+        files = files or [file for file in shown if file.suffix.lower() == ".zip"]
+    if not 0 < len(files) <= MAX_FILES:
+        raise InputError(f"{path}: must hold 1 to {MAX_FILES:,} tables, got {len(files):,}")
+    return files

@@ -1,0 +1,106 @@
+"""Past prices, or forecasts of them, from tables with a row for each period or for each day."""
+
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from spinbid.case.history_keys import PriceColumn
+from spinbid.errors import InputError
+from spinbid.importers.histories.by_day import history_of
+from spinbid.importers.histories.formats import HistorySource, tables_at
+from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
+from spinbid.importers.histories.row_a_day import DayRow, day_rows
+from spinbid.io.table_keys import filters
+from spinbid.io.tables.table import Table, read_table
+from spinbid.io.times.lengths import Stated
+from spinbid.io.times.stamps import NO_DATE, Stamp, stamped_rows
+from spinbid.io.times.timetable import TimeSettings, Timetable
+
+
+class _PeriodRow(NamedTuple):
+    table: Table
+    row: int
+    stamp: Stamp
+    price: float
+
+
+def read_prices(source: HistorySource) -> History:
+    return _read(source.path, source.keys, "history", source.period_minutes)
+
+
+def read_own_forecast(source: HistorySource) -> History:
+    """It keeps the history's clock; and in the history's own file, all its keys but the column."""
+    history, own = source.keys, source.keys.forecast
+    assert own
+    shared = {"timezone"} if own.file else set(PriceColumn.model_fields)
+    keys = history.model_dump(include=shared) | own.model_dump(exclude_none=True, exclude={"file"})
+    return _read(Path(own.file or source.path), PriceColumn(**keys), "history.forecast", None)
+
+
+def _read(path: Path, keys: PriceColumn, setting: str, minutes: int | None) -> History:
+    periods, days = list[_PeriodRow](), dict[date, DayRow]()
+    for file in tables_at(path):
+        try:
+            table = _with_column(file, keys, setting)
+        except InputError as lack:
+            if not (rows := day_rows(file, keys, setting)):
+                raise _no_column(lack, keys, setting) from None
+            for day in rows:
+                if days.setdefault(day.date, day) is not day:
+                    raise day.table.error(day.row, None, f"{day.date} has a row already") from None
+        else:
+            periods += _period_rows(table, keys)
+    if days and periods:
+        raise InputError(f"{path}: has both tables with a row a day and with a row a period")
+    if days:
+        return history_of({day: row.prices for day, row in days.items()}, keys.timezone, str(path))
+    return _timed(periods, keys.time_settings(path, setting, Stated(minutes)))
+
+
+def _with_column(file: Path, keys: PriceColumn, setting: str) -> Table:
+    named = [keys.column or "price", *(keys.time or ()), *(keys.where or ())]
+    return read_table(file, named, keys.dialect(setting))
+
+
+def _no_column(lack: InputError, keys: PriceColumn, setting: str) -> InputError:
+    if keys.column or "has no column 'price'" not in str(lack):
+        return lack
+    return InputError(f"{str(lack).rstrip('?')}; set {setting}.column to that of the prices")
+
+
+def _period_rows(table: Table, keys: PriceColumn) -> list[_PeriodRow]:
+    column = keys.column or "price"
+    table, stamps = stamped_rows(table, keys.time_columns(keys.time), [column], filters(keys.where))
+    if stamps is None or any(stamp and stamp.time.date() == NO_DATE for stamp in stamps[:1]):
+        raise InputError(f"{table.path}: has no column of dates; set {table.dialect.setting}time")
+    if not (rows := [row for row, is_filled in enumerate(table.filled(column)) if is_filled]):
+        raise InputError(f"{table.path}: {column}: has no value in any row")
+    found, prices = [], table.required_numbers(column, rows) * (keys.scale or 1.0)
+    for row, price in zip(rows, prices.tolist(), strict=True):
+        if (stamp := stamps[row]) is None:
+            raise table.error(row, None, "has no time")
+        found.append(_PeriodRow(table, row, stamp, price))
+    return found
+
+
+def _timed(rows: list[_PeriodRow], settings: TimeSettings) -> History:
+    timetable = Timetable([row.stamp for row in rows], settings)
+    timetable.settle_days()
+    if timetable.guessed_length:
+        raise InputError(f"{timetable.length_doubt()}; set period_minutes")
+    days = []
+    for day in timetable.days:
+        minutes, slots, extra, _ = timetable.day(day)
+        for slot in extra:
+            is_repeat = any(slot.label == other.label for other in slots)
+            cause = "has a price already" if is_repeat else "does not fit the others"
+            remedy = f"if the file has several series, set {settings.setting}where"
+            table, row, *_ = rows[slot.entry or 0]
+            raise table.error(row, None, f"{timetable.name(day, slot)} {cause}; {remedy}")
+        auctions = (
+            PastAuction(slot.start // minutes, Staircase.flat(rows[slot.entry].price))
+            for slot in slots
+            if slot.entry is not None
+        )
+        days.append(PastDay(day, minutes, tuple(auctions)))
+    return History.of(days, timetable.clock)

@@ -1,0 +1,141 @@
+"""Block orders in an exclusive group: each is a whole day's MW, and the exchange takes one at most.
+
+It takes the block that adds most welfare: the area under the residual demand that the block
+displaces, less what it asks. It takes none that would get less than it asks at the prices which
+follow. Of equal blocks it takes the first.
+
+Say that the demand left to us pays 30 for 60 MW, and 20 for any more. In one hour, a block of 100
+MW displaces 60 × 30 + 40 × 20 = 2,600, and is paid 100 × 20. At a limit price of 15 it adds 1,100,
+and beats one of 50 MW at 10, which adds 1,000. At a limit of 21 it would add 500, but is refused.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Floats, Indices
+from spinbid.jit import compiled, inner
+from spinbid.market.clearing import clear
+from spinbid.market.money import Terms, paid
+from spinbid.market.offers import ANY_PRICE
+from spinbid.market.residual_demand import Curves
+from spinbid.market.supply import Supply, tolerance
+
+NONE = -1  # in place of a block's number
+
+_ROUNDING = 1e-12  # of a block's money; within it, blocks are equal and a price is met
+
+
+class Group(NamedTuple):
+    """An exclusive group of block orders."""
+
+    outputs: Floats  # blocks × periods, in MW
+    limit_prices: Floats
+
+
+class Displaced(NamedTuple):
+    """Scenarios × outputs, for one period. Both are NaN past the whole demand."""
+
+    price: Floats
+    area: Floats  # under the residual demand up to that output, for an hour
+
+
+def displaced(terms: Terms, curves: Curves, count: int, outputs: Floats) -> Displaced:
+    """In `count` scenarios, which are built for any output from 0 to the largest."""
+    distinct, places = np.unique(outputs, return_inverse=True)
+    price, area = _displaced(terms, curves, count, distinct)
+    return Displaced(price[:, places], area[:, places])
+
+
+@compiled
+def accepted(areas: Floats, revenues: Floats, groups: Indices, asks: Floats) -> Indices:
+    """Groups × scenarios: the block that is taken, or NONE.
+
+    `areas` and `revenues` are blocks × scenarios, over the day. A row of `groups` has the numbers
+    of some blocks, and the same row of `asks` has their limit prices times their MWh.
+
+    >>> areas, revenues = np.array([[2600.0], [1500.0]]), np.array([[2000.0], [1500.0]])
+    >>> asks = np.array([[1500.0, 500], [2100, 500], [2100, 1600]])
+    >>> accepted(areas, revenues, np.array([[0, 1]] * 3), asks).ravel().tolist()
+    [0, 1, -1]
+    """
+    taken, most = np.full((len(groups), areas.shape[1]), NONE), np.empty(areas.shape[1])
+    for row in range(len(groups)):
+        most[:] = -np.inf
+        for place in range(groups.shape[1]):
+            block, ask = groups[row, place], asks[row, place]
+            for draw in range(len(most)):
+                rounding = _ROUNDING * (abs(ask) + abs(areas[block, draw]))
+                welfare, is_paid = areas[block, draw] - ask, revenues[block, draw] >= ask - rounding
+                wins = is_paid & (welfare > most[draw] + rounding)
+                taken[row, draw] = block if wins else taken[row, draw]
+                most[draw] = welfare if wins else most[draw]
+    return taken
+
+
+@compiled
+def _displaced(terms: Terms, curves: Curves, count: int, outputs: Floats) -> Floats:
+    """The price is a straight line between corners, so two prices inside give each piece's area."""
+    out = np.full((2, count, len(outputs)), np.nan)
+    corners = np.empty(len(curves.knots) + len(curves.stages) + 2 * len(curves.bands) + 1)
+    for draw in range(count):
+        found = _corners(curves, draw, outputs[-1], corners)
+        demand, area, done, corner = curves.bands[draw].demand, 0.0, 0.0, 0
+        for index in range(len(outputs)):
+            if outputs[index] > demand + tolerance(demand):
+                break
+            while done < outputs[index]:
+                while corner < found and corners[corner] <= done:
+                    corner += 1
+                end = min(corners[corner], outputs[index]) if corner < found else outputs[index]
+                near = _price(curves, draw, 0.75 * done + 0.25 * end)
+                far = _price(curves, draw, 0.25 * done + 0.75 * end)
+                area += (end - done) * _mean_paid(terms, near, far)
+                done = end
+            out[0, draw, index] = paid(terms, _price(curves, draw, outputs[index]))
+            out[1, draw, index] = area
+    return out
+
+
+@inner
+def _price(curves: Curves, draw: int, mw: float) -> float:
+    """If we sell that much at any price, and no more."""
+    price = clear(curves, draw, Supply(ANY_PRICE, 0.0, mw, mw), True)[0].price
+    return float(np.inf if price > ANY_PRICE / 2 else price)
+
+
+@inner
+def _mean_paid(terms: Terms, near: float, far: float) -> float:
+    """Over a straight piece that has these prices at its quarters, with the cap applied."""
+    middle, rise = (near + far) / 2, 2 * abs(far - near)
+    above = middle + rise / 2 - terms.price_cap  # NaN with no cap
+    if 0 < above < rise < np.inf:
+        return middle - above**2 / rise / 2
+    return paid(terms, middle)
+
+
+@inner
+def _corners(curves: Curves, draw: int, most: float, out: Floats) -> int:
+    """Write, in order, the outputs below `most` at which the price may bend or jump; and count."""
+    band, count = curves.bands[draw], 0
+    while True:
+        count = _insert(out, count, band.unmet, most)
+        for index in range(band.first, band.last + 1):
+            stage = curves.stages[index]
+            count = _insert(out, count, stage.room, most)
+            for knot in range(stage.last, stage.first - 1, -1):
+                count = _insert(out, count, curves.knots[knot].left, most)
+        if not band.lowest > 0:
+            return count
+        count, band = _insert(out, count, band.lowest, most), curves.bands[band.next]
+
+
+@inner
+def _insert(ordered: Floats, count: int, mw: Any, most: float) -> int:
+    if not 0 < mw < most:
+        return count
+    place = count
+    while place and ordered[place - 1] > mw:
+        ordered[place], place = ordered[place - 1], place - 1
+    ordered[place] = mw
+    return count + 1

@@ -1,0 +1,112 @@
+"""Plan a day as an exclusive group of block orders."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.errors import InputError, SolverError
+from spinbid.market.auction import DEMAND_REACH
+from spinbid.market.blocks import Group
+from spinbid.planning import advice
+from spinbid.planning.block_assessment import assess_group
+from spinbid.planning.day import Day
+from spinbid.planning.reference import check_reachable
+from spinbid.problems.blocks.candidates import Candidates
+from spinbid.problems.blocks.problem import BlockChoice, PriceRules, fixed_schedule
+from spinbid.problems.blocks.takings import BlockMarket
+from spinbid.problems.day.takers import best_outputs
+from spinbid.problems.scenario_model import Appetite
+from spinbid.results.plan import Effort, Plan
+from spinbid.search.solving import SearchResult
+
+
+def plan_blocks(day: Day) -> Plan:
+    blocks, solver = BlockDay(day), day.config.day.solver.name
+    found = blocks.search()
+    plan = assess_group(day, blocks.problem.group(found.best.x), blocks.reference())
+    return replace(
+        plan,
+        hourly=Effort(solver, 0),
+        commitment=Effort(solver, 0),
+        day=Effort(solver, found.evaluations),
+        warnings=(*plan.warnings, *advice.on_budgets(day.config)),
+    )
+
+
+def evaluate_blocks(day: Day, group: Group) -> Plan:
+    return assess_group(day, group, BlockDay(day).reference())
+
+
+class BlockDay:
+    def __init__(self, day: Day) -> None:
+        _check_prices(day)
+        self._day, self._config, offers = day, day.config, day.config.offers
+        self._rules = PriceRules(offers.tick, offers.floor, offers.cap)
+
+    @cached_property
+    def problem(self) -> BlockChoice:
+        risk, most = self._config.risk, self._config.offers.max_blocks
+        appetite = Appetite(np.inf, risk.cvar_level, risk.cvar_weight)
+        return BlockChoice(self._candidates, most, self._rules, appetite)
+
+    def feasible_problem(self) -> BlockChoice:
+        check_reachable(self._day)
+        if self._day.limits.earliest_stop and not self.problem.count:
+            raise self._no_day()
+        return self.problem
+
+    def reference(self) -> Group | None:
+        """None if the unit must run, but has no feasible day."""
+        problem = self.problem
+        return None if problem.best_value is None else problem.group(problem.optimum)
+
+    def search(self) -> SearchResult:
+        stage, problem = self._config.day, self.feasible_problem()
+        self._day.progress("Searching the blocks", 0, len(self._day.periods))
+        found = stage.solve(problem, self._config.seed)
+        if found.best.violation > 0:
+            raise SolverError(
+                f"solver '{stage.solver.name}' chose no block, though the unit must run; "
+                "raise day.budget or choose another solver"
+            )
+        return found
+
+    def fixed_schedule(self) -> Group:
+        check_reachable(self._day)
+        group = fixed_schedule(self._candidates, self._rules)
+        if self._day.limits.earliest_stop and not len(group.outputs):
+            raise self._no_day()
+        return group
+
+    @cached_property
+    def _candidates(self) -> Candidates:
+        config, day = self._config, self._day
+        day.progress("Making blocks", 0, len(day.periods))
+        market = BlockMarket(config.case.unit, day.periods, config.forecast, for_search=True)
+        worth = config.offers.end_worth
+        worth = 0.0 if worth is None and not config.forecast.goes_on else worth
+        return Candidates(market, day.limits, worth, self._exact_days())
+
+    def _exact_days(self) -> list[Floats]:
+        """Where the prices are known, the best day need not lie on a lattice."""
+        periods = self._config.forecast.as_price_taker(self._config.case)
+        best = best_outputs(self._day.limits, periods) if periods else None
+        return [np.nan_to_num(best.corridors[:, 0])] if best else []
+
+    def _no_day(self) -> InputError:
+        cause = "cannot stop at once, but the demand is too small for any day that it could run"
+        return self._config.case_document.error(("unit",), cause)
+
+
+def _check_prices(day: Day) -> None:
+    for period in day.periods:
+        auction = period.energy
+        most_unmet = auction.unmet + DEMAND_REACH * auction.demand_std
+        if auction.price_cap is None and auction.is_open and most_unmet > -auction.tolerance:
+            raise day.config.case_document.error(
+                ("price_cap",),
+                "is required for blocks: the rivals may have nothing to spare in period "
+                f"{period.index + 1}, and what a block adds there has no bound without it",
+            )

@@ -1,0 +1,9 @@
+"""The choice of an exclusive group of block orders. docs/blocks.md gives the rules.
+
+states      the unit's rules, as moves between states on a lattice of outputs
+schedules   the best day in each scenario, and what the state at midnight is worth
+candidates  the blocks to choose from
+takings     what blocks cost, displace and are paid
+problem     what a solver searches: some of the candidates, at their limit prices
+picking     the reference's choice
+"""

@@ -1,0 +1,113 @@
+"""The blocks that a group is chosen from: the best day for each of many sets of scenarios.
+
+In the best group, each block is the best day for the scenarios that take it. With a few scenarios,
+every set of them is tried. With more, the sets are single scenarios and clusters of those whose own
+best days are alike, up to the set of all, whose block is the best fixed schedule.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.market.blocks import Displaced
+from spinbid.problems.blocks.schedules import Schedules, best_schedules_for, worth_of_states
+from spinbid.problems.blocks.states import StateGraph, output_levels
+from spinbid.problems.blocks.takings import BlockMarket
+from spinbid.problems.day.limits import DayLimits
+
+FEW_SCENARIOS = 8
+MOST_CLUSTERED, MOST_SETS = 1024, 511
+
+
+class Candidates:
+    def __init__(
+        self,
+        market: BlockMarket,
+        limits: DayLimits,
+        end_worth: float | None,
+        hints: Sequence[Floats],
+    ) -> None:
+        """`end_worth` is of running at the end; None to estimate it. `hints` are days to allow."""
+        self.market, self.limits, self._end_worth = market, limits, end_worth
+        extra = [
+            np.array([*(kink.mw for kink in p.unit.cost.kinks), *(day[p.index] for day in hints)])
+            for p in market.periods
+        ]
+        levels = output_levels(limits, market.slots, extra)
+        self._graph = StateGraph.of(limits, market.commitment, levels)
+        # Periods × levels, and then 0 MW. That also stands in for the filling, which is not used.
+        self._levels = np.column_stack([np.nan_to_num(levels, posinf=0.0), np.zeros(len(levels))])
+        self._displaced = list(market.displaced(self._levels.T))
+
+    def fixed_schedule(self) -> Schedules:
+        """The one day that earns most on average; none if the unit's rules allow no day."""
+        return self._best_for([range(len(self._earnings))])
+
+    def blocks(self) -> Schedules:
+        """Each once, by rising MWh, so that neighbours are alike."""
+        outputs, worths = self._best_for(list(self._sets()))
+        _, firsts = np.unique(np.column_stack([outputs.sum(1), outputs]), return_index=True, axis=0)
+        firsts = firsts[outputs[firsts].any(axis=1)]
+        return Schedules(outputs[firsts], worths[firsts])
+
+    def displaced(self, outputs: Floats) -> Iterator[Displaced]:
+        """As the market would give it, for outputs on the lattice."""
+        for levels, mw, (price, area) in zip(self._levels, outputs.T, self._displaced, strict=True):
+            columns = (levels == mw[:, None]).argmax(axis=1)
+            yield Displaced(price[:, columns], area[:, columns])
+
+    @cached_property
+    def worth_of_staying_off(self) -> float:
+        """Of the state that the day ends in if no block is taken."""
+        state = self._graph.first
+        for _ in self.market.periods:
+            state = self._graph.moves.off_state[state]
+        return float(self._worth[state])
+
+    @cached_property
+    def price_scale(self) -> float:
+        """The size of the largest price in any scenario."""
+        return max(float(np.nanmax(np.abs(price), initial=0.0)) for price, _ in self._displaced)
+
+    @cached_property
+    def _earnings(self) -> Floats:
+        """Scenarios × periods × levels; -inf for an output that has no demand."""
+        prices = np.stack([price for price, _ in self._displaced], axis=1)
+        costs = self.market.running_costs(self._levels.T).T
+        earned = prices * self._levels * self.market.hours - costs
+        return np.where(np.isnan(earned), -np.inf, earned)
+
+    @cached_property
+    def _worth(self) -> Floats:
+        """Tomorrow is taken to be like today, shifted to begin at the price that today ends at."""
+        if self._end_worth is not None:
+            return np.where(self._graph.is_running, self._end_worth, 0.0)
+        first, last = (self._displaced[period].price[:, -1] for period in (0, -1))
+        gained = (last - first)[:, None, None] * self._levels * self.market.hours
+        return worth_of_states(self._graph, self._earnings + gained, self.market.weights)
+
+    def _sets(self) -> Iterator[Sequence[int]]:
+        count = len(self._earnings)
+        if count <= FEW_SCENARIOS:
+            for size in range(1, count + 1):
+                yield from combinations(range(count), size)
+            return
+        from scipy.cluster.hierarchy import linkage
+
+        members = np.arange(count)[-MOST_CLUSTERED:]
+        days = best_schedules_for(self._graph, self._earnings[members], self._worth).outputs
+        sets = [[member] for member in members.tolist()]
+        if len(days) < len(members):  # some scenario has no feasible day, so they do not pair up
+            yield from sets[-MOST_SETS:]
+            return
+        for one, other, *_ in linkage(days, "ward"):
+            sets.append(sets[int(one)] + sets[int(other)])
+        yield from sets[-MOST_SETS:]  # the last are the largest
+
+    def _best_for(self, sets: Sequence[Sequence[int]]) -> Schedules:
+        weights, earnings = self.market.weights, self._earnings
+        means = [np.average(earnings[[*own]], 0, weights[[*own]]) for own in sets]
+        return best_schedules_for(self._graph, np.array(means), self._worth)

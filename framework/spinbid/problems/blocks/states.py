@@ -1,0 +1,140 @@
+"""The unit's rules as a graph, so that one plain search finds the best day of any scenario.
+
+A *state* is all that the past means to the next period. A running unit has a level of output, and
+periods that it still owes to its minimum time. One that is off has the periods since it stopped.
+Where switches are limited, both have a count of those made. From each state there is at most one
+way to be off in the next period, and one range of levels to run at.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats, Indices
+from spinbid.problems.commitment import Commitment
+from spinbid.problems.day.lattice import lattice_step
+from spinbid.problems.day.limits import DayLimits, on_lot
+from spinbid.problems.day.paths import PathFinder
+from spinbid.problems.taker import SLACK
+
+_FEWEST_STEPS, _MOST_STEPS = 25, 100  # of the lattice; more than the fewest only for slow ramps
+
+
+class Moves(NamedTuple):
+    """Out of each state. What hangs on the period is periods × states; a cost of inf is no way."""
+
+    off_state: Indices
+    off_cost: Floats
+    on_state: Indices  # at the lowest level; those at the higher ones follow it
+    on_cost: Floats
+    lowest: Indices  # level in reach
+    beyond: Indices  # the first that is out of reach
+
+
+class StateGraph(NamedTuple):
+    levels: Floats  # periods × levels: rising MW, filled up with inf
+    moves: Moves
+    first: int  # the state before the day
+    is_running: Flags
+    next_day: Indices  # each state as the first of another day, whose switches count anew
+    rested: int  # the state of a unit that has long been off
+
+    @classmethod
+    def of(cls, limits: DayLimits, commitment: Commitment, levels: Floats) -> Self:
+        layer = _Layer(limits, commitment, levels)
+        size, limit = layer.is_running.size, commitment.rules.max_switches
+        # One copy of the layer for each count of switches. A switch leads into the next copy.
+        made = np.arange(max(limit, 0) + 1).repeat(size)
+        may_switch, after_switch = (made < limit) | (limit < 0), np.minimum(made + 1, max(limit, 0))
+
+        def copied(array: np.ndarray) -> np.ndarray:
+            return np.tile(array, made[-1] + 1)
+
+        def move(state: Indices, cost: Floats, switches: Flags) -> tuple[Indices, Floats]:
+            to_state = copied(state) + size * np.where(switches, after_switch, made)
+            return to_state, np.where(switches & ~may_switch, np.inf, copied(cost))
+
+        is_running = copied(layer.is_running)
+        moves = Moves(
+            *move(*layer.to_off(), switches=is_running),
+            *move(*layer.to_on(), switches=~is_running),
+            *map(copied, layer.reach()),
+        )
+        return cls(levels, moves, layer.first, is_running, copied(layer.next_day), layer.rested)
+
+
+def output_levels(limits: DayLimits, slots: list[int], extra: Sequence[Floats]) -> Floats:
+    """A lattice that suits the ramps, with each period's `extra` outputs and sure ways."""
+    base, top = limits.floor.min(), limits.ceiling.max()
+    slowest = max(min(limits.up.min(), limits.down.min()), SLACK)
+    count = int(np.clip((top - base) / slowest + 1, _FEWEST_STEPS, _MOST_STEPS))
+    lattice = np.arange(base, top, lattice_step(limits, count))
+    shared = np.append(lattice, [limits.startup, limits.shutdown, top])
+    sure = np.array(PathFinder(limits, slots, limits.ceiling).sure_ways())[..., 0].T
+    rows = list[Floats]()
+    for floor, ceiling, *own in zip(limits.floor, limits.ceiling, sure, extra, strict=True):
+        wanted = on_lot(np.concatenate([shared, *own]), limits.lot, 0).round(9)
+        is_out = floor > ceiling + SLACK
+        rows.append(np.empty(0) if is_out else np.unique(wanted.clip(floor, ceiling)))
+    width = max(*map(len, rows), 1)
+    return np.array([np.append(row, [np.inf] * (width - len(row))) for row in rows])
+
+
+class _Layer:
+    """The states with one count of switches: those that run, and then those that are off.
+
+    The last level stands for the output before the day, and the last age for being off since then.
+    """
+
+    def __init__(self, limits: DayLimits, commitment: Commitment, levels: Floats) -> None:
+        self._limits, self._levels = limits, levels
+        self._rules, self._costs = rules, costs = commitment.rules, commitment.costs
+        self._width = levels.shape[1] + 1
+        self._owed, self._level = np.divmod(
+            np.arange((rules.min_up + 1) * self._width), self._width
+        )
+        # Past this age, more time off changes nothing.
+        self._oldest = max(rules.min_down, int(np.argmax(costs.restart == costs.restart[-1])))
+        self._age = np.arange(1, self._oldest + 2)
+
+        running = len(self._owed)
+        self.is_running = np.arange(running + len(self._age)) < running
+        self.rested = running + self._oldest - 1
+        self.first = (rules.locked + 1) * self._width - 1 if rules.running else self.rested + 1
+        self.next_day = np.minimum(np.arange(len(self.is_running)), self.rested)
+
+    def to_off(self) -> tuple[Indices, Floats]:
+        limits, running, oldest = self._limits, len(self._owed), self._oldest
+        is_low = self._before() <= limits.shutdown + SLACK
+        is_low[:, -1] = limits.may_stop_at_once
+        may_stop = is_low[:, self._level] & (self._owed == 0)
+        stop_cost = np.where(may_stop, self._costs.stop[:, None], np.inf)
+        next_age = np.where(self._age > oldest, self._age, np.minimum(self._age + 1, oldest))
+        states = np.append(np.full(running, running), running + next_age - 1)
+        return states, np.hstack([stop_cost, np.zeros((len(limits), len(self._age)))])
+
+    def to_on(self) -> tuple[Indices, Floats]:
+        rules, costs, periods = self._rules, self._costs, np.arange(len(self._limits))
+        ages = self._age[:-1]
+        restart = np.where(ages >= rules.min_down, costs.restart[ages], np.inf)
+        first_start = np.where(periods >= rules.locked, costs.first_start[periods], np.inf)
+        warming = np.column_stack([np.tile(restart, (len(periods), 1)), first_start])
+        owed = np.append(np.maximum(self._owed - 1, 0), np.full(len(self._age), rules.min_up - 1))
+        going_on = np.zeros((len(periods), len(self._owed)))
+        return owed * self._width, np.hstack([going_on, warming + costs.fee[:, None]])
+
+    def reach(self) -> tuple[Indices, Indices]:
+        limits, before, off = self._limits, self._before(), np.ones((len(self._limits), 1))
+        least, most = before - limits.down[:, None], before + limits.up[:, None]
+        least[:, -1], most[:, -1] = limits.first_opening
+        least, most = np.hstack([least, 0 * off]), np.hstack([most, limits.startup * off])
+        column = np.append(self._level, np.full(len(self._age), self._width))  # each state's
+        levels = self._levels[:, None, :]
+        lowest = (levels < least[..., None] - SLACK).sum(axis=2)
+        beyond = ((levels <= most[..., None] + SLACK) & np.isfinite(levels)).sum(axis=2)
+        return lowest[:, column], beyond[:, column]
+
+    def _before(self) -> Floats:
+        """Each level's MW in the period before. Before the first, the day's own last stands in."""
+        return np.column_stack([np.roll(self._levels, 1, axis=0), np.zeros(len(self._levels))])

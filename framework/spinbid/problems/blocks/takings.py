@@ -1,0 +1,116 @@
+"""What blocks cost the unit, and what they displace and are paid in each scenario."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from spinbid.arrays import Floats, Indices
+from spinbid.case import Unit
+from spinbid.forecast.forecast import Forecast
+from spinbid.market.blocks import NONE, Displaced, Group, accepted, displaced
+from spinbid.market.money import Sale, hourly_cost
+from spinbid.market.period import Period
+from spinbid.market.residual_demand import Curves
+from spinbid.market.rows import Corridor
+from spinbid.market.settlement import Scenarios
+from spinbid.problems.commitment import Commitment
+
+
+class BlockMarket:
+    """A day's periods, with a forecast's scenarios for searches or with those for figures."""
+
+    def __init__(
+        self, unit: Unit, periods: Sequence[Period], forecast: Forecast, *, for_search: bool
+    ) -> None:
+        self.periods, self.hours = periods, periods[0].hours
+        self._forecast, self._for_search = forecast, for_search
+        self.slots = [period.slot for period in periods]
+        self.commitment = Commitment(unit, self.hours, np.zeros(len(periods)), self.slots)
+
+    @property
+    def weights(self) -> Floats:
+        count = self._forecast.search_count
+        is_drawn = self._for_search and not self._forecast.in_sample
+        return np.full(count, 1 / count) if is_drawn else self._forecast.weights
+
+    def displaced(self, outputs: Floats) -> Iterator[Displaced]:
+        """For each period in turn. `outputs` has a column for each."""
+        for period, own in zip(self.periods, outputs.T, strict=True):
+
+            def work(part: Scenarios[Curves], period: Period = period, own: Floats = own) -> Floats:
+                return np.array(displaced(period.terms, part.energy, len(part.weights), own))
+
+            yield Displaced(*np.concatenate(self._over_scenarios(period, work), axis=1))
+
+    def running_costs(self, outputs: Floats) -> Floats:
+        """Of each period, in the shape of `outputs`."""
+        costs = [hourly_cost(p.terms, mw) for p, mw in zip(self.periods, outputs.T, strict=True)]
+        return np.where(outputs > 0, np.transpose(costs) * self.hours, 0.0)
+
+    def costs(self, outputs: Floats) -> Floats:
+        """Of whole days, with their starts and stops."""
+        return np.asarray(self.running_costs(outputs).sum(1) - self.commitment.value(outputs > 0))
+
+    def _over_scenarios(
+        self, period: Period, work: Callable[[Scenarios[Curves]], Floats]
+    ) -> list[Floats]:
+        capacity = period.unit.capacity
+        from_nothing = replace(period.within(Corridor(0.0, capacity, capacity)), has_corridors=True)
+        if self._for_search:
+            return [work(self._forecast.for_search(from_nothing))]
+        return self._forecast.for_figures(from_nothing, work)
+
+
+class BlockTakings(NamedTuple):
+    """Of some blocks, over the day. The last row is that of no block, which NONE indexes."""
+
+    mwh: Floats
+    costs: Floats
+    areas: Floats  # blocks × scenarios
+    revenues: Floats
+
+    @classmethod
+    def of(cls, market: BlockMarket, outputs: Floats, by_period: Iterator[Displaced]) -> Self:
+        """`outputs` end with a row of zeros, and `by_period` is what they displace."""
+        assert not outputs[NONE].any()
+        areas = revenues = np.zeros(1)
+        for mw, (price, area) in zip(outputs.T, by_period, strict=True):
+            areas = areas + area.T * market.hours
+            revenues = revenues + np.where(mw > 0, price * mw, 0.0).T * market.hours
+        mwh = outputs.sum(axis=1) * market.hours
+        return cls(mwh, market.costs(outputs), *map(np.ascontiguousarray, (areas, revenues)))
+
+    def taken(self, groups: Indices, limit_prices: Floats) -> Indices:
+        """Groups × scenarios: the number of the accepted block, or NONE."""
+        return accepted(self.areas, self.revenues, groups, limit_prices * self.mwh[groups])
+
+    def profits(self, taken: Indices) -> Floats:
+        return np.asarray(self.revenues[taken, np.arange(taken.shape[-1])] - self.costs[taken])
+
+
+class GroupOutcome(NamedTuple):
+    """Of one group, in each scenario."""
+
+    outputs: Floats  # its blocks', and last those of no block
+    taken: Indices
+    profits: Floats
+
+    @classmethod
+    def of(cls, market: BlockMarket, group: Group) -> Self:
+        outputs = with_none(group.outputs)
+        takings = BlockTakings.of(market, outputs, market.displaced(outputs))
+        (taken,) = takings.taken(np.arange(len(group.outputs))[None], group.limit_prices[None])
+        return cls(outputs, taken, takings.profits(taken))
+
+    def by_period(self, market: BlockMarket) -> Iterator[tuple[Sale, Floats]]:
+        """The sale and the profit before starts and stops. The scenarios are gone through anew."""
+        costs, scenarios = market.running_costs(self.outputs), np.arange(len(self.taken))
+        for index, (prices, _) in enumerate(market.displaced(self.outputs)):
+            sale = Sale(self.outputs[self.taken, index], prices[scenarios, self.taken])
+            yield sale, sale.award * sale.price * market.hours - costs[self.taken, index]
+
+
+def with_none(outputs: Floats) -> Floats:
+    return np.vstack([outputs, np.zeros(outputs.shape[1])])

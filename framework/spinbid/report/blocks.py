@@ -1,0 +1,47 @@
+"""A plan of block orders, in words and as a table."""
+
+from spinbid.report.tables import TextTable, figure, money
+from spinbid.results.plan import BlockOrder, Plan
+from spinbid.results.wording import name_periods
+
+LEGEND = (
+    "The exchange takes one block at most, and whole. The limit is the least mean price for it."
+)
+
+
+def lead(plan: Plan) -> str:
+    assert plan.blocks
+    count, profit = len(plan.blocks), money(plan.total_profit)
+    if count == 1:
+        return f"Bid one block, for an expected profit of {profit}. It is taken {taken(plan)}."
+    likeliest = max(plan.blocks, key=lambda order: order.acceptance_probability)
+    return (
+        f"Bid {count} blocks as an exclusive group, for an expected profit of {profit}. One is "
+        f"taken {taken(plan)}, and most often block {likeliest.block}."
+    )
+
+
+def taken(plan: Plan) -> str:
+    chance = sum(order.acceptance_probability for order in plan.blocks or ())
+    return f"in {chance:.1%} of the scenarios"
+
+
+def block_table(plan: Plan) -> TextTable:
+    rows = [
+        [
+            str(order.block),
+            _running(order),
+            figure(sum(order.mw) / len(order.mw)),
+            figure(max(order.mw)),
+            figure(order.cost),
+            figure(order.limit_price),
+            f"{order.acceptance_probability:.1%}",
+        ]
+        for order in plan.blocks or ()
+    ]
+    header = ["Block", "Runs in periods", "Mean MW", "Most MW", "Cost", "Limit price", "Taken"]
+    return TextTable(header, rows, {"Runs in periods"})
+
+
+def _running(order: BlockOrder) -> str:
+    return name_periods(index for index, mw in enumerate(order.mw) if mw).partition(" ")[2]
