@@ -1,6 +1,7 @@
 """Run any of SciPy's global optimisers on a search, with its variables scaled to 0 to 1."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from copy import deepcopy
 from typing import Any
 
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 
 from spinbid import InputError, Search
 from spinbid_scipy.arguments import ScipyOptions
+
+Loss = Callable[[NDArray[np.float64]], float]
 
 _ENDINGS = {"maxiter", "maxfun", "niter", "niter_success"}
 _RANDOM = {"basinhopping", "differential_evolution", "dual_annealing"}
@@ -27,13 +30,31 @@ def run(search: Search, rng: np.random.Generator, options: ScipyOptions) -> None
     loss, start = _loss_in_unit_box(search), search.start
     start = None if start is None else (start - search.lower) / (search.upper - search.lower)
     while search.remaining:
-        getattr(optimize, name)(loss, **_arguments(name, given, search, rng, start))
+        with _raising_afterwards(loss) if name == "direct" else nullcontext(loss) as objective:
+            getattr(optimize, name)(objective, **_arguments(name, given, search, rng, start))
         if name not in _RANDOM or _ENDINGS & given.keys():
             return
         start = None
 
 
-def _loss_in_unit_box(search: Search) -> Callable[[NDArray[np.float64]], float]:
+@contextmanager
+def _raising_afterwards(loss: Loss) -> Iterator[Loss]:
+    """SciPy 1.15's `direct` garbles what an objective raises, the end of the budget included."""
+    raised: list[BaseException] = []
+
+    def quiet(x: NDArray[np.float64]) -> float:
+        try:
+            return 0.0 if raised else loss(x)
+        except BaseException as error:
+            raised.append(error)
+            return 0.0
+
+    yield quiet
+    if raised:
+        raise raised[0]
+
+
+def _loss_in_unit_box(search: Search) -> Loss:
     lower, width = search.lower, search.upper - search.lower
     # Not every algorithm keeps to the box. One that leaves it is scored at the nearest point.
     return lambda x: search.evaluate(lower + width * np.nan_to_num(x).clip(0, 1)).loss.item()
