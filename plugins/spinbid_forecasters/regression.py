@@ -22,6 +22,8 @@ _FOLDS = 5
 
 
 def regression(past: Past) -> PriceScenarios:
+    from sklearn import config_context  # slow to import, and most runs need none
+
     days = range(_WEEK, len(past.dates))  # those with a week before them
     features = np.array(
         [_features(past, past.dates[day], past.days_off[day]) for day in days]
@@ -29,8 +31,9 @@ def regression(past: Past) -> PriceScenarios:
     )
     features = (features - features[:-1].mean(axis=(0, 1))) / _spread(features[:-1])
     actual = past.prices[_WEEK:]
-    shared = _shared_fit(features, actual)
-    expected = shared + _own_fits(features, actual - shared[:-1])
+    with config_context(assume_finite=True, skip_parameter_validation=True):  # for speed
+        shared = _shared_fit(features, actual)
+        expected = shared + _own_fits(features, actual - shared[:-1])
     return PriceScenarios(expected[-1] + actual - expected[:-1], days=days)
 
 
@@ -54,7 +57,7 @@ def _spread(features: Floats) -> Floats:
 
 def _shared_fit(features: Floats, actual: Floats) -> Floats:
     """Days × periods, with tomorrow last. The penalty is tried on whole stretches of days."""
-    from sklearn.linear_model import ridge_regression  # slow to import, and most runs need none
+    from sklearn.linear_model import ridge_regression
 
     def fitted(days: NDArray[np.intp], penalties: Floats) -> Floats:
         """Days × periods × penalties."""

@@ -45,6 +45,7 @@ class Config:
     warm_start: Floats | None = None  # bids by period, with NaN where there is none
     asks_for_steps: bool = False  # even of a plan that is not saved
     guaranteed: bool = True  # whether risk.dispatch_probability binds
+    rough: bool = False  # whether the whole day's reference may stop at a coarse lattice
 
     @property
     def period_hours(self) -> float:

@@ -24,6 +24,8 @@ from spinbid.market.taker_lines import line_selling
 class FixedPriceAuction(Auction):
     """A flat rival at the price, and more demand than our unit can meet. No price is no demand."""
 
+    is_deep = True
+
     def __init__(self, price: float | None, capacity: float, price_cap: float | None) -> None:
         demand = 0.0 if price is None else 2 * capacity + 1
         super().__init__(demand, -demand, price_cap)

@@ -16,7 +16,8 @@ _SMALL_PRICE = 0.01  # stands for the size of a price of 0
 class Auction(ABC):
     """Each kind of forecast has its own, which knows what prices are likely."""
 
-    fixed_price: float | None = None  # where our offers do not move it
+    is_deep = False  # whether our offers leave the price as it is
+    fixed_price: float | None = None  # where it is also known
 
     def __init__(
         self, demand: float, unmet: float, price_cap: float | None, demand_std: float = 0.0

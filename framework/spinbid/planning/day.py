@@ -59,7 +59,7 @@ class Day:
 
     @cached_property
     def whole(self) -> WholeDay:
-        return WholeDay(self.for_corridors().problems, self.limits)
+        return WholeDay(self.for_corridors().problems, self.limits, self.config.rough)
 
     def within(self, problem: HourlyBid, bid: Floats) -> HourlyBid:
         """A period within a bid's corridor, if that has one."""

@@ -32,11 +32,7 @@ class Candidates:
     ) -> None:
         """`end_worth` is of running at the end; None to estimate it. `hints` are days to allow."""
         self.market, self.limits, self._end_worth = market, limits, end_worth
-        extra = [
-            np.array([*(kink.mw for kink in p.unit.cost.kinks), *(day[p.index] for day in hints)])
-            for p in market.periods
-        ]
-        levels = output_levels(limits, market.slots, extra)
+        levels = output_levels(limits, market.periods, hints)
         self._graph = StateGraph.of(limits, market.commitment, levels)
         # Periods × levels, and then 0 MW. That also stands in for the filling, which is not used.
         self._levels = np.column_stack([np.nan_to_num(levels, posinf=0.0), np.zeros(len(levels))])

@@ -12,8 +12,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
+from spinbid.market.period import Period
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.day.lattice import lattice_step
+from spinbid.problems.day.lattice import common_step, lattice_step
 from spinbid.problems.day.limits import DayLimits, on_lot
 from spinbid.problems.day.paths import PathFinder
 from spinbid.problems.taker import SLACK
@@ -64,21 +65,33 @@ class StateGraph(NamedTuple):
         return cls(levels, moves, layer.first, is_running, copied(layer.next_day), layer.rested)
 
 
-def output_levels(limits: DayLimits, slots: list[int], extra: Sequence[Floats]) -> Floats:
-    """A lattice that suits the ramps, with each period's `extra` outputs and sure ways."""
+def output_levels(limits: DayLimits, periods: Sequence[Period], hints: Sequence[Floats]) -> Floats:
+    """A lattice that suits the ramps; with the costs' kinks, the hinted days and the sure ways."""
     base, top = limits.floor.min(), limits.ceiling.max()
-    slowest = max(min(limits.up.min(), limits.down.min()), SLACK)
-    count = int(np.clip((top - base) / slowest + 1, _FEWEST_STEPS, _MOST_STEPS))
-    lattice = np.arange(base, top, lattice_step(limits, count))
+    kinks = [[kink.mw for kink in period.unit.cost.kinks] for period in periods]
+    lattice = np.arange(base, top, _step(limits, periods, [mw for own in kinks for mw in own]))
     shared = np.append(lattice, [limits.startup, limits.shutdown, top])
-    sure = np.array(PathFinder(limits, slots, limits.ceiling).sure_ways())[..., 0].T
+    finder = PathFinder(limits, [period.slot for period in periods], limits.ceiling)
+    days = np.array([*hints, *(way[:, 0] for way in finder.sure_ways())])
     rows = list[Floats]()
-    for floor, ceiling, *own in zip(limits.floor, limits.ceiling, sure, extra, strict=True):
+    for floor, ceiling, *own in zip(limits.floor, limits.ceiling, days.T, kinks, strict=True):
         wanted = on_lot(np.concatenate([shared, *own]), limits.lot, 0).round(9)
         is_out = floor > ceiling + SLACK
         rows.append(np.empty(0) if is_out else np.unique(wanted.clip(floor, ceiling)))
     width = max(*map(len, rows), 1)
     return np.array([np.append(row, [np.inf] * (width - len(row))) for row in rows])
+
+
+def _step(limits: DayLimits, periods: Sequence[Period], kinks: list[float]) -> float:
+    """Where profit is linear between the kinks, a step that all limits share loses nothing."""
+    is_linear = all(p.energy.is_deep and not p.unit.cost.quadratic for p in periods)
+    shared = common_step(
+        limits, [*kinks, *limits.floor, *limits.ceiling, limits.first_opening.most]
+    )
+    if is_linear and shared * _MOST_STEPS >= limits.span > 0:
+        return shared
+    slowest = max(min(limits.up.min(), limits.down.min()), SLACK)
+    return lattice_step(limits, int(np.clip(limits.span / slowest + 1, _FEWEST_STEPS, _MOST_STEPS)))
 
 
 class _Layer:

@@ -26,8 +26,8 @@ class BlockMarket:
     ) -> None:
         self.periods, self.hours = periods, periods[0].hours
         self._forecast, self._for_search = forecast, for_search
-        self.slots = [period.slot for period in periods]
-        self.commitment = Commitment(unit, self.hours, np.zeros(len(periods)), self.slots)
+        slots = [period.slot for period in periods]
+        self.commitment = Commitment(unit, self.hours, np.zeros(len(periods)), slots)
 
     @property
     def weights(self) -> Floats:

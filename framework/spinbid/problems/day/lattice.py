@@ -7,7 +7,7 @@ step, a stretch that is tight against a ramp can move as one.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -61,15 +61,12 @@ class Lattice:
         return best_day(self._limits, course)
 
 
-def lattice_step(limits: DayLimits, levels: int, kinks: Sequence[float] = ()) -> float:
+def lattice_step(limits: DayLimits, levels: int) -> float:
     """That leaves about so many steps from the lowest output to the highest."""
-    base = limits.floor.min()
-    span = max(limits.ceiling.max() - base, SLACK)
-    marks = limits.startup, limits.shutdown, limits.first_opening.least, limits.ceiling.max()
-    rates = [rate for rate in {*limits.up, *limits.down} if 0 < rate < span]
-    lengths = [*rates, *(mark - base for mark in (*marks, *kinks) if base < mark <= base + span)]
+    span = max(limits.span, SLACK)
+    rates = _binding_rates(limits)
     # The first that is coarse enough: a divisor of all of them, of the ramps, or of one ramp.
-    for unit in (_divisor(lengths), _divisor(rates), min(rates, default=0.0)):
+    for unit in (common_step(limits), _divisor(rates), min(rates, default=0.0)):
         if unit >= span / levels:
             whole = math.floor(unit * levels / span)
             if limits.lot:  # a step must be whole lots too
@@ -77,6 +74,17 @@ def lattice_step(limits: DayLimits, levels: int, kinks: Sequence[float] = ()) ->
                 whole = max(parts for parts in range(1, whole + 1) if lots % parts == 0)
             return float(unit / whole)
     return float(on_lot(span / levels, limits.lot, 1))
+
+
+def common_step(limits: DayLimits, more: Iterable[float] = ()) -> float:
+    """The longest that divides the ramps, and leads from the floor to each limit and to `more`."""
+    base, top = limits.floor.min(), limits.ceiling.max()
+    marks = limits.startup, limits.shutdown, limits.first_opening.least, top, *more
+    return _divisor([*_binding_rates(limits), *(mw - base for mw in marks if base < mw <= top)])
+
+
+def _binding_rates(limits: DayLimits) -> list[float]:
+    return [rate for rate in {*limits.up, *limits.down} if 0 < rate < limits.span]
 
 
 def _divisor(lengths: Sequence[float]) -> float:

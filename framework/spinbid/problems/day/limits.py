@@ -82,6 +82,11 @@ class DayLimits:
         return len(self.hours)
 
     @property
+    def span(self) -> float:
+        """From the lowest output of the day to the highest."""
+        return float(self.ceiling.max() - self.floor.min())
+
+    @property
     def reserve_keeps_ramps(self) -> bool:
         return self.includes_reserve and bool(self.most_reserve.any())
 

@@ -22,6 +22,7 @@ from spinbid.problems.scenario_model import ScenarioModel
 
 _SETTLEMENTS = 600_000  # of a line in a scenario, that a period's lattice may take
 _OUTPUT_STEPS, _COUPLED_STEPS, _CORRIDOR_STEPS = (16, 500), (16, 120), (8, 25)  # fewest and most
+_ROUGH_STEPS = (10, 16, 25)
 _FEW_SCENARIOS = 64  # up to which there is time for a longer menu
 _SCAN, _ZOOMS = np.linspace(0, 1, 17), 4
 
@@ -31,7 +32,8 @@ class MakerBids:
 
     genes = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
 
-    def __init__(self, hours: Sequence[HourlyBid], limits: DayLimits) -> None:
+    def __init__(self, hours: Sequence[HourlyBid], limits: DayLimits, rough: bool) -> None:
+        self._rough = rough
         self._hours, self._limits, self._all = hours, limits, np.arange(len(hours))
         # The mean model has one award, and so no use for width. With the award fixed, the cheapest
         # line is the safest and earns as much as any, unless the unit sets the price itself.
@@ -71,6 +73,8 @@ class MakerBids:
             return np.asarray(values.max(axis=0))
 
         lattice = Lattice(limits, earnings)
+        if self._rough and (day := self._on_coarse_lattice(lattice, finder)):
+            return self._polished(day, menus)
         output_steps, corridor_steps = self._lattice_sizes()
         step = lattice_step(limits, output_steps)
         if not (day := lattice.best(step, False, finder.sure_ways())):
@@ -85,6 +89,16 @@ class MakerBids:
                     menus[period] = np.unique([*menus[period], row[LINES]], axis=0)
             day = lattice.refined(day, first_step, finest, widths)
         return self._polished(day, menus)
+
+    def _on_coarse_lattice(self, lattice: Lattice, finder: PathFinder) -> BestDay | None:
+        """The coarsest that lets the unit ramp at full speed; None if that is not coarse."""
+        limits = self._limits
+        for count in _ROUGH_STEPS:
+            step = lattice_step(limits, count)
+            moves = np.minimum([limits.up, limits.down], limits.span) / step
+            if np.allclose(moves, moves.round()):
+                return lattice.best(step, self.has_width, finder.sure_ways())
+        return None
 
     def _lattice_sizes(self) -> tuple[int, int]:
         """For single outputs, and for corridors. Each further axis takes its share of the work."""

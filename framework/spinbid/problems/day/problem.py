@@ -55,11 +55,11 @@ class WholeDay:
     and width, and the bid. They are only wishes, and stand for the nearest day that is feasible.
     """
 
-    def __init__(self, hours: Sequence[HourlyBid], limits: DayLimits) -> None:
+    def __init__(self, hours: Sequence[HourlyBid], limits: DayLimits, rough: bool = False) -> None:
         periods = [hour.period for hour in hours]
         self.limits = limits
         is_taker = periods[0].energy.fixed_price is not None
-        self._bids: Bids = TakerBids(periods) if is_taker else MakerBids(hours, limits)
+        self._bids: Bids = TakerBids(periods) if is_taker else MakerBids(hours, limits, rough)
         # A price-taker's best output is mostly at a limit, and so more a choice than a figure.
         self._output_legs = 2 if is_taker else 1
         self._slots = [period.slot for period in periods]

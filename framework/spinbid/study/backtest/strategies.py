@@ -51,7 +51,7 @@ def strategies(config: Config) -> list[BiddingStrategy]:
     exact: dict[str, Any] = {name: Stage.of(name, "exact", Options(), 1) for name in STAGES}
     neutral = config.risk.model_copy(update={"cvar_weight": 0.0})
     curves = config.offers.model_copy(update={"kind": "curves"})
-    plain = replace(config, risk=neutral, offers=curves, guaranteed=False, **exact)
+    plain = replace(config, risk=neutral, offers=curves, guaranteed=False, rough=True, **exact)
     return [
         BiddingStrategy("planned", config, _trade_blocks if config.bids_blocks else _trade_curves),
         BiddingStrategy("marginal_cost", replace(plain, case=_at_cost(config.case)), _trade_curves),
