@@ -40,7 +40,8 @@ class Forecast(ABC):
     in_sample: bool  # whether figures come from the scenarios that the searches saw
     search_count: int  # of scenarios
     weights: Floats  # of the scenarios for figures
-    goes_on = False  # whether the unit has days like this one ahead of it
+    midnight_step: float | None = None  # the price's usual one; None if no day is known to follow
+    curves_look_ahead = False  # whether curves count the worth of running at midnight, as blocks do
     notes: tuple[str, ...] = ()  # for the plan's warnings
     offer_rules: Mapping[str, float] = MappingProxyType({})  # the exchange's, as `offers` keys
 

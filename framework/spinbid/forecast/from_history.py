@@ -28,7 +28,6 @@ _NO_DEMAND = Staircase(np.zeros(1), np.zeros(2))
 
 class HistoryForecast(Forecast):
     has_mean, in_sample = False, True  # it has no more days than the searches have seen
-    goes_on = True
 
     def __init__(
         self, history: History, keys: HistoryKeys, window: Window, prospect: Prospect
@@ -39,6 +38,10 @@ class HistoryForecast(Forecast):
         self.has_reserve, self.notes = history.has_reserve, window.notes
         self.search_count, self.weights = len(prospect.weights), prospect.weights
         self.offer_rules = history.exchange._asdict() if history.exchange else {}
+        self.curves_look_ahead = prospect.forecaster != RECENT
+        past = np.array([history.prices(day.date, window.periods) for day in window.days])
+        steps = past[1:, 0] - past[:-1, -1]
+        self.midnight_step = float(steps.mean()) if len(steps) else 0.0
 
     def periods(self, case: Case) -> list[Period]:
         minutes, slots = self.window.periods

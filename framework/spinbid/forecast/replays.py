@@ -99,10 +99,10 @@ class Replays:
     def _replay(self, forecast: HistoryForecast) -> Replay:
         _, history, keys = self._used
         day, prospect = history.by_date[forecast.window.date], forecast.prospect
-        for each in (*prospect.days, day):
+        for each in (*forecast.window.days, day):
             if each.date not in self._digests:
                 self._digests[each.date] = f"{each.minutes} {digest_of([each])}"
-        data = [self._digests[each.date] for each in (*prospect.days, day)], prospect.digest
+        data = [self._digests[each.date] for each in (*forecast.window.days, day)], prospect.digest
         digest = sha256(repr(data).encode()).hexdigest()
         return Replay(day.date, forecast, KnownDay(history, keys, day), digest)
 

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from spinbid.arrays import Floats
 from spinbid.errors import InputError, SolverError
 from spinbid.market.auction import DEMAND_REACH
 from spinbid.market.blocks import Group
@@ -13,10 +12,7 @@ from spinbid.planning import advice
 from spinbid.planning.block_assessment import assess_group
 from spinbid.planning.day import Day
 from spinbid.planning.reference import check_reachable
-from spinbid.problems.blocks.candidates import Candidates
 from spinbid.problems.blocks.problem import BlockChoice, PriceRules, fixed_schedule
-from spinbid.problems.blocks.takings import BlockMarket
-from spinbid.problems.day.takers import best_outputs
 from spinbid.problems.scenario_model import Appetite
 from spinbid.results.plan import Effort, Plan
 from spinbid.search.solving import SearchResult
@@ -49,7 +45,7 @@ class BlockDay:
     def problem(self) -> BlockChoice:
         risk, most = self._config.risk, self._config.offers.max_blocks
         appetite = Appetite(np.inf, risk.cvar_level, risk.cvar_weight)
-        return BlockChoice(self._candidates, most, self._rules, appetite)
+        return BlockChoice(self._day.candidates, most, self._rules, appetite)
 
     def feasible_problem(self) -> BlockChoice:
         check_reachable(self._day)
@@ -75,25 +71,10 @@ class BlockDay:
 
     def fixed_schedule(self) -> Group:
         check_reachable(self._day)
-        group = fixed_schedule(self._candidates, self._rules)
+        group = fixed_schedule(self._day.candidates, self._rules)
         if self._day.limits.earliest_stop and not len(group.outputs):
             raise self._no_day()
         return group
-
-    @cached_property
-    def _candidates(self) -> Candidates:
-        config, day = self._config, self._day
-        day.progress("Making blocks", 0, len(day.periods))
-        market = BlockMarket(config.case.unit, day.periods, config.forecast, for_search=True)
-        worth = config.offers.end_worth
-        worth = 0.0 if worth is None and not config.forecast.goes_on else worth
-        return Candidates(market, day.limits, worth, self._exact_days())
-
-    def _exact_days(self) -> list[Floats]:
-        """Where the prices are known, the best day need not lie on a lattice."""
-        periods = self._config.forecast.as_price_taker(self._config.case)
-        best = best_outputs(self._day.limits, periods) if periods else None
-        return [np.nan_to_num(best.corridors[:, 0])] if best else []
 
     def _no_day(self) -> InputError:
         cause = "cannot stop at once, but the demand is too small for any day that it could run"

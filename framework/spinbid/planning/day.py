@@ -13,9 +13,12 @@ from spinbid.config.run import Config
 from spinbid.market.auction import DEMAND_REACH
 from spinbid.market.period import Period
 from spinbid.market.rows import CORRIDOR, TOP, Corridor
+from spinbid.problems.blocks.candidates import Candidates, Tomorrow
+from spinbid.problems.blocks.takings import BlockMarket
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.problem import WholeDay
+from spinbid.problems.day.takers import best_outputs
 from spinbid.problems.hourly import HourlyBid, Model
 from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import bid_space
@@ -59,7 +62,28 @@ class Day:
 
     @cached_property
     def whole(self) -> WholeDay:
-        return WholeDay(self.for_corridors().problems, self.limits, self.config.rough)
+        limits = replace(self.limits, end_worth=self.end_worth)
+        return WholeDay(self.for_corridors().problems, limits, self.config.rough)
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        """Whole days to sell as blocks. Where the prices are known, the exact day is among them."""
+        case, forecast = self.config.case, self.config.forecast
+        self.progress("Making blocks", 0, len(self.problems))
+        market = BlockMarket(case.unit, self.periods, forecast, for_search=True)
+        known = forecast.as_price_taker(case)
+        exact = best_outputs(self.limits, known) if known else None
+        hints = [np.nan_to_num(exact.corridors[:, 0])] if exact else []
+        tomorrow = Tomorrow(forecast.midnight_step, self.config.offers.end_worth)
+        return Candidates(market, self.limits, tomorrow, hints)
+
+    @cached_property
+    def end_worth(self) -> float:
+        """What the searches of curves add to a day that ends running. No profit includes it."""
+        stated = self.config.offers.end_worth
+        if stated is None and self.config.forecast.curves_look_ahead:
+            return self.candidates.worth_of_running()
+        return stated or 0.0
 
     def within(self, problem: HourlyBid, bid: Floats) -> HourlyBid:
         """A period within a bid's corridor, if that has one."""
@@ -80,6 +104,7 @@ class Day:
             self.config.period_hours,
             profits,
             [period.slot for period in self.periods],
+            end_worth=self.end_worth,
         )
 
     def exact_commitment(self) -> Commitment:

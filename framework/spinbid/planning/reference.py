@@ -16,7 +16,7 @@ from spinbid.results.wording import name_periods
 
 class ExactPlan(NamedTuple):
     bids: Floats  # a row for each period, of NaN where the unit is off
-    value: float  # as the searches score it
+    value: float  # as the searches score it, but for the worth of running at the end
     ramp_cost: float | None = None
 
 
@@ -29,7 +29,8 @@ def exact_plan(day: Day) -> ExactPlan | None:
         return None
     unbound = day.whole.best_value_without_ramps()
     cost = 0.0 if unbound is None else max(unbound - value, 0.0)
-    return ExactPlan(day.whole.rows(day.whole.optimum), value, cost)
+    bids = day.whole.rows(day.whole.optimum)
+    return ExactPlan(bids, value if np.isnan(bids[-1, 0]) else value - day.end_worth, cost)
 
 
 def exact_stages(day: Day, commitment: Commitment) -> ExactPlan | None:

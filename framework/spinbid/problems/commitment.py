@@ -42,17 +42,20 @@ class Commitment:
         profits: Floats,
         slots: Iterable[int] | None = None,
         locked: int = 0,
+        end_worth: float = 0.0,
     ) -> None:
         """`profits` are those of running in each period, and NaN where the unit cannot run.
 
         `slots` say which of the unit's figures each period has, if not the one of its own number.
         The unit keeps its initial status for `locked` periods, even if its minimum time is less.
+        A search adds `end_worth` to a schedule that ends running, but its profit does not.
         """
         periods = len(profits)
         self.unit = unit
         self.space = Space.bits(periods)
         self.can_run = ~np.isnan(profits)
         self.profits = np.where(self.can_run, profits, 0.0)
+        self._end_worth = end_worth
 
         def whole_periods(hours: float) -> int:
             return min(max(math.ceil(hours / period_hours - 1e-9), 0), periods)
@@ -76,16 +79,17 @@ class Commitment:
 
     def score(self, points: Floats) -> Scores:
         schedules = self.repair(points)
-        return Scores(self.value(schedules), self.violation(schedules))
+        return Scores(self.value_with_worth(schedules), self.violation(schedules))
 
     @cached_property
     def optimum(self) -> Floats:
-        best = self._best(self.profits[None], self.costs, self.can_run[None])
+        rewards = np.append(self.profits[:-1], self.profits[-1] + self._end_worth)
+        best = self._best(rewards[None], self.costs, self.can_run[None])
         return best.ravel().astype(float)
 
     @property
     def best_value(self) -> float | None:
-        """The optimum's value, or None if no schedule is feasible."""
+        """The optimum's profit, or None if no schedule is feasible."""
         return self.profit(self.optimum > 0)
 
     def profit(self, schedule: Flags) -> float | None:
@@ -110,6 +114,9 @@ class Commitment:
         """Eq. (20)."""
         switching = self.startup_costs(schedules) + self.shutdown_costs(schedules)
         return np.asarray((schedules * self.profits - switching).sum(axis=1))
+
+    def value_with_worth(self, schedules: Flags) -> Floats:
+        return np.asarray(self.value(schedules) + schedules[:, -1] * self._end_worth)
 
     def startup_costs(self, schedules: Flags) -> Floats:
         """Schedules × periods."""

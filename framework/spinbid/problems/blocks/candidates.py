@@ -8,6 +8,7 @@ best days are alike, up to the set of all, whose block is the best fixed schedul
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,16 +23,23 @@ FEW_SCENARIOS = 8
 MOST_CLUSTERED, MOST_SETS = 1024, 511
 
 
+class Tomorrow(NamedTuple):
+    """What is known of the worth of the state that the day ends in."""
+
+    midnight_step: float | None  # of the price; None if no day follows
+    stated_worth: float | None  # of running, by the user
+
+
 class Candidates:
     def __init__(
         self,
         market: BlockMarket,
         limits: DayLimits,
-        end_worth: float | None,
+        tomorrow: Tomorrow,
         hints: Sequence[Floats],
     ) -> None:
-        """`end_worth` is of running at the end; None to estimate it. `hints` are days to allow."""
-        self.market, self.limits, self._end_worth = market, limits, end_worth
+        """`hints` are days of outputs to allow besides those on the lattice."""
+        self.market, self.limits, self._tomorrow = market, limits, tomorrow
         levels = output_levels(limits, market.periods, hints)
         self._graph = StateGraph.of(limits, market.commitment, levels)
         # Periods × levels, and then 0 MW. That also stands in for the filling, which is not used.
@@ -63,6 +71,11 @@ class Candidates:
             state = self._graph.moves.off_state[state]
         return float(self._worth[state])
 
+    def worth_of_running(self) -> float:
+        """At midnight and at best, for a unit that fixes tomorrow's schedule before its prices."""
+        mean = np.average(self._tomorrows_earnings(), 0, self.market.weights)
+        return float(worth_of_states(self._graph, mean[None], np.ones(1)).max())
+
     @cached_property
     def price_scale(self) -> float:
         """The size of the largest price in any scenario."""
@@ -78,12 +91,16 @@ class Candidates:
 
     @cached_property
     def _worth(self) -> Floats:
-        """Tomorrow is taken to be like today, shifted to begin at the price that today ends at."""
-        if self._end_worth is not None:
-            return np.where(self._graph.is_running, self._end_worth, 0.0)
+        midnight_step, stated = self._tomorrow
+        if stated is not None or midnight_step is None:
+            return np.where(self._graph.is_running, stated or 0.0, 0.0)
+        return worth_of_states(self._graph, self._tomorrows_earnings(), self.market.weights)
+
+    def _tomorrows_earnings(self) -> Floats:
+        """Each scenario again, shifted to begin one usual step from the price that it ends at."""
         first, last = (self._displaced[period].price[:, -1] for period in (0, -1))
-        gained = (last - first)[:, None, None] * self._levels * self.market.hours
-        return worth_of_states(self._graph, self._earnings + gained, self.market.weights)
+        shifts = last + (self._tomorrow.midnight_step or 0.0) - first
+        return np.asarray(self._earnings + shifts[:, None, None] * self._levels * self.market.hours)
 
     def _sets(self) -> Iterator[Sequence[int]]:
         count = len(self._earnings)

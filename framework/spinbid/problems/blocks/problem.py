@@ -9,7 +9,7 @@ from spinbid.arrays import Floats, Indices
 from spinbid.market.blocks import NONE, Group
 from spinbid.problems.blocks.candidates import Candidates
 from spinbid.problems.blocks.picking import best_pick
-from spinbid.problems.blocks.takings import BlockTakings, with_none
+from spinbid.problems.blocks.takings import BlockMarket, BlockTakings, with_none
 from spinbid.problems.day.limits import on_lot
 from spinbid.problems.scenario_model import Appetite, cvar
 from spinbid.search.problem import Scores, Space
@@ -30,7 +30,8 @@ class PriceRules(NamedTuple):
 class BlockChoice:
     """A point has a number from 0 to 1 for each place in the group, which picks a candidate.
 
-    A number near 0 leaves its place empty, and so does a repeat. The limit prices follow.
+    A number near 0 leaves its place empty, and so does a repeat. The group gets the better
+    of its pricings.
     """
 
     def __init__(
@@ -40,9 +41,8 @@ class BlockChoice:
         outputs = with_none(self._outputs)
         self._takings = BlockTakings.of(market, outputs, candidates.displaced(outputs))
         self._weights, self._rules, self._appetite = market.weights, rules, appetite
-        # What each block leaves the unit poorer by than no block would, before it is paid.
-        net_costs = self._takings.costs - np.append(worths, candidates.worth_of_staying_off)
-        self._asks = net_costs - net_costs[NONE]
+        worths = np.append(worths, candidates.worth_of_staying_off)
+        self._pricings = _pricings(market, self._takings, worths)
         self._must_run = candidates.limits.earliest_stop != 0
         self._sure_price = sure_price(candidates, rules)
 
@@ -59,7 +59,8 @@ class BlockChoice:
     def group(self, point: Floats) -> Group:
         """The orders that a point stands for."""
         blocks = np.setdiff1d(self._groups(point[None])[0], [NONE])
-        return Group(self._outputs[blocks], self._limit_prices(blocks[None])[0])
+        pricing = self._pricings[self._by_pricing(blocks[None]).argmax()]
+        return Group(self._outputs[blocks], self._limit_prices(blocks[None], pricing)[0])
 
     @cached_property
     def optimum(self) -> Floats:
@@ -80,27 +81,47 @@ class BlockChoice:
     def _values(self, groups: Indices) -> Floats:
         size = max(_FIGURES_AT_ONCE // len(self._weights), 1)
         in_order = np.sort(groups, axis=1)  # as they are bid, since the first wins a tie
-        return np.concatenate([self._value(in_order[part]) for part in slices(len(groups), size)])
+        batches = (self._by_pricing(in_order[part]) for part in slices(len(groups), size))
+        return np.concatenate([values.max(axis=0) for values in batches])
 
-    def _value(self, groups: Indices) -> Floats:
-        taken = self._takings.taken(groups, self._limit_prices(groups))
-        profits = self._takings.profits(taken)
-        mean, (_, level, weight) = profits @ self._weights, self._appetite
-        return (
-            (1 - weight) * mean + weight * cvar(profits, self._weights, level) if weight else mean
-        )
+    def _by_pricing(self, groups: Indices) -> Floats:
+        """Pricings × groups: the value of each."""
+        _, level, weight = self._appetite
+        values = []
+        for asks in self._pricings:
+            taken = self._takings.taken(groups, self._limit_prices(groups, asks))
+            profits = self._takings.profits(taken)
+            tail = cvar(profits, self._weights, level) if weight else 0.0
+            values.append((1 - weight) * profits @ self._weights + weight * tail)
+        return np.array(values)
 
-    def _limit_prices(self, groups: Indices) -> Floats:
+    def _limit_prices(self, groups: Indices, pricing: Floats) -> Floats:
         """NaN in an empty place.
 
         A unit that cannot stop at once needs some block to be taken. All then ask the same sum
         less, which keeps their order of merit, until the first of them is at the sure price.
         """
-        asks, mwh = self._asks[groups], np.where(groups == NONE, np.nan, self._takings.mwh[groups])
+        asks, mwh = pricing[groups], np.where(groups == NONE, np.nan, self._takings.mwh[groups])
         if self._must_run:
             gaps = np.nan_to_num(asks - self._sure_price * mwh, nan=np.inf)
             asks = asks - gaps.min(axis=1, keepdims=True, initial=np.inf)
         return _allowed(asks / mwh, self._rules)
+
+
+def _pricings(market: BlockMarket, takings: BlockTakings, worths: Floats) -> list[Floats]:
+    """The ways to price a group, each as the sum that every candidate asks.
+
+    At cost, a block asks what it leaves the unit poorer by than no block would. But the exchange
+    also counts what a block saves buyers by lowering the price, and so favours large ones more than
+    their owner does. Asking all of that too would set the order right, yet lose the days of thin
+    profit. So the other way asks half.
+    """
+    net_costs = takings.costs - worths
+    at_cost = net_costs - net_costs[NONE]
+    if all(period.energy.is_deep for period in market.periods):
+        return [at_cost]
+    buyers_savings = np.nan_to_num(takings.areas - takings.revenues) @ market.weights
+    return [at_cost, at_cost + buyers_savings.clip(0) / 2]
 
 
 def fixed_schedule(candidates: Candidates, rules: PriceRules) -> Group:

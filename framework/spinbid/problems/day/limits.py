@@ -48,6 +48,7 @@ class DayLimits:
     shutdown: float
     includes_reserve: bool
     lot: float
+    end_worth: float = 0.0  # of running in the last period
 
     @classmethod
     def of(cls, unit: Unit, periods: Sequence[Period], lot: float = 0.0) -> Self:

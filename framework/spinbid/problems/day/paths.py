@@ -51,7 +51,7 @@ class PathFinder:
         unit = limits.unit
         locked = limits.earliest_stop if isinstance(limits.earliest_stop, int) else 0
         self.commitment = Commitment(
-            unit, limits.hours[0], np.where(can_run, 0.0, np.nan), slots, locked
+            unit, limits.hours[0], np.where(can_run, 0.0, np.nan), slots, locked, limits.end_worth
         )
         shortest = self.commitment.rules.min_up
         self._no_start = _too_low(limits.startup, limits.up, limits.floor, shortest)

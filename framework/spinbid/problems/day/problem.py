@@ -110,7 +110,11 @@ class WholeDay:
     def best_value_without_ramps(self) -> float | None:
         limits = self.limits
         profits = self._bids.best_profits()
-        return Commitment(limits.unit, limits.hours[0], profits, self._slots).best_value
+        unbound = Commitment(
+            limits.unit, limits.hours[0], profits, self._slots, 0, limits.end_worth
+        )
+        scores = unbound.score(unbound.optimum[None])
+        return None if scores.violation[0] else float(scores.value[0])
 
     def _score(self, points: Floats) -> Floats:
         paths, rows = self._decoded(points)
@@ -118,7 +122,7 @@ class WholeDay:
             np.where(paths.running, figure, 0.0).sum(axis=1)
             for figure in self._bids.values(rows, paths.running)
         )
-        switching = self._finder.commitment.value(paths.running)  # its profits are all 0
+        switching = self._finder.commitment.value_with_worth(paths.running)  # its profits are 0
         return np.array([value + switching, violation + paths.violation])
 
     def _decoded(self, points: Floats) -> tuple[Paths, Floats]:

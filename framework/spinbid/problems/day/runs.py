@@ -100,6 +100,7 @@ def best_day(limits: DayLimits, course: Course[State]) -> BestDay | None:
         going = [later for run in runs if (later := gone_on(run, period, False))]
         runs = _unbeaten(going, course, free_since)
 
+    runs = [run._replace(value=run.value + limits.end_worth) for run in runs]
     best = max([*runs, *stops], key=lambda spell: spell.value, default=None)
     return None if best is None else BestDay(best.value, _traced(best, course, count))
 

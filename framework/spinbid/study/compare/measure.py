@@ -22,7 +22,8 @@ def measure_reference(config: Config) -> Reference:
         assert best is not None
         return Reference((), best)
     if config.ramps_bind:
-        return Reference((), feasible_day(Day.of(config)).value)
+        feasible_day(day := Day.of(config))
+        return Reference((), day.whole.best_value or 0.0)
     exact = feasible_reference(Day.of(config))
     assert exact.best_value is not None
     profits = np.where(exact.can_run, exact.profits, np.nan)
