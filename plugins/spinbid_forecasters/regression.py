@@ -2,7 +2,8 @@
 
 A few weeks are too little to fit each period on its own. So one ridge regression is fitted to all
 periods together, and then one for each period to what that leaves, which shrinks each towards the
-shared fit. Both penalties are chosen by leaving out days of the window.
+shared fit. Each is tried with many penalties, and the tries are blended by how well they foresee
+days of the window that they have not seen. Picking the one best would follow the window's luck.
 """
 
 from bisect import bisect_right
@@ -18,7 +19,10 @@ Floats = NDArray[np.float64]
 LEAST_DAYS = 28  # on fewer, it mostly does worse than no fit
 _WEEK, _SATURDAY = 7, 5
 _PENALTIES = np.logspace(-3, 2, 11)  # for each row, on features of unit variance
+_SMOOTHINGS = (1, 2)  # hours, over which the periods' own fits are also tried as averages
 _FOLDS = 5
+# Spikes are cut back before the fit: to a quantile of the departures, and standard deviations.
+_ORDINARY_SHARE, _ORDINARY_FEATURE = 0.95, 3
 
 
 def regression(past: Past) -> PriceScenarios:
@@ -29,7 +33,10 @@ def regression(past: Past) -> PriceScenarios:
     # From here on, arrays are days × periods, with tomorrow last if they have it.
     features = np.array([_features(past, *day) for day in calendar[_WEEK:]])
     usual = features[..., 0]
-    departures, features = past.prices[_WEEK:] - usual[:-1], _standardised(features)
+    departures = past.prices[_WEEK:] - usual[:-1]
+    ordinary = np.quantile(np.abs(departures), _ORDINARY_SHARE, axis=0)
+    departures = departures.clip(-ordinary, ordinary)
+    features = _standardised(features).clip(-_ORDINARY_FEATURE, _ORDINARY_FEATURE)
     with config_context(assume_finite=True, skip_parameter_validation=True):  # for speed
         shared = _shared_fit(features, departures)
         expected = usual + shared + _own_fits(features, departures - shared[:-1])
@@ -59,42 +66,61 @@ def _standardised(features: Floats) -> Floats:
 
 def _shared_fit(features: Floats, actual: Floats) -> Floats:
     """A period counts less the more it varies, so that wild ones do not drown the calm."""
-    from sklearn.linear_model import ridge_regression
-
     variance = actual.var(axis=0)
     by_period = 1 / (variance + (0.01 * variance.mean() or 1.0))
 
-    def fitted(days: NDArray[np.intp], penalties: Floats) -> Floats:
+    def fitted(days: NDArray[np.intp]) -> Floats:
         """With a further axis for the penalties."""
         rows, targets = features[days].reshape(-1, features.shape[2]), actual[days].ravel()
         weights = np.tile(by_period / by_period.sum() / len(days), len(days))
-        centre, mean = weights @ rows, weights @ targets
-        repeated = np.tile(targets[:, None] - mean, len(penalties))
-        slopes = ridge_regression(rows - centre, repeated, penalties, sample_weight=weights)
-        return np.asarray((features - centre) @ np.atleast_2d(slopes).T + mean)
+        centre, mean, roots = weights @ rows, weights @ targets, np.sqrt(weights)
+        slopes = _slopes(roots[:, None] * (rows - centre), roots * (targets - mean), _PENALTIES)
+        return np.asarray((features - centre) @ slopes + mean)
 
     days, errors = np.arange(len(actual)), np.zeros(len(_PENALTIES))
     for left_out in np.array_split(days, _FOLDS):  # whole stretches, since neighbours are alike
-        tried = fitted(np.setdiff1d(days, left_out), _PENALTIES)[left_out]
-        errors += by_period @ ((tried - actual[left_out, :, None]) ** 2).sum(axis=0)
-    return fitted(days, _PENALTIES[[errors.argmin()]])[..., 0]
+        tried = fitted(np.setdiff1d(days, left_out))[left_out]
+        errors += np.sqrt(by_period) @ np.abs(tried - actual[left_out, :, None]).sum(axis=0)
+    return fitted(days) @ _blend(errors, len(days))
 
 
 def _own_fits(features: Floats, left: Floats) -> Floats:
     """Of what the shared fit has `left`. Each past day gets its fit from the other days."""
-    from sklearn.linear_model import RidgeCV, ridge_regression
+    from scipy.ndimage import gaussian_filter1d
 
-    penalties, periods = _PENALTIES * len(left), range(left.shape[1])
-    search = RidgeCV(penalties, store_cv_results=True)
-    # With a further axis for the penalties: the squared error of each day when it is left out.
-    squares = np.stack([search.fit(features[:-1, n], left[:, n]).cv_results_ for n in periods], 1)
-    best = squares.sum(axis=(0, 1)).argmin()
-    centred, mean = features - features[:-1].mean(axis=0), left.mean(axis=0)
-    slopes = [
-        ridge_regression(centred[:-1, n], left[:, n] - mean[n], penalties[best], check_input=False)
-        for n in periods
-    ]
-    fitted = (centred * slopes).sum(axis=2) + mean
+    days, periods = left.shape
+    sharp = np.stack([_period_fits(features[:, n], left[:, n]) for n in range(periods)], axis=1)
+    smooth = [gaussian_filter1d(sharp, h * periods / 24, 1, mode="nearest") for h in _SMOOTHINGS]
+    tries = np.concatenate([sharp, *smooth], axis=2)
+    return tries @ _blend(np.abs(tries[:-1] - left[..., None]).sum(axis=(0, 1)), days)
+
+
+def _period_fits(features: Floats, actual: Floats) -> Floats:
+    """Days × penalties."""
+    from sklearn.linear_model import RidgeCV
+
+    penalties = _PENALTIES * len(actual)
+    centred = features - features[:-1].mean(axis=0)
+    fitted = centred @ _slopes(centred[:-1], actual - actual.mean(), penalties) + actual.mean()
     # Leaving a day out makes its error larger, and keeps the sign.
-    fitted[:-1] = left - np.sign(left - fitted[:-1]) * np.sqrt(squares[..., best])
+    squares = RidgeCV(penalties, store_cv_results=True).fit(centred[:-1], actual).cv_results_
+    fitted[:-1] = actual[:, None] - np.sign(actual[:, None] - fitted[:-1]) * np.sqrt(squares)
     return np.asarray(fitted)
+
+
+def _slopes(rows: Floats, targets: Floats, penalties: Floats) -> Floats:
+    """Features × penalties, for rows and targets whose means are 0."""
+    from sklearn.linear_model import ridge_regression
+
+    repeated = np.tile(targets[:, None], len(penalties))
+    return np.asarray(ridge_regression(rows, repeated, penalties, check_input=False).T)
+
+
+def _blend(errors: Floats, days: int) -> Floats:
+    """A weight for each try: the likelihood of its absolute errors, with a day as one sample.
+
+    Over 50 days, a try that errs 2% more than the best gets 1.02 ** -50, or 37% of its weight.
+    """
+    least = errors.min()
+    likelihoods = (least / errors) ** days if least else errors == 0
+    return np.asarray(likelihoods / likelihoods.sum())
