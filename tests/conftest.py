@@ -6,6 +6,8 @@ from hypothesis import settings
 from typer.testing import CliRunner
 
 from spinbid.cli import app
+from spinbid.forecast.forecaster import installed_forecasters
+from spinbid.importers.histories.formats import installed_formats
 from spinbid.search.solver import installed_solvers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -32,7 +34,8 @@ def install(tmp_path, monkeypatch):
 
     def forget():
         sys.modules.pop("a_stranger", None)
-        installed_solvers.cache_clear()
+        for registry in (installed_solvers, installed_forecasters, installed_formats):
+            registry.cache_clear()
 
     def install(source, version="1.2"):
         (info / "METADATA").write_text(f"Name: a-stranger\nVersion: {version}\n")

@@ -1,4 +1,4 @@
-# A plant with ramps on twelve made-up weeks of prices and a forecast of them, to try block orders on.
+# A plant with ramps, on twelve made-up weeks of prices with a forecast, to try block orders on.
 format: 1
 history: {format: sample-prices, window: 56}
 unit:

@@ -164,7 +164,7 @@ def test_the_calendar_gives_the_periods_of_the_day_to_plan(tmp_path, day, mark, 
     rows = [f"{time}{mark},{side},5,9" for time in times for side in ("sell", "buy")]
     (tmp_path / "h.csv").write_text("\n".join(["time,side,price,mw", *rows]))
     window = load(tidy(tmp_path, timezone=zone, window=1)).forecast.window
-    assert list(window.slots) == list(hours)
+    assert list(window.periods.slots) == list(hours)
     assert any("set history.timezone" in note for note in window.notes) == (
         not zone and mark != "+09:00"
     )

@@ -7,7 +7,7 @@ import pytest
 import histories
 import spinbid
 from faults import FAULTS
-from spinbid.study.backtest import replay
+from spinbid.study.backtest import strategies
 
 
 def run(case, *words):
@@ -41,14 +41,14 @@ def test_a_unit_that_the_market_drops_pays_to_restart_and_breaks_its_minimum_tim
 def test_no_offer_depends_on_its_own_day_or_a_later_one(tmp_path, monkeypatch):
     rng, made = np.random.default_rng(0), []
     days = [[histories.random_steps(rng) for _ in range(4)] for _ in range(6)]
-    real = replay.period_steps
+    real = strategies.period_steps
 
     def record(period, planned, config):
         steps = real(period, planned, config)
         made.append([array.tolist() for array in steps.energy])
         return steps
 
-    monkeypatch.setattr(replay, "period_steps", record)
+    monkeypatch.setattr(strategies, "period_steps", record)
 
     def offers():
         made.clear()
@@ -142,14 +142,14 @@ def test_periods_of_any_length_add_up_to_the_day(tmp_path, counts, numbered):
 def test_ramps_that_do_not_bind_are_counted_and_get_a_warning():
     assert fault("backtest-ramp").strategies.planned.broken_ramps == 0
     result = fault("backtest-ramp", "case.unit.ramp.binding=false")
-    up, down = result.warnings
+    up, down = (warning for warning in result.warnings if "the planned" in warning)
     assert result.strategies.planned.broken_ramps == 2
     assert "breaks unit.ramp.up of 10 in 1 of its periods, first on 2025-06-04" in up
     assert "falls by up to 60 MW an hour" in down
 
 
 def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monkeypatch):
-    days, planned, real = [[30, 0, 30, 40]] * 6, [], replay.plan_day
+    days, planned, real = [[30, 0, 30, 40]] * 6, [], strategies.plan_day
     case = histories.write(tmp_path / "h.csv", days)
 
     def trade(*words, **arguments):
@@ -158,11 +158,11 @@ def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monk
         return spinbid.backtest(*words, case=case, out=tmp_path / "out", **arguments)
 
     def kill(task, done, total):
-        if done == 3:
+        if (task, done) == ("Trading planned", 3):
             raise KeyboardInterrupt
 
     whole = run(case)
-    monkeypatch.setattr(replay, "plan_day", lambda day: planned.append(day) or real(day))
+    monkeypatch.setattr(strategies, "plan_day", lambda day: planned.append(day) or real(day))
     with pytest.raises(KeyboardInterrupt):
         trade(progress=kill)
     assert (trade(), len(planned)) == (whole, 2 * 4 - 3)

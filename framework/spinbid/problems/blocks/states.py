@@ -43,9 +43,9 @@ class StateGraph(NamedTuple):
 
     @classmethod
     def of(cls, limits: DayLimits, commitment: Commitment, levels: Floats) -> Self:
-        layer = _Layer(limits, commitment, levels)
-        size, limit = layer.is_running.size, commitment.rules.max_switches
-        # One copy of the layer for each count of switches. A switch leads into the next copy.
+        states = _States(limits, commitment, levels)
+        size, limit = states.is_running.size, commitment.rules.max_switches
+        # One copy of the states for each count of switches. A switch leads into the next copy.
         made = np.arange(max(limit, 0) + 1).repeat(size)
         may_switch, after_switch = (made < limit) | (limit < 0), np.minimum(made + 1, max(limit, 0))
 
@@ -56,13 +56,13 @@ class StateGraph(NamedTuple):
             to_state = copied(state) + size * np.where(switches, after_switch, made)
             return to_state, np.where(switches & ~may_switch, np.inf, copied(cost))
 
-        is_running = copied(layer.is_running)
+        is_running = copied(states.is_running)
         moves = Moves(
-            *move(*layer.to_off(), switches=is_running),
-            *move(*layer.to_on(), switches=~is_running),
-            *map(copied, layer.reach()),
+            *move(*states.to_off(), switches=is_running),
+            *move(*states.to_on(), switches=~is_running),
+            *map(copied, states.reach()),
         )
-        return cls(levels, moves, layer.first, is_running, copied(layer.next_day), layer.rested)
+        return cls(levels, moves, states.first, is_running, copied(states.next_day), states.rested)
 
 
 def output_levels(limits: DayLimits, periods: Sequence[Period], hints: Sequence[Floats]) -> Floats:
@@ -94,7 +94,7 @@ def _step(limits: DayLimits, periods: Sequence[Period], kinks: list[float]) -> f
     return lattice_step(limits, int(np.clip(limits.span / slowest + 1, _FEWEST_STEPS, _MOST_STEPS)))
 
 
-class _Layer:
+class _States:
     """The states with one count of switches: those that run, and then those that are off.
 
     The last level stands for the output before the day, and the last age for being off since then.
