@@ -1,5 +1,6 @@
 """Plan a day as an exclusive group of block orders."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -27,7 +28,7 @@ def plan_blocks(day: Day) -> Plan:
         hourly=Effort(solver, 0),
         commitment=Effort(solver, 0),
         day=Effort(solver, found.evaluations),
-        warnings=(*plan.warnings, *advice.on_budgets(day.config)),
+        warnings=(*plan.warnings, *_on_sure_price(day), *advice.on_budgets(day.config)),
     )
 
 
@@ -91,3 +92,11 @@ def _check_prices(day: Day) -> None:
                 "is required for blocks: the rivals may have nothing to spare in period "
                 f"{period.index + 1}, and what a block adds there has no bound without it",
             )
+
+
+def _on_sure_price(day: Day) -> Iterator[str]:
+    if day.limits.earliest_stop != 0 and day.config.offers.floor is None:
+        yield (
+            "the unit cannot stop at once, so its limit prices are far below any market's, to be "
+            "sure of a sale; set offers.floor to the lowest that the exchange allows"
+        )

@@ -78,7 +78,7 @@ def case_blocks(comparison: Comparison, case: ComparedCase) -> Iterator[_Block]:
 def case_legend(comparison: Comparison) -> str:
     return (
         "Gaps are shares of the reference profit. Bids and Schedule are the median gaps of each "
-        "stage alone, where no ramp joins them. A run is on target within "
+        "stage alone, where the day is searched in two. A run is on target within "
         f"{100 * comparison.target:g}%; evaluations and seconds to target are expected values, "
         "with missed runs counted as restarts. "
         "At 10% is the median gap had each search stopped at a tenth of its budget."

@@ -132,8 +132,8 @@ def format_frontier(frontier: Frontier) -> str:
     header = ["Weight", "Running", "Expected profit", "CVaR of the day", "Holds"]
     table = TextTable([*header, "In-sample mean", "In-sample CVaR"], rows).as_text()
     return (
-        f"{table}\nThe day's figures are from fresh draws; ± is one standard error. The in-sample "
-        "ones are what the\nsearch weighs: sums over the periods, as if all went badly at once."
+        f"{table}\n± is one standard error. The in-sample figures are what the search weighs: for "
+        "curves,\nsums over the periods, as if all went badly at once."
     )
 
 

@@ -22,9 +22,10 @@ def differences(by_day: Mapping[str, Sequence[Score]]) -> Iterator[Difference]:
 
 
 def margin_of_sum(daily: Floats) -> float | None:
-    """Student's, widened by Newey and West's rule where a day's luck lasts into the next ones.
+    """Student's, widened where a day's luck lasts into the next.
 
-    Days of 1, 3 and 2 have a variance of 1, so the margin is t = 4.303 times the root of 3:
+    If neighbouring days have a correlation r above 0, the variance grows by (1 + r) / (1 - r).
+    Days of 1, 3 and 2 have none, and a variance of 1, so the margin is t = 4.303 times √3:
 
     >>> round(margin_of_sum(np.array([1.0, 3, 2])), 2)
     7.45
@@ -33,11 +34,10 @@ def margin_of_sum(daily: Floats) -> float | None:
 
     if (count := len(daily)) < 2:
         return None
-    spread, lags = daily - daily.mean(), int(4 * (count / 100) ** (2 / 9))
-    lasting = sum(
-        2 * (1 - lag / (lags + 1)) * spread[lag:] @ spread[:-lag] for lag in range(1, lags + 1)
-    )
-    variance = (spread @ spread + max(lasting, 0.0)) / (count - 1)
+    spread = daily - daily.mean()
+    squares = spread @ spread
+    correlation = max(spread[1:] @ spread[:-1], 0.0) / (squares or 1.0)
+    variance = squares / (count - 1) * (1 + correlation) / (1 - correlation)
     return float(stdtrit(count - 1, (1 + CONFIDENCE) / 2) * np.sqrt(count * variance))
 
 
