@@ -1,5 +1,7 @@
 """Small histories of curves, as tidy files, and their clearing written out plainly."""
 
+from datetime import date, timedelta
+
 import numpy as np
 
 UNIT = {
@@ -55,3 +57,14 @@ def clear(steps, own):
     tied = sum(mw for price, mw in sells + buys + own if price == level)
     share = np.clip(left / tied, 0, 1)
     return sum(mw * (1 if price < level else share) for price, mw in own if price <= level), level
+
+
+def write_prices(path, days):
+    """A row for each day from 1 January 2024, which is a Monday. None is a missing day."""
+    width = max(len(day) for day in days if day is not None)
+    rows = [",".join(["date", *(f"p{n + 1}" for n in range(width))])]
+    for number, day in enumerate(days):
+        if day is not None:
+            rows.append(",".join(map(str, [date(2024, 1, 1) + timedelta(number), *day])))
+    path.write_text("\n".join(rows))
+    return {"history": {"format": "prices", "path": str(path)}, "unit": UNIT}

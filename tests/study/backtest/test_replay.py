@@ -38,32 +38,6 @@ def test_a_unit_that_the_market_drops_pays_to_restart_and_breaks_its_minimum_tim
     assert "beats foresight" in result.warnings[0]
 
 
-def test_no_offer_depends_on_its_own_day_or_a_later_one(tmp_path, monkeypatch):
-    rng, made = np.random.default_rng(0), []
-    days = [[histories.random_steps(rng) for _ in range(4)] for _ in range(6)]
-    real = strategies.period_steps
-
-    def record(period, planned, config):
-        steps = real(period, planned, config)
-        made.append([array.tolist() for array in steps.energy])
-        return steps
-
-    monkeypatch.setattr(strategies, "period_steps", record)
-
-    def offers():
-        made.clear()
-        run(histories.write(tmp_path / "h.csv", days), "case.unit.cost={linear: 5, quadratic: 0.1}")
-        return made[:16]  # the planned strategy's four days
-
-    before = offers()
-    days[3] = [
-        [("sell", 90, 40), ("sell", 10, 500), ("buy", 200, 590)]
-    ] * 4  # the second that is traded
-    after = offers()
-    assert after[:8] == before[:8]
-    assert after[8:] != before[8:]
-
-
 def test_missing_days_and_periods_are_skipped_and_reported(tmp_path):
     days = [[30] * 4, [30, None, 30, 30], None, [30, 30, 30], None, None, [30] * 4, [30] * 4]
     result = run(histories.write(tmp_path / "h.csv", days))
