@@ -77,6 +77,30 @@ def test_clocks_change_in_every_layout(tmp_path, day, slots):
         }
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        wide(["2024-01-01", *(f"{n},5" for n in range(24))], mark=";"),
+        wide(
+            ["2024-01-01", *(n + 0.5 for n in sorted(range(24), key=str))],
+            titles=[f"h{n}" for n in sorted(range(24), key=str)],
+        ),
+        wide(
+            ["2024-01-01", *(n + 0.5 for n in range(24))],
+            titles=[f"{n % 12 or 12} {'AM' if n < 12 else 'PM'}" for n in range(24)],
+        ),
+    ],
+    ids=["decimal commas", "sorted as text", "twelve hours"],
+)
+def test_a_row_a_day_as_spreadsheets_save_it(tmp_path, lines):
+    assert read(tmp_path, lines) == {"2024-01-01": [(n, n + 0.5) for n in range(24)]}
+
+
+def test_an_empty_first_price_is_a_gap(tmp_path):
+    lines = ["time,price", *(f"2024-01-01 {n}:00,{n or ''}" for n in range(24))]
+    assert read(tmp_path, lines) == {"2024-01-01": [(n, n) for n in range(1, 24)]}
+
+
 def test_columns_are_chosen_filtered_and_scaled(tmp_path):
     lines = ["time,zone,eur,guess"]
     for day, zone, hour in ((d, z, h) for d in (1, 2) for z in "AB" for h in (0, 12)):

@@ -1,6 +1,7 @@
 """Past prices, or forecasts of them, from tables with a row for each period or for each day."""
 
 from datetime import date
+from math import isnan, nan
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ class _PeriodRow(NamedTuple):
     table: Table
     row: int
     stamp: Stamp
-    price: float
+    price: float  # NaN in a gap
 
 
 def read_prices(source: HistorySource) -> History:
@@ -80,7 +81,14 @@ def _period_rows(table: Table, keys: PriceColumn) -> list[_PeriodRow]:
         if (stamp := stamps[row]) is None:
             raise table.error(row, None, "has no time")
         found.append(_PeriodRow(table, row, stamp, price))
-    return found
+
+    def gaps(outside: range, end: _PeriodRow) -> list[_PeriodRow]:
+        """Empty rows of the first or last day, whose times show whether they begin periods."""
+        stamped = (_PeriodRow(table, row, own, nan) for row in outside if (own := stamps[row]))
+        return [gap for gap in stamped if gap.stamp.time.date() == end.stamp.time.date()]
+
+    before, after = range(rows[0]), range(rows[-1] + 1, len(stamps))
+    return [*gaps(before, found[0]), *found, *gaps(after, found[-1])]
 
 
 def _timed(rows: list[_PeriodRow], settings: TimeSettings) -> History:
@@ -97,10 +105,11 @@ def _timed(rows: list[_PeriodRow], settings: TimeSettings) -> History:
             remedy = f"if the file has several series, set {settings.setting}where"
             table, row, *_ = rows[slot.entry or 0]
             raise table.error(row, None, f"{timetable.name(day, slot)} {cause}; {remedy}")
-        auctions = (
+        auctions = tuple(
             PastAuction(slot.start // minutes, Staircase.flat(rows[slot.entry].price))
             for slot in slots
-            if slot.entry is not None
+            if slot.entry is not None and not isnan(rows[slot.entry].price)
         )
-        days.append(PastDay(day, minutes, tuple(auctions)))
+        if auctions:
+            days.append(PastDay(day, minutes, auctions))
     return History.of(days, timetable.clock)

@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from spinbid.io.times import spelling
 from spinbid.io.times.stamps import TimeColumns, stamped_rows
 
 _REPEAT = re.compile(r"(?i)(?<=[0-9])[\s_]*(\(?(a|b|dst)\)?|\*)$")  # as in `Hour 3B`
+_HALF_OF_DAY = r"(?i:\s*[ap]\.?m\b\.?)"
+_NUMBER = re.compile(f"[0-9]+{_HALF_OF_DAY}?")
 _USUAL_FOR_LONG = {25: 24, 50: 48, 100: 96, 300: 288}  # counts of periods; the clock goes back
 
 
@@ -69,10 +72,25 @@ def _period_columns(titles: list[str]) -> list[str]:
     >>> _period_columns(["Hour 1", "Hour 2A", "Hour 2B", "Base", "Peak 9-20"])
     ['Hour 1', 'Hour 2A', 'Hour 2B']
     """
-    forms = {title: re.sub("[0-9]+", "0", _REPEAT.sub("", title)) for title in titles}
+    forms = {title: _NUMBER.sub("0", _REPEAT.sub("", title)) for title in titles}
     counts = Counter(form for form in forms.values() if "0" in form)
     commonest = max(counts, key=counts.__getitem__, default=None)
-    return [title for title in titles if forms[title] == commonest]
+    return _in_order([title for title in titles if forms[title] == commonest])
+
+
+def _in_order(titles: list[str]) -> list[str]:
+    """As they stand, unless their numbers fall more often than a clock's would.
+
+    >>> _in_order(["h1", "h10", "h2", "h20", "h3"]), _in_order(["23:00", "24:00", "1:00"])
+    (['h1', 'h2', 'h3', 'h10', 'h20'], ['23:00', '24:00', '1:00'])
+    """
+
+    def numbers(title: str) -> list[int]:
+        return [int(digits) for digits in re.findall("[0-9]{1,9}", title)]
+
+    falls = sum(numbers(later) < numbers(title) for title, later in pairwise(titles))
+    has_halves = any(re.search(_HALF_OF_DAY, title) for title in titles)
+    return sorted(titles, key=numbers) if falls > 1 and not has_halves else titles
 
 
 def _spare(columns: list[str]) -> np.ndarray:

@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
+from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,13 +49,24 @@ def find_header(path: Path, columns: Sequence[str] | int, dialect: Dialect) -> H
 
 
 def _counted(ways: Iterable[Reading], count: int, path: Path) -> Header:
+    """Decimal commas can make the rows under a header look wide, so the first such line wins."""
+    found = list[tuple[int, Header]]()
     for reading in ways:
-        for line, cells in reading.top:
-            if len(cells) >= count and numbers.marks(tidy(cells[1])):  # it has no header
-                return Header(reading, line - 1, [f"column {n + 1}" for n in range(len(cells))])
-            if len(cells) >= count and all(cells[:2]):
-                return Header(reading, line, cells)
-    raise InputError(f"{path}: is not a table of {count} columns")
+        if found and (reading.guessed != found[0][1].reading.guessed or not reading.delimiter):
+            break  # only the other delimiters get a chance to do better
+        found += islice(_wide_rows(reading, count), 1)
+    if not found:
+        raise InputError(f"{path}: is not a table of {count} columns")
+    return min(found, key=itemgetter(0))[1]
+
+
+def _wide_rows(reading: Reading, count: int) -> Iterator[tuple[int, Header]]:
+    """The line of each, and the header that it would make."""
+    for line, cells in reading.top:
+        if len(cells) >= count and numbers.marks(tidy(cells[1])):  # it has no header
+            yield line, Header(reading, line - 1, [f"column {n + 1}" for n in range(len(cells))])
+        elif len(cells) >= count and all(cells[:2]):
+            yield line, Header(reading, line, cells)
 
 
 def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Header:
