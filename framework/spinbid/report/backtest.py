@@ -3,7 +3,7 @@
 from spinbid.report.tables import TextTable, figure, money
 from spinbid.results.backtest import Backtest, BacktestDay, Difference, Score
 
-DIFFERENCE_LEGEND = "A difference is shown only if its 95% interval over days leaves out 0."
+DIFFERENCE_LEGEND = "A difference is beyond luck if its 95% interval over days leaves out 0."
 FORECAST_LEGEND = (
     "Errors are of the scenarios' mean, against the energy price. A sound band holds its own share."
 )
@@ -62,7 +62,7 @@ def evidence(backtest: Backtest) -> list[tuple[str, TextTable, str]]:
     return [(heading, table, legend) for heading, table, legend in parts if table.rows]
 
 
-def is_shown(difference: Difference) -> bool:
+def is_beyond_luck(difference: Difference) -> bool:
     low, high = difference.low, difference.high
     return low is not None and high is not None and (round(low) > 0 or round(high) < 0)
 
@@ -72,9 +72,9 @@ def _difference_table(backtest: Backtest) -> TextTable:
     for each in backtest.differences:
         pair = " less ".join(strategies.get(name, name) for name in (each.strategy, each.against))
         ends = " to ".join(money(end, 0) for end in (each.low, each.high) if end is not None)
-        verdict = "yes" if is_shown(each) else "no"
+        verdict = "yes" if is_beyond_luck(each) else "no"
         rows.append([pair.capitalize(), money(each.profit, 0), ends or "needs two days", verdict])
-    return TextTable(["Difference", "Profit", "95% interval", "Shown"], rows, {"Difference"})
+    return TextTable(["Difference", "Profit", "95% interval", "Beyond luck"], rows, {"Difference"})
 
 
 def _forecast_table(backtest: Backtest) -> TextTable:

@@ -30,16 +30,16 @@ def block_table(plan: Plan) -> TextTable:
     rows = [
         [
             str(order.block),
+            f"{order.acceptance_probability:.1%}",
+            figure(order.limit_price),
             _running(order),
             figure(sum(order.mw) / len(order.mw)),
             figure(max(order.mw)),
-            figure(order.cost),
-            figure(order.limit_price),
-            f"{order.acceptance_probability:.1%}",
+            money(order.cost),
         ]
         for order in plan.blocks or ()
     ]
-    header = ["Block", "Runs in periods", "Mean MW", "Most MW", "Cost", "Limit price", "Taken"]
+    header = ["Block", "Taken", "Limit price", "Runs in periods", "Mean MW", "Most MW", "Cost"]
     return TextTable(header, rows, {"Runs in periods"})
 
 

@@ -168,7 +168,7 @@ def _backtest_lead(backtest: Backtest) -> str:
     planned, best = totals.planned.profit, totals.foresight.profit
     share = f", or {planned / best:.1%} of what foresight allowed" if min(best, planned) > 0 else ""
     at_cost = next((each for each in backtest.differences if each.against == "marginal_cost"), None)
-    may_be_luck = at_cost is not None and not backtests.is_shown(at_cost)
+    may_be_luck = at_cost is not None and not backtests.is_beyond_luck(at_cost)
     doubt = ", a difference that may be luck" * (
         may_be_luck and planned != totals.marginal_cost.profit
     )
