@@ -25,7 +25,7 @@ def install(folder):
     """What pip would leave of the project in this folder, without a package index."""
     project = tomllib.loads((folder / "pyproject.toml").read_text())["project"]
     info = folder / "example-1.dist-info"
-    info.mkdir()
+    info.mkdir(exist_ok=True)
     (info / "METADATA").write_text(f"Name: {project['name']}\nVersion: {project['version']}\n")
     plugins = [f"{name} = {module}" for name, module in project["entry-points"]["spinbid"].items()]
     (info / "entry_points.txt").write_text("\n".join(["[spinbid]", *plugins]))

@@ -8,6 +8,7 @@ seed: 0           # the same seed gives the same plan
 model: mean       # score each bid at its mean award, as the paper does; `scenarios` gives bids that hold
 # warm_start: out # an earlier plan's folder, whose bids the searches start from
 # risk: {dispatch_probability: 0.99, cvar_weight: 0}   # under `scenarios`
+# offers: {kind: blocks, max_blocks: 24}               # whole-day block orders, in place of curves
 
 hourly:           # the search for each period's bid
   budget: 10000   # evaluations for each search
@@ -18,5 +19,5 @@ commitment:       # the search for when to run
   budget: 10000
   # solver: exact
 
-day:              # where ramps bind: one search for the schedule and the bids, in place of those two
+day:              # where ramps bind: one search for the schedule and the bids; also that for blocks
   budget: 250000

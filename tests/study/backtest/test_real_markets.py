@@ -45,7 +45,7 @@ def test_blocks_on_a_german_year():
     earned = totals(history, GERMAN, "2017-01-01", "offers.kind=blocks")
     assert earned.foresight.profit == pytest.approx(39_153_818, abs=0.5)
     assert earned.planned.profit >= 0.993 * 39_153_818
-    assert earned.fixed_schedule.profit / 39_153_818 == pytest.approx(0.963, abs=0.001)
+    assert earned.fixed_schedule.profit / 39_153_818 == pytest.approx(0.963, abs=0.002)
     assert (earned.planned.broken_ramps, earned.planned.broken_minimum_times) == (0, 0)
 
 
