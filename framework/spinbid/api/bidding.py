@@ -1,7 +1,6 @@
 """Plan, evaluate and rebid one day."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -54,7 +53,7 @@ def plan(
     ('max-benefit', 65, 98)
     """
     from spinbid.config.run import load_config
-    from spinbid.planning.planner import plan_day
+    from spinbid.planning.kinds import plan_day
 
     return _planned(plan_day, load_config(config, settings), out, progress)
 
@@ -88,19 +87,12 @@ def evaluate(
     >>> evaluate("case.demand=[700]", bids=[(1.85, 0.05)]).periods[0].reserve.award
     0.0
     """
-    from spinbid.config.bid_tables import read_bids
-    from spinbid.config.block_tables import are_blocks, read_blocks
+    from spinbid.config.block_tables import are_blocks
     from spinbid.config.run import load_config
-    from spinbid.planning.assessment import evaluate_bids
-    from spinbid.planning.blocks import evaluate_blocks
+    from spinbid.planning.kinds import evaluation
 
     loaded = load_config([*config, *["offers.kind=blocks"] * are_blocks(bids)], settings)
-    if loaded.bids_blocks:
-        return _planned(
-            partial(evaluate_blocks, group=read_blocks(bids, loaded)), loaded, out, progress
-        )
-    given = read_bids(bids, "bids", loaded.forecast, loaded.tables)
-    return _planned(partial(evaluate_bids, bids=given), loaded, out, progress)
+    return _planned(evaluation(bids, loaded), loaded, out, progress)
 
 
 def rebid(
@@ -114,7 +106,7 @@ def rebid(
 
     Args:
         *config: As for `plan`.
-        awards: A table of `period` and `energy_award`, in MW.
+        awards: A table of `period` and `energy_award`, in MW; for a fleet, also `unit`.
         out: A folder for `rebid.json` and `reserve_bids.csv`.
         progress: As for `plan`.
         **settings: As for `plan`.
@@ -126,9 +118,8 @@ def rebid(
         InputError: If the config or the table is bad, or the case has no reserve market.
         SolverError: If the solver crashes.
     """
-    from spinbid.config.bid_tables import read_awards
     from spinbid.config.run import load_config
-    from spinbid.planning.rebid import rebid_day
+    from spinbid.planning.kinds import rebidding
 
     loaded = load_config(config, settings)
     if loaded.bids_blocks:
@@ -137,11 +128,10 @@ def rebid(
         )
     if not loaded.forecast.has_reserve:
         raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
-    capacities = [period.unit.capacity for period in loaded.forecast.periods(loaded.case)]
-    cleared = read_awards(Path(awards), capacities, loaded.forecast, loaded.tables)
+    search = rebidding(Path(awards), loaded)
     if out is not None:
         REBID_FILES.check(Path(out))
-    result = rebid_day(loaded, cleared, progress)
+    result = search(progress)
     if out is not None:
         write_files(Path(out), rebid_files(result))
     return result
@@ -151,7 +141,7 @@ def _planned(
     make: "Callable[[Day], Plan]", config: "Config", out: PathLike | None, progress: Progress
 ) -> Plan:
     from spinbid.config.saved import config_yaml
-    from spinbid.planning.steps_and_bands import finished_plan
+    from spinbid.planning.kinds import finished_plan
 
     if out is None:
         return finished_plan(make, config, progress)

@@ -34,12 +34,12 @@ def hourly_problem(*config: Source, period: int = 1, **settings: Any) -> "PosedP
     (('energy_slope', 'reserve_slope'), 98)
     """
     from spinbid.config.run import load_config
-    from spinbid.planning.posed import PosedProblem
+    from spinbid.planning.posing import pose_hour
 
     loaded = load_config(config, settings)
     if period not in range(1, (count := loaded.forecast.period_count) + 1):
         raise InputError(f"period: must be one of 1 to {count}, got {quote(period)}")
-    return PosedProblem.hourly(loaded, int(period) - 1)
+    return pose_hour(loaded, int(period) - 1)
 
 
 def commitment_problem(*config: Source, **settings: Any) -> "PosedProblem":
@@ -57,9 +57,9 @@ def commitment_problem(*config: Source, **settings: Any) -> "PosedProblem":
         InputError: If the config is bad.
     """
     from spinbid.config.run import load_config
-    from spinbid.planning.posed import PosedProblem
+    from spinbid.planning.posing import pose_commitment
 
-    return PosedProblem.commitment(load_config(config, settings))
+    return pose_commitment(load_config(config, settings))
 
 
 def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
@@ -78,9 +78,9 @@ def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
         InputError: If the config is bad, or the unit's limits allow no day.
     """
     from spinbid.config.run import load_config
-    from spinbid.planning.posed import PosedProblem
+    from spinbid.planning.posing import pose_day
 
-    return PosedProblem.day(load_config(config, settings))
+    return pose_day(load_config(config, settings))
 
 
 def solve(

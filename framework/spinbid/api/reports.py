@@ -79,7 +79,7 @@ def _opened(folder: Path) -> Reported:
 
     from spinbid.config.run import load_config
     from spinbid.planning.day import Day
-    from spinbid.planning.steps_and_bands import with_steps_and_bands
+    from spinbid.planning.kinds import with_steps
 
     # The steps need no solver, and a stored result must not bring in code by naming one.
     config = load_config([folder / CONFIG], {"solver": "exact"})
@@ -88,4 +88,4 @@ def _opened(folder: Path) -> Reported:
             f"has {len(result.periods)} periods, but its config has {config.forecast.period_count}"
         )
         raise InputError(f"{folder / PLAN}: {cause}")
-    return with_steps_and_bands(Day.of(config), result)
+    return with_steps(Day.of(config), result)

@@ -1,10 +1,12 @@
 """The case file as a whole."""
 
+from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
 
 from spinbid.case.bidding import Bidding
+from spinbid.case.fleet import Units, as_one
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.per_period import (
     MAX_PERIODS,
@@ -54,7 +56,9 @@ class Case(Schema):
     reserve_requirement: Annotated[Figure | Share, figure_or(Share)] | None = None
     reserve_utilisation: Fractions = 0.0
     price_cap: Signed | None = None
-    unit: Unit
+    unit: Unit = as_one([])  # with `units`, it is made from them and is no key of the case
+    units: Units | None = None
+    max_sales: Amounts | None = None  # MW of energy, of all units together
     bidding: Bidding = Bidding()
     markup: Markup = Markup()
     uncertainty: Uncertainty = Uncertainty()
@@ -71,6 +75,24 @@ class Case(Schema):
                 return {key: value for key, value in data.items() if key not in replaced}
         return data
 
+    @model_validator(mode="before")
+    @classmethod
+    def _check_one_kind(cls, data: Any) -> Any:
+        if isinstance(data, dict) and None not in (data.get("unit"), data.get("units")):
+            cause = "cannot be given with unit; list that unit among them, or set unit to null"
+            raise FieldError(("units",), cause)
+        return data
+
+    @model_validator(mode="after")
+    def _fill_in_unit(self) -> Self:
+        if self.units:
+            vars(self).update(self._made_from(self.units))
+        elif "unit" not in self.model_fields_set:
+            raise FieldError(("unit",), "is required")
+        elif self.max_sales is not None:
+            raise FieldError(("max_sales",), "needs units; for one unit, lower its capacity")
+        return self
+
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
         whose = "a day" if self.history else "demand" if self.price is None else "price"
@@ -85,6 +107,38 @@ class Case(Schema):
             if length != self.periods:
                 raise FieldError(key, f"has {length} values, but {whose} has {self.periods}")
         return self
+
+    def __iter__(self) -> Any:
+        return (item for item in super().__iter__() if item[0] != "unit" or not self.units)
+
+    @property
+    def is_fleet(self) -> bool:
+        """Whether its units are planned together. A list of one is planned as that unit is."""
+        return len(self.members) > 1 or self.max_sales is not None
+
+    @property
+    def members(self) -> tuple[Unit, ...]:
+        return self.units or (self.unit,)
+
+    @property
+    def names(self) -> list[str]:
+        return [unit.name for unit in self.units or ()]
+
+    def with_members(self, members: Sequence[Unit]) -> Self:
+        """The same units, as they have changed."""
+        if not self.units:
+            return self.model_copy(update={"unit": members[0]})
+        return self.model_copy(update={"units": tuple(members), **self._made_from(members)})
+
+    def alone(self, index: int) -> Self:
+        """As if the company had only that unit."""
+        single = self.model_copy(update={"units": None, "max_sales": None})
+        return single.model_copy(update=single._made_from([self.members[index]]))
+
+    def _made_from(self, members: Sequence[Unit]) -> dict[str, Any]:
+        if len(members) > 1 or self.max_sales is not None:
+            return {"unit": as_one(members)}
+        return {"unit": members[0], "bidding": getattr(members[0], "bidding", None) or self.bidding}
 
     @property
     def periods(self) -> int:

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.case import Case
+from spinbid.config.unit_tables import split_by_unit, unit_column
 from spinbid.errors import InputError, quote
 from spinbid.forecast.forecast import Forecast
 from spinbid.io.table_keys import TableKeys
@@ -17,18 +19,26 @@ from spinbid.io.tables.in_memory import cells_of, frame_records, is_frame, table
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import LARGEST, number, read_result
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, ROW_LENGTH
-from spinbid.results.plan import Plan
+from spinbid.results.plan import Plan, is_of_fleet, rows_by_unit
 from spinbid.results.saving import BID_COLUMNS, BIDS, CORRIDOR_COLUMNS, ENERGY_COLUMNS
 
 
-def read_bids(given: object, name: str, forecast: Forecast, keys: TableKeys) -> Floats:
+def read_bids(given: object, name: str, case: Case, forecast: Forecast, keys: TableKeys) -> Floats:
     """A row for each period, with NaN for no bid and for no limit. The tops are left to the ramps.
 
-    `given` is a file, a plan or its folder, a list or a data frame. Messages call it `name`.
+    `given` is a file, a plan or its folder, a list or a data frame. Messages call it `name`. For a
+    fleet, each period has a row for each unit.
     """
     columns = BID_COLUMNS if forecast.has_reserve else ENERGY_COLUMNS
-    table = _bid_table(given, name, columns, keys)
-    bids = np.full((forecast.period_count, ROW_LENGTH), np.nan)
+    table = _bid_table(given, name, columns, keys, unit_column(case))
+    if not table.rows:
+        raise InputError(f"{table.path}: has no rows under its header")
+    by_unit = [_bids(own, columns, forecast.period_count) for own in split_by_unit(table, case)]
+    return np.stack(by_unit, axis=1) if case.is_fleet else by_unit[0]
+
+
+def _bids(table: Table, columns: Sequence[str], periods: int) -> Floats:
+    bids = np.full((periods, ROW_LENGTH), np.nan)
     limits = [column for column in CORRIDOR_COLUMNS if table.has(column)]
     for index, (row, cells) in _by_period(table, [*columns, *limits], len(bids)).items():
         values = cells[: len(columns)]
@@ -49,31 +59,37 @@ def read_bids(given: object, name: str, forecast: Forecast, keys: TableKeys) -> 
     return bids
 
 
-def read_awards(
-    path: Path, capacities: Sequence[float], forecast: Forecast, keys: TableKeys
-) -> Floats:
-    """The MW of energy that each period sold; 0 where the file has none."""
-    awards, table = np.zeros(forecast.period_count), _read_file(path, ("energy_award",), keys)
-    rows = _by_period(table, ("energy_award",), forecast.period_count)
-    for index, (row, (award,)) in rows.items():
-        awards[index] = (
-            0
-            if np.isnan(award)
-            else checked_cell(table, row, "energy_award", award, 0, capacities[index])
-        )
-    return awards
+def read_awards(path: Path, case: Case, forecast: Forecast, keys: TableKeys) -> Floats:
+    """Periods × units: the MW of energy that were sold; 0 where the file has none."""
+    column, slots = "energy_award", [period.slot for period in forecast.periods(case)]
+    whole, awards = _read_file(path, (column,), keys, unit_column(case)), []
+    if not whole.rows:
+        raise InputError(f"{whole.path}: has no rows under its header")
+    for unit, table in zip(case.members, split_by_unit(whole, case), strict=True):
+        awards.append(own := np.zeros(len(slots)))
+        for index, (row, (award,)) in _by_period(table, (column,), len(slots)).items():
+            if not np.isnan(award):
+                own[index] = checked_cell(
+                    table, row, column, award, 0, unit.at(slots[index]).capacity
+                )
+    return np.transpose(awards)
 
 
-def _bid_table(given: Any, name: str, columns: Sequence[str], keys: TableKeys) -> Table:
+def _bid_table(
+    given: Any, name: str, columns: Sequence[str], keys: TableKeys, labels: Sequence[str]
+) -> Table:
     if isinstance(given, str | os.PathLike):
         path = Path(given)
         if path.suffix.lower() != ".json":
-            return _read_file(path / BIDS if os.path.isdir(path) else path, columns, keys)  # noqa: PTH112
+            path = path / BIDS if os.path.isdir(path) else path  # noqa: PTH112
+            return _read_file(path, columns, keys, labels)
         given, name = read_result(Plan, path), str(path)
     if isinstance(given, Plan):
         if given.blocks is not None:
             raise InputError(f"{name}: is a plan of blocks, but curves are needed")
-        given = given.periods
+        if is_of_fleet(given) and not labels:
+            raise InputError(f"{name}: is a plan of a fleet, but the case has one unit")
+        given = rows_by_unit(given.units) if labels and given.units else given.periods
     elif is_frame(given):
         given = frame_records(given)
     if not isinstance(given, list | tuple | np.ndarray):
@@ -84,7 +100,7 @@ def _bid_table(given: Any, name: str, columns: Sequence[str], keys: TableKeys) -
     records = [_bid_record(row, f"{name}, row {n}") for n, row in enumerate(given, 1)]
     if not any("period" in record for record in records):
         records = [{"period": str(n), **record} for n, record in enumerate(records, 1)]
-    return table_of(name, records, ("period", *columns), CORRIDOR_COLUMNS)
+    return table_of(name, records, ("period", *labels, *columns), CORRIDOR_COLUMNS)
 
 
 def _bid_record(row: Any, place: str) -> dict[str, str]:
@@ -98,8 +114,8 @@ def _bid_record(row: Any, place: str) -> dict[str, str]:
     return cells_of(dict(zip_longest(titles, values)))
 
 
-def _read_file(path: Path, columns: Sequence[str], keys: TableKeys) -> Table:
-    table = read_table(path, ("period", *columns), keys.dialect("tables"), comment="#")
+def _read_file(path: Path, columns: Sequence[str], keys: TableKeys, labels: Sequence[str]) -> Table:
+    table = read_table(path, ("period", *labels, *columns), keys.dialect("tables"), comment="#")
     return with_plain_marks(table, [*columns, *filter(table.has, CORRIDOR_COLUMNS)])
 
 
@@ -116,7 +132,7 @@ def _by_period(table: Table, columns: Sequence[str], periods: int) -> dict[int, 
         if int(period) - 1 in rows:
             raise table.error(row, "period", f"{period:g} has a row already")
         rows[int(period) - 1] = row, values[1:]
-    if not rows:
+    if table.rows and not rows:
         raise InputError(f"{table.path}: has no rows under its header")
     return rows
 

@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from spinbid.case import Rating
 from spinbid.config.bid_tables import checked_cell, with_plain_marks
 from spinbid.config.run import Config
+from spinbid.config.unit_tables import split_by_unit, unit_column
 from spinbid.errors import InputError
 from spinbid.io.records import flat
 from spinbid.io.table_keys import TableKeys
@@ -36,14 +38,24 @@ def are_blocks(given: Any) -> bool:
     return False
 
 
-def read_blocks(given: Any, config: Config) -> Group:
-    """An empty cell is 0 MW."""
-    units = [period.unit for period in config.forecast.periods(config.case)]
-    *columns, past_the_last = mw_columns(len(units) + 1)
-    table = _table(given, [_PRICE, *columns], config.tables, past_the_last)
+def read_blocks(given: Any, config: Config) -> list[Group]:
+    """One group for each unit. An empty cell is 0 MW."""
+    case = config.case
+    slots = [period.slot for period in config.forecast.periods(case)]
+    *columns, past_the_last = mw_columns(len(slots) + 1)
+    table = _table(given, [_PRICE, *unit_column(case), *columns], config.tables, past_the_last)
     if table.has(past_the_last) and any(table.filled(past_the_last)):
-        raise InputError(f"{table.path}: has {past_the_last}, but the day has {len(units)} periods")
-    if len(table.rows) > (most := config.offers.max_blocks):
+        raise InputError(f"{table.path}: has {past_the_last}, but the day has {len(slots)} periods")
+    return [
+        _group(own, [unit.at(slot) for slot in slots], config.offers.max_blocks)
+        for unit, own in zip(case.members, split_by_unit(table, case), strict=True)
+    ]
+
+
+def _group(table: Table, units: list[Rating], most: int) -> Group:
+    """`units` has the unit as it is in each period."""
+    columns = mw_columns(len(units))
+    if len(table.rows) > most:
         raise InputError(
             f"{table.path}: has {len(table.rows):,} blocks; offers.max_blocks is {most}"
         )

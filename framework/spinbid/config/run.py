@@ -1,7 +1,7 @@
 """A run's settings and case, checked and ready to use."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isnan
 from typing import Any, Self
@@ -16,15 +16,19 @@ from spinbid.config.stacking import ConfigStack, Source
 from spinbid.config.stages import Stage, read_day_stage, read_stage
 from spinbid.forecast.choice import read_forecast
 from spinbid.forecast.forecast import Forecast, Sampling
-from spinbid.io.document import Document
+from spinbid.io.builtin import read_named
+from spinbid.io.document import Document, Key
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import validate
 from spinbid.market.rows import LOW, TOP
+from spinbid.results.saving import BID_COLUMNS, CORRIDOR_COLUMNS, UNIT
 from spinbid.search.solver import Solver
 
 MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
 MAX_HELD_SCENARIOS = 2**22  # draws × periods, which a search of the whole day holds together
 MAX_BLOCK_PERIODS, MAX_BLOCK_SCENARIOS = 400, 2**18  # the second is scenarios × periods
+# A fleet's default budget: so many awards in all, of a unit in a period and a scenario.
+FLEET_AWARDS, LEAST_FLEET_BUDGET = 10**7, 2000
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,7 @@ class Config:
     @property
     def is_one_search(self) -> bool:
         """Whether the whole day is searched at once, and not in the paper's two stages."""
-        return self.bids_blocks or self.ramps_bind
+        return self.bids_blocks or self.ramps_bind or self.case.is_fleet
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -73,10 +77,17 @@ class Config:
     def solvers(self) -> tuple[Solver, ...]:
         return tuple(stage.solver for stage in self.stages)
 
+    def alone(self, index: int) -> Self:
+        """For one of the case's units, as if the company had no other."""
+        document = replace(self.case_document, aliases={"unit": ("units", index)})
+        return replace(self, case=self.case.alone(index), case_document=document, warm_start=None)
+
     def warm_start_keys(self) -> dict[str, Any]:
         """The warm start as plain rows, so that a saved run does not hang on another's files."""
         if self.warm_start is None:
             return {}
+        if self.case.is_fleet:
+            return {"warm_start": list(_named_rows(self.warm_start, self.case.names))}
         has_corridors = not np.isnan(self.warm_start[:, LOW:TOP]).all()
         bids = self.warm_start[:, : TOP if has_corridors else LOW].tolist()
         return {"warm_start": [[None if isnan(x) else x for x in bid] for bid in bids]}
@@ -97,18 +108,26 @@ class Config:
             _check_blocks(keys, checked, forecast, settings)
         if keys.warm_start is not None:
             name = f"{settings.place(('warm_start',))}: warm_start"
-            warm_start = read_bids(keys.warm_start, name, forecast, keys.tables)
+            warm_start = read_bids(keys.warm_start, name, checked, forecast, keys.tables)
         hourly = read_stage("hourly", keys.hourly, keys.solver, settings)
         commitment = read_stage("commitment", keys.commitment, keys.solver, settings)
+        day = read_day_stage(keys.day, (hourly, commitment), settings)
+        model = keys.model if forecast.has_mean and not bids_blocks else "scenarios"
+        if checked.is_fleet and not bids_blocks and _is_left_out(("day", "budget"), settings):
+            scenarios = 1 if model == "mean" else forecast.search_count
+            affordable = FLEET_AWARDS // (len(checked.members) * forecast.period_count * scenarios)
+            day = replace(day, budget=min(day.budget, max(affordable, LEAST_FLEET_BUDGET)))
+        if checked.units:
+            case = replace(case, aliases={"unit": ("units", *[0] * (len(checked.units) == 1))})
         config = cls(
             case=checked,
             case_document=case,
             forecast=forecast,
             hourly=hourly,
             commitment=commitment,
-            day=read_day_stage(keys.day, (hourly, commitment), settings),
+            day=day,
             seed=keys.seed,
-            model=keys.model if forecast.has_mean and not bids_blocks else "scenarios",
+            model=model,
             offers=keys.offers.at(forecast.offer_rules),
             sampling=sampling,
             risk=keys.risk,
@@ -122,17 +141,39 @@ class Config:
             cause = f"draws × rivals must be at most {MAX_DRAWN_OFFERS:,}, got {offers:,}"
             raise settings.error(("scenarios", "draws"), cause)
         held = forecast.search_count * forecast.period_count
-        if config.model == "scenarios" and config.ramps_bind and held > MAX_HELD_SCENARIOS:
+        if config.model == "scenarios" and config.is_one_search and held > MAX_HELD_SCENARIOS:
             limit = f"draws × periods must be at most {MAX_HELD_SCENARIOS:,}, got {held:,}"
-            raise settings.error(("scenarios", "draws"), f"where ramps bind, {limit}")
+            raise settings.error(
+                ("scenarios", "draws"), f"where ramps bind, or for a fleet, {limit}"
+            )
         return config
+
+
+def _is_left_out(key: Key, settings: Document) -> bool:
+    return settings.place(key) == read_named("default", "runs").place(key)
+
+
+def _named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, Any]]:
+    for period, by_unit in enumerate(bids.tolist(), 1):
+        for name, row in zip(names, by_unit, strict=True):
+            cells = zip((*BID_COLUMNS, *CORRIDOR_COLUMNS), row, strict=False)
+            given = {column: None if isnan(x) else x for column, x in cells}
+            yield {"period": period, UNIT: name.replace("${", "\\${"), **given}
 
 
 def _check_blocks(keys: RunKeys, case: Case, forecast: Forecast, settings: Document) -> None:
     kind, periods = ("offers", "kind"), forecast.period_count
-    if forecast.has_reserve and (case.unit.max_reserve is None or np.any(case.unit.max_reserve)):
+    if case.is_fleet and (
+        case.max_sales is not None or not forecast.periods(case)[0].energy.is_deep
+    ):
+        why = "they move the price" if case.max_sales is None else "max_sales joins them"
+        rule = "a fleet bids one group for each unit, which needs units that leave each other alone"
+        raise settings.error(kind, f"{rule}, but {why}; bid curves")
+    may_sell_reserve = (u.max_reserve is None or np.any(u.max_reserve) for u in case.members)
+    if forecast.has_reserve and any(may_sell_reserve):
         cause = "blocks sell energy alone, but the case has a reserve market"
-        raise settings.error(kind, f"{cause}; to stay out of it, set case.unit.max_reserve=0")
+        setting = "each unit's max_reserve to 0" if case.units else "case.unit.max_reserve=0"
+        raise settings.error(kind, f"{cause}; to stay out of it, set {setting}")
     if keys.warm_start is not None:
         raise settings.error(("warm_start",), "is for curves, and cannot start a search of blocks")
     if periods > MAX_BLOCK_PERIODS:

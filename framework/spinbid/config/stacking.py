@@ -100,9 +100,8 @@ def _sets(layer: _Layer, wanted: Key) -> bool:
 
 
 def _layer(document: Document, folder: Path = Path()) -> _Layer:
-    is_whole_case = (
-        "unit" in document.data and {"demand", "history", "price"} & document.data.keys()
-    )
+    keys = document.data.keys()
+    is_whole_case = {"unit", "units"} & keys and {"demand", "history", "price"} & keys
     if is_whole_case or "base" in document.data:
         raise InputError(f"{document.source}: is a case, not a config; give it as case=FILE")
     entries = ((parse_key(name), document.part(name)) for name in document.data)

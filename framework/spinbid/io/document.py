@@ -29,6 +29,7 @@ class Document:
     data: Any
     source: str
     places: Mapping[Key, str] = field(default_factory=dict)
+    aliases: Mapping[str | int, Key] = field(default_factory=dict)  # for a message's first step
 
     def place(self, key: Key) -> str:
         """Where `key` stands, or else the nearest key that holds it."""
@@ -36,6 +37,7 @@ class Document:
         return next((self.places[k] for k in holders if k in self.places), self.source)
 
     def error(self, key: Key, cause: str) -> InputError:
+        key = (*self.aliases[key[0]], *key[1:]) if key and key[0] in self.aliases else key
         return InputError(": ".join(filter(None, (self.place(key), show_key(key), cause))))
 
     def get(self, key: Key) -> Any:

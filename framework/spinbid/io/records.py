@@ -44,9 +44,10 @@ class Result:
             import pandas
         except ImportError:
             raise InputError("data frames need pandas: pip install pandas") from None
-        return pandas.DataFrame(
-            [dict(flat(row)) for row in getattr(self, table or self._TABLES[0]) or ()]
-        )
+        return pandas.DataFrame(self._records(table or self._TABLES[0]))
+
+    def _records(self, table: str) -> list[dict[str, Any]]:
+        return [dict(flat(row)) for row in getattr(self, table) or ()]
 
     def _json_fields(self) -> list[str]:
         return [field.name for field in fields(self) if field.compare]

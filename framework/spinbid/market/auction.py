@@ -37,6 +37,12 @@ class Auction(ABC):
         return self.unmet > self.tolerance
 
     @property
+    def is_unbounded(self) -> bool:
+        """Whether the rivals may have nothing to spare, with no cap on the price."""
+        most_unmet = self.unmet + DEMAND_REACH * self.demand_std
+        return self.price_cap is None and self.is_open and most_unmet > -self.tolerance
+
+    @property
     def mean(self) -> MeanMarket | None:
         """The market at its mean, if the forecast has one for the paper's model to work on."""
         return None

@@ -48,6 +48,13 @@ def displaced(terms: Terms, curves: Curves, count: int, outputs: Floats) -> Disp
 
 
 @compiled
+def price_corners(curves: Curves, most: float) -> Floats:
+    """The outputs below `most` at which the first scenario's price may bend or jump."""
+    corners = np.empty(len(curves.knots) + len(curves.stages) + 2 * len(curves.bands) + 1)
+    return corners[: _corners(curves, 0, most, corners)]
+
+
+@compiled
 def accepted(areas: Floats, revenues: Floats, groups: Indices, asks: Floats) -> Indices:
     """Groups × scenarios: the block that is taken, or NONE.
 

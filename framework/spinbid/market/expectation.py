@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Floats, Records
-from spinbid.jit import compiled, formula, inner
+from spinbid.jit import compiled, formula, inlined, inner
 from spinbid.market.clearing import clear
 from spinbid.market.curve_building import build_curves
 from spinbid.market.removals import Rivals, line_up, mark_needed, rival_award
@@ -28,6 +28,7 @@ from spinbid.market.supply import own_supply, tolerance
 _SUMS = np.dtype(
     [(name, float) for name in ["price", "w", "flat", "w2k", "w2k_rise", "w3k", "w3k_rise"]]
 )
+NO_SUMS = np.zeros(0, _SUMS)  # for scenarios, which need no correction
 
 
 class Expectation(NamedTuple):
@@ -80,16 +81,23 @@ def expect(outlook: Outlook, intercept: float, slope: float, maximum: float) -> 
     if piece < 0:
         return Expectation(cleared, price, cleared, price)
 
-    sums = outlook.sums[piece]
     own_w = 1 / own.slope if marginal and own.slope > 0 else 0.0
     own_flat = maximum if marginal and own.slope == 0 else 0.0
+    extra, price_per_mw, flat = correction(outlook.sums[piece], price, own_w, own_flat)
+    own_share = own_flat / flat if flat > 0 else own_w * price_per_mw
+    return Expectation(cleared - extra * own_share, price - extra * price_per_mw, cleared, price)
+
+
+@inlined
+def correction(
+    sums: Any, price: float, own_w: float, own_flat: float
+) -> tuple[float, float, float]:
+    """The MW that rivals supply on top on average, the price's fall for each, and all flat MW."""
     flat, w = own_flat + sums.flat, own_w + sums.w
     price_per_mw = 1 / w if w > 0 and flat == 0 else 0.0
     rise = price - sums.price
     w2k, w3k = sums.w2k + rise * sums.w2k_rise, sums.w3k + rise * sums.w3k_rise
-    extra = w2k - price_per_mw * w3k  # the MW that the rivals supply on top, on average
-    own_share = own_flat / flat if flat > 0 else own_w * price_per_mw
-    return Expectation(cleared - extra * own_share, price - extra * price_per_mw, cleared, price)
+    return w2k - price_per_mw * w3k, price_per_mw, flat
 
 
 @formula

@@ -23,32 +23,45 @@ _EDGE = 1e-3  # of a search range's width
 
 
 def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
+    yield from on_rules(day.config, plan)
+    yield from on_dispatch(day.config, plan)
+    yield from on_pivots(day, plan)
+    yield from on_inputs(day.config)
+
+
+def on_rules(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     if dropped := [p.period - 1 for p in plan if not p.running and p.energy.intercept is not None]:
         yield (
             f"the bid is not dispatched in {name_periods(dropped)}, so the unit counts as off: "
             "its mean award is nil or below min_output"
         )
-    yield from _on_dispatch(day.config, plan)
-    for ramp in broken_ramps(day.config.case.unit, Outputs.of_plan(plan), day.config.period_hours):
+    for ramp in broken_ramps(config.case.unit, Outputs.of_plan(plan), config.period_hours):
         yield f"the plan {ramp.in_words(f'in {name_periods(ramp.periods)}')}"
+
+
+def on_pivots(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
+    who = _who(day.config)
     for market in MARKETS:
         auctions = [getattr(problem.period, market) for problem in day.problems]
         if where := [index for index, auction in enumerate(auctions) if auction.pivotal]:
-            yield pivotal(market, where)
+            yield pivotal(day.config, market, where)
     off = (problem.period for problem, p in zip(day.problems, plan, strict=True) if not p.running)
     if short := [p.index for p in off if p.energy.pivotal or p.reserve.pivotal]:
-        yield f"the market is short in {name_periods(short)}, where the unit is pivotal but off"
-    yield from on_inputs(day.config)
+        yield f"the market is short in {name_periods(short)}, where {who} is pivotal but off"
+
+
+def _who(config: Config) -> str:
+    return "the fleet" if config.case.is_fleet else "the unit"
 
 
 def on_inputs(config: Config) -> Iterator[str]:
-    yield from _on_ramp_limits(config)
+    yield from on_ramp_limits(config)
     yield from config.forecast.notes
     if changes := changed_versions(config.versions):
         yield f"the plan may differ from the one that this config was saved with: {changes}"
 
 
-def _on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
+def on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     if config.model == "mean":
         least = LOW_PROBABILITY
         why = (
@@ -69,10 +82,10 @@ def _on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
         yield f"dispatch probability is low in {where}, down to {lowest:.1%}: {why}"
 
 
-def pivotal(market: str, indices: Iterable[int]) -> str:
+def pivotal(config: Config, market: str, indices: Iterable[int]) -> str:
     return (
-        f"the unit is pivotal for {market} in {name_periods(indices)}: the rivals cannot meet "
-        "the demand alone, so only the bidding ranges and price_cap limit the price"
+        f"{_who(config)} is pivotal for {market} in {name_periods(indices)}: the rivals cannot "
+        "meet the demand alone, so only the bidding ranges and price_cap limit the price"
     )
 
 
@@ -81,7 +94,7 @@ def no_bid(config: Config) -> str:
     return f"no bid in the bidding ranges keeps it running{often}"
 
 
-def _on_ramp_limits(config: Config) -> Iterator[str]:
+def on_ramp_limits(config: Config) -> Iterator[str]:
     unit = config.case.unit
     least = float(np.min(unit.min_output))
     for name, verb in (("startup", "start"), ("shutdown", "stop")) if config.ramps_bind else ():
@@ -99,7 +112,8 @@ def on_budgets(config: Config) -> Iterator[str]:
 
     unused = [f"{s.name}.budget" for s in (config.hourly, config.commitment) if not is_default(s)]
     if unused and is_default(config.day) and not config.day.solver.reference:
-        why = "blocks are chosen in one search" if config.bids_blocks else "the ramps bind"
+        why = "a fleet is planned in one search" if config.case.is_fleet else "the ramps bind"
+        why = "blocks are chosen in one search" if config.bids_blocks else why
         yield f"{why}, so day.budget applies in place of {' and '.join(unused)}"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
 from spinbid.market.blocks import NONE, Group
 from spinbid.planning import advice
 from spinbid.planning.day import Day
@@ -95,15 +95,19 @@ def assess_group(day: Day, group: Group, reference: Group | None) -> Plan:
 
 
 def _risk(day: Day, group: Group, outcome: GroupOutcome) -> Risk | None:
-    """A day holds unless it leaves a unit off that cannot stop. Known prices have no risk."""
+    """Known prices have no risk."""
     config = day.config
     if day.periods[0].energy.fixed_price is not None:
         return None
     market = BlockMarket(config.case.unit, day.periods, config.forecast, for_search=True)
     seen = outcome.profits if config.forecast.in_sample else GroupOutcome.of(market, group).profits
     in_sample = market.weights @ seen, cvar(seen, market.weights, config.risk.cvar_level)
-    holds = (outcome.taken != NONE) | (day.limits.earliest_stop == 0)
-    return estimate_risk(config, outcome.profits, holds, np.array(in_sample))
+    return estimate_risk(config, outcome.profits, holding(day, outcome), np.array(in_sample))
+
+
+def holding(day: Day, outcome: GroupOutcome) -> Flags:
+    """A day holds unless it leaves a unit off that cannot stop."""
+    return np.asarray((outcome.taken != NONE) | (day.limits.earliest_stop == 0))
 
 
 def _on_rules(day: Day, market: BlockMarket, group: Group, none_taken: float) -> Iterator[str]:

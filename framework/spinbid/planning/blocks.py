@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from spinbid.config.run import Config
 from spinbid.errors import InputError, SolverError
-from spinbid.market.auction import DEMAND_REACH
 from spinbid.market.blocks import Group
 from spinbid.planning import advice
 from spinbid.planning.block_assessment import assess_group
@@ -16,6 +16,7 @@ from spinbid.planning.reference import check_reachable
 from spinbid.problems.blocks.problem import BlockChoice, PriceRules, fixed_schedule
 from spinbid.problems.scenario_model import Appetite
 from spinbid.results.plan import Effort, Plan
+from spinbid.search.problem import Problem
 from spinbid.search.solving import SearchResult
 
 
@@ -28,12 +29,22 @@ def plan_blocks(day: Day) -> Plan:
         hourly=Effort(solver, 0),
         commitment=Effort(solver, 0),
         day=Effort(solver, found.evaluations),
-        warnings=(*plan.warnings, *_on_sure_price(day), *advice.on_budgets(day.config)),
+        warnings=(*plan.warnings, *on_sure_price(day), *advice.on_budgets(day.config)),
     )
 
 
 def evaluate_blocks(day: Day, group: Group) -> Plan:
     return assess_group(day, group, BlockDay(day).reference())
+
+
+def search_blocks(config: Config, problem: Problem) -> SearchResult:
+    found = config.day.solve(problem, config.seed)
+    if found.best.violation > 0:
+        raise SolverError(
+            f"solver '{config.day.solver.name}' chose no block, though the unit must run; "
+            "raise day.budget or choose another solver"
+        )
+    return found
 
 
 class BlockDay:
@@ -60,15 +71,9 @@ class BlockDay:
         return None if problem.best_value is None else problem.group(problem.optimum)
 
     def search(self) -> SearchResult:
-        stage, problem = self._config.day, self.feasible_problem()
+        problem = self.feasible_problem()
         self._day.progress("Searching the blocks", 0, len(self._day.periods))
-        found = stage.solve(problem, self._config.seed)
-        if found.best.violation > 0:
-            raise SolverError(
-                f"solver '{stage.solver.name}' chose no block, though the unit must run; "
-                "raise day.budget or choose another solver"
-            )
-        return found
+        return search_blocks(self._config, problem)
 
     def fixed_schedule(self) -> Group:
         check_reachable(self._day)
@@ -84,9 +89,7 @@ class BlockDay:
 
 def _check_prices(day: Day) -> None:
     for period in day.periods:
-        auction = period.energy
-        most_unmet = auction.unmet + DEMAND_REACH * auction.demand_std
-        if auction.price_cap is None and auction.is_open and most_unmet > -auction.tolerance:
+        if period.energy.is_unbounded:
             raise day.config.case_document.error(
                 ("price_cap",),
                 "is required for blocks: the rivals may have nothing to spare in period "
@@ -94,7 +97,7 @@ def _check_prices(day: Day) -> None:
             )
 
 
-def _on_sure_price(day: Day) -> Iterator[str]:
+def on_sure_price(day: Day) -> Iterator[str]:
     if day.limits.earliest_stop != 0 and day.config.offers.floor is None:
         yield (
             "the unit cannot stop at once, so its limit prices are far below any market's, to be "

@@ -65,10 +65,7 @@ def period_plan(
         chance = forecast.dispatch_probability(period, period.bid(row).energy)
 
     running = bool(energy.award > 0)
-    strategy: Strategy = "max-benefit" if running else "off"
-    near_minimum = unit.min_output + _NEAR_MINIMUM * unit.capacity
-    if profit < 0 and settled.energy.award[priced].min() <= near_minimum:
-        strategy = "min-stable"
+    strategy = strategy_of(unit, energy.award, settled.energy.award[priced].min(), profit)
     ramp, limits = config.case.unit.ramp, period.unit
     # Ramps that are too wide to bind leave the unit's own limits as the corridor.
     is_wide = ramp is not None and ramp.binding and not config.ramps_bind
@@ -80,12 +77,18 @@ def period_plan(
         profit=profit,
         startup_cost=0.0,
         dispatch_probability=chance,
-        energy=_offered(row[ENERGY], energy, period.energy),
-        reserve=_offered(row[RESERVE], reserve, period.reserve),
+        energy=offered_line(row[ENERGY], energy, period.energy),
+        reserve=offered_line(row[RESERVE], reserve, period.reserve),
         energy_min=limits.min_output if has_corridor else None,
         energy_max=limits.max_output if has_corridor else None,
         total_max=limits.capacity if has_corridor else None,
     )
+
+
+def strategy_of(unit: Rating, mean_award: float, least_award: float, profit: float) -> Strategy:
+    if profit < 0 and least_award <= unit.min_output + _NEAR_MINIMUM * unit.capacity:
+        return "min-stable"
+    return "max-benefit" if mean_award > 0 else "off"
 
 
 def _mean(values: Floats | Flags, weights: Floats) -> float:
@@ -101,7 +104,7 @@ def _short_of_reserve(period: Period, award: float, config: Config) -> InputErro
     )
 
 
-def _offered(bid: Floats, sale: Sale, auction: Auction) -> OfferedLine:
+def offered_line(bid: Floats, sale: Sale, auction: Auction) -> OfferedLine:
     if not (auction.is_open or sale.award):
         return OfferedLine(None, None, 0.0, None)
     intercept, slope, price = (None if np.isnan(x) else float(x) for x in (*bid, sale.price))

@@ -11,11 +11,9 @@ from spinbid.errors import SolverError
 from spinbid.market.rows import LINES
 from spinbid.planning import advice
 from spinbid.planning.assessment import assess
-from spinbid.planning.blocks import plan_blocks
 from spinbid.planning.day import Day
 from spinbid.planning.reference import as_rows, check_reachable, exact_stages, must_run, no_plan
 from spinbid.planning.warm_start import on_warm_start, starting_bid, starting_schedule
-from spinbid.planning.whole_day import plan_whole_day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.results.plan import Effort, Plan
@@ -38,11 +36,7 @@ class DaySearch(NamedTuple):
     schedule: SearchResult
 
 
-def plan_day(day: Day) -> Plan:
-    if day.config.bids_blocks:
-        return plan_blocks(day)
-    if day.config.ramps_bind:
-        return plan_whole_day(day)
+def plan_in_stages(day: Day) -> Plan:
     config, reference = day.config, feasible_reference(day)
     periods, commitment, schedule = search_day(day, reference)
     running = commitment.repair(schedule.best.x[None])[0]

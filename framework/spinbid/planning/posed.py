@@ -1,7 +1,8 @@
 """A plan's problems as objects, for a researcher to score, plot and solve one at a time."""
 
+from collections.abc import Callable, Sequence
 from itertools import compress
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,22 +10,15 @@ from pydantic import Field
 
 from spinbid.arrays import Floats
 from spinbid.config.keys import Budget
-from spinbid.config.run import Config
 from spinbid.config.stages import Stage, find_solver, read_options
 from spinbid.errors import InputError, describe
 from spinbid.io.document import Document
 from spinbid.io.validation import Schema, validate
-from spinbid.planning.blocks import BlockDay
-from spinbid.planning.day import Day
-from spinbid.planning.planner import MAX_BENEFIT
-from spinbid.planning.reference import check_reachable
-from spinbid.planning.warm_start import starting_bid, starting_day, starting_schedule
-from spinbid.problems.blocks.problem import BlockChoice
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.day.problem import WholeDay
-from spinbid.results.saving import BID_COLUMNS, BLOCK_COLUMNS, CORRIDOR_COLUMNS, mw_columns
 from spinbid.search.problem import Problem, Scores
 from spinbid.search.search import Best
+
+Rows = list[dict[str, Any]]
 
 
 class AsPlanned(NamedTuple):
@@ -54,34 +48,16 @@ class Solution(NamedTuple):
 class PosedProblem:
     """One search of a plan. It shows the searched variables only, and counts no evaluations."""
 
-    def __init__(self, problem: Problem, variables: tuple[str, ...], planned: AsPlanned) -> None:
-        self._problem, self._variables, self._planned = problem, variables, planned
-        self._space = problem.space
-
-    @classmethod
-    def hourly(cls, config: Config, index: int) -> Self:
-        (problem,) = Day.of(config, periods=[config.forecast.periods(config.case)[index]]).problems
-        start = starting_bid(problem, config)
-        return cls(
-            problem, BID_COLUMNS, AsPlanned(config.hourly, config.seed, (MAX_BENEFIT, index), start)
-        )
-
-    @classmethod
-    def commitment(cls, config: Config) -> Self:
-        day = Day.of(config)
-        variables = tuple(f"running_{index + 1}" for index in range(len(day.problems)))
-        planned = AsPlanned(config.commitment, config.seed, (), starting_schedule(day))
-        return cls(day.exact_commitment(), variables, planned)
-
-    @classmethod
-    def day(cls, config: Config) -> Self:
-        if config.bids_blocks:
-            choice = BlockDay(Day.of(config)).feasible_problem()
-            return cls(choice, choice.variables, AsPlanned(config.day, config.seed, (), None))
-        day = Day.of(config).for_corridors()
-        check_reachable(day)
-        planned = AsPlanned(config.day, config.seed, (), starting_day(day))
-        return cls(day.whole, day.whole.variables, planned)
+    def __init__(
+        self,
+        problem: Problem,
+        variables: Sequence[str],
+        planned: AsPlanned,
+        spell: Callable[[Floats], Rows] | None = None,
+    ) -> None:
+        """`spell` gives the rows that a whole point stands for, where its variables do not."""
+        self._problem, self._variables, self._planned = problem, tuple(variables), planned
+        self._space, self._spell = problem.space, spell
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -124,7 +100,7 @@ class PosedProblem:
         batch = self._in_full(points, "score")
         return self._problem.score(batch) if len(batch) else Scores(np.empty(0), np.empty(0))
 
-    def decode(self, point: ArrayLike) -> dict[str, float] | list[dict[str, float]]:
+    def decode(self, point: ArrayLike) -> dict[str, float] | Rows:
         """Spell out what a point stands for.
 
         Args:
@@ -133,21 +109,15 @@ class PosedProblem:
         Returns:
             All variables by name: a bid with its fixed coefficients, which `evaluate` takes as a
             row; or the nearest schedule that keeps the unit's rules. For a whole day it is a list
-            of such rows, each with its `period` and corridor; or with a block order each.
+            of such rows, each with its `period` and corridor; or with a block order each. A
+            fleet's rows also name their `unit`.
 
         Raises:
             InputError: As for `score`.
         """
         meant = self._meant(self._one(point, "decode"))
-        if isinstance(self._problem, BlockChoice):
-            outputs, prices = self._problem.group(meant)
-            titles = *BLOCK_COLUMNS, *mw_columns(outputs.shape[1])
-            orders = enumerate(np.column_stack([prices, outputs]).tolist(), 1)
-            return [dict(zip(titles, [n, *order], strict=True)) for n, order in orders]
-        if isinstance(self._problem, WholeDay):
-            rows = enumerate(self._problem.rows(meant).tolist(), 1)
-            columns = *BID_COLUMNS, *CORRIDOR_COLUMNS
-            return [{"period": n, **dict(zip(columns, row, strict=False))} for n, row in rows]
+        if self._spell:
+            return self._spell(meant)
         return dict(zip(self._variables, meant.tolist(), strict=True))
 
     def __repr__(self) -> str:

@@ -36,7 +36,7 @@ def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
     pivotal = [period.index for period in running if period.reserve.pivotal]
     return Rebid(
         total_profit=sum(period.profit for period in periods),
-        warnings=(advice.pivotal("reserve", pivotal),) if pivotal else (),
+        warnings=(advice.pivotal(config, "reserve", pivotal),) if pivotal else (),
         periods=tuple(periods),
     )
 

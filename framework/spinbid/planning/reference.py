@@ -1,16 +1,20 @@
 """The exact plan, which all others are measured against; and why there is none, if so."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
+from spinbid.case import Unit
+from spinbid.config.run import Config
 from spinbid.errors import InputError
+from spinbid.market.period import Period
 from spinbid.market.rows import LINES, ROW_LENGTH
 from spinbid.planning import advice
 from spinbid.planning.day import Day
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.day.limits import DeadEnd
+from spinbid.problems.day.limits import DayLimits, DeadEnd
 from spinbid.results.wording import name_periods
 
 
@@ -33,6 +37,14 @@ def exact_plan(day: Day) -> ExactPlan | None:
     return ExactPlan(bids, value if np.isnan(bids[-1, 0]) else value - day.end_worth, cost)
 
 
+def exact_bids(day: Day) -> Floats | None:
+    """Those of `exact_plan`, without the work that its other figures take."""
+    if not day.config.ramps_bind:
+        plan = exact_plan(day)
+        return None if plan is None else plan.bids
+    return None if day.whole.best_value is None else day.whole.rows(day.whole.optimum)
+
+
 def exact_stages(day: Day, commitment: Commitment) -> ExactPlan | None:
     if commitment.best_value is None:
         return None
@@ -48,24 +60,26 @@ def as_rows(lines: list[Floats], running: Flags) -> Floats:
 
 
 def check_reachable(day: Day) -> None:
+    check_limits(day.config, day.limits, day.periods)
+
+
+def check_limits(config: Config, limits: DayLimits, periods: Sequence[Period]) -> None:
     """Raise an InputError if the unit's own limits allow no day, whatever it bids."""
-    if not isinstance(end := day.limits.earliest_stop, DeadEnd):
+    if not isinstance(end := limits.earliest_stop, DeadEnd):
         return
-    unit, rating = day.config.case.unit, day.problems[end.period].period.unit
+    unit, rating = config.case.unit, periods[end.period].unit
     period, (least, most) = f"period {end.period + 1}", end.reach
     key, fault = "capacity", f"{period} is an outage"
-    if not rating.is_out and least > day.limits.ceiling[end.period]:
+    if not rating.is_out and least > limits.ceiling[end.period]:
         fault = f"{period} has {rating.capacity:g} MW, and ramp.down leaves at least {least:g}"
     elif not rating.is_out:
-        floor = day.limits.floor[end.period]
+        floor = limits.floor[end.period]
         key, fault = "min_output", f"{period} needs {floor:g} MW, and ramp.up reaches {most:g}"
-    if unit.max_switches == 0 or day.limits.hours[: end.period].sum() < day.limits.hours_locked:
-        why = _why_it_runs(day)
+    if unit.max_switches == 0 or limits.hours[: end.period].sum() < limits.hours_locked:
+        why = _why_it_runs(unit)
     else:
-        why = (
-            f"ramp.down cannot bring it to its ramp.shutdown of {day.limits.shutdown:g} MW in time"
-        )
-    raise day.config.case_document.error(
+        why = f"ramp.down cannot bring it to its ramp.shutdown of {limits.shutdown:g} MW in time"
+    raise config.case_document.error(
         ("unit", key), f"{fault}, but the unit cannot stop first: {why}"
     )
 
@@ -83,12 +97,11 @@ def must_run(day: Day, can_run: Flags) -> tuple[str, str]:
     if len(stuck := np.flatnonzero(~can_run[:locked])):
         is_timed = day.limits.hours[: stuck[0]].sum() < day.limits.hours_locked
         if is_timed or day.config.case.unit.max_switches == 0:
-            return name_periods(stuck), _why_it_runs(day)
+            return name_periods(stuck), _why_it_runs(day.config.case.unit)
     return name_periods(stuck if len(stuck) else range(locked)), "its ramps keep the unit on"
 
 
-def _why_it_runs(day: Day) -> str:
-    unit = day.config.case.unit
+def _why_it_runs(unit: Unit) -> str:
     if unit.max_switches == 0:
         return "a max_switches of 0 keeps the unit on all day"
     return f"the unit has run for {unit.start.hours:g} h of its min_up of {unit.min_up:g} h"

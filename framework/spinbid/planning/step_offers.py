@@ -27,10 +27,14 @@ class PeriodSteps(NamedTuple):
     def bid(self) -> Bid:
         return Bid(self.energy, self.reserve)
 
+    @property
+    def asked(self) -> float:
+        """The least price at which the first energy step sells."""
+        return _just_below(self.energy.prices[0]) if len(self.energy.prices) else np.inf
+
     def hold(self, settled: Settlement) -> Flags:
         """Dispatched, and at their price: an exchange takes not even a firm minimum below that."""
-        asked = _just_below(self.energy.prices[0]) if len(self.energy.prices) else np.inf
-        return np.asarray(settled.dispatched & (settled.energy.price >= asked))
+        return np.asarray(settled.dispatched & (settled.energy.price >= self.asked))
 
     def rows(self, period: int) -> list[Step]:
         return [
@@ -59,8 +63,13 @@ def lines_of(plan: PeriodPlan) -> Bid:
     return Bid(*(Line(*coefficients) for coefficients in np.array(lines, float)))
 
 
-def period_steps(period: Period, plan: PeriodPlan, config: Config) -> PeriodSteps:
-    """Reserve is offered up to the headroom that the energy award is expected to leave."""
+def period_steps(
+    period: Period, plan: PeriodPlan, config: Config, total: float = 0.0
+) -> PeriodSteps:
+    """Reserve is offered up to the headroom that the energy award is expected to leave.
+
+    `total` is the capacity of the unit's fleet, which may lower the price further than it can.
+    """
     period = planned_period(period, plan)
     unit, rules = period.unit, config.offers
     if rules.cap is None:
@@ -69,7 +78,7 @@ def period_steps(period: Period, plan: PeriodPlan, config: Config) -> PeriodStep
     if not minimum and plan.energy.award < unit.max_output / rules.max_steps:
         # The first step would ask more than the price, and so stop a unit that is to idle along.
         minimum = max(plan.energy.award, rules.lot or _LEAST_MW)
-    lowest = period.energy.lowest_price(unit.max_output)
+    lowest = period.energy.lowest_price(total or unit.max_output)
     energy = make_steps(plan.energy, minimum, unit.max_output, firm, rules, lowest)
     output = max(plan.energy.award, unit.min_output)
     return PeriodSteps(
@@ -78,6 +87,10 @@ def period_steps(period: Period, plan: PeriodPlan, config: Config) -> PeriodStep
 
 
 def check_rules(config: Config) -> None:
+    if config.case.is_fleet:
+        for index in range(len(config.case.members)):
+            check_rules(config.alone(index))
+        return
     case, lot = config.case, config.offers.lot
     for slot in range(case.periods if lot else 0):
         unit = case.unit.at(slot)

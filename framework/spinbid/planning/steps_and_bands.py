@@ -1,6 +1,6 @@
 """A last pass over a plan: its step offers, and what its figures show."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -8,43 +8,25 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.config.run import Config
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.offers import ANY_PRICE, NO_OFFER, Bid, MustTake
 from spinbid.market.period import Period
 from spinbid.market.settlement import Settlement
 from spinbid.planning.day import Day
-from spinbid.planning.step_offers import check_rules, lines_of, period_steps, planned_period
-from spinbid.progress import Progress, no_progress
+from spinbid.planning.step_offers import lines_of, period_steps, planned_period
 from spinbid.results.plan import PeriodPlan, PeriodSurvey, Plan, PriceBand, Step, StepOffers, Survey
 from spinbid.results.wording import name_periods
 
-_MEAN_MODEL_DRAWS = 512  # there a large market's full draws would take longer than its plan
+MEAN_MODEL_DRAWS = 512  # there a large market's full draws would take longer than its plan
 _POINTS = 33  # along the residual demand
 
 
-class _Chances(NamedTuple):
+class Chances(NamedTuple):
     """Of dispatch, on the same draws."""
 
     steps: float
     line: float
     misses: bool  # whether the steps miss any draw that the line holds
-
-
-def finished_plan(
-    make: Callable[[Day], Plan],
-    config: Config,
-    progress: Progress = no_progress,
-    *,
-    saved: bool = False,
-) -> Plan:
-    """With all that its files need if it is to be `saved`, or else with any steps asked for."""
-    if not (saved or config.asks_for_steps or config.bids_blocks):
-        return make(Day.of(config, progress))
-    check_rules(config)
-    plan = make(day := Day.of(config, progress))
-    plan = plan if config.bids_blocks else with_steps_and_bands(day, plan)
-    return plan if saved else replace(plan, survey=None)
 
 
 def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
@@ -53,12 +35,12 @@ def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
     limits = {(period.unit.min_output, period.unit.capacity) for period in day.periods}
     is_uniform, widest = len(limits) == 1, max(limits, key=lambda ends: ends[1])
     if config.model == "mean":
-        forecast = forecast.thinned(_MEAN_MODEL_DRAWS)
+        forecast = forecast.thinned(MEAN_MODEL_DRAWS)
     mean = partial(np.average, weights=forecast.weights)
     band = partial(price_band, weights=forecast.weights)
 
     rows, surveys, profits = list[Step](), [], np.zeros(2)
-    chances: dict[int, _Chances] = {}  # by running period
+    chances: dict[int, Chances] = {}  # by running period
     for problem, planned in zip(day.each("Making step offers"), plan.periods, strict=True):
         period = problem.period
         if planned.running:
@@ -67,7 +49,7 @@ def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
             profits += [mean(np.nan_to_num(each.profit)) for each in (line, stepped)]
             holds = steps.hold(stepped)
             misses = bool((line.dispatched & ~holds).any())
-            chances[period.index] = _Chances(
+            chances[period.index] = Chances(
                 float(mean(holds)), float(mean(line.dispatched)), misses
             )
             rows += steps.rows(planned.period)
@@ -91,7 +73,7 @@ def with_steps_and_bands(day: Day, plan: Plan) -> Plan:
     rivals = tuple(rival.name for rival in config.case.rivals)
     return replace(
         plan,
-        warnings=tuple(dict.fromkeys([*plan.warnings, *_on_weaker(chances)])),
+        warnings=tuple(dict.fromkeys([*plan.warnings, *on_weaker(chances)])),
         steps=StepOffers(lines, in_steps, lines - in_steps, least, tuple(rows)),
         survey=Survey(forecast.period_minutes, *widest, rivals, tuple(surveys)),
     )
@@ -109,7 +91,7 @@ def _settled(
     return forecast.settle(narrowed, own) + forecast.settle(period, along_residual)
 
 
-def _on_weaker(by_period: dict[int, _Chances]) -> Iterator[str]:
+def on_weaker(by_period: dict[int, Chances]) -> Iterator[str]:
     if weaker := {index: chances for index, chances in by_period.items() if chances.misses}:
         worst = max(weaker.values(), key=lambda chances: chances.line - chances.steps)
         yield (

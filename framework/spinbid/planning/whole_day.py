@@ -1,6 +1,7 @@
 """Plan a day whose periods are joined by ramps, in one search."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from spinbid.planning.assessment import assess
 from spinbid.planning.day import Day
 from spinbid.planning.reference import ExactPlan, check_reachable, exact_plan, no_plan
 from spinbid.planning.warm_start import on_warm_day, starting_day
+from spinbid.problems.day.problem import WholeDay
 from spinbid.results.plan import Effort, Plan
 from spinbid.search.solving import SearchResult
 
@@ -30,6 +32,17 @@ def plan_whole_day(day: Day) -> Plan:
         day=Effort(stage.solver.name, found.evaluations),
         warnings=(*plan.warnings, *on_warm_day(day), *stopped, *advice.on_budgets(day.config)),
     )
+
+
+class RampedDay(NamedTuple):
+    day: Day
+
+    def feasible_problem(self) -> WholeDay:
+        feasible_day(self.day)
+        return self.day.whole
+
+    def search(self) -> SearchResult:
+        return search_whole_day(self.day)
 
 
 def feasible_day(day: Day) -> ExactPlan:

@@ -43,7 +43,7 @@ def _energy(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
     unit, auction, cost = period.unit, period.energy, at_cost.intercept
     if auction.fixed_price is not None:
         return _taker(auction, at_cost)
-    least = max(unit.min_output, _small_award(auction, unit.capacity))
+    least = max(unit.min_output, small_award(auction, unit.capacity))
     intercepts = _given(given.intercept, period)
     if not intercepts and unit.self_schedule_minimum and unit.min_output:
         intercepts = cost, cost
@@ -58,7 +58,7 @@ def _energy(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
 
 
 def _reserve(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
-    auction, least = period.reserve, _small_award(period.reserve, period.unit.capacity)
+    auction, least = period.reserve, small_award(period.reserve, period.unit.capacity)
     if auction.fixed_price is not None:
         return _taker(auction, at_cost)
     intercepts = _given(given.intercept, period) or (at_cost.intercept, at_cost.intercept)
@@ -79,6 +79,6 @@ def _given(coefficient: Figure | Range | None, period: Period) -> Bounds | None:
     return None if coefficient is None else (at(coefficient, period.slot),) * 2
 
 
-def _small_award(auction: Auction, capacity: float) -> float:
+def small_award(auction: Auction, capacity: float) -> float:
     small = _SMALL_AWARD * min(capacity, auction.demand or capacity)
     return min(capacity, auction.unmet) if auction.pivotal else small

@@ -10,6 +10,7 @@ FORECAST_LEGEND = (
 
 _TITLES = {
     "planned": "Planned",
+    "apart": "Planned apart",
     "marginal_cost": "Marginal cost",
     "fixed_schedule": "Fixed schedule",
     "foresight": "Foresight",

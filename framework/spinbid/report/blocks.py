@@ -1,11 +1,11 @@
 """A plan of block orders, in words and as a table."""
 
 from spinbid.report.tables import TextTable, figure, money
-from spinbid.results.plan import BlockOrder, Plan
+from spinbid.results.plan import BlockOrder, Plan, is_of_fleet
 from spinbid.results.wording import name_periods
 
 LEGEND = (
-    "The exchange takes one block at most, and whole. The limit is the least mean price for it."
+    "The exchange takes at most one whole block of a unit, at a mean price of its limit or more."
 )
 
 
@@ -27,8 +27,10 @@ def taken(plan: Plan) -> str:
 
 
 def block_table(plan: Plan) -> TextTable:
+    has_units = is_of_fleet(plan)
     rows = [
         [
+            *[order.unit or ""] * has_units,
             str(order.block),
             f"{order.acceptance_probability:.1%}",
             figure(order.limit_price),
@@ -39,8 +41,17 @@ def block_table(plan: Plan) -> TextTable:
         ]
         for order in plan.blocks or ()
     ]
-    header = ["Block", "Taken", "Limit price", "Runs in periods", "Mean MW", "Most MW", "Cost"]
-    return TextTable(header, rows, {"Runs in periods"})
+    header = [
+        *["Unit"] * has_units,
+        "Block",
+        "Taken",
+        "Limit price",
+        "Runs in periods",
+        "Mean MW",
+        "Most MW",
+        "Cost",
+    ]
+    return TextTable(header, rows, {"Unit", "Runs in periods"})
 
 
 def _running(order: BlockOrder) -> str:

@@ -8,7 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 from spinbid.report import backtest as backtests
-from spinbid.report import blocks, terminal
+from spinbid.report import blocks, fleet, terminal
 from spinbid.report import comparison as comparisons
 from spinbid.report import sweep as sweeps
 from spinbid.report.charts import Chart, charts_of, image
@@ -17,7 +17,7 @@ from spinbid.report.tables import Heading, TextTable, money
 from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison
 from spinbid.results.opening import Reported
-from spinbid.results.plan import Plan
+from spinbid.results.plan import Plan, is_of_fleet
 from spinbid.results.sweep import Sweep
 from spinbid.results.wording import name_periods
 
@@ -71,6 +71,8 @@ def _svg(chart: Chart, name: str) -> Markup:
 
 
 def _plan_lead(plan: Plan) -> str:
+    if is_of_fleet(plan):
+        return fleet.lead(plan)
     if plan.blocks:
         return blocks.lead(plan)
     running = [p for p in plan.periods if p.running]
@@ -105,10 +107,12 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield _Gallery(charts)
     yield Heading("Totals")
     yield dict(terminal.totals(plan)) | _rivals(plan.survey.rivals if plan.survey else ())
+    if is_of_fleet(plan):
+        yield from (Heading("Units"), fleet.unit_table(plan))
     if plan.blocks is not None:
         yield from (Heading("Blocks"), blocks.LEGEND, blocks.block_table(plan))
         return
-    yield Heading("Bids")
+    yield Heading("Periods" if is_of_fleet(plan) else "Bids")
     yield terminal.bid_legend(plan)
     yield terminal.bid_table(plan)
 
@@ -172,10 +176,15 @@ def _backtest_lead(backtest: Backtest) -> str:
     doubt = ", a difference that may be luck" * (
         may_be_luck and planned != totals.marginal_cost.profit
     )
+    apart = (
+        f" Planned apart, the units would have earned {money(totals.apart.profit, 0)}."
+        if totals.apart
+        else ""
+    )
     return (
         f"From {days[0].date} to {days[-1].date} the plans would have earned {money(planned, 0)}"
         f"{share}. Bidding at cost would have earned {money(totals.marginal_cost.profit, 0)}"
-        f"{doubt}."
+        f"{doubt}.{apart}"
     )
 
 

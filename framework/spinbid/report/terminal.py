@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from spinbid.io.builtin import BuiltinCase
-from spinbid.report import blocks
+from spinbid.report import blocks, fleet
 from spinbid.report.tables import TextTable, figure
 from spinbid.results.checkup import Checkup
 from spinbid.results.plan import (
@@ -17,6 +17,7 @@ from spinbid.results.plan import (
     Rebid,
     Risk,
     has_unsaved_steps,
+    is_of_fleet,
 )
 from spinbid.search.solver import Solver
 
@@ -24,6 +25,7 @@ _BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its c
 _CORRIDOR_LEGEND = (
     "Corridor is the MW that it may be awarded; up, down, start and stop mark where a ramp binds."
 )
+_FLEET_LEGEND = "Figures are mean outcomes. Each unit's bids are in the JSON, and in bids.csv."
 _RAMP_MARKS = {"up": "up", "down": "down", "startup": "start", "shutdown": "stop"}
 _MOST_ROWS = 1000  # of a table of periods
 
@@ -39,32 +41,39 @@ def format_plan(plan: Plan) -> str:
         100 columns. The warnings are left out.
     """
     lines = (f"{name:17}{text}" for name, text in totals(plan))
+    by_unit = [fleet.unit_table(plan).as_text(), ""] if is_of_fleet(plan) else []
     if plan.blocks is not None:
         table = blocks.block_table(plan).as_text()
         head = [table, blocks.LEGEND] if plan.blocks else ["No block is bid, so the unit is off."]
-        return "\n".join([*head, "", *lines])
+        return "\n".join([*head, "", *by_unit, *lines])
     steps = [_step_table(plan).as_text(), ""] if has_unsaved_steps(plan) else []
-    return "\n".join([bid_table(plan).as_text(), bid_legend(plan), "", *steps, *lines])
+    return "\n".join([bid_table(plan).as_text(), bid_legend(plan), "", *steps, *by_unit, *lines])
 
 
 def _step_table(plan: Plan) -> TextTable:
     assert plan.steps
-    rows = [
-        [str(period), market, ", ".join(f"{s.mw:.6g}@{s.price:.6g}" for s in steps)]
-        for (period, market), steps in groupby(plan.steps.steps, lambda s: (s.period, s.market))
-    ]
-    header = ["Period", "Market", "Step offers, as MW@price"]
+    has_units = is_of_fleet(plan)
+    offers = groupby(
+        plan.steps.steps, lambda s: (str(s.period), *[s.unit or ""] * has_units, s.market)
+    )
+    rows = [[*key, ", ".join(f"{s.mw:.6g}@{s.price:.6g}" for s in steps)] for key, steps in offers]
+    header = ["Period", *["Unit"] * has_units, "Market", "Step offers, as MW@price"]
     return TextTable(header, rows, header[1:])
 
 
 def bid_legend(plan: Plan) -> str:
-    lines = [_BID_LEGEND, *[_CORRIDOR_LEGEND] * _has_corridors(plan)]
+    lines = [
+        _FLEET_LEGEND if is_of_fleet(plan) else _BID_LEGEND,
+        *[_CORRIDOR_LEGEND] * _has_corridors(plan),
+    ]
     if len(plan.periods) > _MOST_ROWS:
         lines.append(f"These are the first {_MOST_ROWS:,} periods; bids.csv and the JSON have all.")
     return "\n".join(lines)
 
 
 def bid_table(plan: Plan) -> TextTable:
+    if is_of_fleet(plan):
+        return fleet.period_table(plan, _MOST_ROWS)
     markets = ["energy"]
     if any(p.reserve.intercept is not None or p.reserve.price is not None for p in plan.periods):
         markets.append("reserve")
@@ -101,17 +110,29 @@ def _corridor(period: PeriodPlan) -> str:
 
 
 def format_rebid(rebid: Rebid) -> str:
+    by_unit = [(unit.name, unit.periods) for unit in rebid.units or ()] or [("", rebid.periods)]
     rows = [
         [
             str(p.period),
+            *[name] * bool(name),
             *map(figure, (p.energy_award, p.headroom)),
             *_cells(p.reserve),
             figure(p.profit),
         ]
-        for p in rebid.periods
+        for name, periods in by_unit
+        for p in periods
     ]
-    header = ["Period", "Energy MW", "Headroom", "Reserve bid", "MW", "Price", "Profit"]
-    table = TextTable(header, rows, {"Reserve bid"}).as_text()
+    header = [
+        "Period",
+        *["Unit"] * bool(rebid.units),
+        "Energy MW",
+        "Headroom",
+        "Reserve bid",
+        "MW",
+        "Price",
+        "Profit",
+    ]
+    table = TextTable(header, rows, {"Unit", "Reserve bid"}).as_text()
     legend = "A bid a + b offers q MW, up to the headroom, at the price a + b * q."
     return f"{table}\n{legend}\n\nProfit from reserve  {rebid.total_profit:.2f}"
 
@@ -190,12 +211,16 @@ def totals(plan: Plan) -> Iterator[tuple[str, str]]:
         if risk:
             holds = risk.hold_probability
             yield "Schedule holds", f"{holds.value:.1%} ± {holds.standard_error:.1%} of days"
-    else:
+    elif not is_of_fleet(plan):
         yield "A block is taken", blocks.taken(plan)
     if risk:
         yield from _risks(risk)
+    yield from fleet.coordination(plan)
     if plan.gap is not None:
-        name = "Reference" if risk or plan.ramp_cost is not None else "Exact reference"
+        is_exact = (
+            plan.reference_is_exact if is_of_fleet(plan) else not risk and plan.ramp_cost is None
+        )
+        name = "Exact reference" if is_exact else "Reference"
         yield name, f"{plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}"
     if plan.ramp_cost is not None:
         binding = sum(period.binding_ramp is not None for period in plan.periods)

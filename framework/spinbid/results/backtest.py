@@ -28,6 +28,7 @@ class Strategies:
     marginal_cost: Score
     foresight: Score
     fixed_schedule: Score | None = None  # None in a stored back-test that has none
+    apart: Score | None = None  # a fleet's units, each planned on its own
 
     @property
     def names(self) -> list[str]:
@@ -43,6 +44,7 @@ class BacktestDay:
     marginal_cost: Score
     foresight: Score
     fixed_schedule: Score | None = None
+    apart: Score | None = None
 
 
 @dataclass(frozen=True)

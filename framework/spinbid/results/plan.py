@@ -1,9 +1,10 @@
 """A day's plan and its kin, as users get them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
-from spinbid.io.records import Result
+from spinbid.io.records import Result, flat
 
 Strategy = Literal["max-benefit", "min-stable", "off"]
 RampName = Literal["up", "down", "startup", "shutdown"]
@@ -45,6 +46,29 @@ class BlockOrder:
     acceptance_probability: float
     cost: float  # of that day, with its starts and stops
     mw: tuple[float, ...]
+    unit: str | None = None  # its name, in a case of `units`
+
+
+@dataclass(frozen=True)
+class UnitPlan:
+    """One of a company's units."""
+
+    name: str
+    total_profit: float  # after its starts and stops
+    periods: tuple[PeriodPlan, ...]
+
+
+@dataclass(frozen=True)
+class Coordination:
+    """The plan against that of each unit on its own, in the same scenarios. Prices are energy's."""
+
+    gain: float
+    apart_profit: float
+    price: float | None  # the mean over the periods
+    apart_price: float | None
+    mwh: float
+    apart_mwh: float
+    apart_prices: tuple[float | None, ...]  # in each period
 
 
 @dataclass(frozen=True)
@@ -92,6 +116,7 @@ class Step:
     price: float
     mw: float
     cumulative_mw: float
+    unit: str | None = None  # its name, in a case of `units`
 
 
 @dataclass(frozen=True)
@@ -164,12 +189,16 @@ class Plan(Result):
         periods: Each one's bids, awards, prices and profit.
         blocks: The exclusive group, under `offers.kind=blocks`; else None. The periods then have
             no lines, and their figures are means over whichever block is taken.
+        units: Each one's name, profit and periods, in a case of `units`; else None. With several,
+            the plan's own `periods` hold totals, and no lines.
+        coordination: What a fleet gains over planning its units apart, and the price both ways.
+        reference_is_exact: For a fleet, whether the reference is proved to be the best.
         steps: The bids as an exchange's steps, if the plan is saved or an `offers` key is set.
             They are part of its JSON only if they have no file of their own.
         survey: The price bands and residual demand that the figures show, if the plan is saved.
     """
 
-    _TABLES = ("periods", "blocks")
+    _TABLES = ("periods", "blocks", "units")
 
     total_profit: float
     startup_cost: float
@@ -184,11 +213,27 @@ class Plan(Result):
     warnings: tuple[str, ...]
     periods: tuple[PeriodPlan, ...]
     blocks: tuple[BlockOrder, ...] | None = None
+    units: tuple[UnitPlan, ...] | None = None
+    coordination: Coordination | None = None
+    reference_is_exact: bool | None = None
     steps: StepOffers | None = field(default=None, compare=False, repr=False)
     survey: Survey | None = field(default=None, compare=False, repr=False)
 
+    def _records(self, table: str) -> list[dict[str, Any]]:
+        return rows_by_unit(self.units or ()) if table == "units" else super()._records(table)
+
     def _json_fields(self) -> list[str]:
         return super()._json_fields() + ["steps"] * has_unsaved_steps(self)
+
+
+def rows_by_unit(units: "Iterable[UnitPlan | UnitRebid]") -> list[dict[str, Any]]:
+    """A flat record for each unit and period."""
+    return [{"unit": unit.name, **dict(flat(p))} for unit in units for p in unit.periods]
+
+
+def is_of_fleet(plan: Plan) -> bool:
+    """Whether its periods are totals. A list of one unit has that unit's own."""
+    return plan.reference_is_exact is not None
 
 
 def has_unsaved_steps(plan: Plan) -> bool:
@@ -205,12 +250,19 @@ class RebidPeriod:
 
 
 @dataclass(frozen=True)
+class UnitRebid:
+    name: str
+    periods: tuple[RebidPeriod, ...]
+
+
+@dataclass(frozen=True)
 class Rebid(Result):
     _TABLES = ("periods",)
 
     total_profit: float
     warnings: tuple[str, ...]
-    periods: tuple[RebidPeriod, ...]
+    periods: tuple[RebidPeriod, ...]  # of a fleet, its totals
+    units: tuple[UnitRebid, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 """The files that each result is saved as, and whose files those may replace."""
 
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import astuple, fields
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from spinbid.errors import InputError
 from spinbid.io.output import check_replaceable
@@ -13,7 +14,7 @@ from spinbid.io.text import read_text
 from spinbid.io.validation import read_result
 from spinbid.results.backtest import Backtest, Score
 from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
-from spinbid.results.plan import Plan, Rebid, Step
+from spinbid.results.plan import Plan, Rebid, Step, is_of_fleet, rows_by_unit
 from spinbid.results.sweep import Sweep
 from spinbid.results.wording import name_value
 
@@ -22,6 +23,7 @@ RESERVE_COLUMNS = ("reserve_intercept", "reserve_slope")
 BID_COLUMNS = (*ENERGY_COLUMNS, *RESERVE_COLUMNS)
 CORRIDOR_COLUMNS = ("energy_min", "energy_max")
 BLOCK_COLUMNS = ("block", "limit_price")
+UNIT = "unit"  # the column of names, for a fleet
 
 BIDS, BLOCKS = "bids.csv", "blocks.csv"
 CONFIG, PLAN, STEPS, SURVEY = "config.yaml", "plan.json", "step_offers.json", "survey.json"
@@ -81,30 +83,28 @@ def outdated_by_plan(folder: Path, of_blocks: bool) -> list[str]:
 
 def plan_files(plan: Plan, config_yaml: str) -> dict[str, str]:
     assert plan.survey
-    config = f"{_CONFIG_HEADER}\n{config_yaml}"
+    config, by_unit = f"{_CONFIG_HEADER}\n{config_yaml}", [UNIT] * is_of_fleet(plan)
     if plan.blocks is not None:
-        titles = [*BLOCK_COLUMNS, *mw_columns(len(plan.periods))]
-        orders = ([order.block, order.limit_price, *order.mw] for order in plan.blocks)
-        return BLOCK_FILES.of(
-            config, format_csv([titles, *orders]), _json(plan), _json(plan.survey)
-        )
+        titles = *BLOCK_COLUMNS, *by_unit, *mw_columns(len(plan.periods))
+        return BLOCK_FILES.of(config, _csv(titles, plan.blocks), _json(plan), _json(plan.survey))
     assert plan.steps
-    header = "period", *BID_COLUMNS, *CORRIDOR_COLUMNS
-    bids = ([cells[column] for column in header] for cells in map(dict, map(flat, plan.periods)))
+    bids = rows_by_unit(plan.units or ()) if by_unit else plan.periods
+    of_steps = [field.name for field in fields(Step) if field.name != UNIT or plan.units]
     return PLAN_FILES.of(
         config,
-        format_csv([header, *bids]),
+        _csv(("period", *by_unit, *BID_COLUMNS, *CORRIDOR_COLUMNS), bids),
         _json(plan),
-        format_records(Step, plan.steps.steps),
+        _csv(of_steps, plan.steps.steps),
         _json(plan.steps),
         _json(plan.survey),
     )
 
 
 def rebid_files(rebid: Rebid) -> dict[str, str]:
-    bids = [(p.period, p.reserve.intercept, p.reserve.slope, p.headroom) for p in rebid.periods]
-    header = "period", *RESERVE_COLUMNS, "reserve_max"
-    return REBID_FILES.of(_json(rebid), format_csv([header, *bids]))
+    rows = rows_by_unit(rebid.units) if rebid.units else [dict(flat(p)) for p in rebid.periods]
+    titles = "period", *[UNIT] * bool(rebid.units), *RESERVE_COLUMNS, "reserve_max"
+    bids = [row | {"reserve_max": row["headroom"]} for row in rows]
+    return REBID_FILES.of(_json(rebid), _csv(titles, bids))
 
 
 def backtest_files(backtest: Backtest) -> dict[str, str]:
@@ -134,6 +134,12 @@ def sweep_files(sweep: Sweep) -> dict[str, str]:
         [name_value(v) if isinstance(v, list | dict) else v for v in row.values()] for row in rows
     )
     return SWEEP_FILES.of(_json(sweep), format_csv([rows[0], *cells]))
+
+
+def _csv(titles: Sequence[str], rows: Iterable[Any]) -> str:
+    """Some columns of records, or of their flat forms."""
+    cells = (row if isinstance(row, dict) else dict(flat(row)) for row in rows)
+    return format_csv([titles, *([row[title] for title in titles] for row in cells)])
 
 
 def _json(result: Result) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from spinbid.config.run import Config
 from spinbid.planning.day import Day
-from spinbid.planning.planner import plan_day
+from spinbid.planning.kinds import plan_day
 from spinbid.progress import Progress
 from spinbid.results.plan import Frontier, FrontierPoint
 

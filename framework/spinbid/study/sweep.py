@@ -153,8 +153,7 @@ def _on_plans(rows: Sequence[SweepRow]) -> Iterator[str]:
 
 def _plan(config: Config, code: dict[str, str]) -> PlanFigures:
     """It runs in a sandbox, and imports there so that the main process is spared numba."""
-    from spinbid.planning.planner import plan_day
-    from spinbid.planning.steps_and_bands import finished_plan
+    from spinbid.planning.kinds import finished_plan, plan_day
 
     check_worker(config.solvers, code)
     plan = finished_plan(plan_day, config)

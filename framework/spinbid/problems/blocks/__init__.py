@@ -6,4 +6,5 @@ candidates  the blocks to choose from
 takings     what blocks cost, displace and are paid
 problem     what a solver searches: some of the candidates, at their limit prices
 picking     the reference's choice
+groups      one such choice for each unit of a fleet
 """

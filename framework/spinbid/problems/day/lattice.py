@@ -42,7 +42,7 @@ class Lattice:
                 [np.column_stack([own[lows], own[highs]]), *(d[period, :2] for d in also)]
             )
 
-        return self._among(corridors)
+        return self.among(corridors)
 
     def refined(self, day: BestDay, step: float, finest: float, widths: bool) -> BestDay:
         offsets, limits = np.array(_OFFSETS[widths], float), self._limits
@@ -50,13 +50,14 @@ class Lattice:
             for _ in range(_PASSES_A_STEP):
                 around = np.where(np.isnan(day.corridors[:, :2]), 0.0, day.corridors[:, :2])
                 near = around[:, None] + on_lot(step, limits.lot, -1) * offsets
-                before, day = day, self._among(near.__getitem__) or day
+                before, day = day, self.among(near.__getitem__) or day
                 if day.value <= before.value + 1e-7 * abs(before.value):
                     break
             step /= 2 if widths else 4
         return day
 
-    def _among(self, corridors: Callable[[int], Floats]) -> BestDay | None:
+    def among(self, corridors: Callable[[int], Floats]) -> BestDay | None:
+        """`corridors` gives a period's rows of low and high."""
         course = _LatticeCourse(self._limits, self._earnings, corridors)
         return best_day(self._limits, course)
 

@@ -51,10 +51,13 @@ class DayLimits:
     end_worth: float = 0.0  # of running in the last period
 
     @classmethod
-    def of(cls, unit: Unit, periods: Sequence[Period], lot: float = 0.0) -> Self:
+    def of(
+        cls, unit: Unit, periods: Sequence[Period], lot: float = 0.0, is_alone: bool = True
+    ) -> Self:
+        """A unit that `is_alone` has no sister to meet the demand that the rivals cannot."""
         ramp = unit.ramp if unit.ramp and unit.ramp.binding else Ramp()
         hours = np.array([period.hours for period in periods])
-        floor = np.array([_floor(period) for period in periods])
+        floor = np.array([(_floor if is_alone else idling)(period) for period in periods])
         capacity = np.array([period.unit.capacity for period in periods])
         far = 2 * max(capacity.max(), (unit.start.output or 0) + unit.start.reserve) + 1 + lot
 

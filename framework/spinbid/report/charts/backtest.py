@@ -8,11 +8,12 @@ from matplotlib.dates import DateFormatter, date2num
 from matplotlib.ticker import MaxNLocator
 
 from spinbid.report.backtest import titles, worst_days
-from spinbid.report.charts.style import BLUE, GOLD, GREY, RED, Chart, canvas, legend, sums
+from spinbid.report.charts.style import BLUE, GOLD, GREY, MANY, RED, Chart, canvas, legend, sums
 from spinbid.results.backtest import Backtest
 
 _LINES = {
     "planned": (BLUE, "-"),
+    "apart": (MANY[2], (0, (5, 1, 1, 1, 1, 1))),
     "marginal_cost": (GOLD, "--"),
     "fixed_schedule": (RED, "-."),
     "foresight": (GREY, ":"),

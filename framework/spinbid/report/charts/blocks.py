@@ -13,7 +13,7 @@ _MOST_ROWS = 14  # of the height that a named row gets; more blocks share it
 _SHADES = LinearSegmentedColormap.from_list("output", ["#DDEEFF", BLUE])
 
 
-def block_chart(blocks: Sequence[BlockOrder]) -> Chart:
+def block_chart(blocks: Sequence[BlockOrder], unit: str | None) -> Chart:
     outputs, numbers = np.array([order.mw for order in blocks]), np.arange(len(blocks)) + 1
     figure, axes = canvas("Period", "Block", min(len(blocks) + 3, _MOST_ROWS))
     grid = figure.add_gridspec(1, 2, width_ratios=[4, 1])
@@ -38,4 +38,4 @@ def block_chart(blocks: Sequence[BlockOrder]) -> Chart:
     caption = (
         "Each row is a whole day, blank where the unit is off, with its chance of being taken."
     )
-    return Chart("Block orders", caption, figure)
+    return Chart(f"Block orders of {unit}" if unit else "Block orders", caption, figure)

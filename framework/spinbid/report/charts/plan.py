@@ -1,6 +1,7 @@
 """The figures of a plan."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
@@ -10,25 +11,31 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from spinbid.errors import InputError
 from spinbid.report.charts.blocks import block_chart
-from spinbid.report.charts.style import BLUE, GOLD, GREY, RED, Chart, canvas, legend, sums
+from spinbid.report.charts.style import BLUE, GOLD, GREY, MANY, RED, Chart, canvas, legend, sums
 from spinbid.report.tables import money
-from spinbid.results.plan import Plan, PriceBand, Survey
+from spinbid.results.plan import Plan, PriceBand, Survey, is_of_fleet
 
 _SKY = "#88CCEE"
 
 
 def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
     """Limits, bands and the offer need the survey that a plan gets when it is saved."""
-    if plan.blocks:
-        yield "blocks", block_chart(plan.blocks)
-    yield "awards", _awards(plan)
+    is_fleet = is_of_fleet(plan)
+    if is_fleet:
+        yield "units", _units(plan)
+    groups = islice(groupby(plan.blocks or (), lambda order: order.unit), len(MANY))
+    for number, (name, orders) in enumerate(groups, 1):
+        yield f"blocks-{number}" if is_fleet else "blocks", block_chart(list(orders), name)
+    if not is_fleet or any(p.reserve.award for p in plan.periods):
+        yield "awards", _awards(plan)
     yield "profit", _profit(plan)
     for market, unit in (("energy", "per MWh"), ("reserve", "per MW and hour")):
         if any(getattr(p, market).price is not None for p in plan.periods):
             yield f"{market}-price", _prices(plan, market, unit)
-    if plan.blocks is not None:
+    if plan.blocks is not None or is_fleet:
         if period is not None:
-            raise InputError(f"period {period}: a plan of blocks has no offer for one period alone")
+            kind = "a fleet" if is_fleet else "blocks"
+            raise InputError(f"period {period}: a plan of {kind} has no one offer to show")
         return
     yield "dispatch", _dispatch(plan)
     running = [p.period for p in plan.periods if p.running]
@@ -52,6 +59,27 @@ def _by_period(plan: Plan, label: str) -> tuple[Figure, Axes, Any]:
     return figure, axes, edges
 
 
+def _units(plan: Plan) -> Chart:
+    """The busiest at the bottom. Those that there is no colour for are shown as one."""
+    figure, axes, edges = _by_period(plan, "Mean award (MW)")
+    awards = {
+        unit.name: np.array([p.energy.award for p in unit.periods]) for unit in plan.units or ()
+    }
+    layers = sorted(awards.items(), key=lambda layer: -layer[1].sum())
+    layers = [(name, mw) for name, mw in layers if mw.any()]
+    if len(layers) > len(MANY):
+        rest = layers[len(MANY) - 1 :]
+        layers[len(MANY) - 1 :] = [(f"{len(rest)} others", np.sum([mw for _, mw in rest], axis=0))]
+    drawn, below = [], np.zeros(len(plan.periods))
+    for (_, mw), colour in zip(layers, MANY, strict=False):
+        drawn.append(axes.stairs(below + mw, edges, baseline=below, fill=True, color=colour))
+        below = below + mw
+    axes.set_ylim(bottom=0)
+    if layers:
+        legend(figure, drawn, [name for name, _ in layers])
+    return Chart("Energy by unit", "Stacked, for the units that run.", figure)
+
+
 def _awards(plan: Plan) -> Chart:
     figure, axes, edges = _by_period(plan, "Mean award (MW)")
     energy, reserve = np.array([(p.energy.award, p.reserve.award) for p in plan.periods]).T
@@ -61,11 +89,12 @@ def _awards(plan: Plan) -> Chart:
             energy + reserve, edges, baseline=energy, fill=True, color=GOLD
         )
     what = "Reserve is stacked on energy" if reserve.any() else "The energy sold"
-    caption = f"{what}, within the unit's capacity."
+    caption = f"{what}, within the {'fleet' if is_of_fleet(plan) else 'unit'}'s capacity."
     if plan.survey:
         least, most = np.array([plan.survey.limits(index) for index in range(len(energy))]).T
         drawn["Capacity"] = axes.stairs(most, edges, baseline=None, color="black", lw=1)
-        drawn["Minimum"] = axes.stairs(least, edges, baseline=None, color=RED, lw=1.5, ls="--")
+        if not is_of_fleet(plan):
+            drawn["Minimum"] = axes.stairs(least, edges, baseline=None, color=RED, lw=1.5, ls="--")
     low, high = np.array([(p.energy_min, p.energy_max) for p in plan.periods], float).T
     if (high > low).any():
         ends = edges.repeat(2)[1:-1], low.repeat(2), high.repeat(2)
@@ -110,7 +139,11 @@ def _prices(plan: Plan, market: str, unit: str) -> Chart:
         )
         caption += _on_band(low, high)
     prices = np.array([getattr(p, market).price for p in plan.periods], float)
-    axes.plot(edges.repeat(2)[1:-1], prices.repeat(2), color=colour, lw=1.5)
+    lines = axes.plot(edges.repeat(2)[1:-1], prices.repeat(2), color=colour, lw=1.5)
+    apart = np.array(plan.coordination.apart_prices if plan.coordination else prices, float)
+    if market == "energy" and not np.allclose(apart, prices, equal_nan=True):
+        lines += axes.plot(edges.repeat(2)[1:-1], apart.repeat(2), color=RED, lw=1.5, ls="--")
+        legend(figure, lines, ["Planned together", "Planned apart"])
     return Chart(f"{market.capitalize()} price", caption, figure)
 
 

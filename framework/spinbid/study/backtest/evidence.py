@@ -10,11 +10,16 @@ from spinbid.results.backtest import Difference, ForecastScore, Score
 
 CONFIDENCE = 0.95
 
-_PAIRS = (("planned", "marginal_cost"), ("planned", "fixed_schedule"), ("foresight", "planned"))
+_PAIRS = (
+    ("planned", "apart"),
+    ("planned", "marginal_cost"),
+    ("planned", "fixed_schedule"),
+    ("foresight", "planned"),
+)
 
 
 def differences(by_day: Mapping[str, Sequence[Score]]) -> Iterator[Difference]:
-    for one, other in _PAIRS:
+    for one, other in (pair for pair in _PAIRS if pair[1] in by_day):
         first, second = (np.array([day.profit for day in by_day[name]]) for name in (one, other))
         total, margin = float((first - second).sum()), margin_of_sum(first - second)
         ends = (None, None) if margin is None else (total - margin, total + margin)

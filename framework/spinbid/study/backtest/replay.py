@@ -1,6 +1,6 @@
 """Plan each past day from the days before it alone, and clear the offers as that day really did."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,15 @@ from spinbid.config.run import Config
 from spinbid.config.versions import code_versions
 from spinbid.forecast.replays import Replay, Replays
 from spinbid.io.validation import plain
+from spinbid.planning.fleet.totals import of_unit
 from spinbid.planning.ramps import Outputs, broken_ramps
 from spinbid.progress import Progress
 from spinbid.results.backtest import Backtest, BacktestDay, Score, Strategies
 from spinbid.study.backtest.evidence import differences, forecast_score
-from spinbid.study.backtest.scores import foresee, scores
-from spinbid.study.backtest.strategies import BiddingStrategy, TradedDay, strategies
+from spinbid.study.backtest.fleets import foresee_fleet
+from spinbid.study.backtest.scores import Trading, foresee, scores
+from spinbid.study.backtest.strategies import BiddingStrategy, strategies
+from spinbid.study.backtest.trading import TradedDay, TradedUnits
 from spinbid.study.checkpoints import Checkpoints, digest
 
 
@@ -26,21 +29,32 @@ def run_backtest(
     config: Config, replays: Replays, folder: Path | None, progress: Progress
 ) -> Backtest:
     """With a `folder`, each traded day is kept there, and not traded again."""
-    checkpoints = Checkpoints(folder / "traded", TradedDay) if folder else None
+    checkpoints = Checkpoints(folder / "traded", TradedUnits) if folder else None
     days, notes, by_day = replays.days, list(replays.notes), dict[str, list[Score]]()
-    outputs = []  # of each strategy
+    case, tradings = config.case, dict[str, list[Trading]]()  # of each strategy's units
     for strategy in strategies(config):
         name = strategy.name
         words, traded, by_day[name] = name.replace("_", " "), [], []
         progress(f"Trading {words}", 0, len(days))
         for day, result in _trade(strategy, days, checkpoints):
-            traded.append(day)
+            traded.append(day.units)
             by_day[name].append(result)
             progress(f"Trading {words}", len(traded), len(days))
-        notes += _on_trading(words, config.case.unit, days, traded)
-        outputs.append(np.concatenate([day.outputs for day in traded]))
+        by_unit = list(zip(*traded, strict=True))
+        tradings[name] = [Trading(*np.hstack([day.trading for day in own])) for own in by_unit]
+        notes += _on_guarantees(days, by_unit[0])
+        for index, own in enumerate(by_unit):
+            remarks = _on_trading(words, case.members[index], days, own)
+            notes += of_unit(case.names[index], remarks) if case.is_fleet else remarks
     progress("Finding what foresight allowed", 0, 1)
-    by_day["foresight"] = list(foresee(config.case, [day.outcome for day in days], outputs))
+    outcomes = [day.outcome for day in days]
+    if case.is_fleet:
+        leader = max(by_day, key=lambda name: Score.total(by_day[name]).profit)
+        by_day["foresight"] = foresee_fleet(case, outcomes, tradings[leader])
+    else:
+        by_day["foresight"] = list(
+            foresee(case, outcomes, [t.energy for (t,) in tradings.values()])
+        )
     totals = Strategies(**{name: Score.total(own) for name, own in by_day.items()})
     best = totals.foresight.profit
     if max(getattr(totals, name).profit for name in by_day) > best + 1e-6 * abs(best):
@@ -71,21 +85,24 @@ def run_backtest(
 
 
 def _trade(
-    strategy: BiddingStrategy, days: list[Replay], checkpoints: Checkpoints[TradedDay] | None
-) -> Iterator[tuple[TradedDay, Score]]:
-    config = strategy.config
-    unit, code = config.case.unit, code_versions(config.solvers) if checkpoints else {}
+    strategy: BiddingStrategy, days: list[Replay], checkpoints: Checkpoints[TradedUnits] | None
+) -> Iterator[tuple[TradedUnits, Score]]:
+    config, case = strategy.config, strategy.config.case
+    code = code_versions(config.solvers) if checkpoints else {}
     for day in days:
-        case = config.case.model_copy(update={"unit": unit})
         today = replace(config, forecast=day.forecast, case=case)
         identity = _identity(today, day) | {"strategy": strategy.name, "versions": code}
         if not (traded := checkpoints and checkpoints.load(identity)):
-            traded = strategy.trade(today, day.outcome)
+            traded = TradedUnits(units=tuple(strategy.trade(today, day.outcome)))
             if checkpoints:
                 checkpoints.keep(identity, traded)
-        (score,) = scores(unit, day.outcome.periods(case), traded.trading, [len(traded.outputs)])
-        yield traded, score
-        unit = _after(unit, traded, today.period_hours)
+        by_unit, periods = (
+            list(zip(case.members, traded.units, strict=True)),
+            day.outcome.periods(case),
+        )
+        each = (next(scores(unit, periods, own.trading, [len(periods)])) for unit, own in by_unit)
+        yield traded, Score.total(each)
+        case = case.with_members([_after(unit, own, today.period_hours) for unit, own in by_unit])
 
 
 def _identity(config: Config, day: Replay) -> dict[str, Any]:
@@ -93,20 +110,24 @@ def _identity(config: Config, day: Replay) -> dict[str, Any]:
     return {
         "date": str(day.date),
         "case": digest(plain(config.case)),
+        "units": len(config.case.members),
         "curves": day.digest,
         "rules": [plain(config.risk), plain(config.offers), config.guaranteed],
         "searches": [config.seed, *(stage.keys() for stage in config.stages)],
     }
 
 
-def _on_trading(
-    strategy: str, unit: Unit, days: list[Replay], traded: list[TradedDay]
-) -> Iterator[str]:
+def _on_guarantees(days: list[Replay], traded: Sequence[TradedDay]) -> Iterator[str]:
     for day, result in zip(days, traded, strict=True):
         if not result.guaranteed:
             yield (
                 f"on {day.date} the unit had to run but no bid held, so it bid without a guarantee"
             )
+
+
+def _on_trading(
+    strategy: str, unit: Unit, days: list[Replay], traded: Sequence[TradedDay]
+) -> Iterator[str]:
     if missed := sum(result.missed for result in traded):
         yield (
             f"the {strategy} strategy's step offers missed {missed} of the periods that its lines "

@@ -65,7 +65,7 @@ def foresee(case: Case, outcomes: Sequence[Forecast], others: Sequence[Floats]) 
 
     `others` are the outputs of other strategies, which it is to be no worse than.
     """
-    unit = case.unit.model_copy(update={"max_switches": 0 if case.unit.max_switches == 0 else None})
+    unit = free_to_switch(case.unit)
     periods, known = list[Period](), list[Scenarios[Curves]]()
     for day in outcomes:
         periods += (own := day.periods(case))
@@ -87,6 +87,10 @@ def foresee(case: Case, outcomes: Sequence[Forecast], others: Sequence[Floats]) 
     energy = np.maximum(energy, 1e-9).repeat(parts) * running  # a unit with no minimum may idle
     counts = [int(day.sum()) for day in np.split(parts, np.cumsum(counts)[:-1])]
     return scores(unit, cut, Trading(energy, reserve.repeat(parts), commitment.profits), counts)
+
+
+def free_to_switch(unit: Unit) -> Unit:
+    return unit.model_copy(update={"max_switches": 0 if unit.max_switches == 0 else None})
 
 
 def _exactly(unit: Unit, periods: list[Period]) -> Trading | None:

@@ -1,50 +1,36 @@
 """The ways to bid that a back-test compares, and how each trades one day."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinbid.case import BidRanges, Case, at
+from spinbid.case import BidRanges, Case, Unit, at
+from spinbid.case.bidding import Bidding
 from spinbid.config.run import Config
 from spinbid.config.stacking import STAGES
 from spinbid.config.stages import Stage
-from spinbid.errors import InputError
 from spinbid.forecast.forecast import Forecast
-from spinbid.io.validation import Schema
 from spinbid.market.blocks import Group
 from spinbid.planning.blocks import BlockDay
 from spinbid.planning.day import Day
-from spinbid.planning.planner import plan_day
+from spinbid.planning.kinds import plan_day
 from spinbid.planning.step_offers import lines_of, period_steps, planned_period
 from spinbid.problems.blocks.takings import BlockMarket, GroupOutcome
 from spinbid.problems.ranges import cost_bid
 from spinbid.search.solver import Options
-from spinbid.study.backtest.scores import Trading
+from spinbid.study.backtest import fleets
+from spinbid.study.backtest.trading import TradedDay, somehow
 
-Made = TypeVar("Made")
-
-
-class TradedDay(Schema):
-    """One strategy's day, as it is kept for a back-test that resumes."""
-
-    outputs: tuple[float, ...]  # of energy
-    reserves: tuple[float, ...]
-    profits: tuple[float, ...]
-    guaranteed: bool = True  # unless the unit had to run and no bid held
-    missed: int = 0  # periods in which the line would have been dispatched, but its steps were not
-
-    @property
-    def trading(self) -> Trading:
-        return Trading(*np.array([self.outputs, self.reserves, self.profits]))
+Trade = Callable[[Config, Forecast], list[TradedDay]]  # with the day's config and real outcome
 
 
 class BiddingStrategy(NamedTuple):
     name: str
     config: Config
-    trade: Callable[[Config, Forecast], TradedDay]  # with the day's config, and its real outcome
+    trade: Trade
 
 
 def strategies(config: Config) -> list[BiddingStrategy]:
@@ -52,15 +38,31 @@ def strategies(config: Config) -> list[BiddingStrategy]:
     neutral = config.risk.model_copy(update={"cvar_weight": 0.0})
     curves = config.offers.model_copy(update={"kind": "curves"})
     plain = replace(config, risk=neutral, offers=curves, guaranteed=False, rough=True, **exact)
+    at_cost = replace(plain, case=_at_cost(config.case))
+    if config.case.is_fleet and not config.bids_blocks:
+        return [
+            BiddingStrategy("planned", config, fleets.trade_together),
+            BiddingStrategy("apart", config, fleets.trade_apart),
+            BiddingStrategy("marginal_cost", at_cost, fleets.trade_together),
+            BiddingStrategy("fixed_schedule", plain, fleets.trade_fixed_schedules),
+        ]
+    planned = _trade_blocks if config.bids_blocks else _trade_curves
     return [
-        BiddingStrategy("planned", config, _trade_blocks if config.bids_blocks else _trade_curves),
-        BiddingStrategy("marginal_cost", replace(plain, case=_at_cost(config.case)), _trade_curves),
-        BiddingStrategy("fixed_schedule", plain, _trade_fixed_schedule),
+        BiddingStrategy("planned", config, partial(_unit_by_unit, planned)),
+        BiddingStrategy("marginal_cost", at_cost, partial(_unit_by_unit, _trade_curves)),
+        BiddingStrategy("fixed_schedule", plain, partial(_unit_by_unit, _trade_fixed_schedule)),
     ]
 
 
+def _unit_by_unit(
+    trade: Callable[[Config, Forecast], TradedDay], config: Config, outcome: Forecast
+) -> list[TradedDay]:
+    """For one unit, or for several that leave each other alone."""
+    return [trade(config.alone(index), outcome) for index in range(len(config.case.members))]
+
+
 def _trade_curves(config: Config, outcome: Forecast) -> TradedDay:
-    ahead, plan = _somehow(plan_day, config)
+    ahead, plan = somehow(plan_day, config)
     outputs, reserves, profits, missed = [], [], [], 0
     real = outcome.periods(config.case)
     for foreseen, period, planned in zip(ahead.problems, real, plan.periods, strict=True):
@@ -86,11 +88,11 @@ def _trade_blocks(config: Config, outcome: Forecast) -> TradedDay:
         blocks = BlockDay(day)
         return blocks.problem.group(blocks.search().best.x)
 
-    return _traded_group(_somehow(searched, config)[1], config, outcome)
+    return _traded_group(somehow(searched, config)[1], config, outcome)
 
 
 def _trade_fixed_schedule(config: Config, outcome: Forecast) -> TradedDay:
-    _, group = _somehow(lambda day: BlockDay(day).fixed_schedule(), config)
+    _, group = somehow(lambda day: BlockDay(day).fixed_schedule(), config)
     return _traded_group(group, config, outcome)
 
 
@@ -104,28 +106,18 @@ def _traded_group(group: Group, config: Config, outcome: Forecast) -> TradedDay:
     )
 
 
-def _somehow(make: Callable[[Day], Made], config: Config) -> tuple[Day, Made]:
-    """A real unit has to offer something, even where no bid meets the guarantee.
-
-    Where yesterday has left it unable to keep its rules at all, it is planned as free to stop.
-    """
-    unsure, unit = replace(config, guaranteed=False), config.case.unit
-    for attempt in (config, unsure):
-        with suppress(InputError):
-            return (day := Day.of(attempt)), make(day)
-    case = config.case.model_copy(update={"unit": unit.model_copy(update={"initial": None})})
-    return (day := Day.of(replace(config, case=case))), make(day)
-
-
 def _at_cost(case: Case) -> Case:
     """With ranges that leave only the commitment and the corridors to be chosen."""
-    units = [
-        (case.unit.at(slot), at(case.reserve_utilisation, slot)) for slot in range(case.periods)
-    ]
-    rows = [cost_bid(unit, share, unit.min_output) for unit, share in units]
-    columns = [tuple(column) for column in np.array(rows).T.tolist()]
-    bidding = {
-        "energy": BidRanges(intercept=columns[0], slope=columns[1]),
-        "reserve": BidRanges(intercept=columns[2], slope=columns[3]),
-    }
-    return case.model_copy(update={"bidding": case.bidding.model_copy(update=bidding)})
+
+    def ranges(unit: Unit) -> Bidding:
+        slots = [(unit.at(n), at(case.reserve_utilisation, n)) for n in range(case.periods)]
+        rows = [cost_bid(rating, share, rating.min_output) for rating, share in slots]
+        columns = [tuple(column) for column in np.array(rows).T.tolist()]
+        return Bidding(
+            energy=BidRanges(intercept=columns[0], slope=columns[1]),
+            reserve=BidRanges(intercept=columns[2], slope=columns[3]),
+        )
+
+    if not case.units:
+        return case.model_copy(update={"bidding": ranges(case.unit)})
+    return case.with_members([u.model_copy(update={"bidding": ranges(u)}) for u in case.units])

@@ -6,10 +6,9 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.config.run import Config
-from spinbid.planning.blocks import BlockDay
 from spinbid.planning.day import Day
+from spinbid.planning.kinds import one_search
 from spinbid.planning.planner import BidSearch, feasible_reference, search_day
-from spinbid.planning.whole_day import feasible_day, search_whole_day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.search.solving import SearchResult
@@ -17,13 +16,8 @@ from spinbid.study.compare.outcome import SHARES, Curve, Outcome, Reference
 
 
 def measure_reference(config: Config) -> Reference:
-    if config.bids_blocks:
-        best = BlockDay(Day.of(config)).feasible_problem().best_value
-        assert best is not None
-        return Reference((), best)
-    if config.ramps_bind:
-        feasible_day(day := Day.of(config))
-        return Reference((), day.whole.best_value or 0.0)
+    if config.is_one_search:
+        return Reference((), one_search(Day.of(config)).feasible_problem().best_value or 0.0)
     exact = feasible_reference(Day.of(config))
     assert exact.best_value is not None
     profits = np.where(exact.can_run, exact.profits, np.nan)
@@ -33,8 +27,7 @@ def measure_reference(config: Config) -> Reference:
 def measure(config: Config, reference: Reference) -> Outcome:
     day = Day.of(config)
     if config.is_one_search:
-        whole = BlockDay(day).search() if config.bids_blocks else search_whole_day(day)
-        curve = _one_search_curve(whole, config.day.budget)
+        curve = _one_search_curve(one_search(day).search(), config.day.budget)
         return Outcome(reference_profit=reference.total, curves={"day": curve})
     exact = day.commitment(np.array(reference.profits))
     found = search_day(day, exact)

@@ -96,7 +96,7 @@ class Venue:
         scoring = (
             [] if config.model == "mean" else [plain(config.risk), *config.forecast.identity()]
         )
-        lot = [config.offers.lot] if config.ramps_bind and config.offers.lot else []
+        lot = [config.offers.lot] if config.is_one_search and config.offers.lot else []
         offers = [plain(config.offers, defaults=False)] if config.bids_blocks else lot
         offers += [config.offers.end_worth] if config.offers.end_worth is not None else []
         return digest([plain(config.case, defaults=False), config.model, *scoring, *offers])

@@ -1,0 +1,60 @@
+"""A company's units."""
+
+from collections.abc import Sequence
+from math import fsum
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator
+
+from spinbid.case.bidding import Bidding
+from spinbid.case.unit import Unit
+from spinbid.errors import quote
+from spinbid.io.table_keys import Text
+from spinbid.io.tables.header import tidy
+from spinbid.io.validation import FieldError
+
+MAX_UNITS = 50
+
+
+def name_key(name: str) -> str:
+    """Names are the same if a table would not tell them apart, even with a formula's guard."""
+    return tidy(name).lstrip("'").casefold()
+
+
+def _check_name(name: str) -> str:
+    if not name_key(name) or not name.isprintable():
+        raise ValueError(f"must be one line of text, got {quote(name)}")
+    return name
+
+
+class NamedUnit(Unit):
+    name: Annotated[Text, AfterValidator(_check_name)]
+    bidding: Bidding | None = None  # in place of the case's
+
+
+def _check_count(value: Any) -> Any:
+    if isinstance(value, list | tuple) and not 0 < len(value) <= MAX_UNITS:
+        raise ValueError(f"must have 1 to {MAX_UNITS} units, got {len(value):,}")
+    return value
+
+
+def _check_repeats(units: tuple[NamedUnit, ...]) -> tuple[NamedUnit, ...]:
+    firsts = dict[str, int]()
+    for index, unit in enumerate(units):
+        if (first := firsts.setdefault(name_key(unit.name), index)) != index:
+            cause = f"{quote(unit.name)} is already the name of units[{first}]; each needs its own"
+            raise FieldError((index, "name"), cause)
+    return units
+
+
+Units = Annotated[
+    tuple[NamedUnit, ...], BeforeValidator(_check_count), AfterValidator(_check_repeats)
+]
+
+
+def as_one(units: Sequence[Unit]) -> Unit:
+    """All that scenarios need to know of a fleet: it may sell anything up to its whole capacity."""
+    capacity = fsum(np.max(unit.capacity) for unit in units)
+    free = Unit.model_validate({"cost": {"linear": 0}, "capacity": 1})
+    return free.model_copy(update={"capacity": capacity})  # which may be past one unit's limit

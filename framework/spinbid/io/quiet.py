@@ -1,0 +1,29 @@
+"""Keep a compiled library's stray prints out of the results on standard output."""
+
+import ctypes
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+_STDOUT = 1
+
+
+@contextmanager
+def no_native_output() -> Iterator[None]:
+    """What C code prints goes past `sys.stdout`, so the descriptor itself is turned away."""
+    flush = ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush
+    try:
+        kept = os.dup(_STDOUT)
+    except OSError:  # there is none
+        yield
+        return
+    flush(None)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), _STDOUT)
+        yield
+    finally:
+        flush(None)
+        os.dup2(kept, _STDOUT)
+        os.close(kept)

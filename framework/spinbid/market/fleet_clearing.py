@@ -1,0 +1,238 @@
+"""The clearing rule for several offers of ours, against the same curves as one.
+
+All our units start in the market, held at their minimums. Together they make one supply curve,
+which finds the stage and the price as one unit's does. If some are then short of their minimum, the
+dearest is withdrawn, unless the demand needs it, and the market clears again.
+
+Against 80 - 10 p MW, the lines 2 + 0.1 q and 3 + 0.2 q offer 15 p - 35 MW, so they sell 26 and 8 at
+4.6. If the second has a minimum of 10, it is withdrawn, and the first sells 30 at 5.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import uint  # an index that cannot be negative needs no wrapping
+
+from spinbid.arrays import Flags, Floats, Indices, Records
+from spinbid.jit import compiled, inner
+from spinbid.market.clearing import band_for
+from spinbid.market.expectation import correction
+from spinbid.market.residual_demand import Curves
+from spinbid.market.supply import SUPPLY, Point, offered, point_for, precedes, real_slope, tolerance
+
+_NOBODY = -1
+
+
+class _Tranches(NamedTuple):
+    """Our offers in one scenario. A line is one tranche, and so is each step."""
+
+    offers: Records
+    owners: Indices
+    awards: Floats
+    is_short: Flags
+
+
+@compiled
+def clear_fleet(
+    curves: Curves, sums: Records, offers: Floats, minimums: Floats, most: Floats, firm: Flags
+) -> tuple[Floats, Floats]:
+    """The awards, as bids × units × scenarios like `most`; and the prices, as bids × scenarios.
+
+    `offers` are bids × units × tranches, each with its intercept, its slope and the MW at which it
+    ends. With the `sums` of an outlook, the outcome is the mean of Appendix A.
+    """
+    (bids, units, draws), size = most.shape, offers.shape[1] * offers.shape[2]
+    awards, prices = np.zeros(most.shape), np.empty((bids, draws))
+    own = _Tranches(
+        np.empty(size, SUPPLY), np.empty(size, np.intp), np.empty(size), np.empty(size, np.bool_)
+    )
+    limits = np.empty(units)
+    for bid in range(bids):
+        its_offers, its_minimums = offers[bid], minimums[bid]
+        for draw in range(draws):
+            for unit in range(units):
+                limits[unit] = most[bid, unit, draw]
+            while True:
+                count = _lay_out(its_offers, its_minimums, limits, own)
+                prices[bid, draw] = _clear(curves, draw, sums, own, count, firm)
+                withdrawn = _dearest_short(own, count, firm, curves.bands[draw])
+                if withdrawn == _NOBODY:
+                    break
+                limits[withdrawn] = 0.0
+            for i in range(count):
+                awards[bid, own.owners[i], draw] += own.awards[i]
+    return awards, prices
+
+
+@inner
+def _lay_out(offers: Floats, minimums: Floats, limits: Floats, own: _Tranches) -> int:
+    """Fill in the tranches that have any MW within their units' limits, and count them."""
+    count = 0
+    for unit in range(len(limits)):
+        start = 0.0
+        for step in range(offers.shape[1]):
+            intercept, end = offers[unit, step, 0], min(offers[unit, step, 2], limits[unit])
+            if np.isnan(intercept) or not end > start:
+                break
+            tranche = own.offers[count]
+            tranche.intercept, tranche.max = intercept, end - start
+            tranche.slope = real_slope(intercept, offers[unit, step, 1], end - start)
+            tranche.min = 0.0 if step else min(minimums[unit], end)
+            own.owners[count], count, start = unit, count + 1, end
+    return count
+
+
+@inner
+def _clear(
+    curves: Curves, draw: int, sums: Records, own: _Tranches, count: int, firm: Flags
+) -> Any:
+    """Fill in the awards and who is short, with all held at their minimums; return the price."""
+    total = 0.0
+    for i in range(count):
+        total += own.offers[i].max
+    band = band_for(curves, draw, total)
+    residue = tolerance(band.demand)
+    has_no_demand = band.demand <= residue
+    if has_no_demand or total < band.unmet - residue:
+        for i in range(count):
+            offer, own.is_short[i] = own.offers[i], False
+            own.awards[i] = offer.min * firm[own.owners[i]] if has_no_demand else offer.max
+        return 0.0 if has_no_demand else np.inf
+
+    stage = curves.stages[_stage(curves, band, own, count, residue)]
+    knot = _first_reached(curves.knots, stage, own, count, residue)
+    start, end = curves.knots[knot - 1], curves.knots[knot]
+    price, sold = _cross(start, end, own, count, residue)
+    for i in range(count):  # if a cheaper rival has been dealt with, our turn came before its
+        entry = point_for(own.offers[i], own.offers[i].min)
+        own.is_short[i] |= not precedes(entry, (stage.prior_price, stage.prior_share))
+    if not len(sums):
+        return price
+    piece = 2 * knot - (
+        0 if sold - end.left <= residue else 2 if start.left - sold <= residue else 1
+    )
+    return _at_mean(sums[piece], price, own, count, residue)
+
+
+@inner
+def _supply(own: _Tranches, count: int, point: Point) -> float:
+    total = 0.0
+    for i in range(count):
+        total += max(offered(own.offers[i], point), own.offers[i].min)
+    return total
+
+
+@inner
+def _stage(curves: Curves, band: Any, own: _Tranches, count: int, residue: float) -> Any:
+    """The first at which the next rival keeps its minimum."""
+    low, high = band.first, band.last
+    while low < high:
+        middle = (low + high) >> 1
+        stage = curves.stages[uint(middle)]
+        if _supply(own, count, (stage.entry_price, stage.entry_share)) >= stage.room + residue:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner
+def _first_reached(knots: Records, stage: Any, own: _Tranches, count: int, residue: float) -> Any:
+    low, high = stage.first + 1, stage.last
+    while low < high:
+        middle = (low + high) >> 1
+        knot = knots[uint(middle)]
+        if _supply(own, count, (knot.price, knot.share)) >= knot.left - residue:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@inner
+def _excess(start: Any, end: Any, own: _Tranches, count: int, point: Point) -> Any:
+    """Of our supply over the demand that is left, at a point between two knots."""
+    rise, fall = end.price - start.price, start.left - end.left
+    if not fall > 0 or rise == np.inf:
+        return _supply(own, count, point) - end.left
+    way = (
+        (point[0] - start.price) / rise
+        if rise
+        else (point[1] - start.share) / (end.share - start.share)
+    )
+    return _supply(own, count, point) - (start.left - way * fall)
+
+
+@inner
+def _cross(start: Any, end: Any, own: _Tranches, count: int, residue: float) -> tuple[Any, float]:
+    """Close in until none of our tranches bends in between; both sides are then straight lines.
+
+    It fills in the awards and who is short, and returns the price and the MW sold.
+    """
+    low, high, lowest_entry = (start.price, start.share), (end.price, end.share), np.inf
+    below, above = _excess(start, end, own, count, low), _excess(start, end, own, count, high)
+    for i in range(count):
+        offer = own.offers[i]
+        lowest_entry = min(lowest_entry, point_for(offer, offer.min)[0])
+        for bend in (point_for(offer, offer.min), point_for(offer, offer.max)):
+            if precedes(low, bend) and precedes(bend, high):
+                excess = _excess(start, end, own, count, bend)
+                if excess >= -residue:
+                    high, above = bend, excess
+                else:
+                    low, below = bend, excess
+
+    if below >= -residue:  # the minimums exceed the demand, so the next MW sets the price
+        rivals_rise = start.left - end.left > residue
+        way, price = 0.0, low[0] if rivals_rise else min(max(lowest_entry, low[0]), end.price)
+        low = low if rivals_rise or price == low[0] else (price, 0.0)
+    elif high[0] - low[0] == np.inf:  # only by rounding
+        way, price = (0.0, low[0]) if high[0] == np.inf else (1.0, high[0])
+    else:
+        way = min(below / (below - above), 1.0) if above > below else 1.0
+        price = low[0] + way * (high[0] - low[0])
+
+    sold = 0.0
+    for i in range(count):
+        offer = own.offers[i]
+        least, most = offered(offer, low), offered(offer, high)
+        wanted = least + way * (most - least)
+        own.awards[i], own.is_short[i] = max(wanted, offer.min), wanted < offer.min - residue
+        sold += own.awards[i]
+    return price, sold
+
+
+@inner
+def _at_mean(sums: Any, price: float, own: _Tranches, count: int, residue: float) -> Any:
+    """Eq. (A13) moves each marginal tranche along its own offer. Return the mean price."""
+    own_w = own_flat = 0.0
+    for i in range(count):
+        offer = own.offers[i]
+        if offer.min + residue < own.awards[i] < offer.max - residue:
+            own_w += 1 / offer.slope if offer.slope else 0.0
+            own_flat += 0.0 if offer.slope else offer.max
+    extra, price_per_mw, flat = correction(sums, price, own_w, own_flat)
+    for i in range(count):
+        offer = own.offers[i]
+        if offer.min + residue < own.awards[i] < offer.max - residue:
+            share = price_per_mw / offer.slope if offer.slope else offer.max / flat
+            mean = own.awards[i] - extra * share
+            own.is_short[i] |= mean < offer.min - residue
+            own.awards[i] = min(max(mean, offer.min), offer.max)
+    return price - extra * price_per_mw
+
+
+@inner
+def _dearest_short(own: _Tranches, count: int, firm: Flags, band: Any) -> Any:
+    """The unit to withdraw. One that is firm, or that the demand needs, is held instead."""
+    found, dearest = _NOBODY, (-np.inf, 0.0)
+    for i in range(count):
+        offer, unit = own.offers[i], own.owners[i]
+        if own.is_short[i] and offer.min > 0 and not firm[unit]:
+            others = 0.0
+            for j in range(count):
+                others += own.offers[j].max * (own.owners[j] != unit)
+            entry = point_for(offer, offer.min)
+            if others >= band.unmet - tolerance(band.demand) and not precedes(entry, dearest):
+                found, dearest = unit, entry
+    return found

@@ -1,0 +1,97 @@
+"""The settlement of several units' offers together. Arrays are bids × units × scenarios."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats
+from spinbid.market.expectation import NO_SUMS, Outlook
+from spinbid.market.fleet_clearing import clear_fleet
+from spinbid.market.money import Sale, Terms, headroom, profit
+from spinbid.market.offers import Demand, StepCurve
+from spinbid.market.rows import CORRIDOR, ENERGY, RESERVE
+from spinbid.market.settlement import Scenarios
+from spinbid.market.supply import tolerance
+
+
+class FleetBids(NamedTuple):
+    """Offers are bids × units × tranches, as `clear_fleet` takes them."""
+
+    energy: Floats
+    reserve: Floats
+    corridors: Floats  # bids × units × (low, high, top); NaN for a unit that is off
+
+    @classmethod
+    def of_rows(cls, rows: Floats) -> Self:
+        lines = np.full((2, *rows.shape[:2], 1, 3), np.inf)
+        lines[0, ..., 0, :2], lines[1, ..., 0, :2] = rows[..., ENERGY], rows[..., RESERVE]
+        return cls(lines[0], lines[1], rows[..., CORRIDOR])
+
+    @classmethod
+    def of_steps(cls, by_unit: Sequence[tuple[StepCurve, StepCurve]], corridors: Floats) -> Self:
+        """One bid, from each unit's steps for energy and for reserve."""
+        longest = max(len(curve.prices) for curves in by_unit for curve in curves)
+        steps = np.full((2, 1, len(by_unit), max(longest, 1), 3), np.nan)
+        for unit, curves in enumerate(by_unit):
+            for market, (prices, ends) in enumerate(curves):
+                steps[market, 0, unit, : len(ends)] = np.column_stack([prices, 0 * prices, ends])
+        return cls(steps[0], steps[1], corridors[None])
+
+
+class FleetSettlement(NamedTuple):
+    energy: Sale  # the prices have one row for all units
+    reserve: Sale
+    profit: Floats  # NaN where a market is short and has no price cap
+    dispatched: Flags
+
+    def of_bid(self, number: int) -> Self:
+        """Without the axis of bids."""
+        energy, reserve = (Sale(award[number], price[number]) for award, price in self[:2])
+        return type(self)(energy, reserve, self.profit[number], self.dispatched[number])
+
+    @classmethod
+    def joined(cls, batches: Sequence[Self]) -> Self:
+        """Of the same bids in more scenarios."""
+        parts = zip(
+            *((*b.energy, *b.reserve, b.profit, b.dispatched) for b in batches), strict=True
+        )
+        award, price, reserve, fee, profits, dispatched = (np.concatenate(p, -1) for p in parts)
+        return cls(Sale(award, price), Sale(reserve, fee), profits, dispatched)
+
+
+def fleet_terms(by_unit: Sequence[Terms]) -> Terms:
+    """With a column of the units' figures in each field, so that the formulas take all at once."""
+    kinks = np.zeros((max(len(terms.kinks) for terms in by_unit), 2, len(by_unit), 1))
+    for unit, terms in enumerate(by_unit):
+        kinks[: len(terms.kinks), :, unit, 0] = terms.kinks
+    columns: dict[str, Any] = {
+        name: np.array([[getattr(terms, name)] for terms in by_unit])
+        for name in Terms._fields
+        if name not in ("kinks", "hours", "price_cap")
+    }
+    return by_unit[0]._replace(kinks=kinks, **columns)
+
+
+def settle_fleet(terms: Terms, scenarios: Scenarios[Any], bids: FleetBids) -> FleetSettlement:
+    """As `settle` does for one unit. If the terms have energy `sold`, only reserve is cleared."""
+    shape = *bids.corridors.shape[:2], len(scenarios.weights)
+    low, high, top = np.moveaxis(np.where(np.isnan(bids.corridors), 0.0, bids.corridors), -1, 0)
+
+    def sale(demand: Demand, offers: Floats, minimums: Floats, most: Floats) -> Sale:
+        curves, sums = demand[:2] if isinstance(demand, Outlook) else (demand, NO_SUMS)
+        minimums, firm = np.ascontiguousarray(minimums), np.ravel(terms.firm)
+        awards, prices = clear_fleet(curves, sums, offers, minimums, most, firm)
+        is_capped = (prices == np.inf) | (prices > terms.price_cap)
+        awards[awards <= tolerance(curves.bands[0]["demand"])] = 0.0
+        return Sale(awards, np.where(is_capped, terms.price_cap, prices)[:, None])
+
+    if np.any(terms.sold):
+        energy = Sale(np.full(shape, terms.sold), np.zeros((shape[0], 1, shape[2])))
+    else:
+        energy = sale(scenarios.energy, bids.energy, low, np.full(shape, high[..., None]))
+    runs = energy.award > 0
+    room = headroom(terms._replace(capacity=top[..., None]), energy.award) * runs
+    reserve = sale(scenarios.reserve, bids.reserve, 0 * low, room)
+    earned = profit(terms, energy, reserve, scenarios.utilisation)
+    return FleetSettlement(energy, reserve, np.where(runs, earned, 0.0), runs)

@@ -1,0 +1,193 @@
+"""A case of several units as one problem."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import repeat
+from typing import TypeVar
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case import Case, at
+from spinbid.config.run import Config
+from spinbid.errors import InputError, SolverError
+from spinbid.io.validation import plain
+from spinbid.market.period import Period
+from spinbid.market.rows import HIGH, LOW, TOP
+from spinbid.planning.day import Day
+from spinbid.planning.reference import check_limits, exact_bids
+from spinbid.planning.whole_day import MAX_VARIABLES
+from spinbid.problems.fleet.apart import held_together
+from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.periods import Draw, FleetPeriod
+from spinbid.problems.fleet.problem import FleetDay
+from spinbid.problems.fleet.reference import FleetReference, fleet_reference
+from spinbid.problems.scenario_model import Appetite, ScenarioModel
+from spinbid.results.wording import name_periods
+from spinbid.search.solving import SearchResult
+
+Item = TypeVar("Item")
+
+_MOST_PLANNED_FINELY = 150  # units × periods; in a larger fleet, ramps get a coarse lattice apart
+
+
+class Fleet:
+    """Its units stand in an order of their own, so that the case's has no bearing on any result."""
+
+    def __init__(self, day: Day) -> None:
+        self.day, self.config = day.for_corridors(), day.config
+        self._order = planning_order(day.config.case)
+        self.configs = [day.config.alone(index) for index in self._order]
+        self.names = [day.config.case.names[index] for index in self._order]
+
+    def as_listed(self, by_unit: Sequence[Item]) -> list[Item]:
+        """In the case's order."""
+        return [by_unit[self._order.index(index)] for index in range(len(by_unit))]
+
+    def as_planned(self, listed: Floats) -> Floats:
+        """Of an array with the case's units along its second axis."""
+        return listed[:, self._order]
+
+    @cached_property
+    def members(self) -> list[Member]:
+        company, lot = self.day.periods, self.config.offers.lot
+        return [Member(own.case, company, lot, _end_worth(own)) for own in self.configs]
+
+    @cached_property
+    def periods(self) -> list[FleetPeriod]:
+        model = self.day.problems[0].model
+        if isinstance(model, ScenarioModel):
+            draw, appetite = self.config.forecast.for_search, model.appetite
+        else:
+            draw, appetite = None, Appetite(0.0, 0.0, 0.0)
+        case = self.config.case
+        return fleet_periods(case, self.day.periods, self.members, repeat(draw), appetite)
+
+    @cached_property
+    def problem(self) -> FleetDay:
+        return FleetDay(self.members, self.periods, lambda: self.reference.rows)
+
+    @cached_property
+    def apart(self) -> Floats | None:
+        """Each unit's own exact plan, made to hold with the others'. None if there is none."""
+        takes_price = self.day.periods[0].energy.is_deep
+        is_large = len(self.members) * len(self.periods) > _MOST_PLANNED_FINELY and not takes_price
+        plans = list[Floats]()
+        for own, member in zip(self.configs, self.members, strict=True):
+            self.day.progress("Planning the units apart", len(plans), len(self.members))
+            try:
+                bids = exact_bids(Day.of(replace(own, rough=own.rough or is_large)))
+            except InputError:  # the demand needs its sisters
+                return None
+            if bids is None:
+                return None
+            plans.append(member.completed(bids))
+        return held_together(self.problem, np.stack(plans, axis=1))
+
+    @cached_property
+    def reference(self) -> FleetReference:
+        def step(done: int, total: int) -> None:
+            self.day.progress("Finding the reference", done, total)
+
+        return fleet_reference(self.problem, self.apart, step)
+
+    @cached_property
+    def start(self) -> Floats | None:
+        """For the search: the better of any warm start and the units' own plans."""
+        days = [] if self.apart is None else [self.apart]
+        if self.config.warm_start is not None:
+            days.insert(0, self._with_corridors(self.config.warm_start))
+        return self.problem.point(self.problem.best_of(*days)[0]) if days else None
+
+    def completed(self, listed: Floats) -> Floats:
+        """A user's bids, with whole corridors."""
+        bids = self.as_planned(listed)
+        return np.stack([m.completed(bids[:, n]) for n, m in enumerate(self.members)], axis=1)
+
+    def feasible_problem(self) -> FleetDay:
+        self.check_limits()
+        if self.problem.best_value is None:
+            raise self._no_plan()
+        return self.problem
+
+    def search(self) -> SearchResult:
+        self.check_limits()
+        stage, count = self.config.day, self.problem.space.free.sum()
+        if count > MAX_VARIABLES and not stage.solver.reference:
+            limit = f"the limit of {MAX_VARIABLES:,} for solver '{stage.solver.name}'"
+            cause = f"make a search of {count:,} variables, past {limit}; use solver=exact"
+            raise self.config.case_document.error(("units",), cause)
+        problem = self.problem
+        self.day.progress("Searching the fleet's day", 0, len(self.periods))
+        found = stage.solve(problem, self.config.seed, start=self.start)
+        if found.best.violation > 0:
+            self.feasible_problem()  # which says why, if no solver could
+            raise SolverError(
+                f"solver '{stage.solver.name}' found no feasible day, though there is one; "
+                "raise day.budget or choose another solver"
+            )
+        return found
+
+    def check_limits(self) -> None:
+        for own, member in zip(self.configs, self.members, strict=True):
+            check_limits(own, member.limits, member.periods)
+
+    def _with_corridors(self, listed: Floats) -> Floats:
+        """Where ramps bind, a bid with no corridor starts as one at its mean award."""
+        day, has_none = self.completed(listed), np.isnan(self.as_planned(listed)[..., LOW])
+        has_none &= [member.is_ramped for member in self.members]
+        for rows, period, own in zip(day, self.periods, has_none, strict=True):
+            awards = period.settle(rows[None]).energy.award[0] @ period.scenarios.weights
+            rows[own, LOW:TOP] = np.where(awards > 0, awards, np.nan)[own, None]
+        return day
+
+    def _no_plan(self) -> InputError:
+        rows = self.problem.rows(self.problem.optimum)
+        pairs = list(zip(self.periods, rows, strict=True))
+        over = [
+            n for n, (p, own) in enumerate(pairs) if np.nansum(own[:, HIGH]) > p.max_sales + 1e-6
+        ]
+        if over:
+            cause = f"is below what the units that cannot stop must sell in {name_periods(over)}"
+            return self.config.case_document.error(("max_sales",), cause)
+        stuck = [n for n, (p, own) in enumerate(pairs) if p.score(own[None]).violation[0]]
+        where = f" in {name_periods(stuck)}" if stuck else ""
+        return self.config.case_document.error(
+            ("units",),
+            f"no plan was found: some cannot stop, and no bids in the ranges keep them all running"
+            f"{where}; let them self-schedule their minimums, or widen bidding",
+        )
+
+
+def planning_order(case: Case) -> list[int]:
+    """The places of the case's units, by what they are and only then by name."""
+
+    def traits(index: int) -> tuple[str, str]:
+        keys = plain(case.members[index], defaults=False)
+        return repr(keys | {"name": None}), keys["name"]
+
+    return sorted(range(len(case.members)), key=traits)
+
+
+def fleet_periods(
+    case: Case,
+    company: Sequence[Period],
+    members: Sequence[Member],
+    draws: Iterable[Draw | None],
+    appetite: Appetite,
+) -> list[FleetPeriod]:
+    def max_sales(period: Period) -> float:
+        return np.inf if case.max_sales is None else at(case.max_sales, period.slot)
+
+    by_period = zip(*(member.periods for member in members), strict=True)
+    return [
+        FleetPeriod(whole, own, max_sales(whole), draw, appetite)
+        for whole, own, draw in zip(company, by_period, draws, strict=False)
+    ]
+
+
+def _end_worth(alone: Config) -> float:
+    if alone.offers.end_worth is None and alone.forecast.curves_look_ahead:
+        return Day.of(alone).end_worth
+    return alone.offers.end_worth or 0.0

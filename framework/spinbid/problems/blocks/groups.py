@@ -1,0 +1,35 @@
+"""The groups of several units that leave each other alone, as one search."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.market.blocks import Group
+from spinbid.problems.blocks.problem import BlockChoice
+from spinbid.search.problem import Scores, Space
+
+
+class SeparateGroups:
+    """A point is those of the units, one after another."""
+
+    def __init__(self, choices: Sequence[BlockChoice]) -> None:
+        self.choices, sizes = choices, [len(choice.variables) for choice in choices]
+        self._cuts = np.cumsum(sizes)[:-1]
+        self.space = Space(np.zeros(sum(sizes)), np.ones(sum(sizes)))
+
+    def score(self, points: Floats) -> Scores:
+        parts = list(map(BlockChoice.score, self.choices, np.split(points, self._cuts, axis=1)))
+        return Scores(*np.sum([(part.value, part.violation) for part in parts], axis=0))
+
+    def groups(self, point: Floats) -> list[Group]:
+        return list(map(BlockChoice.group, self.choices, np.split(point, self._cuts)))
+
+    @cached_property
+    def optimum(self) -> Floats:
+        return np.concatenate([choice.optimum for choice in self.choices])
+
+    @property
+    def best_value(self) -> float:
+        return float(self.score(self.optimum[None]).value[0])

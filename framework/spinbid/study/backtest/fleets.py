@@ -1,0 +1,120 @@
+"""How a fleet trades a day under each strategy, and what foresight would have earned it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import repeat
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case import Case, Unit
+from spinbid.case.bidding import Bidding
+from spinbid.config.run import Config
+from spinbid.forecast.forecast import Forecast
+from spinbid.market.fleet_settlement import FleetSettlement
+from spinbid.planning.day import Day
+from spinbid.planning.fleet.assessment import outcomes
+from spinbid.planning.fleet.day import Fleet, fleet_periods, planning_order
+from spinbid.planning.fleet.steps import FleetSteps
+from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.periods import FleetPeriod
+from spinbid.problems.fleet.reference import best_fixed_outputs
+from spinbid.problems.scenario_model import Appetite
+from spinbid.results.backtest import Score
+from spinbid.study.backtest.scores import Trading, foresee, free_to_switch, scores
+from spinbid.study.backtest.trading import TradedDay, somehow
+
+_NEUTRAL = Appetite(np.inf, 0.0, 0.0)
+
+
+def trade_together(config: Config, outcome: Forecast) -> list[TradedDay]:
+    return _trade_steps(lambda fleet: fleet.problem.rows(fleet.search().best.x), config, outcome)
+
+
+def trade_apart(config: Config, outcome: Forecast) -> list[TradedDay]:
+    """A day on which the units have no feasible plans apart is planned together."""
+
+    def bids(fleet: Fleet) -> Floats:
+        if fleet.apart is not None:
+            return fleet.apart
+        return fleet.feasible_problem().rows(fleet.problem.optimum)
+
+    return _trade_steps(bids, config, outcome)
+
+
+def trade_fixed_schedules(config: Config, outcome: Forecast) -> list[TradedDay]:
+    def outputs(day: Day) -> tuple[Fleet, Floats]:
+        (fleet := Fleet(day)).check_limits()
+        return fleet, best_fixed_outputs(fleet.members, fleet.periods, None)
+
+    firm = _selling_at_any_price(config.case, {"max_reserve": 0.0})
+    _, (fleet, bids) = somehow(outputs, replace(config, case=firm))
+    settled = [
+        period.settle(rows[None]) for period, rows in zip(_real(fleet, outcome), bids, strict=True)
+    ]
+    return fleet.as_listed([TradedDay.of(own) for own in _by_unit(settled)])
+
+
+def foresee_fleet(case: Case, days: Sequence[Forecast], best: Sequence[Trading]) -> list[Score]:
+    """Exact for price-takers with no `max_sales`. Else it improves on the `best` strategy."""
+    company = [period for day in days for period in day.periods(case)]
+    if company[0].energy.is_deep and case.max_sales is None:
+        by_unit = [foresee(case.alone(n), days, [own.energy]) for n, own in enumerate(best)]
+        return list(map(Score.total, zip(*by_unit, strict=True)))
+
+    case = _selling_at_any_price(case.with_members([*map(free_to_switch, case.members)]), {})
+    order, counts = planning_order(case), [day.period_count for day in days]
+    members = [Member(case.alone(index), company, 0.0, 0.0) for index in order]
+    draws = [day.for_search for day in days for _ in range(day.period_count)]
+    periods = fleet_periods(case, company, members, draws, _NEUTRAL)
+    bids = best_fixed_outputs(
+        members, periods, np.transpose([best[index].energy for index in order])
+    )
+    traded = _by_unit(
+        [period.settle(rows[None]) for period, rows in zip(periods, bids, strict=True)]
+    )
+    by_unit = [
+        scores(m.unit, m.periods, own, counts) for m, own in zip(members, traded, strict=True)
+    ]
+    return list(map(Score.total, zip(*by_unit, strict=True)))
+
+
+def _trade_steps(
+    choose: Callable[[Fleet], Floats], config: Config, outcome: Forecast
+) -> list[TradedDay]:
+    _, (fleet, bids) = somehow(lambda day: (own := Fleet(day), choose(own)), config)
+    (planned,) = outcomes(fleet, [bids])
+    assert planned
+    settled, missed = [], np.zeros(len(fleet.members), int)
+    for index, period in enumerate(_real(fleet, outcome)):
+        offers = FleetSteps.of(fleet, planned.units, index)
+        line, stepped = offers.settle(period.terms, period.scenarios)
+        settled.append(stepped)
+        missed += offers.missed(line, stepped)[:, 0]
+    guaranteed, by_unit = fleet.config.guaranteed == config.guaranteed, _by_unit(settled)
+    traded = [
+        TradedDay.of(own, guaranteed, n) for own, n in zip(by_unit, missed.tolist(), strict=True)
+    ]
+    return fleet.as_listed(traded)
+
+
+def _real(fleet: Fleet, outcome: Forecast) -> list[FleetPeriod]:
+    """The day as it turned out."""
+    case, draws = fleet.config.case, repeat(outcome.for_search)
+    return fleet_periods(case, outcome.periods(case), fleet.members, draws, _NEUTRAL)
+
+
+def _by_unit(periods: Sequence[FleetSettlement]) -> list[Trading]:
+    """Of one bid in one scenario."""
+    figures = np.array([(p.energy.award, p.reserve.award, p.profit) for p in periods])[
+        :, :, 0, :, 0
+    ]
+    return [Trading(*own) for own in figures.T]
+
+
+def _selling_at_any_price(case: Case, changes: dict[str, float]) -> Case:
+    def firm(unit: Unit) -> Unit:
+        keys = {"self_schedule_minimum": True, "bidding": Bidding(), **changes}
+        return unit.model_copy(update=keys)
+
+    return case.with_members([*map(firm, case.members)])
