@@ -1,5 +1,6 @@
 """Cases and rivals: built in, or made from a template, a test system or past offers."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,14 +45,18 @@ def init(folder: PathLike = ".") -> list[Path]:
 
 
 def import_system(
-    file: PathLike, *changes: str, unit: str | None = None, out: PathLike | None = None
+    file: PathLike,
+    *changes: str,
+    unit: str | Sequence[str] | None = None,
+    out: PathLike | None = None,
 ) -> Imported:
-    """List the units of a test system, or make a case with one of them as ours.
+    """List the units of a test system, or make a case with some of them as ours.
 
     Args:
         file: A pglib-uc or MATPOWER file.
         *changes: `key=value` overrides of the case, such as a load series for `demand`.
-        unit: The name of ours. Without it the units are only listed.
+        unit: The name of ours; or for a fleet, several, or a pattern such as `"1*_CT_?"`. Without
+            it the units are only listed.
         out: A file for the case.
 
     Returns:
@@ -63,7 +68,10 @@ def import_system(
     from spinbid.importers.system_case import import_case
 
     overrides = [(override.key, override.value) for override in map(read_override, changes)]
-    return import_case(Path(file), overrides, unit, None if out is None else Path(out))
+    names = (
+        [*map(str, unit)] if isinstance(unit, list | tuple) else [] if unit is None else [str(unit)]
+    )
+    return import_case(Path(file), overrides, names, None if out is None else Path(out))
 
 
 def fit(*sources: str | Path, out: PathLike | None = None, **settings: Any) -> Fitted:

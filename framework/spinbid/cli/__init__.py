@@ -229,7 +229,10 @@ def import_system(
         list[str] | None, typer.Argument(metavar="[KEY=VALUE]...", help="Changes to the case.")
     ] = None,
     unit: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Ours. Leave out to list them.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Ours: a name, several or a pattern. Leave out to list them."
+        ),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write the case.")
@@ -257,7 +260,8 @@ def fit(
         ),
     ],
     own: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A supplier to leave out as ours.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Ours, to leave out: a name, several or a pattern."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write the rivals.")

@@ -10,6 +10,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case.rivals import MAX_RIVALS
 from spinbid.errors import suggest
+from spinbid.importers.names import spelt_out
 from spinbid.importers.past_offers import FitKeys, PastSteps
 from spinbid.importers.summaries import Fitted, RivalFit
 from spinbid.io.commented_yaml import commented_yaml, tidied
@@ -42,6 +43,8 @@ class _FittedBelief(NamedTuple):
 
 def fit_rivals(steps: PastSteps, keys: FitKeys, document: Document) -> Fitted:
     spelt = {name.casefold(): name for name in reversed(steps.supplier)}
+    if keys.own:
+        keys = keys.model_copy(update={"own": tuple(spelt_out(keys.own, spelt.values()))})
     for name in keys.own or ():
         if name.casefold() not in spelt:
             raise document.error(

@@ -19,7 +19,7 @@ class Imported(Result):
     _TABLES = ("units",)
 
     units: tuple[ListedUnit, ...]  # in merit order
-    unit: str | None  # ours; with none chosen there is no case
+    unit: str | None  # ours, with commas between several; with none chosen there is no case
     notes: tuple[str, ...]  # what was approximated, assumed and dropped
     case: str | None  # as YAML
 

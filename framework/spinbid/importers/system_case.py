@@ -1,4 +1,4 @@
-"""Turn a test system into a case: one unit is ours, and the rest are rivals."""
+"""Turn a test system into a case: some units are ours, and the rest are rivals."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -9,11 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import lsq_linear
 
+from spinbid.arrays import Flags
+from spinbid.case.fleet import MAX_UNITS
 from spinbid.case.paths import with_paths
 from spinbid.case.rivals import MAX_RIVALS
 from spinbid.errors import InputError, suggest
 from spinbid.importers.cases import read_case
 from spinbid.importers.matpower import read_matpower
+from spinbid.importers.names import spelt_out
 from spinbid.importers.pglib import read_pglib
 from spinbid.importers.summaries import Imported, ListedUnit
 from spinbid.importers.system import Generator, Piecewise, System
@@ -35,10 +38,10 @@ class _Fit(NamedTuple):
 
 
 def import_case(
-    path: Path, changes: Sequence[tuple[Key, Document]], name: str | None, out: Path | None
+    path: Path, changes: Sequence[tuple[Key, Document]], names: Sequence[str], out: Path | None
 ) -> Imported:
     system = read_system(path)
-    if name is None:
+    if not names:
         if out or changes:
             raise InputError(
                 f"{path}: choose our unit with --unit; leave out the rest to list them"
@@ -46,19 +49,20 @@ def import_case(
         return Imported(_list_units(system), None, system.notes, None)
     if out:
         check_unedited(out)
-    ours = _find_unit(system, name, path)
+    ours = _find_units(system, names, path)
+    listed, s = ", ".join(unit.name for unit in ours), "s" * (len(ours) > 1)
     data, notes = _make_case(system, ours)
-    case = Document(data, f"{path}, unit {ours.name}")
+    case = Document(data, f"{path}, unit{s} {listed}")
     for key, value in changes:
         case = case.updated(value, key[1:] if key[0] == "case" else key)
     read_case(case)
 
     folder = out.parent if out else Path()
     case = with_paths(case, lambda file: _seen_from(folder, file))
-    text = commented_yaml([f"Unit {ours.name} of {path.name}.", *notes], case.data)
+    text = commented_yaml([f"Unit{s} {listed} of {path.name}.", *notes], case.data)
     if out:
         write_sealed(out, text)
-    return Imported(_list_units(system), ours.name, tuple(notes), text)
+    return Imported(_list_units(system), listed, tuple(notes), text)
 
 
 def _seen_from(folder: Path, file: str) -> str:
@@ -95,6 +99,15 @@ def _list_units(system: System) -> tuple[ListedUnit, ...]:
     return tuple(sorted(units, key=lambda unit: unit.full_load_cost))
 
 
+def _find_units(system: System, names: Sequence[str], path: Path) -> list[Generator]:
+    known = [unit.name for unit in system.generators if unit.max > 0]
+    found = [_find_unit(system, name, path) for name in spelt_out(names, known)]
+    ours = list({unit.name: unit for unit in found}.values())
+    if len(ours) > MAX_UNITS:
+        raise InputError(f"{path}: at most {MAX_UNITS} units may be ours, got {len(ours):,}")
+    return ours
+
+
 def _find_unit(system: System, name: str, path: Path) -> Generator:
     units = {unit.name: unit for unit in system.generators}
     alike = [
@@ -106,20 +119,25 @@ def _find_unit(system: System, name: str, path: Path) -> Generator:
     return units[name if name in units else alike[0]]
 
 
-def _make_case(system: System, ours: Generator) -> tuple[dict[str, Any], list[str]]:
+def _make_case(system: System, ours: list[Generator]) -> tuple[dict[str, Any], list[str]]:
     """The case as plain values, and what was approximated and dropped to make it."""
-    rivals = [unit for unit in system.generators if unit is not ours and unit.max > 0]
-    own_fit, fits = _fit(ours, least_fixed=0), [_fit(unit, least_fixed=-np.inf) for unit in rivals]
+    names = [unit.name for unit in ours]
+    rivals = [unit for unit in system.generators if unit.name not in names and unit.max > 0]
+    own_fits = [_fit(unit, least_fixed=0) for unit in ours]
+    fits = [_fit(unit, least_fixed=-np.inf) for unit in rivals]
+    is_squeezed = _is_squeezed(system, ours, rivals)
+    units = [_unit(unit, fit, is_squeezed) for unit, fit in zip(ours, own_fits, strict=True)]
+    named = [{"name": name, **unit} for name, unit in zip(names, units, strict=True)]
     case = {
         "format": FORMAT,
         "demand": system.demand,
         "reserve_requirement": system.reserve,
         "reserve_utilisation": _UTILISATION if system.reserve else None,
-        "unit": _unit(ours, own_fit, system),
+        **({"units": named} if named[1:] else {"unit": units[0]}),
         "markup": _MARKUP | {"reserve_ratio": 0.5},
         "rivals": [_rival(unit, fit) for unit, fit in zip(rivals, fits, strict=True)],
     }
-    return tidied(case), [*system.notes, *_notes(system, ours, own_fit, rivals, fits)]
+    return tidied(case), [*system.notes, *_notes(system, ours, own_fits, rivals, fits)]
 
 
 def _fit(unit: Generator, least_fixed: float) -> _Fit:
@@ -155,14 +173,21 @@ def _segments(unit: Generator) -> dict[str, Any] | None:
     return unit.cost.segments(unit.min, unit.max) if isinstance(unit.cost, Piecewise) else None
 
 
-def _unit(unit: Generator, fit: _Fit, system: System) -> dict[str, Any]:
+def _is_squeezed(system: System, ours: list[Generator], rivals: list[Generator]) -> Flags:
+    """In each period: whether the MW that must be sold, ours and the rivals', fill the demand."""
+    forced = np.full(len(system.demand), sum(unit.min for unit in rivals if unit.must_run), float)
+    for unit in ours:
+        held = [*_held_outputs(unit, len(forced))]
+        forced += [*held, *[unit.min * unit.must_run] * (len(forced) - len(held))]
+    return np.asarray(system.demand <= forced)
+
+
+def _unit(unit: Generator, fit: _Fit, is_squeezed: Flags) -> dict[str, Any]:
     keys = dict(unit.keys)
     start = keys.get("initial", {"running": True, "hours": 0})
     if unit.must_run:
         keys |= {"max_switches": 0, "initial": start if start["running"] else None}
-    firm = sum(other.min for other in system.generators if other.must_run and other is not unit)
-    held = _held_outputs(unit, len(system.demand))
-    squeezed = any(demand <= firm + mw for demand, mw in zip(system.demand, held, strict=False))
+    squeezed = bool(is_squeezed[: len([*_held_outputs(unit, len(is_squeezed))])].any())
     return {
         "cost": _segments(unit)
         or {"fixed": fit.fixed, "linear": fit.linear, "quadratic": fit.quadratic},
@@ -198,12 +223,18 @@ def _rival(unit: Generator, fit: _Fit) -> OneLine:
 
 
 def _notes(
-    system: System, ours: Generator, own: _Fit, rivals: list[Generator], fits: list[_Fit]
+    system: System,
+    ours: list[Generator],
+    own: list[_Fit],
+    rivals: list[Generator],
+    fits: list[_Fit],
 ) -> Iterator[str]:
-    if _segments(ours):
+    fitted = [fit.error for unit, fit in zip(ours, own, strict=True) if not _segments(unit)]
+    if not fitted:
         yield "Our cost has the file's own segments."
     else:
-        yield f"Our cost is fitted by a quadratic, to within {own.error:.2%} of the full-load cost."
+        error = max(fitted)
+        yield f"Our cost is fitted by a quadratic, to within {error:.2%} of the full-load cost."
     if rivals:
         worst = max(range(len(fits)), key=lambda i: fits[i].error)
         yield (
@@ -219,10 +250,13 @@ def _notes(
             f"Assumed: {_UTILISATION:.0%} of reserve is called on. A unit's reserve is limited to "
             "its ten-minute ramp, but a rival's does not shrink with its energy award."
         )
-    if ours.must_run:
-        yield "Our unit must run: it is on from the start, never switches, and self-schedules."
+    for unit in ours:
+        if unit.must_run:
+            who = unit.name if ours[1:] else "Our unit"
+            yield f"{who} must run: it is on from the start, never switches, and self-schedules."
     if must := sum(unit.must_run for unit in rivals):
         yield f"Rivals that must run offer their minimum at any price: {must} of them."
     yield "Dropped: the rivals' fixed and start-up costs, minimum times, ramps and initial states."
-    if any(unit is not None for unit in ours.keys["ramp"].values()):
-        yield "Our ramps bind the plan. Set unit.ramp.binding to false to have them only checked."
+    if any(limit is not None for unit in ours for limit in unit.keys["ramp"].values()):
+        key = "a unit's ramp.binding" if ours[1:] else "unit.ramp.binding"
+        yield f"Our ramps bind the plan. Set {key} to false to have them only checked."
