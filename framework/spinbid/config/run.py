@@ -158,7 +158,7 @@ def _named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, Any]]:
         for name, row in zip(names, by_unit, strict=True):
             cells = zip((*BID_COLUMNS, *CORRIDOR_COLUMNS), row, strict=False)
             given = {column: None if isnan(x) else x for column, x in cells}
-            yield {"period": period, UNIT: name.replace("${", "\\${"), **given}
+            yield {"period": period, UNIT: name, **given}
 
 
 def _check_blocks(keys: RunKeys, case: Case, forecast: Forecast, settings: Document) -> None:

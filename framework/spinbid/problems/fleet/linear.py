@@ -16,7 +16,16 @@ from spinbid.io.quiet import no_native_output
 
 Term = tuple[ArrayLike, Indices]  # coefficients, and the variables that they multiply
 
-_FIRST_TANGENTS, _MOST_ROUNDS, _MOST_REFINEMENTS = 17, 10, 30
+_MOST_REFINEMENTS = 30
+
+
+class Care(NamedTuple):
+    """How much work a programme gets. None of it is in seconds, so that answers repeat."""
+
+    gap: float  # the share of the value that is near enough
+    nodes: int  # of each round's branch and bound
+    tangents: int  # that each square begins with
+    rounds: int
 
 
 class Answer(NamedTuple):
@@ -36,7 +45,8 @@ class _Squares(NamedTuple):
 class Programme:
     """It maximises. Arguments broadcast, so that one call makes a rule for every period."""
 
-    def __init__(self) -> None:
+    def __init__(self, care: Care) -> None:
+        self._care = care
         self._columns, self._width = list[Floats](), 0
         self._entries, self._ends, self._height = list[Floats](), list[Floats](), 0
         self._squares = list[_Squares]()
@@ -60,13 +70,13 @@ class Programme:
         if weights.any():
             held = self.variables(0.0, np.where(weights > 0, np.inf, 0.0), -1.0)
             self._squares.append(squares := _Squares(weights, of, switches, held))
-            for points in np.linspace(ends[0], ends[1], _FIRST_TANGENTS):
+            for points in np.linspace(ends[0], ends[1], self._care.tangents):
                 self._touch(squares, points)
 
-    def solve(self, gap: float, nodes: int) -> Answer | None:
-        """To within a share of the value, or as near as so many nodes allow. None if none fits."""
-        best, most = None, -np.inf
-        for _ in range(_MOST_ROUNDS):
+    def solve(self) -> Answer | None:
+        """None if no answer is found."""
+        (gap, nodes, _, rounds), best, most = self._care, None, -np.inf
+        for _ in range(rounds):
             if (found := self._solved(None, mip_rel_gap=gap / 10, node_limit=nodes)).x is None:
                 break
             bound = -(found.fun if found.mip_dual_bound is None else found.mip_dual_bound)

@@ -12,7 +12,7 @@ import numpy as np
 from spinbid.arrays import Floats, Indices
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
-from spinbid.problems.fleet.linear import Programme, Term
+from spinbid.problems.fleet.linear import Care, Programme, Term
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.revenue import Pieces
@@ -36,11 +36,10 @@ def best_fleet_outputs(
     members: Sequence[Member],
     periods: Sequence[FleetPeriod],
     curves: Sequence[Sequence[Pieces]],
-    gap: float,
-    nodes: int,
+    care: Care,
 ) -> BestOutputs | None:
     """`curves` are each period's for energy, and then each period's for reserve."""
-    programme, hours = Programme(), members[0].limits.hours
+    programme, hours = Programme(care), members[0].limits.hours
     by_unit = []
     for member in members:
         status = _status(programme, member)
@@ -51,7 +50,7 @@ def best_fleet_outputs(
         _earn(programme, sales, own, hours)
     programme.at_most([(1.0, own) for own in energy], [period.max_sales for period in periods])
 
-    if not (answer := programme.solve(gap, nodes)):
+    if not (answer := programme.solve()):
         return None
     runs, floor = answer.values[on] > 0.5, [member.limits.floor for member in members]
     sold = np.maximum(answer.values[energy], floor) * runs

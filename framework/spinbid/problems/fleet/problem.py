@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
-from spinbid.market.rows import HIGH, LINES, LOW, ROW_LENGTH
+from spinbid.market.rows import ENERGY, HIGH, LINES, LOW, ROW_LENGTH
 from spinbid.problems.day.paths import Paths
 from spinbid.problems.day.shares import folded, saturated, share, unsaturated
 from spinbid.problems.fleet.members import LINE_GENES, Member
@@ -48,6 +48,10 @@ class FleetDay:
         has_width = self._is_ramped & (self._span > 0) & (not periods[0].at_mean)
 
         has_lines = np.stack([member.lower < member.upper for member in members], axis=1)
+        # With one sure output, the cheapest energy line is the safest and earns as much as any.
+        is_pivotal = np.array([[period.company.energy.pivotal] for period in periods])
+        has_lines[..., ENERGY] &= ~(self._is_ramped & periods[0].at_mean & ~is_pivotal)[..., None]
+        self._has_lines = has_lines
         searched = np.dstack([can_run, self._has_output, has_width, has_lines]) & can_run[..., None]
         self.space = Space(np.zeros(searched.size), searched.ravel().astype(float))
 
@@ -76,7 +80,7 @@ class FleetDay:
     def period_genes(self, index: int) -> Flags:
         """Units × `PeriodBids.genes`: what a period may change with no regard to the others."""
         outputs = self._has_output[index] & ~self._is_ramped
-        return np.column_stack([np.ones((len(outputs), len(LINE_GENES)), bool), outputs])
+        return np.column_stack([self._has_lines[index], outputs])
 
     def best_of(self, *days: Floats) -> tuple[Floats, Scores]:
         """Of days of bids, once they keep the rules: the best, or the first such, and its score."""

@@ -8,6 +8,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import MARKETS
 from spinbid.market.rows import HIGH, LOW, RESERVE
+from spinbid.problems.fleet.linear import Care
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.outputs import BestOutputs, best_fleet_outputs
 from spinbid.problems.fleet.periods import FleetPeriod
@@ -16,9 +17,10 @@ from spinbid.problems.fleet.problem import FleetDay
 from spinbid.problems.fleet.replies import after_replies
 from spinbid.problems.fleet.revenue import Pieces, PriceCurve
 
-FEW_UNITS, MOST_UNIT_PERIODS, MOST_PIECES = 6, 600, 800  # for a programme of price-makers
-MOST_TAKERS_UNIT_PERIODS = 30_000
-_EXACT_GAP, _EXACT_NODES, _ROUGH_GAP, _ROUGH_NODES = 1e-8, 20_000, 1e-3, 200
+FEW_UNITS, MOST_PIECES = 6, 800  # for a proof, where the units move the price
+MOST_UNIT_PERIODS, MOST_TAKERS_UNIT_PERIODS = 1200, 30_000  # for any programme
+_FOR_PROOF = Care(gap=1e-8, nodes=5000, tangents=17, rounds=10)
+_FOR_A_START = Care(gap=1e-2, nodes=20, tangents=5, rounds=1)
 _PROOF = 1e-6  # of the profit; within it, a day meets its bound
 _TURNS, _POLISHING_ROUNDS = 3, 16
 
@@ -36,22 +38,23 @@ def fleet_reference(
     if apart is not None and _are_independent(periods):
         return FleetReference(apart, periods[0].company.energy.fixed_price is not None)
 
-    starts = [] if apart is None else [apart]
+    starts = [_first_guess(problem) if apart is None else apart]
     outputs, is_certain = _programmed(members, periods)
     if outputs:
-        day = _by_period(problem, _bids_for(problem, outputs), _plainest)
-        day, scores = problem.best_of(day, *starts)
+        starts.insert(0, _by_period(problem, _bids_for(problem, outputs), _plainest))
+        day, scores = problem.best_of(*starts)
         meets_bound = scores.value >= outputs.bound - _PROOF * abs(outputs.bound) - 1e-4
         if is_certain and meets_bound and not scores.violation:
             return FleetReference(day, True)
-        starts.append(day)
 
-    day, _ = problem.best_of(*starts or [_first_guess(problem)])
-    for turn in range(_TURNS):
+    for turn in range(_TURNS):  # each start gets the first, and the best of them the rest
         step(turn, _TURNS)
-        replied = after_replies(members, periods, day, refine=turn == _TURNS - 1)
-        day, _ = problem.best_of(_by_period(problem, replied, _improved), day)
-    return FleetReference(day, False)
+        replied = (
+            after_replies(members, periods, day, refine=turn == _TURNS - 1) for day in starts
+        )
+        improved = [_by_period(problem, day, _improved) for day in replied]
+        starts = [problem.best_of(*improved, *starts)[0]]
+    return FleetReference(starts[0], False)
 
 
 def best_fixed_outputs(
@@ -90,24 +93,21 @@ def _programmed(
     members: Sequence[Member], periods: Sequence[FleetPeriod]
 ) -> tuple[BestOutputs | None, bool]:
     """The best outputs of a fleet that is small enough, and whether they rest on true prices."""
-    size = len(members) * len(periods)
-    if periods[0].company.energy.is_deep:
-        is_small = size <= MOST_TAKERS_UNIT_PERIODS
-    else:
-        is_small = len(members) <= FEW_UNITS and size <= MOST_UNIT_PERIODS
-    if not is_small:
+    size, takes_price = len(members) * len(periods), periods[0].company.energy.is_deep
+    if size > (MOST_TAKERS_UNIT_PERIODS if takes_price else MOST_UNIT_PERIODS):
         return None, False
 
     curves = [[PriceCurve(period, market) for period in periods] for market in MARKETS]
-    is_certain = all(curve.is_certain() for own in curves for curve in own)
+    is_certain = takes_price or len(members) <= FEW_UNITS
+    is_certain = is_certain and all(curve.is_certain() for own in curves for curve in own)
     is_certain &= not any(np.ptp(period.scenarios.utilisation) for period in periods)
     pieces: list[list[Pieces]] = [[c.exact() for c in own] for own in curves if is_certain]
     further = sum(len(each.low) - 1 for own in pieces for each in own)
     if not is_certain or further > MOST_PIECES:
         pieces = [[curve.rough() for curve in own] for own in curves]
-        return best_fleet_outputs(members, periods, pieces, _ROUGH_GAP, _ROUGH_NODES), False
+        return best_fleet_outputs(members, periods, pieces, _FOR_A_START), False
     auctions = (getattr(period.company, market) for period in periods for market in MARKETS)
-    outputs = best_fleet_outputs(members, periods, pieces, _EXACT_GAP, _EXACT_NODES)
+    outputs = best_fleet_outputs(members, periods, pieces, _FOR_PROOF)
     return outputs, not any(auction.is_unbounded for auction in auctions)
 
 
