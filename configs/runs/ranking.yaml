@@ -16,6 +16,6 @@ compare:
     - random
     - {solver: rga, options: {population: 50}}
     - {solver: scipy-de, options: {population: 50}}
-  cases: [wen-david, forced-shutdown, tight-market, large-market, ramped]
+  cases: [wen-david, forced-shutdown, tight-market, large-market, ramped, fleet]
   seeds: 8
   target: 0.01

@@ -79,6 +79,8 @@ class Config:
 
     def alone(self, index: int) -> Self:
         """For one of the case's units, as if the company had no other."""
+        if not self.case.units:
+            return self
         document = replace(self.case_document, aliases={"unit": ("units", index)})
         return replace(self, case=self.case.alone(index), case_document=document, warm_start=None)
 

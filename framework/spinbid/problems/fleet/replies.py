@@ -91,6 +91,8 @@ class Reply:
         sure = member.lower[period]
         present = member.at_cost[period] if np.isnan(present[0]) else present
         energy = [sure] if self._fixed else [sure, present, member.at_cost[period]]
+        if member.unit.self_schedule_minimum:  # it is never dropped, but may sell below cost
+            energy.reverse()
         reserve = member.lines(np.outer(_RESERVE_GENES, [0, 0, 0, 1]), period)
         lines = [(*line[ENERGY], *present[RESERVE]) for line in energy]
         lines += [(*sure[ENERGY], *line[RESERVE]) for line in reserve]
