@@ -15,10 +15,12 @@ from typing import NamedTuple
 import bare
 import numpy as np
 import script
+import yaml
 
 import paper
 import plain
 import spinbid
+from public_data import SHARED
 from spinbid.config.run import load_config
 from spinbid.planning.day import Day
 
@@ -143,6 +145,18 @@ def scaling():
     yield Row("10,000 draws against 1,000", f"{many:.1f} s, {few:.1f} s", many / few, at_most=12)
 
 
+def fleets():
+    if not SHARED.is_dir():
+        return
+    file = SHARED / "pglib-uc/rts_gmlc-2020-07-06.json"
+    names = [unit.name for unit in spinbid.import_system(file).units if not unit.must_run]
+    cases = (yaml.safe_load(spinbid.import_system(file, unit=names[:n]).case) for n in (10, 20))
+    ten, twenty = seconds(
+        *(partial(spinbid.plan, case=c, solver="exact") for c in cases), repeats=1
+    )
+    yield Row("A fleet of 20 against 10", f"{twenty:.0f} s, {ten:.0f} s", twenty / ten, at_most=5)
+
+
 def memory():
     size = "case.generate={rivals: 1000, periods: 96}", "scenarios.draws=1000"
     command = [sys.executable, "-m", "spinbid", "plan", "safe", "case=large-market", *size]
@@ -170,7 +184,7 @@ def imports():
 def main(names):
     print("| Work | Figures | Result | Target |\n|---|---|--:|--:|")
     missed = []
-    for group in (day, scoring, rivals, libraries, workers, scaling, memory, imports):
+    for group in (day, scoring, rivals, libraries, workers, scaling, fleets, memory, imports):
         for row in group() if group.__name__ in (names or [group.__name__]) else ():
             target = f"≥ {row.at_least}" if row.at_least else f"≤ {row.at_most}"
             cells = row.work, row.figures, f"{row.ratio:.3g}{row.unit}", target + row.unit

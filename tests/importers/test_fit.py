@@ -166,3 +166,11 @@ def test_auctions_that_are_pooled_into_longer_periods_stay_apart(tmp_path, time)
     }
     (fit,) = spinbid.fit(tables=[table], period_minutes=1440).fits
     assert (fit.offers, fit.max) == (24, 100)
+
+
+@pytest.mark.parametrize("own", [["north*"], ["North 1,north 2"], ["North 1", "North 2"]])
+def test_all_our_units_are_left_out(tmp_path, own):
+    rows = (f"2024-01-01 00:00,{name},energy,5,10\n" for name in ("North 1", "North 2", "South"))
+    (tmp_path / "o.csv").write_text(HEADER + "".join(rows))
+    fitted = spinbid.fit(tmp_path / "o.csv", "stamps=beginning", "period_minutes=60", own=own)
+    assert [fit.name for fit in fitted.fits] == ["South"]

@@ -250,3 +250,17 @@ def test_matpowers_shutdown_cost_and_output_are_carried_over(files):
     Path("small.m").write_text(text)
     unit = yaml.safe_load(spinbid.import_system("small.m", unit="1").case)["unit"]
     assert (unit["shutdown_cost"], unit["initial"]["output"]) == (40, 55)
+
+
+@pytest.mark.parametrize("words", [["a?"], ["A1,a2"], ["a1", "a2", "a*"]])
+def test_several_units_make_a_fleet(cli, words):
+    units = {name: thermal(10, 60, price) for name, price in (("a1", 20), ("a2", 22), ("b", 30))}
+    Path("s.json").write_text(json.dumps({"demand": [50, 55], "thermal_generators": units}))
+    cli("import", "s.json", *(word for name in words for word in ("--unit", name)), "--out=c.yaml")
+    case = yaml.safe_load(Path("c.yaml").read_text())
+    assert [[each["name"] for each in case[key]] for key in ("units", "rivals")] == [
+        ["a1", "a2"],
+        ["b"],
+    ]
+    assert cli("plan", "case=c.yaml", "solver=exact").exit_code == 0
+    assert "has no unit 'z*'" in cli("import", "s.json", "--unit", "z*").stderr

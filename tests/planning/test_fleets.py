@@ -98,6 +98,15 @@ def test_a_warm_start_is_kept_and_saved_with_any_names(cli, capfd):
     assert not capfd.readouterr().out  # HiGHS has a stray print for this case
 
 
+def test_a_unit_that_idles_with_no_minimum_is_evaluated_as_planned(tmp_path):
+    case = histories.write_prices(tmp_path / "p.csv", [[30] * 4, [5] * 4])
+    units = [histories.UNIT | {"name": name, "min_output": 0} for name in "ab"]
+    case |= {"unit": None, "units": units, "max_sales": 200}
+    plan = spinbid.plan(case=case, solver="exact")
+    assert plan.total_profit == pytest.approx(2 * 24 * (900 - 100) / 2, abs=0.1)
+    assert spinbid.evaluate(case=case, bids=plan).total_profit == pytest.approx(plan.total_profit)
+
+
 def test_given_bids_undercut_each_other_and_get_warnings():
     # The flat offer of 1.5 sells 150 MW, which leaves 3.5. The other enters only at 3.4 + 0.2.
     bids = [

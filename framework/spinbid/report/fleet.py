@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from spinbid.report.tables import TextTable, figure, money
-from spinbid.results.plan import Plan
+from spinbid.results.plan import Plan, UnitPlan
 
 _NAMED_COLUMNS = 4  # the most units that get one each
 
@@ -11,10 +11,10 @@ _NAMED_COLUMNS = 4  # the most units that get one each
 def lead(plan: Plan) -> str:
     assert plan.units
     running = sum(any(period.running for period in unit.periods) for unit in plan.units)
-    decision = (
-        f"Run {running} of the {len(plan.units)} units, for an expected profit of "
-        f"{money(plan.total_profit)}."
-    )
+    what = f"Run {running} of the {len(plan.units)} units"
+    if plan.blocks:
+        what = f"Bid a group of blocks for {running} of the {len(plan.units)} units"
+    decision = f"{what}, for an expected profit of {money(plan.total_profit)}."
     if not (joint := plan.coordination) or not round(joint.gain, 2):
         return decision
     more = f"That is {money(abs(joint.gain))} {'more' if joint.gain > 0 else 'less'}"
@@ -22,22 +22,24 @@ def lead(plan: Plan) -> str:
 
 
 def unit_table(plan: Plan) -> TextTable:
-    rows = []
-    for unit in plan.units or ():
-        running, count = [period for period in unit.periods if period.running], len(unit.periods)
-        rows.append(
-            [
-                unit.name,
-                f"{len(running)} of {count}",
-                figure(sum(period.energy.award for period in unit.periods) / count),
-                figure(sum(period.reserve.award for period in unit.periods) / count),
-                money(sum(period.startup_cost + period.shutdown_cost for period in unit.periods)),
-                money(unit.total_profit),
-                f"{min(period.dispatch_probability for period in running):.1%}" if running else "",
-            ]
-        )
-    header = ["Unit", "Runs in", "Mean MW", "Reserve MW", "Switching", "Profit", "Least dispatch"]
-    return TextTable(header, rows, {"Unit"})
+    """Under blocks a unit runs only in some scenarios, so the last two columns are left out."""
+
+    def row(unit: UnitPlan) -> list[str]:
+        periods, count = unit.periods, len(unit.periods)
+        chances = [period.dispatch_probability for period in periods if period.running]
+        return [
+            unit.name,
+            money(unit.total_profit),
+            figure(sum(period.energy.award for period in periods) / count),
+            figure(sum(period.reserve.award for period in periods) / count),
+            money(sum(period.startup_cost + period.shutdown_cost for period in periods)),
+            f"{len(chances)} of {count}",
+            f"{min(chances):.1%}" if chances else "",
+        ]
+
+    header = ["Unit", "Profit", "Mean MW", "Reserve MW", "Switching", "Runs in", "Least dispatch"]
+    shown = slice(None if plan.blocks is None else -2)
+    return TextTable(header[shown], [row(unit)[shown] for unit in plan.units or ()], {"Unit"})
 
 
 def period_table(plan: Plan, most_rows: int) -> TextTable:

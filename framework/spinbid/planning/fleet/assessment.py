@@ -162,6 +162,7 @@ def settle_for_figures(forecast: Forecast, period: FleetPeriod, bids: FleetBids)
 def _is_corridor(member: Member, index: int, row: Floats) -> bool:
     unit, ramp = member.periods[index].unit, member.unit.ramp
     is_whole = np.allclose(row[[LOW, HIGH]], (unit.min_output, unit.capacity), 0, _WHOLE_RANGE)
+    is_whole &= not (unit.self_schedule_minimum and row[LOW] > unit.min_output == 0)  # it idles
     return not np.isnan(row[LOW]) and (not is_whole or bool(ramp and ramp.binding))
 
 
