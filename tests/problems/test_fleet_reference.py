@@ -115,3 +115,19 @@ def test_under_uncertainty_it_is_no_proof_and_no_worse_than_planning_apart(model
     assert any("no proof" in warning for warning in plan.warnings)
     assert plan.coordination.gain > 0
     assert plan.coordination.price > plan.coordination.apart_price
+
+
+def test_stated_ranges_that_reach_the_best_outputs_are_proved_too():
+    plan = exact(twins(bidding=simple()["bidding"]))
+    assert (plan.total_profit, plan.reference_is_exact) == (pytest.approx(380, abs=1e-2), True)
+    assert {unit.periods[0].energy_max for unit in plan.units} == {None}
+
+
+def test_a_fleet_that_the_demand_needs_sells_just_that_at_the_cap():
+    # The rival has 100 MW, and neither twin can give the other 200 alone.
+    case = twins(price_cap=9)
+    case["rivals"][0]["energy"]["max"] = 100
+    assert exact(case).total_profit == pytest.approx(200 * (9 - 1) - 20, abs=1e-2)
+    plan = exact(case | {"price_cap": None})
+    assert (plan.coordination, plan.reference_is_exact) == (None, False)
+    assert plan.periods[0].energy.award >= 200 - 1e-6

@@ -109,6 +109,7 @@ class Case(Schema):
         return self
 
     def __iter__(self) -> Any:
+        """Its keys, as they are checked and saved."""
         return (item for item in super().__iter__() if item[0] != "unit" or not self.units)
 
     @property

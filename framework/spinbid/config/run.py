@@ -116,11 +116,11 @@ class Config:
         day = read_day_stage(keys.day, (hourly, commitment), settings)
         model = keys.model if forecast.has_mean and not bids_blocks else "scenarios"
         if checked.is_fleet and not bids_blocks and _is_left_out(("day", "budget"), settings):
-            scenarios = 1 if model == "mean" else forecast.search_count
-            affordable = FLEET_AWARDS // (len(checked.members) * forecast.period_count * scenarios)
-            day = replace(day, budget=min(day.budget, max(affordable, LEAST_FLEET_BUDGET)))
-        if checked.units:
-            case = replace(case, aliases={"unit": ("units", *[0] * (len(checked.units) == 1))})
+            day = replace(day, budget=min(day.budget, _fleet_budget(checked, forecast, model)))
+        if checked.units:  # so that messages about the unit point to where it stands
+            case = replace(
+                case, aliases={"unit": ("units",) if checked.units[1:] else ("units", 0)}
+            )
         config = cls(
             case=checked,
             case_document=case,
@@ -149,6 +149,12 @@ class Config:
                 ("scenarios", "draws"), f"where ramps bind, or for a fleet, {limit}"
             )
         return config
+
+
+def _fleet_budget(case: Case, forecast: Forecast, model: str) -> int:
+    scenarios = 1 if model == "mean" else forecast.search_count
+    awards = len(case.members) * forecast.period_count * scenarios
+    return max(FLEET_AWARDS // awards, LEAST_FLEET_BUDGET)
 
 
 def _is_left_out(key: Key, settings: Document) -> bool:

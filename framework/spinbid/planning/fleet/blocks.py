@@ -12,6 +12,7 @@ from spinbid.planning import advice
 from spinbid.planning.block_assessment import holding
 from spinbid.planning.blocks import BlockDay, evaluate_blocks, on_sure_price, search_blocks
 from spinbid.planning.day import Day
+from spinbid.planning.fleet.assessment import NO_PROOF
 from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.totals import of_unit, total_periods, unit_plan
 from spinbid.planning.risk import estimate_risk
@@ -62,13 +63,15 @@ class FleetBlocks:
         total, gaps = fsum(plan.total_profit for plan in plans), [plan.gap for plan in plans]
         gap = None if None in gaps else fsum(gap or 0.0 for gap in gaps)
         own = (of_unit(name, (w for w in plan.warnings if w not in shared)) for name, plan in named)
+        is_exact = fleet.day.periods[0].energy.fixed_price is not None
+        shared += [] if is_exact else [NO_PROOF]
         return Plan(
             total_profit=total,
             startup_cost=fsum(plan.startup_cost for plan in plans),
             shutdown_cost=fsum(plan.shutdown_cost for plan in plans),
             reference_profit=None if gap is None else total + gap,
             gap=gap,
-            reference_is_exact=fleet.day.periods[0].energy.fixed_price is not None,
+            reference_is_exact=is_exact,
             hourly=None,
             commitment=None,
             risk=self._risk(groups) if plans[0].risk else None,

@@ -7,7 +7,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.fleet_settlement import FleetBids
 from spinbid.market.money import Sale
-from spinbid.market.rows import CORRIDOR, LINES, RESERVE, ROW_LENGTH
+from spinbid.market.rows import CORRIDOR, LINES, RESERVE, ROW_LENGTH, TOP
 from spinbid.planning import advice
 from spinbid.planning.fleet.assessment import settle_for_figures
 from spinbid.planning.fleet.day import Fleet
@@ -63,16 +63,14 @@ def _rebid_period(fleet: Fleet, index: int, awards: Floats, rows: Floats) -> lis
         remedy = "set price_cap to clear a shortage at that price"
         raise config.case_document.error(("reserve_requirement",), f"{cause}; {remedy}")
 
-    (sold,), ((price,),), (profits,) = (
-        each @ weights for each in (*settled.reserve, settled.profit)
-    )
-    results = []
-    for member, row, award, mw, profit in zip(
-        period.members, rows[0], awards, sold, profits, strict=True
-    ):
-        room = float(np.nan_to_num(min(row[CORRIDOR][-1] - award, member.unit.max_reserve)))
-        line = offered_line(
-            row[RESERVE] if room else np.full(2, np.nan), Sale(mw, price), member.reserve
-        )
-        results.append(RebidPeriod(index + 1, float(award), room, float(profit) + 0.0, line))
-    return results
+    own = settled.of_bid(0)
+    price, profits = own.reserve.price[0] @ weights, own.profit @ weights
+
+    def of_unit(place: int) -> RebidPeriod:
+        member, row, award = period.members[place], rows[0, place], float(awards[place])
+        room = float(min(row[TOP] - award, member.unit.max_reserve)) if award else 0.0
+        line = row[RESERVE] if room else np.full(2, np.nan)
+        offer = offered_line(line, Sale(own.reserve.award[place] @ weights, price), member.reserve)
+        return RebidPeriod(index + 1, award, room, float(profits[place]) + 0.0, offer)
+
+    return list(map(of_unit, range(len(awards))))

@@ -17,6 +17,7 @@ from spinbid.market.settlement import Scenarios
 from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.step_offers import PeriodSteps, period_steps, planned_period
 from spinbid.planning.steps_and_bands import MEAN_MODEL_DRAWS, Chances, on_weaker, price_band
+from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.results.plan import PeriodPlan, PeriodSurvey, Plan, Step, StepOffers, Survey, UnitPlan
 
 
@@ -65,27 +66,18 @@ def with_fleet_steps(fleet: Fleet, plan: Plan) -> Plan:
     for index, period in enumerate(fleet.periods):
         fleet.day.progress("Making step offers", index, len(fleet.periods))
         offers = FleetSteps.of(fleet, units, index)
-        batches = zip(
-            *forecast.for_figures(period.company, partial(offers.settle, period.terms)), strict=True
-        )
-        line, stepped = map(FleetSettlement.joined, batches)
+        batches = forecast.for_figures(period.company, partial(offers.settle, period.terms))
+        line, stepped = map(FleetSettlement.joined, zip(*batches, strict=True))
         profits += [np.nansum(each.profit[0], axis=0) @ weights for each in (line, stepped)]
         if any(runs := [unit.periods[index].running for unit in units]):
-            held, dispatched = (
-                min(each[runs] @ weights) for each in (offers.hold(stepped), line.dispatched[0])
-            )
+            held, dispatched = offers.hold(stepped)[runs], line.dispatched[0, runs]
+            misses = bool(offers.missed(line, stepped).any())
             chances[index] = Chances(
-                float(held), float(dispatched), bool(offers.missed(line, stepped).any())
+                float(min(held @ weights)), float(min(dispatched @ weights)), misses
             )
         for name, steps in fleet.as_listed(list(zip(fleet.names, offers.by_unit, strict=True))):
             rows += (replace(step, unit=name) for step in steps.rows(index + 1))
-        company = period.company
-        energy, reserve = (
-            price_band(sale.price.ravel(), weights) if auction.is_open else None
-            for sale, auction in ((line.energy, company.energy), (line.reserve, company.reserve))
-        )
-        capacity = sum(member.unit.capacity for member in period.members)
-        surveys.append(PeriodSurvey(energy, reserve, (), 0.0, capacity))
+        surveys.append(_survey(period, line, weights))
 
     lines, in_steps = (profits - plan.startup_cost - plan.shutdown_cost).tolist()
     least = min((chance.steps for chance in chances.values()), default=1.0)
@@ -97,6 +89,16 @@ def with_fleet_steps(fleet: Fleet, plan: Plan) -> Plan:
         steps=StepOffers(lines, in_steps, lines - in_steps, least, tuple(rows)),
         survey=Survey(forecast.period_minutes, 0.0, largest, rivals, tuple(surveys)),
     )
+
+
+def _survey(period: FleetPeriod, line: FleetSettlement, weights: Floats) -> PeriodSurvey:
+    markets = (line.energy, period.company.energy), (line.reserve, period.company.reserve)
+    energy, reserve = (
+        price_band(sale.price.ravel(), weights) if auction.is_open else None
+        for sale, auction in markets
+    )
+    capacity = sum(member.unit.capacity for member in period.members)
+    return PeriodSurvey(energy, reserve, (), 0.0, capacity)
 
 
 def _coefficients(plan: PeriodPlan) -> Floats:

@@ -88,9 +88,8 @@ def polished(bids: PeriodBids, rows: Floats, rounds: int) -> Floats:
 def as_lines(bids: PeriodBids, rows: Floats) -> Floats:
     """Each unit that has no ramp to keep offers all its MW, by a line through its mean outcome."""
     period, index, rows = bids.period, bids.index, rows.copy()
-    awards, (price,) = (
-        each[0] @ period.scenarios.weights for each in period.settle(rows[None]).energy
-    )
+    sale, weights = period.settle(rows[None]).of_bid(0).energy, period.scenarios.weights
+    awards, price = sale.award @ weights, sale.price[0] @ weights
     for row, member, award in zip(rows, bids.members, awards, strict=True):
         if member.is_ramped or np.isnan(row[LOW]):
             continue

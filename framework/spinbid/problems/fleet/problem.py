@@ -44,7 +44,9 @@ class FleetDay:
         self._is_ramped = np.array([member.is_ramped for member in members])
         may_offer_less = np.array([member.may_offer_less for member in members])
         is_capped = np.isfinite(self._max_sales)[:, None]
-        self._has_output = (self._is_ramped | may_offer_less | is_capped) & (self._span > 0)
+        has_corridor = self._is_ramped | may_offer_less | is_capped
+        self.takes_any_outputs = bool(has_corridor.all())  # or else only lines can choose some
+        self._has_output = has_corridor & (self._span > 0)
         has_width = self._is_ramped & (self._span > 0) & (not periods[0].at_mean)
 
         has_lines = np.stack([member.lower < member.upper for member in members], axis=1)
@@ -65,9 +67,10 @@ class FleetDay:
 
     def point(self, rows: Floats) -> Floats:
         """That which stands for these bids, or for the nearest that keep the rules."""
-        running, (low, high) = ~np.isnan(rows[..., LOW]), np.nan_to_num(rows.T[[LOW, HIGH]])
-        output = np.where(self._is_ramped, (low + high).T / 2, high.T)
-        width = np.where(self._is_ramped, (high - low).T, 0.0)
+        running = ~np.isnan(rows[..., LOW])
+        low, high = np.nan_to_num(rows[..., LOW]), np.nan_to_num(rows[..., HIGH])
+        output = np.where(self._is_ramped, (low + high) / 2, high)
+        width = np.where(self._is_ramped, high - low, 0.0)
         lines = [member.genes(rows[:, n, LINES]) for n, member in enumerate(self.members)]
         genes = (
             running / _RUNNING_LEGS,
@@ -113,9 +116,8 @@ class FleetDay:
     def _decoded(self, points: Floats) -> tuple[list[Paths], Floats]:
         genes = points.reshape(len(points), *self._floor.shape, len(GENES))
         to_run = folded(genes[..., _RUNNING], _RUNNING_LEGS) - _OFF_BELOW
-        output = self._floor + self._span * np.where(
-            self._has_output, saturated(genes[..., _OUTPUT]), 1
-        )
+        way_up = np.where(self._has_output, saturated(genes[..., _OUTPUT]), 1.0)
+        output = self._floor + self._span * way_up
         half = self._span * saturated(genes[..., _WIDTH]) ** 2 / 2
         lows = np.where(self._is_ramped, output - half, self._floor)
         paths = self._nearest(to_run, lows, output + half)

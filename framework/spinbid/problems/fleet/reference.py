@@ -41,7 +41,8 @@ def fleet_reference(
     starts = [_first_guess(problem) if apart is None else apart]
     outputs, is_certain = _programmed(members, periods)
     if outputs:
-        starts.insert(0, _by_period(problem, _bids_for(problem, outputs), _plainest))
+        as_bids = _plainest if problem.takes_any_outputs else as_lines
+        starts.insert(0, _by_period(problem, _bids_for(problem, outputs), as_bids))
         day, scores = problem.best_of(*starts)
         meets_bound = scores.value >= outputs.bound - _PROOF * abs(outputs.bound) - 1e-4
         if is_certain and meets_bound and not scores.violation:
@@ -116,12 +117,10 @@ def _bids_for(problem: FleetDay, outputs: BestOutputs) -> Floats:
     members = problem.members
     day = np.stack([m.selling(mw) for m, mw in zip(members, outputs.energy.T, strict=True)], axis=1)
     for index, (period, sales) in enumerate(zip(problem.periods, outputs.reserve, strict=True)):
-        if sales.any():
-            price = PriceCurve(period, "reserve").mean_price(sales.sum())
-            for place in np.flatnonzero(sales > 1e-9).tolist():
-                day[index, place, RESERVE] = members[place].through(
-                    index, RESERVE, sales[place], price
-                )
+        price = PriceCurve(period, "reserve").mean_price(sales.sum()) if sales.any() else np.nan
+        for row, member, mw in zip(day[index], members, sales, strict=True):
+            if mw > 1e-9:
+                row[RESERVE] = member.through(index, RESERVE, mw, price)
     return day
 
 

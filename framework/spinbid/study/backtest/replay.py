@@ -96,10 +96,8 @@ def _trade(
             traded = TradedUnits(units=tuple(strategy.trade(today, day.outcome)))
             if checkpoints:
                 checkpoints.keep(identity, traded)
-        by_unit, periods = (
-            list(zip(case.members, traded.units, strict=True)),
-            day.outcome.periods(case),
-        )
+        periods = day.outcome.periods(case)
+        by_unit = list(zip(case.members, traded.units, strict=True))
         each = (next(scores(unit, periods, own.trading, [len(periods)])) for unit, own in by_unit)
         yield traded, Score.total(each)
         case = case.with_members([_after(unit, own, today.period_hours) for unit, own in by_unit])
