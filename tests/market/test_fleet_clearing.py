@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import histories
@@ -37,8 +37,11 @@ def random_suppliers(rng, count):
     return [one() for _ in range(count)]
 
 
-@settings(max_examples=300)
+@settings(max_examples=600)
 @given(st.integers(0, 10**6))
+@example(534)  # a rival that went before one of our units would fit once that has gone
+@example(3871)  # and all of ours go after it
+@example(87)  # one of our minimums is above the demand
 def test_lines_clear_as_the_plain_rule_has_it(seed):
     rng = np.random.default_rng(seed)
     own, rivals = random_suppliers(rng, rng.integers(2, 5)), random_suppliers(rng, 4)

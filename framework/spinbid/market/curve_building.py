@@ -135,7 +135,8 @@ def _add_band(
         band.last, used[_STAGES], used[_KNOTS] = used[_STAGES], used[_STAGES] + 1, stage.last + 1
         if is_last:
             break
-        turn, sure = turn + 1, room
+        # A fleet may push a rival out and then lose the unit that did so: no MW of it are sure.
+        turn, sure = turn + 1, room if reach.least_max > 0 else 0.0
 
     _close_band(rivals, band, turn)
     return True

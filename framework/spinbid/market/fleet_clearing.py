@@ -2,7 +2,8 @@
 
 All our units start in the market, held at their minimums. Together they make one supply curve,
 which finds the stage and the price as one unit's does. If some are then short of their minimum, the
-dearest is withdrawn, unless the demand needs it, and the market clears again.
+dearest is withdrawn, unless the demand needs it, and the market clears again. Dearer rivals that
+fell short had their turn before it, and do not come back.
 
 Against 80 - 10 p MW, the lines 2 + 0.1 q and 3 + 0.2 q offer 15 p - 35 MW, so they sell 26 and 8 at
 4.6. If the second has a minimum of 10, it is withdrawn, and the first sells 30 at 5.
@@ -32,6 +33,12 @@ class _Tranches(NamedTuple):
     is_short: Flags
 
 
+class _Withdrawal(NamedTuple):
+    unit: int
+    entry: Point
+    turn: int  # how many rivals had been dealt with
+
+
 @compiled
 def clear_fleet(
     curves: Curves, sums: Records, offers: Floats, minimums: Floats, most: Floats, firm: Flags
@@ -52,13 +59,14 @@ def clear_fleet(
         for draw in range(draws):
             for unit in range(units):
                 limits[unit] = most[bid, unit, draw]
+            last = _Withdrawal(_NOBODY, (np.inf, 0.0), 0)
             while True:
                 count = _lay_out(its_offers, its_minimums, limits, own)
-                prices[bid, draw] = _clear(curves, draw, sums, own, count, firm)
-                withdrawn = _dearest_short(own, count, firm, curves.bands[draw])
-                if withdrawn == _NOBODY:
+                prices[bid, draw], turn = _clear(curves, draw, sums, own, count, firm, last)
+                last = _dearest_short(own, count, firm, curves.bands[draw], turn)
+                if last.unit == _NOBODY:
                     break
-                limits[withdrawn] = 0.0
+                limits[last.unit] = 0.0
             for i in range(count):
                 awards[bid, own.owners[i], draw] += own.awards[i]
     return awards, prices
@@ -84,9 +92,18 @@ def _lay_out(offers: Floats, minimums: Floats, limits: Floats, own: _Tranches) -
 
 @inner
 def _clear(
-    curves: Curves, draw: int, sums: Records, own: _Tranches, count: int, firm: Flags
-) -> Any:
-    """Fill in the awards and who is short, with all held at their minimums; return the price."""
+    curves: Curves,
+    draw: int,
+    sums: Records,
+    own: _Tranches,
+    count: int,
+    firm: Flags,
+    last: _Withdrawal,
+) -> tuple[float, int]:
+    """Fill in the awards and who is short, with all held at their minimums.
+
+    It returns the price, and how many rivals have been dealt with.
+    """
     total = 0.0
     for i in range(count):
         total += own.offers[i].max
@@ -97,9 +114,9 @@ def _clear(
         for i in range(count):
             offer, own.is_short[i] = own.offers[i], False
             own.awards[i] = offer.min * firm[own.owners[i]] if has_no_demand else offer.max
-        return 0.0 if has_no_demand else np.inf
+        return 0.0 if has_no_demand else np.inf, 0
 
-    stage = curves.stages[_stage(curves, band, own, count, residue)]
+    stage = curves.stages[_stage(curves, band, own, count, last)]
     knot = _first_reached(curves.knots, stage, own, count, residue)
     start, end = curves.knots[knot - 1], curves.knots[knot]
     price, sold = _cross(start, end, own, count, residue)
@@ -107,11 +124,11 @@ def _clear(
         entry = point_for(own.offers[i], own.offers[i].min)
         own.is_short[i] |= not precedes(entry, (stage.prior_price, stage.prior_share))
     if not len(sums):
-        return price
+        return price, stage.turn
     piece = 2 * knot - (
         0 if sold - end.left <= residue else 2 if start.left - sold <= residue else 1
     )
-    return _at_mean(sums[piece], price, own, count, residue)
+    return _at_mean(sums[piece], price, own, count, residue), stage.turn
 
 
 @inner
@@ -123,13 +140,15 @@ def _supply(own: _Tranches, count: int, point: Point) -> float:
 
 
 @inner
-def _stage(curves: Curves, band: Any, own: _Tranches, count: int, residue: float) -> Any:
-    """The first at which the next rival keeps its minimum."""
-    low, high = band.first, band.last
+def _stage(curves: Curves, band: Any, own: _Tranches, count: int, last: _Withdrawal) -> Any:
+    """The first at which the next rival keeps its minimum, and did not go before our `last`."""
+    low, high, residue = band.first, band.last, tolerance(band.demand)
     while low < high:
         middle = (low + high) >> 1
         stage = curves.stages[uint(middle)]
-        if _supply(own, count, (stage.entry_price, stage.entry_share)) >= stage.room + residue:
+        entry = stage.entry_price, stage.entry_share
+        went_before = stage.turn < last.turn and precedes(last.entry, entry)
+        if went_before or _supply(own, count, entry) >= stage.room + residue:
             low = middle + 1
         else:
             high = middle
@@ -185,7 +204,8 @@ def _cross(start: Any, end: Any, own: _Tranches, count: int, residue: float) -> 
     if below >= -residue:  # the minimums exceed the demand, so the next MW sets the price
         rivals_rise = start.left - end.left > residue
         way, price = 0.0, low[0] if rivals_rise else min(max(lowest_entry, low[0]), end.price)
-        low = low if rivals_rise or price == low[0] else (price, 0.0)
+        if below <= residue and not rivals_rise and price != low[0]:  # they just meet it
+            low = (price, 0.0)
     elif high[0] - low[0] == np.inf:  # only by rounding
         way, price = (0.0, low[0]) if high[0] == np.inf else (1.0, high[0])
     else:
@@ -223,7 +243,7 @@ def _at_mean(sums: Any, price: float, own: _Tranches, count: int, residue: float
 
 
 @inner
-def _dearest_short(own: _Tranches, count: int, firm: Flags, band: Any) -> Any:
+def _dearest_short(own: _Tranches, count: int, firm: Flags, band: Any, turn: int) -> _Withdrawal:
     """The unit to withdraw. One that is firm, or that the demand needs, is held instead."""
     found, dearest = _NOBODY, (-np.inf, 0.0)
     for i in range(count):
@@ -235,4 +255,4 @@ def _dearest_short(own: _Tranches, count: int, firm: Flags, band: Any) -> Any:
             entry = point_for(offer, offer.min)
             if others >= band.unmet - tolerance(band.demand) and not precedes(entry, dearest):
                 found, dearest = unit, entry
-    return found
+    return _Withdrawal(found, dearest, turn)
