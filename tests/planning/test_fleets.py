@@ -10,6 +10,7 @@ import plants
 import spinbid
 from cases import simple
 from public_data import SHARED, needs_shared
+from spinbid.results.opening import open_result
 
 SHORT = "case=fleet", "case.demand=[1000,1400]", "scenarios={draws: 16, fresh_draws: 32}"
 
@@ -189,6 +190,7 @@ def test_a_backtest_by_hand(tmp_path):
     assert totals.planned.profit == pytest.approx(24 * (119 * 10 - 200), abs=24 * 10.01)
     assert totals.apart.profit < totals.planned.profit <= totals.foresight.profit <= 24 * 1000
     assert result.differences[0].against == "apart"
+    assert open_result(tmp_path) == result
 
 
 TAKERS = [

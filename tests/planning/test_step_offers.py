@@ -12,7 +12,7 @@ from cases import simple
 from spinbid.config.keys import OfferRules
 from spinbid.config.run import load_config
 from spinbid.planning.day import Day
-from spinbid.planning.planner import plan_day
+from spinbid.planning.kinds import plan_day
 from spinbid.planning.step_offers import make_steps
 from spinbid.planning.steps_and_bands import with_steps_and_bands
 from spinbid.results.plan import OfferedLine

@@ -14,7 +14,7 @@ from spinbid.report import sweep as sweeps
 from spinbid.report.charts import Chart, charts_of, image
 from spinbid.report.charts.comparison import MAX_CASES
 from spinbid.report.tables import Heading, TextTable, money
-from spinbid.results.backtest import Backtest
+from spinbid.results.backtest import Backtest, FleetStrategies
 from spinbid.results.comparison import Comparison
 from spinbid.results.opening import Reported
 from spinbid.results.plan import Plan, is_of_fleet
@@ -178,7 +178,7 @@ def _backtest_lead(backtest: Backtest) -> str:
     )
     apart = (
         f" Planned apart, the units would have earned {money(totals.apart.profit, 0)}."
-        if totals.apart
+        if isinstance(totals, FleetStrategies)
         else ""
     )
     return (

@@ -28,11 +28,17 @@ class Strategies:
     marginal_cost: Score
     foresight: Score
     fixed_schedule: Score | None = None  # None in a stored back-test that has none
-    apart: Score | None = None  # a fleet's units, each planned on its own
 
     @property
     def names(self) -> list[str]:
         return [field.name for field in fields(self) if getattr(self, field.name)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetStrategies(Strategies):
+    """A class of its own, so that a loop over one unit's strategies meets no empty one."""
+
+    apart: Score  # the units, each planned on its own
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,11 @@ class BacktestDay:
     marginal_cost: Score
     foresight: Score
     fixed_schedule: Score | None = None
-    apart: Score | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetDay(BacktestDay):
+    apart: Score
 
 
 @dataclass(frozen=True)
@@ -77,9 +87,9 @@ class Backtest(Result):
     _TABLES = ("days", "differences", "forecasters")
 
     window: int
-    strategies: Strategies
+    strategies: FleetStrategies | Strategies
     warnings: tuple[str, ...]
-    days: tuple[BacktestDay, ...]
+    days: tuple[FleetDay | BacktestDay, ...]
     offers: Literal["curves", "blocks"] = "curves"  # the kind that was planned
     differences: tuple[Difference, ...] = ()
     forecasters: tuple[ForecastScore, ...] = ()

@@ -16,7 +16,14 @@ from spinbid.io.validation import plain
 from spinbid.planning.fleet.totals import of_unit
 from spinbid.planning.ramps import Outputs, broken_ramps
 from spinbid.progress import Progress
-from spinbid.results.backtest import Backtest, BacktestDay, Score, Strategies
+from spinbid.results.backtest import (
+    Backtest,
+    BacktestDay,
+    FleetDay,
+    FleetStrategies,
+    Score,
+    Strategies,
+)
 from spinbid.study.backtest.evidence import differences, forecast_score
 from spinbid.study.backtest.fleets import foresee_fleet
 from spinbid.study.backtest.scores import Trading, foresee, scores
@@ -55,7 +62,9 @@ def run_backtest(
         by_day["foresight"] = list(
             foresee(case, outcomes, [t.energy for (t,) in tradings.values()])
         )
-    totals = Strategies(**{name: Score.total(own) for name, own in by_day.items()})
+    has_apart = "apart" in by_day
+    whole_span, one_day = (FleetStrategies, FleetDay) if has_apart else (Strategies, BacktestDay)
+    totals = whole_span(**{name: Score.total(own) for name, own in by_day.items()})
     best = totals.foresight.profit
     if max(getattr(totals, name).profit for name in by_day) > best + 1e-6 * abs(best):
         notes.append("a strategy beats foresight, which keeps the times or ramps that it broke")
@@ -70,7 +79,7 @@ def run_backtest(
         strategies=totals,
         warnings=(*notes, *(checkpoints.warnings if checkpoints else ())),
         days=tuple(
-            BacktestDay(
+            one_day(
                 str(day.date),
                 day.outcome.period_count,
                 day.forecast.search_count,
