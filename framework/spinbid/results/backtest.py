@@ -53,7 +53,7 @@ class BacktestDay:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FleetDay(BacktestDay):
+class FleetBacktestDay(BacktestDay):
     apart: Score
 
 
@@ -89,7 +89,7 @@ class Backtest(Result):
     window: int
     strategies: FleetStrategies | Strategies
     warnings: tuple[str, ...]
-    days: tuple[FleetDay | BacktestDay, ...]
+    days: tuple[FleetBacktestDay | BacktestDay, ...]
     offers: Literal["curves", "blocks"] = "curves"  # the kind that was planned
     differences: tuple[Difference, ...] = ()
     forecasters: tuple[ForecastScore, ...] = ()

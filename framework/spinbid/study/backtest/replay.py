@@ -19,7 +19,7 @@ from spinbid.progress import Progress
 from spinbid.results.backtest import (
     Backtest,
     BacktestDay,
-    FleetDay,
+    FleetBacktestDay,
     FleetStrategies,
     Score,
     Strategies,
@@ -62,8 +62,9 @@ def run_backtest(
         by_day["foresight"] = list(
             foresee(case, outcomes, [t.energy for (t,) in tradings.values()])
         )
-    has_apart = "apart" in by_day
-    whole_span, one_day = (FleetStrategies, FleetDay) if has_apart else (Strategies, BacktestDay)
+    whole_span, one_day = Strategies, BacktestDay
+    if "apart" in by_day:
+        whole_span, one_day = FleetStrategies, FleetBacktestDay
     totals = whole_span(**{name: Score.total(own) for name, own in by_day.items()})
     best = totals.foresight.profit
     if max(getattr(totals, name).profit for name in by_day) > best + 1e-6 * abs(best):
