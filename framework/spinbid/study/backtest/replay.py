@@ -62,9 +62,8 @@ def run_backtest(
         by_day["foresight"] = list(
             foresee(case, outcomes, [t.energy for (t,) in tradings.values()])
         )
-    whole_span, one_day = Strategies, BacktestDay
-    if "apart" in by_day:
-        whole_span, one_day = FleetStrategies, FleetBacktestDay
+    whole_span = FleetStrategies if "apart" in by_day else Strategies
+    one_day = FleetBacktestDay if "apart" in by_day else BacktestDay
     totals = whole_span(**{name: Score.total(own) for name, own in by_day.items()})
     best = totals.foresight.profit
     if max(getattr(totals, name).profit for name in by_day) > best + 1e-6 * abs(best):
