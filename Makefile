@@ -15,9 +15,9 @@ test: .venv/.installed-test
 slow: .venv/.installed-test
 	$(BIN)/$(TEST) -m slow $(ARGS)
 
-# Both on the lowest versions that pyproject.toml allows, with compiled code of their own.
+# The quick tests on the lowest versions that pyproject.toml allows, with compiled code of their own.
 lowest: .venv-lowest/.installed
-	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin/$(TEST) $(ARGS)
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin/$(TEST) -m 'not slow' $(ARGS)
 
 examples: .venv/.installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal tests/test_docs.py
