@@ -141,7 +141,8 @@ def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monk
         trade(progress=kill)
     assert (trade(), len(planned)) == (whole, 2 * 4 - 3)
 
-    next((tmp_path / "out/traded").iterdir()).write_text("{")
+    kept = (tmp_path / "out/traded").iterdir()
+    next(file for file in kept if '"strategy": "planned"' in file.read_text()).write_text("{")
     assert ("was damaged" in trade().warnings[0], len(planned)) == (True, 1)
     histories.write(tmp_path / "h.csv", [*days[:-1], [30, 0, 30, 50]])
     assert (trade().days[:-1], len(planned)) == (whole.days[:-1], 2)
