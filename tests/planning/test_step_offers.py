@@ -85,6 +85,7 @@ def stepped_plan(case, **offers):
     floor=st.sampled_from([None, None, 0, 20]),
     max_steps=st.sampled_from([1, 3, 10]),
 )
+@pytest.mark.slow
 def test_no_step_offer_drops_a_unit_that_its_line_kept_unless_the_plan_warns(
     tmp_path_factory, seed, minimum, slope, miss, tick, lot, floor, max_steps
 ):

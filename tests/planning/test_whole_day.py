@@ -83,6 +83,7 @@ def test_no_solvers_plan_breaks_a_rule(solver):
 
 @pytest.mark.parametrize("model", ["mean", "scenarios"])
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_a_random_price_maker(seed, model):
     case, words = random_maker(seed), (f"model={model}", "scenarios={draws: 32, fresh_draws: 32}")
     try:

@@ -75,6 +75,7 @@ def test_a_folder_that_cannot_be_written_fails_before_the_work(tmp_path):
     ],
     ids=["plan", "backtest", "compare"],
 )
+@pytest.mark.slow
 def test_no_room_for_the_report_leaves_the_earlier_run_whole(tmp_path, monkeypatch, run):
     def files():
         return {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()}

@@ -77,6 +77,7 @@ def logged(search, rng, options):
     assert [row["status"] for row in json.loads(resumed.stdout)["rows"]] == ["ok"] * 4
 
 
+@pytest.mark.slow
 def test_a_kept_row_is_not_used_once_anything_else_changes(tmp_path):
     def row(*changes):
         over = "case.demand=700"

@@ -92,6 +92,7 @@ def test_steps_that_a_floor_prices_out_are_counted():
 
 
 @pytest.mark.parametrize("stated", ["null", "15", "60"])
+@pytest.mark.slow
 def test_each_day_earns_by_its_own_period_length(stated):
     days = fault("period-change", f"case.period_minutes={stated}").days
     assert [day.periods for day in days] == [24, 96]
@@ -166,6 +167,7 @@ def test_the_output_at_midnight_carries_into_the_next_day(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_with_ramps_no_strategy_breaks_one_or_beats_foresight(seed):
     rng = np.random.default_rng(seed)
     ramp = dict(zip(("up", "down"), rng.uniform(20, 90, 2), strict=True))

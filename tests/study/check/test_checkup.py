@@ -66,6 +66,7 @@ def guesses(search, rng, options):
         ("guesses", "beats random", "no better than random search"),
     ],
 )
+@pytest.mark.slow
 def test_a_faulty_plugin_fails_one_check_for_the_right_reason(
     install, monkeypatch, solver, check, cause
 ):

@@ -12,6 +12,7 @@ SAVED = Path(__file__).parent / "format-1"
 RUN = "case.demand=[490,700]", "hourly.budget=400", "commitment.budget=20", "compare.seeds=2"
 
 
+@pytest.mark.slow
 def test_unchanged_code_passes_and_a_weakened_solver_is_named(install, cli):
     def compare(*words):
         return cli("compare", *RUN, "compare.solvers=[rga,climb]", *words)

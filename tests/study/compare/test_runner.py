@@ -89,6 +89,7 @@ def test_the_stages_are_scored_apart(install):
     assert (run.gap, run.hourly_gap, run.commitment_gap) == pytest.approx((58, 54, 0), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_solver_that_fails_in_any_way_gives_a_row_and_stops_no_other(install, cli):
     install(
         plugin("""
