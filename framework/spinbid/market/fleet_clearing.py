@@ -18,6 +18,7 @@ from spinbid.arrays import Flags, Floats, Indices, Records
 from spinbid.jit import compiled, inner
 from spinbid.market.clearing import band_for
 from spinbid.market.expectation import correction
+from spinbid.market.removals import AFTER_ALL, BEFORE_ALL
 from spinbid.market.residual_demand import Curves
 from spinbid.market.supply import SUPPLY, Point, offered, point_for, precedes, real_slope, tolerance
 
@@ -59,7 +60,7 @@ def clear_fleet(
         for draw in range(draws):
             for unit in range(units):
                 limits[unit] = most[bid, unit, draw]
-            last = _Withdrawal(_NOBODY, (np.inf, 0.0), 0)
+            last = _Withdrawal(_NOBODY, AFTER_ALL, 0)
             while True:
                 count = _lay_out(its_offers, its_minimums, limits, own)
                 prices[bid, draw], turn = _clear(curves, draw, sums, own, count, firm, last)
@@ -245,7 +246,7 @@ def _at_mean(sums: Any, price: float, own: _Tranches, count: int, residue: float
 @inner
 def _dearest_short(own: _Tranches, count: int, firm: Flags, band: Any, turn: int) -> _Withdrawal:
     """The unit to withdraw. One that is firm, or that the demand needs, is held instead."""
-    found, dearest = _NOBODY, (-np.inf, 0.0)
+    found, dearest = _NOBODY, BEFORE_ALL
     for i in range(count):
         offer, unit = own.offers[i], own.owners[i]
         if own.is_short[i] and offer.min > 0 and not firm[unit]:
