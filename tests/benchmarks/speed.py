@@ -4,18 +4,16 @@ Prints the table of docs/speed.md, and exits with 1 if a target is missed. Name 
 those: `make bench ARGS="scoring rivals"`.
 """
 
-import os
-import statistics
 import subprocess
 import sys
 import time
 from functools import partial
-from typing import NamedTuple
 
 import bare
 import numpy as np
 import script
 import yaml
+from measuring import Row, seconds, usage
 
 import paper
 import plain
@@ -25,27 +23,6 @@ from spinbid.config.run import load_config
 from spinbid.planning.day import Day
 
 HEAVY = "numba", "pymoo", "deap", "matplotlib", "dask", "distributed"
-
-
-class Row(NamedTuple):
-    work: str
-    figures: str
-    ratio: float
-    at_least: float = 0
-    at_most: float = np.inf
-    unit: str = "×"
-
-
-def seconds(*works, repeats=5):
-    """The median time of each. They take turns, so that a busy spell slows them all alike."""
-
-    def timed(work):
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
-    rounds = [[timed(work) for work in works] for _ in range(repeats + 1)]
-    return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 
 
 def problems(*words):
@@ -159,13 +136,8 @@ def fleets():
 
 def memory():
     size = "case.generate={rivals: 1000, periods: 96}", "scenarios.draws=1000"
-    command = [sys.executable, "-m", "spinbid", "plan", "safe", "case=large-market", *size]
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-    work, took = "1,000 rivals × 96 periods × 1,000 draws", time.perf_counter() - start
+    took, peak = usage("-m", "spinbid", "plan", "safe", "case=large-market", *size)
+    work = "1,000 rivals × 96 periods × 1,000 draws"
     yield Row(work, f"a plan takes {took:.0f} s", peak, at_most=1, unit=" GB")
 
 
