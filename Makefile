@@ -2,6 +2,9 @@
 PYTHON ?= $(shell for p in python3 python python3.14 python3.13 python3.12 python3.11; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
+INSTALL := -m pip install --quiet --disable-pip-version-check
+# The kernels are built in .venv itself, which spares pip a second copy of the libraries.
+export HATCH_BUILD_NO_HOOKS := 1
 TEST := pytest -q -n auto --dist worksteal -k 'not examples_run'
 
 .PHONY: run test slow lowest examples lint quality regression bench clean
@@ -44,16 +47,16 @@ clean:
 .venv/.installed: pyproject.toml
 	$(if $(PYTHON),,$(error spinbid needs Python 3.11 or later; name one with PYTHON=...))
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python $(INSTALL) --editable .
+	$(BIN)/python -m spinbid.prebuild
 	@touch $@
 
 .venv/.installed-%: .venv/.installed
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(BIN)/python $(INSTALL) --editable '.[$*]'
 	@touch $@
 
 .venv-lowest/.installed: pyproject.toml .ci/lowest.py
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) .ci/lowest.py > .venv-lowest/constraints.txt
-	.venv-lowest/bin/python -m pip install --quiet --disable-pip-version-check \
-		--constraint .venv-lowest/constraints.txt --editable '.[test]'
+	.venv-lowest/bin/python $(INSTALL) --constraint .venv-lowest/constraints.txt --editable '.[test]'
 	@touch $@

@@ -1,46 +1,27 @@
 """Compile the loops that NumPy cannot express."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
+
+from spinbid.jit.machine_code import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """A file that is damaged, or a disk that is full, costs a compilation and no more."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # a damaged pickle may raise anything
-            return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        try:
-            super().save_overload(signature, result)
-        except Exception:
-            with suppress(OSError):
-                self.flush()  # the index, which may be what is damaged
-                super().save_overload(signature, result)
-
-
 def compiled(function: Function) -> Function:
-    """Compile on first call, and keep the machine code for later runs where that is possible."""
+    """A kernel. Its first call loads its machine code, or compiles that and keeps it."""
     # numba notices a change only in the function's own file, but files its cache by this name.
     function.__qualname__ += f"_{_source_digest()}"
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    with suppress(RuntimeError):  # no cache folder is writable
-        dispatcher._cache = _ForgivingCache(function)
+    dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 
@@ -60,10 +41,10 @@ def inlined(function: Function) -> Function:
 
 def formula(function: Function) -> Function:
     """Arithmetic for compiled code and for Python alike, where it takes arrays too."""
-    return cast(Function, register_jitable(function))
+    return cast(Function, register_jitable(forceinline=True)(function))
 
 
 @cache
 def _source_digest() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
     return sha256(b"".join(text for text in sources if b"spinbid.jit" in text)).hexdigest()[:8]

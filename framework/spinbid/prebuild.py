@@ -1,0 +1,38 @@
+"""Compile the kernels into the installed package, so that no plan has to wait for them.
+
+`pip install` does this, and `python -m spinbid.prebuild` does it again. A kernel is compiled for
+the types that it is called with, so the way to find them all is to make a small plan of each kind.
+"""
+
+import gc
+import sys
+
+from spinbid.api.bidding import plan
+from spinbid.errors import describe
+from spinbid.jit.machine_code import PREBUILT, KernelCache
+
+_BRIEF = "solver=exact", "scenarios={draws: 512, fresh_draws: 512}", "offers.max_steps=5"
+_TWO_HOURS = "case.demand=[360,750]"
+
+
+def rehearse() -> None:
+    plan(_TWO_HOURS, *_BRIEF)
+    plan(_TWO_HOURS, *_BRIEF, "safe")
+    plan(_TWO_HOURS, *_BRIEF, "case.unit.ramp={up: 15, down: 15}")
+    plan("case=large-market", "case.generate={rivals: 64, periods: 1}", *_BRIEF)
+    plan("case=coal-plant", *_BRIEF)
+    plan("case=fleet", "case.demand=[620,1000]", *_BRIEF)
+    plan("case=sample-prices", "offers.kind=blocks", *_BRIEF)
+
+
+def main() -> None:
+    gc.disable()  # compiling makes millions of objects, and little rubbish
+    try:
+        with KernelCache.prebuilding():
+            rehearse()
+    except OSError as error:
+        sys.exit(f"{PREBUILT}: cannot keep the kernels there: {describe(error)}")
+
+
+if __name__ == "__main__":
+    main()
