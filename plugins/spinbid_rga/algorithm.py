@@ -3,13 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from spinbid import Options, Search
-
-Strings = NDArray[np.bool_]
-Floats = NDArray[np.float64]
+from spinbid_rga.luck import Floats, Genes, Indices, Luck, Population, as_genes, draw_luck
 
 
 class RgaOptions(Options):
@@ -24,42 +21,37 @@ class RgaOptions(Options):
 
 
 def run(search: Search, rng: np.random.Generator, options: RgaOptions) -> None:
-    lower, upper = search.lower, search.upper
-    length = len(lower) * (1 if search.binary else options.bits)  # (a)
-    strings = rng.random((options.population, length)) < 0.5  # (b)
+    lower, span = search.lower, search.upper - search.lower
+    size = Population(options.population, len(lower), 1 if search.binary else options.bits)  # (a)
+    strings = as_genes(rng.random(size) < 0.5)  # (b)
     if search.start is not None:
-        strings[0] = encode(search.start, lower, upper, length // len(lower))
+        strings[0] = encode(search.start, lower, span, size.bits)
+    # With a row for each string, NumPy takes half the time.
+    lower, span = (np.tile(row, (size.strings, 1)) for row in (lower, span))
     generations = math.ceil(search.remaining / options.population)
-    for generation in range(1, generations + 1):
+    progress = np.arange(1, generations + 1) / generations
+    for luck in draw_luck(rng, size, *probabilities(options, progress)):  # c.5
         # c.1 to c.3. The search keeps the best string aside; it never rejoins the population.
-        loss = search.evaluate(decode(strings, lower, upper)).loss
-        pool = strings.take(tournaments(loss, rng), axis=0)  # c.4
-        crossover, mutation = probabilities(options, generation / generations)  # c.5
-        strings = mutate(cross(pool, crossover, rng), mutation, rng)  # c.6 and c.7
+        loss = search.evaluate(decode(strings, lower, span, size.bits)).loss
+        pool = strings.take(winners(loss, luck), axis=0)  # c.4
+        strings = cross(pool, luck.swaps) ^ luck.flips  # c.6 and c.7
 
 
-def decode(strings: Strings, lower: Floats, upper: Floats) -> Floats:
-    """Read each variable's bits as a binary number, from `lower` at 0 to `upper` at all ones."""
-    genes = strings.reshape(len(strings) * len(lower), -1).astype(float)
-    places = 2.0 ** np.arange(genes.shape[1] - 1, -1, -1)
-    shares = (genes @ places / (2 * places[0] - 1)).reshape(len(strings), -1)
-    return np.asarray(lower + (upper - lower) * shares)
+def decode(strings: Genes, lower: Floats, span: Floats, bits: int) -> Floats:
+    """A gene runs from `lower` at 0 to `lower + span` at all ones."""
+    return np.asarray(lower + span * (strings / (2.0**bits - 1)))
 
 
-def encode(point: Floats, lower: Floats, upper: Floats, bits: int) -> Strings:
-    """The string that decodes nearest to a point."""
-    numbers = np.rint((point - lower) / (upper - lower) * (2**bits - 1)).astype(np.int64)
-    return np.asarray(numbers[:, None] >> np.arange(bits - 1, -1, -1) & 1, bool).ravel()
+def encode(point: Floats, lower: Floats, span: Floats, bits: int) -> Floats:
+    """The genes that decode nearest to a point."""
+    return np.asarray(np.rint((point - lower) / span * (2**bits - 1)))
 
 
-def tournaments(loss: Floats, rng: np.random.Generator) -> NDArray[np.intp]:
-    """Divide the population into random pairs twice, which gives as many winners as strings."""
-    order = np.concatenate([rng.permutation(len(loss)), rng.permutation(len(loss))])
-    first, second = order[::2], order[1::2]
-    return np.where(loss[first] <= loss[second], first, second)
+def winners(loss: Floats, luck: Luck) -> Indices:
+    return np.where(loss[luck.first] <= loss[luck.second], luck.first, luck.second)
 
 
-def probabilities(options: RgaOptions, progress: float) -> tuple[float, float]:
+def probabilities(options: RgaOptions, progress: Floats) -> tuple[Floats, Floats]:
     """Eqs. (A17) and (A18): both move in equal steps to their final values."""
     return (
         options.crossover + (options.final_crossover - options.crossover) * progress,
@@ -67,12 +59,7 @@ def probabilities(options: RgaOptions, progress: float) -> tuple[float, float]:
     )
 
 
-def cross(pool: Strings, probability: float, rng: np.random.Generator) -> Strings:
-    """Pair the pool at random without replacement, and cross each pair uniformly or not at all."""
-    pairs = pool.take(rng.permutation(len(pool)), axis=0).reshape(2, len(pool) // 2, -1)
-    swap = (rng.random((len(pairs[0]), 1)) < probability) & (rng.random(pairs[0].shape) < 0.5)
-    return np.asarray(pairs ^ (swap & (pairs[0] ^ pairs[1]))).reshape(pool.shape)
-
-
-def mutate(strings: Strings, probability: float, rng: np.random.Generator) -> Strings:
-    return strings ^ (rng.random(strings.shape) < probability)
+def cross(pool: Genes, swaps: Genes) -> Genes:
+    """The two halves of the pool exchange those bits."""
+    mates = pool.reshape(2, *swaps.shape)
+    return np.asarray(mates ^ (swaps & (mates[0] ^ mates[1]))).reshape(pool.shape)

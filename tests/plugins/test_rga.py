@@ -6,6 +6,7 @@ import pytest
 from spinbid import Solver
 from spinbid.search.solving import solve
 from spinbid_rga import algorithm as rga
+from spinbid_rga.luck import Population, as_genes, draw_luck
 from toys import Bowl
 
 
@@ -14,14 +15,26 @@ def rng():
     return np.random.default_rng(0)
 
 
+def one_generation(rng, size, crossover=0.0, mutation=0.0):
+    return next(draw_luck(rng, size, np.array([crossover]), np.array([mutation])))
+
+
+@pytest.mark.parametrize("bits", [1, 8, 9, 20, 33, 52])
+def test_a_gene_is_its_bits_as_a_number(rng, bits):
+    rows = rng.random((5, bits)) < 0.5
+    assert as_genes(rows).tolist() == [int("".join(map(str, 1 * row)), 2) for row in rows]
+
+
 def test_strings_decode_as_binary_numbers_across_the_range():
-    strings = np.array([[0, 0, 0, 1, 1, 1], [1, 0, 1, 0, 1, 0]], dtype=bool)
-    decoded = rga.decode(strings, np.array([0.0, 10.0]), np.array([7.0, 24.0]))
+    strings = as_genes(np.array([[[0, 0, 0], [1, 1, 1]], [[1, 0, 1], [0, 1, 0]]], dtype=bool))
+    decoded = rga.decode(strings, np.array([0.0, 10.0]), np.array([7.0, 14.0]), bits=3)
     assert decoded == pytest.approx(np.array([[0, 24], [5, 14]]))
 
 
 def test_each_string_is_in_two_tournaments(rng):
-    copies = np.bincount(rga.tournaments(np.arange(100.0), rng), minlength=100)
+    luck = one_generation(rng, Population(100, 1, 1))
+    assert set(np.bincount([*luck.first, *luck.second])) == {2}
+    copies = np.bincount(rga.winners(np.arange(100.0), luck), minlength=100)
     assert (copies.sum(), copies[0], copies[-1], copies.max()) == (100, 2, 0, 2)
 
 
@@ -35,15 +48,16 @@ def test_the_probabilities_follow_equations_a17_and_a18():
 
 
 def test_crossover_is_uniform_and_loses_no_bit(rng):
-    pool = np.repeat([[True], [False]], 4000, axis=1)
-    children = rga.cross(pool, 1, rng)
+    pool, size = np.repeat([[1], [0]], 4000, axis=1), Population(2, 4000, 1)
+    children = rga.cross(pool, one_generation(rng, size, crossover=1).swaps) > 0
     assert (children[0] != children[1]).all()
     assert np.diff(children[0]).mean() == pytest.approx(0.5, abs=0.03)
-    assert not np.diff(rga.cross(pool, 0, rng)).any()
+    assert not np.diff(rga.cross(pool, one_generation(rng, size).swaps)).any()
 
 
 def test_mutation_flips_each_bit_with_its_probability(rng):
-    assert rga.mutate(np.zeros((100, 400), bool), 0.1, rng).mean() == pytest.approx(0.1, abs=0.005)
+    flips = one_generation(rng, Population(100, 20, 20), mutation=0.1).flips
+    assert np.bitwise_count(flips).mean() / 20 == pytest.approx(0.1, abs=0.005)
 
 
 def test_the_default_is_100_whole_generations_of_100_with_the_best_kept_aside(rng):
