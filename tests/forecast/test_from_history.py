@@ -64,7 +64,7 @@ def test_steps_among_rivals_clear_as_so_many_flat_offers(seed):
     )
     own = [(1.5, 10), (2.5, 25), (4, 25)]
     found = sold(period, drawn_scenarios(period, shocks), steps_of(own))
-    for draw, rivals in enumerate(period.energy.draw_rivals(shocks.energy).tolist()):
+    for draw, rivals in enumerate(period.energy.bids.draw(shocks.energy).tolist()):
         price, awards = oracle.clear(
             [*((p, 0, 0, mw) for p, mw in own), *rivals], mapping["demand"]
         )

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import oracle
 from spinbid.case import Belief
-from spinbid.forecast.rival_auction import RivalAuction
+from spinbid.forecast.rival_auction import RivalAuction, RivalBids
 from spinbid.market.expectation import Outlook
 from spinbid.market.residual_demand import Reach
 
@@ -15,7 +15,7 @@ from spinbid.market.residual_demand import Reach
 def outcome(own, rivals, demand, reach=None, firm=False):
     """The price and our award. Suppliers are (intercept, slope, min, max)."""
     beliefs = (Belief(low, high, a, b, 0, 0, 0) for a, b, low, high in rivals if high)
-    auction = RivalAuction(demand, dict(enumerate(beliefs)))
+    auction = RivalAuction(demand, RivalBids(dict(enumerate(beliefs))))
     outlook = Outlook.of(auction.mean, reach or Reach(own[2], own[3], own[3]), firm)
     result = outlook.expect_each(np.array([own[:2]]), own[3])
     return result.cleared_price[0], result.cleared_award[0]

@@ -3,7 +3,7 @@ import pytest
 
 import oracle
 from spinbid.case import Belief
-from spinbid.forecast.rival_auction import RivalAuction
+from spinbid.forecast.rival_auction import RivalAuction, RivalBids
 from spinbid.market.expectation import Outlook
 from spinbid.market.residual_demand import Reach
 
@@ -12,7 +12,7 @@ RIVALS = [Belief(0, 500, 2, 0.03, 0.2, 0.004, -0.3), Belief(0, 500, 1.5, 0.05, 0
 
 def mean_outcome(rivals, demand, slope, maximum=500):
     outlook = Outlook.of(
-        RivalAuction(demand, dict(enumerate(rivals))).mean, Reach(0, maximum, maximum)
+        RivalAuction(demand, RivalBids(dict(enumerate(rivals)))).mean, Reach(0, maximum, maximum)
     )
     mean = outlook.expect_each(np.array([[1, slope]]), maximum)
     return mean.award[0], mean.price[0]

@@ -30,7 +30,7 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
     case["unit"]["self_schedule_minimum"] = seed % 4 == 0
     period, shocks, scenarios = drawn(case, 8)
     energy, reserve = (
-        getattr(period, market).draw_rivals(getattr(shocks, market)).tolist()
+        getattr(period, market).bids.draw(getattr(shocks, market)).tolist()
         for market in ("energy", "reserve")
     )
     demand = case["demand"] * (1 + 0.1 * shocks.demand)
@@ -85,5 +85,5 @@ def test_the_chance_of_being_dropped_follows_the_normal_distribution(correlation
 def test_a_slope_drawn_below_zero_is_flat():
     rival = {"energy": {"intercept": 2, "slope": {"mean": 0.01, "std": 0.01}, "max": 500}}
     period, shocks, _ = drawn(simple(rivals=[rival]), 1024)
-    slopes = period.energy.draw_rivals(shocks.energy)["slope"]
+    slopes = period.energy.bids.draw(shocks.energy)["slope"]
     assert (slopes.min(), (slopes == 0).mean()) == pytest.approx((0, norm.cdf(-1)), abs=0.002)

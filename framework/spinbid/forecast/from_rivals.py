@@ -1,19 +1,20 @@
 """Scenarios drawn from beliefs about the rivals, the demand and the use of reserve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from spinbid.case import Case, Market, at
+from spinbid.case import Belief, Case, Market, at
+from spinbid.case.per_period import lists_in
 from spinbid.case.rivals import Rival
 from spinbid.forecast.forecast import Forecast, Item, Sampling
-from spinbid.forecast.rival_auction import RivalAuction
+from spinbid.forecast.rival_auction import RivalAuction, RivalBids
 from spinbid.forecast.shocks import FreshShocks, Shocks, sobol_shocks
 from spinbid.io.validation import plain
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves, no_demand
+from spinbid.market.residual_demand import Curves, joined, no_demand
 from spinbid.market.settlement import Scenarios
 from spinbid.search.seeds import generator
 from spinbid.threads import in_threads, slices
@@ -35,16 +36,23 @@ class RivalForecast(Forecast):
         return rival_periods(case)
 
     def for_search(self, period: Period) -> Scenarios[Curves]:
-        return drawn_scenarios(period, self._search_shocks)
+        shocks = self._search_shocks
+        batches = self._batches(self._sampling.draws)
+        parts = in_threads(lambda batch: drawn_scenarios(period, shocks.take(batch)), batches)
+        return Scenarios(
+            joined([part.energy for part in parts], batches),
+            joined([part.reserve for part in parts], batches),
+            np.concatenate([part.utilisation for part in parts]),
+            np.full(self._sampling.draws, 1 / self._sampling.draws),
+        )
 
     def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
         case, generators = self._case, partial(generator, self._sampling.seed, "fresh")
-        size = min(max(_OFFERS_AT_ONCE // (len(case.rivals) + 1), 1), _DRAWS_AT_ONCE)
 
         def on_batch(batch: slice) -> Item:
             return work(drawn_scenarios(period, FreshShocks(case, period.index, batch, generators)))
 
-        return in_threads(on_batch, slices(self._sampling.fresh_draws, size))
+        return in_threads(on_batch, self._batches(self._sampling.fresh_draws))
 
     def identity(self) -> list[Any]:
         return [self._sampling.draws, self._sampling.seed]
@@ -52,6 +60,10 @@ class RivalForecast(Forecast):
     def thinned(self, count: int) -> Forecast:
         fewer = min(self._sampling.fresh_draws, count)
         return RivalForecast(self._case, self._sampling._replace(fresh_draws=fewer))
+
+    def _batches(self, draws: int) -> list[slice]:
+        fits = _OFFERS_AT_ONCE // (len(self._case.rivals) + 1)
+        return slices(draws, min(max(fits, 1), _DRAWS_AT_ONCE))
 
     @cached_property
     def _search_shocks(self) -> Shocks:
@@ -67,14 +79,15 @@ def rival_periods(case: Case) -> list[Period]:
             plain((rival.cost, rival.energy, rival.reserve, rival.must_run), defaults=False)
         ),
     )
+    energy, reserve = (_auctions(case, rivals, market) for market in ("energy", "reserve"))
     return [
         Period(
             index,
             index,
             case.period_hours,
             case.unit.at(index),
-            _auction(case, rivals, "energy", index),
-            _auction(case, rivals, "reserve", index),
+            next(energy),
+            next(reserve),
             at(case.reserve_utilisation, index),
             at(case.uncertainty.utilisation_std, index),
         )
@@ -101,15 +114,30 @@ def drawn_scenarios(period: Period, shocks: Shocks | FreshShocks) -> Scenarios[C
     )
 
 
-def _auction(case: Case, rivals: list[Rival], market: Market, index: int) -> RivalAuction:
-    demand = left = case.needs(market, index)
-    beliefs = {}
-    for number, rival in enumerate(rivals):
-        belief = rival.belief(market, index, case.markup)
-        if belief and rival.must_run and market == "energy":
-            left, belief = left - belief.min, belief.above_minimum()
+def _auctions(case: Case, rivals: list[Rival], market: Market) -> Iterator[RivalAuction]:
+    """Each period's. A belief is worked out again only if it has a figure that may change."""
+    all_vary = any(lists_in(case.markup))
+    varying = [number for number, rival in enumerate(rivals) if all_vary or any(lists_in(rival))]
+    beliefs = dict[int, Belief | None]()
+    for index in range(case.periods):
+        outdated = varying if index else range(len(rivals))
+        if outdated or not index:
+            beliefs |= {n: rivals[n].belief(market, index, case.markup) for n in outdated}
+            bids, must_run = _bids(rivals, beliefs, market)
+        demand = case.needs(market, index)
+        cap = None if case.price_cap is None else at(case.price_cap, index)
+        error = at(case.uncertainty.demand_std, index) if market == "energy" else 0.0
+        yield RivalAuction(demand - must_run, bids, cap, demand * error)
+
+
+def _bids(
+    rivals: list[Rival], beliefs: dict[int, Belief | None], market: Market
+) -> tuple[RivalBids, float]:
+    """Those that compete, and the MW that are sold at any price."""
+    competing, must_run = {}, 0.0
+    for number, belief in beliefs.items():
+        if belief and rivals[number].must_run and market == "energy":
+            must_run, belief = must_run + belief.min, belief.above_minimum()
         if belief and belief.max > 0:
-            beliefs[number] = belief
-    cap = None if case.price_cap is None else at(case.price_cap, index)
-    error = at(case.uncertainty.demand_std, index) if market == "energy" else 0.0
-    return RivalAuction(left, beliefs, cap, demand * error)
+            competing[number] = belief
+    return RivalBids(competing), must_run

@@ -17,36 +17,53 @@ from spinbid.market.residual_demand import Curves, Reach
 from spinbid.market.supply import SUPPLY, make_supplies, real_slope
 
 
-class RivalAuction(Auction):
-    def __init__(
-        self,
-        demand: float,
-        beliefs: Mapping[int, Belief],
-        price_cap: float | None = None,
-        demand_std: float = 0.0,
-    ) -> None:
+class RivalBids:
+    """What is believed of the rivals in one market. Periods in which that is the same share it."""
+
+    def __init__(self, beliefs: Mapping[int, Belief]) -> None:
         """`beliefs` are by the rivals' numbers, which tie a rival's draws together over the day."""
-        self.balance, demand = demand, max(demand, 0.0)  # below 0 if must-run rivals exceed it
         # One order for any listing of the same rivals, so that neither ties nor sums depend on it.
         # The larger minimum loses a tie in entry price.
         numbers = sorted(beliefs, key=lambda number: (beliefs[number], number), reverse=True)
         self._numbers = np.array(numbers, dtype=np.intp)
         columns = np.array([beliefs[n] for n in numbers], float).reshape(-1, len(Belief._fields)).T
         believed: Any = Belief(*columns)  # with an array in each field
-        self._believed = believed
-        self.rivals = make_supplies(believed.intercept, believed.slope, believed.min, believed.max)
-        super().__init__(demand, demand - float(believed.max.sum()), price_cap, demand_std)
+        self.means = make_supplies(believed.intercept, believed.slope, believed.min, believed.max)
+        self.covariance = believed.correlation * believed.intercept_std * believed.slope_std
+        self.slope_variance = believed.slope_std**2
+        self.lowest_price = float(
+            np.min(believed.intercept - 6 * believed.intercept_std, initial=np.inf)
+        )
+        apart = np.sqrt(1 - believed.correlation * believed.correlation)
+        self._spreads = np.column_stack(
+            [believed.intercept_std, believed.slope_std, believed.correlation, apart]
+        )
+
+    def draw(self, shocks: Floats) -> Records:
+        """Draws × rivals. A slope drawn at or below zero is a flat offer."""
+        offers = np.empty((len(shocks), len(self.means)), SUPPLY)
+        _draw(self.means, self._spreads, self._numbers, np.ascontiguousarray(shocks), offers)
+        return offers
+
+
+class RivalAuction(Auction):
+    def __init__(
+        self,
+        demand: float,
+        bids: RivalBids,
+        price_cap: float | None = None,
+        demand_std: float = 0.0,
+    ) -> None:
+        self.balance, demand = demand, max(demand, 0.0)  # below 0 if must-run rivals exceed it
+        self.bids, self.rivals = bids, bids.means
+        super().__init__(demand, demand - float(self.rivals["max"].sum()), price_cap, demand_std)
 
     @cached_property
     def mean(self) -> MeanMarket:
-        believed = self._believed
-        covariance = believed.correlation * believed.intercept_std * believed.slope_std
-        return MeanMarket(self.demand, self.rivals, covariance, believed.slope_std**2)
+        return MeanMarket(self.demand, self.rivals, self.bids.covariance, self.bids.slope_variance)
 
     def lowest_price(self, mw: float) -> float:
-        return float(
-            np.min(self.rivals["intercept"] - 6 * self._believed.intercept_std, initial=np.inf)
-        )
+        return self.bids.lowest_price
 
     def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
         """Fixed, as in the paper: at cost, or a little below the price if that is less."""
@@ -63,19 +80,12 @@ class RivalAuction(Auction):
             ceiling = moved(np.max(tops, initial=at_cost.intercept), 1)
         return 0.0, max(ceiling - intercept, 0.0) / least
 
-    def draw_rivals(self, shocks: Floats) -> Records:
-        """Draws × rivals. A slope drawn at or below zero is a flat offer."""
-        offers, believed = np.empty((len(shocks), len(self.rivals)), SUPPLY), self._believed
-        spreads = np.array([believed.intercept_std, believed.slope_std, believed.correlation])
-        _draw(self.rivals, spreads, self._numbers, np.ascontiguousarray(shocks), offers)
-        return offers
-
     def curves(self, rival_shocks: Floats, demand_shocks: Floats, reach: Reach) -> Curves:
         demands = np.full(len(rival_shocks), float(self.demand))
         if self.demand_std:
             error = self.demand_std * demand_shocks.clip(-DEMAND_REACH, DEMAND_REACH)
             demands = np.maximum(self.balance + error, 0)
-        return build_curves(self.draw_rivals(rival_shocks), demands, reach)
+        return build_curves(self.bids.draw(rival_shocks), demands, reach, may_fold=True)
 
     def _price_for(self, award: float) -> float:
         """At the rivals' mean bids, when the unit sells `award` at any price."""
@@ -88,9 +98,11 @@ class RivalAuction(Auction):
 def _draw(means: Records, spreads: Floats, numbers: Indices, shocks: Floats, out: Records) -> None:
     for draw in range(len(out)):
         for i in range(len(means)):
-            mean, offer, correlation = means[i], out[draw, i], spreads[2, i]
+            mean, offer = means[i], out[draw, i]
+            intercept_std, slope_std = spreads[i, 0], spreads[i, 1]
+            correlation, apart = spreads[i, 2], spreads[i, 3]
             first, second = shocks[draw, numbers[i], 0], shocks[draw, numbers[i], 1]
-            second = correlation * first + np.sqrt(1 - correlation * correlation) * second
-            offer.intercept = mean.intercept + spreads[0, i] * first
-            offer.slope = real_slope(offer.intercept, mean.slope + spreads[1, i] * second, mean.max)
+            second = correlation * first + apart * second
+            offer.intercept = mean.intercept + intercept_std * first
+            offer.slope = real_slope(offer.intercept, mean.slope + slope_std * second, mean.max)
             offer.min, offer.max = mean.min, mean.max

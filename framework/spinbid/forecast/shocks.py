@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -23,6 +23,9 @@ class Shocks(NamedTuple):
     energy: Floats  # draws × rivals × 2
     reserve: Floats
 
+    def take(self, draws: slice) -> Self:
+        return type(self)(*(variable[draws] for variable in self))
+
 
 def sobol_shocks(draws: int, rivals: int, rng: np.random.Generator) -> Shocks:
     """For searches. A period is searched alone, so one set of points serves them all."""
@@ -35,10 +38,12 @@ def sobol_shocks(draws: int, rivals: int, rng: np.random.Generator) -> Shocks:
         for start in range(0, dimensions, _SOBOL_DIMENSIONS):
             engine = qmc.Sobol(min(_SOBOL_DIMENSIONS, dimensions - start), rng=rng)
             # Shuffled, since the same rows of two Sobol sets are not independent.
-            blocks.append(rng.permutation(engine.random(draws)) + 2.0 ** -(engine.bits + 1))
-    normals = ndtri(np.hstack(blocks))
+            rng.shuffle(block := engine.random(draws))
+            block += 2.0 ** -(engine.bits + 1)
+            blocks.append(ndtri(block, out=block))
+    normals = np.hstack(blocks) if blocks[1:] else blocks[0]
     # The first dimensions are the most even, so they go to what matters most.
-    energy, reserve = (half.copy() for half in np.hsplit(normals[:, 1:-1], 2))
+    energy, reserve = np.hsplit(normals[:, 1:-1], 2)
     shape = draws, rivals, 2
     return Shocks(normals[:, 0], normals[:, -1], energy.reshape(shape), reserve.reshape(shape))
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices, Records
 from spinbid.jit import compiled, inner
+from spinbid.market.folding import Folded, fold
 from spinbid.market.removals import (
     AFTER_ALL,
     BEFORE_ALL,
@@ -31,13 +32,17 @@ from spinbid.market.supply import SUPPLY, Point, point_for, precedes, tolerance
 _BANDS, _STAGES, _KNOTS = range(3)  # in `used`, which counts the records that are filled
 
 
-def build_curves(draws: Records, demands: Floats, reach: Reach) -> Curves:
-    """`draws` has a row of the rivals' offers for each demand."""
+def build_curves(draws: Records, demands: Floats, reach: Reach, may_fold: bool = False) -> Curves:
+    """`draws` has a row of the rivals' offers for each demand.
+
+    Folding is faster for many rivals, but a stage's `turn` then counts only those that are kept.
+    """
     count, size = draws.shape
+    folded = fold(draws, demands, reach.max) if may_fold else Folded.whole(draws)
     curves = Curves(np.empty(count, BAND), np.empty(8 * count, STAGE), np.empty(32 * count, KNOT))
     used, done = np.array([count, 0, 0]), 0
     scratch = np.empty(size, SUPPLY), np.empty(size, bool), np.empty((2 * size, 2))
-    inputs = draws, np.arange(size), demands, Reach(*map(float, reach))
+    inputs = folded, np.arange(size), demands, Reach(*map(float, reach))
     while (done := _build(*inputs, *scratch, curves, used, done)) < count:
         curves = Curves(*(np.concatenate([part, np.empty_like(part)]) for part in curves))
     return Curves(*(part[:length] for part, length in zip(curves, used, strict=True)))
@@ -159,7 +164,7 @@ def _close_band(rivals: Rivals, band: Any, turn: int) -> None:
 
 @compiled
 def _build(
-    draws: Records,
+    draws: Folded,
     order: Indices,
     demands: Floats,
     reach: Reach,
@@ -171,9 +176,14 @@ def _build(
     start: int,
 ) -> int:
     """Build from draw `start` on, and return the first draw that the arrays have no room for."""
-    for draw in range(start, len(draws)):
-        line_up(draws[draw], order, points, offers)
-        rivals = Rivals(offers, needed, demands[draw])
+    size = 0
+    for draw in range(start, len(demands)):
+        if draws.sizes[draw] != size:  # or else the last draw's order is a good start
+            size = draws.sizes[draw]
+            for i in range(size):
+                order[i] = i
+        line_up(draws.offers[draw, :size], order[:size], points, offers)
+        rivals = Rivals(offers[:size], needed, demands[draw])
         before = used[_BANDS], used[_STAGES], used[_KNOTS]  # to go back to, if it does not fit
         band, highest = curves.bands[draw], reach.max
         while True:
@@ -188,4 +198,4 @@ def _build(
             highest = min(highest, band.lowest) - tolerance(rivals.demand) / 2
             band.next, used[_BANDS] = used[_BANDS], used[_BANDS] + 1
             band = curves.bands[band.next]
-    return len(draws)
+    return len(demands)

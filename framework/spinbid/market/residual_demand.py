@@ -15,6 +15,7 @@ Stage 0 has *room* for 15 MW: if we offer more than that at a price of 5, B fall
 applies. None of this depends on our bid, so it is built once for each scenario.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -57,6 +58,26 @@ class Reach(NamedTuple):
     least_max: float
     max: float
     exact_to: float = np.inf  # a larger award need only come out as no smaller than this
+
+
+def joined(parts: Sequence[Curves], batches: Sequence[slice]) -> Curves:
+    """The curves of consecutive batches of scenarios, as if they had been built together."""
+    highest, lower, stages = list[Records](), list[Records](), list[Records]()
+    band_count, stage_count, knot_count = batches[-1].stop, 0, 0  # that come before the next part's
+    for part, batch in zip(parts, batches, strict=True):
+        bands, count = part.bands.copy(), batch.stop - batch.start
+        bands["next"] += band_count - count
+        highest.append(bands[:count])
+        lower.append(bands[count:])
+        stages.append(part.stages.copy())
+        for end in ("first", "last"):
+            bands[end] += stage_count
+            stages[-1][end] += knot_count
+        band_count += len(bands) - count
+        stage_count += len(part.stages)
+        knot_count += len(part.knots)
+    knots = [part.knots for part in parts]
+    return Curves(*map(np.concatenate, (highest + lower, stages, knots)))
 
 
 @lru_cache(maxsize=4)

@@ -19,6 +19,7 @@ from spinbid.threads import slices
 CONFIDENCE = 0.95  # that a bid which holds in the draws of a search holds in truth
 
 _PROFITS_AT_ONCE = 2**22  # bounds the memory that CVaR takes
+_KEPT_BYTES = 2**25  # of curves, which the reference, the search and the assessment all need
 
 
 class Appetite(NamedTuple):
@@ -54,16 +55,19 @@ def cvar(profits: Floats, weights: Floats, level: float) -> Floats:
 
 
 class Draws:
-    """Each period's scenarios. To spare memory, a search of one period keeps only the latest."""
+    """Each period's scenarios: those of the first periods while there is room, and the latest."""
 
     def __init__(self, make: Callable[[Period], Scenarios[Curves]], keep_all: bool = False) -> None:
-        self._make, self._keep_all = make, keep_all
-        self._kept: dict[int, tuple[Period, Scenarios[Curves]]] = {}
+        self._make, self._room = make, np.inf if keep_all else _KEPT_BYTES
+        self._kept: dict[int | None, tuple[Period, Scenarios[Curves]]] = {}
 
     def of(self, period: Period) -> Scenarios[Curves]:
-        place = period.index if self._keep_all else 0
+        place = period.index if self._room > 0 or period.index in self._kept else None
         if place not in self._kept or self._kept[place][0] is not period:
-            self._kept[place] = period, self._make(period)
+            scenarios = self._make(period)
+            if place not in self._kept:
+                self._room -= sum(part.nbytes for part in (*scenarios.energy, *scenarios.reserve))
+            self._kept[place] = period, scenarios
         return self._kept[place][1]
 
 
