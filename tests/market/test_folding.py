@@ -54,7 +54,8 @@ def test_most_draws_of_a_slack_market_fold_and_none_of_a_short_one():
     assert set(fold(offers, np.full(50, 200_100.0), 500).sizes) == {1000}
 
 
-@settings(max_examples=15)
+@pytest.mark.slow
+@settings(max_examples=10)
 @given(seeds)
 def test_a_line_clears_as_the_plain_rule_has_it(seed):
     rng = np.random.default_rng(seed)

@@ -12,6 +12,7 @@ from spinbid.io.validation import FORMAT, LARGEST, Format, Schema, number
 
 MAX_BUDGET, MAX_BLOCKS = 10**9, 100
 Budget = Annotated[int, BeforeValidator(partial(number, low=1, high=MAX_BUDGET))]
+WorkerCount = Annotated[int, Field(ge=1, le=1024)]
 
 
 class RiskLimits(Schema):
@@ -64,6 +65,7 @@ class RunKeys(Schema):
     commitment: StageKeys
     day: StageKeys
     seed: int = Field(ge=0)
+    workers: WorkerCount = 1
     warm_start: Any = None  # bids, in any form that `evaluate` takes
     model: Literal["mean", "scenarios"]
     scenarios: SamplingKeys = SamplingKeys()

@@ -50,6 +50,7 @@ class Config:
     asks_for_steps: bool = False  # even of a plan that is not saved
     guaranteed: bool = True  # whether risk.dispatch_probability binds
     rough: bool = False  # whether the whole day's reference may stop at a coarse lattice
+    workers: int = 1  # processes; no result depends on it
 
     @property
     def period_hours(self) -> float:
@@ -82,7 +83,8 @@ class Config:
         if not self.case.units:
             return self
         document = replace(self.case_document, aliases={"unit": ("units", index)})
-        return replace(self, case=self.case.alone(index), case_document=document, warm_start=None)
+        case = self.case.alone(index)
+        return replace(self, case=case, case_document=document, warm_start=None, workers=1)
 
     def warm_start_keys(self) -> dict[str, Any]:
         """The warm start as plain rows, so that a saved run does not hang on another's files."""
@@ -137,6 +139,7 @@ class Config:
             versions=keys.versions or {},
             warm_start=warm_start,
             asks_for_steps=keys.asks_for_steps,
+            workers=keys.workers,
         )
         offers = sampling.draws * len(checked.rivals)
         if config.model == "scenarios" and offers > MAX_DRAWN_OFFERS:

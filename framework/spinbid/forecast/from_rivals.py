@@ -32,6 +32,10 @@ class RivalForecast(Forecast):
         self.search_count = sampling.draws
         self.weights = np.full(sampling.fresh_draws, 1 / sampling.fresh_draws)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process draws its own shocks, which is quicker than to send them."""
+        return RivalForecast, (self._case, self._sampling)
+
     def periods(self, case: Case) -> list[Period]:
         return rival_periods(case)
 

@@ -8,11 +8,11 @@ from spinbid.arrays import Floats
 from spinbid.config.run import Config
 from spinbid.market.blocks import Group
 from spinbid.market.rows import LINES, ROW_LENGTH
+from spinbid.planning.bid_searches import MAX_BENEFIT
 from spinbid.planning.blocks import BlockDay
 from spinbid.planning.day import Day
 from spinbid.planning.fleet.blocks import FleetBlocks
 from spinbid.planning.fleet.day import Fleet
-from spinbid.planning.planner import MAX_BENEFIT
 from spinbid.planning.posed import AsPlanned, PosedProblem, Rows
 from spinbid.planning.reference import check_reachable
 from spinbid.planning.warm_start import starting_bid, starting_day, starting_schedule

@@ -1,6 +1,7 @@
 """The last step of the paper's Section 2: bid for reserve again, once energy has cleared."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from spinbid.arrays import Floats
 from spinbid.config.run import Config
 from spinbid.market.rows import RESERVE
 from spinbid.planning import advice
+from spinbid.planning.bid_searches import each_period
 from spinbid.planning.day import Day
 from spinbid.planning.outcomes import period_plan, settle_rows
 from spinbid.planning.warm_start import starting_bid
@@ -31,8 +33,9 @@ def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
         RebidPeriod(index + 1, 0.0, 0.0, 0.0, no_offer)
         for index in range(config.forecast.period_count)
     ]
-    for problem in Day.of(config, progress, running).each("Searching reserve bids"):
-        periods[problem.period.index] = _rebid_period(problem, config)
+    day, make_day = Day.of(config, progress, running), partial(Day.of, config, periods=running)
+    for rebid in each_period(day, "Searching reserve bids", _rebid_period, make_day):
+        periods[rebid.period - 1] = rebid
     pivotal = [period.index for period in running if period.reserve.pivotal]
     return Rebid(
         total_profit=sum(period.profit for period in periods),

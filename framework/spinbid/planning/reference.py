@@ -27,7 +27,8 @@ class ExactPlan(NamedTuple):
 def exact_plan(day: Day) -> ExactPlan | None:
     """None if the search ranges allow no plan."""
     if not day.config.ramps_bind:
-        return exact_stages(day, day.exact_commitment())
+        commitment = day.exact_commitment()
+        return exact_stages([problem.optimum for problem in day.problems], commitment)
     day.progress("Finding the exact reference", 0, len(day.problems))
     if (value := day.whole.best_value) is None:
         return None
@@ -45,11 +46,10 @@ def exact_bids(day: Day) -> Floats | None:
     return None if day.whole.best_value is None else day.whole.rows(day.whole.optimum)
 
 
-def exact_stages(day: Day, commitment: Commitment) -> ExactPlan | None:
+def exact_stages(best_bids: list[Floats], commitment: Commitment) -> ExactPlan | None:
     if commitment.best_value is None:
         return None
-    bids = as_rows([problem.optimum for problem in day.problems], commitment.optimum > 0)
-    return ExactPlan(bids, commitment.best_value)
+    return ExactPlan(as_rows(best_bids, commitment.optimum > 0), commitment.best_value)
 
 
 def as_rows(lines: list[Floats], running: Flags) -> Floats:

@@ -10,7 +10,7 @@ from uuid import uuid4
 
 from spinbid.errors import InputError, describe
 from spinbid.io.document import Document
-from spinbid.study.sandbox import Sandboxes, Task
+from spinbid.processes.sandbox import Sandboxes, Task
 
 _CONNECT_SECONDS, _FIRST_WORKER_SECONDS = 10, 60
 _NEXT_WORKER_SECONDS = 20  # for one that is restarted in place of the last

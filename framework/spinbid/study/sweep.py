@@ -11,6 +11,7 @@ from spinbid.config.stacking import ConfigStack, Source
 from spinbid.config.versions import check_worker, code_versions
 from spinbid.errors import InputError
 from spinbid.io.validation import Schema, plain
+from spinbid.processes.sandbox import Failure, Task
 from spinbid.progress import Progress
 from spinbid.results.saving import SWEEP_FILES
 from spinbid.results.sweep import Sweep, SweepRow
@@ -18,7 +19,6 @@ from spinbid.results.wording import name_values
 from spinbid.search.solver import Solver
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.settings import read_settings
-from spinbid.study.sandbox import Failure, Task
 from spinbid.study.store import Store
 from spinbid.study.worker_keys import WorkerKeys
 from spinbid.study.workers import open_workers, warm_up

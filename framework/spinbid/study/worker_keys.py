@@ -2,10 +2,11 @@
 
 from pydantic import Field
 
+from spinbid.config.keys import WorkerCount
 from spinbid.io.validation import Schema
 
 
 class WorkerKeys(Schema):
     timeout: float | None = Field(None, gt=0, le=1e6)
-    workers: int = Field(1, ge=1, le=1024)
+    workers: WorkerCount = 1
     scheduler: str | None = None

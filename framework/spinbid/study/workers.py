@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 from spinbid.errors import describe
 from spinbid.io.document import Document
+from spinbid.processes.sandbox import Failure, Sandboxes, Task
 from spinbid.study.cluster import open_cluster
-from spinbid.study.sandbox import Failure, Sandboxes, Task
 from spinbid.study.worker_keys import WorkerKeys
 from spinbid.tracebacks import log
 

@@ -14,8 +14,8 @@ import pytest
 
 import spinbid
 from cases import simple
+from spinbid.processes.sandbox import Sandboxes, Task
 from spinbid.study.compare.runner import open_store
-from spinbid.study.sandbox import Sandboxes, Task
 from spinbid.threads import thread_count
 from toys import plugin, wait_for
 

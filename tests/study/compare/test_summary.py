@@ -6,6 +6,7 @@ import io
 import pytest
 
 from spinbid import format_comparison
+from spinbid.processes.sandbox import Failure
 from spinbid.results.comparison import PARTS
 from spinbid.results.saving import comparison_files
 from spinbid.study.compare.outcome import SHARES, Curve, Outcome
@@ -13,7 +14,6 @@ from spinbid.study.compare.runner import Finished
 from spinbid.study.compare.settings import load_study
 from spinbid.study.compare.summary import summarise
 from spinbid.study.compare.trial import list_trials
-from spinbid.study.sandbox import Failure
 
 LABEL = "=1+1 <b>|${x}"
 

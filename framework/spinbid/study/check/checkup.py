@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from spinbid.config.stages import Stage
 from spinbid.errors import SolverError
+from spinbid.processes.sandbox import Failure, Sandboxes, Task
 from spinbid.results.checkup import Check, Checkup
 from spinbid.search.search import OutOfBoundsError
 from spinbid.study.check.checks import CHECKS, Candidate, Remark
 from spinbid.study.check.probes import OutOfTime
-from spinbid.study.sandbox import Failure, Sandboxes, Task
 from spinbid.tracebacks import log, traceback_of
 
 # A solver that is only slow soon scores another point, and is stopped there. One that hangs is not.

@@ -6,9 +6,10 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.config.run import Config
+from spinbid.planning.bid_searches import BidSearch
 from spinbid.planning.day import Day
 from spinbid.planning.kinds import one_search
-from spinbid.planning.planner import BidSearch, feasible_reference, search_day
+from spinbid.planning.planner import feasible_reference, search_day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.search.solving import SearchResult

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spinbid.errors import InputError
+from spinbid.processes.sandbox import Failure
 from spinbid.progress import Progress
 from spinbid.results.saving import COMPARISON_FILES
 from spinbid.study.compare.outcome import Outcome, Reference
 from spinbid.study.compare.settings import Study
 from spinbid.study.compare.trial import Trial, list_trials, reference_task
-from spinbid.study.sandbox import Failure
 from spinbid.study.store import Store
 from spinbid.study.workers import Workers, open_workers
 

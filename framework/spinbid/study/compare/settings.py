@@ -118,7 +118,12 @@ class Study:
 
 
 def read_settings(document: Document) -> Settings:
-    return validate(Settings, document, document.get(("compare",)) or {}, ("compare",))
+    """Without `compare.workers`, the config's own `workers` apply."""
+    settings = validate(Settings, document, document.get(("compare",)) or {}, ("compare",))
+    if "workers" in settings.model_fields_set or (count := document.get(("workers",))) is None:
+        return settings
+    shared = validate(WorkerKeys, document, {"workers": count})
+    return settings.model_copy(update={"workers": shared.workers})
 
 
 def load_study(sources: Sequence[Source], keywords: Mapping[str, Any], over: Over = ()) -> Study:

@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.processes.sandbox import Failure
 from spinbid.results.comparison import (
     PARTS,
     ComparedCase,
@@ -22,7 +23,6 @@ from spinbid.study.compare.outcome import SHARES, Outcome
 from spinbid.study.compare.runner import Finished
 from spinbid.study.compare.settings import Study
 from spinbid.study.compare.trial import Trial
-from spinbid.study.sandbox import Failure
 
 Results = Sequence[Outcome | Failure]
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from spinbid.config.run import Config
 from spinbid.config.versions import check_worker, code_versions
+from spinbid.processes.sandbox import Task
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.outcome import Outcome, Reference
 from spinbid.study.compare.settings import Entrant, Study, Venue
-from spinbid.study.sandbox import Task
 from spinbid.study.workers import warm_up
 
 

@@ -22,6 +22,8 @@ from spinbid.tracebacks import traceback_of
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 _IDLE_SECONDS = 60  # frees a Dask worker of the processes that a killed client left
 
+_sandboxed = threading.Event()
+
 
 class Failure(NamedTuple):
     status: Literal["failed", "timeout"]
@@ -35,16 +37,20 @@ class Task(NamedTuple):
 
     work: bytes
     timeout: float | None
-    prepare: bytes  # runs first, and off the clock
+    prepare: bytes | None  # runs first, and off the clock
 
     @classmethod
     def of(
         cls,
         work: Callable[[], Any],
         timeout: float | None = None,
-        prepare: Callable[[], Any] = int,
+        prepare: Callable[[], Any] | None = None,
     ) -> Self:
-        return cls(cloudpickle.dumps(work), timeout, cloudpickle.dumps(prepare))
+        if timeout and not prepare:
+            prepare = int  # so that the process at least starts off the clock
+        return cls(
+            cloudpickle.dumps(work), timeout, cloudpickle.dumps(prepare) if prepare else None
+        )
 
 
 class Sandboxes:
@@ -58,7 +64,7 @@ class Sandboxes:
     def run(self, task: Task) -> Any:
         """The task's result, or a Failure."""
         try:
-            prepared = self._submit(task.prepare).result()
+            prepared = self._submit(task.prepare).result() if task.prepare else None
             if isinstance(prepared, Failure):
                 return prepared
             return self._submit(task.work).result(task.timeout)
@@ -98,12 +104,17 @@ class Sandboxes:
             process.shutdown(kill_workers=True)
 
 
+def is_sandboxed() -> bool:
+    return _sandboxed.is_set()
+
+
 def _settle_in(parent: int) -> None:
     def follow_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
         os._exit(1)
 
+    _sandboxed.set()
     os.dup2(2, 1)  # what a solver prints is no part of the results
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its sandboxes itself
     if sys.platform != "win32":  # where a child is not told of its parent's death
