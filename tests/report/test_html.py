@@ -9,6 +9,8 @@ import histories
 import spinbid
 from cases import simple
 from spinbid.report.charts.style import MANY
+from spinbid.report.html import render
+from spinbid.results.backtest import Backtest, Difference, FleetBacktestDay, FleetStrategies, Score
 
 SCRIPT = "<script>alert(1)</script>"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -29,13 +31,16 @@ CLASHES = """() => [...document.querySelectorAll('svg')].flatMap(svg => {
 
 @pytest.fixture(scope="module")
 def visit():
-    """Open a folder's report at two widths, and give its text and the names of its figures."""
+    """Open a folder's report at two widths, and give its text and the names of its figures.
+
+    The column `in_view` must show on a phone without scrolling.
+    """
     sync_api = pytest.importorskip("playwright.sync_api")
     names = ("chromium", "chromium-browser", "google-chrome")
     if not (path := next(filter(None, map(shutil.which, names)), None)):
         pytest.skip("no Chromium on the PATH, so the reports are not opened in a browser")
 
-    def visit(folder):
+    def visit(folder, in_view=None):
         page, noise = browser.new_page(), []
         address = (folder / "report.html").resolve().as_uri()
         page.on("request", lambda request: request.url == address or noise.append(request.url))
@@ -46,6 +51,9 @@ def visit():
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") == width
             assert page.evaluate(CLASHES) == []
+        if in_view:
+            column = page.get_by_role("columnheader", name=in_view, exact=True).bounding_box()
+            assert column["x"] + column["width"] <= width
         assert (noise, page.locator("script").count()) == ([], 0)
         figures = page.eval_on_selector_all("figure:has(svg path)", "all => all.map(f => f.id)")
         return page.inner_text("body"), figures
@@ -66,7 +74,7 @@ def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_pat
 
     case = histories.write(tmp_path / "h.csv", [[30] * 4, [30, 0, 30, 30]])
     spinbid.backtest("backtest.window=1", case=case, solver="exact", out=tmp_path / "backtest")
-    text, figures = visit(tmp_path / "backtest")
+    text, figures = visit(tmp_path / "backtest", in_view="Beyond luck")
     assert "would have earned 13,200, or 81.5% of what foresight allowed" in text
     assert figures == ["cumulative", "worst-days"]
 
@@ -84,6 +92,36 @@ def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_pat
     drawn = spinbid.figures(tmp_path / "compare")
     for name in ("anytime-1", "gaps-1", "time-1"):
         assert MANY[1] in {line.get_color() for line in drawn[name].axes[0].lines}
+
+
+def test_a_sweep_shows_its_profits_on_a_phone(visit, tmp_path):
+    over = {"case.unit.capacity": [80, 100], "case.unit.cost.linear": [1.7]}
+    spinbid.sweep("case.demand=[700]", solver="exact", over=over, out=tmp_path)
+    text, _ = visit(tmp_path, in_view="Profit")
+    assert "case.unit.capacity\tcase.unit.cost.linear" in text
+
+
+def test_large_sums_are_written_in_one_way(tmp_path):
+    plan = spinbid.plan(case="coal-plant", solver="exact", out=tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "<dd>30,228,000.00, after start-up costs of 2,000,000.00" in page
+    assert "The offer applies only within its corridor." in page
+    ticks = spinbid.figures(plan)["energy-price"].axes[0].get_yticklabels()
+    assert {"0", "7.5k", "10k"} <= {tick.get_text() for tick in ticks}
+
+
+def test_the_lead_of_a_fleets_back_test_says_which_gain_may_be_luck():
+    def scores(**profits):
+        return {name: Score(profit, 0, 0, 0, 24) for name, profit in profits.items()}
+
+    totals = scores(planned=90, marginal_cost=70, foresight=100, apart=60)
+    differences = (
+        Difference("planned", "apart", 30, -5, 65),
+        Difference("planned", "marginal_cost", 20, 10, 30),
+    )
+    day = FleetBacktestDay("2025-05-25", 24, 14, **totals)
+    page = render(Backtest(14, FleetStrategies(**totals), (), (day,), differences=differences))
+    assert "70. Planned apart, the units would have earned 60, a difference that may be" in page
 
 
 def test_the_report_is_rebuilt_from_what_is_stored(cli):

@@ -11,9 +11,9 @@ _NAMED_COLUMNS = 4  # the most units that get one each
 def lead(plan: Plan) -> str:
     assert plan.units
     running = sum(any(period.running for period in unit.periods) for unit in plan.units)
-    what = f"Run {running} of the {len(plan.units)} units"
-    if plan.blocks:
-        what = f"Bid a group of blocks for {running} of the {len(plan.units)} units"
+    count = len(plan.units)
+    which = f"{running} of the {count}" if running < count else f"all {count}"
+    what = f"Bid a group of blocks for {which} units" if plan.blocks else f"Run {which} units"
     decision = f"{what}, for an expected profit of {money(plan.total_profit)}."
     if not (joint := plan.coordination) or not round(joint.gain, 2):
         return decision

@@ -1,5 +1,6 @@
 """A result as one page that needs no network: the decision first, then figures and tables."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -106,7 +107,8 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield _Faults([warning[:1].upper() + warning[1:] for warning in plan.warnings])
     yield _Gallery(charts)
     yield Heading("Totals")
-    yield dict(terminal.totals(plan)) | _rivals(plan.survey.rivals if plan.survey else ())
+    totals = {name: _grouped(text) for name, text in terminal.totals(plan)}
+    yield totals | _rivals(plan.survey.rivals if plan.survey else ())
     if is_of_fleet(plan):
         yield from (Heading("Units"), fleet.unit_table(plan))
     if plan.blocks is not None:
@@ -115,6 +117,11 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield Heading("Periods" if is_of_fleet(plan) else "Bids")
     yield terminal.bid_legend(plan)
     yield terminal.bid_table(plan)
+
+
+def _grouped(text: str) -> str:
+    """With marks between the thousands of its sums, as the rest of the page has them."""
+    return re.sub(r"\b\d{4,}(?=\.\d\d\b)", lambda whole: f"{int(whole[0]):,}", text)
 
 
 def _rivals(names: Sequence[str]) -> dict[str, str]:
@@ -171,21 +178,22 @@ def _backtest_lead(backtest: Backtest) -> str:
     totals, days = backtest.strategies, backtest.days
     planned, best = totals.planned.profit, totals.foresight.profit
     share = f", or {planned / best:.1%} of what foresight allowed" if min(best, planned) > 0 else ""
-    at_cost = next((each for each in backtest.differences if each.against == "marginal_cost"), None)
-    may_be_luck = at_cost is not None and not backtests.is_beyond_luck(at_cost)
-    doubt = ", a difference that may be luck" * (
-        may_be_luck and planned != totals.marginal_cost.profit
-    )
-    apart = (
-        f" Planned apart, the units would have earned {money(totals.apart.profit, 0)}."
-        if isinstance(totals, FleetStrategies)
-        else ""
-    )
-    return (
+    lead = (
         f"From {days[0].date} to {days[-1].date} the plans would have earned {money(planned, 0)}"
-        f"{share}. Bidding at cost would have earned {money(totals.marginal_cost.profit, 0)}"
-        f"{doubt}.{apart}"
+        f"{share}. Bidding at cost would have earned {_baseline(backtest, 'marginal_cost')}."
     )
+    if isinstance(totals, FleetStrategies):
+        lead += f" Planned apart, the units would have earned {_baseline(backtest, 'apart')}."
+    return lead
+
+
+def _baseline(backtest: Backtest, name: str) -> str:
+    """Its profit, with a caution if the plan's lead over it is not shown."""
+    profit = getattr(backtest.strategies, name).profit
+    may_be_luck = profit != backtest.strategies.planned.profit and any(
+        each.against == name and not backtests.is_beyond_luck(each) for each in backtest.differences
+    )
+    return money(profit, 0) + (", a difference that may be luck" if may_be_luck else "")
 
 
 def _backtest_blocks(backtest: Backtest, charts: dict[str, Chart]) -> Iterator[_Block]:

@@ -90,6 +90,8 @@ def _awards(plan: Plan) -> Chart:
         )
     what = "Reserve is stacked on energy" if reserve.any() else "The energy sold"
     caption = f"{what}, within the {'fleet' if is_of_fleet(plan) else 'unit'}'s capacity."
+    if plan.blocks:
+        caption += " It is a mean over the blocks taken, and so can lie below the minimum."
     if plan.survey:
         least, most = np.array([plan.survey.limits(index) for index in range(len(energy))]).T
         drawn["Capacity"] = axes.stairs(most, edges, baseline=None, color="black", lw=1)
@@ -126,7 +128,10 @@ def _profit(plan: Plan) -> Chart:
         )
     axes.axhline(0, color="black", lw=0.8)
     legend(figure, list(drawn.values()), list(drawn))
-    return Chart("Profit", "A period runs at a loss where stopping would cost more.", figure)
+    caption = "Each period's mean profit."
+    if "Loss" in drawn:
+        caption += " A period runs at a loss where stopping would cost more."
+    return Chart("Profit", caption, figure)
 
 
 def _prices(plan: Plan, market: str, unit: str) -> Chart:
@@ -192,6 +197,8 @@ def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
     caption = (
         f"Residual demand is the median price if the unit sold that much.{_on_band(low, high)}"
     )
+    if "Corridor" in drawn:
+        caption += " The offer applies only within its corridor."
     return Chart(f"The energy offer in period {number}", caption, figure)
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import Formatter
 
 # Paul Tol's palettes, which stay apart for colour-blind readers.
 BLUE, RED, GOLD, GREY = "#004488", "#BB5566", "#DDAA33", "#666666"
@@ -27,6 +27,7 @@ MANY = [
 ]
 
 _WIDTH, _HEIGHT, _LINE = 5.0, 2.9, 0.2  # inches
+_UNITS = ((1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k"))  # from where, its size, its mark
 _STYLE = {
     "font.size": 10,
     "font.family": "sans-serif",
@@ -75,15 +76,20 @@ def short(label: str) -> str:
     return label if len(label) <= 22 else f"{label[:12]}…{label[-9:]}"
 
 
-def _sum(value: float, _: Any) -> str:
-    for size, mark in ((1e9, "bn"), (1e6, "M"), (1e4, "k")):
-        if abs(value) >= size:
-            return f"{value / (1e3 if mark == 'k' else size):.6g}{mark}".replace("-", "−")
-    return f"{value:,.6g}".replace("-", "−")
+class _Sums(Formatter):
+    """All ticks of an axis in one unit, so that 7,500 does not stand beside 10k."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        largest = max(map(abs, values), default=0)
+        size, mark = next(((size, mark) for at, size, mark in _UNITS if largest >= at), (1, ""))
+        return [f"{v / size:,.6g}{mark}".replace("-", "−") if v else "0" for v in values]
 
 
-def sums() -> FuncFormatter:
-    return FuncFormatter(_sum)
+def sums() -> Formatter:
+    return _Sums()
 
 
 def image(figure: Figure, kind: str, salt: str = "") -> bytes:
