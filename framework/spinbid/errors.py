@@ -30,7 +30,8 @@ class InputError(SpinbidError):
 class SolverError(SpinbidError):
     """A solver crashed, broke the rules of the search or found no plan. Exit status 1.
 
-    Its text names the solver, and its `__cause__` is what that raised, if it did.
+    Its text names the solver, and its `__cause__` is what that raised, if it did. The tracebacks of
+    workers go to the logger `spinbid`, at the level `DEBUG`.
     """
 
 

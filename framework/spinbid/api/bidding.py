@@ -32,6 +32,9 @@ def plan(
 ) -> Plan:
     """Plan a day's bids, and when the unit runs.
 
+    Some solvers use global random generators, so make several plans at once in processes, and not
+    in threads.
+
     Args:
         *config: What the command line takes: config files, built-in configs and `key=value`
             overrides. Also mappings, OmegaConf's included. Later ones win.
@@ -40,7 +43,7 @@ def plan(
         **settings: More overrides, such as `case="my.yaml"` or `seed=1`.
 
     Returns:
-        The plan. With no arguments, it is of the paper's day, by the paper's solver.
+        The `Plan`. With no arguments, it is of the paper's day, by the paper's solver.
 
     Raises:
         InputError: If the input is bad, no plan is feasible, or `out` cannot be written.
@@ -70,13 +73,15 @@ def evaluate(
     Args:
         *config: As for `plan`.
         bids: A plan or its folder; or a table with the columns of a plan's `bids.csv` or
-            `blocks.csv`, as a file, a data frame or a list of rows. A period with no bid is off.
+            `blocks.csv`, as a file, a data frame or a list of rows. A row of bids is a mapping,
+            or the bare numbers: the period, energy's intercept and slope, and then reserve's.
+            Without the period, rows count from 1. A period with no bid, or with None, is off.
         out: A folder for the same files as a plan's.
         progress: As for `plan`.
         **settings: As for `plan`.
 
     Returns:
-        A plan with those bids. Its `gap` is what the best bids would earn on top.
+        A `Plan` with those bids. Its `gap` is what the best bids would earn on top.
 
     Raises:
         InputError: If the config or the table is bad, or the bids leave reserve short with no
@@ -112,7 +117,7 @@ def rebid(
         **settings: As for `plan`.
 
     Returns:
-        Each period's headroom and reserve bid, with the profit of the reserve alone.
+        A `Rebid`: each period's headroom and reserve bid, with the profit of the reserve alone.
 
     Raises:
         InputError: If the config or the table is bad, or the case has no reserve market.

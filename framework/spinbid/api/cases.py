@@ -60,7 +60,7 @@ def import_system(
         out: A file for the case.
 
     Returns:
-        The units in merit order, the case as YAML, and notes on what was approximated or dropped.
+        An `Imported`: the units, the case as YAML, and notes on what was approximated or dropped.
 
     Raises:
         InputError: If the file or a change is bad, there is no such unit, or `out` has been edited.
@@ -83,7 +83,7 @@ def fit(*sources: str | Path, out: PathLike | None = None, **settings: Any) -> F
         **settings: More overrides, such as `own="Acme"`.
 
     Returns:
-        Each rival's fit and its quality, the rivals as YAML, and notes.
+        A `Fitted`: each rival's fit and its quality, the rivals as YAML, and notes.
 
     Raises:
         InputError: If a table or a key is bad, no rival has an offer, or `out` has been edited.

@@ -23,8 +23,9 @@ def hourly_problem(*config: Source, period: int = 1, **settings: Any) -> "PosedP
         **settings: As for `plan`.
 
     Returns:
-        A problem with `names`, `lower`, `upper`, `binary`, `optimum`, `score` and `decode`. A
-        point's value is the period's profit; it is feasible if it keeps the unit running.
+        A `PosedProblem`. A point holds the searched coefficients of a bid, and is feasible if it
+        keeps the unit running. Its value is the period's profit, as the config's `model` and `risk`
+        score it. For a fleet, all units are running.
 
     Raises:
         InputError: If the config is bad, or the case has no such period.
@@ -50,11 +51,11 @@ def commitment_problem(*config: Source, **settings: Any) -> "PosedProblem":
         **settings: As for `plan`.
 
     Returns:
-        A problem with the same members as `hourly_problem`'s. A point is a bit for each period,
-        and its value is the profit of the nearest schedule that keeps the unit's rules.
+        A `PosedProblem`. A point is a bit for each period, and is always feasible. Its value is the
+        profit of the nearest schedule that keeps the unit's rules.
 
     Raises:
-        InputError: If the config is bad.
+        InputError: If the config is bad, or the case is a fleet's.
     """
     from spinbid.config.run import load_config
     from spinbid.planning.posing import pose_commitment
@@ -70,9 +71,12 @@ def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
         **settings: As for `plan`.
 
     Returns:
-        A problem with the same members as `hourly_problem`'s. A point has a few numbers from 0 to
-        1 for each period, and its value is the profit of the nearest day that keeps the rules.
-        Under `offers.kind=blocks` it has one number for each block of the group.
+        A `PosedProblem`. A point has a few numbers from 0 to 1 for each period, and for each unit
+        of a fleet, as in `coal.output_7`. Its value is the profit of the day that they stand for,
+        and it is feasible if that day keeps every rule.
+
+        Under `offers.kind=blocks` it has one number for each place in the group, and is feasible
+        if it picks a block or the unit can stop.
 
     Raises:
         InputError: If the config is bad, or the unit's limits allow no day.
@@ -93,6 +97,9 @@ def solve(
     start: ArrayLike | None = None,
 ) -> "Solution":
     """Search one problem as `plan` would. What is left out comes from the problem's config.
+
+    With the same seed and budget, a period's result is the plan's bid. Only in a period that makes
+    a loss does a plan search a second time, and keep the better bid.
 
     Args:
         problem: From `hourly_problem`, `commitment_problem` or `day_problem`.

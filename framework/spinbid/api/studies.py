@@ -46,7 +46,7 @@ def frontier(
         **settings: As for `plan`.
 
     Returns:
-        The day's risks at each weight, in rising order.
+        A `Frontier`: the day's risks at each weight, in rising order.
 
     Raises:
         InputError: If the config or a weight is bad, or no plan is feasible.
@@ -81,8 +81,7 @@ def sweep(
         **settings: As for `plan`.
 
     Returns:
-        A row for each plan, with its `values` and `total_profit`. A plan that fails raises
-        nothing: see `passed`.
+        A `Sweep`, with a row for each plan. A plan that fails raises nothing: see `passed`.
 
     Raises:
         InputError: If the config or a value is bad, no row has a feasible plan, a file cannot be
@@ -120,7 +119,7 @@ def compare(
         **settings: As for `plan`.
 
     Returns:
-        All runs, with their ranking. A failed run or a regression raises nothing: see `passed`.
+        A `Comparison` of all runs. A failed run or a regression raises nothing: see `passed`.
 
     Raises:
         InputError: If the config or the baseline is bad, a file cannot be written, or the cluster
@@ -163,8 +162,7 @@ def backtest(
         **settings: As for `plan`.
 
     Returns:
-        What each strategy would have earned, in all and on each day; the differences between
-        them, with confidence intervals; and the forecasters' errors.
+        A `Backtest`: what each strategy would have earned, and the forecasters' errors.
 
     Raises:
         InputError: If the input is bad, the case has no history or that has no day to trade, or
@@ -200,7 +198,7 @@ def check_solver(
         timeout: The seconds that each check may take.
 
     Returns:
-        How each check went. It is true if all passed, so a test can be `assert check_solver(...)`.
+        A `Checkup`. It is true if all checks passed, so a test can be `assert check_solver(...)`.
 
     Raises:
         InputError: If there is no such solver, or the options or the timeout are bad.

@@ -43,7 +43,7 @@ class PriceScenarios:
     """The ways in which the coming day may turn out.
 
     Attributes:
-        prices: A row for each scenario, and a column for each period.
+        prices: A row for each of up to 10,000 scenarios, and a column for each period.
         weights: For each scenario, on any scale. They default to those of `days`, or to equal.
         days: For each, the past day that it stems from, as an index into `Past.dates`. In a history
             of curves, that day's are shifted to the scenario's prices. It defaults to the day

@@ -9,13 +9,25 @@ from spinbid.io.records import Result
 
 @dataclass(frozen=True)
 class Score:
-    profit: float  # after the starts and stops that really happened
+    """How one strategy did. A fleet's are sums over its units.
+
+    Attributes:
+        profit: After the starts and stops that really happened.
+        startup_cost: Of those starts.
+        starts: How many there were.
+        broken_minimum_times: How often a minimum time was broken.
+        running_hours: The hours on.
+        shutdown_cost: Of the stops.
+        broken_ramps: In how many periods a ramp was broken.
+    """
+
+    profit: float
     startup_cost: float
     starts: int
     broken_minimum_times: int
     running_hours: float
     shutdown_cost: float = 0.0
-    broken_ramps: int = 0  # periods
+    broken_ramps: int = 0
 
     @classmethod
     def total(cls, scores: Iterable[Self]) -> Self:
@@ -43,6 +55,18 @@ class FleetStrategies(Strategies):
 
 @dataclass(frozen=True)
 class BacktestDay:
+    """One traded day. That of a fleet's curves also has the `Score` of `apart`.
+
+    Attributes:
+        date: As YYYY-MM-DD.
+        periods: How many it has.
+        scenarios: How many its plan saw.
+        planned: The `Score` of the plan.
+        marginal_cost: That of bidding at cost.
+        foresight: That of knowing the prices.
+        fixed_schedule: That of the best fixed schedule; None in a stored back-test that has none.
+    """
+
     date: str
     periods: int
     scenarios: int
@@ -59,37 +83,69 @@ class FleetBacktestDay(BacktestDay):
 
 @dataclass(frozen=True)
 class Difference:
-    """What one strategy earned more than another over all days, with a 95% confidence interval."""
+    """What one strategy earned more than another over all days.
+
+    Attributes:
+        strategy: The one.
+        against: The other.
+        profit: The difference.
+        low: The lower end of its 95% confidence interval; None after a single day.
+        high: The upper end.
+    """
 
     strategy: str
     against: str
     profit: float
-    low: float | None  # None after a single day
+    low: float | None
     high: float | None
 
 
 @dataclass(frozen=True)
 class ForecastScore:
-    """How a forecaster's scenarios met the real energy prices, over all periods of its days."""
+    """How a forecaster's scenarios met the real energy prices, without our unit.
+
+    Attributes:
+        forecaster: Its name.
+        used: Whether the bids were made with it.
+        days: How many it was scored on: those for which it had enough to go on.
+        mean_absolute_error: Of the scenarios' mean, over all periods of those days.
+        root_mean_square_error: Likewise.
+        bias: Likewise; above 0 if it was too high.
+        within_50: The share of prices that lay in the scenarios' middle 50%.
+        within_90: The same for the middle 90%.
+    """
 
     forecaster: str
-    used: bool  # for the bids
+    used: bool
     days: int
-    mean_absolute_error: float  # of the scenarios' mean, as are the next two
+    mean_absolute_error: float
     root_mean_square_error: float
-    bias: float  # above 0 if it was too high
-    within_50: float  # the share of prices that lay in the scenarios' middle 50%
+    bias: float
+    within_50: float
     within_90: float
 
 
 @dataclass(frozen=True)
 class Backtest(Result):
+    """What each strategy would have earned, from `backtest`.
+
+    Attributes:
+        window: The days that each plan saw.
+        strategies: The total `Score` of each, under the same names as in a day.
+        warnings: Sentences, whose wording may change.
+        days: A `BacktestDay` for each that was traded.
+        offers: The kind that was planned: `curves` or `blocks`.
+        differences: A `Difference` for the plan over each baseline, and for foresight over the
+            plan.
+        forecasters: A `ForecastScore` for each.
+    """
+
     _TABLES = ("days", "differences", "forecasters")
 
     window: int
     strategies: FleetStrategies | Strategies
     warnings: tuple[str, ...]
     days: tuple[FleetBacktestDay | BacktestDay, ...]
-    offers: Literal["curves", "blocks"] = "curves"  # the kind that was planned
+    offers: Literal["curves", "blocks"] = "curves"
     differences: tuple[Difference, ...] = ()
     forecasters: tuple[ForecastScore, ...] = ()

@@ -8,15 +8,29 @@ from spinbid.io.records import Result
 
 @dataclass(frozen=True)
 class Check:
+    """One check of a solver.
+
+    Attributes:
+        name: Such as `budget`.
+        status: `ok` or `failed`; `skipped` where another fault stood in the way; or `not decided`
+            where time ran out.
+        cause: Of a failure; or a remark, on a check that passed.
+    """
+
     name: str
-    # It is skipped where another fault stood in the way, and not decided where time ran out.
     status: Literal["ok", "failed", "skipped", "not decided"]
-    cause: str | None = None  # of a failure; or a remark, on a check that passed
+    cause: str | None = None
 
 
 @dataclass(frozen=True)
 class Checkup(Result):
-    """True if the solver passed, so that a test can be `assert check_solver("mine")`."""
+    """True if the solver passed, so that a test can be `assert check_solver("mine")`.
+
+    Attributes:
+        solver: Its name.
+        passed: Whether it passed all checks.
+        checks: Each `Check`.
+    """
 
     _TABLES = ("checks",)
 

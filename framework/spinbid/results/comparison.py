@@ -15,7 +15,24 @@ LEVEL = 0.05  # the most that one table risks of showing a difference where ther
 
 @dataclass(frozen=True)
 class Run:
-    """Gaps are in money. A run that did not finish has a cause, and no figures."""
+    """One solver on one case with one seed. A run that did not finish has no figures.
+
+    Attributes:
+        case: Its label.
+        solver: Its label.
+        seed: The run's own.
+        status: `ok`, `failed` or `timeout`.
+        total_profit: Of the day.
+        gap: The reference profit less that, in money.
+        evaluations: Spent on all its searches.
+        hourly_gap: The gap of the solver's bids, with their exact commitment.
+        commitment_gap: The gap of its schedule for the exact bids.
+        evaluations_to_target: Spent until it was on target; None if it never was.
+        seconds: Spent inside searches, on one thread. A process's first run also pays for importing
+            the solver's library.
+        seconds_to_target: Of those, until it was on target.
+        cause: Why it did not finish.
+    """
 
     case: str
     solver: str
@@ -34,40 +51,85 @@ class Run:
 
 @dataclass(frozen=True)
 class Summary:
-    """One solver's runs. Gaps are shares of the reference profit, over the runs that finished."""
+    """One solver's runs.
 
-    case: str | None  # None for all cases together
+    Gaps are over the runs that finished, as shares of the reference profit's size, or of 1 if that
+    is 0.
+
+    Attributes:
+        case: None for all cases together.
+        stage: `day`, `hourly` or `commitment`.
+        solver: Its label.
+        rank: 1, plus the solvers that are shown to be better.
+        wins: The chance that a run beats one of another solver; None if it is alone.
+        runs: How many there were.
+        failed: How many did not finish.
+        on_target: As a share of all runs.
+        median: Of the gaps.
+        lower_quartile: Of the gaps.
+        upper_quartile: Of the gaps.
+        worst: The largest gap.
+        evaluations_to_target: Expected, with restarts; None if no run is on target.
+        seconds_to_target: Likewise.
+    """
+
+    case: str | None
     stage: Part
     solver: str
-    rank: int  # 1, plus the solvers that are shown to be better
-    wins: float | None  # the chance that a run beats one of another solver; None if it is alone
+    rank: int
+    wins: float | None
     runs: int
     failed: int
-    on_target: float  # as a share of all runs
+    on_target: float
     median: float | None
     lower_quartile: float | None
     upper_quartile: float | None
     worst: float | None
-    evaluations_to_target: float | None  # expected, with restarts; None if no run is on target
+    evaluations_to_target: float | None
     seconds_to_target: float | None
 
 
 @dataclass(frozen=True)
 class Pair:
-    """A test between two solvers. `solver` is the one that did no worse."""
+    """A test between two solvers.
+
+    Attributes:
+        case: None for all cases together.
+        stage: `day`, `hourly` or `commitment`.
+        solver: The one that did no worse.
+        other: The other.
+        effect: Vargha and Delaney's A: the chance that a run of `solver` beats one of `other`.
+        p_value: After Holm's correction.
+        shown: Whether a difference is shown.
+    """
 
     case: str | None
     stage: Part
     solver: str
     other: str
-    effect: float  # Vargha and Delaney's A: the chance that a run of `solver` beats one of `other`
-    p_value: float  # after Holm's correction
-    shown: bool  # whether a difference is shown
+    effect: float
+    p_value: float
+    shown: bool
 
 
 @dataclass(frozen=True)
 class CurvePoint:
-    """The runs' gaps, had every search been cut at a share of its budget. None is no plan yet."""
+    """The runs' gaps, had every search been cut at a share of its budget.
+
+    On the `day` curve, the schedule is the one that the commitment search held at that share,
+    though that search saw the final bids' profits.
+
+    Attributes:
+        case: Its label.
+        stage: `day`, `hourly` or `commitment`.
+        solver: Its label.
+        budget_share: One of 31, from 0.1% to 100%.
+        evaluations: The median spent by then.
+        seconds: Likewise.
+        median: Of the gaps; None where there is no plan yet.
+        lower_quartile: Likewise.
+        upper_quartile: Likewise.
+    """
 
     case: str
     stage: Part
@@ -82,18 +144,36 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class Regression:
+    """A fall in profit against a baseline.
+
+    Attributes:
+        case: Its label.
+        solver: Its label.
+        stage: `day`, `hourly` or `commitment`.
+        baseline_profit: The baseline's mean, over the shared seeds.
+        profit: The mean now.
+        loss: The fall, as a share of the reference profit.
+    """
+
     case: str
     solver: str
     stage: Part
     baseline_profit: float
     profit: float
-    loss: float  # as a share of the reference profit
+    loss: float
 
 
 @dataclass(frozen=True)
 class ComparedCase:
+    """One case of a comparison.
+
+    Attributes:
+        case: Its label.
+        reference_profit: That of the exact plan; None if no run finished.
+    """
+
     case: str
-    reference_profit: float | None  # None if no run finished
+    reference_profit: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,12 +186,12 @@ class Comparison(Result):
         tolerance: The loss that was allowed against a baseline; None if none was checked.
         references: The solvers that may ask a problem for its optimum.
         warnings: Sentences, whose wording may change.
-        cases: Each one's reference profit.
-        regressions: The solvers and cases that fell short of the baseline.
-        runs: A row for each case, solver and seed.
-        summary: A row for each case, stage and solver, the best solver first.
-        pairs: The test between each two solvers.
-        curves: The gaps, had the searches stopped at a share of their budget.
+        cases: A `ComparedCase` for each.
+        regressions: A `Regression` for each solver and case that fell short of the baseline.
+        runs: A `Run` for each case, solver and seed.
+        summary: A `Summary` for each case, stage and solver, the best solver first.
+        pairs: A `Pair` for each two solvers.
+        curves: A `CurvePoint` for each case, stage, solver and share of the budget.
     """
 
     _TABLES = ("runs", "summary", "pairs", "curves")

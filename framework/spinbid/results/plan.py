@@ -12,68 +12,125 @@ RampName = Literal["up", "down", "startup", "shutdown"]
 
 @dataclass(frozen=True)
 class OfferedLine:
-    """The bid `price = intercept + slope × MW` in one auction, and its mean outcome."""
+    """The bid `price = intercept + slope × MW` in one auction, and its mean outcome.
 
-    intercept: float | None  # None where no bid is made
+    Attributes:
+        intercept: The price at 0 MW; None where no bid is made.
+        slope: What each MW adds to it; None likewise.
+        award: The mean MW sold.
+        price: The mean price; None where the auction buys nothing, or has no price without the
+            unit.
+    """
+
+    intercept: float | None
     slope: float | None
-    award: float  # MW
-    price: float | None  # None where the auction buys nothing, or cannot without the unit
+    award: float
+    price: float | None
 
 
 @dataclass(frozen=True)
 class PeriodPlan:
-    period: int  # from 1
+    """One period of a plan.
+
+    Attributes:
+        period: Counted from 1.
+        running: Whether the unit runs.
+        strategy: `max-benefit`, `min-stable` or `off`.
+        profit: Before the cost of any start or stop.
+        startup_cost: Of a start in this period.
+        dispatch_probability: The chance of an energy award; 0 with no bid. In a fleet's totals, it
+            is the least of any running unit.
+        energy: The `OfferedLine` for energy.
+        reserve: The same for reserve.
+        shutdown_cost: Of a stop, which falls in the first period off.
+        energy_min: The lower end of the bid's corridor; None where it has none.
+        energy_max: The upper end.
+        total_max: The most energy and reserve together.
+        binding_ramp: The limit that the bid stands at: `up`, `down`, `startup`, `shutdown` or None.
+    """
+
+    period: int
     running: bool
     strategy: Strategy
-    profit: float  # before any start-up cost
+    profit: float
     startup_cost: float
     dispatch_probability: float
     energy: OfferedLine
     reserve: OfferedLine
-    shutdown_cost: float = 0.0  # in the first period off
-    energy_min: float | None = None  # the bid's corridor; None where it has none
+    shutdown_cost: float = 0.0
+    energy_min: float | None = None
     energy_max: float | None = None
-    total_max: float | None = None  # the most energy and reserve together
-    binding_ramp: RampName | None = None  # the limit that the bid stands at, if any
+    total_max: float | None = None
+    binding_ramp: RampName | None = None
 
 
 @dataclass(frozen=True)
 class BlockOrder:
-    """A day's MW, to be sold whole at a mean price of `limit_price` or more, or not at all."""
+    """A day's MW, to be sold whole or not at all.
 
-    block: int  # from 1
+    Attributes:
+        block: Counted from 1.
+        limit_price: The least mean price at which it is sold.
+        acceptance_probability: The chance that the exchange takes it.
+        cost: Of that day, with its starts and stops.
+        mw: The output in each period.
+        unit: Its unit's name, in a case of `units`.
+    """
+
+    block: int
     limit_price: float
     acceptance_probability: float
-    cost: float  # of that day, with its starts and stops
+    cost: float
     mw: tuple[float, ...]
-    unit: str | None = None  # its name, in a case of `units`
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
 class UnitPlan:
-    """One of a company's units."""
+    """One of a company's units. `to_frame("units")` has a row for each unit and period.
+
+    Attributes:
+        name: As in the case.
+        total_profit: After its starts and stops.
+        periods: Its own `PeriodPlan` for each.
+    """
 
     name: str
-    total_profit: float  # after its starts and stops
+    total_profit: float
     periods: tuple[PeriodPlan, ...]
 
 
 @dataclass(frozen=True)
 class Coordination:
-    """The plan against that of each unit on its own, in the same scenarios. Prices are energy's."""
+    """The plan against that of each unit on its own, in the same scenarios.
+
+    Attributes:
+        gain: What planning together earns more.
+        apart_profit: What the plans apart earn.
+        price: The mean energy price over the periods.
+        apart_price: The same under the plans apart.
+        mwh: The energy sold.
+        apart_mwh: The same under the plans apart.
+        apart_prices: Each period's energy price under the plans apart.
+    """
 
     gain: float
     apart_profit: float
-    price: float | None  # the mean over the periods
+    price: float | None
     apart_price: float | None
     mwh: float
     apart_mwh: float
-    apart_prices: tuple[float | None, ...]  # in each period
+    apart_prices: tuple[float | None, ...]
 
 
 @dataclass(frozen=True)
 class Effort:
-    """Who searched one stage, and the evaluations spent on all its searches."""
+    """The search of one stage.
+
+    Attributes:
+        solver: Its name.
+        evaluations: Spent on all the stage's searches.
+    """
 
     solver: str
     evaluations: int
@@ -81,12 +138,27 @@ class Effort:
 
 @dataclass(frozen=True)
 class Estimate:
+    """A figure that is estimated from draws.
+
+    Attributes:
+        value: The estimate.
+        standard_error: Of that value.
+    """
+
     value: float
     standard_error: float
 
 
 @dataclass(frozen=True)
 class Quantile:
+    """The profit that a share of days falls short of.
+
+    Attributes:
+        level: That share.
+        value: The profit.
+        standard_error: Of that value.
+    """
+
     level: float
     value: float
     standard_error: float
@@ -94,41 +166,78 @@ class Quantile:
 
 @dataclass(frozen=True)
 class Risk:
-    """The day's profit, after planned start-ups, over draws that no search has seen."""
+    """The day's profit, after planned start-ups, over draws that no search has seen.
+
+    Attributes:
+        draws: How many there are.
+        from_history: Whether they are past days instead, which the search has seen.
+        expected_profit: The mean, as an `Estimate`.
+        quantiles: A `Quantile` at each of 1%, 5%, 50%, 95% and 99%.
+        cvar_level: As in the config.
+        cvar_weight: As in the config.
+        cvar: The mean of the worst `1 - cvar_level` of days, as an `Estimate`.
+        hold_probability: The chance that the unit is dispatched in all its running periods, as an
+            `Estimate`.
+        in_sample_mean: What the search weighed: the periods' means on its own draws, summed, less
+            start-ups.
+        in_sample_cvar: The same for the periods' CVaRs.
+    """
 
     draws: int
-    from_history: bool  # the draws are then the past days that the search saw
+    from_history: bool
     expected_profit: Estimate
     quantiles: tuple[Quantile, ...]
     cvar_level: float
     cvar_weight: float
-    cvar: Estimate  # the mean of the worst 1 - cvar_level of days
-    hold_probability: Estimate  # that the unit is dispatched in all its running periods
-    in_sample_mean: float  # these two are what the search weighs: sums over periods, on its draws
+    cvar: Estimate
+    hold_probability: Estimate
+    in_sample_mean: float
     in_sample_cvar: float
 
 
 @dataclass(frozen=True)
 class Step:
+    """One step of an offer, and a row of `step_offers.csv`.
+
+    Attributes:
+        period: Counted from 1.
+        market: `energy` or `reserve`.
+        step: Counted from 1.
+        price: What it asks.
+        mw: Its width.
+        cumulative_mw: Its end.
+        unit: Its unit's name, in a case of `units`.
+    """
+
     period: int
     market: str
-    step: int  # from 1
+    step: int
     price: float
     mw: float
     cumulative_mw: float
-    unit: str | None = None  # its name, in a case of `units`
+    unit: str | None = None
 
 
 @dataclass(frozen=True)
 class StepOffers(Result):
-    """A plan under an exchange's rules. Both profits are means over the same draws."""
+    """A plan under an exchange's rules, as in `step_offers.json`.
+
+    Both profits are means over the same draws, at most 512 of them under `model=mean`.
+
+    Attributes:
+        line_profit: What the lines earn.
+        step_profit: What the steps earn.
+        profit_lost: The first less the second.
+        least_dispatch_probability: Of the steps, over the running periods.
+        steps: Each `Step`.
+    """
 
     _TABLES = ("steps",)
 
     line_profit: float
     step_profit: float
     profit_lost: float
-    least_dispatch_probability: float  # of the steps, over the running periods
+    least_dispatch_probability: float
     steps: tuple[Step, ...]
 
 
@@ -178,23 +287,27 @@ class Plan(Result):
         total_profit: The day's, after start-up and shutdown costs: Eq. (20).
         startup_cost: Of all starts together.
         shutdown_cost: Of all stops together.
-        ramp_cost: What the reference would gain if the ramps did not bind; None if they do not.
+        ramp_cost: What the reference would gain if the ramps did not bind; None if they do not. It
+            is never below 0, although Eq. (A13) can make very loose ramps seem to gain a few cents.
         reference_profit: That of the exact plan; None if the search ranges allow no plan.
-        gap: `reference_profit` less `total_profit`.
-        hourly: Who searched the bids, with how many evaluations; None from `evaluate`.
+        gap: `reference_profit` less `total_profit`. It can be negative where the reference is no
+            proof, or for evaluated bids that leave the search ranges or break a rule.
+        hourly: The `Effort` of searching the bids; None from `evaluate`.
         commitment: The same for the schedule.
-        day: The same for the whole day, with ramps or blocks. The other two then spend nothing.
-        risk: The spread of the day's profit; None under `model=mean`.
+        day: The same for the whole day, with ramps, blocks or a fleet; else None. The other two
+            then spend nothing.
+        risk: The `Risk` of the day's profit; None under `model=mean`.
         warnings: Sentences, whose wording may change.
-        periods: Each one's bids, awards, prices and profit.
-        blocks: The exclusive group, under `offers.kind=blocks`; else None. The periods then have
-            no lines, and their figures are means over whichever block is taken.
-        units: Each one's name, profit and periods, in a case of `units`; else None. With several,
-            the plan's own `periods` hold totals, and no lines.
-        coordination: What a fleet gains over planning its units apart, and the price both ways.
-        reference_is_exact: For a fleet, whether the reference is proved to be the best.
-        steps: The bids as an exchange's steps, if the plan is saved or an `offers` key is set.
-            They are part of its JSON only if they have no file of their own.
+        periods: A `PeriodPlan` for each, with its bids, awards, prices and profit.
+        blocks: Each `BlockOrder` of the group, under `offers.kind=blocks`; else None. The periods
+            then have no lines, and their figures are means over all scenarios.
+        units: A `UnitPlan` for each, in a case of `units`; else None. With several, the plan's own
+            `periods` hold totals, and no lines.
+        coordination: A fleet's `Coordination`; None for one unit, or if the plans apart give no
+            feasible day, as where the demand needs several units.
+        reference_is_exact: For a fleet, whether the reference is proved to be the best; else None.
+        steps: The bids as `StepOffers`, if the plan is saved or an `offers` key is set. They are
+            part of its JSON only if they have no file of their own.
         survey: The price bands and residual demand that the figures show, if the plan is saved.
     """
 
@@ -242,10 +355,20 @@ def has_unsaved_steps(plan: Plan) -> bool:
 
 @dataclass(frozen=True)
 class RebidPeriod:
+    """One period of a rebid.
+
+    Attributes:
+        period: Counted from 1.
+        energy_award: The MW that were sold.
+        headroom: The MW to offer as reserve.
+        profit: Of the reserve alone: its revenue, less the cost of the part that is called on.
+        reserve: The `OfferedLine` for it.
+    """
+
     period: int
     energy_award: float
-    headroom: float  # the MW to offer as reserve
-    profit: float  # of the reserve alone: its revenue, less the cost of the part that is called on
+    headroom: float
+    profit: float
     reserve: OfferedLine
 
 
@@ -257,22 +380,44 @@ class UnitRebid:
 
 @dataclass(frozen=True)
 class Rebid(Result):
+    """Reserve bids for the headroom that energy has left, from `rebid`.
+
+    Attributes:
+        total_profit: Of the reserve alone.
+        warnings: Sentences, whose wording may change.
+        periods: A `RebidPeriod` for each; of a fleet, its totals.
+        units: Each one's `name` and `periods`, in a case of `units`; else None.
+    """
+
     _TABLES = ("periods",)
 
     total_profit: float
     warnings: tuple[str, ...]
-    periods: tuple[RebidPeriod, ...]  # of a fleet, its totals
+    periods: tuple[RebidPeriod, ...]
     units: tuple[UnitRebid, ...] | None = None
 
 
 @dataclass(frozen=True)
 class FrontierPoint(Risk):
+    """The plan at one weight. It also has all the fields of `Risk`.
+
+    Attributes:
+        running_periods: In how many the unit runs.
+    """
+
     running_periods: int
 
 
 @dataclass(frozen=True)
 class Frontier(Result):
+    """Expected profit against CVaR, from `frontier`.
+
+    Attributes:
+        warnings: Sentences, whose wording may change.
+        points: A `FrontierPoint` for each weight, in rising order.
+    """
+
     _TABLES = ("points",)
 
     warnings: tuple[str, ...]
-    points: tuple[FrontierPoint, ...]  # by rising weight
+    points: tuple[FrontierPoint, ...]

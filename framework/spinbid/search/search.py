@@ -49,6 +49,9 @@ class Search:
 
     spinbid makes one for each search and passes it to the solver's `run`. It counts the
     evaluations and keeps the best point. Fixed variables are hidden, so `lower < upper` throughout.
+
+    For libraries that use Python's or NumPy's global generator, spinbid seeds both before a search
+    and restores them after it.
     """
 
     def __init__(
@@ -117,7 +120,9 @@ class Search:
 
         Returns:
             Arrays with an entry for each point: `value`, where higher is better; `violation`,
-            which is 0 if the point is feasible; and `loss`, one number to minimise for both.
+            which is 0 if the point is feasible; and `loss`, one number to minimise for both. The
+            loss puts every feasible point first, and compares across batches. Rely on its order,
+            and not on its scale.
 
         Raises:
             SolverError: If a point has the wrong length, or lies outside the bounds.

@@ -15,8 +15,10 @@ from spinbid.search.search import Search
 class Options(Schema):
     """The base of a solver's options: a frozen pydantic model that refuses unknown keys.
 
-    Declare each option as a field with a default. Users set it as `hourly.options.NAME` or
-    `commitment.options.NAME`, and a value that does not fit is an `InputError`.
+    Declare each option as a field with a default. Users set it as `hourly.options.NAME`, and
+    likewise for the other stages. A value that does not fit is an `InputError`. A bare function
+    that serves as a solver takes its name from Python, and its options from the subclass that
+    annotates its third parameter.
 
     >>> class ClimbOptions(Options):
     ...     batch: int = 20
@@ -36,7 +38,7 @@ class Solver:
             ignored, and what it raises reaches the user as a `SolverError`.
         options: The subclass of `Options` that users' values are checked against.
         summary: A line for `spinbid solvers`.
-        bits: Whether it has operators for bit strings. If not, they come as a unit box.
+        bits: Whether it has operators for bit strings. If not, they come as a unit box, cut at 0.5.
         reference: Whether it may ask for `search.optimum()`.
 
     >>> from spinbid import hookimpl
