@@ -248,5 +248,6 @@ def _risks(risk: Risk) -> Iterator[tuple[str, str]]:
     yield "CVaR", f"{_estimate(risk.cvar)}, the mean of the worst {tail:.4g}% of days"
     draws = f"{risk.draws:,} that no search saw"
     if risk.from_history:
-        draws = f"the {risk.draws} days that the search saw, which flatters it"
+        days = "one day" if risk.draws == 1 else f"{risk.draws} days"
+        draws = f"the {days} that the search saw, which flatters it"
     yield "Draws", f"{draws}; ± is one standard error"
