@@ -46,13 +46,27 @@ def write_report(
 def figures(result: Reported | PathLike, *, period: int | None = None) -> "dict[str, Figure]":
     """Draw the figures of a result's report.
 
+    Each kind of result has figures of these names:
+
+    - A plan: `awards`, `profit`, `energy-price`, `reserve-price`, `dispatch` and `offer`.
+    - A plan of blocks: `blocks`, `awards`, `profit` and `energy-price`.
+    - A fleet's plan: `units`, `profit` and `energy-price`; with reserve, `awards` and
+      `reserve-price`; and `blocks-N` for each of the first 10 groups.
+    - A sweep: `profit`.
+    - A comparison: `ranking`; and for case N of the first 12, `anytime-N`, `gaps-N` and `time-N`.
+    - A back-test: `cumulative` and `worst-days`.
+
+    A plan's bands run from 5% to 95% of the draws that dispatch the unit, or of all draws where it
+    is off. They are saved in `survey.json`; without that file they are made again from
+    `config.yaml`. Colours are from Paul Tol's palettes for colour-blind readers.
+
     Args:
         result: A plan, a sweep, a comparison or a back-test, or the folder that one was saved in.
             A plan has its limits, price bands and offer only if it was saved.
         period: As for `write_report`.
 
     Returns:
-        matplotlib figures by name, such as `awards` and `profit`.
+        matplotlib figures by name.
 
     Raises:
         InputError: As for `write_report`.

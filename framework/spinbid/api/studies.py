@@ -192,6 +192,22 @@ def check_solver(
 ) -> Checkup:
     """Try a solver on small problems, in another process, to see that it keeps the rules.
 
+    These are the checks, and what each asks of the solver:
+
+    - *runs*: evaluate a point of a plain problem, and not crash.
+    - *budget*: cope with budgets of 1, 7 and 333, stop when told, and score only by `evaluate`.
+    - *bounds*: stay inside a lopsided box whose best point is a corner.
+    - *repeatability*: try the same points again with the same seed.
+    - *one variable* and *fixed variables*: take the number of variables from `search.lower`.
+    - *nothing feasible*: finish when every point has a violation.
+    - *bit strings*: cope with strings of 1 and 24 bits.
+    - *beats random*: beat uniform sampling on a bowl in 6 variables, over 8 seeds of 5,000
+      evaluations, with p < 0.001.
+    - *plateau*: nothing, but one that quits early where all points score the same gets a remark.
+
+    A solver that only runs out of time is "not decided", and needs a longer `timeout`. One that
+    stops scoring points under *runs* or *budget* has hung, and fails.
+
     Args:
         name: The solver: a name, an address such as `my_file.py:mine`, a function or a `Solver`.
         options: Its options, where they are not to be the defaults.
