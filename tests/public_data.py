@@ -1,4 +1,4 @@
-"""Public data sets that are no part of the project: see docs/architecture.md."""
+"""Public data sets that are no part of the project: see docs/method/architecture.md."""
 
 from pathlib import Path
 

@@ -1,24 +1,46 @@
 """Run each page's examples in order, in an empty folder.
 
 A block that begins with `# name.ext` is saved as that file. Other `sh` and `python` blocks are run.
+A `text` block right after one that is run shows lines of its output.
 """
 
+import dataclasses
 import os
 import re
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 
+import spinbid
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 RUNNERS = {"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}
 
 
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
 def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+    """Each one's language, its code, and the output that is shown after it."""
+    pattern = r"^```(\S*)\n(.*?)^```(?:\n\n```text\n(.*?)^```)?"
+    return re.findall(pattern, page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def has_examples(page):
+    return any(language in RUNNERS for language, _, _ in blocks(page))
+
+
+def generated():
+    """What the reference takes from docstrings."""
+    text = "".join(page.read_text("utf-8") for page in DOCS.glob("reference/*.md"))
+    return [resolve_name(path) for path in re.findall(r"^\.\. auto\w+:: ([\w.]+)", text, re.M)]
 
 
 def install(folder):
@@ -31,13 +53,11 @@ def install(folder):
     (info / "entry_points.txt").write_text("\n".join(["[spinbid]", *plugins]))
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if RUNNERS.keys() & dict(blocks(page))], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=name)
 def test_the_examples_run(page, tmp_path):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path, "PYTHONPATH": str(tmp_path)}
-    for language, code in blocks(page):
+    for language, code, shown in blocks(page):
         if named := re.match(r"[#%] (\w+\.\w+)\n", code):
             (tmp_path / named[1]).write_text(code)
             if named[1] == "pyproject.toml":
@@ -46,9 +66,11 @@ def test_the_examples_run(page, tmp_path):
             command = [*RUNNERS[language], code]
             result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
             assert result.returncode == 0, result.stderr.decode()
+            printed = result.stdout.decode().splitlines()
+            assert [line for line in shown.splitlines() if line and line not in printed] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8")):
         headings = re.findall(
@@ -58,3 +80,27 @@ def test_links_lead_somewhere(page):
             "",
             *(re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings),
         ]
+
+
+def test_each_page_is_in_a_toctree_and_linked_from_the_index():
+    index = (DOCS / "index.md").read_text("utf-8")
+    trees = [code for kind, code, _ in blocks(DOCS / "index.md") if kind == "{toctree}"]
+    listed = [f"{entry}.md" for tree in trees for entry in re.findall(r"^[\w/-]+$", tree, re.M)]
+    pages = {page.relative_to(DOCS).as_posix() for page in DOCS.rglob("*.md")} - {"index.md"}
+    assert sorted(listed) == sorted(pages)
+    assert set(re.findall(r"\]\((.*?)\)", index)) == pages
+
+
+def test_each_public_name_is_in_the_reference():
+    shown = generated()
+    assert [each for each in spinbid.__all__ if getattr(spinbid, each) not in shown] == []
+
+
+def test_each_result_is_in_the_reference_with_all_its_fields():
+    shown = generated()
+    functions = [getattr(spinbid, each) for each in spinbid.__all__ if each != "hookimpl"]
+    returned = [getattr(each, "__annotations__", {}).get("return") for each in functions]
+    assert [kind for kind in filter(dataclasses.is_dataclass, returned) if kind not in shown] == []
+    for kind in filter(dataclasses.is_dataclass, shown):
+        own = kind.__annotations__.keys() - {"_"}
+        assert [field for field in own if f" {field}: " not in kind.__doc__] == [], kind

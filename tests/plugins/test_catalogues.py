@@ -16,7 +16,7 @@ from spinbid.search.solving import solve
 from spinbid_scipy.arguments import ARGUMENTS
 
 SOLVERS = {solver.name: solver for solver in spinbid.solvers()}
-DOCS = (Path(__file__).parents[2] / "docs/solvers.md").read_text("utf-8")
+DOCS = (Path(__file__).parents[2] / "docs/reference/solvers.md").read_text("utf-8")
 REFUSED = re.search(r"\| Refused.*?\n\n", DOCS, re.DOTALL)[0]
 SCIPY = ["basinhopping", "brute", "differential_evolution", "direct", "dual_annealing", "shgo"]
 HOUR = "case.demand=[700]", "hourly.budget=333", "commitment.solver=exact"
