@@ -7,7 +7,7 @@ INSTALL := -m pip install --quiet --disable-pip-version-check
 export HATCH_BUILD_NO_HOOKS := 1
 TEST := pytest -q -n auto --dist worksteal -k 'not examples_run'
 
-.PHONY: run test slow lowest examples lint quality regression bench clean
+.PHONY: run test slow lowest examples docs lint quality regression bench clean
 
 run: .venv/.installed
 	@$(BIN)/spinbid plan $(ARGS)
@@ -24,6 +24,10 @@ lowest: .venv-lowest/.installed
 
 examples: .venv/.installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal tests/test_docs.py
+
+docs: .venv/.installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
+	@echo "The manual is in site/index.html"
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .
@@ -42,7 +46,7 @@ bench: .venv/.installed
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/speed.py $(ARGS)
 
 clean:
-	rm -rf .venv .venv-lowest dist .hypothesis .*_cache
+	rm -rf .venv .venv-lowest dist site .hypothesis .*_cache
 
 .venv/.installed: pyproject.toml
 	$(if $(PYTHON),,$(error spinbid needs Python 3.11 or later; name one with PYTHON=...))
