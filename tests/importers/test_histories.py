@@ -37,7 +37,7 @@ def test_jepx_curves_by_hand(tmp_path, encoding, pack):
     (tmp_path / "spot_bid_curves.csv").write_bytes(pack(JEPX.encode(encoding)))
     (tmp_path / "spot_summary.csv").write_text("a,b,c,d,e,f\n1,2,3,4,5,6")
     config = load(jepx(tmp_path))
-    curve = config.forecast.history.days[0].auctions[0].energy
+    curve = config.forecast.window.days[0].auctions[0].energy
     assert (curve.prices.tolist(), curve.left.tolist()) == ([10, 8570, 9100], [900, 800, 0, -750.5])
     # Bids for 200 MW stop at 8.57, which is just enough: the price goes no higher.
     assert (curve.price_at(0), curve.price_at(800), config.case.period_minutes) == (8570, 10, 30)
@@ -49,7 +49,7 @@ def test_jepx_curves_by_hand(tmp_path, encoding, pack):
 def test_every_auction_clears_at_the_published_system_price(month):
     with (SHARED / "jepx/spot_summary_2024.csv").open(encoding="utf-8-sig") as file:
         published = {(row[0].replace("/", "-"), row[1]): row[5] for row in csv.reader(file)}
-    days = load(jepx(SHARED / "jepx" / month)).forecast.history.days
+    days = load(jepx(SHARED / "jepx" / month), "case.history.window=28").forecast.window.days
     found = {
         (str(d.date), str(a.slot + 1)): a.energy.price_at(0) / 1000
         for d in days
@@ -85,7 +85,7 @@ def test_days_of_unequal_length_keep_to_the_wall_clock(tmp_path, day, times, slo
     ]
     (tmp_path / "h.csv").write_text("\n".join(["date,period,side,price,mw", *rows]))
     config = load(tidy(tmp_path, stamps="beginning"))
-    auctions = config.forecast.history.days[0].auctions
+    auctions = config.forecast.window.days[0].auctions
     assert [(a.slot, a.energy.prices[0]) for a in auctions] == list(
         zip(slots, range(99), strict=False)
     )
@@ -191,7 +191,7 @@ def test_reserve_that_is_bought_in_blocks_holds_for_each_of_their_periods(tmp_pa
         for side in ("sell", "buy")
     ]
     (tmp_path / "h.csv").write_text("\n".join(["time,market,side,price,mw", *rows]))
-    auctions = load(tidy(tmp_path)).forecast.history.days[0].auctions
+    auctions = load(tidy(tmp_path)).forecast.window.days[0].auctions
     assert [auction.reserve.prices[0] for auction in auctions] == [h // 4 * 4 for h in range(24)]
 
 
@@ -202,7 +202,7 @@ def test_another_exchanges_columns_codes_and_rows(tmp_path):
     with pytest.warns(InputWarning, match="both the offers and the part of them that was matched"):
         load(case)
     case["history"]["where"] = {"Ofertada (O)/Casada (C)": "O"}
-    curve = load(case).forecast.history.days[0].auctions[0].energy
+    curve = load(case).forecast.window.days[0].auctions[0].energy
     assert (curve.prices.tolist(), curve.left.tolist()) == ([40.5, 180.3], [1000, -200, -1200])
     plan = spinbid.plan(case=case, solver="exact", out=tmp_path)
     assert plan.total_profit == pytest.approx(24 * (100 * (40.5 - 20) - 100))

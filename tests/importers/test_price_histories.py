@@ -32,7 +32,7 @@ def read(folder, lines, **keys):
     """Each day's prices, by the places of their periods on the wall clock."""
     (folder / "p.csv").write_text("\n".join(lines))
     history = {"format": "prices", "path": folder / "p.csv", **keys}
-    days = forecast(history).history.days
+    days = forecast(history | {"window": 3660}).window.days
     return {str(day.date): [(a.slot, a.energy.price_at(0)) for a in day.auctions] for day in days}
 
 

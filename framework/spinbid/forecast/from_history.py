@@ -27,12 +27,15 @@ _NO_DEMAND = Staircase(np.zeros(1), np.zeros(2))
 
 
 class HistoryForecast(Forecast):
+    """It keeps no more of the history than its window, since it is sent with each run."""
+
     has_mean, in_sample = False, True  # it has no more days than the searches have seen
 
     def __init__(
         self, history: History, keys: HistoryKeys, window: Window, prospect: Prospect
     ) -> None:
-        self.history, self._keys, self.window, self.prospect = history, keys, window, prospect
+        self._keys, self.window, self.prospect = keys, window, prospect
+        self._digest, self._exchange = history.digest, history.exchange
         minutes, slots = window.periods
         self.period_minutes, self.period_count = float(minutes), len(slots)
         self.has_reserve, self.notes = history.has_reserve, window.notes
@@ -42,6 +45,10 @@ class HistoryForecast(Forecast):
         past = np.array([history.prices(day.date, window.periods) for day in window.days])
         steps = past[1:, 0] - past[:-1, -1]
         self.midnight_step = float(steps.mean()) if len(steps) else 0.0
+        self._shifts = None  # of each scenario's curves, if the history has any
+        if history.has_curves:
+            origins = [history.prices(day.date, window.periods) for day in prospect.days]
+            self._shifts = prospect.prices - origins
 
     def periods(self, case: Case) -> list[Period]:
         minutes, slots = self.window.periods
@@ -68,7 +75,7 @@ class HistoryForecast(Forecast):
         return [work(self.for_search(period))]
 
     def as_price_taker(self, case: Case) -> list[Period] | None:
-        if self.history.has_curves or self.search_count > 1:
+        if self._shifts is not None or self.search_count > 1:
             return None
 
         def fixed(period: Period, price: float) -> Period:
@@ -80,7 +87,7 @@ class HistoryForecast(Forecast):
 
     def identity(self) -> list[Any]:
         is_shifted = self.prospect.forecaster != RECENT
-        return [str(self.window.date), self.history.digest, *[self.prospect.digest] * is_shifted]
+        return [str(self.window.date), self._digest, *[self.prospect.digest] * is_shifted]
 
     def saved_case(self, case: Case) -> dict[str, Any]:
         """The history is too large to be saved with it, and stays where it is."""
@@ -92,13 +99,12 @@ class HistoryForecast(Forecast):
 
     def _auctions(self, caps: list[float | None]) -> Iterator[tuple[PastAuctions, PastAuctions]]:
         """Of energy and of reserve, in each period."""
-        history, wanted, (_, days, prices, _) = self.history, self.window.periods, self.prospect
-        if not history.has_curves:
+        wanted, (_, days, prices, _) = self.window.periods, self.prospect
+        if (shifts := self._shifts) is None:
             for own, cap in zip(prices.T, caps, strict=True):
                 yield PriceAuction(own, cap), StaircaseAuction([_NO_DEMAND], cap)
             return
         past = [[day.auctions[n] for n in matching(day.periods, wanted)] for day in days]
-        shifts = prices - [history.prices(day.date, wanted) for day in days]
         for auctions, own, cap in zip(zip(*past, strict=True), shifts.T, caps, strict=True):
             energy = [*map(self._shifted, (auction.energy for auction in auctions), own)]
             reserve = [auction.reserve or _NO_DEMAND for auction in auctions]
@@ -107,7 +113,7 @@ class HistoryForecast(Forecast):
     def _shifted(self, curve: Staircase, by: float) -> Staircase:
         if not by:
             return curve
-        exchange = self.history.exchange
+        exchange = self._exchange
         return curve.shifted(by).floored(exchange.floor) if exchange else curve.shifted(by)
 
 

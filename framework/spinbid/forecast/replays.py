@@ -60,11 +60,12 @@ class Replays:
         first, last = history.days[0].date, history.days[-1].date
         start = span.start or first + timedelta(days=self.window)
         end = min(span.end or last, last)
-        wanted = [day for day in history.days if start <= day.date <= end]
+        wanted = history.between(start, end)
         windows = [window_to_trade(history, keys, day, self.window) for day in wanted]
         blind = [window.date for window in windows if not window.days]
         unforeseen = [window.date for window in windows if self._used.gap_on(window.date)]
-        self._windows = [window for window in windows if window.date not in (*blind, *unforeseen)]
+        skipped = {*blind, *unforeseen}
+        self._windows = [window for window in windows if window.date not in skipped]
         if not self._windows:
             why = f"trading starts on {start}, after a window of {self.window} days"
             why = f"the forecast has a gap on {name_days(unforeseen)}" if unforeseen else why

@@ -43,7 +43,7 @@ def _window(
     history: History, keys: HistoryKeys, day: date, periods: DayPeriods, length: int
 ) -> Window:
     first = day - timedelta(days=min(length, day.toordinal() - 1))
-    days = tuple(other for other in history.days if first <= other.date < day)
+    days = history.between(first, day - timedelta(days=1))
     is_off = Calendar(keys.holidays, keys.country).is_off
     ages = np.array([(days[-1].date - other.date).days for other in days], float)
     weights = np.maximum(0.5 ** (ages / (keys.half_life or np.inf)), 1e-9)
@@ -54,7 +54,7 @@ def _window(
 
 def irregular(history: History, first: date, last: date, minutes: int) -> Iterator[str]:
     """Notes on the days of a span that are missing, or are no ordinary day of such periods."""
-    days = {day.date: day for day in history.days if first <= day.date <= last}
+    days = {day.date: day for day in history.between(first, last)}
     span = (first + timedelta(days=n) for n in range((last - first).days + 1))
     if missing := [day for day in span if day not in days]:
         yield f"the history has no {history.noun} for {name_days(missing)}"

@@ -148,7 +148,7 @@ def test_a_history_keeps_each_auction_at_its_time(path, sample):
         history = {"format": "tidy", "path": file} | keys
         return load_config(
             [], {"case": {"history": history, "unit": histories.UNIT} | more}
-        ).forecast.history
+        ).forecast.window
 
     (day,) = [day for day in sample.settle(read).days if day.date == sample.day]
     assert [(a.slot * day.minutes, a.energy.price_at(0)) for a in day.auctions] == [

@@ -1,11 +1,13 @@
 """Past auctions, each as the demand that was left to an entrant."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, lru_cache
 from hashlib import sha256
-from typing import NamedTuple, Self
+from operator import attrgetter
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -13,6 +15,10 @@ from spinbid.arrays import Floats, Indices
 from spinbid.io.times.clocks import Clock, periods_a_day
 
 DEPTH = 1e7  # MW that a market takes at its one price: more than any unit sells
+
+_DATE = attrgetter("date")
+_DEEP = np.array([DEPTH, -DEPTH])  # what all flat staircases leave
+_DEEP.flags.writeable = False
 
 
 class Staircase(NamedTuple):
@@ -32,10 +38,10 @@ class Staircase(NamedTuple):
     @classmethod
     def flat(cls, price: float) -> Self:
         """Of an auction that only its price is known of, which our offers then do not move."""
-        return cls(np.array([price]), np.array([DEPTH, -DEPTH]))
+        return cls(np.array([price]), _DEEP)
 
     def shifted(self, by: float) -> Self:
-        return self._replace(prices=self.prices + by)
+        return type(self)(self.prices + by, self.left)
 
     def floored(self, floor: float) -> Self:
         """With all that is offered or bid for below the lowest price counted at that price."""
@@ -89,6 +95,43 @@ class PastDay(NamedTuple):
         energy_only = (a._replace(energy=a.energy.floored(floor)) for a in self.auctions)
         return self._replace(auctions=tuple(energy_only))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """To a worker it goes as a few long arrays, since each array has a cost of its own."""
+        slots, energy, reserve = zip(*self.auctions, strict=True)
+        return _unpacked_day, (self.date, self.minutes, slots, *map(_Packed.of, (energy, reserve)))
+
+
+class _Packed(NamedTuple):
+    """One market's staircases of a day, end to end."""
+
+    steps: tuple[int, ...]  # of each; 0 where the period has none
+    prices: bytes
+    left: bytes  # none if all are flat
+
+    @classmethod
+    def of(cls, curves: Sequence[Staircase | None]) -> Self:
+        steps = tuple(len(curve.prices) if curve else 0 for curve in curves)
+        given = [curve for curve in curves if curve]
+        are_flat = all(curve.left is _DEEP for curve in given)
+        left = b"" if are_flat else b"".join(curve.left.tobytes() for curve in given)
+        return cls(steps, b"".join(curve.prices.tobytes() for curve in given), left)
+
+    def staircases(self) -> list[Staircase | None]:
+        steps = np.array(self.steps)
+        prices = np.split(np.frombuffer(self.prices), steps.cumsum()[:-1])
+        lefts = [_DEEP] * len(steps)
+        if self.left:
+            lefts = np.split(np.frombuffer(self.left), (steps + (steps > 0)).cumsum()[:-1])
+        curves = map(Staircase, prices, lefts)
+        return [curve if len(curve.prices) else None for curve in curves]
+
+
+def _unpacked_day(
+    day: date, minutes: int, slots: tuple[int, ...], energy: _Packed, reserve: _Packed
+) -> PastDay:
+    markets = zip(slots, energy.staircases(), reserve.staircases(), strict=True)
+    return PastDay(day, minutes, tuple(map(PastAuction._make, markets)))
+
 
 class Exchange(NamedTuple):
     """The rules that an exchange is known to have, under the names of the `offers` keys."""
@@ -128,6 +171,13 @@ class History:
     @cached_property
     def by_date(self) -> dict[date, PastDay]:
         return {day.date: day for day in self.days}
+
+    def between(self, first: date, last: date) -> tuple[PastDay, ...]:
+        start, end = (
+            bisect_left(self.days, first, key=_DATE),
+            bisect_right(self.days, last, key=_DATE),
+        )
+        return self.days[start:end]
 
     def prices(self, day: date, wanted: DayPeriods) -> Floats:
         """At which a day cleared without our unit."""
