@@ -79,6 +79,8 @@ def day_length(day: date, zone: tzinfo) -> timedelta:
 
 def period_starts(day: date, minutes: int, zone: tzinfo, shift: int = 0) -> list[int]:
     """In minutes by the wall clock. With a `shift`, the clock is read that much later."""
+    if zone is UTC:  # nearly all days, at a small share of the cost
+        return list(range(shift, DAY_MINUTES + shift, minutes))
     first, count = _in_utc(day, zone), ceil(day_length(day, zone) / (minutes * MINUTE))
     instants = (first + (number * minutes + shift) * MINUTE for number in range(count))
     return [(local(instant, zone) - midnight(day)) // MINUTE for instant in instants]

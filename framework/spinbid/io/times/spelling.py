@@ -22,6 +22,7 @@ _NUMERIC_DATE = re.compile(
 _COMPACT = re.compile(
     r"((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})(?:[T ]?([0-9]{2})([0-9]{2})(?:[0-9]{2})?(Z?))?"
 )
+_PLAIN_ISO = re.compile(r"(2[0-9]{3}-[0-9]{2}-[0-9]{2})[T ]([01][0-9]|2[0-3]):([0-5][0-9])(?::00)?")
 _SERIAL = re.compile(r"[3-6][0-9]{4}([.,][0-9]+)?")  # Excel's count of days, from 1982 to 2091
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?", re.IGNORECASE)
 _SAS_COLON = re.compile(r"(?<=[0-9]{2}[A-Za-z]{3}[0-9]{4}):|(?<=[0-9]{2}[A-Za-z]{3}[0-9]{2}):")
@@ -76,6 +77,8 @@ def _from_serial(cell: str) -> str:
 
 def split(cell: str) -> Spelt | None:
     """None if the cell has no digit."""
+    if iso := _PLAIN_ISO.fullmatch(cell):  # the usual case, many times faster
+        return Spelt(iso[1], timedelta(minutes=60 * int(iso[2]) + int(iso[3])))
     if not re.search("[0-9]", cell):
         return None
     cell = "24:00" if _EXCEL_24.fullmatch(cell) else _SAS_COLON.sub(" ", _from_serial(cell))

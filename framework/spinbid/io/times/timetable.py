@@ -77,6 +77,7 @@ class Timetable:
         for entry in sorted(range(len(stamps)), reverse=newest_first):
             self._days[(self._times[entry] - MINUTE * self.is_ending(entry)).date()].append(entry)
         self.days = sorted(self._days)
+        self._labels = {e: self._label(day, e) for day, own in self._days.items() for e in own}
         self._minutes, self.guessed_length = self._find_lengths()
 
     def is_ending(self, entry: int) -> bool:
@@ -166,7 +167,7 @@ class Timetable:
     def _find_lengths(self) -> tuple[dict[date, int], bool]:
         timed, numbered, hourly = {}, {}, []
         for day, entries in self._days.items():
-            labels = [self._label(day, entry) for entry in entries]
+            labels = [self._labels[entry] for entry in entries]
             kinds = {bool(self._stamps[entry].number) for entry in entries}
             if len(kinds) > 1:
                 raise InputError(
@@ -195,11 +196,11 @@ class Timetable:
     def _fitted(self, day: date, clock: Clock) -> DayTable:
         """The day's stamps, on the one of its possible timetables that they fit best."""
         entries = self._in_order(day)
-        labels = [self._label(day, entry) for entry in entries]
+        labels = [self._labels[entry] for entry in entries]
         tables = []
         for zone, slots in self._possible_slots(day, entries[0], clock):
             filled, left_over = _filled(slots, labels, entries)
-            extra = [Slot(self._start(day, e), self._label(day, e), e) for e in left_over]
+            extra = [Slot(self._start(day, e), self._labels[e], e) for e in left_over]
             tables.append(DayTable(self._minutes[day], filled, extra, zone))
         return min(tables, key=DayTable.misfit)
 
@@ -208,13 +209,13 @@ class Timetable:
         entries, stamps = self._days[day], self._stamps
         if all(stamps[entry].offset is not None for entry in entries):
             return sorted(entries, key=lambda e: stamps[e].time - (stamps[e].offset or timedelta()))
-        if len({self._label(day, entry) for entry in entries}) == len(entries):
-            return sorted(entries, key=lambda entry: self._label(day, entry))
+        if len({self._labels[entry] for entry in entries}) == len(entries):
+            return sorted(entries, key=self._labels.__getitem__)
         return entries
 
     def _start(self, day: date, entry: int) -> int:
         """As if the clock did not change."""
-        minutes, label = self._minutes[day], self._label(day, entry)
+        minutes, label = self._minutes[day], self._labels[entry]
         if self._stamps[entry].number:
             return min((label - 1) * minutes, DAY_MINUTES - minutes)
         return max(label - minutes * self.is_ending(entry), 0)
@@ -248,6 +249,8 @@ def _filled(
 ) -> tuple[list[Slot], list[int]]:
     """The slots with the entries that have their labels, and the entries that are left over."""
     expected, filled = [slot.label for slot in slots], list(slots)
+    if labels == expected:  # as on nearly all days
+        return list(map(Slot, (slot.start for slot in slots), labels, entries)), []
     # A day that is cut short may begin within the second run of a repeated hour, or the first.
     beginnings = (i for i, label in enumerate(expected) if label == labels[0])
     skipped = next((i for i in beginnings if expected[i : i + len(labels)] == labels), 0)
@@ -258,7 +261,7 @@ def _filled(
     for label, entry in zip(labels, entries, strict=True):
         if free[label]:
             index = free[label].pop(0)
-            filled[index] = slots[index]._replace(entry=entry)
+            filled[index] = Slot(slots[index].start, label, entry)
         else:
             extra.append(entry)
     return filled, extra
