@@ -12,11 +12,33 @@ from spinbid.forecast.from_rivals import RivalForecast
 from spinbid.forecast.window import window_to_plan
 from spinbid.importers.cases import read_case
 from spinbid.importers.histories.history import History
+from spinbid.importers.histories.needs import NeededDays
+from spinbid.importers.histories.shelf import Shelf
 from spinbid.io.document import Document
 
 
 def read_forecast(document: Document, sampling: Sampling) -> tuple[Case, Forecast]:
-    case, history = read_case(document)
+    """For one plan, with no more of a history than its window takes."""
+    case, history = read_case(document, lambda keys: NeededDays.to_plan(keys.date, keys.window))
+    return _chosen(case, history, document, sampling)
+
+
+class StudyReader:
+    """For the many configs of one study, which parses no file of a history twice.
+
+    It reads all days, since a stored run is filed under a digest of them all.
+    """
+
+    def __init__(self) -> None:
+        self._shelf = Shelf()
+
+    def __call__(self, document: Document, sampling: Sampling) -> tuple[Case, Forecast]:
+        return _chosen(*read_case(document, shelf=self._shelf), document, sampling)
+
+
+def _chosen(
+    case: Case, history: History | None, document: Document, sampling: Sampling
+) -> tuple[Case, Forecast]:
     if case.price is not None:
         return case, PriceForecast(case)
     if history is None or (keys := case.history) is None:

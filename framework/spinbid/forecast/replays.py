@@ -8,7 +8,7 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from spinbid.arrays import Floats
-from spinbid.case.history_keys import MAX_WINDOW, Name
+from spinbid.case.history_keys import MAX_WINDOW, HistoryKeys, Name
 from spinbid.forecast.choice import chosen_forecasting
 from spinbid.forecast.forecast import Forecast
 from spinbid.forecast.forecasting import GIVEN, RECENT, Forecasting, find_forecaster
@@ -16,6 +16,8 @@ from spinbid.forecast.from_history import HistoryForecast, KnownDay
 from spinbid.forecast.window import irregular, name_days, window_to_trade
 from spinbid.importers.cases import read_case
 from spinbid.importers.histories.history import digest_of
+from spinbid.importers.histories.needs import DaySpan, NeededDays
+from spinbid.importers.histories.shelf import Shelf
 from spinbid.io.document import Document
 from spinbid.io.table_keys import Date
 from spinbid.io.validation import OneOrMany, Schema, validate
@@ -27,6 +29,15 @@ class _BacktestKeys(Schema):
     start: Date | None = None
     end: Date | None = None
     forecasters: Annotated[tuple[Name, ...], OneOrMany] | None = None  # to score beside the case's
+
+    def needs(self, keys: HistoryKeys) -> NeededDays:
+        window = self.window or keys.window
+        first = DaySpan.before(self.start, window).first if self.start else date.min
+        # The case's lists have the periods of the day that it would plan.
+        planned = NeededDays.to_plan(keys.date, 1)
+        return planned._replace(
+            spans=(DaySpan(first, self.end or date.max), *planned.spans), latest=1
+        )
 
 
 class Replay(NamedTuple):
@@ -50,7 +61,8 @@ class Replays:
     def __init__(self, document: Document, settings: Document, progress: Progress) -> None:
         """Of a case, on the days that the `backtest` keys of the settings choose."""
         span = validate(_BacktestKeys, settings, settings.get(("backtest",)) or {}, ("backtest",))
-        self.case, history = read_case(document)
+        shelf = Shelf()
+        self.case, history = read_case(document, span.needs, shelf)
         if history is None or (keys := self.case.history) is None:
             raise document.error(("history",), "is required for a back-test")
         self._used = chosen_forecasting(document, history, keys)
@@ -67,6 +79,7 @@ class Replays:
         skipped = {*blind, *unforeseen}
         self._windows = [window for window in windows if window.date not in skipped]
         if not self._windows:
+            first = (read_case(document, shelf=shelf)[1] or history).days[0].date  # of all files
             why = f"trading starts on {start}, after a window of {self.window} days"
             why = f"the forecast has a gap on {name_days(unforeseen)}" if unforeseen else why
             cause = f"has no day to trade: the history runs from {first} to {last}, and {why}"

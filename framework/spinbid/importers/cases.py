@@ -1,20 +1,30 @@
 """Read a case with all that it points to: rivals, series and a history."""
 
+from collections.abc import Callable
+
 from spinbid.case.generator import expanded
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.period_length import same_length, stated_minutes
 from spinbid.case.rival_files import read_rivals
 from spinbid.case.schema import Case
 from spinbid.case.series import with_series
+from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History
+from spinbid.importers.histories.needs import ALL_DAYS, NeededDays
 from spinbid.importers.histories.reading import read_history
+from spinbid.importers.histories.shelf import Shelf
 from spinbid.io import numbers
 from spinbid.io.document import Document
 from spinbid.io.times.clocks import DAY_MINUTES
 from spinbid.io.validation import validate
 
 
-def read_case(document: Document) -> tuple[Case, History | None]:
+def read_case(
+    document: Document,
+    needs: Callable[[HistoryKeys], NeededDays] = lambda _: ALL_DAYS,
+    shelf: Shelf | None = None,
+) -> tuple[Case, History | None]:
+    """Of a history, at least the days that `needs` asks for. A `shelf` spares a second parsing."""
     for key in ("demand", "price"):
         given = document.data.get(key)
         is_override = document.place((key,)).startswith("override")  # which has had a warning
@@ -29,7 +39,7 @@ def read_case(document: Document) -> tuple[Case, History | None]:
         validate(HistoryKeys, document, data["history"], ("history",)),
         _whole_minutes(document),
     )
-    history = read_history(document, keys, minutes)
+    history = read_history(document, HistorySource(keys, minutes, needs(keys), shelf or Shelf()))
     own = history.minutes_on(keys.date)
     if minutes and all(day.minutes != minutes for day in history.days):
         cause = f"must be {own}, as in the history, got {minutes}"

@@ -12,6 +12,7 @@ from pathlib import Path
 from spinbid.errors import InputError, path_error
 
 MAX_BYTES = 64 * 2**20
+GZIP = b"\x1f\x8b"  # how such a file begins
 
 _CODE_PAGES = ["cp1252", "cp932", "cp1250", "cp1251", "gbk", "cp949", "big5", "cp1253", "cp850"]
 
@@ -27,7 +28,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(limit + 1)
-        if raw.startswith(b"\x1f\x8b") and len(raw) <= limit:
+        if raw.startswith(GZIP) and len(raw) <= limit:
             raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(limit + 1)
     except (OSError, EOFError, ValueError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
@@ -50,7 +51,7 @@ def decodings(
     A file does not say which page it uses, so a caller that reads more than ASCII has to tell
     them apart or say which one it took.
     """
-    encoding = _encoding(raw)
+    encoding = unicode_encoding(raw)
     if stated and encoding == "utf-8-sig" and not raw.startswith(codecs.BOM_UTF8):
         encoding = stated
     try:
@@ -81,7 +82,7 @@ def _checked(text: str, path: Path) -> str:
     return text.removesuffix("\x1a")  # the end-of-file mark of old Windows tools
 
 
-def _encoding(raw: bytes) -> str:
+def unicode_encoding(raw: bytes) -> str:
     for marks, encoding in _BYTE_ORDER_MARKS:
         if raw.startswith(marks):
             return encoding

@@ -10,6 +10,7 @@ from spinbid.config.run import Config
 from spinbid.config.stacking import ConfigStack, Source
 from spinbid.config.versions import check_worker, code_versions
 from spinbid.errors import InputError
+from spinbid.forecast.choice import StudyReader
 from spinbid.io.validation import Schema, plain
 from spinbid.processes.sandbox import Failure, Task
 from spinbid.progress import Progress
@@ -40,7 +41,7 @@ class PlanFigures(Schema):
 
 
 class _Variation(NamedTuple):
-    """It holds no config, since each of those may hold a whole history."""
+    """It holds no config, since each of those may hold a large case."""
 
     changes: Combination
     identity: dict[str, Any]
@@ -62,6 +63,7 @@ class Sweeper:
         self._stack = ConfigStack(sources, keywords)
         self._settings = self._stack.settings()
         self._keys = read_settings(self._settings)
+        self._read = StudyReader()
         self._known_code: list[tuple[tuple[Solver, ...], dict[str, str]]] = []
         self._variations = [
             _Variation(c, self._identity(self._config(c))) for c in combinations(axes)
@@ -92,7 +94,7 @@ class Sweeper:
 
     def _config(self, changes: Combination) -> Config:
         stack = self._stack.with_overrides(changes)
-        return Config.of(stack.settings(), stack.case())
+        return Config.of(stack.settings(), stack.case(), self._read)
 
     def _identity(self, config: Config) -> dict[str, Any]:
         """All that a row depends on."""

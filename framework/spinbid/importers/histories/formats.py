@@ -11,6 +11,8 @@ from spinbid.case.history_keys import HistoryKeys
 from spinbid.errors import InputError
 from spinbid.hooks import Registry, discover
 from spinbid.importers.histories.history import History
+from spinbid.importers.histories.needs import NeededDays
+from spinbid.importers.histories.shelf import Shelf
 from spinbid.io.tables.archives import TABLE_SUFFIXES
 
 MAX_FILES = 4000
@@ -21,6 +23,8 @@ class HistorySource(NamedTuple):
 
     keys: HistoryKeys
     period_minutes: int | None  # if the case states them
+    needed: NeededDays
+    shelf: Shelf
 
     @property
     def path(self) -> Path:

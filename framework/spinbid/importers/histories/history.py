@@ -143,10 +143,12 @@ class Exchange(NamedTuple):
 
 @dataclass(frozen=True)
 class History:
+    """All of one; or as much as gives the needed days just as all of it would."""
+
     days: tuple[PastDay, ...]  # in order, but perhaps with gaps
     clock: Clock
     exchange: Exchange | None
-    digest: str  # of the curves as their files have them
+    digest: str  # of these days' curves, as their files have them
     country: str | None = None  # of the exchange, if the format tells
     forecast: "History | None" = None  # the user's own, of each day's prices
 

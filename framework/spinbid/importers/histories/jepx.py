@@ -1,7 +1,7 @@
 """The day-ahead curves of the Japan Electric Power Exchange, as it publishes them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -9,8 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from spinbid.errors import InputError, quote
+from spinbid.importers.histories.folders import FolderReader
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import Exchange, History, PastAuction, PastDay, Staircase
+from spinbid.importers.histories.outlines import first_day
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.times.clocks import Clock
 from spinbid.io.times.spelling import parse_date
@@ -21,27 +23,43 @@ _KWH = 1000  # in a MWh
 # Its files show orders at any price as 0, but the price is never below 0.01 JPY/kWh.
 _JEPX = Exchange(tick=10.0, lot=0.1, floor=10.0)
 
+_Auctions = list[tuple[date, PastAuction]]
+
 
 def read_jepx(source: HistorySource) -> History:
-    keys, files = source.keys, source.files
+    files = source.files
     files = [file for file in files if "curve" in file.name.lower()] or files  # among its downloads
-    days: dict[date, dict[int, PastAuction]] = defaultdict(dict)
-    origins: dict[tuple[date, int], Path] = {}
-    for file in files:
-        table = read_table(file, _BUY + 1, keys.dialect("history"))
+    needed = source.needed._replace(planned=None)  # all its days have the same periods
+    return _JepxReader(files, source.keys, source.shelf).read(needed)
+
+
+class _JepxReader(FolderReader[_Auctions]):
+    glance = staticmethod(first_day)  # it publishes a file for each day
+
+    def parse(self, file: Path) -> _Auctions:
+        table = read_table(file, _BUY + 1, self._keys.dialect("history"))
         # Rows with a number there belong to a part of the market that was split off.
         table = table.take([row for row, area in enumerate(table.cells(_AREA)) if not area])
         if not table.rows:
             raise InputError(f"{file}: has no row of the national curve, whose sixth cell is empty")
-        for day, auction in _auctions(table, keys.day_first):
-            if (other := origins.setdefault((day, auction.slot), file)) != file:
-                raise InputError(
-                    f"{file}: has period {auction.slot + 1} of {day}, and so has {other}"
-                )
-            days[day][auction.slot] = auction
-    in_order = {day: tuple(a for _, a in sorted(days[day].items())) for day in sorted(days)}
-    history = History.of([PastDay(day, 30, in_order[day]) for day in in_order], Clock(), _JEPX)
-    return replace(history, country="JP")
+        return list(_auctions(table, self._keys.day_first))
+
+    def dates(self, parsed: _Auctions) -> set[date]:
+        return {day for day, _ in parsed}
+
+    def join(self, files: Mapping[Path, _Auctions]) -> History:
+        days: dict[date, dict[int, PastAuction]] = defaultdict(dict)
+        origins: dict[tuple[date, int], Path] = {}
+        for file, auctions in files.items():
+            for day, auction in auctions:
+                if (other := origins.setdefault((day, auction.slot), file)) != file:
+                    raise InputError(
+                        f"{file}: has period {auction.slot + 1} of {day}, and so has {other}"
+                    )
+                days[day][auction.slot] = auction
+        in_order = {day: tuple(a for _, a in sorted(days[day].items())) for day in sorted(days)}
+        history = History.of([PastDay(day, 30, in_order[day]) for day in in_order], Clock(), _JEPX)
+        return replace(history, country="JP")
 
 
 def _auctions(table: Table, day_first: bool | None) -> Iterator[tuple[date, PastAuction]]:

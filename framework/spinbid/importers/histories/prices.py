@@ -1,5 +1,6 @@
 """Past prices, or forecasts of them, from tables with a row for each period or for each day."""
 
+from collections.abc import Mapping
 from datetime import date
 from math import isnan, nan
 from pathlib import Path
@@ -11,8 +12,9 @@ from spinbid.importers.histories.by_day import history_of
 from spinbid.importers.histories.formats import HistorySource, tables_at
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
 from spinbid.importers.histories.row_a_day import DayRow, day_rows
+from spinbid.importers.histories.timed_folders import TimedFolderReader
 from spinbid.io.table_keys import filters
-from spinbid.io.tables.table import Table, read_table
+from spinbid.io.tables.table import Table
 from spinbid.io.times.lengths import Stated
 from spinbid.io.times.stamps import NO_DATE, Stamp, stamped_rows
 from spinbid.io.times.timetable import TimeSettings, Timetable
@@ -25,8 +27,16 @@ class _PeriodRow(NamedTuple):
     price: float  # NaN in a gap
 
 
+class _PriceRows(NamedTuple):
+    """A table has one kind."""
+
+    periods: list[_PeriodRow]
+    days: list[DayRow]
+
+
 def read_prices(source: HistorySource) -> History:
-    return _read(source.path, source.keys, "history", source.period_minutes)
+    settings = source.keys.time_settings(source.path, "history", Stated(source.period_minutes))
+    return _PriceReader(source.files, source.keys, source.shelf, settings).read(source.needed)
 
 
 def read_own_forecast(source: HistorySource) -> History:
@@ -34,33 +44,40 @@ def read_own_forecast(source: HistorySource) -> History:
     history, own = source.keys, source.keys.forecast
     assert own
     shared = {"timezone"} if own.file else set(PriceColumn.model_fields)
-    keys = history.model_dump(include=shared) | own.model_dump(exclude_none=True, exclude={"file"})
-    return _read(Path(own.file or source.path), PriceColumn(**keys), "history.forecast", None)
+    given = history.model_dump(include=shared) | own.model_dump(exclude_none=True, exclude={"file"})
+    keys, path = PriceColumn(**given), Path(own.file or source.path)
+    settings = keys.time_settings(path, "history.forecast", Stated())
+    return _PriceReader(tables_at(path), keys, source.shelf, settings).read(source.needed)
 
 
-def _read(path: Path, keys: PriceColumn, setting: str, minutes: int | None) -> History:
-    periods, days = list[_PeriodRow](), dict[date, DayRow]()
-    for file in tables_at(path):
+class _PriceReader(TimedFolderReader[_PriceRows]):
+    def parse(self, file: Path) -> _PriceRows:
+        keys, setting = self._keys, self._settings.setting.removesuffix(".")
+        named = [keys.column or "price", *(keys.time or ()), *(keys.where or ())]
         try:
-            table = _with_column(file, keys, setting)
+            table = self._shelf.table(file, named, keys.dialect(setting))
         except InputError as lack:
-            if not (rows := day_rows(file, keys, setting)):
+            if not (rows := day_rows(file, keys, setting, self._shelf)):
                 raise _no_column(lack, keys, setting) from None
-            for day in rows:
-                if days.setdefault(day.date, day) is not day:
-                    raise day.table.error(day.row, None, f"{day.date} has a row already") from None
-        else:
-            periods += _period_rows(table, keys)
-    if days and periods:
-        raise InputError(f"{path}: has both tables with a row a day and with a row a period")
-    if days:
-        return history_of({day: row.prices for day, row in days.items()}, keys.timezone, str(path))
-    return _timed(periods, keys.time_settings(path, setting, Stated(minutes)))
+            return _PriceRows([], rows)
+        return _PriceRows(_period_rows(table, keys), [])
 
+    def dates(self, parsed: _PriceRows) -> set[date]:
+        return {row.stamp.time.date() for row in parsed.periods} | {row.date for row in parsed.days}
 
-def _with_column(file: Path, keys: PriceColumn, setting: str) -> Table:
-    named = [keys.column or "price", *(keys.time or ()), *(keys.where or ())]
-    return read_table(file, named, keys.dialect(setting))
+    def join(self, files: Mapping[Path, _PriceRows]) -> History:
+        path, days = self._settings.source, dict[date, DayRow]()
+        periods = [row for rows in files.values() for row in rows.periods]
+        for day in (row for rows in files.values() for row in rows.days):
+            if day.date in days:
+                raise day.table.error(day.row, None, f"{day.date} has a row already")
+            days[day.date] = day
+        if days and periods:
+            raise InputError(f"{path}: has both tables with a row a day and with a row a period")
+        if days:
+            prices = {day: row.prices for day, row in days.items()}
+            return history_of(prices, self._keys.timezone, path)
+        return _timed(periods, self._settings)
 
 
 def _no_column(lack: InputError, keys: PriceColumn, setting: str) -> InputError:

@@ -1,21 +1,42 @@
 """From a case's `history` keys to its history."""
 
 from dataclasses import replace
+from functools import partial
 
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.errors import InputError, SpinbidError
+from spinbid.importers.histories import builtin
 from spinbid.importers.histories.by_day import history_of
 from spinbid.importers.histories.formats import HistoryFormat, HistorySource, installed_formats
 from spinbid.importers.histories.history import History
+from spinbid.importers.histories.needs import ALL_DAYS
 from spinbid.importers.histories.prices import read_own_forecast
+from spinbid.importers.histories.shelf import reading_keys
 from spinbid.io.document import Document
 from spinbid.tracebacks import located
 
 _OF_SOME_FORMATS = ("column", "columns", "where", "sides", "market", "scale", "options")
 
 
-def read_history(document: Document, keys: HistoryKeys, period_minutes: int | None) -> History:
-    chosen, source = _format(document, keys), HistorySource(keys, period_minutes)
+def read_history(document: Document, source: HistorySource) -> History:
+    keys, once = source.keys, source.shelf.once
+    chosen = _format(document, keys)
+    if (
+        chosen not in builtin.spinbid_history_formats()
+    ):  # a plugin's gives all days, whatever is asked
+        source = source._replace(needed=ALL_DAYS)
+    asked = reading_keys(keys), source.period_minutes, source.needed
+    history = once(partial(_read, document, chosen, source), *asked)
+    if not keys.forecast:
+        return history
+    # A forecast runs on past the history, whose last days it must have.
+    spans = source.needed.spans_up_to(history.days[-1].date)
+    ahead = source._replace(needed=source.needed._replace(spans=tuple(spans), latest=0))
+    return once(lambda: replace(history, forecast=read_own_forecast(ahead)), *asked, keys.forecast)
+
+
+def _read(document: Document, chosen: HistoryFormat, source: HistorySource) -> History:
+    keys = source.keys
     try:
         read = chosen.read(source)
     except SpinbidError:
@@ -23,9 +44,9 @@ def read_history(document: Document, keys: HistoryKeys, period_minutes: int | No
     except (Exception, SystemExit) as error:
         cause = f"the format '{chosen.name}' cannot read it: {located(error)}"
         raise InputError(f"{keys.path or document.source}: {cause}") from error
-    if not isinstance(read, History):
-        read = history_of(read, keys.timezone, f"{keys.path}, as read by '{chosen.name}'")
-    return replace(read, forecast=read_own_forecast(source)) if keys.forecast else read
+    if isinstance(read, History):
+        return read
+    return history_of(read, keys.timezone, f"{keys.path}, as read by '{chosen.name}'")
 
 
 def _format(document: Document, keys: HistoryKeys) -> HistoryFormat:

@@ -5,6 +5,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +14,9 @@ import numpy as np
 
 from spinbid.case.history_keys import PriceColumn
 from spinbid.errors import InputError
+from spinbid.importers.histories.shelf import Shelf
 from spinbid.io.table_keys import filters
+from spinbid.io.tables.sheets import Dialect
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.times import spelling
 from spinbid.io.times.stamps import TimeColumns, stamped_rows
@@ -31,9 +34,10 @@ class DayRow(NamedTuple):
     prices: list[float]  # NaN in a gap
 
 
-def day_rows(file: Path, keys: PriceColumn, setting: str) -> list[DayRow]:
+def day_rows(file: Path, keys: PriceColumn, setting: str, shelf: Shelf) -> list[DayRow]:
     """There are none if the file is no such table."""
-    if not (table := _wide_table(file, keys, setting)):
+    dialect = keys.dialect(setting)
+    if not (table := shelf.once(partial(_wide_table, file, dialect), file.resolve(), dialect)):
         return []
     dated = (title for n, title in enumerate(table.titles) if spelling.has_date(table.rows[0][n]))
     dates = next(iter(keys.time or dated), table.titles[0])
@@ -54,10 +58,10 @@ def day_rows(file: Path, keys: PriceColumn, setting: str) -> list[DayRow]:
     return rows
 
 
-def _wide_table(file: Path, keys: PriceColumn, setting: str) -> Table | None:
+def _wide_table(file: Path, dialect: Dialect) -> Table | None:
     for width in (24, 3):  # the wider first, which passes over a title above the header
         with suppress(InputError):
-            table = read_table(file, width, keys.dialect(setting))
+            table = read_table(file, width, dialect)
             if table.titles[0] == "column 1" and not re.search("[0-9]", table.rows[0][0]):
                 # Titles that are bare numbers have been taken for a row of figures.
                 titles = [title.strip() for title in table.rows[0]]

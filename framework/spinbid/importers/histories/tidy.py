@@ -1,6 +1,7 @@
 """Any exchange's curves, as a table with a row for each step."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -11,8 +12,11 @@ from spinbid.arrays import Floats
 from spinbid.case import MARKETS
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.errors import InputError, quote, warn
+from spinbid.importers.histories.folders import Excerpt
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
+from spinbid.importers.histories.outlines import mentions
+from spinbid.importers.histories.timed_folders import TimedFolderReader
 from spinbid.io.table_keys import filters
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.tables.units import Scale
@@ -20,6 +24,7 @@ from spinbid.io.times.auctions import AuctionTime, time_auctions
 from spinbid.io.times.clocks import DAY_MINUTES
 from spinbid.io.times.lengths import Stated, block_length
 from spinbid.io.times.stamps import Stamp, auction_rows
+from spinbid.io.times.timetable import TimeSettings
 
 _OMIE_STATUS = "Ofertada (O)/Casada (C)"
 
@@ -31,6 +36,7 @@ class _FiledCurve(NamedTuple):
     sell: Floats
     buy: Floats
     scale: Scale
+    line: int  # of its first row
 
     def residual(self, minutes: int) -> Staircase:
         factor = self.scale.to_mw(minutes)
@@ -38,19 +44,54 @@ class _FiledCurve(NamedTuple):
 
 
 _Auctions = dict[Stamp, dict[str, _FiledCurve]]  # by market
+_FileCurves = dict[tuple[Stamp, str], _FiledCurve]  # by time and market
 
 
 def read_tidy(source: HistorySource) -> History:
-    keys, period_minutes = source.keys, source.period_minutes
-    auctions: _Auctions = defaultdict(dict)
-    for file in source.files:
-        _add(file, keys, auctions)
-    settings = keys.time_settings(keys.path, "history", Stated(period_minutes, overrules=True))
+    return _TidyReader(source).read(source.needed)
+
+
+class _TidyReader(TimedFolderReader[_FileCurves]):
+    _keys: HistoryKeys
+
+    def __init__(self, source: HistorySource) -> None:
+        keys, period = source.keys, Stated(source.period_minutes, overrules=True)
+        settings = keys.time_settings(keys.path, "history", period)
+        super().__init__(source.files, keys, source.shelf, settings)
+
+    def parse(self, file: Path) -> _FileCurves:
+        return _curves(file, self._keys)
+
+    def dates(self, parsed: _FileCurves) -> set[date]:
+        return {stamp.time.date() for stamp, _ in parsed}
+
+    def join(self, files: Mapping[Path, _FileCurves]) -> History:
+        auctions: _Auctions = defaultdict(dict)
+        for file, curves in files.items():
+            for (stamp, market), curve in curves.items():
+                if market in auctions[stamp]:
+                    cause = f"{_name(stamp)} is in another file too"
+                    raise InputError(f"{file}, line {curve.line}: {cause}")
+                auctions[stamp][market] = curve
+        return _history(auctions, self._settings)
+
+    def is_as_in_whole(self, excerpt: Excerpt) -> bool:
+        return super().is_as_in_whole(excerpt) and self._shows_reserve(excerpt)
+
+    def _shows_reserve(self, excerpt: Excerpt) -> bool:
+        """Any day's gives the case a reserve market, and it may stand in files of its own."""
+        everywhere = all(auction.reserve for day in excerpt.days for auction in day.auctions)
+        if self._keys.market or everywhere or (excerpt.is_surveyed and excerpt.history.has_reserve):
+            return True
+        return not any(mentions(file, self._keys.sheet, "reserve") for file in excerpt.unread)
+
+
+def _history(auctions: _Auctions, settings: TimeSettings) -> History:
     times, clock, doubt = time_auctions(auctions, settings)
 
     days: dict[date, dict[AuctionTime, dict[str, _FiledCurve]]] = defaultdict(dict)
     for stamp, time in times.items():
-        where = f"{keys.path}: {_name(stamp)}"
+        where = f"{settings.source}: {_name(stamp)}"
         if "energy" not in auctions[stamp]:
             raise InputError(f"{where} has a reserve curve, but none for energy")
         if time.start % time.minutes and time.place is None:
@@ -65,7 +106,7 @@ def read_tidy(source: HistorySource) -> History:
     return History.of([_day(days[day]) for day in sorted(days)], clock)
 
 
-def _add(file: Path, keys: HistoryKeys, auctions: _Auctions) -> None:
+def _curves(file: Path, keys: HistoryKeys) -> _FileCurves:
     columns, where = keys.columns, filters(keys.where)
     time = keys.time_columns(columns.time or keys.time)
     named = [columns.side, columns.price, columns.mw, *(time.names or ()), *where]
@@ -87,13 +128,13 @@ def _add(file: Path, keys: HistoryKeys, auctions: _Auctions) -> None:
     groups: dict[tuple[Stamp, str], list[int]] = defaultdict(list)
     for row, group in enumerate(zip(stamps, markets, strict=True)):
         groups[group].append(row)
-    offered, bid = mw * sells, mw * ~sells
+    offered, bid, curves = mw * sells, mw * ~sells, {}
     for (stamp, market), rows in groups.items():
-        if market in auctions[stamp]:
-            raise table.error(rows[0], None, f"{_name(stamp)} is in another file too")
         if sells[rows].all():
             raise table.error(rows[0], None, f"{_name(stamp)} has no buy step for {market}")
-        auctions[stamp][market] = _FiledCurve(price[rows], offered[rows], bid[rows], scale)
+        line = table.lines[rows[0]]
+        curves[stamp, market] = _FiledCurve(price[rows], offered[rows], bid[rows], scale, line)
+    return curves
 
 
 def _sells(table: Table, keys: HistoryKeys) -> np.ndarray:

@@ -12,6 +12,7 @@ from spinbid.config.grid import Over
 from spinbid.config.run import Config
 from spinbid.config.stacking import STAGES, ConfigStack, Source
 from spinbid.config.stages import Stage, find_solver, read_options
+from spinbid.forecast.choice import StudyReader
 from spinbid.io.document import Document, Key
 from spinbid.io.table_keys import Text
 from spinbid.io.validation import OneOrMany, Schema, plain, validate
@@ -135,10 +136,11 @@ def load_study(sources: Sequence[Source], keywords: Mapping[str, Any], over: Ove
     # Checked before the slow reading of the cases, and again once the entries are known.
     _check_size(len(settings.solvers or range(2)), cases * settings.seeds, document)
 
+    read = StudyReader()
     venues = tuple(
         replace(venue, label=variants.label(venue.label, changes))
         for changes in variants.of_cases
-        for venue in _venues(stack.with_overrides(changes))
+        for venue in _venues(stack.with_overrides(changes), read)
     )
     base = venues[0].config
     entrants = tuple(_varied(list(_entrants(base, document)), variants))
@@ -164,10 +166,10 @@ def _check_size(solvers: int, runs_each: int, document: Document) -> None:
         )
 
 
-def _venues(stack: ConfigStack) -> Iterator[Venue]:
+def _venues(stack: ConfigStack, read: StudyReader) -> Iterator[Venue]:
     document = stack.settings()
     if not (keys := _item_keys(document, _CASES)):
-        yield Venue(stack.case_name() or "case", Config.of(document, stack.case()))
+        yield Venue(stack.case_name() or "case", Config.of(document, stack.case(), read))
     for number, key in enumerate(keys, 1):
         choice = document.part(*key)
         label = choice.data
@@ -177,7 +179,7 @@ def _venues(stack: ConfigStack) -> Iterator[Venue]:
             base = rest.get("base")
             label = given or (base if isinstance(base, str) else f"case {number}")
             choice = replace(choice, data=rest)
-        yield Venue(label, Config.of(document, stack.other_case(choice, _CASES)))
+        yield Venue(label, Config.of(document, stack.other_case(choice, _CASES), read))
 
 
 def _entrants(base: Config, document: Document) -> Iterator[Entrant]:

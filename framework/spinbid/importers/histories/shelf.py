@@ -1,0 +1,42 @@
+"""What one command has read, so that it parses no file twice."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from spinbid.io.tables.sheets import Dialect
+from spinbid.io.tables.table import Table, read_table
+from spinbid.io.validation import Schema
+
+Made = TypeVar("Made")
+
+# The keys that say what to make of a history, and so have no bearing on how it is read.
+_OF_FORECASTING = {
+    *("date", "window", "half_life", "other_days", "holidays", "country", "forecast", "forecaster")
+}
+
+
+class Shelf:
+    """It lasts no longer than its command, so the next one sees any change to the files."""
+
+    def __init__(self) -> None:
+        self._made: dict[str, Any] = {}
+        self._tables: dict[tuple[Path, Dialect], Table] = {}
+
+    def once(self, make: Callable[[], Made], *depends_on: object) -> Made:
+        if (key := repr(depends_on)) not in self._made:
+            self._made[key] = make()
+        return cast(Made, self._made[key])
+
+    def table(self, file: Path, columns: Sequence[str], dialect: Dialect) -> Table:
+        """One that may be asked for its other columns too. Tables of curves are too large."""
+        key = file.resolve(), dialect._replace(setting="")
+        if not ((kept := self._tables.get(key)) and all(map(kept.has, columns))):
+            kept = self._tables[key] = read_table(file, columns, dialect)
+        return replace(kept, path=file, dialect=dialect)
+
+
+def reading_keys(keys: Schema, *but: str) -> dict[str, Any]:
+    """Those that bear on reading."""
+    return keys.model_dump(exclude={*_OF_FORECASTING, *but}, exclude_unset=True)
