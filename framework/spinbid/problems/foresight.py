@@ -66,9 +66,10 @@ def best_known_sale(period: Period, known: Scenarios[Curves]) -> BestSale:
         left, right = (2 * low + high) / 3, (low + 2 * high) / 3
         rises = earned(left) < earned(right)
         low, high = np.where(rises, left, low), np.where(rises, high, right)
-    held = np.where(earned(high) > earned(low), high, low)
-    best = np.where(fits, earned(held), -np.inf).argmax()
-    return BestSale(*(float(figure.flat[best]) for figure in (earned(held), output(held), held)))
+    held = np.where(earned(high) > earned(low), high, low) if has_reserve else low
+    profits = earned(held)
+    best = np.where(fits, profits, -np.inf).argmax()
+    return BestSale(*(float(figure.flat[best]) for figure in (profits, output(held), held)))
 
 
 class KnownPeriod:

@@ -1,6 +1,6 @@
 """What a strategy's days come to, and what foresight would have earned on them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from math import gcd
 from typing import NamedTuple
@@ -48,13 +48,14 @@ def scores(
     startups = commitment.startup_costs(running[None])[0, first_parts]
     shutdowns = commitment.shutdown_costs(running[None])[0, first_parts]
     net = np.where(traded.energy > 0, traded.profits, 0.0) - startups - shutdowns
+    running_hours = hours * (traded.energy > 0)
     for day in np.split(np.arange(len(periods)), np.cumsum(days)[:-1]):
         yield Score(
             profit=float(net[day].sum()),
             startup_cost=float(startups[day].sum()),
             starts=int(starts[day].sum()),
             broken_minimum_times=int(early[day].sum()),
-            running_hours=float((hours * (traded.energy > 0))[day].sum()),
+            running_hours=float(running_hours[day].sum()),
             shutdown_cost=float(shutdowns[day].sum()),
             broken_ramps=int(is_broken[day].sum()),
         )
@@ -66,18 +67,20 @@ def foresee(case: Case, outcomes: Sequence[Forecast], others: Sequence[Floats]) 
     `others` are the outputs of other strategies, which it is to be no worse than.
     """
     unit = free_to_switch(case.unit)
-    periods, known = list[Period](), list[Scenarios[Curves]]()
-    for day in outcomes:
-        periods += (own := day.periods(case))
-        known += map(day.for_search, own)
+    periods = [period for day in outcomes for period in day.periods(case)]
+
+    # A period keeps its curves once they are built, so these are built on periods of their own.
+    def known() -> Iterator[Scenarios[Curves]]:
+        return (day.for_search(period) for day in outcomes for period in day.periods(case))
+
     counts, shortest = [day.period_count for day in outcomes], min(p.hours for p in periods)
     if unit.ramps_bind(shortest):
         takers = [period for day in outcomes for period in day.as_price_taker(case) or ()]
-        traded = _exactly(unit, takers) if takers else _on_lattice(unit, periods, known, others)
+        traded = _exactly(unit, takers) if takers else _on_lattice(unit, periods, known(), others)
         if traded:
             return scores(unit, periods, traded, counts)
 
-    profits, energy, reserve = np.array([*map(best_known_sale, periods, known)]).T
+    profits, energy, reserve = np.array([*map(best_known_sale, periods, known())]).T
     commitment, parts = _commitment(unit, periods, profits)
     # It may switch within a longer period, so each part counts as a period of its own.
     cut = [
@@ -106,7 +109,7 @@ def _exactly(unit: Unit, periods: list[Period]) -> Trading | None:
 
 
 def _on_lattice(
-    unit: Unit, periods: list[Period], known: list[Scenarios[Curves]], others: Sequence[Floats]
+    unit: Unit, periods: list[Period], known: Iterable[Scenarios[Curves]], others: Sequence[Floats]
 ) -> Trading | None:
     """None if no outputs keep the ramps and minimum times throughout."""
     limits, markets = DayLimits.of(unit, periods), [*map(KnownPeriod, periods, known)]
