@@ -10,6 +10,7 @@ import histories
 import spinbid
 from spinbid.config.run import load_config
 from spinbid.errors import InputError, InputWarning
+from spinbid.importers.histories import shelf
 from spinbid.io.tables import table
 from spinbid.study.backtest.settings import load_backtest
 from spinbid.study.compare.settings import load_study
@@ -20,6 +21,19 @@ HEADERS = {
     "prices": "time,price",
 }
 MAY = date(2024, 5, 1)  # no clock changes in that month
+PLUGIN = """
+from datetime import date
+from spinbid import HistoryFormat, hookimpl
+
+def read(source):
+    with source.path.open("a") as log:
+        log.write("read")
+    return {date(2024, 5, 3): [30] * 24}
+
+@hookimpl
+def spinbid_history_formats():
+    return [HistoryFormat("logged", read)]
+"""
 
 
 @pytest.fixture
@@ -236,3 +250,23 @@ def test_a_study_is_filed_under_all_days_and_parses_each_once(tmp_path, parsed, 
     before = fingerprints(daily(kind, 5))
     assert (len(before), parsed) == (4, dict.fromkeys(range(1, 6), 1))
     assert before.isdisjoint(fingerprints(daily(kind, 6)))
+
+
+@pytest.mark.parametrize(("room", "times"), [(1000, 1), (10, 2)])
+def test_a_table_is_kept_for_its_other_zones_if_there_is_room(
+    tmp_path, parsed, monkeypatch, room, times
+):
+    monkeypatch.setattr(shelf, "MAX_KEPT_CELLS", room)
+    lines = [f"{row},{zone}" for n, zone in enumerate("AB", 1) for row in rows("tidy", n)]
+    (tmp_path / "1.csv").write_text("\n".join([f"{HEADERS['tidy']},zone", *lines]))
+    case = write(tmp_path, "tidy", {}, where={"zone": "A"})
+    study = load_study([], {"case": case}, {"case.history.where.zone": ["A", "B"]})
+    assert [venue.config.forecast.prospect.prices[0, 0] for venue in study.venues] == [100, 200]
+    assert parsed == {1: times}
+
+
+def test_a_plugins_format_is_read_once_in_a_study(install, tmp_path):
+    install(PLUGIN)
+    case = {"history": {"format": "logged", "path": tmp_path / "log"}, "unit": histories.UNIT}
+    assert len(load_study([], {"case": case}, OVER).venues) == 4
+    assert (tmp_path / "log").read_text() == "read"

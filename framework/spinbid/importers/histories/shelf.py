@@ -11,6 +11,8 @@ from spinbid.io.validation import Schema
 
 Made = TypeVar("Made")
 
+MAX_KEPT_CELLS = 2_000_000  # of tables as text, which take about 70 bytes each
+
 # The keys that say what to make of a history, and so have no bearing on how it is read.
 _OF_FORECASTING = {
     *("date", "window", "half_life", "other_days", "holidays", "country", "forecast", "forecaster")
@@ -23,6 +25,7 @@ class Shelf:
     def __init__(self) -> None:
         self._made: dict[str, Any] = {}
         self._tables: dict[tuple[Path, Dialect], Table] = {}
+        self._cells = 0
 
     def once(self, make: Callable[[], Made], *depends_on: object) -> Made:
         if (key := repr(depends_on)) not in self._made:
@@ -30,11 +33,15 @@ class Shelf:
         return cast(Made, self._made[key])
 
     def table(self, file: Path, columns: Sequence[str], dialect: Dialect) -> Table:
-        """One that may be asked for its other columns too. Tables of curves are too large."""
+        """For one that may be asked for other columns or rows too. It is kept if there is room."""
         key = file.resolve(), dialect._replace(setting="")
-        if not ((kept := self._tables.get(key)) and all(map(kept.has, columns))):
-            kept = self._tables[key] = read_table(file, columns, dialect)
-        return replace(kept, path=file, dialect=dialect)
+        if (kept := self._tables.get(key)) and all(map(kept.has, columns)):
+            return replace(kept, path=file, dialect=dialect)
+        table = read_table(file, columns, dialect)
+        self._cells += len(table.rows) * len(table.titles)
+        if self._cells <= MAX_KEPT_CELLS:
+            self._tables[key] = table
+        return table
 
 
 def reading_keys(keys: Schema, *but: str) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from spinbid.importers.histories.folders import Excerpt
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
 from spinbid.importers.histories.outlines import mentions
+from spinbid.importers.histories.shelf import Shelf
 from spinbid.importers.histories.timed_folders import TimedFolderReader
 from spinbid.io.table_keys import filters
 from spinbid.io.tables.table import Table, read_table
@@ -60,7 +61,7 @@ class _TidyReader(TimedFolderReader[_FileCurves]):
         super().__init__(source.files, keys, source.shelf, settings)
 
     def parse(self, file: Path) -> _FileCurves:
-        return _curves(file, self._keys)
+        return _curves(file, self._keys, self._shelf)
 
     def dates(self, parsed: _FileCurves) -> set[date]:
         return {stamp.time.date() for stamp, _ in parsed}
@@ -106,12 +107,14 @@ def _history(auctions: _Auctions, settings: TimeSettings) -> History:
     return History.of([_day(days[day]) for day in sorted(days)], clock)
 
 
-def _curves(file: Path, keys: HistoryKeys) -> _FileCurves:
+def _curves(file: Path, keys: HistoryKeys, shelf: Shelf) -> _FileCurves:
     columns, where = keys.columns, filters(keys.where)
     time = keys.time_columns(columns.time or keys.time)
     named = [columns.side, columns.price, columns.mw, *(time.names or ()), *where]
     named += [columns.market] if "market" in columns.model_fields_set else []
-    table = read_table(file, named, keys.dialect("history"))
+    # A study may vary these keys, as for the zones of one file.
+    read = shelf.table if keys.where or keys.scale else read_table
+    table = read(file, named, keys.dialect("history"))
     table, stamps = auction_rows(table, time, [columns.price, columns.mw], where)
     if table.has(_OMIE_STATUS) and len(set(table.cells(_OMIE_STATUS))) > 1:
         remedy = f"set history.where to {{{_OMIE_STATUS}: O}}"
@@ -140,11 +143,14 @@ def _curves(file: Path, keys: HistoryKeys) -> _FileCurves:
 def _sells(table: Table, keys: HistoryKeys) -> np.ndarray:
     sell, buy = ({code.casefold() for code in codes} for codes in (keys.sides.sell, keys.sides.buy))
     cells = table.cells(keys.columns.side)
-    for row, cell in enumerate(cells):
-        if cell.casefold() not in sell and cell.casefold() not in buy:
+    sells = {cell: cell.casefold() in sell for cell in dict.fromkeys(cells)}
+    for cell in sells:
+        if not sells[cell] and cell.casefold() not in buy:
             cause = f"must be {keys.sides.sell[0]} or {keys.sides.buy[0]}, got {quote(cell)}"
-            raise table.error(row, keys.columns.side, f"{cause}; or set history.sides")
-    return np.array([cell.casefold() in sell for cell in cells])
+            raise table.error(
+                cells.index(cell), keys.columns.side, f"{cause}; or set history.sides"
+            )
+    return np.array([sells[cell] for cell in cells])
 
 
 def _day(auctions: dict[AuctionTime, dict[str, _FiledCurve]]) -> PastDay:
