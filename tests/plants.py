@@ -18,6 +18,31 @@ COAL = {
     "ramp": {"up": 120, "down": 160, "startup": 300, "shutdown": 300},
     "initial": {"running": True, "hours": 24, "output": 500},
 }
+TAKERS = [
+    COAL | {"name": "coal"},
+    {
+        "name": "ccgt",
+        "cost": {"fixed": 150_000, "linear": 10_500},
+        "min_output": 160,
+        "capacity": 400,
+        "min_up": 3,
+        "min_down": 2,
+        "startup": {"fixed": 600_000},
+        "ramp": {"up": 160, "down": 160, "startup": 200, "shutdown": 200},
+        "initial": {"running": False, "hours": 1},
+    },
+    {
+        "name": "peak",
+        "cost": {"fixed": 20_000, "linear": 13_000},
+        "min_output": 20,
+        "capacity": 100,
+        "min_up": 1,
+        "min_down": 1,
+        "startup": {"fixed": 40_000},
+        "ramp": {"up": 80, "down": 80, "startup": 40, "shutdown": 40},
+        "initial": {"running": False, "hours": 8},
+    },
+]
 
 
 def at(figure, t):

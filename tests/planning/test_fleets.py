@@ -193,33 +193,6 @@ def test_a_backtest_by_hand(tmp_path):
     assert open_result(tmp_path) == result
 
 
-TAKERS = [
-    plants.COAL | {"name": "coal"},
-    {
-        "name": "ccgt",
-        "cost": {"fixed": 150_000, "linear": 10_500},
-        "min_output": 160,
-        "capacity": 400,
-        "min_up": 3,
-        "min_down": 2,
-        "startup": {"fixed": 600_000},
-        "ramp": {"up": 160, "down": 160, "startup": 200, "shutdown": 200},
-        "initial": {"running": False, "hours": 1},
-    },
-    {
-        "name": "peak",
-        "cost": {"fixed": 20_000, "linear": 13_000},
-        "min_output": 20,
-        "capacity": 100,
-        "min_up": 1,
-        "min_down": 1,
-        "startup": {"fixed": 40_000},
-        "ramp": {"up": 80, "down": 80, "startup": 40, "shutdown": 40},
-        "initial": {"running": False, "hours": 8},
-    },
-]
-
-
 @needs_shared
 @pytest.mark.parametrize(
     ("first", "days", "max_sales", "profit"),
@@ -228,7 +201,7 @@ TAKERS = [
 def test_three_takers_earn_what_pypsa_finds(first, days, max_sales, profit):
     _, *rows = csv.reader((SHARED / "jepx/spot_summary_2024.csv").read_text("utf-8").splitlines())
     prices = [1000 * float(row[5]) for row in rows[48 * first : 48 * (first + days)]]
-    case = {"period_minutes": 30, "price": prices, "units": TAKERS, "max_sales": max_sales}
+    case = {"period_minutes": 30, "price": prices, "units": plants.TAKERS, "max_sales": max_sales}
     plan = spinbid.plan(case=case, solver="exact")
     assert plan.total_profit == pytest.approx(profit, abs=0.5)
     assert (plan.reference_is_exact, fleets.faults(case, plan)) == (True, [])

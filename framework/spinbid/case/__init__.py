@@ -1,7 +1,7 @@
 """What a user knows before the auction: the market's needs, the unit, and beliefs about rivals."""
 
 from spinbid.case.bidding import BidRanges, Range
-from spinbid.case.per_period import Figure, at
+from spinbid.case.per_period import Figure, at, over
 from spinbid.case.rivals import MARKETS, Belief, Market
 from spinbid.case.schema import Case
 from spinbid.case.unit import Rating, Unit
@@ -17,4 +17,5 @@ __all__ = [
     "Rating",
     "Unit",
     "at",
+    "over",
 ]

@@ -5,8 +5,10 @@ from functools import partial
 from itertools import cycle
 from typing import Annotated, NamedTuple
 
+import numpy as np
 from pydantic import BaseModel, PlainValidator
 
+from spinbid.arrays import Floats, Indices
 from spinbid.io.document import Key
 from spinbid.io.validation import LARGEST, FieldError, number
 
@@ -19,6 +21,13 @@ Figure = float | tuple[float, ...]
 def at(figure: Figure, period: int) -> float:
     """The figure's value in a period, counted from 0."""
     return figure[period] if isinstance(figure, tuple) else figure
+
+
+def over(figure: Figure, periods: Indices) -> Floats:
+    """Its values in many periods."""
+    if isinstance(figure, tuple):
+        return np.array(figure)[periods]
+    return np.full(len(periods), figure)
 
 
 def wrong_length(count: int) -> str:

@@ -2,8 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -32,18 +33,23 @@ class Startup(Schema):
                 raise FieldError(("steps", index), "hours and cost must not fall from step to step")
         return self
 
-    def warming_cost(self, hours_off: float) -> float:
-        """On top of `fixed`: the least of cooling, Eq. (25), banking, Eq. (26), and the steps."""
+    def warming_cost(self, hours_off: Any) -> Any:
+        """On top of `fixed`: the least of cooling, Eq. (25), banking, Eq. (26), and the steps.
+
+        For one time off, or for an array of them.
+        """
         ways = []
-        if self.cold is not None:
-            warmth = math.exp(-hours_off / self.time_constant) if self.time_constant else 0.0
-            ways.append(self.cold * (1 - warmth))
+        if self.cold is not None and self.time_constant:
+            with np.errstate(over="ignore"):
+                ways.append(self.cold * (1 - np.exp(-hours_off / self.time_constant)))
+        elif self.cold is not None:
+            ways.append(self.cold + 0.0 * hours_off)
         if self.banking is not None:
             ways.append(self.banking * hours_off)
         if self.steps:
-            reached = [step for step in self.steps if step.hours <= hours_off + 1e-9]
-            ways.append((reached or self.steps[:1])[-1].cost)
-        return min(ways, default=0.0)
+            hours, costs = np.array([(step.hours, step.cost) for step in self.steps]).T
+            ways.append(costs[hours[1:].searchsorted(hours_off + 1e-9, side="right")])
+        return reduce(np.minimum, ways) if ways else 0.0 * hours_off
 
 
 class Initial(Schema):

@@ -1,24 +1,26 @@
 """A price-taker's one scenario: prices that are known, and that our offers do not move."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from spinbid.case import Case, Figure, at
+from spinbid.case import Case, Figure, at, over
 from spinbid.case.bidding import Bidding
-from spinbid.forecast.forecast import Forecast, Item
+from spinbid.forecast.forecast import Item
+from spinbid.forecast.in_columns import ColumnForecast
 from spinbid.io.validation import plain
 from spinbid.market.auction import Auction, Bounds
+from spinbid.market.columns import AuctionColumns, Columns, Periods, unit_terms
 from spinbid.market.curve_building import build_curves
 from spinbid.market.expectation import MeanMarket
 from spinbid.market.offers import Line
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves, Reach, no_demand
 from spinbid.market.settlement import Scenarios
-from spinbid.market.supply import SUPPLY
-from spinbid.market.taker_lines import line_selling
+from spinbid.market.supply import SUPPLY, tolerance
+from spinbid.market.taker_lines import ALL, NOTHING, line_selling
 
 
 class FixedPriceAuction(Auction):
@@ -27,7 +29,7 @@ class FixedPriceAuction(Auction):
     is_deep = True
 
     def __init__(self, price: float | None, capacity: float, price_cap: float | None) -> None:
-        demand = 0.0 if price is None else 2 * capacity + 1
+        demand = 0.0 if price is None else _demand_beyond(capacity)
         super().__init__(demand, -demand, price_cap)
         self._capacity = capacity
         self.fixed_price = min(price or 0.0, np.inf if price_cap is None else price_cap)
@@ -42,7 +44,7 @@ class FixedPriceAuction(Auction):
 
     def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
         """From a little more than the whole capacity to a little less than nothing."""
-        shares = 1.1, -0.1
+        shares = ALL, NOTHING
         cheap, dear = (line_selling(s * self._capacity, self, self._capacity) for s in shares)
         return cheap.intercept, dear.intercept
 
@@ -55,7 +57,7 @@ class FixedPriceAuction(Auction):
         return build_curves(self.mean.rivals[None], np.array([self.demand]), reach)
 
 
-class PriceForecast(Forecast):
+class PriceForecast(ColumnForecast):
     has_mean, in_sample, search_count, weights = True, True, 1, np.ones(1)
 
     def __init__(self, case: Case) -> None:
@@ -64,18 +66,8 @@ class PriceForecast(Forecast):
         if case.bidding != Bidding():
             self.notes = ("the bidding ranges are not used: at a fixed price only the MW count",)
 
-    def periods(self, case: Case) -> list[Period]:
-        def period(index: int) -> Period:
-            def given(figure: Figure | None) -> float | None:
-                return None if figure is None else at(figure, index)
-
-            unit, cap = case.unit.at(index), given(case.price_cap)
-            energy = FixedPriceAuction(given(case.price), unit.capacity, cap)
-            reserve = FixedPriceAuction(given(case.reserve_price), unit.capacity, cap)
-            utilisation = at(case.reserve_utilisation, index)
-            return Period(index, index, case.period_hours, unit, energy, reserve, utilisation, 0.0)
-
-        return [period(index) for index in range(case.periods)]
+    def in_columns(self, case: Case) -> Periods:
+        return Periods(case.periods, partial(_period, case), _columns(case))
 
     def as_price_taker(self, case: Case) -> list[Period]:
         return self.periods(case)
@@ -95,3 +87,35 @@ class PriceForecast(Forecast):
 
     def saved_case(self, case: Case) -> dict[str, Any]:
         return {"format": case.format, **plain(case, defaults=False)}
+
+
+def _demand_beyond(capacity: Any) -> Any:
+    return 2 * capacity + 1
+
+
+def _period(case: Case, index: int) -> Period:
+    def given(figure: Figure | None) -> float | None:
+        return None if figure is None else at(figure, index)
+
+    unit, cap = case.unit.at(index), given(case.price_cap)
+    energy = FixedPriceAuction(given(case.price), unit.capacity, cap)
+    reserve = FixedPriceAuction(given(case.reserve_price), unit.capacity, cap)
+    utilisation = at(case.reserve_utilisation, index)
+    return Period(index, index, case.period_hours, unit, energy, reserve, utilisation, 0.0)
+
+
+def _columns(case: Case) -> Columns:
+    """Of each `_period`."""
+    slots = np.arange(case.periods)
+    caps = over(np.nan if case.price_cap is None else case.price_cap, slots)
+    terms = unit_terms(case.unit, slots, over(case.period_hours, slots), caps)
+
+    def auctions(price: Figure | None) -> AuctionColumns:
+        demand = _demand_beyond(terms.capacity) * (price is not None)
+        paid, never = np.fmin(over(price or 0.0, slots), caps), np.zeros(len(slots), bool)
+        residue: Any = tolerance(demand)
+        return AuctionColumns(demand > 0, never, residue, -demand, paid)
+
+    fees, utilisation = over(case.unit.startup.fixed, slots), over(case.reserve_utilisation, slots)
+    markets = auctions(case.price), auctions(case.reserve_price)
+    return Columns(slots, terms, fees, utilisation, *markets)

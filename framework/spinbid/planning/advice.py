@@ -12,8 +12,9 @@ from spinbid.config.run import Config
 from spinbid.config.stages import Stage
 from spinbid.config.versions import changed_versions
 from spinbid.io.builtin import read_named
+from spinbid.planning.accounts import Account
 from spinbid.planning.day import Day
-from spinbid.planning.ramps import Outputs, broken_ramps
+from spinbid.planning.ramps import broken_ramps
 from spinbid.problems.commitment import Commitment
 from spinbid.results.plan import PeriodPlan
 from spinbid.results.wording import name_periods
@@ -22,31 +23,32 @@ LOW_PROBABILITY = 0.95
 _EDGE = 1e-3  # of a search range's width
 
 
-def on_plan(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
-    yield from on_rules(day.config, plan)
+def on_plan(day: Day, account: Account, plan: Sequence[PeriodPlan]) -> Iterator[str]:
+    yield from on_rules(account)
     yield from on_dispatch(day.config, plan)
     yield from on_pivots(day, plan)
     yield from on_inputs(day.config)
 
 
-def on_rules(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
-    if dropped := [p.period - 1 for p in plan if not p.running and p.energy.intercept is not None]:
+def on_rules(account: Account) -> Iterator[str]:
+    yield from account.commitment.breaches(account.running)
+    config, has_bid = account.config, account.columns.energy.is_open & ~np.isnan(account.bids[:, 0])
+    if len(dropped := np.flatnonzero(has_bid & ~account.running)):
         yield (
             f"the bid is not dispatched in {name_periods(dropped)}, so the unit counts as off: "
             "its mean award is nil or below min_output"
         )
-    for ramp in broken_ramps(config.case.unit, Outputs.of_plan(plan), config.period_hours):
+    for ramp in broken_ramps(config.case.unit, account.outputs, config.period_hours):
         yield f"the plan {ramp.in_words(f'in {name_periods(ramp.periods)}')}"
 
 
 def on_pivots(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:
-    who = _who(day.config)
+    who, columns = _who(day.config), day.periods.columns
     for market in MARKETS:
-        auctions = [getattr(problem.period, market) for problem in day.problems]
-        if where := [index for index, auction in enumerate(auctions) if auction.pivotal]:
+        if len(where := np.flatnonzero(getattr(columns, market).pivotal)):
             yield pivotal(day.config, market, where)
-    off = (problem.period for problem, p in zip(day.problems, plan, strict=True) if not p.running)
-    if short := [p.index for p in off if p.energy.pivotal or p.reserve.pivotal]:
+    needed = np.flatnonzero(columns.energy.pivotal | columns.reserve.pivotal).tolist()
+    if short := [index for index in needed if not plan[index].running]:
         yield f"the market is short in {name_periods(short)}, where {who} is pivotal but off"
 
 
@@ -118,7 +120,7 @@ def on_budgets(config: Config) -> Iterator[str]:
 
 
 def on_stopped(day: Day, can_run: Flags, is_off: Flags) -> Iterator[str]:
-    is_out = np.array([period.unit.is_out for period in day.periods])
+    is_out = day.periods.columns.terms.capacity == 0
     if len(stopped := np.flatnonzero(~can_run & is_off & ~is_out)):
         yield f"the unit is off in {name_periods(stopped)}: {no_bid(day.config)}"
 

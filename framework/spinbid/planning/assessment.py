@@ -1,22 +1,32 @@
 """What a day's bids earn, and how safely. Planned bids and a user's own go the same way."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.market.fixed_prices import settle_at_fixed_prices
 from spinbid.market.rows import CORRIDOR, LINES, TOP
 from spinbid.market.settlement import Settlement
 from spinbid.planning import advice
+from spinbid.planning.accounts import Account
 from spinbid.planning.corridors import completed, has_corridors
 from spinbid.planning.day import Day
-from spinbid.planning.outcomes import period_plan, settle_rows
-from spinbid.planning.ramps import binding_ramps
+from spinbid.planning.outcomes import MeanOutcome, mean_outcome, settle_rows
 from spinbid.planning.reference import ExactPlan, exact_plan
-from spinbid.planning.risk import DayRisk
+from spinbid.planning.risk import DayRisk, estimate_risk
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.scenario_model import ScenarioModel
-from spinbid.results.plan import Plan
+from spinbid.results.plan import Plan, Risk
+
+
+class _Findings(NamedTuple):
+    """The last two are for the scenario model alone."""
+
+    outcome: MeanOutcome
+    reference_profits: Floats  # judged anew, on the fresh draws
+    risk: Callable[[float], Risk]  # given the cost of all starts and stops
 
 
 def evaluate_bids(day: Day, bids: Floats) -> Plan:
@@ -26,53 +36,66 @@ def evaluate_bids(day: Day, bids: Floats) -> Plan:
 
 def assess(day: Day, bids: Floats, reference: ExactPlan | None) -> Plan:
     """`bids` has a row for each period, of NaN where none is made."""
-    config, forecast = day.config, day.config.forecast
-    day_risk, outcomes = DayRisk(config), []
+    config = day.config
     best_bids = np.full_like(bids, np.nan) if reference is None else reference.bids
-    exact = np.zeros(len(bids))  # the scenario model judges these anew, on the fresh draws
-    for problem, bid, best_bid in zip(day.each("Sampling rivals"), bids, best_bids, strict=True):
-        if isinstance(problem.model, ScenarioModel):
-            own, best = _settled(day, problem, bid, best_bid)
-            day_risk.add(problem.model, bid[LINES] if np.isnan(bid[TOP]) else bid, own)
-            profits = np.nan_to_num(best.profit)
-            exact[problem.period.index] = np.average(profits, weights=forecast.weights)
-        else:
-            (own,) = _settled(day, problem, bid)
-        outcomes.append(
-            period_plan(day.within(problem, bid), bid, own, config, problem.period.unit)
-        )
+    found = _at_once(day, bids, best_bids) or _by_period(day, bids, best_bids)
+    commitment, corridors = day.commitment(found.outcome.profit), _corridors(day, bids)
+    account = Account(config, day.periods.columns, commitment, bids, corridors, found.outcome)
 
-    running = np.array([[outcome.running for outcome in outcomes]])
-    commitment = day.commitment(np.array([outcome.profit for outcome in outcomes]))
-    startups, shutdowns = (
-        commitment.startup_costs(running)[0],
-        commitment.shutdown_costs(running)[0],
-    )
-    total = float(commitment.value(running)[0])
+    total, periods = float(commitment.value(account.running[None])[0]), account.periods()
+    startups, shutdowns = float(account.startup_costs.sum()), float(account.shutdown_costs.sum())
     most = None if reference is None else reference.value
     if reference and config.model == "scenarios":
-        most = day.commitment(exact).profit(~np.isnan(best_bids[:, 0]))
-    binding = binding_ramps(config.case.unit, outcomes, config.period_hours, config.offers.lot)
-    periods = tuple(
-        replace(outcome, startup_cost=start, shutdown_cost=stop, binding_ramp=ramp)
-        for outcome, start, stop, ramp in zip(
-            outcomes, startups.tolist(), shutdowns.tolist(), binding, strict=True
-        )
-    )
-    switching = float(startups.sum() + shutdowns.sum())
+        most = day.commitment(found.reference_profits).profit(~np.isnan(best_bids[:, 0]))
     return Plan(
         total_profit=total,
-        startup_cost=float(startups.sum()),
-        shutdown_cost=float(shutdowns.sum()),
+        startup_cost=startups,
+        shutdown_cost=shutdowns,
         ramp_cost=None if reference is None else reference.ramp_cost,
         reference_profit=most,
         gap=None if most is None else most - total,
         hourly=None,
         commitment=None,
-        risk=day_risk.risk(switching) if config.model == "scenarios" else None,
-        warnings=(*commitment.breaches(running[0]), *advice.on_plan(day, periods)),
+        risk=found.risk(startups + shutdowns) if config.model == "scenarios" else None,
+        warnings=tuple(advice.on_plan(day, account, periods)),
         periods=periods,
     )
+
+
+def _at_once(day: Day, bids: Floats, best_bids: Floats) -> _Findings | None:
+    """At fixed prices, which leave nothing to chance."""
+    own, best = (settle_at_fixed_prices(day.periods.columns, rows) for rows in (bids, best_bids))
+    if not (own and best):
+        return None
+
+    def risk(switching: float) -> Risk:
+        total = own.profit.sum() - switching
+        return estimate_risk(day.config, np.full(1, total), np.ones(1, bool), np.full(2, total))
+
+    return _Findings(MeanOutcome.of_sure(own), best.profit, risk)
+
+
+def _by_period(day: Day, bids: Floats, best_bids: Floats) -> _Findings:
+    day_risk, outcomes, exact = DayRisk(day.config), [], np.zeros(len(bids))
+    for problem, bid, best_bid in zip(day.each("Sampling rivals"), bids, best_bids, strict=True):
+        if isinstance(problem.model, ScenarioModel):
+            own, best = _settled(day, problem, bid, best_bid)
+            day_risk.add(problem.model, bid[LINES] if np.isnan(bid[TOP]) else bid, own)
+            profits = np.nan_to_num(best.profit)
+            exact[problem.period.index] = np.average(profits, weights=day.config.forecast.weights)
+        else:
+            (own,) = _settled(day, problem, bid)
+        outcomes.append(mean_outcome(day.within(problem, bid), bid, own, day.config))
+    return _Findings(MeanOutcome(*np.transpose(outcomes)), exact, day_risk.risk)
+
+
+def _corridors(day: Day, bids: Floats) -> Floats:
+    """Ramps that are too wide to bind leave the unit's own limits as the corridor."""
+    ramp, terms, corridors = day.config.case.unit.ramp, day.periods.columns.terms, bids[:, CORRIDOR]
+    if ramp and ramp.binding and not day.config.ramps_bind:
+        own = np.column_stack([terms.min_output, terms.max_output, terms.capacity])
+        corridors = np.where(np.isnan(bids[:, [TOP]]), own, corridors)
+    return np.where(np.isnan(bids[:, [0]]), np.nan, corridors)
 
 
 def _settled(day: Day, problem: HourlyBid, *bids: Floats) -> list[Settlement]:

@@ -1,6 +1,6 @@
 """A case as problems to solve, and the exact plan that all others are measured against."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -10,7 +10,10 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import Market
 from spinbid.config.run import Config
+from spinbid.forecast.in_columns import periods_of
 from spinbid.market.auction import DEMAND_REACH
+from spinbid.market.columns import Periods
+from spinbid.market.on_demand import OnDemand
 from spinbid.market.period import Period
 from spinbid.market.rows import CORRIDOR, TOP, Corridor
 from spinbid.problems.blocks.candidates import Candidates, Tomorrow
@@ -18,7 +21,7 @@ from spinbid.problems.blocks.takings import BlockMarket
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.problem import WholeDay
-from spinbid.problems.day.takers import best_outputs
+from spinbid.problems.day.taker_runs import best_outputs
 from spinbid.problems.hourly import HourlyBid, Model
 from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import bid_space
@@ -29,32 +32,39 @@ from spinbid.progress import Progress, no_progress
 @dataclass(frozen=True)
 class Day:
     config: Config
-    problems: tuple[HourlyBid, ...]
+    periods: Periods
     progress: Progress
 
     @classmethod
     def of(
-        cls, config: Config, progress: Progress = no_progress, periods: list[Period] | None = None
+        cls,
+        config: Config,
+        progress: Progress = no_progress,
+        periods: Sequence[Period] | None = None,
     ) -> Self:
         if periods is None:
-            periods = config.forecast.periods(config.case)
-            periods = _for_corridors(periods) if config.ramps_bind else periods
-        for period in periods:
-            _check_supply(period, config)
-        problems = (
-            HourlyBid(m, bid_space(config.case, m.period)) for m in _models(periods, config)
-        )
-        return cls(config, tuple(problems), progress)
+            periods = periods_of(config.forecast, config.case)
+            periods = periods.for_corridors() if config.ramps_bind else periods
+        if periods and periods[0].energy.fixed_price is None:  # or else no market can be short
+            for period in periods:
+                _check_supply(period, config)
+        return cls(config, Periods.of(periods), progress)
 
     def for_corridors(self) -> "Day":
         """One whose periods can take bids with any corridor."""
         if self.periods[0].has_corridors:
             return self
-        return Day.of(self.config, self.progress, _for_corridors(self.periods))
+        return Day.of(self.config, self.progress, self.periods.for_corridors())
 
-    @property
-    def periods(self) -> list[Period]:
-        return [problem.period for problem in self.problems]
+    @cached_property
+    def problems(self) -> Sequence[HourlyBid]:
+        case, periods = self.config.case, self.periods
+        model = _modelling(self.config, keep_all=bool(periods) and periods[0].has_corridors)
+
+        def problem(index: int) -> HourlyBid:
+            return HourlyBid(model(periods[index]), bid_space(case, periods[index]))
+
+        return OnDemand(len(periods), problem)
 
     @cached_property
     def limits(self) -> DayLimits:
@@ -63,7 +73,8 @@ class Day:
     @cached_property
     def whole(self) -> WholeDay:
         limits = replace(self.limits, end_worth=self.end_worth)
-        return WholeDay(self.for_corridors().problems, limits, self.config.rough)
+        day = self.for_corridors()
+        return WholeDay(day.periods, day.problems, limits, self.config.rough)
 
     @cached_property
     def candidates(self) -> Candidates:
@@ -103,7 +114,7 @@ class Day:
             self.config.case.unit,
             self.config.period_hours,
             profits,
-            [period.slot for period in self.periods],
+            self.periods.columns.slots,
             end_worth=self.end_worth,
         )
 
@@ -113,18 +124,14 @@ class Day:
         return self.commitment(np.array([p.profit(p.optimum) for p in problems]))
 
 
-def _for_corridors(periods: list[Period]) -> list[Period]:
-    return [replace(period, has_corridors=True) for period in periods]
-
-
-def _models(periods: list[Period], config: Config) -> list[Model]:
+def _modelling(config: Config, keep_all: bool) -> Callable[[Period], Model]:
     if config.model == "mean":
-        return [MeanModel(period) for period in periods]
+        return MeanModel
     risk, count = config.risk, config.forecast.search_count
-    draws = Draws(config.forecast.for_search, keep_all=any(p.has_corridors for p in periods))
+    draws = Draws(config.forecast.for_search, keep_all)
     dropped = most_dropped(risk.dispatch_probability, count) if config.guaranteed else np.inf
     appetite = Appetite(dropped, risk.cvar_level, risk.cvar_weight)
-    return [ScenarioModel(period, draws, appetite) for period in periods]
+    return lambda period: ScenarioModel(period, draws, appetite)
 
 
 def _check_supply(period: Period, config: Config) -> None:

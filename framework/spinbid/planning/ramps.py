@@ -1,13 +1,13 @@
 """Hold outputs against the unit's ramps: where they break one, and where they stand at one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.case import Unit
-from spinbid.results.plan import PeriodPlan, RampName
+from spinbid.results.plan import RampName
 
 _ROUNDING = 1e-4  # MW
 _WORDS: dict[RampName, str] = {
@@ -25,18 +25,6 @@ class Outputs(NamedTuple):
     low: Floats
     high: Floats
     with_reserve: Floats
-
-    @classmethod
-    def of_plan(cls, periods: Sequence[PeriodPlan]) -> Self:
-        """The corridors, or else the mean awards."""
-
-        def ends(p: PeriodPlan) -> tuple[float, float, float]:
-            low, high = (
-                p.energy.award if mw is None else mw for mw in (p.energy_min, p.energy_max)
-            )
-            return low, high, max(high, p.energy.award + p.reserve.award)
-
-        return cls(np.array([p.running for p in periods]), *np.array([ends(p) for p in periods]).T)
 
     @classmethod
     def of_awards(cls, energy: Floats, reserve: Floats) -> Self:
@@ -61,16 +49,14 @@ def broken_ramps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iterato
             yield BrokenRamp(name, limit, broken, float(used[broken].max()))
 
 
-def binding_ramps(
-    unit: Unit, periods: Sequence[PeriodPlan], hours: float, lot: float
-) -> list[RampName | None]:
+def binding_ramps(unit: Unit, outputs: Outputs, hours: float, lot: float) -> list[RampName | None]:
     """The limit that each period stands at, to within a lot. A shutdown's is the last to run."""
-    names: list[RampName | None] = [None] * len(periods)
+    names: list[RampName | None] = [None] * len(outputs.running)
     if unit.ramps_bind(hours):
-        for name, limit, used in _uses(unit, Outputs.of_plan(periods), hours):
+        for name, limit, used in _uses(unit, outputs, hours):
             spare = (limit - used) * (hours if name in ("up", "down") else 1)
             is_tight = (spare >= -_ROUNDING) & (spare < max(lot - _ROUNDING, _ROUNDING))
-            for index in np.flatnonzero(is_tight) - (name == "shutdown"):
+            for index in (np.flatnonzero(is_tight) - (name == "shutdown")).tolist():
                 if index >= 0:
                     names[index] = name
     return names

@@ -9,9 +9,10 @@ from spinbid.arrays import Floats
 from spinbid.config.run import Config
 from spinbid.market.rows import RESERVE
 from spinbid.planning import advice
+from spinbid.planning.accounts import offered_line
 from spinbid.planning.bid_searches import each_period
 from spinbid.planning.day import Day
-from spinbid.planning.outcomes import period_plan, settle_rows
+from spinbid.planning.outcomes import mean_outcome, settle_rows
 from spinbid.planning.warm_start import starting_bid
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.hourly import HourlyBid
@@ -53,7 +54,6 @@ def _rebid_period(problem: HourlyBid, config: Config) -> RebidPeriod:
     if not headroom or (problem.profit(bid) < 0 and not period.reserve.pivotal):
         bid[RESERVE] = np.nan
     (settled,) = settle_rows(problem, bid[None], config.forecast)
-    outcome = period_plan(problem, bid, settled, config, period.unit)
-    return RebidPeriod(
-        period.index + 1, period.sold, headroom, outcome.profit + 0.0, outcome.reserve
-    )
+    outcome = mean_outcome(problem, bid, settled, config)
+    offer = offered_line(bid[RESERVE], outcome.reserve, period.reserve)
+    return RebidPeriod(period.index + 1, period.sold, headroom, outcome.profit + 0.0, offer)

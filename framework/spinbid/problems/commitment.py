@@ -1,14 +1,14 @@
 """When the unit runs: Eqs. (20) to (26)."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
-from spinbid.case import Unit, at
+from spinbid.case import Unit, over
 from spinbid.problems.schedules import Rules, SwitchCosts, best_schedules
 from spinbid.search.problem import Scores, Space
 
@@ -40,7 +40,7 @@ class Commitment:
         unit: Unit,
         period_hours: float,
         profits: Floats,
-        slots: Iterable[int] | None = None,
+        slots: Sequence[int] | Indices | None = None,
         locked: int = 0,
         end_worth: float = 0.0,
     ) -> None:
@@ -71,9 +71,9 @@ class Commitment:
 
         hours = np.arange(periods + 1) * period_hours
         self.costs = SwitchCosts(
-            np.array([unit.startup.warming_cost(off) for off in hours]),
-            np.array([unit.startup.warming_cost(start.hours + off) for off in hours]),
-            np.array([at(unit.startup.fixed, slot) for slot in slots or range(periods)]),
+            unit.startup.warming_cost(hours),
+            unit.startup.warming_cost(start.hours + hours),
+            over(unit.startup.fixed, np.arange(periods) if slots is None else np.asarray(slots)),
             np.full(periods, unit.shutdown_cost),
         )
 

@@ -5,9 +5,11 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import BidRanges, Case, Figure, Range, Rating, at
 from spinbid.market.auction import Auction, Bounds
+from spinbid.market.columns import Columns
 from spinbid.market.offers import Line
 from spinbid.market.period import Period
 from spinbid.market.rows import ENERGY, RESERVE
+from spinbid.market.taker_lines import ALL, NOTHING, lines_selling
 from spinbid.search.problem import Space
 
 _SMALL_AWARD = 0.02  # of the most that the unit could sell; a default range reaches below it
@@ -23,6 +25,19 @@ def bid_space(case: Case, period: Period) -> Space:
     if period.reserve.is_open and not period.unit.is_out:
         reserve = _reserve(case.bidding.reserve, period, Line(*at_cost[RESERVE]))
     return Space(*np.array(energy + reserve, float).T.copy())
+
+
+def taker_ranges(columns: Columns, capacity: Floats) -> Floats:
+    """Each period's `bid_space` at fixed prices, as periods × (lower, upper) × coefficients.
+
+    `capacity` is that which the auctions were made for: of a fleet, the whole.
+    """
+    ends, is_in = np.outer([ALL, NOTHING], capacity), columns.terms.capacity > 0
+    by_market = [
+        np.where((is_in & own.is_open)[:, None], lines_selling(ends, own.fixed_price, capacity), 0)
+        for own in (columns.energy, columns.reserve)
+    ]
+    return np.dstack(by_market).swapaxes(0, 1)
 
 
 def cost_bid(unit: Rating, utilisation: float, least: float) -> Floats:

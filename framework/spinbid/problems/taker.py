@@ -10,15 +10,15 @@ Reserve adds a second choice, the *total* of energy and reserve. Where that has 
 the falling part weighs on the total and not on the output.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Floats, Records
 from spinbid.jit import compiled
+from spinbid.market.columns import Columns
 from spinbid.market.money import Sale, Terms, profit
 from spinbid.market.period import Period
-from spinbid.market.supply import tolerance
 from spinbid.market.taker_lines import line_selling
 from spinbid.problems.concave import (
     CLOSE,
@@ -36,6 +36,10 @@ from spinbid.problems.concave import (
 
 SLACK = 1e-7  # MW by which a limit may be missed, through rounding or by idling
 _STEEP = 1e30  # the slope beyond a limit
+_FIGURES = np.dtype(
+    [(name, float) for name in ("max_reserve", "fixed", "linear", "quadratic", "hours")]
+    + [(name, float) for name in ("price", "reserve_price", "utilisation")]
+)
 
 
 class Worth(NamedTuple):
@@ -43,10 +47,6 @@ class Worth(NamedTuple):
     at_lowest: float
     best: float
     best_output: float
-
-    @classmethod
-    def of(cls, output: float, value: float) -> "Worth":
-        return cls(np.array([[output, 0.0]]), value, value, output)
 
 
 class Move(NamedTuple):
@@ -75,16 +75,65 @@ class Takings(NamedTuple):
         return cls(terms, *prices, period.utilisation)
 
 
-def idling(period: Period) -> float:
+class DayTakings(NamedTuple):
+    """All periods' `Takings`, as compiled code takes them."""
+
+    figures: Records
+    kinks: Floats  # with the periods along the first axis
+
+    @classmethod
+    def of(cls, columns: Columns) -> "DayTakings":
+        terms, figures = columns.terms, np.empty(len(columns.slots), _FIGURES)
+        for name in ("fixed", "linear", "quadratic", "hours"):
+            figures[name] = getattr(terms, name)
+        figures["max_reserve"], figures["utilisation"] = columns.most_reserve, columns.utilisation
+        figures["price"] = np.nan_to_num(columns.energy.fixed_price)
+        figures["reserve_price"] = np.nan_to_num(columns.reserve.fixed_price)
+        return cls(figures, np.array(np.moveaxis(terms.kinks, -1, 0), order="C"))
+
+
+@compiled
+def takings_in(day: DayTakings, period: int) -> Takings:
+    """The limits of its terms are left at 0, since those are a `Move`'s."""
+    own = day.figures[period]
+    terms = Terms(
+        0.0, 0.0, 0.0, own.max_reserve, False, own.fixed, own.linear, own.quadratic, own.hours,
+        np.nan, day.kinks[period], 0.0, 0.0,
+    )  # fmt: skip
+    return Takings(terms, own.price, own.reserve_price, own.utilisation)
+
+
+def idling(min_output: Any, tolerance: Any) -> Any:
     """The least that a running unit sells. With no minimum, that is just enough to count."""
-    return max(period.min_output, 100 * tolerance(period.energy.demand))
+    return np.maximum(min_output, 100 * tolerance)
 
 
 def best_sale(period: Period) -> tuple[float, float]:
     """The MW of energy and of reserve that earn most in a period on its own."""
-    unit, takings, before = period.unit, Takings.of(period), Worth.of(0.0, 0.0)
+    least, unit = idling(period.min_output, period.energy.tolerance), period.unit
     most = period.sold or unit.max_output
-    move = Move(idling(period), most, unit.capacity, unit.capacity, 0.0, False)
+    return _best_sale(Takings.of(period), float(least), float(most), float(unit.capacity))
+
+
+def best_sales(columns: Columns) -> Floats:
+    """Those two for each period, as two rows; with NaN in an outage."""
+    least = idling(columns.terms.min_output, columns.energy.tolerance)
+    return _best_sales(DayTakings.of(columns), least, columns.terms.capacity)
+
+
+@compiled
+def _best_sales(day: DayTakings, least: Floats, capacity: Floats) -> Floats:
+    sales = np.empty((2, len(least)))
+    for period in range(len(least)):
+        most = capacity[period]
+        sale = _best_sale(takings_in(day, period), least[period], most, most)
+        sales[0, period], sales[1, period] = sale if most else (np.nan, np.nan)
+    return sales
+
+
+@compiled
+def _best_sale(takings: Takings, least: float, most: float, top: float) -> tuple[float, float]:
+    before, move = worth_at(0.0, 0.0), Move(least, most, top, top, 0.0, False)
     output = step(before, move, takings).best_output
     return output, best_total(before, move, takings, output) - output
 
@@ -93,6 +142,14 @@ def taker_bid(period: Period, energy: float, reserve: float) -> Floats:
     """The row of lines that sells those MW."""
     sales = (energy, period.energy), (reserve, period.reserve)
     return np.ravel([line_selling(mw, auction, period.unit.capacity) for mw, auction in sales])
+
+
+@compiled
+def worth_at(output: float, value: float) -> Worth:
+    """Of a run that has that one output."""
+    slopes = np.zeros((1, 2))
+    slopes[0, 0] = output
+    return Worth(slopes, value, value, output)
 
 
 @compiled
@@ -105,9 +162,14 @@ def step(before: Worth, move: Move, takings: Takings) -> Worth:
     high, hours = max(low, high), takings.terms.hours
 
     rising, falling = _parts(before, move)
-    inherited = rising if move.includes_reserve else combined(rising, falling, SUM, low, high)
-    margin = hours * (takings.price - takings.reserve_price)  # for a MW of the total that is energy
-    own = _with_best_reserve(_of_total(before, move, takings, low), takings, _room(move, takings))
+    room = _room(move, takings)
+    if room > 0:
+        inherited = rising if move.includes_reserve else combined(rising, falling, SUM, low, high)
+        margin = hours * (takings.price - takings.reserve_price)  # for a MW that is energy instead
+        own = _with_best_reserve(_of_total(before, move, takings, low), takings, room)
+    else:
+        inherited, margin = combined(rising, falling, SUM, low, high), hours * takings.price
+        own = moved(_marginal_costs(takings.terms, low, high), 0.0, 1.0, 0.0, -1.0)
     slopes = combined(moved(inherited, 0.0, 1.0, margin, 1.0), own, SUM, low, high)
 
     total = best_total(before, move, takings, low)
@@ -123,8 +185,11 @@ def step(before: Worth, move: Move, takings: Takings) -> Worth:
 @compiled
 def best_total(before: Worth, move: Move, takings: Takings, output: float) -> float:
     """The energy and reserve together that go best with an output."""
+    room = _room(move, takings)
+    if room <= 0:
+        return output
     of_total, share = _of_total(before, move, takings, output), takings.utilisation
-    most = min(of_total[-1, 0], output + _room(move, takings))
+    most = min(of_total[-1, 0], output + room)
     # The unit burns fuel for (1 - share) × output + share × total.
     costs = _marginal_costs(takings.terms, output, most)
     if share > 0:
@@ -155,11 +220,21 @@ def covers(one: Worth, other: Worth) -> bool:
 def _parts(before: Worth, move: Move) -> tuple[Floats, Floats]:
     """The rising and the falling part, each moved by its ramp, and level towards the other."""
     graph, summit = before.slopes, before.best_output
-    below, above = graph[graph[:, 0] < summit - CLOSE], graph[graph[:, 0] > summit + CLOSE]
+    below = above = 0  # how many rows lie on each side of the summit
+    for row in range(len(graph)):
+        below += graph[row, 0] < summit - CLOSE
+        above += graph[row, 0] > summit + CLOSE
+    rising, falling = np.empty((below + 2, 2)), np.empty((above + 2, 2))
+    for row in range(below):
+        rising[row, 0], rising[row, 1] = graph[row, 0] - move.down, graph[row, 1]
+    for row in range(-above, 0):
+        falling[row, 0], falling[row, 1] = graph[row, 0] + move.up, graph[row, 1]
     left, right = slopes_at(graph, summit)
-    rising = np.concatenate((below, np.array([[summit, max(left, 0.0)], [summit, 0.0]])))
-    falling = np.concatenate((np.array([[summit, 0.0], [summit, min(right, 0.0)]]), above))
-    return moved(rising, -move.down, 1.0, 0.0, 1.0), moved(falling, move.up, 1.0, 0.0, 1.0)
+    rising[-2, 0] = rising[-1, 0] = summit - move.down
+    rising[-2, 1], rising[-1, 1] = max(left, 0.0), 0.0
+    falling[0, 0] = falling[1, 0] = summit + move.up
+    falling[0, 1], falling[1, 1] = 0.0, min(right, 0.0)
+    return rising, falling
 
 
 @compiled
@@ -190,8 +265,6 @@ def _with_best_reserve(of_total: Floats, takings: Takings, room: float) -> Float
     costs = _marginal_costs(takings.terms, low, high)
     savings = moved(costs, 0.0, 1.0, 0.0, -1.0)
     with_none = combined(of_total, savings, SUM, low, high)
-    if room <= 0:
-        return with_none
 
     limited = np.concatenate((of_total, np.array([[high, -_STEEP]])))
     shifted = moved(limited, -room, 1.0, 0.0, 1.0), moved(savings, -share * room, 1.0, 0.0, 1.0)

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import fsum
+from functools import cached_property
+from math import fsum, isnan
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
+from spinbid.config.run import Config
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, settle_fleet
-from spinbid.market.money import Sale
-from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LOW, RESERVE
+from spinbid.market.rows import CORRIDOR, HIGH, LOW
+from spinbid.market.settlement import Settlement
 from spinbid.planning import advice
+from spinbid.planning.accounts import Account
 from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.totals import of_unit, total_periods, unit_plan
-from spinbid.planning.outcomes import offered_line, strategy_of
-from spinbid.planning.ramps import binding_ramps
+from spinbid.planning.outcomes import MeanOutcome
 from spinbid.planning.risk import estimate_risk
 from spinbid.planning.steps_and_bands import MEAN_MODEL_DRAWS
 from spinbid.problems.fleet.members import Member
@@ -71,85 +73,94 @@ def assess_fleet(fleet: Fleet, bids: Floats) -> Plan:
 
 
 class FleetOutcome:
-    """Of one day of bids, gathered period by period."""
+    """Of one day of bids, gathered period by period or all at once."""
 
     def __init__(self, fleet: Fleet, bids: Floats) -> None:
-        self._fleet, self.bids, self._by_period = fleet, bids, list[list[PeriodPlan]]()
+        self._fleet, self.bids = fleet, bids
         self._weights = np.ones(1) if fleet.periods[0].at_mean else fleet.config.forecast.weights
         self.profits, self.holds = np.zeros(len(self._weights)), np.ones(len(self._weights), bool)
         self.short = list[int]()  # periods with no price
+        self._means = np.empty((len(fleet.members), len(MeanOutcome._fields), len(bids)))
 
-    def add(self, settled: FleetSettlement, chances: Floats) -> None:
+    def add(self, index: int, settled: FleetSettlement, chances: Floats) -> None:
         """`settled` has this day's bids alone, and `chances` are the units' of dispatch."""
-        index, plans = len(self._by_period), []
         self.short += [index] * bool(np.isnan(settled.profit).any())
         self.profits += settled.profit.sum(axis=0)
         self.holds &= settled.dispatched[settled.dispatched.any(axis=1)].all(axis=0)
-        for place, member in enumerate(self._fleet.members):
-            period, row = member.periods[index], self.bids[index, place]
-            energy, reserve = (
-                Sale(sale.award[place] @ self._weights, sale.price[0] @ self._weights)
-                for sale in (settled.energy, settled.reserve)
-            )
-            profit = float(settled.profit[place] @ self._weights)
-            low, high, top = (
-                row[CORRIDOR].tolist() if _is_corridor(member, index, row) else [None] * 3
-            )
-            plans.append(
-                PeriodPlan(
-                    period=index + 1,
-                    running=bool(energy.award > 0),
-                    strategy=strategy_of(period.unit, energy.award, energy.award, profit),
-                    profit=profit,
-                    startup_cost=0.0,
-                    dispatch_probability=min(float(chances[place]), 1.0),
-                    energy=offered_line(row[ENERGY], energy, period.energy),
-                    reserve=offered_line(row[RESERVE], reserve, period.reserve),
-                    energy_min=low,
-                    energy_max=high,
-                    total_max=top,
-                )
-            )
-        self._by_period.append(plans)
+        figures = *settled.energy, *settled.reserve, settled.profit
+        award, *others = (figure @ self._weights for figure in figures)
+        means = np.broadcast_arrays(award, *others, np.minimum(chances, 1.0), award)
+        self._means[..., index] = np.transpose(means)
 
-    def finish(self) -> None:
-        """Charge the starts and stops."""
-        fleet, by_unit = self._fleet, zip(*self._by_period, strict=True)
-        self.units = list(map(self._unit, fleet.names, fleet.members, by_unit))
-        self.periods = total_periods(self.units)
-        self.profit = fsum(unit.total_profit for unit in self.units)
+    def add_all(self, by_unit: Sequence[Settlement]) -> None:
+        """At fixed prices, where each has the periods of this one day."""
+        self.profits += sum(own.profit.sum() for own in by_unit)
+        self._means[:] = np.array([MeanOutcome.of_sure(own) for own in by_unit])[:, :, 0]
 
-    def _unit(self, name: str, member: Member, periods: Sequence[PeriodPlan]) -> UnitPlan:
-        config, commitment = self._fleet.config, member.finder.commitment
-        running = np.array([[period.running for period in periods]])
-        (starts,), (stops,) = commitment.startup_costs(running), commitment.shutdown_costs(running)
-        binding = binding_ramps(member.unit, periods, config.period_hours, config.offers.lot)
-        figures = zip(periods, starts.tolist(), stops.tolist(), binding, strict=True)
-        charged = [
-            replace(period, startup_cost=start, shutdown_cost=stop, binding_ramp=ramp)
-            for period, start, stop, ramp in figures
-        ]
-        return unit_plan(name, charged)
+    @cached_property
+    def accounts(self) -> list[Account]:
+        def account(config: Config, member: Member, bids: Floats, means: Floats) -> Account:
+            columns, commitment = member.periods.columns, member.finder.commitment
+            corridors = np.where(_has_corridor(member, bids)[:, None], bids[:, CORRIDOR], np.nan)
+            return Account(config, columns, commitment, bids, corridors, MeanOutcome(*means))
+
+        fleet = self._fleet
+        return list(
+            map(account, fleet.configs, fleet.members, self.bids.swapaxes(0, 1), self._means)
+        )
+
+    @cached_property
+    def profit(self) -> float:
+        return fsum(fsum(account.net_profits.tolist()) for account in self.accounts)
+
+    @cached_property
+    def units(self) -> list[UnitPlan]:
+        return list(map(unit_plan, self._fleet.names, map(Account.periods, self.accounts)))
+
+    @cached_property
+    def periods(self) -> tuple[PeriodPlan, ...]:
+        return total_periods(self.units)
+
+    @property
+    def prices(self) -> Floats:
+        """Of energy; NaN where there is none."""
+        columns, outcome = self.accounts[0].columns, self.accounts[0].outcome
+        has_price = columns.energy.is_open | np.any([own.running for own in self.accounts], axis=0)
+        return np.where(has_price, outcome.energy_price, np.nan)
+
+    @property
+    def mwh(self) -> float:
+        awards = np.ravel([account.outcome.energy_award for account in self.accounts])
+        return self._fleet.config.period_hours * fsum(awards.tolist())
 
 
 def outcomes(fleet: Fleet, days: Sequence[Floats | None]) -> list[FleetOutcome | None]:
-    """All in one pass over the scenarios, which take long to draw."""
     found = [None if day is None else FleetOutcome(fleet, day) for day in days]
-    given, forecast = [each for each in found if each], fleet.config.forecast
+    uncleared = []
+    for each in filter(None, found):
+        if by_unit := fleet.periods.at_fixed_prices(each.bids[None]):
+            each.add_all(by_unit)
+        else:
+            uncleared.append(each)
+    if uncleared:
+        _add_by_period(fleet, uncleared)
+    return found
+
+
+def _add_by_period(fleet: Fleet, days: Sequence[FleetOutcome]) -> None:
+    """All in one pass over the scenarios, which take long to draw."""
+    forecast = fleet.config.forecast
     forecast = forecast.thinned(MEAN_MODEL_DRAWS) if fleet.periods[0].at_mean else forecast
     for index, period in enumerate(fleet.periods):
         fleet.day.progress("Settling the fleet", index, len(fleet.periods))
-        rows = np.array([each.bids[index] for each in given])
+        rows = np.array([each.bids[index] for each in days])
         if period.company.energy.fixed_price is not None:
             settled = drawn = period.settle(rows)
         else:
             drawn = settle_for_figures(forecast, period, FleetBids.of_rows(rows))
             settled = period.settle(rows) if period.at_mean else drawn
-        for number, each in enumerate(given):
-            each.add(settled.of_bid(number), drawn.dispatched[number] @ forecast.weights)
-    for each in given:
-        each.finish()
-    return found
+        for number, each in enumerate(days):
+            each.add(index, settled.of_bid(number), drawn.dispatched[number] @ forecast.weights)
 
 
 def settle_for_figures(forecast: Forecast, period: FleetPeriod, bids: FleetBids) -> FleetSettlement:
@@ -159,11 +170,12 @@ def settle_for_figures(forecast: Forecast, period: FleetPeriod, bids: FleetBids)
     return FleetSettlement.joined(batches)
 
 
-def _is_corridor(member: Member, index: int, row: Floats) -> bool:
-    unit, ramp = member.periods[index].unit, member.unit.ramp
-    is_whole = np.allclose(row[[LOW, HIGH]], (unit.min_output, unit.capacity), 0, _WHOLE_RANGE)
-    is_whole &= not (unit.self_schedule_minimum and row[LOW] > unit.min_output == 0)  # it idles
-    return not np.isnan(row[LOW]) and (not is_whole or bool(ramp and ramp.binding))
+def _has_corridor(member: Member, bids: Floats) -> Flags:
+    terms, ramp, low = member.periods.columns.terms, member.unit.ramp, bids[:, LOW]
+    gaps = np.abs([low - terms.min_output, bids[:, HIGH] - terms.capacity])
+    idles = terms.firm & (low > 0) & (terms.min_output == 0)
+    is_whole = (gaps <= _WHOLE_RANGE).all(axis=0) & ~idles
+    return np.asarray(~np.isnan(low) & (~is_whole | bool(ramp and ramp.binding)))
 
 
 def _risk(fleet: Fleet, own: FleetOutcome) -> Risk:
@@ -179,22 +191,20 @@ def _risk(fleet: Fleet, own: FleetOutcome) -> Risk:
 
 
 def _coordination(fleet: Fleet, own: FleetOutcome, apart: FleetOutcome) -> Coordination:
-    prices = np.array([[p.energy.price for p in each.periods] for each in (own, apart)], float)
+    prices = np.array([own.prices, apart.prices])
     known = prices[:, ~np.isnan(prices).any(axis=0)]
     price, apart_price = known.mean(axis=1).tolist() if known.size else (None, None)
-    hours = fleet.config.period_hours
-    mwh, apart_mwh = (hours * fsum(p.energy.award for p in each.periods) for each in (own, apart))
-    by_period = tuple(period.energy.price for period in apart.periods)
+    by_period = tuple(None if isnan(each) else each for each in apart.prices.tolist())
     gain = own.profit - apart.profit
-    return Coordination(gain, apart.profit, price, apart_price, mwh, apart_mwh, by_period)
+    return Coordination(gain, apart.profit, price, apart_price, own.mwh, apart.mwh, by_period)
 
 
 def _warnings(fleet: Fleet, own: FleetOutcome) -> Iterator[str]:
-    for config, member, unit in zip(fleet.configs, fleet.members, own.units, strict=True):
-        breaches = member.finder.commitment.breaches(np.array([p.running for p in unit.periods]))
-        of_rules = *advice.on_rules(config, unit.periods), *advice.on_ramp_limits(config)
-        yield from of_unit(unit.name, [*breaches, *of_rules])
-    limits = np.array([period.max_sales for period in fleet.periods])
+    for name, account in zip(fleet.names, own.accounts, strict=True):
+        yield from of_unit(
+            name, [*advice.on_rules(account), *advice.on_ramp_limits(account.config)]
+        )
+    limits = fleet.periods.max_sales
     if len(over := np.flatnonzero(np.nansum(own.bids[..., HIGH], axis=1) > limits + _WHOLE_RANGE)):
         yield f"the units offer more than max_sales in {name_periods(over)}"
     yield from advice.on_dispatch(fleet.config, own.periods)

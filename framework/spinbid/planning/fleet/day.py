@@ -3,16 +3,17 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import repeat
+from itertools import islice, repeat
 from typing import TypeVar
 
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.case import Case, at
+from spinbid.case import Case, over
 from spinbid.config.run import Config
 from spinbid.errors import InputError, SolverError
 from spinbid.io.validation import plain
+from spinbid.market.columns import Periods
 from spinbid.market.period import Period
 from spinbid.market.rows import HIGH, LOW, TOP
 from spinbid.planning.day import Day
@@ -20,7 +21,7 @@ from spinbid.planning.reference import check_limits, exact_bids
 from spinbid.planning.whole_day import MAX_VARIABLES
 from spinbid.problems.fleet.apart import held_together
 from spinbid.problems.fleet.members import Member
-from spinbid.problems.fleet.periods import Draw, FleetPeriod
+from spinbid.problems.fleet.periods import Draw, FleetPeriods
 from spinbid.problems.fleet.problem import FleetDay
 from spinbid.problems.fleet.reference import FleetReference, fleet_reference
 from spinbid.problems.scenario_model import Appetite, ScenarioModel
@@ -55,7 +56,7 @@ class Fleet:
         return [Member(own.case, company, lot, _end_worth(own)) for own in self.configs]
 
     @cached_property
-    def periods(self) -> list[FleetPeriod]:
+    def periods(self) -> FleetPeriods:
         model = self.day.problems[0].model
         if isinstance(model, ScenarioModel):
             draw, appetite = self.config.forecast.for_search, model.appetite
@@ -176,15 +177,10 @@ def fleet_periods(
     members: Sequence[Member],
     draws: Iterable[Draw | None],
     appetite: Appetite,
-) -> list[FleetPeriod]:
-    def max_sales(period: Period) -> float:
-        return np.inf if case.max_sales is None else at(case.max_sales, period.slot)
-
-    by_period = zip(*(member.periods for member in members), strict=True)
-    return [
-        FleetPeriod(whole, own, max_sales(whole), draw, appetite)
-        for whole, own, draw in zip(company, by_period, draws, strict=False)
-    ]
+) -> FleetPeriods:
+    company, own = Periods.of(company), [member.periods for member in members]
+    max_sales = over(np.inf if case.max_sales is None else case.max_sales, company.columns.slots)
+    return FleetPeriods(company, own, max_sales, list(islice(draws, len(company))), appetite)
 
 
 def _end_worth(alone: Config) -> float:

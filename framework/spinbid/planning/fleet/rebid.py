@@ -9,10 +9,10 @@ from spinbid.market.fleet_settlement import FleetBids
 from spinbid.market.money import Sale
 from spinbid.market.rows import CORRIDOR, LINES, RESERVE, ROW_LENGTH, TOP
 from spinbid.planning import advice
+from spinbid.planning.accounts import offered_line
 from spinbid.planning.fleet.assessment import settle_for_figures
 from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.totals import total_sale
-from spinbid.planning.outcomes import offered_line
 from spinbid.problems.fleet.polishing import RESERVE_GENES, PeriodChoice
 from spinbid.results.plan import Rebid, RebidPeriod, UnitRebid
 

@@ -10,7 +10,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.case import Unit
 from spinbid.case.unit import Ramp
-from spinbid.market.auction import DEMAND_REACH
+from spinbid.market.columns import Columns, Periods
 from spinbid.market.period import Period
 from spinbid.problems.taker import SLACK, idling
 
@@ -56,9 +56,10 @@ class DayLimits:
     ) -> Self:
         """A unit that `is_alone` has no sister to meet the demand that the rivals cannot."""
         ramp = unit.ramp if unit.ramp and unit.ramp.binding else Ramp()
-        hours = np.array([period.hours for period in periods])
-        floor = np.array([(_floor if is_alone else idling)(period) for period in periods])
-        capacity = np.array([period.unit.capacity for period in periods])
+        columns = Periods.of(periods).columns
+        hours, capacity = columns.terms.hours, columns.terms.capacity
+        floor = idling(columns.terms.min_output, columns.energy.tolerance)
+        floor = np.maximum(floor, _needed(columns)) if is_alone else floor
         far = 2 * max(capacity.max(), (unit.start.output or 0) + unit.start.reserve) + 1 + lot
 
         def inward(limit: float | None, scale: Floats | float = 1.0) -> Floats:
@@ -70,10 +71,8 @@ class DayLimits:
             floor=np.maximum(on_lot(floor, lot, 1), lot),
             ceiling=np.where(capacity > 0, on_lot(capacity, lot, -1), -1.0),
             capacity=capacity,
-            most_reserve=np.array(
-                [p.unit.max_reserve if p.reserve.is_open else 0 for p in periods]
-            ),
-            startup_fees=np.array([period.unit.startup_fee for period in periods]),
+            most_reserve=columns.most_reserve,
+            startup_fees=columns.startup_fees,
             up=inward(ramp.up, hours),
             down=inward(ramp.down, hours),
             startup=float(inward(ramp.startup)),
@@ -158,9 +157,9 @@ def on_lot(mw: Floats | float, lot: float, direction: int) -> Floats:
     return np.asarray(np.round(rounded * lot, 9))
 
 
-def _floor(period: Period) -> float:
+def _needed(columns: Columns) -> Floats:
     """With no price cap, a running unit has to meet the demand that only it can."""
-    auction = period.energy
-    needed = auction.unmet + DEMAND_REACH * auction.demand_std
-    can_meet = auction.price_cap is None and needed <= period.unit.capacity + auction.tolerance
-    return max(idling(period), min(needed, period.unit.capacity) if can_meet else 0.0)
+    energy, capacity = columns.energy, columns.terms.capacity
+    is_in_reach = energy.most_unmet <= capacity + energy.tolerance
+    can_meet = np.isnan(columns.terms.price_cap) & is_in_reach
+    return np.where(can_meet, np.minimum(energy.most_unmet, capacity), 0.0)

@@ -8,11 +8,12 @@ With ramps of 100 MW and a shutdown limit of 300, wishes of 800, 800, 800 and of
 400 and 300. From 350 MW before the day, the outputs are then 450, 400 and 300.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from spinbid.arrays import Flags, Floats
+from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits, Opening, on_lot
@@ -43,7 +44,9 @@ class _Ramps(NamedTuple):
 
 
 class PathFinder:
-    def __init__(self, limits: DayLimits, slots: list[int], highest_low: Floats) -> None:
+    def __init__(
+        self, limits: DayLimits, slots: Sequence[int] | Indices, highest_low: Floats
+    ) -> None:
         """`highest_low` is the most that a bid can be sure to sell in each period."""
         self.limits = limits
         self.highest_low = np.minimum(on_lot(highest_low, limits.lot, -1), limits.ceiling)

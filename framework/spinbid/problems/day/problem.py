@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
+from spinbid.market.columns import Periods
 from spinbid.market.rows import HIGH, LOW, TOP
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
@@ -55,14 +56,16 @@ class WholeDay:
     and width, and the bid. They are only wishes, and stand for the nearest day that is feasible.
     """
 
-    def __init__(self, hours: Sequence[HourlyBid], limits: DayLimits, rough: bool = False) -> None:
-        periods = [hour.period for hour in hours]
+    def __init__(
+        self, periods: Periods, hours: Sequence[HourlyBid], limits: DayLimits, rough: bool = False
+    ) -> None:
+        """`hours` are the problems of those periods."""
         self.limits = limits
-        is_taker = periods[0].energy.fixed_price is not None
+        is_taker = periods.columns.has_fixed_prices
         self._bids: Bids = TakerBids(periods) if is_taker else MakerBids(hours, limits, rough)
         # A price-taker's best output is mostly at a limit, and so more a choice than a figure.
         self._output_legs = 2 if is_taker else 1
-        self._slots = [period.slot for period in periods]
+        self._slots = periods.columns.slots
         self._finder = PathFinder(limits, self._slots, self._bids.highest_low)
         self.can_run = self._finder.commitment.can_run
         self._span = np.where(self.can_run, limits.ceiling - limits.floor, 0.0).clip(0)
@@ -70,8 +73,11 @@ class WholeDay:
         own = [self.can_run, self._span > 0, (self._span > 0) & self._bids.has_width]
         searched = np.column_stack([*own, self._bids.searched & self.can_run[:, None]])
         self.space = Space(np.zeros(searched.size), searched.ravel().astype(float))
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
         genes = "running", "output", "width", *self._bids.genes
-        self.variables = tuple(f"{gene}_{n + 1}" for n in range(len(periods)) for gene in genes)
+        return tuple(f"{gene}_{n + 1}" for n in range(len(self.limits)) for gene in genes)
 
     def score(self, points: Floats) -> Scores:
         batches = slices(len(points), max(_FIGURES_AT_ONCE // len(self.limits), 1))

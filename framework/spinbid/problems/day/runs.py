@@ -8,22 +8,23 @@ A run is dropped once another that is as free to stop has earned as much at each
 Two runs that began on Monday and on Tuesday soon differ by a constant alone, since the ramps forget
 where they started, and then the poorer goes. So few are kept, and a year takes linear time.
 
-How a run's earnings are held is the `Course`'s affair: exactly, or on a lattice of corridors.
+How a run's earnings are held is the `Course`'s affair. `taker_runs` is the same pass, compiled.
 """
 
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from itertools import chain, islice
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.case import Unit
 from spinbid.problems.day.limits import SOON, DayLimits, Opening
 
 State = TypeVar("State")
 
-_CHALLENGERS = 3  # the best runs, that each other one is held against
+CHALLENGERS = 3  # the best runs, that each other one is held against
 
 
 class Course(Protocol[State]):
@@ -46,6 +47,42 @@ class BestDay(NamedTuple):
     corridors: Floats  # periods × (low, high, top), with NaN where the unit is off
 
 
+class Switching(NamedTuple):
+    """The rules of starts and stops over a day, as plain numbers. Times are in hours."""
+
+    clock: Floats  # at the start of each period, and at the end of the last
+    was_running: bool
+    hours_before: float  # for which it was so, or off
+    may_stop_at_once: bool
+    min_up: float
+    min_down: float
+    most: float  # switches
+    step: int  # what a switch counts for: 0 if they are not limited
+    shutdown_cost: float
+    dearest: float  # of warming up
+    end_worth: float
+
+    @classmethod
+    def of(cls, limits: DayLimits) -> Self:
+        unit, start, clock = limits.unit, limits.unit.start, np.append(0, limits.hours.cumsum())
+        # A limit that the day has no room to reach need not be counted towards.
+        room = clock[-1] / max(min(unit.min_up, unit.min_down), limits.hours.min()) + 1
+        most = np.inf if unit.max_switches is None else unit.max_switches
+        return cls(
+            clock=clock,
+            was_running=start.running,
+            hours_before=start.hours,
+            may_stop_at_once=limits.may_stop_at_once,
+            min_up=unit.min_up,
+            min_down=unit.min_down,
+            most=float(most) if most <= room else np.inf,
+            step=int(most <= room),
+            shutdown_cost=unit.shutdown_cost,
+            dearest=float(unit.startup.warming_cost(start.hours + clock[-1])),
+            end_worth=float(limits.end_worth),
+        )
+
+
 class _Spell(NamedTuple, Generic[State]):
     """A run, or the time off after one."""
 
@@ -60,14 +97,10 @@ class _Spell(NamedTuple, Generic[State]):
 def best_day(limits: DayLimits, course: Course[State]) -> BestDay | None:
     """None if no day is feasible."""
     unit, start, count = limits.unit, limits.unit.start, len(limits)
-    clock = np.append(0, limits.hours.cumsum()).tolist()
-    # A limit that the day has no room to reach need not be counted towards.
-    shortest = max(min(unit.min_up, unit.min_down), limits.hours.min())
-    is_limited = unit.max_switches is not None and unit.max_switches <= clock[-1] / shortest + 1
-    most, step = unit.max_switches if is_limited else np.inf, int(is_limited)
-    assert most is not None
+    rules = Switching.of(limits)
+    clock, most, step = rules.clock.tolist(), rules.most, rules.step
 
-    stops, runs = _Stops[State](limits), list[_Spell[State]]()
+    stops, runs = _Stops[State](unit, rules.dearest), list[_Spell[State]]()
     if start.running:
         runs.append(_Spell(0.0, -start.hours, 0, None, -1, None))
         if limits.may_stop_at_once:
@@ -108,9 +141,8 @@ def best_day(limits: DayLimits, course: Course[State]) -> BestDay | None:
 class _Stops(Generic[State]):
     """By the switches made. A start costs no less after a longer stop, so an older must lead."""
 
-    def __init__(self, limits: DayLimits) -> None:
-        self._unit = limits.unit
-        self._dearest = self._unit.startup.warming_cost(self._unit.start.hours + limits.hours.sum())
+    def __init__(self, unit: Unit, dearest: float) -> None:
+        self._unit, self._dearest = unit, dearest
         self._resting = deque[_Spell[State]]()  # for their minimum time
         self._ready = defaultdict[int, list[_Spell[State]]](list)  # the oldest and best first
 
@@ -147,7 +179,7 @@ def _unbeaten(
     for run in sorted(runs, key=lambda run: -run.value):
         rivals = kept[run.switches]
         as_free = (other for other in rivals if other.since <= max(run.since, free_since))
-        states = (other.state for other in islice(as_free, _CHALLENGERS))
+        states = (other.state for other in islice(as_free, CHALLENGERS))
         if not any(course.covers(state, run.state) for state in states):  # type: ignore[arg-type]
             rivals.append(run)
     return [run for group in kept.values() for run in group]

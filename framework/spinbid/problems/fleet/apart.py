@@ -18,7 +18,8 @@ def held_together(problem: FleetDay, own_plans: Floats) -> Floats | None:
     """None if neither way gives a feasible day."""
     lowered = problem.rows(problem.point(own_plans))
     stopped = lowered.copy()
-    for index, period in enumerate(problem.periods):
+    for index in np.flatnonzero(problem.periods.may_drop(lowered)).tolist():
+        period = problem.periods[index]
         rows, cheapest = lowered[index], np.array([m.lower[index] for m in problem.members])
         for turn in range(len(rows)):  # since a lowered line may drop another
             if not (

@@ -9,12 +9,13 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import BidRanges, Case
 from spinbid.market.auction import moved
+from spinbid.market.columns import Periods
 from spinbid.market.period import Period
 from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, RESERVE, TOP
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.paths import PathFinder
 from spinbid.problems.day.shares import share
-from spinbid.problems.ranges import bid_space, cost_bid, small_award
+from spinbid.problems.ranges import bid_space, cost_bid, small_award, taker_ranges
 
 LINE_GENES = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
 
@@ -27,23 +28,29 @@ class Member:
     def __init__(self, case: Case, company: Sequence[Period], lot: float, end_worth: float) -> None:
         """`case` is that of the unit alone, and `company` has the whole fleet's capacity."""
         self.unit = unit = case.unit
-        self.periods = [replace(period, unit=unit.at(period.slot)) for period in company]
+        company = Periods.of(company)
+        self.periods = company.with_unit(unit)
         self.limits = replace(DayLimits.of(unit, self.periods, lot, False), end_worth=end_worth)
         self.is_ramped = unit.ramps_bind(self.limits.hours.min())
         # Stated ranges are how a user caps the markup, which offering fewer MW would get round.
         self.may_offer_less = case.bidding.energy == BidRanges()
 
-        total = company[0].unit.capacity
-        ranges = np.array([_ranges(case, period, total) for period in self.periods])
+        if self.periods.columns.has_fixed_prices:
+            ranges = taker_ranges(self.periods.columns, company.columns.terms.capacity)
+        else:
+            total = company[0].unit.capacity
+            ranges = np.array([_ranges(case, period, total) for period in self.periods])
         self.lower, self.upper = ranges[:, 0], ranges[:, 1]
-        costs = [cost_bid(p.unit, p.utilisation, p.min_output) for p in self.periods]
-        self.at_cost = np.clip(costs, self.lower, self.upper)
         self._powers = 1.0 if company[0].energy.fixed_price is not None else _POWERS
 
     @cached_property
+    def at_cost(self) -> Floats:
+        costs = [cost_bid(p.unit, p.utilisation, p.min_output) for p in self.periods]
+        return np.asarray(np.clip(costs, self.lower, self.upper))
+
+    @cached_property
     def finder(self) -> PathFinder:
-        slots = [period.slot for period in self.periods]
-        return PathFinder(self.limits, slots, self.limits.ceiling)
+        return PathFinder(self.limits, self.periods.columns.slots, self.limits.ceiling)
 
     def lines(self, genes: Floats, period: int | slice = slice(None)) -> Floats:
         lower, upper = self.lower[period], self.upper[period]
@@ -74,7 +81,7 @@ class Member:
 
     def completed(self, rows: Floats) -> Floats:
         """Given bids, with each end of a corridor within the unit's limits, or at them."""
-        least, most = np.array([(p.unit.min_output, p.unit.capacity) for p in self.periods]).T
+        least, most = self.periods.columns.terms.min_output, self.limits.capacity
         is_made = ~np.isnan(rows[:, 0]) & (most > 0)
         low = np.fmin(np.fmax(rows[:, LOW], least), most)
         high = np.fmax(np.fmin(rows[:, HIGH], most), low)
@@ -91,7 +98,7 @@ def _ranges(case: Case, period: Period, total: float) -> Floats:
     """
     space, given, unit = bid_space(case, period), case.bidding, period.unit
     lower, upper = space.lower.copy(), space.upper.copy()
-    if unit.is_out or period.energy.fixed_price is not None:
+    if unit.is_out:
         return np.array([lower, upper])
     if given.energy.intercept is None:
         at_cost, lowest = cost_bid(unit, 0.0, unit.min_output)[0], period.energy.lowest_price(total)

@@ -1,4 +1,4 @@
-"""What a fleet's bids earn together in one period."""
+"""What a fleet's bids earn together, in one period and in each of a day's."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -7,14 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
+from spinbid.market.columns import Periods
 from spinbid.market.expectation import Outlook
+from spinbid.market.fixed_prices import settle_at_fixed_prices
 from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, fleet_terms, settle_fleet
 from spinbid.market.guidance import dearness
+from spinbid.market.money import Sale
+from spinbid.market.on_demand import OnDemand
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves
 from spinbid.market.rows import HIGH, LOW
-from spinbid.market.settlement import Scenarios
+from spinbid.market.settlement import Scenarios, Settlement
 from spinbid.problems.scenario_model import Appetite, cvar
 from spinbid.search.problem import Scores
 from spinbid.threads import in_threads, slices
@@ -23,6 +27,7 @@ Draw = Callable[[Period], Scenarios[Curves]]
 
 _AWARDS_AT_ONCE = 2**16  # bids × units × scenarios, for each thread
 _ROUNDING = 1e-6  # MW
+_SURE = np.ones(1)  # the weight of an only scenario
 
 
 class FleetPeriod:
@@ -76,21 +81,89 @@ class FleetPeriod:
 
     def is_dropped(self, rows: Floats, settled: FleetSettlement) -> Any:
         """Bids × units: whether a unit that bids is dropped too often."""
-        share = ~settled.dispatched @ self.scenarios.weights
-        return ~np.isnan(rows[..., LOW]) & (share > self.appetite.most_dropped)
+        return _is_dropped(rows, settled, self.scenarios.weights, self.appetite)
 
     def _score(self, rows: Floats) -> Floats:
-        settled, weights = self.settle(rows), self.scenarios.weights
-        profits, offered = settled.profit.sum(axis=1), np.nansum(rows[..., HIGH], axis=1)
-        violation = np.maximum(offered - self.max_sales - _ROUNDING, 0.0)
-        if (is_short := np.isnan(profits)).any():
-            sold = (settled.energy.award + settled.reserve.award).sum(axis=1)
-            violation += (is_short * (1 + 1 / (1 + sold))).max(axis=1)
-            profits[is_short] = 0.0
-        if (is_dropped := self.is_dropped(rows, settled)).any():
-            # Dispatch turns on the entry price alone, which shows a search the way back.
-            entry = dearness(rows[..., 0] + rows[..., 1] * rows[..., LOW])
-            violation += np.where(is_dropped, 2 + np.tanh(np.log1p(entry + 1) / 20), 0.0).sum(1)
-        _, level, weight = self.appetite
-        tail = cvar(profits, weights, level) if weight else 0.0
-        return np.array([(1 - weight) * profits @ weights + weight * tail, violation])
+        weights = self.scenarios.weights
+        return _scored(rows, self.settle(rows), weights, self.max_sales, self.appetite)
+
+
+class FleetPeriods(OnDemand[FleetPeriod]):
+    """Its methods take days × periods × units × rows. Fixed prices settle all periods at once."""
+
+    def __init__(
+        self,
+        company: Periods,
+        members: Sequence[Periods],
+        max_sales: Floats,
+        draws: Sequence[Draw | None],
+        appetite: Appetite,
+    ) -> None:
+        def period(index: int) -> FleetPeriod:
+            own, most = [member[index] for member in members], float(max_sales[index])
+            return FleetPeriod(company[index], own, most, draws[index], appetite)
+
+        super().__init__(len(company), period)
+        self.company, self._members = company, members
+        self.max_sales, self.appetite = max_sales, appetite
+
+    def at_fixed_prices(self, days: Floats) -> list[Settlement] | None:
+        """Each unit's, as days × periods; None if the periods have to be cleared one by one."""
+        by_unit = [
+            settle_at_fixed_prices(member.columns, days[:, :, place])
+            for place, member in enumerate(self._members)
+        ]
+        return [own for own in by_unit if own] if all(by_unit) else None
+
+    def score(self, days: Floats) -> Scores:
+        """Each as periods × days."""
+        if not (by_unit := self.at_fixed_prices(days)):
+            scores = [period.score(days[:, index]) for index, period in enumerate(self)]
+            return Scores(*np.array([(own.value, own.violation) for own in scores]).swapaxes(0, 1))
+        rows, max_sales = days.reshape(-1, *days.shape[2:]), np.tile(self.max_sales, len(days))
+        scored = _scored(rows, _as_bids(by_unit), _SURE, max_sales, self.appetite)
+        return Scores(*scored.reshape(2, *days.shape[:2]).swapaxes(1, 2))
+
+    def may_drop(self, day: Floats) -> Flags:
+        """The periods of one day in which not all units that bid are known to hold."""
+        if not (by_unit := self.at_fixed_prices(day[None])):
+            return np.ones(len(self), bool)
+        return np.asarray(_is_dropped(day, _as_bids(by_unit), _SURE, self.appetite).any(axis=1))
+
+
+def _as_bids(by_unit: Sequence[Settlement]) -> FleetSettlement:
+    """With each period of each day as a bid, in one scenario."""
+    parts = zip(*((*s.energy, *s.reserve, s.profit, s.dispatched) for s in by_unit), strict=True)
+    award, price, reserve, fee, profits, dispatched = (
+        np.stack(part, axis=-1).reshape(-1, len(by_unit), 1) for part in parts
+    )
+    sales = Sale(award, price[:, :1]), Sale(reserve, fee[:, :1])
+    return FleetSettlement(*sales, profits, dispatched)
+
+
+def _is_dropped(rows: Floats, settled: FleetSettlement, weights: Floats, appetite: Appetite) -> Any:
+    share = ~settled.dispatched @ weights
+    return ~np.isnan(rows[..., LOW]) & (share > appetite.most_dropped)
+
+
+def _scored(
+    rows: Floats,
+    settled: FleetSettlement,
+    weights: Floats,
+    max_sales: float | Floats,
+    appetite: Appetite,
+) -> Floats:
+    """Rows of value and violation, with a column for each bid."""
+    profits, offered = settled.profit.sum(axis=1), np.nansum(rows[..., HIGH], axis=1)
+    violation = np.maximum(offered - max_sales - _ROUNDING, 0.0)
+    if (is_short := np.isnan(profits)).any():
+        sold = (settled.energy.award + settled.reserve.award).sum(axis=1)
+        violation += (is_short * (1 + 1 / (1 + sold))).max(axis=1)
+        profits[is_short] = 0.0
+    if (is_dropped := _is_dropped(rows, settled, weights, appetite)).any():
+        # Dispatch turns on the entry price alone, which shows a search the way back.
+        entry = dearness(rows[..., 0] + rows[..., 1] * rows[..., LOW])
+        violation += np.where(is_dropped, 2 + np.tanh(np.log1p(entry + 1) / 20), 0.0).sum(1)
+    _, level, weight = appetite
+    tail = cvar(profits, weights, level) if weight else 0.0
+    return np.array([(1 - weight) * profits @ weights + weight * tail, violation])

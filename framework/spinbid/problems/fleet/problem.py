@@ -10,7 +10,7 @@ from spinbid.market.rows import ENERGY, HIGH, LINES, LOW, ROW_LENGTH
 from spinbid.problems.day.paths import Paths
 from spinbid.problems.day.shares import folded, saturated, share, unsaturated
 from spinbid.problems.fleet.members import LINE_GENES, Member
-from spinbid.problems.fleet.periods import FleetPeriod
+from spinbid.problems.fleet.periods import FleetPeriods
 from spinbid.problems.taker import SLACK
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
@@ -32,11 +32,11 @@ class FleetDay:
     def __init__(
         self,
         members: Sequence[Member],
-        periods: Sequence[FleetPeriod],
+        periods: FleetPeriods,
         best_rows: Callable[[], Floats],
     ) -> None:
         self.members, self.periods, self._best_rows = members, periods, best_rows
-        self._max_sales = np.array([period.max_sales for period in periods])
+        self._max_sales = periods.max_sales
         # Periods × units.
         self._floor = np.column_stack([member.limits.floor for member in members])
         ceiling = np.column_stack([member.limits.ceiling for member in members])
@@ -51,7 +51,7 @@ class FleetDay:
 
         has_lines = np.stack([member.lower < member.upper for member in members], axis=1)
         # With one sure output, the cheapest energy line is the safest and earns as much as any.
-        is_pivotal = np.array([[period.company.energy.pivotal] for period in periods])
+        is_pivotal = periods.company.columns.energy.pivotal[:, None]
         has_lines[..., ENERGY] &= ~(self._is_ramped & periods[0].at_mean & ~is_pivotal)[..., None]
         self._has_lines = has_lines
         searched = np.dstack([can_run, self._has_output, has_width, has_lines]) & can_run[..., None]
@@ -108,10 +108,10 @@ class FleetDay:
         for member, own in zip(self.members, paths, strict=True):
             value += member.finder.commitment.value_with_worth(own.running)  # its profits are 0
             violation += own.violation
-        for index, period in enumerate(self.periods):
-            scores = period.score(rows[:, index])
-            value, violation = value + scores.value, violation + scores.violation
-        return np.array([value, violation])
+        scores = self.periods.score(rows)
+        # A sum's order would hang on the size of the batch, and with it the last digit of a score.
+        parts = np.vstack([value, scores.value]), np.vstack([violation, scores.violation])
+        return np.asarray(np.cumsum(parts, axis=1)[:, -1])
 
     def _decoded(self, points: Floats) -> tuple[list[Paths], Floats]:
         genes = points.reshape(len(points), *self._floor.shape, len(GENES))

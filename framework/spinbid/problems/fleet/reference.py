@@ -11,7 +11,7 @@ from spinbid.market.rows import HIGH, LOW, RESERVE
 from spinbid.problems.fleet.linear import Care
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.outputs import BestOutputs, best_fleet_outputs
-from spinbid.problems.fleet.periods import FleetPeriod
+from spinbid.problems.fleet.periods import FleetPeriod, FleetPeriods
 from spinbid.problems.fleet.polishing import RESERVE_GENES, PeriodBids, as_lines, better, polished
 from spinbid.problems.fleet.problem import FleetDay
 from spinbid.problems.fleet.replies import after_replies
@@ -75,12 +75,10 @@ def best_fixed_outputs(
     return day
 
 
-def _are_independent(periods: Sequence[FleetPeriod]) -> bool:
+def _are_independent(periods: FleetPeriods) -> bool:
     """Whether no unit's bids matter to another's."""
-    return all(
-        p.company.energy.is_deep and p.max_sales == np.inf and not p.appetite.cvar_weight
-        for p in periods
-    )
+    is_capped = np.isfinite(periods.max_sales).any()
+    return periods.company[0].energy.is_deep and not (is_capped or periods.appetite.cvar_weight)
 
 
 def _first_guess(problem: FleetDay) -> Floats:

@@ -98,7 +98,7 @@ def _trade_steps(
     return fleet.as_listed(traded)
 
 
-def _real(fleet: Fleet, outcome: Forecast) -> list[FleetPeriod]:
+def _real(fleet: Fleet, outcome: Forecast) -> Sequence[FleetPeriod]:
     """The day as it turned out."""
     case, draws = fleet.config.case, repeat(outcome.for_search)
     return fleet_periods(case, outcome.periods(case), fleet.members, draws, _NEUTRAL)

@@ -18,7 +18,7 @@ from spinbid.planning.ramps import Outputs, broken_ramps
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.lattice import Lattice, lattice_step
 from spinbid.problems.day.limits import DayLimits
-from spinbid.problems.day.takers import best_outputs
+from spinbid.problems.day.taker_runs import best_outputs
 from spinbid.problems.foresight import KnownPeriod, best_known_sale
 from spinbid.results.backtest import Score
 

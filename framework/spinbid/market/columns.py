@@ -1,0 +1,133 @@
+"""A day's periods, both one by one and as columns: arrays with an entry for each period.
+
+Making a `Period` takes longer than all the arithmetic that a price-taker's plan does with it. So
+what concerns the whole day reads the columns, and a forecast that can give those outright has its
+periods made only if someone asks for them.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats, Indices
+from spinbid.case import Unit, over
+from spinbid.market.auction import DEMAND_REACH, Auction
+from spinbid.market.money import Terms
+from spinbid.market.on_demand import OnDemand
+from spinbid.market.period import Period
+
+
+class AuctionColumns(NamedTuple):
+    """What the `Auction`s of one market say."""
+
+    is_open: Flags
+    pivotal: Flags
+    tolerance: Floats
+    most_unmet: Floats  # if the demand is as high as it is likely to be
+    fixed_price: Floats  # NaN where there is none
+
+    @classmethod
+    def of(cls, auctions: Sequence[Auction]) -> Self:
+        return cls(
+            np.array([auction.is_open for auction in auctions]),
+            np.array([auction.pivotal for auction in auctions]),
+            np.array([auction.tolerance for auction in auctions]),
+            np.array([auction.unmet + DEMAND_REACH * auction.demand_std for auction in auctions]),
+            np.array([auction.fixed_price for auction in auctions], float),
+        )
+
+
+class Columns(NamedTuple):
+    slots: Indices
+    terms: Any  # `Terms` with the periods along each field's last axis, as the formulas take them
+    startup_fees: Floats
+    utilisation: Floats
+    energy: AuctionColumns
+    reserve: AuctionColumns
+
+    @classmethod
+    def of(cls, periods: Sequence[Period]) -> Self:
+        fields = zip(*(period.terms for period in periods), strict=True)
+        return cls(
+            np.array([period.slot for period in periods]),
+            Terms._make(np.moveaxis(np.array(field), 0, -1) for field in fields),
+            np.array([period.unit.startup_fee for period in periods]),
+            np.array([period.utilisation for period in periods]),
+            AuctionColumns.of([period.energy for period in periods]),
+            AuctionColumns.of([period.reserve for period in periods]),
+        )
+
+    @property
+    def has_fixed_prices(self) -> bool:
+        return not np.isnan(self.energy.fixed_price[0])
+
+    @property
+    def most_reserve(self) -> Floats:
+        """0 with no reserve market."""
+        return np.where(self.reserve.is_open, self.terms.max_reserve, 0.0)
+
+
+class Periods(OnDemand[Period]):
+    def __init__(
+        self, count: int, make: Callable[[int], Period], columns: Columns | None = None
+    ) -> None:
+        """Without `columns`, those are read from the periods."""
+        super().__init__(count, make)
+        self._given = columns
+
+    @classmethod
+    def of(cls, periods: Sequence[Period]) -> "Periods":
+        return periods if isinstance(periods, Periods) else cls(len(periods), periods.__getitem__)
+
+    @cached_property
+    def columns(self) -> Columns:
+        return self._given or Columns.of(self)
+
+    def for_corridors(self) -> "Periods":
+        return Periods(len(self), self._for_corridors, self._given)
+
+    def with_unit(self, unit: Unit) -> "Periods":
+        """The same auctions, for one unit of the fleet that these periods are of."""
+        slots, terms = self.columns.slots, self.columns.terms
+        columns = self.columns._replace(
+            terms=unit_terms(unit, slots, terms.hours, terms.price_cap),
+            startup_fees=over(unit.startup.fixed, slots),
+        )
+
+        def period(index: int) -> Period:
+            return replace(self[index], unit=unit.at(self[index].slot))
+
+        return Periods(len(self), period, columns)
+
+    def _for_corridors(self, index: int) -> Period:
+        return replace(self[index], has_corridors=True)
+
+
+def unit_terms(unit: Unit, slots: Indices, hours: Floats, price_caps: Floats) -> Any:
+    """What `Unit.at` and `Period.terms` give for each slot, as columns."""
+    least, most = over(unit.min_output, slots), over(unit.capacity, slots)
+    least, most = np.where(least <= most, [least, most], 0.0)  # or else it is an outage
+    cost, nothing = unit.cost, np.zeros(len(slots))
+    marginals = [over(segment.marginal, slots) for segment in cost.segments or ()]
+    kinks = np.empty((max(len(marginals) - 1, 0), 2, len(slots)))
+    for index, segment in enumerate((cost.segments or ())[:-1]):
+        kinks[index, 0], kinks[index, 1] = segment.up_to, marginals[index + 1] - marginals[index]
+    columns: dict[str, Any] = {
+        "min_output": least,
+        "max_output": most,
+        "capacity": most,
+        "max_reserve": over(np.inf if unit.max_reserve is None else unit.max_reserve, slots),
+        "firm": np.full(len(slots), unit.self_schedule_minimum),
+        "fixed": over(cost.fixed, slots),
+        "linear": marginals[0] if marginals else over(cost.linear or 0.0, slots),
+        "quadratic": over(cost.quadratic, slots),
+        "hours": hours,
+        "price_cap": price_caps,
+        "kinks": kinks,
+        "sold": nothing,
+        "banked": nothing,
+    }
+    return Terms(**columns)
