@@ -1,6 +1,7 @@
 """The ways to bid that a back-test compares, and how each trades one day."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,14 +13,18 @@ from spinbid.case.bidding import Bidding
 from spinbid.config.run import Config
 from spinbid.config.stacking import STAGES
 from spinbid.config.stages import Stage
+from spinbid.errors import SpinbidError
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.blocks import Group
+from spinbid.planning.bid_searches import SolvedPeriod, solve_periods
 from spinbid.planning.blocks import BlockDay
 from spinbid.planning.day import Day
 from spinbid.planning.kinds import plan_day
+from spinbid.planning.planner import plan_in_stages
 from spinbid.planning.step_offers import lines_of, period_steps, planned_period
 from spinbid.problems.blocks.takings import BlockMarket, GroupOutcome
 from spinbid.problems.ranges import cost_bid
+from spinbid.results.plan import Plan
 from spinbid.search.solver import Options
 from spinbid.study.backtest import fleets
 from spinbid.study.backtest.trading import TradedDay, somehow
@@ -31,6 +36,8 @@ class BiddingStrategy(NamedTuple):
     name: str
     config: Config
     trade: Trade
+    # Does that part of a day's work on which no state of the unit bears, and gives the rest.
+    prepare: Callable[[Config], Trade] | None = None
 
 
 def strategies(config: Config) -> list[BiddingStrategy]:
@@ -47,8 +54,9 @@ def strategies(config: Config) -> list[BiddingStrategy]:
             BiddingStrategy("fixed_schedule", plain, fleets.trade_fixed_schedules),
         ]
     planned = _trade_blocks if config.bids_blocks else _trade_curves
+    prepare = None if config.is_one_search else _with_bids_searched
     return [
-        BiddingStrategy("planned", config, partial(_unit_by_unit, planned)),
+        BiddingStrategy("planned", config, partial(_unit_by_unit, planned), prepare),
         BiddingStrategy("marginal_cost", at_cost, partial(_unit_by_unit, _trade_curves)),
         BiddingStrategy("fixed_schedule", plain, partial(_unit_by_unit, _trade_fixed_schedule)),
     ]
@@ -61,8 +69,23 @@ def _unit_by_unit(
     return [trade(config.alone(index), outcome) for index in range(len(config.case.members))]
 
 
-def _trade_curves(config: Config, outcome: Forecast) -> TradedDay:
-    ahead, plan = somehow(plan_day, config)
+def _with_bids_searched(config: Config) -> Trade:
+    """What goes wrong here is left for the day itself, which has ways round some of it."""
+    solved = None
+    if not config.is_one_search:  # as it may be on a day of shorter periods
+        with suppress(SpinbidError):
+            solved = solve_periods(Day.of(config.alone(0)))
+    return partial(_unit_by_unit, partial(_trade_curves, solved=solved))
+
+
+def _trade_curves(
+    config: Config, outcome: Forecast, solved: Sequence[SolvedPeriod] | None = None
+) -> TradedDay:
+    def planned_day(day: Day) -> Plan:
+        is_as_solved = day.config.guaranteed == config.guaranteed and not day.config.is_one_search
+        return plan_in_stages(day, solved) if is_as_solved and solved else plan_day(day)
+
+    ahead, plan = somehow(planned_day, config)
     outputs, reserves, profits, missed = [], [], [], 0
     real = outcome.periods(config.case)
     for foreseen, period, planned in zip(ahead.problems, real, plan.periods, strict=True):

@@ -1,0 +1,120 @@
+"""Trade each strategy from the first day to the last, with a crew of workers.
+
+A strategy's days follow each other, since each begins in the state that the last one left. But the
+strategies are independent, and so are the searches of a day's bids where no ramp joins its periods.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import repeat
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spinbid.case import Unit
+from spinbid.case.unit import Initial
+from spinbid.config.run import Config
+from spinbid.config.versions import code_versions
+from spinbid.forecast.replays import Replay
+from spinbid.io.validation import plain
+from spinbid.processes.crew import Crew
+from spinbid.progress import Progress
+from spinbid.results.backtest import Score
+from spinbid.study.backtest.scores import scores
+from spinbid.study.backtest.strategies import BiddingStrategy, Trade, strategies
+from spinbid.study.backtest.trading import TradedDay, TradedUnits
+from spinbid.study.checkpoints import Checkpoints, digest
+
+
+class TradedSpan(NamedTuple):
+    """One strategy's."""
+
+    days: list[TradedUnits]
+    scores: list[Score]
+    warnings: list[str]  # of kept days that were damaged
+
+
+def trade_spans(
+    config: Config,
+    days: Sequence[Replay],
+    folder: Path | None,
+    crew: Crew[Progress],
+    progress: Progress,
+) -> dict[str, TradedSpan]:
+    """By the strategies' names. With a `folder`, each day is kept there, and not traded again."""
+    planned, *others = strategies(replace(config, workers=1))
+    jobs = {each.name: crew.start(partial(_span, each, days, folder, None)) for each in others}
+    first = _span(planned, days, folder, crew, progress)
+    return {planned.name: first} | {name: job.result() for name, job in jobs.items()}
+
+
+def _span(
+    strategy: BiddingStrategy,
+    days: Sequence[Replay],
+    folder: Path | None,
+    crew: Crew[Progress] | None,
+    progress: Progress,
+) -> TradedSpan:
+    config, case = strategy.config, strategy.config.case
+    checkpoints = Checkpoints(folder / "traded", TradedUnits) if folder else None
+    code = code_versions(config.solvers) if checkpoints else {}
+    span = TradedSpan([], [], checkpoints.warnings if checkpoints else [])
+    task, trades = f"Trading {strategy.name.replace('_', ' ')}", None
+    progress(task, 0, len(days))
+    for index, day in enumerate(days):
+        today = replace(config, forecast=day.forecast, case=case)
+        identity = _identity(today, day) | {"strategy": strategy.name, "versions": code}
+        if traded := checkpoints and checkpoints.load(identity):
+            trades = None  # nothing more is prepared until a day is missing
+        else:
+            trades = trades or _trades(strategy, days[index:], crew)
+            traded = TradedUnits(units=tuple(next(trades)(today, day.outcome)))
+            if checkpoints:
+                checkpoints.keep(identity, traded)
+        periods = day.outcome.periods(case)
+        by_unit = list(zip(case.members, traded.units, strict=True))
+        each = (next(scores(unit, periods, own.trading, [len(periods)])) for unit, own in by_unit)
+        span.days.append(traded)
+        span.scores.append(Score.total(each))
+        case = case.with_members([_after(unit, own, today.period_hours) for unit, own in by_unit])
+        progress(task, index + 1, len(days))
+    return span
+
+
+def _trades(
+    strategy: BiddingStrategy, days: Sequence[Replay], crew: Crew[Progress] | None
+) -> Iterator[Trade]:
+    """The way to trade each of those days, with what the crew can do for it beforehand."""
+    if not (crew and crew.size > 1 and (prepare := strategy.prepare)):
+        return repeat(strategy.trade)
+    configs = (replace(strategy.config, forecast=day.forecast) for day in days)
+    return crew.each(lambda _, config=config: prepare(config) for config in configs)
+
+
+def _identity(config: Config, day: Replay) -> dict[str, Any]:
+    """All but the code that a day's trading depends on. The case has the unit's state."""
+    return {
+        "date": str(day.date),
+        "case": digest(plain(config.case)),
+        "units": len(config.case.members),
+        "curves": day.digest,
+        "rules": [plain(config.risk), plain(config.offers), config.guaranteed],
+        "searches": [config.seed, *(stage.keys() for stage in config.stages)],
+    }
+
+
+def _after(unit: Unit, traded: TradedDay, hours: float) -> Unit:
+    """The unit in the state that it really ended the day in."""
+    running = np.array(traded.outputs) > 0
+    status, start = bool(running[-1]), unit.start
+    others = np.flatnonzero(running != status)
+    lasted = (len(running) - 1 - others[-1] if len(others) else len(running)) * hours
+    lasted += start.hours if not len(others) and start.running == status else 0
+    state = Initial(running=status, hours=float(lasted))
+    if status and unit.ramp:
+        state = state.model_copy(
+            update={"output": traded.outputs[-1], "reserve": traded.reserves[-1]}
+        )
+    return unit.model_copy(update={"initial": state})
