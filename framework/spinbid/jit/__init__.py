@@ -25,6 +25,16 @@ def compiled(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
+def specialised(kernel: Function, *like: Any) -> Function:
+    """A kernel for arguments of just those types, which it then takes on trust. It tries them once.
+
+    On a small batch, telling the types of nested tuples takes as long as the work itself.
+    """
+    kernel(*like)
+    variants = list(getattr(kernel, "overloads", {}).values())  # none under NUMBA_DISABLE_JIT
+    return cast(Function, variants[0].entry_point) if len(variants) == 1 else kernel
+
+
 def inner(function: Function) -> Function:
     """A part of compiled functions, never to be called from Python.
 

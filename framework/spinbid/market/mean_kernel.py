@@ -1,11 +1,13 @@
 """The settlement's fast path for many lines in the paper's one mean scenario."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.jit import compiled, inner
+from spinbid.jit import compiled, inner, specialised
 from spinbid.market.expectation import Outlook, expect, is_dispatched
 from spinbid.market.guidance import dearness
 from spinbid.market.money import Sale, Terms, headroom, paid, profit
@@ -51,8 +53,13 @@ def sell_reserve(
     return profit(terms, energy, reserve, markets.utilisation), 0.0
 
 
+def valuer(markets: Markets) -> Callable[[Floats], Floats]:
+    """`_value_each` in those markets. It takes only a C-ordered matrix of floats."""
+    return partial(specialised(_value_each, markets, np.empty((0, 0))), markets)
+
+
 @compiled
-def value_each(markets: Markets, bids: Floats) -> Floats:
+def _value_each(markets: Markets, bids: Floats) -> Floats:
     """Rows of profit, violation and energy award, with a column for each bid."""
     out = np.zeros((3, len(bids)))
     for i in range(len(bids)):

@@ -128,7 +128,7 @@ class Commitment:
 
     def shutdown_costs(self, schedules: Flags) -> Floats:
         """Schedules × periods. A stop is charged to its first period off."""
-        stops = np.diff(schedules, prepend=self.rules.running, axis=1) & ~schedules
+        stops = self._changes(schedules) & ~schedules
         return np.asarray(stops * self.costs.stop)
 
     def violation(self, schedules: Flags) -> Floats:
@@ -160,9 +160,14 @@ class Commitment:
         best_schedules(np.where(self.can_run, rewards, -np.inf), self.rules, costs, schedules)
         return schedules
 
+    def _changes(self, schedules: Flags) -> Flags:
+        before = np.empty_like(schedules)
+        before[:, 0], before[:, 1:] = self.rules.running, schedules[:, :-1]
+        return np.asarray(schedules != before)
+
     def _switches(self, schedules: Flags) -> _Switches:
         rules, period = self.rules, np.arange(schedules.shape[1])
-        happens = np.diff(schedules, prepend=rules.running, axis=1)
+        happens = self._changes(schedules)
         # The period of the latest switch so far, and so where the status before each period began.
         latest = np.maximum.accumulate(np.where(happens, period, -1), axis=1)
         began = np.column_stack([np.full(len(schedules), -1), latest[:, :-1]])

@@ -1,14 +1,15 @@
 """The paper's model: a bid is scored at its mean awards."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.market.expectation import Outlook
-from spinbid.market.mean_kernel import Markets, value_each
+from spinbid.market.mean_kernel import Markets, valuer
 from spinbid.market.offers import Bid
 from spinbid.market.period import Period
 from spinbid.market.settlement import Scenarios, Settlement, settle
@@ -19,6 +20,10 @@ from spinbid.problems.valuation import Valuation
 class MeanModel:
     period: Period
     scenario_count: ClassVar[int] = 1
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without its machine code, which cannot be pickled."""
+        return MeanModel, (self.period,)
 
     @cached_property
     def markets(self) -> Markets:
@@ -36,10 +41,16 @@ class MeanModel:
 
     def value(self, bids: Floats) -> Valuation:
         """A bid is feasible if its mean award keeps the unit running."""
-        return Valuation(*value_each(self.markets, np.ascontiguousarray(bids, float)))
+        assert bids.ndim == 2
+        found = self._valuer(np.ascontiguousarray(bids, float))
+        return Valuation(found[0], found[1], found[2])  # several times faster than unpacking
 
     def mean_award(self, bids: Floats) -> Floats:
         """The mean energy award of (intercept, slope), before the unit's limits are applied."""
         if self.period.sold:
             return np.full(len(bids), self.period.sold)
         return np.asarray(self.markets.energy.expect_each(bids, self.period.unit.capacity).award)
+
+    @cached_property
+    def _valuer(self) -> Callable[[Floats], Floats]:
+        return valuer(self.markets)

@@ -9,6 +9,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 
 _INFEASIBLE = 1000.0  # above the arcsinh of any float
+_SMALL_BATCH = 2**10  # figures
 
 
 class OutsideError(ValueError):
@@ -38,8 +39,9 @@ class Space:
 
     def in_full(self, points: Floats) -> Floats:
         """Points of the searched space with the fixed variables put back, and bits cut at 0.5."""
-        full = self.lower[None].repeat(len(points), axis=0)
-        full[:, self.free] = points >= 0.5 if self.binary else points
+        rows = self._rows(len(points))
+        full = rows.lower.copy()
+        full[rows.free] = (points >= 0.5 if self.binary else points).ravel()
         return full
 
     def checked(self, points: Floats) -> Floats:
@@ -47,7 +49,8 @@ class Space:
         lower, upper = self.lower, self.upper
         if points.shape[1:] != lower.shape:
             raise ValueError(f"points of shape {points.shape}, not (n, {len(lower)})")
-        if ((lower <= points) & (points <= upper)).all():
+        rows = self._rows(len(points))
+        if np.count_nonzero((rows.lower <= points) & (points <= rows.upper)) == points.size:
             return points
         rounding = 1e-12 * np.maximum(np.abs(lower), np.abs(upper))
         inside = ((lower - rounding <= points) & (points <= upper + rounding)).all(axis=1)
@@ -55,6 +58,23 @@ class Space:
             cause = f"the point {points[~inside][0]}, outside the bounds {lower} to {upper}"
             raise OutsideError(" ".join(cause.split()))
         return points.clip(lower, upper)
+
+    def _rows(self, count: int) -> "Space":
+        """With a row of bounds for each point, since NumPy is slow to broadcast a short one.
+
+        The last is kept if it is small, because a solver's batches are mostly of one size.
+        """
+        if (rows := self._last_rows.get(count)) is None:
+            lower, upper = (bound[None].repeat(count, axis=0) for bound in (self.lower, self.upper))
+            rows = Space(lower, upper)
+            self._last_rows.clear()
+            if rows.lower.size <= _SMALL_BATCH:
+                self._last_rows[count] = rows
+        return rows
+
+    @cached_property
+    def _last_rows(self) -> dict[int, "Space"]:
+        return {}
 
 
 @dataclass(frozen=True)
@@ -70,9 +90,10 @@ class Scores:
 
         It depends on the point alone, so losses from different batches compare.
         """
-        return np.where(
-            self.violation > 0, _INFEASIBLE + np.log1p(self.violation), -np.arcsinh(self.value)
-        )
+        loss = -np.arcsinh(self.value)
+        if np.count_nonzero(infeasible := self.violation > 0):
+            return np.where(infeasible, _INFEASIBLE + np.log1p(self.violation), loss)
+        return loss
 
 
 class Problem(Protocol):
