@@ -7,6 +7,8 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from spinbid.errors import InputError, path_error
@@ -14,6 +16,7 @@ from spinbid.errors import InputError, path_error
 MAX_BYTES = 64 * 2**20
 GZIP = b"\x1f\x8b"  # how such a file begins
 
+_PIECE = 2**16  # bytes
 _CODE_PAGES = ["cp1252", "cp932", "cp1250", "cp1251", "gbk", "cp949", "big5", "cp1253", "cp850"]
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -27,15 +30,21 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     """Unpacked, if it is gzipped."""
     try:
         with path.open("rb") as file:
-            raw = file.read(limit + 1)
+            raw = _past(limit, file)
         if raw.startswith(GZIP) and len(raw) <= limit:
-            raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(limit + 1)
+            raw = _past(limit, gzip.GzipFile(fileobj=io.BytesIO(raw)))
     except (OSError, EOFError, ValueError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise path_error(path, f"cannot be read: {cause}") from None
     if len(raw) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit >> 20} MiB")
     return raw
+
+
+def _past(limit: int, stream: io.BufferedIOBase) -> bytes:
+    """All of it, or a little more than the limit. One read would reserve all that room."""
+    pieces = iter(partial(stream.read, _PIECE), b"")
+    return b"".join(islice(pieces, limit // _PIECE + 1))
 
 
 def read_text(path: Path) -> str:
