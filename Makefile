@@ -42,7 +42,7 @@ regression: .venv/.installed
 	$(BIN)/spinbid compare tests/benchmarks/regression.yaml \
 		$(or $(ARGS),--check tests/benchmarks/baseline.json)
 
-bench: .venv/.installed
+bench: .venv/.installed-bench
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/speed.py $(ARGS)
 
 clean:
@@ -52,6 +52,7 @@ clean:
 	$(if $(PYTHON),,$(error spinbid needs Python 3.11 or later; name one with PYTHON=...))
 	$(PYTHON) -m venv .venv
 	$(BIN)/python $(INSTALL) --editable .
+	$(BIN)/python -m compileall -q framework plugins
 	$(BIN)/python -m spinbid.prebuild
 	@touch $@
 

@@ -1,14 +1,13 @@
 """Rows on long histories: what their length costs a plan, and what its days cost a back-test."""
 
 import shutil
-import tracemalloc
 from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from measuring import Row, seconds
+from measuring import Row, growth, seconds
 
 import spinbid
 from public_data import SHARED
@@ -81,16 +80,6 @@ def long_folders():
                 yield Row(work, f"{long:.2f} s, {short:.2f} s", long / short, at_most=1.2)
 
 
-def peak_megabytes(work):
-    """Of what it allocates itself, since the libraries' share of the process would hide that."""
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1] / 1e6
-    finally:
-        tracemalloc.stop()
-
-
 def long_backtests():
     """The history grows with the days that are traded, so that its reading counts too."""
     kinds = (
@@ -100,11 +89,8 @@ def long_backtests():
     )
     for noun, write, forecaster, window, few in kinds:
         with TemporaryDirectory() as scratch:
-            cases = (write(Path(scratch, f"{days}"), window + days) for days in (10 * few, few))
+            cases = (write(Path(scratch, f"{days}"), window + days) for days in (few, 10 * few))
             chosen = [with_history(case, forecaster=forecaster, window=window) for case in cases]
             runs = [partial(spinbid.backtest, case=case, solver="exact") for case in chosen]
-            long, short = seconds(*runs, repeats=1)
-            large, small = map(peak_megabytes, runs)
-        work = f"A back-test of {10 * few} days against {few}, {noun} and `{forecaster}`"
-        yield Row(f"{work}: time", f"{long:.1f} s, {short:.1f} s", long / short, at_most=12)
-        yield Row(f"{work}: memory", f"{large:.1f} MB, {small:.1f} MB", large / small, at_most=10)
+            work = f"A back-test of {10 * few} days against {few}, {noun} and `{forecaster}`"
+            yield from growth(work, *runs, repeats=1)

@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
+import tracemalloc
 from typing import NamedTuple
 
 import numpy as np
@@ -19,16 +20,35 @@ class Row(NamedTuple):
     unit: str = "×"
 
 
+def once(work):
+    """Its seconds."""
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
 def seconds(*works, repeats=5):
     """The median time of each. They take turns, so that a busy spell slows them all alike."""
-
-    def timed(work):
-        start = time.perf_counter()
-        work()
-        return time.perf_counter() - start
-
-    rounds = [[timed(work) for work in works] for _ in range(repeats + 1)]
+    rounds = [[once(work) for work in works] for _ in range(repeats + 1)]
     return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def peak_megabytes(work):
+    """Of what it allocates itself, since the libraries' share of the process would hide that."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
+
+
+def growth(work, short, long, repeats):
+    """The rows of a job that is made ten times as long."""
+    little, much = seconds(short, long, repeats=repeats)
+    yield Row(f"{work}: time", f"{much:.3g} s, {little:.3g} s", much / little, at_most=12)
+    small, large = map(peak_megabytes, (short, long))
+    yield Row(f"{work}: memory", f"{large:.3g} MB, {small:.3g} MB", large / small, at_most=10)
 
 
 class Usage(NamedTuple):

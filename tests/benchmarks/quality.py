@@ -1,6 +1,6 @@
 """How close each solver comes to the exact plan with its default settings: `make quality`.
 
-Prints a table, and exits with 1 if a target of docs/solvers.md is missed.
+Prints a table, and exits with 1 if a target of docs/method/ranking.md is missed.
 """
 
 import sys

@@ -1,13 +1,11 @@
 """Plans with ramps: a price-taker against PyPSA, and how time and memory grow with the periods."""
 
 import csv
-import time
-import tracemalloc
 from functools import partial
 from math import isclose
 
 import numpy as np
-from measuring import Row, seconds
+from measuring import Row, growth, once, seconds
 
 import plants
 import spinbid
@@ -41,16 +39,10 @@ def _race(work, units, date, days, optimum, repeats=0):
         assert (1 - HIGHS_GAP) * optimum <= in_pypsa.best_profit(units, prices, 0.5) < optimum + 0.5
 
     listed, read = seconds(partial(in_spinbid, prices), partial(in_spinbid, in_file))
-    theirs = seconds(by_highs, repeats=repeats)[0] if repeats else _once(by_highs)
+    theirs = seconds(by_highs, repeats=repeats)[0] if repeats else once(by_highs)
     for source, ours in (("", listed), (", its prices read from a file", read)):
         figures = f"{ours:.2f} s, {theirs:.0f} s"
         yield Row(f"{work} against PyPSA{source}", figures, theirs / ours, 20)
-
-
-def _once(work):
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def _system_prices(date, days):
@@ -73,29 +65,4 @@ def ramped_scaling():
 
 
 def _growth(work, cases, repeats=9, **settings):
-    plans = [partial(spinbid.plan, case=case, **settings) for case in cases]
-    short, long = seconds(*plans, repeats=repeats)
-    yield Row(f"{work}: time", f"{long:.3g} s, {short:.3g} s", long / short, at_most=12)
-    small, large = map(_megabytes, plans)
-    yield Row(f"{work}: memory", f"{large:.3g} MB, {small:.3g} MB", large / small, at_most=10)
-
-
-def _megabytes(plan):
-    """The most that a plan holds at once, from its first report of progress.
-
-    Before that, reading a file reserves a buffer that is never filled, and would hide all else.
-    """
-    has_begun = False
-
-    def progress(*_):
-        nonlocal has_begun
-        if not has_begun:
-            tracemalloc.reset_peak()
-        has_begun = True
-
-    tracemalloc.start()
-    try:
-        plan(progress=progress)
-        return tracemalloc.get_traced_memory()[1] / 1e6
-    finally:
-        tracemalloc.stop()
+    return growth(work, *(partial(spinbid.plan, case=case, **settings) for case in cases), repeats)

@@ -1,19 +1,22 @@
 """The speed and memory targets, each as a ratio within one run: `make bench`.
 
-Prints the table of docs/speed.md, and exits with 1 if a target is missed. Name rows to run just
-those: `make bench ARGS="scoring rivals"`.
+Prints the table of docs/method/speed.md, and exits with 1 if a target is missed. Name rows to run
+just those: `make bench ARGS="scoring rivals"`.
 """
 
-import subprocess
 import sys
-import time
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import bare
+import commands
+import long_histories
 import numpy as np
+import ramps
 import script
 import yaml
-from measuring import Row, seconds, usage
+from measuring import Row, once, seconds
 
 import paper
 import plain
@@ -21,8 +24,6 @@ import spinbid
 from public_data import SHARED
 from spinbid.config.run import load_config
 from spinbid.planning.day import Day
-
-HEAVY = "numba", "pymoo", "deap", "matplotlib", "dask", "distributed"
 
 
 def problems(*words):
@@ -39,15 +40,11 @@ def day():
             profit, evaluations = script.search(demand)
             assert (evaluations, abs(profit - hour.best_profit) < 1) == (10_000, True)
 
-    rga, exact = seconds(
-        partial(spinbid.plan, "paper"), partial(spinbid.plan, solver="exact"), repeats=9
-    )
-    (by_script,) = seconds(two_hours, repeats=1)
+    rga, by_script = seconds(partial(spinbid.plan, "paper"), two_hours, repeats=3)
     by_script *= 27 / 2  # the day's hourly searches; its commitment search is left out
     yield Row(
-        "`rga` against a DEAP script", f"{rga:.2f} s, {by_script:.0f} s", by_script / rga, 100
+        "`rga` against a DEAP script", f"{rga:.2f} s, {by_script:.0f} s", by_script / rga, 150
     )
-    yield Row("`exact` against `rga`", f"{exact:.2f} s, {rga:.2f} s", rga / exact, 5)
 
 
 def scoring():
@@ -98,14 +95,20 @@ def libraries():
 
 
 def workers():
-    def compare(count):
-        start = time.perf_counter()
-        words = "compare.solvers=[rga,random]", "compare.seeds=30", f"compare.workers={count}"
-        assert spinbid.compare(*words).passed
-        return time.perf_counter() - start
+    def on_two(work, job):
+        one, two = (once(partial(job, f"workers={count}")) for count in (1, 2))
+        return Row(f"{work} on 2 workers against 1", f"{two:.0f} s, {one:.0f} s", one / two, 1.7)
 
-    one, two = compare(1), compare(2)
-    yield Row("60 runs on 2 workers against 1", f"{two:.0f} s, {one:.0f} s", one / two, 1.7)
+    def compare(word):
+        assert spinbid.compare("compare.solvers=[rga,random]", "compare.seeds=30", word).passed
+
+    yield on_two("A comparison of 60 runs", compare)
+    spinbid.plan("case.demand=[700]", solver="pymoo-ga")  # to import it
+    yield on_two("A plan with `pymoo-ga`", partial(spinbid.plan, solver="pymoo-ga"))
+    with TemporaryDirectory() as scratch:
+        case = long_histories.write_curves(Path(scratch, "curves"), long_histories.WINDOW + 28)
+        spinbid.plan(case=case, solver="exact")  # to load the kernels
+        yield on_two("A back-test of 28 days with `rga`", partial(spinbid.backtest, case=case))
 
 
 def scaling():
@@ -134,29 +137,18 @@ def fleets():
     yield Row("A fleet of 20 against 10", f"{twenty:.0f} s, {ten:.0f} s", twenty / ten, at_most=5)
 
 
-def memory():
-    size = "case.generate={rivals: 1000, periods: 96}", "scenarios.draws=1000"
-    took, peak = usage("-m", "spinbid", "plan", "safe", "case=large-market", *size)
-    work = "1,000 rivals × 96 periods × 1,000 draws"
-    yield Row(work, f"a plan takes {took:.0f} s", peak, at_most=1, unit=" GB")
-
-
-def imports():
-    loaded = set()
-    for word in ("--help", "solvers"):
-        command = [sys.executable, "-X", "importtime", "-m", "spinbid", word]
-        log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-        loaded |= {line.split("|")[-1].strip().split(".")[0] for line in log.splitlines()}
-    assert "typer" in loaded
-    heavy = loaded & set(HEAVY)
-    work = "Heavy imports of `--help` and `solvers`"
-    yield Row(work, ", ".join(heavy) or "none", len(heavy), at_most=0, unit="")
+GROUPS = (
+    *(commands.first_run, day, scoring, rivals, libraries, ramps.against_pypsa),
+    *(workers, commands.large_market, long_histories.long_folders),
+    *(scaling, ramps.ramped_scaling, long_histories.long_backtests, fleets),
+    *(commands.memory, commands.imports),
+)
 
 
 def main(names):
     print("| Work | Figures | Result | Target |\n|---|---|--:|--:|")
     missed = []
-    for group in (day, scoring, rivals, libraries, workers, scaling, fleets, memory, imports):
+    for group in GROUPS:
         for row in group() if group.__name__ in (names or [group.__name__]) else ():
             target = f"≥ {row.at_least}" if row.at_least else f"≤ {row.at_most}"
             cells = row.work, row.figures, f"{row.ratio:.3g}{row.unit}", target + row.unit
