@@ -1,5 +1,5 @@
 # The six-supplier day of Wen & David (2002), Section 7, seen by supplier 6.
-# The markup is Eq. (27) as printed, which the paper's tables do not follow; see docs/method.md.
+# The markup is Eq. (27) as printed, which the paper's tables do not follow; see docs/method/errata.md.
 format: 1
 demand: [360, 380, 400, 420, 405, 440, 490, 580, 700, 750, 750, 710,
          690, 700, 730, 720, 680, 610, 630, 660, 620, 560, 480, 430]

@@ -1,4 +1,4 @@
-# What every run starts from. docs/config.md explains the keys.
+# What every run starts from. docs/reference/config.md explains the keys.
 format: 1
 case: wen-david
 solver: rga

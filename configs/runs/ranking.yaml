@@ -1,4 +1,4 @@
-# The named built-in solvers on the day-long cases: the ranking in docs/solvers.md.
+# The named built-in solvers on the day-long cases: the ranking in docs/method/ranking.md.
 # All score 50 points a generation, so that it ranks algorithms and not their default sizes.
 format: 1
 hourly: {budget: 2000}

@@ -1,4 +1,4 @@
-"""The keys of a config, as users write them. docs/config.md explains each."""
+"""The keys of a config, as users write them. docs/reference/config.md explains each."""
 
 from collections.abc import Mapping
 from functools import partial

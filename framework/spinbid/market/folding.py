@@ -34,7 +34,7 @@ class Folded(NamedTuple):
         return cls(draws, np.full(*draws.shape))
 
 
-class _Window(NamedTuple):
+class _PriceWindow(NamedTuple):
     foot: float
     top: float
 
@@ -58,17 +58,20 @@ def fold(draws: Records, demands: Floats, most: float) -> Folded:
     return folded
 
 
-def _first_guess(offers: Records, demand: float) -> _Window:
+def _first_guess(offers: Records, demand: float) -> _PriceWindow:
     """Around the price that the merit order of the offers' mean prices gives."""
     prices = offers["intercept"] + offers["slope"] * offers["max"].clip(None, demand) / 2
     order = prices.argsort()
     supply = offers["max"][order].cumsum()
     foot, top = np.interp([0.9 * demand, 1.1 * demand], supply, prices[order]).tolist()
-    return _Window(foot, top + 0.01 * (1 + abs(top)))  # never empty, so that it can be stretched
+    margin = 0.01 * (1 + abs(top))  # never empty, so that it can be stretched
+    return _PriceWindow(foot, top + margin)
 
 
 @compiled
-def _fold_each(draws: Records, demands: Floats, most: float, guess: _Window, out: Folded) -> None:
+def _fold_each(
+    draws: Records, demands: Floats, most: float, guess: _PriceWindow, out: Folded
+) -> None:
     """Each draw starts from the window of the last one that had any."""
     for draw in range(len(draws)):
         given, kept, demand = draws[draw], out.offers[draw], demands[draw]
@@ -88,7 +91,7 @@ def _fold_each(draws: Records, demands: Floats, most: float, guess: _Window, out
 
 
 @inner
-def _fold_within(given: Records, window: _Window, kept: Records) -> _Fold:
+def _fold_within(given: Records, window: _PriceWindow, kept: Records) -> _Fold:
     foot, top = (window.foot, 1.0), (window.top, 0.0)  # a flat offer at an end counts against us
     cheap = rising = mw_per_price = weighted_intercepts = 0.0
     size, sure_at_foot, unsure_at_foot, sure_at_top, unsure_at_top = 0, 0.0, 0.0, 0.0, 0.0
@@ -134,7 +137,7 @@ def _add(offers: Records, size: int, intercept: float, slope: float, mw: float) 
 
 
 @inner
-def _corrected(window: _Window, found: _Fold, demand: float, most: float) -> _Window:
+def _corrected(window: _PriceWindow, found: _Fold, demand: float, most: float) -> _PriceWindow:
     """Moved and stretched to just fit, if supply rises outside it as it does inside."""
     width, middle = window.top - window.foot, (window.top + window.foot) / 2
     rise, sure_rise = found.all_at_top - found.sure_at_foot, found.sure_at_top - found.all_at_foot
@@ -143,4 +146,4 @@ def _corrected(window: _Window, found: _Fold, demand: float, most: float) -> _Wi
         middle += width * missing / rise
     wanted = most + 2 * _SLACK * demand
     width *= wanted / sure_rise if sure_rise > wanted / 2 else 2.0
-    return _Window(middle - width / 2, middle + width / 2)
+    return _PriceWindow(middle - width / 2, middle + width / 2)

@@ -1,4 +1,4 @@
-"""The deterministic search for the best bid over draws. docs/solvers.md gives its guarantee.
+"""The deterministic search for the best bid over draws. docs/method/exact.md gives its guarantee.
 
 A mean over draws has far too many small jumps to list, so each market's ranges are covered by a
 grid, with the other market's bid held, and the best points are zoomed in on. That is repeated until

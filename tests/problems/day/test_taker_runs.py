@@ -24,7 +24,7 @@ STARTUPS = [
 
 @settings(max_examples=40)
 @given(st.integers(0, 2**32), st.integers(1, 30))
-@example(1, 900)  # long enough for links to be swept away
+@example(1, 900)
 def test_on_a_grid_it_earns_what_the_lattice_does(seed, count):
     """With linear costs and all limits on a grid of 5 MW, a best day lies on that grid."""
     rng = np.random.default_rng(seed)

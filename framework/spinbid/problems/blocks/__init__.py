@@ -1,4 +1,4 @@
-"""The choice of an exclusive group of block orders. docs/blocks.md gives the rules.
+"""The choice of an exclusive group of block orders. docs/method/blocks.md gives the rules.
 
 states      the unit's rules, as moves between states on a lattice of outputs
 schedules   the best day in each scenario, and what the state at midnight is worth

@@ -1,4 +1,4 @@
-"""The whole day as one problem, for when ramps join its periods. docs/plants.md gives the rules.
+"""The whole day as one problem, for when ramps join its periods. See docs/method/ramps.md.
 
 problem     what a solver searches
 limits      the unit's limits and ramps, as arrays over the day

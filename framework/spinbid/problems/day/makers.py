@@ -1,8 +1,8 @@
 """The day of a unit that moves the price: its bids within corridors, and its reference.
 
-The reference is a deterministic search, whose guarantee docs/plants.md gives. It chooses corridors
-on a lattice, each with the best of a short menu of lines. It then improves the lines in those
-corridors, adds them to the menus, and refines the corridors.
+The reference is a deterministic search, whose guarantee docs/method/ramps.md gives. It chooses
+corridors on a lattice, each with the best of a short menu of lines. It then improves the lines in
+those corridors, adds them to the menus, and refines the corridors.
 """
 
 from collections.abc import Sequence

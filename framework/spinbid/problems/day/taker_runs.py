@@ -43,7 +43,7 @@ class _Link(NamedTuple):
     earlier: int
 
 
-class _Moves(NamedTuple):
+class _MoveLimits(NamedTuple):
     """`DayLimits`, as compiled code takes them."""
 
     by_period: Floats  # rows of floor, ceiling, capacity, up and down
@@ -73,7 +73,7 @@ def best_outputs(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None
     """A price-taker's exact day; None if there is none."""
     figures = limits.floor, limits.ceiling, limits.capacity, limits.up, limits.down
     ends = limits.first_opening, limits.startup, limits.shutdown
-    moves = _Moves(np.column_stack(figures), *ends, limits.includes_reserve)
+    moves = _MoveLimits(np.column_stack(figures), *ends, limits.includes_reserve)
     takings = DayTakings.of(Periods.of(periods).columns)
     corridors = np.full((len(limits), 3), np.nan)
     value = _best_chain(Switching.of(limits), _StartCosts.of(limits), moves, takings, corridors)
@@ -82,7 +82,7 @@ def best_outputs(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None
 
 @compiled
 def _best_chain(
-    rules: Switching, costs: _StartCosts, moves: _Moves, takings: DayTakings, corridors: Floats
+    rules: Switching, costs: _StartCosts, moves: _MoveLimits, takings: DayTakings, corridors: Floats
 ) -> float:
     """The best day's value, or -inf. It fills in that day's `corridors`."""
     links = [_to_begin_from(0.0, -rules.hours_before, 0, _NONE)]
@@ -150,7 +150,7 @@ def _to_begin_from(value: float, since: float, switches: int, earlier: int) -> _
 
 
 @compiled
-def _move(moves: _Moves, run: _Link, period: int, ends: bool) -> Move:
+def _move(moves: _MoveLimits, run: _Link, period: int, ends: bool) -> Move:
     """A run's first is a step from 0 MW, whose ramp is its opening."""
     row = moves.by_period[period]
     floor, ceiling, top, up, down = row[0], row[1], row[2], row[3], row[4]
@@ -213,7 +213,7 @@ def _is_beaten(run: _Link, better: list[int], links: list[_Link], free_since: fl
 
 @compiled
 def _trace(
-    link: _Link, links: list[_Link], moves: _Moves, takings: DayTakings, corridors: Floats
+    link: _Link, links: list[_Link], moves: _MoveLimits, takings: DayTakings, corridors: Floats
 ) -> None:
     output = link.worth.best_output
     while link.earlier != _NONE:

@@ -1,4 +1,4 @@
-"""The deterministic global search for a period's best bid. docs/solvers.md gives its guarantee.
+"""The deterministic global search for a period's best bid. See docs/method/exact.md.
 
 Each market's bids are cut into arcs on which the outcome is smooth, and the energy arcs again
 wherever the headroom passes a corner of the reserve market. On a pair of arcs revenue is concave,

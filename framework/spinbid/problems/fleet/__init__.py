@@ -1,4 +1,4 @@
-"""The day of several units that bid as one company. docs/fleets.md gives the rules.
+"""The day of several units that bid as one company. docs/method/fleets.md gives the rules.
 
 A day's bids are an array of periods × units × `market.rows`, with NaN where a unit is off.
 
