@@ -39,7 +39,8 @@ def run(search: Search, rng: np.random.Generator, options: RgaOptions) -> None:
 
 def decode(strings: Genes, lower: Floats, span: Floats, bits: int) -> Floats:
     """A gene runs from `lower` at 0 to `lower + span` at all ones."""
-    return np.asarray(lower + span * (strings / (2.0**bits - 1)))
+    shares: Floats = strings.astype(float) / (2.0**bits - 1)
+    return lower + span * shares
 
 
 def encode(point: Floats, lower: Floats, span: Floats, bits: int) -> Floats:
@@ -61,5 +62,9 @@ def probabilities(options: RgaOptions, progress: Floats) -> tuple[Floats, Floats
 
 def cross(pool: Genes, swaps: Genes) -> Genes:
     """The two halves of the pool exchange those bits."""
-    mates = pool.reshape(2, *swaps.shape)
-    return np.asarray(mates ^ (swaps & (mates[0] ^ mates[1]))).reshape(pool.shape)
+    children = pool.copy()
+    first, second = children[: len(swaps)], children[len(swaps) :]
+    changes = swaps & (first ^ second)
+    first ^= changes
+    second ^= changes
+    return children

@@ -76,5 +76,6 @@ def as_genes(bits: NDArray[np.bool_]) -> Genes:
     *shape, count = bits.shape
     kind = np.min_scalar_type(2**count - 1)
     padded = np.zeros((*shape, 8 * kind.itemsize), bool)
-    padded[..., -count:] = bits
+    gene = f"V{count}"  # its bits as one item, which NumPy copies much faster than a short row
+    padded[..., -count:].view(gene)[:] = bits.view(gene)
     return np.packbits(padded).view(kind.newbyteorder(">")).astype(kind).reshape(shape)

@@ -16,6 +16,7 @@ from spinbid.search.problem import Scores, Space
 class _Switches(NamedTuple):
     """Schedules × periods."""
 
+    running: Flags
     happens: Flags
     after: Indices  # periods of this day that the status before it has lasted
     early: Indices  # periods that it comes before the minimum time is up
@@ -78,8 +79,8 @@ class Commitment:
         )
 
     def score(self, points: Floats) -> Scores:
-        schedules = self.repair(points)
-        return Scores(self.value_with_worth(schedules), self.violation(schedules))
+        switches = self._switches(self.repair(points))
+        return Scores(self._value(switches, self._end_worth), self._violation(switches))
 
     @cached_property
     def optimum(self) -> Floats:
@@ -112,19 +113,14 @@ class Commitment:
 
     def value(self, schedules: Flags) -> Floats:
         """Eq. (20)."""
-        switching = self.startup_costs(schedules) + self.shutdown_costs(schedules)
-        return np.asarray((schedules * self.profits - switching).sum(axis=1))
+        return self._value(self._switches(schedules), end_worth=0.0)
 
     def value_with_worth(self, schedules: Flags) -> Floats:
-        return np.asarray(self.value(schedules) + schedules[:, -1] * self._end_worth)
+        return self._value(self._switches(schedules), self._end_worth)
 
     def startup_costs(self, schedules: Flags) -> Floats:
         """Schedules × periods."""
-        happens, after, _ = self._switches(schedules)
-        off_since_before = (after == np.arange(after.shape[1])) & (not self.rules.running)
-        costs = self.costs
-        warming = np.where(off_since_before, costs.first_start[after], costs.restart[after])
-        return np.where(happens & schedules, costs.fee + warming, 0.0)
+        return self._startup_costs(self._switches(schedules))
 
     def shutdown_costs(self, schedules: Flags) -> Floats:
         """Schedules × periods. A stop is charged to its first period off."""
@@ -133,18 +129,16 @@ class Commitment:
 
     def violation(self, schedules: Flags) -> Floats:
         """Periods missing from minimum times, switches too many, and periods run with no bid."""
-        happens, _, early = self._switches(schedules)
-        broken = (early + (schedules & ~self.can_run)).sum(axis=1)
-        return np.asarray(broken + self._excess(happens), dtype=float)
+        return self._violation(self._switches(schedules))
 
     def starts_and_breaks(self, schedule: Flags) -> tuple[Flags, Flags]:
         """The periods with a start, and those with a switch before its minimum time is up."""
-        happens, _, early = self._switches(schedule[None])
+        _, happens, _, early = self._switches(schedule[None])
         return happens[0] & schedule, early[0] > 0
 
     def breaches(self, schedule: Flags) -> Iterator[str]:
         """The minimum times and the switch limit that one schedule breaks, in words."""
-        happens, _, early = self._switches(schedule[None])
+        _, happens, _, early = self._switches(schedule[None])
         for index in np.flatnonzero(early):
             verb, rule = ("starts", "min_down") if schedule[index] else ("stops", "min_up")
             hours = getattr(self.unit, rule)
@@ -154,6 +148,23 @@ class Commitment:
                 f"the unit switches {happens.sum()} times, "
                 f"above its max_switches of {self.unit.max_switches}"
             )
+
+    def _value(self, switches: _Switches, end_worth: float) -> Floats:
+        running = switches.running
+        switching = self._startup_costs(switches) + self.shutdown_costs(running)
+        profit = (running * self.profits - switching).sum(axis=1)
+        return np.asarray(profit + running[:, -1] * end_worth)
+
+    def _startup_costs(self, switches: _Switches) -> Floats:
+        running, happens, after, _ = switches
+        off_since_before = (after == np.arange(after.shape[1])) & (not self.rules.running)
+        costs = self.costs
+        warming = np.where(off_since_before, costs.first_start[after], costs.restart[after])
+        return np.where(happens & running, costs.fee + warming, 0.0)
+
+    def _violation(self, switches: _Switches) -> Floats:
+        broken = (switches.early + (switches.running & ~self.can_run)).sum(axis=1)
+        return np.asarray(broken + self._excess(switches.happens), dtype=float)
 
     def _best(self, rewards: Floats, costs: SwitchCosts, fallback: Flags) -> Flags:
         schedules = fallback.copy()
@@ -175,7 +186,7 @@ class Commitment:
         required = np.where(
             began < 0, rules.locked, np.where(schedules, rules.min_down, rules.min_up)
         )
-        return _Switches(happens, after, happens * np.maximum(required - after, 0))
+        return _Switches(schedules, happens, after, happens * np.maximum(required - after, 0))
 
     def _excess(self, happens: Flags) -> Indices:
         switches, limit = happens.sum(axis=1), self.unit.max_switches

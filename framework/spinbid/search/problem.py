@@ -6,7 +6,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from spinbid.arrays import Flags, Floats
+from spinbid.arrays import Flags, Floats, Indices
 
 _INFEASIBLE = 1000.0  # above the arcsinh of any float
 _SMALL_BATCH = 2**10  # figures
@@ -41,7 +41,7 @@ class Space:
         """Points of the searched space with the fixed variables put back, and bits cut at 0.5."""
         rows = self._rows(len(points))
         full = rows.lower.copy()
-        full[rows.free] = (points >= 0.5 if self.binary else points).ravel()
+        full.ravel()[rows._free_places] = (points >= 0.5 if self.binary else points).ravel()
         return full
 
     def checked(self, points: Floats) -> Floats:
@@ -73,6 +73,10 @@ class Space:
         return rows
 
     @cached_property
+    def _free_places(self) -> Indices:
+        return np.flatnonzero(self.free)
+
+    @cached_property
     def _last_rows(self) -> dict[int, "Space"]:
         return {}
 
@@ -91,8 +95,9 @@ class Scores:
         It depends on the point alone, so losses from different batches compare.
         """
         loss = -np.arcsinh(self.value)
-        if np.count_nonzero(infeasible := self.violation > 0):
-            return np.where(infeasible, _INFEASIBLE + np.log1p(self.violation), loss)
+        infeasible = (self.violation > 0).nonzero()
+        if infeasible[0].size:
+            loss[infeasible] = _INFEASIBLE + np.log1p(self.violation[infeasible])
         return loss
 
 
