@@ -16,7 +16,7 @@ import numpy as np
 import ramps
 import script
 import yaml
-from measuring import Row, once, seconds
+from measuring import Row, seconds
 
 import paper
 import plain
@@ -96,18 +96,16 @@ def libraries():
 
 def workers():
     def on_two(work, job):
-        one, two = (once(partial(job, f"workers={count}")) for count in (1, 2))
+        one, two = seconds(*(partial(job, f"workers={count}") for count in (1, 2)), repeats=3)
         return Row(f"{work} on 2 workers against 1", f"{two:.0f} s, {one:.0f} s", one / two, 1.7)
 
     def compare(word):
         assert spinbid.compare("compare.solvers=[rga,random]", "compare.seeds=30", word).passed
 
     yield on_two("A comparison of 60 runs", compare)
-    spinbid.plan("case.demand=[700]", solver="pymoo-ga")  # to import it
     yield on_two("A plan with `pymoo-ga`", partial(spinbid.plan, solver="pymoo-ga"))
     with TemporaryDirectory() as scratch:
         case = long_histories.write_curves(Path(scratch, "curves"), long_histories.WINDOW + 28)
-        spinbid.plan(case=case, solver="exact")  # to load the kernels
         yield on_two("A back-test of 28 days with `rga`", partial(spinbid.backtest, case=case))
 
 

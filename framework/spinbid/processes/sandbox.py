@@ -1,5 +1,6 @@
 """Run tasks in other processes, so that one that hangs or crashes takes no other with it."""
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -21,6 +22,8 @@ from spinbid.tracebacks import traceback_of
 # One thread a process: workers do not fight over cores, and timings compare.
 _ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
 _IDLE_SECONDS = 60  # frees a Dask worker of the processes that a killed client left
+# At Python's own 700, collecting takes a sixth of a start, and a tenth of a search by pymoo.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 _sandboxed = threading.Event()
 
@@ -115,6 +118,7 @@ def _settle_in(parent: int) -> None:
         os._exit(1)
 
     _sandboxed.set()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     os.dup2(2, 1)  # what a solver prints is no part of the results
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its sandboxes itself
     if sys.platform != "win32":  # where a child is not told of its parent's death
