@@ -76,6 +76,7 @@ def test_listing_solvers_imports_no_heavy_library():
     )
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress():
     environment = os.environ | {"TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm"}
     command = [sys.executable, "-m", "spinbid", "plan", "case.demand=[700]", "--json"]
@@ -157,6 +158,7 @@ def test_cases_lists_the_built_in_ones_and_prints_one_to_edit(cli):
     assert "did you mean 'week'" in cli("cases", "weak").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

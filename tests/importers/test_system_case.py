@@ -177,6 +177,7 @@ def test_a_damaged_file_imports_or_is_named(tmp_path_factory, at, cut, insert):
     assert sound
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("file", ["pglib-uc/rts_gmlc-2020-01-27.json", "matpower/case30pwl.m"])
 def test_public_systems_import_and_plan(file, tmp_path):

@@ -84,6 +84,7 @@ def test_past_curves_take_the_block_that_enumeration_does(tmp_path_factory, seed
     assert (chances(plan), plan.total_profit) == (pytest.approx(expected), pytest.approx(profit))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_rivals_with_minimums_leave_the_area_of_a_fine_sum(seed):
     """The larger block wins as long as it asks less than its further area, and no longer."""

@@ -19,6 +19,7 @@ def test_a_plan_writes_its_blocks_and_evaluate_reads_them(cli, bids):
     assert (again.blocks, again.total_profit) == (plan.blocks, plan.total_profit)
 
 
+@pytest.mark.slow
 def test_the_files_of_the_other_kind_of_offer_are_not_left_behind(cli):
     for kind in ("curves", "blocks", "curves"):
         spinbid.plan(case=simple(), solver="exact", out="out", **{"offers.kind": kind})

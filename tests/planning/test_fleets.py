@@ -71,6 +71,7 @@ def test_stated_ranges_cap_the_markup():
     assert (period.energy.award, period.energy.price) == pytest.approx((300, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["mean", "scenarios"])
 def test_a_saved_plan_repeats_and_is_evaluated_and_reported(cli, model):
     plan = spinbid.plan(*SHORT, f"model={model}", solver="exact", out="out")

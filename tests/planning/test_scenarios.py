@@ -24,6 +24,7 @@ def plan(case, *words, **settings):
     return spinbid.plan("safe", "solver=exact", *words, case=case, **settings)
 
 
+@pytest.mark.slow
 def test_the_papers_day_holds_for_an_independent_sampler():
     result, rng = plan("wen-david"), np.random.default_rng(1)
     demands = load_config([], {}).case.demand
@@ -153,6 +154,7 @@ def test_a_saved_plan_repeats_and_its_bids_give_its_figures(tmp_path):
     assert spinbid.evaluate(tmp_path / "config.yaml", bids=tmp_path / "bids.csv").risk == first.risk
 
 
+@pytest.mark.slow
 def test_compare_gives_all_solvers_and_seeds_the_same_draws():
     words = "case.demand=[400,700]", "hourly.budget=300", "commitment.budget=9"
     study = {"solvers": ["exact", "rga"], "seeds": 2}

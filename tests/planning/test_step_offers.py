@@ -34,6 +34,7 @@ def test_the_steps_and_what_they_lose_by_hand(tmp_path):
     assert "gain 44.00 against the 246.00" in spinbid.format_plan(plan)
 
 
+@pytest.mark.slow
 def test_more_steps_lose_less_and_keep_the_guarantee(tmp_path):
     def steps(count):
         words = "case.demand=[400,580,750]", "solver=exact", f"offers.max_steps={count}"

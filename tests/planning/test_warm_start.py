@@ -54,6 +54,7 @@ def test_a_start_outside_the_ranges_is_moved_with_a_warning():
     assert "warm start lies outside the bidding ranges in period 1" in plan.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_saved_config_repeats_the_run_without_the_earlier_plan(cli):
     Path("study").mkdir()
     cli("plan", "case=forced-shutdown", "solver=exact", "--out", "study/first")
@@ -64,6 +65,7 @@ def test_the_saved_config_repeats_the_run_without_the_earlier_plan(cli):
     assert spinbid.plan("second/config.yaml").periods == warm.periods
 
 
+@pytest.mark.slow
 def test_a_comparison_keeps_warm_and_cold_runs_apart(earlier, tmp_path):
     def gap(start):
         keys = {"solvers": "random", "seeds": 1}

@@ -218,6 +218,7 @@ def test_a_config_that_knows_nothing_of_ramps_lends_the_day_its_solver_and_optio
     assert "day.budget applies in place of hourly.budget" in plan.warnings[0]
 
 
+@pytest.mark.slow
 def test_compare_ranks_the_whole_day_and_no_stage_alone(tmp_path):
     keys = {"solvers": ["exact", "random"], "cases": ["coal-plant", simple()], "seeds": 4}
     words = "day.budget=50", "hourly.budget=20", "commitment.budget=2"

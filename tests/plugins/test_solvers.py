@@ -65,6 +65,7 @@ def test_an_evolution_strategy_stays_finite_long_after_it_has_converged(name):
     assert run(name, Bowl([0, 0], [3, 3]), 8000, **small).best.x == pytest.approx([3, 3], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in STOCHASTIC if name != "random"])
 def test_defaults_come_near_the_best_bid_and_run_the_papers_unit_all_day(name):
     plan = spinbid.plan(

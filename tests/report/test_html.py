@@ -94,6 +94,7 @@ def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_pat
         assert MANY[1] in {line.get_color() for line in drawn[name].axes[0].lines}
 
 
+@pytest.mark.slow
 def test_a_sweep_shows_its_profits_on_a_phone(visit, tmp_path):
     over = {"case.unit.capacity": [80, 100], "case.unit.cost.linear": [1.7]}
     spinbid.sweep("case.demand=[700]", solver="exact", over=over, out=tmp_path)
@@ -124,6 +125,7 @@ def test_the_lead_of_a_fleets_back_test_says_which_gain_may_be_luck():
     assert "70. Planned apart, the units would have earned 60, a difference that may be" in page
 
 
+@pytest.mark.slow
 def test_the_report_is_rebuilt_from_what_is_stored(cli):
     cli("plan", "case.demand=[400,700]", "solver=exact", "--out", "out")
     first = Path("out/report.html").read_text()

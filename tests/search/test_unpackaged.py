@@ -131,6 +131,7 @@ def test_a_bad_address_is_bad_input(cli, source, address, cause):
     assert cause in result.stderr
 
 
+@pytest.mark.slow
 def test_an_edit_runs_a_comparison_again_even_if_it_is_to_a_helper(cli):
     def stored_runs():
         solvers = "compare.solvers=my_file.py:mine"

@@ -140,6 +140,7 @@ def test_a_series_is_read_the_same_or_asks_for_the_setting(path, sample, whole_f
     assert (case.demand, case.period_minutes) == (tuple(p.value for p in expected), sample.minutes)
 
 
+@pytest.mark.slow
 @given(samples((15, 30, 60, 240), ("offset", "utc", "date and period")))
 def test_a_history_keeps_each_auction_at_its_time(path, sample):
     file = sample.write(path, "side,price,mw", lambda p: [f"sell,{p.value},9", "buy,9999,5"])

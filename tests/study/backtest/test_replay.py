@@ -123,6 +123,7 @@ def test_ramps_that_do_not_bind_are_counted_and_get_a_warning():
     assert "falls by up to 60 MW an hour" in down
 
 
+@pytest.mark.slow
 def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monkeypatch):
     days, planned, real = [[30, 0, 30, 40]] * 6, [], strategies.plan_day
     case = histories.write(tmp_path / "h.csv", days)

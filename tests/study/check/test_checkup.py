@@ -90,6 +90,7 @@ def test_the_command_gives_the_verdict_as_its_exit_status(install, cli):
     )
 
 
+@pytest.mark.slow
 def test_a_solver_that_quits_on_a_plateau_passes_with_a_remark(install):
     install(
         plugin("""

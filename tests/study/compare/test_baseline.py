@@ -32,6 +32,7 @@ def test_unchanged_code_passes_and_a_weakened_solver_is_named(install, cli):
     assert compare("--check", "base.json", "--out", "out", "compare.tolerance=0.9").exit_code == 0
 
 
+@pytest.mark.slow
 def test_a_baseline_and_a_store_of_format_1_open(cli):
     shutil.copytree(SAVED, "saved")
     runs = list(Path("saved/store/runs").iterdir())

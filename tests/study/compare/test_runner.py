@@ -69,6 +69,7 @@ def test_all_solvers_get_the_same_budget(serial):
     assert {run.evaluations for run in serial.runs if run.solver != "exact"} == {5 * 200 + 50}
 
 
+@pytest.mark.slow
 def test_workers_order_and_other_solvers_change_no_row(serial):
     solvers = "compare.solvers=[random,exact,deap-ga,rga]"
     other = spinbid.compare(*SMALL, solvers, "compare.seeds=3", "compare.workers=2")

@@ -102,6 +102,7 @@ def test_bad_input_is_one_line(cli, word, message):
     assert message in result.stderr
 
 
+@pytest.mark.slow
 def test_an_edit_to_the_core_makes_a_run_another(tmp_path):
     copy = shutil.copytree(Path(spinbid.__file__).parent, tmp_path / "spinbid")
     shutil.copytree(CONFIGS, copy / "configs", dirs_exist_ok=True)

@@ -6,6 +6,7 @@ from spinbid.study.compare.settings import load_study
 SMALL = "case.demand=[700]", "hourly.budget=100", "commitment.budget=5", "compare.seeds=1"
 
 
+@pytest.mark.slow
 def test_options_become_entries_and_case_keys_cases():
     over = {"hourly.options.population": [20, 50], "case.unit.capacity": [60, 80]}
     runs = spinbid.compare(*SMALL, over=over).runs
