@@ -11,7 +11,7 @@ from spinbid.case.period_length import same_length, stated_minutes
 from spinbid.errors import warn
 from spinbid.io.document import Document, Key, show_key
 from spinbid.io.table_keys import Date, TableFile, Text, TimeKeys, TimeNames, Where, filters
-from spinbid.io.tables.table import Table
+from spinbid.io.tables.table import Table, collector_paused
 from spinbid.io.tables.units import Scale
 from spinbid.io.times.clocks import DAY_MINUTES
 from spinbid.io.times.lengths import Stated
@@ -32,21 +32,12 @@ class Series(TimeKeys, TableFile):
     peak: float | None = Field(default=None, gt=0)
 
 
+@collector_paused()
 def with_series(case: Document) -> Document:
     """The case with each series as a list, and the period length that the series have."""
     minutes = stated_minutes(case)
     reader = _SeriesReader(case, Stated(round(minutes) if minutes else None))
-
-    def walk(value: Any, key: Key) -> Any:
-        if isinstance(value, list):
-            return [walk(v, (*key, i)) if isinstance(v, dict) else v for i, v in enumerate(value)]
-        if not isinstance(value, dict) or key == ("history",):  # which reads its own files
-            return value
-        if not key or not {"file", "column"} & value.keys():
-            return {name: walk(inner, (*key, name)) for name, inner in value.items()}
-        return reader.read(validate(Series, case, value, key), key)
-
-    data = walk(case.data, ())
+    data = reader.filled(case.data, ())
     for own, key in reader.lengths.items():
         if minutes and not same_length(own, minutes):
             raise case.error(key, f"has periods of {own} minutes, but the case has {minutes:g}")
@@ -60,7 +51,17 @@ class _SeriesReader:
         self._tables: dict[TableFile, Table] = {}
         self.lengths: dict[int, Key] = {}  # of periods, each with the first series that has it
 
-    def read(self, series: Series, key: Key) -> list[float]:
+    def filled(self, value: Any, key: Key) -> Any:
+        if isinstance(value, list):
+            items = enumerate(value)
+            return [self.filled(v, (*key, i)) if isinstance(v, dict) else v for i, v in items]
+        if not isinstance(value, dict) or key == ("history",):  # which reads its own files
+            return value
+        if not key or not {"file", "column"} & value.keys():
+            return {name: self.filled(inner, (*key, name)) for name, inner in value.items()}
+        return self._read(validate(Series, self._case, value, key), key)
+
+    def _read(self, series: Series, key: Key) -> list[float]:
         table, stamps = stamped_rows(
             self._table(series, key),
             series.time_columns(series.time),
