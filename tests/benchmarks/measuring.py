@@ -56,12 +56,19 @@ class Usage(NamedTuple):
     gigabytes: float  # the peak resident size
 
 
-def usage(*arguments, python=sys.executable, **environment):
+# A process inherits its parent's peak size, so a small one stands between them.
+_GO_BETWEEN = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def usage(*arguments, **environment):
     """Of a new Python process with these arguments."""
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    start = time.perf_counter()
-    with subprocess.Popen([python, *arguments], env=os.environ | environment, **quiet) as child:
-        _, status, used = os.wait4(child.pid, 0)
-    assert status == 0, arguments
-    peak = used.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Usage(time.perf_counter() - start, peak / 1e9)
+    command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, *arguments]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    took, peak = map(float, done.stdout.split())
+    return Usage(took, peak * (1 if sys.platform == "darwin" else 1024) / 1e9)

@@ -40,7 +40,7 @@ def day():
             profit, evaluations = script.search(demand)
             assert (evaluations, abs(profit - hour.best_profit) < 1) == (10_000, True)
 
-    rga, by_script = seconds(partial(spinbid.plan, "paper"), two_hours, repeats=3)
+    rga, by_script = seconds(partial(spinbid.plan, "paper"), two_hours, repeats=9)
     by_script *= 27 / 2  # the day's hourly searches; its commitment search is left out
     yield Row(
         "`rga` against a DEAP script", f"{rga:.2f} s, {by_script:.0f} s", by_script / rga, 150
