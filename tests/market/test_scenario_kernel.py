@@ -1,7 +1,5 @@
 """The settlement and its kernel against the plain rule, one draw at a time."""
 
-from dataclasses import replace
-
 import numba
 import numpy as np
 import pytest
@@ -12,8 +10,10 @@ from cases import random_period, simple
 from spinbid.case import Case
 from spinbid.forecast.from_rivals import drawn_scenarios, rival_periods
 from spinbid.forecast.shocks import sobol_shocks
+from spinbid.market.dispatch import dispatched
+from spinbid.market.offers import Line
 from spinbid.market.scenario_kernel import tally
-from spinbid.market.settlement import clear_energy, settle
+from spinbid.market.settlement import settle
 
 
 def drawn(mapping, draws):
@@ -45,11 +45,8 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
         found, on = settle(period.terms, scenarios, period.bid(bid)), expected[:, 0] > 0
         columns = found.energy.award, found.reserve.award, found.profit
         assert np.column_stack(columns) == pytest.approx(expected, abs=1e-7)
-        rough = drawn_scenarios(replace(period, dispatch_only=True), shocks)
-        assert (
-            clear_energy(period.terms, rough, period.bid(bid).energy).dispatched.tolist()
-            == on.tolist()
-        )
+        runs = dispatched(period, Line(*bid[:2]), *period.energy.draw(shocks.energy, shocks.demand))
+        assert runs.tolist() == on.tolist()
         assert kept[i, on] == pytest.approx(expected[on, 2])
         assert (kept[i, ~on] <= 0).all()
         assert (means.profit[i], means.dropped[i]) == pytest.approx((kept[i].mean(), 1 - on.mean()))

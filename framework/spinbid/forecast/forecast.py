@@ -2,19 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
-
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
 from spinbid.case import Case
 from spinbid.io.validation import plain
-from spinbid.market.offers import Bid, Offer
+from spinbid.market.offers import Bid, Line
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves
-from spinbid.market.settlement import Scenarios, Settlement, clear_energy, settle
+from spinbid.market.settlement import Scenarios, Settlement, settle
 
 Item = TypeVar("Item")
 
@@ -79,10 +76,9 @@ class Forecast(ABC):
         )
         return [Settlement.joined(parts) for parts in zip(*batches, strict=True)]
 
-    def dispatch_probability(self, period: Period, offer: Offer) -> float:
-        """For when nothing else is wanted, which spares most of the work."""
-        batches = self.for_figures(
-            replace(period, dispatch_only=True),
-            lambda part: clear_energy(period.terms, part, offer).dispatched,
-        )
-        return float(self.weights[np.concatenate(batches)].sum() / self.weights.sum())
+    def dispatch_probability(self, period: Period, line: Line) -> float:
+        """Over the scenarios for figures."""
+        return float(self.weights[self._dispatched(period, line)].sum() / self.weights.sum())
+
+    def _dispatched(self, period: Period, line: Line) -> Flags:
+        return self.settle(period, [Bid(line)])[0].dispatched

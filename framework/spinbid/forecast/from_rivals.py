@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from spinbid.arrays import Flags
 from spinbid.case import Belief, Case, Market, at
 from spinbid.case.per_period import lists_in
 from spinbid.case.rivals import Rival
@@ -13,6 +14,8 @@ from spinbid.forecast.forecast import Forecast, Item, Sampling
 from spinbid.forecast.rival_auction import RivalAuction, RivalBids
 from spinbid.forecast.shocks import FreshShocks, Shocks, sobol_shocks
 from spinbid.io.validation import plain
+from spinbid.market.dispatch import dispatched
+from spinbid.market.offers import Line
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves, joined, no_demand
 from spinbid.market.settlement import Scenarios
@@ -51,12 +54,7 @@ class RivalForecast(Forecast):
         )
 
     def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
-        case, generators = self._case, partial(generator, self._sampling.seed, "fresh")
-
-        def on_batch(batch: slice) -> Item:
-            return work(drawn_scenarios(period, FreshShocks(case, period.index, batch, generators)))
-
-        return in_threads(on_batch, self._batches(self._sampling.fresh_draws))
+        return self._on_fresh(period, lambda shocks: work(drawn_scenarios(period, shocks)))
 
     def identity(self) -> list[Any]:
         return [self._sampling.draws, self._sampling.seed]
@@ -64,6 +62,21 @@ class RivalForecast(Forecast):
     def thinned(self, count: int) -> Forecast:
         fewer = min(self._sampling.fresh_draws, count)
         return RivalForecast(self._case, self._sampling._replace(fresh_draws=fewer))
+
+    def _dispatched(self, period: Period, line: Line) -> Flags:
+        def in_batch(shocks: FreshShocks) -> Flags:
+            assert isinstance(period.energy, RivalAuction)
+            return dispatched(period, line, *period.energy.draw(shocks.energy, shocks.demand))
+
+        return np.concatenate(self._on_fresh(period, in_batch))
+
+    def _on_fresh(self, period: Period, work: Callable[[FreshShocks], Item]) -> list[Item]:
+        generators = partial(generator, self._sampling.seed, "fresh")
+
+        def on_batch(batch: slice) -> Item:
+            return work(FreshShocks(self._case, period.index, batch, generators))
+
+        return in_threads(on_batch, self._batches(self._sampling.fresh_draws))
 
     def _batches(self, draws: int) -> list[slice]:
         fits = _OFFERS_AT_ONCE // (len(self._case.rivals) + 1)
@@ -107,11 +120,10 @@ def drawn_scenarios(period: Period, shocks: Shocks | FreshShocks) -> Scenarios[C
     utilisation = np.full(count, period.utilisation)
     if period.utilisation_std:
         utilisation = (utilisation + period.utilisation_std * shocks.utilisation).clip(0, 1)
-    is_needed = reserve.is_open and not period.dispatch_only
     return Scenarios(
         energy.curves(shocks.energy, errors, period.energy_reach),
         reserve.curves(shocks.reserve, errors, period.reserve_reach)
-        if is_needed
+        if reserve.is_open
         else no_demand(count),
         utilisation,
         np.full(count, 1 / count),

@@ -81,11 +81,15 @@ class RivalAuction(Auction):
         return 0.0, max(ceiling - intercept, 0.0) / least
 
     def curves(self, rival_shocks: Floats, demand_shocks: Floats, reach: Reach) -> Curves:
+        return build_curves(*self.draw(rival_shocks, demand_shocks), reach, may_fold=True)
+
+    def draw(self, rival_shocks: Floats, demand_shocks: Floats) -> tuple[Records, Floats]:
+        """The rivals' offers, and the demands."""
         demands = np.full(len(rival_shocks), float(self.demand))
         if self.demand_std:
             error = self.demand_std * demand_shocks.clip(-DEMAND_REACH, DEMAND_REACH)
             demands = np.maximum(self.balance + error, 0)
-        return build_curves(self.bids.draw(rival_shocks), demands, reach, may_fold=True)
+        return self.bids.draw(rival_shocks), demands
 
     def _price_for(self, award: float) -> float:
         """At the rivals' mean bids, when the unit sells `award` at any price."""

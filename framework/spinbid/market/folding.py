@@ -18,7 +18,7 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices, Records
 from spinbid.jit import compiled, inner
-from spinbid.market.supply import offered
+from spinbid.market.supply import doubt, offered
 
 _WORTH_FOLDING = 64  # rivals
 _ATTEMPTS = 8
@@ -78,8 +78,8 @@ def _fold_each(
         window, is_proved = guess, False
         for _ in range(_ATTEMPTS):
             found = _fold_within(given, window, kept)
-            doubt = 1e-6 * (1 + demand)  # far above any rounding
-            is_proved = found.all_at_foot + most + doubt < demand < found.sure_at_top - doubt
+            margin = doubt(demand)
+            is_proved = found.all_at_foot + most + margin < demand < found.sure_at_top - margin
             window = _corrected(window, found, demand, most)
             if is_proved:
                 guess, out.sizes[draw] = window, found.size

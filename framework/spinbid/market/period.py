@@ -26,7 +26,6 @@ class Period:
     utilisation: float
     utilisation_std: float
     sold: float = 0.0  # MW of energy, once that auction has cleared
-    dispatch_only: bool = False  # if so, its scenarios need show no more than whether the unit runs
     has_corridors: bool = False  # if so, its scenarios must serve any that lies within its limits
 
     def within(self, corridor: Corridor) -> Self:
@@ -71,8 +70,7 @@ class Period:
     def energy_reach(self) -> Reach:
         most = self.sold or self.unit.max_output
         least_most = self.min_output if self.has_corridors else most
-        exact_to = self.min_output if self.dispatch_only else np.inf
-        return Reach(self.min_output, least_most, most, exact_to)
+        return Reach(self.min_output, least_most, most)
 
     @property
     def reserve_reach(self) -> Reach:

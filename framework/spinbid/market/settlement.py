@@ -14,7 +14,7 @@ from spinbid.arrays import Flags, Floats
 from spinbid.jit import compiled
 from spinbid.market.expectation import Outlook
 from spinbid.market.money import Sale, Terms, headroom, paid, profit
-from spinbid.market.offers import Bid, Cleared, Limits, Offer
+from spinbid.market.offers import Bid, Limits
 from spinbid.market.residual_demand import Curves
 
 Known = TypeVar("Known", Curves, Outlook)
@@ -63,7 +63,8 @@ def settle(terms: Terms, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
     >>> settled.energy.award.round(6), settled.profit.round(6)
     (array([80.,  0.]), array([246.,   0.]))
     """
-    energy = clear_energy(terms, scenarios, bid.energy)
+    most = np.full(len(scenarios.weights), terms.max_output)
+    energy = bid.energy.clear(scenarios.energy, Limits(terms.min_output, most, terms.firm))
     room = headroom(terms, np.maximum(energy.award, terms.min_output))
     reserve = bid.reserve.clear(scenarios.reserve, Limits(0.0, room))
 
@@ -74,12 +75,6 @@ def settle(terms: Terms, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
     )
     earned = profit(terms, energy_sale, reserve_sale, scenarios.utilisation)
     return Settlement(energy_sale, reserve_sale, np.where(runs, earned, 0.0), runs)
-
-
-def clear_energy(terms: Terms, scenarios: Scenarios[Any], offer: Offer) -> Cleared:
-    """The first half of `settle`, which is enough to tell whether the unit runs."""
-    most = np.full(len(scenarios.weights), terms.max_output)
-    return offer.clear(scenarios.energy, Limits(terms.min_output, most, terms.firm))
 
 
 @compiled

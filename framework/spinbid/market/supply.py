@@ -42,6 +42,12 @@ def tolerance(demand: float) -> float:
 
 
 @inlined
+def doubt(demand: float) -> float:
+    """The MW that a bound must have to spare before it is trusted: far above any rounding."""
+    return 1e-6 * (1 + demand)
+
+
+@inlined
 def precedes(one: Point, other: Point) -> bool:
     return (one[0] < other[0]) | ((one[0] == other[0]) & (one[1] < other[1]))
 

@@ -9,8 +9,9 @@ from spinbid.config.run import Config
 from spinbid.errors import InputError
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.money import Sale
-from spinbid.market.offers import NO_OFFER, Bid
+from spinbid.market.offers import NO_OFFER, Bid, Line
 from spinbid.market.period import Period
+from spinbid.market.rows import ENERGY
 from spinbid.market.settlement import Settlement
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.mean_model import MeanModel
@@ -81,7 +82,7 @@ def mean_outcome(
     profit, chance = _mean(settled.profit, weights), _mean(settled.dispatched, weights)
     is_certain = period.sold or period.energy.fixed_price is not None
     if at_mean and has_bid and not is_certain:  # one mean scenario shows no chance
-        chance = forecast.dispatch_probability(period, period.bid(row).energy)
+        chance = forecast.dispatch_probability(period, Line(*row[ENERGY]))
     return MeanOutcome(*energy, *reserve, profit, chance, settled.energy.award[priced].min())
 
 

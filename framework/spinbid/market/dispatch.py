@@ -1,0 +1,45 @@
+"""Whether a line is dispatched in each draw, for when nothing else is wanted of it.
+
+Most draws need no curve for that. Say that our line reaches its minimum of 20 MW at a price of 5.
+No rival supplies more there than its line or its minimum, whoever is removed or held. If those add
+up to 70 MW and the demand is 100, more than 20 are left for us. Only the other draws are cleared.
+"""
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats, Records
+from spinbid.jit import compiled
+from spinbid.market.curve_building import build_curves
+from spinbid.market.offers import Limits, Line
+from spinbid.market.period import Period
+from spinbid.market.supply import doubt, offered, own_supply, point_for
+
+
+def dispatched(period: Period, line: Line, draws: Records, demands: Floats) -> Flags:
+    """`draws` has a row of the rivals' offers for each demand."""
+    terms = period.terms
+    runs = _leave_room(draws, demands, *map(float, (*line, terms.min_output, terms.max_output)))
+    if (rest := np.flatnonzero(~runs)).size:
+        reach = period.energy_reach._replace(exact_to=terms.min_output)
+        curves = build_curves(draws.take(rest, axis=0), demands[rest], reach, may_fold=True)
+        limits = Limits(terms.min_output, np.full(len(rest), terms.max_output), terms.firm)
+        runs[rest] = line.clear(curves, limits).dispatched
+    return runs
+
+
+@compiled
+def _leave_room(
+    draws: Records, demands: Floats, intercept: float, slope: float, minimum: float, most: float
+) -> Flags:
+    own, is_sure = own_supply(intercept, slope, minimum, most), np.zeros(len(demands), np.bool_)
+    for draw in range(len(demands)):
+        margin = doubt(demands[draw])
+        if own.max < margin:
+            continue
+        price, _ = point_for(own, own.min + margin)
+        left = demands[draw]
+        for i in range(draws.shape[1]):
+            rival = draws[draw, i]
+            left -= max(offered(rival, (price, 1.0)), rival.min)  # a flat offer wins any tie
+        is_sure[draw] = left > own.min + margin
+    return is_sure
