@@ -51,9 +51,9 @@ clean:
 .venv/.installed: pyproject.toml
 	$(if $(PYTHON),,$(error spinbid needs Python 3.11 or later; name one with PYTHON=...))
 	$(PYTHON) -m venv .venv
-	$(BIN)/python $(INSTALL) --editable .
-	$(BIN)/python -m compileall -q framework plugins
-	$(BIN)/python -m spinbid.prebuild
+	$(BIN)/python $(INSTALL) --no-compile --editable .
+	@# The byte code is made on a second core while the kernels are built, and not by pip before.
+	$(BIN)/python -m compileall -qq framework plugins .venv/lib & $(BIN)/python -m spinbid.prebuild
 	@touch $@
 
 .venv/.installed-%: .venv/.installed

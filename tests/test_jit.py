@@ -16,6 +16,7 @@ print(double(21))
 """
 
 
+@pytest.mark.slow
 def test_code_compiles_where_no_cache_folder_is_writable(tmp_path):
     # A file in a folder's place stops root too.
     (tmp_path / "script.py").write_text(SCRIPT)

@@ -10,6 +10,7 @@ from cases import simple
 SAMPLE = "case=sample-prices", "offers.kind=blocks", "case.history.window=12"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bids", ["out/blocks.csv", "out", "out/plan.json"])
 def test_a_plan_writes_its_blocks_and_evaluate_reads_them(cli, bids):
     plan = spinbid.plan(*SAMPLE, "offers.max_blocks=5", solver="exact", out="out")

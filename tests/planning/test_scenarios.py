@@ -98,6 +98,7 @@ def test_a_dense_grid_gains_next_to_nothing_on_the_reference(seed):
     assert np.isnan(best) or found >= best - 1e-3 * abs(best)
 
 
+@pytest.mark.slow
 def test_searching_intercepts_too_gains_under_uncertain_demand():
     case = {"base": "wen-david", "demand": [360, 490, 700], "uncertainty": {"demand_std": 0.05}}
     both = case | {"bidding": {"energy": {"intercept": {"min": 0, "max": 5}, "slope": {"min": 0}}}}
@@ -147,6 +148,7 @@ def test_demand_that_may_exceed_all_offers_needs_a_price_cap():
     assert plan(case | {"price_cap": 30}).total_profit > 0
 
 
+@pytest.mark.slow
 def test_a_saved_plan_repeats_and_its_bids_give_its_figures(tmp_path):
     words = "case.demand=[400,700]", "hourly.budget=300", "risk.cvar_weight=0.5"
     first = spinbid.plan("safe", *words, scenarios=SMALL, seed=3, out=tmp_path)

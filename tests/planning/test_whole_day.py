@@ -52,6 +52,7 @@ def assert_sound(case, plan):
     assert not [warning for warning in plan.warnings if "breaks" in warning]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("ramp", "least"),
     [("{up: 4, down: 4, includes_reserve: false}", 1364.43), ("{up: 15, down: 15}", 1361.45)],

@@ -77,6 +77,7 @@ def test_reserve_is_priced_together_too():
     assert (plan.total_profit, plan.reference_is_exact) == (pytest.approx(492.5, abs=1e-2), True)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(0, 10**6))
 def test_a_cap_that_does_not_bind_leaves_each_taker_its_own_best_day(seed):

@@ -102,6 +102,7 @@ def test_a_sweep_shows_its_profits_on_a_phone(visit, tmp_path):
     assert "case.unit.capacity\tcase.unit.cost.linear" in text
 
 
+@pytest.mark.slow
 def test_large_sums_are_written_in_one_way(tmp_path):
     plan = spinbid.plan(case="coal-plant", solver="exact", out=tmp_path)
     page = (tmp_path / "report.html").read_text("utf-8")

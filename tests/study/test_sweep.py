@@ -36,6 +36,7 @@ def test_each_row_is_the_plan_of_its_values_in_every_output(cli):
     assert second.get_ydata().tolist() == profits[1::2]
 
 
+@pytest.mark.slow
 def test_python_takes_any_values_and_gives_a_frame():
     def flattest(search, rng, options):
         search.evaluate(search.lower if len(search.lower) > 1 or search.upper < 1 else search.upper)
@@ -89,6 +90,7 @@ def test_a_kept_row_is_not_used_once_anything_else_changes(tmp_path):
     assert len(list(tmp_path.glob("runs/*"))) == 3
 
 
+@pytest.mark.slow
 def test_a_row_with_no_plan_stops_no_other_and_text_stays_text(cli):
     over = "--over", "case.demand=700,9999", "--over", "case.rivals.0.name==<b>x"
     result = cli("sweep", "solver=exact", *over, "--out", "out")

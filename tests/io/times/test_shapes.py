@@ -128,6 +128,7 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("shapes") / "table.csv"
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(samples(), st.booleans())
 def test_a_series_is_read_the_same_or_asks_for_the_setting(path, sample, whole_file):

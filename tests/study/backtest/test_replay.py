@@ -62,6 +62,7 @@ def test_the_sample_needs_no_download(cli):
     assert "has no day to trade" in cli("backtest", "backtest.window=21").stderr
 
 
+@pytest.mark.slow
 def test_a_plan_on_a_history_repeats_and_can_be_rebid(cli, tmp_path):
     plan = spinbid.plan(
         "case.history.date=2025-05-21", case="sample-history", solver="exact", out="out"
@@ -114,6 +115,7 @@ def test_periods_of_any_length_add_up_to_the_day(tmp_path, counts, numbered):
         assert (day.planned.profit, day.planned.running_hours) == pytest.approx((24 * 900, 24))
 
 
+@pytest.mark.slow
 def test_ramps_that_do_not_bind_are_counted_and_get_a_warning():
     assert fault("backtest-ramp").strategies.planned.broken_ramps == 0
     result = fault("backtest-ramp", "case.unit.ramp.binding=false")

@@ -79,6 +79,7 @@ def test_a_faulty_plugin_fails_one_check_for_the_right_reason(
     assert cause in repr(checkup)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_verdict_as_its_exit_status(install, cli):
     install(FAULTY)
     good = cli("check-solver", "climb", "--json")

@@ -76,6 +76,7 @@ def test_workers_order_and_other_solvers_change_no_row(serial):
     assert set(rows(other)) > set(rows(serial))
 
 
+@pytest.mark.slow
 def test_the_stages_are_scored_apart(install):
     install(plugin("def upper(search, rng, options): search.evaluate(search.upper)"))
     # At demands of 300 and 50, q MW earn 4 q - q² / 100 - 40 and 1.5 q - q² / 100 - 40. The best
