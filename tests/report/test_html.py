@@ -52,7 +52,7 @@ def visit():
             assert page.evaluate("document.documentElement.scrollWidth") == width
             assert page.evaluate(CLASHES) == []
         if in_view:
-            column = page.get_by_role("columnheader", name=in_view, exact=True).bounding_box()
+            column = page.locator(f'th:text-is("{in_view}")').bounding_box()
             assert column["x"] + column["width"] <= width
         assert (noise, page.locator("script").count()) == ([], 0)
         figures = page.eval_on_selector_all("figure:has(svg path)", "all => all.map(f => f.id)")
