@@ -10,7 +10,8 @@ from spinbid.config.stacking import Source
 from spinbid.errors import InputError
 from spinbid.io.output import write_files
 from spinbid.progress import Progress, no_progress
-from spinbid.results.plan import Plan, Rebid
+from spinbid.results.plan import Plan
+from spinbid.results.rebid import Rebid
 from spinbid.results.saving import (
     REBID_FILES,
     REPORT_FILE,

@@ -19,7 +19,7 @@ from spinbid.report.comparison import format_comparison
 from spinbid.results.backtest import Backtest
 from spinbid.results.checkup import Checkup
 from spinbid.results.comparison import Comparison
-from spinbid.results.plan import Frontier
+from spinbid.results.frontier import Frontier
 from spinbid.results.saving import (
     BACKTEST_FILES,
     REPORT_FILE,

@@ -16,7 +16,9 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from spinbid.errors import InputError, InputWarning, SpinbidError
 from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison
-from spinbid.results.plan import Frontier, Plan, Rebid
+from spinbid.results.frontier import Frontier
+from spinbid.results.plan import Plan
+from spinbid.results.rebid import Rebid
 from spinbid.results.sweep import Sweep
 from spinbid.search.solver import installed_solvers
 from spinbid.tracebacks import log, traceback_of

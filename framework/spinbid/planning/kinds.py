@@ -23,7 +23,8 @@ from spinbid.planning.step_offers import check_rules
 from spinbid.planning.steps_and_bands import with_steps_and_bands
 from spinbid.planning.whole_day import RampedDay, plan_whole_day
 from spinbid.progress import Progress, no_progress
-from spinbid.results.plan import Plan, Rebid
+from spinbid.results.plan import Plan
+from spinbid.results.rebid import Rebid
 
 
 def plan_day(day: Day) -> Plan:

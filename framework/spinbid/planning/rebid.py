@@ -17,7 +17,8 @@ from spinbid.planning.warm_start import starting_bid
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.hourly import HourlyBid
 from spinbid.progress import Progress
-from spinbid.results.plan import OfferedLine, Rebid, RebidPeriod
+from spinbid.results.plan import OfferedLine
+from spinbid.results.rebid import Rebid, RebidPeriod
 
 
 def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:

@@ -7,18 +7,18 @@ from spinbid.io.builtin import BuiltinCase
 from spinbid.report import blocks, fleet
 from spinbid.report.tables import TextTable, figure
 from spinbid.results.checkup import Checkup
+from spinbid.results.frontier import Frontier
 from spinbid.results.plan import (
     Estimate,
-    Frontier,
     OfferedLine,
     PeriodPlan,
     Plan,
     Quantile,
-    Rebid,
     Risk,
     has_unsaved_steps,
     is_of_fleet,
 )
+from spinbid.results.rebid import Rebid
 from spinbid.search.solver import Solver
 
 _BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."

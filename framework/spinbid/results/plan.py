@@ -1,8 +1,8 @@
-"""A day's plan and its kin, as users get them."""
+"""A day's plan and its parts, as users get them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from spinbid.io.records import Result, flat
 
@@ -339,8 +339,15 @@ class Plan(Result):
         return super()._json_fields() + ["steps"] * has_unsaved_steps(self)
 
 
-def rows_by_unit(units: "Iterable[UnitPlan | UnitRebid]") -> list[dict[str, Any]]:
-    """A flat record for each unit and period."""
+class _UnitResult(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def periods(self) -> tuple[Any, ...]: ...
+
+
+def rows_by_unit(units: Iterable[_UnitResult]) -> list[dict[str, Any]]:
+    """A flat record for each unit and period, of a plan or of a rebid."""
     return [{"unit": unit.name, **dict(flat(p))} for unit in units for p in unit.periods]
 
 
@@ -351,73 +358,3 @@ def is_of_fleet(plan: Plan) -> bool:
 
 def has_unsaved_steps(plan: Plan) -> bool:
     return plan.steps is not None and plan.survey is None
-
-
-@dataclass(frozen=True)
-class RebidPeriod:
-    """One period of a rebid.
-
-    Attributes:
-        period: Counted from 1.
-        energy_award: The MW that were sold.
-        headroom: The MW to offer as reserve.
-        profit: Of the reserve alone: its revenue, less the cost of the part that is called on.
-        reserve: The `OfferedLine` for it.
-    """
-
-    period: int
-    energy_award: float
-    headroom: float
-    profit: float
-    reserve: OfferedLine
-
-
-@dataclass(frozen=True)
-class UnitRebid:
-    name: str
-    periods: tuple[RebidPeriod, ...]
-
-
-@dataclass(frozen=True)
-class Rebid(Result):
-    """Reserve bids for the headroom that energy has left, from `rebid`.
-
-    Attributes:
-        total_profit: Of the reserve alone.
-        warnings: Sentences, whose wording may change.
-        periods: A `RebidPeriod` for each; of a fleet, its totals.
-        units: Each one's `name` and `periods`, in a case of `units`; else None.
-    """
-
-    _TABLES = ("periods",)
-
-    total_profit: float
-    warnings: tuple[str, ...]
-    periods: tuple[RebidPeriod, ...]
-    units: tuple[UnitRebid, ...] | None = None
-
-
-@dataclass(frozen=True)
-class FrontierPoint(Risk):
-    """The plan at one weight. It also has all the fields of `Risk`.
-
-    Attributes:
-        running_periods: In how many the unit runs.
-    """
-
-    running_periods: int
-
-
-@dataclass(frozen=True)
-class Frontier(Result):
-    """Expected profit against CVaR, from `frontier`.
-
-    Attributes:
-        warnings: Sentences, whose wording may change.
-        points: A `FrontierPoint` for each weight, in rising order.
-    """
-
-    _TABLES = ("points",)
-
-    warnings: tuple[str, ...]
-    points: tuple[FrontierPoint, ...]

@@ -14,7 +14,8 @@ from spinbid.io.text import read_text
 from spinbid.io.validation import read_result
 from spinbid.results.backtest import Backtest, Score
 from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
-from spinbid.results.plan import Plan, Rebid, Step, is_of_fleet, rows_by_unit
+from spinbid.results.plan import Plan, Step, is_of_fleet, rows_by_unit
+from spinbid.results.rebid import Rebid
 from spinbid.results.sweep import Sweep
 from spinbid.results.wording import name_value
 

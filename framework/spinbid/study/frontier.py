@@ -7,7 +7,7 @@ from spinbid.config.run import Config
 from spinbid.planning.day import Day
 from spinbid.planning.kinds import plan_day
 from spinbid.progress import Progress
-from spinbid.results.plan import Frontier, FrontierPoint
+from spinbid.results.frontier import Frontier, FrontierPoint
 
 
 def trace_frontier(config: Config, weights: Iterable[float], progress: Progress) -> Frontier:

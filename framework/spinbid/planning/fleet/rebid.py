@@ -14,7 +14,7 @@ from spinbid.planning.fleet.assessment import settle_for_figures
 from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.totals import total_sale
 from spinbid.problems.fleet.polishing import RESERVE_GENES, PeriodChoice
-from spinbid.results.plan import Rebid, RebidPeriod, UnitRebid
+from spinbid.results.rebid import Rebid, RebidPeriod, UnitRebid
 
 
 def rebid_fleet(fleet: Fleet, listed: Floats) -> Rebid:
