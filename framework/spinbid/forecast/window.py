@@ -10,6 +10,7 @@ from spinbid.arrays import Floats
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.forecast.days_off import Calendar
 from spinbid.importers.histories.history import DayPeriods, History, PastDay
+from spinbid.importers.histories.needs import DaySpan
 from spinbid.io.times.clocks import periods_a_day
 
 
@@ -42,8 +43,8 @@ def window_to_trade(history: History, keys: HistoryKeys, day: PastDay, length: i
 def _window(
     history: History, keys: HistoryKeys, day: date, periods: DayPeriods, length: int
 ) -> Window:
-    first = day - timedelta(days=min(length, day.toordinal() - 1))
-    days = history.between(first, day - timedelta(days=1))
+    first, last = DaySpan.before(day, length)
+    days = history.between(first, last)
     is_off = Calendar(keys.holidays, keys.country).is_off
     ages = np.array([(days[-1].date - other.date).days for other in days], float)
     weights = np.maximum(0.5 ** (ages / (keys.half_life or np.inf)), 1e-9)

@@ -21,9 +21,8 @@ _OF_SOME_FORMATS = ("column", "columns", "where", "sides", "market", "scale", "o
 def read_history(document: Document, source: HistorySource) -> History:
     keys, once = source.keys, source.shelf.once
     chosen = _format(document, keys)
-    if (
-        chosen not in builtin.spinbid_history_formats()
-    ):  # a plugin's gives all days, whatever is asked
+    is_a_plugins = chosen not in builtin.spinbid_history_formats()
+    if is_a_plugins:  # which gives all days, whatever is asked
         source = source._replace(needed=ALL_DAYS)
     asked = reading_keys(keys), source.period_minutes, source.needed
     history = once(partial(_read, document, chosen, source), *asked)

@@ -61,9 +61,8 @@ def _unlike_ends(chosen: set[Path], outlines: Outlines) -> set[Path]:
 def _shows_clock(excerpt: Excerpt) -> bool:
     """Or else it has no bearing on the needed days, nor on the day after them."""
     offsets = [offset for outline in excerpt.outlines.values() for offset in outline.offsets]
-    if len({offset for _, offset in offsets}) > 1 and not set(zones_with(offsets)) & set(
-        market_zones()
-    ):
+    changes = len({offset for _, offset in offsets}) > 1
+    if changes and set(zones_with(offsets)).isdisjoint(market_zones()):
         return False  # it changes on days of its own
     last: date = max(day.date for day in excerpt.days)
     ahead = [span.first for span in excerpt.spans if span.first > last]

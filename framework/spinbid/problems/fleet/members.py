@@ -35,13 +35,13 @@ class Member:
         # Stated ranges are how a user caps the markup, which offering fewer MW would get round.
         self.may_offer_less = case.bidding.energy == BidRanges()
 
-        if self.periods.columns.has_fixed_prices:
+        if is_taker := self.periods.columns.has_fixed_prices:
             ranges = taker_ranges(self.periods.columns, company.columns.terms.capacity)
         else:
             total = company[0].unit.capacity
             ranges = np.array([_ranges(case, period, total) for period in self.periods])
         self.lower, self.upper = ranges[:, 0], ranges[:, 1]
-        self._powers = 1.0 if company[0].energy.fixed_price is not None else _POWERS
+        self._powers = 1.0 if is_taker else _POWERS
 
     @cached_property
     def at_cost(self) -> Floats:
