@@ -1,16 +1,15 @@
-"""The two promises: what was written against a release runs, and what it stored opens.
+"""The second promise: what the first release stored still opens.
 
 `format-1/` holds what commit 211ca6b wrote, less its reports. Never write those files again.
 """
 
-import json
 import shutil
 from pathlib import Path
 
 import pytest
 
 import spinbid
-from releases.surface import surface
+from releases.stored import assert_keeps, read
 
 SAVED = Path(__file__).parent / "format-1"
 
@@ -18,36 +17,6 @@ SAVED = Path(__file__).parent / "format-1"
 @pytest.fixture(autouse=True)
 def in_a_copy(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(SAVED, tmp_path / "saved"))
-
-
-def read(path):
-    return json.loads(Path(path).read_text())
-
-
-def assert_keeps(old, new):
-    """Fields may be added, and warnings may be worded anew."""
-    if isinstance(old, dict):
-        for key in old.keys() - {"warnings"}:
-            assert_keeps(old[key], new[key])
-    elif isinstance(old, list):
-        for pair in zip(old, new, strict=True):
-            assert_keeps(*pair)
-    else:
-        assert new == (pytest.approx(old, rel=1e-5, abs=1e-6) if isinstance(old, float) else old)
-
-
-def by_position(parameters):
-    return [each["name"] for each in parameters if each["kind"].startswith("POSITIONAL")]
-
-
-def test_every_public_name_takes_the_arguments_that_it_took():
-    today = surface()
-    for name, saved in read("surface.json").items():
-        old, new = saved or [], today[name] or []
-        assert all(parameter in new for parameter in old), name
-        assert by_position(new)[: len(by_position(old))] == by_position(old), name
-        added = [each for each in new if each not in old]
-        assert all(each["default"] or each["kind"].startswith("VAR") for each in added), name
 
 
 @pytest.mark.parametrize("folder", ["plan", "scenario-plan", "comparison", "backtest"])

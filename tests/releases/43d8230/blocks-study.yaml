@@ -1,0 +1,4 @@
+case: inputs/plant.yaml
+offers: {kind: blocks, max_blocks: 3}
+day: {budget: 200}
+compare: {solvers: exact, seeds: 1}
