@@ -73,14 +73,19 @@ def fleet_terms(by_unit: Sequence[Terms]) -> Terms:
     return by_unit[0]._replace(kinks=kinks, **columns)
 
 
-def settle_fleet(terms: Terms, scenarios: Scenarios[Any], bids: FleetBids) -> FleetSettlement:
-    """As `settle` does for one unit. If the terms have energy `sold`, only reserve is cleared."""
+def settle_fleet(
+    terms: Terms, scenarios: Scenarios[Any], bids: FleetBids, *, keep_all: bool = False
+) -> FleetSettlement:
+    """As `settle` does for one unit. If the terms have energy `sold`, only reserve is cleared.
+
+    With `keep_all`, a unit that the market would drop runs at its minimum instead.
+    """
     shape = *bids.corridors.shape[:2], len(scenarios.weights)
     low, high, top = np.moveaxis(np.where(np.isnan(bids.corridors), 0.0, bids.corridors), -1, 0)
 
     def sale(demand: Demand, offers: Floats, minimums: Floats, most: Floats) -> Sale:
         curves, sums = demand[:2] if isinstance(demand, Outlook) else (demand, NO_SUMS)
-        minimums, firm = np.ascontiguousarray(minimums), np.ravel(terms.firm)
+        minimums, firm = np.ascontiguousarray(minimums), np.ravel(terms.firm) | keep_all
         awards, prices = clear_fleet(curves, sums, offers, minimums, most, firm)
         is_capped = (prices == np.inf) | (prices > terms.price_cap)
         awards[awards <= tolerance(curves.bands[0]["demand"])] = 0.0
@@ -90,7 +95,7 @@ def settle_fleet(terms: Terms, scenarios: Scenarios[Any], bids: FleetBids) -> Fl
         energy = Sale(np.full(shape, terms.sold), np.zeros((shape[0], 1, shape[2])))
     else:
         energy = sale(scenarios.energy, bids.energy, low, np.full(shape, high[..., None]))
-    runs = energy.award > 0
+    runs = (energy.award > 0) | (keep_all & (high > 0))[..., None]
     room = headroom(terms._replace(capacity=top[..., None]), energy.award) * runs
     reserve = sale(scenarios.reserve, bids.reserve, 0 * low, room)
     earned = profit(terms, energy, reserve, scenarios.utilisation)

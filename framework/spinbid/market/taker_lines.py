@@ -27,6 +27,19 @@ def lines_selling(mw: Floats, prices: Floats, capacity: Floats) -> Floats:
     return np.stack(np.broadcast_arrays(*lines), axis=-1)
 
 
+def with_slopes(lines: Floats, prices: Floats, slopes: Floats) -> Floats:
+    """Turn rows of four coefficients to the slopes of each market, so that they sell the same MW.
+
+    At a price of 30, the line 20 + 0.1 q sells 100 MW, and so does 25 + 0.05 q:
+
+    >>> with_slopes(np.array([20, 0.1, 2, 0.1]), np.array([30, 3]), np.array([0.05, 0.1]))[:2]
+    array([25.  ,  0.05])
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):  # a flat line sells all or nothing
+        intercepts = prices - (prices - lines[..., ::2]) * (slopes / lines[..., 1::2])
+    return np.stack(np.broadcast_arrays(intercepts, slopes), axis=-1).reshape(lines.shape)
+
+
 def _through(mw: Any, price: Any, higher: Any, span: Any) -> Line:
     slope = (higher - price) / span
     return Line(price - slope * mw, slope)

@@ -50,11 +50,12 @@ class Account:
 
     @cached_property
     def outputs(self) -> Outputs:
-        """The corridors, or else the mean awards."""
-        energy, ends = self.outcome.energy_award, self.corridors[:, :2].T
-        low, high = np.where(np.isnan(ends), energy, ends)
-        total = np.maximum(high, energy + self.outcome.reserve_award)
-        return Outputs(self.running, low, high, total)
+        """The corridors, with the most that any scenario awards; or else the mean awards."""
+        outcome, ends = self.outcome, self.corridors[:, :2].T
+        low, high = np.where(np.isnan(ends), outcome.energy_award, ends)
+        mean_total = outcome.energy_award + outcome.reserve_award
+        total = np.where(np.isnan(ends[0]), mean_total, outcome.most_total)
+        return Outputs(self.running, low, high, np.maximum(high, total))
 
     def periods(self) -> tuple[PeriodPlan, ...]:
         config, columns, outcome = self.config, self.columns, self.outcome

@@ -27,12 +27,26 @@ class MeanOutcome(NamedTuple):
     profit: Any
     chance: Any  # of dispatch
     least_award: Any  # of energy, when it is dispatched
+    most_total: Any  # of energy and reserve together, in any scenario
+
+    @classmethod
+    def of(cls, settled: Settlement, weights: Floats) -> Self:
+        """Awards and profit are means over all scenarios, and prices over those with an award."""
+        priced = settled.dispatched if settled.dispatched.any() else ~settled.dispatched
+        energy, reserve = (
+            Sale(_mean(sale.award, weights), _mean(sale.price[priced], weights[priced]))
+            for sale in (settled.energy, settled.reserve)
+        )
+        profit, chance = _mean(settled.profit, weights), _mean(settled.dispatched, weights)
+        awards, totals = settled.energy.award, settled.energy.award + settled.reserve.award
+        return cls(*energy, *reserve, profit, chance, awards[priced].min(), totals.max())
 
     @classmethod
     def of_sure(cls, settled: Settlement) -> Self:
         """Where a period has only one way to turn out."""
         energy, reserve, profit, dispatched = settled
-        return cls(*energy, *reserve, profit, dispatched.astype(float), energy.award)
+        total = energy.award + reserve.award
+        return cls(*energy, *reserve, profit, dispatched.astype(float), energy.award, total)
 
     @property
     def energy(self) -> Sale:
@@ -64,26 +78,18 @@ def settle_rows(problem: HourlyBid, rows: Floats, forecast: Forecast) -> list[Se
 def mean_outcome(
     problem: HourlyBid, row: Floats, settled: Settlement, config: Config
 ) -> MeanOutcome:
-    """Awards and profit are means over all scenarios, and prices over those that dispatch it."""
     period, forecast = problem.period, config.forecast
     at_mean = isinstance(problem.model, MeanModel)
     if (is_short := np.isnan(settled.profit)).any():
         raise _short_of_reserve(period, settled.reserve.award[is_short].min(), config)
-    priced, has_bid = settled.dispatched, not np.isnan(row[0])
-    if not priced.any():
-        priced = ~priced
-        if has_bid:  # a bid that is never dispatched gets the prices of the market without it
-            (settled,) = settle_rows(problem, np.full((1, 4), np.nan), forecast)
-    weights = np.ones(1) if at_mean else forecast.weights
-    energy, reserve = (
-        Sale(_mean(sale.award, weights), _mean(sale.price[priced], weights[priced]))
-        for sale in (settled.energy, settled.reserve)
-    )
-    profit, chance = _mean(settled.profit, weights), _mean(settled.dispatched, weights)
+    has_bid = not np.isnan(row[0])
+    if has_bid and not settled.dispatched.any():  # it gets the prices of the market without it
+        (settled,) = settle_rows(problem, np.full((1, 4), np.nan), forecast)
+    outcome = MeanOutcome.of(settled, np.ones(1) if at_mean else forecast.weights)
     is_certain = period.sold or period.energy.fixed_price is not None
     if at_mean and has_bid and not is_certain:  # one mean scenario shows no chance
-        chance = forecast.dispatch_probability(period, Line(*row[ENERGY]))
-    return MeanOutcome(*energy, *reserve, profit, chance, settled.energy.award[priced].min())
+        return outcome._replace(chance=forecast.dispatch_probability(period, Line(*row[ENERGY])))
+    return outcome
 
 
 def _mean(values: Floats | Flags, weights: Floats) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.config.run import Config
 from spinbid.market.rows import ENERGY, LINES, LOW, TOP
+from spinbid.market.taker_lines import with_slopes
 from spinbid.planning.corridors import completed
 from spinbid.planning.day import Day
 from spinbid.problems.hourly import HourlyBid
@@ -20,6 +21,9 @@ def starting_bid(problem: HourlyBid, config: Config) -> Floats | None:
     bid, space = config.warm_start[problem.period.index, LINES], problem.space
     if np.isnan(bid[0]):
         return None
+    if (price := problem.period.energy.fixed_price) is not None:
+        prices = np.array([price, problem.period.reserve.fixed_price])
+        bid = with_slopes(bid, prices, space.lower[1::2])
     return np.where(np.isnan(bid), space.upper, bid).clip(space.lower, space.upper)
 
 
@@ -44,6 +48,8 @@ def on_warm_start(day: Day) -> Iterator[str]:
         in_use = LINES if period.reserve.is_open else ENERGY
         return not np.allclose(bid[in_use], day.config.warm_start[period.index, in_use], 1e-9, 0)
 
+    if day.periods.columns.has_fixed_prices:
+        return  # a price-taker's ranges reach every output
     if moved := [problem.period.index for problem in day.problems if was_moved(problem)]:
         yield (
             f"the warm start lies outside the bidding ranges in {name_periods(moved)}, and was "

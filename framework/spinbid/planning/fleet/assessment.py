@@ -11,6 +11,7 @@ from spinbid.arrays import Flags, Floats
 from spinbid.config.run import Config
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, settle_fleet
+from spinbid.market.money import Sale
 from spinbid.market.rows import CORRIDOR, HIGH, LOW
 from spinbid.market.settlement import Settlement
 from spinbid.planning import advice
@@ -19,7 +20,6 @@ from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.totals import of_unit, total_periods, unit_plan
 from spinbid.planning.outcomes import MeanOutcome
 from spinbid.planning.risk import estimate_risk
-from spinbid.planning.steps_and_bands import MEAN_MODEL_DRAWS
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.scenario_model import cvar
@@ -55,6 +55,7 @@ def assess_fleet(fleet: Fleet, bids: Floats) -> Plan:
         remedy = "set price_cap to clear a shortage at that price"
         raise fleet.config.case_document.error((key,), f"{cause}; {remedy}")
     most = reference.profit if reference and not reference.short else None
+    has_gain = len(fleet.members) > 1 and apart is not None and not apart.short
     return Plan(
         total_profit=own.profit,
         startup_cost=fsum(period.startup_cost for period in own.periods),
@@ -68,7 +69,7 @@ def assess_fleet(fleet: Fleet, bids: Floats) -> Plan:
         warnings=tuple(_warnings(fleet, own)),
         periods=own.periods,
         units=tuple(fleet.as_listed(own.units)),
-        coordination=_coordination(fleet, own, apart) if apart and not apart.short else None,
+        coordination=_coordination(fleet, own, apart) if apart and has_gain else None,
     )
 
 
@@ -87,10 +88,11 @@ class FleetOutcome:
         self.short += [index] * bool(np.isnan(settled.profit).any())
         self.profits += settled.profit.sum(axis=0)
         self.holds &= settled.dispatched[settled.dispatched.any(axis=1)].all(axis=0)
-        figures = *settled.energy, *settled.reserve, settled.profit
-        award, *others = (figure @ self._weights for figure in figures)
-        means = np.broadcast_arrays(award, *others, np.minimum(chances, 1.0), award)
-        self._means[..., index] = np.transpose(means)
+        (energy, price), (reserve, fee), profits, dispatched = settled
+        for place, chance in enumerate(np.minimum(chances, 1.0).tolist()):
+            sales = Sale(energy[place], price[0]), Sale(reserve[place], fee[0])
+            own = Settlement(*sales, profits[place], dispatched[place])
+            self._means[place, :, index] = MeanOutcome.of(own, self._weights)._replace(chance=chance)
 
     def add_all(self, by_unit: Sequence[Settlement]) -> None:
         """At fixed prices, where each has the periods of this one day."""
@@ -124,9 +126,7 @@ class FleetOutcome:
     @property
     def prices(self) -> Floats:
         """Of energy; NaN where there is none."""
-        columns, outcome = self.accounts[0].columns, self.accounts[0].outcome
-        has_price = columns.energy.is_open | np.any([own.running for own in self.accounts], axis=0)
-        return np.where(has_price, outcome.energy_price, np.nan)
+        return np.array([period.energy.price for period in self.periods], float)
 
     @property
     def mwh(self) -> float:
@@ -150,7 +150,6 @@ def outcomes(fleet: Fleet, days: Sequence[Floats | None]) -> list[FleetOutcome |
 def _add_by_period(fleet: Fleet, days: Sequence[FleetOutcome]) -> None:
     """All in one pass over the scenarios, which take long to draw."""
     forecast = fleet.config.forecast
-    forecast = forecast.thinned(MEAN_MODEL_DRAWS) if fleet.periods[0].at_mean else forecast
     for index, period in enumerate(fleet.periods):
         fleet.day.progress("Settling the fleet", index, len(fleet.periods))
         rows = np.array([each.bids[index] for each in days])
@@ -181,9 +180,11 @@ def _has_corridor(member: Member, bids: Floats) -> Flags:
 def _risk(fleet: Fleet, own: FleetOutcome) -> Risk:
     switching = fsum(period.startup_cost + period.shutdown_cost for period in own.periods)
     in_sample = np.full(2, -switching)
-    for period, rows in zip(fleet.periods, own.bids, strict=True):
-        profits, weights = period.settle(rows[None]).profit.sum(axis=1), period.scenarios.weights
-        profits = np.nan_to_num(profits)
+    running = np.transpose([account.running for account in own.accounts])
+    for period, rows, runs in zip(fleet.periods, own.bids, running, strict=True):
+        settled, weights = period.settle(rows[None]), period.scenarios.weights
+        by_unit = settled.profit + period.losses_if_kept(rows[None], settled)
+        profits = np.nan_to_num(by_unit[:, runs].sum(axis=1))
         in_sample += np.append(
             profits @ weights, cvar(profits, weights, period.appetite.cvar_level)
         )

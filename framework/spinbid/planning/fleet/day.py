@@ -53,7 +53,15 @@ class Fleet:
     @cached_property
     def members(self) -> list[Member]:
         company, lot = self.day.periods, self.config.offers.lot
-        return [Member(own.case, company, lot, _end_worth(own)) for own in self.configs]
+        return [
+            Member(own.case, company, lot, _end_worth(own), self.has_independent_units)
+            for own in self.configs
+        ]
+
+    @property
+    def has_independent_units(self) -> bool:
+        """Whether each unit earns the same, whatever the others bid."""
+        return self.day.periods[0].energy.is_deep and self.config.case.max_sales is None
 
     @cached_property
     def periods(self) -> FleetPeriods:

@@ -13,14 +13,19 @@ def unit_plan(name: str, periods: Sequence[PeriodPlan]) -> UnitPlan:
 
 
 def total_periods(units: Sequence[UnitPlan]) -> tuple[PeriodPlan, ...]:
-    """The chance of dispatch is the least of any unit that runs."""
+    """The chance of dispatch is the least of any unit that runs. One unit is its own total."""
+    if len(units) == 1:
+        return units[0].periods
 
     def total(own: Sequence[PeriodPlan]) -> PeriodPlan:
         chances = [p.dispatch_probability for p in own if p.running]
+        # Over the draws that dispatch the surest unit, the prices are nearest to the company's.
+        own = sorted(own, key=lambda p: -p.dispatch_probability)
+        strategies = {p.strategy for p in own if p.running} or {own[0].strategy}
         return PeriodPlan(
             period=own[0].period,
             running=bool(chances),
-            strategy="max-benefit" if chances else "off",
+            strategy=strategies.pop() if len(strategies) == 1 else "max-benefit",
             profit=fsum(p.profit for p in own),
             startup_cost=fsum(p.startup_cost for p in own),
             shutdown_cost=fsum(p.shutdown_cost for p in own),

@@ -12,6 +12,7 @@ from spinbid.market.auction import moved
 from spinbid.market.columns import Periods
 from spinbid.market.period import Period
 from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, RESERVE, TOP
+from spinbid.market.taker_lines import with_slopes
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.paths import PathFinder
 from spinbid.problems.day.shares import share
@@ -25,15 +26,27 @@ _POWERS = np.array([0.5, 3, 3, 4])  # the useful lines lie near cost, in a corne
 class Member:
     """Arrays have a row for each period."""
 
-    def __init__(self, case: Case, company: Sequence[Period], lot: float, end_worth: float) -> None:
-        """`case` is that of the unit alone, and `company` has the whole fleet's capacity."""
+    def __init__(
+        self,
+        case: Case,
+        company: Sequence[Period],
+        lot: float,
+        end_worth: float,
+        is_independent: bool = False,
+    ) -> None:
+        """`case` is that of the unit alone, and `company` has the whole fleet's capacity.
+
+        An independent unit's bids do not matter to its sisters. It bids as it would alone, with a
+        corridor only where its ramps bind.
+        """
         self.unit = unit = case.unit
         company = Periods.of(company)
         self.periods = company.with_unit(unit)
+        self.is_ramped = unit.ramps_bind(self.periods.columns.terms.hours.min())
+        lot = 0.0 if is_independent and not self.is_ramped else lot  # only corridors lie on it
         self.limits = replace(DayLimits.of(unit, self.periods, lot, False), end_worth=end_worth)
-        self.is_ramped = unit.ramps_bind(self.limits.hours.min())
         # Stated ranges are how a user caps the markup, which offering fewer MW would get round.
-        self.may_offer_less = case.bidding.energy == BidRanges()
+        self.may_offer_less = case.bidding.energy == BidRanges() and not is_independent
 
         if is_taker := self.periods.columns.has_fixed_prices:
             ranges = taker_ranges(self.periods.columns, company.columns.terms.capacity)
@@ -59,6 +72,9 @@ class Member:
     def genes(self, lines: Floats, period: int | slice = slice(None)) -> Floats:
         """Of these lines, or of the nearest in the ranges. The dearest stands in for none."""
         lower, upper = self.lower[period], self.upper[period]
+        if (columns := self.periods.columns).has_fixed_prices:
+            prices = np.column_stack([columns.energy.fixed_price, columns.reserve.fixed_price])
+            lines = with_slopes(lines, prices[period], lower[..., 1::2])
         lines = np.where(np.isnan(lines), upper, lines)
         return np.asarray(share(lines - lower, upper - lower) ** (1 / self._powers))
 

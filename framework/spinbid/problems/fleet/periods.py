@@ -83,9 +83,27 @@ class FleetPeriod:
         """Bids × units: whether a unit that bids is dropped too often."""
         return _is_dropped(rows, settled, self.scenarios.weights, self.appetite)
 
+    def losses_if_kept(self, rows: Floats, settled: FleetSettlement) -> Floats:
+        """Bids × units × scenarios: what a dropped unit would have lost at its minimum; else 0.
+
+        A search counts that loss, or it would steer a losing unit out of the market.
+        """
+        is_out = ~settled.dispatched & ~np.isnan(rows[..., [LOW]])
+        losses = np.zeros(is_out.shape)
+        if not self.at_mean and (has_drops := is_out.any(axis=(1, 2))).any():
+            bids = FleetBids.of_rows(rows[has_drops])
+            kept = settle_fleet(self.terms, self.scenarios, bids, keep_all=True)
+            losses[has_drops] = np.fmin(kept.profit, 0.0) * is_out[has_drops]
+        return losses
+
     def _score(self, rows: Floats) -> Floats:
-        weights = self.scenarios.weights
-        return _scored(rows, self.settle(rows), weights, self.max_sales, self.appetite)
+        settled = self.settle(rows)
+        if not self.at_mean:
+            # Bids that are dropped too often rank by their violation alone.
+            is_too_risky = self.is_dropped(rows, settled).any(axis=1)
+            feasible = np.where(is_too_risky[:, None, None], np.nan, rows)
+            settled.profit[:] += self.losses_if_kept(feasible, settled)
+        return _scored(rows, settled, self.scenarios.weights, self.max_sales, self.appetite)
 
 
 class FleetPeriods(OnDemand[FleetPeriod]):
