@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
+from spinbid.io.dust import all_without_dust
 from spinbid.market.blocks import NONE, Group
 from spinbid.problems.blocks.candidates import Candidates
 from spinbid.problems.blocks.picking import best_pick
@@ -60,7 +61,8 @@ class BlockChoice:
         """The orders that a point stands for."""
         blocks = np.setdiff1d(self._groups(point[None])[0], [NONE])
         pricing = self._pricings[self._by_pricing(blocks[None]).argmax()]
-        return Group(self._outputs[blocks], self._limit_prices(blocks[None], pricing)[0])
+        prices = self._limit_prices(blocks[None], pricing)[0]
+        return Group(*map(all_without_dust, (self._outputs[blocks], prices)))
 
     @cached_property
     def optimum(self) -> Floats:

@@ -3,25 +3,28 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Self, TypeVar
+from typing import Annotated, Self, TypeVar
 
 import numpy as np
+from pydantic import AfterValidator
 
 from spinbid.config.run import Config
 from spinbid.errors import InputError
+from spinbid.io.dust import without_dust
 from spinbid.io.validation import Schema
 from spinbid.planning.day import Day
 from spinbid.study.backtest.scores import Trading
 
 Made = TypeVar("Made")
+_ByPeriod = tuple[Annotated[float, AfterValidator(without_dust)], ...]
 
 
 class TradedDay(Schema):
     """One strategy's day, as it is kept for a back-test that resumes."""
 
-    outputs: tuple[float, ...]  # of energy
-    reserves: tuple[float, ...]
-    profits: tuple[float, ...]
+    outputs: _ByPeriod  # of energy
+    reserves: _ByPeriod
+    profits: _ByPeriod
     guaranteed: bool = True  # unless the unit had to run and no bid held
     missed: int = 0  # periods in which the line would have been dispatched, but its steps were not
 
