@@ -130,7 +130,7 @@ def test_jepx_has_a_price_floor_and_a_grid_for_offers(tmp_path):
     case = jepx(tmp_path / "h.csv")
     case["unit"] = case["unit"] | {"cost": {"linear": 4321.5, "quadratic": 1.1}}
     steps = spinbid.plan(case=case, solver="exact", out=tmp_path / "out").steps.steps
-    assert (steps[0].price, len(steps) > 48) == (10, True)
+    assert (steps[0].price, len(steps) > 48) == (0, True)
     assert all(step.price % 10 == 0 and round(step.mw, 1) == step.mw for step in steps)
     offers = load(case, "offers.tick=0", "offers.floor=500").offers
     assert (offers.tick, offers.lot, offers.floor) == (0, 0.1, 500)

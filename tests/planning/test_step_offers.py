@@ -129,3 +129,80 @@ def test_a_unit_with_no_minimum_keeps_a_small_award():
     assert (plan.steps.least_dispatch_probability, plan.steps.step_profit) == pytest.approx(
         (1, 2 * 3.98)
     )
+
+
+def offered(plan, period, market="energy"):
+    return [(s.mw, s.price) for s in plan.steps.steps if (s.period, s.market) == (period, market)]
+
+
+# It runs through three hours at 5, since a stop would last eight.
+TROUGH = [200] * 10 + [5] * 3 + [200] * 11
+SLOW_TO_RESTART = {"cost": {"linear": 20}, "min_output": 50, "capacity": 100, "min_down": 8}
+
+
+@pytest.mark.parametrize(
+    ("units", "profit"),
+    [
+        ({"unit": SLOW_TO_RESTART}, 21 * 100 * 180 - 3 * 50 * 15),
+        ({"units": [SLOW_TO_RESTART | {"name": name} for name in "ab"]}, 2 * 375_750),
+        ({"unit": SLOW_TO_RESTART | {"min_output": 0}}, 21 * 100 * 180),
+    ],
+    ids=["unit", "fleet", "no minimum"],
+)
+def test_a_first_step_enters_at_the_lowest_price_that_its_line_holds_at(tmp_path, units, profit):
+    history = histories.write_prices(tmp_path / "h.csv", [TROUGH] * 2)["history"]
+    result = spinbid.backtest(case={"history": history | {"window": 1}, **units}, solver="exact")
+    assert result.strategies.planned.profit == pytest.approx(profit, abs=0.1)
+    assert result.strategies.planned.broken_minimum_times == 0
+
+
+def test_a_unit_with_no_minimum_that_must_run_holds_at_the_lowest_price(tmp_path):
+    case = histories.write_prices(tmp_path / "h.csv", [[-30] * 4, [20] * 4, [45] * 4])
+    case["unit"] = {"cost": {"linear": 0}, "capacity": 100, "max_switches": 0}
+    plan = spinbid.plan("offers.max_steps=3", case=case, solver="exact")
+    assert plan.steps.least_dispatch_probability == 1
+    assert offered(plan, 1)[0] == (0.001, pytest.approx(-30, abs=0.001))
+
+
+FIRM = {"cost": {"linear": 20}, "min_output": 50, "capacity": 100, "self_schedule_minimum": True}
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        {"unit": FIRM},
+        {"unit": FIRM | {"ramp": {"up": 10}}},
+        {"units": [FIRM | {"name": name} for name in "ab"]},
+    ],
+    ids=["unit", "ramps", "fleet"],
+)
+def test_any_price_needs_the_exchanges_floor(units):
+    case = {"price": [40, 55], **units}
+    (warning,) = spinbid.plan("offers.max_steps=2", case=case, solver="exact").warnings
+    assert "set offers.floor" in warning
+    floored = spinbid.plan("offers.floor=-500", case=case, solver="exact")
+    assert (floored.warnings, offered(floored, 1)[0][1]) == ((), -500)
+
+
+def test_a_single_step_is_at_any_price_only_if_it_is_all_self_scheduled():
+    def plan(unit):
+        words = "offers.max_steps=1", "offers.floor=-500"
+        return spinbid.plan(*words, case={"price": [40, 55], "unit": unit}, solver="exact")
+
+    assert "raise offers.max_steps" in plan(FIRM).warnings[0]
+    assert offered(plan(FIRM | {"min_output": 100}), 1) == [(100, -500)]
+
+
+@pytest.mark.parametrize("is_self_scheduled", [True, False])
+def test_on_jepx_any_price_is_below_the_floor_where_offers_are_rationed(
+    tmp_path, is_self_scheduled
+):
+    # 5,000 MW are offered at any price, and 1,000 are bid for: each auction clears at the floor.
+    curve = "0.00,0,1000", "0.00,5000,1000", "999.99,5000,1000"
+    rows = [f"20240401,{period},{point}," for period in range(1, 49) for point in curve]
+    (tmp_path / "h.csv").write_text("\n".join(["date,period,price,sell,buy,area", *rows]))
+    unit = FIRM | {"max_switches": 0, "self_schedule_minimum": is_self_scheduled}
+    case = {"history": {"format": "jepx", "path": str(tmp_path / "h.csv")}, "unit": unit}
+    plan = spinbid.plan("offers.max_steps=2", case=case, solver="exact")
+    assert offered(plan, 1)[0] == (50, 0)
+    assert plan.steps.step_profit == pytest.approx(24 * 50 * (10 - 20))

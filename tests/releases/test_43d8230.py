@@ -25,7 +25,10 @@ def in_a_copy(tmp_path, monkeypatch):
 
 def assert_repeated(*files):
     for file in files:
-        assert_keeps(read(SAVED / file), read(file))
+        stored = read(SAVED / file)
+        if "step_profit" in stored:  # that release wrote steps of 0 MW
+            stored["steps"] = [step for step in stored["steps"] if step["mw"]]
+        assert_keeps(stored, read(file))
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from spinbid.planning.assessment import evaluate_bids
 from spinbid.planning.blocks import BlockDay, evaluate_blocks, plan_blocks
 from spinbid.planning.day import Day
 from spinbid.planning.fleet.assessment import assess_fleet, plan_fleet
+from spinbid.planning.fleet.at_cost import on_cost_steps
 from spinbid.planning.fleet.blocks import FleetBlocks
 from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.rebid import rebid_fleet
@@ -19,7 +20,7 @@ from spinbid.planning.fleet.steps import with_fleet_steps
 from spinbid.planning.fleet.totals import unit_plan
 from spinbid.planning.planner import plan_in_stages
 from spinbid.planning.rebid import rebid_day
-from spinbid.planning.step_offers import check_rules
+from spinbid.planning.step_offers import check_rules, on_any_price
 from spinbid.planning.steps_and_bands import with_steps_and_bands
 from spinbid.planning.whole_day import RampedDay, plan_whole_day
 from spinbid.progress import Progress, no_progress
@@ -75,6 +76,10 @@ def finished_plan(
     if has_steps or config.bids_blocks:
         check_rules(config)
     plan = make(day := Day.of(config, progress))
+    warnings = [*plan.warnings, *on_cost_steps(day, plan)]
+    if has_steps or (config.versions and not config.bids_blocks):  # as did the run that it repeats
+        warnings += on_any_price(day, plan)
+    plan = replace(plan, warnings=tuple(warnings))
     plan = with_steps(day, plan) if has_steps else plan
     if config.case.units and not config.case.is_fleet:
         plan = _named(plan, config.case.names[0])

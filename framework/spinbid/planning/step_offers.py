@@ -1,22 +1,28 @@
 """Turn a line into the price and quantity steps that an exchange accepts."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from spinbid.arrays import Flags
+from spinbid.arrays import Flags, Floats
+from spinbid.case import Rating
 from spinbid.config.keys import OfferRules
 from spinbid.config.run import Config
+from spinbid.io.dust import without_dust
+from spinbid.market.money import hourly_cost
 from spinbid.market.offers import NO_STEPS, Bid, Line, StepCurve
 from spinbid.market.period import Period
 from spinbid.market.rows import Corridor
 from spinbid.market.settlement import Settlement
-from spinbid.results.plan import OfferedLine, PeriodPlan, Step
+from spinbid.planning.day import Day
+from spinbid.results.plan import OfferedLine, PeriodPlan, Plan, Step
 
 _CLEARANCE = 1e-9  # as a share of a price: above any rounding, and kept by a spreadsheet
 _LEAST_MW = 0.001  # in a step, where there is no lot
+_DIGITS = 10  # of a step's price and end
 
 
 class PeriodSteps(NamedTuple):
@@ -43,7 +49,7 @@ class PeriodSteps(NamedTuple):
                 market,
                 k + 1,
                 float(steps.prices[k]),
-                round(float(mw), 9),
+                without_dust(round(float(mw), 9)),
                 float(steps.ends[k]),
             )
             for market, steps in (("energy", self.energy), ("reserve", self.reserve))
@@ -66,24 +72,66 @@ def lines_of(plan: PeriodPlan) -> Bid:
 def period_steps(
     period: Period, plan: PeriodPlan, config: Config, total: float = 0.0
 ) -> PeriodSteps:
-    """Reserve is offered up to the headroom that the energy award is expected to leave.
+    """Cut a period's planned lines into steps.
 
     `total` is the capacity of the unit's fleet, which may lower the price further than it can.
     """
     period = planned_period(period, plan)
-    unit, rules = period.unit, config.offers
-    if rules.cap is None:
-        rules = rules.model_copy(update={"cap": period.energy.price_cap})
-    minimum, firm = unit.min_output, unit.self_schedule_minimum and unit.min_output > 0
-    if not minimum and plan.energy.award < unit.max_output / rules.max_steps:
-        # The first step would ask more than the price, and so stop a unit that is to idle along.
-        minimum = max(plan.energy.award, rules.lot or _LEAST_MW)
+    unit, rules = period.unit, _rules_in(period, config)
     lowest = period.energy.lowest_price(total or unit.max_output)
-    energy = make_steps(plan.energy, minimum, unit.max_output, firm, rules, lowest)
-    output = max(plan.energy.award, unit.min_output)
-    return PeriodSteps(
-        energy, make_steps(plan.reserve, 0, float(period.headroom(output)), False, rules)
+    held = unit.min_output or _held_without_minimum(period, plan.energy, config, lowest)
+    # The clearing still dispatches a line that falls short of its minimum by a rounding residue.
+    entry_mw = max(held - 2 * period.energy.tolerance, 0.0)
+    any_price = _any_price(config, lowest)
+    energy = make_steps(
+        plan.energy, held, unit.max_output, _is_firm(unit), rules, any_price, entry_mw
     )
+    return PeriodSteps(energy, reserve_steps(period, plan.reserve, plan.energy.award, config))
+
+
+def reserve_steps(period: Period, offer: OfferedLine, award: float, config: Config) -> StepCurve:
+    """Offer reserve up to the headroom that the expected energy `award` leaves."""
+    headroom = float(period.headroom(max(award, period.unit.min_output)))
+    return make_steps(offer, 0, without_dust(headroom), False, _rules_in(period, config))
+
+
+def cost_steps(period: Period, config: Config, total: float) -> StepCurve:
+    """Offer energy at marginal cost, with a step for each segment of the costs.
+
+    Where the exchange takes too few steps, those between the smallest rises in cost are joined.
+    """
+    unit, rules = period.unit, _rules_in(period, config)
+    cost, firm = unit.cost, _is_firm(unit)
+    any_price = _any_price(config, period.energy.lowest_price(total))
+    if not cost.kinks:
+        line = OfferedLine(cost.linear, 2 * cost.quadratic, 0.0, None)
+        return make_steps(line, unit.min_output, unit.max_output, firm, rules, any_price)
+    low, high = _limits(unit.min_output, unit.max_output, rules.lot)
+    inside = (kink for kink in cost.kinks if low <= kink.mw < high)
+    wanted = [kink.mw for kink in sorted(inside, key=lambda kink: -kink.rise)]
+    cuts = list(dict.fromkeys([low, *wanted] if firm else wanted))[: rules.max_steps - 1]
+    ends = _step_ends(cuts, low, high, rules.lot)
+    # The minimum asks the cost of its last MW, and any other step the mean cost of its own.
+    starts = np.append(max(low - _LEAST_MW, 0.0), ends[:-1])
+    added = hourly_cost(period.terms, ends) - hourly_cost(period.terms, starts)
+    prices = [_on_grid(_rounded(price), rules.tick, round) for price in added / (ends - starts)]
+    return _within_rules(prices, ends, firm and ends[0] == low, rules, any_price)
+
+
+def on_any_price(day: Day, plan: Plan) -> Iterator[str]:
+    """Warn if the steps cannot sell a self-scheduled minimum at every price."""
+    rules = day.config.offers
+    if rules.max_steps == 1 and any(mw >= _LEAST_MW for mw in _above_firm_minimums(day, plan)):
+        yield (
+            "the self-scheduled minimum is not offered at any price, since it needs a step of its "
+            "own; raise offers.max_steps"
+        )
+    elif rules.floor is None and next(_above_firm_minimums(day, plan), None) is not None:
+        yield (
+            "the self-scheduled minimum is offered at 0, or just below the lowest price foreseen, "
+            "so a lower price would reject it; set offers.floor to the lowest that the exchange "
+            "allows"
+        )
 
 
 def check_rules(config: Config) -> None:
@@ -107,34 +155,126 @@ def make_steps(
     most: float,
     firm: bool,
     rules: OfferRules,
-    lowest: float = np.inf,
+    any_price: float | None = None,
+    entry_mw: float | None = None,
 ) -> StepCurve:
-    """The minimum as one step that enters before the line does; then equal ones at mid-price.
+    """Make the minimum one step that enters before the line does, and then equal ones at mid-price.
 
-    A `firm` minimum is to sell at any price: it goes at the floor, or below the `lowest` price.
+    A `firm` minimum asks `any_price`, which is the floor by default. The line enters where it
+    offers `entry_mw`, which is the minimum by default.
     """
-    high = _on_grid(most, rules.lot, math.floor)
-    if offer.intercept is None or offer.slope is None or high <= 0:
+    low, high = _limits(minimum, most, rules.lot)
+    if offer.intercept is None or offer.slope is None or high < _LEAST_MW:
         return NO_STEPS
-    low = min(_on_grid(minimum, rules.lot, math.ceil), high)
-    cuts = np.linspace(low, high, rules.max_steps + (low == 0))[low == 0 :]
-    cuts = cuts if rules.max_steps > 1 else np.array([high])
-    ends = sorted({end for cut in cuts if (end := _on_grid(cut, rules.lot, round)) > 0})
+    cuts = np.linspace(low, high, rules.max_steps + (low == 0))[:-1]
+    ends = _step_ends(cuts.tolist(), low, high, rules.lot)
     middles = (np.append(0, ends[:-1]) + ends) / 2
-    prices = [_on_grid(offer.intercept + offer.slope * mw, rules.tick, round) for mw in middles]
+    on_line = [
+        _rounded(offer.intercept + offer.slope * mw) if offer.slope else offer.intercept
+        for mw in middles
+    ]
+    prices = [_on_grid(price, rules.tick, round) for price in on_line]
     if minimum:
         # A rising line wins a tie at its entry price, where a flat step would have to share.
-        entry = offer.intercept + offer.slope * minimum
-        prices[0] = _tick_below(_just_below(entry) if offer.slope else entry, rules.tick)
+        entry = offer.intercept + offer.slope * (minimum if entry_mw is None else entry_mw)
+        prices[0] = (
+            _clear_below(entry, rules.tick) if offer.slope else _tick_below(entry, rules.tick)
+        )
+    return _within_rules(prices, ends, firm and ends[0] == low, rules, any_price)
 
+
+def _rules_in(period: Period, config: Config) -> OfferRules:
+    if config.offers.cap is not None:
+        return config.offers
+    return config.offers.model_copy(update={"cap": period.energy.price_cap})
+
+
+def _is_firm(unit: Rating) -> bool:
+    return unit.self_schedule_minimum and unit.min_output > 0
+
+
+def _above_firm_minimums(day: Day, plan: Plan) -> Iterator[float]:
+    """Yield the MW that are offered on top of each self-scheduled minimum that the plan has."""
+    by_unit = [unit.periods for unit in plan.units] if plan.units else [plan.periods]
+    for unit, periods in zip(day.config.case.members, by_unit, strict=True):
+        if not unit.self_schedule_minimum:
+            continue
+        for period, planned in zip(day.periods, periods, strict=True):
+            own = planned_period(replace(period, unit=unit.at(period.slot)), planned).unit
+            if planned.running and _is_firm(own):
+                yield own.max_output - own.min_output
+
+
+def _held_without_minimum(
+    period: Period, offer: OfferedLine, config: Config, lowest: float
+) -> float:
+    """Return the MW that need a first step of their own, or 0 if equal steps will do.
+
+    An equal first step may ask more than the price, and so stop a unit that is to idle along.
+    """
+    least = offer.award
+    if config.model == "scenarios" and offer.slope and offer.intercept is not None:
+        least = min(least, (lowest - offer.intercept) / offer.slope)
+    if least >= period.unit.max_output / config.offers.max_steps:
+        return 0.0
+    return max(_rounded(least), period.energy.tolerance)
+
+
+def _any_price(config: Config, lowest: float) -> float:
+    """Return the price that is surest to sell, given the `lowest` that is foreseen."""
+    rules, exchange = config.offers, config.forecast.offer_rules
+    if rules.floor is None:
+        return 0.0 if lowest > 0 else _clear_below(lowest, rules.tick)
+    if rules.floor == exchange.get("floor"):
+        # Offers at the exchange's floor are rationed, so its orders at any price stand below it.
+        return _tick_below(rules.floor - exchange["tick"], rules.tick)
+    return _on_grid(rules.floor, rules.tick, math.ceil)
+
+
+def _limits(minimum: float, most: float, lot: float) -> tuple[float, float]:
+    """Return the least and the most MW to offer, on the lot. A unit that idles offers a little."""
+    if minimum:
+        minimum, most = max(minimum, lot or _LEAST_MW), max(most, _LEAST_MW)
+    high = _on_grid(most, lot, math.floor)
+    return min(_on_grid(minimum, lot, math.ceil), high), high
+
+
+def _step_ends(cuts: Sequence[float], low: float, high: float, lot: float) -> Floats:
+    """Put the cuts on the lot, drop any that would leave a sliver of a step, and end at `high`."""
+    if high - low < _LEAST_MW:
+        return np.array([low])
+    ends = [0.0]
+    for cut in sorted(cuts):
+        end = low if cut == low else _on_grid(_rounded(cut), lot, round)
+        if min(end - ends[-1], high - end) >= _LEAST_MW:
+            ends.append(end)
+    return np.array([*ends[1:], high])
+
+
+def _within_rules(
+    prices: list[float], ends: Floats, firm: bool, rules: OfferRules, any_price: float | None
+) -> StepCurve:
+    """Apply the floor and the cap, and join steps of one price. `firm` is of the first step."""
     floor = -np.inf if rules.floor is None else _on_grid(rules.floor, rules.tick, math.ceil)
     cap = np.inf if rules.cap is None else _on_grid(rules.cap, rules.tick, math.floor)
-    if firm and minimum and rules.max_steps > 1:
-        any_price = 0.0 if lowest > 0 else _tick_below(_just_below(lowest), rules.tick)
-        prices[0] = min(prices[0], any_price) if rules.floor is None else floor
-    clipped = np.maximum.accumulate(np.clip(prices, floor, max(cap, floor)))
-    last_at_its_price = np.append(np.diff(clipped) > 0, True)
-    return StepCurve(clipped[last_at_its_price], np.array(ends, float)[last_at_its_price])
+    if any_price is None:
+        any_price = 0.0 if rules.floor is None else floor
+    allowed = np.where(np.less(prices, floor), any_price, np.minimum(prices, max(cap, floor)))
+    if firm:
+        allowed[0] = min(allowed[0], any_price)
+    rising = np.maximum.accumulate(allowed) + 0.0  # which turns -0.0 into 0.0
+    last_at_its_price = np.append(np.diff(rising) > 0, True)
+    return StepCurve(rising[last_at_its_price], ends[last_at_its_price])
+
+
+def _rounded(value: float) -> float:
+    return round(float(f"{value:.{_DIGITS}g}"), _DIGITS)
+
+
+def _clear_below(price: float, tick: float) -> float:
+    """Return a price that cannot tie with this one. With no tick, it has six digits."""
+    last_digit = 10.0 ** (math.floor(math.log10(max(abs(price), 1))) - 5)
+    return _tick_below(_just_below(price), tick or last_digit)
 
 
 def _just_below(price: float) -> float:

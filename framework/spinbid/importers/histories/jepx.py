@@ -20,7 +20,7 @@ from spinbid.io.times.spelling import parse_date
 # The columns go by position, since their Japanese titles vary.
 _DATE, _PERIOD, _PRICE, _SELL, _BUY, _AREA = range(6)
 _KWH = 1000  # in a MWh
-# Its files show orders at any price as 0, but the price is never below 0.01 JPY/kWh.
+# The price is never below 0.01 JPY/kWh. Orders at any price stand a tick lower, at 0.
 _JEPX = Exchange(tick=10.0, lot=0.1, floor=10.0)
 
 _Auctions = list[tuple[date, PastAuction]]

@@ -12,13 +12,31 @@ from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, settle_f
 from spinbid.market.money import Terms
 from spinbid.market.offers import NO_STEPS
 from spinbid.market.residual_demand import Curves
-from spinbid.market.rows import ROW_LENGTH
+from spinbid.market.rows import CORRIDOR, LOW, RESERVE, ROW_LENGTH, Corridor
 from spinbid.market.settlement import Scenarios
+from spinbid.planning.fleet.at_cost import CostPeriod
 from spinbid.planning.fleet.day import Fleet
-from spinbid.planning.step_offers import PeriodSteps, period_steps, planned_period
+from spinbid.planning.step_offers import (
+    PeriodSteps,
+    cost_steps,
+    period_steps,
+    planned_period,
+    reserve_steps,
+)
 from spinbid.planning.steps_and_bands import MEAN_MODEL_DRAWS, Chances, on_weaker, price_band
 from spinbid.problems.fleet.periods import FleetPeriod
-from spinbid.results.plan import PeriodPlan, PeriodSurvey, Plan, Step, StepOffers, Survey, UnitPlan
+from spinbid.results.plan import (
+    OfferedLine,
+    PeriodPlan,
+    PeriodSurvey,
+    Plan,
+    Step,
+    StepOffers,
+    Survey,
+    UnitPlan,
+)
+
+_NO_LINE = OfferedLine(None, None, 0.0, None)
 
 
 class FleetSteps(NamedTuple):
@@ -42,6 +60,24 @@ class FleetSteps(NamedTuple):
             by_unit.append(steps)
         lines = FleetBids.of_rows(rows[None])
         return cls(by_unit, lines, FleetBids.of_steps(by_unit, lines.corridors[0]))
+
+    @classmethod
+    def at_cost(cls, fleet: Fleet, day: Floats, index: int) -> "FleetSteps":
+        """Offer energy at marginal cost, with the corridors and reserve lines of a day of bids."""
+        period, rows, config = CostPeriod.of(fleet, index), day[index], fleet.config
+        awards = period.settle(rows[None]).energy.award[0] @ period.scenarios.weights
+        by_unit = [PeriodSteps(NO_STEPS, NO_STEPS)] * len(rows)
+        for place in np.flatnonzero(~np.isnan(rows[:, LOW])).tolist():
+            own = period.members[place].within(Corridor(*rows[place, CORRIDOR].tolist()))
+            intercept, slope = rows[place, RESERVE].tolist()
+            line = OfferedLine(intercept, slope, 0.0, None) if own.reserve.is_open else _NO_LINE
+            by_unit[place] = PeriodSteps(
+                cost_steps(own, config, period.company.unit.capacity),
+                reserve_steps(own, line, awards[place], config),
+            )
+        return cls(
+            by_unit, period.offers(rows[None]), FleetBids.of_steps(by_unit, rows[:, CORRIDOR])
+        )
 
     def settle(self, terms: Terms, scenarios: Scenarios[Curves]) -> list[FleetSettlement]:
         """The lines, and then the steps."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import repeat
 
 import numpy as np
@@ -14,6 +15,7 @@ from spinbid.forecast.forecast import Forecast
 from spinbid.market.fleet_settlement import FleetSettlement
 from spinbid.planning.day import Day
 from spinbid.planning.fleet.assessment import outcomes
+from spinbid.planning.fleet.at_cost import as_fleet, best_day_at_cost
 from spinbid.planning.fleet.day import Fleet, fleet_periods, planning_order
 from spinbid.planning.fleet.steps import FleetSteps
 from spinbid.problems.fleet.members import Member
@@ -40,6 +42,19 @@ def trade_apart(config: Config, outcome: Forecast) -> list[TradedDay]:
         return fleet.feasible_problem().rows(fleet.problem.optimum)
 
     return _trade_steps(bids, config, outcome)
+
+
+def trade_cost_steps(config: Config, outcome: Forecast) -> list[TradedDay]:
+    """Trade one unit or several, some with cost segments, by steps at marginal cost."""
+
+    def bids(day: Day) -> tuple[Fleet, Floats]:
+        (fleet := as_fleet(day.config)).check_limits()
+        # Units that matter to each other start from their best day with lines.
+        start = fleet.problem.rows(fleet.search().best.x) if config.case.is_fleet else None
+        return fleet, best_day_at_cost(fleet, start)
+
+    _, (fleet, day) = somehow(bids, config)
+    return _traded(fleet, partial(FleetSteps.at_cost, fleet, day), config, outcome)
 
 
 def trade_fixed_schedules(config: Config, outcome: Forecast) -> list[TradedDay]:
@@ -85,9 +100,15 @@ def _trade_steps(
     _, (fleet, bids) = somehow(lambda day: (own := Fleet(day), choose(own)), config)
     (planned,) = outcomes(fleet, [bids])
     assert planned
+    return _traded(fleet, partial(FleetSteps.of, fleet, planned.units), config, outcome)
+
+
+def _traded(
+    fleet: Fleet, offers_in: Callable[[int], FleetSteps], config: Config, outcome: Forecast
+) -> list[TradedDay]:
     settled, missed = [], np.zeros(len(fleet.members), int)
     for index, period in enumerate(_real(fleet, outcome)):
-        offers = FleetSteps.of(fleet, planned.units, index)
+        offers = offers_in(index)
         line, stepped = offers.settle(period.terms, period.scenarios)
         settled.append(stepped)
         missed += offers.missed(line, stepped)[:, 0]

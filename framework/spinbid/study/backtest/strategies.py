@@ -19,6 +19,7 @@ from spinbid.market.blocks import Group
 from spinbid.planning.bid_searches import SolvedPeriod, solve_periods
 from spinbid.planning.blocks import BlockDay
 from spinbid.planning.day import Day
+from spinbid.planning.fleet.at_cost import has_cost_segments
 from spinbid.planning.kinds import plan_day
 from spinbid.planning.planner import plan_in_stages
 from spinbid.planning.step_offers import lines_of, period_steps, planned_period
@@ -46,18 +47,21 @@ def strategies(config: Config) -> list[BiddingStrategy]:
     curves = config.offers.model_copy(update={"kind": "curves"})
     plain = replace(config, risk=neutral, offers=curves, guaranteed=False, rough=True, **exact)
     at_cost = replace(plain, case=_at_cost(config.case))
+    cost_steps = fleets.trade_cost_steps if has_cost_segments(config.case) else None
     if config.case.is_fleet and not config.bids_blocks:
         return [
             BiddingStrategy("planned", config, fleets.trade_together),
             BiddingStrategy("apart", config, fleets.trade_apart),
-            BiddingStrategy("marginal_cost", at_cost, fleets.trade_together),
+            BiddingStrategy("marginal_cost", at_cost, cost_steps or fleets.trade_together),
             BiddingStrategy("fixed_schedule", plain, fleets.trade_fixed_schedules),
         ]
     planned = _trade_blocks if config.bids_blocks else _trade_curves
     prepare = None if config.is_one_search else _with_bids_searched
     return [
         BiddingStrategy("planned", config, partial(_unit_by_unit, planned), prepare),
-        BiddingStrategy("marginal_cost", at_cost, partial(_unit_by_unit, _trade_curves)),
+        BiddingStrategy(
+            "marginal_cost", at_cost, cost_steps or partial(_unit_by_unit, _trade_curves)
+        ),
         BiddingStrategy("fixed_schedule", plain, partial(_unit_by_unit, _trade_fixed_schedule)),
     ]
 

@@ -1,0 +1,36 @@
+"""No saved file holds rounding dust, and yet its bids earn what they did."""
+
+import csv
+import re
+
+import pytest
+
+import spinbid
+
+# A number that is all but 0, or all but a short decimal.
+DUST = re.compile(r"\de-(?:09|[1-9]\d)|\.\d*(?:0{7}|9{7})\d*")
+UNIT = {"capacity": 238, "min_output": 120, "cost": {"linear": 18.1, "fixed": 54.45}}
+PRICES = {"period_minutes": 15, "price": [60, 79, 41, 31.19, 55.88]}
+RESERVE = {"reserve_price": [1.7, 29.7, 18.4, 12.2, 26.8], "reserve_utilisation": 1}
+FULL = PRICES | RESERVE | {"unit": UNIT | {"max_reserve": 6}}
+
+
+def dust_in(folder, pattern="*"):
+    files = [file for file in folder.rglob(pattern) if file.suffix in (".csv", ".json")]
+    assert files
+    return {file.name: found for file in files if (found := DUST.findall(file.read_text()))}
+
+
+def test_a_full_unit_offers_no_reserve_step(tmp_path):
+    spinbid.plan(case=FULL, solver="exact", out=tmp_path)
+    with (tmp_path / "step_offers.csv").open() as file:
+        assert {row["market"] for row in csv.DictReader(file)} == {"energy"}
+    assert dust_in(tmp_path, "step_offers.csv") == {}
+
+
+@pytest.mark.parametrize("saved", ["bids.csv", "plan.json"])
+def test_a_bid_that_stands_just_clear_of_a_tie_is_saved_as_it_is(tmp_path, saved):
+    case = {"price": [30], "unit": {"cost": {"linear": 20}, "capacity": 100}}
+    plan = spinbid.evaluate(case=case, bids=[(29.999999999999996, 0)], out=tmp_path)
+    again = spinbid.evaluate(case=case, bids=tmp_path / saved)
+    assert (again.total_profit, plan.steps.step_profit) == pytest.approx((1000, 1000))
