@@ -245,4 +245,5 @@ def test_a_limit_below_the_minimum_is_a_warning(limit, verb):
 
 def test_a_search_past_the_limit_is_refused_at_once():
     with pytest.raises(spinbid.InputError, match=r"12,000 variables.*use solver=exact"):
-        spinbid.plan(case={"base": "coal-plant", "price": [1] * 6000}, progress=pytest.fail)
+        case = {"base": "coal-plant", "price": [1] * 6000}
+        spinbid.plan(case=case, solver="rga", progress=pytest.fail)

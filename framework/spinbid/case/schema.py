@@ -118,6 +118,11 @@ class Case(Schema):
         return len(self.members) > 1 or self.max_sales is not None
 
     @property
+    def has_rivals(self) -> bool:
+        """Whether the market is stated as a demand and rivals, and not as prices or a history."""
+        return self.price is None and self.history is None
+
+    @property
     def members(self) -> tuple[Unit, ...]:
         return self.units or (self.unit,)
 

@@ -12,7 +12,7 @@ from spinbid.arrays import Floats
 from spinbid.case import Case
 from spinbid.config.bid_tables import read_bids
 from spinbid.config.keys import OfferRules, RiskLimits, RunKeys
-from spinbid.config.stacking import ConfigStack, Source
+from spinbid.config.stacking import STAGES, ConfigStack, Source
 from spinbid.config.stages import Stage, read_day_stage, read_stage
 from spinbid.forecast.choice import read_forecast
 from spinbid.forecast.forecast import Forecast, Sampling
@@ -22,7 +22,7 @@ from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import validate
 from spinbid.market.rows import LOW, TOP
 from spinbid.results.saving import BID_COLUMNS, CORRIDOR_COLUMNS, UNIT
-from spinbid.search.solver import Solver
+from spinbid.search.solver import Options, Solver
 
 MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
 MAX_HELD_SCENARIOS = 2**22  # draws × periods, which a search of the whole day holds together
@@ -102,7 +102,10 @@ class Config:
         settings: Document,
         case: Document,
         read: Callable[[Document, Sampling], tuple[Case, Forecast]] = read_forecast,
+        *,
+        for_comparison: bool = False,
     ) -> Self:
+        """A comparison keeps the paper's solver as its default, whatever the case."""
         keys = validate(RunKeys, settings, settings.data)
         seed = keys.seed if keys.scenarios.seed is None else keys.scenarios.seed
         sampling = Sampling(keys.scenarios.draws, keys.scenarios.fresh_draws, seed)
@@ -151,7 +154,25 @@ class Config:
             raise settings.error(
                 ("scenarios", "draws"), f"where ramps bind, or for a fleet, {limit}"
             )
-        return config
+        is_papers_job = checked.has_rivals and not config.is_one_search
+        if is_papers_job or for_comparison or _chooses_a_search(settings):
+            return config
+        return config.with_exact_solver()
+
+    def with_exact_solver(self) -> Self:
+        hourly, commitment, day = (
+            Stage.of(stage.name, "exact", Options(), stage.budget)
+            for stage in (self.hourly, self.commitment, self.day)
+        )
+        return replace(self, hourly=hourly, commitment=commitment, day=day)
+
+
+def _chooses_a_search(settings: Document) -> bool:
+    """Whether a solver is named, or a stage has a budget or options, which are meant for `rga`."""
+    has_budget = not all(_is_left_out((stage, "budget"), settings) for stage in STAGES)
+    # The key `solver` sets every stage's.
+    keys = [(stage, name) for stage in STAGES for name in ("solver", "options")]
+    return has_budget or any(settings.get(key) for key in keys)
 
 
 def _fleet_budget(case: Case, forecast: Forecast, model: str) -> int:
