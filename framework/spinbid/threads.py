@@ -6,9 +6,11 @@ numba's own would not survive a fork, and take far longer to compile.
 import os
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import cache
-from typing import TypeVar
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any, TypeVar
 
 import numba
 
@@ -44,8 +46,42 @@ def in_threads(work: Callable[[slice], Item], parts: list[slice]) -> list[Item]:
     return [done[index] for index in range(len(parts))]
 
 
+def interruptibly(work: Callable[[], Item]) -> Item:
+    """Wait for a long call into a library, in a way that Ctrl-C can end.
+
+    Python handles a signal only once such a call returns. So the call runs in another thread, which
+    after an interrupt is left to finish on its own, or to end with the process.
+    """
+    outcome = Future[Item]()
+    _background_jobs(os.getpid()).put((work, outcome))
+    try:
+        while not wait([outcome], timeout=0.1).done:  # on Windows, no signal ends an endless wait
+            pass
+    finally:
+        if not outcome.done():
+            _background_jobs.cache_clear()  # that thread is still busy
+    return outcome.result()
+
+
 def slices(count: int, step: int) -> list[slice]:
     return [slice(start, min(start + step, count)) for start in range(0, max(count, 1), step)]
+
+
+@cache
+def _background_jobs(process: int) -> SimpleQueue[tuple[Callable[[], Any], Future[Any]]]:
+    """The queue of a daemon thread. An executor's thread would hold up the process's exit."""
+
+    def serve() -> None:
+        while True:
+            work, outcome = jobs.get()
+            try:
+                outcome.set_result(work())
+            except Exception as error:
+                outcome.set_exception(error)
+
+    jobs = SimpleQueue[tuple[Callable[[], Any], Future[Any]]]()
+    Thread(target=serve, daemon=True).start()
+    return jobs
 
 
 @cache

@@ -34,6 +34,7 @@ class RivalBids:
         self.lowest_price = float(
             np.min(believed.intercept - 6 * believed.intercept_std, initial=np.inf)
         )
+        self.have_spread = bool(believed.intercept_std.any() or believed.slope_std.any())
         apart = np.sqrt(1 - believed.correlation * believed.correlation)
         self._spreads = np.column_stack(
             [believed.intercept_std, believed.slope_std, believed.correlation, apart]
@@ -56,6 +57,7 @@ class RivalAuction(Auction):
     ) -> None:
         self.balance, demand = demand, max(demand, 0.0)  # below 0 if must-run rivals exceed it
         self.bids, self.rivals = bids, bids.means
+        self.is_drawn = bids.have_spread or demand_std > 0
         super().__init__(demand, demand - float(self.rivals["max"].sum()), price_cap, demand_std)
 
     @cached_property

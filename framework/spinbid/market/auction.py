@@ -18,6 +18,7 @@ class Auction(ABC):
 
     is_deep = False  # whether our offers leave the price as it is
     fixed_price: float | None = None  # where it is also known
+    is_drawn = False  # whether its scenarios are random draws
 
     def __init__(
         self, demand: float, unmet: float, price_cap: float | None, demand_std: float = 0.0

@@ -44,6 +44,12 @@ class Period:
     def min_output(self) -> float:
         return self.sold or self.unit.min_output
 
+    @property
+    def is_drawn(self) -> bool:
+        """Whether its scenarios are random draws, so that a search sees only a sample of them."""
+        has_drawn_reserve = self.reserve.is_drawn or self.utilisation_std > 0
+        return self.energy.is_drawn or (self.reserve.is_open and has_drawn_reserve)
+
     @cached_property
     def terms(self) -> Terms:
         unit, cost, cap = self.unit, self.unit.cost, self.energy.price_cap

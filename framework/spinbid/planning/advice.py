@@ -14,7 +14,7 @@ from spinbid.config.versions import changed_versions
 from spinbid.io.builtin import read_named
 from spinbid.planning.accounts import Account
 from spinbid.planning.day import Day
-from spinbid.planning.ramps import broken_ramps
+from spinbid.planning.ramps import broken_ramps, unlimited_jumps
 from spinbid.problems.commitment import Commitment
 from spinbid.results.plan import PeriodPlan
 from spinbid.results.wording import name_periods
@@ -38,8 +38,11 @@ def on_rules(account: Account) -> Iterator[str]:
             f"the bid is not dispatched in {name_periods(dropped)}, so the unit counts as off: "
             "its mean award is nil or below min_output"
         )
-    for ramp in broken_ramps(config.case.unit, account.outputs, config.period_hours):
+    moves = config.case.unit, account.outputs, config.period_hours
+    for ramp in broken_ramps(*moves):
         yield f"the plan {ramp.in_words(f'in {name_periods(ramp.periods)}')}"
+    for jump in unlimited_jumps(*moves):
+        yield f"the unit {jump.in_words(f'in {name_periods(jump.periods)}')}"
 
 
 def on_pivots(day: Day, plan: Sequence[PeriodPlan]) -> Iterator[str]:

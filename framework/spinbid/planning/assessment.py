@@ -14,27 +14,26 @@ from spinbid.planning.accounts import Account
 from spinbid.planning.corridors import completed, has_corridors
 from spinbid.planning.day import Day
 from spinbid.planning.outcomes import MeanOutcome, mean_outcome, settle_rows
-from spinbid.planning.reference import ExactPlan, exact_plan
+from spinbid.planning.reference import UnitReference, find_reference
 from spinbid.planning.risk import DayRisk, estimate_risk
 from spinbid.problems.hourly import HourlyBid
+from spinbid.problems.proof import meets_bound
 from spinbid.problems.scenario_model import ScenarioModel
 from spinbid.results.plan import Plan, Risk
 
 
 class _Findings(NamedTuple):
-    """The last two are for the scenario model alone."""
-
     outcome: MeanOutcome
-    reference_profits: Floats  # judged anew, on the fresh draws
-    risk: Callable[[float], Risk]  # given the cost of all starts and stops
+    reference_profits: Floats  # of its bids, settled as the plan's are
+    risk: Callable[[float], Risk]  # of the scenario model, given all starts' and stops' cost
 
 
 def evaluate_bids(day: Day, bids: Floats) -> Plan:
     day = day.for_corridors() if has_corridors(bids) else day
-    return assess(day, completed(day, bids), exact_plan(day))
+    return assess(day, completed(day, bids), find_reference(day))
 
 
-def assess(day: Day, bids: Floats, reference: ExactPlan | None) -> Plan:
+def assess(day: Day, bids: Floats, reference: UnitReference | None) -> Plan:
     """`bids` has a row for each period, of NaN where none is made."""
     config = day.config
     best_bids = np.full_like(bids, np.nan) if reference is None else reference.bids
@@ -44,16 +43,16 @@ def assess(day: Day, bids: Floats, reference: ExactPlan | None) -> Plan:
 
     total, periods = float(commitment.value(account.running[None])[0]), account.periods()
     startups, shutdowns = float(account.startup_costs.sum()), float(account.shutdown_costs.sum())
-    most = None if reference is None else reference.value
-    if reference and config.model == "scenarios":
+    most = None
+    if reference:
         most = day.commitment(found.reference_profits).profit(~np.isnan(best_bids[:, 0]))
     return Plan(
         total_profit=total,
         startup_cost=startups,
         shutdown_cost=shutdowns,
-        ramp_cost=None if reference is None else reference.ramp_cost,
         reference_profit=most,
         gap=None if most is None else most - total,
+        reference_is_exact=reference is not None and meets_bound(most, reference.bound),
         hourly=None,
         commitment=None,
         risk=found.risk(startups + shutdowns) if config.model == "scenarios" else None,
@@ -78,13 +77,12 @@ def _at_once(day: Day, bids: Floats, best_bids: Floats) -> _Findings | None:
 def _by_period(day: Day, bids: Floats, best_bids: Floats) -> _Findings:
     day_risk, outcomes, exact = DayRisk(day.config), [], np.zeros(len(bids))
     for problem, bid, best_bid in zip(day.each("Sampling rivals"), bids, best_bids, strict=True):
+        own, best = _settled(day, problem, bid, best_bid)
+        weights = np.ones(1)
         if isinstance(problem.model, ScenarioModel):
-            own, best = _settled(day, problem, bid, best_bid)
             day_risk.add(problem.model, bid[LINES] if np.isnan(bid[TOP]) else bid, own)
-            profits = np.nan_to_num(best.profit)
-            exact[problem.period.index] = np.average(profits, weights=day.config.forecast.weights)
-        else:
-            (own,) = _settled(day, problem, bid)
+            weights = day.config.forecast.weights
+        exact[problem.period.index] = np.average(np.nan_to_num(best.profit), weights=weights)
         outcomes.append(mean_outcome(day.within(problem, bid), bid, own, day.config))
     return _Findings(MeanOutcome(*np.transpose(outcomes)), exact, day_risk.risk)
 

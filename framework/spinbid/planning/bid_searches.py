@@ -29,8 +29,9 @@ class BidSearch(NamedTuple):
 
 
 class SolvedPeriod(NamedTuple):
-    best_bid: Floats  # of the exact reference
+    best_bid: Floats  # of the reference
     best_profit: float  # NaN if no bid is feasible
+    has_proof: bool
     found: BidSearch
 
 
@@ -72,7 +73,8 @@ def search_bid(problem: HourlyBid, config: Config, best_profit: float) -> BidSea
 
 def _solve_period(problem: HourlyBid, config: Config) -> SolvedPeriod:
     best_profit = problem.profit(problem.optimum)
-    return SolvedPeriod(problem.optimum, best_profit, search_bid(problem, config, best_profit))
+    found = search_bid(problem, config, best_profit)
+    return SolvedPeriod(problem.optimum, best_profit, problem.has_proof, found)
 
 
 def _on_period(work: Callable[[HourlyBid, Config], Found], place: int, day: Day) -> Found:

@@ -8,10 +8,11 @@ from spinbid.arrays import Flags, Floats
 from spinbid.market.blocks import NONE, Group
 from spinbid.planning import advice
 from spinbid.planning.day import Day
-from spinbid.planning.ramps import Outputs, broken_ramps
+from spinbid.planning.ramps import Outputs, broken_ramps, unlimited_jumps
 from spinbid.planning.risk import estimate_risk
 from spinbid.planning.steps_and_bands import price_band
 from spinbid.problems.blocks.takings import BlockMarket, GroupOutcome
+from spinbid.problems.proof import meets_bound
 from spinbid.problems.scenario_model import cvar
 from spinbid.results.plan import (
     BlockOrder,
@@ -69,6 +70,7 @@ def assess_group(day: Day, group: Group, reference: Group | None) -> Plan:
         shutdown_cost=float(shutdowns.sum()),
         reference_profit=most,
         gap=None if most is None else most - total,
+        reference_is_exact=meets_bound(most, _bound(day)),
         hourly=None,
         commitment=None,
         risk=_risk(day, group, outcome),
@@ -94,6 +96,13 @@ def assess_group(day: Day, group: Group, reference: Group | None) -> Plan:
     )
 
 
+def _bound(day: Day) -> float | None:
+    """At known prices no group earns more than the best single day."""
+    if not day.periods.columns.has_fixed_prices or day.config.offers.end_worth:
+        return None
+    return day.best_at_known_prices.value if day.best_at_known_prices else None
+
+
 def _risk(day: Day, group: Group, outcome: GroupOutcome) -> Risk | None:
     """Known prices have no risk."""
     config = day.config
@@ -111,11 +120,15 @@ def holding(day: Day, outcome: GroupOutcome) -> Flags:
 
 
 def _on_rules(day: Day, market: BlockMarket, group: Group, none_taken: float) -> Iterator[str]:
-    unit = day.config.case.unit
+    unit, jumps = day.config.case.unit, dict[str, str]()  # the first block with each kind
     for number, mw in enumerate(group.outputs, 1):
         yield from (f"in block {number}, {each}" for each in market.commitment.breaches(mw > 0))
         for ramp in broken_ramps(unit, _as_outputs(mw), market.hours):
             yield f"block {number} {ramp.in_words(f'in {name_periods(ramp.periods)}')}"
+        for jump in unlimited_jumps(unit, _as_outputs(mw), market.hours):
+            where = f"in {name_periods(jump.periods)}"
+            jumps.setdefault(jump.name, f"block {number} {jump.in_words(where)}")
+    yield from jumps.values()
     if none_taken and day.limits.earliest_stop != 0:
         yield (
             f"no block is taken in {none_taken:.1%} of the scenarios, though the unit cannot stop "

@@ -21,7 +21,8 @@ from spinbid.problems.blocks.takings import BlockMarket
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.problem import WholeDay
-from spinbid.problems.day.taker_runs import best_outputs
+from spinbid.problems.day.runs import BestDay
+from spinbid.problems.day.taker_lots import best_taker_day
 from spinbid.problems.hourly import HourlyBid, Model
 from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import bid_space
@@ -72,9 +73,17 @@ class Day:
 
     @cached_property
     def whole(self) -> WholeDay:
-        limits = replace(self.limits, end_worth=self.end_worth)
-        day = self.for_corridors()
+        return self.whole_within(self.limits)
+
+    def whole_within(self, limits: DayLimits) -> WholeDay:
+        day, limits = self.for_corridors(), replace(limits, end_worth=self.end_worth)
         return WholeDay(day.periods, day.problems, limits, self.config.rough)
+
+    @cached_property
+    def best_at_known_prices(self) -> BestDay | None:
+        """The best outputs on the lot, where there is one scenario and no offer moves its price."""
+        known = self.config.forecast.as_price_taker(self.config.case)
+        return best_taker_day(self.limits, known) if known else None
 
     @cached_property
     def candidates(self) -> Candidates:
@@ -82,8 +91,7 @@ class Day:
         case, forecast = self.config.case, self.config.forecast
         self.progress("Making blocks", 0, len(self.problems))
         market = BlockMarket(case.unit, self.periods, forecast, for_search=True)
-        known = forecast.as_price_taker(case)
-        exact = best_outputs(self.limits, known) if known else None
+        exact = self.best_at_known_prices
         hints = [np.nan_to_num(exact.corridors[:, 0])] if exact else []
         tomorrow = Tomorrow(forecast.midnight_step, self.config.offers.end_worth)
         return Candidates(market, self.limits, tomorrow, hints)
@@ -120,7 +128,7 @@ class Day:
 
     def exact_commitment(self) -> Commitment:
         """The commitment problem over each period's best bid."""
-        problems = self.each("Finding the exact reference")
+        problems = self.each("Finding the reference")
         return self.commitment(np.array([p.profit(p.optimum) for p in problems]))
 
 

@@ -18,8 +18,10 @@ from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.rebid import rebid_fleet
 from spinbid.planning.fleet.steps import with_fleet_steps
 from spinbid.planning.fleet.totals import unit_plan
+from spinbid.planning.gaps import with_gap_noted
 from spinbid.planning.planner import plan_in_stages
 from spinbid.planning.rebid import rebid_day
+from spinbid.planning.reference import ramp_cost
 from spinbid.planning.step_offers import check_rules, on_any_price
 from spinbid.planning.steps_and_bands import with_steps_and_bands
 from spinbid.planning.whole_day import RampedDay, plan_whole_day
@@ -75,7 +77,9 @@ def finished_plan(
     has_steps = (saved or config.asks_for_steps) and not config.bids_blocks
     if has_steps or config.bids_blocks:
         check_rules(config)
-    plan = make(day := Day.of(config, progress))
+    plan = with_gap_noted(make(day := Day.of(config, progress)))
+    if config.ramps_bind and not config.bids_blocks:
+        plan = replace(plan, ramp_cost=ramp_cost(day))
     warnings = [*plan.warnings, *on_cost_steps(day, plan)]
     if has_steps or (config.versions and not config.bids_blocks):  # as did the run that it repeats
         warnings += on_any_price(day, plan)

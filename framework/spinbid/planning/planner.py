@@ -13,7 +13,7 @@ from spinbid.planning import advice
 from spinbid.planning.assessment import assess
 from spinbid.planning.bid_searches import BidSearch, SolvedPeriod, search_bid, solve_periods
 from spinbid.planning.day import Day
-from spinbid.planning.reference import as_rows, check_reachable, exact_stages, must_run, no_plan
+from spinbid.planning.reference import as_rows, check_reachable, must_run, no_plan, staged_reference
 from spinbid.planning.warm_start import on_warm_start, starting_schedule
 from spinbid.problems.commitment import Commitment
 from spinbid.results.plan import Effort, Plan
@@ -34,7 +34,8 @@ def plan_in_stages(day: Day, solved: Sequence[SolvedPeriod] | None = None) -> Pl
     periods, commitment, schedule = _search_schedule(day, [period.found for period in solved])
     running = commitment.repair(schedule.best.x[None])[0]
     bids = as_rows([period.bid for period in periods], running)
-    plan = assess(day, bids, exact_stages([period.best_bid for period in solved], reference))
+    best_bids, proofs = [p.best_bid for p in solved], [p.has_proof for p in solved]
+    plan = assess(day, bids, staged_reference(day, best_bids, reference, proofs))
     spent = sum(result.evaluations for period in periods for result in period.results)
     return replace(
         plan,

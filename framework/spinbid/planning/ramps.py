@@ -42,11 +42,44 @@ class BrokenRamp(NamedTuple):
         return f"breaks unit.ramp.{self.name} of {self.limit:g} {where}: output {what}"
 
 
+class Jump(NamedTuple):
+    name: RampName  # of the limit that is left out
+    outrun: RampName
+    periods: Indices
+    worst: float
+
+    def in_words(self, where: str) -> str:
+        return (
+            f"{_WORDS[self.name].format(self.worst)} {where}, since unit.ramp.{self.outrun} holds "
+            f"only between running periods; set unit.ramp.{self.name} to limit that"
+        )
+
+
 def broken_ramps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iterator[BrokenRamp]:
     """`hours` is the length of all periods, or of each."""
     for name, limit, used in _uses(unit, outputs, hours):
         if len(broken := np.flatnonzero(used > limit + _ROUNDING)):
             yield BrokenRamp(name, limit, broken, float(used[broken].max()))
+
+
+def unlimited_jumps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iterator[Jump]:
+    """The starts and stops that outrun a ramp, since no limit of their own is set.
+
+    Any unit has to jump to its minimum, so only what lies above that is held to the ramp.
+    """
+    if not (ramp := unit.ramp) or not ramp.binding:
+        return
+    on = np.append(unit.start.running, outputs.running)
+    high = np.append(unit.start.output or 0.0, outputs.high)
+    ends: tuple[tuple[RampName, RampName, Flags, Floats], ...] = (
+        ("startup", "up", on[1:] & ~on[:-1], high[1:]),
+        ("shutdown", "down", on[:-1] & ~on[1:], high[:-1]),
+    )
+    for name, rate_name, happens, mw in ends:
+        if getattr(ramp, name) is None and (rate := getattr(ramp, rate_name)) is not None:
+            is_jump = happens & (mw > np.max(unit.min_output) + rate * hours + _ROUNDING)
+            if len(where := np.flatnonzero(is_jump)):
+                yield Jump(name, rate_name, where, float(mw[where].max()))
 
 
 def binding_ramps(unit: Unit, outputs: Outputs, hours: float, lot: float) -> list[RampName | None]:

@@ -1,6 +1,6 @@
-"""The exact plan, which all others are measured against; and why there is none, if so."""
+"""The reference, which all plans are measured against; and why there is none, if so."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,41 +15,54 @@ from spinbid.planning import advice
 from spinbid.planning.day import Day
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits, DeadEnd
+from spinbid.problems.day.taker_runs import best_outputs
 from spinbid.results.wording import name_periods
 
 
-class ExactPlan(NamedTuple):
+class UnitReference(NamedTuple):
     bids: Floats  # a row for each period, of NaN where the unit is off
-    value: float  # as the searches score it, but for the worth of running at the end
-    ramp_cost: float | None = None
+    bound: float | None  # the profit that no plan is proved to beat; None without a proof
 
 
-def exact_plan(day: Day) -> ExactPlan | None:
+def find_reference(day: Day) -> UnitReference | None:
     """None if the search ranges allow no plan."""
     if not day.config.ramps_bind:
         commitment = day.exact_commitment()
-        return exact_stages([problem.optimum for problem in day.problems], commitment)
-    day.progress("Finding the exact reference", 0, len(day.problems))
-    if (value := day.whole.best_value) is None:
+        best_bids = [problem.optimum for problem in day.problems]
+        proofs = (problem.has_proof for problem in day.problems)
+        return staged_reference(day, best_bids, commitment, proofs)
+    day.progress("Finding the reference", 0, len(day.problems))
+    if day.whole.best_value is None:
         return None
-    unbound = day.whole.best_value_without_ramps()
-    cost = 0.0 if unbound is None else max(unbound - value, 0.0)
-    bids = day.whole.rows(day.whole.optimum)
-    return ExactPlan(bids, value if np.isnan(bids[-1, 0]) else value - day.end_worth, cost)
+    return UnitReference(
+        day.whole.rows(day.whole.optimum), None if day.end_worth else day.whole.bound
+    )
 
 
-def exact_bids(day: Day) -> Floats | None:
-    """Those of `exact_plan`, without the work that its other figures take."""
-    if not day.config.ramps_bind:
-        plan = exact_plan(day)
-        return None if plan is None else plan.bids
-    return None if day.whole.best_value is None else day.whole.rows(day.whole.optimum)
-
-
-def exact_stages(best_bids: list[Floats], commitment: Commitment) -> ExactPlan | None:
+def staged_reference(
+    day: Day, best_bids: list[Floats], commitment: Commitment, proofs: Iterable[bool]
+) -> UnitReference | None:
+    """From each period's best bid, and whether that is proved to be its best."""
     if commitment.best_value is None:
         return None
-    return ExactPlan(as_rows(best_bids, commitment.optimum > 0), commitment.best_value)
+    bids = as_rows(best_bids, commitment.optimum > 0)
+    if day.end_worth:  # the reference then gives up profit today for tomorrow's sake
+        return UnitReference(bids, None)
+    if day.periods.columns.has_fixed_prices:  # the best MW are found with no line in between
+        best = best_outputs(DayLimits.of(day.config.case.unit, day.periods), day.periods)
+        return UnitReference(bids, best.value if best else None)
+    return UnitReference(bids, commitment.best_value if all(proofs) else None)
+
+
+def ramp_cost(day: Day) -> float | None:
+    """What the reference would gain from the same kind of bids, corridors too, with no ramps."""
+    if (value := day.whole.best_value) is None:
+        return None
+    day.progress("Finding what the ramps cost", 0, len(day.problems))
+    free_unit = day.config.case.unit.model_copy(update={"ramp": None})
+    free = day.whole_within(DayLimits.of(free_unit, day.periods, day.config.offers.lot)).best_value
+    # The day that keeps the ramps is open to a unit without them too.
+    return 0.0 if free is None else max(free - value, 0.0)
 
 
 def as_rows(lines: list[Floats], running: Flags) -> Floats:

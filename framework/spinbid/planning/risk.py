@@ -10,6 +10,7 @@ from spinbid.problems.scenario_model import ScenarioModel, cvar
 from spinbid.results.plan import Estimate, Quantile, Risk
 
 LEVELS = (0.01, 0.05, 0.5, 0.95, 0.99)
+_SHOWN_TAIL = 0.05  # the share of days below the lowest quantile that a plan prints
 
 
 class DayRisk:
@@ -35,6 +36,8 @@ def estimate_risk(config: Config, profits: Floats, holds: Flags, in_sample: Floa
     """From the day in each scenario for figures. `in_sample` is the search's mean and CVaR."""
     limits, weights = config.risk, config.forecast.weights
     in_sample_mean, in_sample_cvar = in_sample.tolist()
+    tail_draws = min(1 - limits.cvar_level, _SHOWN_TAIL) / (weights**2).sum()  # in effect
+    is_known = config.case.price is not None
     return Risk(
         draws=len(profits),
         from_history=config.forecast.in_sample,
@@ -46,6 +49,7 @@ def estimate_risk(config: Config, profits: Floats, holds: Flags, in_sample: Floa
         hold_probability=_mean(holds, weights),
         in_sample_mean=in_sample_mean,
         in_sample_cvar=in_sample_cvar,
+        too_few_draws=bool(round(tail_draws, 6) < 2 and not is_known),
     )
 
 

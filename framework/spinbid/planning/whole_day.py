@@ -9,7 +9,7 @@ from spinbid.errors import SolverError
 from spinbid.planning import advice
 from spinbid.planning.assessment import assess
 from spinbid.planning.day import Day
-from spinbid.planning.reference import ExactPlan, check_reachable, exact_plan, no_plan
+from spinbid.planning.reference import UnitReference, check_reachable, find_reference, no_plan
 from spinbid.planning.warm_start import on_warm_day, starting_day
 from spinbid.problems.day.problem import WholeDay
 from spinbid.results.plan import Effort, Plan
@@ -45,9 +45,9 @@ class RampedDay(NamedTuple):
         return search_whole_day(self.day)
 
 
-def feasible_day(day: Day) -> ExactPlan:
+def feasible_day(day: Day) -> UnitReference:
     check_reachable(day)
-    if (reference := exact_plan(day)) is None:
+    if (reference := find_reference(day)) is None:
         raise no_plan(day, day.whole.can_run)
     return reference
 

@@ -9,6 +9,7 @@ from spinbid.arrays import Floats
 from spinbid.market.guidance import charged
 from spinbid.market.period import Period
 from spinbid.problems import exact, grid
+from spinbid.problems.exact.concavity import has_concave_revenue
 from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import cost_bid
 from spinbid.problems.scenario_model import ScenarioModel
@@ -61,6 +62,16 @@ class HourlyBid:
             at_cost = cost_bid(period.unit, period.utilisation, period.min_output)
             start = at_cost.clip(self.space.lower, self.space.upper)
         return grid.best_bid(self.model, self.space, self.score, start)
+
+    @property
+    def has_proof(self) -> bool:
+        """Whether the optimum is proved to be the best bid in the ranges."""
+        period = self.period
+        if period.unit.is_out or period.energy.fixed_price is not None:
+            return True
+        if isinstance(self.model, MeanModel):
+            return has_concave_revenue(self.model, self.space)
+        return period.energy.mean is not None and not period.is_drawn
 
     @property
     def _charge(self) -> float:

@@ -115,22 +115,6 @@ def best_sale(period: Period) -> tuple[float, float]:
     return _best_sale(Takings.of(period), float(least), float(most), float(unit.capacity))
 
 
-def best_sales(columns: Columns) -> Floats:
-    """Those two for each period, as two rows; with NaN in an outage."""
-    least = idling(columns.terms.min_output, columns.energy.tolerance)
-    return _best_sales(DayTakings.of(columns), least, columns.terms.capacity)
-
-
-@compiled
-def _best_sales(day: DayTakings, least: Floats, capacity: Floats) -> Floats:
-    sales = np.empty((2, len(least)))
-    for period in range(len(least)):
-        most = capacity[period]
-        sale = _best_sale(takings_in(day, period), least[period], most, most)
-        sales[0, period], sales[1, period] = sale if most else (np.nan, np.nan)
-    return sales
-
-
 @compiled
 def _best_sale(takings: Takings, least: float, most: float, top: float) -> tuple[float, float]:
     before, move = worth_at(0.0, 0.0), Move(least, most, top, top, 0.0, False)

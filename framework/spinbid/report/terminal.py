@@ -142,8 +142,8 @@ def format_frontier(frontier: Frontier) -> str:
         [
             f"{point.cvar_weight:g}",
             str(point.running_periods),
-            _estimate(point.expected_profit),
-            _estimate(point.cvar),
+            _mean(point),
+            _in_tail(point, point.cvar),
             f"{point.hold_probability.value:.1%}",
             f"{point.in_sample_mean:.2f}",
             f"{point.in_sample_cvar:.2f}",
@@ -152,10 +152,13 @@ def format_frontier(frontier: Frontier) -> str:
     ]
     header = ["Weight", "Running", "Expected profit", "CVaR of the day", "Holds"]
     table = TextTable([*header, "In-sample mean", "In-sample CVaR"], rows).as_text()
-    return (
-        f"{table}\n± is one standard error. The in-sample figures are what the search weighs: for "
-        "curves,\nsums over the periods, as if all went badly at once."
+    legend = (
+        "± is one standard error. The in-sample figures are what the search weighs: for curves,\n"
+        "sums over the periods, as if all went badly at once."
     )
+    if frontier.points and (risk := frontier.points[0]).too_few_draws:
+        legend += f"\n{_too_few(risk).capitalize()}."
+    return f"{table}\n{legend}"
 
 
 def format_solvers(solvers: Iterable[Solver]) -> str:
@@ -198,34 +201,53 @@ def _estimate(estimate: Estimate | Quantile) -> str:
     return f"{estimate.value:.2f} ± {estimate.standard_error:.2f}"
 
 
+def _mean(risk: Risk) -> str:
+    mean = risk.expected_profit
+    return f"{mean.value:.2f}" if risk.draws == 1 else _estimate(mean)
+
+
+def _in_tail(risk: Risk, estimate: Estimate | Quantile) -> str:
+    """With no standard error where the draws are too few to give one."""
+    return f"{estimate.value:.2f}" if risk.too_few_draws else _estimate(estimate)
+
+
+def _too_few(risk: Risk) -> str:
+    noun = "day" if risk.from_history else "draw"
+    draws = f"one {noun} is" if risk.draws == 1 else f"{risk.draws:,} {noun}s are"
+    return f"{draws} too few to say how bad the worst days can be"
+
+
 def totals(plan: Plan) -> Iterator[tuple[str, str]]:
     costs = {"start-up": plan.startup_cost, "shutdown": plan.shutdown_cost}
     paid = " and ".join(f"{name} costs of {cost:.2f}" for name, cost in costs.items() if cost)
     starts = f", after {paid}" if paid else ""
     if risk := plan.risk:
-        yield "Expected profit", _estimate(risk.expected_profit) + starts
+        yield "Expected profit", _mean(risk) + starts
     else:
         yield "Total profit", f"{plan.total_profit:.2f}{starts}"
     if plan.blocks is None:
         yield "Running", f"{sum(p.running for p in plan.periods)} of {len(plan.periods)} periods"
         if risk:
             holds = risk.hold_probability
-            yield "Schedule holds", f"{holds.value:.1%} ± {holds.standard_error:.1%} of days"
+            # A history in which every day held has no spread, which does not make the next sure.
+            has_error = not (risk.too_few_draws or (risk.from_history and holds.value == 1))
+            error = f" ± {holds.standard_error:.1%}" if has_error else ""
+            yield "Schedule holds", f"{holds.value:.1%}{error} of days"
     elif not is_of_fleet(plan):
         yield "A block is taken", blocks.taken(plan)
     if risk:
         yield from _risks(risk)
     yield from fleet.coordination(plan)
     if plan.gap is not None:
-        is_exact = (
-            plan.reference_is_exact if is_of_fleet(plan) else not risk and plan.ramp_cost is None
-        )
-        name = "Exact reference" if is_exact else "Reference"
+        name = "Exact reference" if plan.reference_is_exact else "Reference"
         yield name, f"{plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}"
     if plan.ramp_cost is not None:
         binding = sum(period.binding_ramp is not None for period in plan.periods)
-        where = f"{binding} of the periods"
-        yield "Ramps", f"bind in {where}, and cost the reference {plan.ramp_cost:.2f}"
+        cost = f"cost the reference {plan.ramp_cost:.2f}"
+        if binding:
+            yield "Ramps", f"bind in {binding} of the periods, and {cost}"
+        else:  # the reference may keep them by stopping, or the bids may be others
+            yield "Ramps", f"{cost}; no period of this plan is at a ramp's limit"
     if steps := plan.steps:
         verb = "lose" if steps.profit_lost >= 0 else "gain"
         lines = f"the {steps.line_profit:.2f} that the lines earn on the same draws"
@@ -244,8 +266,11 @@ def totals(plan: Plan) -> Iterator[tuple[str, str]]:
 
 def _risks(risk: Risk) -> Iterator[tuple[str, str]]:
     tail = 100 * (1 - risk.cvar_level)
-    yield "Quantiles", ",  ".join(f"{q.level:.0%} {_estimate(q)}" for q in risk.quantiles[1:-1])
-    yield "CVaR", f"{_estimate(risk.cvar)}, the mean of the worst {tail:.4g}% of days"
+    quantiles = (f"{q.level:.0%} {_in_tail(risk, q)}" for q in risk.quantiles[1:-1])
+    yield "Quantiles", ",  ".join(quantiles)
+    yield "CVaR", f"{_in_tail(risk, risk.cvar)}, the mean of the worst {tail:.4g}% of days"
+    if risk.too_few_draws:
+        yield "Caution", _too_few(risk)
     draws = f"{risk.draws:,} that no search saw"
     if risk.from_history:
         days = "one day" if risk.draws == 1 else f"{risk.draws} days"

@@ -181,6 +181,9 @@ class Risk:
         in_sample_mean: What the search weighed: the periods' means on its own draws, summed, less
             start-ups.
         in_sample_cvar: The same for the periods' CVaRs.
+        too_few_draws: Whether under two draws lie in the worst 5%, or in the CVaR's tail. The
+            standard errors of the CVaR, the quantiles and `hold_probability` then say nothing, and
+            can be 0. With one draw, nor does that of the mean.
     """
 
     draws: int
@@ -193,6 +196,7 @@ class Risk:
     hold_probability: Estimate
     in_sample_mean: float
     in_sample_cvar: float
+    too_few_draws: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -287,9 +291,9 @@ class Plan(Result):
         total_profit: The day's, after start-up and shutdown costs: Eq. (20).
         startup_cost: Of all starts together.
         shutdown_cost: Of all stops together.
-        ramp_cost: What the reference would gain if the ramps did not bind; None if they do not. It
-            is never below 0, although Eq. (A13) can make very loose ramps seem to gain a few cents.
-        reference_profit: That of the exact plan; None if the search ranges allow no plan.
+        ramp_cost: What the reference would gain with no ramps, if it still bid with corridors. It
+            is None where no ramp binds, for blocks and for a fleet.
+        reference_profit: What `solver=exact` earns; None if the search ranges allow no plan.
         gap: `reference_profit` less `total_profit`. It can be negative where the reference is no
             proof, or for evaluated bids that leave the search ranges or break a rule.
         hourly: The `Effort` of searching the bids; None from `evaluate`.
@@ -305,7 +309,8 @@ class Plan(Result):
             `periods` hold totals, and no lines.
         coordination: A fleet's `Coordination`; None for one unit, or if the plans apart give no
             feasible day, as where the demand needs several units.
-        reference_is_exact: For a fleet, whether the reference is proved to be the best; else None.
+        reference_is_exact: Whether it is proved that no plan in the search ranges earns more than
+            the reference. It is None only in a stored plan that does not say.
         steps: The bids as `StepOffers`, if the plan is saved or an `offers` key is set. They are
             part of its JSON only if they have no file of their own.
         survey: The price bands and residual demand that the figures show, if the plan is saved.
@@ -353,7 +358,7 @@ def rows_by_unit(units: Iterable[_UnitResult]) -> list[dict[str, Any]]:
 
 def is_of_fleet(plan: Plan) -> bool:
     """Whether its periods are totals. A list of one unit has that unit's own."""
-    return plan.reference_is_exact is not None
+    return plan.units is not None and (len(plan.units) > 1 or plan.units[0].periods != plan.periods)
 
 
 def has_unsaved_steps(plan: Plan) -> bool:

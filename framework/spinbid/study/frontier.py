@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from spinbid.config.run import Config
 from spinbid.planning.day import Day
+from spinbid.planning.gaps import with_gap_noted
 from spinbid.planning.kinds import plan_day
 from spinbid.progress import Progress
 from spinbid.results.frontier import Frontier, FrontierPoint
@@ -18,7 +19,7 @@ def trace_frontier(config: Config, weights: Iterable[float], progress: Progress)
             progress(f"Weight {weight:g}: {task.lower()}", done, total)
 
         weighted = replace(config, risk=config.risk.model_copy(update={"cvar_weight": weight}))
-        plan = plan_day(Day.of(weighted, step))
+        plan = with_gap_noted(plan_day(Day.of(weighted, step)))
         assert plan.risk
         running = sum(period.running for period in plan.periods)
         points.append(FrontierPoint(**vars(plan.risk), running_periods=running))

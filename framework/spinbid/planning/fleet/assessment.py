@@ -22,6 +22,7 @@ from spinbid.planning.outcomes import MeanOutcome
 from spinbid.planning.risk import estimate_risk
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.periods import FleetPeriod
+from spinbid.problems.proof import meets_bound
 from spinbid.problems.scenario_model import cvar
 from spinbid.results.plan import Coordination, Effort, PeriodPlan, Plan, Risk, UnitPlan
 from spinbid.results.wording import name_periods
@@ -55,6 +56,7 @@ def assess_fleet(fleet: Fleet, bids: Floats) -> Plan:
         remedy = "set price_cap to clear a shortage at that price"
         raise fleet.config.case_document.error((key,), f"{cause}; {remedy}")
     most = reference.profit if reference and not reference.short else None
+    is_exact = meets_bound(most, fleet.reference.bound)
     has_gain = len(fleet.members) > 1 and apart is not None and not apart.short
     return Plan(
         total_profit=own.profit,
@@ -62,11 +64,11 @@ def assess_fleet(fleet: Fleet, bids: Floats) -> Plan:
         shutdown_cost=fsum(period.shutdown_cost for period in own.periods),
         reference_profit=most,
         gap=None if most is None else most - own.profit,
-        reference_is_exact=fleet.reference.is_exact,
+        reference_is_exact=is_exact,
         hourly=None,
         commitment=None,
         risk=_risk(fleet, own) if fleet.config.model == "scenarios" else None,
-        warnings=tuple(_warnings(fleet, own)),
+        warnings=tuple(_warnings(fleet, own, is_exact)),
         periods=own.periods,
         units=tuple(fleet.as_listed(own.units)),
         coordination=_coordination(fleet, own, apart) if apart and has_gain else None,
@@ -92,7 +94,9 @@ class FleetOutcome:
         for place, chance in enumerate(np.minimum(chances, 1.0).tolist()):
             sales = Sale(energy[place], price[0]), Sale(reserve[place], fee[0])
             own = Settlement(*sales, profits[place], dispatched[place])
-            self._means[place, :, index] = MeanOutcome.of(own, self._weights)._replace(chance=chance)
+            self._means[place, :, index] = MeanOutcome.of(own, self._weights)._replace(
+                chance=chance
+            )
 
     def add_all(self, by_unit: Sequence[Settlement]) -> None:
         """At fixed prices, where each has the periods of this one day."""
@@ -200,7 +204,7 @@ def _coordination(fleet: Fleet, own: FleetOutcome, apart: FleetOutcome) -> Coord
     return Coordination(gain, apart.profit, price, apart_price, own.mwh, apart.mwh, by_period)
 
 
-def _warnings(fleet: Fleet, own: FleetOutcome) -> Iterator[str]:
+def _warnings(fleet: Fleet, own: FleetOutcome, is_exact: bool) -> Iterator[str]:
     for name, account in zip(fleet.names, own.accounts, strict=True):
         yield from of_unit(
             name, [*advice.on_rules(account), *advice.on_ramp_limits(account.config)]
@@ -213,5 +217,5 @@ def _warnings(fleet: Fleet, own: FleetOutcome) -> Iterator[str]:
     yield from advice.on_inputs(fleet.config)
     if fleet.apart is None:
         yield "the units have no feasible plans apart, so the gain of coordination is not known"
-    if not fleet.reference.is_exact:
+    if not is_exact:
         yield NO_PROOF

@@ -63,7 +63,7 @@ class FleetBlocks:
         total, gaps = fsum(plan.total_profit for plan in plans), [plan.gap for plan in plans]
         gap = None if None in gaps else fsum(gap or 0.0 for gap in gaps)
         own = (of_unit(name, (w for w in plan.warnings if w not in shared)) for name, plan in named)
-        is_exact = fleet.day.periods[0].energy.fixed_price is not None
+        is_exact = all(plan.reference_is_exact for plan in plans)
         shared += [] if is_exact else [NO_PROOF]
         return Plan(
             total_profit=total,

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import islice, repeat
+from math import fsum
 from typing import TypeVar
 
 import numpy as np
@@ -17,7 +18,7 @@ from spinbid.market.columns import Periods
 from spinbid.market.period import Period
 from spinbid.market.rows import HIGH, LOW, TOP
 from spinbid.planning.day import Day
-from spinbid.planning.reference import check_limits, exact_bids
+from spinbid.planning.reference import UnitReference, check_limits, find_reference
 from spinbid.planning.whole_day import MAX_VARIABLES
 from spinbid.problems.fleet.apart import held_together
 from spinbid.problems.fleet.members import Member
@@ -78,28 +79,42 @@ class Fleet:
         return FleetDay(self.members, self.periods, lambda: self.reference.rows)
 
     @cached_property
-    def apart(self) -> Floats | None:
-        """Each unit's own exact plan, made to hold with the others'. None if there is none."""
+    def _own_references(self) -> list[UnitReference] | None:
+        """Each unit's, as if the others were not there. None if one of them has none."""
         takes_price = self.day.periods[0].energy.is_deep
         is_large = len(self.members) * len(self.periods) > _MOST_PLANNED_FINELY and not takes_price
-        plans = list[Floats]()
-        for own, member in zip(self.configs, self.members, strict=True):
-            self.day.progress("Planning the units apart", len(plans), len(self.members))
+        found = list[UnitReference]()
+        for own in self.configs:
+            self.day.progress("Planning the units apart", len(found), len(self.members))
             try:
-                bids = exact_bids(Day.of(replace(own, rough=own.rough or is_large)))
+                reference = find_reference(Day.of(replace(own, rough=own.rough or is_large)))
             except InputError:  # the demand needs its sisters
                 return None
-            if bids is None:
+            if reference is None:
                 return None
-            plans.append(member.completed(bids))
-        return held_together(self.problem, np.stack(plans, axis=1))
+            found.append(reference)
+        return found
+
+    @cached_property
+    def apart(self) -> Floats | None:
+        """The units' own references, made to hold together. None if they cannot."""
+        if self._own_references is None:
+            return None
+        plans = map(Member.completed, self.members, (own.bids for own in self._own_references))
+        return held_together(self.problem, np.stack(list(plans), axis=1))
 
     @cached_property
     def reference(self) -> FleetReference:
-        def step(done: int, total: int) -> None:
-            self.day.progress("Finding the reference", done, total)
-
-        return fleet_reference(self.problem, self.apart, step)
+        # The CVaR of a sum is not the sum of the CVaRs, unless there is only one scenario.
+        is_sum = not self.periods.appetite.cvar_weight or self.day.periods.columns.has_fixed_prices
+        if self.has_independent_units and is_sum and self.apart is not None:
+            bounds = [own.bound for own in self._own_references or () if own.bound is not None]
+            is_proved = len(bounds) == len(self.members)
+            return FleetReference(self.apart, fsum(bounds) if is_proved else None)
+        found = fleet_reference(self.problem, self.apart, self.day.progress)
+        # With a worth for running at the end, the reference does not make the most of today.
+        has_end_worth = any(member.limits.end_worth for member in self.members)
+        return found._replace(bound=None) if has_end_worth else found
 
     @cached_property
     def start(self) -> Floats | None:
@@ -127,9 +142,9 @@ class Fleet:
             limit = f"the limit of {MAX_VARIABLES:,} for solver '{stage.solver.name}'"
             cause = f"make a search of {count:,} variables, past {limit}; use solver=exact"
             raise self.config.case_document.error(("units",), cause)
-        problem = self.problem
+        start = self.start  # first, since it tells of its own progress
         self.day.progress("Searching the fleet's day", 0, len(self.periods))
-        found = stage.solve(problem, self.config.seed, start=self.start)
+        found = stage.solve(self.problem, self.config.seed, start=start)
         if found.best.violation > 0:
             self.feasible_problem()  # which says why, if no solver could
             raise SolverError(

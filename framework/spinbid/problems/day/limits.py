@@ -135,6 +135,23 @@ class DayLimits:
             reach = Opening(low - self.down[index + 1], high + self.up[index + 1])
         return index + 1
 
+    def reach(self, period: int, lows: Floats, highs: Floats) -> Opening:
+        """The outputs that the corridors before and after a period leave it. NaN is off."""
+        opening = self.first_opening if self.unit.start.running else self.start_opening
+        if period:
+            fall, rise = highs[period - 1] - self.down[period], lows[period - 1] + self.up[period]
+            opening = self.start_opening if np.isnan(fall) else Opening(fall, rise)
+        least, most = (
+            max(opening.least, self.floor[period]),
+            min(opening.most, self.ceiling[period]),
+        )
+        if (after := period + 1) == len(self):
+            return Opening(least, most)
+        if np.isnan(lows[after]):
+            return Opening(least, min(most, self.shutdown))
+        least = max(least, highs[after] - self.up[after])
+        return Opening(least, min(most, lows[after] + self.down[after]))
+
     def tops(self, running: Flags, lows: Floats) -> Floats:
         """The most energy and reserve together, whatever was awarded. Periods are the last axis."""
         if not self.includes_reserve:

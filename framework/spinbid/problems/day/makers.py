@@ -31,6 +31,7 @@ class MakerBids:
     """Its numbers for a period are the four coefficients, as shares of their safe ranges."""
 
     genes = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
+    bound = None  # a lattice proves nothing
 
     def __init__(self, hours: Sequence[HourlyBid], limits: DayLimits, rough: bool) -> None:
         self._rough = rough
@@ -60,9 +61,6 @@ class MakerBids:
                     rows[runs, period]
                 )
         return value, violation
-
-    def best_profits(self) -> Floats:
-        return np.array([hour.profit(hour.optimum) for hour in self._hours])
 
     def best_rows(self, finder: PathFinder) -> Floats | None:
         limits, widths = self._limits, self.has_width

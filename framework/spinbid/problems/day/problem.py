@@ -9,7 +9,6 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.market.columns import Periods
 from spinbid.market.rows import HIGH, LOW, TOP
-from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.makers import MakerBids
 from spinbid.problems.day.paths import PathFinder, Paths
@@ -36,6 +35,8 @@ class Bids(Protocol):
     def searched(self) -> Flags: ...
     @property
     def highest_low(self) -> Floats: ...
+    @property
+    def bound(self) -> float | None: ...
 
     def lines(self, genes: Floats, paths: Paths) -> Floats: ...
 
@@ -46,9 +47,6 @@ class Bids(Protocol):
         """Each period's value and violation."""
 
     def best_rows(self, finder: PathFinder) -> Floats | None: ...
-
-    def best_profits(self) -> Floats:
-        """Of each period on its own, and NaN where the unit cannot run."""
 
 
 class WholeDay:
@@ -62,11 +60,12 @@ class WholeDay:
         """`hours` are the problems of those periods."""
         self.limits = limits
         is_taker = periods.columns.has_fixed_prices
-        self._bids: Bids = TakerBids(periods) if is_taker else MakerBids(hours, limits, rough)
+        self._bids: Bids = (
+            TakerBids(periods, limits) if is_taker else MakerBids(hours, limits, rough)
+        )
         # A price-taker's best output is mostly at a limit, and so more a choice than a figure.
         self._output_legs = 2 if is_taker else 1
-        self._slots = periods.columns.slots
-        self._finder = PathFinder(limits, self._slots, self._bids.highest_low)
+        self._finder = PathFinder(limits, periods.columns.slots, self._bids.highest_low)
         self.can_run = self._finder.commitment.can_run
         self._span = np.where(self.can_run, limits.ceiling - limits.floor, 0.0).clip(0)
 
@@ -113,14 +112,10 @@ class WholeDay:
         scores = self.score(self.optimum[None])
         return None if scores.violation[0] else float(scores.value[0])
 
-    def best_value_without_ramps(self) -> float | None:
-        limits = self.limits
-        profits = self._bids.best_profits()
-        unbound = Commitment(
-            limits.unit, limits.hours[0], profits, self._slots, 0, limits.end_worth
-        )
-        scores = unbound.score(unbound.optimum[None])
-        return None if scores.violation[0] else float(scores.value[0])
+    @property
+    def bound(self) -> float | None:
+        """The value that no day is proved to beat, or None where there is no proof."""
+        return self._bids.bound
 
     def _score(self, points: Floats) -> Floats:
         paths, rows = self._decoded(points)

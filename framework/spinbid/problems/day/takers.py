@@ -1,5 +1,7 @@
 """A price-taker's day. Its corridors are single outputs, and its lines only spell out the MW."""
 
+from functools import cached_property
+
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
@@ -7,10 +9,11 @@ from spinbid.market.columns import Periods
 from spinbid.market.money import Sale, headroom, profit
 from spinbid.market.rows import LOW, RESERVE, TOP
 from spinbid.market.taker_lines import ALL, lines_selling
+from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.paths import PathFinder, Paths
+from spinbid.problems.day.runs import BestDay
 from spinbid.problems.day.shares import saturated, share, unsaturated
-from spinbid.problems.day.taker_runs import best_outputs
-from spinbid.problems.taker import best_sales
+from spinbid.problems.day.taker_lots import best_taker_day
 
 
 class TakerBids:
@@ -18,8 +21,8 @@ class TakerBids:
 
     genes, has_width = ("reserve",), False
 
-    def __init__(self, periods: Periods) -> None:
-        self._periods, columns = periods, periods.columns
+    def __init__(self, periods: Periods, limits: DayLimits) -> None:
+        self._periods, self._limits, columns = periods, limits, periods.columns
         self._terms = columns.terms._replace(max_reserve=columns.most_reserve)
         self._price, self._reserve_price = columns.energy.fixed_price, columns.reserve.fixed_price
         self._utilisation, capacity = columns.utilisation, columns.terms.capacity
@@ -40,13 +43,18 @@ class TakerBids:
         return self._profits(rows[..., LOW], self._reserve(rows)), np.zeros(running.shape)
 
     def best_rows(self, finder: PathFinder) -> Floats | None:
-        if not (best := best_outputs(finder.limits, self._periods)):
+        if not (best := self._best_day):
             return None
         output, _, total = best.corridors.T
         return np.column_stack([self._selling(np.nan_to_num(total - output)), best.corridors])
 
-    def best_profits(self) -> Floats:
-        return self._profits(*best_sales(self._periods.columns))
+    @property
+    def bound(self) -> float | None:
+        return self._best_day.value if self._best_day else None
+
+    @cached_property
+    def _best_day(self) -> BestDay | None:
+        return best_taker_day(self._limits, self._periods)
 
     def _profits(self, energy: Floats, reserve: Floats) -> Floats:
         sales = Sale(energy, self._price), Sale(reserve, self._reserve_price)

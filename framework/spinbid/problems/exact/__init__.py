@@ -14,6 +14,7 @@ arcs      one market's bids, cut at the corners
 coupling  the energy arcs, cut again for the headroom that they leave
 pairs     which energy arc goes with which reserve arc
 pruning   a cheap bound on each pair
+concavity whether the term of Eq. (A13) is small enough for a proof
 zoom      the top of each pair that can still win
 """
 

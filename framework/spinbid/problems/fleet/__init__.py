@@ -10,6 +10,7 @@ revenue     the price that the fleet's total output gets, in straight pieces
 outputs     the best outputs at such prices, by that programme
 replies     each unit's best reply to the others in turn
 polishing   one period's bids as a search, and small moves of them
+tight_periods  a wider search, where our offers can push a rival out
 apart       the units' own plans, made to hold together
 reference   the best of all these
 """

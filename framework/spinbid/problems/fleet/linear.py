@@ -6,6 +6,7 @@ the answer lies until the squares are right, which gives a true value. Both are 
 meet.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ from numpy.typing import ArrayLike
 
 from spinbid.arrays import Floats, Indices
 from spinbid.io.quiet import no_native_output
+from spinbid.progress import Progress, no_progress
+from spinbid.threads import interruptibly
 
 Term = tuple[ArrayLike, Indices]  # coefficients, and the variables that they multiply
 
@@ -73,10 +76,13 @@ class Programme:
             for points in np.linspace(ends[0], ends[1], self._care.tangents):
                 self._touch(squares, points)
 
-    def solve(self) -> Answer | None:
+    def solve(self, progress: Progress = no_progress) -> Answer | None:
         """None if no answer is found."""
         (gap, nodes, _, rounds), best, most = self._care, None, -np.inf
-        for _ in range(rounds):
+        task = "Solving the fleet's commitment"
+        for done in range(rounds):
+            left = (best.bound - most) / max(abs(best.bound), 1) if best else None
+            progress(task if left is None else f"{task}, now within {left:.4%}", done, rounds)
             if (found := self._solved(None, mip_rel_gap=gap / 10, node_limit=nodes)).x is None:
                 break
             bound = -(found.fun if found.mip_dual_bound is None else found.mip_dual_bound)
@@ -130,11 +136,13 @@ class Programme:
         matrix = csr_array((coefficients, np.array(places, np.int32)), (self._height, self._width))
         if switches is not None:
             lower, upper = (np.where(whole, switches, end) for end in (lower, upper))
+        solve = partial(
+            milp,
+            -gains,
+            integrality=whole * (switches is None),
+            bounds=(lower, upper),
+            constraints=(matrix, *np.hstack(self._ends)),
+            options=options,
+        )
         with no_native_output():  # some versions of HiGHS print notes for their own developers
-            return milp(
-                -gains,
-                integrality=whole * (switches is None),
-                bounds=(lower, upper),
-                constraints=(matrix, *np.hstack(self._ends)),
-                options=options,
-            )
+            return interruptibly(solve)

@@ -43,8 +43,12 @@ class Member:
         company = Periods.of(company)
         self.periods = company.with_unit(unit)
         self.is_ramped = unit.ramps_bind(self.periods.columns.terms.hours.min())
-        lot = 0.0 if is_independent and not self.is_ramped else lot  # only corridors lie on it
-        self.limits = replace(DayLimits.of(unit, self.periods, lot, False), end_worth=end_worth)
+        if is_independent and not self.is_ramped:  # its own limits, which no lot rounds
+            limits = DayLimits.of(unit, self.periods, 0.0, False)
+            limits = replace(limits, floor=self.periods.columns.terms.min_output)
+        else:
+            limits = DayLimits.of(unit, self.periods, lot, False)
+        self.limits = replace(limits, end_worth=end_worth)
         # Stated ranges are how a user caps the markup, which offering fewer MW would get round.
         self.may_offer_less = case.bidding.energy == BidRanges() and not is_independent
 

@@ -10,12 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
+from spinbid.market.rows import LOW
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.fleet.linear import Care, Programme, Term
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.revenue import Pieces
+from spinbid.progress import Progress
+
+_FOR_CHOICES = Care(gap=1e-6, nodes=1000, tangents=0, rounds=1)
 
 
 class BestOutputs(NamedTuple):
@@ -23,6 +27,7 @@ class BestOutputs(NamedTuple):
 
     energy: Floats
     reserve: Floats
+    offered: Floats  # the most energy; above the energy only to lie on the lot
     bound: float  # on what any outputs earn
 
 
@@ -37,32 +42,67 @@ def best_fleet_outputs(
     periods: Sequence[FleetPeriod],
     curves: Sequence[Sequence[Pieces]],
     care: Care,
+    progress: Progress,
+    on_lots: bool,
 ) -> BestOutputs | None:
     """`curves` are each period's for energy, and then each period's for reserve."""
     programme, hours = Programme(care), members[0].limits.hours
     by_unit = []
     for member in members:
-        status = _status(programme, member)
-        by_unit.append((status.on, *_sales(programme, member.limits, status)))
-    on, energy, reserve = np.swapaxes(by_unit, 0, 1)  # each is units × periods
+        no_load_costs = hours * [period.unit.cost.fixed for period in member.periods]
+        status = _status(programme, member, no_load_costs)
+        energy, reserve = _sales(programme, member.limits, status)
+        offered = _offer_whole_lots(programme, member, energy) if on_lots else energy
+        by_unit.append((status.on, energy, reserve, offered))
+    on, energy, reserve, offered = np.swapaxes(by_unit, 0, 1)  # each is units × periods
     _charge_fuel(programme, members, on, energy, reserve)
     for sales, own in zip((energy, reserve), curves, strict=True):
         _earn(programme, sales, own, hours)
-    programme.at_most([(1.0, own) for own in energy], [period.max_sales for period in periods])
+    programme.at_most([(1.0, own) for own in offered], [period.max_sales for period in periods])
 
-    if not (answer := programme.solve()):
+    if not (answer := programme.solve(progress)):
         return None
     runs, floor = answer.values[on] > 0.5, [member.limits.floor for member in members]
-    sold = np.maximum(answer.values[energy], floor) * runs
-    return BestOutputs(sold.T, (answer.values[reserve] * runs).T, answer.bound)
+    sold, most = (np.maximum(answer.values[mw], floor) * runs for mw in (energy, offered))
+    return BestOutputs(sold.T, (answer.values[reserve] * runs).T, most.T, answer.bound)
 
 
-def _status(programme: Programme, member: Member) -> _Status:
+def best_choices(
+    members: Sequence[Member], periods: Sequence[FleetPeriod], choices: Sequence[Floats]
+) -> Floats | None:
+    """The best day from each period's choices of bids, within the rules of starts and stops."""
+    programme, chosen = Programme(_FOR_CHOICES), []
+    statuses = [_status(programme, member, np.zeros(len(periods))) for member in members]
+    for index, (period, bids) in enumerate(zip(periods, choices, strict=True)):
+        scores = period.score(bids)
+        picks = programme.variables(0, scores.violation == 0, scores.value, whole=True)
+        programme.equal([(1, pick) for pick in picks], 1)
+        for status, runs in zip(statuses, ~np.isnan(bids[..., LOW].T), strict=True):
+            programme.equal([(-1, status.on[index]), *((1, pick) for pick in picks[runs])])
+        chosen.append(picks)
+    if not (answer := programme.solve()):
+        return None
+    by_period = zip(choices, chosen, strict=True)
+    return np.array([bids[answer.values[picks].argmax()] for bids, picks in by_period])
+
+
+def _offer_whole_lots(programme: Programme, member: Member, energy: Indices) -> Indices:
+    """energy ≤ offered = lot × a whole number. Where ramps bind, energy = offered."""
+    limits = member.limits
+    offered = programme.variables(0, limits.ceiling.clip(0))
+    lots = programme.variables(0, np.round(limits.ceiling.clip(0) / limits.lot), whole=True)
+    programme.equal([(1, offered), (-limits.lot, lots)])
+    constrain = programme.equal if member.is_ramped else programme.at_most
+    constrain([(1, energy), (-1, offered)])
+    return offered
+
+
+def _status(programme: Programme, member: Member, no_load_costs: Floats) -> _Status:
     """With the minimum times, the limit on switches, and what those cost."""
     limits, commitment = member.limits, member.finder.commitment
     rules, costs, periods = commitment.rules, commitment.costs, np.arange(len(limits))
     is_locked = periods < rules.locked
-    gains = -limits.hours * [period.unit.cost.fixed for period in member.periods]
+    gains = -no_load_costs
     gains[-1] += limits.end_worth
     may_run = commitment.can_run & (~is_locked | rules.running)
     on = programme.variables(is_locked & rules.running & may_run, may_run, gains, whole=True)

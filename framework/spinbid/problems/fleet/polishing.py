@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spinbid.arrays import Floats
-from spinbid.market.rows import ENERGY, HIGH, LINES, LOW, TOP
+from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, TOP
+from spinbid.problems.day.limits import on_lot
 from spinbid.problems.day.shares import share
 from spinbid.problems.fleet.members import LINE_GENES, Member
 from spinbid.problems.fleet.periods import FleetPeriod
@@ -33,12 +34,17 @@ class PeriodBids:
         index: int,
         rows: Floats,
         wanted: ArrayLike,
+        reach: Floats | None = None,
     ) -> None:
-        """`rows` give who runs and their corridors. `wanted` flags the genes to search."""
+        """`rows` give who runs and their corridors. `wanted` flags the genes to search.
+
+        `reach` has each unit's least and most output, where ramps narrow its own limits. The
+        corridor of such a unit then moves as a whole.
+        """
         self.members, self.period, self.index, self._rows = members, period, index, rows
-        self._floor, self._ceiling = np.array(
-            [(m.limits.floor[index], m.limits.ceiling[index]) for m in members]
-        ).T
+        limits = np.array([(m.limits.floor[index], m.limits.ceiling[index]) for m in members])
+        self._floor, self._ceiling = (limits if reach is None else reach).T
+        self._moves = np.array([m.is_ramped and reach is not None for m in members])
         self._capacity = np.array([member.limits.capacity[index] for member in members])
         has_lines = np.array([m.lower[index] < m.upper[index] for m in members])
         varies = np.column_stack([has_lines, self._floor < self._ceiling])
@@ -56,8 +62,12 @@ class PeriodBids:
         for n in np.flatnonzero(~np.isnan(self._rows[:, LOW])).tolist():
             rows[:, n, LINES] = self.members[n].lines(genes[:, n, LINES], self.index)
         high = self._floor + (self._ceiling - self._floor) * genes[..., -1]
-        ends = np.stack(np.broadcast_arrays(high, self._capacity), axis=-1)
-        rows[..., HIGH:] = np.where(self._has_output[:, None], ends, rows[..., HIGH:])
+        high = on_lot(high, max(member.limits.lot for member in self.members), 0)
+        moved_low = np.maximum(rows[..., LOW] + high - rows[..., HIGH], self._floor)
+        low = np.where(self._moves, np.minimum(moved_low, high), rows[..., LOW])
+        top = np.where(self._moves, np.maximum(rows[..., TOP], high), self._capacity)
+        corridors = np.stack([low, high, top], axis=-1)
+        rows[..., CORRIDOR] = np.where(self._has_output[:, None], corridors, rows[..., CORRIDOR])
         return rows
 
     def point(self, rows: Floats) -> Floats:
@@ -72,16 +82,16 @@ def polished(bids: PeriodBids, rows: Floats, rounds: int) -> Floats:
     moves = (_STEPS[:, None, None] * np.eye(len(point))[free]).reshape(-1, len(point))
     for _ in range(rounds if len(free) else 0):
         tried = np.vstack([point, (point + step * moves).clip(0, 1)])
-        losses = _losses(bids.score(tried))
-        gains = (losses[0] - losses[1:]).reshape(len(_STEPS), len(free))
-        if not gains.max() > _AS_GOOD * abs(losses[0]):
+        lost = losses(bids.score(tried))
+        gains = (lost[0] - lost[1:]).reshape(len(_STEPS), len(free))
+        if not gains.max() > _AS_GOOD * abs(lost[0]):
             if (step := step / 8) < _LAST_STEP:
                 break
             continue
         together = np.zeros(len(point))
         together[free] = step * _STEPS[gains.argmax(axis=0)] * (gains.max(axis=0) > 0)
-        tried = np.vstack([tried[losses.argmin()], point + np.outer([1, 0.5, 0.25], together)])
-        point = tried[_losses(bids.score(tried.clip(0, 1))).argmin()].clip(0, 1)
+        tried = np.vstack([tried[lost.argmin()], point + np.outer([1, 0.5, 0.25], together)])
+        point = tried[losses(bids.score(tried.clip(0, 1))).argmin()].clip(0, 1)
     return better(bids, rows, bids.rows(point[None])[0])
 
 
@@ -103,11 +113,11 @@ def as_lines(bids: PeriodBids, rows: Floats) -> Floats:
 
 def better(bids: PeriodBids, plain: Floats, other: Floats) -> Floats:
     """The `plain` rows, unless the others gain more than rounding."""
-    first, second = _losses(bids.period.score(np.array([plain, other])))
+    first, second = losses(bids.period.score(np.array([plain, other])))
     return other if second < first - _AS_GOOD * abs(first) - 1e-5 else plain
 
 
-def _losses(scores: Scores) -> Floats:
+def losses(scores: Scores) -> Floats:
     """In money where bids are feasible, and far above any money where not."""
     return np.where(scores.violation > 0, 1e18 * (1 + scores.violation), -scores.value)
 
@@ -119,4 +129,4 @@ class PeriodChoice(PeriodBids):
     def optimum(self) -> Floats:
         starts = [self.rows(gene * self.space.upper[None])[0] for gene in (0.25, 0.5, 0.75)]
         tops = np.array([polished(self, rows, 200) for rows in (self._rows, *starts)])
-        return self.point(tops[_losses(self.period.score(tops)).argmin()])
+        return self.point(tops[losses(self.period.score(tops)).argmin()])

@@ -1,61 +1,61 @@
 """A fleet's reference: a proof where one can be had, and otherwise a deterministic search."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.case import MARKETS
-from spinbid.market.rows import HIGH, LOW, RESERVE
+from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE
 from spinbid.problems.fleet.linear import Care
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.outputs import BestOutputs, best_fleet_outputs
-from spinbid.problems.fleet.periods import FleetPeriod, FleetPeriods
+from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.polishing import RESERVE_GENES, PeriodBids, as_lines, better, polished
 from spinbid.problems.fleet.problem import FleetDay
 from spinbid.problems.fleet.replies import after_replies
-from spinbid.problems.fleet.revenue import Pieces, PriceCurve
+from spinbid.problems.fleet.revenue import (
+    PriceCurve,
+    can_push_out_rivals,
+    is_tight,
+    may_exceed_demand,
+)
+from spinbid.problems.fleet.tight_periods import search_tight_periods
+from spinbid.problems.proof import meets_bound
+from spinbid.progress import Progress, no_progress
 
 FEW_UNITS, MOST_PIECES = 6, 800  # for a proof, where the units move the price
 MOST_UNIT_PERIODS, MOST_TAKERS_UNIT_PERIODS = 1200, 30_000  # for any programme
 _FOR_PROOF = Care(gap=1e-8, nodes=5000, tangents=17, rounds=10)
 _FOR_A_START = Care(gap=1e-2, nodes=20, tangents=5, rounds=1)
-_PROOF = 1e-6  # of the profit; within it, a day meets its bound
 _TURNS, _POLISHING_ROUNDS = 3, 16
 
 
 class FleetReference(NamedTuple):
     rows: Floats
-    is_exact: bool
+    bound: float | None  # the value that no bids are proved to beat; None without a proof
 
 
-def fleet_reference(
-    problem: FleetDay, apart: Floats | None, step: Callable[[int, int], None]
-) -> FleetReference:
-    """It is never worse than the units' plans `apart`. `step(done, total)` is told of progress."""
+def fleet_reference(problem: FleetDay, apart: Floats | None, progress: Progress) -> FleetReference:
+    """It is never worse than the units' plans `apart`."""
     members, periods = problem.members, problem.periods
-    if apart is not None and _are_independent(periods):
-        return FleetReference(apart, periods[0].company.energy.fixed_price is not None)
-
     starts = [_first_guess(problem) if apart is None else apart]
-    outputs, is_certain = _programmed(members, periods)
-    if outputs:
-        as_bids = _plainest if problem.takes_any_outputs else as_lines
-        starts.insert(0, _by_period(problem, _bids_for(problem, outputs), as_bids))
+    for outputs, is_bound in _programmes(members, periods, progress):
+        starts = [_bids_for(problem, outputs), starts[-1]]
         day, scores = problem.best_of(*starts)
-        meets_bound = scores.value >= outputs.bound - _PROOF * abs(outputs.bound) - 1e-4
-        if is_certain and meets_bound and not scores.violation:
-            return FleetReference(day, True)
+        if is_bound and not scores.violation and meets_bound(float(scores.value), outputs.bound):
+            return FleetReference(day, outputs.bound)
 
     for turn in range(_TURNS):  # each start gets the first, and the best of them the rest
-        step(turn, _TURNS)
-        replied = (
-            after_replies(members, periods, day, refine=turn == _TURNS - 1) for day in starts
-        )
+        progress("Finding the reference", turn, _TURNS)
+        is_last = turn == _TURNS - 1
+        if is_last:
+            starts = [search_tight_periods(problem, starts[0], progress)]
+        replied = (after_replies(members, periods, day, refine=is_last) for day in starts)
         improved = [_by_period(problem, day, _improved) for day in replied]
         starts = [problem.best_of(*improved, *starts)[0]]
-    return FleetReference(starts[0], False)
+    return FleetReference(starts[0], None)
 
 
 def best_fixed_outputs(
@@ -63,7 +63,7 @@ def best_fixed_outputs(
 ) -> Floats:
     """Bids that sell single outputs at any price, by replies from these MW or a programme's."""
     if start is None:
-        outputs, _ = _programmed(members, periods)
+        outputs, _ = next(_programmes(members, periods, no_progress), (None, False))
         start = outputs.energy if outputs else np.zeros((len(periods), len(members)))
     day = np.stack(list(map(Member.selling, members, start.T)), axis=1)
     day[..., LOW] = day[..., HIGH]
@@ -75,12 +75,6 @@ def best_fixed_outputs(
     return day
 
 
-def _are_independent(periods: FleetPeriods) -> bool:
-    """Whether no unit's bids matter to another's."""
-    is_capped = np.isfinite(periods.max_sales).any()
-    return periods.company[0].energy.is_deep and not (is_capped or periods.appetite.cvar_weight)
-
-
 def _first_guess(problem: FleetDay) -> Floats:
     """All off; or all on, where a demand may need several units, which no one reply finds."""
     is_needed = any(p.company.energy.pivotal or p.company.reserve.pivotal for p in problem.periods)
@@ -88,38 +82,58 @@ def _first_guess(problem: FleetDay) -> Floats:
     return np.stack(list(map(Member.selling, problem.members, outputs)), axis=1)
 
 
-def _programmed(
-    members: Sequence[Member], periods: Sequence[FleetPeriod]
-) -> tuple[BestOutputs | None, bool]:
-    """The best outputs of a fleet that is small enough, and whether they rest on true prices."""
+def _programmes(
+    members: Sequence[Member], periods: Sequence[FleetPeriod], progress: Progress
+) -> Iterator[tuple[BestOutputs, bool]]:
+    """The best outputs of a fleet that is small enough, and whether no bids can beat their bound.
+
+    Whole lots take far longer, and come only if the first outputs are not proved.
+    """
     size, takes_price = len(members) * len(periods), periods[0].company.energy.is_deep
     if size > (MOST_TAKERS_UNIT_PERIODS if takes_price else MOST_UNIT_PERIODS):
-        return None, False
+        return
 
     curves = [[PriceCurve(period, market) for period in periods] for market in MARKETS]
-    is_certain = takes_price or len(members) <= FEW_UNITS
-    is_certain = is_certain and all(curve.is_certain() for own in curves for curve in own)
-    is_certain &= not any(np.ptp(period.scenarios.utilisation) for period in periods)
-    pieces: list[list[Pieces]] = [[c.exact() for c in own] for own in curves if is_certain]
-    further = sum(len(each.low) - 1 for own in pieces for each in own)
-    if not is_certain or further > MOST_PIECES:
-        pieces = [[curve.rough() for curve in own] for own in curves]
-        return best_fleet_outputs(members, periods, pieces, _FOR_A_START), False
-    auctions = (getattr(period.company, market) for period in periods for market in MARKETS)
-    outputs = best_fleet_outputs(members, periods, pieces, _FOR_PROOF)
-    return outputs, not any(auction.is_unbounded for auction in auctions)
+    is_few = takes_price or len(members) <= FEW_UNITS
+    is_certain = is_few and all(curve.is_certain() for own in curves for curve in own)
+    is_certain &= all(period.at_mean or not period.company.is_drawn for period in periods)
+    # One straight line would hide the jumps of a tight market, where the best outputs lie.
+    has_jumps = is_few and periods[0].at_mean and any(map(is_tight, periods))
+    pieces = [[curve.exact() for curve in own] for own in curves if is_certain or has_jumps]
+    if not pieces or sum(len(each.low) - 1 for own in pieces for each in own) > MOST_PIECES:
+        pieces, is_certain = [[curve.rough() for curve in own] for own in curves], False
+
+    is_bound = is_certain and all(map(_total_sets_price, periods))
+    care = _FOR_PROOF if is_certain else _FOR_A_START
+    tries_lots = is_bound and all(member.limits.lot for member in members)
+    for on_lots in (False, True) if tries_lots else (False,):
+        if outputs := best_fleet_outputs(members, periods, pieces, care, progress, on_lots):
+            yield outputs, is_bound
+
+
+def _total_sets_price(period: FleetPeriod) -> bool:
+    """Whether any bids get the price of the MW that they sell, as the programme assumes."""
+    if period.company.energy.is_deep:
+        return True
+    is_unbounded = period.company.energy.is_unbounded or period.company.reserve.is_unbounded
+    return not (is_unbounded or can_push_out_rivals(period) or may_exceed_demand(period))
 
 
 def _bids_for(problem: FleetDay, outputs: BestOutputs) -> Floats:
-    """Energy is offered at any likely price, and reserve by a line through its own outcome."""
+    """Energy is offered at any likely price, and reserve by a line through its own outcome.
+
+    So is energy, where it is less than the MW on offer.
+    """
     members = problem.members
-    day = np.stack([m.selling(mw) for m, mw in zip(members, outputs.energy.T, strict=True)], axis=1)
-    for index, (period, sales) in enumerate(zip(problem.periods, outputs.reserve, strict=True)):
-        price = PriceCurve(period, "reserve").mean_price(sales.sum()) if sales.any() else np.nan
-        for row, member, mw in zip(day[index], members, sales, strict=True):
-            if mw > 1e-9:
-                row[RESERVE] = member.through(index, RESERVE, mw, price)
-    return day
+    day = np.stack(list(map(Member.selling, members, outputs.offered.T)), axis=1)
+    has_line = outputs.energy < outputs.offered - 1e-6, outputs.reserve > 1e-9
+    sold = outputs.energy, outputs.reserve
+    for market, line, sales, wanted in zip(MARKETS, (ENERGY, RESERVE), sold, has_line, strict=True):
+        for index in np.flatnonzero(wanted.any(axis=1)).tolist():
+            price = PriceCurve(problem.periods[index], market).mean_price(sales[index].sum())
+            for n in np.flatnonzero(wanted[index]).tolist():
+                day[index, n, line] = members[n].through(index, line, sales[index, n], price)
+    return _by_period(problem, day, _plainest if problem.takes_any_outputs else as_lines)
 
 
 def _by_period(

@@ -1,11 +1,11 @@
 """The price at which a market takes the fleet's total, as straight pieces."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.case import Market
+from spinbid.case import MARKETS, Market
 from spinbid.market.blocks import displaced, price_corners
 from spinbid.market.expectation import NO_SUMS, Outlook
 from spinbid.market.residual_demand import Curves
@@ -24,11 +24,41 @@ class Pieces(NamedTuple):
     slope: Floats
 
 
+def can_push_out_rivals(period: FleetPeriod) -> bool:
+    """Whether our offers decide which rivals run, so that our total alone does not set the price.
+
+    Lines can then offer more MW than they sell, to take a rival's place at its entry price.
+    """
+    for market in MARKETS:
+        bands = _curves(period, market).bands
+        if (bands["last"] > bands["first"]).any() or (bands["lowest"] > 0).any():
+            return True
+    return False
+
+
+def is_tight(period: FleetPeriod) -> bool:
+    """Whether the price may jump with our offers, as a rival drops out or the rivals run short."""
+    company = period.company
+    return company.energy.pivotal or company.reserve.pivotal or can_push_out_rivals(period)
+
+
+def may_exceed_demand(period: FleetPeriod) -> bool:
+    """Whether the minimums that the market has to take whole may add up to more than it needs."""
+    is_held = np.ravel(period.terms.firm) | period.company.energy.pivotal
+    held = np.ravel(period.terms.min_output) @ is_held
+    return bool(held > _curves(period, "energy").bands["demand"].min())
+
+
+def _curves(period: FleetPeriod, market: Market) -> Curves:
+    demand = getattr(period.scenarios, market)
+    return demand.curves if isinstance(demand, Outlook) else cast(Curves, demand)
+
+
 class PriceCurve:
     def __init__(self, period: FleetPeriod, market: Market) -> None:
         self._company, demand = period.company, getattr(period.scenarios, market)
         self._auction, self._weights = getattr(self._company, market), period.scenarios.weights
-        self._curves: Curves = demand.curves if isinstance(demand, Outlook) else demand
+        self._curves = _curves(period, market)
         self._most = min(self._company.unit.capacity, self._curves.bands["demand"].min())
         sums = demand.sums if isinstance(demand, Outlook) else NO_SUMS
         self._is_corrected = bool(sums["w2k"].any() or sums["w2k_rise"].any())  # by Eq. (A13)

@@ -44,8 +44,9 @@ def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
             f"period {period}: the plan has no offer there; choose one in which it runs"
         )
     if plan.survey and running:
-        best = max(running, key=lambda number: plan.periods[number - 1].profit)
-        yield "offer", _offer(plan, plan.survey, period or best)
+        shown = period or max(running, key=lambda number: plan.periods[number - 1].profit)
+        if plan.survey.periods[shown - 1].residual:  # a unit under max_sales has none
+            yield "offer", _offer(plan, plan.survey, shown)
 
 
 def _by_period(plan: Plan, label: str) -> tuple[Figure, Axes, Any]:

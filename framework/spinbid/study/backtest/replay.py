@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from spinbid.arrays import Indices
 from spinbid.case import Unit
 from spinbid.config.run import Config
 from spinbid.forecast.replays import Replay, Replays
 from spinbid.planning.fleet.totals import of_unit
-from spinbid.planning.ramps import Outputs, broken_ramps
+from spinbid.planning.ramps import Outputs, broken_ramps, unlimited_jumps
 from spinbid.processes.crew import open_crew
 from spinbid.progress import Progress, no_progress
 from spinbid.results.backtest import (
@@ -108,8 +109,14 @@ def _on_trading(
     day_of_period = [day for day in days for _ in range(day.outcome.period_count)]
     energy, reserve, _ = np.hstack([result.trading for result in traded])
     hours = np.array([day.outcome.period_minutes / 60 for day in day_of_period])
-    for ramp in broken_ramps(unit, Outputs.of_awards(energy, reserve), hours):
-        where = (
-            f"in {len(ramp.periods)} of its periods, first on {day_of_period[ramp.periods[0]].date}"
-        )
-        yield f"the {strategy} strategy {ramp.in_words(where)}, which its profit does not allow for"
+    outputs = Outputs.of_awards(energy, reserve)
+
+    def where(periods: Indices) -> str:
+        return f"in {len(periods)} of its periods, first on {day_of_period[periods[0]].date}"
+
+    for ramp in broken_ramps(unit, outputs, hours):
+        fault = ramp.in_words(where(ramp.periods))
+        yield f"the {strategy} strategy {fault}, which its profit does not allow for"
+    if strategy == "planned":  # one is enough to name the key
+        for jump in unlimited_jumps(unit, outputs, hours):
+            yield f"the planned strategy {jump.in_words(where(jump.periods))}"
