@@ -5,11 +5,11 @@ the types that it is called with, so the way to find them all is to make a small
 """
 
 import gc
+import os
 import sys
 
 from spinbid.api.bidding import plan
 from spinbid.errors import describe
-from spinbid.jit.machine_code import PREBUILT, KernelCache
 
 _BRIEF = "solver=exact", "scenarios={draws: 512, fresh_draws: 512}", "offers.max_steps=5"
 _TWO_HOURS = "case.demand=[360,750]"
@@ -26,12 +26,15 @@ def rehearse() -> None:
 
 
 def main() -> None:
+    os.environ["NUMBA_DISABLE_JIT"] = "0"  # numba reads it when it is imported
+    from spinbid.jit import prebuilding
+
     gc.disable()  # compiling makes millions of objects, and little rubbish
     try:
-        with KernelCache.prebuilding():
+        with prebuilding():
             rehearse()
     except OSError as error:
-        sys.exit(f"{PREBUILT}: cannot keep the kernels there: {describe(error)}")
+        sys.exit(f"cannot keep the kernels in the package: {describe(error)}")
 
 
 if __name__ == "__main__":

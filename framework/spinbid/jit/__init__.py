@@ -1,28 +1,43 @@
 """Compile the loops that NumPy cannot express."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
-from spinbid.jit.machine_code import KernelCache
+from spinbid.jit.interpreted import with_attributes, with_numpy_floats
+from spinbid.notices import tell_once
+
+try:
+    from spinbid.jit import machine_code
+except (ImportError, AttributeError):  # numba's private parts have moved
+    machine_code = None  # type: ignore[assignment]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_COMPILING = "note: compiling spinbid's kernels, which may take a minute; later runs reuse them"
+_kernels = set[Any]()  # a plugin may compile functions of its own, which get no notice
 
 
 def compiled(function: Function) -> Function:
     """A kernel. Its first call loads its machine code, or compiles that and keeps it."""
-    # numba notices a change only in the function's own file, but files its cache by this name.
-    function.__qualname__ += f"_{_source_digest()}"
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = KernelCache(function)
-    return cast(Function, dispatcher)
+    if numba.config.DISABLE_JIT:
+        return cast(Function, np.errstate(all="ignore")(with_numpy_floats(function)))
+    options = {"nogil": True, **_options()}
+    kernel = numba.njit(**options)(function)
+    if not (machine_code and machine_code.attach_cache(kernel)):
+        # numba notices an edit only of the function's own file, but files its cache by this name.
+        function.__qualname__ += f"_{_source_digest()}"
+        with suppress(RuntimeError):  # no cache folder is writable
+            kernel = numba.njit(cache=True, **options)(function)
+    _kernels.add(kernel)
+    return cast(Function, kernel)
 
 
 def specialised(kernel: Function, *like: Any) -> Function:
@@ -32,7 +47,7 @@ def specialised(kernel: Function, *like: Any) -> Function:
     """
     kernel(*like)
     variants = list(getattr(kernel, "overloads", {}).values())  # none under NUMBA_DISABLE_JIT
-    return cast(Function, variants[0].entry_point) if len(variants) == 1 else kernel
+    return getattr(variants[0], "entry_point", kernel) if len(variants) == 1 else kernel
 
 
 def inner(function: Function) -> Function:
@@ -40,13 +55,12 @@ def inner(function: Function) -> Function:
 
     It cannot make arrays, and so counts no references to them, which would double its cost.
     """
-    return cast(Function, numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function))
+    return _part(function)
 
 
 def inlined(function: Function) -> Function:
     """An `inner` function of the hottest loops, worth a copy in each caller."""
-    options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return _part(function, forceinline=True)
 
 
 def formula(function: Function) -> Function:
@@ -54,7 +68,46 @@ def formula(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True)(function))
 
 
+def record_type(fields: list[tuple[str, Any]], align: bool = False) -> np.dtype[Any]:
+    """The type of an array's records, whose fields kernels read as attributes."""
+    kind = np.dtype(fields, align=align)
+    return with_attributes(kind) if numba.config.DISABLE_JIT else kind
+
+
+def prebuilding() -> AbstractContextManager[None]:
+    """Keep the kernels that are first called meanwhile in the package, or else in numba's cache."""
+    return machine_code.KernelCache.prebuilding() if machine_code else nullcontext()
+
+
+def _part(function: Function, **public: bool) -> Function:
+    if numba.config.DISABLE_JIT:
+        return cast(Function, with_numpy_floats(function))
+    options = _options(no_cpython_wrapper=True, _nrt=False)
+    return cast(Function, numba.njit(**options, **public)(function))
+
+
+def _options(**private: bool) -> dict[str, Any]:
+    """Leave out the private options that numba no longer has. They only save time."""
+    private["no_cfunc_wrapper"] = True
+    known = {name: on for name, on in private.items() if machine_code and machine_code.knows(name)}
+    return {"error_model": "numpy", **known}
+
+
 @cache
 def _source_digest() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    return sha256(b"".join(text for text in sources if b"spinbid.jit" in text)).hexdigest()[:8]
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
+
+
+with suppress(ImportError, AttributeError):  # another numba may only cost the notice
+    from numba.core import event
+
+    class _CompileListener(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            if started.data.get("dispatcher") in _kernels:
+                tell_once(_COMPILING)
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", _CompileListener())

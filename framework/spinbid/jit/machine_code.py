@@ -3,14 +3,16 @@
 The first is filled once, by `spinbid.prebuild`. The second serves whatever that does not: another
 numba, an older processor, or an edited source. A file that is damaged, or a disk that is full,
 costs a compilation and no more.
+
+This rests on numba's private parts. If it cannot be imported, numba's own cache serves alone.
 """
 
 import pickle
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from hashlib import sha256
 from pathlib import Path
+from types import FunctionType
 from typing import Any, ClassVar, NamedTuple, Self
 
 import llvmlite
@@ -18,11 +20,20 @@ import numba
 import numpy as np
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.compiler import CompileResult
+from numba.core.cpu import CPUTargetOptions
 from numba.core.serialize import dumps
+
+from spinbid.jit.dependencies import digest_dependencies
 
 PREBUILT = Path(__file__).with_name("prebuilt")
 
-_TOOLS = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
+_TOOLS = (
+    sys.implementation.cache_tag,
+    numba.__version__,
+    llvmlite.__version__,
+    np.__version__,
+    Path(__file__).with_name("__init__.py").read_text("utf-8"),  # which has the compiler's options
+)
 
 
 class Processor(NamedTuple):
@@ -44,11 +55,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     _prebuilding: ClassVar[set[Path] | None] = None  # the files that a build has used so far
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__qualname__}"
-        self._users = NullCache()
-        with suppress(RuntimeError):  # no cache folder is writable
-            self._users = FunctionCache(function)
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
 
     @classmethod
     @contextmanager
@@ -64,31 +72,52 @@ class KernelCache(NullCache):  # type: ignore[misc]
             file.unlink()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        name = self._name(signature)
         if self._prebuilding is not None:
-            self._prebuilding.add(self._file(signature))
+            self._prebuilding.add(PREBUILT / name)
         with suppress(Exception):  # a damaged pickle may raise anything
-            built_for, code = pickle.loads(self._file(signature).read_bytes())
+            built_for, code = pickle.loads((PREBUILT / name).read_bytes())
             if Processor.of(context.codegen()).can_run(built_for):
                 context.refresh()
                 return CompileResult._rebuild(context, *pickle.loads(code))
         if self._prebuilding is None:
             with suppress(Exception):
-                return self._users.load_overload(signature, context)
+                return self._users_cache(name).load_overload(signature, context)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        name = self._name(signature)
         if self._prebuilding is not None:
-            kept = Processor.of(result.codegen), dumps(result._reduce())
-            self._file(signature).write_bytes(pickle.dumps(kept))
-            return
-        try:
-            self._users.save_overload(signature, result)
-        except Exception:
-            with suppress(OSError):
-                self._users.flush()  # the index, which may be what is damaged
-                self._users.save_overload(signature, result)
+            with suppress(AttributeError):  # numba's private parts have moved
+                kept = Processor.of(result.codegen), dumps(result._reduce())
+                (PREBUILT / name).write_bytes(pickle.dumps(kept))
+                return
+        with suppress(Exception):  # no cache folder is writable, or the disk is full
+            users = self._users_cache(name)
+            try:
+                users.save_overload(signature, result)
+            except Exception:
+                users.flush()  # the index, which may be what is damaged
+                users.save_overload(signature, result)
 
-    def _file(self, signature: Any) -> Path:
-        """The name holds all that the code depends on, but for the processor."""
-        types = [str(argument) for argument in signature]
-        return PREBUILT / sha256(repr((self._name, types, _TOOLS)).encode()).hexdigest()[:20]
+    def _name(self, signature: Any) -> str:
+        """The name stands for all that the code depends on, but for the processor."""
+        return digest_dependencies((self._kernel, _TOOLS), signature)
+
+    def _users_cache(self, name: str) -> Any:
+        """numba files a function by its name, so it is given a copy with that name added."""
+        function = self._kernel.py_func
+        copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+        copy.__qualname__ += f"_{name}"
+        return FunctionCache(copy)
+
+
+def attach_cache(kernel: Any) -> bool:
+    """Give a kernel a `KernelCache`, and say whether numba still has the place for one."""
+    if has_place := hasattr(kernel, "_cache") and hasattr(kernel, "targetoptions"):
+        kernel._cache = KernelCache(kernel)
+    return has_place
+
+
+def knows(option: str) -> bool:
+    return hasattr(CPUTargetOptions, option)

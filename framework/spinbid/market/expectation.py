@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Floats, Records
-from spinbid.jit import compiled, formula, inlined, inner
+from spinbid.jit import compiled, formula, inlined, inner, record_type
 from spinbid.market.clearing import clear
 from spinbid.market.curve_building import build_curves
 from spinbid.market.removals import Rivals, line_up, mark_needed, rival_award
@@ -25,7 +25,7 @@ from spinbid.market.supply import own_supply, tolerance
 
 # Over the rivals marginal on a piece: Σ w, the MW of flat offers, and Σ w² k and Σ w³ k at the
 # piece's lowest `price`, each with its rise for a unit of price.
-_SUMS = np.dtype(
+_SUMS = record_type(
     [(name, float) for name in ["price", "w", "flat", "w2k", "w2k_rise", "w3k", "w3k_rise"]]
 )
 NO_SUMS = np.zeros(0, _SUMS)  # for scenarios, which need no correction

@@ -22,11 +22,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinbid.arrays import Records
+from spinbid.jit import record_type
 
 
 def _record(floats: str, integers: str = "") -> np.dtype[Any]:
     fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
-    return np.dtype(fields, align=True)
+    return record_type(fields, align=True)
 
 
 # The MW that are `left` at a point. A stage's first knot may be at -inf, and its last at +inf.

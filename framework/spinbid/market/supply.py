@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinbid.arrays import Records
-from spinbid.jit import formula, inlined
+from spinbid.jit import formula, inlined, record_type
 
 # A point on a supply curve: a price, and how much of the flat offers at that price is taken.
 Point = tuple[float, float]
@@ -18,7 +18,7 @@ class Supply(NamedTuple):
     max: float
 
 
-SUPPLY = np.dtype([(name, float) for name in Supply._fields])
+SUPPLY = record_type([(name, float) for name in Supply._fields])
 
 
 def make_supplies(intercept: Any, slope: Any, minimum: Any, maximum: Any) -> Records:

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Records
-from spinbid.jit import compiled
+from spinbid.jit import compiled, record_type
 from spinbid.market.columns import Columns
 from spinbid.market.money import Sale, Terms, profit
 from spinbid.market.period import Period
@@ -36,7 +36,7 @@ from spinbid.problems.concave import (
 
 SLACK = 1e-7  # MW by which a limit may be missed, through rounding or by idling
 _STEEP = 1e30  # the slope beyond a limit
-_FIGURES = np.dtype(
+_FIGURES = record_type(
     [(name, float) for name in ("max_reserve", "fixed", "linear", "quadratic", "hours")]
     + [(name, float) for name in ("price", "reserve_price", "utilisation")]
 )

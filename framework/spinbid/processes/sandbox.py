@@ -17,6 +17,7 @@ import cloudpickle
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from spinbid.errors import InputError, SpinbidError, describe
+from spinbid.notices import open_relay, send_notices_to
 from spinbid.tracebacks import traceback_of
 
 # One thread a process: workers do not fight over cores, and timings compare.
@@ -97,7 +98,7 @@ class Sandboxes:
                     max_workers=1,
                     timeout=_IDLE_SECONDS,
                     initializer=_settle_in,
-                    initargs=(os.getpid(),),
+                    initargs=(os.getpid(), open_relay()),
                     env=_ONE_THREAD,
                 )
             return self._processes[thread].submit(_attempt, work)
@@ -111,13 +112,14 @@ def is_sandboxed() -> bool:
     return _sandboxed.is_set()
 
 
-def _settle_in(parent: int) -> None:
+def _settle_in(parent: int, relay: Any) -> None:
     def follow_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
         os._exit(1)
 
     _sandboxed.set()
+    send_notices_to(relay)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     os.dup2(2, 1)  # what a solver prints is no part of the results
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its sandboxes itself
