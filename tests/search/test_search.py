@@ -3,6 +3,7 @@ import sys
 import numpy as np
 import pytest
 
+import spinbid
 import toys
 from spinbid import Options, Solver, SolverError
 from spinbid.search.problem import Scores
@@ -88,3 +89,30 @@ def test_a_solver_cannot_change_the_bounds_or_the_best_point():
 def test_a_faulty_solver_is_named_with_the_cause(script, cause):
     with pytest.raises(SolverError, match=f"solver 'mine' .*{cause}"):
         run(script)
+
+
+def idle(search, rng, options):
+    pass
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"case": "fleet", "case.demand": [620, 1000]},
+        {"case.demand": [750], "warm_start": [(1, 0.04, 1, 0.01)]},
+        {"case": "ramped", "case.demand": [750], "warm_start": [(1, 0.04, 1, 0.01)]},
+    ],
+)
+def test_a_start_does_not_hide_that_a_solver_evaluated_nothing(settings):
+    with pytest.raises(SolverError, match=r"^solver 'idle' has not evaluated any point$"):
+        spinbid.plan(solver=idle, **settings)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, 10.000001])
+def test_a_point_outside_the_bounds_is_told_by_its_first_bad_variable(value):
+    points = np.ones((3, 200))
+    points[1:, 41:] = value
+    with pytest.raises(SolverError) as caught:
+        run(lambda search: search.evaluate(points), Bowl([0] * 200, [10] * 200))
+    cause = f"solver 'mine' gave a point with x[41] = {value}, outside the bounds 0 to 10 ("
+    assert str(caught.value).startswith(cause)

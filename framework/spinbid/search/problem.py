@@ -53,10 +53,12 @@ class Space:
         if np.count_nonzero((rows.lower <= points) & (points <= rows.upper)) == points.size:
             return points
         rounding = 1e-12 * np.maximum(np.abs(lower), np.abs(upper))
-        inside = ((lower - rounding <= points) & (points <= upper + rounding)).all(axis=1)
+        inside = (lower - rounding <= points) & (points <= upper + rounding)
         if not inside.all():
-            cause = f"the point {points[~inside][0]}, outside the bounds {lower} to {upper}"
-            raise OutsideError(" ".join(cause.split()))
+            row, column = np.argwhere(~inside)[0]
+            value = f"x[{column}] = {points[row, column]:.13g}"
+            bounds = f"{lower[column]:.13g} to {upper[column]:.13g}"
+            raise OutsideError(f"a point with {value}, outside the bounds {bounds}")
         return points.clip(lower, upper)
 
     def _rows(self, count: int) -> "Space":

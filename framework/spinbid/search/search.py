@@ -10,6 +10,8 @@ from spinbid.arrays import Floats
 from spinbid.errors import SolverError
 from spinbid.search.problem import OutsideError, Problem, Scores
 
+NOTHING_EVALUATED = "has not evaluated any point"
+
 _CLOCK_STEP = 1.1  # the clock is read at this growth in evaluations, so its log stays short
 
 
@@ -106,7 +108,7 @@ class Search:
             SolverError: If no point has been evaluated, and there is no `start`.
         """
         if not self._trace:
-            raise self._fault("has not evaluated any point")
+            raise self._fault(NOTHING_EVALUATED)
         return self._trace[-1]._replace(x=self._trace[-1].x.copy())
 
     def evaluate(self, points: ArrayLike) -> Scores:
@@ -139,7 +141,7 @@ class Search:
         return scores
 
     def optimum(self) -> Floats:
-        """The problem's own exact solution.
+        """The problem's own reference solution, which is exact where its method is.
 
         Returns:
             A point, which counts only once it is evaluated.

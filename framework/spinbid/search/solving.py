@@ -11,7 +11,7 @@ import numpy as np
 from spinbid.arrays import Floats, Indices
 from spinbid.errors import SolverError, SpinbidError
 from spinbid.search.problem import Problem
-from spinbid.search.search import Best, BudgetSpent, Search
+from spinbid.search.search import NOTHING_EVALUATED, Best, BudgetSpent, Search
 from spinbid.search.solver import Options, Solver
 from spinbid.tracebacks import located, place_in_plugin
 
@@ -64,8 +64,10 @@ def solve(
             raise search._fault(f"failed: {located(error)}") from error
     else:
         search.evaluate([[]])  # all is fixed, so there is one point
+    if search.remaining == budget:  # a start would hide that the solver did nothing
+        raise search._fault(NOTHING_EVALUATED)
     search._read_clock()
-    trace = [*search._trace[:-1], search.best]
+    trace = search._trace
     points = problem.space.in_full(np.array([best.x for best in trace]))
     trace = [best._replace(x=x) for best, x in zip(trace, points, strict=True)]
     return SearchResult(tuple(trace), tuple(search._clock), search._overruns)
