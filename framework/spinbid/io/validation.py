@@ -15,6 +15,7 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from spinbid.errors import InputError, quote, suggest
@@ -180,11 +181,15 @@ def plain(value: Any, *, defaults: bool = True) -> Any:
         return {
             name: plain(inner, defaults=defaults)
             for name, inner in value
-            if inner is not None and (defaults or inner != fields[name].default)
+            if inner is not None and (defaults or inner != _default(fields[name]))
         }
     if isinstance(value, date):
         return str(value)
     return [plain(item, defaults=defaults) for item in value] if isinstance(value, tuple) else value
+
+
+def _default(field: FieldInfo) -> Any:
+    return field.get_default(call_default_factory=True)
 
 
 def _explain(fault: ErrorDetails) -> tuple[Key, str]:

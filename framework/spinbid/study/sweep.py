@@ -20,6 +20,7 @@ from spinbid.results.wording import name_values
 from spinbid.search.solver import Solver
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.settings import read_settings
+from spinbid.study.fingerprints import offer_keys, risk_keys
 from spinbid.study.store import Store
 from spinbid.study.worker_keys import WorkerKeys
 from spinbid.study.workers import open_workers, warm_up
@@ -102,8 +103,8 @@ class Sweeper:
             "case": digest([plain(config.case, defaults=False), config.forecast.identity()]),
             "rules": [
                 config.model,
-                plain(config.risk),
-                plain(config.offers),
+                risk_keys(config.risk),
+                offer_keys(config.offers),
                 config.asks_for_steps,
             ],
             "searches": [

@@ -26,6 +26,7 @@ from spinbid.study.backtest.scores import scores
 from spinbid.study.backtest.strategies import BiddingStrategy, Trade, strategies
 from spinbid.study.backtest.trading import TradedDay, TradedUnits
 from spinbid.study.checkpoints import Checkpoints, digest
+from spinbid.study.fingerprints import offer_keys, risk_keys
 
 
 class TradedSpan(NamedTuple):
@@ -97,10 +98,10 @@ def _identity(config: Config, day: Replay) -> dict[str, Any]:
     """All but the code that a day's trading depends on. The case has the unit's state."""
     return {
         "date": str(day.date),
-        "case": digest(plain(config.case)),
+        "case": digest(plain(config.case, defaults=False)),
         "units": len(config.case.members),
         "curves": day.digest,
-        "rules": [plain(config.risk), plain(config.offers), config.guaranteed],
+        "rules": [risk_keys(config.risk), offer_keys(config.offers), config.guaranteed],
         "searches": [config.seed, *(stage.keys() for stage in config.stages)],
     }
 

@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from spinbid.config.stages import Stage
 from spinbid.errors import InputError
 from spinbid.io.output import check_replaceable, write_files
 from spinbid.io.text import read_bytes
@@ -77,6 +78,7 @@ class Baseline:
                 )
 
     def check(self, finished: Sequence[Finished]) -> Verdict:
+        stages = {(t.venue.label, t.entrant.label): t.config.stages for t, _ in finished}
         groups: dict[tuple[str, str], list[tuple[_BaselineRun, _BaselineRun, float]]] = {}
         for new, scale in _runs(finished):
             if old := self._runs.get((new.case, new.solver, new.seed)):
@@ -85,7 +87,9 @@ class Baseline:
         regressions, warnings = [], list(self._unmatched(finished))
         for (case, solver), group in groups.items():
             olds, news, scales = zip(*group, strict=True)
-            if olds[0].settings_digest != news[0].settings_digest:
+            # Earlier releases stored every option, also those at their defaults.
+            in_full = digest([stage.keys() for stage in stages[case, solver]])
+            if olds[0].settings_digest not in (news[0].settings_digest, in_full):
                 warnings.append(f"'{solver}' on '{case}' had other settings in the baseline")
             for part in (
                 p for p in PARTS if None not in (getattr(olds[0], p), getattr(news[0], p))
@@ -106,6 +110,11 @@ class Baseline:
             yield f"'{solver}' on '{case}' is in the baseline, but was not run"
 
 
+def _chosen_keys(stage: Stage) -> dict[str, Any]:
+    """Leave out the options at their defaults, so that a solver may gain new ones."""
+    return stage.keys() | {"options": stage.options.model_dump(mode="json", exclude_defaults=True)}
+
+
 def _mean(runs: Sequence[_BaselineRun], part: Part) -> float:
     return fmean(getattr(run, part) for run in runs)
 
@@ -118,7 +127,7 @@ def _runs(finished: Sequence[Finished]) -> Iterator[tuple[_BaselineRun, float]]:
                 solver=trial.entrant.label,
                 seed=trial.seed,
                 case_digest=trial.venue.fingerprint,
-                settings_digest=digest([stage.keys() for stage in trial.config.stages]),
+                settings_digest=digest([_chosen_keys(stage) for stage in trial.config.stages]),
                 **{part: outcome.profit(part) for part in outcome.curves},
             )
             yield run, outcome.scale

@@ -21,6 +21,7 @@ from spinbid.search.solver import Solver
 from spinbid.search.unpackaged import read_address
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.variants import Variants, stage_variant
+from spinbid.study.fingerprints import risk_keys
 from spinbid.study.worker_keys import WorkerKeys
 
 MAX_RUNS = 100_000
@@ -95,7 +96,7 @@ class Venue:
         """Without defaults, so that a key which a later release adds does not change it."""
         config = self.config
         scoring = (
-            [] if config.model == "mean" else [plain(config.risk), *config.forecast.identity()]
+            [] if config.model == "mean" else [risk_keys(config.risk), *config.forecast.identity()]
         )
         lot = [config.offers.lot] if config.is_one_search and config.offers.lot else []
         offers = [plain(config.offers, defaults=False)] if config.bids_blocks else lot
