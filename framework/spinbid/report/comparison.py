@@ -77,8 +77,9 @@ def case_blocks(comparison: Comparison, case: ComparedCase) -> Iterator[_Block]:
 
 def case_legend(comparison: Comparison) -> str:
     return (
-        "Gaps are shares of the reference profit. Bids and Schedule are the median gaps of each "
-        "stage alone, where the day is searched in two. A run is on target within "
+        "Gaps are shares of the reference profit, and negative where a run beat it. Bids and "
+        "Schedule are the median gaps of each stage alone, where the day is searched in two. A "
+        "run is on target within "
         f"{100 * comparison.target:g}%; evaluations and seconds to target are expected values, "
         "with missed runs counted as restarts. "
         "At 10% is the median gap had each search stopped at a tenth of its budget."
@@ -188,7 +189,7 @@ def _ranking_notes(comparison: Comparison, ranking: Sequence[Summary]) -> Iterat
     if comparison.references:
         yield (
             f"Not a search: {', '.join(comparison.references)}. A reference may ask the problem "
-            "for its optimum, which counts as one evaluation."
+            "for its own solution, which counts as one evaluation."
         )
 
 

@@ -6,7 +6,8 @@ from typing import Literal, get_args
 from spinbid.io.records import Result
 
 # `day` is both stages together. `hourly` is the solver's bids with their exact commitment, and
-# `commitment` is the solver's schedule for the exact bids. Where ramps bind, there is only `day`.
+# `commitment` is the solver's schedule for the reference's bids. Where ramps bind, there is only
+# `day`.
 Part = Literal["day", "hourly", "commitment"]
 PARTS: tuple[Part, ...] = get_args(Part)
 
@@ -23,10 +24,10 @@ class Run:
         seed: The run's own.
         status: `ok`, `failed` or `timeout`.
         total_profit: Of the day.
-        gap: The reference profit less that, in money.
+        gap: The reference profit less that, in money. It is negative if the run beat the reference.
         evaluations: Spent on all its searches.
         hourly_gap: The gap of the solver's bids, with their exact commitment.
-        commitment_gap: The gap of its schedule for the exact bids.
+        commitment_gap: The gap of its schedule for the reference's bids.
         evaluations_to_target: Spent until it was on target; None if it never was.
         seconds: Spent inside searches, on one thread. A process's first run also pays for importing
             the solver's library.
@@ -169,7 +170,8 @@ class ComparedCase:
 
     Attributes:
         case: Its label.
-        reference_profit: That of the exact plan; None if no run finished.
+        reference_profit: That of the reference plan, which is not always a proved optimum; None
+            if no run finished.
     """
 
     case: str
@@ -184,7 +186,7 @@ class Comparison(Result):
         passed: Whether every run finished, and none regressed.
         target: The gap, as a share of the reference profit, within which a run is on target.
         tolerance: The loss that was allowed against a baseline; None if none was checked.
-        references: The solvers that may ask a problem for its optimum.
+        references: The solvers that may ask a problem for its reference solution.
         warnings: Sentences, whose wording may change.
         cases: A `ComparedCase` for each.
         regressions: A `Regression` for each solver and case that fell short of the baseline.

@@ -37,9 +37,18 @@ def test_the_effect_is_the_share_of_pairs_won_averaged_over_cases():
 
 
 def test_gaps_below_the_precision_of_the_reference_are_ties():
-    results = duels(gaps(a=[-1e-5] * 9, b=[1e-8] * 9))
+    results = duels(gaps(a=[-9e-7] * 9, b=[1e-8] * 9))
     assert results[0][2:] == (0.5, 1)
     assert [place.rank for place in places(["a", "b"], results)] == [1, 1]
+
+
+def test_runs_that_beat_the_reference_rank_by_profit():
+    results = duels(gaps(a=[-0.1] * 5, b=[-2] * 5, reference=[0] * 5))
+    assert places(["a", "b", "reference"], results) == [
+        ("b", 1, 1),
+        ("a", 2, 0.5),
+        ("reference", 3, 0),
+    ]
 
 
 def test_a_failed_run_is_worse_than_any_other():

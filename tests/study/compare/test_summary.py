@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from spinbid import format_comparison
+from spinbid import figures, format_comparison
 from spinbid.processes.sandbox import Failure
 from spinbid.results.comparison import PARTS
 from spinbid.results.saving import comparison_files
@@ -65,3 +65,19 @@ def test_the_tables_say_what_failed_and_where_no_difference_is_shown(comparison)
     text = format_comparison(comparison)
     assert "no difference shown (A = 0.50" in text
     assert max(map(len, text.splitlines())) <= 100
+
+
+def test_solvers_that_beat_the_reference_lead_and_are_named():
+    study = load_study([{"compare": {"solvers": ["exact", "random", "rga"], "seeds": 5}}], {})
+    profits = [200.0001] * 5 + [201] * 5 + [260, 300, 270, 280, 290]
+    results = [outcome(profit, 1) for profit in profits]
+    beaten = summarise(study, list(map(Finished, list_trials(study), results)), None)
+    ranks = {(row.solver, row.rank) for row in beaten.summary}
+    assert ranks == {("rga", 1), ("random", 2), ("exact", 3)}
+    notice = "the reference of 'wen-david' was beaten, so it is no optimum: "
+    assert beaten.warnings == (
+        f"{notice}'random' earned up to 201.00, which is 1.00 more (0.5%)",
+        f"{notice}'rga' earned up to 300.00, which is 100.00 more (50%)",
+    )
+    assert "-40.0%" in format_comparison(beaten)
+    assert figures(beaten)["gaps-1"].axes[0].get_xlim()[0] < -50

@@ -34,7 +34,10 @@ class Place(NamedTuple):
 
 
 def duels(gaps: Mapping[str, Floats]) -> list[Duel]:
-    """Test all pairs. Each solver has cases × seeds of relative gaps, infinite where it failed."""
+    """Test all pairs. Each solver has cases × seeds of relative gaps, infinite where it failed.
+
+    A gap is negative where the run beat the reference.
+    """
     raw = [_duel(one, other, gaps) for one, other in combinations(sorted(gaps), 2)]
     corrected = holm(np.array([duel.p_value for duel in raw]))
     return [duel._replace(p_value=p) for duel, p in zip(raw, corrected.tolist(), strict=True)]
@@ -67,7 +70,7 @@ def _duel(one: str, other: str, gaps: Mapping[str, Floats]) -> Duel:
     Runs are ranked within each case, so that no case weighs more for its size.
     """
     seeds = gaps[one].shape[1]
-    pooled = np.maximum(np.hstack([gaps[one], gaps[other]]), 0)
+    pooled = np.hstack([gaps[one], gaps[other]])
     scores = np.sum([_ranks(case) for case in pooled], axis=0)
     first, second = scores[:seeds], scores[seeds:]
     effect = float(0.5 + (second.mean() - first.mean()) / (2 * seeds * len(pooled)))

@@ -49,12 +49,12 @@ def _references(
 ) -> dict[str, Reference | Failure]:
     venues = {trial.venue.fingerprint: trial.venue for trial in trials}
     references: dict[str, Reference | Failure] = {}
-    progress("Finding the exact references", 0, len(venues))
+    progress("Finding the references", 0, len(venues))
     for name, result in workers.finished((name, reference_task(v)) for name, v in venues.items()):
         if isinstance(result, Failure) and result.bad_input:
             raise InputError(result.cause)
         references[name] = result
-        progress("Finding the exact references", len(references), len(venues))
+        progress("Finding the references", len(references), len(venues))
     return references
 
 
@@ -68,7 +68,7 @@ def _runs(
     for trial in trials:
         reference = references[trial.venue.fingerprint]
         if isinstance(reference, Failure):
-            yield trial, Failure("failed", f"the exact reference failed: {reference.cause}")
+            yield trial, Failure("failed", f"the reference failed: {reference.cause}")
         else:
             ready.append((trial, reference))
-    yield from workers.finished((trial, trial.task(exact, timeout)) for trial, exact in ready)
+    yield from workers.finished((trial, trial.task(found, timeout)) for trial, found in ready)

@@ -1,6 +1,6 @@
 """From finished runs to the tables of a comparison."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf
 
 import numpy as np
@@ -64,7 +64,7 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
         target=target,
         tolerance=None if verdict is None else study.settings.tolerance,
         references=tuple(dict.fromkeys(t.entrant.label for t, _ in finished if _is_reference(t))),
-        warnings=(*study.warnings, *warnings),
+        warnings=(*study.warnings, *warnings, *_on_beaten_references(results)),
         cases=tuple(ComparedCase(case, references.get(case)) for case in cases),
         regressions=regressions,
         runs=runs,
@@ -77,6 +77,21 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
             for point in _curve(case, part, solver, _outcomes(group))
         ),
     )
+
+
+def _on_beaten_references(results: Mapping[tuple[str, str], Results]) -> Iterator[str]:
+    """Give a notice for each solver and case where a run, or a stage of it alone, earned more."""
+    for (case, solver), group in results.items():
+        if not (outcomes := _outcomes(group)):
+            continue
+        reference = outcomes[0].reference_profit
+        best = max(outcome.profit(part) for outcome in outcomes for part in outcome.curves)
+        if (share := (best - reference) / outcomes[0].scale) > ranking.PRECISION:
+            in_percent = f" ({round(100 * share, 4):g}%)" if reference else ""
+            yield (
+                f"the reference of '{case}' was beaten, so it is no optimum: '{solver}' earned up "
+                f"to {best:.2f}, which is {best - reference:.2f} more{in_percent}"
+            )
 
 
 def _is_reference(trial: Trial) -> bool:
