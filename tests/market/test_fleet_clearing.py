@@ -43,10 +43,25 @@ def random_suppliers(rng, count):
 @example(3871)  # and all of ours go after it
 @example(87)  # one of our minimums is above the demand
 def test_lines_clear_as_the_plain_rule_has_it(seed):
+    assert_clears_by_the_plain_rule(seed, is_tight=False)
+
+
+@settings(max_examples=600)
+@given(st.integers(0, 10**6))
+def test_in_a_tight_market_a_unit_is_held_if_the_rivals_that_are_left_need_it(seed):
+    assert_clears_by_the_plain_rule(seed, is_tight=True)
+
+
+def assert_clears_by_the_plain_rule(seed, is_tight):
     rng = np.random.default_rng(seed)
     own, rivals = random_suppliers(rng, rng.integers(2, 5)), random_suppliers(rng, 4)
-    rivals.append(oracle.Supplier(6.0, 0.01, 0.0, 1000.0))  # so that the demand needs no one
     demand, total = rng.uniform(20, 500), sum(s.max for s in own)
+    if is_tight:
+        own, rivals = own[:2], rivals[:3]
+        total = sum(s.max for s in own)
+        demand = rng.uniform(0.1, 1) * sum(s.max for s in own + rivals)
+    else:
+        rivals.append(oracle.Supplier(6.0, 0.01, 0.0, 1000.0))  # so that the demand needs no one
     curves = build_curves(
         make_supplies(*np.transpose(rivals))[None], np.array([demand]), Reach(0, 0, total)
     )

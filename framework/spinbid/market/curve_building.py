@@ -155,6 +155,7 @@ def _close_band(rivals: Rivals, band: Any, turn: int) -> None:
     for i in range(turn):
         if not rivals.needed[i]:
             before, any_removed = spare, True
+            band.edge_price, band.edge_share = entry_point(rivals.offers, i)
             spare -= min(rivals.offers[i].max, rivals.demand)
             if spare < 0 <= before:
                 needed = entry_point(rivals.offers, i)

@@ -64,7 +64,7 @@ def clear_fleet(
             while True:
                 count = _lay_out(its_offers, its_minimums, limits, own)
                 prices[bid, draw], turn = _clear(curves, draw, sums, own, count, firm, last)
-                last = _dearest_short(own, count, firm, curves.bands[draw], turn)
+                last = _dearest_short(own, count, firm, curves, draw, turn)
                 if last.unit == _NOBODY:
                     break
                 limits[last.unit] = 0.0
@@ -244,16 +244,33 @@ def _at_mean(sums: Any, price: float, own: _Tranches, count: int, residue: float
 
 
 @inner
-def _dearest_short(own: _Tranches, count: int, firm: Flags, band: Any, turn: int) -> _Withdrawal:
+def _dearest_short(
+    own: _Tranches, count: int, firm: Flags, curves: Curves, draw: int, turn: int
+) -> _Withdrawal:
     """The unit to withdraw. One that is firm, or that the demand needs, is held instead."""
     found, dearest = _NOBODY, BEFORE_ALL
     for i in range(count):
         offer, unit = own.offers[i], own.owners[i]
         if own.is_short[i] and offer.min > 0 and not firm[unit]:
-            others = 0.0
+            total = others = 0.0
             for j in range(count):
+                total += own.offers[j].max
                 others += own.offers[j].max * (own.owners[j] != unit)
             entry = point_for(offer, offer.min)
-            if others >= band.unmet - tolerance(band.demand) and not precedes(entry, dearest):
+            is_needed = _is_needed(curves, band_for(curves, draw, total), entry, others)
+            if not (is_needed or precedes(entry, dearest)):
                 found, dearest = unit, entry
     return _Withdrawal(found, dearest, turn)
+
+
+@inner
+def _is_needed(curves: Curves, band: Any, entry: Point, others: float) -> Any:
+    """Whether the demand needs a unit at its turn, beside the MW of our `others`.
+
+    It does if a dearer rival, who has been removed by then, would have been needed without it.
+    """
+    while others < band.lowest:
+        if precedes(entry, (band.edge_price, band.edge_share)):
+            return True
+        band = curves.bands[band.next]
+    return others < band.unmet - tolerance(band.demand)

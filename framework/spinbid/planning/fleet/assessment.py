@@ -157,13 +157,22 @@ def _add_by_period(fleet: Fleet, days: Sequence[FleetOutcome]) -> None:
     for index, period in enumerate(fleet.periods):
         fleet.day.progress("Settling the fleet", index, len(fleet.periods))
         rows = np.array([each.bids[index] for each in days])
-        if period.company.energy.fixed_price is not None:
-            settled = drawn = period.settle(rows)
-        else:
-            drawn = settle_for_figures(forecast, period, FleetBids.of_rows(rows))
-            settled = period.settle(rows) if period.at_mean else drawn
+        settled, drawn = _settle(forecast, period, rows)
         for number, each in enumerate(days):
-            each.add(index, settled.of_bid(number), drawn.dispatched[number] @ forecast.weights)
+            own, has_bids = settled.of_bid(number), not np.isnan(rows[number, :, LOW]).all()
+            if has_bids and not own.dispatched.any():  # it gets the prices of the market without it
+                own = _settle(forecast, period, np.full_like(rows[:1], np.nan))[0].of_bid(0)
+            each.add(index, own, drawn.dispatched[number] @ forecast.weights)
+
+
+def _settle(
+    forecast: Forecast, period: FleetPeriod, rows: Floats
+) -> tuple[FleetSettlement, FleetSettlement]:
+    """As the model has figures made, and in the scenarios that give the chances of dispatch."""
+    if period.company.energy.fixed_price is not None:
+        return (period.settle(rows),) * 2
+    drawn = settle_for_figures(forecast, period, FleetBids.of_rows(rows))
+    return period.settle(rows) if period.at_mean else drawn, drawn
 
 
 def settle_for_figures(forecast: Forecast, period: FleetPeriod, bids: FleetBids) -> FleetSettlement:
