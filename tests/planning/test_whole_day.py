@@ -244,6 +244,6 @@ def test_a_limit_below_the_minimum_is_a_warning(limit, verb):
 
 
 def test_a_search_past_the_limit_is_refused_at_once():
+    case = {"base": "coal-plant", "price": [1] * 6000}
     with pytest.raises(spinbid.InputError, match=r"12,000 variables.*use solver=exact"):
-        case = {"base": "coal-plant", "price": [1] * 6000}
         spinbid.plan(case=case, solver="rga", progress=pytest.fail)

@@ -170,7 +170,10 @@ def _check_size(solvers: int, runs_each: int, document: Document) -> None:
 def _venues(stack: ConfigStack, read: StudyReader) -> Iterator[Venue]:
     document = stack.settings()
     if not (keys := _item_keys(document, _CASES)):
-        yield Venue(stack.case_name() or "case", Config.of(document, stack.case(), read))
+        yield Venue(
+            stack.case_name() or "case",
+            Config.of(document, stack.case(), read, for_comparison=True),
+        )
     for number, key in enumerate(keys, 1):
         choice = document.part(*key)
         label = choice.data
@@ -180,7 +183,9 @@ def _venues(stack: ConfigStack, read: StudyReader) -> Iterator[Venue]:
             base = rest.get("base")
             label = given or (base if isinstance(base, str) else f"case {number}")
             choice = replace(choice, data=rest)
-        yield Venue(label, Config.of(document, stack.other_case(choice, _CASES), read))
+        yield Venue(
+            label, Config.of(document, stack.other_case(choice, _CASES), read, for_comparison=True)
+        )
 
 
 def _entrants(base: Config, document: Document) -> Iterator[Entrant]:
