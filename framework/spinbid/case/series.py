@@ -8,18 +8,23 @@ from pydantic import Field
 
 from spinbid.case.per_period import MAX_PERIODS, MAX_PRICES
 from spinbid.case.period_length import same_length, stated_minutes
-from spinbid.errors import warn
+from spinbid.errors import InputError
 from spinbid.io.document import Document, Key, show_key
 from spinbid.io.table_keys import Date, TableFile, Text, TimeKeys, TimeNames, Where, filters
 from spinbid.io.tables.table import Table, collector_paused
-from spinbid.io.tables.units import Scale
-from spinbid.io.times.clocks import DAY_MINUTES
+from spinbid.io.tables.units import Scale, warn_of_price_unit
 from spinbid.io.times.lengths import Stated
 from spinbid.io.times.series import Span, Timeline
-from spinbid.io.times.stamps import Stamp, periods_counted, stamped_rows
+from spinbid.io.times.stamps import Stamp, stamped_rows
+from spinbid.io.times.undated import undated_span, warn_of_unread_dates
+from spinbid.io.times.zero_days import find_zero_days, warn_of_zero_days
 from spinbid.io.validation import validate
 
-_IN_MW = ("demand", "reserve_requirement", "min", "max", "capacity", "min_output", "max_reserve")
+_IN_MW = (
+    *("demand", "reserve_requirement", "min", "max"),
+    *("capacity", "min_output", "max_reserve", "max_sales"),
+)
+_NEVER_ZERO_ALL_DAY = (("price",), ("demand",))
 
 
 class Series(TimeKeys, TableFile):
@@ -75,11 +80,16 @@ class _SeriesReader:
             self.lengths.setdefault(span.minutes, key)
 
         values = table.required_numbers(series.column, span.rows)
+        if key in _NEVER_ZERO_ALL_DAY:
+            zero_days = find_zero_days(span, values.tolist())
+            warn_of_zero_days(f"{table.path}: {series.column}", zero_days)
         if key[-1] in _IN_MW and "bidding" not in key and not series.peak:
             scale = Scale.of(table, series.column, series.scale)
             values *= scale.to_mw(span.minutes or self._period.minutes or 60)
         elif series.scale is not None:
             values *= series.scale
+        elif not series.peak:
+            warn_of_price_unit(table, series.column)
         if series.peak and np.max(values, initial=0) > 0:
             values *= series.peak / values.max()
         return list(values.tolist())
@@ -88,25 +98,26 @@ class _SeriesReader:
         source = TableFile(**{name: getattr(series, name) for name in TableFile.model_fields})
         columns = [series.column, *(series.time or ()), *(series.where or ())]
         if source not in self._tables or not all(map(self._tables[source].has, columns)):
-            self._tables[source] = source.read(columns, show_key(key))
+            self._tables[source] = source.read_dated(columns, show_key(key))
         return replace(self._tables[source], dialect=source.dialect(show_key(key)))
 
     def _timed(self, series: Series, key: Key, table: Table, stamps: list[Stamp | None]) -> Span:
         most = MAX_PERIODS if self._case.get(("price",)) is None else MAX_PRICES
-        if series.date is None and len(table.rows) > most:
-            cause = f"needs a date, since {series.file} has {len(table.rows):,} rows"
-            raise self._case.error(key, cause)
         settings = series.time_settings(table.path, show_key(key), self._period)
         timeline = Timeline(table, series.column, stamps, settings)
-        return timeline.days(series.date, series.days) if series.date else timeline.all()
+        if timeline.is_undated and not series.time:
+            warn_of_unread_dates(table, series.column)
+        try:
+            if series.date is None and len(table.rows) > most:
+                cause = f"needs a date, since {series.file} has {len(table.rows):,} rows"
+                raise self._case.error(key, cause)
+            return timeline.days(series.date, series.days) if series.date else timeline.all()
+        except InputError:
+            timeline.refuse_several_series()
+            raise
 
     def _untimed(self, series: Series, key: Key, table: Table) -> Span:
         if series.date:
             cause = f"{series.file} has no column of dates that can be read; set time"
             raise self._case.error(key, cause)
-        if not self._period.minutes and (count := periods_counted(table)):
-            warn(
-                f"{table.path}: counts {count} periods, which are taken as hours; "
-                f"if they make up one day, set period_minutes to {DAY_MINUTES // count}"
-            )
-        return Span(list(range(len(table.rows))), None)
+        return undated_span(table, series.column, series.time, self._period.minutes)

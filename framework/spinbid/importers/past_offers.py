@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,11 @@ from spinbid.errors import InputError, warn
 from spinbid.io.table_keys import TableFile, Text, Texts, TimeKeys, TimeNames, Where, filters
 from spinbid.io.tables.header import name_of
 from spinbid.io.tables.table import Table
-from spinbid.io.tables.units import Scale
+from spinbid.io.tables.units import Scale, warn_of_step_price_unit
 from spinbid.io.times.auctions import AuctionTime, time_auctions
 from spinbid.io.times.clocks import DAY_MINUTES
 from spinbid.io.times.lengths import Stated
+from spinbid.io.times.repeats import warn_of_merged_rows
 from spinbid.io.times.stamps import Stamp, auction_rows
 from spinbid.io.validation import FORMAT, LARGEST, Format, Schema
 
@@ -84,18 +86,19 @@ def read_steps(keys: FitKeys) -> PastSteps:
     tables = [_read(source) for source in sources]
     auctions, suppliers, markets = list[AuctionTime](), list[str](), list[str]()
     prices, widths = [], []
-    for rows, times in zip(tables, _auctions(tables, keys.period_minutes), strict=True):
+    for rows, found in zip(tables, _auctions(tables, keys.period_minutes), strict=True):
+        times, is_kept = [time for time in found if time], [time is not None for time in found]
         to_mw = np.array([rows.scale.to_mw(time.minutes) for time in times])
-        for price, width in zip(rows.price.T, rows.width.T, strict=True):
+        for price, width in zip(rows.price[is_kept].T, rows.width[is_kept].T, strict=True):
             auctions += times
-            suppliers += rows.supplier
-            markets += rows.market
+            suppliers += compress(rows.supplier, is_kept)
+            markets += compress(rows.market, is_kept)
             prices.append(price)
             widths.append(width * to_mw)
     return PastSteps(auctions, suppliers, markets, np.concatenate(prices), np.concatenate(widths))
 
 
-def _auctions(tables: list[_Rows], minutes: int | None) -> Iterator[list[AuctionTime]]:
+def _auctions(tables: list[_Rows], minutes: int | None) -> Iterator[list[AuctionTime | None]]:
     """For each table. Tables share a timetable, but each market may have periods of its own."""
 
     def kinds(rows: _Rows) -> list[_Kind]:
@@ -115,18 +118,21 @@ def _auctions(tables: list[_Rows], minutes: int | None) -> Iterator[list[Auction
         if doubt and any(time.minutes < DAY_MINUTES for time in times[kind].values()):
             warn(doubt)
     for rows in tables:
-        yield [times[kind][stamp] for kind, stamp in zip(kinds(rows), rows.stamps, strict=True)]
+        own = zip(kinds(rows), rows.stamps, strict=True)
+        yield [times[kind].get(stamp) for kind, stamp in own]
 
 
 def _read(source: _Source) -> _Rows:
     columns = source.columns
     first_price, first_mw = (name.replace(_BAND, "1") for name in (columns.price, columns.mw))
     named = [*columns.time, *columns.supplier, first_price, first_mw, *(source.where or ())]
-    table = source.read(named + [columns.market] * (source.market is None), "")
+    table = source.read_dated(named if source.market else [*named, columns.market], "")
     bands = _bands(table, columns)
     figures = [column for band in bands for column in band]
     time = source.time_columns(columns.time)
     table, stamps = auction_rows(table, time, figures, filters(source.where))
+    warn_of_merged_rows(table, stamps, [*columns.supplier, columns.market, *figures])
+    warn_of_step_price_unit(table, first_price)
     suppliers = [
         " ".join(parts).strip() for parts in zip(*map(table.labels, columns.supplier), strict=True)
     ]

@@ -16,6 +16,35 @@ _TO_PLAIN = {
     ".": str.maketrans("", "", ", '’"),
     ",": str.maketrans(",", ".", ". '’"),
 }
+_CURRENCY = (
+    r"(?P<currency>[A-Z]{0,2}\$|[€£¥₹₩₺₽₱円]|kr\.?|zł|Kč|Ft|lei|Rs\.?|EUR|USD|GBP|JPY|CHF|AUD|NZD"
+    r"|CAD|SGD|NOK|SEK|DKK|PLN|CZK|HUF|RON|BGN|TRY|INR|CNY|KRW|PHP|BRL|MXN|CLP|COP|ZAR)"
+)
+_MONEY = (
+    re.compile(rf"(?P<before>[-+(]?)\s*{_CURRENCY}\s*(?P<after>.+)"),
+    re.compile(rf"(?P<before>.+?)\s*{_CURRENCY}(?:\s*/\s*MWh?)?(?P<after>\)?)"),
+)
+_ACCOUNTANTS_MINUS = re.compile(r"\(\s*([^-+]+?)\s*\)|([^-+]+)-")
+
+
+def split_currency(text: str) -> tuple[str, str]:
+    """Part a sum of money into its number and its currency. Any other text stays as it is.
+
+    >>> split_currency("($3.25)"), split_currency("1.020,5 €"), split_currency("9 ct")
+    (('-3.25', '$'), ('1.020,5', '€'), ('9 ct', ''))
+    """
+    if text[:1].isdigit() and text[-1:].isdigit():  # the usual case, many times faster
+        return text, ""
+    figure, currency = text, ""
+    if money := _MONEY[0].fullmatch(text) or _MONEY[1].fullmatch(text):
+        figure, currency = money["before"] + money["after"], money["currency"]
+    if negative := _ACCOUNTANTS_MINUS.fullmatch(figure):
+        figure = f"-{negative[1] or negative[2]}"
+    return (figure, currency) if marks(figure) else (text, "")
+
+
+def is_number(text: str) -> bool:
+    return bool(marks(split_currency(text)[0]))
 
 
 def marks(text: str) -> set[str]:

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from spinbid.errors import quote
 from spinbid.io.tables.sheets import Dialect
 from spinbid.io.tables.table import Table, Wanted, read_table
+from spinbid.io.times.joining import read_dated_table
 from spinbid.io.times.lengths import Stated
 from spinbid.io.times.spelling import parse_date
 from spinbid.io.times.stamps import TimeColumns
@@ -96,3 +97,6 @@ class TableFile(TableKeys):
 
     def read(self, columns: list[str], setting: str) -> Table:
         return read_table(Path(self.file), columns, self.dialect(setting))
+
+    def read_dated(self, columns: list[str], setting: str) -> Table:
+        return read_dated_table(Path(self.file), columns, self.dialect(setting))

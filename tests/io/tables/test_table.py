@@ -154,3 +154,41 @@ def test_a_table_may_unpack_to_a_months_bids_but_not_to_any_size(tmp_path):
 def test_the_message_for_a_missing_column_keeps_latin_1():
     with pytest.raises(InputError, match=r"line 3: has no column 'side'; .*'Energía Compra/Venta'"):
         column(FAULTS / "tables/omie.txt", "side")
+
+
+@given(
+    st.integers(-(10**8), 10**8),
+    st.sampled_from(["${}", "{} €", "EUR {}", "R$ {}", "£{}", "{} kr", "{} USD/MWh", "{}"]),
+    st.sampled_from(["-{}", "({})", "−{}"]),
+    st.booleans(),
+)
+def test_sums_of_money(read, cents, money, minus, has_comma):
+    figure = f"{abs(cents) / 100:,.2f}"
+    cell = money.format(figure.translate(str.maketrans(",.", ".,")) if has_comma else figure)
+    assert read(f"period;my_price\n1;{minus.format(cell) if cents < 0 else cell}") == [
+        [1, cents / 100]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ("1;$5\n2;€6", r"line 3: my_price: is in €, but the rows above are in \$"),
+        ("1;9 ct", "must be a number"),
+        ("1;0.09 €/kWh", "must be a number"),
+        ("1;(-$5)", "must be a number"),
+    ],
+)
+def test_money_in_another_unit_is_refused(read, cells, message):
+    with pytest.raises(InputError, match=message):
+        read(f"period;my_price\n{cells}")
+
+
+def test_a_table_with_no_dates_names_its_like_sheets(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, mw in ((book.active, 1), (book.create_sheet("Revised"), 2)):
+        sheet.append(["MW"])
+        sheet.append([mw])
+    book.save(tmp_path / "a.xlsx")
+    with pytest.warns(InputWarning, match="'Sheet' is read, but not 'Revised'.* set sheet"):
+        assert column(tmp_path / "a.xlsx") == [1]

@@ -1,5 +1,6 @@
 """What a format of history is, and the registry of those that plugins offer."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import date
@@ -8,12 +9,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spinbid.case.history_keys import HistoryKeys
-from spinbid.errors import InputError
+from spinbid.errors import InputError, warn
 from spinbid.hooks import Registry, discover
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import NeededDays
 from spinbid.importers.histories.shelf import Shelf
-from spinbid.io.tables.archives import TABLE_SUFFIXES
+from spinbid.io.tables.archives import table_names
 
 MAX_FILES = 4000
 
@@ -80,10 +81,26 @@ def tables_at(path: Path) -> list[Path]:
     """A file, or those of a folder."""
     files = [path]
     if path.is_dir():
-        shown = sorted(file for file in path.iterdir() if not file.name.startswith((".", "~$")))
+        names = sorted(file.name for file in path.iterdir() if not file.name.startswith("."))
         # Zip files that lie beside tables have most likely been unpacked there.
-        files = [file for file in shown if file.name.lower().endswith(TABLE_SUFFIXES)]
-        files = files or [file for file in shown if file.suffix.lower() == ".zip"]
+        tables = table_names(names) or [name for name in names if name.lower().endswith(".zip")]
+        _warn_of_unread_files(path, names, tables)
+        files = [path / name for name in tables]
     if not 0 < len(files) <= MAX_FILES:
         raise InputError(f"{path}: must hold 1 to {MAX_FILES:,} tables, got {len(files):,}")
     return files
+
+
+def _warn_of_unread_files(folder: Path, names: Sequence[str], tables: Sequence[str]) -> None:
+    """Name files that seem to carry the tables' series on, but have another suffix."""
+    stems = {name: name.partition(".")[0] for name in names}
+    read = {stems[name] for name in tables}
+    forms = {re.sub("[0-9]", "0", stem) for stem in read}
+    unread = [
+        n for n, stem in stems.items() if stem not in read and re.sub("[0-9]", "0", stem) in forms
+    ]
+    if unread:
+        warn(
+            f"{folder}: files that are named like its tables are not read: {len(unread)} of them, "
+            f"the last being {unread[-1]}; unpack them, or save them as CSV or xlsx"
+        )

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, lru_cache
 from hashlib import sha256
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
-from spinbid.io.times.clocks import Clock, periods_a_day
+from spinbid.io.times.clocks import DAY_MINUTES, Clock, periods_a_day
 
 DEPTH = 1e7  # MW that a market takes at its one price: more than any unit sells
 
@@ -151,11 +151,20 @@ class History:
     digest: str  # of these days' curves, as their files have them
     country: str | None = None  # of the exchange, if the format tells
     forecast: "History | None" = None  # the user's own, of each day's prices
+    stubs: tuple[date, ...] = ()  # days that were left out, for having too few periods
 
     @classmethod
     def of(cls, days: Sequence[PastDay], clock: Clock, exchange: Exchange | None = None) -> Self:
         cleared = (day.floored(exchange.floor) if exchange else day for day in days)
         return cls(tuple(cleared), clock, exchange, digest_of(days))
+
+    def without_stubs(self) -> Self:
+        """Leave out days of under six hours among whole ones, such as a closing row at midnight."""
+        covered = {day.date: day.minutes * len(day.auctions) for day in self.days}
+        if max(covered.values()) < DAY_MINUTES - 60:  # a sample of some hours
+            return self
+        stubs = tuple(day for day, minutes in covered.items() if minutes < DAY_MINUTES / 4)
+        return replace(self, days=tuple(d for d in self.days if d.date not in stubs), stubs=stubs)
 
     @cached_property
     def has_reserve(self) -> bool:

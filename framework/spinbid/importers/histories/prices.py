@@ -1,7 +1,7 @@
 """Past prices, or forecasts of them, from tables with a row for each period or for each day."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, time
 from math import isnan, nan
 from pathlib import Path
 from typing import NamedTuple
@@ -13,11 +13,18 @@ from spinbid.importers.histories.formats import HistorySource, tables_at
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
 from spinbid.importers.histories.row_a_day import DayRow, day_rows
 from spinbid.importers.histories.timed_folders import TimedFolderReader
+from spinbid.io.numbers import is_number
 from spinbid.io.table_keys import filters
+from spinbid.io.tables.header import is_untitled, name_of
 from spinbid.io.tables.table import Table
+from spinbid.io.tables.units import warn_of_price_unit
+from spinbid.io.times.clocks import Clock, market_zones
+from spinbid.io.times.columns import find_time_columns
+from spinbid.io.times.joining import read_dated_table
 from spinbid.io.times.lengths import Stated
+from spinbid.io.times.repeats import refuse_repeats
 from spinbid.io.times.stamps import NO_DATE, Stamp, stamped_rows
-from spinbid.io.times.timetable import TimeSettings, Timetable
+from spinbid.io.times.timetable import DayTable, Slot, TimeSettings, Timetable
 
 
 class _PeriodRow(NamedTuple):
@@ -32,6 +39,7 @@ class _PriceRows(NamedTuple):
 
     periods: list[_PeriodRow]
     days: list[DayRow]
+    figures: list[str]  # the titles of the prices
 
 
 def read_prices(source: HistorySource) -> History:
@@ -53,14 +61,25 @@ def read_own_forecast(source: HistorySource) -> History:
 class _PriceReader(TimedFolderReader[_PriceRows]):
     def parse(self, file: Path) -> _PriceRows:
         keys, setting = self._keys, self._settings.setting.removesuffix(".")
-        named = [keys.column or "price", *(keys.time or ()), *(keys.where or ())]
+        column, dialect = keys.column or "price", keys.dialect(setting)
         try:
-            table = self._shelf.table(file, named, keys.dialect(setting))
+            named = [column, *(keys.time or ()), *(keys.where or ())]
+            table = self._shelf.table(file, named, dialect)
         except InputError as lack:
-            if not (rows := day_rows(file, keys, setting, self._shelf)):
-                raise _no_column(lack, keys, setting) from None
-            return _PriceRows([], rows)
-        return _PriceRows(_period_rows(table, keys), [])
+            if rows := day_rows(file, keys, setting, self._shelf):
+                return _PriceRows([], rows, [])
+            if keys.column or "has no column 'price'" not in str(lack):
+                raise
+            remedy = f"set {setting}.column to that of the prices"
+            table = read_dated_table(file, 2, dialect)
+            if not (untitled := _untitled_figures(table, keys)):
+                raise InputError(f"{str(lack).rstrip('?')}; {remedy}") from None
+            column = untitled[0]
+            for other in untitled[1:]:
+                if table.cells(other) != table.cells(column):
+                    cause = f"has no titles, and its '{column}' and '{other}' differ"
+                    raise InputError(f"{file}: {cause}; {remedy}") from None
+        return _PriceRows(_period_rows(table, column, keys), [], [column])
 
     def dates(self, parsed: _PriceRows) -> set[date]:
         return {row.stamp.time.date() for row in parsed.periods} | {row.date for row in parsed.days}
@@ -68,31 +87,52 @@ class _PriceReader(TimedFolderReader[_PriceRows]):
     def join(self, files: Mapping[Path, _PriceRows]) -> History:
         path, days = self._settings.source, dict[date, DayRow]()
         periods = [row for rows in files.values() for row in rows.periods]
-        for day in (row for rows in files.values() for row in rows.days):
+        rows_by_day = [row for rows in files.values() for row in rows.days]
+        for day in rows_by_day:
             if day.date in days:
+                own = {row.row: row.date for row in rows_by_day if row.table is day.table}
+                refuse_repeats(day.table, own, day.titles, "row")
                 raise day.table.error(day.row, None, f"{day.date} has a row already")
             days[day.date] = day
         if days and periods:
             raise InputError(f"{path}: has both tables with a row a day and with a row a period")
         if days:
             prices = {day: row.prices for day, row in days.items()}
-            return history_of(prices, self._keys.timezone, path)
-        return _timed(periods, self._settings)
+            return history_of(prices, self._keys.timezone, path).without_stubs()
+        try:
+            return _timed(periods, self._settings).without_stubs()
+        except InputError:
+            for rows in files.values():
+                stamps = {row.row: row.stamp for row in rows.periods}
+                refuse_repeats(rows.periods[0].table, stamps, rows.figures, "price")
+            raise
 
 
-def _no_column(lack: InputError, keys: PriceColumn, setting: str) -> InputError:
-    if keys.column or "has no column 'price'" not in str(lack):
-        return lack
-    return InputError(f"{str(lack).rstrip('?')}; set {setting}.column to that of the prices")
+def _untitled_figures(table: Table, keys: PriceColumn) -> list[str]:
+    """List the columns of numbers beside the times, if none has a title but pandas' `0`."""
+    has_titles = not is_untitled(table.titles) and table.titles[1:] != ["0"]
+    if (
+        has_titles
+        or not table.rows
+        or not all(map(table.has, [*(keys.time or ()), *(keys.where or ())]))
+    ):
+        return []
+    used = {
+        *map(name_of, keys.time or find_time_columns(table, ())),
+        *map(name_of, keys.where or ()),
+    }
+    others = (title for title in table.titles if name_of(title) not in used)
+    return [title for title in others if any(map(is_number, table.cells(title)))]
 
 
-def _period_rows(table: Table, keys: PriceColumn) -> list[_PeriodRow]:
-    column = keys.column or "price"
+def _period_rows(table: Table, column: str, keys: PriceColumn) -> list[_PeriodRow]:
     table, stamps = stamped_rows(table, keys.time_columns(keys.time), [column], filters(keys.where))
     if stamps is None or any(stamp and stamp.time.date() == NO_DATE for stamp in stamps[:1]):
         raise InputError(f"{table.path}: has no column of dates; set {table.dialect.setting}time")
     if not (rows := [row for row, is_filled in enumerate(table.filled(column)) if is_filled]):
         raise InputError(f"{table.path}: {column}: has no value in any row")
+    if keys.scale is None:
+        warn_of_price_unit(table, column)
     found, prices = [], table.required_numbers(column, rows) * (keys.scale or 1.0)
     for row, price in zip(rows, prices.tolist(), strict=True):
         if (stamp := stamps[row]) is None:
@@ -115,13 +155,11 @@ def _timed(rows: list[_PeriodRow], settings: TimeSettings) -> History:
         raise InputError(f"{timetable.length_doubt()}; set period_minutes")
     days = []
     for day in timetable.days:
-        minutes, slots, extra, _ = timetable.day(day)
+        minutes, slots, extra, _ = laid_out = timetable.day(day)
         for slot in extra:
-            is_repeat = any(slot.label == other.label for other in slots)
-            cause = "has a price already" if is_repeat else "does not fit the others"
-            remedy = f"if the file has several series, set {settings.setting}where"
-            table, row, *_ = rows[slot.entry or 0]
-            raise table.error(row, None, f"{timetable.name(day, slot)} {cause}; {remedy}")
+            _check_extra(
+                rows, timetable.name(day, slot), laid_out, slot, _clock_hint(day, settings)
+            )
         auctions = tuple(
             PastAuction(slot.start // minutes, Staircase.flat(rows[slot.entry].price))
             for slot in slots
@@ -130,3 +168,22 @@ def _timed(rows: list[_PeriodRow], settings: TimeSettings) -> History:
         if auctions:
             days.append(PastDay(day, minutes, auctions))
     return History.of(days, timetable.clock)
+
+
+def _check_extra(rows: list[_PeriodRow], name: str, day: DayTable, slot: Slot, hint: str) -> None:
+    """Refuse a row that has no period left, unless it just closes one file as the next begins."""
+    own = rows[slot.entry or 0]
+    held = [rows[s.entry] for s in day.slots if s.label == slot.label and s.entry is not None]
+    if not held:
+        raise own.table.error(own.row, None, f"{name} does not fit the others{hint}")
+    first = held[0]
+    is_midnight = not own.stamp.number and own.stamp.time.time() == time() and len(day.slots) > 1
+    if not (is_midnight and own.price == first.price):
+        place = f"line {first.table.lines[first.row]}"
+        place = place if first.table is own.table else f"{place} of {first.table.path}"
+        raise own.table.error(own.row, None, f"{name} has a price already, on {place}{hint}")
+
+
+def _clock_hint(day: date, settings: TimeSettings) -> str:
+    may_change = Clock(market_zones()).changing(day)
+    return f"; if the clock changes then, check {settings.setting}timezone" if may_change else ""

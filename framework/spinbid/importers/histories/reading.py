@@ -4,15 +4,16 @@ from dataclasses import replace
 from functools import partial
 
 from spinbid.case.history_keys import HistoryKeys
-from spinbid.errors import InputError, SpinbidError
+from spinbid.errors import InputError, SpinbidError, warn
 from spinbid.importers.histories import builtin
 from spinbid.importers.histories.by_day import history_of
 from spinbid.importers.histories.formats import HistoryFormat, HistorySource, installed_formats
 from spinbid.importers.histories.history import History
-from spinbid.importers.histories.needs import ALL_DAYS
+from spinbid.importers.histories.needs import ALL_DAYS, DaySpan, NeededDays
 from spinbid.importers.histories.prices import read_own_forecast
 from spinbid.importers.histories.shelf import reading_keys
 from spinbid.io.document import Document
+from spinbid.io.times.zero_days import warn_of_zero_days
 from spinbid.tracebacks import located
 
 _OF_SOME_FORMATS = ("column", "columns", "where", "sides", "market", "scale", "options")
@@ -22,16 +23,39 @@ def read_history(document: Document, source: HistorySource) -> History:
     keys, once = source.keys, source.shelf.once
     chosen = _format(document, keys)
     is_a_plugins = chosen not in builtin.spinbid_history_formats()
+    needed = source.needed
     if is_a_plugins:  # which gives all days, whatever is asked
         source = source._replace(needed=ALL_DAYS)
     asked = reading_keys(keys), source.period_minutes, source.needed
     history = once(partial(_read, document, chosen, source), *asked)
-    if not keys.forecast:
+    _warn_of_odd_days(history, needed._replace(planned=None), keys.path or keys.format)
+    if not (own := keys.forecast):
         return history
     # A forecast runs on past the history, whose last days it must have.
     spans = source.needed.spans_up_to(history.days[-1].date)
     ahead = source._replace(needed=source.needed._replace(spans=tuple(spans), latest=0))
-    return once(lambda: replace(history, forecast=read_own_forecast(ahead)), *asked, keys.forecast)
+
+    def with_forecast() -> History:
+        forecast = read_own_forecast(ahead)
+        _warn_of_odd_days(forecast, ahead.needed, f"{own.file or keys.path}: the forecast")
+        return replace(history, forecast=forecast)
+
+    return once(with_forecast, *asked, own)
+
+
+def _warn_of_odd_days(history: History, needed: NeededDays, source: str) -> None:
+    """Name those of the needed days that were left out, or whose prices are all 0."""
+    spans = needed.with_planned(history.days[-1].date)
+    if stubs := [day for day in history.stubs if any(s.holds(DaySpan(day, day)) for s in spans)]:
+        cause = "has too few periods to stand for a day, and is left out"
+        warn(f"{source}: {', '.join(map(str, stubs))} {cause}")
+    zero_days = {
+        day.date
+        for span in spans
+        for day in history.between(*span)
+        if not any(auction.energy.prices.any() for auction in day.auctions)
+    }
+    warn_of_zero_days(f"{source}: the price", zero_days)
 
 
 def _read(document: Document, chosen: HistoryFormat, source: HistorySource) -> History:

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from spinbid.io.tables.sheets import Dialect
-from spinbid.io.tables.table import Table, read_table
+from spinbid.io.tables.table import Table
+from spinbid.io.times.joining import read_dated_table
 from spinbid.io.validation import Schema
 
 Made = TypeVar("Made")
@@ -37,7 +38,7 @@ class Shelf:
         key = file.resolve(), dialect._replace(setting="")
         if (kept := self._tables.get(key)) and all(map(kept.has, columns)):
             return replace(kept, path=file, dialect=dialect)
-        table = read_table(file, columns, dialect)
+        table = read_dated_table(file, columns, dialect)
         self._cells += len(table.rows) * len(table.titles)
         if self._cells <= MAX_KEPT_CELLS:
             self._tables[key] = table

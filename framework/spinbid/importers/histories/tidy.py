@@ -19,11 +19,13 @@ from spinbid.importers.histories.outlines import mentions
 from spinbid.importers.histories.shelf import Shelf
 from spinbid.importers.histories.timed_folders import TimedFolderReader
 from spinbid.io.table_keys import filters
-from spinbid.io.tables.table import Table, read_table
-from spinbid.io.tables.units import Scale
+from spinbid.io.tables.table import Table
+from spinbid.io.tables.units import Scale, warn_of_step_price_unit
 from spinbid.io.times.auctions import AuctionTime, time_auctions
 from spinbid.io.times.clocks import DAY_MINUTES
+from spinbid.io.times.joining import read_dated_table
 from spinbid.io.times.lengths import Stated, block_length
+from spinbid.io.times.repeats import warn_of_merged_rows
 from spinbid.io.times.stamps import Stamp, auction_rows
 from spinbid.io.times.timetable import TimeSettings
 
@@ -37,7 +39,7 @@ class _FiledCurve(NamedTuple):
     sell: Floats
     buy: Floats
     scale: Scale
-    line: int  # of its first row
+    line: int | str  # of its first row
 
     def residual(self, minutes: int) -> Staircase:
         factor = self.scale.to_mw(minutes)
@@ -74,7 +76,7 @@ class _TidyReader(TimedFolderReader[_FileCurves]):
                     cause = f"{_name(stamp)} is in another file too"
                     raise InputError(f"{file}, line {curve.line}: {cause}")
                 auctions[stamp][market] = curve
-        return _history(auctions, self._settings)
+        return _history(auctions, self._settings).without_stubs()
 
     def is_as_in_whole(self, excerpt: Excerpt) -> bool:
         return super().is_as_in_whole(excerpt) and self._shows_reserve(excerpt)
@@ -113,12 +115,14 @@ def _curves(file: Path, keys: HistoryKeys, shelf: Shelf) -> _FileCurves:
     named = [columns.side, columns.price, columns.mw, *(time.names or ()), *where]
     named += [columns.market] if "market" in columns.model_fields_set else []
     # A study may vary these keys, as for the zones of one file.
-    read = shelf.table if keys.where or keys.scale else read_table
+    read = shelf.table if keys.where or keys.scale else read_dated_table
     table = read(file, named, keys.dialect("history"))
     table, stamps = auction_rows(table, time, [columns.price, columns.mw], where)
     if table.has(_OMIE_STATUS) and len(set(table.cells(_OMIE_STATUS))) > 1:
         remedy = f"set history.where to {{{_OMIE_STATUS}: O}}"
         warn(f"{file}: has both the offers and the part of them that was matched; {remedy}")
+    warn_of_merged_rows(table, stamps, [columns.side, columns.price, columns.mw])
+    warn_of_step_price_unit(table, columns.price)
 
     sells, scale = _sells(table, keys), Scale.of(table, columns.mw, keys.scale)
     markets: list[str] = [keys.market or "energy"] * len(stamps)
@@ -171,6 +175,4 @@ def _day(auctions: dict[AuctionTime, dict[str, _FiledCurve]]) -> PastDay:
 
 
 def _name(stamp: Stamp) -> str:
-    if stamp.number is None:
-        return f"the auction of {stamp.time:%Y-%m-%d %H:%M}"
-    return f"period {stamp.number} of {stamp.time:%Y-%m-%d}"
+    return str(stamp) if stamp.number else f"the auction of {stamp}"

@@ -1,21 +1,31 @@
 """The bytes of a table, taken out of a zip file if they are in one."""
 
 import io
+import re
 import zipfile
+from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
 from spinbid.errors import InputError, describe, suggest
 from spinbid.io.text import read_bytes
 
 MAX_TABLE_BYTES = 256 * 2**20
-TABLE_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".txt", ".xlsx")
 
+_TABLE_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".txt", ".xlsx")
+_RARE_SUFFIX = re.compile(r"(?i)\.([0-9]{1,3}|dat|tab|xlsm)$")  # OMIE's is a version number
 _ZIP = b"PK\x03\x04"
 _WORKBOOK_PART = "[Content_Types].xml"  # an xlsx file is a zip file too
 
 
 def is_zip(raw: bytes) -> bool:
     return raw.startswith(_ZIP)
+
+
+def table_names(names: Iterable[str]) -> list[str]:
+    """Pick the files that are tables. A rare suffix counts only if no file has a usual one."""
+    shown = [name for name in names if not PurePosixPath(name).name.startswith((".", "~$"))]
+    usual = [name for name in shown if name.lower().endswith(_TABLE_SUFFIXES)]
+    return usual or list(filter(_RARE_SUFFIX.search, shown))
 
 
 def table_bytes(path: Path, member: str | None, setting: str) -> bytes:
@@ -27,7 +37,7 @@ def table_bytes(path: Path, member: str | None, setting: str) -> bytes:
         archive = open_zip(raw, path)
         if _WORKBOOK_PART in archive.namelist():
             return raw
-        names = _table_names(archive, path, member)
+        names = _chosen_members(archive, path, member)
         first, *others = (archive.read(name) for name in names)
     except InputError:
         raise
@@ -47,14 +57,9 @@ def open_zip(raw: bytes, path: Path) -> zipfile.ZipFile:
     return archive
 
 
-def _table_names(archive: zipfile.ZipFile, path: Path, member: str | None) -> list[str]:
+def _chosen_members(archive: zipfile.ZipFile, path: Path, member: str | None) -> list[str]:
     files = {name: PurePosixPath(name).name for name in sorted(archive.namelist())}
-    tables = [
-        name
-        for name, file in files.items()
-        if file.lower().endswith(TABLE_SUFFIXES) and not file.startswith(".")
-    ]
-    if not tables:
+    if not (tables := table_names(files)):
         raise InputError(f"{path}: holds no CSV or xlsx file")
     if member is None or len(tables) == 1:  # with one table, `member` may be its worksheet
         return tables

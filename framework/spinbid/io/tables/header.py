@@ -4,14 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
-from itertools import islice
-from operator import itemgetter
+from itertools import islice, tee
 from pathlib import Path
 from typing import NamedTuple
 
 from spinbid.errors import InputError, warn
 from spinbid.io import numbers
 from spinbid.io.tables.sheets import Dialect, Reading, readings
+
+_DATE_OR_NUMBER = re.compile(r"\s*[0-9]|[^(\[]*[0-9]{2}")  # unlike `Date (UTC+01)`
 
 
 class Header(NamedTuple):
@@ -21,7 +22,9 @@ class Header(NamedTuple):
 
     @property
     def width(self) -> int:
-        return sum(map(bool, self.titles))
+        """The count of its titles. pandas leaves the first empty, for an index with no name."""
+        is_full = any(self.titles) and all(self.titles[1:])
+        return len(self.titles) if is_full else sum(map(bool, self.titles))
 
     @property
     def names(self) -> set[str]:
@@ -43,9 +46,39 @@ def find_header(path: Path, columns: Sequence[str] | int, dialect: Dialect) -> H
     header = (
         _counted(ways, columns, path) if isinstance(columns, int) else _named(ways, columns, path)
     )
-    if sheet := header.reading.hidden_sheet:
+    if header.reading.is_hidden:
+        sheet = header.reading.sheet
         warn(f"{path}: only the hidden sheet {sheet!r} has the columns; set {dialect.setting}sheet")
     return header
+
+
+def like_headers(header: Header, columns: Sequence[str] | int) -> Iterator[Header]:
+    """Find those of the workbook's other sheets that have the named columns, or most of its own."""
+    own = header.names - {""}
+    wanted = own if isinstance(columns, int) else set(map(name_of, columns))
+    for reading in header.reading.other_sheets:
+        rows = [Header(reading, *row) for row in reading.top]
+        if is_untitled(header.titles):
+            rows = [row for _, row in islice(_wide_rows(reading, header.width), 1)]
+        nearest = max(rows, key=lambda row: len(own & row.names), default=None)
+        if nearest and (wanted <= nearest.names or 2 * len(own & nearest.names) > len(own)):
+            yield nearest
+
+
+def is_untitled(titles: Sequence[str]) -> bool:
+    """Tell whether these titles were made up, for a table with no header."""
+    return list(titles) == _titles_by_place(len(titles))
+
+
+def _titles_by_place(count: int) -> list[str]:
+    return [f"column {place}" for place in range(1, count + 1)]
+
+
+def _is_figures(cells: Sequence[str]) -> bool:
+    """Tell a row of data, which begins with a date or a number, from a header."""
+    filled = [tidy(cell) for cell in cells if cell.strip()]
+    has_number = any(map(numbers.is_number, filled[1:2] + filled[-1:]))
+    return has_number and bool(_DATE_OR_NUMBER.match(cells[0]))
 
 
 def _counted(ways: Iterable[Reading], count: int, path: Path) -> Header:
@@ -57,15 +90,18 @@ def _counted(ways: Iterable[Reading], count: int, path: Path) -> Header:
         found += islice(_wide_rows(reading, count), 1)
     if not found:
         raise InputError(f"{path}: is not a table of {count} columns")
-    return min(found, key=itemgetter(0))[1]
+    # The comma is tried first, but yields on a tie, since it may mark decimals.
+    return min(reversed(found), key=lambda pair: (pair[0], -len(pair[1].titles)))[1]
 
 
 def _wide_rows(reading: Reading, count: int) -> Iterator[tuple[int, Header]]:
     """The line of each, and the header that it would make."""
     for line, cells in reading.top:
-        if len(cells) >= count and numbers.marks(tidy(cells[1])):  # it has no header
-            yield line, Header(reading, line - 1, [f"column {n + 1}" for n in range(len(cells))])
-        elif len(cells) >= count and all(cells[:2]):
+        if len(cells) < count:
+            continue
+        if _is_figures(cells):
+            yield line, Header(reading, line - 1, _titles_by_place(len(cells)))
+        elif all(cells[:2]) or all(cells[1:count]) or numbers.is_number(tidy(cells[1])):
             yield line, Header(reading, line, cells)
 
 
@@ -73,6 +109,8 @@ def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Heade
     """A title may name a column too, but it is shorter than the header, or stands above it."""
     wanted, others = set(map(name_of, columns)), list[Header]()
     best: Header | None = None
+    ways, again = tee(ways)
+    may_be_values = all(map(numbers.is_number, columns))  # as pandas' title `0` may
     for reading in ways:
         if best and (reading.guessed != best.reading.guessed or not reading.delimiter):
             break  # only the other delimiters get a chance to do better
@@ -80,7 +118,9 @@ def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Heade
             if not wanted <= row.names:
                 others.append(row)
             elif not best or (
-                (row.width, row.line) > (best.width, best.line) and row.titles != best.titles
+                (row.width, row.line) > (best.width, best.line)
+                and row.titles != best.titles
+                and not (may_be_values and _is_figures(row.titles))
             ):
                 best = row
     if best:
@@ -89,7 +129,16 @@ def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Heade
     nearest = max(others, key=lambda r: (len(wanted & r.names), r.width, -r.line), default=None)
     if not nearest or (not wanted & nearest.names and len(nearest.titles) < 2):
         raise InputError(f"{path}: has no header row with the columns {', '.join(columns)}")
-    raise InputError(f"{path}, line {nearest.line}: {lack(nearest.titles, columns)}")
+    if wanted & nearest.names or nearest.width < 2 or not _is_figures(nearest.titles):
+        raise InputError(f"{path}, line {nearest.line}: {lack(nearest.titles, columns)}")
+    untitled = _counted(again, 2, path)
+    if missing := [column for column in columns if name_of(column) not in untitled.names]:
+        cause = lack(untitled.titles, columns)
+        if is_untitled(untitled.titles):
+            called = f"its columns are called 'column 1' to '{untitled.titles[-1]}'"
+            cause = f"has no column '{missing[0]}'; it has no header, so {called}"
+        raise InputError(f"{path}: {cause}")
+    return untitled
 
 
 def lack(titles: Sequence[str], columns: Sequence[str]) -> str:

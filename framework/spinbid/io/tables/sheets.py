@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -36,7 +36,9 @@ class Reading(NamedTuple):
     lines: Iterable[Row]  # all of them; read only if this way is chosen
     delimiter: str = ""
     guessed: str | None = None  # the code page, if the file does not say it
-    hidden_sheet: str | None = None  # its name, if the user has not asked for it
+    sheet: str = ""
+    is_hidden: bool = False  # a sheet that the user has not asked for
+    other_sheets: Sequence["Reading"] = ()  # the visible ones, unless the user has named a sheet
 
 
 def readings(path: Path, dialect: Dialect) -> Iterator[Reading]:
@@ -78,9 +80,14 @@ def _worksheets(book: Workbook, path: Path, wanted: str | None) -> Iterator[Read
                 raise _too_large(path)
             yield number, cells[:MAX_COLUMNS]
 
-    for sheet in book.sheets(wanted):
-        hidden = sheet if wanted is None and book.is_hidden(sheet) else None
-        yield Reading(list(islice(lines(sheet), TITLE_ROWS)), lines(sheet), hidden_sheet=hidden)
+    def reading(sheet: str) -> Reading:
+        top, is_hidden = islice(lines(sheet), TITLE_ROWS), wanted is None and book.is_hidden(sheet)
+        return Reading(list(top), lines(sheet), sheet=sheet, is_hidden=is_hidden)
+
+    sheets = list(map(reading, book.sheets(wanted)))
+    for own in sheets:
+        others = [other for other in sheets if other is not own and not other.is_hidden]
+        yield own._replace(other_sheets=others)
 
 
 def _too_large(path: Path) -> InputError:

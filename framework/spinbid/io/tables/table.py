@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 
 from spinbid.errors import InputError, quote, warn
 from spinbid.io import numbers
-from spinbid.io.tables.header import find_header, name_of, tidy
+from spinbid.io.tables.header import Header, find_header, like_headers, name_of, tidy
+from spinbid.io.tables.non_data import MISSING, count_unit_rows, ends_in_totals, is_data
 from spinbid.io.tables.sheets import Dialect, Reading
 from spinbid.io.tables.workbooks import NO_VALUE
 
-_MISSING = {"", "-", "n/a", "n/e", "na", "#n/a", "nan", "null"}
 _PLAIN_NUMBERS = re.compile(r"[0-9.eE+\n-]*")
 # ISO New England and AEMO begin each row with a letter for its kind. The rest are no data.
 _HEADER_CODES, _DATA_CODE = ("H", "I"), "D"
@@ -38,11 +38,13 @@ class Table:
     path: Path
     titles: list[str]
     rows: list[list[str]]
-    lines: list[int]
+    lines: Sequence[int | str]  # with the name of the sheet, where several are joined
     dialect: Dialect
     reading: Reading
     units: Sequence[str] = ()
     row_word: str = "line"  # what messages call a row
+    caption: str = ""  # all that stands above the header
+    picked: tuple[str, ...] = ()  # the names of the columns whose values the user has chosen
 
     @cached_property
     def names(self) -> list[str]:
@@ -94,7 +96,7 @@ class Table:
         return cells
 
     def filled(self, column: str) -> list[bool]:
-        return [cell.lower() not in _MISSING for cell in self._cells(column)]
+        return [cell.lower() not in MISSING for cell in self._cells(column)]
 
     def take(self, rows: Sequence[int]) -> Self:
         return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
@@ -110,7 +112,8 @@ class Table:
             if self.rows and not table.rows:
                 which = f"{'every' if excluded else 'no'} row has {' or '.join(map(quote, values))}"
                 raise InputError(f"{self.path}: {column}: {which}")
-        return table
+        picked = (name_of(column) for column, wanted in filters.items() if not wanted.excluded)
+        return replace(table, picked=(*self.picked, *picked))
 
     def filled_down(self, column: str, beside: str) -> Self:
         """An empty cell takes the value above it, if the one `beside` it begins with a digit."""
@@ -148,6 +151,7 @@ class Table:
             with suppress(ValueError):  # the usual case, many times faster
                 if _PLAIN_NUMBERS.fullmatch("\n".join(chosen)):
                     return np.array([cell or "nan" for cell in chosen], float)
+        cells = self._without_currency(cells, rows, column)
         shown = numbers.shown_marks(cells) or self._marks
         return np.array([self._number(cells[row], shown, row, column) for row in rows], float)
 
@@ -161,12 +165,24 @@ class Table:
             raise self.error(int(row), column, cause)
         return values
 
+    def _without_currency(
+        self, cells: list[str], rows: Sequence[int], column: str | int
+    ) -> list[str]:
+        parts = {cell: numbers.split_currency(cell) for cell in set(cells)}
+        priced = [row for row in rows if parts[cells[row]][1]]
+        for row in priced:
+            first, own = parts[cells[priced[0]]][1], parts[cells[row]][1]
+            if own != first:
+                raise self.error(row, column, f"is in {own}, but the rows above are in {first}")
+        return [parts[cell][0] for cell in cells]
+
     @cached_property
     def _marks(self) -> set[str]:
-        return numbers.shown_marks(tidy(cell) for row in self.rows[:_SAMPLE] for cell in row)
+        cells = {tidy(cell) for row in self.rows[:_SAMPLE] for cell in row}
+        return numbers.shown_marks(numbers.split_currency(cell)[0] for cell in cells)
 
     def _number(self, cell: str, shown: set[str], row: int, column: str | int) -> float:
-        if cell.lower() in _MISSING:
+        if cell.lower() in MISSING:
             return np.nan
         if not (possible := numbers.marks(cell)):
             raise self.error(row, column, f"must be a number, got {quote(cell)}")
@@ -191,12 +207,35 @@ def read_table(
 
     Titles, rows of units or totals, repeats of the header, empty rows and comments are left out.
     """
-    reading, header_line, titles = find_header(path, columns, dialect)
+    first, *others = read_sheets(path, columns, dialect, comment)
+    warn_of_unread_sheets(first, others)
+    return first
+
+
+def read_sheets(
+    path: Path, columns: Sequence[str] | int, dialect: Dialect, comment: str = "# "
+) -> list[Table]:
+    """Read a table as `read_table` does, and then any like it on the workbook's other sheets."""
+    header = find_header(path, columns, dialect)
+    headers = [header, *like_headers(header, columns)]
+    return [_rows_under(each, path, dialect, comment) for each in headers]
+
+
+def warn_of_unread_sheets(read: Table, unread: Sequence[Table]) -> None:
+    if names := [repr(table.reading.sheet) for table in unread if table.rows]:
+        warn(
+            f"{read.path}: the sheet {read.reading.sheet!r} is read, but not {', '.join(names)} "
+            f"with like columns; set {read.dialect.setting}sheet to the one that is meant"
+        )
+
+
+def _rows_under(header: Header, path: Path, dialect: Dialect, comment: str) -> Table:
+    reading, header_line, titles = header
     rows, lines, width = list[list[str]](), [], len(titles)
     with collector_paused():
         for line, cells in reading.lines:
             is_plain = len(cells) == width and cells[0][:1].isdigit() and cells != titles
-            if line <= header_line or not (is_plain or _is_data(cells, titles, comment)):
+            if line <= header_line or not (is_plain or is_data(cells, titles, comment)):
                 continue
             if not is_plain:
                 if "".join(cells[width:]).strip() and reading.delimiter:
@@ -205,38 +244,13 @@ def read_table(
                 cells += [""] * (width - len(cells))
             rows.append(cells)
             lines.append(line)
-    units = rows[0] if len(rows) > 1 and _has_units(rows[0]) else ()
-    table = Table(path, [*map(tidy, titles)], rows, lines, dialect, reading, units)
+    unit_rows = count_unit_rows(rows)
+    units = [" ".join(cells) for cells in zip(*rows[:unit_rows], strict=False)]
+    above = " ".join(cell for line, cells in reading.top if line < header_line for cell in cells)
+    table = Table(path, [*map(tidy, titles)], rows, lines, dialect, reading, units, caption=above)
     if titles[0] in _HEADER_CODES and any(row[0] == _DATA_CODE for row in rows):
         return table.take([number for number, row in enumerate(rows) if row[0] == _DATA_CODE])
-    return table.take(range(bool(units), len(rows) - _ends_in_totals(rows)))
-
-
-def _has_units(row: list[str]) -> bool:
-    text = " ".join(row)
-    return not re.search("[0-9]", text) and bool(re.search(r"(?i)[\[(/$€£¥%]|\b[kmg]wh?\b", text))
-
-
-def _ends_in_totals(rows: list[list[str]]) -> bool:
-    """A company may be called Total too, so among names the row must also add up."""
-    if len(rows) < 3 or not re.fullmatch(r"(?i)(grand )?(totals?|sum):?", rows[-1][0].strip()):
-        return False
-    if rows[-2][0].strip()[:1].isdigit():
-        return True
-    for *cells, total in (map(tidy, column) for column in zip(*rows, strict=False)):
-        *values, last = (
-            numbers.parse(c, max(numbers.marks(c) or ".")) or 0 for c in (*cells, total)
-        )
-        if last and sum(map(bool, values)) > 1 and abs(sum(values) / last - 1) < 1e-6:
-            return True
-    return False
-
-
-def _is_data(cells: list[str], titles: list[str], comment: str) -> bool:
-    if cells == titles or not "".join(cells).strip():
-        return False
-    first = cells[0].strip()
-    return not (first.startswith(comment) or (first[:1] == "#" and not any(cells[1:])))
+    return table.take(range(unit_rows, len(rows) - ends_in_totals(rows)))
 
 
 @contextmanager

@@ -1,13 +1,49 @@
-"""Columns that are to be MW, but whose title or row of units says otherwise."""
+"""Columns that are to be MW or prices per MWh, but whose file says otherwise."""
 
 import re
 from dataclasses import dataclass
 from typing import Self
 
 from spinbid.errors import warn
+from spinbid.io.tables.header import tidy
 from spinbid.io.tables.table import Table
 
 _UNIT = re.compile(r"(?<![a-z/])([kmgt]w)(h?)(?![a-z]|\s*/)", re.IGNORECASE)
+_PER_MWH = re.compile(r"(?i)mwh?(?![a-z])")
+_PER_OTHER = re.compile(r"(?i)(?:/|per|pro|je|par|por)[\s_]*([kg]?wh|[kg]w)(?![a-z])|(kwh)")
+_CENTS = re.compile(r"(?i)(?<![a-z])(?:cents?|pence|öre|øre|ct(?=\s*/))(?![a-z])|¢")
+_UNIT_COLUMN = re.compile(r"(.*_)?(units?|uom|einheit|unidad|unité)(_of_measure(ment)?)?")
+_UNIT_CELL = re.compile(r"(?i)(.*/\s*)?[kmgt]wh?")  # and so no generating unit's name
+
+
+def warn_of_price_unit(table: Table, column: str, remedy: str | None = None) -> None:
+    """Warn if prices seem not to be per MWh. The file's caption counts if the column is silent."""
+    for text in (_unit_of(table, column), tidy(table.caption)):
+        other, is_per_mwh = _PER_OTHER.search(text), _PER_MWH.search(text)
+        if other and not is_per_mwh:
+            seems = f"seems to be per {other[1] or other[2]}, but is read as per MWh"
+        elif is_per_mwh and not other and _CENTS.search(text):
+            seems = "seems to be in cents, but is read as whole money per MWh"
+        elif is_per_mwh:
+            return
+        else:
+            continue
+        example = "such as 1000 for EUR/kWh, 10 for ct/kWh, or 1 to keep it"
+        remedy = remedy or f"set {table.dialect.setting}scale, {example}"
+        warn(f"{table.path}: {column}: {seems}; {remedy}")
+        return
+
+
+def warn_of_step_price_unit(table: Table, column: str) -> None:
+    """Warn likewise for a table of steps, whose `scale` is that of its MW."""
+    warn_of_price_unit(table, column, "convert the column, since scale applies only to the MW")
+
+
+def _unit_of(table: Table, column: str) -> str:
+    """Join the column's title, its entry in a row of units, and those in a column of units."""
+    of_units = (index for index, name in enumerate(table.names) if _UNIT_COLUMN.fullmatch(name))
+    cells = {tidy(row[index]) for index in of_units for row in table.rows}
+    return " ".join([*sorted(filter(_UNIT_CELL.fullmatch, cells)), table.unit(column)])
 
 
 @dataclass
@@ -20,7 +56,9 @@ class Scale:
 
     @classmethod
     def of(cls, table: Table, column: str, stated: float | None) -> Self:
-        if stated is not None or not (units := _UNIT.findall(table.unit(column))):
+        # A caption may speak of other columns, so it gives a warning but turns no figure.
+        above = [unit for unit in _UNIT.findall(table.caption)[-1:] if unit[0].casefold() != "mw"]
+        if stated is not None or not (units := _UNIT.findall(_unit_of(table, column)) or above):
             return cls(1.0 if stated is None else stated)
         power, hours = units[-1]
         where, setting = f"{table.path}: {column}", f"{table.dialect.setting}scale"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from spinbid.errors import warn
 from spinbid.io.times.clocks import Clock
 from spinbid.io.times.stamps import Stamp
-from spinbid.io.times.timetable import DayTable, TimeSettings, Timetable
+from spinbid.io.times.timetable import TimeSettings, Timetable
 
 
 class AuctionTime(NamedTuple):
@@ -19,7 +19,7 @@ class AuctionTime(NamedTuple):
 
 
 class Auctions(NamedTuple):
-    times: dict[Stamp, AuctionTime]
+    times: dict[Stamp, AuctionTime]  # of all but those in an hour that the clock skips
     clock: Clock
     length_doubt: str | None  # if the length of a period is a guess
 
@@ -30,7 +30,7 @@ def time_auctions(stamps: Iterable[Stamp], settings: TimeSettings) -> Auctions:
     timetable.settle_days()
     for day in timetable.days:
         table = timetable.day(day)
-        if _lacks_a_repeat(table):
+        if table.lacks_a_repeat():
             warn(
                 f"{settings.source}: the clock goes back on {day}, but the repeated hour comes "
                 "once; if it holds two auctions' rows, give its times their UTC offsets"
@@ -44,8 +44,3 @@ def time_auctions(stamps: Iterable[Stamp], settings: TimeSettings) -> Auctions:
     guess = min(time.minutes for time in times.values())
     doubt = f"{timetable.length_doubt()}, and it is taken as {guess} minutes; set period_minutes"
     return Auctions(times, timetable.clock, doubt if timetable.guessed_length else None)
-
-
-def _lacks_a_repeat(table: DayTable) -> bool:
-    held = {slot.start for slot in table.slots if slot.entry is not None}
-    return any(slot.entry is None and slot.start in held for slot in table.slots)

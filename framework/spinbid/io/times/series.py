@@ -1,15 +1,16 @@
 """Pick a series out of a table of periods: clock changes included, and with no gap."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from datetime import UTC, date, timezone
+from datetime import UTC, date, time, timezone
 from itertools import pairwise
 from math import gcd
 from typing import NamedTuple
 
 from spinbid.errors import InputError, warn
 from spinbid.io.tables.table import Table
-from spinbid.io.times.clocks import DAY, MINUTE, Clock, market_zones
+from spinbid.io.times.clocks import DAY, DAY_MINUTES, MINUTE, Clock, market_zones
+from spinbid.io.times.repeats import check_undated_repeats, refuse_repeats
 from spinbid.io.times.stamps import NO_DATE, Stamp
 from spinbid.io.times.timetable import DayTable, Slot, TimeSettings, Timetable
 
@@ -19,6 +20,7 @@ _FEW = 4  # values; among fewer, an empty cell cannot be told from a longer peri
 class Span(NamedTuple):
     rows: list[int]
     minutes: int | None  # of a period; None if the table has no times
+    days: Sequence[date] = ()  # the local day of each row, if the table has dates
 
 
 class Timeline:
@@ -41,18 +43,38 @@ class Timeline:
         }
         self._rows = [row for row in timed if row not in self._near_misses]
         self._stamps = [timed[row] for row in self._rows]
-        self._is_undated = self._stamps[0].time.date() <= NO_DATE + DAY
+        self.is_undated = self._stamps[0].time.date() <= NO_DATE + DAY
+        if self.is_undated:
+            clocks = [stamp.time.time() for stamp in self._stamps]
+            check_undated_repeats(table.take(self._rows), clocks, column)
+
+    def refuse_several_series(self) -> None:
+        """Call this before any other error is shown, since several series would be its cause."""
+        stamps = dict(zip(self._rows, self._stamps, strict=True))
+        refuse_repeats(self._table, stamps, [self._column], "value")
 
     def days(self, first: date, count: int) -> Span:
-        shift = first - NO_DATE if self._is_undated else 0 * DAY
+        shift = first - NO_DATE if self.is_undated else 0 * DAY
         stamps = [s._replace(time=s.time + shift) for s in self._stamps] if shift else self._stamps
         timetable = Timetable(stamps, self._settings)
-        if not self._is_undated:
+        if not self.is_undated:
             timetable.settle_days()
         return self._span(timetable, (first + n * DAY for n in range(count)), may_be_cut=False)
 
     def all(self) -> Span:
         """Where no day is picked, it changes no value whether the stamps begin or end periods."""
+        span = self._any_reading()
+        times = {stamp.time for stamp in self._stamps if not stamp.number}
+        is_closed = len(times) > 2 and min(times).time() == max(times).time() == time()
+        if is_closed and (span.minutes or 0) < DAY_MINUTES:
+            setting = self._settings.setting
+            warn(
+                f"{self._table.path}: has a row for midnight at both ends, and so one period more "
+                f"than whole days; set {setting}date, {setting}days and {setting}stamps to drop it"
+            )
+        return span
+
+    def _any_reading(self) -> Span:
         try:
             return self._whole_file(self._stamps)
         except InputError:
@@ -93,7 +115,7 @@ class Timeline:
         setting, (first, last) = self._settings.setting, (timetable.days[0], timetable.days[-1])
         if timetable.guessed_length:
             raise InputError(f"{timetable.length_doubt()}; set period_minutes")
-        rows, strays, minutes = list[int](), list[int](), None
+        rows, strays, dates, minutes = list[int](), list[int](), list[date](), None
         for day in days:
             if not timetable.has(day):
                 raise self._error(f"has no value on {day}; it runs from {first} to {last}")
@@ -108,6 +130,7 @@ class Timeline:
             start = filled[0] if filled and may_be_cut and day == first else 0
             end = filled[-1] + 1 if filled and may_be_cut and day == last else None
             rows += self._rows_of(timetable, day, table, table.slots[start:end])
+            dates += [day] * (len(rows) - len(dates))
             strays += [self._rows[slot.entry or 0] for slot in table.extra]
             minutes = table.minutes
 
@@ -117,7 +140,7 @@ class Timeline:
                 f"{self._table.path}: rows off the grid of {minutes} minutes are left out: "
                 f"{len(strays)} of them, the first on line {self._table.lines[min(strays)]}"
             )
-        return Span(rows, minutes)
+        return Span(rows, minutes, () if self.is_undated else dates)
 
     def _rows_of(
         self, timetable: Timetable, day: date, table: DayTable, wanted: list[Slot]
@@ -138,10 +161,12 @@ class Timeline:
 
     def _hint(self, day: date, table: DayTable) -> str:
         setting = self._settings.setting
-        if self._is_undated:
+        if self.is_undated:
             return f"; if the clock changes that day, set {setting}date"
         if len(table.extra) > 1 and all(slot.label % table.minutes for slot in table.extra):
             return f"; periods must run from midnight, so set {setting}timezone, or give no date"
+        if self._settings.zone and table.lacks_a_repeat():
+            return f"; the clock goes back, so add its second run, or leave out {setting}timezone"
         in_utc = self._stamps[0].offset == 0 * DAY
         if self._settings.zone is None and (in_utc or Clock(market_zones()).changing(day)):
             return f"; if the market's clock changes then, set {setting}timezone"

@@ -1,7 +1,7 @@
 """A date and a time in one cell, however they are spelt."""
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import NamedTuple
 
 from dateutil import parser
@@ -20,10 +20,13 @@ _NUMERIC_DATE = re.compile(
     r"([0-9]{1,4})\s*([-/.年])\s*([0-9]{1,2})\s*[-/.月]\s*([0-9]{1,4})[.日]?"
 )
 _COMPACT = re.compile(
-    r"((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})(?:[T ]?([0-9]{2})([0-9]{2})(?:[0-9]{2})?(Z?))?"
+    r"((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2})(?:[T ]?([0-9]{2})(?:([0-9]{2})(?:[0-9]{2})?)?(Z?))?"
 )
 _PLAIN_ISO = re.compile(r"(2[0-9]{3}-[0-9]{2}-[0-9]{2})[T ]([01][0-9]|2[0-3]):([0-5][0-9])(?::00)?")
 _SERIAL = re.compile(r"[3-6][0-9]{4}([.,][0-9]+)?")  # Excel's count of days, from 1982 to 2091
+# Seconds since 1970, from 2001 to 2033; or thousandths, millionths or billionths of them.
+_UNIX = re.compile(r"(1[0-9]{9})(?:[0-9]{3}){0,3}(?:[.,][0-9]+)?")
+_HOUR_RANGE = re.compile(r"(?:(.*\S)\s+)?([01]?[0-9]|2[0-3])h?\s*([-–]\s*(?:[01]?[0-9]|2[0-4]))h?")
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?", re.IGNORECASE)
 _SAS_COLON = re.compile(r"(?<=[0-9]{2}[A-Za-z]{3}[0-9]{4}):|(?<=[0-9]{2}[A-Za-z]{3}[0-9]{2}):")
 # To Excel, a time of 24:00 is the first day of its calendar.
@@ -40,7 +43,7 @@ class Spelt(NamedTuple):
 
 def parse_date(text: str, day_first: bool | None = None) -> date:
     """One date, as a setting gives it."""
-    written = spelt.date if (spelt := split(text)) and not is_serial(text) else ""
+    written = spelt.date if (spelt := split(text)) and not _is_count(text) else ""
     found = {read_date(written, first) for first in orders(written, day_first)} - {None}
     if len(found) != 1:
         raise ValueError(f"must be a date, written as YYYY-MM-DD, got {quote(text)}")
@@ -51,14 +54,27 @@ def is_serial(cell: str) -> bool:
     return bool(_SERIAL.fullmatch(cell))
 
 
+def is_unix(cell: str) -> bool:
+    return bool(_UNIX.fullmatch(cell))
+
+
+def _is_count(cell: str) -> bool:
+    return is_serial(cell) or is_unix(cell)
+
+
 def has_date(cell: str) -> bool:
     """One that is written out, and so is no figure."""
-    return not is_serial(cell) and bool((spelt := split(cell)) and _looks_like_a_date(spelt.date))
+    return not _is_count(cell) and bool((spelt := split(cell)) and _looks_like_a_date(spelt.date))
 
 
 def is_clock(cell: str) -> bool:
     """A time of day, with no date."""
-    return bool((spelt := split(cell)) and not spelt.date)
+    return not is_hour_range(cell) and bool((spelt := split(cell)) and not spelt.date)
+
+
+def is_hour_range(cell: str) -> bool:
+    """Tell whether it is like `00 - 01`, which only a title can tell from a month and a day."""
+    return bool((hours := _HOUR_RANGE.fullmatch(cell)) and not hours[1])
 
 
 def joined(day: str, clock: str) -> str:
@@ -81,8 +97,12 @@ def split(cell: str) -> Spelt | None:
         return Spelt(iso[1], timedelta(minutes=60 * int(iso[2]) + int(iso[3])))
     if not re.search("[0-9]", cell):
         return None
+    if unix := _UNIX.fullmatch(cell):
+        cell = datetime.fromtimestamp(int(unix[1]), UTC).isoformat()
+    if (hours := _HOUR_RANGE.fullmatch(cell)) and (not hours[1] or _looks_like_a_date(hours[1])):
+        return Spelt(hours[1] or "", timedelta(hours=int(hours[2])), mark=hours[3])
     cell = "24:00" if _EXCEL_24.fullmatch(cell) else _SAS_COLON.sub(" ", _from_serial(cell))
-    if compact := _COMPACT.fullmatch(cell):
+    if (compact := _COMPACT.fullmatch(cell)) and int(compact[4] or 0) <= 24:
         year, month, day, hour, minute, utc = compact.groups()
         time = timedelta(hours=int(hour or 0), minutes=int(minute or 0))
         return Spelt(f"{year}-{month}-{day}", time, timedelta() if utc else None)

@@ -11,22 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.errors import InputError, quote
+from spinbid.io.numbers import is_number
 from spinbid.io.tables.header import name_of
 from spinbid.io.tables.table import Table, Wanted, collector_paused
-from spinbid.io.times import spelling
+from spinbid.io.times import spelling, titles
+from spinbid.io.times.columns import find_time_columns, is_year
+from spinbid.io.times.numbering import PeriodNumber, are_numbered, is_period_code, number_periods
 from spinbid.io.times.spelling import Spelt
 
 NO_DATE = date(1970, 1, 1)  # the first day of times that have none; no clock changes near it
+REPEATED = "repeated"  # the mark of a row that is flagged as in the second run of an hour
 
-_HOURS = re.compile(r"(^|_)(he|hour|hours|hr|hora|heure|stunde)(_|$)|hour(end|beginn)ing")
-_PERIODS = re.compile(r"(^|_)(period|periodo|interval|sp)(_|$)|settlementperiod|時刻コード")
-_BEGINS = re.compile(r"begin|start|(^|_)(from|von)(_|$)")
-_ENDS = re.compile(
-    r"(?<!week)(?<!tr)end(ing|time|date|[^a-z]|$)|(^|_)(he|to|bis|until)(_|$)"
-    r"|^settlementdate$"  # AEMO's
-)
-_UTC = re.compile(r"(utc|gmt)(?![a-z]|_?[+_][0-9])")  # but not `Time (UTC+1)`, which is local
-_PARTS_OF_A_DATE = ("year", "month", "day")
+_MOST_A_DAY = 1500  # periods
 _SAMPLE = 5  # rows that show what a column holds
 
 
@@ -35,9 +31,15 @@ class Stamp(NamedTuple):
     offset: timedelta | None = None  # from UTC
     mark: str = ""  # a word, such as `DST`, that tells the two runs of a repeated hour apart
     number: int | None = None  # of the period in its day, from 1
-    counts_hours: bool = False  # whether that number is known to be an hour's
+    per_hour: int = 0  # how many such periods make an hour; 0 if nothing says
     ending: bool | None = None  # whether `time` closes the period; None if nothing says
     seconds: int = 0  # that were rounded off
+
+    def __str__(self) -> str:
+        if self.number:
+            return f"period {self.number} of {self.time:%Y-%m-%d}"
+        is_undated = self.time.year == NO_DATE.year
+        return self.time.strftime("%H:%M" if is_undated else "%Y-%m-%d %H:%M")
 
 
 class TimeColumns(NamedTuple):
@@ -58,19 +60,22 @@ def stamped_rows(
     table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, Wanted]
 ) -> StampedRows:
     """The wanted rows, less headings and trailers, which have neither a time nor `figures`."""
-    names = time.names or _find_columns(table)
-    if len(names) == 2:
-        table = table.filled_down(*names)  # a date may stand in just its day's first row
+    names = time.names or find_time_columns(table, figures)
+    if len(names) in (2, 3):
+        table = table.filled_down(*names[:2])  # a date may stand in just its day's first row
     table = table.where(where)
     if not table.rows:
         raise InputError(f"{table.path}: has no rows under its header")
-    if not names:
+    if not names or (not _count_date_columns(table, names) and are_numbered(table, names)):
         return StampedRows(table, None)
     has_figures = np.any([table.filled(column) for column in figures], axis=0).tolist()
     stamps = _read(table, names, time, has_figures)
-    rows = [row for row, stamp in enumerate(stamps) if stamp or has_figures[row]]
     if not any(stamps):
         raise InputError(f"{table.path}: {names[0]}: has no time in any row")
+    for row in range(next(row for row, stamp in enumerate(stamps) if stamp)):
+        heading = table.take([row])  # which may have words in place of figures
+        has_figures[row] = any(is_number(heading.cells(column)[0]) for column in figures)
+    rows = [row for row, stamp in enumerate(stamps) if stamp or has_figures[row]]
     return StampedRows(table.take(rows), [stamps[row] for row in rows])
 
 
@@ -86,68 +91,32 @@ def auction_rows(
     return table, [s._replace(seconds=0) if s.seconds else s for s in stamps if s]
 
 
-def periods_counted(table: Table) -> int | None:
-    """How many periods a table with no dates numbers, if a day has that many short ones."""
-    for index, name in enumerate(table.names):
-        if _PERIODS.search(name) and (count := len(set(table.cells(index)))) in (48, 96, 144, 288):
-            return count
-    return None
-
-
-def _find_columns(table: Table) -> list[str]:
-    """None; or those of the date, of the time of day or the period's number, or of both."""
-    samples = {
-        title: cells
-        for index, title in enumerate(table.titles)
-        if (cells := [cell for row in table.rows[:_SAMPLE] if (cell := row[index].strip())])
-    }
-    titled = {name_of(title): title for title in samples}
-    clocks = _likeliest([title for title in samples if spelling.is_clock(samples[title][0])])
-    numbered = [t for name, t in titled.items() if _HOURS.search(name) or _PERIODS.search(name)]
-    dated = [title for title in samples if any(map(spelling.has_date, samples[title]))] or [
-        title
-        for title in samples
-        if spelling.is_serial(samples[title][0]) and re.search("(?i)date|time", title)
-    ]
-    if len(dated := _likeliest(dated)) > 1:
-        raise InputError(
-            f"{table.path}: both '{dated[0]}' and '{dated[1]}' hold times; "
-            f"set {table.dialect.setting}time to one of them"
-        )
-    within_day = [title for title in clocks + numbered if title not in dated][:1]
-    if within_day == [titled.get("hour")] and "minute" in titled:
-        within_day.append(titled["minute"])
-    if dated:
-        times = {spelt.time for cell in samples[dated[0]] if (spelt := spelling.split(cell))}
-        return dated if len(times) > 1 else dated + within_day
-    if within_day and all(part in titled for part in _PARTS_OF_A_DATE):
-        return [titled[part] for part in _PARTS_OF_A_DATE] + within_day
-    return clocks[:1]
-
-
-def _likeliest(titles: list[str]) -> list[str]:
-    """Local time before UTC, and a period's start before its end."""
-    for unlikely in (_UTC, _ENDS):
-        titles = [title for title in titles if not unlikely.search(name_of(title))] or titles
-    return titles
+def _count_date_columns(table: Table, names: Sequence[str]) -> int:
+    """Count those that come first and give the date: three for its parts, or none for `hour`."""
+    firsts = table.take(range(min(len(table.rows), _SAMPLE))).cells(names[0])
+    if names[3:] or (names[2:] and (name_of(names[0]) == "year" or any(map(is_year, firsts)))):
+        return 3
+    is_time = ":" in firsts[0] or spelling.is_serial(firsts[0]) or is_year(firsts[0])
+    return 0 if len(names) <= 2 and is_period_code(firsts[0]) and not is_time else 1
 
 
 def _read(
     table: Table, names: Sequence[str], time: TimeColumns, has_figures: list[bool]
 ) -> list[Stamp | None]:
-    width = 3 if names[3:] or (names[2:] and name_of(names[0]) == "year") else 1
+    width = _count_date_columns(table, names)
     date_columns, day_columns = names[:width], names[width:]
     texts = list(map("-".join, zip(*map(table.cells, date_columns), strict=True)))
-    numbers: Sequence[int | None] = [None] * len(texts)
-    counts_hours = bool(day_columns and _HOURS.search(name_of(day_columns[0])))
+    texts = texts or [""] * len(table.rows)
+    numbers: Sequence[PeriodNumber | None] = [None] * len(texts)
     if day_columns:
-        clocks = list(map(_clock_text, *map(table.cells, day_columns)))
-        if not any(":" in clock for clock in clocks):
-            numbers = _numbers(table, day_columns[0], texts, has_figures)
-            clocks = [f"{c}:00" if n else "" for c, n in zip(clocks, numbers, strict=True)]
+        if are_numbered(table, day_columns):
+            numbers = _numbers(table, day_columns, texts, has_figures)
+            clocks = [f"{number.written}:00" if number else "" for number in numbers]
+        else:
+            clocks = list(map(_clock_text, *map(table.cells, day_columns)))
         # A date alone is a heading, unless it has figures.
         texts = [t if c or f else "" for t, c, f in zip(texts, clocks, has_figures, strict=True)]
-        if not any(numbers) or (counts_hours and _skips_hours(numbers)):
+        if not any(numbers) or _skips_hours(numbers):
             texts, numbers = list(map(cache(spelling.joined), texts, clocks)), [None] * len(texts)
 
     spelt = {text: spelling.split(text) for text in dict.fromkeys(texts)}
@@ -157,44 +126,55 @@ def _read(
     else:
         days = _read_dates(table, names[0], parts, has_figures, time.day_first)
     ending = time.stamps == "ending" if time.stamps else _said_to_end(names, spelt)
-    offset = timedelta() if any(_UTC.search(name_of(name)) for name in names) else None
+    offset = timedelta() if any(titles.IN_UTC.search(name_of(name)) for name in names) else None
 
-    def stamp(part: Spelt, day: datetime, number: int | None) -> Stamp:
-        if number:
-            return Stamp(day, number=number, counts_hours=counts_hours)
+    def stamp(part: Spelt, day: datetime, period: PeriodNumber | None) -> Stamp:
+        if period:
+            mark = REPEATED if period.is_repeat else ""
+            return Stamp(day, mark=mark, number=period.number, per_hour=period.per_hour)
         own = offset if part.offset is None else part.offset
         return Stamp(day + part.time, own, part.mark, ending=ending, seconds=part.seconds)
 
     rows = list(zip(parts, days, numbers, strict=True))
     stamps = {(p, day, n): stamp(p, day, n) if p and day else None for p, day, n in set(rows)}
-    return [stamps[row] for row in rows]
+    return _flagged(table, [stamps[row] for row in rows])
+
+
+def _flagged(table: Table, stamps: list[Stamp | None]) -> list[Stamp | None]:
+    """Mark the rows that a column flags as the second run of a repeated hour."""
+    for title in filter(titles.REPEAT_FLAG.are_in, table.titles):
+        for row, flag in enumerate(table.cells(title)):
+            if flag.lower() in ("y", "yes", "true", "1") and (stamp := stamps[row]):
+                stamps[row] = stamp._replace(mark=REPEATED)
+    return stamps
 
 
 def _clock_text(clock: str, minute: str = "") -> str:
     return f"{clock}:{minute:0>2}" if minute else clock
 
 
-def _numbers(table: Table, column: str, dates: list[str], has_figures: list[bool]) -> list[int]:
-    """Of the periods, from 1; and 0 for a row that is none."""
+def _numbers(
+    table: Table, columns: Sequence[str], dates: list[str], has_figures: list[bool]
+) -> list[PeriodNumber | None]:
+    """Number the periods, with None for a row that is no period."""
     is_dated = {text: bool(re.search("[0-9]", text)) for text in set(dates)}
     rows = [
         row
-        for row, (text, cell) in enumerate(zip(dates, table.cells(column), strict=True))
-        if is_dated[text] and (has_figures[row] or cell.isdigit())
+        for row, (text, cell) in enumerate(zip(dates, table.cells(columns[0]), strict=True))
+        if is_dated[text] and (has_figures[row] or is_period_code(cell))
     ]
-    found = table.required_numbers(column, rows)
-    for index in np.flatnonzero((found % 1 != 0) | (found < 0) | (found > 1500))[:1]:
-        cause = f"must be the number of a period, got {found[index]:g}"
-        raise table.error(rows[index], column, cause)
-    numbers = np.zeros(len(dates), int)
-    numbers[rows] = found + (0 in found)
-    return list(numbers.tolist())
+    numbers = number_periods(table, columns, dates, rows)
+    for period in dict.fromkeys(numbers):
+        if period and period.written > _MOST_A_DAY:
+            cause = f"must be the number of a period, got {period.written}"
+            raise table.error(numbers.index(period), columns[0], cause)
+    return numbers
 
 
-def _skips_hours(numbers: Sequence[int | None]) -> bool:
+def _skips_hours(numbers: Sequence[PeriodNumber | None]) -> bool:
     """Hours such as 0, 4, 8 are times of day, and no count of periods."""
-    distinct = {number for number in numbers if number}
-    return len(distinct) > 2 and gcd(*(number - min(distinct) for number in distinct)) > 1
+    hours = {period.number for period in set(numbers) if period and period.per_hour == 1}
+    return len(hours) > 2 and gcd(*(hour - min(hours) for hour in hours)) > 1
 
 
 def _read_dates(
@@ -244,9 +224,9 @@ def _said_to_end(names: Sequence[str], spelt: Mapping[str, Spelt | None]) -> boo
     parts = [part for part in spelt.values() if part]
     if any(part.mark[:1] in ("-", "–") for part in parts):  # a range is read by its start
         return False
-    if _BEGINS.search(title := name_of(names[-1])):
+    if titles.BEGINS.search(title := name_of(names[-1])):
         return False
     has_24 = any(part.time.days for part in parts)
-    if has_24 or (_ENDS.search(title) and any(part.time for part in parts)):
+    if has_24 or (titles.ENDS.search(title) and any(part.time for part in parts)):
         return True
     return None

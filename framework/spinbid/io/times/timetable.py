@@ -27,7 +27,7 @@ from spinbid.io.times.clocks import (
 )
 from spinbid.io.times.endings import guess_ending
 from spinbid.io.times.lengths import Stated, usual_step
-from spinbid.io.times.stamps import NO_DATE, Stamp
+from spinbid.io.times.stamps import NO_DATE, REPEATED, Stamp
 
 
 class TimeSettings(NamedTuple):
@@ -56,6 +56,11 @@ class DayTable(NamedTuple):
         pattern = "".join("-" if slot.entry is None else "x" for slot in self.slots)
         return len(self.extra), pattern.strip("-").count("-"), pattern[-1] == "-", pattern[0] == "-"
 
+    def lacks_a_repeat(self) -> bool:
+        """Tell whether the clock goes back, but the repeated hour has stamps only once."""
+        held = {slot.start for slot in self.slots if slot.entry is not None}
+        return any(slot.entry is None and slot.start in held for slot in self.slots)
+
 
 class Timetable:
     def __init__(self, stamps: Sequence[Stamp], settings: TimeSettings) -> None:
@@ -73,7 +78,8 @@ class Timetable:
         )
 
         self._days: dict[date, list[int]] = defaultdict(list)
-        newest_first = self._times[0] > self._times[-1]
+        first, last = ((self._times[end], stamps[end].number or 0) for end in (0, -1))
+        newest_first = first > last
         for entry in sorted(range(len(stamps)), reverse=newest_first):
             self._days[(self._times[entry] - MINUTE * self.is_ending(entry)).date()].append(entry)
         self.days = sorted(self._days)
@@ -88,7 +94,19 @@ class Timetable:
         return day in self._days
 
     def day(self, day: date) -> DayTable:
-        return self._fitted(day, self.clock)
+        """Lay a day out. An hour that the clock skips, but a file fills in, is left out."""
+        table = self._fitted(day, self.clock)
+        if not (table.extra and day_length(day, table.zone) < DAY and self.clock.stated):
+            return table
+        ordinary, starts = self._fitted(day, Clock()), {slot.start for slot in table.slots}
+        skipped = [s for s in ordinary.slots if s.start not in starts and s.entry is not None]
+        if ordinary.extra or not skipped:
+            return table
+        warn(
+            f"{self._settings.source}: the clock of {table.zone} skips the hour of "
+            f"{self.name(day, skipped[0])}, so the file's rows for it are left out"
+        )
+        return table._replace(slots=[s for s in ordinary.slots if s.start in starts], extra=[])
 
     def name(self, day: date, slot: Slot) -> str:
         """A period in its file's terms."""
@@ -165,7 +183,7 @@ class Timetable:
         return days > 0 and rest <= 120 and step < DAY_MINUTES and first % DAY_MINUTES != 0
 
     def _find_lengths(self) -> tuple[dict[date, int], bool]:
-        timed, numbered, hourly = {}, {}, []
+        timed, numbered, known = {}, {}, {}
         for day, entries in self._days.items():
             labels = [self._labels[entry] for entry in entries]
             kinds = {bool(self._stamps[entry].number) for entry in entries}
@@ -173,15 +191,17 @@ class Timetable:
                 raise InputError(
                     f"{self._settings.source}: {day} has both times and period numbers"
                 )
+            per_hour = self._stamps[entries[0]].per_hour
             if kinds == {False}:
                 timed[day] = labels
-            elif self._stamps[entries[0]].counts_hours and max(labels) <= 25:
-                hourly.append(day)
+            elif max(labels) <= 25 * per_hour:
+                known[day] = 60 // per_hour
             else:
                 numbered[day] = max(labels)
         stated = self._settings.period
-        hour = 60 if timed or numbered else stated.overrule([60]) or 60
-        found = [lengths.Lengths(dict.fromkeys(hourly, hour))]
+        if not (timed or numbered) and (overruled := stated.overrule(known.values())):
+            known = dict.fromkeys(known, overruled)
+        found = [lengths.Lengths(known)]
         if timed:
             found.append(lengths.from_times(timed, stated))
         if numbered:
@@ -205,12 +225,17 @@ class Timetable:
         return min(tables, key=DayTable.misfit)
 
     def _in_order(self, day: date) -> list[int]:
-        """Of time. Only the order of the file tells two unmarked runs of a repeated hour apart."""
+        """Of time. Only a flag, or the file's order, tells two runs of a repeated hour apart."""
         entries, stamps = self._days[day], self._stamps
         if all(stamps[entry].offset is not None for entry in entries):
             return sorted(entries, key=lambda e: stamps[e].time - (stamps[e].offset or timedelta()))
         if len({self._labels[entry] for entry in entries}) == len(entries):
             return sorted(entries, key=self._labels.__getitem__)
+        flagged = [entry for entry in entries if stamps[entry].mark == REPEATED]
+        others = [entry for entry in entries if stamps[entry].mark != REPEATED]
+        label = self._labels.__getitem__
+        if flagged and set(map(label, flagged)) <= set(map(label, others)):  # not all of summer
+            return sorted(others, key=label) + sorted(flagged, key=label)
         return entries
 
     def _start(self, day: date, entry: int) -> int:

@@ -1,0 +1,155 @@
+"""Find the columns that hold a table's times, where the user names none."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from spinbid.errors import InputError
+from spinbid.io.tables.header import is_untitled, name_of, tidy
+from spinbid.io.tables.table import Table
+from spinbid.io.times import spelling, titles
+from spinbid.io.times.numbering import is_period_code
+
+_SAMPLE = 5  # rows that show what a column holds
+_YEAR = re.compile(r"(19|20)[0-9]{2}")
+
+_Samples = dict[str, list[str]]  # by title
+
+
+def find_time_columns(table: Table, figures: Collection[str]) -> list[str]:
+    """Find those of the date, of the time of day or the period's number, or of both; or none."""
+    samples = _samples(table, figures)
+    if len(dated := _without_twins(table, _likeliest(_dated(table, samples)))) > 1:
+        raise InputError(
+            f"{table.path}: both '{dated[0]}' and '{dated[1]}' hold times; "
+            f"set {table.dialect.setting}time to one of them"
+        )
+    if dated and len(_times_of_day(samples[dated[0]])) > 1:
+        return dated
+    if not (dates := dated or _date_parts(table, samples)):
+        hour_and_minute = [
+            next(filter(w.are_in, samples), "") for w in (titles.HOUR, titles.MINUTE)
+        ]
+        has_both = all(title and is_period_code(samples[title][0]) for title in hour_and_minute)
+        return _clocks(samples)[:1] or (hour_and_minute if has_both else [])
+    others = {title: cells for title, cells in samples.items() if title not in dates}
+    within_day = _within_day(table, dates, others)
+    if dated or within_day or _count_distinct(table, dates) == len(table.rows):
+        return dates + within_day
+    return []
+
+
+def find_date_columns(table: Table) -> list[str]:
+    """Find one column of dates, or those of the year, the month and the day; or none."""
+    samples = _samples(table, ())
+    return _likeliest(_dated(table, samples))[:1] or _date_parts(table, samples)
+
+
+def find_period_columns(table: Table, dates: Sequence[str], figures: Collection[str]) -> list[str]:
+    """Find those that part the rows of one date into periods; or none, as with a row a day."""
+    found = _within_day(table, dates, _samples(table, [*figures, *dates]))
+    return found if found and _divides(table, dates, found[-1]) else []
+
+
+def is_year(cell: str) -> bool:
+    return bool(_YEAR.fullmatch(cell))
+
+
+def _samples(table: Table, but: Collection[str]) -> _Samples:
+    left_out = set(map(name_of, but))
+    return {
+        title: cells
+        for index, title in enumerate(table.titles)
+        if table.names[index] not in left_out
+        and (cells := [cell for row in table.rows[:_SAMPLE] if (cell := tidy(row[index]))])
+    }
+
+
+def _dated(table: Table, samples: _Samples) -> list[str]:
+    """Dates that are written out come first, since a mere count may be a figure."""
+
+    def counts_time(title: str, cells: list[str]) -> bool:
+        says_so = titles.TIME.are_in(title) or bool(re.search("(?i)date|time", title))
+        if not all(map(spelling.is_unix, cells)):
+            return says_so and spelling.is_serial(cells[0])
+        are_whole_minutes = all(int(cell[:10]) % 60 == 0 for cell in cells)
+        return says_so or (are_whole_minutes and _divides(table, [], title))
+
+    written = [title for title, cells in samples.items() if any(map(spelling.has_date, cells))]
+    return written or [title for title, cells in samples.items() if counts_time(title, cells)]
+
+
+def _date_parts(table: Table, samples: _Samples) -> list[str]:
+    if is_untitled(table.titles):
+        year, *rest = [cells[0] for cells in samples.values()][:3] or [""]
+        is_date = is_year(year) and spelling.has_date("-".join([year, *rest]))
+        return list(samples)[:3] if is_date else []
+    parts = [next(filter(words.are_in, samples), "") for words in titles.DATE_PARTS]
+    return parts if all(parts) else []
+
+
+def _likeliest(found: list[str]) -> list[str]:
+    """Prefer delivery to publication, local time to UTC, and a period's start to its end."""
+    for unlikely in (titles.OF_PUBLISHING, titles.IN_UTC, titles.ENDS):
+        found = [title for title in found if not unlikely.search(name_of(title))] or found
+    return found
+
+
+def _without_twins(table: Table, dated: list[str]) -> list[str]:
+    """Keep one column, if each of the others repeats it or just its date."""
+    if len(dated) < 2:
+        return dated
+    cells = {title: table.cells(title) for title in dated}
+    for title in sorted(dated, key=lambda title: not titles.BEGINS.search(name_of(title))):
+        if all(all(map(str.startswith, cells[title], cells[other])) for other in dated):
+            return [title]
+    return dated
+
+
+def _times_of_day(cells: list[str]) -> set[object]:
+    return {spelt.time for cell in cells if (spelt := spelling.split(cell))}
+
+
+def _may_be_periods(title: str) -> bool:
+    return titles.counts_periods(title) or titles.TIME.are_in(title)
+
+
+def _clocks(samples: _Samples) -> list[str]:
+    clocks = [title for title, cells in samples.items() if spelling.is_clock(cells[0])]
+    ranges = [title for title, cells in samples.items() if spelling.is_hour_range(cells[0])]
+    return _likeliest(clocks or list(filter(_may_be_periods, ranges)))
+
+
+def _within_day(table: Table, dates: Sequence[str], samples: _Samples) -> list[str]:
+    """Find the column of the time of day or the period, and any that divides its hours."""
+    coded = [title for title, cells in samples.items() if any(map(is_period_code, cells))]
+    if is_untitled(table.titles):  # the period follows the date
+        numbered = [title for title in list(samples)[:1] if title in coded]
+    else:
+        numbered = list(filter(_may_be_periods, coded))
+    hours = [title for title in numbered if titles.periods_an_hour(title) == 1]
+    candidates = dict.fromkeys([*_clocks(samples), *hours, *numbered])
+    first = next((title for title in candidates if _divides(table, dates, title)), None)
+    # With one period a day, only a plain title can tell it from, say, a quarter of the year.
+    plain = (t for t in candidates if t not in numbered or titles.PLAIN_PERIOD.are_in(t))
+    if (first := next(plain, None) if first is None else first) is None:
+        return []
+    if first in hours:
+        if minutes := [title for title in coded if titles.MINUTE.are_in(title)]:
+            return [first, minutes[0]]
+        finer = (title for title in numbered if titles.counts_periods(title) and title != first)
+        return [first, *[title for title in finer if _divides(table, [*dates, first], title)][:1]]
+    return [first]
+
+
+def _divides(table: Table, by: Sequence[str], column: str) -> bool:
+    """Tell whether a column has several values among rows that agree in the columns `by`."""
+    places, own = [table.titles.index(title) for title in by], table.titles.index(column)
+    seen: dict[tuple[str, ...], str] = {}
+    for row in table.rows:
+        if row[own] and seen.setdefault(tuple(map(row.__getitem__, places)), row[own]) != row[own]:
+            return True
+    return False
+
+
+def _count_distinct(table: Table, columns: Sequence[str]) -> int:
+    return len(set(zip(*map(table.cells, columns), strict=True)))

@@ -1,0 +1,57 @@
+"""Join the sheets of a workbook that carry one table on through time, as a sheet a month does."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from spinbid.io.tables.header import name_of
+from spinbid.io.tables.sheets import Dialect
+from spinbid.io.tables.table import Table, read_sheets, warn_of_unread_sheets
+from spinbid.io.times.columns import find_date_columns
+
+
+def read_dated_table(path: Path, columns: Sequence[str] | int, dialect: Dialect) -> Table:
+    """Read a table with the like sheets that have other dates. A warning names any other."""
+    first, *others = read_sheets(path, columns, dialect)
+    if not others:
+        return first
+    named = [] if isinstance(columns, int) else columns
+    dates = find_date_columns(first)
+    joined, unread, seen = [first], [], _dates_in(first, dates)
+    for sheet in others:
+        is_alike = all(map(sheet.has, [*dates, *named])) and _has_same_units(sheet, first)
+        own = _dates_in(sheet, dates) if is_alike else set()
+        # One date may be shared, as by a closing row at midnight.
+        if own - seen and len(own & seen) <= 1:
+            joined.append(sheet)
+            seen |= own
+        else:
+            unread.append(sheet)
+    warn_of_unread_sheets(first, unread)
+    return _joined(joined) if joined[1:] else first
+
+
+def _dates_in(sheet: Table, columns: Sequence[str]) -> set[tuple[str, ...]]:
+    found = set(zip(*map(sheet.cells, columns), strict=True))
+    return {cells for cells in found if any(map(str.isdigit, cells[0]))}
+
+
+def _has_same_units(sheet: Table, first: Table) -> bool:
+    own, others = (dict(zip(each.names, each.units, strict=False)) for each in (sheet, first))
+    return all(others.get(name, "") == unit for name, unit in own.items())
+
+
+def _joined(sheets: Sequence[Table]) -> Table:
+    """Put all rows under one header with every sheet's columns, whatever their order."""
+    widest = max(sheets, key=lambda sheet: len(sheet.titles))
+    more = {name_of(t): t for sheet in sheets for t in sheet.titles if not widest.has(t)}
+    whole = replace(widest, titles=[*widest.titles, *more.values()])
+    rows, lines = list[list[str]](), list[str]()
+    for sheet in sheets:
+        if sheet.names == whole.names:
+            rows += sheet.rows
+        else:
+            by_name = (dict(zip(sheet.names, row, strict=False)) for row in sheet.rows)
+            rows += [[cells.get(name, "") for name in whole.names] for cells in by_name]
+        lines += [f"{line} of sheet {sheet.reading.sheet!r}" for line in sheet.lines]
+    return replace(whole, rows=rows, lines=lines)

@@ -1,0 +1,120 @@
+"""Tables that hold several series, such as one for each zone: which column tells them apart."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import NamedTuple
+
+from spinbid.errors import InputError, quote, warn
+from spinbid.io.numbers import is_number
+from spinbid.io.tables.header import name_of, tidy
+from spinbid.io.tables.table import Table
+from spinbid.io.times import titles
+from spinbid.io.times.stamps import Stamp
+
+_MOST_IN_AN_HOUR = 12  # periods; so many come twice when the clock goes back
+_FEWEST_IN_A_DAY = 23  # hours
+_NUMBER = re.compile("[0-9]{1,9}")
+
+
+class SeriesColumn(NamedTuple):
+    """A column that tells apart rows which have one time."""
+
+    title: str
+    values: list[str]
+
+    def describe(self, table: Table) -> str:
+        """Say what it holds, and which key settles that: `where`, or `time` if it counts."""
+        (first, second, *_), setting = map(quote, self.values), table.dialect.setting
+        set_where = (
+            f"the column '{self.title}' has rows for {len(self.values)} series, such as {first} "
+            f"and {second}; set {setting}where, as in {{{self.title}: {self.values[0]}}}"
+        )
+        set_time = f"set {setting}time to a list of the columns of times, with it last"
+        numbers = [int(found[0]) for value in self.values if (found := _NUMBER.search(value))]
+        if len(numbers) < len(self.values) or min(numbers) > 1 or titles.PLACE.are_in(self.title):
+            return set_where
+        if len(numbers) >= _FEWEST_IN_A_DAY or titles.counts_periods(self.title):
+            return f"the column '{self.title}' seems to count periods; {set_time}"
+        return f"{set_where}; or if it counts periods, {set_time}"
+
+
+def find_series_column(
+    table: Table, times: Mapping[int, Hashable], figures: Collection[str]
+) -> SeriesColumn | None:
+    """Find the column that best tells apart rows of one time. `times` are by row."""
+    counts = Counter(times.values())
+    repeated = {time for time, count in counts.items() if count > 1}
+    if len(repeated) <= min(_MOST_IN_AN_HOUR, len(counts) / 2):
+        return None
+    rows = [row for row, time in times.items() if time in repeated]
+    left_out, most, ranked = set(map(name_of, figures)), max(counts.values()), []
+    for index, title in enumerate(table.titles):
+        cells = [tidy(table.rows[row][index]) for row in rows]
+        values = list(dict.fromkeys(cells))
+        is_text = not any(map(is_number, values))
+        is_label = len(values) <= most or (is_text and 2 * len(values) <= len(rows))
+        told_apart = len(set(zip(map(times.get, rows), cells, strict=True)))
+        if is_label and told_apart > len(repeated) and name_of(title) not in left_out:
+            rank = titles.PLACE.are_in(title), told_apart, is_text
+            ranked.append((rank, SeriesColumn(title, values)))
+    return max(ranked, key=lambda pair: pair[0])[1] if ranked else None
+
+
+def refuse_repeats(
+    table: Table, times: Mapping[int, Hashable], figures: Collection[str], noun: str
+) -> None:
+    """Raise the error that names the column and the key, if some column explains repeated times."""
+    if not (found := find_series_column(table, times, figures)):
+        return
+    first_rows: dict[Hashable, int] = {}
+    row = next(row for row, time in times.items() if first_rows.setdefault(time, row) != row)
+    cause = f"{times[row]} has a {noun} already; {found.describe(table)}"
+    raise table.error(row, None, cause) from None
+
+
+def check_undated_repeats(table: Table, times: Sequence[Hashable], figure: str) -> None:
+    """With no dates, a time that comes again is either the next day's or another series'."""
+    left_out = [figure, *table.picked]
+    for index, title in enumerate(table.titles):
+        counts = Counter(row[index].strip() for row in table.rows)
+        is_figure = titles.FIGURE.are_in(title) and all(map(is_number, counts))
+        has_decimals = any(is_number(value) and not value.isdecimal() for value in counts)
+        is_of_days = titles.CALENDAR.are_in(title) or titles.TIME.are_in(title)
+        if is_figure or has_decimals or is_of_days or min(counts.values()) == 1:
+            left_out.append(title)
+    if not (found := find_series_column(table, dict(enumerate(times)), left_out)):
+        return
+    are_interleaved = len(set(times)) > 1 and times[0] == times[1]
+    are_even = len(set(Counter(table.cells(table.titles.index(found.title))).values())) == 1
+    are_names = not any(map(is_number, found.values))
+    message = f"{table.path}: {found.describe(table)}"
+    if are_interleaved or (titles.PLACE.are_in(found.title) and (are_even or are_names)):
+        raise InputError(message)
+    if are_even and are_names:
+        warn(f"{message}, or list them all if they follow one another in time")
+
+
+def warn_of_merged_rows(table: Table, stamps: Sequence[Stamp], used: Collection[str]) -> None:
+    """Name a column of zones or periods that varies among the steps of what is one auction."""
+    left_out = {*map(name_of, used), *table.picked}
+    is_daily = not any(stamp.number or stamp.time.hour for stamp in stamps)
+    for index, title in enumerate(table.titles):
+        is_titled = titles.PLACE.are_in(title) or titles.counts_periods(title)
+        if name_of(title) in left_out or not (is_titled or is_daily):
+            continue
+        cells = [tidy(row[index]) for row in table.rows]
+        found = SeriesColumn(title, list(dict.fromkeys(cells)))
+        if is_titled:
+            is_suspect = not titles.FIGURE.are_in(title) or not any(map(is_number, found.values))
+        else:
+            is_suspect = set(map(str, range(1, _FEWEST_IN_A_DAY + 1))) <= set(found.values)
+        if (
+            is_suspect
+            and found.values[1:]
+            and len(set(zip(stamps, cells, strict=True))) > len(set(stamps))
+        ):
+            remedy = f"if they belong together, list them all under {table.dialect.setting}where"
+            warn(
+                f"{table.path}: one auction has rows that differ: {found.describe(table)}; {remedy}"
+            )
