@@ -9,6 +9,7 @@ import pytest
 
 import spinbid
 from faults import FAULTS
+from spinbid.config.run import load_config
 from spinbid.errors import InputError, InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -91,5 +92,10 @@ def test_the_manuals_example_reads_omies_quarter_hours(tmp_path):
     example = re.search(r"Iberia.*?```yaml\n(.*?)```", manual, re.DOTALL)[1]
     (tmp_path / "case.yaml").write_text(f"base: sample-prices\n{example}  window: 1", "utf-8")
     curves = FAULTS / "files/quarter-codes/curves.csv"
-    made = spinbid.plan(f"case.history.path={curves}", case=tmp_path / "case.yaml", solver="exact")
-    assert (len(made.periods), made.total_profit) == (96, plan("quarter-codes").total_profit)
+    given = {"case": tmp_path / "case.yaml", "case.history.path": curves}
+    (day,) = load_config([], given).forecast.window.days
+    # 1,800 MW are bought, of 1,200 at -5 and 900 at 60.
+    assert (day.minutes, [auction.energy.price_at(0) for auction in day.auctions]) == (
+        15,
+        [60] * 96,
+    )

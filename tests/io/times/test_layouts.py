@@ -66,6 +66,9 @@ QUARTER_HOURS = {
     "timestamp": unix,
     "t": lambda n: unix(n) * 1000,
     "epoch_ns": lambda n: unix(n) * 10**9,
+    "Time,Interval Start,Interval End": lambda n: ",".join(
+        str(DAY + timedelta(minutes=15 * step)) for step in (n + 1, n, n + 1)
+    ),
     "Zeit": lambda n: f"{unix(n)}.0",
     "date,MTU": lambda n: f"2025-09-15,{n + 1}",
     "date,Periodo": lambda n: f"15/09/2025,H{n // 4 + 1}Q{n % 4 + 1}",
@@ -93,6 +96,9 @@ def test_quarter_hours_in_any_order(write, header, order):
     ("header", "spell"),
     [
         ("Date,Hours", lambda h: f"15-09-2025,{h:02}\xa0-\xa0{(h + 1) % 24:02}"),
+        (",Hours,", lambda h: f"15-09-2025,{h:02} - {h + 1:02},"),
+        ("when", lambda h: f"{45915 + h / 24:.6f}"),
+        ("date,hour", lambda h: f"2025-09-15,{h + 1:.1E}"),
         ("Datum,Zeit", lambda h: f"15.09.2025,{h}-{h + 1}"),
         ("Delivery", lambda h: f"2025-09-15 {h:02} – {h + 1:02}"),
         ("Data/Date,Ora/Hour", lambda h: f"20250915,{h + 1}"),
@@ -134,6 +140,7 @@ def test_a_flag_tells_the_repeated_hours_apart_in_any_order(write, order):
         ("hour,price", [f"{h + 1},{h}" for h in HOURS[::-1]], 60),
         ("hour,price", [f"{(h + 6) % 24},{h}" for h in HOURS], 60),
         ("day,hour,price", [f"{'AB'[h // 12]},{h % 12},{h}" for h in HOURS], 60),
+        ("kind,hour,price", [f"{['Fri', 'Sat'][h // 12]},{h % 12},{h}" for h in HOURS], 60),
         ("Hours,price", [f"{h:02} - {h + 1:02},{h}" for h in HOURS[::-1]], 60),
         ("Period,price", [f"H{n // 4 + 1}Q{n % 4 + 1},{n}" for n in HOURS], 15),
         ("half_hour,price", [f"{n + 1},{n}" for n in HOURS], 30),
@@ -155,6 +162,7 @@ def test_a_series_with_no_dates(write, header, lines, minutes):
         ("hour,price", ["1,5", "2,5", "4,5"], "line 4: hour: does not follow"),
         ("hour,price", ["1,5", "1,6", "2,7", "2,8"], "line 3: hour: .* period_minutes"),
         ("n,price", ["3,5", "2,5", "1,5"], r"order of the column 'n'.* price\.time"),
+        ("hour,id,price", ["1,51,5", "2,51,5", "1,52,5", "2,52,5"], r"'id' .* price\.where"),
         ("kind,price", ["a,5", "b,6", "a,7", "b,8"], r"'kind' .* price\.where"),
         ("time,price", ["15.09. 00:00,5", "15.09. 00:15,6"], "cannot be read as a date"),
         (
@@ -188,6 +196,7 @@ def test_a_column_of_times_is_never_ignored(write):
     [
         ("hour,Area,price", [f"{h},{zone},5" for zone in "AB" for h in HOURS]),
         ("time,Area,price", [f"{h}:00,{zone},5" for zone in (7, 8) for h in HOURS]),
+        ("hour,BZ,price", [f"{h},{zone},5" for zone in ("NO1", "NO2") for h in range(4)]),
         ("Area,price", [f"{zone},5" for zone in "ABAB"]),
         ("MTU,load,Name,price", [f"{h},{h}{n},{'AB'[n]},5" for h in HOURS for n in (0, 1)]),
     ],
@@ -338,6 +347,12 @@ def test_a_row_a_day_names_the_columns_that_it_passes_over(write):
 )
 def test_a_row_a_day_must_cover_the_day(write, titles):
     with pytest.raises(InputError, match="cover only part of a day"):
+        history(wide(write, titles))
+
+
+@pytest.mark.parametrize("titles", [["NO1", "NO2", "NO3"], [str(n + 1) for n in range(12)]])
+def test_few_columns_that_may_be_no_whole_day_are_named(write, titles):
+    with pytest.warns(InputWarning, match="periods of a whole day; .* set period_minutes"):
         history(wide(write, titles))
 
 

@@ -86,6 +86,7 @@ class Sample(NamedTuple):
             try:
                 with warnings.catch_warnings():
                     warnings.simplefilter("error", InputWarning)
+                    warnings.filterwarnings("ignore", ".* has too few periods")  # no question
                     own = {key: keys[key] for key in keys if key != "period_minutes"}
                     return read(own, {key: keys[key] for key in keys.keys() - own})
             except (InputError, InputWarning) as question:

@@ -24,6 +24,8 @@ _NUMBERED_ZONE = re.compile(
 _USUAL_FOR_LONG = {25: 24, 50: 48, 100: 96, 300: 288}  # counts of periods; the clock goes back
 _PRICE = TitleWords("prices?|preis|prix|precio|prezzo|pris|prijs|cena|lmp|mcp|eur|usd|gbp")
 _VOLUME = TitleWords("vol(ume|umen)?s?|menge|quantity|qty|load|demand|energy|mwh?")
+_BLOCK = re.compile(r"(?i)([pqtb]|period|block|efa|price)?[\s_]*[0-9]+")
+_MOST_BLOCKS = 6  # of a day, in any market; more such columns may well be some of its hours
 _FEWEST_HOURS = 23  # of a day
 
 
@@ -86,8 +88,11 @@ def _name(group: list[str]) -> str:
     return f"'{group[0]}' to '{group[-1]}'"
 
 
-def check_whole_day(table: Table, columns: list[str]) -> None:
-    """Refuse titles that show part of a day, since their count is to give the periods' length."""
+def check_whole_day(table: Table, columns: list[str], stated: int | None) -> None:
+    """Refuse titles that show part of a day, since their count is to give the periods' length.
+
+    `stated` is the case's `period_minutes`, which settles a doubt.
+    """
     if is_untitled(table.titles):
         return
     numbers = _leading_numbers(columns)
@@ -103,10 +108,11 @@ def check_whole_day(table: Table, columns: list[str]) -> None:
             f"{table.path}: the columns {_name(columns)} cover only part of a day; "
             "a table with a row a day needs a column for each of its periods"
         )
-    if is_short and re.fullmatch(r"(?i)(.*[\W_])?h[\s_]*[0-9]+", columns[0]):
+    are_blocks = len(columns) <= _MOST_BLOCKS and _BLOCK.fullmatch(columns[0])
+    if is_short and not (are_blocks or stated):
         warn(
-            f"{table.path}: the columns {_name(columns)} are taken as a whole day; "
-            "if they are hours, add columns for the others"
+            f"{table.path}: the {len(columns)} columns {_name(columns)} are taken as the periods "
+            "of a whole day; if they are, set period_minutes to their length"
         )
 
 

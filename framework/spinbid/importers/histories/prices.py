@@ -66,7 +66,7 @@ class _PriceReader(TimedFolderReader[_PriceRows]):
             named = [column, *(keys.time or ()), *(keys.where or ())]
             table = self._shelf.table(file, named, dialect)
         except InputError as lack:
-            if rows := day_rows(file, keys, setting, self._shelf):
+            if rows := day_rows(file, keys, self._settings, self._shelf):
                 return _PriceRows([], rows, [])
             if keys.column or "has no column 'price'" not in str(lack):
                 raise
@@ -110,7 +110,7 @@ class _PriceReader(TimedFolderReader[_PriceRows]):
 
 def _untitled_figures(table: Table, keys: PriceColumn) -> list[str]:
     """List the columns of numbers beside the times, if none has a title but pandas' `0`."""
-    has_titles = not is_untitled(table.titles) and table.titles[1:] != ["0"]
+    has_titles = not is_untitled(table.titles) and [*filter(None, table.titles[1:])] != ["0"]
     if (
         has_titles
         or not table.rows

@@ -28,7 +28,7 @@ def read_history(document: Document, source: HistorySource) -> History:
         source = source._replace(needed=ALL_DAYS)
     asked = reading_keys(keys), source.period_minutes, source.needed
     history = once(partial(_read, document, chosen, source), *asked)
-    _warn_of_odd_days(history, needed._replace(planned=None), keys.path or keys.format)
+    _warn_of_odd_days(history, needed._replace(planned=None), keys.path or keys.format, "price")
     if not (own := keys.forecast):
         return history
     # A forecast runs on past the history, whose last days it must have.
@@ -37,13 +37,13 @@ def read_history(document: Document, source: HistorySource) -> History:
 
     def with_forecast() -> History:
         forecast = read_own_forecast(ahead)
-        _warn_of_odd_days(forecast, ahead.needed, f"{own.file or keys.path}: the forecast")
+        _warn_of_odd_days(forecast, ahead.needed, f"{own.file or keys.path}", "forecast")
         return replace(history, forecast=forecast)
 
     return once(with_forecast, *asked, own)
 
 
-def _warn_of_odd_days(history: History, needed: NeededDays, source: str) -> None:
+def _warn_of_odd_days(history: History, needed: NeededDays, source: str, noun: str) -> None:
     """Name those of the needed days that were left out, or whose prices are all 0."""
     spans = needed.with_planned(history.days[-1].date)
     if stubs := [day for day in history.stubs if any(s.holds(DaySpan(day, day)) for s in spans)]:
@@ -55,7 +55,7 @@ def _warn_of_odd_days(history: History, needed: NeededDays, source: str) -> None
         for day in history.between(*span)
         if not any(auction.energy.prices.any() for auction in day.auctions)
     }
-    warn_of_zero_days(f"{source}: the price", zero_days)
+    warn_of_zero_days(f"{source}: the {noun}", zero_days)
 
 
 def _read(document: Document, chosen: HistoryFormat, source: HistorySource) -> History:

@@ -26,6 +26,7 @@ from spinbid.io.times import spelling
 from spinbid.io.times.columns import find_date_columns, find_period_columns
 from spinbid.io.times.joining import read_dated_table
 from spinbid.io.times.stamps import TimeColumns, stamped_rows
+from spinbid.io.times.timetable import TimeSettings
 
 
 class DayRow(NamedTuple):
@@ -36,9 +37,9 @@ class DayRow(NamedTuple):
     titles: list[str]  # of the prices
 
 
-def day_rows(file: Path, keys: PriceColumn, setting: str, shelf: Shelf) -> list[DayRow]:
+def day_rows(file: Path, keys: PriceColumn, settings: TimeSettings, shelf: Shelf) -> list[DayRow]:
     """There are none if the file is no such table."""
-    dialect = keys.dialect(setting)
+    dialect = keys.dialect(settings.setting.removesuffix("."))
     if not (table := shelf.once(partial(_wide_table, file, dialect), file.resolve(), dialect)):
         return []
     dated = (title for n, title in enumerate(table.titles) if spelling.has_date(table.rows[0][n]))
@@ -54,7 +55,7 @@ def day_rows(file: Path, keys: PriceColumn, setting: str, shelf: Shelf) -> list[
     if stamps is None or any(stamp and stamp.time.time() != time() for stamp in stamps):
         return []
     columns = choose_prices(table, groups, keys.column)
-    check_whole_day(table, columns)
+    check_whole_day(table, columns, settings.period.minutes)
     if keys.scale is None:
         warn_of_price_unit(table, columns[0])
     prices = np.array([table.numbers(column) for column in columns]).T * (keys.scale or 1.0)

@@ -11,7 +11,7 @@ from spinbid.io.tables.table import Table
 _UNIT = re.compile(r"(?<![a-z/])([kmgt]w)(h?)(?![a-z]|\s*/)", re.IGNORECASE)
 _PER_MWH = re.compile(r"(?i)mwh?(?![a-z])")
 _PER_OTHER = re.compile(r"(?i)(?:/|per|pro|je|par|por)[\s_]*([kg]?wh|[kg]w)(?![a-z])|(kwh)")
-_CENTS = re.compile(r"(?i)(?<![a-z])(?:cents?|pence|öre|øre|ct(?=\s*/))(?![a-z])|¢")
+_CENTS = re.compile(r"(?i)(?<![a-z])(?<!per )(?:cents?|pence|öre|øre|ct(?=\s*/))(?![a-z])|¢")
 _UNIT_COLUMN = re.compile(r"(.*_)?(units?|uom|einheit|unidad|unité)(_of_measure(ment)?)?")
 _UNIT_CELL = re.compile(r"(?i)(.*/\s*)?[kmgt]wh?")  # and so no generating unit's name
 
@@ -22,7 +22,7 @@ def warn_of_price_unit(table: Table, column: str, remedy: str | None = None) -> 
         other, is_per_mwh = _PER_OTHER.search(text), _PER_MWH.search(text)
         if other and not is_per_mwh:
             seems = f"seems to be per {other[1] or other[2]}, but is read as per MWh"
-        elif is_per_mwh and not other and _CENTS.search(text):
+        elif not other and _CENTS.search(text):
             seems = "seems to be in cents, but is read as whole money per MWh"
         elif is_per_mwh:
             return

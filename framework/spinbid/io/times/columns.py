@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
 from spinbid.errors import InputError
 from spinbid.io.tables.header import is_untitled, name_of, tidy
 from spinbid.io.tables.table import Table
 from spinbid.io.times import spelling, titles
+from spinbid.io.times.clocks import MINUTE
 from spinbid.io.times.numbering import is_period_code
 
 _SAMPLE = 5  # rows that show what a column holds
@@ -18,7 +20,7 @@ _Samples = dict[str, list[str]]  # by title
 def find_time_columns(table: Table, figures: Collection[str]) -> list[str]:
     """Find those of the date, of the time of day or the period's number, or of both; or none."""
     samples = _samples(table, figures)
-    if len(dated := _without_twins(table, _likeliest(_dated(table, samples)))) > 1:
+    if len(dated := _without_twins(table, _dated(table, samples))) > 1:
         raise InputError(
             f"{table.path}: both '{dated[0]}' and '{dated[1]}' hold times; "
             f"set {table.dialect.setting}time to one of them"
@@ -70,12 +72,19 @@ def _dated(table: Table, samples: _Samples) -> list[str]:
     def counts_time(title: str, cells: list[str]) -> bool:
         says_so = titles.TIME.are_in(title) or bool(re.search("(?i)date|time", title))
         if not all(map(spelling.is_unix, cells)):
-            return says_so and spelling.is_serial(cells[0])
+            return spelling.is_serial(cells[0]) and (says_so or _step_by_a_period(cells))
         are_whole_minutes = all(int(cell[:10]) % 60 == 0 for cell in cells)
         return says_so or (are_whole_minutes and _divides(table, [], title))
 
     written = [title for title, cells in samples.items() if any(map(spelling.has_date, cells))]
     return written or [title for title, cells in samples.items() if counts_time(title, cells)]
+
+
+def _step_by_a_period(serials: list[str]) -> bool:
+    """Tell whether Excel's day numbers move evenly, by five minutes to an hour."""
+    times = [spelt.time for cell in serials if (spelt := spelling.split(cell))]
+    steps = {abs(later - time) // MINUTE for time, later in pairwise(times)}
+    return len(times) == _SAMPLE and steps in ({5}, {10}, {15}, {30}, {60})
 
 
 def _date_parts(table: Table, samples: _Samples) -> list[str]:
@@ -95,14 +104,18 @@ def _likeliest(found: list[str]) -> list[str]:
 
 
 def _without_twins(table: Table, dated: list[str]) -> list[str]:
-    """Keep one column, if each of the others repeats it or just its date."""
+    """Keep the likeliest, less any that repeat another column or just its date."""
     if len(dated) < 2:
         return dated
     cells = {title: table.cells(title) for title in dated}
-    for title in sorted(dated, key=lambda title: not titles.BEGINS.search(name_of(title))):
-        if all(all(map(str.startswith, cells[title], cells[other])) for other in dated):
+    # Of equal columns, that one is kept whose title says whether it begins or ends the periods.
+    sided = [t for t in dated if titles.BEGINS.search(name_of(t)) or titles.ENDS.search(name_of(t))]
+    copies = [cells[title] for title in sided if not titles.IN_UTC.search(name_of(title))]
+    likely = _likeliest([title for title in dated if title in sided or cells[title] not in copies])
+    for title in likely:
+        if all(all(map(str.startswith, cells[title], cells[other])) for other in likely):
             return [title]
-    return dated
+    return likely
 
 
 def _times_of_day(cells: list[str]) -> set[object]:

@@ -12,7 +12,7 @@ from spinbid.io.times.columns import find_date_columns
 
 def read_dated_table(path: Path, columns: Sequence[str] | int, dialect: Dialect) -> Table:
     """Read a table with the like sheets that have other dates. A warning names any other."""
-    first, *others = read_sheets(path, columns, dialect)
+    first, *others = map(_with_blanks_named, read_sheets(path, columns, dialect))
     if not others:
         return first
     named = [] if isinstance(columns, int) else columns
@@ -29,6 +29,17 @@ def read_dated_table(path: Path, columns: Sequence[str] | int, dialect: Dialect)
             unread.append(sheet)
     warn_of_unread_sheets(first, unread)
     return _joined(joined) if joined[1:] else first
+
+
+def _with_blanks_named(table: Table) -> Table:
+    """Tell columns with no title apart, since the dates often stand in one."""
+    if table.titles.count("") < 2 or not table.rows:
+        return table
+    firsts = enumerate(zip(table.titles, table.rows[0], strict=False), 1)
+    named = [
+        title or (f"column {place}" if cell.strip() else "") for place, (title, cell) in firsts
+    ]
+    return replace(table, titles=named)
 
 
 def _dates_in(sheet: Table, columns: Sequence[str]) -> set[tuple[str, ...]]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from spinbid.errors import quote
+from spinbid.io.numbers import parse
 from spinbid.io.tables.table import Table
 from spinbid.io.times import spelling, titles
 
@@ -24,7 +25,13 @@ class PeriodNumber(NamedTuple):
 
 
 def is_period_code(cell: str) -> bool:
-    return bool(_CODE.fullmatch(cell))
+    return bool(_match_code(cell))
+
+
+def _match_code(cell: str) -> re.Match[str] | None:
+    if not (code := _CODE.fullmatch(cell)) and (value := parse(cell, ".")) is not None:
+        return _CODE.fullmatch(str(value))  # which was written as `1E+00`, say
+    return code
 
 
 def are_numbered(table: Table, columns: Sequence[str]) -> bool:
@@ -32,7 +39,7 @@ def are_numbered(table: Table, columns: Sequence[str]) -> bool:
     cells = set(table.cells(columns[-1]))
     if not columns[1:]:
         return not any(":" in c or spelling.is_clock(c) or spelling.is_hour_range(c) for c in cells)
-    found = [int(code["number"]) for code in map(_CODE.fullmatch, cells) if code]
+    found = [int(code["number"]) for code in map(_match_code, cells) if code]
     return not titles.MINUTE.are_in(columns[1]) and any(number % 5 for number in found)
 
 
@@ -55,7 +62,7 @@ def number_periods(
 def _read_column(table: Table, column: str, rows: Sequence[int]) -> list[PeriodNumber]:
     cells, codes = table.cells(column, rows), {}
     for cell in dict.fromkeys(map(cells.__getitem__, rows)):
-        if not (code := _CODE.fullmatch(cell)):
+        if not (code := _match_code(cell)):
             cause = f"must be the number of a period, got {quote(cell)}" if cell else "has no value"
             raise table.error(next(row for row in rows if cells[row] == cell), column, cause)
         codes[cell] = code

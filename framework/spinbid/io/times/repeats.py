@@ -9,7 +9,7 @@ from spinbid.errors import InputError, quote, warn
 from spinbid.io.numbers import is_number
 from spinbid.io.tables.header import name_of, tidy
 from spinbid.io.tables.table import Table
-from spinbid.io.times import titles
+from spinbid.io.times import spelling, titles
 from spinbid.io.times.stamps import Stamp
 
 _MOST_IN_AN_HOUR = 12  # periods; so many come twice when the clock goes back
@@ -31,6 +31,8 @@ class SeriesColumn(NamedTuple):
             f"and {second}; set {setting}where, as in {{{self.title}: {self.values[0]}}}"
         )
         set_time = f"set {setting}time to a list of the columns of times, with it last"
+        if all(spelling.is_unix(value) or spelling.has_date(value) for value in self.values):
+            return f"the column '{self.title}' has times of its own; set {setting}time to it"
         numbers = [int(found[0]) for value in self.values if (found := _NUMBER.search(value))]
         if len(numbers) < len(self.values) or min(numbers) > 1 or titles.PLACE.are_in(self.title):
             return set_where
@@ -75,24 +77,43 @@ def refuse_repeats(
 
 def check_undated_repeats(table: Table, times: Sequence[Hashable], figure: str) -> None:
     """With no dates, a time that comes again is either the next day's or another series'."""
-    left_out = [figure, *table.picked]
-    for index, title in enumerate(table.titles):
-        counts = Counter(row[index].strip() for row in table.rows)
-        is_figure = titles.FIGURE.are_in(title) and all(map(is_number, counts))
-        has_decimals = any(is_number(value) and not value.isdecimal() for value in counts)
-        is_of_days = titles.CALENDAR.are_in(title) or titles.TIME.are_in(title)
-        if is_figure or has_decimals or is_of_days or min(counts.values()) == 1:
-            left_out.append(title)
+    if len(set(times)) == len(times):
+        return
+    others = [
+        title for index, title in enumerate(table.titles) if not _may_name_series(table, index)
+    ]
+    left_out = [figure, *table.picked, *others]
     if not (found := find_series_column(table, dict(enumerate(times)), left_out)):
         return
-    are_interleaved = len(set(times)) > 1 and times[0] == times[1]
+    has_times, is_place = len(set(times)) > 1, titles.PLACE.are_in(found.title)
     are_even = len(set(Counter(table.cells(table.titles.index(found.title))).values())) == 1
     are_names = not any(map(is_number, found.values))
-    message = f"{table.path}: {found.describe(table)}"
-    if are_interleaved or (titles.PLACE.are_in(found.title) and (are_even or are_names)):
+    message = f"{table.path}: {found.describe(table)}; {_to_keep_all(table)}"
+    if has_times:
+        is_sure, is_possible = is_place or are_names or times[0] == times[1], True
+    else:
+        is_sure, is_possible = is_place and (are_even or are_names), are_even and are_names
+    if is_sure:
         raise InputError(message)
-    if are_even and are_names:
-        warn(f"{message}, or list them all if they follow one another in time")
+    if is_possible:
+        warn(message)
+
+
+def _may_name_series(table: Table, column: int) -> bool:
+    """Tell labels from days, notes and figures."""
+    title, counts = table.titles[column], Counter(row[column].strip() for row in table.rows)
+    if titles.CALENDAR.are_in(title) or titles.TIME.are_in(title):
+        return False
+    if all(titles.DAY_NAME.are_in(value) for value in counts):
+        return False
+    all_repeat = 1 not in counts.values()
+    if not any(map(is_number, counts)):
+        return all_repeat or titles.PLACE.are_in(title)
+    return all_repeat and all(map(str.isdecimal, counts)) and not titles.FIGURE.are_in(title)
+
+
+def _to_keep_all(table: Table) -> str:
+    return f"if all rows are meant, list all its values under {table.dialect.setting}where"
 
 
 def warn_of_merged_rows(table: Table, stamps: Sequence[Stamp], used: Collection[str]) -> None:
@@ -114,7 +135,5 @@ def warn_of_merged_rows(table: Table, stamps: Sequence[Stamp], used: Collection[
             and found.values[1:]
             and len(set(zip(stamps, cells, strict=True))) > len(set(stamps))
         ):
-            remedy = f"if they belong together, list them all under {table.dialect.setting}where"
-            warn(
-                f"{table.path}: one auction has rows that differ: {found.describe(table)}; {remedy}"
-            )
+            cause = f"one auction has rows that differ: {found.describe(table)}"
+            warn(f"{table.path}: {cause}; {_to_keep_all(table)}")

@@ -96,8 +96,8 @@ def _count_date_columns(table: Table, names: Sequence[str]) -> int:
     firsts = table.take(range(min(len(table.rows), _SAMPLE))).cells(names[0])
     if names[3:] or (names[2:] and (name_of(names[0]) == "year" or any(map(is_year, firsts)))):
         return 3
-    is_time = ":" in firsts[0] or spelling.is_serial(firsts[0]) or is_year(firsts[0])
-    return 0 if len(names) <= 2 and is_period_code(firsts[0]) and not is_time else 1
+    may_be_a_time = re.search("[0-9]{5}|:", firsts[0]) or is_year(firsts[0])
+    return 0 if len(names) <= 2 and is_period_code(firsts[0]) and not may_be_a_time else 1
 
 
 def _read(

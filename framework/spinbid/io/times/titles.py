@@ -44,6 +44,9 @@ DATE_PARTS = (
     TitleWords("^(day|tag|d[ií]a|giorno|jour)$"),
 )
 CALENDAR = TitleWords("(week)?day|dow|week|month|season|year|(wochen)?tag|d[ií]a|giorno|jour")
+DAY_NAME = TitleWords(  # for cells
+    "mon|tue|wed|thu|fri|sat|sun|.*day|weekend|.*tag|tomorrow|winter|spring|summer|autumn|fall|d"
+)
 PLACE = TitleWords(
     "zon[ea]|area|region(id)?|country|pa[ií]s|gebiet|gebotszone|bzn|market_?area|price_?area"
     "|p?node|hub|bus|location|settlement_?point"

@@ -22,8 +22,9 @@ from spinbid.io.times.series import Span
 # The counts of short periods in a day, with their minutes; and those on a day of clock change.
 _WHOLE_DAYS = {count: DAY_MINUTES // count for count in (48, 96, 144, 288)}
 _CHANGE_DAYS = {46: 30, 50: 30, 92: 15, 100: 15}
+_SAMPLE = 300  # rows, which is more than a day has
 _DIGIT = re.compile("[0-9]")
-_LIKE_A_TIME = re.compile(r"[0-9]:[0-9]{2}|[0-9]([-/.])[0-9]{1,2}\1[0-9]")
+_LIKE_A_TIME = re.compile(r"[0-9]:[0-9]{2}|[0-9]([-/.])[0-9]{1,2}\1[0-9]|Date\(")
 
 
 def undated_span(
@@ -79,14 +80,14 @@ def _are_shuffled(numbers: list[int]) -> bool:
     return falls > 1 and len(set(numbers)) == len(numbers) and 2 * even_steps > len(numbers)
 
 
+def _is_readable(cell: str) -> bool:
+    return is_period_code(cell) or spelling.is_clock(cell) or spelling.is_hour_range(cell)
+
+
 def _unread_column(table: Table, figure: str) -> int | None:
     """Find a column whose title or cells say that it holds times, but which cannot be read."""
-
-    def is_read(cell: str) -> bool:
-        return is_period_code(cell) or spelling.is_clock(cell) or spelling.is_hour_range(cell)
-
     for index, title in enumerate(table.titles):
-        cells = [cell for row in table.rows if (cell := tidy(row[index]))]
+        cells = [cell for row in table.rows[:_SAMPLE] if (cell := tidy(row[index]))]
         if name_of(title) == name_of(figure) or len(distinct := set(cells)) < 2:
             continue
         is_titled = titles.TIME.are_in(title) or titles.counts_periods(title)
@@ -95,7 +96,7 @@ def _unread_column(table: Table, figure: str) -> int | None:
             runs_on = len(distinct) == len(cells) and sorted(sizes) in (sizes, sizes[::-1])
             is_titled = runs_on and not titles.FIGURE.are_in(title)
         like_times = list(filter((_DIGIT if is_titled else _LIKE_A_TIME).search, distinct))
-        if 2 * len(like_times) > len(distinct) and not all(map(is_read, distinct)):
+        if 2 * len(like_times) > len(distinct) and not all(map(_is_readable, distinct)):
             return index
     return None
 
@@ -107,10 +108,11 @@ def _length_beside(table: Table, unread: int, minutes: int | None) -> int | None
     steps = {(later - time) % DAY // MINUTE for time, later in pairwise(times)}
     is_even = len(times) == len(cells) and len(steps) == 1 and 0 < min(steps) <= DAY_MINUTES / 2
     if not (is_even or minutes):
+        row = next(row for row, cell in enumerate(cells) if not _is_readable(cell))
         raise table.error(
-            0,
+            row,
             unread,
-            f"cannot be read as a time, got {quote(cells[0])}; write it as YYYY-MM-DD HH:MM, "
+            f"cannot be read as a time, got {quote(cells[row])}; write it as YYYY-MM-DD HH:MM, "
             "or set period_minutes to take the rows in the order of the file",
         )
     return min(steps) if is_even else None

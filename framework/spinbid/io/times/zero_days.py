@@ -26,6 +26,6 @@ def warn_of_zero_days(source: str, days: Collection[date]) -> None:
     if len(days) > _MOST_NAMED:
         named += f" and {len(days) - _MOST_NAMED} earlier days"
     warn(
-        f"{source}: is 0 throughout {named}, which is taken as it stands; "
+        f"{source} is 0 throughout {named}, which is taken as it stands; "
         "if that means not published, delete those values"
     )
