@@ -81,9 +81,8 @@ def tables_at(path: Path) -> list[Path]:
     """A file, or those of a folder."""
     files = [path]
     if path.is_dir():
-        names = sorted(file.name for file in path.iterdir() if not file.name.startswith("."))
-        # Zip files that lie beside tables have most likely been unpacked there.
-        tables = table_names(names) or [name for name in names if name.lower().endswith(".zip")]
+        names = sorted(file.name for file in path.iterdir())
+        tables = table_names(names, with_zips=True)
         _warn_of_unread_files(path, names, tables)
         files = [path / name for name in tables]
     if not 0 < len(files) <= MAX_FILES:
@@ -93,12 +92,10 @@ def tables_at(path: Path) -> list[Path]:
 
 def _warn_of_unread_files(folder: Path, names: Sequence[str], tables: Sequence[str]) -> None:
     """Name files that seem to carry the tables' series on, but have another suffix."""
-    stems = {name: name.partition(".")[0] for name in names}
-    read = {stems[name] for name in tables}
+    read = {name.partition(".")[0] for name in tables}
     forms = {re.sub("[0-9]", "0", stem) for stem in read}
-    unread = [
-        n for n, stem in stems.items() if stem not in read and re.sub("[0-9]", "0", stem) in forms
-    ]
+    stems = {name: stem for name in names if (stem := name.partition(".")[0]) not in read}
+    unread = [name for name, stem in stems.items() if re.sub("[0-9]", "0", stem) in forms]
     if unread:
         warn(
             f"{folder}: files that are named like its tables are not read: {len(unread)} of them, "

@@ -21,11 +21,15 @@ def is_zip(raw: bytes) -> bool:
     return raw.startswith(_ZIP)
 
 
-def table_names(names: Iterable[str]) -> list[str]:
-    """Pick the files that are tables. A rare suffix counts only if no file has a usual one."""
+def table_names(names: Iterable[str], with_zips: bool = False) -> list[str]:
+    """Pick the files that are tables: those with a usual suffix, or else zip files or rare ones.
+
+    Zip files that lie beside tables have most likely been unpacked there.
+    """
     shown = [name for name in names if not PurePosixPath(name).name.startswith((".", "~$"))]
     usual = [name for name in shown if name.lower().endswith(_TABLE_SUFFIXES)]
-    return usual or list(filter(_RARE_SUFFIX.search, shown))
+    zips = [name for name in shown if with_zips and name.lower().endswith(".zip")]
+    return usual or zips or list(filter(_RARE_SUFFIX.search, shown))
 
 
 def table_bytes(path: Path, member: str | None, setting: str) -> bytes:

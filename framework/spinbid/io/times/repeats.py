@@ -130,10 +130,8 @@ def warn_of_merged_rows(table: Table, stamps: Sequence[Stamp], used: Collection[
             is_suspect = not titles.FIGURE.are_in(title) or not any(map(is_number, found.values))
         else:
             is_suspect = set(map(str, range(1, _FEWEST_IN_A_DAY + 1))) <= set(found.values)
-        if (
-            is_suspect
-            and found.values[1:]
-            and len(set(zip(stamps, cells, strict=True))) > len(set(stamps))
-        ):
+        if not is_suspect or len(found.values) == 1:
+            continue
+        if len(set(zip(stamps, cells, strict=True))) > len(set(stamps)):
             cause = f"one auction has rows that differ: {found.describe(table)}"
             warn(f"{table.path}: {cause}; {_to_keep_all(table)}")

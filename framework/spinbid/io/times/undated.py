@@ -44,8 +44,10 @@ def undated_span(
 
     periods = list(filter(None, number_periods(table, columns, [""] * len(rows), rows)))
     numbers, per_hour = [period.number for period in periods], periods[0].per_hour
-    if not (per_hour == 1 and minutes and numbers.count(numbers[0]) * minutes == 60):
-        check_undated_repeats(table, numbers, figure)  # unless those are just an hour's periods
+    repeats = numbers.count(numbers[0])
+    are_parts_of_hours = per_hour == 1 and repeats > 1 and repeats * (minutes or 0) == 60
+    if not are_parts_of_hours:
+        check_undated_repeats(table, numbers, figure)
     if not named:
         warn_of_unread_dates(table, figure)
     if _are_shuffled(numbers):
