@@ -68,8 +68,6 @@ def best_day_at_cost(fleet: Fleet, start: Floats | None) -> Floats:
     day = (
         np.full((len(periods), len(fleet.members), ROW_LENGTH), np.nan) if start is None else start
     )
-    if len(fleet.members) > 1:  # so that the last turn finds the others at cost too
-        day = after_replies(fleet.members, periods, day, refine=False)
     day = after_replies(fleet.members, periods, day, refine=True)
     for place, member in enumerate(fleet.members):
         if member.is_ramped:
