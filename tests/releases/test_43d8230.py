@@ -28,6 +28,11 @@ def assert_repeated(*files):
         stored = read(SAVED / file)
         if "step_profit" in stored:  # that release wrote steps of 0 MW
             stored["steps"] = [step for step in stored["steps"] if step["mw"]]
+        if stored.get("reference_is_exact", False) is None:  # it was stated only for fleets
+            del stored["reference_is_exact"]
+        if ramp_cost := stored.get("ramp_cost"):  # which did not compare like with like
+            assert read(file)["ramp_cost"] == pytest.approx(ramp_cost, rel=0.01)
+            del stored["ramp_cost"]
         assert_keeps(stored, read(file))
 
 
