@@ -21,8 +21,10 @@ def rehearse() -> None:
     plan(_TWO_HOURS, *_BRIEF, "case.unit.ramp={up: 15, down: 15}")
     plan("case=large-market", "case.generate={rivals: 64, periods: 1}", *_BRIEF)
     plan("case=coal-plant", *_BRIEF)
+    plan("case=coal-plant", "case.unit.ramp=null", *_BRIEF)
     plan("case=fleet", "case.demand=[620,1000]", *_BRIEF)
     plan("case=sample-prices", "offers.kind=blocks", *_BRIEF)
+    plan(_TWO_HOURS, *_BRIEF, "offers.kind=blocks", "case.unit.max_reserve=0")
 
 
 def main() -> None:
