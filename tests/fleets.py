@@ -87,3 +87,46 @@ def faults(case, plan):
             unit, hours, [(p.energy.award, p.reserve.award) for p in own.periods]
         )
     ]
+
+
+def tight_fleet(seed, count=2, periods=3):
+    """Rivals with large minimums and little to spare, so that the fleet can push some out."""
+    rng = np.random.default_rng(seed)
+
+    def unit(name):
+        capacity = int(rng.integers(7, 13)) * 10
+        return {
+            "name": name,
+            "cost": {
+                "fixed": rng.uniform(100, 500),
+                "linear": rng.uniform(20, 32),
+                "quadratic": 0.03,
+            },
+            "min_output": int(rng.integers(1, 5)) * 10,
+            "capacity": capacity,
+            "min_up": int(rng.integers(0, 3)),
+            "startup": {"fixed": rng.uniform(0, 600)},
+            "initial": {"running": bool(rng.random() < 0.6), "hours": 3},
+        }
+
+    def rival(linear, most):
+        held = rng.uniform(10, 25)
+        return {
+            "cost": {
+                "linear": linear * rng.uniform(0.9, 1.1),
+                "quadratic": rng.uniform(2, 8) / most,
+            },
+            "energy": {"min": round(most * rng.uniform(0.4, 0.7)), "max": most},
+            "reserve": {"min": held * 0.5 * (rng.random() < 0.5), "max": held},
+        }
+
+    sizes = {14: 260, 17: 220, 25: 110, 30: 90, 40: 80, 52: 70, 68: 60}
+    return {
+        "demand": rng.uniform(620, 900, periods).round().tolist(),
+        "price_cap": 200,
+        "reserve_requirement": {"share": 0.08},
+        "reserve_utilisation": 0.2,
+        "markup": {"mean": 0.1, "intercept_std": 0.01, "slope_std": 0.03, "reserve_ratio": 0.3},
+        "units": [unit(name) for name in "abcdef"[:count]],
+        "rivals": [rival(*size) for size in sizes.items()],
+    }

@@ -88,14 +88,14 @@ def test_with_no_spread_the_models_agree(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(1, 11))  # in each of these, some bid holds
 def test_a_dense_grid_gains_next_to_nothing_on_the_reference(seed):
     case = random_period(seed) | {"price_cap": 20}
     (problem,) = Day.of(load_config(["safe"], {"case": case, "scenarios": SMALL})).problems
     axes = map(np.unique, np.linspace(problem.space.lower, problem.space.upper, 100).T)
     grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 4)
     best, found = np.fmax.reduce(problem.profits(grid)), problem.profit(problem.optimum)
-    assert np.isnan(best) or found >= best - 1e-3 * abs(best)
+    assert found >= best - 1e-3 * abs(best)
 
 
 @pytest.mark.slow

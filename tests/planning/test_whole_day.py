@@ -60,7 +60,8 @@ def assert_sound(case, plan):
 def test_the_papers_day_earns_what_a_grid_dp_finds(ramp, least):
     plan = spinbid.plan(f"case.unit.ramp={ramp}", solver="exact")
     assert least - 0.05 <= plan.total_profit < least + 0.2
-    assert plan.ramp_cost == pytest.approx(1373.44 - plan.total_profit, abs=0.01)
+    # Eq. (A13) gives single outputs a few cents more than the 1373.44 of lines.
+    assert 1373.44 <= plan.total_profit + plan.ramp_cost < 1373.44 + 0.15
 
 
 @pytest.mark.parametrize("ramp", ["{up: 4, binding: false}", "{up: 60, down: 99, startup: 100}"])
@@ -110,11 +111,16 @@ def test_a_point_that_counts_as_feasible_keeps_every_rule(seed):
     try:
         problem = spinbid.day_problem(case=case)
     except spinbid.InputError:
+        assert plants.best_profit(case) is None
         return
-    for point in np.random.default_rng(seed).random((5, len(problem.names))):
+    points = np.vstack(
+        [problem.optimum, np.random.default_rng(seed).random((5, len(problem.names)))]
+    )
+    is_feasible = problem.score(points).violation == 0
+    assert is_feasible[0]
+    for point in points[is_feasible]:
         awards = [(np.nan_to_num(row["energy_min"]), 0) for row in problem.decode(point)]
-        is_sound = not plants.faults(case["unit"], case["period_minutes"] / 60, awards)
-        assert is_sound or problem.score(point).violation[0] > 0
+        assert plants.faults(case["unit"], case["period_minutes"] / 60, awards) == []
 
 
 @pytest.mark.parametrize("words", [["case=ramped"], ["case=coal-plant"], ["safe", "case=ramped"]])
@@ -122,6 +128,13 @@ def test_nearly_all_points_are_feasible(words):
     problem = spinbid.day_problem(*words, "scenarios.draws=64")
     points = np.random.default_rng(0).random((300, len(problem.names)))
     assert (problem.score(points).violation == 0).mean() > 0.99
+
+
+def test_few_points_of_a_fleet_are_feasible_but_its_start_is():
+    problem = spinbid.day_problem(case="fleet")
+    points = np.random.default_rng(0).random((1000, len(problem.names)))
+    assert (problem.score(points).violation == 0).mean() < 0.01
+    assert spinbid.solve(problem, "random", budget=1).trace[0].violation == 0
 
 
 def test_in_each_draw_the_award_is_that_of_the_clearing_rule_within_the_corridor():

@@ -1,5 +1,6 @@
 import pytest
 
+import histories
 import spinbid
 from cases import simple
 from spinbid.report.terminal import format_solvers
@@ -36,3 +37,14 @@ def test_a_row_fits_100_columns_in_any_currency(money, mw):
 
 def test_a_solvers_name_is_not_markup():
     assert "[bold]x[/oops]" in format_solvers([spinbid.Solver("[bold]x[/oops]", print)])
+
+
+@pytest.mark.parametrize(("days", "is_enough"), [(1, False), (3, False), (39, False), (40, True)])
+def test_few_days_give_no_standard_error_for_the_worst_of_them(tmp_path, days, is_enough):
+    case = histories.write_prices(tmp_path / "p.csv", [[30 + day] * 4 for day in range(days)])
+    plan = spinbid.plan(f"case.history.window={days}", case=case)
+    text = spinbid.format_plan(plan)
+    (line,) = [line for line in text.splitlines() if line.startswith("CVaR")]
+    assert ("±" in line, "too few" in text) == (is_enough, not is_enough)
+    assert plan.risk.too_few_draws is not is_enough
+    assert "± 0.0%" not in text
