@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+import histories
 import spinbid
 
 # A number that is all but 0, or all but a short decimal.
@@ -25,7 +26,44 @@ def test_a_full_unit_offers_no_reserve_step(tmp_path):
     spinbid.plan(case=FULL, solver="exact", out=tmp_path)
     with (tmp_path / "step_offers.csv").open() as file:
         assert {row["market"] for row in csv.DictReader(file)} == {"energy"}
-    assert dust_in(tmp_path, "step_offers.csv") == {}
+    assert dust_in(tmp_path, "step_offers.*") == {}
+
+
+PAIR = [FULL["unit"] | {"name": "a"}, UNIT | {"name": "b", "capacity": 150.7}]
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        FULL,
+        FULL | {"unit": FULL["unit"] | {"ramp": {"up": 70.1, "down": 90.3}}},
+        PRICES | RESERVE | {"units": PAIR},
+    ],
+    ids=["unit", "ramps", "fleet"],
+)
+def test_a_plan_has_no_dust_and_its_saved_bids_earn_the_same(tmp_path, case):
+    plan = spinbid.plan(case=case, solver="exact", out=tmp_path)
+    assert dust_in(tmp_path) == {}
+    again = spinbid.evaluate(case=case, bids=tmp_path)
+    assert again.total_profit == pytest.approx(plan.total_profit, rel=1e-12)
+
+
+def test_a_rebid_has_no_dust(tmp_path):
+    (awards := tmp_path / "awards.csv").write_text("period,energy_award\n2,234.7\n5,120.1")
+    spinbid.rebid(case=FULL, solver="exact", awards=awards, out=tmp_path / "out")
+    assert dust_in(tmp_path / "out") == {}
+
+
+def test_blocks_have_no_dust(tmp_path):
+    spinbid.plan("offers.kind=blocks", case=PRICES | {"unit": UNIT}, solver="exact", out=tmp_path)
+    assert dust_in(tmp_path) == {}
+
+
+def test_a_backtest_has_no_dust(tmp_path):
+    case = histories.write_prices(tmp_path / "h.csv", [[30.1, 7.7, 41.3, 25.9]] * 3)
+    case["unit"] = case["unit"] | {"cost": {"linear": 20.7, "fixed": 100.1}}
+    spinbid.backtest("backtest.window=1", case=case, solver="exact", out=tmp_path / "out")
+    assert dust_in(tmp_path / "out") == {}
 
 
 @pytest.mark.parametrize("saved", ["bids.csv", "plan.json"])

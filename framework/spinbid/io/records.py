@@ -4,12 +4,23 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, fields, is_dataclass
 from html import escape
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar, cast
 
 from spinbid.errors import InputError, suggest
+from spinbid.io.dust import without_dust
 from spinbid.io.validation import FORMAT
 
+Figures = TypeVar("Figures")
+
 JSON_MARK = '{\n "format": '  # how each result's JSON begins
+
+# Fields that are written as they are. An offer's last digit can decide whether it is accepted, and
+# a user's own setting or a p-value may rightly be tiny.
+_VERBATIM = frozenset({
+    "intercept", "slope", "energy_min", "energy_max", "total_max", "limit_price", "mw", "steps",
+    "values", "target", "tolerance", "p_value",
+})  # fmt: skip
+_RESIDUE = 5e-7  # of money or MW, in a figure that is only reported
 
 
 @dataclass(frozen=True)
@@ -20,11 +31,12 @@ class Result:
         """Write the result as `--json` prints it.
 
         Returns:
-            All fields at full precision, after the number of the format.
+            All fields, after the number of the format. Numbers have full precision, except that
+            figures lose their rounding dust.
         """
         values = asdict(self)
         own = {name: values[name] for name in self._json_fields()}
-        return json.dumps({"format": FORMAT, **own}, indent=1, allow_nan=False)
+        return json.dumps({"format": FORMAT, **tidied(own)}, indent=1, allow_nan=False)
 
     def to_frame(self, table: str | None = None) -> Any:
         """Make a pandas data frame of one of the result's tables.
@@ -59,6 +71,21 @@ class Result:
         totals = {name: value for name, value in flat(self) if isinstance(value, int | float)}
         notes = "".join(f"<p>{escape(text)}</p>" for text in getattr(self, "warnings", ()))
         return _html([totals]) + _html([dict(flat(row)) for row in self._rows_to_show()]) + notes
+
+
+def tidied(value: Figures) -> Figures:
+    """Return a record or plain values, with no rounding dust in any figure."""
+    kind: Any = type(value)
+    tidy: Any = value
+    if isinstance(value, float):
+        tidy = without_dust(float(value), _RESIDUE)
+    elif isinstance(value, dict):
+        tidy = {key: own if key in _VERBATIM else tidied(own) for key, own in value.items()}
+    elif isinstance(value, list | tuple):
+        tidy = kind(map(tidied, value))
+    elif is_dataclass(value):
+        tidy = kind(**tidied(vars(value)))
+    return cast(Figures, tidy)
 
 
 def flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -16,6 +16,7 @@ from spinbid.planning.day import Day
 from spinbid.planning.outcomes import MeanOutcome, mean_outcome, settle_rows
 from spinbid.planning.reference import UnitReference, find_reference
 from spinbid.planning.risk import DayRisk, estimate_risk
+from spinbid.planning.tidy_bids import tidy_day
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.proof import meets_bound
 from spinbid.problems.scenario_model import ScenarioModel
@@ -37,6 +38,7 @@ def assess(day: Day, bids: Floats, reference: UnitReference | None) -> Plan:
     """`bids` has a row for each period, of NaN where none is made."""
     config = day.config
     best_bids = np.full_like(bids, np.nan) if reference is None else reference.bids
+    bids, best_bids = tidy_day(day, bids), tidy_day(day, best_bids)
     found = _at_once(day, bids, best_bids) or _by_period(day, bids, best_bids)
     commitment, corridors = day.commitment(found.outcome.profit), _corridors(day, bids)
     account = Account(config, day.periods.columns, commitment, bids, corridors, found.outcome)

@@ -13,6 +13,7 @@ from spinbid.planning.accounts import offered_line
 from spinbid.planning.bid_searches import each_period
 from spinbid.planning.day import Day
 from spinbid.planning.outcomes import mean_outcome, settle_rows
+from spinbid.planning.tidy_bids import tidy_bid
 from spinbid.planning.warm_start import starting_bid
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.hourly import HourlyBid
@@ -48,9 +49,8 @@ def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
 
 def _rebid_period(problem: HourlyBid, config: Config) -> RebidPeriod:
     period, start = problem.period, starting_bid(problem, config)
-    bid = config.hourly.solve(
-        problem, config.seed, "rebid", period.index, start=start
-    ).best.x.copy()
+    found = config.hourly.solve(problem, config.seed, "rebid", period.index, start=start)
+    bid = tidy_bid(problem, found.best.x.copy())
     headroom = float(period.reserve_reach.max)
     if not headroom or (problem.profit(bid) < 0 and not period.reserve.pivotal):
         bid[RESERVE] = np.nan

@@ -20,6 +20,7 @@ from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.totals import of_unit, total_periods, unit_plan
 from spinbid.planning.outcomes import MeanOutcome
 from spinbid.planning.risk import estimate_risk
+from spinbid.planning.tidy_bids import tidy_fleet_day
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.proof import meets_bound
@@ -139,7 +140,10 @@ class FleetOutcome:
 
 
 def outcomes(fleet: Fleet, days: Sequence[Floats | None]) -> list[FleetOutcome | None]:
-    found = [None if day is None else FleetOutcome(fleet, day) for day in days]
+    found = [
+        None if day is None else FleetOutcome(fleet, tidy_fleet_day(fleet.periods, day))
+        for day in days
+    ]
     uncleared = []
     for each in filter(None, found):
         if by_unit := fleet.periods.at_fixed_prices(each.bids[None]):

@@ -13,6 +13,7 @@ from spinbid.planning.accounts import offered_line
 from spinbid.planning.fleet.assessment import settle_for_figures
 from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.totals import total_sale
+from spinbid.planning.tidy_bids import tidy_fleet_bids
 from spinbid.problems.fleet.polishing import RESERVE_GENES, PeriodChoice
 from spinbid.results.rebid import Rebid, RebidPeriod, UnitRebid
 
@@ -52,7 +53,7 @@ def _rebid_period(fleet: Fleet, index: int, awards: Floats, rows: Floats) -> lis
     fleet.day.progress("Searching reserve bids", index, len(fleet.periods))
     choice = PeriodChoice(fleet.members, period, index, rows, RESERVE_GENES)
     found = config.hourly.solve(choice, config.seed, "rebid", index)
-    rows = choice.rows(found.best.x[None])
+    rows = tidy_fleet_bids(period, choice.rows(found.best.x[None])[0])[None]
     if period.at_mean:
         settled, weights = period.settle(rows), np.ones(1)
     else:

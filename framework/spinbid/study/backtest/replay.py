@@ -9,6 +9,7 @@ from spinbid.arrays import Indices
 from spinbid.case import Unit
 from spinbid.config.run import Config
 from spinbid.forecast.replays import Replay, Replays
+from spinbid.io.records import tidied
 from spinbid.planning.fleet.totals import of_unit
 from spinbid.planning.ramps import Outputs, broken_ramps, unlimited_jumps
 from spinbid.processes.crew import open_crew
@@ -71,7 +72,7 @@ def run_backtest(
         for name, own in replays.predictions()
         if own
     ]
-    return Backtest(
+    backtest = Backtest(
         window=replays.window,
         strategies=totals,
         warnings=(*notes, *(warning for span in spans.values() for warning in span.warnings)),
@@ -88,6 +89,7 @@ def run_backtest(
         differences=tuple(differences(by_day)),
         forecasters=tuple(forecasters),
     )
+    return tidied(backtest)
 
 
 def _on_guarantees(days: list[Replay], traded: Sequence[TradedDay]) -> Iterator[str]:
