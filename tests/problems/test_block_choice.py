@@ -142,3 +142,27 @@ def test_a_weight_on_bad_days_gives_up_the_mean_for_them(tmp_path):
     words = "offers.max_blocks=1", "offers.end_worth=0", "risk.cvar_level=0.5"
     assert plan(case, *words).total_profit == pytest.approx(6 * 4800 / 2)
     assert plan(case, *words, "risk.cvar_weight=0.5").total_profit == pytest.approx(6 * 1800)
+
+
+FIXED_OUTPUT = {"capacity": 100, "min_output": 100, "cost": {"linear": 20}}
+
+
+@pytest.mark.parametrize(
+    ("units", "profit"),
+    [
+        ({"unit": FIXED_OUTPUT}, 3000),
+        ({"units": [FIXED_OUTPUT | {"name": name} for name in "ab"]}, 6000),
+        ({"unit": FIXED_OUTPUT | {"min_output": 99.5}}, 3000),
+    ],
+    ids=["unit", "fleet", "one lot in range"],
+)
+def test_a_unit_with_one_output_on_its_lot(units, profit):
+    case, offers = {"price": [10, 50], **units}, {"kind": "blocks", "lot": 1}
+    assert spinbid.plan(case=case, offers=offers, solver="exact").total_profit == profit
+
+
+def test_a_backtest_of_a_unit_with_one_output_on_its_lot(tmp_path):
+    case = histories.write(tmp_path / "h.csv", [[10, 50, 50, 10]] * 2)
+    case["unit"] = FIXED_OUTPUT
+    result = spinbid.backtest("offers.lot=1", "backtest.window=1", case=case, solver="exact")
+    assert result.strategies.fixed_schedule.profit == pytest.approx(12 * 3000)

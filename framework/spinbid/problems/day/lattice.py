@@ -74,7 +74,7 @@ def lattice_step(limits: DayLimits, levels: int) -> float:
                 lots = max(round(unit / limits.lot), 1)
                 whole = max(parts for parts in range(1, whole + 1) if lots % parts == 0)
             return float(unit / whole)
-    return float(on_lot(span / levels, limits.lot, 1))
+    return max(float(on_lot(span / levels, limits.lot, 1)), limits.lot)
 
 
 def common_step(limits: DayLimits, more: Iterable[float] = ()) -> float:
