@@ -206,3 +206,24 @@ def test_on_jepx_any_price_is_below_the_floor_where_offers_are_rationed(
     plan = spinbid.plan("offers.max_steps=2", case=case, solver="exact")
     assert offered(plan, 1)[0] == (50, 0)
     assert plan.steps.step_profit == pytest.approx(24 * 50 * (10 - 20))
+
+
+FREE = {"cost": {"linear": 0}, "capacity": 100}
+
+
+@pytest.mark.parametrize(
+    ("units", "steps", "hourly"),
+    [
+        ({"unit": FREE}, [(100, 0)], 100 * (20 + 45)),
+        ({"unit": FREE | {"cost": {"linear": 25}}}, [(100, 25)], 100 * 20),
+        ({"units": [FREE | {"name": name} for name in "ab"]}, [(100, 0)] * 2, 200 * (20 + 45)),
+    ],
+    ids=["no costs", "fuel", "fleet"],
+)
+def test_a_unit_that_is_free_to_stop_offers_at_cost(tmp_path, units, steps, hourly):
+    days = [[price] * 4 for price in (-30, 20, 45)]
+    case = {"history": histories.write_prices(tmp_path / "h.csv", days)["history"], **units}
+    plan = spinbid.plan("offers.max_steps=3", "case.history.window=3", case=case, solver="exact")
+    assert offered(plan, 1) == steps
+    assert plan.total_profit == pytest.approx(24 * hourly / 3)
+    assert not [warning for warning in plan.warnings if "dispatch" in warning]

@@ -52,6 +52,9 @@ class Startup(Schema):
         return reduce(np.minimum, ways) if ways else 0.0 * hours_off
 
 
+_NO_STARTUP = Startup()
+
+
 class Initial(Schema):
     """The unit's status before the first period, and for how many hours it has had it."""
 
@@ -81,6 +84,7 @@ class Rating:
     max_reserve: float
     self_schedule_minimum: bool
     startup_fee: float  # the fixed cost of a start in this period
+    is_free_to_stop: bool  # as the unit's property
 
     @property
     def is_out(self) -> bool:
@@ -118,6 +122,16 @@ class Unit(Schema):
         """The initial state. Left out, the unit is running and free to stop."""
         return self.initial or Initial(running=True, hours=self.min_up)
 
+    @property
+    def is_free_to_stop(self) -> bool:
+        """Whether being dropped costs it nothing and breaks no rule, so that no bid need hold."""
+        if self.min_output != 0:
+            return False
+        has_costs = self.cost.fixed != 0 or self.shutdown_cost or self.startup != _NO_STARTUP
+        has_times = self.min_up or self.min_down or self.max_switches is not None
+        has_ramps = self.ramp and self.ramp.binding
+        return not (has_costs or has_times or has_ramps)
+
     def ramps_bind(self, period_hours: float) -> bool:
         """Whether a plan has to keep any limit that the unit's range would let it break."""
         if not (ramp := self.ramp) or not ramp.binding:
@@ -135,4 +149,5 @@ class Unit(Schema):
         least, most = (least, most) if least <= most else (0.0, 0.0)
         reserve = math.inf if self.max_reserve is None else at(self.max_reserve, slot)
         firm, fee = self.self_schedule_minimum, at(self.startup.fixed, slot)
-        return Rating(self.cost.at(slot), least, most, most, reserve, firm, fee)
+        cost = self.cost.at(slot)
+        return Rating(cost, least, most, most, reserve, firm, fee, self.is_free_to_stop)

@@ -25,7 +25,7 @@ _EDGE = 1e-3  # of a search range's width
 
 def on_plan(day: Day, account: Account, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     yield from on_rules(account)
-    yield from on_dispatch(day.config, plan)
+    yield from on_dispatch(day.config, () if day.config.case.unit.is_free_to_stop else plan)
     yield from on_pivots(day, plan)
     yield from on_inputs(day.config)
 
@@ -33,7 +33,8 @@ def on_plan(day: Day, account: Account, plan: Sequence[PeriodPlan]) -> Iterator[
 def on_rules(account: Account) -> Iterator[str]:
     yield from account.commitment.breaches(account.running)
     config, has_bid = account.config, account.columns.energy.is_open & ~np.isnan(account.bids[:, 0])
-    if len(dropped := np.flatnonzero(has_bid & ~account.running)):
+    may_drop = config.model == "scenarios" and config.case.unit.is_free_to_stop
+    if not may_drop and len(dropped := np.flatnonzero(has_bid & ~account.running)):
         yield (
             f"the bid is not dispatched in {name_periods(dropped)}, so the unit counts as off: "
             "its mean award is nil or below min_output"

@@ -60,7 +60,9 @@ def _energy(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
         return _taker(auction, at_cost)
     least = max(unit.min_output, small_award(auction, unit.capacity))
     intercepts = _given(given.intercept, period)
-    if not intercepts and unit.self_schedule_minimum and unit.min_output:
+    # Reserve is sold only while dispatched, and the paper's model needs an award in any case.
+    may_drop = unit.is_free_to_stop and not (period.reserve.is_open or auction.mean)
+    if not intercepts and (may_drop or (unit.self_schedule_minimum and unit.min_output)):
         intercepts = cost, cost
     # Below cost where the price is, or the unit could not choose to run through a loss. A ramp
     # may hold it at any output then.

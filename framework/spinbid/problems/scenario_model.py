@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
+from spinbid.case import Rating
 from spinbid.market.guidance import dearness
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves
@@ -26,6 +27,10 @@ class Appetite(NamedTuple):
     most_dropped: float  # the share of draws in which a bid may get no award
     cvar_level: float
     cvar_weight: float
+
+    def allows(self, unit: Rating) -> float:
+        """Return the share of draws in which this unit may be dropped."""
+        return np.inf if unit.is_free_to_stop else self.most_dropped
 
 
 def most_dropped(probability: float, draws: int) -> float:
@@ -83,7 +88,7 @@ class ScenarioModel:
 
     def value(self, bids: Floats) -> Valuation:
         """A bid is feasible if it is dispatched often enough."""
-        weight, allowed = self.appetite.cvar_weight, self.appetite.most_dropped
+        weight, allowed = self.appetite.cvar_weight, self.appetite.allows(self.period.unit)
         if weight:
             means, tails = self.mean_and_cvar(bids)
             value = (1 - weight) * means.profit + weight * tails
@@ -99,7 +104,7 @@ class ScenarioModel:
         return Valuation(value, violation, means.output)
 
     def holds(self, bids: Floats) -> Flags:
-        return self._tally(bids).dropped <= self.appetite.most_dropped
+        return self._tally(bids).dropped <= self.appetite.allows(self.period.unit)
 
     def mean_and_cvar(self, bids: Floats) -> tuple[Tally, Floats]:
         weights, means, tails = self.draws.of(self.period).weights, [], []

@@ -225,7 +225,10 @@ def _warnings(fleet: Fleet, own: FleetOutcome, is_exact: bool) -> Iterator[str]:
     limits = fleet.periods.max_sales
     if len(over := np.flatnonzero(np.nansum(own.bids[..., HIGH], axis=1) > limits + _WHOLE_RANGE)):
         yield f"the units offer more than max_sales in {name_periods(over)}"
-    yield from advice.on_dispatch(fleet.config, own.periods)
+    plans = zip(fleet.members, own.units, strict=True)
+    to_hold = [plan for member, plan in plans if not member.unit.is_free_to_stop]
+    are_all = len(to_hold) == len(own.units)
+    yield from advice.on_dispatch(fleet.config, own.periods if are_all else total_periods(to_hold))
     yield from advice.on_pivots(fleet.day, own.periods)
     yield from advice.on_inputs(fleet.config)
     if fleet.apart is None:

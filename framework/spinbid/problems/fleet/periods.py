@@ -61,6 +61,12 @@ class FleetPeriod:
         reserve = Outlook.of(company.reserve.mean, company.reserve_reach)
         return Scenarios(energy, reserve, np.array([company.utilisation]), np.ones(1))
 
+    @cached_property
+    def _units_appetite(self) -> Appetite:
+        """With a share of drops for each unit. In one mean scenario, a bid that drops is no bid."""
+        allowed: Any = np.array([self.appetite.allows(own.unit) for own in self.members])
+        return self.appetite if self.at_mean else self.appetite._replace(most_dropped=allowed)
+
     def after_selling(self, awards: Floats) -> "FleetPeriod":
         """With each unit's energy sold, so that only reserve is cleared and only that counts."""
         sold = [
@@ -81,7 +87,7 @@ class FleetPeriod:
 
     def is_dropped(self, rows: Floats, settled: FleetSettlement) -> Any:
         """Bids × units: whether a unit that bids is dropped too often."""
-        return _is_dropped(rows, settled, self.scenarios.weights, self.appetite)
+        return _is_dropped(rows, settled, self.scenarios.weights, self._units_appetite)
 
     def losses_if_kept(self, rows: Floats, settled: FleetSettlement) -> Floats:
         """Bids × units × scenarios: what a dropped unit would have lost at its minimum; else 0.
@@ -103,7 +109,7 @@ class FleetPeriod:
             is_too_risky = self.is_dropped(rows, settled).any(axis=1)
             feasible = np.where(is_too_risky[:, None, None], np.nan, rows)
             settled.profit[:] += self.losses_if_kept(feasible, settled)
-        return _scored(rows, settled, self.scenarios.weights, self.max_sales, self.appetite)
+        return _scored(rows, settled, self.scenarios.weights, self.max_sales, self._units_appetite)
 
 
 class FleetPeriods(OnDemand[FleetPeriod]):
