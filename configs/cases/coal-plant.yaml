@@ -1,5 +1,5 @@
 # A coal unit that takes the price, on a made-up sunny day in JPY/MWh. Give it your own prices with
-# case.price={file: prices.csv, column: price}, and plan it with solver=exact.
+# case.price={file: prices.csv, column: price}.
 format: 1
 price: [11200, 10900, 10800, 10900, 11300, 11900, 11400, 9200, 6100, 2400, 300, 10,
         10, 200, 3100, 7800, 11800, 14600, 16900, 15800, 14100, 13000, 12300, 11500]

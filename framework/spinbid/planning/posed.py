@@ -81,7 +81,7 @@ class PosedProblem:
 
     @property
     def optimum(self) -> Floats:
-        """The exact reference's point."""
+        """The reference's point."""
         return self._problem.optimum[self._space.free]
 
     def score(self, points: ArrayLike) -> Scores:
