@@ -12,6 +12,7 @@ from spinbid.case import Unit
 from spinbid.case.unit import Ramp
 from spinbid.market.columns import Columns, Periods
 from spinbid.market.period import Period
+from spinbid.market.rows import Corridor
 from spinbid.problems.taker import SLACK, idling
 
 SOON = 1e-9  # hours by which a minimum time may be short, through rounding
@@ -135,22 +136,26 @@ class DayLimits:
             reach = Opening(low - self.down[index + 1], high + self.up[index + 1])
         return index + 1
 
-    def reach(self, period: int, lows: Floats, highs: Floats) -> Opening:
-        """The outputs that the corridors before and after a period leave it. NaN is off."""
-        opening = self.first_opening if self.unit.start.running else self.start_opening
-        if period:
-            fall, rise = highs[period - 1] - self.down[period], lows[period - 1] + self.up[period]
-            opening = self.start_opening if np.isnan(fall) else Opening(fall, rise)
-        least, most = (
-            max(opening.least, self.floor[period]),
-            min(opening.most, self.ceiling[period]),
-        )
-        if (after := period + 1) == len(self):
-            return Opening(least, most)
-        if np.isnan(lows[after]):
-            return Opening(least, min(most, self.shutdown))
-        least = max(least, highs[after] - self.up[after])
-        return Opening(least, min(most, lows[after] + self.down[after]))
+    def reach(self, period: int, corridors: Floats | None) -> Corridor:
+        """The widest corridor that keeps the ramps from the one before, and if it can to the next.
+
+        `corridors` are each period's low and high, with NaN for off. Without them, only the state
+        before the day counts.
+        """
+        opening = Opening(0.0, np.inf)
+        if not period:
+            opening = self.first_opening if self.unit.start.running else self.start_opening
+        elif corridors is not None:
+            low, high = corridors[period - 1]
+            opening = Opening(high - self.down[period], low + self.up[period])
+            opening = self.start_opening if np.isnan(low) else opening
+        least, most = np.clip(opening, self.floor[period], self.ceiling[period])
+        if corridors is not None and (after := period + 1) < len(self):
+            low, high = corridors[after]
+            ends = high - self.up[after], low + self.down[after]
+            least, most = np.clip((0, self.shutdown) if np.isnan(low) else ends, least, most)
+        top = min(opening.most if self.includes_reserve else np.inf, self.capacity[period])
+        return Corridor(least, most, max(top, most))
 
     def tops(self, running: Flags, lows: Floats) -> Floats:
         """The most energy and reserve together, whatever was awarded. Periods are the last axis."""

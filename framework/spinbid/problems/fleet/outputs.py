@@ -1,7 +1,6 @@
 """The best outputs of a fleet at given price curves: unit commitment, as one programme.
 
-Each period's total lies on one piece of its curve, where revenue is a concave square. The units'
-rules are the usual ones of Rajan and Takriti, with a switch for running, starting and stopping.
+Each period's total lies on one piece of its curve, where revenue is a concave square.
 """
 
 from collections.abc import Sequence
@@ -10,16 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
-from spinbid.market.rows import LOW
-from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
-from spinbid.problems.fleet.linear import Care, Programme, Term
+from spinbid.problems.fleet.linear import Care, Programme
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.revenue import Pieces
+from spinbid.problems.fleet.unit_rules import OutputRange, Status, add_commitment, add_ramps
 from spinbid.progress import Progress
-
-_FOR_CHOICES = Care(gap=1e-6, nodes=1000, tangents=0, rounds=1)
 
 
 class BestOutputs(NamedTuple):
@@ -29,12 +25,6 @@ class BestOutputs(NamedTuple):
     reserve: Floats
     offered: Floats  # the most energy; above the energy only to lie on the lot
     bound: float  # on what any outputs earn
-
-
-class _Status(NamedTuple):
-    on: Indices
-    starts: Indices
-    stops: Indices
 
 
 def best_fleet_outputs(
@@ -50,7 +40,7 @@ def best_fleet_outputs(
     by_unit = []
     for member in members:
         no_load_costs = hours * [period.unit.cost.fixed for period in member.periods]
-        status = _status(programme, member, no_load_costs)
+        status = add_commitment(programme, member, no_load_costs)
         energy, reserve = _sales(programme, member.limits, status)
         offered = _offer_whole_lots(programme, member, energy) if on_lots else energy
         by_unit.append((status.on, energy, reserve, offered))
@@ -67,25 +57,6 @@ def best_fleet_outputs(
     return BestOutputs(sold.T, (answer.values[reserve] * runs).T, most.T, answer.bound)
 
 
-def best_choices(
-    members: Sequence[Member], periods: Sequence[FleetPeriod], choices: Sequence[Floats]
-) -> Floats | None:
-    """The best day from each period's choices of bids, within the rules of starts and stops."""
-    programme, chosen = Programme(_FOR_CHOICES), []
-    statuses = [_status(programme, member, np.zeros(len(periods))) for member in members]
-    for index, (period, bids) in enumerate(zip(periods, choices, strict=True)):
-        scores = period.score(bids)
-        picks = programme.variables(0, scores.violation == 0, scores.value, whole=True)
-        programme.equal([(1, pick) for pick in picks], 1)
-        for status, runs in zip(statuses, ~np.isnan(bids[..., LOW].T), strict=True):
-            programme.equal([(-1, status.on[index]), *((1, pick) for pick in picks[runs])])
-        chosen.append(picks)
-    if not (answer := programme.solve()):
-        return None
-    by_period = zip(choices, chosen, strict=True)
-    return np.array([bids[answer.values[picks].argmax()] for bids, picks in by_period])
-
-
 def _offer_whole_lots(programme: Programme, member: Member, energy: Indices) -> Indices:
     """energy ≤ offered = lot × a whole number. Where ramps bind, energy = offered."""
     limits = member.limits
@@ -97,80 +68,13 @@ def _offer_whole_lots(programme: Programme, member: Member, energy: Indices) -> 
     return offered
 
 
-def _status(programme: Programme, member: Member, no_load_costs: Floats) -> _Status:
-    """With the minimum times, the limit on switches, and what those cost."""
-    limits, commitment = member.limits, member.finder.commitment
-    rules, costs, periods = commitment.rules, commitment.costs, np.arange(len(limits))
-    is_locked = periods < rules.locked
-    gains = -no_load_costs
-    gains[-1] += limits.end_worth
-    may_run = commitment.can_run & (~is_locked | rules.running)
-    on = programme.variables(is_locked & rules.running & may_run, may_run, gains, whole=True)
-    starts = programme.variables(0, 1, -costs.fee, whole=True)
-    stops = programme.variables(0, 1, -costs.stop, whole=True)
-    before = np.append(programme.variables(rules.running, rules.running), on[:-1])
-    programme.equal([(1, on), (-1, before), (-1, starts), (1, stops)])
-
-    started, stopped = _counted(programme, starts), _counted(programme, stops)
-    programme.at_most([*_within(started, periods, rules.min_up), (-1, on)])
-    programme.at_most([*_within(stopped, periods, rules.min_down), (1, on)], 1)
-    if rules.max_switches >= 0:
-        programme.at_most([(1, started[-1]), (1, stopped[-1])], rules.max_switches)
-    _charge_warming(programme, commitment, starts, stopped)
-    return _Status(on, starts, stops)
-
-
-def _counted(programme: Programme, switches: Indices) -> Indices:
-    """How many there have been before each period, and in the end."""
-    counts = programme.variables(0, np.append(0, np.full(len(switches), np.inf)))
-    programme.equal([(1, counts[1:]), (-1, counts[:-1]), (-1, switches)])
-    return counts
-
-
-def _within(counts: Indices, last: Indices, length: int, times: Floats | float = 1.0) -> list[Term]:
-    """The switches in the `length` periods up to `last`."""
-    return [(times, counts[last + 1]), (-times, counts[np.maximum(last + 1 - length, 0)])]
-
-
-def _charge_warming(
-    programme: Programme, commitment: Commitment, starts: Indices, stopped: Indices
-) -> None:
-    """A start with no stop in the last n - 1 periods costs at least what n periods off do."""
-    costs, periods = commitment.costs, np.arange(len(starts))
-    warming = programme.variables(0, np.full(len(starts), np.inf), -1.0)
-    for off in (np.flatnonzero(np.diff(costs.restart[1:-1], prepend=0) > 1e-9) + 1).tolist():
-        late, cost = periods[off:], costs.restart[off]
-        lately = _within(stopped, late - 1, off - 1, -cost)
-        programme.at_most([(cost, starts[late]), *lately, (-1, warming[late])])
-    if not commitment.rules.running:
-        first = costs.first_start[:-1]
-        programme.at_most([(first, starts), (-first, stopped[:-1]), (-1, warming)])
-
-
-def _sales(programme: Programme, limits: DayLimits, status: _Status) -> tuple[Indices, Indices]:
-    """The energy and the reserve, within the unit's limits and ramps."""
-    on, starts, stops = status
-    ceiling, largest = limits.ceiling.clip(0), limits.capacity.max()
-    energy = programme.variables(0, ceiling)
+def _sales(programme: Programme, limits: DayLimits, status: Status) -> tuple[Indices, Indices]:
+    """floor × on ≤ energy, and energy + reserve ≤ capacity × on, within the ramps."""
+    energy = programme.variables(0, limits.ceiling.clip(0))
     reserve = programme.variables(0, np.minimum(limits.most_reserve, limits.capacity))
-    programme.at_most([(limits.floor, on), (-1, energy)])
-    programme.at_most([(1, energy), (1, reserve), (-limits.capacity, on)])
-
-    def total(periods: slice) -> list[Term]:
-        return [(1, energy[periods]), (limits.includes_reserve, reserve[periods])]
-
-    first, now, before = slice(0, 1), slice(1, None), slice(0, -1)
-    opening = limits.first_opening if limits.unit.start.running else limits.start_opening
-    programme.at_most(total(first), max(opening.most, 0))
-    programme.at_most([(opening.least, on[first]), (-1, energy[first])])
-    up, down = (np.minimum(rate[now], largest) for rate in (limits.up, limits.down))
-    startup, shutdown = min(limits.startup, largest), min(limits.shutdown, largest)
-    programme.at_most(
-        [*total(now), (-1, energy[before]), (-up, on[before]), (-startup, starts[now])]
-    )
-    fall: list[Term] = [(1, energy[before]), (-1, energy[now])]
-    programme.at_most([*fall, (-down, on[now]), (-shutdown, stops[now])])
-    programme.at_most([*total(before), (-largest, on[before]), (largest - shutdown, stops[now])])
+    programme.at_most([(limits.floor, status.on), (-1, energy)])
+    programme.at_most([(1, energy), (1, reserve), (-limits.capacity, status.on)])
+    add_ramps(programme, limits, status, OutputRange(energy, energy, reserve))
     return energy, reserve
 
 

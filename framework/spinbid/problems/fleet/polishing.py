@@ -43,11 +43,11 @@ class PeriodBids:
         """
         self.members, self.period, self.index, self._rows = members, period, index, rows
         limits = np.array([(m.limits.floor[index], m.limits.ceiling[index]) for m in members])
-        self._floor, self._ceiling = (limits if reach is None else reach).T
+        self.floor, self.ceiling = (limits if reach is None else reach).T
         self._moves = np.array([m.is_ramped and reach is not None for m in members])
         self._capacity = np.array([member.limits.capacity[index] for member in members])
         has_lines = np.array([m.lower[index] < m.upper[index] for m in members])
-        varies = np.column_stack([has_lines, self._floor < self._ceiling])
+        varies = np.column_stack([has_lines, self.floor < self.ceiling])
         searched = varies & np.asarray(wanted) & ~np.isnan(rows[:, [LOW]])
         self._has_output = searched[:, -1]
         self.space = Space(np.zeros(searched.size), searched.ravel().astype(float))
@@ -61,9 +61,9 @@ class PeriodBids:
         rows = np.tile(self._rows, (len(points), 1, 1))
         for n in np.flatnonzero(~np.isnan(self._rows[:, LOW])).tolist():
             rows[:, n, LINES] = self.members[n].lines(genes[:, n, LINES], self.index)
-        high = self._floor + (self._ceiling - self._floor) * genes[..., -1]
+        high = self.floor + (self.ceiling - self.floor) * genes[..., -1]
         high = on_lot(high, max(member.limits.lot for member in self.members), 0)
-        moved_low = np.maximum(rows[..., LOW] + high - rows[..., HIGH], self._floor)
+        moved_low = np.maximum(rows[..., LOW] + high - rows[..., HIGH], self.floor)
         low = np.where(self._moves, np.minimum(moved_low, high), rows[..., LOW])
         top = np.where(self._moves, np.maximum(rows[..., TOP], high), self._capacity)
         corridors = np.stack([low, high, top], axis=-1)
@@ -71,9 +71,11 @@ class PeriodBids:
         return rows
 
     def point(self, rows: Floats) -> Floats:
-        lines = [member.genes(rows[n, LINES], self.index) for n, member in enumerate(self.members)]
-        output = share(np.nan_to_num(rows[:, HIGH]) - self._floor, self._ceiling - self._floor)
-        return np.asarray(np.column_stack([lines, output]).ravel().clip(0, self.space.upper))
+        """From units × rows; or points, from a batch of those."""
+        lines = [m.genes(rows[..., n, LINES], self.index) for n, m in enumerate(self.members)]
+        output = share(np.nan_to_num(rows[..., HIGH]) - self.floor, self.ceiling - self.floor)
+        genes = np.concatenate([np.stack(lines, axis=-2), output[..., None]], axis=-1)
+        return np.asarray(genes.reshape(*rows.shape[:-2], -1).clip(0, self.space.upper))
 
 
 def polished(bids: PeriodBids, rows: Floats, rounds: int) -> Floats:

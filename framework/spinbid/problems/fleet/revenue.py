@@ -30,7 +30,7 @@ def can_push_out_rivals(period: FleetPeriod) -> bool:
     Lines can then offer more MW than they sell, to take a rival's place at its entry price.
     """
     for market in MARKETS:
-        bands = _curves(period, market).bands
+        bands = curves_of(period, market).bands
         if (bands["last"] > bands["first"]).any() or (bands["lowest"] > 0).any():
             return True
     return False
@@ -46,10 +46,10 @@ def may_exceed_demand(period: FleetPeriod) -> bool:
     """Whether the minimums that the market has to take whole may add up to more than it needs."""
     is_held = np.ravel(period.terms.firm) | period.company.energy.pivotal
     held = np.ravel(period.terms.min_output) @ is_held
-    return bool(held > _curves(period, "energy").bands["demand"].min())
+    return bool(held > curves_of(period, "energy").bands["demand"].min())
 
 
-def _curves(period: FleetPeriod, market: Market) -> Curves:
+def curves_of(period: FleetPeriod, market: Market) -> Curves:
     demand = getattr(period.scenarios, market)
     return demand.curves if isinstance(demand, Outlook) else cast(Curves, demand)
 
@@ -58,7 +58,7 @@ class PriceCurve:
     def __init__(self, period: FleetPeriod, market: Market) -> None:
         self._company, demand = period.company, getattr(period.scenarios, market)
         self._auction, self._weights = getattr(self._company, market), period.scenarios.weights
-        self._curves = _curves(period, market)
+        self._curves = curves_of(period, market)
         self._most = min(self._company.unit.capacity, self._curves.bands["demand"].min())
         sums = demand.sums if isinstance(demand, Outlook) else NO_SUMS
         self._is_corrected = bool(sums["w2k"].any() or sums["w2k_rise"].any())  # by Eq. (A13)

@@ -7,10 +7,10 @@ rival, it is withdrawn and our lines set the price. No one unit's reply finds th
 
 So each such period is searched by differential evolution, with a population for each choice of
 the units that run. A programme then takes one result for each period, within the units' minimum
-times. The seed is fixed, so the answer repeats.
+times and ramps. The seed is fixed, so the answer repeats.
 
-A unit whose ramps bind keeps its schedule. Its corridors move as far as their neighbours allow,
-first in every other period and then in the rest.
+Where ramps bind, the periods' best results may not fit together. So further passes add choices that
+do: first with each neighbour's own best result, and then with the best day so far.
 """
 
 from collections.abc import Iterator
@@ -19,93 +19,131 @@ from math import comb
 
 import numpy as np
 
-from spinbid.arrays import Flags, Floats
-from spinbid.market.rows import CORRIDOR, HIGH, LINES, LOW
-from spinbid.problems.fleet.outputs import best_choices
+from spinbid.arrays import Flags, Floats, Indices
+from spinbid.market.rows import LOW, TOP
+from spinbid.problems.fleet.choices import best_choices
+from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.polishing import PeriodBids, losses
 from spinbid.problems.fleet.problem import FleetDay
+from spinbid.problems.fleet.pushing import draw_pushing_bids
 from spinbid.problems.fleet.revenue import is_tight
 from spinbid.progress import Progress
 
-_MOST_POPULATIONS, _LEAST_POPULATIONS, _POPULATION = 16, 6, 24
-_GENERATIONS = 15, 200  # the fewest and the most
+_MOST_CHOICES, _POPULATION = 16, 16  # of the units that run; and of points
+_ROUNDS = (192, 8), (48, 25), (16, 120)  # the populations that go on, and their generations
+_PASSES_UNDER_RAMPS = 4
 _AWARDS = 4 * 10**7  # points × units × scenarios, that a day's search may settle
 
 
 def search_tight_periods(problem: FleetDay, day: Floats, progress: Progress) -> Floats:
     """A day that is no worse than the given one, which it is if no period is tight."""
-    tight = [index for index, period in enumerate(problem.periods) if is_tight(period)]
-    passes = 2 if any(member.is_ramped for member in problem.members) else 1
-    searches = passes * len(tight)
-    for turn in range(passes if tight else 0):
-        choices = [rows[None] for rows in day]
-        for done, index in enumerate(tight, turn * len(tight)):
+    members, periods = problem.members, problem.periods
+    if not any(map(is_tight, periods)):
+        return day
+    has_ramps = any(member.is_ramped for member in members)
+    # Under ramps, a tight period's best bids may need other outputs in any period.
+    searched = [index for index, period in enumerate(periods) if has_ramps or is_tight(period)]
+    passes = _PASSES_UNDER_RAMPS if has_ramps else 1
+    searches, choices, guide = passes * len(searched), [rows[None] for rows in day], None
+    for turn in range(passes):
+        for done, index in enumerate(searched, turn * len(searched)):
             progress("Searching the tight periods", done, searches)
-            found = _search_period(problem, day, index, index % 2 == turn, _AWARDS // searches)
+            rng = np.random.default_rng([turn, index])
+            found = _search_period(problem, index, day[index], guide, _AWARDS // searches, rng)
             choices[index] = np.vstack([choices[index], found])
-        if (best := best_choices(problem.members, problem.periods, choices)) is not None:
+        if (best := best_choices(members, periods, choices)) is not None:
             day, _ = problem.best_of(day, best)
+        guide = day if turn else np.array([*map(_best_alone, periods, choices)])
     return day
 
 
+def _best_alone(period: FleetPeriod, choices: Floats) -> Floats:
+    return np.asarray(choices[losses(period.score(choices)).argmin()])
+
+
 def _search_period(
-    problem: FleetDay, day: Floats, index: int, moves_corridors: bool, awards: int
+    problem: FleetDay,
+    index: int,
+    rows: Floats,
+    guide: Floats | None,
+    awards: int,
+    rng: np.random.Generator,
 ) -> Floats:
-    """The best bids that each population finds, as populations × units × rows."""
-    members, period, rows = problem.members, problem.periods[index], day[index]
-    all_on, may_switch = rows.copy(), np.zeros(len(rows), bool)
-    for place, member in enumerate(members):
-        limits = member.limits
-        may_switch[place] = not member.is_ramped and member.finder.commitment.can_run[index]
-        if may_switch[place] and np.isnan(rows[place, LOW]):
-            whole_range = limits.floor[index], limits.ceiling[index], limits.capacity[index]
-            all_on[place, LINES], all_on[place, CORRIDOR] = member.at_cost[index], whole_range
-    running = [own for own in _nearby(~np.isnan(rows[:, LOW]), may_switch) if own.any()]
-    if not running:
-        return np.empty((0, *rows.shape))
-    is_on = np.resize(running, (max(len(running), _LEAST_POPULATIONS), len(rows)))
-    genes = problem.period_genes(index)
-    genes[[member.is_ramped for member in members], -1] = moves_corridors
-    reach = [
-        member.limits.reach(index, day[:, place, LOW], day[:, place, HIGH])
-        for place, member in enumerate(members)
-    ]
-    bids = PeriodBids(members, period, index, all_on, genes, np.array(reach))
+    """The best bids that each population finds, as populations × units × rows.
+
+    Corridors stay in reach of those before and after them in the `guide`, if there is one.
+    """
+    period, bids = problem.periods[index], _with_all_running(problem, index, rows, guide)
+    can_run = np.array([member.finder.commitment.can_run[index] for member in problem.members])
+    running = np.array([own for own in _nearby(~np.isnan(rows[:, LOW]), can_run) if own.any()])
+    all_off = np.full((1, *rows.shape), np.nan)
+    if not len(running):
+        return all_off
+    # Where there is less to spend, there are fewer populations and fewer generations alike.
+    wanted = sum(count * generations for count, generations in _ROUNDS) * _POPULATION
+    scale = np.clip(awards / (wanted * len(rows) * len(period.scenarios.weights)), 0.02, 1) ** 0.5
+    counts = [max(round(scale * count), len(running)) for count, _ in _ROUNDS]
+    choice = np.arange(counts[0]) % len(running)
+
+    # The best is often at a limit, so a fair share of the numbers is drawn there.
+    shape = counts[0], _POPULATION, len(bids.space.upper)
+    points = rng.uniform(-0.1, 1.1, shape).clip(0, bids.space.upper)
+    aimed = np.arange(counts[0]) >= max(counts[0] // 4, len(running))
+    points[aimed] = draw_pushing_bids(bids, points[aimed], running[choice[aimed]], rng)
+    points[: len(running), 0] = bids.point(rows)
 
     def rows_of(points: Floats) -> Floats:
         """From populations × points × genes, with the units that are off left out."""
-        own = bids.rows(points.reshape(-1, points.shape[-1])).reshape(
-            *points.shape[:2], *rows.shape
-        )
-        return np.where(is_on[:, None, :, None], own, np.nan)
+        own = bids.rows(np.vstack([*points])).reshape(*points.shape[:2], *rows.shape)
+        return np.where(running[choice][:, None, :, None], own, np.nan)
 
     def loss(points: Floats) -> Floats:
-        scores = period.score(rows_of(points).reshape(-1, *rows.shape))
-        return losses(scores).reshape(points.shape[:2])
+        return losses(period.score(np.vstack([*rows_of(points)]))).reshape(points.shape[:2])
 
-    rng = np.random.default_rng(index)
-    shape = len(is_on), _POPULATION, len(bids.space.upper)
-    points = rng.uniform(-0.1, 1.1, shape).clip(0, bids.space.upper)  # the best is often at a limit
-    points[: len(running), 0] = bids.point(all_on)
-    cost = len(is_on) * _POPULATION * len(rows) * len(period.scenarios.weights)
     least = loss(points)
-    for _ in range(np.clip(awards // cost, *_GENERATIONS)):
-        trials = _trials(points, least, rng).clip(0, bids.space.upper)
-        tried = loss(trials)
-        gains = tried <= least
-        points[gains], least[gains] = trials[gains], tried[gains]
+    for count, (_, generations) in zip(counts, _ROUNDS, strict=True):
+        kept = _survivors(least.min(axis=1), choice, count)
+        points, least, choice = points[kept], least[kept], choice[kept]
+        for _ in range(round(scale * generations)):
+            trials = _trials(points, least, rng).clip(0, bids.space.upper)
+            tried = loss(trials)
+            gains = tried <= least
+            points[gains], least[gains] = trials[gains], tried[gains]
     best = points[np.arange(len(points)), least.argmin(axis=1)]
-    return np.vstack([rows_of(best[:, None])[:, 0], np.where(may_switch[:, None], np.nan, [rows])])
+    return np.vstack([rows_of(best[:, None])[:, 0], all_off])
 
 
-def _nearby(running: Flags, may_switch: Flags) -> Iterator[Flags]:
+def _with_all_running(
+    problem: FleetDay, index: int, rows: Floats, guide: Floats | None
+) -> PeriodBids:
+    """The period's search, with a corridor for every unit, also for those that are off now."""
+    rows, genes, reach = rows.copy(), problem.period_genes(index), np.empty((len(rows), 2))
+    for place, (member, row) in enumerate(zip(problem.members, rows, strict=True)):
+        neighbours = None if guide is None else guide[:, place, LOW:TOP]
+        least, most, top = member.limits.reach(index, neighbours)
+        if np.isnan(row[LOW]):
+            row[LOW:TOP] = most if member.is_ramped else least, most
+        row[TOP], reach[place] = top, (least, most)
+        genes[place, -1] |= member.is_ramped
+    return PeriodBids(problem.members, problem.periods[index], index, rows, genes, reach)
+
+
+def _nearby(running: Flags, can_run: Flags) -> Iterator[Flags]:
     """The units that run now, then with one switched, with two, and so on while there is room."""
-    free, count = np.flatnonzero(may_switch), 0
+    free, count = np.flatnonzero(can_run), 0
     for switches in range(len(free) + 1):
-        if (count := count + comb(len(free), switches)) > _MOST_POPULATIONS:
+        if (count := count + comb(len(free), switches)) > _MOST_CHOICES:
             return
         for places in combinations(free, switches):
             yield running ^ np.isin(np.arange(len(running)), places)
+
+
+def _survivors(least: Floats, choice: Indices, count: int) -> Indices:
+    """The best population of each choice of units, and then the best of the rest."""
+    ranked = least.argsort(kind="stable")
+    is_later = np.ones(len(ranked), bool)
+    is_later[np.unique(choice[ranked], return_index=True)[1]] = False
+    return ranked[is_later.argsort(kind="stable")[:count]]
 
 
 def _trials(points: Floats, least: Floats, rng: np.random.Generator) -> Floats:
@@ -115,7 +153,9 @@ def _trials(points: Floats, least: Floats, rng: np.random.Generator) -> Floats:
     """
     populations, size, _ = points.shape
     each = np.arange(populations)[:, None]
-    good = least.argsort(axis=1)[each, rng.integers(size // 4, size=(populations, size))]
+    good = least.argsort(axis=1, kind="stable")[
+        each, rng.integers(size // 4, size=(populations, size))
+    ]
     one, other = rng.integers(size, size=(2, populations, size))
     scale = rng.uniform(0.3, 1, (populations, size, 1))
     moved = points + scale * (points[each, good] - points + points[each, one] - points[each, other])
