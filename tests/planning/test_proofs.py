@@ -128,13 +128,13 @@ def test_no_solver_beats_the_reference_of_a_tight_fleet(solver):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 12, 20, 55, 57, 62])  # where a plainer search falls short
 def test_nor_that_of_other_tight_fleets(seed):
     case = fleets.tight_fleet(seed, count=2 + seed % 2, periods=1 + seed % 3)
-    if seed % 3 == 0:
+    if seed < 50:
         case["units"][0]["ramp"] = {"up": 25, "down": 25}
     problem = spinbid.day_problem(case=case)
-    found = spinbid.solve(problem, "scipy-de", budget=20_000)
+    found = spinbid.solve(problem, "pymoo-de", budget=20_000)
     assert found.best.value <= 1.01 * problem.score(problem.optimum).value[0]
 
 

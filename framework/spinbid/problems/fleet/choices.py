@@ -31,8 +31,9 @@ def best_choices(
         picks.append(programme.variables(0, scores.violation == 0, scores.value, whole=True))
         programme.equal([(1, pick) for pick in picks[-1]], 1)
         # Each unit's status and MW = Σ pick × those of that choice.
-        runs, reserve = ~np.isnan(bids[..., LOW]), period.settle(bids).reserve.award.max(axis=2)
-        figures = np.nan_to_num(np.dstack([runs, bids[..., LOW], bids[..., HIGH], reserve]))
+        low, high, (energy, reserve, *_) = bids[..., LOW], bids[..., HIGH], period.settle(bids)
+        above_high = ((energy.award + reserve.award).max(axis=2) - high).clip(0)
+        figures = np.nan_to_num(np.dstack([~np.isnan(low), low, high, above_high]))
         variables = np.column_stack([[status.on[index] for status in statuses], mw[..., index]])
         programme.equal([(-1, variables), *zip(figures, picks[-1], strict=True)])
 

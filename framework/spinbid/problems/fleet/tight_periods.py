@@ -5,16 +5,17 @@ enters with its minimum of 60 MW at a price of 62, where 100 MW are left. If two
 more than 40 MW between them at that price, and enough above it for the market to do without the
 rival, it is withdrawn and our lines set the price. No one unit's reply finds that.
 
-So each such period is searched by differential evolution, with a population for each choice of
-the units that run. A programme then takes one result for each period, within the units' minimum
-times and ramps. The seed is fixed, so the answer repeats.
+So each such period is searched by differential evolution, in many small populations. Each has its
+own choice of the units that run, and most begin on the ledge of one rival. The poorer ones are
+dropped as the search goes on. A programme then takes one result for each period, within the units'
+minimum times and ramps. The seed is fixed, so the answer repeats.
 
 Where ramps bind, the periods' best results may not fit together. So further passes add choices that
 do: first with each neighbour's own best result, and then with the best day so far.
 """
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, cycle
 from math import comb
 
 import numpy as np
@@ -25,7 +26,7 @@ from spinbid.problems.fleet.choices import best_choices
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.polishing import PeriodBids, losses
 from spinbid.problems.fleet.problem import FleetDay
-from spinbid.problems.fleet.pushing import draw_pushing_bids
+from spinbid.problems.fleet.pushing import aim_bids, list_aims
 from spinbid.problems.fleet.revenue import is_tight
 from spinbid.progress import Progress
 
@@ -83,14 +84,7 @@ def _search_period(
     wanted = sum(count * generations for count, generations in _ROUNDS) * _POPULATION
     scale = np.clip(awards / (wanted * len(rows) * len(period.scenarios.weights)), 0.02, 1) ** 0.5
     counts = [max(round(scale * count), len(running)) for count, _ in _ROUNDS]
-    choice = np.arange(counts[0]) % len(running)
-
-    # The best is often at a limit, so a fair share of the numbers is drawn there.
-    shape = counts[0], _POPULATION, len(bids.space.upper)
-    points = rng.uniform(-0.1, 1.1, shape).clip(0, bids.space.upper)
-    aimed = np.arange(counts[0]) >= max(counts[0] // 4, len(running))
-    points[aimed] = draw_pushing_bids(bids, points[aimed], running[choice[aimed]], rng)
-    points[: len(running), 0] = bids.point(rows)
+    choice, points = _first_populations(bids, rows, running, counts[0], rng)
 
     def rows_of(points: Floats) -> Floats:
         """From populations × points × genes, with the units that are off left out."""
@@ -126,6 +120,25 @@ def _with_all_running(
         row[TOP], reach[place] = top, (least, most)
         genes[place, -1] |= member.is_ramped
     return PeriodBids(problem.members, problem.periods[index], index, rows, genes, reach)
+
+
+def _first_populations(
+    bids: PeriodBids, rows: Floats, running: Flags, count: int, rng: np.random.Generator
+) -> tuple[Indices, Floats]:
+    """Each population's choice among the `running` units, and its points.
+
+    A quarter are drawn at random, and take in the present `rows`. The rest aim at a rival each.
+    """
+    choice, upper = np.arange(count) % len(running), bids.space.upper
+    # The best is often at a limit, so a fair share of the numbers is drawn there.
+    points = rng.uniform(-0.1, 1.1, (count, _POPULATION, len(upper))).clip(0, upper)
+    points[: len(running), 0] = bids.point(rows)
+    aims = list_aims(bids, running)
+    aimed = range(max(count // 4, len(running)), count)
+    for place, number in zip(aimed, cycle(rng.permutation(len(aims)).tolist())):
+        choice[place] = aims[number].choice
+        points[place] = aim_bids(bids, points[place], aims[number], running[choice[place]], rng)
+    return choice, points
 
 
 def _nearby(running: Flags, can_run: Flags) -> Iterator[Flags]:

@@ -23,11 +23,11 @@ class Status(NamedTuple):
 
 
 class OutputRange(NamedTuple):
-    """The least and the most energy that a unit may be awarded, and its reserve; 0 if off."""
+    """What a unit may be awarded, with a variable for each period. All are 0 where it is off."""
 
-    low: Indices
-    high: Indices
-    reserve: Indices
+    low: Indices  # the least energy
+    high: Indices  # the most
+    reserve: Indices  # the most that energy and reserve together reach above that
 
 
 def add_commitment(programme: Programme, member: Member, no_load_costs: Floats) -> Status:
