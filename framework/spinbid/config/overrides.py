@@ -3,6 +3,8 @@
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import date, timedelta
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from omegaconf import DictConfig, ListConfig, OmegaConf
@@ -68,12 +70,27 @@ def python_value(value: Any, depth: int = 0) -> Any:
     if isinstance(value, DictConfig | ListConfig):
         value = _with_outer_keys(value, OmegaConf.to_container(value))
     elif hasattr(value, "tolist"):  # NumPy and pandas
+        _warn_of_time_index(value)
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(name): python_value(inner, depth + 1) for name, inner in value.items()}
     if isinstance(value, list | tuple):
         return [python_value(item, depth + 1) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _warn_of_time_index(values: Any) -> None:
+    """A pandas series becomes a plain list, which is right only for times that rise by the hour."""
+    index: Any = getattr(values, "index", ()) if hasattr(values, "to_numpy") else ()
+    times = list(index.to_timestamp() if hasattr(index, "to_timestamp") else index)
+    if len(times) < 2 or not all(isinstance(time, date) for time in times):
+        return
+    if {later - time for time, later in pairwise(times)} != {timedelta(hours=1)}:
+        warn(
+            f"a series from {times[0]} to {times[-1]} does not rise by the hour, and its time "
+            "index is not read: its values are taken in their order, as periods of "
+            "period_minutes; give it as a column of a file, or sort it and give its .tolist()"
+        )
 
 
 def _with_outer_keys(config: Any, values: Any) -> Any:
