@@ -24,6 +24,7 @@ from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
 from spinbid.case.unit import Unit
 from spinbid.io.times.clocks import periods_a_day
+from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, FieldError, Format, Schema
 
 _MARKET = ("demand", "reserve_requirement", "rivals")
@@ -156,6 +157,10 @@ class Case(Schema):
     @property
     def period_hours(self) -> float:
         return self.period_minutes / 60
+
+    def slots_on(self, day: PeriodStarts) -> list[int]:
+        """Find where in its lists each period of a history's day has its value."""
+        return [int(wall.minute // self.period_minutes) for wall in day.walls()]
 
     def needs(self, market: Market, period: int) -> float:
         """The MW that an auction buys."""

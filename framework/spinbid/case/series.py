@@ -1,123 +1,177 @@
-"""Fill in the figures that a case takes from columns of files."""
+"""Fill in the figures that a case takes from columns of files.
 
-from dataclasses import replace
-from typing import Any
+The column of `price` or `demand` sets the periods, and other dated columns are lined up with it.
+With a history, dated columns are left for `case/by_day.py`, since each day has its own periods.
+"""
 
-import numpy as np
-from pydantic import Field
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
 
-from spinbid.case.per_period import MAX_PERIODS, MAX_PRICES
+from spinbid.case.columns import FigureColumn
 from spinbid.case.period_length import same_length, stated_minutes
-from spinbid.errors import InputError
+from spinbid.case.starts_key import stated_starts
+from spinbid.errors import InputError, warn
 from spinbid.io.document import Document, Key, show_key
-from spinbid.io.table_keys import Date, TableFile, Text, TimeKeys, TimeNames, Where, filters
+from spinbid.io.table_keys import TableFile
 from spinbid.io.tables.table import Table, collector_paused
-from spinbid.io.tables.units import Scale, warn_of_price_unit
 from spinbid.io.times.lengths import Stated
-from spinbid.io.times.series import Span, Timeline
-from spinbid.io.times.stamps import Stamp, stamped_rows
-from spinbid.io.times.undated import undated_span, warn_of_unread_dates
+from spinbid.io.times.series import Span
+from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.times.zero_days import find_zero_days, warn_of_zero_days
-from spinbid.io.validation import validate
-
-_IN_MW = (
-    *("demand", "reserve_requirement", "min", "max"),
-    *("capacity", "min_output", "max_reserve", "max_sales"),
-)
-_NEVER_ZERO_ALL_DAY = (("price",), ("demand",))
 
 
-class Series(TimeKeys, TableFile):
-    column: Text
-    date: Date | None = None
-    days: int = Field(default=1, ge=1, le=MAX_PERIODS)
-    time: TimeNames | None = None
-    where: Where | None = None
-    scale: float | None = None
-    peak: float | None = Field(default=None, gt=0)
+class FilledCase(NamedTuple):
+    document: Document  # with lists in place of columns, and the period length that those have
+    starts: PeriodStarts | None  # of its lists, if the input gives them
+    dated: list[FigureColumn]  # the columns that are still to be filled in, beside a history
 
 
 @collector_paused()
-def with_series(case: Document) -> Document:
-    """The case with each series as a list, and the period length that the series have."""
-    minutes = stated_minutes(case)
-    reader = _SeriesReader(case, Stated(round(minutes) if minutes else None))
-    data = reader.filled(case.data, ())
-    for own, key in reader.lengths.items():
-        if minutes and not same_length(own, minutes):
-            raise case.error(key, f"has periods of {own} minutes, but the case has {minutes:g}")
-        minutes = data["period_minutes"] = own
-    return Document(data, case.source, case.places)
+def with_series(case: Document, has_history: bool) -> FilledCase:
+    minutes, tables = stated_minutes(case), dict[TableFile, Table]()
+    period = Stated(round(minutes) if minutes else None)
+    columns = {key: FigureColumn(case, key, period, tables) for key in _column_keys(case.data)}
+    dated = [column for column in columns.values() if has_history and column.is_dated]
+    reader = _SeriesReader(case, minutes)
+    reader.lead(columns, "demand" if case.data.get("price") is None else "price")
+    for key, column in columns.items():
+        if key not in reader.values and column not in dated:
+            reader.follow(column)
+
+    data = with_values(case.data, reader.values)
+    data.pop("starts", None)
+    if reader.minutes != minutes:
+        data["period_minutes"] = reader.minutes
+    return FilledCase(Document(data, case.source, case.places), reader.starts, dated)
+
+
+def with_values(
+    data: Any,
+    values: Mapping[Key, list[float]],
+    change_list: Callable[[list[Any]], list[Any]] = lambda given: given,
+) -> Any:
+    """Copy a case's data with `values` under their keys, and a change to each other list."""
+
+    def walk(value: Any, key: Key) -> Any:
+        if key in values:
+            return values[key]
+        if isinstance(value, dict) and key != ("history",):
+            return {name: walk(inner, (*key, name)) for name, inner in value.items()}
+        if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+            return [walk(item, (*key, index)) for index, item in enumerate(value)]
+        return change_list(value) if isinstance(value, list) else value
+
+    return walk(data, ())
+
+
+def _column_keys(value: Any, key: Key = ()) -> Iterator[Key]:
+    if isinstance(value, list):
+        for index, item in enumerate(value):
+            if isinstance(item, dict):
+                yield from _column_keys(item, (*key, index))
+    elif isinstance(value, dict) and key != ("history",):  # which reads its own files
+        if key and {"file", "column"} & value.keys():
+            yield key
+        else:
+            for name, inner in value.items():
+                yield from _column_keys(inner, (*key, name))
+
+
+def _has_list(data: Any) -> bool:
+    return bool(with_values(data, {}, lambda _: []) != data)
+
+
+def _whole_span(column: FigureColumn) -> Span:
+    if column.series.fill:
+        raise column.error("fill is for a column beside a history, or a dated price or demand")
+    return column.own_span()
 
 
 class _SeriesReader:
-    def __init__(self, case: Document, period: Stated) -> None:
-        self._case, self._period = case, period
-        self._tables: dict[TableFile, Table] = {}
-        self.lengths: dict[int, Key] = {}  # of periods, each with the first series that has it
+    def __init__(self, case: Document, minutes: float | None) -> None:
+        self._case, self.minutes = case, minutes
+        self.values: dict[Key, list[float]] = {}
+        self.starts: PeriodStarts | None = None  # of the case's periods
+        self._leader: FigureColumn | None = None  # the column that gave them
+        self._first_dated: tuple[str, PeriodStarts] | None = None  # with its key
 
-    def filled(self, value: Any, key: Key) -> Any:
-        if isinstance(value, list):
-            items = enumerate(value)
-            return [self.filled(v, (*key, i)) if isinstance(v, dict) else v for i, v in items]
-        if not isinstance(value, dict) or key == ("history",):  # which reads its own files
-            return value
-        if not key or not {"file", "column"} & value.keys():
-            return {name: self.filled(inner, (*key, name)) for name, inner in value.items()}
-        return self._read(validate(Series, self._case, value, key), key)
+    def lead(self, columns: Mapping[Key, FigureColumn], name: str) -> None:
+        """Read the figure that sets the periods."""
+        if not (column := columns.get((name,))):
+            given = self._case.data.get(name)
+            count = len(given) if isinstance(given, list) else 1
+            self.starts = stated_starts(self._case, self.minutes or 60, count)
+            self._first_dated = (name, self.starts) if self.starts else None
+            return
+        self._take(column, span := _whole_span(column))
+        self._leader, self.starts = column, span.starts
+        saved = stated_starts(self._case, self.minutes or 60, len(span.rows))
+        if (
+            saved
+            and span.starts
+            and not saved.begins_with(span.starts)
+            and _has_list(self._case.data)
+        ):
+            first = saved.first.date()
+            warn(
+                f"{name} begins on {span.starts.first.date()}, but the case's lists on {first}; "
+                "give their columns again, or set starts to null"
+            )
+        warn_of_zero_days(column.source, find_zero_days(span, self.values[column.key]))
 
-    def _read(self, series: Series, key: Key) -> list[float]:
-        table, stamps = stamped_rows(
-            self._table(series, key),
-            series.time_columns(series.time),
-            [series.column],
-            filters(series.where),
-        )
-        span = (
-            self._timed(series, key, table, stamps) if stamps else self._untimed(series, key, table)
-        )
-        if span.minutes:
-            self.lengths.setdefault(span.minutes, key)
-
-        values = table.required_numbers(series.column, span.rows)
-        if key in _NEVER_ZERO_ALL_DAY:
-            zero_days = find_zero_days(span, values.tolist())
-            warn_of_zero_days(f"{table.path}: {series.column}", zero_days)
-        if key[-1] in _IN_MW and "bidding" not in key and not series.peak:
-            scale = Scale.of(table, series.column, series.scale)
-            values *= scale.to_mw(span.minutes or self._period.minutes or 60)
-        elif series.scale is not None:
-            values *= series.scale
-        elif not series.peak:
-            warn_of_price_unit(table, series.column)
-        if series.peak and np.max(values, initial=0) > 0:
-            values *= series.peak / values.max()
-        return list(values.tolist())
-
-    def _table(self, series: Series, key: Key) -> Table:
-        source = TableFile(**{name: getattr(series, name) for name in TableFile.model_fields})
-        columns = [series.column, *(series.time or ()), *(series.where or ())]
-        if source not in self._tables or not all(map(self._tables[source].has, columns)):
-            self._tables[source] = source.read_dated(columns, show_key(key))
-        return replace(self._tables[source], dialect=source.dialect(show_key(key)))
-
-    def _timed(self, series: Series, key: Key, table: Table, stamps: list[Stamp | None]) -> Span:
-        most = MAX_PERIODS if self._case.get(("price",)) is None else MAX_PRICES
-        settings = series.time_settings(table.path, show_key(key), self._period)
-        timeline = Timeline(table, series.column, stamps, settings)
-        if timeline.is_undated and not series.time:
-            warn_of_unread_dates(table, series.column)
+    def follow(self, column: FigureColumn) -> None:
+        """Read another, by its dates if the case's periods have any."""
+        if not (self.starts and column.is_dated):
+            self._take(column, _whole_span(column))
+            return
+        column.keep_to_clock(self.starts.zone)
         try:
-            if series.date is None and len(table.rows) > most:
-                cause = f"needs a date, since {series.file} has {len(table.rows):,} rows"
-                raise self._case.error(key, cause)
-            return timeline.days(series.date, series.days) if series.date else timeline.all()
+            self._look_up(column, self.starts)
         except InputError:
-            timeline.refuse_several_series()
+            # As many rows of other days may be meant as a profile, and get a warning.
+            with suppress(InputError):
+                span = _whole_span(column)
+                if (len(span.rows), span.minutes) == (self.starts.count, self.starts.minutes):
+                    self._take(column, span)
+                    return
             raise
 
-    def _untimed(self, series: Series, key: Key, table: Table) -> Span:
+    def _look_up(self, column: FigureColumn, starts: PeriodStarts) -> None:
+        series, walls = column.series, starts.walls()
         if series.date:
-            cause = f"{series.file} has no column of dates that can be read; set time"
-            raise self._case.error(key, cause)
-        return undated_span(table, series.column, series.time, self._period.minutes)
+            if series.days != (days := (walls[-1].day - walls[0].day).days + 1):
+                cause = f"must be {days}, as the case has, got {series.days}"
+                raise self._case.error((*column.key, "days"), f"{cause}; or leave out date")
+            if shift := series.date - walls[0].day:
+                walls = [wall._replace(day=wall.day + shift) for wall in walls]
+        (self.values[column.key],) = column.values_in([(walls, round(starts.minutes))])
+        if series.date and series.date != starts.first.date():
+            self._warn_of_other_days(column, str(series.date))
+        assert column.timeline
+        is_row_for_row = len(column.timeline) == starts.count and not (series.date or series.fill)
+        if not is_row_for_row:  # so it matters which day a row belongs to
+            for each in filter(None, (self._leader, column)):
+                each.settle_days()
+        column.warn_of_other_clock(starts)
+
+    def _take(self, column: FigureColumn, span: Span) -> None:
+        """Take a span's rows as the case's periods, one by one."""
+        if (own := span.minutes) and self.minutes and not same_length(own, self.minutes):
+            raise column.error(f"has periods of {own} minutes, but the case has {self.minutes:g}")
+        self.minutes = own or self.minutes
+        self.values[column.key] = column.values_of(span)
+        if span.starts and not self._first_dated:
+            self._first_dated = show_key(column.key), span.starts
+        elif (
+            span.starts and self._first_dated and not span.starts.begins_with(self._first_dated[1])
+        ):
+            self._warn_of_other_days(column, span.starts.first.isoformat(" ", "minutes"))
+
+    def _warn_of_other_days(self, column: FigureColumn, first: str) -> None:
+        assert self._first_dated
+        name, starts = self._first_dated
+        warn(
+            f"{column.source}: {show_key(column.key)} begins on {first}, but {name} on "
+            f"{starts.first.isoformat(' ', 'minutes')}; they are lined up from there"
+        )

@@ -2,7 +2,7 @@
 
 from spinbid.case import Case
 from spinbid.case.history_keys import HistoryKeys
-from spinbid.errors import InputError
+from spinbid.errors import InputError, warn
 from spinbid.forecast.days_off import public_holidays
 from spinbid.forecast.forecast import Forecast, Sampling
 from spinbid.forecast.forecasting import GIVEN, RECENT, Forecasting, find_forecaster
@@ -10,7 +10,7 @@ from spinbid.forecast.from_history import HistoryForecast
 from spinbid.forecast.from_prices import PriceForecast
 from spinbid.forecast.from_rivals import RivalForecast
 from spinbid.forecast.window import window_to_plan
-from spinbid.importers.cases import read_case
+from spinbid.importers.cases import HistoryCase, StatedCase, read_case
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import NeededDays
 from spinbid.importers.histories.shelf import Shelf
@@ -19,8 +19,8 @@ from spinbid.io.document import Document
 
 def read_forecast(document: Document, sampling: Sampling) -> tuple[Case, Forecast]:
     """For one plan, with no more of a history than its window takes."""
-    case, history = read_case(document, lambda keys: NeededDays.to_plan(keys.date, keys.window))
-    return _chosen(case, history, document, sampling)
+    read = read_case(document, lambda keys: NeededDays.to_plan(keys.date, keys.window))
+    return _chosen(read, document, sampling)
 
 
 class StudyReader:
@@ -33,18 +33,29 @@ class StudyReader:
         self._shelf = Shelf()
 
     def __call__(self, document: Document, sampling: Sampling) -> tuple[Case, Forecast]:
-        return _chosen(*read_case(document, shelf=self._shelf), document, sampling)
+        return _chosen(read_case(document, shelf=self._shelf), document, sampling)
 
 
 def _chosen(
-    case: Case, history: History | None, document: Document, sampling: Sampling
+    read: StatedCase | HistoryCase, document: Document, sampling: Sampling
 ) -> tuple[Case, Forecast]:
-    if case.price is not None:
-        return case, PriceForecast(case)
-    if history is None or (keys := case.history) is None:
-        return case, RivalForecast(case, sampling)
+    if isinstance(read, StatedCase):
+        case, starts = read
+        if case.price is not None:
+            return case, PriceForecast(case, starts)
+        return case, RivalForecast(case, sampling, starts)
+    forecast = _from_history(read, document)
+    (case,) = read.cases.on([forecast.starts])
+    for name, day, remedy in read.cases.fixed_days():
+        if day != forecast.window.date:
+            warn(f"{name} is that of {day}, but {forecast.window.date} is planned; {remedy}")
+    return case, forecast
+
+
+def _from_history(read: HistoryCase, document: Document) -> HistoryForecast:
+    _, history, keys, minutes = read
     forecasting = chosen_forecasting(document, history, keys)
-    window = window_to_plan(history, keys, round(case.period_minutes))
+    window = window_to_plan(history, keys, minutes)
     if not window.days:
         span = f"they run from {history.days[0].date} to {history.days[-1].date}"
         cause = f"has no {history.noun} in the {keys.window} days before it; {span}"
@@ -58,7 +69,7 @@ def _chosen(
     notes = [*window.notes, *forecasting.on_gaps(day.date for day in window.days)]
     if prospect.forecaster != forecasting.forecaster.name:
         notes.append(forecasting.why_not_used(f"on {window.date}"))
-    return case, HistoryForecast(history, keys, window._replace(notes=tuple(notes)), prospect)
+    return HistoryForecast(history, keys, window._replace(notes=tuple(notes)), prospect)
 
 
 def chosen_forecasting(document: Document, history: History, keys: HistoryKeys) -> Forecasting:

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from spinbid.arrays import Flags, Floats
 from spinbid.case import Case
+from spinbid.case.starts_key import starts_key
+from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
 from spinbid.market.offers import Bid, Line
 from spinbid.market.period import Period
@@ -39,6 +41,7 @@ class Forecast(ABC):
     weights: Floats  # of the scenarios for figures
     midnight_step: float | None = None  # the price's usual one; None if no day is known to follow
     curves_look_ahead = False  # whether curves count the worth of running at midnight, as blocks do
+    starts: PeriodStarts | None = None  # of the periods, if the input has dates
     notes: tuple[str, ...] = ()  # for the plan's warnings
     offer_rules: Mapping[str, float] = MappingProxyType({})  # the exchange's, as `offers` keys
 
@@ -59,7 +62,7 @@ class Forecast(ABC):
 
     def saved_case(self, case: Case) -> dict[str, Any]:
         """The keys of a case that give this forecast again, from anywhere and on any later day."""
-        return dict(plain(case))
+        return dict(plain(case)) | starts_key(self.starts)
 
     def as_price_taker(self, case: Case) -> list[Period] | None:
         """The periods with fixed prices, if there is one scenario and our offers move no price."""

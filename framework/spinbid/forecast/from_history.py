@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 
 from spinbid.case import Case, at
+from spinbid.case.by_day import DatedCase
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.paths import with_paths
+from spinbid.case.starts_key import starts_key
 from spinbid.forecast.forecast import Forecast, Item
 from spinbid.forecast.forecasting import RECENT, Prospect
 from spinbid.forecast.from_prices import FixedPriceAuction
 from spinbid.forecast.price_auction import PriceAuction
 from spinbid.forecast.staircase_auction import PastAuctions, StaircaseAuction
-from spinbid.forecast.window import Window
+from spinbid.forecast.window import Window, period_starts_of
 from spinbid.importers.histories.history import History, PastDay, Staircase, matching
 from spinbid.io.document import Document
+from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, plain
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves, no_demand
@@ -30,12 +33,14 @@ class HistoryForecast(Forecast):
     """It keeps no more of the history than its window, since it is sent with each run."""
 
     has_mean, in_sample = False, True  # it has no more days than the searches have seen
+    starts: PeriodStarts
 
     def __init__(
         self, history: History, keys: HistoryKeys, window: Window, prospect: Prospect
     ) -> None:
         self._keys, self.window, self.prospect = keys, window, prospect
         self._digest, self._exchange = history.digest, history.exchange
+        self.starts = period_starts_of(window, history, keys)
         minutes, slots = window.periods
         self.period_minutes, self.period_count = float(minutes), len(slots)
         self.has_reserve, self.notes = history.has_reserve, window.notes
@@ -51,8 +56,7 @@ class HistoryForecast(Forecast):
             self._shifts = prospect.prices - origins
 
     def periods(self, case: Case) -> list[Period]:
-        minutes, slots = self.window.periods
-        own_slots = [int(slot * minutes // case.period_minutes) for slot in slots]  # in its lists
+        minutes, own_slots = self.window.periods.minutes, case.slots_on(self.starts)
         caps = [None if case.price_cap is None else at(case.price_cap, s) for s in own_slots]
         periods = []
         for index, (slot, auctions) in enumerate(zip(own_slots, self._auctions(caps), strict=True)):
@@ -94,6 +98,8 @@ class HistoryForecast(Forecast):
         keys = self._keys.model_copy(update={"date": self.window.date})
         given = Document(plain(case.model_copy(update={"history": keys}), defaults=False), "")
         absolute = with_paths(given, lambda path: str(Path(path).resolve())).data
+        if isinstance(case, DatedCase):
+            absolute |= starts_key(self.starts)
         # The length of a period is kept even at its default, since the files may not settle it.
         return {"format": FORMAT, "period_minutes": case.period_minutes, **absolute}
 

@@ -8,8 +8,10 @@ import numpy as np
 
 from spinbid.case import Case, Figure, at, over
 from spinbid.case.bidding import Bidding
+from spinbid.case.starts_key import starts_key
 from spinbid.forecast.forecast import Item
 from spinbid.forecast.in_columns import ColumnForecast
+from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
 from spinbid.market.auction import Auction, Bounds
 from spinbid.market.columns import AuctionColumns, Columns, Periods, unit_terms
@@ -60,7 +62,8 @@ class FixedPriceAuction(Auction):
 class PriceForecast(ColumnForecast):
     has_mean, in_sample, search_count, weights = True, True, 1, np.ones(1)
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, starts: PeriodStarts | None = None) -> None:
+        self.starts = starts
         self.period_minutes, self.period_count = case.period_minutes, case.periods
         self.has_reserve = case.reserve_price is not None
         if case.bidding != Bidding():
@@ -86,7 +89,7 @@ class PriceForecast(ColumnForecast):
         return []
 
     def saved_case(self, case: Case) -> dict[str, Any]:
-        return {"format": case.format, **plain(case, defaults=False)}
+        return {"format": case.format, **plain(case, defaults=False), **starts_key(self.starts)}
 
 
 def _demand_beyond(capacity: Any) -> Any:

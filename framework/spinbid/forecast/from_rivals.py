@@ -13,6 +13,7 @@ from spinbid.case.rivals import Rival
 from spinbid.forecast.forecast import Forecast, Item, Sampling
 from spinbid.forecast.rival_auction import RivalAuction, RivalBids
 from spinbid.forecast.shocks import FreshShocks, Shocks, sobol_shocks
+from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
 from spinbid.market.dispatch import dispatched
 from spinbid.market.offers import Line
@@ -28,8 +29,8 @@ _OFFERS_AT_ONCE, _DRAWS_AT_ONCE = 2**18, 2048  # for each thread
 class RivalForecast(Forecast):
     has_mean, in_sample = True, False
 
-    def __init__(self, case: Case, sampling: Sampling) -> None:
-        self._case, self._sampling = case, sampling
+    def __init__(self, case: Case, sampling: Sampling, starts: PeriodStarts | None = None) -> None:
+        self._case, self._sampling, self.starts = case, sampling, starts
         self.period_minutes, self.period_count = case.period_minutes, case.periods
         self.has_reserve = case.reserve_requirement is not None
         self.search_count = sampling.draws
@@ -37,7 +38,7 @@ class RivalForecast(Forecast):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process draws its own shocks, which is quicker than to send them."""
-        return RivalForecast, (self._case, self._sampling)
+        return RivalForecast, (self._case, self._sampling, self.starts)
 
     def periods(self, case: Case) -> list[Period]:
         return rival_periods(case)

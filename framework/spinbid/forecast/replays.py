@@ -8,13 +8,15 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from spinbid.arrays import Floats
+from spinbid.case import Case
+from spinbid.case.by_day import join_days
 from spinbid.case.history_keys import MAX_WINDOW, HistoryKeys, Name
 from spinbid.forecast.choice import chosen_forecasting
 from spinbid.forecast.forecast import Forecast
 from spinbid.forecast.forecasting import GIVEN, RECENT, Forecasting, find_forecaster
 from spinbid.forecast.from_history import HistoryForecast, KnownDay
-from spinbid.forecast.window import irregular, name_days, window_to_trade
-from spinbid.importers.cases import read_case
+from spinbid.forecast.window import irregular, name_days, period_starts_of, window_to_trade
+from spinbid.importers.cases import HistoryCase, read_case
 from spinbid.importers.histories.history import digest_of
 from spinbid.importers.histories.needs import DaySpan, NeededDays
 from spinbid.importers.histories.shelf import Shelf
@@ -44,6 +46,7 @@ class Replay(NamedTuple):
     """A past day, to be traded as if it were tomorrow."""
 
     date: date
+    case: Case  # with that day's figures, and the units' state before the first day
     forecast: Forecast  # from the days before it alone
     outcome: Forecast  # its one real scenario
     digest: str  # of all the data in both
@@ -62,9 +65,9 @@ class Replays:
         """Of a case, on the days that the `backtest` keys of the settings choose."""
         span = validate(_BacktestKeys, settings, settings.get(("backtest",)) or {}, ("backtest",))
         shelf = Shelf()
-        self.case, history = read_case(document, span.needs, shelf)
-        if history is None or (keys := self.case.history) is None:
+        if not isinstance(read := read_case(document, span.needs, shelf), HistoryCase):
             raise document.error(("history",), "is required for a back-test")
+        daily, history, keys, _ = read
         self._used = chosen_forecasting(document, history, keys)
         self._others = _others(self._used, span.forecasters, settings)
         self.window = span.window or keys.window  # the days that each forecast looks back
@@ -79,20 +82,25 @@ class Replays:
         skipped = {*blind, *unforeseen}
         self._windows = [window for window in windows if window.date not in skipped]
         if not self._windows:
-            first = (read_case(document, shelf=shelf)[1] or history).days[0].date  # of all files
+            if isinstance(whole := read_case(document, shelf=shelf), HistoryCase):
+                first = whole.history.days[0].date  # of all files
             why = f"trading starts on {start}, after a window of {self.window} days"
             why = f"the forecast has a gap on {name_days(unforeseen)}" if unforeseen else why
             cause = f"has no day to trade: the history runs from {first} to {last}, and {why}"
             raise settings.error(("backtest",), cause)
 
+        cases = daily.on([period_starts_of(window, history, keys) for window in self._windows])
+        self.case = join_days(cases)  # of the whole span
         self._digests: dict[date, str] = {}
         self._forecasts = list[HistoryForecast]()
         for window in self._windows:
             progress("Forecasting", len(self._forecasts), len(self._windows))
             prospect = self._used.prospect(window)
             self._forecasts.append(HistoryForecast(history, keys, window, prospect))
-        self.days = list(map(self._replay, self._forecasts))
+        self.days = list(map(self._replay, self._forecasts, cases))
         self.notes = list(self._notes(end, blind, unforeseen))
+        for name, day, remedy in daily.fixed_days():
+            self.notes.append(f"{name} repeats one day, {day}, on every traded day; {remedy}")
 
     @property
     def forecaster(self) -> str:
@@ -110,7 +118,7 @@ class Replays:
                         own.append(Prediction(made.prices, made.weights, actual))
             yield each.forecaster.name, own
 
-    def _replay(self, forecast: HistoryForecast) -> Replay:
+    def _replay(self, forecast: HistoryForecast, case: Case) -> Replay:
         _, history, keys = self._used
         day, prospect = history.by_date[forecast.window.date], forecast.prospect
         for each in (*forecast.window.days, day):
@@ -118,7 +126,7 @@ class Replays:
                 self._digests[each.date] = f"{each.minutes} {digest_of([each])}"
         data = [self._digests[each.date] for each in (*forecast.window.days, day)], prospect.digest
         digest = sha256(repr(data).encode()).hexdigest()
-        return Replay(day.date, forecast, KnownDay(history, keys, day), digest)
+        return Replay(day.date, case, forecast, KnownDay(history, keys, day), digest)
 
     def _notes(self, end: date, blind: list[date], unforeseen: list[date]) -> Iterator[str]:
         history, first, last = self._used.history, self.days[0].date, self.days[-1].date

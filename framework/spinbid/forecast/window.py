@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from spinbid.forecast.days_off import Calendar
 from spinbid.importers.histories.history import DayPeriods, History, PastDay
 from spinbid.importers.histories.needs import DaySpan
 from spinbid.io.times.clocks import periods_a_day
+from spinbid.io.times.starts import PeriodStarts, wall_times
 
 
 class Window(NamedTuple):
@@ -20,6 +22,12 @@ class Window(NamedTuple):
     days: tuple[PastDay, ...]  # all before it
     weights: Floats
     notes: tuple[str, ...]  # of days that are missing, or of another length
+
+
+def period_starts_of(window: Window, history: History, keys: HistoryKeys) -> PeriodStarts:
+    minutes, slots = window.periods
+    zone = ZoneInfo(keys.timezone) if keys.timezone else history.clock.known_zone
+    return PeriodStarts.of(wall_times(window.date, (s * minutes for s in slots)), minutes, zone)
 
 
 def window_to_plan(history: History, keys: HistoryKeys, minutes: int) -> Window:

@@ -1,7 +1,10 @@
 """Read a case with all that it points to: rivals, series and a history."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
+from spinbid.case.by_day import DailyCases
 from spinbid.case.generator import expanded
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.period_length import same_length, stated_minutes
@@ -16,24 +19,43 @@ from spinbid.importers.histories.shelf import Shelf
 from spinbid.io import numbers
 from spinbid.io.document import Document
 from spinbid.io.times.clocks import DAY_MINUTES
+from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import validate
+
+
+class StatedCase(NamedTuple):
+    """A case that states its own periods, by a demand or a price."""
+
+    case: Case
+    starts: PeriodStarts | None
+
+
+class HistoryCase(NamedTuple):
+    """A case with a history, which is made for each day that is planned or traded."""
+
+    cases: DailyCases
+    history: History
+    keys: HistoryKeys
+    minutes: int  # of a period on the day to plan
 
 
 def read_case(
     document: Document,
     needs: Callable[[HistoryKeys], NeededDays] = lambda _: ALL_DAYS,
     shelf: Shelf | None = None,
-) -> tuple[Case, History | None]:
+) -> StatedCase | HistoryCase:
     """Of a history, at least the days that `needs` asks for. A `shelf` spares a second parsing."""
     for key in ("demand", "price"):
         given = document.data.get(key)
         is_override = document.place((key,)).startswith("override")  # which has had a warning
         if isinstance(given, str) and numbers.marks(given) == {","} and not is_override:
             raise document.error((key,), f"write a list as [{given}], and a number with a point")
-    document = with_series(read_rivals(document))
-    data = expanded(document)
-    if data.get("history") is None or data.get("price") is not None:
-        return validate(Case, document, data), None
+    has_history = document.data.get("history") is not None and document.data.get("price") is None
+    filled = with_series(read_rivals(document), has_history)
+    document, data = filled.document, expanded(filled.document)
+    if not has_history:
+        case = validate(Case, document, data)
+        return StatedCase(case, filled.starts and replace(filled.starts, count=case.periods))
 
     keys, minutes = (
         validate(HistoryKeys, document, data["history"], ("history",)),
@@ -44,7 +66,10 @@ def read_case(
     if minutes and all(day.minutes != minutes for day in history.days):
         cause = f"must be {own}, as in the history, got {minutes}"
         raise document.error(("period_minutes",), cause)
-    return validate(Case, document, data | {"period_minutes": minutes or own}), history
+    document = replace(document, data=data | {"period_minutes": minutes or own})
+    return HistoryCase(
+        DailyCases(filled._replace(document=document)), history, keys, minutes or own
+    )
 
 
 def _whole_minutes(document: Document) -> int | None:

@@ -10,6 +10,7 @@ from spinbid.config.block_tables import read_blocks
 from spinbid.config.run import Config
 from spinbid.planning.assessment import evaluate_bids
 from spinbid.planning.blocks import BlockDay, evaluate_blocks, plan_blocks
+from spinbid.planning.dates import with_dates
 from spinbid.planning.day import Day
 from spinbid.planning.fleet.assessment import assess_fleet, plan_fleet
 from spinbid.planning.fleet.at_cost import on_cost_steps
@@ -61,9 +62,13 @@ def evaluation(given: Any, config: Config) -> Callable[[Day], Plan]:
 
 def rebidding(path: Path, config: Config) -> Callable[[Progress], Rebid]:
     awards = read_awards(path, config.case, config.forecast, config.tables)
-    if config.case.is_fleet:
-        return lambda progress: rebid_fleet(Fleet(Day.of(config, progress)), awards)
-    return lambda progress: rebid_day(config, awards[:, 0], progress)
+
+    def search(progress: Progress) -> Rebid:
+        if config.case.is_fleet:
+            return rebid_fleet(Fleet(Day.of(config, progress)), awards)
+        return rebid_day(config, awards[:, 0], progress)
+
+    return lambda progress: with_dates(search(progress), config.forecast.starts)
 
 
 def finished_plan(
@@ -85,6 +90,7 @@ def finished_plan(
         warnings += on_any_price(day, plan)
     plan = replace(plan, warnings=tuple(warnings))
     plan = with_steps(day, plan) if has_steps else plan
+    plan = with_dates(plan, config.forecast.starts)
     if config.case.units and not config.case.is_fleet:
         plan = _named(plan, config.case.names[0])
     return plan if saved else replace(plan, survey=None)

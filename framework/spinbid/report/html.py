@@ -43,7 +43,8 @@ class _Page(NamedTuple):
 def render(result: Reported, period: int | None = None) -> str:
     charts = charts_of(result, period)
     if isinstance(result, Plan):
-        page = _Page("Plan", _plan_lead(result), _plan_blocks(result, charts))
+        title = f"Plan for {terminal.name_dates(result)}" if result.date else "Plan"
+        page = _Page(title, _plan_lead(result), _plan_blocks(result, charts))
     elif isinstance(result, Comparison):
         page = _Page(
             "Comparison of solvers", _comparison_lead(result), _comparison_blocks(result, charts)

@@ -134,7 +134,14 @@ def format_rebid(rebid: Rebid) -> str:
     ]
     table = TextTable(header, rows, {"Unit", "Reserve bid"}).as_text()
     legend = "A bid a + b offers q MW, up to the headroom, at the price a + b * q."
-    return f"{table}\n{legend}\n\nProfit from reserve  {rebid.total_profit:.2f}"
+    day = f"{'Date':21}{name_dates(rebid)}\n" if rebid.date else ""
+    return f"{table}\n{legend}\n\n{day}Profit from reserve  {rebid.total_profit:.2f}"
+
+
+def name_dates(result: Plan | Rebid) -> str:
+    """Name the day of a result that has one, or its first and last."""
+    last = (result.periods[-1].start or "").partition("T")[0] if result.periods else ""
+    return f"{result.date} to {last}" if last and last != result.date else f"{result.date}"
 
 
 def format_frontier(frontier: Frontier) -> str:
@@ -218,6 +225,8 @@ def _too_few(risk: Risk) -> str:
 
 
 def totals(plan: Plan) -> Iterator[tuple[str, str]]:
+    if plan.date:
+        yield "Date", name_dates(plan)
     costs = {"start-up": plan.startup_cost, "shutdown": plan.shutdown_cost}
     paid = " and ".join(f"{name} costs of {cost:.2f}" for name, cost in costs.items() if cost)
     starts = f", after {paid}" if paid else ""

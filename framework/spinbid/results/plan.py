@@ -47,6 +47,8 @@ class PeriodPlan:
         energy_max: The upper end.
         total_max: The most energy and reserve together.
         binding_ramp: The limit that the bid stands at: `up`, `down`, `startup`, `shutdown` or None.
+        start: When it begins, in ISO form, with the offset from UTC if that is known; None if the
+            input has no dates.
     """
 
     period: int
@@ -62,6 +64,7 @@ class PeriodPlan:
     energy_max: float | None = None
     total_max: float | None = None
     binding_ramp: RampName | None = None
+    start: str | None = None
 
 
 @dataclass(frozen=True)
@@ -288,6 +291,7 @@ class Plan(Result):
     """A day's bids and what they are expected to earn, from `plan` or `evaluate`.
 
     Attributes:
+        date: The day that it is for, or its first, as YYYY-MM-DD; None if the input has no dates.
         total_profit: The day's, after start-up and shutdown costs: Eq. (20).
         startup_cost: Of all starts together.
         shutdown_cost: Of all stops together.
@@ -318,6 +322,7 @@ class Plan(Result):
 
     _TABLES = ("periods", "blocks", "units")
 
+    date: str | None = None
     total_profit: float
     startup_cost: float
     shutdown_cost: float = 0.0

@@ -16,6 +16,7 @@ class RebidPeriod:
         headroom: The MW to offer as reserve.
         profit: Of the reserve alone: its revenue, less the cost of the part that is called on.
         reserve: The `OfferedLine` for it.
+        start: When it begins, as in a plan.
     """
 
     period: int
@@ -23,6 +24,7 @@ class RebidPeriod:
     headroom: float
     profit: float
     reserve: OfferedLine
+    start: str | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Rebid(Result):
         warnings: Sentences, whose wording may change.
         periods: A `RebidPeriod` for each; of a fleet, its totals.
         units: Each one's `name` and `periods`, in a case of `units`; else None.
+        date: The day that it is for, as in a plan.
     """
 
     _TABLES = ("periods",)
@@ -48,3 +51,4 @@ class Rebid(Result):
     warnings: tuple[str, ...]
     periods: tuple[RebidPeriod, ...]
     units: tuple[UnitRebid, ...] | None = None
+    date: str | None = None

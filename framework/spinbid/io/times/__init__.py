@@ -11,6 +11,8 @@ timetable  stamps, as local days of periods; it asks where they leave something 
   endings    whether stamps begin or end their periods
   clocks     when the clock changes
 series     a timetable's rows, with no gap
+starts     when each period of a plan or a series begins
+lookup     the rows of a dated column that hold in given periods
 undated    the rows of a series that has no times
 zero_days  days that hold nothing but zeros
 repeats    the column that tells several series apart

@@ -1,7 +1,7 @@
 """When the clock changes, and what that does to the periods of a day."""
 
 from collections.abc import Collection
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from math import ceil
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
@@ -24,6 +24,14 @@ class Clock(NamedTuple):
     zones: tuple[tzinfo, ...] = ()  # that it may follow, the likeliest first
     shown: bool = False  # whether the files point to them, or merely do not rule them out
     stated: bool = False  # by the user
+    offset: timedelta | None = None  # from UTC, of the files' last time, if they give one
+
+    @property
+    def known_zone(self) -> tzinfo | None:
+        """The zone that gives its times their offsets. One that is only guessed gives none."""
+        if self.offset is None:
+            return self.zones[0] if self.stated else None
+        return self.zones[0] if self.zones else timezone(self.offset)
 
     def changing(self, day: date) -> list[tzinfo]:
         return [zone for zone in self.zones if day_length(day, zone) != DAY]

@@ -1,8 +1,9 @@
 """Pick a series out of a table of periods: clock changes included, and with no gap."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import UTC, date, time, timezone
+from functools import cached_property
 from itertools import pairwise
 from math import gcd
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from spinbid.io.tables.table import Table
 from spinbid.io.times.clocks import DAY, DAY_MINUTES, MINUTE, Clock, market_zones
 from spinbid.io.times.repeats import check_undated_repeats, refuse_repeats
 from spinbid.io.times.stamps import NO_DATE, Stamp
+from spinbid.io.times.starts import PeriodStarts, WallTime, wall_times, with_offset
 from spinbid.io.times.timetable import DayTable, Slot, TimeSettings, Timetable
 
 _FEW = 4  # values; among fewer, an empty cell cannot be told from a longer period
@@ -21,6 +23,15 @@ class Span(NamedTuple):
     rows: list[int]
     minutes: int | None  # of a period; None if the table has no times
     days: Sequence[date] = ()  # the local day of each row, if the table has dates
+    starts: PeriodStarts | None = None  # likewise
+
+
+class DayRows(NamedTuple):
+    """The rows of one day that have a value, by the start of their periods."""
+
+    minutes: int
+    rows: dict[WallTime, int]
+    repeats_an_hour: bool = False  # by the file's own clock
 
 
 class Timeline:
@@ -43,26 +54,83 @@ class Timeline:
         }
         self._rows = [row for row in timed if row not in self._near_misses]
         self._stamps = [timed[row] for row in self._rows]
+        self._is_settled = False
         self.is_undated = self._stamps[0].time.date() <= NO_DATE + DAY
         if self.is_undated:
             clocks = [stamp.time.time() for stamp in self._stamps]
             check_undated_repeats(table.take(self._rows), clocks, column)
 
-    def refuse_several_series(self) -> None:
-        """Call this before any other error is shown, since several series would be its cause."""
-        stamps = dict(zip(self._rows, self._stamps, strict=True))
-        refuse_repeats(self._table, stamps, [self._column], "value")
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @property
+    def setting(self) -> str:
+        return self._settings.setting
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        return Timetable(self._stamps, self._settings)
+
+    @contextmanager
+    def blaming_several_series(self) -> Iterator[None]:
+        """Name several series in place of any other error, since they would be its cause."""
+        try:
+            yield
+        except InputError:
+            stamps = dict(zip(self._rows, self._stamps, strict=True))
+            refuse_repeats(self._table, stamps, [self._column], "value")
+            raise
+
+    def settle_days(self) -> None:
+        if not self._is_settled:
+            self.timetable.settle_days()
+            self._is_settled = True
+
+    @cached_property
+    def daily_rows(self) -> dict[date, int] | None:
+        """Each day's row that has a value, if the table has dates and no times of day."""
+        if any(stamp.number or stamp.time.time() != time() for stamp in self._stamps):
+            return None
+        rows = dict[date, int]()
+        for row, stamp in zip(self._rows, self._stamps, strict=True):
+            day = stamp.time.date() - DAY if stamp.ending else stamp.time.date()
+            if row not in self._empty and rows.setdefault(day, row) != row:
+                with self.blaming_several_series():
+                    raise self._table.error(row, self._column, f"{day} has a value already")
+        return rows
+
+    def rows_on(self, day: date, keeps_strays: bool) -> DayRows:
+        """Lay out a day that may have gaps. Rows off the grid that it keeps make the grid finer."""
+        if not self.timetable.has(day):
+            return DayRows(DAY_MINUTES, {})
+        table = self.timetable.day(day)
+        kept = [slot for slot in table.extra if keeps_strays and slot.label % table.minutes]
+        table = table._replace(extra=[slot for slot in table.extra if slot not in kept])
+        self._refuse_extra(self.timetable, day, table, len(table.slots))
+        self._warn_of_strays([self._rows[slot.entry or 0] for slot in table.extra], table.minutes)
+        walls = [*wall_times(day, (slot.start for slot in table.slots))]
+        walls += [WallTime(day, slot.start) for slot in kept]
+        entries = zip(walls, (slot.entry for slot in (*table.slots, *kept)), strict=True)
+        rows = {wall: self._rows[entry] for wall, entry in entries if entry is not None}
+        minutes = gcd(table.minutes, *(slot.start for slot in kept))
+        filled = {wall: row for wall, row in rows.items() if row not in self._empty}
+        return DayRows(minutes, filled, any(wall.is_repeat for wall in walls))
 
     def days(self, first: date, count: int) -> Span:
-        shift = first - NO_DATE if self.is_undated else 0 * DAY
-        stamps = [s._replace(time=s.time + shift) for s in self._stamps] if shift else self._stamps
-        timetable = Timetable(stamps, self._settings)
-        if not self.is_undated:
-            timetable.settle_days()
+        if self.is_undated:
+            stamps = [s._replace(time=s.time + (first - NO_DATE)) for s in self._stamps]
+            timetable = Timetable(stamps, self._settings)
+        else:
+            timetable = self.timetable
+            self.settle_days()
         return self._span(timetable, (first + n * DAY for n in range(count)), may_be_cut=False)
 
     def all(self) -> Span:
-        """Where no day is picked, it changes no value whether the stamps begin or end periods."""
+        """Take all rows. Stamps that may either begin or end periods are taken as beginnings."""
+        with suppress(InputError):  # which `_any_reading` has ways round
+            if self.timetable.guesses_endings:
+                self._stamps = self._read_as(ending=False)
+                del self.timetable
         span = self._any_reading()
         times = {stamp.time for stamp in self._stamps if not stamp.number}
         is_closed = len(times) > 2 and min(times).time() == max(times).time() == time()
@@ -76,20 +144,19 @@ class Timeline:
 
     def _any_reading(self) -> Span:
         try:
-            return self._whole_file(self._stamps)
+            return self._whole_file(self.timetable)
         except InputError:
             for ending in (True, False):
                 with suppress(InputError):
-                    stamps = [
-                        s._replace(ending=ending) if s.ending is None else s for s in self._stamps
-                    ]
-                    return self._whole_file(stamps)
+                    return self._whole_file(Timetable(self._read_as(ending), self._settings))
             if not self._empty and (steady := self._steady()):
                 return steady
             raise
 
-    def _whole_file(self, stamps: list[Stamp]) -> Span:
-        timetable = Timetable(stamps, self._settings)
+    def _read_as(self, ending: bool) -> list[Stamp]:
+        return [s._replace(ending=ending) if s.ending is None else s for s in self._stamps]
+
+    def _whole_file(self, timetable: Timetable) -> Span:
         first, last = timetable.days[0], timetable.days[-1]
         days = (first + n * DAY for n in range((last - first).days + 1))
         span = self._span(timetable, days, may_be_cut=True)
@@ -109,19 +176,26 @@ class Timeline:
         steps = {later - earlier for earlier, later in pairwise(sorted(instants.values()))}
         if len(steps) != 1 or not min(steps) or self._stamps[0].number:
             return None
-        return Span(sorted(instants, key=instants.__getitem__), min(steps) // MINUTE)
+        rows, minutes = sorted(instants, key=instants.__getitem__), min(steps) // MINUTE
+        if self.is_undated:
+            return Span(rows, minutes)
+        stamp = self._stamps[self._rows.index(rows[0])]
+        first = stamp.time - min(steps) if stamp.ending else stamp.time
+        clock = self._settings.zone if stamp.offset is None else timezone(stamp.offset)
+        jumps = ((0, with_offset(first, clock)),)
+        return Span(rows, minutes, starts=PeriodStarts(minutes, len(rows), jumps, clock))
 
     def _span(self, timetable: Timetable, days: Iterable[date], may_be_cut: bool) -> Span:
         setting, (first, last) = self._settings.setting, (timetable.days[0], timetable.days[-1])
         if timetable.guessed_length:
             raise InputError(f"{timetable.length_doubt()}; set period_minutes")
-        rows, strays, dates, minutes = list[int](), list[int](), list[date](), None
+        rows, strays, walls, minutes = list[int](), list[int](), list[WallTime](), None
         for day in days:
             if not timetable.has(day):
-                raise self._error(f"has no value on {day}; it runs from {first} to {last}")
+                raise self.error(f"has no value on {day}; it runs from {first} to {last}")
             table = timetable.day(day)
             if minutes not in (None, table.minutes) or _turns_finer(table):
-                raise self._error(
+                raise self.error(
                     f"the length of a period changes on {day}; "
                     f"set {setting}date and {setting}days to keep to one side of that"
                     f"{self._hint(day, table)}"
@@ -130,34 +204,44 @@ class Timeline:
             start = filled[0] if filled and may_be_cut and day == first else 0
             end = filled[-1] + 1 if filled and may_be_cut and day == last else None
             rows += self._rows_of(timetable, day, table, table.slots[start:end])
-            dates += [day] * (len(rows) - len(dates))
+            walls += list(wall_times(day, (slot.start for slot in table.slots)))[start:end]
             strays += [self._rows[slot.entry or 0] for slot in table.extra]
             minutes = table.minutes
 
         strays += [row for row in self._near_misses if min(rows) <= row <= max(rows) + 1]
+        self._warn_of_strays(strays, minutes)
+        if self.is_undated or not minutes:
+            return Span(rows, minutes)
+        starts = PeriodStarts.of(walls, minutes, timetable.clock.known_zone)
+        return Span(rows, minutes, [wall.day for wall in walls], starts)
+
+    def _warn_of_strays(self, strays: list[int], minutes: int | None) -> None:
         if strays:
             warn(
                 f"{self._table.path}: rows off the grid of {minutes} minutes are left out: "
                 f"{len(strays)} of them, the first on line {self._table.lines[min(strays)]}"
             )
-        return Span(rows, minutes, () if self.is_undated else dates)
 
     def _rows_of(
         self, timetable: Timetable, day: date, table: DayTable, wanted: list[Slot]
     ) -> list[int]:
         for slot in wanted:
             if slot.entry is None:
-                raise self._error(
+                raise self.error(
                     f"has no value for {timetable.name(day, slot)}{self._hint(day, table)}"
                 )
+        self._refuse_extra(timetable, day, table, len(wanted))
+        return [self._rows[slot.entry or 0] for slot in wanted]
+
+    def _refuse_extra(self, timetable: Timetable, day: date, table: DayTable, count: int) -> None:
+        """Refuse a repeated time, or more than a few stamps off the grid among `count` periods."""
         labels = {slot.label for slot in table.slots}
-        are_few = not self._stamps[0].number and len(table.extra) <= max(len(wanted) / 4, 1)
+        are_few = not self._stamps[0].number and len(table.extra) <= max(count / 4, 1)
         for slot in table.extra:
             if slot.label in labels or not are_few:
                 cause = "has a value already" if slot.label in labels else "does not fit the others"
                 cause = f"{timetable.name(day, slot)} {cause}{self._hint(day, table)}"
                 raise self._table.error(self._rows[slot.entry or 0], self._column, cause)
-        return [self._rows[slot.entry or 0] for slot in wanted]
 
     def _hint(self, day: date, table: DayTable) -> str:
         setting = self._settings.setting
@@ -172,7 +256,7 @@ class Timeline:
             return f"; if the market's clock changes then, set {setting}timezone"
         return ""
 
-    def _error(self, cause: str) -> InputError:
+    def error(self, cause: str) -> InputError:
         return InputError(f"{self._table.path}: {self._column}: {cause}")
 
 

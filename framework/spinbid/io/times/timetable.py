@@ -90,6 +90,11 @@ class Timetable:
         stamp = self._stamps[entry]
         return not stamp.number and (self._guess.ending if stamp.ending is None else stamp.ending)
 
+    @property
+    def guesses_endings(self) -> bool:
+        """Whether it takes times as endings that may as well be beginnings."""
+        return self._guess.ending and not self._guess.is_sure
+
     def has(self, day: date) -> bool:
         return day in self._days
 
@@ -147,7 +152,8 @@ class Timetable:
         if zone := self._settings.zone:
             return Clock((zone,), shown=True, stated=True)
         if offsets := self._offsets():
-            return Clock(() if self._is_in_utc else zones_with(offsets), shown=True)
+            zones_shown = () if self._is_in_utc else zones_with(offsets)
+            return Clock(zones_shown, shown=True, offset=max(offsets)[1])
         # A whole day of 24 hours rules out the zones that have a short one then, and a whole day
         # of another length points to those that change then.
         any_market = clock = Clock(market_zones())

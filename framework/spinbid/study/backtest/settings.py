@@ -1,10 +1,12 @@
 """A back-test's config, and the days that it trades."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from spinbid.config.run import Config
 from spinbid.config.stacking import ConfigStack, Source
+from spinbid.errors import InputError
 from spinbid.forecast.replays import Replays
 from spinbid.planning.step_offers import check_rules
 from spinbid.progress import Progress, no_progress
@@ -19,5 +21,16 @@ def load_backtest(
         raise settings.error(("warm_start",), "holds one day's bids, and so suits no back-test")
     replays = Replays(case, settings, progress)
     config = Config.of(settings, case, lambda *_: (replays.case, replays.days[-1].forecast))
-    check_rules(config)
+    _check_days(config, replays)
     return config, replays
+
+
+def _check_days(config: Config, replays: Replays) -> None:
+    for day in replays.days:
+        if day.case is replays.case:  # which then serves all days
+            check_rules(config)
+            return
+        try:
+            check_rules(replace(config, case=day.case))
+        except InputError as error:
+            raise InputError(f"{error}, on {day.date}") from None

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spinbid.case import Unit
+from spinbid.case import Case, Unit
 from spinbid.case.unit import Initial
 from spinbid.config.run import Config
 from spinbid.config.versions import code_versions
@@ -58,14 +58,15 @@ def _span(
     crew: Crew[Progress] | None,
     progress: Progress,
 ) -> TradedSpan:
-    config, case = strategy.config, strategy.config.case
+    states = [unit.initial for unit in strategy.config.case.members]
     checkpoints = Checkpoints(folder / "traded", TradedUnits) if folder else None
-    code = code_versions(config.solvers) if checkpoints else {}
+    code = code_versions(strategy.config.solvers) if checkpoints else {}
     span = TradedSpan([], [], checkpoints.warnings if checkpoints else [])
     task, trades = f"Trading {strategy.name.replace('_', ' ')}", None
     progress(task, 0, len(days))
     for index, day in enumerate(days):
-        today = replace(config, forecast=day.forecast, case=case)
+        today = strategy.config_on(day)
+        today = replace(today, case=(case := _in_states(today.case, states)))
         identity = _identity(today, day) | {"strategy": strategy.name, "versions": code}
         if traded := checkpoints and checkpoints.load(identity):
             trades = None  # nothing more is prepared until a day is missing
@@ -79,7 +80,7 @@ def _span(
         each = (next(scores(unit, periods, own.trading, [len(periods)])) for unit, own in by_unit)
         span.days.append(traded)
         span.scores.append(Score.total(each))
-        case = case.with_members([_after(unit, own, today.period_hours) for unit, own in by_unit])
+        states = [_state_after(unit, own, today.period_hours) for unit, own in by_unit]
         progress(task, index + 1, len(days))
     return span
 
@@ -90,12 +91,12 @@ def _trades(
     """The way to trade each of those days, with what the crew can do for it beforehand."""
     if not (crew and crew.size > 1 and (prepare := strategy.prepare)):
         return repeat(strategy.trade)
-    configs = (replace(strategy.config, forecast=day.forecast) for day in days)
+    configs = map(strategy.config_on, days)
     return crew.each(lambda _, config=config: prepare(config) for config in configs)
 
 
 def _identity(config: Config, day: Replay) -> dict[str, Any]:
-    """All but the code that a day's trading depends on. The case has the unit's state."""
+    """All but the code that a day's trading depends on. The case has its figures and state."""
     return {
         "date": str(day.date),
         "case": digest(plain(config.case, defaults=False)),
@@ -106,8 +107,13 @@ def _identity(config: Config, day: Replay) -> dict[str, Any]:
     }
 
 
-def _after(unit: Unit, traded: TradedDay, hours: float) -> Unit:
-    """The unit in the state that it really ended the day in."""
+def _in_states(case: Case, states: Sequence[Initial | None]) -> Case:
+    pairs = zip(case.members, states, strict=True)
+    return case.with_members([unit.model_copy(update={"initial": state}) for unit, state in pairs])
+
+
+def _state_after(unit: Unit, traded: TradedDay, hours: float) -> Initial:
+    """Find the state that the unit really ended the day in."""
     running = np.array(traded.outputs) > 0
     status, start = bool(running[-1]), unit.start
     others = np.flatnonzero(running != status)
@@ -118,4 +124,4 @@ def _after(unit: Unit, traded: TradedDay, hours: float) -> Unit:
         state = state.model_copy(
             update={"output": traded.outputs[-1], "reserve": traded.reserves[-1]}
         )
-    return unit.model_copy(update={"initial": state})
+    return state

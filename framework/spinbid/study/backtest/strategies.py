@@ -15,6 +15,7 @@ from spinbid.config.stacking import STAGES
 from spinbid.config.stages import Stage
 from spinbid.errors import SpinbidError
 from spinbid.forecast.forecast import Forecast
+from spinbid.forecast.replays import Replay
 from spinbid.market.blocks import Group
 from spinbid.planning.bid_searches import SolvedPeriod, solve_periods
 from spinbid.planning.blocks import BlockDay
@@ -39,6 +40,11 @@ class BiddingStrategy(NamedTuple):
     trade: Trade
     # Does that part of a day's work on which no state of the unit bears, and gives the rest.
     prepare: Callable[[Config], Trade] | None = None
+    adapt: Callable[[Case], Case] | None = None  # changes each day's case before it is planned
+
+    def config_on(self, day: Replay) -> Config:
+        case = self.adapt(day.case) if self.adapt else day.case
+        return replace(self.config, forecast=day.forecast, case=case)
 
 
 def strategies(config: Config) -> list[BiddingStrategy]:
@@ -46,22 +52,20 @@ def strategies(config: Config) -> list[BiddingStrategy]:
     neutral = config.risk.model_copy(update={"cvar_weight": 0.0})
     curves = config.offers.model_copy(update={"kind": "curves"})
     plain = replace(config, risk=neutral, offers=curves, guaranteed=False, rough=True, **exact)
-    at_cost = replace(plain, case=_at_cost(config.case))
+    at_cost = partial(BiddingStrategy, "marginal_cost", plain, adapt=_at_cost)
     cost_steps = fleets.trade_cost_steps if has_cost_segments(config.case) else None
     if config.case.is_fleet and not config.bids_blocks:
         return [
             BiddingStrategy("planned", config, fleets.trade_together),
             BiddingStrategy("apart", config, fleets.trade_apart),
-            BiddingStrategy("marginal_cost", at_cost, cost_steps or fleets.trade_together),
+            at_cost(cost_steps or fleets.trade_together),
             BiddingStrategy("fixed_schedule", plain, fleets.trade_fixed_schedules),
         ]
     planned = _trade_blocks if config.bids_blocks else _trade_curves
     prepare = None if config.is_one_search else _with_bids_searched
     return [
         BiddingStrategy("planned", config, partial(_unit_by_unit, planned), prepare),
-        BiddingStrategy(
-            "marginal_cost", at_cost, cost_steps or partial(_unit_by_unit, _trade_curves)
-        ),
+        at_cost(cost_steps or partial(_unit_by_unit, _trade_curves)),
         BiddingStrategy("fixed_schedule", plain, partial(_unit_by_unit, _trade_fixed_schedule)),
     ]
 

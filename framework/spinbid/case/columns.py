@@ -1,0 +1,166 @@
+"""One column of a file that stands for a figure, and its values in the figure's own unit."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import time, tzinfo
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from spinbid.arrays import Floats
+from spinbid.case.per_period import MAX_PERIODS, MAX_PRICES
+from spinbid.errors import InputError, warn
+from spinbid.io.document import Document, Key, show_key
+from spinbid.io.table_keys import Date, TableFile, Text, TimeKeys, TimeNames, Where, filters
+from spinbid.io.tables.table import Table
+from spinbid.io.tables.units import Scale, warn_of_price_unit
+from spinbid.io.times.lengths import Stated
+from spinbid.io.times.lookup import HeldRow, RowLookup
+from spinbid.io.times.series import Span, Timeline
+from spinbid.io.times.stamps import stamped_rows
+from spinbid.io.times.starts import PeriodStarts, WallTime
+from spinbid.io.times.undated import undated_span, warn_of_unread_dates
+from spinbid.io.validation import validate
+
+_IN_MW = (
+    *("demand", "reserve_requirement", "min", "max"),
+    *("capacity", "min_output", "max_reserve", "max_sales"),
+)
+
+WantedPeriods = tuple[Sequence[WallTime], int]  # their starts, and the minutes of each
+
+
+class Series(TimeKeys, TableFile):
+    column: Text
+    date: Date | None = None
+    days: int = Field(default=1, ge=1, le=MAX_PERIODS)
+    fill: Literal["previous"] | None = None
+    time: TimeNames | None = None
+    where: Where | None = None
+    scale: float | None = None
+    peak: float | None = Field(default=None, gt=0)
+
+
+class FigureColumn:
+    def __init__(
+        self, case: Document, key: Key, period: Stated, tables: dict[TableFile, Table]
+    ) -> None:
+        """`tables` are those that the case's other columns have read, and it adds its own."""
+        self._case, self.key, self._period = case, key, period
+        self.series = series = validate(Series, case, case.get(key), key)
+        self._table, self._stamps = stamped_rows(
+            self._read_table(tables),
+            series.time_columns(series.time),
+            [series.column],
+            filters(series.where),
+        )
+        self.source = f"{self._table.path}: {series.column}"
+        self._settings = series.time_settings(self._table.path, show_key(key), period)
+        self.timeline = self._timeline()
+        self.is_dated = self.timeline is not None and not self.timeline.is_undated
+        if self.timeline and not self.is_dated and not series.time:
+            warn_of_unread_dates(self._table, series.column)
+        needs_dates = (series.date and not self.timeline) or (series.fill and not self.is_dated)
+        if needs_dates:
+            raise self.error(f"{series.file} has no column of dates that can be read; set time")
+
+    def error(self, cause: str) -> InputError:
+        return self._case.error(self.key, cause)
+
+    def keep_to_clock(self, zone: tzinfo | None) -> None:
+        """Convert times with an offset to the market's zone, unless the column names its own."""
+        stamps = list(filter(None, self._stamps or ()))
+        are_dates = all(stamp.time.time() == time() for stamp in stamps)
+        if zone and not self._settings.zone and not are_dates and stamps[0].offset is not None:
+            self._settings = self._settings._replace(zone=zone)
+            self.timeline = self._timeline()
+
+    def warn_of_other_clock(self, starts: PeriodStarts) -> None:
+        """Periods are matched by the wall clock, which misleads if the column keeps another."""
+        own, first = self._settings.zone, starts.first
+        if own and first.tzinfo and own.utcoffset(first.replace(tzinfo=None)) != first.utcoffset():
+            warn(
+                f"{self.source}: is read by the clock of {own}, but the case's periods by another; "
+                f"set {self._settings.setting}timezone to the market's"
+            )
+
+    def settle_days(self) -> None:
+        """Warn or refuse if it is a guess which day a row belongs to."""
+        if self.timeline and self.timeline.daily_rows is None:
+            with self.timeline.blaming_several_series():
+                self.timeline.settle_days()
+
+    def own_span(self) -> Span:
+        """Pick the rows of its `date` and `days`, or else all rows."""
+        series, table = self.series, self._table
+        if not (timeline := self.timeline):
+            return undated_span(table, series.column, series.time, self._period.minutes)
+        most = MAX_PERIODS if self._case.get(("price",)) is None else MAX_PRICES
+        with timeline.blaming_several_series():
+            if series.date is None and len(table.rows) > most:
+                raise self.error(f"needs a date, since {series.file} has {len(table.rows):,} rows")
+            return timeline.days(series.date, series.days) if series.date else timeline.all()
+
+    def values_of(self, span: Span) -> list[float]:
+        minutes = span.minutes or self._period.minutes or 60
+        return self._at_peak(self._numbers(span.rows) * self._scale.to_mw(minutes))
+
+    def values_in(self, spans: Sequence[WantedPeriods]) -> list[list[float]]:
+        """Look up the periods of each span by their dates. The cells are parsed all at once."""
+        assert self.timeline
+        periods = [(start, minutes) for starts, minutes in spans for start in starts]
+        with self.timeline.blaming_several_series():
+            held = [self._lookup.rows_in(*period) for period in periods]
+        rows = sorted({row for own in held for row in own})
+        factors = {length: self._scale.to_mw(length) for length in {row.minutes for row in rows}}
+        numbers: list[float] = self._numbers([row.row for row in rows]).tolist()
+        by_row = {row: x * factors[row.minutes] for row, x in zip(rows, numbers, strict=True)}
+
+        def value(period: tuple[WallTime, int], own: list[HeldRow]) -> float:
+            if len(own) > 1 and len({by_row[row] for row in own}) > 1:
+                start, minutes = period
+                cause = f"has periods of {own[0].minutes} minutes, but the case has {minutes}"
+                raise self.error(f"{cause}, and its values differ within one on {start.day}")
+            return by_row[own[0]]
+
+        values = np.array(list(map(value, periods, held)))
+        ends = accumulate((len(starts) for starts, _ in spans), initial=0)
+        return [self._at_peak(values[first:end]) for first, end in pairwise(ends)]
+
+    @cached_property
+    def _lookup(self) -> RowLookup:
+        assert self.timeline
+        return RowLookup(self.timeline, fills=self.series.fill is not None)
+
+    def _timeline(self) -> Timeline | None:
+        if not self._stamps:
+            return None
+        return Timeline(self._table, self.series.column, self._stamps, self._settings)
+
+    def _read_table(self, tables: dict[TableFile, Table]) -> Table:
+        series, setting = self.series, show_key(self.key)
+        source = TableFile(**{name: getattr(series, name) for name in TableFile.model_fields})
+        columns = [series.column, *(series.time or ()), *(series.where or ())]
+        if source not in tables or not all(map(tables[source].has, columns)):
+            tables[source] = source.read_dated(columns, setting)
+        return replace(tables[source], dialect=source.dialect(setting))
+
+    def _numbers(self, rows: Sequence[int]) -> Floats:
+        return self._table.required_numbers(self.series.column, rows)
+
+    @cached_property
+    def _scale(self) -> Scale:
+        series, key = self.series, self.key
+        if key[-1] in _IN_MW and "bidding" not in key and not series.peak:
+            return Scale.of(self._table, series.column, series.scale)
+        if series.scale is None and not series.peak:
+            warn_of_price_unit(self._table, series.column)
+        return Scale(1.0 if series.scale is None else series.scale)
+
+    def _at_peak(self, values: Floats) -> list[float]:
+        if self.series.peak and np.max(values, initial=0) > 0:
+            values = values * (self.series.peak / values.max())
+        return list(values.tolist())

@@ -1,0 +1,89 @@
+"""Find the rows of a dated column that hold in given periods."""
+
+from bisect import bisect_left, bisect_right
+from calendar import monthrange
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from spinbid.errors import InputError
+from spinbid.io.times.clocks import DAY, DAY_MINUTES
+from spinbid.io.times.series import DayRows, Timeline
+from spinbid.io.times.starts import WallTime
+
+
+class HeldRow(NamedTuple):
+    row: int
+    minutes: int  # of the period that its value is for
+
+
+class RowLookup:
+    """A value for a longer period holds throughout it. Each day is laid out only once."""
+
+    def __init__(self, timeline: Timeline, fills: bool) -> None:
+        """If it `fills`, a gap takes the last earlier value."""
+        self._timeline, self._fills = timeline, fills
+        self._laid_out: dict[date, DayRows] = {}
+
+    def rows_in(self, start: WallTime, minutes: int) -> list[HeldRow]:
+        """Give one row for a period, or several if the column's own periods are shorter."""
+        own = self._day(start.day)
+        step, end = own.minutes, min(start.minute + minutes, DAY_MINUTES)
+        if step >= DAY_MINUTES:
+            return [self._held(own, WallTime(start.day, 0))]
+        parts = range(start.minute - start.minute % step, end, step)
+        return [self._held(own, WallTime(start.day, part, start.is_repeat)) for part in parts]
+
+    def _held(self, own: DayRows, start: WallTime) -> HeldRow:
+        if start.is_repeat and not own.repeats_an_hour:
+            start = start._replace(is_repeat=False)
+        if (row := own.rows.get(start)) is not None:
+            return HeldRow(row, own.minutes)
+        if self._fills and (earlier := self._last_before(start)):
+            return earlier
+        raise self._gap(start, is_whole_day=not own.rows)
+
+    def _last_before(self, start: WallTime) -> HeldRow | None:
+        for index in reversed(range(bisect_right(self._days, start.day))):
+            own = self._day(self._days[index])
+            times = sorted(own.rows)
+            if count := bisect_left(times, start):
+                return HeldRow(own.rows[times[count - 1]], own.minutes)
+        return None
+
+    def _gap(self, start: WallTime, is_whole_day: bool) -> InputError:
+        hour, minute = divmod(start.minute, 60)
+        cause = f"has no value on {start.day}"
+        if not is_whole_day:
+            cause += f" at {hour:02}:{minute:02}"
+        if self._days and not self._days[0] <= start.day <= self._days[-1]:
+            cause += f"; it runs from {self._days[0]} to {self._days[-1]}"
+        setting = self._timeline.setting
+        if is_whole_day and len(self._days) == 1:
+            cause += f"; to use that day's values on another, set {setting}date"
+        elif self._days and self._days[0] <= start.day and not self._fills:
+            cause += f"; add it, or set {setting}fill to previous for the last earlier value"
+        return self._timeline.error(cause)
+
+    @cached_property
+    def _days(self) -> list[date]:
+        daily = self._timeline.daily_rows
+        return self._timeline.timetable.days if daily is None else sorted(daily)
+
+    @cached_property
+    def _is_monthly(self) -> bool:
+        return len(self._days) > 1 and all(day.day == 1 for day in self._days)
+
+    def _day(self, day: date) -> DayRows:
+        if day not in self._laid_out:
+            self._laid_out[day] = self._lay_out(day)
+        return self._laid_out[day]
+
+    def _lay_out(self, day: date) -> DayRows:
+        if (daily := self._timeline.daily_rows) is None:
+            return self._timeline.rows_on(day, keeps_strays=self._fills)
+        first, length = day, 1
+        if self._is_monthly:
+            first, length = day - (day.day - 1) * DAY, monthrange(day.year, day.month)[1]
+        rows = {WallTime(day, 0): daily[first]} if first in daily else {}
+        return DayRows(length * DAY_MINUTES, rows)
