@@ -6,6 +6,7 @@ import pytest
 import plants
 import spinbid
 from cases import random_period, simple
+from spinbid.case import Unit
 
 SEGMENTS = [{"up_to": 40, "marginal": 1}, {"up_to": 100, "marginal": 4}]
 
@@ -115,3 +116,15 @@ def test_impossible_input_names_the_field_and_the_period(word, message):
 def test_a_price_takers_keys_and_limit_are_its_own(case, message):
     with pytest.raises(spinbid.InputError, match=message):
         spinbid.plan(case=case)
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_free"),
+    [
+        ({"min_output": [0, 0], "startup": {"fixed": [0, 0], "cold": 0}}, True),
+        ({"min_output": [0, 1]}, False),
+        ({"startup": {"steps": [{"hours": 0, "cost": 0}, {"hours": 5, "cost": 9}]}}, False),
+    ],
+)
+def test_a_unit_is_free_to_stop_however_its_zeros_are_written(changes, is_free):
+    assert Unit(cost={"linear": 1}, capacity=5, **changes).is_free_to_stop == is_free

@@ -30,6 +30,11 @@ def over(figure: Figure, periods: Indices) -> Floats:
     return np.full(len(periods), figure)
 
 
+def is_zero(figure: Figure) -> bool:
+    """Whether it is 0 in every period."""
+    return not any(_as_tuple(figure))
+
+
 def wrong_length(count: int) -> str:
     return (
         f"must have between 1 and {MAX_PERIODS:,} values, or {MAX_PRICES:,} in a case with a "

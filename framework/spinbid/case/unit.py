@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from spinbid.case.costs import CostCurve, UnitCost
-from spinbid.case.per_period import Amount, Amounts, at, check_order, first_above
+from spinbid.case.per_period import Amount, Amounts, at, check_order, first_above, is_zero
 from spinbid.io.validation import FieldError, Schema
 
 
@@ -33,6 +33,11 @@ class Startup(Schema):
                 raise FieldError(("steps", index), "hours and cost must not fall from step to step")
         return self
 
+    @property
+    def is_free(self) -> bool:
+        costs = self.cold, self.banking, *(step.cost for step in self.steps or ())
+        return is_zero(self.fixed) and not any(costs)
+
     def warming_cost(self, hours_off: Any) -> Any:
         """On top of `fixed`: the least of cooling, Eq. (25), banking, Eq. (26), and the steps.
 
@@ -50,9 +55,6 @@ class Startup(Schema):
             hours, costs = np.array([(step.hours, step.cost) for step in self.steps]).T
             ways.append(costs[hours[1:].searchsorted(hours_off + 1e-9, side="right")])
         return reduce(np.minimum, ways) if ways else 0.0 * hours_off
-
-
-_NO_STARTUP = Startup()
 
 
 class Initial(Schema):
@@ -125,9 +127,9 @@ class Unit(Schema):
     @property
     def is_free_to_stop(self) -> bool:
         """Whether being dropped costs it nothing and breaks no rule, so that no bid need hold."""
-        if self.min_output != 0:
+        if not is_zero(self.min_output):
             return False
-        has_costs = self.cost.fixed != 0 or self.shutdown_cost or self.startup != _NO_STARTUP
+        has_costs = not is_zero(self.cost.fixed) or self.shutdown_cost or not self.startup.is_free
         has_times = self.min_up or self.min_down or self.max_switches is not None
         has_ramps = self.ramp and self.ramp.binding
         return not (has_costs or has_times or has_ramps)
