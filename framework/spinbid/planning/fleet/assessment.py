@@ -20,6 +20,7 @@ from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.totals import of_unit, total_periods, unit_plan
 from spinbid.planning.outcomes import MeanOutcome
 from spinbid.planning.risk import estimate_risk
+from spinbid.planning.steps_and_bands import MEAN_MODEL_DRAWS
 from spinbid.planning.tidy_bids import tidy_fleet_day
 from spinbid.problems.fleet.members import Member
 from spinbid.problems.fleet.periods import FleetPeriod
@@ -158,6 +159,8 @@ def outcomes(fleet: Fleet, days: Sequence[Floats | None]) -> list[FleetOutcome |
 def _add_by_period(fleet: Fleet, days: Sequence[FleetOutcome]) -> None:
     """All in one pass over the scenarios, which take long to draw."""
     forecast = fleet.config.forecast
+    if fleet.periods[0].at_mean and len(fleet.members) > 1:  # all draws would outlast the plan
+        forecast = forecast.thinned(MEAN_MODEL_DRAWS)
     for index, period in enumerate(fleet.periods):
         fleet.day.progress("Settling the fleet", index, len(fleet.periods))
         rows = np.array([each.bids[index] for each in days])

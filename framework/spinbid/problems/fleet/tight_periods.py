@@ -33,7 +33,9 @@ from spinbid.progress import Progress
 _MOST_CHOICES, _POPULATION = 16, 16  # of the units that run; and of points
 _ROUNDS = (192, 8), (48, 25), (16, 120)  # the populations that go on, and their generations
 _PASSES_UNDER_RAMPS = 4
-_AWARDS = 4 * 10**7  # points × units × scenarios, that a day's search may settle
+_WORK = 10**8  # points × units² × scenarios, for a day; clearing grows with the square of the units
+_OVERHEAD = 8  # scenarios, that take as long as all else about a point
+_LEAST_SHARE = 0.01  # of a full search
 
 
 def search_tight_periods(problem: FleetDay, day: Floats, progress: Progress) -> Floats:
@@ -44,18 +46,28 @@ def search_tight_periods(problem: FleetDay, day: Floats, progress: Progress) -> 
     has_ramps = any(member.is_ramped for member in members)
     # Under ramps, a tight period's best bids may need other outputs in any period.
     searched = [index for index, period in enumerate(periods) if has_ramps or is_tight(period)]
-    passes = _PASSES_UNDER_RAMPS if has_ramps else 1
-    searches, choices, guide = passes * len(searched), [rows[None] for rows in day], None
+    share = _share_of_full_search(problem, len(searched))
+    passes = _PASSES_UNDER_RAMPS if has_ramps and share >= _PASSES_UNDER_RAMPS * _LEAST_SHARE else 1
+    share = float(np.clip(share / passes, _LEAST_SHARE, 1))
+    searches, choices = passes * len(searched), [rows[None] for rows in day]
+    guide = day if passes == 1 else None
     for turn in range(passes):
         for done, index in enumerate(searched, turn * len(searched)):
             progress("Searching the tight periods", done, searches)
             rng = np.random.default_rng([turn, index])
-            found = _search_period(problem, index, day[index], guide, _AWARDS // searches, rng)
+            found = _search_period(problem, index, day[index], guide, share, rng)
             choices[index] = np.vstack([choices[index], found])
         if (best := best_choices(members, periods, choices)) is not None:
             day, _ = problem.best_of(day, best)
         guide = day if turn else np.array([*map(_best_alone, periods, choices)])
     return day
+
+
+def _share_of_full_search(problem: FleetDay, periods: int) -> float:
+    """How much of one full pass over so many periods the day's budget pays for."""
+    points = periods * _POPULATION * sum(count * generations for count, generations in _ROUNDS)
+    scenarios = len(problem.periods[0].scenarios.weights) + _OVERHEAD
+    return _WORK / (points * len(problem.members) ** 2 * scenarios)
 
 
 def _best_alone(period: FleetPeriod, choices: Floats) -> Floats:
@@ -67,7 +79,7 @@ def _search_period(
     index: int,
     rows: Floats,
     guide: Floats | None,
-    awards: int,
+    share: float,
     rng: np.random.Generator,
 ) -> Floats:
     """The best bids that each population finds, as populations × units × rows.
@@ -80,9 +92,7 @@ def _search_period(
     all_off = np.full((1, *rows.shape), np.nan)
     if not len(running):
         return all_off
-    # Where there is less to spend, there are fewer populations and fewer generations alike.
-    wanted = sum(count * generations for count, generations in _ROUNDS) * _POPULATION
-    scale = np.clip(awards / (wanted * len(rows) * len(period.scenarios.weights)), 0.02, 1) ** 0.5
+    scale = share**0.5  # of the populations, and of the generations
     counts = [max(round(scale * count), len(running)) for count, _ in _ROUNDS]
     choice, points = _first_populations(bids, rows, running, counts[0], rng)
 
