@@ -182,3 +182,16 @@ def test_a_fleet_of_one_follows_the_rules_of_the_scenario_model():
         assert plan.periods[0].energy.price == pytest.approx(prices[sold > 40].mean(), abs=0.02)
         assert plan.risk.in_sample_mean == pytest.approx(profits.mean(), abs=1)
         assert plan.periods[0].strategy == "min-stable"
+
+
+@pytest.mark.parametrize("seed", [3, pytest.param(5, marks=pytest.mark.slow)])
+def test_a_tight_fleets_single_period_has_a_fair_reference_too(seed, tmp_path):
+    case = fleets.tight_fleet(seed, count=3, periods=2)
+    problem = spinbid.hourly_problem(case=case)
+    assert spinbid.solve(problem, "rga").best.value <= 1.01 * spinbid.solve(problem).best.value
+    rows = (
+        f"{t},{unit['name']},{unit['min_output'] + 5}" for t in (1, 2) for unit in case["units"]
+    )
+    (awards := tmp_path / "awards.csv").write_text("\n".join(["period,unit,energy_award", *rows]))
+    searched = spinbid.rebid(case=case, awards=awards, solver="rga")
+    assert searched.total_profit <= 1.01 * spinbid.rebid(case=case, awards=awards).total_profit

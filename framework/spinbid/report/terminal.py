@@ -210,7 +210,9 @@ def _estimate(estimate: Estimate | Quantile) -> str:
 
 def _mean(risk: Risk) -> str:
     mean = risk.expected_profit
-    return f"{mean.value:.2f}" if risk.draws == 1 else _estimate(mean)
+    # A few days that happen to be alike do not make the next one sure.
+    has_error = risk.draws > 1 and (mean.standard_error >= 0.005 or not risk.too_few_draws)
+    return _estimate(mean) if has_error else f"{mean.value:.2f}"
 
 
 def _in_tail(risk: Risk, estimate: Estimate | Quantile) -> str:
@@ -284,4 +286,4 @@ def _risks(risk: Risk) -> Iterator[tuple[str, str]]:
     if risk.from_history:
         days = "one day" if risk.draws == 1 else f"{risk.draws} days"
         draws = f"the {days} that the search saw, which flatters it"
-    yield "Draws", f"{draws}; ± is one standard error"
+    yield "Draws", f"{draws}; ± is one standard error" if "±" in _mean(risk) else draws

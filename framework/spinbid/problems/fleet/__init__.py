@@ -11,9 +11,10 @@ revenue        the price that the fleet's total output gets, in straight pieces
 outputs        the best outputs at such prices, by that programme
 replies        each unit's best reply to the others in turn
 polishing      one period's bids as a search, and small moves of them
-tight_periods  a wider search, where our offers can push a rival out
-pushing        bids that just do so, for it to start from
-choices        the best day from that search's results
+pushing        bids that just push a rival out
+evolution      a wide search of one period's bids, which starts from those
+tight_periods  that search in each period where our offers can push a rival out
+choices        the best day from its results
 apart          the units' own plans, made to hold together
 reference      the best of all these
 """

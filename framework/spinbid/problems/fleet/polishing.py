@@ -1,7 +1,6 @@
 """One period's bids with the same units running, as a search, and improved by small moves."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -122,13 +121,3 @@ def better(bids: PeriodBids, plain: Floats, other: Floats) -> Floats:
 def losses(scores: Scores) -> Floats:
     """In money where bids are feasible, and far above any money where not."""
     return np.where(scores.violation > 0, 1e18 * (1 + scores.violation), -scores.value)
-
-
-class PeriodChoice(PeriodBids):
-    """With a reference of its own, for a period that is searched alone."""
-
-    @cached_property
-    def optimum(self) -> Floats:
-        starts = [self.rows(gene * self.space.upper[None])[0] for gene in (0.25, 0.5, 0.75)]
-        tops = np.array([polished(self, rows, 200) for rows in (self._rows, *starts)])
-        return self.point(tops[losses(self.period.score(tops)).argmin()])
