@@ -37,7 +37,13 @@ def read_history(document: Document, source: HistorySource) -> History:
 
     def with_forecast() -> History:
         forecast = read_own_forecast(ahead)
-        _warn_of_odd_days(forecast, ahead.needed, f"{own.file or keys.path}", "forecast")
+        file, minutes = own.file or keys.path, source.period_minutes or history.days[-1].minutes
+        _warn_of_odd_days(forecast, ahead.needed, f"{file}", "forecast")
+        if (finer := forecast.days[-1].minutes) < minutes:
+            warn(
+                f"{file}: the forecast has periods of {finer} minutes, not {minutes}, so only the "
+                "middle one of each is used; to use their means, write those in the file"
+            )
         return replace(history, forecast=forecast)
 
     return once(with_forecast, *asked, own)

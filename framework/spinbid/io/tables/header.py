@@ -61,7 +61,11 @@ def like_headers(header: Header, columns: Sequence[str] | int) -> Iterator[Heade
         if is_untitled(header.titles):
             rows = [row for _, row in islice(_wide_rows(reading, header.width), 1)]
         nearest = max(rows, key=lambda row: len(own & row.names), default=None)
-        if nearest and (wanted <= nearest.names or 2 * len(own & nearest.names) > len(own)):
+        if not nearest:
+            continue
+        # A later sheet may add to a title, as `Price EUR` does to `Price`.
+        alike = sum(any(f"_{name}_" in f"_{other}_" for other in nearest.names) for name in own)
+        if wanted <= nearest.names or 2 * alike > len(own):
             yield nearest
 
 

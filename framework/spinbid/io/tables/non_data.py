@@ -6,7 +6,7 @@ from itertools import takewhile
 from spinbid.io import numbers
 from spinbid.io.tables.header import tidy
 
-MISSING = {"", "-", "n/a", "n/e", "na", "#n/a", "nan", "null"}
+MISSING = {"", "-", ".", "n/a", "n/e", "na", "#n/a", "nan", "null"}
 
 _MOST_ROWS_OF_UNITS = 3
 _UNIT = re.compile(r"(?i)[\[(/$€£¥%]|\b[kmg]wh?\b")

@@ -10,9 +10,10 @@ from spinbid.io.tables.table import Table
 
 _UNIT = re.compile(r"(?<![a-z/])([kmgt]w)(h?)(?![a-z]|\s*/)", re.IGNORECASE)
 _PER_MWH = re.compile(r"(?i)mwh?(?![a-z])")
-_PER_OTHER = re.compile(r"(?i)(?:/|per|pro|je|par|por)[\s_]*([kg]?wh|[kg]w)(?![a-z])|(kwh)")
+_PER_OTHER = re.compile(r"(?i)(?:/|per|pro|je|par|por)[\s_]*([kg]?wh|[kg]w)(?![a-z])|(kwh|千瓦时)")
 _CENTS = re.compile(r"(?i)(?<![a-z])(?<!per )(?:cents?|pence|öre|øre|ct(?=\s*/))(?![a-z])|¢")
-_UNIT_COLUMN = re.compile(r"(.*_)?(units?|uom|einheit|unidad|unité)(_of_measure(ment)?)?")
+_THOUSANDS = re.compile(r"(?i)(?<![a-z])(?:k|t(?=eur|€)|tsd\.? ?)(?:eur|usd|gbp|[€$£])")
+_UNIT_COLUMN = re.compile(r"(.*_)?(units?|uom|currency|einheit|unidad|unité)(_of_measure(ment)?)?")
 _UNIT_CELL = re.compile(r"(?i)(.*/\s*)?[kmgt]wh?")  # and so no generating unit's name
 
 
@@ -24,6 +25,8 @@ def warn_of_price_unit(table: Table, column: str, remedy: str | None = None) -> 
             seems = f"seems to be per {other[1] or other[2]}, but is read as per MWh"
         elif not other and _CENTS.search(text):
             seems = "seems to be in cents, but is read as whole money per MWh"
+        elif is_per_mwh and _THOUSANDS.search(text):
+            seems = "seems to be in thousands, but is read as whole money per MWh"
         elif is_per_mwh:
             return
         else:
