@@ -70,6 +70,11 @@ QUARTER_HOURS = {
         str(DAY + timedelta(minutes=15 * step)) for step in (n + 1, n, n + 1)
     ),
     "Zeit": lambda n: f"{unix(n)}.0",
+    "date,time": lambda n: f"2025-09-15,{n // 4:02}{n % 4 * 15:02}",
+    "date,hour": lambda n: f"2025-09-15,{100 * (n // 4) + n % 4 * 15}",
+    "Dato,Tid": lambda n: f"15.09.2025,{n // 4:02}.{n % 4 * 15:02}",
+    "Aika": lambda n: f"15.09.2025 {n // 4:02}.{n % 4 * 15:02}",
+    "date,product": lambda n: f"2025-09-15,H{n // 4 + 1}Q{n % 4 + 1}",
     "date,MTU": lambda n: f"2025-09-15,{n + 1}",
     "date,Periodo": lambda n: f"15/09/2025,H{n // 4 + 1}Q{n % 4 + 1}",
     "date,code/period": lambda n: f"15/09/2025,h{n // 4 + 1:02}-q{n % 4 + 1}",
@@ -158,6 +163,10 @@ def test_a_series_with_no_dates(write, header, lines, minutes):
     ("header", "lines", "message"),
     [
         ("n,price", [f"{n},1" for n in range(48)], "counts 48 periods.* period_minutes to 30"),
+        ("product,price", [f"Q{n + 1},1" for n in QUARTERS], "counts 96 .* period_minutes to 15"),
+        ("minute,price", [f"{30 * n},1" for n in range(48)], "counts 48 .* period_minutes to 30"),
+        ("time,price,currency", [f"{line},ct/kWh" for line in hourly()], "per kWh"),
+        ("time,price", [",kEUR/MWh", *hourly()], r"in thousands.* price\.scale"),
         ("ISP,price", [f"{n},1" for n in range(100)], "counts 100 .* period_minutes to 15"),
         ("hour,price", ["1,5", "2,5", "4,5"], "line 4: hour: does not follow"),
         ("hour,price", ["1,5", "1,6", "2,7", "2,8"], "line 3: hour: .* period_minutes"),
@@ -181,6 +190,39 @@ def test_what_a_series_passes_over_is_named(write, header, lines, message):
 
 def test_time_may_name_a_column_that_numbers_the_periods(write):
     assert series(write("n,price", ["3,7", "2,6", "1,5"]), time="n") == ([5, 6, 7], 60)
+
+
+@pytest.mark.parametrize("form", ["2025-09-15T{:02}", "09/15/2025 HE{:02}"])
+def test_an_hour_may_follow_its_date_with_no_minutes(write, form):
+    file = write("time,price", [f"{form.format(h + ('HE' in form))},{h}" for h in HOURS[::-1]])
+    assert one_day(history(file)) == (HOURS, 60)
+
+
+def test_hours_in_order_are_read_though_their_dates_are_not(write):
+    file = write("time,price", [f"Day {n // 24} H{n % 24 + 1},{n}" for n in range(48)])
+    with pytest.warns(InputWarning, match="in the order of the file"):
+        assert series(file) == (list(range(48)), 60)
+    with pytest.raises(InputError, match=r"write them as YYYY-MM-DD, or set history\.time"):
+        history(file)
+
+
+def test_a_price_for_each_month_keeps_the_cases_periods(write):
+    assert series(write("month,price", ["2025-01,5", "2025-02,6"]), minutes=30) == ([5, 6], 30)
+
+
+def test_a_row_a_day_may_have_its_date_in_parts(write):
+    figures = ",".join(map(str, HOURS))
+    assert one_day(history(write(f"year,month,day,{figures}", [f"2025,9,15,{figures}"]))) == (
+        HOURS,
+        60,
+    )
+
+
+def test_a_forecast_of_shorter_periods_is_named(write):
+    lines = [f"{DAY + timedelta(minutes=15 * n)},5" for n in range(3 * 96)]
+    forecast = {"file": write("time,price", lines, "f.csv")}
+    with pytest.warns(InputWarning, match="forecast has periods of 15 minutes, not 60"):
+        history(write("time,price", hourly(count=48)), forecast=forecast, window=2)
 
 
 def test_a_column_of_times_is_never_ignored(write):
@@ -338,6 +380,7 @@ def test_a_row_a_day_names_the_columns_that_it_passes_over(write):
         [f"{h}:00" for h in range(12)],
         [f"{n // 4 + 8}:{n % 4 * 15:02}" for n in range(48)],
         [f"{h:02}-{h + 1:02}" for h in range(8, 20)],
+        [f"{h:02}00" for h in range(8, 20)],
         [f"Hour {h}" for h in range(1, 13)],
         [f"HE{h}" for h in range(7, 23)],
         [str(h) for h in (*range(1, 7), *range(19, 25))],
@@ -395,9 +438,10 @@ def test_a_message_names_the_sheet_of_a_joined_row(folder):
     [
         (["time,price", *hourly()], ["time,price", *hourly(after="0")]),
         (["time,price", *hourly()], ["time,price", ",ct/kWh", *hourly(DAY + timedelta(1))]),
+        (["time,price", *hourly()], ["time,Price EUR", *hourly(DAY + timedelta(1))]),
         (["price", *map(str, HOURS)], ["price", "5"]),
     ],
-    ids=["same dates", "other units", "no dates"],
+    ids=["same dates", "other units", "a longer title", "no dates"],
 )
 def test_a_like_sheet_that_is_not_joined_is_named(folder, first, second):
     file = workbook(folder, East=first, West=second)

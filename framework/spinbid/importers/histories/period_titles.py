@@ -95,10 +95,11 @@ def check_whole_day(table: Table, columns: list[str], stated: int | None) -> Non
     """
     if is_untitled(table.titles):
         return
-    numbers = _leading_numbers(columns)
+    clocks = [*spelling.add_colons(columns).values()] or columns
+    numbers = _leading_numbers(clocks)
     step, _ = usual_step(numbers)
     missing = (numbers[-1] - numbers[0]) // (step or 1) + 1 - len(numbers)
-    is_timed = spelling.is_hour_range(columns[0]) or _clock_hour(columns[0]) is not None
+    is_timed = spelling.is_hour_range(columns[0]) or _clock_hour(clocks[0]) is not None
     are_hours = is_timed or periods_an_hour(columns[0]) > 0
     is_short = len(numbers) * step < _FEWEST_HOURS
     starts_late = numbers[0] > (1 if is_short else 3)  # R's V2 to V25 count the date's column too

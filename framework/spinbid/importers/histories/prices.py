@@ -23,7 +23,7 @@ from spinbid.io.times.columns import find_time_columns
 from spinbid.io.times.joining import read_dated_table
 from spinbid.io.times.lengths import Stated
 from spinbid.io.times.repeats import refuse_repeats
-from spinbid.io.times.stamps import NO_DATE, Stamp, stamped_rows
+from spinbid.io.times.stamps import Stamp, dated_rows
 from spinbid.io.times.timetable import DayTable, Slot, TimeSettings, Timetable
 
 
@@ -126,9 +126,7 @@ def _untitled_figures(table: Table, keys: PriceColumn) -> list[str]:
 
 
 def _period_rows(table: Table, column: str, keys: PriceColumn) -> list[_PeriodRow]:
-    table, stamps = stamped_rows(table, keys.time_columns(keys.time), [column], filters(keys.where))
-    if stamps is None or any(stamp and stamp.time.date() == NO_DATE for stamp in stamps[:1]):
-        raise InputError(f"{table.path}: has no column of dates; set {table.dialect.setting}time")
+    table, stamps = dated_rows(table, keys.time_columns(keys.time), [column], filters(keys.where))
     if not (rows := [row for row, is_filled in enumerate(table.filled(column)) if is_filled]):
         raise InputError(f"{table.path}: {column}: has no value in any row")
     if keys.scale is None:

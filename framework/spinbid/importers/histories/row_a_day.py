@@ -43,14 +43,14 @@ def day_rows(file: Path, keys: PriceColumn, settings: TimeSettings, shelf: Shelf
     if not (table := shelf.once(partial(_wide_table, file, dialect), file.resolve(), dialect)):
         return []
     dated = (title for n, title in enumerate(table.titles) if spelling.has_date(table.rows[0][n]))
-    dates = next(iter(keys.time or dated), table.titles[0])
-    groups = group_titles([title for title in table.titles if title != dates])
-    if not groups or not all(map(table.has, [dates, *(keys.where or ())])):
+    dates = list(keys.time or dated)[:1] or find_date_columns(table) or table.titles[:1]
+    groups = group_titles([title for title in table.titles if title not in dates])
+    if not groups or not all(map(table.has, [*dates, *(keys.where or ())])):
         return []
     figures = [title for group in groups for title in group]
     if _has_a_row_a_period(table, figures):
         return []
-    stated = TimeColumns([dates], "beginning", keys.day_first)
+    stated = TimeColumns(dates, "beginning", keys.day_first)
     table, stamps = stamped_rows(table, stated, groups[0], filters(keys.where))
     if stamps is None or any(stamp and stamp.time.time() != time() for stamp in stamps):
         return []
@@ -62,7 +62,7 @@ def day_rows(file: Path, keys: PriceColumn, settings: TimeSettings, shelf: Shelf
     is_spare, rows = spare_columns(columns), []
     for row, (stamp, own) in enumerate(zip(stamps, prices, strict=True)):
         if stamp is None:
-            raise table.error(row, dates, "has no date")
+            raise table.error(row, dates[0], "has no date")
         is_long = not np.isnan(own[is_spare]).all()
         filled = own[~is_spare | is_long].tolist()
         rows.append(DayRow(table, row, stamp.time.date(), filled, figures))

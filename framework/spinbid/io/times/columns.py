@@ -9,7 +9,7 @@ from spinbid.io.tables.header import is_untitled, name_of, tidy
 from spinbid.io.tables.table import Table
 from spinbid.io.times import spelling, titles
 from spinbid.io.times.clocks import MINUTE
-from spinbid.io.times.numbering import is_period_code
+from spinbid.io.times.numbering import is_period_code, is_quarter_code
 
 _SAMPLE = 5  # rows that show what a column holds
 _YEAR = re.compile(r"(19|20)[0-9]{2}")
@@ -122,14 +122,10 @@ def _times_of_day(cells: list[str]) -> set[object]:
     return {spelt.time for cell in cells if (spelt := spelling.split(cell))}
 
 
-def _may_be_periods(title: str) -> bool:
-    return titles.counts_periods(title) or titles.TIME.are_in(title)
-
-
 def _clocks(samples: _Samples) -> list[str]:
     clocks = [title for title, cells in samples.items() if spelling.is_clock(cells[0])]
     ranges = [title for title, cells in samples.items() if spelling.is_hour_range(cells[0])]
-    return _likeliest(clocks or list(filter(_may_be_periods, ranges)))
+    return _likeliest(clocks or list(filter(titles.may_be_periods, ranges)))
 
 
 def _within_day(table: Table, dates: Sequence[str], samples: _Samples) -> list[str]:
@@ -138,7 +134,7 @@ def _within_day(table: Table, dates: Sequence[str], samples: _Samples) -> list[s
     if is_untitled(table.titles):  # the period follows the date
         numbered = [title for title in list(samples)[:1] if title in coded]
     else:
-        numbered = list(filter(_may_be_periods, coded))
+        numbered = [t for t in coded if titles.may_be_periods(t) or is_quarter_code(samples[t][0])]
     hours = [title for title in numbered if titles.periods_an_hour(title) == 1]
     candidates = dict.fromkeys([*_clocks(samples), *hours, *numbered])
     first = next((title for title in candidates if _divides(table, dates, title)), None)

@@ -28,6 +28,11 @@ def is_period_code(cell: str) -> bool:
     return bool(_match_code(cell))
 
 
+def is_quarter_code(cell: str) -> bool:
+    """Tell whether it is like `H2Q3`, which needs no title to say that it is a period."""
+    return bool(re.fullmatch(r"(?i)h[0-9]{1,2}[\s_-]*q[1-4]", cell))
+
+
 def _match_code(cell: str) -> re.Match[str] | None:
     if not (code := _CODE.fullmatch(cell)) and (value := parse(cell, ".")) is not None:
         return _CODE.fullmatch(str(value))  # which was written as `1E+00`, say

@@ -1,7 +1,9 @@
 """A date and a time in one cell, however they are spelt."""
 
 import re
+from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
+from math import gcd
 from typing import NamedTuple
 
 from dateutil import parser
@@ -27,6 +29,12 @@ _SERIAL = re.compile(r"[3-6][0-9]{4}([.,][0-9]+)?")  # Excel's count of days, fr
 # Seconds since 1970, from 2001 to 2033; or thousandths, millionths or billionths of them.
 _UNIX = re.compile(r"(1[0-9]{9})(?:[0-9]{3}){0,3}(?:[.,][0-9]+)?")
 _HOUR_RANGE = re.compile(r"(?:(.*\S)\s+)?([01]?[0-9]|2[0-3])h?\s*([-–]\s*(?:[01]?[0-9]|2[0-4]))h?")
+# As in `2025-09-15T07`, `15.09.2025 07.15` and AESO's `11/02/2025 02*`.
+_DATE_AND_DIGITS = re.compile(r"(.*[0-9])[ T](?:HE ?)?([01][0-9]|2[0-4])(?:\.?([0-5][0-9]))?(\*?)")
+# As in `0715`, `715`, `07.15` and `07.15-07.30`.
+_DIGITS = re.compile(
+    r"(?:([01]?[0-9]|2[0-4])\.?(?=[0-9]{2}))?([0-5]?[0-9])(\s*[-–]\s*[0-9.]{4,5})?"
+)
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,?", re.IGNORECASE)
 _SAS_COLON = re.compile(r"(?<=[0-9]{2}[A-Za-z]{3}[0-9]{4}):|(?<=[0-9]{2}[A-Za-z]{3}[0-9]{2}):")
 # To Excel, a time of 24:00 is the first day of its calendar.
@@ -77,6 +85,26 @@ def is_hour_range(cell: str) -> bool:
     return bool((hours := _HOUR_RANGE.fullmatch(cell)) and not hours[1])
 
 
+def add_colons(cells: Iterable[str]) -> dict[str, str]:
+    """Respell times of day such as `0715` or `07.15`; or none, if the cells may be other numbers.
+
+    >>> add_colons(["30", "100"]), add_colons(["1.00", "2.00"]), add_colons(["0.50", "1.00"])
+    ({'30': '0:30', '100': '1:00'}, {}, {})
+    """
+    found = {}
+    for cell in dict.fromkeys(cells):
+        if digits := _DIGITS.fullmatch(cell):
+            found[cell] = int(digits[1] or 0), int(digits[2]), digits[3] or ""
+        elif re.search("[0-9]", cell):
+            return {}
+    minutes = {minute for _, minute, _ in found.values()}
+    divide_an_hour = minutes == set(range(0, 60, gcd(60, *minutes)))
+    are_numbers = minutes == {0} and any("." in cell and not found[cell][2] for cell in found)
+    if len({hour for hour, _, _ in found.values()}) < 2 or are_numbers or not divide_an_hour:
+        return {}
+    return {cell: f"{hour}:{minute:02}{end}" for cell, (hour, minute, end) in found.items()}
+
+
 def joined(day: str, clock: str) -> str:
     """A date and a time from two cells, as they would be in one."""
     day = re.sub(r"[ T]0?0:00(:00)?$", "", _from_serial(day))  # as Excel has dates
@@ -107,6 +135,9 @@ def split(cell: str) -> Spelt | None:
         time = timedelta(hours=int(hour or 0), minutes=int(minute or 0))
         return Spelt(f"{year}-{month}-{day}", time, timedelta() if utc else None)
     if not (clock := _CLOCK.search(cell)):
+        if (bare := _DATE_AND_DIGITS.fullmatch(cell)) and _looks_like_a_date(bare[1]):
+            time = timedelta(hours=int(bare[2]), minutes=int(bare[3] or 0))
+            return Spelt(bare[1], time, mark=bare[4])
         return Spelt(cell)
     hour, minute, second = (int(clock[name] or 0) for name in ("hour", "minute", "second"))
     if clock["half"]:

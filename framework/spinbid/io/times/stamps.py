@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cache
 from itertools import compress
@@ -60,6 +61,7 @@ def stamped_rows(
     table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, Wanted]
 ) -> StampedRows:
     """The wanted rows, less headings and trailers, which have neither a time nor `figures`."""
+    table = _with_colons(table, time.names, [*figures, *where])
     names = time.names or find_time_columns(table, figures)
     if len(names) in (2, 3):
         table = table.filled_down(*names[:2])  # a date may stand in just its day's first row
@@ -79,16 +81,41 @@ def stamped_rows(
     return StampedRows(table.take(rows), [stamps[row] for row in rows])
 
 
+def dated_rows(
+    table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, Wanted]
+) -> tuple[Table, list[Stamp | None]]:
+    """Stamp the rows of a table that must have dates."""
+    table, stamps = stamped_rows(table, time, figures, where)
+    if stamps is None or any(stamp and stamp.time.date() == NO_DATE for stamp in stamps[:1]):
+        raise InputError(f"{table.path}: {describe_lack_of_dates(table)}")
+    return table, stamps
+
+
+def describe_lack_of_dates(table: Table) -> str:
+    remedy = f"write them as YYYY-MM-DD, or set {table.dialect.setting}time"
+    return f"has no column of dates that can be read; {remedy}"
+
+
 def auction_rows(
     table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, Wanted]
 ) -> tuple[Table, list[Stamp]]:
     """The same where an auction has many rows. All rows of one auction get equal stamps."""
-    table, stamps = stamped_rows(table, time, figures, where)
-    if stamps is None or any(stamp and stamp.time.date() == NO_DATE for stamp in stamps[:1]):
-        raise InputError(f"{table.path}: has no column of dates; set {table.dialect.setting}time")
+    table, stamps = dated_rows(table, time, figures, where)
     if None in stamps:
         raise table.error(stamps.index(None), None, "has no time")
     return table, [s._replace(seconds=0) if s.seconds else s for s in stamps if s]
+
+
+def _with_colons(table: Table, named: Sequence[str] | None, others: Sequence[str]) -> Table:
+    """Respell any column of times such as `0715`, which would else be numbers of periods."""
+    titled = (t for t in table.titles if titles.may_be_periods(t) and not titles.FIGURE.are_in(t))
+    for name in set(map(name_of, named or titled)) - set(map(name_of, others)):
+        index = table.names.index(name)
+        if clocks := spelling.add_colons(row[index].strip() for row in table.rows):
+            cells = (clocks.get(cell, cell) for cell in table.cells(index))
+            rows = zip(table.rows, cells, strict=True)
+            table = replace(table, rows=[[*r[:index], c, *r[index + 1 :]] for r, c in rows])
+    return table
 
 
 def _count_date_columns(table: Table, names: Sequence[str]) -> int:

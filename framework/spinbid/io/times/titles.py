@@ -37,6 +37,7 @@ PLAIN_PERIOD = TitleWords(
 MINUTE = TitleWords("minut[eo]s?")
 TIME = TitleWords(
     "(date_?)?time|(time_?)?stamp|date|ts|epoch|unix|datum|(uhr)?zeit(stempel|punkt)?|fecha|tid"
+    "|aika|tijd|czas"
 )
 DATE_PARTS = (
     TitleWords("^(year|yyyy|jahr|año|ano|anno|année)$"),
@@ -74,3 +75,7 @@ def periods_an_hour(title: str) -> int:
 
 def counts_periods(title: str) -> bool:
     return PERIOD.are_in(title) or periods_an_hour(title) > 0
+
+
+def may_be_periods(title: str) -> bool:
+    return counts_periods(title) or TIME.are_in(title)

@@ -6,6 +6,7 @@ Any column that suggests another order, or another length of period, is followed
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from math import gcd
 
 from spinbid.errors import quote, warn
 from spinbid.io.numbers import is_number, marks, parse
@@ -24,6 +25,7 @@ _WHOLE_DAYS = {count: DAY_MINUTES // count for count in (48, 96, 144, 288)}
 _CHANGE_DAYS = {46: 30, 50: 30, 92: 15, 100: 15}
 _SAMPLE = 300  # rows, which is more than a day has
 _DIGIT = re.compile("[0-9]")
+_COUNT = re.compile(r"[A-Za-z]*[ _]?([0-9]{1,9})")  # such as `7` or `Q7`
 _LIKE_A_TIME = re.compile(r"[0-9]:[0-9]{2}|[0-9]([-/.])[0-9]{1,2}\1[0-9]|Date\(")
 
 
@@ -92,7 +94,7 @@ def _unread_column(table: Table, figure: str) -> int | None:
         cells = [cell for row in table.rows[:_SAMPLE] if (cell := tidy(row[index]))]
         if name_of(title) == name_of(figure) or len(distinct := set(cells)) < 2:
             continue
-        is_titled = titles.TIME.are_in(title) or titles.counts_periods(title)
+        is_titled = titles.may_be_periods(title)
         if is_titled and all(map(is_number, distinct)):  # a duration or a rate, unless it runs on
             sizes = [parse(cell, max(marks(cell) or ".")) or 0 for cell in cells]
             runs_on = len(distinct) == len(cells) and sorted(sizes) in (sizes, sizes[::-1])
@@ -104,12 +106,12 @@ def _unread_column(table: Table, figure: str) -> int | None:
 
 
 def _length_beside(table: Table, unread: int, minutes: int | None) -> int | None:
-    """Go on only if the times of day in that column rise evenly, or the user gives the length."""
+    """Go on only if the times of day or hours there rise evenly, or the user gives the length."""
     cells = table.cells(unread)
     times = [spelt.time for cell in cells if (spelt := spelling.split(cell))]
     steps = {(later - time) % DAY // MINUTE for time, later in pairwise(times)}
     is_even = len(times) == len(cells) and len(steps) == 1 and 0 < min(steps) <= DAY_MINUTES / 2
-    if not (is_even or minutes):
+    if not (is_even or minutes or _counts_hours(cells)):
         row = next(row for row, cell in enumerate(cells) if not _is_readable(cell))
         raise table.error(
             row,
@@ -118,6 +120,16 @@ def _length_beside(table: Table, unread: int, minutes: int | None) -> int | None
             "or set period_minutes to take the rows in the order of the file",
         )
     return min(steps) if is_even else None
+
+
+def _counts_hours(cells: list[str]) -> bool:
+    """Tell whether some number in each cell runs through the hours, as that of `Day 1 H7` does."""
+    for place in zip(*(re.findall("[0-9]{1,9}", cell) for cell in cells), strict=False):
+        hours = list(map(int, place))
+        odd = sum((later - hour) % 24 != 1 for hour, later in pairwise(hours))
+        if max(hours) <= 25 and odd <= len(hours) // 23:  # a day's clock may change
+            return True
+    return False
 
 
 def _warn_of_jumps(
@@ -141,10 +153,12 @@ def _warn_of_untitled_count(table: Table, figure: str, minutes: int | None) -> N
     """Name a column that counts the rows, though its title does not say that they are periods."""
     count = len(table.rows)
     for index, title in enumerate(table.titles):
-        cells = [row[index].strip() for row in table.rows]
-        if name_of(title) == name_of(figure) or not all(map(str.isdecimal, cells)):
+        counts = [_COUNT.fullmatch(row[index].strip()) for row in table.rows]
+        if name_of(title) == name_of(figure) or not all(counts):
             continue
-        numbers = [int(cell[:9]) for cell in cells]
+        numbers = [int(found[1]) for found in counts if found]
+        if titles.MINUTE.are_in(title) and (step := gcd(*numbers)):
+            numbers = [number // step for number in numbers]
         if len(set(numbers)) == count and min(numbers) <= 1 and max(numbers) <= count:
             if numbers != sorted(numbers) and title:
                 warn(
