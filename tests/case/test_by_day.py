@@ -49,6 +49,40 @@ def test_a_value_for_a_longer_period_holds_throughout_it(tmp_path, file):
     assert capacities({"file": file, "column": "value"}, history=quarters) == [8] * 96
 
 
+@pytest.mark.parametrize(
+    ("title", "august", "september"),
+    [
+        ("month", "2025-08", "2025-09"),
+        ("Month", "Aug-25", "Sep-25"),
+        ("Monat", "08/2025", "09/2025"),
+        ("year,month", "2025,8", "2025,9"),
+    ],
+)
+def test_months_need_no_day(past, file, title, august, september):
+    file.write_text(f"{title},value\n{august},7\n{september},8\n")
+    assert capacities({"file": file, "column": "value"}, history=past) == [8] * 24
+
+
+def test_an_outage_that_is_filled_past_its_end_is_named(past, file):
+    figure = {"file": file, "column": "mw", "fill": "previous"}
+    file.write_text("start,end,mw\n2025-09-01,2025-09-09,4\n2025-09-10,2025-09-15,6\n")
+    with pytest.warns(InputWarning, match="line 3: end: is 2025-09-15, but .* on to 2025-09-17"):
+        capacities(figure, history=past)
+    assert capacities(figure | {"time": "start"}, history=past) == [6] * 24
+    file.write_text("start,end,mw\n2025-09-01,2025-09-09,4\n2025-09-10,2025-09-17,6\n")
+    assert capacities(figure, history=past) == [6] * 24
+
+
+def test_a_point_marks_a_day_with_no_value(past, file):
+    assert capacities(daily(file, [3, 4, ".", 5, 6], fill="previous"), history=past) == [4] * 24
+
+
+def test_a_cost_of_zero_among_others_is_named(past, file):
+    with pytest.warns(InputWarning, match="value is 0 throughout 2025-09-17"):
+        load_config([], {"case": {"unit": unit(daily(file, [3, 4, 0])), "history": past}})
+    load_config([], {"case": {"unit": unit(daily(file, [0, 0, 0])), "history": past}})
+
+
 def test_shorter_periods_must_agree(past, file):
     assert capacities(column(file, [5] * 48, "2025-09-17", 30), history=past) == [5] * 24
     with pytest.raises(InputError, match=r"periods of 30 minutes.* within one on 2025-09-17"):

@@ -1,10 +1,11 @@
 """One column of a file that stands for a figure, and its values in the figure's own unit."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import time, tzinfo
+from datetime import date, time, tzinfo
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, compress, pairwise
 from typing import Literal
 
 import numpy as np
@@ -18,11 +19,13 @@ from spinbid.io.table_keys import Date, TableFile, Text, TimeKeys, TimeNames, Wh
 from spinbid.io.tables.table import Table
 from spinbid.io.tables.units import Scale, warn_of_price_unit
 from spinbid.io.times.lengths import Stated
-from spinbid.io.times.lookup import HeldRow, RowLookup
+from spinbid.io.times.lookup import HeldRow, RowLookup, warn_of_expired_rows
+from spinbid.io.times.months import month_stamps
 from spinbid.io.times.series import Span, Timeline
-from spinbid.io.times.stamps import stamped_rows
+from spinbid.io.times.stamps import describe_lack_of_dates, stamped_rows
 from spinbid.io.times.starts import PeriodStarts, WallTime
 from spinbid.io.times.undated import undated_span, warn_of_unread_dates
+from spinbid.io.times.zero_days import warn_of_zero_days
 from spinbid.io.validation import validate
 
 _IN_MW = (
@@ -57,6 +60,8 @@ class FigureColumn:
             [series.column],
             filters(series.where),
         )
+        self._has_row_times = self._stamps is not None
+        self._stamps = self._stamps or month_stamps(self._table, series.column)
         self.source = f"{self._table.path}: {series.column}"
         self._settings = series.time_settings(self._table.path, show_key(key), period)
         self.timeline = self._timeline()
@@ -65,7 +70,7 @@ class FigureColumn:
             warn_of_unread_dates(self._table, series.column)
         needs_dates = (series.date and not self.timeline) or (series.fill and not self.is_dated)
         if needs_dates:
-            raise self.error(f"{series.file} has no column of dates that can be read; set time")
+            raise self.error(f"{series.file} {describe_lack_of_dates(self._table)}")
 
     def error(self, cause: str) -> InputError:
         return self._case.error(self.key, cause)
@@ -96,7 +101,8 @@ class FigureColumn:
     def own_span(self) -> Span:
         """Pick the rows of its `date` and `days`, or else all rows."""
         series, table = self.series, self._table
-        if not (timeline := self.timeline):
+        # Months serve only to look values up, since they are no periods of one length.
+        if not (timeline := self.timeline) or not (self._has_row_times or series.date):
             return undated_span(table, series.column, series.time, self._period.minutes)
         most = MAX_PERIODS if self._case.get(("price",)) is None else MAX_PRICES
         with timeline.blaming_several_series():
@@ -128,7 +134,17 @@ class FigureColumn:
 
         values = np.array(list(map(value, periods, held)))
         ends = accumulate((len(starts) for starts, _ in spans), initial=0)
+        if self.series.fill and not self.series.time:
+            last_days = {own[0].row: wall.day for (wall, _), own in zip(periods, held, strict=True)}
+            warn_of_expired_rows(self._table, last_days, self.series.day_first)
+        if self.key[-1] == "linear" and not values.all():
+            self._warn_of_zero_costs([wall.day for wall, _ in periods], values)
         return [self._at_peak(values[first:end]) for first, end in pairwise(ends)]
+
+    def _warn_of_zero_costs(self, days: Sequence[date], values: Floats) -> None:
+        """Name the days with a cost of 0, unless the column has no other."""
+        if re.search("[1-9]", "".join(self._table.cells(self.series.column))):
+            warn_of_zero_days(self.source, set(days) - set(compress(days, values)))
 
     @cached_property
     def _lookup(self) -> RowLookup:

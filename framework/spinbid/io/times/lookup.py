@@ -2,11 +2,16 @@
 
 from bisect import bisect_left, bisect_right
 from calendar import monthrange
+from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from spinbid.errors import InputError
+from spinbid.errors import InputError, warn
+from spinbid.io.tables.header import name_of
+from spinbid.io.tables.table import Table
+from spinbid.io.times import spelling, titles
 from spinbid.io.times.clocks import DAY, DAY_MINUTES
 from spinbid.io.times.series import DayRows, Timeline
 from spinbid.io.times.starts import WallTime
@@ -87,3 +92,21 @@ class RowLookup:
             first, length = day - (day.day - 1) * DAY, monthrange(day.year, day.month)[1]
         rows = {WallTime(day, 0): daily[first]} if first in daily else {}
         return DayRows(length * DAY_MINUTES, rows)
+
+
+def warn_of_expired_rows(
+    table: Table, last_days: Mapping[int, date], day_first: bool | None
+) -> None:
+    """Name a column of end dates, as a list of outages has, if a row is used on a later day."""
+    for title in (title for title in table.titles if titles.ENDS.search(name_of(title))):
+        ends = table.cells(table.titles.index(title))
+        for row, day in last_days.items():
+            with suppress(ValueError):  # a cell that is no plain date shows nothing
+                if (end := spelling.parse_date(ends[row], day_first)) < day:
+                    setting = table.dialect.setting
+                    warn(
+                        f"{table.path}, line {table.lines[row]}: {title}: is {end}, but "
+                        f"{setting}fill carries the row's value on to {day}; add a row for the "
+                        f"time after it, or set {setting}time to the column of the starts"
+                    )
+                    return
