@@ -34,6 +34,13 @@ def test_a_portfolio_of_one_has_that_units_own_plan(words):
     assert [(unit.name, unit.periods) for unit in listed.units] == [("a", alone.periods)]
 
 
+def test_one_unit_under_max_sales_is_saved_as_a_fleet_and_shown_with_its_lines(cli):
+    plan = spinbid.plan(case=twins("a", max_sales=100), out="out")  # 100 MW at 4
+    assert Path("out/bids.csv").read_text().startswith("period,unit,")
+    assert spinbid.evaluate("out/config.yaml", bids="out").total_profit == pytest.approx(290)
+    assert "Energy bid" in spinbid.format_plan(plan)
+
+
 @pytest.mark.parametrize("solver", ["exact", "rga"])
 def test_the_order_of_the_units_changes_nothing(solver):
     case = fleets.random_fleet(3, count=3, periods=2)

@@ -154,6 +154,6 @@ def _planned(
     outdated = outdated_by_plan(Path(out), config.bids_blocks)
     REPORT_FILE.check(Path(out))
     result = finished_plan(make, config, progress, saved=True)
-    files = plan_files(result, config_yaml(config)) | report_file(result)
+    files = plan_files(result, config_yaml(config), config.case.is_fleet) | report_file(result)
     write_files(Path(out), files, outdated)
     return result

@@ -90,10 +90,10 @@ def _plan_lead(plan: Plan) -> str:
     if risk := plan.risk:
         bad = next(quantile for quantile in risk.quantiles if quantile.level == 0.05)
         days = "of the past days that it was made from" if risk.from_history else "of days"
-        return (
-            f"{decision} The schedule holds on {risk.hold_probability.value:.1%} {days}, "
-            f"and the worst 5% earn {money(bad.value)} or less."
-        )
+        holds = f"{decision} The schedule holds on {risk.hold_probability.value:.1%} {days}"
+        if risk.too_few_draws:
+            return f"{holds}, which are too few to say how bad a day can be."
+        return f"{holds}, and the worst 5% earn {money(bad.value)} or less."
     weakest = min(running, key=lambda p: p.dispatch_probability)
     if weakest.dispatch_probability == 1:
         has_rivals = plan.survey is None or plan.survey.rivals

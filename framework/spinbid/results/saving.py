@@ -14,7 +14,7 @@ from spinbid.io.text import read_text
 from spinbid.io.validation import read_result
 from spinbid.results.backtest import Backtest, Score
 from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
-from spinbid.results.plan import Plan, Step, is_of_fleet, rows_by_unit
+from spinbid.results.plan import Plan, Step, rows_by_unit
 from spinbid.results.rebid import Rebid
 from spinbid.results.sweep import Sweep
 from spinbid.results.wording import name_value
@@ -82,9 +82,10 @@ def outdated_by_plan(folder: Path, of_blocks: bool) -> list[str]:
     return [name for name in other.names if name not in own.names]
 
 
-def plan_files(plan: Plan, config_yaml: str) -> dict[str, str]:
+def plan_files(plan: Plan, config_yaml: str, is_fleet: bool) -> dict[str, str]:
+    """A fleet's bids name their units, even if it has only one."""
     assert plan.survey
-    config, by_unit = f"{_CONFIG_HEADER}\n{config_yaml}", [UNIT] * is_of_fleet(plan)
+    config, by_unit = f"{_CONFIG_HEADER}\n{config_yaml}", [UNIT] if is_fleet else []
     if plan.blocks is not None:
         titles = *BLOCK_COLUMNS, *by_unit, *mw_columns(len(plan.periods))
         return BLOCK_FILES.of(config, _csv(titles, plan.blocks), _json(plan), _json(plan.survey))
