@@ -54,6 +54,15 @@ class CostCurve(NamedTuple):
         ends = np.array([0, *(kink.mw for kink in self.kinks), np.inf])
         return ends[np.searchsorted(marginals, price)]
 
+    def reserve_at(self, price: Any, output: Any, utilisation: float) -> Any:
+        """Reserve pays up to where the fuel for its called share costs as much as its price.
+
+        This is that MW on top of an energy `output`. The unit's limits are not applied.
+        """
+        if not utilisation:
+            return np.where(price > 0, np.inf, 0.0)
+        return (self.output_at(price / utilisation) - output) / utilisation
+
 
 class Segment(Schema):
     up_to: Amount  # MW, from where the one before ends

@@ -90,10 +90,7 @@ class KnownPeriod:
         sells = (energy.least - _ROUNDING <= output) & (output <= energy.most + _ROUNDING)
         price = np.where(sells, energy.price, -np.inf).max(axis=1, initial=-np.inf, keepdims=True)
         most = np.minimum(reserve.most, np.minimum(tops - outputs, terms.max_reserve)[:, None])
-        # On each step, reserve pays up to where the fuel for its called share costs its price.
-        wanted = np.where(reserve.price > 0, np.inf, 0.0)
-        if share:
-            wanted = (self._period.unit.cost.output_at(reserve.price / share) - output) / share
+        wanted = self._period.unit.cost.reserve_at(reserve.price, output, share)  # on each step
         held = np.minimum(np.maximum(wanted, reserve.least), most)
         earned = profit(terms, Sale(output, price), Sale(held, reserve.price), share)
         return np.asarray(np.where(reserve.least <= most, earned, -np.inf).max(axis=1))

@@ -44,9 +44,6 @@ def best_taker_day(limits: DayLimits, periods: Sequence[Period]) -> BestDay | No
 
 
 def _best_reserve(period: Period, outputs: Floats, tops: Floats) -> Floats:
-    """Reserve pays up to where the fuel for its called share costs as much as its price."""
-    price, called = period.reserve.fixed_price or 0.0, period.utilisation
-    wanted = np.inf if price > 0 else 0.0
-    if called:
-        wanted = (period.unit.cost.output_at(price / called) - outputs) / called
+    price = period.reserve.fixed_price or 0.0
+    wanted = period.unit.cost.reserve_at(price, outputs, period.utilisation)
     return np.asarray(np.clip(wanted, 0, np.maximum(tops - outputs, 0)))
