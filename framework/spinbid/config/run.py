@@ -159,9 +159,10 @@ class Config:
             return config
         return config.with_exact_solver()
 
-    def with_exact_solver(self) -> Self:
+    def with_exact_solver(self, budget: int | None = None) -> Self:
+        """Without a `budget` each stage keeps its own, which a saved config passes on."""
         hourly, commitment, day = (
-            Stage.of(stage.name, "exact", Options(), stage.budget)
+            Stage.of(stage.name, "exact", Options(), budget or stage.budget)
             for stage in (self.hourly, self.commitment, self.day)
         )
         return replace(self, hourly=hourly, commitment=commitment, day=day)

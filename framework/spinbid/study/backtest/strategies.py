@@ -4,15 +4,13 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from spinbid.case import BidRanges, Case, Unit, at
 from spinbid.case.bidding import Bidding
 from spinbid.config.run import Config
-from spinbid.config.stacking import STAGES
-from spinbid.config.stages import Stage
 from spinbid.errors import SpinbidError
 from spinbid.forecast.forecast import Forecast
 from spinbid.forecast.replays import Replay
@@ -27,7 +25,6 @@ from spinbid.planning.step_offers import lines_of, period_steps, planned_period
 from spinbid.problems.blocks.takings import BlockMarket, GroupOutcome
 from spinbid.problems.ranges import cost_bid
 from spinbid.results.plan import Plan
-from spinbid.search.solver import Options
 from spinbid.study.backtest import fleets
 from spinbid.study.backtest.trading import TradedDay, somehow
 
@@ -48,10 +45,10 @@ class BiddingStrategy(NamedTuple):
 
 
 def strategies(config: Config) -> list[BiddingStrategy]:
-    exact: dict[str, Any] = {name: Stage.of(name, "exact", Options(), 1) for name in STAGES}
+    exact = config.with_exact_solver(budget=1)
     neutral = config.risk.model_copy(update={"cvar_weight": 0.0})
     curves = config.offers.model_copy(update={"kind": "curves"})
-    plain = replace(config, risk=neutral, offers=curves, guaranteed=False, rough=True, **exact)
+    plain = replace(exact, risk=neutral, offers=curves, guaranteed=False, rough=True)
     at_cost = partial(BiddingStrategy, "marginal_cost", plain, adapt=_at_cost)
     cost_steps = fleets.trade_cost_steps if has_cost_segments(config.case) else None
     if config.case.is_fleet and not config.bids_blocks:
