@@ -38,7 +38,9 @@ def assess(day: Day, bids: Floats, reference: UnitReference | None) -> Plan:
     """`bids` has a row for each period, of NaN where none is made."""
     config = day.config
     best_bids = np.full_like(bids, np.nan) if reference is None else reference.bids
-    bids, best_bids = tidy_day(day, bids), tidy_day(day, best_bids)
+    is_reference = np.array_equal(bids, best_bids, equal_nan=True)
+    bids = tidy_day(day, bids)
+    best_bids = bids if is_reference else tidy_day(day, best_bids)
     found = _at_once(day, bids, best_bids) or _by_period(day, bids, best_bids)
     commitment, corridors = day.commitment(found.outcome.profit), _corridors(day, bids)
     account = Account(config, day.periods.columns, commitment, bids, corridors, found.outcome)

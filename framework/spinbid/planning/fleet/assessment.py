@@ -59,7 +59,9 @@ def assess_fleet(fleet: Fleet, bids: Floats) -> Plan:
         raise fleet.config.case_document.error((key,), f"{cause}; {remedy}")
     most = reference.profit if reference and not reference.short else None
     is_exact = meets_bound(most, fleet.reference.bound)
-    has_gain = len(fleet.members) > 1 and apart is not None and not apart.short
+    coordination = None
+    if len(fleet.members) > 1 and apart and not apart.short:
+        coordination = _coordination(fleet, own, apart)
     return Plan(
         total_profit=own.profit,
         startup_cost=fsum(period.startup_cost for period in own.periods),
@@ -73,7 +75,7 @@ def assess_fleet(fleet: Fleet, bids: Floats) -> Plan:
         warnings=tuple(_warnings(fleet, own, is_exact)),
         periods=own.periods,
         units=tuple(fleet.as_listed(own.units)),
-        coordination=_coordination(fleet, own, apart) if apart and has_gain else None,
+        coordination=coordination,
     )
 
 

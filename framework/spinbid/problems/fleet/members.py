@@ -77,8 +77,8 @@ class Member:
         """Of these lines, or of the nearest in the ranges. The dearest stands in for none."""
         lower, upper = self.lower[period], self.upper[period]
         if (columns := self.periods.columns).has_fixed_prices:
-            prices = np.column_stack([columns.energy.fixed_price, columns.reserve.fixed_price])
-            lines = with_slopes(lines, prices[period], lower[..., 1::2])
+            prices = [own.fixed_price[period] for own in (columns.energy, columns.reserve)]
+            lines = with_slopes(lines, np.stack(prices, axis=-1), lower[..., 1::2])
         lines = np.where(np.isnan(lines), upper, lines)
         return np.asarray(share(lines - lower, upper - lower) ** (1 / self._powers))
 
