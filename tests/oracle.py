@@ -15,17 +15,17 @@ class Supplier(NamedTuple):
     max: float
 
 
-def clear(suppliers, demand, firm=False):
+def clear(suppliers, demand, self_scheduled=False):
     """The clearing rule in exact fractions, one removal at a time. The price is None if short.
 
-    With `firm`, the first supplier offers its minimum at any price.
+    With `self_scheduled`, the first supplier offers its minimum at any price.
     """
     suppliers = [Supplier(*map(Fraction, supplier)) for supplier in suppliers]
     demand = Fraction(demand)
     if sum(s.max for s in suppliers) < demand:
         return None, [s.max for s in suppliers]
     floors = {i: 0 for i, s in enumerate(suppliers) if s.max}
-    if firm:
+    if self_scheduled:
         floors[0] = suppliers[0].min
     while True:
         price, awards = _lowest_price(suppliers, floors, demand)
@@ -117,8 +117,8 @@ def settle(case, bid, energy_rivals, reserve_rivals, demand, utilisation):
     """The energy award, the reserve award and the profit of one bid in one draw."""
     unit, cap = case["unit"], case["price_cap"]
 
-    def sale(own, rivals, needed, firm=False):
-        price, awards = clear([own, *rivals], needed, firm)
+    def sale(own, rivals, needed, self_scheduled=False):
+        price, awards = clear([own, *rivals], needed, self_scheduled)
         return float(awards[0]), cap if price is None else min(float(price), cap)
 
     own = *bid[:2], unit["min_output"], unit["capacity"]

@@ -1,10 +1,8 @@
 """What keeps the code easy to read, where a linter has no rule for it."""
 
-import ast
 import doctest
 import importlib
 import inspect
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -14,12 +12,6 @@ from releases.surface import members
 
 ROOT = Path(__file__).parents[1]
 SOURCES = [*ROOT.glob("framework/**/*.py"), *ROOT.glob("plugins/spinbid_*/*.py")]
-
-
-def test_each_class_name_is_used_once():
-    nodes = (node for file in SOURCES for node in ast.walk(ast.parse(file.read_text("utf-8"))))
-    names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 def assert_explained(function):

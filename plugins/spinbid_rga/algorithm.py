@@ -6,7 +6,15 @@ import numpy as np
 from pydantic import Field
 
 from spinbid import Options, Search
-from spinbid_rga.luck import Floats, Genes, Indices, Luck, Population, as_genes, draw_luck
+from spinbid_rga.random_draws import (
+    Floats,
+    Genes,
+    Indices,
+    Population,
+    RandomDraws,
+    as_genes,
+    draw_luck,
+)
 
 
 class RgaOptions(Options):
@@ -30,11 +38,11 @@ def run(search: Search, rng: np.random.Generator, options: RgaOptions) -> None:
     lower, span = (np.tile(row, (size.strings, 1)) for row in (lower, span))
     generations = math.ceil(search.remaining / options.population)
     progress = np.arange(1, generations + 1) / generations
-    for luck in draw_luck(rng, size, *probabilities(options, progress)):  # c.5
+    for draws in draw_luck(rng, size, *probabilities(options, progress)):  # c.5
         # c.1 to c.3. The search keeps the best string aside; it never rejoins the population.
         loss = search.evaluate(decode(strings, lower, span, size.bits)).loss
-        pool = strings.take(winners(loss, luck), axis=0)  # c.4
-        strings = cross(pool, luck.swaps) ^ luck.flips  # c.6 and c.7
+        pool = strings.take(winners(loss, draws), axis=0)  # c.4
+        strings = cross(pool, draws.swaps) ^ draws.flips  # c.6 and c.7
 
 
 def decode(strings: Genes, lower: Floats, span: Floats, bits: int) -> Floats:
@@ -48,8 +56,8 @@ def encode(point: Floats, lower: Floats, span: Floats, bits: int) -> Floats:
     return np.asarray(np.rint((point - lower) / span * (2**bits - 1)))
 
 
-def winners(loss: Floats, luck: Luck) -> Indices:
-    return np.where(loss[luck.first] <= loss[luck.second], luck.first, luck.second)
+def winners(loss: Floats, draws: RandomDraws) -> Indices:
+    return np.where(loss[draws.first] <= loss[draws.second], draws.first, draws.second)
 
 
 def probabilities(options: RgaOptions, progress: Floats) -> tuple[Floats, Floats]:

@@ -33,13 +33,13 @@ def forecast(case):
 
 def test_given_adds_each_past_error_to_tomorrows_forecast(tmp_path):
     made = forecast(case_of(tmp_path, [[30, 40], [10, 20]], [[28, 45], [10, 10], [50, 60]]))
-    assert made.prospect.prices.tolist() == [[52, 55], [50, 70]]
+    assert made.scenarios.prices.tolist() == [[52, 55], [50, 70]]
 
 
 def test_a_day_that_the_forecast_lacks_is_named(tmp_path):
     prices, day = [[30, 40]] * 3, [28, 45]
     made = forecast(case_of(tmp_path, prices, [day, None, day, day], window=3))
-    assert made.search_count == 2
+    assert made.in_sample_count == 2
     assert "the forecast has a gap on 2024-01-02" in made.notes[0]
     for last, gap in ((None, "2024-01-04,"), ([28, ""], "2024-01-04 12:00")):
         with pytest.raises(spinbid.InputError, match=f"f.csv: has no forecast for {gap}"):
@@ -58,8 +58,8 @@ def working_weeks(count, holidays=()):
 @pytest.mark.parametrize(("count", "expected"), [(61, [20, 15, 10, 25]), (63, [22, 60, 50, 40])])
 def test_regression_learns_the_week(tmp_path, count, expected):
     made = forecast(case_of(tmp_path, working_weeks(count), forecaster="regression", window=56))
-    assert made.weights @ made.prospect.prices == pytest.approx(expected, abs=1.5)
-    assert made.prospect.prices.std(axis=0) == pytest.approx([1] * 4, abs=0.6)
+    assert made.weights @ made.scenarios.prices == pytest.approx(expected, abs=1.5)
+    assert made.scenarios.prices.std(axis=0) == pytest.approx([1] * 4, abs=0.6)
 
 
 @pytest.mark.parametrize("keys", [{"country": "JP"}, {"timezone": "Asia/Tokyo"}])
@@ -68,13 +68,13 @@ def test_regression_knows_the_countrys_holidays(tmp_path, keys):
     off = date(2024, 1, 1), date(2024, 1, 8), date(2024, 2, 12), date(2024, 2, 23)
     case = case_of(tmp_path, working_weeks(79, off), forecaster="regression", window=70, **keys)
     made = forecast(case)
-    assert made.weights @ made.prospect.prices == pytest.approx([20, 15, 10, 25], abs=4)
+    assert made.weights @ made.scenarios.prices == pytest.approx([20, 15, 10, 25], abs=4)
 
 
 @pytest.mark.parametrize("price", [0, 30])
 def test_regression_takes_prices_that_never_move(tmp_path, price):
     made = forecast(case_of(tmp_path, [[price] * 4] * 30, forecaster="regression", window=30))
-    assert made.prospect.prices == pytest.approx(price)
+    assert made.scenarios.prices == pytest.approx(price)
 
 
 def test_on_too_few_days_regression_says_so_and_falls_back(tmp_path):

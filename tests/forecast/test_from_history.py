@@ -23,12 +23,12 @@ def period_of(tmp_path, steps, **unit):
     }
     config = load_config([], {"case": case})
     period = config.forecast.periods(config.case)[0]
-    return period, config.forecast.for_search(period)
+    return period, config.forecast.in_sample_scenarios(period)
 
 
 def sold(period, scenarios, offer):
     """Rows of awards and of prices."""
-    return np.array(settle(period.terms, scenarios, Bid(offer)).energy)
+    return np.array(settle(period.parameters, scenarios, Bid(offer)).energy)
 
 
 def steps_of(own):

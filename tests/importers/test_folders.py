@@ -10,7 +10,7 @@ import histories
 import spinbid
 from spinbid.config.run import load_config
 from spinbid.errors import InputError, InputWarning
-from spinbid.importers.histories import shelf
+from spinbid.importers.histories import read_cache
 from spinbid.io.tables import table
 from spinbid.study.backtest.settings import load_backtest
 from spinbid.study.compare.settings import load_study
@@ -85,7 +85,7 @@ def forecast(case):
 
 
 def first_prices(case):
-    return forecast(case).prospect.prices[:, 0].tolist()
+    return forecast(case).scenarios.prices[:, 0].tolist()
 
 
 PACKS = {
@@ -256,12 +256,12 @@ def test_a_study_is_filed_under_all_days_and_parses_each_once(tmp_path, parsed, 
 def test_a_table_is_kept_for_its_other_zones_if_there_is_room(
     tmp_path, parsed, monkeypatch, room, times
 ):
-    monkeypatch.setattr(shelf, "MAX_KEPT_CELLS", room)
+    monkeypatch.setattr(read_cache, "MAX_KEPT_CELLS", room)
     lines = [f"{row},{zone}" for n, zone in enumerate("AB", 1) for row in rows("tidy", n)]
     (tmp_path / "1.csv").write_text("\n".join([f"{HEADERS['tidy']},zone", *lines]))
     case = write(tmp_path, "tidy", {}, where={"zone": "A"})
     study = load_study([], {"case": case}, {"case.history.where.zone": ["A", "B"]})
-    assert [venue.config.forecast.prospect.prices[0, 0] for venue in study.venues] == [100, 200]
+    assert [venue.config.forecast.scenarios.prices[0, 0] for venue in study.venues] == [100, 200]
     assert parsed == {1: times}
 
 

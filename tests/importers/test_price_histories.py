@@ -109,7 +109,7 @@ def test_columns_are_chosen_filtered_and_scaled(tmp_path):
     history = {"format": "prices", "path": tmp_path / "p.csv", "scale": 10}
     history |= {"column": "eur", "where": {"zone": "B"}, "forecast": {"column": "guess"}}
     made = forecast(history)
-    assert (made.window.date, made.prospect.prices.tolist()) == (date(2024, 1, 2), [[40, 160]])
+    assert (made.window.date, made.scenarios.prices.tolist()) == (date(2024, 1, 2), [[40, 160]])
 
 
 def test_a_gap_names_the_day(tmp_path):

@@ -95,7 +95,9 @@ def test_rivals_with_minimums_leave_the_area_of_a_fine_sum(seed):
     ]
 
     def price(mw):
-        return min(float(oracle.clear([(-999, 0, mw, mw), *rivals], 200, firm=True)[0]), 33)
+        return min(
+            float(oracle.clear([(-999, 0, mw, mw), *rivals], 200, self_scheduled=True)[0]), 33
+        )
 
     further = sum(price(middle) for middle in np.arange(20.25, 90, 0.5)) / 2
     listed = [

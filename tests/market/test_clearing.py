@@ -8,16 +8,18 @@ from hypothesis import strategies as st
 import oracle
 from spinbid.case import Belief
 from spinbid.forecast.rival_auction import RivalAuction, RivalBids
-from spinbid.market.expectation import Outlook
+from spinbid.market.expectation import MeanMarket
 from spinbid.market.residual_demand import Reach
 
 
-def outcome(own, rivals, demand, reach=None, firm=False):
+def outcome(own, rivals, demand, reach=None, self_scheduled=False):
     """The price and our award. Suppliers are (intercept, slope, min, max)."""
     beliefs = (Belief(low, high, a, b, 0, 0, 0) for a, b, low, high in rivals if high)
     auction = RivalAuction(demand, RivalBids(dict(enumerate(beliefs))))
-    outlook = Outlook.of(auction.mean, reach or Reach(own[2], own[3], own[3]), firm)
-    result = outlook.expect_each(np.array([own[:2]]), own[3])
+    mean_market = MeanMarket.of(
+        auction.mean, reach or Reach(own[2], own[3], own[3]), self_scheduled
+    )
+    result = mean_market.expect_each(np.array([own[:2]]), own[3])
     return result.cleared_price[0], result.cleared_award[0]
 
 
@@ -97,10 +99,10 @@ suppliers = st.builds(
 )
 
 
-def assert_agrees(own, rivals, demand, reach=None, firm=False):
+def assert_agrees(own, rivals, demand, reach=None, self_scheduled=False):
     rivals = sorted(rivals, key=lambda s: (s[2], s[3], s[0], s[1]), reverse=True)  # who loses ties
-    price, awards = oracle.clear([own, *rivals], demand, firm)
-    found_price, award = outcome(own, rivals, demand, reach, firm)
+    price, awards = oracle.clear([own, *rivals], demand, self_scheduled)
+    found_price, award = outcome(own, rivals, demand, reach, self_scheduled)
     assert award == pytest.approx(float(awards[0]), abs=1e-9)
     if award or not own[2]:  # else our unit is removed, and has no price
         assert found_price == pytest.approx(np.inf if price is None else float(price), abs=1e-9)
@@ -113,8 +115,8 @@ def assert_agrees(own, rivals, demand, reach=None, firm=False):
     st.integers(1, 100),
     st.booleans(),
 )
-def test_agrees_with_removing_one_supplier_at_a_time(own, rivals, demand, firm):
-    assert_agrees(own, rivals, demand, firm=firm)
+def test_agrees_with_removing_one_supplier_at_a_time(own, rivals, demand, self_scheduled):
+    assert_agrees(own, rivals, demand, self_scheduled=self_scheduled)
 
 
 @settings(max_examples=400)
@@ -131,7 +133,7 @@ def test_agrees_where_the_figures_are_not_round(seed):
             (rng.uniform(0, 5), rng.choice([0, 0.03, 0.1]), *np.sort(rng.uniform(0, 40, 2)))
             for _ in range(rng.integers(2, 5))
         )
-        assert_agrees(own, rivals, rng.uniform(1, 70), firm=rng.random() < 0.3)
+        assert_agrees(own, rivals, rng.uniform(1, 70), self_scheduled=rng.random() < 0.3)
 
 
 @given(st.lists(suppliers, min_size=2, max_size=4), suppliers, st.integers(1, 60))

@@ -4,17 +4,17 @@ import pytest
 import oracle
 from spinbid.case import Belief
 from spinbid.forecast.rival_auction import RivalAuction, RivalBids
-from spinbid.market.expectation import Outlook
+from spinbid.market.expectation import MeanMarket
 from spinbid.market.residual_demand import Reach
 
 RIVALS = [Belief(0, 500, 2, 0.03, 0.2, 0.004, -0.3), Belief(0, 500, 1.5, 0.05, 0.1, 0.008, 0.6)]
 
 
 def mean_outcome(rivals, demand, slope, maximum=500):
-    outlook = Outlook.of(
+    mean_market = MeanMarket.of(
         RivalAuction(demand, RivalBids(dict(enumerate(rivals)))).mean, Reach(0, maximum, maximum)
     )
-    mean = outlook.expect_each(np.array([[1, slope]]), maximum)
+    mean = mean_market.expect_each(np.array([[1, slope]]), maximum)
     return mean.award[0], mean.price[0]
 
 

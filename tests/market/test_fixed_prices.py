@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import plants
 from spinbid.config.run import load_config
 from spinbid.market.columns import Columns
-from spinbid.market.fixed_prices import settle_at_fixed_prices
+from spinbid.market.fixed_prices import settle_at_known_prices
 from spinbid.market.rows import CORRIDOR
 from spinbid.planning.day import Day
 from spinbid.planning.fleet.day import Fleet
@@ -34,15 +34,15 @@ def random_fleet(rng, model):
 
 def random_rows(rng, columns):
     """Flat lines and sloping ones, which sell from less than nothing to more than all."""
-    terms, lines = columns.terms, []
+    parameters, lines = columns.parameters, []
     for auctions in (columns.energy, columns.reserve):
         slope = rng.uniform(0.01, 1, 6)
-        intercept = auctions.fixed_price - slope * rng.uniform(-20, 120, 6)
+        intercept = auctions.known_price - slope * rng.uniform(-20, 120, 6)
         lines += [np.where(rng.random(6) < 0.1, np.nan, intercept), slope * (rng.random(6) < 0.8)]
-    corridor = np.sort(rng.uniform(terms.min_output, terms.capacity, (3, 6)), axis=0)
-    corridor[0] = np.where(rng.random(6) < 0.3, terms.min_output, corridor[0])
+    corridor = np.sort(rng.uniform(parameters.min_output, parameters.capacity, (3, 6)), axis=0)
+    corridor[0] = np.where(rng.random(6) < 0.3, parameters.min_output, corridor[0])
     rows = np.column_stack([*lines, *corridor])
-    rows[np.isnan(rows[:, 0]) | (terms.capacity == 0)] = np.nan
+    rows[np.isnan(rows[:, 0]) | (parameters.capacity == 0)] = np.nan
     return rows
 
 
@@ -73,7 +73,7 @@ def test_a_unit_is_settled_as_in_each_period(seed, model):
     day = Day.of(load_config([], {"case": random_case(rng), "model": model})).for_corridors()
     rows = random_rows(rng, day.periods.columns)
     rows[rng.random(6) < 0.3, CORRIDOR] = np.nan
-    at_once = settle_at_fixed_prices(day.periods.columns, rows)
+    at_once = settle_at_known_prices(day.periods.columns, rows)
     for index, (problem, row) in enumerate(zip(day.problems, rows, strict=True)):
         (alone,) = settle_rows(day.within(problem, row), row[None], day.config.forecast)
         ours, theirs = (
@@ -89,7 +89,7 @@ def test_a_fleet_is_scored_as_in_each_period(seed, model):
     fleet = random_fleet(rng := np.random.default_rng(seed), model)
     by_unit = [[random_rows(rng, own.periods.columns) for own in fleet.members] for _ in range(3)]
     days = np.swapaxes(by_unit, 1, 2)
-    assert fleet.periods.at_fixed_prices(days)
+    assert fleet.periods.at_known_prices(days)
     at_once = fleet.periods.score(days)
     for index, period in enumerate(fleet.periods):
         alone = period.score(days[:, index])
@@ -100,4 +100,4 @@ def test_a_fleet_is_scored_as_in_each_period(seed, model):
 def test_a_flat_offer_at_the_price_is_left_to_the_clearing_rule():
     case = {"price": [30, 31], "unit": {"cost": {"linear": 20}, "capacity": 100}}
     columns = Day.of(load_config([], {"case": case})).periods.columns
-    assert settle_at_fixed_prices(columns, np.array([[30, 0, *[np.nan] * 5]] * 2)) is None
+    assert settle_at_known_prices(columns, np.array([[30, 0, *[np.nan] * 5]] * 2)) is None

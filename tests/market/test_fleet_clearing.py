@@ -19,8 +19,10 @@ from spinbid.market.supply import make_supplies
 
 def cleared(curves, offers, minimums, most):
     limits = np.array([minimums], float), np.array(most, float)[None, :, None]
-    firm = np.zeros(len(most), bool)
-    awards, prices = clear_fleet(curves, NO_SUMS, np.array([offers], float), *limits, firm)
+    self_scheduled = np.zeros(len(most), bool)
+    awards, prices = clear_fleet(
+        curves, NO_SUMS, np.array([offers], float), *limits, self_scheduled
+    )
     return prices[0, 0], awards[0, :, 0]
 
 

@@ -70,14 +70,14 @@ def test_a_line_clears_as_the_plain_rule_has_it(seed):
 
 @settings(max_examples=150)
 @given(seeds, st.sampled_from([0.0, 40.0]), st.booleans())
-def test_lines_and_steps_clear_as_in_the_whole_market(seed, least, firm):
+def test_lines_and_steps_clear_as_in_the_whole_market(seed, least, self_scheduled):
     rng = np.random.default_rng(seed)
     offers, demands = market(rng, 20)
     whole, folded = (build_curves(offers, demands, Reach(least, least, 400), f) for f in (0, 1))
     most = rng.uniform(50, 400, 20)
     for price in near(rng, whole, 10):
-        line = price, rng.choice([0, 0.001, 0.02]), least, most, firm
-        steps = price + np.arange(3.0), np.array([50.0, 200, 400]), least, most, firm
+        line = price, rng.choice([0, 0.001, 0.02]), least, most, self_scheduled
+        steps = price + np.arange(3.0), np.array([50.0, 200, 400]), least, most, self_scheduled
         for clear, offer in ((clear_line, line), (clear_steps, steps)):
             np.testing.assert_allclose(clear(folded, *offer), clear(whole, *offer), atol=1e-6)
 

@@ -38,11 +38,11 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
 
     bids = np.random.default_rng(seed).uniform(0, [5, 0.1, 2, 0.1], (5, 4))
     bids[0, 1::2] = 0
-    means = tally(period.terms, scenarios, bids, kept := np.empty((5, 8)))
+    means = tally(period.parameters, scenarios, bids, kept := np.empty((5, 8)))
     for i, bid in enumerate(bids):
         draws = zip(energy, reserve, demand, used, strict=True)
         expected = np.array([oracle.settle(case, bid, *draw) for draw in draws])
-        found, on = settle(period.terms, scenarios, period.bid(bid)), expected[:, 0] > 0
+        found, on = settle(period.parameters, scenarios, period.bid(bid)), expected[:, 0] > 0
         columns = found.energy.award, found.reserve.award, found.profit
         assert np.column_stack(columns) == pytest.approx(expected, abs=1e-7)
         runs = dispatched(period, Line(*bid[:2]), *period.energy.draw(shocks.energy, shocks.demand))
@@ -55,17 +55,17 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
 def test_a_draw_that_drops_a_losing_unit_is_no_gain():
     # Held at 20 MW the price is 4.8, which loses 200 + 20 - 96.
     period, _, scenarios = drawn(simple(unit={"cost": {"fixed": 200, "linear": 1}}), 2)
-    means = tally(period.terms, scenarios, np.array([[1, 0.19, 0, 0], [1, 0.5, 0, 0]]))
+    means = tally(period.parameters, scenarios, np.array([[1, 0.19, 0, 0], [1, 0.5, 0, 0]]))
     assert (means.dropped.tolist(), means.profit) == ([0, 1], pytest.approx([-124, -124]))
 
 
 def test_no_score_depends_on_the_threads_or_the_rest_of_the_batch(monkeypatch):
     period, _, scenarios = drawn(random_period(3) | {"price_cap": 20}, 1000)
     bids = np.random.default_rng(0).uniform(0, [5, 0.1, 2, 0.1], (101, 4))
-    alone = np.hstack([tally(period.terms, scenarios, bid[None]) for bid in bids])
+    alone = np.hstack([tally(period.parameters, scenarios, bid[None]) for bid in bids])
     for threads in (1, 2, 5):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-        np.testing.assert_array_equal(tally(period.terms, scenarios, bids), alone)
+        np.testing.assert_array_equal(tally(period.parameters, scenarios, bids), alone)
 
 
 @pytest.mark.parametrize("correlation", [-0.9, 0, 1])
@@ -74,7 +74,7 @@ def test_the_chance_of_being_dropped_follows_the_normal_distribution(correlation
     offer = {"intercept": {"mean": 2, "std": 0.2}, "slope": {"mean": 0.01, "std": 0.001}}
     rival = {"energy": offer | {"correlation": correlation, "max": 500}}
     period, _, scenarios = drawn(simple(demand=120, rivals=[rival]), 1024)
-    dropped = tally(period.terms, scenarios, np.array([[2.65, 0.01, 0, 0]])).dropped
+    dropped = tally(period.parameters, scenarios, np.array([[2.65, 0.01, 0, 0]])).dropped
     std = np.sqrt(0.2**2 + 0.1**2 + 2 * correlation * 0.2 * 0.1)
     assert dropped == pytest.approx([norm.cdf(2.85, 3, std)], abs=0.008)  # Sobol beats 0.014
 

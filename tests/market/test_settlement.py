@@ -89,10 +89,10 @@ def test_both_kernels_give_what_the_settlement_does(seed):
     rows = rng.uniform(0, [5, 0.1, 2, 0.1], (8, 4))
     rows[0, 1::2], rows[1, 2:] = 0, np.nan  # flat offers, and none for reserve
 
-    model, scenarios = MeanModel(period), forecast.for_search(period)
+    model, scenarios = MeanModel(period), forecast.in_sample_scenarios(period)
     at_mean, means = (
         model.value(rows),
-        tally(period.terms, scenarios, rows, kept := np.empty((8, 16))),
+        tally(period.parameters, scenarios, rows, kept := np.empty((8, 16))),
     )
     for i, row in enumerate(rows):
         settled = model.settle(period.bid(row))
@@ -101,7 +101,7 @@ def test_both_kernels_give_what_the_settlement_does(seed):
         )
         assert (at_mean.violation[i] == 0) == settled.dispatched[0]
 
-        settled = settlement.settle(period.terms, scenarios, period.bid(row))
+        settled = settlement.settle(period.parameters, scenarios, period.bid(row))
         assert kept[i, settled.dispatched] == pytest.approx(settled.profit[settled.dispatched])
         assert means.output[i] == pytest.approx(settled.energy.award.mean())
         assert means.dropped[i] == pytest.approx(1 - settled.dispatched.mean())

@@ -54,9 +54,11 @@ def test_more_steps_lose_less_and_keep_the_guarantee(tmp_path):
     st.sampled_from([0.01, 0.1, 5]),
     st.sampled_from([0.1, 1, 7]),
 )
-def test_steps_keep_every_rule(intercept, slope, minimum, firm, most, tick, lot):
+def test_steps_keep_every_rule(intercept, slope, minimum, self_scheduled, most, tick, lot):
     rules = OfferRules(max_steps=most, tick=tick, lot=lot, floor=-12.3, cap=77.7)
-    prices, ends = make_steps(OfferedLine(intercept, slope, 0, 0), minimum, 95.55, firm, rules)
+    prices, ends = make_steps(
+        OfferedLine(intercept, slope, 0, 0), minimum, 95.55, self_scheduled, rules
+    )
     assert 1 <= len(prices) <= most
     assert min(np.diff(prices, prepend=-np.inf).min(), np.diff(ends, prepend=0).min()) > 0
     assert -12.3 <= prices[0] <= prices[-1] <= 77.7

@@ -6,7 +6,7 @@ import pytest
 from spinbid import Solver
 from spinbid.search.solving import solve
 from spinbid_rga import algorithm as rga
-from spinbid_rga.luck import Population, as_genes, draw_luck
+from spinbid_rga.random_draws import Population, as_genes, draw_luck
 from toys import Bowl
 
 
@@ -32,9 +32,9 @@ def test_strings_decode_as_binary_numbers_across_the_range():
 
 
 def test_each_string_is_in_two_tournaments(rng):
-    luck = one_generation(rng, Population(100, 1, 1))
-    assert set(np.bincount([*luck.first, *luck.second])) == {2}
-    copies = np.bincount(rga.winners(np.arange(100.0), luck), minlength=100)
+    draws = one_generation(rng, Population(100, 1, 1))
+    assert set(np.bincount([*draws.first, *draws.second])) == {2}
+    copies = np.bincount(rga.winners(np.arange(100.0), draws), minlength=100)
     assert (copies.sum(), copies[0], copies[-1], copies.max()) == (100, 2, 0, 2)
 
 

@@ -53,7 +53,9 @@ def test_rivals_with_minimums_are_pushed_out_where_that_pays(seed):
         unit.update(cost={"linear": 15}, min_output=0, startup={}, shutdown_cost=0)
     rivals, (demand,), plan = fleets.rivals_of(case), case["demand"], exact(case)
     totals = np.arange(1, sum(unit["capacity"] for unit in case["units"]) + 1, 1.0)
-    prices = [oracle.clear([(-99, 0, mw, mw), *rivals], demand, firm=True)[0] for mw in totals]
+    prices = [
+        oracle.clear([(-99, 0, mw, mw), *rivals], demand, self_scheduled=True)[0] for mw in totals
+    ]
     best = max(totals * (np.array(prices, float) - 15))
     assert best - 1e-6 <= plan.total_profit <= 1.01 * best
 

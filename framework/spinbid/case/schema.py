@@ -116,7 +116,7 @@ class Case(Schema):
     @property
     def is_fleet(self) -> bool:
         """Whether its units are planned together. A list of one is planned as that unit is."""
-        return len(self.members) > 1 or self.max_sales is not None
+        return len(self.portfolio) > 1 or self.max_sales is not None
 
     @property
     def has_rivals(self) -> bool:
@@ -124,28 +124,31 @@ class Case(Schema):
         return self.price is None and self.history is None
 
     @property
-    def members(self) -> tuple[Unit, ...]:
+    def portfolio(self) -> tuple[Unit, ...]:
         return self.units or (self.unit,)
 
     @property
     def names(self) -> list[str]:
         return [unit.name for unit in self.units or ()]
 
-    def with_members(self, members: Sequence[Unit]) -> Self:
+    def with_portfolio(self, portfolio: Sequence[Unit]) -> Self:
         """The same units, as they have changed."""
         if not self.units:
-            return self.model_copy(update={"unit": members[0]})
-        return self.model_copy(update={"units": tuple(members), **self._made_from(members)})
+            return self.model_copy(update={"unit": portfolio[0]})
+        return self.model_copy(update={"units": tuple(portfolio), **self._made_from(portfolio)})
 
     def alone(self, index: int) -> Self:
         """As if the company had only that unit."""
         single = self.model_copy(update={"units": None, "max_sales": None})
-        return single.model_copy(update=single._made_from([self.members[index]]))
+        return single.model_copy(update=single._made_from([self.portfolio[index]]))
 
-    def _made_from(self, members: Sequence[Unit]) -> dict[str, Any]:
-        if len(members) > 1 or self.max_sales is not None:
-            return {"unit": as_one(members)}
-        return {"unit": members[0], "bidding": getattr(members[0], "bidding", None) or self.bidding}
+    def _made_from(self, portfolio: Sequence[Unit]) -> dict[str, Any]:
+        if len(portfolio) > 1 or self.max_sales is not None:
+            return {"unit": as_one(portfolio)}
+        return {
+            "unit": portfolio[0],
+            "bidding": getattr(portfolio[0], "bidding", None) or self.bidding,
+        }
 
     @property
     def periods(self) -> int:

@@ -150,6 +150,6 @@ class Unit(Schema):
         least, most = at(self.min_output, slot), at(self.capacity, slot)
         least, most = (least, most) if least <= most else (0.0, 0.0)
         reserve = math.inf if self.max_reserve is None else at(self.max_reserve, slot)
-        firm, fee = self.self_schedule_minimum, at(self.startup.fixed, slot)
+        self_scheduled, fee = self.self_schedule_minimum, at(self.startup.fixed, slot)
         cost = self.cost.at(slot)
-        return Rating(cost, least, most, most, reserve, firm, fee, self.is_free_to_stop)
+        return Rating(cost, least, most, most, reserve, self_scheduled, fee, self.is_free_to_stop)

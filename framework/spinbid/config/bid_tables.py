@@ -65,7 +65,7 @@ def read_awards(path: Path, case: Case, forecast: Forecast, keys: TableKeys) -> 
     whole, awards = _read_file(path, (column,), keys, unit_column(case)), []
     if not whole.rows:
         raise InputError(f"{whole.path}: has no rows under its header")
-    for unit, table in zip(case.members, split_by_unit(whole, case), strict=True):
+    for unit, table in zip(case.portfolio, split_by_unit(whole, case), strict=True):
         awards.append(own := np.zeros(len(slots)))
         for index, (row, (award,)) in _by_period(table, (column,), len(slots)).items():
             if not np.isnan(award):

@@ -48,7 +48,7 @@ def read_blocks(given: Any, config: Config) -> list[Group]:
         raise InputError(f"{table.path}: has {past_the_last}, but the day has {len(slots)} periods")
     return [
         _group(own, [unit.at(slot) for slot in slots], config.offers.max_blocks)
-        for unit, own in zip(case.members, split_by_unit(table, case), strict=True)
+        for unit, own in zip(case.portfolio, split_by_unit(table, case), strict=True)
     ]
 
 

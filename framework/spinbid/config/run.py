@@ -148,7 +148,7 @@ class Config:
         if config.model == "scenarios" and offers > MAX_DRAWN_OFFERS:
             cause = f"draws × rivals must be at most {MAX_DRAWN_OFFERS:,}, got {offers:,}"
             raise settings.error(("scenarios", "draws"), cause)
-        held = forecast.search_count * forecast.period_count
+        held = forecast.in_sample_count * forecast.period_count
         if config.model == "scenarios" and config.is_one_search and held > MAX_HELD_SCENARIOS:
             limit = f"draws × periods must be at most {MAX_HELD_SCENARIOS:,}, got {held:,}"
             raise settings.error(
@@ -177,8 +177,8 @@ def _chooses_a_search(settings: Document) -> bool:
 
 
 def _fleet_budget(case: Case, forecast: Forecast, model: str) -> int:
-    scenarios = 1 if model == "mean" else forecast.search_count
-    awards = len(case.members) * forecast.period_count * scenarios
+    scenarios = 1 if model == "mean" else forecast.in_sample_count
+    awards = len(case.portfolio) * forecast.period_count * scenarios
     return max(FLEET_AWARDS // awards, LEAST_FLEET_BUDGET)
 
 
@@ -197,12 +197,12 @@ def _named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, Any]]:
 def _check_blocks(keys: RunKeys, case: Case, forecast: Forecast, settings: Document) -> None:
     kind, periods = ("offers", "kind"), forecast.period_count
     if case.is_fleet and (
-        case.max_sales is not None or not forecast.periods(case)[0].energy.is_deep
+        case.max_sales is not None or not forecast.periods(case)[0].energy.is_price_taker
     ):
         why = "they move the price" if case.max_sales is None else "max_sales joins them"
         rule = "a fleet bids one group for each unit, which needs units that leave each other alone"
         raise settings.error(kind, f"{rule}, but {why}; bid curves")
-    may_sell_reserve = (u.max_reserve is None or np.any(u.max_reserve) for u in case.members)
+    may_sell_reserve = (u.max_reserve is None or np.any(u.max_reserve) for u in case.portfolio)
     if forecast.has_reserve and any(may_sell_reserve):
         cause = "blocks sell energy alone, but the case has a reserve market"
         setting = "each unit's max_reserve to 0" if case.units else "case.unit.max_reserve=0"
@@ -213,7 +213,7 @@ def _check_blocks(keys: RunKeys, case: Case, forecast: Forecast, settings: Docum
         raise settings.error(
             kind, f"a block has at most {MAX_BLOCK_PERIODS} periods, got {periods:,}"
         )
-    if (held := forecast.search_count * periods) > MAX_BLOCK_SCENARIOS:
+    if (held := forecast.in_sample_count * periods) > MAX_BLOCK_SCENARIOS:
         limit = f"scenarios × periods must be at most {MAX_BLOCK_SCENARIOS:,}, got {held:,}"
         raise settings.error(kind, f"for blocks, {limit}; lower scenarios.draws, or the window")
 

@@ -7,13 +7,13 @@ from spinbid.forecast.days_off import public_holidays
 from spinbid.forecast.forecast import Forecast, Sampling
 from spinbid.forecast.forecasting import GIVEN, RECENT, Forecasting, find_forecaster
 from spinbid.forecast.from_history import HistoryForecast
-from spinbid.forecast.from_prices import PriceForecast
+from spinbid.forecast.from_prices import KnownPriceForecast
 from spinbid.forecast.from_rivals import RivalForecast
 from spinbid.forecast.window import window_to_plan
 from spinbid.importers.cases import HistoryCase, StatedCase, read_case
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import NeededDays
-from spinbid.importers.histories.shelf import Shelf
+from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.io.document import Document
 
 
@@ -30,10 +30,10 @@ class StudyReader:
     """
 
     def __init__(self) -> None:
-        self._shelf = Shelf()
+        self._read_cache = ReadCache()
 
     def __call__(self, document: Document, sampling: Sampling) -> tuple[Case, Forecast]:
-        return _chosen(read_case(document, shelf=self._shelf), document, sampling)
+        return _chosen(read_case(document, read_cache=self._read_cache), document, sampling)
 
 
 def _chosen(
@@ -42,7 +42,7 @@ def _chosen(
     if isinstance(read, StatedCase):
         case, starts = read
         if case.price is not None:
-            return case, PriceForecast(case, starts)
+            return case, KnownPriceForecast(case, starts)
         return case, RivalForecast(case, sampling, starts)
     forecast = _from_history(read, document)
     (case,) = read.cases.on([forecast.starts])
@@ -65,11 +65,11 @@ def _from_history(read: HistoryCase, document: Document) -> HistoryForecast:
         if keys.forecast:
             raise InputError(f"{keys.forecast.file or keys.path}: {cause}")
         raise document.error(("history",), cause)
-    prospect = forecasting.prospect(window)
+    scenarios = forecasting.make_scenarios(window)
     notes = [*window.notes, *forecasting.on_gaps(day.date for day in window.days)]
-    if prospect.forecaster != forecasting.forecaster.name:
+    if scenarios.forecaster != forecasting.forecaster.name:
         notes.append(forecasting.why_not_used(f"on {window.date}"))
-    return HistoryForecast(history, keys, window._replace(notes=tuple(notes)), prospect)
+    return HistoryForecast(history, keys, window._replace(notes=tuple(notes)), scenarios)
 
 
 def chosen_forecasting(document: Document, history: History, keys: HistoryKeys) -> Forecasting:

@@ -36,8 +36,8 @@ class Forecast(ABC):
     period_count: int
     has_reserve: bool
     has_mean: bool  # whether the paper's model applies
-    in_sample: bool  # whether figures come from the scenarios that the searches saw
-    search_count: int  # of scenarios
+    is_in_sample_only: bool  # whether figures come from the scenarios that the searches saw
+    in_sample_count: int  # of scenarios
     weights: Floats  # of the scenarios for figures
     midnight_step: float | None = None  # the price's usual one; None if no day is known to follow
     curves_look_ahead = False  # whether curves count the worth of running at midnight, as blocks do
@@ -50,10 +50,12 @@ class Forecast(ABC):
         """For the case's unit, whose state may have changed since the forecast was made."""
 
     @abstractmethod
-    def for_search(self, period: Period) -> Scenarios[Curves]: ...
+    def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]: ...
 
     @abstractmethod
-    def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
+    def map_out_of_sample(
+        self, period: Period, work: Callable[[Scenarios[Curves]], Item]
+    ) -> list[Item]:
         """What `work` makes of each batch of the scenarios, which may not fit in memory at once."""
 
     @abstractmethod
@@ -64,7 +66,7 @@ class Forecast(ABC):
         """The keys of a case that give this forecast again, from anywhere and on any later day."""
         return dict(plain(case)) | starts_key(self.starts)
 
-    def as_price_taker(self, case: Case) -> list[Period] | None:
+    def periods_at_known_prices(self, case: Case) -> list[Period] | None:
         """The periods with fixed prices, if there is one scenario and our offers move no price."""
         return None
 
@@ -74,8 +76,8 @@ class Forecast(ABC):
 
     def settle(self, period: Period, bids: Sequence[Bid]) -> list[Settlement]:
         """Each bid, over the scenarios for figures."""
-        batches = self.for_figures(
-            period, lambda part: [settle(period.terms, part, b) for b in bids]
+        batches = self.map_out_of_sample(
+            period, lambda part: [settle(period.parameters, part, b) for b in bids]
         )
         return [Settlement.joined(parts) for parts in zip(*batches, strict=True)]
 

@@ -22,7 +22,7 @@ RECENT, GIVEN = "recent", "given"
 MAX_SCENARIOS = 10_000
 
 
-class Prospect(NamedTuple):
+class DayScenarios(NamedTuple):
     """A day's scenarios, each as a past day that is shifted to other prices."""
 
     forecaster: str  # that made them
@@ -53,12 +53,12 @@ class Forecasting(NamedTuple):
         is_partial = day in self.history.forecast.by_date
         return f"{day} {minute // 60:02}:{minute % 60:02}" if is_partial else str(day)
 
-    def prospect(self, window: Window) -> Prospect:
+    def make_scenarios(self, window: Window) -> DayScenarios:
         """By `recent`, if the window is too short for the forecaster."""
         is_usable = np.array([self.gap_on(day.date) is None for day in window.days])
         if is_usable.sum() < self.forecaster.least_days:
             recent = installed_forecasters().items[RECENT]
-            return self._replace(forecaster=recent).prospect(window)
+            return self._replace(forecaster=recent).make_scenarios(window)
         days = [day for day, usable in zip(window.days, is_usable, strict=True) if usable]
         past = self._past(window, days, window.weights[is_usable])
         try:
@@ -69,7 +69,7 @@ class Forecasting(NamedTuple):
             cause = f"returned {error}" if isinstance(error, _UnfitError) else located(error)
             who = f"forecaster '{self.forecaster.name}', for {window.date}"
             raise InputError(f"{who}: {cause}") from error
-        return Prospect(self.forecaster.name, tuple(days[n] for n in origins), prices, weights)
+        return DayScenarios(self.forecaster.name, tuple(days[n] for n in origins), prices, weights)
 
     def on_gaps(self, days: Iterable[date]) -> Iterator[str]:
         if lacking := [day for day in days if self.gap_on(day)]:

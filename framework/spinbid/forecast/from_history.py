@@ -13,8 +13,8 @@ from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.paths import with_paths
 from spinbid.case.starts_key import starts_key
 from spinbid.forecast.forecast import Forecast, Item
-from spinbid.forecast.forecasting import RECENT, Prospect
-from spinbid.forecast.from_prices import FixedPriceAuction
+from spinbid.forecast.forecasting import RECENT, DayScenarios
+from spinbid.forecast.from_prices import KnownPriceAuction
 from spinbid.forecast.price_auction import PriceAuction
 from spinbid.forecast.staircase_auction import PastAuctions, StaircaseAuction
 from spinbid.forecast.window import Window, period_starts_of
@@ -32,28 +32,28 @@ _NO_DEMAND = Staircase(np.zeros(1), np.zeros(2))
 class HistoryForecast(Forecast):
     """It keeps no more of the history than its window, since it is sent with each run."""
 
-    has_mean, in_sample = False, True  # it has no more days than the searches have seen
+    has_mean, is_in_sample_only = False, True  # it has no more days than the searches have seen
     starts: PeriodStarts
 
     def __init__(
-        self, history: History, keys: HistoryKeys, window: Window, prospect: Prospect
+        self, history: History, keys: HistoryKeys, window: Window, scenarios: DayScenarios
     ) -> None:
-        self._keys, self.window, self.prospect = keys, window, prospect
+        self._keys, self.window, self.scenarios = keys, window, scenarios
         self._digest, self._exchange = history.digest, history.exchange
         self.starts = period_starts_of(window, history, keys)
         minutes, slots = window.periods
         self.period_minutes, self.period_count = float(minutes), len(slots)
         self.has_reserve, self.notes = history.has_reserve, window.notes
-        self.search_count, self.weights = len(prospect.weights), prospect.weights
+        self.in_sample_count, self.weights = len(scenarios.weights), scenarios.weights
         self.offer_rules = history.exchange._asdict() if history.exchange else {}
-        self.curves_look_ahead = prospect.forecaster != RECENT
+        self.curves_look_ahead = scenarios.forecaster != RECENT
         past = np.array([history.prices(day.date, window.periods) for day in window.days])
         steps = past[1:, 0] - past[:-1, -1]
         self.midnight_step = float(steps.mean()) if len(steps) else 0.0
         self._shifts = None  # of each scenario's curves, if the history has any
         if history.has_curves:
-            origins = [history.prices(day.date, window.periods) for day in prospect.days]
-            self._shifts = prospect.prices - origins
+            origins = [history.prices(day.date, window.periods) for day in scenarios.days]
+            self._shifts = scenarios.prices - origins
 
     def periods(self, case: Case) -> list[Period]:
         minutes, own_slots = self.window.periods.minutes, case.slots_on(self.starts)
@@ -64,8 +64,8 @@ class HistoryForecast(Forecast):
             periods.append(Period(index, slot, minutes / 60, unit, *auctions, utilisation, 0.0))
         return periods
 
-    def for_search(self, period: Period) -> Scenarios[Curves]:
-        energy, reserve, count = period.energy, period.reserve, self.search_count
+    def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]:
+        energy, reserve, count = period.energy, period.reserve, self.in_sample_count
         assert isinstance(energy, PastAuctions)
         assert isinstance(reserve, PastAuctions)
         return Scenarios(
@@ -75,23 +75,25 @@ class HistoryForecast(Forecast):
             self.weights,
         )
 
-    def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
-        return [work(self.for_search(period))]
+    def map_out_of_sample(
+        self, period: Period, work: Callable[[Scenarios[Curves]], Item]
+    ) -> list[Item]:
+        return [work(self.in_sample_scenarios(period))]
 
-    def as_price_taker(self, case: Case) -> list[Period] | None:
-        if self._shifts is not None or self.search_count > 1:
+    def periods_at_known_prices(self, case: Case) -> list[Period] | None:
+        if self._shifts is not None or self.in_sample_count > 1:
             return None
 
         def fixed(period: Period, price: float) -> Period:
             limits = period.unit.capacity, period.energy.price_cap
-            energy, reserve = FixedPriceAuction(price, *limits), FixedPriceAuction(None, *limits)
+            energy, reserve = KnownPriceAuction(price, *limits), KnownPriceAuction(None, *limits)
             return replace(period, energy=energy, reserve=reserve)
 
-        return list(map(fixed, self.periods(case), self.prospect.prices[0].tolist()))
+        return list(map(fixed, self.periods(case), self.scenarios.prices[0].tolist()))
 
     def identity(self) -> list[Any]:
-        is_shifted = self.prospect.forecaster != RECENT
-        return [str(self.window.date), self._digest, *[self.prospect.digest] * is_shifted]
+        is_shifted = self.scenarios.forecaster != RECENT
+        return [str(self.window.date), self._digest, *[self.scenarios.digest] * is_shifted]
 
     def saved_case(self, case: Case) -> dict[str, Any]:
         """The history is too large to be saved with it, and stays where it is."""
@@ -105,7 +107,7 @@ class HistoryForecast(Forecast):
 
     def _auctions(self, caps: list[float | None]) -> Iterator[tuple[PastAuctions, PastAuctions]]:
         """Of energy and of reserve, in each period."""
-        wanted, (_, days, prices, _) = self.window.periods, self.prospect
+        wanted, (_, days, prices, _) = self.window.periods, self.scenarios
         if (shifts := self._shifts) is None:
             for own, cap in zip(prices.T, caps, strict=True):
                 yield PriceAuction(own, cap), StaircaseAuction([_NO_DEMAND], cap)
@@ -129,4 +131,4 @@ class KnownDay(HistoryForecast):
     def __init__(self, history: History, keys: HistoryKeys, day: PastDay) -> None:
         window = Window(day.date, day.periods, (day,), np.ones(1), ())
         prices = history.prices(day.date, day.periods)[None]
-        super().__init__(history, keys, window, Prospect(RECENT, (day,), prices, np.ones(1)))
+        super().__init__(history, keys, window, DayScenarios(RECENT, (day,), prices, np.ones(1)))

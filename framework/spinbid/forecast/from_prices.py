@@ -14,9 +14,9 @@ from spinbid.forecast.in_columns import ColumnForecast
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
 from spinbid.market.auction import Auction, Bounds
-from spinbid.market.columns import AuctionColumns, Columns, Periods, unit_terms
+from spinbid.market.columns import AuctionColumns, Columns, Periods, unit_parameters
 from spinbid.market.curve_building import build_curves
-from spinbid.market.expectation import MeanMarket
+from spinbid.market.expectation import RivalMoments
 from spinbid.market.offers import Line
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves, Reach, no_demand
@@ -25,24 +25,24 @@ from spinbid.market.supply import SUPPLY, tolerance
 from spinbid.market.taker_lines import ALL, NOTHING, line_selling
 
 
-class FixedPriceAuction(Auction):
+class KnownPriceAuction(Auction):
     """A flat rival at the price, and more demand than our unit can meet. No price is no demand."""
 
-    is_deep = True
+    is_price_taker = True
 
     def __init__(self, price: float | None, capacity: float, price_cap: float | None) -> None:
         demand = 0.0 if price is None else _demand_beyond(capacity)
         super().__init__(demand, -demand, price_cap)
         self._capacity = capacity
-        self.fixed_price = min(price or 0.0, np.inf if price_cap is None else price_cap)
+        self.known_price = min(price or 0.0, np.inf if price_cap is None else price_cap)
 
     @cached_property
-    def mean(self) -> MeanMarket:
-        rival = np.array([(self.fixed_price, 0.0, 0.0, 2 * self.demand + 1)], SUPPLY)
-        return MeanMarket(self.demand, rival, np.zeros(1), np.zeros(1))
+    def mean(self) -> RivalMoments:
+        rival = np.array([(self.known_price, 0.0, 0.0, 2 * self.demand + 1)], SUPPLY)
+        return RivalMoments(self.demand, rival, np.zeros(1), np.zeros(1))
 
     def lowest_price(self, mw: float) -> float:
-        return self.fixed_price or 0.0
+        return self.known_price or 0.0
 
     def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
         """From a little more than the whole capacity to a little less than nothing."""
@@ -59,8 +59,8 @@ class FixedPriceAuction(Auction):
         return build_curves(self.mean.rivals[None], np.array([self.demand]), reach)
 
 
-class PriceForecast(ColumnForecast):
-    has_mean, in_sample, search_count, weights = True, True, 1, np.ones(1)
+class KnownPriceForecast(ColumnForecast):
+    has_mean, is_in_sample_only, in_sample_count, weights = True, True, 1, np.ones(1)
 
     def __init__(self, case: Case, starts: PeriodStarts | None = None) -> None:
         self.starts = starts
@@ -72,18 +72,20 @@ class PriceForecast(ColumnForecast):
     def in_columns(self, case: Case) -> Periods:
         return Periods(case.periods, partial(_period, case), _columns(case))
 
-    def as_price_taker(self, case: Case) -> list[Period]:
+    def periods_at_known_prices(self, case: Case) -> list[Period]:
         return self.periods(case)
 
-    def for_search(self, period: Period) -> Scenarios[Curves]:
+    def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]:
         energy, reserve = period.energy, period.reserve
-        assert isinstance(energy, FixedPriceAuction)
-        assert isinstance(reserve, FixedPriceAuction)
+        assert isinstance(energy, KnownPriceAuction)
+        assert isinstance(reserve, KnownPriceAuction)
         curves = energy.curves(period.energy_reach), reserve.curves(period.reserve_reach)
         return Scenarios(*curves, np.array([period.utilisation]), self.weights)
 
-    def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
-        return [work(self.for_search(period))]
+    def map_out_of_sample(
+        self, period: Period, work: Callable[[Scenarios[Curves]], Item]
+    ) -> list[Item]:
+        return [work(self.in_sample_scenarios(period))]
 
     def identity(self) -> list[Any]:
         return []
@@ -101,8 +103,8 @@ def _period(case: Case, index: int) -> Period:
         return None if figure is None else at(figure, index)
 
     unit, cap = case.unit.at(index), given(case.price_cap)
-    energy = FixedPriceAuction(given(case.price), unit.capacity, cap)
-    reserve = FixedPriceAuction(given(case.reserve_price), unit.capacity, cap)
+    energy = KnownPriceAuction(given(case.price), unit.capacity, cap)
+    reserve = KnownPriceAuction(given(case.reserve_price), unit.capacity, cap)
     utilisation = at(case.reserve_utilisation, index)
     return Period(index, index, case.period_hours, unit, energy, reserve, utilisation, 0.0)
 
@@ -111,14 +113,14 @@ def _columns(case: Case) -> Columns:
     """Of each `_period`."""
     slots = np.arange(case.periods)
     caps = over(np.nan if case.price_cap is None else case.price_cap, slots)
-    terms = unit_terms(case.unit, slots, over(case.period_hours, slots), caps)
+    parameters = unit_parameters(case.unit, slots, over(case.period_hours, slots), caps)
 
     def auctions(price: Figure | None) -> AuctionColumns:
-        demand = _demand_beyond(terms.capacity) * (price is not None)
+        demand = _demand_beyond(parameters.capacity) * (price is not None)
         paid, never = np.fmin(over(price or 0.0, slots), caps), np.zeros(len(slots), bool)
         residue: Any = tolerance(demand)
         return AuctionColumns(demand > 0, never, residue, -demand, paid)
 
     fees, utilisation = over(case.unit.startup.fixed, slots), over(case.reserve_utilisation, slots)
     markets = auctions(case.price), auctions(case.reserve_price)
-    return Columns(slots, terms, fees, utilisation, *markets)
+    return Columns(slots, parameters, fees, utilisation, *markets)

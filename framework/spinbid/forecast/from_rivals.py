@@ -27,13 +27,13 @@ _OFFERS_AT_ONCE, _DRAWS_AT_ONCE = 2**18, 2048  # for each thread
 
 
 class RivalForecast(Forecast):
-    has_mean, in_sample = True, False
+    has_mean, is_in_sample_only = True, False
 
     def __init__(self, case: Case, sampling: Sampling, starts: PeriodStarts | None = None) -> None:
         self._case, self._sampling, self.starts = case, sampling, starts
         self.period_minutes, self.period_count = case.period_minutes, case.periods
         self.has_reserve = case.reserve_requirement is not None
-        self.search_count = sampling.draws
+        self.in_sample_count = sampling.draws
         self.weights = np.full(sampling.fresh_draws, 1 / sampling.fresh_draws)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -43,7 +43,7 @@ class RivalForecast(Forecast):
     def periods(self, case: Case) -> list[Period]:
         return rival_periods(case)
 
-    def for_search(self, period: Period) -> Scenarios[Curves]:
+    def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]:
         shocks = self._search_shocks
         batches = self._batches(self._sampling.draws)
         parts = in_threads(lambda batch: drawn_scenarios(period, shocks.take(batch)), batches)
@@ -54,7 +54,9 @@ class RivalForecast(Forecast):
             np.full(self._sampling.draws, 1 / self._sampling.draws),
         )
 
-    def for_figures(self, period: Period, work: Callable[[Scenarios[Curves]], Item]) -> list[Item]:
+    def map_out_of_sample(
+        self, period: Period, work: Callable[[Scenarios[Curves]], Item]
+    ) -> list[Item]:
         return self._on_fresh(period, lambda shocks: work(drawn_scenarios(period, shocks)))
 
     def identity(self) -> list[Any]:

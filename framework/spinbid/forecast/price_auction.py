@@ -13,7 +13,7 @@ from spinbid.market.residual_demand import KNOT, Curves, Reach
 class PriceAuction(PastAuctions):
     """The same as staircases of one step, for all scenarios at once."""
 
-    is_deep = True
+    is_price_taker = True
 
     def __init__(self, prices: Floats, price_cap: float | None) -> None:
         super().__init__(DEPTH, -np.inf, price_cap)

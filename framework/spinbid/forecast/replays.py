@@ -19,7 +19,7 @@ from spinbid.forecast.window import irregular, name_days, period_starts_of, wind
 from spinbid.importers.cases import HistoryCase, read_case
 from spinbid.importers.histories.history import digest_of
 from spinbid.importers.histories.needs import DaySpan, NeededDays
-from spinbid.importers.histories.shelf import Shelf
+from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.io.document import Document
 from spinbid.io.table_keys import Date
 from spinbid.io.validation import OneOrMany, Schema, validate
@@ -64,8 +64,8 @@ class Replays:
     def __init__(self, document: Document, settings: Document, progress: Progress) -> None:
         """Of a case, on the days that the `backtest` keys of the settings choose."""
         span = validate(_BacktestKeys, settings, settings.get(("backtest",)) or {}, ("backtest",))
-        shelf = Shelf()
-        if not isinstance(read := read_case(document, span.needs, shelf), HistoryCase):
+        read_cache = ReadCache()
+        if not isinstance(read := read_case(document, span.needs, read_cache), HistoryCase):
             raise document.error(("history",), "is required for a back-test")
         daily, history, keys, _ = read
         self._used = chosen_forecasting(document, history, keys)
@@ -82,7 +82,7 @@ class Replays:
         skipped = {*blind, *unforeseen}
         self._windows = [window for window in windows if window.date not in skipped]
         if not self._windows:
-            if isinstance(whole := read_case(document, shelf=shelf), HistoryCase):
+            if isinstance(whole := read_case(document, read_cache=read_cache), HistoryCase):
                 first = whole.history.days[0].date  # of all files
             why = f"trading starts on {start}, after a window of {self.window} days"
             why = f"the forecast has a gap on {name_days(unforeseen)}" if unforeseen else why
@@ -95,8 +95,8 @@ class Replays:
         self._forecasts = list[HistoryForecast]()
         for window in self._windows:
             progress("Forecasting", len(self._forecasts), len(self._windows))
-            prospect = self._used.prospect(window)
-            self._forecasts.append(HistoryForecast(history, keys, window, prospect))
+            scenarios = self._used.make_scenarios(window)
+            self._forecasts.append(HistoryForecast(history, keys, window, scenarios))
         self.days = list(map(self._replay, self._forecasts, cases))
         self.notes = list(self._notes(end, blind, unforeseen))
         for name, day, remedy in daily.fixed_days():
@@ -112,7 +112,7 @@ class Replays:
             own = []
             for forecast in self._forecasts:
                 if not each.gap_on((window := forecast.window).date):
-                    made = forecast.prospect if each is self._used else each.prospect(window)
+                    made = forecast.scenarios if each is self._used else each.make_scenarios(window)
                     if made.forecaster == each.forecaster.name:
                         actual = each.history.prices(window.date, window.periods)
                         own.append(Prediction(made.prices, made.weights, actual))
@@ -120,11 +120,11 @@ class Replays:
 
     def _replay(self, forecast: HistoryForecast, case: Case) -> Replay:
         _, history, keys = self._used
-        day, prospect = history.by_date[forecast.window.date], forecast.prospect
+        day, scenarios = history.by_date[forecast.window.date], forecast.scenarios
         for each in (*forecast.window.days, day):
             if each.date not in self._digests:
                 self._digests[each.date] = f"{each.minutes} {digest_of([each])}"
-        data = [self._digests[each.date] for each in (*forecast.window.days, day)], prospect.digest
+        data = [self._digests[each.date] for each in (*forecast.window.days, day)], scenarios.digest
         digest = sha256(repr(data).encode()).hexdigest()
         return Replay(day.date, case, forecast, KnownDay(history, keys, day), digest)
 
@@ -138,7 +138,9 @@ class Replays:
         if unforeseen:
             yield f"not traded, since the forecast has a gap on them: {name_days(unforeseen)}"
         yield from self._used.on_gaps(day for day in history.by_date if earliest <= day < first)
-        short = [f.window.date for f in self._forecasts if f.prospect.forecaster != self.forecaster]
+        short = [
+            f.window.date for f in self._forecasts if f.scenarios.forecaster != self.forecaster
+        ]
         if short:
             yield self._used.why_not_used(f"on {name_days(short)}")
 

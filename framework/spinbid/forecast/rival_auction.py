@@ -11,7 +11,7 @@ from spinbid.case import Belief
 from spinbid.jit import compiled
 from spinbid.market.auction import DEMAND_REACH, Auction, Bounds, moved
 from spinbid.market.curve_building import build_curves
-from spinbid.market.expectation import MeanMarket, Outlook
+from spinbid.market.expectation import MeanMarket, RivalMoments
 from spinbid.market.offers import Line
 from spinbid.market.residual_demand import Curves, Reach
 from spinbid.market.supply import SUPPLY, make_supplies, real_slope
@@ -61,8 +61,10 @@ class RivalAuction(Auction):
         super().__init__(demand, demand - float(self.rivals["max"].sum()), price_cap, demand_std)
 
     @cached_property
-    def mean(self) -> MeanMarket:
-        return MeanMarket(self.demand, self.rivals, self.bids.covariance, self.bids.slope_variance)
+    def mean(self) -> RivalMoments:
+        return RivalMoments(
+            self.demand, self.rivals, self.bids.covariance, self.bids.slope_variance
+        )
 
     def lowest_price(self, mw: float) -> float:
         return self.bids.lowest_price
@@ -95,8 +97,8 @@ class RivalAuction(Auction):
 
     def _price_for(self, award: float) -> float:
         """At the rivals' mean bids, when the unit sells `award` at any price."""
-        outlook = Outlook.of(self.mean, Reach(award, award, award), firm=True)
-        price = float(outlook.expect_each(np.zeros((1, 2)), award).cleared_price[0])
+        mean_market = MeanMarket.of(self.mean, Reach(award, award, award), self_scheduled=True)
+        price = float(mean_market.expect_each(np.zeros((1, 2)), award).cleared_price[0])
         return min(price, np.inf if self.price_cap is None else self.price_cap)
 
 

@@ -14,8 +14,8 @@ from spinbid.case.series import with_series
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import ALL_DAYS, NeededDays
+from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.importers.histories.reading import read_history
-from spinbid.importers.histories.shelf import Shelf
 from spinbid.io import numbers
 from spinbid.io.document import Document
 from spinbid.io.times.clocks import DAY_MINUTES
@@ -42,9 +42,9 @@ class HistoryCase(NamedTuple):
 def read_case(
     document: Document,
     needs: Callable[[HistoryKeys], NeededDays] = lambda _: ALL_DAYS,
-    shelf: Shelf | None = None,
+    read_cache: ReadCache | None = None,
 ) -> StatedCase | HistoryCase:
-    """Of a history, at least the days that `needs` asks for. A `shelf` spares a second parsing."""
+    """Read a case, and of its history at least the days that `needs` asks for."""
     for key in ("demand", "price"):
         given = document.data.get(key)
         is_override = document.place((key,)).startswith("override")  # which has had a warning
@@ -61,7 +61,9 @@ def read_case(
         validate(HistoryKeys, document, data["history"], ("history",)),
         _whole_minutes(document),
     )
-    history = read_history(document, HistorySource(keys, minutes, needs(keys), shelf or Shelf()))
+    history = read_history(
+        document, HistorySource(keys, minutes, needs(keys), read_cache or ReadCache())
+    )
     own = history.minutes_on(keys.date)
     if minutes and all(day.minutes != minutes for day in history.days):
         cause = f"must be {own}, as in the history, got {minutes}"

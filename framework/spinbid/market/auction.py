@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from spinbid.market.expectation import MeanMarket
+from spinbid.market.expectation import RivalMoments
 from spinbid.market.offers import Line
 from spinbid.market.supply import tolerance
 
@@ -16,8 +16,8 @@ _SMALL_PRICE = 0.01  # stands for the size of a price of 0
 class Auction(ABC):
     """Each kind of forecast has its own, which knows what prices are likely."""
 
-    is_deep = False  # whether our offers leave the price as it is
-    fixed_price: float | None = None  # where it is also known
+    is_price_taker = False  # whether our offers leave the price as it is
+    known_price: float | None = None  # where it is also known
     is_drawn = False  # whether its scenarios are random draws
 
     def __init__(
@@ -44,7 +44,7 @@ class Auction(ABC):
         return self.price_cap is None and self.is_open and most_unmet > -self.tolerance
 
     @property
-    def mean(self) -> MeanMarket | None:
+    def mean(self) -> RivalMoments | None:
         """The market at its mean, if the forecast has one for the paper's model to work on."""
         return None
 

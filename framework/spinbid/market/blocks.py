@@ -16,7 +16,7 @@ import numpy as np
 from spinbid.arrays import Floats, Indices
 from spinbid.jit import compiled, inner
 from spinbid.market.clearing import clear
-from spinbid.market.money import Terms, paid
+from spinbid.market.money import UnitParameters, paid
 from spinbid.market.offers import ANY_PRICE
 from spinbid.market.residual_demand import Curves
 from spinbid.market.supply import Supply, tolerance
@@ -40,10 +40,10 @@ class Displaced(NamedTuple):
     area: Floats  # under the residual demand up to that output, for an hour
 
 
-def displaced(terms: Terms, curves: Curves, count: int, outputs: Floats) -> Displaced:
+def displaced(parameters: UnitParameters, curves: Curves, count: int, outputs: Floats) -> Displaced:
     """In `count` scenarios, which are built for any output from 0 to the largest."""
     distinct, places = np.unique(outputs, return_inverse=True)
-    price, area = _displaced(terms, curves, count, distinct)
+    price, area = _displaced(parameters, curves, count, distinct)
     return Displaced(price[:, places], area[:, places])
 
 
@@ -81,7 +81,7 @@ def accepted(areas: Floats, revenues: Floats, groups: Indices, asks: Floats) -> 
 
 
 @compiled
-def _displaced(terms: Terms, curves: Curves, count: int, outputs: Floats) -> Floats:
+def _displaced(parameters: UnitParameters, curves: Curves, count: int, outputs: Floats) -> Floats:
     """The price is a straight line between corners, so two prices inside give each piece's area."""
     out = np.full((2, count, len(outputs)), np.nan)
     corners = np.empty(len(curves.knots) + len(curves.stages) + 2 * len(curves.bands) + 1)
@@ -97,9 +97,9 @@ def _displaced(terms: Terms, curves: Curves, count: int, outputs: Floats) -> Flo
                 end = min(corners[corner], outputs[index]) if corner < found else outputs[index]
                 near = _price(curves, draw, 0.75 * done + 0.25 * end)
                 far = _price(curves, draw, 0.25 * done + 0.75 * end)
-                area += (end - done) * _mean_paid(terms, near, far)
+                area += (end - done) * _mean_paid(parameters, near, far)
                 done = end
-            out[0, draw, index] = paid(terms, _price(curves, draw, outputs[index]))
+            out[0, draw, index] = paid(parameters, _price(curves, draw, outputs[index]))
             out[1, draw, index] = area
     return out
 
@@ -112,13 +112,13 @@ def _price(curves: Curves, draw: int, mw: float) -> float:
 
 
 @inner
-def _mean_paid(terms: Terms, near: float, far: float) -> float:
+def _mean_paid(parameters: UnitParameters, near: float, far: float) -> float:
     """Over a straight piece that has these prices at its quarters, with the cap applied."""
     middle, rise = (near + far) / 2, 2 * abs(far - near)
-    above = middle + rise / 2 - terms.price_cap  # NaN with no cap
+    above = middle + rise / 2 - parameters.price_cap  # NaN with no cap
     if 0 < above < rise < np.inf:
         return middle - above**2 / rise / 2
-    return paid(terms, middle)
+    return paid(parameters, middle)
 
 
 @inner

@@ -28,37 +28,42 @@ class Clearing(NamedTuple):
 
 
 @inlined
-def clear(curves: Curves, draw: int, own: Supply, firm: bool) -> tuple[Clearing, bool]:
+def clear(curves: Curves, draw: int, own: Supply, self_scheduled: bool) -> tuple[Clearing, bool]:
     """The outcome if our unit stays in, and whether it is in fact removed.
 
-    A `firm` unit sells its minimum at any price, and for nothing if there is no demand. Any other
-    loses a tie in entry price.
+    A `self_scheduled` unit sells its minimum at any price, and for nothing if there is no demand.
+    Any other loses a tie in entry price.
     """
     band = band_for(curves, draw, own.max)
-    is_decided, award, price = uncontested(band, own.min if firm else 0.0, own.max)
+    is_decided, award, price = uncontested(band, own.min if self_scheduled else 0.0, own.max)
     if is_decided:
         return Clearing(award, price, -1, False), False
     stage = curves.stages[uint(stage_for(curves, band, own))]
-    return meet(curves.knots, band, stage, own, firm)
+    return meet(curves.knots, band, stage, own, self_scheduled)
 
 
 @inlined
-def sell(curves: Curves, draw: int, own: Supply, firm: bool) -> tuple[float, float, bool]:
+def sell(curves: Curves, draw: int, own: Supply, self_scheduled: bool) -> tuple[float, float, bool]:
     """The award and the price if our unit stays in, and whether it is in fact dispatched."""
-    cleared, removed = clear(curves, draw, own, firm)
+    cleared, removed = clear(curves, draw, own, self_scheduled)
     dispatched = not removed and cleared.award > tolerance(curves.bands[draw].demand)
     return max(cleared.award, own.min), cleared.price, dispatched
 
 
 @compiled
 def clear_line(
-    curves: Curves, intercept: float, slope: float, minimum: float, most: Floats, firm: bool
+    curves: Curves,
+    intercept: float,
+    slope: float,
+    minimum: float,
+    most: Floats,
+    self_scheduled: bool,
 ) -> Floats:
     """Rows of what `sell` gives, with a column for each scenario."""
     out = np.empty((3, len(most)))
     for draw in range(len(most)):
         own = own_supply(intercept, slope, minimum, most[draw])
-        out[0, draw], out[1, draw], out[2, draw] = sell(curves, draw, own, firm)
+        out[0, draw], out[1, draw], out[2, draw] = sell(curves, draw, own, self_scheduled)
     return out
 
 
@@ -94,19 +99,21 @@ def stage_for(curves: Curves, band: Any, own: Supply) -> Any:
 
 
 @inlined
-def meet(knots: Records, band: Any, stage: Any, own: Supply, firm: bool) -> tuple[Clearing, bool]:
+def meet(
+    knots: Records, band: Any, stage: Any, own: Supply, self_scheduled: bool
+) -> tuple[Clearing, bool]:
     """Clear within a stage, with our unit held at its minimum if need be; and is it removed?"""
     entry, residue = point_for(own, own.min), tolerance(band.demand)
     # If our turn came before that of a rival who has been dealt with, we too fell short.
     turn_has_come = not precedes(entry, (stage.prior_price, stage.prior_share))
-    held = own.min > 0 and (firm or turn_has_come)
+    held = own.min > 0 and (self_scheduled or turn_has_come)
     while True:
         result = cross(knots, stage, own, own.min if held else 0.0, 0.0, residue)
         if held or result.award >= own.min - residue:
             break
         held = True
     is_needed = precedes(entry, (band.needed_price, band.needed_share))
-    return result, held and not (firm or is_needed)
+    return result, held and not (self_scheduled or is_needed)
 
 
 @inlined

@@ -14,9 +14,9 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.case import Unit, over
+from spinbid.lazy import LazySequence
 from spinbid.market.auction import DEMAND_REACH, Auction
-from spinbid.market.money import Terms
-from spinbid.market.on_demand import OnDemand
+from spinbid.market.money import UnitParameters
 from spinbid.market.period import Period
 
 
@@ -27,7 +27,7 @@ class AuctionColumns(NamedTuple):
     pivotal: Flags
     tolerance: Floats
     most_unmet: Floats  # if the demand is as high as it is likely to be
-    fixed_price: Floats  # NaN where there is none
+    known_price: Floats  # NaN where there is none
 
     @classmethod
     def of(cls, auctions: Sequence[Auction]) -> Self:
@@ -36,13 +36,13 @@ class AuctionColumns(NamedTuple):
             np.array([auction.pivotal for auction in auctions]),
             np.array([auction.tolerance for auction in auctions]),
             np.array([auction.unmet + DEMAND_REACH * auction.demand_std for auction in auctions]),
-            np.array([auction.fixed_price for auction in auctions], float),
+            np.array([auction.known_price for auction in auctions], float),
         )
 
 
 class Columns(NamedTuple):
     slots: Indices
-    terms: Any  # `Terms` with the periods along each field's last axis, as the formulas take them
+    parameters: Any  # `UnitParameters`, with the periods along each field's last axis
     startup_fees: Floats
     utilisation: Floats
     energy: AuctionColumns
@@ -50,10 +50,10 @@ class Columns(NamedTuple):
 
     @classmethod
     def of(cls, periods: Sequence[Period]) -> Self:
-        fields = zip(*(period.terms for period in periods), strict=True)
+        fields = zip(*(period.parameters for period in periods), strict=True)
         return cls(
             np.array([period.slot for period in periods]),
-            Terms._make(np.moveaxis(np.array(field), 0, -1) for field in fields),
+            UnitParameters._make(np.moveaxis(np.array(field), 0, -1) for field in fields),
             np.array([period.unit.startup_fee for period in periods]),
             np.array([period.utilisation for period in periods]),
             AuctionColumns.of([period.energy for period in periods]),
@@ -61,16 +61,16 @@ class Columns(NamedTuple):
         )
 
     @property
-    def has_fixed_prices(self) -> bool:
-        return not np.isnan(self.energy.fixed_price[0])
+    def has_known_prices(self) -> bool:
+        return not np.isnan(self.energy.known_price[0])
 
     @property
     def most_reserve(self) -> Floats:
         """0 with no reserve market."""
-        return np.where(self.reserve.is_open, self.terms.max_reserve, 0.0)
+        return np.where(self.reserve.is_open, self.parameters.max_reserve, 0.0)
 
 
-class Periods(OnDemand[Period]):
+class Periods(LazySequence[Period]):
     def __init__(
         self, count: int, make: Callable[[int], Period], columns: Columns | None = None
     ) -> None:
@@ -91,9 +91,9 @@ class Periods(OnDemand[Period]):
 
     def with_unit(self, unit: Unit) -> "Periods":
         """The same auctions, for one unit of the fleet that these periods are of."""
-        slots, terms = self.columns.slots, self.columns.terms
+        slots, parameters = self.columns.slots, self.columns.parameters
         columns = self.columns._replace(
-            terms=unit_terms(unit, slots, terms.hours, terms.price_cap),
+            parameters=unit_parameters(unit, slots, parameters.hours, parameters.price_cap),
             startup_fees=over(unit.startup.fixed, slots),
         )
 
@@ -106,8 +106,8 @@ class Periods(OnDemand[Period]):
         return replace(self[index], has_corridors=True)
 
 
-def unit_terms(unit: Unit, slots: Indices, hours: Floats, price_caps: Floats) -> Any:
-    """What `Unit.at` and `Period.terms` give for each slot, as columns."""
+def unit_parameters(unit: Unit, slots: Indices, hours: Floats, price_caps: Floats) -> Any:
+    """What `Unit.at` and `Period.parameters` give for each slot, as columns."""
     least, most = over(unit.min_output, slots), over(unit.capacity, slots)
     least, most = np.where(least <= most, [least, most], 0.0)  # or else it is an outage
     cost, nothing = unit.cost, np.zeros(len(slots))
@@ -120,7 +120,7 @@ def unit_terms(unit: Unit, slots: Indices, hours: Floats, price_caps: Floats) ->
         "max_output": most,
         "capacity": most,
         "max_reserve": over(np.inf if unit.max_reserve is None else unit.max_reserve, slots),
-        "firm": np.full(len(slots), unit.self_schedule_minimum),
+        "self_scheduled": np.full(len(slots), unit.self_schedule_minimum),
         "fixed": over(cost.fixed, slots),
         "linear": marginals[0] if marginals else over(cost.linear or 0.0, slots),
         "quadratic": over(cost.quadratic, slots),
@@ -130,4 +130,4 @@ def unit_terms(unit: Unit, slots: Indices, hours: Floats, price_caps: Floats) ->
         "sold": nothing,
         "banked": nothing,
     }
-    return Terms(**columns)
+    return UnitParameters(**columns)

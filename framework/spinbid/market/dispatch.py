@@ -17,12 +17,18 @@ from spinbid.market.supply import doubt, offered, own_supply, point_for
 
 def dispatched(period: Period, line: Line, draws: Records, demands: Floats) -> Flags:
     """`draws` has a row of the rivals' offers for each demand."""
-    terms = period.terms
-    runs = _leave_room(draws, demands, *map(float, (*line, terms.min_output, terms.max_output)))
+    parameters = period.parameters
+    runs = _leave_room(
+        draws, demands, *map(float, (*line, parameters.min_output, parameters.max_output))
+    )
     if (rest := np.flatnonzero(~runs)).size:
-        reach = period.energy_reach._replace(exact_to=terms.min_output)
+        reach = period.energy_reach._replace(exact_to=parameters.min_output)
         curves = build_curves(draws.take(rest, axis=0), demands[rest], reach, may_fold=True)
-        limits = Limits(terms.min_output, np.full(len(rest), terms.max_output), terms.firm)
+        limits = Limits(
+            parameters.min_output,
+            np.full(len(rest), parameters.max_output),
+            parameters.self_scheduled,
+        )
         runs[rest] = line.clear(curves, limits).dispatched
     return runs
 

@@ -40,7 +40,7 @@ class Expectation(NamedTuple):
     cleared_price: Any
 
 
-class MeanMarket(NamedTuple):
+class RivalMoments(NamedTuple):
     """What Appendix A needs to know of an auction."""
 
     demand: float
@@ -49,20 +49,20 @@ class MeanMarket(NamedTuple):
     slope_variance: Floats
 
 
-class Outlook(NamedTuple):
+class MeanMarket(NamedTuple):
     """An auction at the rivals' mean bids, ready for own offers with one minimum."""
 
     curves: Curves
     sums: Records
     minimum: float
-    firm: bool
+    self_scheduled: bool
 
     @classmethod
-    def of(cls, market: MeanMarket, reach: Reach, firm: bool = False) -> Self:
+    def of(cls, market: RivalMoments, reach: Reach, self_scheduled: bool = False) -> Self:
         curves = build_curves(market.rivals[None], np.array([market.demand], float), reach)
         sums = np.zeros(2 * len(curves.knots), _SUMS)
         _add_up(curves, market.rivals, market.covariance, market.slope_variance, sums)
-        return cls(curves, sums, float(reach.min), firm)
+        return cls(curves, sums, float(reach.min), self_scheduled)
 
     def expect_each(self, bids: Floats, maximum: float | Floats) -> Expectation:
         """For rows of (intercept, slope), as arrays."""
@@ -72,10 +72,12 @@ class Outlook(NamedTuple):
 
 
 @inner
-def expect(outlook: Outlook, intercept: float, slope: float, maximum: float) -> Expectation:
+def expect(mean_market: MeanMarket, intercept: float, slope: float, maximum: float) -> Expectation:
     """A removed offer has no award, and the price at which it would have been held."""
-    own = own_supply(intercept, slope, outlook.minimum, maximum)
-    (cleared, price, piece, marginal), removed = clear(outlook.curves, 0, own, outlook.firm)
+    own = own_supply(intercept, slope, mean_market.minimum, maximum)
+    (cleared, price, piece, marginal), removed = clear(
+        mean_market.curves, 0, own, mean_market.self_scheduled
+    )
     if removed:
         return Expectation(0.0, price, 0.0, price)
     if piece < 0:
@@ -83,7 +85,7 @@ def expect(outlook: Outlook, intercept: float, slope: float, maximum: float) -> 
 
     own_w = 1 / own.slope if marginal and own.slope > 0 else 0.0
     own_flat = maximum if marginal and own.slope == 0 else 0.0
-    extra, price_per_mw, flat = correction(outlook.sums[piece], price, own_w, own_flat)
+    extra, price_per_mw, flat = correction(mean_market.sums[piece], price, own_w, own_flat)
     own_share = own_flat / flat if flat > 0 else own_w * price_per_mw
     return Expectation(cleared - extra * own_share, price - extra * price_per_mw, cleared, price)
 
@@ -101,19 +103,19 @@ def correction(
 
 
 @formula
-def is_dispatched(mean: Expectation, outlook: Outlook, demand: float, unmet: float) -> Any:
+def is_dispatched(mean: Expectation, mean_market: MeanMarket, demand: float, unmet: float) -> Any:
     """Eq. (18), for the mean award. A unit that is pivotal or firm is never dropped, but held."""
     residue = tolerance(demand)
-    if unmet > residue or (outlook.firm and outlook.minimum > 0):
+    if unmet > residue or (mean_market.self_scheduled and mean_market.minimum > 0):
         return mean.cleared_award > residue
-    return (mean.award > residue) & (outlook.minimum - mean.award <= residue)
+    return (mean.award > residue) & (mean_market.minimum - mean.award <= residue)
 
 
 @compiled
-def _expect_each(outlook: Outlook, offers: Floats) -> Floats:
+def _expect_each(mean_market: MeanMarket, offers: Floats) -> Floats:
     out = np.empty((4, len(offers)))
     for i in range(len(offers)):
-        result = expect(outlook, offers[i, 0], offers[i, 1], offers[i, 2])
+        result = expect(mean_market, offers[i, 0], offers[i, 1], offers[i, 2])
         out[0, i], out[1, i], out[2, i], out[3, i] = result
     return out
 

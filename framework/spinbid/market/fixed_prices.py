@@ -15,43 +15,43 @@ from spinbid.market.settlement import Settlement
 from spinbid.market.supply import real_slope
 
 
-def settle_at_fixed_prices(columns: Columns, rows: Floats) -> Settlement | None:
+def settle_at_known_prices(columns: Columns, rows: Floats) -> Settlement | None:
     """`rows` are … × periods × row, and the result has periods where `settle` has scenarios.
 
     None if the clearing rule is needed: where the prices are not fixed, or a flat offer ties with
     one and so gets a share pro rata.
     """
-    if not columns.has_fixed_prices:
+    if not columns.has_known_prices:
         return None
-    terms, limits = columns.terms, (LOW, HIGH, TOP)
-    own = terms.min_output, terms.max_output, terms.capacity
+    parameters, limits = columns.parameters, (LOW, HIGH, TOP)
+    own = parameters.min_output, parameters.max_output, parameters.capacity
     low, high, top = (
         np.where(np.isnan(rows[..., limit]), mw, rows[..., limit])
         for limit, mw in zip(limits, own, strict=True)
     )
     wanted, is_tied = _offered(rows[..., ENERGY], columns.energy, high)
     award, residue = np.maximum(wanted, low), columns.energy.tolerance
-    holds = terms.firm | (wanted >= low - residue)
+    holds = parameters.self_scheduled | (wanted >= low - residue)
     runs = holds & (award > residue) & ~np.isnan(rows[..., ENERGY.start])
 
-    room = headroom(terms._replace(capacity=top), award) * runs
+    room = headroom(parameters._replace(capacity=top), award) * runs
     held, is_reserve_tied = _offered(rows[..., RESERVE], columns.reserve, room)
     if is_tied.any() or is_reserve_tied.any():
         return None
     energy = _sale(np.where(runs, award, 0.0), columns.energy)
     reserve = _sale(np.where(held > columns.reserve.tolerance, held, 0.0), columns.reserve)
-    earned = profit(terms, energy, reserve, columns.utilisation)
+    earned = profit(parameters, energy, reserve, columns.utilisation)
     return Settlement(energy, reserve, np.where(runs, earned, 0.0), runs)
 
 
 def _offered(lines: Floats, auctions: AuctionColumns, most: Floats) -> tuple[Floats, Flags]:
     """The MW at the price, and where a flat offer ties with it."""
     intercept, most = lines[..., 0], most * auctions.is_open
-    margin, slope = auctions.fixed_price - intercept, real_slope(intercept, lines[..., 1], most)
+    margin, slope = auctions.known_price - intercept, real_slope(intercept, lines[..., 1], most)
     with np.errstate(divide="ignore", invalid="ignore"):
         mw = np.where(margin > 0, np.minimum(margin / slope, most), 0.0)
     return mw, (margin == 0) & (slope == 0) & (most > auctions.tolerance)
 
 
 def _sale(award: Floats, auctions: AuctionColumns) -> Sale:
-    return Sale(award, np.broadcast_to(auctions.fixed_price, award.shape))
+    return Sale(award, np.broadcast_to(auctions.known_price, award.shape))

@@ -42,7 +42,12 @@ class _Withdrawal(NamedTuple):
 
 @compiled
 def clear_fleet(
-    curves: Curves, sums: Records, offers: Floats, minimums: Floats, most: Floats, firm: Flags
+    curves: Curves,
+    sums: Records,
+    offers: Floats,
+    minimums: Floats,
+    most: Floats,
+    self_scheduled: Flags,
 ) -> tuple[Floats, Floats]:
     """The awards, as bids × units × scenarios like `most`; and the prices, as bids × scenarios.
 
@@ -63,8 +68,10 @@ def clear_fleet(
             last = _Withdrawal(_NOBODY, AFTER_ALL, 0)
             while True:
                 count = _lay_out(its_offers, its_minimums, limits, own)
-                prices[bid, draw], turn = _clear(curves, draw, sums, own, count, firm, last)
-                last = _dearest_short(own, count, firm, curves, draw, turn)
+                prices[bid, draw], turn = _clear(
+                    curves, draw, sums, own, count, self_scheduled, last
+                )
+                last = _dearest_short(own, count, self_scheduled, curves, draw, turn)
                 if last.unit == _NOBODY:
                     break
                 limits[last.unit] = 0.0
@@ -98,7 +105,7 @@ def _clear(
     sums: Records,
     own: _Tranches,
     count: int,
-    firm: Flags,
+    self_scheduled: Flags,
     last: _Withdrawal,
 ) -> tuple[float, int]:
     """Fill in the awards and who is short, with all held at their minimums.
@@ -114,7 +121,9 @@ def _clear(
     if has_no_demand or total < band.unmet - residue:
         for i in range(count):
             offer, own.is_short[i] = own.offers[i], False
-            own.awards[i] = offer.min * firm[own.owners[i]] if has_no_demand else offer.max
+            own.awards[i] = (
+                offer.min * self_scheduled[own.owners[i]] if has_no_demand else offer.max
+            )
         return 0.0 if has_no_demand else np.inf, 0
 
     stage = curves.stages[_stage(curves, band, own, count, last)]
@@ -245,13 +254,13 @@ def _at_mean(sums: Any, price: float, own: _Tranches, count: int, residue: float
 
 @inner
 def _dearest_short(
-    own: _Tranches, count: int, firm: Flags, curves: Curves, draw: int, turn: int
+    own: _Tranches, count: int, self_scheduled: Flags, curves: Curves, draw: int, turn: int
 ) -> _Withdrawal:
     """The unit to withdraw. One that is firm, or that the demand needs, is held instead."""
     found, dearest = _NOBODY, BEFORE_ALL
     for i in range(count):
         offer, unit = own.offers[i], own.owners[i]
-        if own.is_short[i] and offer.min > 0 and not firm[unit]:
+        if own.is_short[i] and offer.min > 0 and not self_scheduled[unit]:
             total = others = 0.0
             for j in range(count):
                 total += own.offers[j].max

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
-from spinbid.market.expectation import NO_SUMS, Outlook
+from spinbid.market.expectation import NO_SUMS, MeanMarket
 from spinbid.market.fleet_clearing import clear_fleet
-from spinbid.market.money import Sale, Terms, headroom, profit
+from spinbid.market.money import Sale, UnitParameters, headroom, profit
 from spinbid.market.offers import Demand, StepCurve
 from spinbid.market.rows import CORRIDOR, ENERGY, RESERVE
 from spinbid.market.settlement import Scenarios
@@ -60,21 +60,25 @@ class FleetSettlement(NamedTuple):
         return cls(Sale(award, price), Sale(reserve, fee), profits, dispatched)
 
 
-def fleet_terms(by_unit: Sequence[Terms]) -> Terms:
+def fleet_parameters(by_unit: Sequence[UnitParameters]) -> UnitParameters:
     """With a column of the units' figures in each field, so that the formulas take all at once."""
-    kinks = np.zeros((max(len(terms.kinks) for terms in by_unit), 2, len(by_unit), 1))
-    for unit, terms in enumerate(by_unit):
-        kinks[: len(terms.kinks), :, unit, 0] = terms.kinks
+    kinks = np.zeros((max(len(parameters.kinks) for parameters in by_unit), 2, len(by_unit), 1))
+    for unit, parameters in enumerate(by_unit):
+        kinks[: len(parameters.kinks), :, unit, 0] = parameters.kinks
     columns: dict[str, Any] = {
-        name: np.array([[getattr(terms, name)] for terms in by_unit])
-        for name in Terms._fields
+        name: np.array([[getattr(parameters, name)] for parameters in by_unit])
+        for name in UnitParameters._fields
         if name not in ("kinks", "hours", "price_cap")
     }
     return by_unit[0]._replace(kinks=kinks, **columns)
 
 
 def settle_fleet(
-    terms: Terms, scenarios: Scenarios[Any], bids: FleetBids, *, keep_all: bool = False
+    parameters: UnitParameters,
+    scenarios: Scenarios[Any],
+    bids: FleetBids,
+    *,
+    keep_all: bool = False,
 ) -> FleetSettlement:
     """As `settle` does for one unit. If the terms have energy `sold`, only reserve is cleared.
 
@@ -84,19 +88,22 @@ def settle_fleet(
     low, high, top = np.moveaxis(np.where(np.isnan(bids.corridors), 0.0, bids.corridors), -1, 0)
 
     def sale(demand: Demand, offers: Floats, minimums: Floats, most: Floats) -> Sale:
-        curves, sums = demand[:2] if isinstance(demand, Outlook) else (demand, NO_SUMS)
-        minimums, firm = np.ascontiguousarray(minimums), np.ravel(terms.firm) | keep_all
-        awards, prices = clear_fleet(curves, sums, offers, minimums, most, firm)
-        is_capped = (prices == np.inf) | (prices > terms.price_cap)
+        curves, sums = demand[:2] if isinstance(demand, MeanMarket) else (demand, NO_SUMS)
+        minimums, self_scheduled = (
+            np.ascontiguousarray(minimums),
+            np.ravel(parameters.self_scheduled) | keep_all,
+        )
+        awards, prices = clear_fleet(curves, sums, offers, minimums, most, self_scheduled)
+        is_capped = (prices == np.inf) | (prices > parameters.price_cap)
         awards[awards <= tolerance(curves.bands[0]["demand"])] = 0.0
-        return Sale(awards, np.where(is_capped, terms.price_cap, prices)[:, None])
+        return Sale(awards, np.where(is_capped, parameters.price_cap, prices)[:, None])
 
-    if np.any(terms.sold):
-        energy = Sale(np.full(shape, terms.sold), np.zeros((shape[0], 1, shape[2])))
+    if np.any(parameters.sold):
+        energy = Sale(np.full(shape, parameters.sold), np.zeros((shape[0], 1, shape[2])))
     else:
         energy = sale(scenarios.energy, bids.energy, low, np.full(shape, high[..., None]))
     runs = (energy.award > 0) | (keep_all & (high > 0))[..., None]
-    room = headroom(terms._replace(capacity=top[..., None]), energy.award) * runs
+    room = headroom(parameters._replace(capacity=top[..., None]), energy.award) * runs
     reserve = sale(scenarios.reserve, bids.reserve, 0 * low, room)
-    earned = profit(terms, energy, reserve, scenarios.utilisation)
+    earned = profit(parameters, energy, reserve, scenarios.utilisation)
     return FleetSettlement(energy, reserve, np.where(runs, earned, 0.0), runs)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from spinbid.jit import formula
-from spinbid.market.money import Terms
+from spinbid.market.money import UnitParameters
 
 
 @formula
@@ -16,6 +16,6 @@ def dearness(entry_price: Any) -> Any:
 
 
 @formula
-def charged(terms: Terms, value: Any, output: Any, charge: float) -> Any:
+def charged(parameters: UnitParameters, value: Any, output: Any, charge: float) -> Any:
     """Eq. (19): a profit, less a charge for each MW away from the minimum output."""
-    return value - charge * abs(output - terms.min_output)
+    return value - charge * abs(output - parameters.min_output)

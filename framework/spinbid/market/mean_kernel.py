@@ -8,34 +8,36 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.jit import compiled, inner, specialised
-from spinbid.market.expectation import Outlook, expect, is_dispatched
+from spinbid.market.expectation import MeanMarket, expect, is_dispatched
 from spinbid.market.guidance import dearness
-from spinbid.market.money import Sale, Terms, headroom, paid, profit
-from spinbid.market.rows import terms_of_row
+from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
+from spinbid.market.rows import parameters_of_row
 
 
 class Markets(NamedTuple):
     """A period as compiled code takes it."""
 
-    terms: Terms
-    energy: Outlook
-    reserve: Outlook
+    parameters: UnitParameters
+    energy: MeanMarket
+    reserve: MeanMarket
     utilisation: float
 
 
 @inner
 def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale, float]:
     """The sale, and by how much it misses Eq. (18)."""
-    terms, band = markets.terms, markets.energy.curves.bands[0]
-    if terms.sold:
-        return Sale(terms.sold, paid(terms, 0.0)), 0.0
-    mean = expect(markets.energy, intercept, slope, terms.max_output)
-    price = paid(terms, mean.price)
+    parameters, band = markets.parameters, markets.energy.curves.bands[0]
+    if parameters.sold:
+        return Sale(parameters.sold, paid(parameters, 0.0)), 0.0
+    mean = expect(markets.energy, intercept, slope, parameters.max_output)
+    price = paid(parameters, mean.price)
     if is_dispatched(mean, markets.energy, band.demand, band.unmet):
-        return Sale(min(max(mean.award, terms.min_output), terms.max_output), price), 0.0
-    shortfall = max(terms.min_output - mean.award, 0.0)
-    if shortfall >= terms.min_output:  # all dropped offers fall equally short: show the way back
-        shortfall += 1 + dearness(intercept + slope * terms.min_output)
+        return Sale(min(max(mean.award, parameters.min_output), parameters.max_output), price), 0.0
+    shortfall = max(parameters.min_output - mean.award, 0.0)
+    if (
+        shortfall >= parameters.min_output
+    ):  # all dropped offers fall equally short: show the way back
+        shortfall += 1 + dearness(intercept + slope * parameters.min_output)
     return Sale(0.0, price), shortfall
 
 
@@ -44,13 +46,13 @@ def sell_reserve(
     markets: Markets, energy: Sale, intercept: float, slope: float
 ) -> tuple[float, float]:
     """The period's profit, and the MW of reserve that the market then lacks."""
-    terms = markets.terms
-    most = 0.0 if np.isnan(intercept) else headroom(terms, energy.award)
+    parameters = markets.parameters
+    most = 0.0 if np.isnan(intercept) else headroom(parameters, energy.award)
     mean = expect(markets.reserve, intercept, slope, most)
-    reserve = Sale(min(max(mean.award, 0.0), most), paid(terms, mean.price))
+    reserve = Sale(min(max(mean.award, 0.0), most), paid(parameters, mean.price))
     if np.isnan(reserve.price):  # with no price cap, a bid must leave what the market needs
         return 0.0, markets.reserve.curves.bands[0].unmet - most
-    return profit(terms, energy, reserve, markets.utilisation), 0.0
+    return profit(parameters, energy, reserve, markets.utilisation), 0.0
 
 
 def valuer(markets: Markets) -> Callable[[Floats], Floats]:
@@ -63,9 +65,11 @@ def _value_each(markets: Markets, bids: Floats) -> Floats:
     """Rows of profit, violation and energy award, with a column for each bid."""
     out = np.zeros((3, len(bids)))
     for i in range(len(bids)):
-        terms, outlook = terms_of_row(markets.terms, bids, i), markets.energy
-        outlook = Outlook(outlook.curves, outlook.sums, terms.min_output, outlook.firm)
-        own = Markets(terms, outlook, markets.reserve, markets.utilisation)
+        parameters, mean_market = parameters_of_row(markets.parameters, bids, i), markets.energy
+        mean_market = MeanMarket(
+            mean_market.curves, mean_market.sums, parameters.min_output, mean_market.self_scheduled
+        )
+        own = Markets(parameters, mean_market, markets.reserve, markets.utilisation)
         energy, violation = sell_energy(own, bids[i, 0], bids[i, 1])
         earned = 0.0
         if energy.award > 0:

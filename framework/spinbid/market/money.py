@@ -11,14 +11,14 @@ from spinbid.arrays import Floats
 from spinbid.jit import formula
 
 
-class Terms(NamedTuple):
+class UnitParameters(NamedTuple):
     """What turns awards into profit, as plain numbers for compiled code."""
 
     min_output: float
     max_output: float  # of energy
     capacity: float  # for energy and reserve together
     max_reserve: float
-    firm: bool  # whether the minimum output is offered at any price
+    self_scheduled: bool  # whether the minimum output is offered at any price
     fixed: float
     linear: float
     quadratic: float
@@ -37,37 +37,50 @@ class Sale(NamedTuple):
 
 
 @formula
-def within(terms: Terms, low: float, high: float, top: float) -> Terms:
+def within(parameters: UnitParameters, low: float, high: float, top: float) -> UnitParameters:
     """With a corridor's limits in place of the unit's own."""
-    return Terms(
-        low, high, top, terms.max_reserve, terms.firm, terms.fixed, terms.linear, terms.quadratic,
-        terms.hours, terms.price_cap, terms.kinks, terms.sold, terms.banked,
-    )  # fmt: skip
+    return UnitParameters(
+        low,
+        high,
+        top,
+        parameters.max_reserve,
+        parameters.self_scheduled,
+        parameters.fixed,
+        parameters.linear,
+        parameters.quadratic,
+        parameters.hours,
+        parameters.price_cap,
+        parameters.kinks,
+        parameters.sold,
+        parameters.banked,
+    )
 
 
 @formula
-def headroom(terms: Terms, output: Any) -> Any:
+def headroom(parameters: UnitParameters, output: Any) -> Any:
     """The most reserve that the unit can give on top of an energy award: Eq. (12)."""
-    return np.minimum(np.maximum(terms.capacity - output, 0.0), terms.max_reserve)
+    return np.minimum(np.maximum(parameters.capacity - output, 0.0), parameters.max_reserve)
 
 
 @formula
-def paid(terms: Terms, price: float) -> float:
+def paid(parameters: UnitParameters, price: float) -> float:
     """The cap stands for any higher price, and for a shortage's. With no cap, that has none."""
-    return terms.price_cap if price == np.inf or price > terms.price_cap else price
+    return parameters.price_cap if price == np.inf or price > parameters.price_cap else price
 
 
 @formula
-def hourly_cost(terms: Terms, output: Any) -> Any:
-    cost = terms.fixed + (terms.linear + terms.quadratic * output) * output
-    for kink in range(len(terms.kinks)):
-        cost = cost + terms.kinks[kink, 1] * np.maximum(output - terms.kinks[kink, 0], 0.0)
+def hourly_cost(parameters: UnitParameters, output: Any) -> Any:
+    cost = parameters.fixed + (parameters.linear + parameters.quadratic * output) * output
+    for kink in range(len(parameters.kinks)):
+        cost = cost + parameters.kinks[kink, 1] * np.maximum(
+            output - parameters.kinks[kink, 0], 0.0
+        )
     return cost
 
 
 @formula
-def profit(terms: Terms, energy: Sale, reserve: Sale, utilisation: Any) -> Any:
+def profit(parameters: UnitParameters, energy: Sale, reserve: Sale, utilisation: Any) -> Any:
     """Of the period, not per hour. The share of reserve that is called on costs as energy does."""
     output = energy.award + utilisation * reserve.award
     revenue = energy.price * energy.award + reserve.price * reserve.award
-    return (revenue - hourly_cost(terms, output)) * terms.hours - terms.banked
+    return (revenue - hourly_cost(parameters, output)) * parameters.hours - parameters.banked

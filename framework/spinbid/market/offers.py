@@ -9,19 +9,19 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.market.clearing import clear_line
-from spinbid.market.expectation import Outlook, is_dispatched
+from spinbid.market.expectation import MeanMarket, is_dispatched
 from spinbid.market.residual_demand import Curves
 from spinbid.market.step_clearing import clear_steps
 
 ANY_PRICE = 1e13  # at which a unit sells no more than it must
 
-Demand = Curves | Outlook  # in each of many scenarios, or as the paper's one mean scenario
+Demand = Curves | MeanMarket  # in each of many scenarios, or as the paper's one mean scenario
 
 
 class Limits(NamedTuple):
     minimum: float
     most: Floats  # in each scenario
-    firm: bool = False  # whether the minimum is sold at any price
+    self_scheduled: bool = False  # whether the minimum is sold at any price
 
 
 class Cleared(NamedTuple):
@@ -48,10 +48,12 @@ class Line(NamedTuple):
     slope: float
 
     def clear(self, demand: Demand, limits: Limits) -> Cleared:
-        minimum, most, firm = limits
+        minimum, most, self_scheduled = limits
         intercept, slope = map(float, self)
         if isinstance(demand, Curves):
-            return Cleared.of(clear_line(demand, intercept, slope, float(minimum), most, firm))
+            return Cleared.of(
+                clear_line(demand, intercept, slope, float(minimum), most, self_scheduled)
+            )
         mean, band = demand.expect_each(np.array([self]), most), demand.curves.bands[0]
         award = np.minimum(np.maximum(mean.award, minimum), 0.0 if np.isnan(intercept) else most)
         return Cleared(
@@ -76,7 +78,7 @@ class MustTake(NamedTuple):
     mw: float
 
     def clear(self, demand: Demand, limits: Limits) -> Cleared:
-        return Line(ANY_PRICE, 0.0).clear(demand, Limits(self.mw, limits.most, firm=True))
+        return Line(ANY_PRICE, 0.0).clear(demand, Limits(self.mw, limits.most, self_scheduled=True))
 
 
 class Sold(NamedTuple):

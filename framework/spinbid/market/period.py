@@ -9,7 +9,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import Rating
 from spinbid.market.auction import Auction
-from spinbid.market.money import Sale, Terms, headroom, paid, profit
+from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.offers import Bid, Line, Sold
 from spinbid.market.residual_demand import Reach
 from spinbid.market.rows import ENERGY, RESERVE, Corridor
@@ -51,9 +51,9 @@ class Period:
         return self.energy.is_drawn or (self.reserve.is_open and has_drawn_reserve)
 
     @cached_property
-    def terms(self) -> Terms:
+    def parameters(self) -> UnitParameters:
         unit, cost, cap = self.unit, self.unit.cost, self.energy.price_cap
-        terms = Terms(
+        parameters = UnitParameters(
             self.min_output,
             unit.max_output,
             unit.capacity,
@@ -68,9 +68,11 @@ class Period:
             self.sold,
         )
         if not self.sold:
-            return terms
-        energy_alone = profit(terms, Sale(self.sold, paid(terms, 0.0)), Sale(0.0, 0.0), 0.0)
-        return terms._replace(banked=energy_alone)
+            return parameters
+        energy_alone = profit(
+            parameters, Sale(self.sold, paid(parameters, 0.0)), Sale(0.0, 0.0), 0.0
+        )
+        return parameters._replace(banked=energy_alone)
 
     @property
     def energy_reach(self) -> Reach:
@@ -83,4 +85,4 @@ class Period:
         return Reach(0.0, 0.0, self.headroom(self.min_output))
 
     def headroom(self, output: Any) -> Any:
-        return headroom(self.terms, output)
+        return headroom(self.parameters, output)

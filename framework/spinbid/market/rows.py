@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from spinbid.arrays import Floats
 from spinbid.jit import formula
-from spinbid.market.money import Terms, within
+from spinbid.market.money import UnitParameters, within
 
 ENERGY, RESERVE, LINES, CORRIDOR = slice(0, 2), slice(2, 4), slice(0, 4), slice(4, 7)
 LOW, HIGH, TOP, ROW_LENGTH = 4, 5, 6, 7
@@ -23,7 +23,7 @@ class Corridor(NamedTuple):
 
 
 @formula
-def terms_of_row(terms: Terms, bids: Floats, row: int) -> Terms:
+def parameters_of_row(parameters: UnitParameters, bids: Floats, row: int) -> UnitParameters:
     if bids.shape[1] < ROW_LENGTH:
-        return terms
-    return within(terms, bids[row, LOW], bids[row, HIGH], bids[row, TOP])
+        return parameters
+    return within(parameters, bids[row, LOW], bids[row, HIGH], bids[row, TOP])

@@ -8,9 +8,9 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.jit import compiled, inlined
 from spinbid.market.clearing import clear, sell
-from spinbid.market.money import Sale, Terms, headroom, paid, profit
+from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.residual_demand import Curves
-from spinbid.market.rows import terms_of_row
+from spinbid.market.rows import parameters_of_row
 from spinbid.market.settlement import Scenarios
 from spinbid.market.supply import Supply, own_supply
 from spinbid.threads import in_threads, slices, thread_count
@@ -29,48 +29,65 @@ class Tally(NamedTuple):
 
 
 def tally(
-    terms: Terms, scenarios: Scenarios[Curves], bids: Floats, keep: Floats | None = None
+    parameters: UnitParameters,
+    scenarios: Scenarios[Curves],
+    bids: Floats,
+    keep: Floats | None = None,
 ) -> Tally:
     """`keep` gets the profit of each bid in each draw. No sum depends on threads or other bids."""
     bids, sums = np.ascontiguousarray(bids, float), np.zeros((len(bids), len(Tally._fields)))
     profits = np.empty((len(bids), 0)) if keep is None else keep
     threads = min(thread_count(), max(len(bids) * len(scenarios.weights) // _PER_THREAD, 1))
     parts = slices(len(bids), max(math.ceil(len(bids) / threads), 1))
-    in_threads(lambda part: _tally(terms, scenarios, bids[part], sums[part], profits[part]), parts)
+    in_threads(
+        lambda part: _tally(parameters, scenarios, bids[part], sums[part], profits[part]), parts
+    )
     return Tally(*sums.T)
 
 
 @inlined
-def _sell_energy(terms: Terms, curves: Curves, draw: int, own: Supply) -> tuple[Sale, bool]:
-    if terms.sold:
-        return Sale(terms.sold, paid(terms, 0.0)), True
-    award, price, dispatched = sell(curves, draw, own, terms.firm)
-    return Sale(award, paid(terms, price)), dispatched
+def _sell_energy(
+    parameters: UnitParameters, curves: Curves, draw: int, own: Supply
+) -> tuple[Sale, bool]:
+    if parameters.sold:
+        return Sale(parameters.sold, paid(parameters, 0.0)), True
+    award, price, dispatched = sell(curves, draw, own, parameters.self_scheduled)
+    return Sale(award, paid(parameters, price)), dispatched
 
 
 @inlined
 def _sell_reserve(
-    terms: Terms, curves: Curves, draw: int, output: float, intercept: float, slope: float
+    parameters: UnitParameters,
+    curves: Curves,
+    draw: int,
+    output: float,
+    intercept: float,
+    slope: float,
 ) -> Sale:
-    own = own_supply(intercept, slope, 0.0, headroom(terms, output))
+    own = own_supply(intercept, slope, 0.0, headroom(parameters, output))
     cleared, _ = clear(curves, draw, own, False)
-    return Sale(cleared.award, paid(terms, cleared.price))
+    return Sale(cleared.award, paid(parameters, cleared.price))
 
 
 @compiled
 def _tally(
-    widest: Terms, scenarios: Scenarios[Curves], bids: Floats, sums: Floats, keep: Floats
+    widest: UnitParameters, scenarios: Scenarios[Curves], bids: Floats, sums: Floats, keep: Floats
 ) -> None:
     energies, reserves, utilisation, weights = scenarios
     for start in range(0, len(weights), _BLOCK):
         for i in range(len(bids)):
-            terms = terms_of_row(widest, bids, i)
-            own = own_supply(bids[i, 0], bids[i, 1], terms.min_output, terms.max_output)
+            parameters = parameters_of_row(widest, bids, i)
+            own = own_supply(bids[i, 0], bids[i, 1], parameters.min_output, parameters.max_output)
             total = output = dropped = lack = 0.0
             for draw in range(start, min(start + _BLOCK, len(weights))):
-                energy, dispatched = _sell_energy(terms, energies, draw, own)
-                reserve = _sell_reserve(terms, reserves, draw, energy.award, bids[i, 2], bids[i, 3])
-                earned, weight = profit(terms, energy, reserve, utilisation[draw]), weights[draw]
+                energy, dispatched = _sell_energy(parameters, energies, draw, own)
+                reserve = _sell_reserve(
+                    parameters, reserves, draw, energy.award, bids[i, 2], bids[i, 3]
+                )
+                earned, weight = (
+                    profit(parameters, energy, reserve, utilisation[draw]),
+                    weights[draw],
+                )
                 if np.isnan(earned):  # reserve is short, and has no price
                     earned = 0.0
                     lack += dispatched * weight * (reserves.bands[draw].unmet - reserve.award)

@@ -12,12 +12,12 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.jit import compiled
-from spinbid.market.expectation import Outlook
-from spinbid.market.money import Sale, Terms, headroom, paid, profit
+from spinbid.market.expectation import MeanMarket
+from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.offers import Bid, Limits
 from spinbid.market.residual_demand import Curves
 
-Known = TypeVar("Known", Curves, Outlook)
+Known = TypeVar("Known", Curves, MeanMarket)
 
 
 class Scenarios(NamedTuple, Generic[Known]):
@@ -45,7 +45,7 @@ class Settlement(NamedTuple):
         return cls(Sale(*energy), Sale(*reserve), profits, dispatched)
 
 
-def settle(terms: Terms, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
+def settle(parameters: UnitParameters, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
     """What a bid sells and earns in each scenario.
 
     A rival at 2 + 0.01 q faces demands of 300 and 50 MW, and our unit costs 10 + q an hour. Its
@@ -58,28 +58,30 @@ def settle(terms: Terms, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
     >>> rival = make_supplies(np.full((2, 1), 2.0), 0.01, 0, 1000)
     >>> energy = build_curves(rival, np.array([300.0, 50.0]), Reach(40, 100, 100))
     >>> scenarios = Scenarios(energy, no_demand(2), np.zeros(2), np.full(2, 0.5))
-    >>> terms = Terms(40.0, 100.0, 100.0, np.inf, False, 10.0, 1.0, 0.0, 1.0, price_cap=np.nan)
-    >>> settled = settle(terms, scenarios, Bid(Line(1, 0.04)))
+    >>> unit = UnitParameters(40.0, 100.0, 100.0, np.inf, False, 10.0, 1.0, 0.0, 1.0, np.nan)
+    >>> settled = settle(unit, scenarios, Bid(Line(1, 0.04)))
     >>> settled.energy.award.round(6), settled.profit.round(6)
     (array([80.,  0.]), array([246.,   0.]))
     """
-    most = np.full(len(scenarios.weights), terms.max_output)
-    energy = bid.energy.clear(scenarios.energy, Limits(terms.min_output, most, terms.firm))
-    room = headroom(terms, np.maximum(energy.award, terms.min_output))
+    most = np.full(len(scenarios.weights), parameters.max_output)
+    energy = bid.energy.clear(
+        scenarios.energy, Limits(parameters.min_output, most, parameters.self_scheduled)
+    )
+    room = headroom(parameters, np.maximum(energy.award, parameters.min_output))
     reserve = bid.reserve.clear(scenarios.reserve, Limits(0.0, room))
 
     runs = energy.dispatched
     energy_sale, reserve_sale = (
-        Sale(np.where(runs, cleared.award, 0.0), _paid_each(terms, cleared.price))
+        Sale(np.where(runs, cleared.award, 0.0), _paid_each(parameters, cleared.price))
         for cleared in (energy, reserve)
     )
-    earned = profit(terms, energy_sale, reserve_sale, scenarios.utilisation)
+    earned = profit(parameters, energy_sale, reserve_sale, scenarios.utilisation)
     return Settlement(energy_sale, reserve_sale, np.where(runs, earned, 0.0), runs)
 
 
 @compiled
-def _paid_each(terms: Terms, prices: Floats) -> Floats:
+def _paid_each(parameters: UnitParameters, prices: Floats) -> Floats:
     out = np.empty(len(prices))
     for i in range(len(prices)):
-        out[i] = paid(terms, prices[i])
+        out[i] = paid(parameters, prices[i])
     return out

@@ -15,12 +15,12 @@ from spinbid.market.supply import Supply, tolerance
 
 @compiled
 def clear_steps(
-    curves: Curves, prices: Floats, ends: Floats, minimum: float, most: Floats, firm: bool
+    curves: Curves, prices: Floats, ends: Floats, minimum: float, most: Floats, self_scheduled: bool
 ) -> Floats:
     """Rows of award, price and dispatch, with a column for each scenario."""
     out = np.zeros((3, len(most)))
     for draw in range(len(most) if len(prices) else 0):
-        award, price = _clear(curves, draw, prices, ends, minimum, most[draw], firm)
+        award, price = _clear(curves, draw, prices, ends, minimum, most[draw], self_scheduled)
         out[0, draw], out[1, draw] = award, price
         out[2, draw] = award > tolerance(curves.bands[draw].demand)
     return out
@@ -28,11 +28,17 @@ def clear_steps(
 
 @inner
 def _clear(
-    curves: Curves, draw: int, prices: Floats, ends: Floats, minimum: float, most: float, firm: bool
+    curves: Curves,
+    draw: int,
+    prices: Floats,
+    ends: Floats,
+    minimum: float,
+    most: float,
+    self_scheduled: bool,
 ) -> tuple[float, float]:
     top = min(ends[-1], most)
     band = band_for(curves, draw, top)
-    is_decided, award, price = uncontested(band, minimum if firm else 0.0, top)
+    is_decided, award, price = uncontested(band, minimum if self_scheduled else 0.0, top)
     if is_decided:
         return award, price
 
@@ -43,7 +49,7 @@ def _clear(
             index, stage_for(curves, band, Supply(prices[k], 0.0, minimum, min(ends[k], top)))
         )
     stage, first = curves.stages[index], Supply(prices[0], 0.0, minimum, min(ends[0], top))
-    result, removed = meet(curves.knots, band, stage, first, firm)
+    result, removed = meet(curves.knots, band, stage, first, self_scheduled)
     if removed:
         return 0.0, result.price
 

@@ -15,7 +15,7 @@ _RISE = 0.1  # of the price, over the capacity
 
 def line_selling(mw: float, auction: Auction, capacity: float) -> Line:
     """It reaches the price at those MW, and rises by a tenth of the price over the capacity."""
-    price = auction.fixed_price
+    price = auction.known_price
     assert price is not None
     return _through(mw, price, moved(price, _RISE), capacity or 1.0)
 

@@ -75,8 +75,10 @@ class Account:
         return tuple(PeriodPlan(*period) for period in zip(*fields, strict=True))
 
     def _strategies(self) -> list[Strategy]:
-        terms, outcome = self.columns.terms, self.outcome
-        is_least = outcome.least_award <= terms.min_output + _NEAR_MINIMUM * terms.capacity
+        parameters, outcome = self.columns.parameters, self.outcome
+        is_least = (
+            outcome.least_award <= parameters.min_output + _NEAR_MINIMUM * parameters.capacity
+        )
         flags = ((outcome.profit < 0) & is_least).tolist(), self.running.tolist()
         return [
             "min-stable" if is_held else "max-benefit" if runs else "off"

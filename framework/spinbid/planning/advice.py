@@ -80,7 +80,7 @@ def on_dispatch(config: Config, plan: Sequence[PeriodPlan]) -> Iterator[str]:
         wanted = config.risk.dispatch_probability
         least = wanted - 2 * (wanted * (1 - wanted) / config.sampling.fresh_draws) ** 0.5
         why = f"that is below the risk.dispatch_probability of {100 * wanted:g}%"
-        if not config.forecast.in_sample:
+        if not config.forecast.is_in_sample_only:
             why += "; if spinbid searched these bids, raise scenarios.draws"
     if risky := [p for p in plan if p.running and p.dispatch_probability < least]:
         lowest = min(p.dispatch_probability for p in risky)
@@ -124,7 +124,7 @@ def on_budgets(config: Config) -> Iterator[str]:
 
 
 def on_stopped(day: Day, can_run: Flags, is_off: Flags) -> Iterator[str]:
-    is_out = day.periods.columns.terms.capacity == 0
+    is_out = day.periods.columns.parameters.capacity == 0
     if len(stopped := np.flatnonzero(~can_run & is_off & ~is_out)):
         yield f"the unit is off in {name_periods(stopped)}: {no_bid(day.config)}"
 
@@ -136,7 +136,7 @@ def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> I
             f"the unit is off in {name_periods(missed)}: the solver found no feasible bid, though "
             "there is one; raise hourly.budget"
         )
-    if day.periods[0].energy.fixed_price is not None:
+    if day.periods[0].energy.known_price is not None:
         return  # a price-taker's ranges reach every output
 
     lower = np.array([problem.space.lower for problem in day.problems])

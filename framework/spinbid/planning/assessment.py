@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.fixed_prices import settle_at_fixed_prices
+from spinbid.market.fixed_prices import settle_at_known_prices
 from spinbid.market.rows import CORRIDOR, LINES, TOP
 from spinbid.market.settlement import Settlement
 from spinbid.planning import advice
@@ -67,7 +67,7 @@ def assess(day: Day, bids: Floats, reference: UnitReference | None) -> Plan:
 
 def _at_once(day: Day, bids: Floats, best_bids: Floats) -> _Findings | None:
     """At fixed prices, which leave nothing to chance."""
-    own, best = (settle_at_fixed_prices(day.periods.columns, rows) for rows in (bids, best_bids))
+    own, best = (settle_at_known_prices(day.periods.columns, rows) for rows in (bids, best_bids))
     if not (own and best):
         return None
 
@@ -93,9 +93,13 @@ def _by_period(day: Day, bids: Floats, best_bids: Floats) -> _Findings:
 
 def _corridors(day: Day, bids: Floats) -> Floats:
     """Ramps that are too wide to bind leave the unit's own limits as the corridor."""
-    ramp, terms, corridors = day.config.case.unit.ramp, day.periods.columns.terms, bids[:, CORRIDOR]
+    ramp, parameters, corridors = (
+        day.config.case.unit.ramp,
+        day.periods.columns.parameters,
+        bids[:, CORRIDOR],
+    )
     if ramp and ramp.binding and not day.config.ramps_bind:
-        own = np.column_stack([terms.min_output, terms.max_output, terms.capacity])
+        own = np.column_stack([parameters.min_output, parameters.max_output, parameters.capacity])
         corridors = np.where(np.isnan(bids[:, [TOP]]), own, corridors)
     return np.where(np.isnan(bids[:, [0]]), np.nan, corridors)
 

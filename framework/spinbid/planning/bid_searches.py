@@ -12,7 +12,7 @@ from spinbid.config.run import Config
 from spinbid.planning.day import Day
 from spinbid.planning.warm_start import starting_bid
 from spinbid.problems.hourly import HourlyBid
-from spinbid.processes.crew import open_crew
+from spinbid.processes.pool import open_pool
 from spinbid.search.solving import SearchResult
 
 MAX_BENEFIT = "max-benefit"  # names a period's main search, and so seeds it
@@ -44,8 +44,8 @@ def each_period(
 ) -> list[Found]:
     """In order, on the config's workers. Each of those makes the day for itself."""
     count = len(day.problems)
-    with open_crew(max(min(day.config.workers, count), 1), day, make_day) as crew:
-        results = crew.each(partial(_on_period, work, place) for place in range(count))
+    with open_pool(max(min(day.config.workers, count), 1), day, make_day) as pool:
+        results = pool.each(partial(_on_period, work, place) for place in range(count))
         found = []
         for done in range(count):
             day.progress(task, done, count)

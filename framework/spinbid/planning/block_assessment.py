@@ -30,7 +30,7 @@ def assess_group(day: Day, group: Group, reference: Group | None) -> Plan:
     """Each period's figures are means over all scenarios, whichever block those take."""
     config = day.config
     day.progress("Settling the blocks", 0, len(day.periods))
-    market = BlockMarket(config.case.unit, day.periods, config.forecast, for_search=False)
+    market = BlockMarket(config.case.unit, day.periods, config.forecast, in_sample=False)
     outcome, weights = GroupOutcome.of(market, group), market.weights
     running = outcome.outputs > 0
     chances = np.bincount(outcome.taken % len(running), weights, len(running))  # NONE is the last
@@ -98,7 +98,7 @@ def assess_group(day: Day, group: Group, reference: Group | None) -> Plan:
 
 def _bound(day: Day) -> float | None:
     """At known prices no group earns more than the best single day."""
-    if not day.periods.columns.has_fixed_prices or day.config.offers.end_worth:
+    if not day.periods.columns.has_known_prices or day.config.offers.end_worth:
         return None
     return day.best_at_known_prices.value if day.best_at_known_prices else None
 
@@ -106,10 +106,14 @@ def _bound(day: Day) -> float | None:
 def _risk(day: Day, group: Group, outcome: GroupOutcome) -> Risk | None:
     """Known prices have no risk."""
     config = day.config
-    if day.periods[0].energy.fixed_price is not None:
+    if day.periods[0].energy.known_price is not None:
         return None
-    market = BlockMarket(config.case.unit, day.periods, config.forecast, for_search=True)
-    seen = outcome.profits if config.forecast.in_sample else GroupOutcome.of(market, group).profits
+    market = BlockMarket(config.case.unit, day.periods, config.forecast, in_sample=True)
+    seen = (
+        outcome.profits
+        if config.forecast.is_in_sample_only
+        else GroupOutcome.of(market, group).profits
+    )
     in_sample = market.weights @ seen, cvar(seen, market.weights, config.risk.cvar_level)
     return estimate_risk(config, outcome.profits, holding(day, outcome), np.array(in_sample))
 

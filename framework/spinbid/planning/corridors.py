@@ -16,7 +16,7 @@ def completed(day: Day, bids: Floats) -> Floats:
     bids = bids.copy()
     if not has_corridors(bids):
         return bids
-    least, most = day.periods.columns.terms.min_output, day.periods.columns.terms.capacity
+    least, most = day.periods.columns.parameters.min_output, day.periods.columns.parameters.capacity
     is_made = ~np.isnan(bids[:, 0])
     low = np.fmin(np.fmax(bids[:, LOW], least), most)
     high = np.fmax(np.fmin(bids[:, HIGH], most), low)

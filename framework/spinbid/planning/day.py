@@ -11,9 +11,9 @@ from spinbid.arrays import Floats
 from spinbid.case import Market
 from spinbid.config.run import Config
 from spinbid.forecast.in_columns import periods_of
+from spinbid.lazy import LazySequence
 from spinbid.market.auction import DEMAND_REACH
 from spinbid.market.columns import Periods
-from spinbid.market.on_demand import OnDemand
 from spinbid.market.period import Period
 from spinbid.market.rows import CORRIDOR, TOP, Corridor
 from spinbid.problems.blocks.candidates import Candidates, Tomorrow
@@ -22,7 +22,7 @@ from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.problem import WholeDay
 from spinbid.problems.day.runs import BestDay
-from spinbid.problems.day.taker_lots import best_taker_day
+from spinbid.problems.day.taker_lots import best_day_on_lots
 from spinbid.problems.hourly import HourlyBid, Model
 from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import bid_space
@@ -46,7 +46,7 @@ class Day:
         if periods is None:
             periods = periods_of(config.forecast, config.case)
             periods = periods.for_corridors() if config.ramps_bind else periods
-        if periods and periods[0].energy.fixed_price is None:  # or else no market can be short
+        if periods and periods[0].energy.known_price is None:  # or else no market can be short
             for period in periods:
                 _check_supply(period, config)
         return cls(config, Periods.of(periods), progress)
@@ -65,7 +65,7 @@ class Day:
         def problem(index: int) -> HourlyBid:
             return HourlyBid(model(periods[index]), bid_space(case, periods[index]))
 
-        return OnDemand(len(periods), problem)
+        return LazySequence(len(periods), problem)
 
     @cached_property
     def limits(self) -> DayLimits:
@@ -76,28 +76,28 @@ class Day:
         return self.whole_within(self.limits)
 
     def whole_within(self, limits: DayLimits) -> WholeDay:
-        day, limits = self.for_corridors(), replace(limits, end_worth=self.end_worth)
+        day, limits = self.for_corridors(), replace(limits, terminal_value=self.terminal_value)
         return WholeDay(day.periods, day.problems, limits, self.config.rough)
 
     @cached_property
     def best_at_known_prices(self) -> BestDay | None:
         """The best outputs on the lot, where there is one scenario and no offer moves its price."""
-        known = self.config.forecast.as_price_taker(self.config.case)
-        return best_taker_day(self.limits, known) if known else None
+        known = self.config.forecast.periods_at_known_prices(self.config.case)
+        return best_day_on_lots(self.limits, known) if known else None
 
     @cached_property
     def candidates(self) -> Candidates:
         """Whole days to sell as blocks. Where the prices are known, the exact day is among them."""
         case, forecast = self.config.case, self.config.forecast
         self.progress("Making blocks", 0, len(self.problems))
-        market = BlockMarket(case.unit, self.periods, forecast, for_search=True)
+        market = BlockMarket(case.unit, self.periods, forecast, in_sample=True)
         exact = self.best_at_known_prices
         hints = [np.nan_to_num(exact.corridors[:, 0])] if exact else []
         tomorrow = Tomorrow(forecast.midnight_step, self.config.offers.end_worth)
         return Candidates(market, self.limits, tomorrow, hints)
 
     @cached_property
-    def end_worth(self) -> float:
+    def terminal_value(self) -> float:
         """What the searches of curves add to a day that ends running. No profit includes it."""
         stated = self.config.offers.end_worth
         if stated is None and self.config.forecast.curves_look_ahead:
@@ -123,7 +123,7 @@ class Day:
             self.config.period_hours,
             profits,
             self.periods.columns.slots,
-            end_worth=self.end_worth,
+            terminal_value=self.terminal_value,
         )
 
     def exact_commitment(self) -> Commitment:
@@ -135,8 +135,8 @@ class Day:
 def _modelling(config: Config, keep_all: bool) -> Callable[[Period], Model]:
     if config.model == "mean":
         return MeanModel
-    risk, count = config.risk, config.forecast.search_count
-    draws = Draws(config.forecast.for_search, keep_all)
+    risk, count = config.risk, config.forecast.in_sample_count
+    draws = Draws(config.forecast.in_sample_scenarios, keep_all)
     dropped = most_dropped(risk.dispatch_probability, count) if config.guaranteed else np.inf
     appetite = Appetite(dropped, risk.cvar_level, risk.cvar_weight)
     return lambda period: ScenarioModel(period, draws, appetite)

@@ -35,7 +35,7 @@ def find_reference(day: Day) -> UnitReference | None:
     if day.whole.best_value is None:
         return None
     return UnitReference(
-        day.whole.rows(day.whole.optimum), None if day.end_worth else day.whole.bound
+        day.whole.rows(day.whole.optimum), None if day.terminal_value else day.whole.bound
     )
 
 
@@ -46,9 +46,9 @@ def staged_reference(
     if commitment.best_value is None:
         return None
     bids = as_rows(best_bids, commitment.optimum > 0)
-    if day.end_worth:  # the reference then gives up profit today for tomorrow's sake
+    if day.terminal_value:  # the reference then gives up profit today for tomorrow's sake
         return UnitReference(bids, None)
-    if day.periods.columns.has_fixed_prices:  # the best MW are found with no line in between
+    if day.periods.columns.has_known_prices:  # the best MW are found with no line in between
         best = best_outputs(DayLimits.of(day.config.case.unit, day.periods), day.periods)
         return UnitReference(bids, best.value if best else None)
     return UnitReference(bids, commitment.best_value if all(proofs) else None)

@@ -40,7 +40,7 @@ def estimate_risk(config: Config, profits: Floats, holds: Flags, in_sample: Floa
     is_known = config.case.price is not None
     return Risk(
         draws=len(profits),
-        from_history=config.forecast.in_sample,
+        from_history=config.forecast.is_in_sample_only,
         expected_profit=_mean(profits, weights),
         quantiles=_quantiles(profits, weights),
         cvar_level=limits.cvar_level,

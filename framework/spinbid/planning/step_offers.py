@@ -101,21 +101,21 @@ def cost_steps(period: Period, config: Config, total: float) -> StepCurve:
     Where the exchange takes too few steps, those between the smallest rises in cost are joined.
     """
     unit, rules = period.unit, _rules_in(period, config)
-    cost, firm = unit.cost, _is_firm(unit)
+    cost, self_scheduled = unit.cost, _is_firm(unit)
     any_price = _any_price(config, period.energy.lowest_price(total))
     if not cost.kinks:
         line = OfferedLine(cost.linear, 2 * cost.quadratic, 0.0, None)
-        return make_steps(line, unit.min_output, unit.max_output, firm, rules, any_price)
+        return make_steps(line, unit.min_output, unit.max_output, self_scheduled, rules, any_price)
     low, high = _limits(unit.min_output, unit.max_output, rules.lot)
     inside = (kink for kink in cost.kinks if low <= kink.mw < high)
     wanted = [kink.mw for kink in sorted(inside, key=lambda kink: -kink.rise)]
-    cuts = list(dict.fromkeys([low, *wanted] if firm else wanted))[: rules.max_steps - 1]
+    cuts = list(dict.fromkeys([low, *wanted] if self_scheduled else wanted))[: rules.max_steps - 1]
     ends = _step_ends(cuts, low, high, rules.lot)
     # The minimum asks the cost of its last MW, and any other step the mean cost of its own.
     starts = np.append(max(low - _LEAST_MW, 0.0), ends[:-1])
-    added = hourly_cost(period.terms, ends) - hourly_cost(period.terms, starts)
+    added = hourly_cost(period.parameters, ends) - hourly_cost(period.parameters, starts)
     prices = [_on_grid(_rounded(price), rules.tick, round) for price in added / (ends - starts)]
-    return _within_rules(prices, ends, firm and ends[0] == low, rules, any_price)
+    return _within_rules(prices, ends, self_scheduled and ends[0] == low, rules, any_price)
 
 
 def on_any_price(day: Day, plan: Plan) -> Iterator[str]:
@@ -136,7 +136,7 @@ def on_any_price(day: Day, plan: Plan) -> Iterator[str]:
 
 def check_rules(config: Config) -> None:
     if config.case.is_fleet:
-        for index in range(len(config.case.members)):
+        for index in range(len(config.case.portfolio)):
             check_rules(config.alone(index))
         return
     case, lot = config.case, config.offers.lot
@@ -153,15 +153,15 @@ def make_steps(
     offer: OfferedLine,
     minimum: float,
     most: float,
-    firm: bool,
+    self_scheduled: bool,
     rules: OfferRules,
     any_price: float | None = None,
     entry_mw: float | None = None,
 ) -> StepCurve:
     """Make the minimum one step that enters before the line does, and then equal ones at mid-price.
 
-    A `firm` minimum asks `any_price`, which is the floor by default. The line enters where it
-    offers `entry_mw`, which is the minimum by default.
+    A `self_scheduled` minimum asks `any_price`, which is the floor by default. The line enters
+    where it offers `entry_mw`, which is the minimum by default.
     """
     low, high = _limits(minimum, most, rules.lot)
     if offer.intercept is None or offer.slope is None or high < _LEAST_MW:
@@ -180,7 +180,7 @@ def make_steps(
         prices[0] = (
             _clear_below(entry, rules.tick) if offer.slope else _tick_below(entry, rules.tick)
         )
-    return _within_rules(prices, ends, firm and ends[0] == low, rules, any_price)
+    return _within_rules(prices, ends, self_scheduled and ends[0] == low, rules, any_price)
 
 
 def _rules_in(period: Period, config: Config) -> OfferRules:
@@ -196,7 +196,7 @@ def _is_firm(unit: Rating) -> bool:
 def _above_firm_minimums(day: Day, plan: Plan) -> Iterator[float]:
     """Yield the MW that are offered on top of each self-scheduled minimum that the plan has."""
     by_unit = [unit.periods for unit in plan.units] if plan.units else [plan.periods]
-    for unit, periods in zip(day.config.case.members, by_unit, strict=True):
+    for unit, periods in zip(day.config.case.portfolio, by_unit, strict=True):
         if not unit.self_schedule_minimum:
             continue
         for period, planned in zip(day.periods, periods, strict=True):
@@ -252,15 +252,22 @@ def _step_ends(cuts: Sequence[float], low: float, high: float, lot: float) -> Fl
 
 
 def _within_rules(
-    prices: list[float], ends: Floats, firm: bool, rules: OfferRules, any_price: float | None
+    prices: list[float],
+    ends: Floats,
+    self_scheduled: bool,
+    rules: OfferRules,
+    any_price: float | None,
 ) -> StepCurve:
-    """Apply the floor and the cap, and join steps of one price. `firm` is of the first step."""
+    """Apply the floor and the cap, and join steps of one price.
+
+    `self_scheduled` says whether the first step is a minimum to sell at any price.
+    """
     floor = -np.inf if rules.floor is None else _on_grid(rules.floor, rules.tick, math.ceil)
     cap = np.inf if rules.cap is None else _on_grid(rules.cap, rules.tick, math.floor)
     if any_price is None:
         any_price = 0.0 if rules.floor is None else floor
     allowed = np.where(np.less(prices, floor), any_price, np.minimum(prices, max(cap, floor)))
-    if firm:
+    if self_scheduled:
         allowed[0] = min(allowed[0], any_price)
     rising = np.maximum.accumulate(allowed) + 0.0  # which turns -0.0 into 0.0
     last_at_its_price = np.append(np.diff(rising) > 0, True)

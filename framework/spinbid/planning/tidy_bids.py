@@ -7,7 +7,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.io.dust import all_without_dust
-from spinbid.market.fixed_prices import settle_at_fixed_prices
+from spinbid.market.fixed_prices import settle_at_known_prices
 from spinbid.market.rows import LINES
 from spinbid.market.settlement import Settlement
 from spinbid.planning.day import Day
@@ -18,7 +18,7 @@ from spinbid.problems.hourly import HourlyBid
 def tidy_day(day: Day, bids: Floats) -> Floats:
     """Return one unit's day of bids, tidied."""
     tidy = all_without_dust(bids)
-    if both := settle_at_fixed_prices(day.periods.columns, np.array([bids, tidy])):
+    if both := settle_at_known_prices(day.periods.columns, np.array([bids, tidy])):
         return np.where(_settle_alike(both)[:, None], tidy, bids)
     for index in np.flatnonzero((np.nan_to_num(tidy - bids) != 0).any(axis=1)).tolist():
         problems = (day.within(day.problems[index], rows[index]) for rows in (bids, tidy))
@@ -37,7 +37,7 @@ def tidy_bid(problem: HourlyBid, bid: Floats) -> Floats:
 def tidy_fleet_day(periods: FleetPeriods, bids: Floats) -> Floats:
     """Return a fleet's day of bids, tidied."""
     tidy = all_without_dust(bids)
-    if by_unit := periods.at_fixed_prices(np.array([bids, tidy])):
+    if by_unit := periods.at_known_prices(np.array([bids, tidy])):
         return np.where(np.transpose([*map(_settle_alike, by_unit)])[..., None], tidy, bids)
     return np.array([*map(tidy_fleet_bids, periods, bids)])
 

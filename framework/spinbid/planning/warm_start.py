@@ -21,8 +21,8 @@ def starting_bid(problem: HourlyBid, config: Config) -> Floats | None:
     bid, space = config.warm_start[problem.period.index, LINES], problem.space
     if np.isnan(bid[0]):
         return None
-    if (price := problem.period.energy.fixed_price) is not None:
-        prices = np.array([price, problem.period.reserve.fixed_price])
+    if (price := problem.period.energy.known_price) is not None:
+        prices = np.array([price, problem.period.reserve.known_price])
         bid = with_slopes(bid, prices, space.lower[1::2])
     return np.where(np.isnan(bid), space.upper, bid).clip(space.lower, space.upper)
 
@@ -48,7 +48,7 @@ def on_warm_start(day: Day) -> Iterator[str]:
         in_use = LINES if period.reserve.is_open else ENERGY
         return not np.allclose(bid[in_use], day.config.warm_start[period.index, in_use], 1e-9, 0)
 
-    if day.periods.columns.has_fixed_prices:
+    if day.periods.columns.has_known_prices:
         return  # a price-taker's ranges reach every output
     if moved := [problem.period.index for problem in day.problems if was_moved(problem)]:
         yield (

@@ -43,20 +43,20 @@ class Commitment:
         profits: Floats,
         slots: Sequence[int] | Indices | None = None,
         locked: int = 0,
-        end_worth: float = 0.0,
+        terminal_value: float = 0.0,
     ) -> None:
         """`profits` are those of running in each period, and NaN where the unit cannot run.
 
         `slots` say which of the unit's figures each period has, if not the one of its own number.
         The unit keeps its initial status for `locked` periods, even if its minimum time is less.
-        A search adds `end_worth` to a schedule that ends running, but its profit does not.
+        A search adds `terminal_value` to a schedule that ends running, but its profit does not.
         """
         periods = len(profits)
         self.unit = unit
         self.space = Space.bits(periods)
         self.can_run = ~np.isnan(profits)
         self.profits = np.where(self.can_run, profits, 0.0)
-        self._end_worth = end_worth
+        self._terminal_value = terminal_value
 
         def whole_periods(hours: float) -> int:
             return min(max(math.ceil(hours / period_hours - 1e-9), 0), periods)
@@ -80,11 +80,11 @@ class Commitment:
 
     def score(self, points: Floats) -> Scores:
         switches = self._switches(self.repair(points))
-        return Scores(self._value(switches, self._end_worth), self._violation(switches))
+        return Scores(self._value(switches, self._terminal_value), self._violation(switches))
 
     @cached_property
     def optimum(self) -> Floats:
-        rewards = np.append(self.profits[:-1], self.profits[-1] + self._end_worth)
+        rewards = np.append(self.profits[:-1], self.profits[-1] + self._terminal_value)
         best = self._best(rewards[None], self.costs, self.can_run[None])
         return best.ravel().astype(float)
 
@@ -113,10 +113,10 @@ class Commitment:
 
     def value(self, schedules: Flags) -> Floats:
         """Eq. (20)."""
-        return self._value(self._switches(schedules), end_worth=0.0)
+        return self._value(self._switches(schedules), terminal_value=0.0)
 
-    def value_with_worth(self, schedules: Flags) -> Floats:
-        return self._value(self._switches(schedules), self._end_worth)
+    def value_with_terminal(self, schedules: Flags) -> Floats:
+        return self._value(self._switches(schedules), self._terminal_value)
 
     def startup_costs(self, schedules: Flags) -> Floats:
         """Schedules × periods."""
@@ -149,11 +149,11 @@ class Commitment:
                 f"above its max_switches of {self.unit.max_switches}"
             )
 
-    def _value(self, switches: _Switches, end_worth: float) -> Floats:
+    def _value(self, switches: _Switches, terminal_value: float) -> Floats:
         running = switches.running
         switching = self._startup_costs(switches) + self.shutdown_costs(running)
         profit = (running * self.profits - switching).sum(axis=1)
-        return np.asarray(profit + running[:, -1] * end_worth)
+        return np.asarray(profit + running[:, -1] * terminal_value)
 
     def _startup_costs(self, switches: _Switches) -> Floats:
         running, happens, after, _ = switches

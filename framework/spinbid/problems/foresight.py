@@ -34,18 +34,20 @@ class BestSale(NamedTuple):
 
 def best_known_sale(period: Period, known: Scenarios[Curves]) -> BestSale:
     """Of a running unit, in one scenario of flat steps."""
-    terms, share, has_reserve = period.terms, period.utilisation, period.reserve.is_open
+    parameters, share, has_reserve = period.parameters, period.utilisation, period.reserve.is_open
     first = _levels(
         known.energy,
-        terms.min_output,
-        terms.capacity,
-        terms.price_cap,
-        terms.min_output * terms.firm,
+        parameters.min_output,
+        parameters.capacity,
+        parameters.price_cap,
+        parameters.min_output * parameters.self_scheduled,
     )
     second = _reserve_levels(period, known)
     # From here on, arrays have a row for each energy level and a column for each reserve level.
     price, least, most = (column[:, None] for column in first)
-    low, high = np.broadcast_arrays(second.least, np.minimum(second.most, headroom(terms, least)))
+    low, high = np.broadcast_arrays(
+        second.least, np.minimum(second.most, headroom(parameters, least))
+    )
     fits = low <= high
     if not fits.any():
         return BestSale(np.nan, 0.0, 0.0)
@@ -55,11 +57,13 @@ def best_known_sale(period: Period, known: Scenarios[Curves]) -> BestSale:
     def output(held: Floats) -> Floats:
         """With that much reserve: the one whose marginal cost is nearest to the price."""
         return np.asarray(
-            np.clip(wanted - share * held, least, np.minimum(most, terms.capacity - held))
+            np.clip(wanted - share * held, least, np.minimum(most, parameters.capacity - held))
         )
 
     def earned(held: Floats) -> Floats:
-        return np.asarray(profit(terms, Sale(output(held), price), Sale(held, second.price), share))
+        return np.asarray(
+            profit(parameters, Sale(output(held), price), Sale(held, second.price), share)
+        )
 
     # On each pair of steps profit is concave in the reserve, so a third of its range can go.
     for _ in range(50 if has_reserve else 0):
@@ -76,23 +80,29 @@ class KnownPeriod:
     """The same for given outputs, which is what a day with ramps needs."""
 
     def __init__(self, period: Period, known: Scenarios[Curves]) -> None:
-        self._period, terms = period, period.terms
-        sure = terms.capacity * terms.firm  # a ramp may hold a self-scheduled unit at any output
+        self._period, parameters = period, period.parameters
+        sure = (
+            parameters.capacity * parameters.self_scheduled
+        )  # a ramp may hold a self-scheduled unit at any output
         self._energy = _levels(
-            known.energy, terms.min_output, terms.capacity, terms.price_cap, sure
+            known.energy, parameters.min_output, parameters.capacity, parameters.price_cap, sure
         )
         self._reserve = _reserve_levels(period, known)
 
     def profits(self, outputs: Floats, tops: Floats) -> Floats:
         """With the best reserve up to each top; -inf for an output that has no demand."""
-        terms, share, reserve = self._period.terms, self._period.utilisation, self._reserve
+        parameters, share, reserve = (
+            self._period.parameters,
+            self._period.utilisation,
+            self._reserve,
+        )
         output, energy = outputs[:, None], self._energy
         sells = (energy.least - _ROUNDING <= output) & (output <= energy.most + _ROUNDING)
         price = np.where(sells, energy.price, -np.inf).max(axis=1, initial=-np.inf, keepdims=True)
-        most = np.minimum(reserve.most, np.minimum(tops - outputs, terms.max_reserve)[:, None])
+        most = np.minimum(reserve.most, np.minimum(tops - outputs, parameters.max_reserve)[:, None])
         wanted = self._period.unit.cost.reserve_at(reserve.price, output, share)  # on each step
         held = np.minimum(np.maximum(wanted, reserve.least), most)
-        earned = profit(terms, Sale(output, price), Sale(held, reserve.price), share)
+        earned = profit(parameters, Sale(output, price), Sale(held, reserve.price), share)
         return np.asarray(np.where(reserve.least <= most, earned, -np.inf).max(axis=1))
 
 
@@ -100,7 +110,7 @@ def _reserve_levels(period: Period, known: Scenarios[Curves]) -> _PriceLevels:
     no_offer = _PriceLevels(*np.zeros((3, 1)))
     if not period.reserve.is_open:
         return no_offer
-    levels = _levels(known.reserve, 0, period.reserve_reach.max, period.terms.price_cap, 0.0)
+    levels = _levels(known.reserve, 0, period.reserve_reach.max, period.parameters.price_cap, 0.0)
     return _PriceLevels(*np.hstack([no_offer, levels]))
 
 

@@ -13,7 +13,7 @@ from spinbid.problems.exact.concavity import has_concave_revenue
 from spinbid.problems.mean_model import MeanModel
 from spinbid.problems.ranges import cost_bid
 from spinbid.problems.scenario_model import ScenarioModel
-from spinbid.problems.taker import best_sale, taker_bid
+from spinbid.problems.taker import best_sale, bid_selling
 from spinbid.search.problem import Scores, Space
 
 Model = MeanModel | ScenarioModel
@@ -36,7 +36,7 @@ class HourlyBid:
     def score(self, points: Floats) -> Scores:
         value, violation, output = self.model.value(points)
         if self.min_stable:
-            value = charged(self.period.terms, value, output, self._charge)
+            value = charged(self.period.parameters, value, output, self._charge)
         return Scores(value, violation)
 
     def profits(self, bids: Floats) -> Floats:
@@ -52,8 +52,8 @@ class HourlyBid:
         period = self.period
         if period.unit.is_out:
             return self.space.lower
-        if period.energy.fixed_price is not None:
-            return taker_bid(period, *best_sale(period)).clip(self.space.lower, self.space.upper)
+        if period.energy.known_price is not None:
+            return bid_selling(period, *best_sale(period)).clip(self.space.lower, self.space.upper)
         if isinstance(self.model, MeanModel):
             return exact.best_bid(self.model, self.space, self._charge)
         if self.period.energy.mean:
@@ -67,7 +67,7 @@ class HourlyBid:
     def has_proof(self) -> bool:
         """Whether the optimum is proved to be the best bid in the ranges."""
         period = self.period
-        if period.unit.is_out or period.energy.fixed_price is not None:
+        if period.unit.is_out or period.energy.known_price is not None:
             return True
         if isinstance(self.model, MeanModel):
             return has_concave_revenue(self.model, self.space)

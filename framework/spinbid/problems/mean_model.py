@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.expectation import Outlook
+from spinbid.market.expectation import MeanMarket
 from spinbid.market.mean_kernel import Markets, valuer
 from spinbid.market.offers import Bid
 from spinbid.market.period import Period
@@ -30,14 +30,18 @@ class MeanModel:
         period = self.period
         assert period.energy.mean
         assert period.reserve.mean
-        energy = Outlook.of(period.energy.mean, period.energy_reach, period.terms.firm)
-        reserve = Outlook.of(period.reserve.mean, period.reserve_reach)
-        return Markets(period.terms, energy, reserve, period.utilisation)
+        energy = MeanMarket.of(
+            period.energy.mean, period.energy_reach, period.parameters.self_scheduled
+        )
+        reserve = MeanMarket.of(period.reserve.mean, period.reserve_reach)
+        return Markets(period.parameters, energy, reserve, period.utilisation)
 
     def settle(self, bid: Bid) -> Settlement:
         """In the one scenario that stands for the mean of all."""
-        terms, energy, reserve, utilisation = self.markets
-        return settle(terms, Scenarios(energy, reserve, np.array([utilisation]), np.ones(1)), bid)
+        parameters, energy, reserve, utilisation = self.markets
+        return settle(
+            parameters, Scenarios(energy, reserve, np.array([utilisation]), np.ones(1)), bid
+        )
 
     def value(self, bids: Floats) -> Valuation:
         """A bid is feasible if its mean award keeps the unit running."""

@@ -27,14 +27,14 @@ def bid_space(case: Case, period: Period) -> Space:
     return Space(*np.array(energy + reserve, float).T.copy())
 
 
-def taker_ranges(columns: Columns, capacity: Floats) -> Floats:
+def known_price_ranges(columns: Columns, capacity: Floats) -> Floats:
     """Each period's `bid_space` at fixed prices, as periods × (lower, upper) × coefficients.
 
     `capacity` is that which the auctions were made for: of a fleet, the whole.
     """
-    ends, is_in = np.outer([ALL, NOTHING], capacity), columns.terms.capacity > 0
+    ends, is_in = np.outer([ALL, NOTHING], capacity), columns.parameters.capacity > 0
     by_market = [
-        np.where((is_in & own.is_open)[:, None], lines_selling(ends, own.fixed_price, capacity), 0)
+        np.where((is_in & own.is_open)[:, None], lines_selling(ends, own.known_price, capacity), 0)
         for own in (columns.energy, columns.reserve)
     ]
     return np.dstack(by_market).swapaxes(0, 1)
@@ -56,7 +56,7 @@ def cost_bid(unit: Rating, utilisation: float, least: float) -> Floats:
 
 def _energy(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
     unit, auction, cost = period.unit, period.energy, at_cost.intercept
-    if auction.fixed_price is not None:
+    if auction.known_price is not None:
         return _taker(auction, at_cost)
     least = max(unit.min_output, small_award(auction, unit.capacity))
     intercepts = _given(given.intercept, period)
@@ -76,7 +76,7 @@ def _energy(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
 
 def _reserve(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
     auction, least = period.reserve, small_award(period.reserve, period.unit.capacity)
-    if auction.fixed_price is not None:
+    if auction.known_price is not None:
         return _taker(auction, at_cost)
     intercepts = _given(given.intercept, period) or (at_cost.intercept, at_cost.intercept)
     return [

@@ -115,4 +115,4 @@ class ScenarioModel:
         return Tally(*np.hstack(means)), np.concatenate(tails)
 
     def _tally(self, bids: Floats, keep: Floats | None = None) -> Tally:
-        return tally(self.period.terms, self.draws.of(self.period), bids, keep)
+        return tally(self.period.parameters, self.draws.of(self.period), bids, keep)

@@ -1,6 +1,6 @@
 """A price-taker's exact step from one period to the next, over real outputs.
 
-`Worth` is the most that a run has earned so far, as a function of its latest output. It is concave,
+A `ValueFunction` is the most that a run has earned so far, by its latest output. It is concave,
 so the best output to have come from is the nearest to its peak that the ramps allow. A step thus
 cuts it at the peak, moves the rising part down by `down` and the falling part up by `up`, and adds
 the new period's profit. If it peaks at 500 MW and both ramps are 100, every output from 400 to 600
@@ -17,7 +17,7 @@ import numpy as np
 from spinbid.arrays import Floats, Records
 from spinbid.jit import compiled, record_type
 from spinbid.market.columns import Columns
-from spinbid.market.money import Sale, Terms, profit
+from spinbid.market.money import Sale, UnitParameters, profit
 from spinbid.market.period import Period
 from spinbid.market.taker_lines import line_selling
 from spinbid.problems.concave import (
@@ -42,7 +42,7 @@ _FIGURES = record_type(
 )
 
 
-class Worth(NamedTuple):
+class ValueFunction(NamedTuple):
     slopes: Floats  # a graph, whose ends are the lowest and the highest output in reach
     at_lowest: float
     best: float
@@ -60,47 +60,51 @@ class Move(NamedTuple):
     includes_reserve: bool  # in `up`
 
 
-class Takings(NamedTuple):
+class PeriodPrices(NamedTuple):
     """A period at its prices."""
 
-    terms: Terms
+    parameters: UnitParameters
     price: float
     reserve_price: float
     utilisation: float
 
     @classmethod
-    def of(cls, period: Period) -> "Takings":
-        terms = period.terms if period.reserve.is_open else period.terms._replace(max_reserve=0.0)
-        prices = period.energy.fixed_price or 0.0, period.reserve.fixed_price or 0.0
-        return cls(terms, *prices, period.utilisation)
+    def of(cls, period: Period) -> "PeriodPrices":
+        parameters = (
+            period.parameters
+            if period.reserve.is_open
+            else period.parameters._replace(max_reserve=0.0)
+        )
+        prices = period.energy.known_price or 0.0, period.reserve.known_price or 0.0
+        return cls(parameters, *prices, period.utilisation)
 
 
-class DayTakings(NamedTuple):
-    """All periods' `Takings`, as compiled code takes them."""
+class DayPrices(NamedTuple):
+    """All periods' `PeriodPrices`, as compiled code takes them."""
 
     figures: Records
     kinks: Floats  # with the periods along the first axis
 
     @classmethod
-    def of(cls, columns: Columns) -> "DayTakings":
-        terms, figures = columns.terms, np.empty(len(columns.slots), _FIGURES)
+    def of(cls, columns: Columns) -> "DayPrices":
+        parameters, figures = columns.parameters, np.empty(len(columns.slots), _FIGURES)
         for name in ("fixed", "linear", "quadratic", "hours"):
-            figures[name] = getattr(terms, name)
+            figures[name] = getattr(parameters, name)
         figures["max_reserve"], figures["utilisation"] = columns.most_reserve, columns.utilisation
-        figures["price"] = np.nan_to_num(columns.energy.fixed_price)
-        figures["reserve_price"] = np.nan_to_num(columns.reserve.fixed_price)
-        return cls(figures, np.array(np.moveaxis(terms.kinks, -1, 0), order="C"))
+        figures["price"] = np.nan_to_num(columns.energy.known_price)
+        figures["reserve_price"] = np.nan_to_num(columns.reserve.known_price)
+        return cls(figures, np.array(np.moveaxis(parameters.kinks, -1, 0), order="C"))
 
 
 @compiled
-def takings_in(day: DayTakings, period: int) -> Takings:
+def prices_in(day: DayPrices, period: int) -> PeriodPrices:
     """The limits of its terms are left at 0, since those are a `Move`'s."""
     own = day.figures[period]
-    terms = Terms(
+    parameters = UnitParameters(
         0.0, 0.0, 0.0, own.max_reserve, False, own.fixed, own.linear, own.quadratic, own.hours,
         np.nan, day.kinks[period], 0.0, 0.0,
     )  # fmt: skip
-    return Takings(terms, own.price, own.reserve_price, own.utilisation)
+    return PeriodPrices(parameters, own.price, own.reserve_price, own.utilisation)
 
 
 def idling(min_output: Any, tolerance: Any) -> Any:
@@ -112,77 +116,77 @@ def best_sale(period: Period) -> tuple[float, float]:
     """The MW of energy and of reserve that earn most in a period on its own."""
     least, unit = idling(period.min_output, period.energy.tolerance), period.unit
     most = period.sold or unit.max_output
-    return _best_sale(Takings.of(period), float(least), float(most), float(unit.capacity))
+    return _best_sale(PeriodPrices.of(period), float(least), float(most), float(unit.capacity))
 
 
 @compiled
-def _best_sale(takings: Takings, least: float, most: float, top: float) -> tuple[float, float]:
+def _best_sale(prices: PeriodPrices, least: float, most: float, top: float) -> tuple[float, float]:
     before, move = worth_at(0.0, 0.0), Move(least, most, top, top, 0.0, False)
-    output = step(before, move, takings).best_output
-    return output, best_total(before, move, takings, output) - output
+    output = step(before, move, prices).best_output
+    return output, best_total(before, move, prices, output) - output
 
 
-def taker_bid(period: Period, energy: float, reserve: float) -> Floats:
+def bid_selling(period: Period, energy: float, reserve: float) -> Floats:
     """The row of lines that sells those MW."""
     sales = (energy, period.energy), (reserve, period.reserve)
     return np.ravel([line_selling(mw, auction, period.unit.capacity) for mw, auction in sales])
 
 
 @compiled
-def worth_at(output: float, value: float) -> Worth:
+def worth_at(output: float, value: float) -> ValueFunction:
     """Of a run that has that one output."""
     slopes = np.zeros((1, 2))
     slopes[0, 0] = output
-    return Worth(slopes, value, value, output)
+    return ValueFunction(slopes, value, value, output)
 
 
 @compiled
-def step(before: Worth, move: Move, takings: Takings) -> Worth:
+def step(before: ValueFunction, move: Move, prices: PeriodPrices) -> ValueFunction:
     """Its `best` is -inf if no output is in reach."""
     low = max(move.floor, before.slopes[0, 0] - move.down)
     high = min(move.ceiling, move.top, before.slopes[-1, 0] + move.up)
     if low > high + SLACK:
-        return Worth(before.slopes, -np.inf, -np.inf, 0.0)
-    high, hours = max(low, high), takings.terms.hours
+        return ValueFunction(before.slopes, -np.inf, -np.inf, 0.0)
+    high, hours = max(low, high), prices.parameters.hours
 
     rising, falling = _parts(before, move)
-    room = _room(move, takings)
+    room = _room(move, prices)
     if room > 0:
         inherited = rising if move.includes_reserve else combined(rising, falling, SUM, low, high)
-        margin = hours * (takings.price - takings.reserve_price)  # for a MW that is energy instead
-        own = _with_best_reserve(_of_total(before, move, takings, low), takings, room)
+        margin = hours * (prices.price - prices.reserve_price)  # for a MW that is energy instead
+        own = _with_best_reserve(_of_total(before, move, prices, low), prices, room)
     else:
-        inherited, margin = combined(rising, falling, SUM, low, high), hours * takings.price
-        own = moved(_marginal_costs(takings.terms, low, high), 0.0, 1.0, 0.0, -1.0)
+        inherited, margin = combined(rising, falling, SUM, low, high), hours * prices.price
+        own = moved(_marginal_costs(prices.parameters, low, high), 0.0, 1.0, 0.0, -1.0)
     slopes = combined(moved(inherited, 0.0, 1.0, margin, 1.0), own, SUM, low, high)
 
-    total = best_total(before, move, takings, low)
-    energy, reserve = Sale(low, takings.price), Sale(total - low, takings.reserve_price)
+    total = best_total(before, move, prices, low)
+    energy, reserve = Sale(low, prices.price), Sale(total - low, prices.reserve_price)
     came = gain(before.slopes, best_origin(before, move, low, total))
     at_lowest = (
-        before.at_lowest + came + profit(takings.terms, energy, reserve, takings.utilisation)
+        before.at_lowest + came + profit(prices.parameters, energy, reserve, prices.utilisation)
     )
     output = peak(slopes)
-    return Worth(slopes, at_lowest, at_lowest + gain(slopes, output), output)
+    return ValueFunction(slopes, at_lowest, at_lowest + gain(slopes, output), output)
 
 
 @compiled
-def best_total(before: Worth, move: Move, takings: Takings, output: float) -> float:
+def best_total(before: ValueFunction, move: Move, prices: PeriodPrices, output: float) -> float:
     """The energy and reserve together that go best with an output."""
-    room = _room(move, takings)
+    room = _room(move, prices)
     if room <= 0:
         return output
-    of_total, share = _of_total(before, move, takings, output), takings.utilisation
+    of_total, share = _of_total(before, move, prices, output), prices.utilisation
     most = min(of_total[-1, 0], output + room)
     # The unit burns fuel for (1 - share) × output + share × total.
-    costs = _marginal_costs(takings.terms, output, most)
+    costs = _marginal_costs(prices.parameters, output, most)
     if share > 0:
         costs = moved(costs, output - output / share, 1 / share, 0.0, 1.0)
     return peak(combined(of_total, moved(costs, 0.0, 1.0, 0.0, -share), SUM, output, most))
 
 
 @compiled
-def best_origin(before: Worth, move: Move, output: float, total: float) -> float:
+def best_origin(before: ValueFunction, move: Move, output: float, total: float) -> float:
     """The output of the period before."""
     least = (total if move.includes_reserve else output) - move.up
     nearest = min(max(before.best_output, least), output + move.down)
@@ -190,7 +194,7 @@ def best_origin(before: Worth, move: Move, output: float, total: float) -> float
 
 
 @compiled
-def covers(one: Worth, other: Worth) -> bool:
+def covers(one: ValueFunction, other: ValueFunction) -> bool:
     """Whether one run has earned at least as much as another, at each output of the other's."""
     low, high = other.slopes[0, 0], other.slopes[-1, 0]
     if one.slopes[0, 0] > low + CLOSE or one.slopes[-1, 0] < high - CLOSE:
@@ -201,7 +205,7 @@ def covers(one: Worth, other: Worth) -> bool:
 
 
 @compiled
-def _parts(before: Worth, move: Move) -> tuple[Floats, Floats]:
+def _parts(before: ValueFunction, move: Move) -> tuple[Floats, Floats]:
     """The rising and the falling part, each moved by its ramp, and level towards the other."""
     graph, summit = before.slopes, before.best_output
     below = above = 0  # how many rows lie on each side of the summit
@@ -222,16 +226,16 @@ def _parts(before: Worth, move: Move) -> tuple[Floats, Floats]:
 
 
 @compiled
-def _room(move: Move, takings: Takings) -> float:
+def _room(move: Move, prices: PeriodPrices) -> float:
     """For reserve. Past both ramps together, no earlier output would do."""
     by_ramps = move.up + move.down if move.includes_reserve else np.inf
-    return min(takings.terms.max_reserve, move.top, by_ramps)
+    return min(prices.parameters.max_reserve, move.top, by_ramps)
 
 
 @compiled
-def _of_total(before: Worth, move: Move, takings: Takings, low: float) -> Floats:
+def _of_total(before: ValueFunction, move: Move, prices: PeriodPrices, low: float) -> Floats:
     """The slope of all that hangs on the total alone, from `low` up to the most in reach."""
-    paid = np.array([[0.0, takings.terms.hours * takings.reserve_price]])
+    paid = np.array([[0.0, prices.parameters.hours * prices.reserve_price]])
     if not move.includes_reserve:
         return combined(paid, np.zeros((1, 2)), SUM, low, max(move.top, low))
     most = min(move.top, before.slopes[-1, 0] + move.up)
@@ -239,14 +243,14 @@ def _of_total(before: Worth, move: Move, takings: Takings, low: float) -> Floats
 
 
 @compiled
-def _with_best_reserve(of_total: Floats, takings: Takings, room: float) -> Floats:
+def _with_best_reserve(of_total: Floats, prices: PeriodPrices, room: float) -> Floats:
     """The slope, by output, of what the total earns less the fuel, at the best total.
 
     That total is the output itself, or leaves all the room to reserve, or lies between, where a MW
     more of it just pays for its fuel. The slope is the middle one of those three cases' slopes.
     """
-    low, high, share = of_total[0, 0], of_total[-1, 0], takings.utilisation
-    costs = _marginal_costs(takings.terms, low, high)
+    low, high, share = of_total[0, 0], of_total[-1, 0], prices.utilisation
+    costs = _marginal_costs(prices.parameters, low, high)
     savings = moved(costs, 0.0, 1.0, 0.0, -1.0)
     with_none = combined(of_total, savings, SUM, low, high)
 
@@ -266,14 +270,14 @@ def _with_best_reserve(of_total: Floats, takings: Takings, room: float) -> Float
 
 
 @compiled
-def _marginal_costs(terms: Terms, low: float, high: float) -> Floats:
+def _marginal_costs(parameters: UnitParameters, low: float, high: float) -> Floats:
     """Of the period, and not of an hour."""
-    steps = np.zeros((2 * len(terms.kinks) + 1, 2))
-    for kink in range(len(terms.kinks)):
-        mw, rise = terms.kinks[kink, 0], terms.kinks[kink, 1]
+    steps = np.zeros((2 * len(parameters.kinks) + 1, 2))
+    for kink in range(len(parameters.kinks)):
+        mw, rise = parameters.kinks[kink, 0], parameters.kinks[kink, 1]
         steps[2 * kink + 1, 0], steps[2 * kink + 1, 1] = mw, steps[2 * kink, 1]
         steps[2 * kink + 2, 0], steps[2 * kink + 2, 1] = mw, steps[2 * kink, 1] + rise
     smooth = moved(
-        np.array([[low, low], [high, high]]), 0.0, 1.0, terms.linear, 2 * terms.quadratic
+        np.array([[low, low], [high, high]]), 0.0, 1.0, parameters.linear, 2 * parameters.quadratic
     )
-    return moved(combined(steps, smooth, SUM, low, high), 0.0, 1.0, 0.0, terms.hours)
+    return moved(combined(steps, smooth, SUM, low, high), 0.0, 1.0, 0.0, parameters.hours)

@@ -45,7 +45,7 @@ def test_on_a_grid_it_earns_what_the_lattice_does(seed, count):
     config = load_config([], {"case": {"price": prices.tolist(), "unit": unit}})
     by_length = zip(Day.of(config).periods, hours.tolist(), strict=True)
     periods = [replace(period, hours=length) for period, length in by_length]
-    limits = replace(DayLimits.of(config.case.unit, periods), end_worth=rng.choice([0, 500]))
+    limits = replace(DayLimits.of(config.case.unit, periods), terminal_value=rng.choice([0, 500]))
 
     def earnings(period, low, *_):
         return hours[period] * ((prices[period] - 25) * low - 100)

@@ -16,14 +16,14 @@ from typing import Generic, NamedTuple, TypeVar
 
 from spinbid.case.history_keys import PriceColumn
 from spinbid.errors import InputError
+from spinbid.importers.histories.date_ranges import FileDateRange, by_all_rows, by_ends
 from spinbid.importers.histories.history import History, PastDay
 from spinbid.importers.histories.needs import ALL_DAYS, DaySpan, NeededDays
-from spinbid.importers.histories.outlines import Outline, by_all_rows, by_ends
-from spinbid.importers.histories.shelf import Shelf, reading_keys
+from spinbid.importers.histories.read_cache import ReadCache, reading_keys
 from spinbid.io.times.clocks import periods_a_day
 
 Parsed = TypeVar("Parsed")
-Outlines = Mapping[Path, Outline]  # of the files that have one
+Outlines = Mapping[Path, FileDateRange]  # of the files that have one
 
 
 class Excerpt(NamedTuple):
@@ -56,8 +56,8 @@ class FolderReader(ABC, Generic[Parsed]):
     glance = staticmethod(by_ends)
     margin = 0  # days by which a row's date may differ from that of its auction
 
-    def __init__(self, files: Sequence[Path], keys: PriceColumn, shelf: Shelf) -> None:
-        self._files, self._keys, self._shelf = files, keys, shelf
+    def __init__(self, files: Sequence[Path], keys: PriceColumn, read_cache: ReadCache) -> None:
+        self._files, self._keys, self._read_cache = files, keys, read_cache
 
     @abstractmethod
     def parse(self, file: Path) -> Parsed: ...
@@ -118,7 +118,7 @@ class FolderReader(ABC, Generic[Parsed]):
         return history
 
     def _outlines(
-        self, look: Callable[[Path, str | None, bool | None], Outline | None]
+        self, look: Callable[[Path, str | None, bool | None], FileDateRange | None]
     ) -> Outlines:
         found = {file: look(file, self._keys.sheet, self._keys.day_first) for file in self._files}
         return {file: outline for file, outline in found.items() if outline}
@@ -132,7 +132,7 @@ class FolderReader(ABC, Generic[Parsed]):
     def _parsed(self, files: Iterable[Path]) -> dict[Path, Parsed]:
         how = type(self), reading_keys(self._keys, "path", "timezone")
         return {
-            file: self._shelf.once(partial(self.parse, file), file.resolve(), *how)
+            file: self._read_cache.once(partial(self.parse, file), file.resolve(), *how)
             for file in files
         }
 

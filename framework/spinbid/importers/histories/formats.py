@@ -13,7 +13,7 @@ from spinbid.errors import InputError, warn
 from spinbid.hooks import Registry, discover
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import NeededDays
-from spinbid.importers.histories.shelf import Shelf
+from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.io.tables.archives import table_names
 
 MAX_FILES = 4000
@@ -25,7 +25,7 @@ class HistorySource(NamedTuple):
     keys: HistoryKeys
     period_minutes: int | None  # if the case states them
     needed: NeededDays
-    shelf: Shelf
+    read_cache: ReadCache
 
     @property
     def path(self) -> Path:

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from spinbid.errors import InputError, quote
+from spinbid.importers.histories.date_ranges import first_day
 from spinbid.importers.histories.folders import FolderReader
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import Exchange, History, PastAuction, PastDay, Staircase
-from spinbid.importers.histories.outlines import first_day
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.times.clocks import Clock
 from spinbid.io.times.spelling import parse_date
@@ -30,7 +30,7 @@ def read_jepx(source: HistorySource) -> History:
     files = source.files
     files = [file for file in files if "curve" in file.name.lower()] or files  # among its downloads
     needed = source.needed._replace(planned=None)  # all its days have the same periods
-    return _JepxReader(files, source.keys, source.shelf).read(needed)
+    return _JepxReader(files, source.keys, source.read_cache).read(needed)
 
 
 class _JepxReader(FolderReader[_Auctions]):

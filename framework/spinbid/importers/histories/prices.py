@@ -44,7 +44,7 @@ class _PriceRows(NamedTuple):
 
 def read_prices(source: HistorySource) -> History:
     settings = source.keys.time_settings(source.path, "history", Stated(source.period_minutes))
-    return _PriceReader(source.files, source.keys, source.shelf, settings).read(source.needed)
+    return _PriceReader(source.files, source.keys, source.read_cache, settings).read(source.needed)
 
 
 def read_own_forecast(source: HistorySource) -> History:
@@ -55,7 +55,7 @@ def read_own_forecast(source: HistorySource) -> History:
     given = history.model_dump(include=shared) | own.model_dump(exclude_none=True, exclude={"file"})
     keys, path = PriceColumn(**given), Path(own.file or source.path)
     settings = keys.time_settings(path, "history.forecast", Stated())
-    return _PriceReader(tables_at(path), keys, source.shelf, settings).read(source.needed)
+    return _PriceReader(tables_at(path), keys, source.read_cache, settings).read(source.needed)
 
 
 class _PriceReader(TimedFolderReader[_PriceRows]):
@@ -64,9 +64,9 @@ class _PriceReader(TimedFolderReader[_PriceRows]):
         column, dialect = keys.column or "price", keys.dialect(setting)
         try:
             named = [column, *(keys.time or ()), *(keys.where or ())]
-            table = self._shelf.table(file, named, dialect)
+            table = self._read_cache.table(file, named, dialect)
         except InputError as lack:
-            if rows := day_rows(file, keys, self._settings, self._shelf):
+            if rows := day_rows(file, keys, self._settings, self._read_cache):
                 return _PriceRows([], rows, [])
             if keys.column or "has no column 'price'" not in str(lack):
                 raise

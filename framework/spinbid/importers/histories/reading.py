@@ -11,7 +11,7 @@ from spinbid.importers.histories.formats import HistoryFormat, HistorySource, in
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import ALL_DAYS, DaySpan, NeededDays
 from spinbid.importers.histories.prices import read_own_forecast
-from spinbid.importers.histories.shelf import reading_keys
+from spinbid.importers.histories.read_cache import reading_keys
 from spinbid.io.document import Document
 from spinbid.io.times.zero_days import warn_of_zero_days
 from spinbid.tracebacks import located
@@ -20,7 +20,7 @@ _OF_SOME_FORMATS = ("column", "columns", "where", "sides", "market", "scale", "o
 
 
 def read_history(document: Document, source: HistorySource) -> History:
-    keys, once = source.keys, source.shelf.once
+    keys, once = source.keys, source.read_cache.once
     chosen = _format(document, keys)
     is_a_plugins = chosen not in builtin.spinbid_history_formats()
     needed = source.needed

@@ -16,7 +16,7 @@ from spinbid.importers.histories.period_titles import (
     group_titles,
     spare_columns,
 )
-from spinbid.importers.histories.shelf import Shelf
+from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.io.table_keys import filters
 from spinbid.io.tables.header import is_untitled
 from spinbid.io.tables.sheets import Dialect
@@ -37,10 +37,12 @@ class DayRow(NamedTuple):
     titles: list[str]  # of the prices
 
 
-def day_rows(file: Path, keys: PriceColumn, settings: TimeSettings, shelf: Shelf) -> list[DayRow]:
+def day_rows(
+    file: Path, keys: PriceColumn, settings: TimeSettings, read_cache: ReadCache
+) -> list[DayRow]:
     """There are none if the file is no such table."""
     dialect = keys.dialect(settings.setting.removesuffix("."))
-    if not (table := shelf.once(partial(_wide_table, file, dialect), file.resolve(), dialect)):
+    if not (table := read_cache.once(partial(_wide_table, file, dialect), file.resolve(), dialect)):
         return []
     dated = (title for n, title in enumerate(table.titles) if spelling.has_date(table.rows[0][n]))
     dates = list(keys.time or dated)[:1] or find_date_columns(table) or table.titles[:1]

@@ -12,11 +12,11 @@ from spinbid.arrays import Floats
 from spinbid.case import MARKETS
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.errors import InputError, quote, warn
+from spinbid.importers.histories.date_ranges import mentions
 from spinbid.importers.histories.folders import Excerpt
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
-from spinbid.importers.histories.outlines import mentions
-from spinbid.importers.histories.shelf import Shelf
+from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.importers.histories.timed_folders import TimedFolderReader
 from spinbid.io.table_keys import filters
 from spinbid.io.tables.table import Table
@@ -60,10 +60,10 @@ class _TidyReader(TimedFolderReader[_FileCurves]):
     def __init__(self, source: HistorySource) -> None:
         keys, period = source.keys, Stated(source.period_minutes, overrules=True)
         settings = keys.time_settings(keys.path, "history", period)
-        super().__init__(source.files, keys, source.shelf, settings)
+        super().__init__(source.files, keys, source.read_cache, settings)
 
     def parse(self, file: Path) -> _FileCurves:
-        return _curves(file, self._keys, self._shelf)
+        return _curves(file, self._keys, self._read_cache)
 
     def dates(self, parsed: _FileCurves) -> set[date]:
         return {stamp.time.date() for stamp, _ in parsed}
@@ -109,13 +109,13 @@ def _history(auctions: _Auctions, settings: TimeSettings) -> History:
     return History.of([_day(days[day]) for day in sorted(days)], clock)
 
 
-def _curves(file: Path, keys: HistoryKeys, shelf: Shelf) -> _FileCurves:
+def _curves(file: Path, keys: HistoryKeys, read_cache: ReadCache) -> _FileCurves:
     columns, where = keys.columns, filters(keys.where)
     time = keys.time_columns(columns.time or keys.time)
     named = [columns.side, columns.price, columns.mw, *(time.names or ()), *where]
     named += [columns.market] if "market" in columns.model_fields_set else []
     # A study may vary these keys, as for the zones of one file.
-    read = shelf.table if keys.where or keys.scale else read_dated_table
+    read = read_cache.table if keys.where or keys.scale else read_dated_table
     table = read(file, named, keys.dialect("history"))
     table, stamps = auction_rows(table, time, [columns.price, columns.mw], where)
     if table.has(_OMIE_STATUS) and len(set(table.cells(_OMIE_STATUS))) > 1:

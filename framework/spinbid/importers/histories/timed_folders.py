@@ -9,7 +9,7 @@ from spinbid.case.history_keys import PriceColumn
 from spinbid.importers.histories.folders import Excerpt, FolderReader, Outlines, Parsed
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import DaySpan, NeededDays
-from spinbid.importers.histories.shelf import Shelf
+from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.io.times.clocks import DAY, Clock, market_zones, zones_with
 from spinbid.io.times.timetable import TimeSettings
 
@@ -20,9 +20,13 @@ class TimedFolderReader(FolderReader[Parsed], ABC):
     margin = 1  # for times in UTC, and for those that end their periods
 
     def __init__(
-        self, files: Sequence[Path], keys: PriceColumn, shelf: Shelf, settings: TimeSettings
+        self,
+        files: Sequence[Path],
+        keys: PriceColumn,
+        read_cache: ReadCache,
+        settings: TimeSettings,
     ) -> None:
-        super().__init__(files, keys, shelf)
+        super().__init__(files, keys, read_cache)
         self._settings = settings
 
     def read(self, needed: NeededDays) -> History:

@@ -22,7 +22,7 @@ from spinbid.planning.outcomes import MeanOutcome
 from spinbid.planning.risk import estimate_risk
 from spinbid.planning.steps_and_bands import MEAN_MODEL_DRAWS
 from spinbid.planning.tidy_bids import tidy_fleet_day
-from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.proof import meets_bound
 from spinbid.problems.scenario_model import cvar
@@ -109,7 +109,7 @@ class FleetOutcome:
 
     @cached_property
     def accounts(self) -> list[Account]:
-        def account(config: Config, member: Member, bids: Floats, means: Floats) -> Account:
+        def account(config: Config, member: FleetUnit, bids: Floats, means: Floats) -> Account:
             columns, commitment = member.periods.columns, member.finder.commitment
             corridors = np.where(_has_corridor(member, bids)[:, None], bids[:, CORRIDOR], np.nan)
             return Account(config, columns, commitment, bids, corridors, MeanOutcome(*means))
@@ -149,7 +149,7 @@ def outcomes(fleet: Fleet, days: Sequence[Floats | None]) -> list[FleetOutcome |
     ]
     uncleared = []
     for each in filter(None, found):
-        if by_unit := fleet.periods.at_fixed_prices(each.bids[None]):
+        if by_unit := fleet.periods.at_known_prices(each.bids[None]):
             each.add_all(by_unit)
         else:
             uncleared.append(each)
@@ -178,23 +178,23 @@ def _settle(
     forecast: Forecast, period: FleetPeriod, rows: Floats
 ) -> tuple[FleetSettlement, FleetSettlement]:
     """As the model has figures made, and in the scenarios that give the chances of dispatch."""
-    if period.company.energy.fixed_price is not None:
+    if period.company.energy.known_price is not None:
         return (period.settle(rows),) * 2
     drawn = settle_for_figures(forecast, period, FleetBids.of_rows(rows))
     return period.settle(rows) if period.at_mean else drawn, drawn
 
 
 def settle_for_figures(forecast: Forecast, period: FleetPeriod, bids: FleetBids) -> FleetSettlement:
-    batches = forecast.for_figures(
-        period.company, lambda part: settle_fleet(period.terms, part, bids)
+    batches = forecast.map_out_of_sample(
+        period.company, lambda part: settle_fleet(period.parameters, part, bids)
     )
     return FleetSettlement.joined(batches)
 
 
-def _has_corridor(member: Member, bids: Floats) -> Flags:
-    terms, ramp, low = member.periods.columns.terms, member.unit.ramp, bids[:, LOW]
-    gaps = np.abs([low - terms.min_output, bids[:, HIGH] - terms.capacity])
-    idles = terms.firm & (low > 0) & (terms.min_output == 0)
+def _has_corridor(member: FleetUnit, bids: Floats) -> Flags:
+    parameters, ramp, low = member.periods.columns.parameters, member.unit.ramp, bids[:, LOW]
+    gaps = np.abs([low - parameters.min_output, bids[:, HIGH] - parameters.capacity])
+    idles = parameters.self_scheduled & (low > 0) & (parameters.min_output == 0)
     is_whole = (gaps <= _WHOLE_RANGE).all(axis=0) & ~idles
     return np.asarray(~np.isnan(low) & (~is_whole | bool(ramp and ramp.binding)))
 

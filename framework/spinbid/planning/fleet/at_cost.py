@@ -25,9 +25,9 @@ from spinbid.planning.fleet.assessment import settle_for_figures
 from spinbid.planning.fleet.day import Fleet
 from spinbid.problems.day.lattice import Lattice
 from spinbid.problems.day.limits import on_lot
-from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
-from spinbid.problems.fleet.replies import after_replies
+from spinbid.problems.fleet.replies import after_best_responses
 from spinbid.results.plan import Plan
 
 _WORTH_A_WARNING = 0.005  # of the plan's profit
@@ -38,7 +38,7 @@ class CostPeriod(FleetPeriod):
 
     @classmethod
     def of(cls, fleet: Fleet, index: int) -> Self:
-        own, draw = fleet.periods[index], fleet.config.forecast.for_search
+        own, draw = fleet.periods[index], fleet.config.forecast.in_sample_scenarios
         return cls(own.company, own.members, own.max_sales, draw, own.appetite)
 
     def offers(self, rows: Floats) -> FleetBids:
@@ -48,11 +48,11 @@ class CostPeriod(FleetPeriod):
         return FleetBids.of_rows(rows)._replace(energy=np.stack(by_unit, axis=1))
 
     def settle(self, rows: Floats) -> FleetSettlement:
-        return settle_fleet(self.terms, self.scenarios, self.offers(rows))
+        return settle_fleet(self.parameters, self.scenarios, self.offers(rows))
 
 
 def has_cost_segments(case: Case) -> bool:
-    return any(len(unit.cost.segments or ()) > 1 for unit in case.members)
+    return any(len(unit.cost.segments or ()) > 1 for unit in case.portfolio)
 
 
 def as_fleet(config: Config) -> Fleet:
@@ -68,7 +68,7 @@ def best_day_at_cost(fleet: Fleet, start: Floats | None) -> Floats:
     day = (
         np.full((len(periods), len(fleet.members), ROW_LENGTH), np.nan) if start is None else start
     )
-    day = after_replies(fleet.members, periods, day, refine=True)
+    day = after_best_responses(fleet.members, periods, day, refine=True)
     for place, member in enumerate(fleet.members):
         if member.is_ramped:
             _move_onto_kinks(member, place, periods, day)
@@ -78,13 +78,13 @@ def best_day_at_cost(fleet: Fleet, start: Floats | None) -> Floats:
 def on_cost_steps(day: Day, plan: Plan) -> Iterator[str]:
     """Warn if steps at cost would beat the plan's lines, with no unit ever dropped."""
     config, case = day.config, day.config.case
-    is_uncertain = config.model == "scenarios" and config.forecast.search_count > 1
+    is_uncertain = config.model == "scenarios" and config.forecast.in_sample_count > 1
     seeks_mean = not (config.bids_blocks or config.risk.cvar_weight)
     if not (has_cost_segments(case) and is_uncertain and seeks_mean):
         return
     day.progress("Trying steps at marginal cost", 0, len(day.periods))
-    firm = [unit.model_copy(update={"self_schedule_minimum": True}) for unit in case.members]
-    fleet, start = as_fleet(replace(config, case=case.with_members(firm))), None
+    firm = [unit.model_copy(update={"self_schedule_minimum": True}) for unit in case.portfolio]
+    fleet, start = as_fleet(replace(config, case=case.with_portfolio(firm))), None
     if case.is_fleet:
         start = fleet.completed(read_bids(plan, "plan", case, config.forecast, config.tables))
     earned = _expected_profit(fleet, best_day_at_cost(fleet, start))
@@ -105,7 +105,7 @@ def _tranches(cost: CostCurve, lows: Floats, count: int) -> Floats:
 
 
 def _move_onto_kinks(
-    member: Member, place: int, periods: Sequence[CostPeriod], day: Floats
+    member: FleetUnit, place: int, periods: Sequence[CostPeriod], day: Floats
 ) -> None:
     """A reply's corridor ends only near a kink, or a ramp from one. Move it there if that gains."""
     limits = member.limits

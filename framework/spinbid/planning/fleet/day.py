@@ -20,8 +20,8 @@ from spinbid.market.rows import HIGH, LOW, TOP
 from spinbid.planning.day import Day
 from spinbid.planning.reference import UnitReference, check_limits, find_reference
 from spinbid.planning.whole_day import MAX_VARIABLES
-from spinbid.problems.fleet.apart import held_together
-from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.apart import hold_together
+from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import Draw, FleetPeriods
 from spinbid.problems.fleet.problem import FleetDay
 from spinbid.problems.fleet.reference import FleetReference, fleet_reference
@@ -52,23 +52,23 @@ class Fleet:
         return listed[:, self._order]
 
     @cached_property
-    def members(self) -> list[Member]:
+    def members(self) -> list[FleetUnit]:
         company, lot = self.day.periods, self.config.offers.lot
         return [
-            Member(own.case, company, lot, _end_worth(own), self.has_independent_units)
+            FleetUnit(own.case, company, lot, _terminal_value(own), self.has_independent_units)
             for own in self.configs
         ]
 
     @property
     def has_independent_units(self) -> bool:
         """Whether each unit earns the same, whatever the others bid."""
-        return self.day.periods[0].energy.is_deep and self.config.case.max_sales is None
+        return self.day.periods[0].energy.is_price_taker and self.config.case.max_sales is None
 
     @cached_property
     def periods(self) -> FleetPeriods:
         model = self.day.problems[0].model
         if isinstance(model, ScenarioModel):
-            draw, appetite = self.config.forecast.for_search, model.appetite
+            draw, appetite = self.config.forecast.in_sample_scenarios, model.appetite
         else:
             draw, appetite = None, Appetite(0.0, 0.0, 0.0)
         case = self.config.case
@@ -81,7 +81,7 @@ class Fleet:
     @cached_property
     def _own_references(self) -> list[UnitReference] | None:
         """Each unit's, as if the others were not there. None if one of them has none."""
-        takes_price = self.day.periods[0].energy.is_deep
+        takes_price = self.day.periods[0].energy.is_price_taker
         is_large = len(self.members) * len(self.periods) > _MOST_PLANNED_FINELY and not takes_price
         found = list[UnitReference]()
         for own in self.configs:
@@ -100,21 +100,21 @@ class Fleet:
         """The units' own references, made to hold together. None if they cannot."""
         if self._own_references is None:
             return None
-        plans = map(Member.completed, self.members, (own.bids for own in self._own_references))
-        return held_together(self.problem, np.stack(list(plans), axis=1))
+        plans = map(FleetUnit.completed, self.members, (own.bids for own in self._own_references))
+        return hold_together(self.problem, np.stack(list(plans), axis=1))
 
     @cached_property
     def reference(self) -> FleetReference:
         # The CVaR of a sum is not the sum of the CVaRs, unless there is only one scenario.
-        is_sum = not self.periods.appetite.cvar_weight or self.day.periods.columns.has_fixed_prices
+        is_sum = not self.periods.appetite.cvar_weight or self.day.periods.columns.has_known_prices
         if self.has_independent_units and is_sum and self.apart is not None:
             bounds = [own.bound for own in self._own_references or () if own.bound is not None]
             is_proved = len(bounds) == len(self.members)
             return FleetReference(self.apart, fsum(bounds) if is_proved else None)
         found = fleet_reference(self.problem, self.apart, self.day.progress)
         # With a worth for running at the end, the reference does not make the most of today.
-        has_end_worth = any(member.limits.end_worth for member in self.members)
-        return found._replace(bound=None) if has_end_worth else found
+        has_terminal_value = any(member.limits.terminal_value for member in self.members)
+        return found._replace(bound=None) if has_terminal_value else found
 
     @cached_property
     def start(self) -> Floats | None:
@@ -188,16 +188,16 @@ def planning_order(case: Case) -> list[int]:
     """The places of the case's units, by what they are and only then by name."""
 
     def traits(index: int) -> tuple[str, str]:
-        keys = plain(case.members[index], defaults=False)
+        keys = plain(case.portfolio[index], defaults=False)
         return repr(keys | {"name": None}), keys["name"]
 
-    return sorted(range(len(case.members)), key=traits)
+    return sorted(range(len(case.portfolio)), key=traits)
 
 
 def fleet_periods(
     case: Case,
     company: Sequence[Period],
-    members: Sequence[Member],
+    members: Sequence[FleetUnit],
     draws: Iterable[Draw | None],
     appetite: Appetite,
 ) -> FleetPeriods:
@@ -206,7 +206,7 @@ def fleet_periods(
     return FleetPeriods(company, own, max_sales, list(islice(draws, len(company))), appetite)
 
 
-def _end_worth(alone: Config) -> float:
+def _terminal_value(alone: Config) -> float:
     if alone.offers.end_worth is None and alone.forecast.curves_look_ahead:
-        return Day.of(alone).end_worth
+        return Day.of(alone).terminal_value
     return alone.offers.end_worth or 0.0

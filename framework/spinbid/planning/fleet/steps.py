@@ -9,7 +9,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, settle_fleet
-from spinbid.market.money import Terms
+from spinbid.market.money import UnitParameters
 from spinbid.market.offers import NO_STEPS
 from spinbid.market.residual_demand import Curves
 from spinbid.market.rows import CORRIDOR, LOW, RESERVE, ROW_LENGTH, Corridor
@@ -79,9 +79,11 @@ class FleetSteps(NamedTuple):
             by_unit, period.offers(rows[None]), FleetBids.of_steps(by_unit, rows[:, CORRIDOR])
         )
 
-    def settle(self, terms: Terms, scenarios: Scenarios[Curves]) -> list[FleetSettlement]:
+    def settle(
+        self, parameters: UnitParameters, scenarios: Scenarios[Curves]
+    ) -> list[FleetSettlement]:
         """The lines, and then the steps."""
-        return [settle_fleet(terms, scenarios, bids) for bids in (self.lines, self.steps)]
+        return [settle_fleet(parameters, scenarios, bids) for bids in (self.lines, self.steps)]
 
     def missed(self, line: FleetSettlement, stepped: FleetSettlement) -> Flags:
         """Units × scenarios: where a line is dispatched, but its steps do not hold."""
@@ -102,7 +104,9 @@ def with_fleet_steps(fleet: Fleet, plan: Plan) -> Plan:
     for index, period in enumerate(fleet.periods):
         fleet.day.progress("Making step offers", index, len(fleet.periods))
         offers = FleetSteps.of(fleet, units, index)
-        batches = forecast.for_figures(period.company, partial(offers.settle, period.terms))
+        batches = forecast.map_out_of_sample(
+            period.company, partial(offers.settle, period.parameters)
+        )
         line, stepped = map(FleetSettlement.joined, zip(*batches, strict=True))
         profits += [np.nansum(each.profit[0], axis=0) @ weights for each in (line, stepped)]
         if any(runs := [unit.periods[index].running for unit in units]):

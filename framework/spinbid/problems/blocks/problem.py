@@ -10,7 +10,7 @@ from spinbid.io.dust import all_without_dust
 from spinbid.market.blocks import NONE, Group
 from spinbid.problems.blocks.candidates import Candidates
 from spinbid.problems.blocks.picking import best_pick
-from spinbid.problems.blocks.takings import BlockMarket, BlockTakings, with_none
+from spinbid.problems.blocks.takings import BlockCashFlows, BlockMarket, with_none
 from spinbid.problems.day.limits import on_lot
 from spinbid.problems.scenario_model import Appetite, cvar
 from spinbid.search.problem import Scores, Space
@@ -40,10 +40,10 @@ class BlockChoice:
     ) -> None:
         market, (self._outputs, worths) = candidates.market, candidates.blocks()
         outputs = with_none(self._outputs)
-        self._takings = BlockTakings.of(market, outputs, candidates.displaced(outputs))
+        self._cash_flows = BlockCashFlows.of(market, outputs, candidates.displaced(outputs))
         self._weights, self._rules, self._appetite = market.weights, rules, appetite
         worths = np.append(worths, candidates.worth_of_staying_off)
-        self._pricings = _pricings(market, self._takings, worths)
+        self._pricings = _pricings(market, self._cash_flows, worths)
         self._must_run = candidates.limits.earliest_stop != 0
         self._sure_price = sure_price(candidates, rules)
 
@@ -91,8 +91,8 @@ class BlockChoice:
         _, level, weight = self._appetite
         values = []
         for asks in self._pricings:
-            taken = self._takings.taken(groups, self._limit_prices(groups, asks))
-            profits = self._takings.profits(taken)
+            taken = self._cash_flows.taken(groups, self._limit_prices(groups, asks))
+            profits = self._cash_flows.profits(taken)
             tail = cvar(profits, self._weights, level) if weight else 0.0
             values.append((1 - weight) * profits @ self._weights + weight * tail)
         return np.array(values)
@@ -103,14 +103,14 @@ class BlockChoice:
         A unit that cannot stop at once needs some block to be taken. All then ask the same sum
         less, which keeps their order of merit, until the first of them is at the sure price.
         """
-        asks, mwh = pricing[groups], np.where(groups == NONE, np.nan, self._takings.mwh[groups])
+        asks, mwh = pricing[groups], np.where(groups == NONE, np.nan, self._cash_flows.mwh[groups])
         if self._must_run:
             gaps = np.nan_to_num(asks - self._sure_price * mwh, nan=np.inf)
             asks = asks - gaps.min(axis=1, keepdims=True, initial=np.inf)
         return _allowed(asks / mwh, self._rules)
 
 
-def _pricings(market: BlockMarket, takings: BlockTakings, worths: Floats) -> list[Floats]:
+def _pricings(market: BlockMarket, cash_flows: BlockCashFlows, worths: Floats) -> list[Floats]:
     """The ways to price a group, each as the sum that every candidate asks.
 
     At cost, a block asks what it leaves the unit poorer by than no block would. But the exchange
@@ -118,11 +118,11 @@ def _pricings(market: BlockMarket, takings: BlockTakings, worths: Floats) -> lis
     their owner does. Asking all of that too would set the order right, yet lose the days of thin
     profit. So the other way asks half.
     """
-    net_costs = takings.costs - worths
+    net_costs = cash_flows.costs - worths
     at_cost = net_costs - net_costs[NONE]
-    if all(period.energy.is_deep for period in market.periods):
+    if all(period.energy.is_price_taker for period in market.periods):
         return [at_cost]
-    buyers_savings = np.nan_to_num(takings.areas - takings.revenues) @ market.weights
+    buyers_savings = np.nan_to_num(cash_flows.areas - cash_flows.revenues) @ market.weights
     return [at_cost, at_cost + buyers_savings.clip(0) / 2]
 
 

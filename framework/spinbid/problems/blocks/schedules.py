@@ -13,7 +13,7 @@ _OFF = -1  # in place of a level
 
 class Schedules(NamedTuple):
     outputs: Floats  # schedules × periods, in MW
-    end_worths: Floats  # of the state that each leaves the unit in
+    terminal_values: Floats  # of the state that each leaves the unit in
 
 
 def best_schedules_for(graph: StateGraph, earnings: Floats, worth: Floats) -> Schedules:

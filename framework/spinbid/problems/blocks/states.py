@@ -84,7 +84,7 @@ def output_levels(limits: DayLimits, periods: Sequence[Period], hints: Sequence[
 
 def _step(limits: DayLimits, periods: Sequence[Period], kinks: list[float]) -> float:
     """Where profit is linear between the kinks, a step that all limits share loses nothing."""
-    is_linear = all(p.energy.is_deep and not p.unit.cost.quadratic for p in periods)
+    is_linear = all(p.energy.is_price_taker and not p.unit.cost.quadratic for p in periods)
     shared = common_step(
         limits, [*kinks, *limits.floor, *limits.ceiling, limits.first_opening.most]
     )

@@ -22,17 +22,17 @@ class BlockMarket:
     """A day's periods, with a forecast's scenarios for searches or with those for figures."""
 
     def __init__(
-        self, unit: Unit, periods: Sequence[Period], forecast: Forecast, *, for_search: bool
+        self, unit: Unit, periods: Sequence[Period], forecast: Forecast, *, in_sample: bool
     ) -> None:
         self.periods, self.hours = periods, periods[0].hours
-        self._forecast, self._for_search = forecast, for_search
+        self._forecast, self._in_sample = forecast, in_sample
         slots = [period.slot for period in periods]
         self.commitment = Commitment(unit, self.hours, np.zeros(len(periods)), slots)
 
     @property
     def weights(self) -> Floats:
-        count = self._forecast.search_count
-        is_drawn = self._for_search and not self._forecast.in_sample
+        count = self._forecast.in_sample_count
+        is_drawn = self._in_sample and not self._forecast.is_in_sample_only
         return np.full(count, 1 / count) if is_drawn else self._forecast.weights
 
     def displaced(self, outputs: Floats) -> Iterator[Displaced]:
@@ -40,13 +40,15 @@ class BlockMarket:
         for period, own in zip(self.periods, outputs.T, strict=True):
 
             def work(part: Scenarios[Curves], period: Period = period, own: Floats = own) -> Floats:
-                return np.array(displaced(period.terms, part.energy, len(part.weights), own))
+                return np.array(displaced(period.parameters, part.energy, len(part.weights), own))
 
             yield Displaced(*np.concatenate(self._over_scenarios(period, work), axis=1))
 
     def running_costs(self, outputs: Floats) -> Floats:
         """Of each period, in the shape of `outputs`."""
-        costs = [hourly_cost(p.terms, mw) for p, mw in zip(self.periods, outputs.T, strict=True)]
+        costs = [
+            hourly_cost(p.parameters, mw) for p, mw in zip(self.periods, outputs.T, strict=True)
+        ]
         return np.where(outputs > 0, np.transpose(costs) * self.hours, 0.0)
 
     def costs(self, outputs: Floats) -> Floats:
@@ -58,12 +60,12 @@ class BlockMarket:
     ) -> list[Floats]:
         capacity = period.unit.capacity
         from_nothing = replace(period.within(Corridor(0.0, capacity, capacity)), has_corridors=True)
-        if self._for_search:
-            return [work(self._forecast.for_search(from_nothing))]
-        return self._forecast.for_figures(from_nothing, work)
+        if self._in_sample:
+            return [work(self._forecast.in_sample_scenarios(from_nothing))]
+        return self._forecast.map_out_of_sample(from_nothing, work)
 
 
-class BlockTakings(NamedTuple):
+class BlockCashFlows(NamedTuple):
     """Of some blocks, over the day. The last row is that of no block, which NONE indexes."""
 
     mwh: Floats
@@ -100,9 +102,9 @@ class GroupOutcome(NamedTuple):
     @classmethod
     def of(cls, market: BlockMarket, group: Group) -> Self:
         outputs = with_none(group.outputs)
-        takings = BlockTakings.of(market, outputs, market.displaced(outputs))
-        (taken,) = takings.taken(np.arange(len(group.outputs))[None], group.limit_prices[None])
-        return cls(outputs, taken, takings.profits(taken))
+        cash_flows = BlockCashFlows.of(market, outputs, market.displaced(outputs))
+        (taken,) = cash_flows.taken(np.arange(len(group.outputs))[None], group.limit_prices[None])
+        return cls(outputs, taken, cash_flows.profits(taken))
 
     def by_period(self, market: BlockMarket) -> Iterator[tuple[Sale, Floats]]:
         """The sale and the profit before starts and stops. The scenarios are gone through anew."""

@@ -49,7 +49,7 @@ class DayLimits:
     shutdown: float
     includes_reserve: bool
     lot: float
-    end_worth: float = 0.0  # of running in the last period
+    terminal_value: float = 0.0  # of running in the last period
 
     @classmethod
     def of(
@@ -58,8 +58,8 @@ class DayLimits:
         """A unit that `is_alone` has no sister to meet the demand that the rivals cannot."""
         ramp = unit.ramp if unit.ramp and unit.ramp.binding else Ramp()
         columns = Periods.of(periods).columns
-        hours, capacity = columns.terms.hours, columns.terms.capacity
-        floor = idling(columns.terms.min_output, columns.energy.tolerance)
+        hours, capacity = columns.parameters.hours, columns.parameters.capacity
+        floor = idling(columns.parameters.min_output, columns.energy.tolerance)
         floor = np.maximum(floor, _needed(columns)) if is_alone else floor
         far = 2 * max(capacity.max(), (unit.start.output or 0) + unit.start.reserve) + 1 + lot
 
@@ -181,7 +181,7 @@ def on_lot(mw: Floats | float, lot: float, direction: int) -> Floats:
 
 def _needed(columns: Columns) -> Floats:
     """With no price cap, a running unit has to meet the demand that only it can."""
-    energy, capacity = columns.energy, columns.terms.capacity
+    energy, capacity = columns.energy, columns.parameters.capacity
     is_in_reach = energy.most_unmet <= capacity + energy.tolerance
-    can_meet = np.isnan(columns.terms.price_cap) & is_in_reach
+    can_meet = np.isnan(columns.parameters.price_cap) & is_in_reach
     return np.where(can_meet, np.minimum(energy.most_unmet, capacity), 0.0)

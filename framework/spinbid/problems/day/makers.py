@@ -27,7 +27,7 @@ _FEW_SCENARIOS = 64  # up to which there is time for a longer menu
 _SCAN, _ZOOMS = np.linspace(0, 1, 17), 4
 
 
-class MakerBids:
+class SupplyFunctionBids:
     """Its numbers for a period are the four coefficients, as shares of their safe ranges."""
 
     genes = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"

@@ -54,7 +54,12 @@ class PathFinder:
         unit = limits.unit
         locked = limits.earliest_stop if isinstance(limits.earliest_stop, int) else 0
         self.commitment = Commitment(
-            unit, limits.hours[0], np.where(can_run, 0.0, np.nan), slots, locked, limits.end_worth
+            unit,
+            limits.hours[0],
+            np.where(can_run, 0.0, np.nan),
+            slots,
+            locked,
+            limits.terminal_value,
         )
         shortest = self.commitment.rules.min_up
         self._no_start = _too_low(limits.startup, limits.up, limits.floor, shortest)

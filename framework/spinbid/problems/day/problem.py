@@ -10,10 +10,10 @@ from spinbid.arrays import Flags, Floats
 from spinbid.market.columns import Periods
 from spinbid.market.rows import HIGH, LOW, TOP
 from spinbid.problems.day.limits import DayLimits
-from spinbid.problems.day.makers import MakerBids
+from spinbid.problems.day.makers import SupplyFunctionBids
 from spinbid.problems.day.paths import PathFinder, Paths
 from spinbid.problems.day.shares import folded, saturated, share, unsaturated
-from spinbid.problems.day.takers import TakerBids
+from spinbid.problems.day.takers import KnownPriceBids
 from spinbid.problems.hourly import HourlyBid
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
@@ -59,9 +59,11 @@ class WholeDay:
     ) -> None:
         """`hours` are the problems of those periods."""
         self.limits = limits
-        is_taker = periods.columns.has_fixed_prices
+        is_taker = periods.columns.has_known_prices
         self._bids: Bids = (
-            TakerBids(periods, limits) if is_taker else MakerBids(hours, limits, rough)
+            KnownPriceBids(periods, limits)
+            if is_taker
+            else SupplyFunctionBids(hours, limits, rough)
         )
         # A price-taker's best output is mostly at a limit, and so more a choice than a figure.
         self._output_legs = 2 if is_taker else 1
@@ -123,7 +125,7 @@ class WholeDay:
             np.where(paths.running, figure, 0.0).sum(axis=1)
             for figure in self._bids.values(rows, paths.running)
         )
-        switching = self._finder.commitment.value_with_worth(paths.running)  # its profits are 0
+        switching = self._finder.commitment.value_with_terminal(paths.running)  # its profits are 0
         return np.array([value + switching, violation + paths.violation])
 
     def _decoded(self, points: Floats) -> tuple[Paths, Floats]:

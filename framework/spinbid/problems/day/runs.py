@@ -60,7 +60,7 @@ class Switching(NamedTuple):
     step: int  # what a switch counts for: 0 if they are not limited
     shutdown_cost: float
     dearest: float  # of warming up
-    end_worth: float
+    terminal_value: float
 
     @classmethod
     def of(cls, limits: DayLimits) -> Self:
@@ -79,7 +79,7 @@ class Switching(NamedTuple):
             step=int(most <= room),
             shutdown_cost=unit.shutdown_cost,
             dearest=float(unit.startup.warming_cost(start.hours + clock[-1])),
-            end_worth=float(limits.end_worth),
+            terminal_value=float(limits.terminal_value),
         )
 
 
@@ -133,7 +133,7 @@ def best_day(limits: DayLimits, course: Course[State]) -> BestDay | None:
         going = [later for run in runs if (later := gone_on(run, period, False))]
         runs = _unbeaten(going, course, free_since)
 
-    runs = [run._replace(value=run.value + limits.end_worth) for run in runs]
+    runs = [run._replace(value=run.value + limits.terminal_value) for run in runs]
     best = max([*runs, *stops], key=lambda spell: spell.value, default=None)
     return None if best is None else BestDay(best.value, _traced(best, course, count))
 

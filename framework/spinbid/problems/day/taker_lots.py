@@ -15,13 +15,13 @@ from spinbid.problems.day.lattice import Lattice
 from spinbid.problems.day.limits import DayLimits, on_lot
 from spinbid.problems.day.runs import BestDay
 from spinbid.problems.day.taker_runs import best_outputs
-from spinbid.problems.taker import SLACK, Takings
+from spinbid.problems.taker import SLACK, PeriodPrices
 
 MOST_MOVES = 10**7  # periods × outputs², for all outputs to be tried
 _LEAST_OUTPUTS = 100  # a period takes as long as so many do, however few it has
 
 
-def best_taker_day(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None:
+def best_day_on_lots(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None:
     """None if there is none. Past `MOST_MOVES` it keeps the real outputs, which give a bound."""
     if not (best := best_outputs(limits, periods)) or not limits.lot:
         return best
@@ -31,9 +31,9 @@ def best_taker_day(limits: DayLimits, periods: Sequence[Period]) -> BestDay | No
         return best
 
     def earnings(index: int, low: Floats, high: Floats, top: Floats) -> Floats:
-        terms, price, reserve_price, called = Takings.of(periods[index])
+        parameters, price, reserve_price, called = PeriodPrices.of(periods[index])
         reserve = Sale(_best_reserve(periods[index], low, top), reserve_price)
-        return np.asarray(profit(terms, Sale(low, price), reserve, called))
+        return np.asarray(profit(parameters, Sale(low, price), reserve, called))
 
     best = Lattice(limits, earnings).best(limits.lot, False, [])
     assert best  # the limits lie on the lot, so some day on it is feasible too
@@ -44,6 +44,6 @@ def best_taker_day(limits: DayLimits, periods: Sequence[Period]) -> BestDay | No
 
 
 def _best_reserve(period: Period, outputs: Floats, tops: Floats) -> Floats:
-    price = period.reserve.fixed_price or 0.0
+    price = period.reserve.known_price or 0.0
     wanted = period.unit.cost.reserve_at(price, outputs, period.utilisation)
     return np.asarray(np.clip(wanted, 0, np.maximum(tops - outputs, 0)))

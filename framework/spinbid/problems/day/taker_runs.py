@@ -17,14 +17,14 @@ from spinbid.market.period import Period
 from spinbid.problems.day.limits import SOON, DayLimits, Opening
 from spinbid.problems.day.runs import CHALLENGERS, BestDay, Switching
 from spinbid.problems.taker import (
-    DayTakings,
+    DayPrices,
     Move,
-    Worth,
+    ValueFunction,
     best_origin,
     best_total,
     covers,
+    prices_in,
     step,
-    takings_in,
     worth_at,
 )
 
@@ -37,7 +37,7 @@ class _Link(NamedTuple):
     value: float  # the most that the day has earned with it
     since: float  # hours into the day at which the run, or the time off, began
     switches: int
-    worth: Worth
+    worth: ValueFunction
     period: int  # _NONE for a state to begin from
     ends: bool
     earlier: int
@@ -74,15 +74,15 @@ def best_outputs(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None
     figures = limits.floor, limits.ceiling, limits.capacity, limits.up, limits.down
     ends = limits.first_opening, limits.startup, limits.shutdown
     moves = _MoveLimits(np.column_stack(figures), *ends, limits.includes_reserve)
-    takings = DayTakings.of(Periods.of(periods).columns)
+    prices = DayPrices.of(Periods.of(periods).columns)
     corridors = np.full((len(limits), 3), np.nan)
-    value = _best_chain(Switching.of(limits), _StartCosts.of(limits), moves, takings, corridors)
+    value = _best_chain(Switching.of(limits), _StartCosts.of(limits), moves, prices, corridors)
     return BestDay(value, corridors) if value > -np.inf else None
 
 
 @compiled
 def _best_chain(
-    rules: Switching, costs: _StartCosts, moves: _MoveLimits, takings: DayTakings, corridors: Floats
+    rules: Switching, costs: _StartCosts, moves: _MoveLimits, prices: DayPrices, corridors: Floats
 ) -> float:
     """The best day's value, or -inf. It fills in that day's `corridors`."""
     links = [_to_begin_from(0.0, -rules.hours_before, 0, _NONE)]
@@ -109,7 +109,7 @@ def _best_chain(
                 runs.append(len(links))
                 links.append(_to_begin_from(value, now, switches + rules.step, stop))
 
-        own, free_since = takings_in(takings, period), then - rules.min_up + SOON
+        own, free_since = prices_in(prices, period), then - rules.min_up + SOON
         going = links[:0]  # the best first
         for place in runs:
             run = links[place]
@@ -136,11 +136,11 @@ def _best_chain(
     best, most = _NONE, -np.inf
     for group in [runs, stops[rested:]] + ready:  # noqa: RUF005, since numba cannot unpack a list
         for place in group:
-            value = links[place].value + (rules.end_worth if group is runs else 0.0)
+            value = links[place].value + (rules.terminal_value if group is runs else 0.0)
             if value > most:
                 best, most = place, value
     if best != _NONE:
-        _trace(links[best], links, moves, takings, corridors)
+        _trace(links[best], links, moves, prices, corridors)
     return most
 
 
@@ -213,7 +213,7 @@ def _is_beaten(run: _Link, better: list[int], links: list[_Link], free_since: fl
 
 @compiled
 def _trace(
-    link: _Link, links: list[_Link], moves: _MoveLimits, takings: DayTakings, corridors: Floats
+    link: _Link, links: list[_Link], moves: _MoveLimits, prices: DayPrices, corridors: Floats
 ) -> None:
     output = link.worth.best_output
     while link.earlier != _NONE:
@@ -222,7 +222,7 @@ def _trace(
             output = before.worth.best_output
         else:
             move = _move(moves, before, period, link.ends)
-            total = best_total(before.worth, move, takings_in(takings, period), output)
+            total = best_total(before.worth, move, prices_in(prices, period), output)
             corridors[period, 0], corridors[period, 1], corridors[period, 2] = output, output, total
             output = best_origin(before.worth, move, output, total)
         link = before

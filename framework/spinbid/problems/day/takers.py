@@ -13,19 +13,19 @@ from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.paths import PathFinder, Paths
 from spinbid.problems.day.runs import BestDay
 from spinbid.problems.day.shares import saturated, share, unsaturated
-from spinbid.problems.day.taker_lots import best_taker_day
+from spinbid.problems.day.taker_lots import best_day_on_lots
 
 
-class TakerBids:
+class KnownPriceBids:
     """Its one number for a period is the share of the headroom to sell as reserve."""
 
     genes, has_width = ("reserve",), False
 
     def __init__(self, periods: Periods, limits: DayLimits) -> None:
         self._periods, self._limits, columns = periods, limits, periods.columns
-        self._terms = columns.terms._replace(max_reserve=columns.most_reserve)
-        self._price, self._reserve_price = columns.energy.fixed_price, columns.reserve.fixed_price
-        self._utilisation, capacity = columns.utilisation, columns.terms.capacity
+        self._parameters = columns.parameters._replace(max_reserve=columns.most_reserve)
+        self._price, self._reserve_price = columns.energy.known_price, columns.reserve.known_price
+        self._utilisation, capacity = columns.utilisation, columns.parameters.capacity
         self.searched, self.highest_low = (columns.most_reserve > 0)[:, None], capacity
         # The energy line sells any output, and the reserve line none until it is moved down.
         energy = lines_selling(ALL * capacity, self._price, capacity)
@@ -54,14 +54,14 @@ class TakerBids:
 
     @cached_property
     def _best_day(self) -> BestDay | None:
-        return best_taker_day(self._limits, self._periods)
+        return best_day_on_lots(self._limits, self._periods)
 
     def _profits(self, energy: Floats, reserve: Floats) -> Floats:
         sales = Sale(energy, self._price), Sale(reserve, self._reserve_price)
-        return np.asarray(profit(self._terms, *sales, self._utilisation))
+        return np.asarray(profit(self._parameters, *sales, self._utilisation))
 
     def _room(self, output: Floats, top: Floats) -> Floats:
-        return np.asarray(headroom(self._terms._replace(capacity=top), output))
+        return np.asarray(headroom(self._parameters._replace(capacity=top), output))
 
     def _selling(self, reserve: Floats) -> Floats:
         lines = np.broadcast_to(self._lines, (*reserve.shape, 4)).copy()

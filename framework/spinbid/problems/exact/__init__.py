@@ -48,9 +48,9 @@ def best_bid(model: MeanModel, space: Space, charge: float) -> Floats:
 
 def _energy_arcs(model: MeanModel, space: Space) -> Arcs:
     """Those that get an award."""
-    period, outlook, capacity = model.period, model.markets.energy, model.period.unit.capacity
+    period, mean_market, capacity = model.period, model.markets.energy, model.period.unit.capacity
     if period.sold:
         return Arcs(np.zeros((1, 2, 2)), np.full((1, 2, 2), [period.sold, 0.0]))
     box = space.lower[ENERGY], space.upper[ENERGY]
-    arcs = cut(period.energy, outlook, corners(outlook, capacity).points, *box, capacity)
+    arcs = cut(period.energy, mean_market, corners(mean_market, capacity).points, *box, capacity)
     return arcs.take(arcs.outcomes[:, LAST, AWARD] > 0)

@@ -17,7 +17,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled, formula, inner
 from spinbid.market.auction import Auction
-from spinbid.market.expectation import Outlook
+from spinbid.market.expectation import MeanMarket
 from spinbid.market.supply import tolerance
 
 FIRST, LAST = 0, 1  # the ends of an arc
@@ -74,14 +74,14 @@ def margin(demand: float) -> float:
 
 def cut(
     auction: Auction,
-    outlook: Outlook,
+    mean_market: MeanMarket,
     corners: Floats,
     lower: Floats,
     upper: Floats,
     maximum: float,
 ) -> Arcs:
     """The arcs of the box from `lower` to `upper`, for an own offer with the given maximum."""
-    minimum = outlook.minimum
+    minimum = mean_market.minimum
     sides = _aside(corners, auction, 1), _aside(corners, auction, -1)
     runs = [_cut_line(*line, *sides) for line in _lines(lower, upper, corners, auction)]
 
@@ -89,7 +89,7 @@ def cut(
     bids = np.concatenate([*runs, np.array([(bid, bid) for bid in single])])
     bids = bids.clip(lower, upper)
 
-    mean = outlook.expect_each(bids.reshape(-1, 2), maximum)
+    mean = mean_market.expect_each(bids.reshape(-1, 2), maximum)
     # In a shortage all offers are taken whole, whatever their price.
     price = np.where(np.isinf(mean.cleared_price), 0.0, mean.cleared_price)
     outcomes = np.column_stack([mean.cleared_award, price]).reshape(-1, 2, 2)

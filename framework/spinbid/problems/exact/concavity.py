@@ -15,7 +15,7 @@ de/dx is enough.
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.expectation import Outlook
+from spinbid.market.expectation import MeanMarket
 from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.problems.exact.arcs import INTERCEPT, SLOPE
 from spinbid.problems.mean_model import MeanModel
@@ -30,8 +30,8 @@ def has_concave_revenue(model: MeanModel, space: Space) -> bool:
     return all(_is_concave(own, space.lower[part], space.upper[part]) for own, part in markets)
 
 
-def _is_concave(outlook: Outlook, lower: Floats, upper: Floats) -> bool:
-    knots, sums = outlook.curves.knots, outlook.sums[1:-1:2]  # the pieces between two knots
+def _is_concave(mean_market: MeanMarket, lower: Floats, upper: Floats) -> bool:
+    knots, sums = mean_market.curves.knots, mean_market.sums[1:-1:2]  # the pieces between two knots
     is_corrected = ((sums["w2k"] != 0) | (sums["w2k_rise"] != 0)) & (sums["flat"] == 0)
     is_searched = lower < upper
     if not (is_corrected.any() and is_searched.any()):

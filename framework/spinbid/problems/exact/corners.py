@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Records
-from spinbid.market.expectation import Outlook
+from spinbid.market.expectation import MeanMarket
 from spinbid.market.supply import tolerance
 
 
@@ -19,9 +19,9 @@ class Corners(NamedTuple):
     holds_down_to: float  # with a lower own maximum, a rival is held that is here removed
 
 
-def corners(outlook: Outlook, maximum: float) -> Corners:
+def corners(mean_market: MeanMarket, maximum: float) -> Corners:
     """The corners that an own offer with this maximum can meet while it is dispatched."""
-    (bands, stages, knots), minimum = outlook.curves, outlook.minimum
+    (bands, stages, knots), minimum = mean_market.curves, mean_market.minimum
     band = bands[np.argmax(bands["lowest"] <= maximum)]  # the first that holds for it
     stages, residue = stages[band["first"] : band["last"] + 1], tolerance(band["demand"])
     overrun = np.count_nonzero(stages["room"] < maximum - residue)  # stages that it can get past
@@ -30,7 +30,7 @@ def corners(outlook: Outlook, maximum: float) -> Corners:
     points = set(stages[["room", "entry_price"]][:-1].tolist())  # the cliffs
     for first, last in stages[["first", "last"]].tolist():
         points.update(_kinks(knots[first : last + 1], minimum, maximum, residue))
-    if minimum > 0 and not outlook.firm:
+    if minimum > 0 and not mean_market.self_scheduled:
         # Our unit drops out if its turn comes before a rival's that would lift the price, unless
         # its turn comes so late that the demand needs it.
         prices = stages["prior_price"][0], band["needed_price"]

@@ -12,7 +12,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled
-from spinbid.market.expectation import Outlook, expect
+from spinbid.market.expectation import MeanMarket, expect
 from spinbid.market.rows import RESERVE
 from spinbid.problems.exact.arcs import AWARD, FIRST, LAST, Arcs, bid_at, bids_at, cut, margin
 from spinbid.problems.exact.corners import corners
@@ -39,11 +39,11 @@ class _Piece(NamedTuple):
 
 def reserve_bands(model: MeanModel, space: Space) -> Iterator[ReserveBand]:
     """From the most headroom down. With less of it, the market needs rivals that it had removed."""
-    auction, outlook = model.period.reserve, model.markets.reserve
+    auction, mean_market = model.period.reserve, model.markets.reserve
     box, headroom = (space.lower[RESERVE], space.upper[RESERVE]), model.period.reserve_reach.max
     while True:
-        found = corners(outlook, headroom)
-        arcs = cut(auction, outlook, found.points, *box, headroom)
+        found = corners(mean_market, headroom)
+        arcs = cut(auction, mean_market, found.points, *box, headroom)
         awards = found.points[:, AWARD], arcs.outcomes[:, FIRST, AWARD]
         turning_points = np.concatenate([*awards, [0, auction.unmet, found.holds_down_to]])
         inside = (max(found.holds_down_to, 0) <= turning_points) & (turning_points <= headroom)
@@ -93,13 +93,18 @@ def split(model: MeanModel, arcs: Arcs, bands: list[ReserveBand]) -> Arcs:
 
 @compiled
 def _crossings(
-    outlook: Outlook, capacity: float, arcs: Arcs, which: Indices, awards: Floats, rising: Flags
+    mean_market: MeanMarket,
+    capacity: float,
+    arcs: Arcs,
+    which: Indices,
+    awards: Floats,
+    rising: Flags,
 ) -> Floats:
     """How far along each arc the mean award is the given one, by bisection."""
     ways = np.zeros(len(which))
     for i in range(len(which)):
         for digit in range(1, 50):
             intercept, slope = bid_at(arcs, which[i], ways[i] + 0.5**digit)
-            if (expect(outlook, intercept, slope, capacity).award < awards[i]) == rising[i]:
+            if (expect(mean_market, intercept, slope, capacity).award < awards[i]) == rising[i]:
                 ways[i] += 0.5**digit
     return ways

@@ -24,7 +24,7 @@ def ceilings(model: MeanModel, pairs: Pairs, charge: float) -> Floats:
 
     bids = _along(pairs.energy)
     value, violation, output = model.value(np.column_stack([bids, np.full_like(bids, np.nan)]))
-    alone = np.where(violation > 0, INFEASIBLE, charged(period.terms, value, output, charge))
+    alone = np.where(violation > 0, INFEASIBLE, charged(period.parameters, value, output, charge))
     energy = _ceiling(alone.reshape(-1, len(_WAYS)))
     least_output = output.reshape(-1, len(_WAYS)).min(axis=1)
     cost = period.utilisation * unit.cost.marginal(least_output)  # at least, for a MW of reserve

@@ -108,14 +108,16 @@ def _value(race: Race, pair: int, energy: _EnergySide, way: float) -> float:
     least, most = arcs.outcomes[arc, FIRST, AWARD], arcs.outcomes[arc, LAST, AWARD]
     clearance = margin(markets.reserve.curves.bands[0].demand)
     if most - least > clearance:
-        reach = (headroom(markets.terms, energy.sale.award) - clearance - least) / (most - least)
+        reach = (headroom(markets.parameters, energy.sale.award) - clearance - least) / (
+            most - least
+        )
         way *= min(max(reach, 0.0), 1.0)
     intercept, slope = bid_at(arcs, arc, way)
     intercept, slope = _inside(race, _RESERVE, intercept, slope)
     profit, lack = sell_reserve(markets, energy.sale, intercept, slope)
     if lack > 0:
         return INFEASIBLE
-    value, best = charged(markets.terms, profit, energy.sale.award, race.charge), race.best
+    value, best = charged(markets.parameters, profit, energy.sale.award, race.charge), race.best
     if value > best[VALUE]:
         best[_ENERGY], best[_ENERGY + 1] = energy.intercept, energy.slope
         best[_RESERVE], best[_RESERVE + 1] = intercept, slope

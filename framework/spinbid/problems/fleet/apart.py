@@ -14,7 +14,7 @@ from spinbid.problems.fleet.problem import FleetDay
 _WAYS = np.linspace(0, 1, 33)[1:] ** 2  # from a line to the cheapest of its ranges
 
 
-def held_together(problem: FleetDay, own_plans: Floats) -> Floats | None:
+def hold_together(problem: FleetDay, own_plans: Floats) -> Floats | None:
     """None if neither way gives a feasible day."""
     lowered = problem.rows(problem.point(own_plans))
     stopped = lowered.copy()

@@ -6,19 +6,19 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.market.rows import HIGH, LOW
-from spinbid.problems.fleet.linear import Care, Programme
-from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.linear import MilpOptions, Programme
+from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.unit_rules import OutputRange, add_commitment, add_ramps
 
-_CARE = Care(gap=1e-6, nodes=1000, tangents=0, rounds=1)
+_MILP_OPTIONS = MilpOptions(gap=1e-6, nodes=1000, tangents=0, rounds=1)
 
 
 def best_choices(
-    members: Sequence[Member], periods: Sequence[FleetPeriod], choices: Sequence[Floats]
+    members: Sequence[FleetUnit], periods: Sequence[FleetPeriod], choices: Sequence[Floats]
 ) -> Floats | None:
     """Each period's `choices` are bids × units × rows. None if no day of them keeps the rules."""
-    programme, count = Programme(_CARE), len(periods)
+    programme, count = Programme(_MILP_OPTIONS), len(periods)
     statuses = [add_commitment(programme, member, np.zeros(count)) for member in members]
     # Units × (low, high, reserve) × periods: the MW of the chosen bids.
     mw = programme.variables(0, np.full((len(members), 3, count), np.inf))

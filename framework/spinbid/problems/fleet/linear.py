@@ -22,7 +22,7 @@ Term = tuple[ArrayLike, Indices]  # coefficients, and the variables that they mu
 _MOST_REFINEMENTS = 30
 
 
-class Care(NamedTuple):
+class MilpOptions(NamedTuple):
     """How much work a programme gets. None of it is in seconds, so that answers repeat."""
 
     gap: float  # the share of the value that is near enough
@@ -48,8 +48,8 @@ class _Squares(NamedTuple):
 class Programme:
     """It maximises. Arguments broadcast, so that one call makes a rule for every period."""
 
-    def __init__(self, care: Care) -> None:
-        self._care = care
+    def __init__(self, milp_options: MilpOptions) -> None:
+        self._options = milp_options
         self._columns, self._width = list[Floats](), 0
         self._entries, self._ends, self._height = list[Floats](), list[Floats](), 0
         self._squares = list[_Squares]()
@@ -73,12 +73,12 @@ class Programme:
         if weights.any():
             held = self.variables(0.0, np.where(weights > 0, np.inf, 0.0), -1.0)
             self._squares.append(squares := _Squares(weights, of, switches, held))
-            for points in np.linspace(ends[0], ends[1], self._care.tangents):
+            for points in np.linspace(ends[0], ends[1], self._options.tangents):
                 self._touch(squares, points)
 
     def solve(self, progress: Progress = no_progress) -> Answer | None:
         """None if no answer is found."""
-        (gap, nodes, _, rounds), best, most = self._care, None, -np.inf
+        (gap, nodes, _, rounds), best, most = self._options, None, -np.inf
         task = "Solving the fleet's commitment"
         for done in range(rounds):
             left = (best.bound - most) / max(abs(best.bound), 1) if best else None

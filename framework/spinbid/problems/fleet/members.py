@@ -16,14 +16,14 @@ from spinbid.market.taker_lines import with_slopes
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.paths import PathFinder
 from spinbid.problems.day.shares import share
-from spinbid.problems.ranges import bid_space, cost_bid, small_award, taker_ranges
+from spinbid.problems.ranges import bid_space, cost_bid, known_price_ranges, small_award
 
 LINE_GENES = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
 
 _POWERS = np.array([0.5, 3, 3, 4])  # the useful lines lie near cost, in a corner of the ranges
 
 
-class Member:
+class FleetUnit:
     """Arrays have a row for each period."""
 
     def __init__(
@@ -31,7 +31,7 @@ class Member:
         case: Case,
         company: Sequence[Period],
         lot: float,
-        end_worth: float,
+        terminal_value: float,
         is_independent: bool = False,
     ) -> None:
         """`case` is that of the unit alone, and `company` has the whole fleet's capacity.
@@ -42,18 +42,18 @@ class Member:
         self.unit = unit = case.unit
         company = Periods.of(company)
         self.periods = company.with_unit(unit)
-        self.is_ramped = unit.ramps_bind(self.periods.columns.terms.hours.min())
+        self.is_ramped = unit.ramps_bind(self.periods.columns.parameters.hours.min())
         if is_independent and not self.is_ramped:  # its own limits, which no lot rounds
             limits = DayLimits.of(unit, self.periods, 0.0, False)
-            limits = replace(limits, floor=self.periods.columns.terms.min_output)
+            limits = replace(limits, floor=self.periods.columns.parameters.min_output)
         else:
             limits = DayLimits.of(unit, self.periods, lot, False)
-        self.limits = replace(limits, end_worth=end_worth)
+        self.limits = replace(limits, terminal_value=terminal_value)
         # Stated ranges are how a user caps the markup, which offering fewer MW would get round.
         self.may_offer_less = case.bidding.energy == BidRanges() and not is_independent
 
-        if is_taker := self.periods.columns.has_fixed_prices:
-            ranges = taker_ranges(self.periods.columns, company.columns.terms.capacity)
+        if is_taker := self.periods.columns.has_known_prices:
+            ranges = known_price_ranges(self.periods.columns, company.columns.parameters.capacity)
         else:
             total = company[0].unit.capacity
             ranges = np.array([_ranges(case, period, total) for period in self.periods])
@@ -76,8 +76,8 @@ class Member:
     def genes(self, lines: Floats, period: int | slice = slice(None)) -> Floats:
         """Of these lines, or of the nearest in the ranges. The dearest stands in for none."""
         lower, upper = self.lower[period], self.upper[period]
-        if (columns := self.periods.columns).has_fixed_prices:
-            prices = [own.fixed_price[period] for own in (columns.energy, columns.reserve)]
+        if (columns := self.periods.columns).has_known_prices:
+            prices = [own.known_price[period] for own in (columns.energy, columns.reserve)]
             lines = with_slopes(lines, np.stack(prices, axis=-1), lower[..., 1::2])
         lines = np.where(np.isnan(lines), upper, lines)
         return np.asarray(share(lines - lower, upper - lower) ** (1 / self._powers))
@@ -101,7 +101,7 @@ class Member:
 
     def completed(self, rows: Floats) -> Floats:
         """Given bids, with each end of a corridor within the unit's limits, or at them."""
-        least, most = self.periods.columns.terms.min_output, self.limits.capacity
+        least, most = self.periods.columns.parameters.min_output, self.limits.capacity
         is_made = ~np.isnan(rows[:, 0]) & (most > 0)
         low = np.fmin(np.fmax(rows[:, LOW], least), most)
         high = np.fmax(np.fmin(rows[:, HIGH], most), low)

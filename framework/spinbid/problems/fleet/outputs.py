@@ -10,8 +10,8 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.problems.day.limits import DayLimits
-from spinbid.problems.fleet.linear import Care, Programme
-from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.linear import MilpOptions, Programme
+from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.revenue import Pieces
 from spinbid.problems.fleet.unit_rules import OutputRange, Status, add_commitment, add_ramps
@@ -28,15 +28,15 @@ class BestOutputs(NamedTuple):
 
 
 def best_fleet_outputs(
-    members: Sequence[Member],
+    members: Sequence[FleetUnit],
     periods: Sequence[FleetPeriod],
     curves: Sequence[Sequence[Pieces]],
-    care: Care,
+    milp_options: MilpOptions,
     progress: Progress,
     on_lots: bool,
 ) -> BestOutputs | None:
     """`curves` are each period's for energy, and then each period's for reserve."""
-    programme, hours = Programme(care), members[0].limits.hours
+    programme, hours = Programme(milp_options), members[0].limits.hours
     by_unit = []
     for member in members:
         no_load_costs = hours * [period.unit.cost.fixed for period in member.periods]
@@ -57,7 +57,7 @@ def best_fleet_outputs(
     return BestOutputs(sold.T, (answer.values[reserve] * runs).T, most.T, answer.bound)
 
 
-def _offer_whole_lots(programme: Programme, member: Member, energy: Indices) -> Indices:
+def _offer_whole_lots(programme: Programme, member: FleetUnit, energy: Indices) -> Indices:
     """energy ≤ offered = lot × a whole number. Where ramps bind, energy = offered."""
     limits = member.limits
     offered = programme.variables(0, limits.ceiling.clip(0))
@@ -79,7 +79,11 @@ def _sales(programme: Programme, limits: DayLimits, status: Status) -> tuple[Ind
 
 
 def _charge_fuel(
-    programme: Programme, members: Sequence[Member], on: Indices, energy: Indices, reserve: Indices
+    programme: Programme,
+    members: Sequence[FleetUnit],
+    on: Indices,
+    energy: Indices,
+    reserve: Indices,
 ) -> None:
     costs = [[period.unit.cost for period in member.periods] for member in members]
     hours, called = members[0].limits.hours, [p.utilisation for p in members[0].periods]

@@ -8,13 +8,18 @@ from typing import Any
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
+from spinbid.lazy import LazySequence
 from spinbid.market.columns import Periods
-from spinbid.market.expectation import Outlook
-from spinbid.market.fixed_prices import settle_at_fixed_prices
-from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, fleet_terms, settle_fleet
+from spinbid.market.expectation import MeanMarket
+from spinbid.market.fixed_prices import settle_at_known_prices
+from spinbid.market.fleet_settlement import (
+    FleetBids,
+    FleetSettlement,
+    fleet_parameters,
+    settle_fleet,
+)
 from spinbid.market.guidance import dearness
 from spinbid.market.money import Sale
-from spinbid.market.on_demand import OnDemand
 from spinbid.market.period import Period
 from spinbid.market.residual_demand import Curves
 from spinbid.market.rows import HIGH, LOW
@@ -43,7 +48,7 @@ class FleetPeriod:
     ) -> None:
         """`company` has the whole capacity. With nothing to `draw`, it is the paper's model."""
         self.company, self.members, self.max_sales = company, members, max_sales
-        self.terms = fleet_terms([member.terms for member in members])
+        self.parameters = fleet_parameters([member.parameters for member in members])
         self._draw, self.appetite = draw, appetite
 
     @property
@@ -57,8 +62,8 @@ class FleetPeriod:
             return self._draw(company)
         assert company.energy.mean
         assert company.reserve.mean
-        energy = Outlook.of(company.energy.mean, company.energy_reach)
-        reserve = Outlook.of(company.reserve.mean, company.reserve_reach)
+        energy = MeanMarket.of(company.energy.mean, company.energy_reach)
+        reserve = MeanMarket.of(company.reserve.mean, company.reserve_reach)
         return Scenarios(energy, reserve, np.array([company.utilisation]), np.ones(1))
 
     @cached_property
@@ -75,7 +80,7 @@ class FleetPeriod:
         return FleetPeriod(self.company, sold, np.inf, self._draw, self.appetite)
 
     def settle(self, rows: Floats) -> FleetSettlement:
-        return settle_fleet(self.terms, self.scenarios, FleetBids.of_rows(rows))
+        return settle_fleet(self.parameters, self.scenarios, FleetBids.of_rows(rows))
 
     def score(self, rows: Floats) -> Scores:
         """Bids are feasible if each unit holds often enough, and they keep `max_sales`."""
@@ -98,7 +103,7 @@ class FleetPeriod:
         losses = np.zeros(is_out.shape)
         if not self.at_mean and (has_drops := is_out.any(axis=(1, 2))).any():
             bids = FleetBids.of_rows(rows[has_drops])
-            kept = settle_fleet(self.terms, self.scenarios, bids, keep_all=True)
+            kept = settle_fleet(self.parameters, self.scenarios, bids, keep_all=True)
             losses[has_drops] = np.fmin(kept.profit, 0.0) * is_out[has_drops]
         return losses
 
@@ -112,7 +117,7 @@ class FleetPeriod:
         return _scored(rows, settled, self.scenarios.weights, self.max_sales, self._units_appetite)
 
 
-class FleetPeriods(OnDemand[FleetPeriod]):
+class FleetPeriods(LazySequence[FleetPeriod]):
     """Its methods take days × periods × units × rows. Fixed prices settle all periods at once."""
 
     def __init__(
@@ -131,17 +136,17 @@ class FleetPeriods(OnDemand[FleetPeriod]):
         self.company, self._members = company, members
         self.max_sales, self.appetite = max_sales, appetite
 
-    def at_fixed_prices(self, days: Floats) -> list[Settlement] | None:
+    def at_known_prices(self, days: Floats) -> list[Settlement] | None:
         """Each unit's, as days × periods; None if the periods have to be cleared one by one."""
         by_unit = [
-            settle_at_fixed_prices(member.columns, days[:, :, place])
+            settle_at_known_prices(member.columns, days[:, :, place])
             for place, member in enumerate(self._members)
         ]
         return [own for own in by_unit if own] if all(by_unit) else None
 
     def score(self, days: Floats) -> Scores:
         """Each as periods × days."""
-        if not (by_unit := self.at_fixed_prices(days)):
+        if not (by_unit := self.at_known_prices(days)):
             scores = [period.score(days[:, index]) for index, period in enumerate(self)]
             return Scores(*np.array([(own.value, own.violation) for own in scores]).swapaxes(0, 1))
         rows, max_sales = days.reshape(-1, *days.shape[2:]), np.tile(self.max_sales, len(days))
@@ -150,7 +155,7 @@ class FleetPeriods(OnDemand[FleetPeriod]):
 
     def may_drop(self, day: Floats) -> Flags:
         """The periods of one day in which not all units that bid are known to hold."""
-        if not (by_unit := self.at_fixed_prices(day[None])):
+        if not (by_unit := self.at_known_prices(day[None])):
             return np.ones(len(self), bool)
         return np.asarray(_is_dropped(day, _as_bids(by_unit), _SURE, self.appetite).any(axis=1))
 

@@ -9,7 +9,7 @@ from spinbid.arrays import Floats
 from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, TOP
 from spinbid.problems.day.limits import on_lot
 from spinbid.problems.day.shares import share
-from spinbid.problems.fleet.members import LINE_GENES, Member
+from spinbid.problems.fleet.members import LINE_GENES, FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.search.problem import Scores, Space
 
@@ -28,7 +28,7 @@ class PeriodBids:
 
     def __init__(
         self,
-        members: Sequence[Member],
+        members: Sequence[FleetUnit],
         period: FleetPeriod,
         index: int,
         rows: Floats,

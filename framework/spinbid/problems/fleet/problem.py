@@ -9,7 +9,7 @@ from spinbid.arrays import Flags, Floats
 from spinbid.market.rows import ENERGY, HIGH, LINES, LOW, ROW_LENGTH
 from spinbid.problems.day.paths import Paths
 from spinbid.problems.day.shares import folded, saturated, share, unsaturated
-from spinbid.problems.fleet.members import LINE_GENES, Member
+from spinbid.problems.fleet.members import LINE_GENES, FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriods
 from spinbid.problems.taker import SLACK
 from spinbid.search.problem import Scores, Space
@@ -31,7 +31,7 @@ class FleetDay:
 
     def __init__(
         self,
-        members: Sequence[Member],
+        members: Sequence[FleetUnit],
         periods: FleetPeriods,
         best_rows: Callable[[], Floats],
     ) -> None:
@@ -106,7 +106,7 @@ class FleetDay:
         paths, rows = self._decoded(points)
         value, violation = np.zeros((2, len(points)))
         for member, own in zip(self.members, paths, strict=True):
-            value += member.finder.commitment.value_with_worth(own.running)  # its profits are 0
+            value += member.finder.commitment.value_with_terminal(own.running)  # its profits are 0
             violation += own.violation
         scores = self.periods.score(rows)
         # A sum's order would hang on the size of the batch, and with it the last digit of a score.

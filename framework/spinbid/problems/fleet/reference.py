@@ -8,13 +8,13 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import MARKETS
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE
-from spinbid.problems.fleet.linear import Care
-from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.linear import MilpOptions
+from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.outputs import BestOutputs, best_fleet_outputs
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.polishing import RESERVE_GENES, PeriodBids, as_lines, better, polished
 from spinbid.problems.fleet.problem import FleetDay
-from spinbid.problems.fleet.replies import after_replies
+from spinbid.problems.fleet.replies import after_best_responses
 from spinbid.problems.fleet.revenue import (
     PriceCurve,
     can_push_out_rivals,
@@ -27,8 +27,8 @@ from spinbid.progress import Progress, no_progress
 
 FEW_UNITS, MOST_PIECES = 6, 800  # for a proof, where the units move the price
 MOST_UNIT_PERIODS, MOST_TAKERS_UNIT_PERIODS = 1200, 30_000  # for any programme
-_FOR_PROOF = Care(gap=1e-8, nodes=5000, tangents=17, rounds=10)
-_FOR_A_START = Care(gap=1e-2, nodes=20, tangents=5, rounds=1)
+_FOR_PROOF = MilpOptions(gap=1e-8, nodes=5000, tangents=17, rounds=10)
+_FOR_A_START = MilpOptions(gap=1e-2, nodes=20, tangents=5, rounds=1)
 _TURNS, _POLISHING_ROUNDS = 3, 16
 
 
@@ -52,23 +52,23 @@ def fleet_reference(problem: FleetDay, apart: Floats | None, progress: Progress)
         is_last = turn == _TURNS - 1
         if is_last:
             starts = [search_tight_periods(problem, starts[0], progress)]
-        replied = (after_replies(members, periods, day, refine=is_last) for day in starts)
+        replied = (after_best_responses(members, periods, day, refine=is_last) for day in starts)
         improved = [_by_period(problem, day, _improved) for day in replied]
         starts = [problem.best_of(*improved, *starts)[0]]
     return FleetReference(starts[0], None)
 
 
 def best_fixed_outputs(
-    members: Sequence[Member], periods: Sequence[FleetPeriod], start: Floats | None
+    members: Sequence[FleetUnit], periods: Sequence[FleetPeriod], start: Floats | None
 ) -> Floats:
     """Bids that sell single outputs at any price, by replies from these MW or a programme's."""
     if start is None:
         outputs, _ = next(_programmes(members, periods, no_progress), (None, False))
         start = outputs.energy if outputs else np.zeros((len(periods), len(members)))
-    day = np.stack(list(map(Member.selling, members, start.T)), axis=1)
+    day = np.stack(list(map(FleetUnit.selling, members, start.T)), axis=1)
     day[..., LOW] = day[..., HIGH]
     for turn in range(_TURNS):
-        day = after_replies(members, periods, day, refine=turn == _TURNS - 1, fixed=True)
+        day = after_best_responses(members, periods, day, refine=turn == _TURNS - 1, fixed=True)
     for index, period in enumerate(periods):
         bids = PeriodBids(members, period, index, day[index], RESERVE_GENES)
         day[index] = polished(bids, day[index], _POLISHING_ROUNDS * period.company.reserve.is_open)
@@ -79,17 +79,17 @@ def _first_guess(problem: FleetDay) -> Floats:
     """All off; or all on, where a demand may need several units, which no one reply finds."""
     is_needed = any(p.company.energy.pivotal or p.company.reserve.pivotal for p in problem.periods)
     outputs = [member.limits.ceiling * is_needed for member in problem.members]
-    return np.stack(list(map(Member.selling, problem.members, outputs)), axis=1)
+    return np.stack(list(map(FleetUnit.selling, problem.members, outputs)), axis=1)
 
 
 def _programmes(
-    members: Sequence[Member], periods: Sequence[FleetPeriod], progress: Progress
+    members: Sequence[FleetUnit], periods: Sequence[FleetPeriod], progress: Progress
 ) -> Iterator[tuple[BestOutputs, bool]]:
     """The best outputs of a fleet that is small enough, and whether no bids can beat their bound.
 
     Whole lots take far longer, and come only if the first outputs are not proved.
     """
-    size, takes_price = len(members) * len(periods), periods[0].company.energy.is_deep
+    size, takes_price = len(members) * len(periods), periods[0].company.energy.is_price_taker
     if size > (MOST_TAKERS_UNIT_PERIODS if takes_price else MOST_UNIT_PERIODS):
         return
 
@@ -104,16 +104,16 @@ def _programmes(
         pieces, is_certain = [[curve.rough() for curve in own] for own in curves], False
 
     is_bound = is_certain and all(map(_total_sets_price, periods))
-    care = _FOR_PROOF if is_certain else _FOR_A_START
+    milp_options = _FOR_PROOF if is_certain else _FOR_A_START
     tries_lots = is_bound and all(member.limits.lot for member in members)
     for on_lots in (False, True) if tries_lots else (False,):
-        if outputs := best_fleet_outputs(members, periods, pieces, care, progress, on_lots):
+        if outputs := best_fleet_outputs(members, periods, pieces, milp_options, progress, on_lots):
             yield outputs, is_bound
 
 
 def _total_sets_price(period: FleetPeriod) -> bool:
     """Whether any bids get the price of the MW that they sell, as the programme assumes."""
-    if period.company.energy.is_deep:
+    if period.company.energy.is_price_taker:
         return True
     is_unbounded = period.company.energy.is_unbounded or period.company.reserve.is_unbounded
     return not (is_unbounded or can_push_out_rivals(period) or may_exceed_demand(period))
@@ -125,7 +125,7 @@ def _bids_for(problem: FleetDay, outputs: BestOutputs) -> Floats:
     So is energy, where it is less than the MW on offer.
     """
     members = problem.members
-    day = np.stack(list(map(Member.selling, members, outputs.offered.T)), axis=1)
+    day = np.stack(list(map(FleetUnit.selling, members, outputs.offered.T)), axis=1)
     has_line = outputs.energy < outputs.offered - 1e-6, outputs.reserve > 1e-9
     sold = outputs.energy, outputs.reserve
     for market, line, sales, wanted in zip(MARKETS, (ENERGY, RESERVE), sold, has_line, strict=True):

@@ -13,7 +13,7 @@ from spinbid.arrays import Floats
 from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, RESERVE, ROW_LENGTH, TOP
 from spinbid.problems.day.lattice import Lattice, lattice_step
 from spinbid.problems.day.runs import BestDay
-from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
 
 _STEPS, _CORRIDOR_STEPS = 12, 6  # of a unit's range
@@ -22,9 +22,14 @@ _RESERVE_GENES = (0, 0.25, 0.4)
 _PENALTY = 1e13  # for a period that is not feasible: more than any day earns
 
 
-class Reply:
+class BestResponse:
     def __init__(
-        self, member: Member, place: int, periods: Sequence[FleetPeriod], day: Floats, fixed: bool
+        self,
+        member: FleetUnit,
+        place: int,
+        periods: Sequence[FleetPeriod],
+        day: Floats,
+        fixed: bool,
     ) -> None:
         """With `fixed`, the unit is to sell single outputs at any price."""
         self._member, self._place, self._periods, self._day = member, place, periods, day
@@ -103,8 +108,8 @@ class Reply:
         return scores.value - _PENALTY * (scores.violation + (scores.violation > 0))
 
 
-def after_replies(
-    members: Sequence[Member],
+def after_best_responses(
+    members: Sequence[FleetUnit],
     periods: Sequence[FleetPeriod],
     day: Floats,
     *,
@@ -114,5 +119,5 @@ def after_replies(
     """The day once every unit has had a turn."""
     day = day.copy()
     for place, member in enumerate(members):
-        day[:, place] = Reply(member, place, periods, day, fixed).best_rows(refine)
+        day[:, place] = BestResponse(member, place, periods, day, fixed).best_rows(refine)
     return day

@@ -7,7 +7,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import MARKETS, Market
 from spinbid.market.blocks import displaced, price_corners
-from spinbid.market.expectation import NO_SUMS, Outlook
+from spinbid.market.expectation import NO_SUMS, MeanMarket
 from spinbid.market.residual_demand import Curves
 from spinbid.problems.fleet.periods import FleetPeriod
 
@@ -44,14 +44,14 @@ def is_tight(period: FleetPeriod) -> bool:
 
 def may_exceed_demand(period: FleetPeriod) -> bool:
     """Whether the minimums that the market has to take whole may add up to more than it needs."""
-    is_held = np.ravel(period.terms.firm) | period.company.energy.pivotal
-    held = np.ravel(period.terms.min_output) @ is_held
+    is_held = np.ravel(period.parameters.self_scheduled) | period.company.energy.pivotal
+    held = np.ravel(period.parameters.min_output) @ is_held
     return bool(held > curves_of(period, "energy").bands["demand"].min())
 
 
 def curves_of(period: FleetPeriod, market: Market) -> Curves:
     demand = getattr(period.scenarios, market)
-    return demand.curves if isinstance(demand, Outlook) else cast(Curves, demand)
+    return demand.curves if isinstance(demand, MeanMarket) else cast(Curves, demand)
 
 
 class PriceCurve:
@@ -60,7 +60,7 @@ class PriceCurve:
         self._auction, self._weights = getattr(self._company, market), period.scenarios.weights
         self._curves = curves_of(period, market)
         self._most = min(self._company.unit.capacity, self._curves.bands["demand"].min())
-        sums = demand.sums if isinstance(demand, Outlook) else NO_SUMS
+        sums = demand.sums if isinstance(demand, MeanMarket) else NO_SUMS
         self._is_corrected = bool(sums["w2k"].any() or sums["w2k_rise"].any())  # by Eq. (A13)
 
     def is_certain(self) -> bool:
@@ -75,7 +75,7 @@ class PriceCurve:
         """Of the first scenario. A piece stops just short of a jump, unless it has that price."""
         if not self._auction.is_open:
             return Pieces(*np.zeros((4, 1)))
-        if (price := self._auction.fixed_price) is not None:
+        if (price := self._auction.known_price) is not None:
             return Pieces(*np.array([[0.0], [self._most], [price], [0.0]]))
         ends = np.unique(np.concatenate([[0.0, self._most], self._corners()]).round(9))
         low, high, intercept, slope = self._between(self._with_cap(ends), capped=True)
@@ -90,7 +90,7 @@ class PriceCurve:
 
     def rough(self) -> Pieces:
         """One straight line through the scenarios' mean prices."""
-        if not self._auction.is_open or self._auction.fixed_price is not None:
+        if not self._auction.is_open or self._auction.known_price is not None:
             return self.exact()
         mw = self._most * _SAMPLES
         prices = self._weights @ self._prices(mw)
@@ -108,10 +108,14 @@ class PriceCurve:
         return price_corners(self._curves, float(self._most))
 
     def _prices(self, mw: Floats, capped: bool = True) -> Floats:
-        terms = self._company.terms if capped else self._company.terms._replace(price_cap=np.nan)
+        parameters = (
+            self._company.parameters
+            if capped
+            else self._company.parameters._replace(price_cap=np.nan)
+        )
         if not len(mw):
             return np.empty((len(self._weights), 0))
-        return displaced(terms, self._curves, len(self._weights), mw).price
+        return displaced(parameters, self._curves, len(self._weights), mw).price
 
     def _between(self, ends: Floats, capped: bool) -> Pieces:
         low, high = ends[:-1], ends[1:]
@@ -123,5 +127,5 @@ class PriceCurve:
         """With the outputs at which a piece passes the price cap."""
         low, high, intercept, slope = self._between(ends, capped=False)
         with np.errstate(divide="ignore", invalid="ignore"):
-            crossings = (self._company.terms.price_cap - intercept) / slope
+            crossings = (self._company.parameters.price_cap - intercept) / slope
         return np.union1d(ends, crossings[(low < crossings) & (crossings < high)])

@@ -11,7 +11,7 @@ from spinbid.arrays import Floats, Indices
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.fleet.linear import Programme, Term
-from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.members import FleetUnit
 
 
 class Status(NamedTuple):
@@ -30,13 +30,13 @@ class OutputRange(NamedTuple):
     reserve: Indices  # the most that energy and reserve together reach above that
 
 
-def add_commitment(programme: Programme, member: Member, no_load_costs: Floats) -> Status:
+def add_commitment(programme: Programme, member: FleetUnit, no_load_costs: Floats) -> Status:
     """Add when the unit runs, with its minimum times, its limit on switches, and their costs."""
     limits, commitment = member.limits, member.finder.commitment
     rules, costs, periods = commitment.rules, commitment.costs, np.arange(len(limits))
     is_locked = periods < rules.locked
     gains = -no_load_costs
-    gains[-1] += limits.end_worth
+    gains[-1] += limits.terminal_value
     may_run = commitment.can_run & (~is_locked | rules.running)
     on = programme.variables(is_locked & rules.running & may_run, may_run, gains, whole=True)
     starts = programme.variables(0, 1, -costs.fee, whole=True)

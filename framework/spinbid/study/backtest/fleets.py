@@ -18,13 +18,13 @@ from spinbid.planning.fleet.assessment import outcomes
 from spinbid.planning.fleet.at_cost import as_fleet, best_day_at_cost
 from spinbid.planning.fleet.day import Fleet, fleet_periods, planning_order
 from spinbid.planning.fleet.steps import FleetSteps
-from spinbid.problems.fleet.members import Member
+from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.reference import best_fixed_outputs
 from spinbid.problems.scenario_model import Appetite
 from spinbid.results.backtest import Score
 from spinbid.study.backtest.scores import Trading, foresee, free_to_switch, scores
-from spinbid.study.backtest.trading import TradedDay, somehow
+from spinbid.study.backtest.trading import TradedDay, plan_with_fallbacks
 
 _NEUTRAL = Appetite(np.inf, 0.0, 0.0)
 
@@ -53,7 +53,7 @@ def trade_cost_steps(config: Config, outcome: Forecast) -> list[TradedDay]:
         start = fleet.problem.rows(fleet.search().best.x) if config.case.is_fleet else None
         return fleet, best_day_at_cost(fleet, start)
 
-    _, (fleet, day) = somehow(bids, config)
+    _, (fleet, day) = plan_with_fallbacks(bids, config)
     return _traded(fleet, partial(FleetSteps.at_cost, fleet, day), config, outcome)
 
 
@@ -63,7 +63,7 @@ def trade_fixed_schedules(config: Config, outcome: Forecast) -> list[TradedDay]:
         return fleet, best_fixed_outputs(fleet.members, fleet.periods, None)
 
     firm = _selling_at_any_price(config.case, {"max_reserve": 0.0})
-    _, (fleet, bids) = somehow(outputs, replace(config, case=firm))
+    _, (fleet, bids) = plan_with_fallbacks(outputs, replace(config, case=firm))
     settled = [
         period.settle(rows[None]) for period, rows in zip(_real(fleet, outcome), bids, strict=True)
     ]
@@ -73,14 +73,14 @@ def trade_fixed_schedules(config: Config, outcome: Forecast) -> list[TradedDay]:
 def foresee_fleet(case: Case, days: Sequence[Forecast], best: Sequence[Trading]) -> list[Score]:
     """Exact for price-takers with no `max_sales`. Else it improves on the `best` strategy."""
     company = [period for day in days for period in day.periods(case)]
-    if company[0].energy.is_deep and case.max_sales is None:
+    if company[0].energy.is_price_taker and case.max_sales is None:
         by_unit = [foresee(case.alone(n), days, [own.energy]) for n, own in enumerate(best)]
         return list(map(Score.total, zip(*by_unit, strict=True)))
 
-    case = _selling_at_any_price(case.with_members([*map(free_to_switch, case.members)]), {})
+    case = _selling_at_any_price(case.with_portfolio([*map(free_to_switch, case.portfolio)]), {})
     order, counts = planning_order(case), [day.period_count for day in days]
-    members = [Member(case.alone(index), company, 0.0, 0.0) for index in order]
-    draws = [day.for_search for day in days for _ in range(day.period_count)]
+    members = [FleetUnit(case.alone(index), company, 0.0, 0.0) for index in order]
+    draws = [day.in_sample_scenarios for day in days for _ in range(day.period_count)]
     periods = fleet_periods(case, company, members, draws, _NEUTRAL)
     bids = best_fixed_outputs(
         members, periods, np.transpose([best[index].energy for index in order])
@@ -97,7 +97,7 @@ def foresee_fleet(case: Case, days: Sequence[Forecast], best: Sequence[Trading])
 def _trade_steps(
     choose: Callable[[Fleet], Floats], config: Config, outcome: Forecast
 ) -> list[TradedDay]:
-    _, (fleet, bids) = somehow(lambda day: (own := Fleet(day), choose(own)), config)
+    _, (fleet, bids) = plan_with_fallbacks(lambda day: (own := Fleet(day), choose(own)), config)
     (planned,) = outcomes(fleet, [bids])
     assert planned
     return _traded(fleet, partial(FleetSteps.of, fleet, planned.units), config, outcome)
@@ -109,7 +109,7 @@ def _traded(
     settled, missed = [], np.zeros(len(fleet.members), int)
     for index, period in enumerate(_real(fleet, outcome)):
         offers = offers_in(index)
-        line, stepped = offers.settle(period.terms, period.scenarios)
+        line, stepped = offers.settle(period.parameters, period.scenarios)
         settled.append(stepped)
         missed += offers.missed(line, stepped)[:, 0]
     guaranteed, by_unit = fleet.config.guaranteed == config.guaranteed, _by_unit(settled)
@@ -121,7 +121,7 @@ def _traded(
 
 def _real(fleet: Fleet, outcome: Forecast) -> Sequence[FleetPeriod]:
     """The day as it turned out."""
-    case, draws = fleet.config.case, repeat(outcome.for_search)
+    case, draws = fleet.config.case, repeat(outcome.in_sample_scenarios)
     return fleet_periods(case, outcome.periods(case), fleet.members, draws, _NEUTRAL)
 
 
@@ -138,4 +138,4 @@ def _selling_at_any_price(case: Case, changes: dict[str, float]) -> Case:
         keys = {"self_schedule_minimum": True, "bidding": Bidding(), **changes}
         return unit.model_copy(update=keys)
 
-    return case.with_members([*map(firm, case.members)])
+    return case.with_portfolio([*map(firm, case.portfolio)])

@@ -12,7 +12,7 @@ from spinbid.forecast.replays import Replay, Replays
 from spinbid.io.records import tidied
 from spinbid.planning.fleet.totals import of_unit
 from spinbid.planning.ramps import Outputs, broken_ramps, unlimited_jumps
-from spinbid.processes.crew import open_crew
+from spinbid.processes.pool import open_pool
 from spinbid.progress import Progress, no_progress
 from spinbid.results.backtest import (
     Backtest,
@@ -35,11 +35,11 @@ def run_backtest(
     """With a `folder`, each traded day is kept there, and not traded again."""
     days, notes, case = replays.days, list(replays.notes), config.case
     outcomes = [day.outcome for day in days]
-    with open_crew(config.workers, progress, lambda: no_progress) as crew:
+    with open_pool(config.workers, progress, lambda: no_progress) as pool:
         # Where ramps or a fleet make foresight a search, it waits to start from the strategies.
         stands_alone = not (case.is_fleet or case.unit.ramp)
-        early = crew.start(lambda _: list(foresee(case, outcomes, []))) if stands_alone else None
-        spans = trade_spans(config, days, folder, crew, progress)
+        early = pool.start(lambda _: list(foresee(case, outcomes, []))) if stands_alone else None
+        spans = trade_spans(config, days, folder, pool, progress)
         progress("Finding what foresight allowed", 0, 1)
         foreseen = early and early.result()
     by_day = {name: span.scores for name, span in spans.items()}
@@ -49,7 +49,7 @@ def run_backtest(
         tradings[name] = [Trading(*np.hstack([day.trading for day in own])) for own in by_unit]
         notes += _on_guarantees(days, by_unit[0])
         for index, own in enumerate(by_unit):
-            remarks = _on_trading(name.replace("_", " "), case.members[index], days, own)
+            remarks = _on_trading(name.replace("_", " "), case.portfolio[index], days, own)
             notes += of_unit(case.names[index], remarks) if case.is_fleet else remarks
     if foreseen:
         by_day["foresight"] = foreseen
@@ -80,7 +80,7 @@ def run_backtest(
             one_day(
                 str(day.date),
                 day.outcome.period_count,
-                day.forecast.search_count,
+                day.forecast.in_sample_count,
                 **{name: own[index] for name, own in by_day.items()},
             )
             for index, day in enumerate(days)

@@ -71,11 +71,11 @@ def foresee(case: Case, outcomes: Sequence[Forecast], others: Sequence[Floats]) 
 
     # A period keeps its curves once they are built, so these are built on periods of their own.
     def known() -> Iterator[Scenarios[Curves]]:
-        return (day.for_search(period) for day in outcomes for period in day.periods(case))
+        return (day.in_sample_scenarios(period) for day in outcomes for period in day.periods(case))
 
     counts, shortest = [day.period_count for day in outcomes], min(p.hours for p in periods)
     if unit.ramps_bind(shortest):
-        takers = [period for day in outcomes for period in day.as_price_taker(case) or ()]
+        takers = [period for day in outcomes for period in day.periods_at_known_prices(case) or ()]
         traded = _exactly(unit, takers) if takers else _on_lattice(unit, periods, known(), others)
         if traded:
             return scores(unit, periods, traded, counts)
@@ -102,7 +102,7 @@ def _exactly(unit: Unit, periods: list[Period]) -> Trading | None:
         return None
     energy = np.nan_to_num(best.corridors[:, 0])
     profits = [
-        profit(period.terms, Sale(mw, period.energy.fixed_price), Sale(0.0, 0.0), 0.0)
+        profit(period.parameters, Sale(mw, period.energy.known_price), Sale(0.0, 0.0), 0.0)
         for period, mw in zip(periods, energy.tolist(), strict=True)
     ]
     return Trading(energy, np.zeros(len(periods)), np.array(profits))

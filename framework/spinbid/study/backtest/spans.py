@@ -19,7 +19,7 @@ from spinbid.config.run import Config
 from spinbid.config.versions import code_versions
 from spinbid.forecast.replays import Replay
 from spinbid.io.validation import plain
-from spinbid.processes.crew import Crew
+from spinbid.processes.pool import WorkerPool
 from spinbid.progress import Progress
 from spinbid.results.backtest import Score
 from spinbid.study.backtest.scores import scores
@@ -41,13 +41,13 @@ def trade_spans(
     config: Config,
     days: Sequence[Replay],
     folder: Path | None,
-    crew: Crew[Progress],
+    pool: WorkerPool[Progress],
     progress: Progress,
 ) -> dict[str, TradedSpan]:
     """By the strategies' names. With a `folder`, each day is kept there, and not traded again."""
     planned, *others = strategies(replace(config, workers=1))
-    jobs = {each.name: crew.start(partial(_span, each, days, folder, None)) for each in others}
-    first = _span(planned, days, folder, crew, progress)
+    jobs = {each.name: pool.start(partial(_span, each, days, folder, None)) for each in others}
+    first = _span(planned, days, folder, pool, progress)
     return {planned.name: first} | {name: job.result() for name, job in jobs.items()}
 
 
@@ -55,10 +55,10 @@ def _span(
     strategy: BiddingStrategy,
     days: Sequence[Replay],
     folder: Path | None,
-    crew: Crew[Progress] | None,
+    pool: WorkerPool[Progress] | None,
     progress: Progress,
 ) -> TradedSpan:
-    states = [unit.initial for unit in strategy.config.case.members]
+    states = [unit.initial for unit in strategy.config.case.portfolio]
     checkpoints = Checkpoints(folder / "traded", TradedUnits) if folder else None
     code = code_versions(strategy.config.solvers) if checkpoints else {}
     span = TradedSpan([], [], checkpoints.warnings if checkpoints else [])
@@ -71,12 +71,12 @@ def _span(
         if traded := checkpoints and checkpoints.load(identity):
             trades = None  # nothing more is prepared until a day is missing
         else:
-            trades = trades or _trades(strategy, days[index:], crew)
+            trades = trades or _trades(strategy, days[index:], pool)
             traded = TradedUnits(units=tuple(next(trades)(today, day.outcome)))
             if checkpoints:
                 checkpoints.keep(identity, traded)
         periods = day.outcome.periods(case)
-        by_unit = list(zip(case.members, traded.units, strict=True))
+        by_unit = list(zip(case.portfolio, traded.units, strict=True))
         each = (next(scores(unit, periods, own.trading, [len(periods)])) for unit, own in by_unit)
         span.days.append(traded)
         span.scores.append(Score.total(each))
@@ -86,13 +86,13 @@ def _span(
 
 
 def _trades(
-    strategy: BiddingStrategy, days: Sequence[Replay], crew: Crew[Progress] | None
+    strategy: BiddingStrategy, days: Sequence[Replay], pool: WorkerPool[Progress] | None
 ) -> Iterator[Trade]:
     """The way to trade each of those days, with what the crew can do for it beforehand."""
-    if not (crew and crew.size > 1 and (prepare := strategy.prepare)):
+    if not (pool and pool.size > 1 and (prepare := strategy.prepare)):
         return repeat(strategy.trade)
     configs = map(strategy.config_on, days)
-    return crew.each(lambda _, config=config: prepare(config) for config in configs)
+    return pool.each(lambda _, config=config: prepare(config) for config in configs)
 
 
 def _identity(config: Config, day: Replay) -> dict[str, Any]:
@@ -100,7 +100,7 @@ def _identity(config: Config, day: Replay) -> dict[str, Any]:
     return {
         "date": str(day.date),
         "case": digest(plain(config.case, defaults=False)),
-        "units": len(config.case.members),
+        "units": len(config.case.portfolio),
         "curves": day.digest,
         "rules": [risk_keys(config.risk), offer_keys(config.offers), config.guaranteed],
         "searches": [config.seed, *(stage.keys() for stage in config.stages)],
@@ -108,8 +108,10 @@ def _identity(config: Config, day: Replay) -> dict[str, Any]:
 
 
 def _in_states(case: Case, states: Sequence[Initial | None]) -> Case:
-    pairs = zip(case.members, states, strict=True)
-    return case.with_members([unit.model_copy(update={"initial": state}) for unit, state in pairs])
+    pairs = zip(case.portfolio, states, strict=True)
+    return case.with_portfolio(
+        [unit.model_copy(update={"initial": state}) for unit, state in pairs]
+    )
 
 
 def _state_after(unit: Unit, traded: TradedDay, hours: float) -> Initial:

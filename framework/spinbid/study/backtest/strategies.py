@@ -26,7 +26,7 @@ from spinbid.problems.blocks.takings import BlockMarket, GroupOutcome
 from spinbid.problems.ranges import cost_bid
 from spinbid.results.plan import Plan
 from spinbid.study.backtest import fleets
-from spinbid.study.backtest.trading import TradedDay, somehow
+from spinbid.study.backtest.trading import TradedDay, plan_with_fallbacks
 
 Trade = Callable[[Config, Forecast], list[TradedDay]]  # with the day's config and real outcome
 
@@ -71,7 +71,7 @@ def _unit_by_unit(
     trade: Callable[[Config, Forecast], TradedDay], config: Config, outcome: Forecast
 ) -> list[TradedDay]:
     """For one unit, or for several that leave each other alone."""
-    return [trade(config.alone(index), outcome) for index in range(len(config.case.members))]
+    return [trade(config.alone(index), outcome) for index in range(len(config.case.portfolio))]
 
 
 def _with_bids_searched(config: Config) -> Trade:
@@ -90,7 +90,7 @@ def _trade_curves(
         is_as_solved = day.config.guaranteed == config.guaranteed and not day.config.is_one_search
         return plan_in_stages(day, solved) if is_as_solved and solved else plan_day(day)
 
-    ahead, plan = somehow(planned_day, config)
+    ahead, plan = plan_with_fallbacks(planned_day, config)
     outputs, reserves, profits, missed = [], [], [], 0
     real = outcome.periods(config.case)
     for foreseen, period, planned in zip(ahead.problems, real, plan.periods, strict=True):
@@ -116,16 +116,16 @@ def _trade_blocks(config: Config, outcome: Forecast) -> TradedDay:
         blocks = BlockDay(day)
         return blocks.problem.group(blocks.search().best.x)
 
-    return _traded_group(somehow(searched, config)[1], config, outcome)
+    return _traded_group(plan_with_fallbacks(searched, config)[1], config, outcome)
 
 
 def _trade_fixed_schedule(config: Config, outcome: Forecast) -> TradedDay:
-    _, group = somehow(lambda day: BlockDay(day).fixed_schedule(), config)
+    _, group = plan_with_fallbacks(lambda day: BlockDay(day).fixed_schedule(), config)
     return _traded_group(group, config, outcome)
 
 
 def _traded_group(group: Group, config: Config, outcome: Forecast) -> TradedDay:
-    market = BlockMarket(config.case.unit, outcome.periods(config.case), outcome, for_search=False)
+    market = BlockMarket(config.case.unit, outcome.periods(config.case), outcome, in_sample=False)
     periods = list(GroupOutcome.of(market, group).by_period(market))
     return TradedDay(
         outputs=tuple(sale.award[0] for sale, _ in periods),
@@ -148,4 +148,4 @@ def _at_cost(case: Case) -> Case:
 
     if not case.units:
         return case.model_copy(update={"bidding": ranges(case.unit)})
-    return case.with_members([u.model_copy(update={"bidding": ranges(u)}) for u in case.units])
+    return case.with_portfolio([u.model_copy(update={"bidding": ranges(u)}) for u in case.units])

@@ -48,7 +48,7 @@ class TradedUnits(Schema):
     units: tuple[TradedDay, ...]  # in the case's order
 
 
-def somehow(make: Callable[[Day], Made], config: Config) -> tuple[Day, Made]:
+def plan_with_fallbacks(make: Callable[[Day], Made], config: Config) -> tuple[Day, Made]:
     """A real unit has to offer something, even where no bid meets the guarantee.
 
     Where yesterday has left it unable to keep its rules at all, it is planned as free to stop.
@@ -57,5 +57,7 @@ def somehow(make: Callable[[Day], Made], config: Config) -> tuple[Day, Made]:
     for attempt in (config, unsure):
         with suppress(InputError):
             return (day := Day.of(attempt)), make(day)
-    case = case.with_members([unit.model_copy(update={"initial": None}) for unit in case.members])
+    case = case.with_portfolio(
+        [unit.model_copy(update={"initial": None}) for unit in case.portfolio]
+    )
     return (day := Day.of(replace(config, case=case))), make(day)

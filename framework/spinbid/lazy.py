@@ -6,10 +6,10 @@ from typing import Any, TypeVar, overload
 Item = TypeVar("Item")
 
 
-class OnDemand(Sequence[Item]):
+class LazySequence(Sequence[Item]):
     """Each item is made once.
 
-    >>> squares = OnDemand(1000, lambda index: index**2)
+    >>> squares = LazySequence(1000, lambda index: index**2)
     >>> len(squares), squares[-1], squares[2:4]
     (1000, 998001, [4, 9])
     """

@@ -25,7 +25,7 @@ class Population(NamedTuple):
     bits: int  # of each gene
 
 
-class Luck(NamedTuple):
+class RandomDraws(NamedTuple):
     """The tournaments are in the order in which their winners mate: first half with second."""
 
     first: Indices  # the two strings of each tournament
@@ -36,7 +36,7 @@ class Luck(NamedTuple):
 
 def draw_luck(
     rng: np.random.Generator, size: Population, crossover: Floats, mutation: Floats
-) -> Iterator[Luck]:
+) -> Iterator[RandomDraws]:
     """For as many generations as there are probabilities."""
     step = max(_DRAWS_AT_ONCE // (size.strings * size.genes * size.bits), 1)
     for start in range(0, len(crossover), step):
@@ -46,7 +46,7 @@ def draw_luck(
 
 def _draw(
     rng: np.random.Generator, size: Population, crossover: Floats, mutation: Floats
-) -> Iterator[Luck]:
+) -> Iterator[RandomDraws]:
     generations, pairs, length = len(crossover), size.strings // 2, size.genes * size.bits
     orders = np.tile(np.arange(size.strings), (generations, 3, 1))
     chances = np.empty((generations, pairs + (pairs + size.strings) * length))
@@ -64,7 +64,7 @@ def _draw(
     crosses = of_pair < crossover[:, None]
     swaps = as_genes((of_swap < 0.5).reshape(shape)) * crosses[..., None]
     flips = as_genes((of_flip < mutation[:, None]).reshape(shape))
-    return map(Luck, first, second, swaps, flips)
+    return map(RandomDraws, first, second, swaps, flips)
 
 
 def as_genes(bits: NDArray[np.bool_]) -> Genes:

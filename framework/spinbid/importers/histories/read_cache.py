@@ -20,7 +20,7 @@ _OF_FORECASTING = {
 }
 
 
-class Shelf:
+class ReadCache:
     """It lasts no longer than its command, so the next one sees any change to the files."""
 
     def __init__(self) -> None:

@@ -55,7 +55,7 @@ class Job(Generic[Made]):
         return made
 
 
-class Crew(Generic[Context]):
+class WorkerPool(Generic[Context]):
     """A job is a function of a context, of which each process has its own."""
 
     def __init__(
@@ -86,12 +86,12 @@ class Crew(Generic[Context]):
 
 
 @contextmanager
-def open_crew(
+def open_pool(
     size: int, context: Context, make_context: Callable[[], Context]
-) -> Iterator[Crew[Context]]:
+) -> Iterator[WorkerPool[Context]]:
     """Of `size` processes, this one included. A sandbox makes its own context, and has no crew."""
     if size == 1 or is_sandboxed():
-        yield Crew(context)
+        yield WorkerPool(context)
         return
     sandboxes, recipe = Sandboxes(), cloudpickle.dumps(make_context)
 
@@ -108,7 +108,7 @@ def open_crew(
     get_ready = partial(run, Task.of(partial(_in_sandbox, recipe, id)))
     threads = ThreadPoolExecutor(size - 1, initializer=get_ready)
     try:
-        yield Crew(context, size, send)
+        yield WorkerPool(context, size, send)
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         sandboxes.close()

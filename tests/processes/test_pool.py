@@ -3,7 +3,7 @@ from functools import partial
 
 import pytest
 
-from spinbid.processes.crew import open_crew
+from spinbid.processes.pool import open_pool
 from toys import wait_for
 
 
@@ -12,15 +12,15 @@ def test_a_crew_of_one_works_here_and_no_further_than_is_asked():
         done.append(number)
         return number**2
 
-    with open_crew(1, done := [], list) as crew:
-        squares = crew.each(partial(square, number) for number in range(1000))
+    with open_pool(1, done := [], list) as pool:
+        squares = pool.each(partial(square, number) for number in range(1000))
         assert [next(squares) for _ in range(4)] == [0, 1, 4, 9]
     assert done == [0, 1, 2, 3]
 
 
 def test_errors_come_in_the_order_of_the_jobs():
-    with open_crew(1, None, int) as crew:
-        results = crew.each([lambda _: 1, lambda _: 1 / 0, lambda _: {}["later"]])
+    with open_pool(1, None, int) as pool:
+        results = pool.each([lambda _: 1, lambda _: 1 / 0, lambda _: {}["later"]])
         assert next(results) == 1
         with pytest.raises(ZeroDivisionError):
             next(results)
@@ -33,7 +33,7 @@ def test_a_sandbox_has_its_own_context_and_what_fails_there_is_done_here():
     def raises_elsewhere(where):
         return {"here": where}[where]
 
-    with open_crew(2, "here", lambda: "there") as crew:
-        jobs = [crew.start(work) for work in (str, raises_elsewhere, dies_elsewhere, str)]
+    with open_pool(2, "here", lambda: "there") as pool:
+        jobs = [pool.start(work) for work in (str, raises_elsewhere, dies_elsewhere, str)]
         wait_for(lambda: jobs[-1].is_done)
         assert [job.result() for job in jobs] == ["there", "here", "here", "there"]

@@ -35,7 +35,7 @@ _DATE_IN_NAME = re.compile(
 )
 
 
-class Outline(NamedTuple):
+class FileDateRange(NamedTuple):
     days: DaySpan
     clocks: tuple[timedelta, ...] | None = None  # the times of day in its first and last rows
     offsets: tuple[tuple[datetime, timedelta], ...] = ()  # from UTC, at those rows' times
@@ -48,7 +48,7 @@ class _DatedRow(NamedTuple):
     clocks: tuple[timedelta, ...]
 
 
-def first_day(file: Path, sheet: str | None, day_first: bool | None) -> Outline | None:
+def first_day(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
     """By its first row alone, so that a gzipped file need not be unpacked."""
     try:
         with file.open("rb") as stream:
@@ -62,13 +62,13 @@ def first_day(file: Path, sheet: str | None, day_first: bool | None) -> Outline 
     return (row and _outline([row], day_first)) or _by_name(file)
 
 
-def by_ends(file: Path, sheet: str | None, day_first: bool | None) -> Outline | None:
+def by_ends(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
     """By its first and last rows, which is right if they are in the order of time."""
     rows = _end_rows(*_ends(file, sheet))
     return _outline(rows, day_first) or _by_name(file)
 
 
-def by_all_rows(file: Path, sheet: str | None, day_first: bool | None) -> Outline | None:
+def by_all_rows(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
     raw = _unpacked(file, sheet)
     text = "" if is_zip(raw) else _text(raw, raw)
     if "\r" in text and "\n" not in text:
@@ -182,7 +182,7 @@ def _is_of_one_day(body: str, first: _DatedRow) -> bool:
     return body.count("\n" + first.line[:length]) == body.count("\n")
 
 
-def _outline(rows: Sequence[_DatedRow], day_first: bool | None) -> Outline | None:
+def _outline(rows: Sequence[_DatedRow], day_first: bool | None) -> FileDateRange | None:
     dates = [spelt for row in rows for spelt in row.dates.values()]
     if not (days := _span({spelt.date for spelt in dates}, day_first)):
         return None
@@ -191,7 +191,7 @@ def _outline(rows: Sequence[_DatedRow], day_first: bool | None) -> Outline | Non
         for spelt in dates
         if spelt.offset is not None and (day := _day(spelt.date, day_first is not False))
     )
-    return Outline(days, tuple(clock for row in rows for clock in row.clocks), offsets)
+    return FileDateRange(days, tuple(clock for row in rows for clock in row.clocks), offsets)
 
 
 def _span(texts: Collection[str], day_first: bool | None) -> DaySpan | None:
@@ -207,8 +207,8 @@ def _span(texts: Collection[str], day_first: bool | None) -> DaySpan | None:
 _day = lru_cache(maxsize=64)(spelling.read_date)
 
 
-def _by_name(file: Path) -> Outline | None:
+def _by_name(file: Path) -> FileDateRange | None:
     with suppress(ValueError):
         if days := [date(*map(int, found)) for found in _DATE_IN_NAME.findall(file.name)]:
-            return Outline(DaySpan(min(days), max(days)))
+            return FileDateRange(DaySpan(min(days), max(days)))
     return None
