@@ -8,7 +8,7 @@ from spinbid.case import Case
 from spinbid.forecast.forecast import Sampling
 from spinbid.forecast.from_rivals import RivalForecast
 from spinbid.market import settlement
-from spinbid.market.scenario_kernel import tally
+from spinbid.market.kernels.scenarios import tally
 from spinbid.problems.mean_model import MeanModel
 
 RIVAL = {

@@ -12,7 +12,7 @@ from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
 from spinbid.market.offers import Bid, Line
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves
+from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.settlement import Scenarios, Settlement, settle
 
 Item = TypeVar("Item")

@@ -23,7 +23,7 @@ from spinbid.io.document import Document
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, plain
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves, no_demand
+from spinbid.market.residual_demand.curves import Curves, no_demand
 from spinbid.market.settlement import Scenarios
 
 _NO_DEMAND = Staircase(np.zeros(1), np.zeros(2))

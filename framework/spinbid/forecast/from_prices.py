@@ -14,15 +14,15 @@ from spinbid.forecast.in_columns import ColumnForecast
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
 from spinbid.market.auction import Auction, Bounds
+from spinbid.market.clearing.expectation import RivalMoments
 from spinbid.market.columns import AuctionColumns, Columns, Periods, unit_parameters
-from spinbid.market.curve_building import build_curves
-from spinbid.market.expectation import RivalMoments
+from spinbid.market.known_price_lines import ALL, NOTHING, line_selling
 from spinbid.market.offers import Line
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves, Reach, no_demand
+from spinbid.market.residual_demand.building import build_curves
+from spinbid.market.residual_demand.curves import Curves, Reach, no_demand
+from spinbid.market.residual_demand.supply import SUPPLY, tolerance
 from spinbid.market.settlement import Scenarios
-from spinbid.market.supply import SUPPLY, tolerance
-from spinbid.market.taker_lines import ALL, NOTHING, line_selling
 
 
 class KnownPriceAuction(Auction):

@@ -15,10 +15,10 @@ from spinbid.forecast.rival_auction import RivalAuction, RivalBids
 from spinbid.forecast.shocks import FreshShocks, Shocks, sobol_shocks
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
-from spinbid.market.dispatch import dispatched
+from spinbid.market.kernels.dispatch import dispatched
 from spinbid.market.offers import Line
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves, joined, no_demand
+from spinbid.market.residual_demand.curves import Curves, joined, no_demand
 from spinbid.market.settlement import Scenarios
 from spinbid.search.seeds import generator
 from spinbid.threads import in_threads, slices

@@ -7,7 +7,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.forecast.staircase_auction import PastAuctions, one_stage_each
 from spinbid.importers.histories.history import DEPTH
-from spinbid.market.residual_demand import KNOT, Curves, Reach
+from spinbid.market.residual_demand.curves import KNOT, Curves, Reach
 
 
 class PriceAuction(PastAuctions):

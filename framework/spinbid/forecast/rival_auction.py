@@ -10,11 +10,11 @@ from spinbid.arrays import Floats, Indices, Records
 from spinbid.case import Belief
 from spinbid.jit import compiled
 from spinbid.market.auction import DEMAND_REACH, Auction, Bounds, moved
-from spinbid.market.curve_building import build_curves
-from spinbid.market.expectation import MeanMarket, RivalMoments
+from spinbid.market.clearing.expectation import MeanMarket, RivalMoments
 from spinbid.market.offers import Line
-from spinbid.market.residual_demand import Curves, Reach
-from spinbid.market.supply import SUPPLY, make_supplies, real_slope
+from spinbid.market.residual_demand.building import build_curves
+from spinbid.market.residual_demand.curves import Curves, Reach
+from spinbid.market.residual_demand.supply import SUPPLY, make_supplies, real_slope
 
 
 class RivalBids:

@@ -10,7 +10,7 @@ from spinbid.arrays import Records
 from spinbid.importers.histories.history import Staircase
 from spinbid.market.auction import Auction, Bounds, moved
 from spinbid.market.offers import Line
-from spinbid.market.residual_demand import BAND, KNOT, STAGE, Curves, Reach
+from spinbid.market.residual_demand.curves import BAND, KNOT, STAGE, Curves, Reach
 
 
 class PastAuctions(Auction):

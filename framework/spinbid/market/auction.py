@@ -2,9 +2,9 @@
 
 from abc import ABC, abstractmethod
 
-from spinbid.market.expectation import RivalMoments
+from spinbid.market.clearing.expectation import RivalMoments
 from spinbid.market.offers import Line
-from spinbid.market.supply import tolerance
+from spinbid.market.residual_demand.supply import tolerance
 
 Bounds = tuple[float, float]
 

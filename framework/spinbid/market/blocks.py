@@ -15,11 +15,11 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.jit import compiled, inner
-from spinbid.market.clearing import clear
+from spinbid.market.clearing.lines import clear
 from spinbid.market.money import UnitParameters, paid
 from spinbid.market.offers import ANY_PRICE
-from spinbid.market.residual_demand import Curves
-from spinbid.market.supply import Supply, tolerance
+from spinbid.market.residual_demand.curves import Curves
+from spinbid.market.residual_demand.supply import Supply, tolerance
 
 NONE = -1  # in place of a block's number
 

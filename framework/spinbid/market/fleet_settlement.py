@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
-from spinbid.market.expectation import NO_SUMS, MeanMarket
-from spinbid.market.fleet_clearing import clear_fleet
+from spinbid.market.clearing.expectation import NO_SUMS, MeanMarket
+from spinbid.market.clearing.fleet import clear_fleet
 from spinbid.market.money import Sale, UnitParameters, headroom, profit
 from spinbid.market.offers import Demand, StepCurve
+from spinbid.market.residual_demand.supply import tolerance
 from spinbid.market.rows import CORRIDOR, ENERGY, RESERVE
 from spinbid.market.settlement import Scenarios
-from spinbid.market.supply import tolerance
 
 
 class FleetBids(NamedTuple):

@@ -8,10 +8,10 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
-from spinbid.market.clearing import clear_line
-from spinbid.market.expectation import MeanMarket, is_dispatched
-from spinbid.market.residual_demand import Curves
-from spinbid.market.step_clearing import clear_steps
+from spinbid.market.clearing.expectation import MeanMarket, is_dispatched
+from spinbid.market.clearing.lines import clear_line
+from spinbid.market.clearing.steps import clear_steps
+from spinbid.market.residual_demand.curves import Curves
 
 ANY_PRICE = 1e13  # at which a unit sells no more than it must
 

@@ -11,7 +11,7 @@ from spinbid.case import Rating
 from spinbid.market.auction import Auction
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.offers import Bid, Line, Sold
-from spinbid.market.residual_demand import Reach
+from spinbid.market.residual_demand.curves import Reach
 from spinbid.market.rows import ENERGY, RESERVE, Corridor
 
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.jit import compiled
-from spinbid.market.expectation import MeanMarket
+from spinbid.market.clearing.expectation import MeanMarket
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.offers import Bid, Limits
-from spinbid.market.residual_demand import Curves
+from spinbid.market.residual_demand.curves import Curves
 
 Known = TypeVar("Known", Curves, MeanMarket)
 
@@ -51,10 +51,10 @@ def settle(parameters: UnitParameters, scenarios: Scenarios[Any], bid: Bid) -> S
     A rival at 2 + 0.01 q faces demands of 300 and 50 MW, and our unit costs 10 + q an hour. Its
     line sells 80 MW at 4.2 in the first. In the second it would get 30, below its minimum of 40:
 
-    >>> from spinbid.market.curve_building import build_curves
+    >>> from spinbid.market.residual_demand.building import build_curves
     >>> from spinbid.market.offers import Line
-    >>> from spinbid.market.residual_demand import Reach, no_demand
-    >>> from spinbid.market.supply import make_supplies
+    >>> from spinbid.market.residual_demand.curves import Reach, no_demand
+    >>> from spinbid.market.residual_demand.supply import make_supplies
     >>> rival = make_supplies(np.full((2, 1), 2.0), 0.01, 0, 1000)
     >>> energy = build_curves(rival, np.array([300.0, 50.0]), Reach(40, 100, 100))
     >>> scenarios = Scenarios(energy, no_demand(2), np.zeros(2), np.full(2, 0.5))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.fixed_prices import settle_at_known_prices
+from spinbid.market.kernels.known_prices import settle_at_known_prices
 from spinbid.market.rows import CORRIDOR, LINES, TOP
 from spinbid.market.settlement import Settlement
 from spinbid.planning import advice

@@ -7,7 +7,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.io.dust import all_without_dust
-from spinbid.market.fixed_prices import settle_at_known_prices
+from spinbid.market.kernels.known_prices import settle_at_known_prices
 from spinbid.market.rows import LINES
 from spinbid.market.settlement import Settlement
 from spinbid.planning.day import Day

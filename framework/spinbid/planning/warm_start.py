@@ -6,8 +6,8 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.config.run import Config
+from spinbid.market.known_price_lines import with_slopes
 from spinbid.market.rows import ENERGY, LINES, LOW, TOP
-from spinbid.market.taker_lines import with_slopes
 from spinbid.planning.corridors import completed
 from spinbid.planning.day import Day
 from spinbid.problems.hourly import HourlyBid

@@ -12,7 +12,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.money import Sale, headroom, profit
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves
+from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.settlement import Scenarios
 
 _ROUNDING = 1e-9  # MW

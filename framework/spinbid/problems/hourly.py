@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.guidance import charged
+from spinbid.market.kernels.guidance import charged
 from spinbid.market.period import Period
 from spinbid.problems import exact, grid
 from spinbid.problems.exact.concavity import has_concave_revenue

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.expectation import MeanMarket
-from spinbid.market.mean_kernel import Markets, valuer
+from spinbid.market.clearing.expectation import MeanMarket
+from spinbid.market.kernels.mean import Markets, valuer
 from spinbid.market.offers import Bid
 from spinbid.market.period import Period
 from spinbid.market.settlement import Scenarios, Settlement, settle

@@ -6,10 +6,10 @@ from spinbid.arrays import Floats
 from spinbid.case import BidRanges, Case, Figure, Range, Rating, at
 from spinbid.market.auction import Auction, Bounds
 from spinbid.market.columns import Columns
+from spinbid.market.known_price_lines import ALL, NOTHING, lines_selling
 from spinbid.market.offers import Line
 from spinbid.market.period import Period
 from spinbid.market.rows import ENERGY, RESERVE
-from spinbid.market.taker_lines import ALL, NOTHING, lines_selling
 from spinbid.search.problem import Space
 
 _SMALL_AWARD = 0.02  # of the most that the unit could sell; a default range reaches below it

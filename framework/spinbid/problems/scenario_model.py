@@ -8,11 +8,11 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.case import Rating
-from spinbid.market.guidance import dearness
+from spinbid.market.kernels.guidance import dearness
+from spinbid.market.kernels.scenarios import Tally, tally
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves
+from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import LOW
-from spinbid.market.scenario_kernel import Tally, tally
 from spinbid.market.settlement import Scenarios
 from spinbid.problems.valuation import Valuation
 from spinbid.threads import slices

@@ -17,9 +17,9 @@ import numpy as np
 from spinbid.arrays import Floats, Records
 from spinbid.jit import compiled, record_type
 from spinbid.market.columns import Columns
+from spinbid.market.known_price_lines import line_selling
 from spinbid.market.money import Sale, UnitParameters, profit
 from spinbid.market.period import Period
-from spinbid.market.taker_lines import line_selling
 from spinbid.problems.concave import (
     CLOSE,
     LARGER,

@@ -11,7 +11,7 @@ from spinbid.arrays import Flags, Floats
 from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, settle_fleet
 from spinbid.market.money import UnitParameters
 from spinbid.market.offers import NO_STEPS
-from spinbid.market.residual_demand import Curves
+from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import CORRIDOR, LOW, RESERVE, ROW_LENGTH, Corridor
 from spinbid.market.settlement import Scenarios
 from spinbid.planning.fleet.at_cost import CostPeriod

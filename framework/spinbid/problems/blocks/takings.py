@@ -12,7 +12,7 @@ from spinbid.forecast.forecast import Forecast
 from spinbid.market.blocks import NONE, Displaced, Group, accepted, displaced
 from spinbid.market.money import Sale, hourly_cost
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves
+from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import Corridor
 from spinbid.market.settlement import Scenarios
 from spinbid.problems.commitment import Commitment

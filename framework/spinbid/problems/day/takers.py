@@ -6,9 +6,9 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.market.columns import Periods
+from spinbid.market.known_price_lines import ALL, lines_selling
 from spinbid.market.money import Sale, headroom, profit
 from spinbid.market.rows import LOW, RESERVE, TOP
-from spinbid.market.taker_lines import ALL, lines_selling
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.paths import PathFinder, Paths
 from spinbid.problems.day.runs import BestDay

@@ -4,7 +4,7 @@ Each market's bids are cut into arcs on which the outcome is smooth, and the ene
 wherever the headroom passes a corner of the reserve market. On a pair of arcs revenue is concave,
 but for the small term of Eq. (A13), and cost is convex. So zooming in finds each pair's top.
 
-Take the market of `market.residual_demand`, where rival B drops out if we offer more than 15 MW at
+Take the market of `residual_demand.curves`, where rival B drops out if we offer more than 15 MW at
 a price of 5, and search the slope of 2 + slope × q. At 0.2 the line passes through that corner.
 Steeper lines meet 90 - 15 p and flatter ones 80 - 10 p, so profit jumps there and nowhere else.
 That makes two arcs, each with one top, and the better top is the best bid.

@@ -17,8 +17,8 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled, formula, inner
 from spinbid.market.auction import Auction
-from spinbid.market.expectation import MeanMarket
-from spinbid.market.supply import tolerance
+from spinbid.market.clearing.expectation import MeanMarket
+from spinbid.market.residual_demand.supply import tolerance
 
 FIRST, LAST = 0, 1  # the ends of an arc
 INTERCEPT, SLOPE = 0, 1  # of a bid

@@ -3,7 +3,7 @@
 On one piece of the residual demand, let W be the marginal rivals' MW for each unit of price, and D
 the MW that the piece, drawn out, leaves at our intercept. If the market clears x above that
 intercept, the rivals supply e = K₂ - K₃ x / D more on average, where K₂ and K₃ are the sums of
-`market.expectation`, both linear in x. Our mean price is then u = x (1 - e / D) above the
+`market.clearing.expectation`, both linear in x. Our mean price is then u = x (1 - e / D) above the
 intercept, and our mean award is q = D - W u - e.
 
 Revenue is concave in q where 2 (dq/du)² ≥ q d²q/du². Say that |e| / D, |de/dx| / W and
@@ -15,7 +15,7 @@ de/dx is enough.
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.expectation import MeanMarket
+from spinbid.market.clearing.expectation import MeanMarket
 from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.problems.exact.arcs import INTERCEPT, SLOPE
 from spinbid.problems.mean_model import MeanModel

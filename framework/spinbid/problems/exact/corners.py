@@ -2,7 +2,7 @@
 
 The outcome of an offer changes its formula only when the offer's line crosses one of a few points
 in (MW, price): a *kink*, where a supplier starts or stops being marginal, or a *cliff*, where one
-drops out. In the example of `market.residual_demand`, B's cliff is at 15 MW and a price of 5.
+drops out. In the example of `residual_demand.curves`, B's cliff is at 15 MW and a price of 5.
 """
 
 from typing import NamedTuple
@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Records
-from spinbid.market.expectation import MeanMarket
-from spinbid.market.supply import tolerance
+from spinbid.market.clearing.expectation import MeanMarket
+from spinbid.market.residual_demand.supply import tolerance
 
 
 class Corners(NamedTuple):

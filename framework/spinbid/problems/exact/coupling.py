@@ -12,7 +12,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled
-from spinbid.market.expectation import MeanMarket, expect
+from spinbid.market.clearing.expectation import MeanMarket, expect
 from spinbid.market.rows import RESERVE
 from spinbid.problems.exact.arcs import AWARD, FIRST, LAST, Arcs, bid_at, bids_at, cut, margin
 from spinbid.problems.exact.corners import corners

@@ -7,7 +7,7 @@ is the size of 90 - 2 × 100 + 96. With a reserve arc that adds at most 5, the p
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.guidance import charged
+from spinbid.market.kernels.guidance import charged
 from spinbid.problems.exact.arcs import Arcs, bids_at
 from spinbid.problems.exact.pairs import Pairs
 from spinbid.problems.exact.zoom import INFEASIBLE

@@ -11,8 +11,8 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.jit import compiled, formula, inner
-from spinbid.market.guidance import charged
-from spinbid.market.mean_kernel import Markets, sell_energy, sell_reserve
+from spinbid.market.kernels.guidance import charged
+from spinbid.market.kernels.mean import Markets, sell_energy, sell_reserve
 from spinbid.market.money import Sale, headroom
 from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.problems.exact.arcs import AWARD, FIRST, LAST, bid_at, margin

@@ -10,9 +10,9 @@ from spinbid.arrays import Floats
 from spinbid.case import BidRanges, Case
 from spinbid.market.auction import moved
 from spinbid.market.columns import Periods
+from spinbid.market.known_price_lines import with_slopes
 from spinbid.market.period import Period
 from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, RESERVE, TOP
-from spinbid.market.taker_lines import with_slopes
 from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.day.paths import PathFinder
 from spinbid.problems.day.shares import share

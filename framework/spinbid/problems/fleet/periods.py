@@ -9,19 +9,19 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.lazy import LazySequence
+from spinbid.market.clearing.expectation import MeanMarket
 from spinbid.market.columns import Periods
-from spinbid.market.expectation import MeanMarket
-from spinbid.market.fixed_prices import settle_at_known_prices
 from spinbid.market.fleet_settlement import (
     FleetBids,
     FleetSettlement,
     fleet_parameters,
     settle_fleet,
 )
-from spinbid.market.guidance import dearness
+from spinbid.market.kernels.guidance import dearness
+from spinbid.market.kernels.known_prices import settle_at_known_prices
 from spinbid.market.money import Sale
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves
+from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import HIGH, LOW
 from spinbid.market.settlement import Scenarios, Settlement
 from spinbid.problems.scenario_model import Appetite, cvar

@@ -7,8 +7,8 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import MARKETS, Market
 from spinbid.market.blocks import displaced, price_corners
-from spinbid.market.expectation import NO_SUMS, MeanMarket
-from spinbid.market.residual_demand import Curves
+from spinbid.market.clearing.expectation import NO_SUMS, MeanMarket
+from spinbid.market.residual_demand.curves import Curves
 from spinbid.problems.fleet.periods import FleetPeriod
 
 _CLEAR_OF_A_JUMP = 1e-6  # MW

@@ -12,7 +12,7 @@ from spinbid.case import Case, Unit
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.money import Sale, profit
 from spinbid.market.period import Period
-from spinbid.market.residual_demand import Curves
+from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.settlement import Scenarios
 from spinbid.planning.ramps import Outputs, broken_ramps
 from spinbid.problems.commitment import Commitment

@@ -10,11 +10,11 @@ import oracle
 import spinbid
 from spinbid.forecast.staircase_auction import StaircaseAuction
 from spinbid.importers.histories.history import Staircase
-from spinbid.market.curve_building import build_curves
-from spinbid.market.expectation import NO_SUMS
-from spinbid.market.fleet_clearing import clear_fleet
-from spinbid.market.residual_demand import Reach
-from spinbid.market.supply import make_supplies
+from spinbid.market.clearing.expectation import NO_SUMS
+from spinbid.market.clearing.fleet import clear_fleet
+from spinbid.market.residual_demand.building import build_curves
+from spinbid.market.residual_demand.curves import Reach
+from spinbid.market.residual_demand.supply import make_supplies
 
 
 def cleared(curves, offers, minimums, most):

@@ -9,10 +9,10 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats, Records
 from spinbid.jit import compiled
-from spinbid.market.curve_building import build_curves
 from spinbid.market.offers import Limits, Line
 from spinbid.market.period import Period
-from spinbid.market.supply import doubt, offered, own_supply, point_for
+from spinbid.market.residual_demand.building import build_curves
+from spinbid.market.residual_demand.supply import doubt, offered, own_supply, point_for
 
 
 def dispatched(period: Period, line: Line, draws: Records, demands: Floats) -> Flags:

@@ -10,9 +10,9 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.market.columns import AuctionColumns, Columns
 from spinbid.market.money import Sale, headroom, profit
+from spinbid.market.residual_demand.supply import real_slope
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, TOP
 from spinbid.market.settlement import Settlement
-from spinbid.market.supply import real_slope
 
 
 def settle_at_known_prices(columns: Columns, rows: Floats) -> Settlement | None:

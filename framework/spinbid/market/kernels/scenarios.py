@@ -7,12 +7,12 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.jit import compiled, inlined
-from spinbid.market.clearing import clear, sell
+from spinbid.market.clearing.lines import clear, sell
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
-from spinbid.market.residual_demand import Curves
+from spinbid.market.residual_demand.curves import Curves
+from spinbid.market.residual_demand.supply import Supply, own_supply
 from spinbid.market.rows import parameters_of_row
 from spinbid.market.settlement import Scenarios
-from spinbid.market.supply import Supply, own_supply
 from spinbid.threads import in_threads, slices, thread_count
 
 _PER_THREAD = 20_000  # settlements; fewer do not repay the hand-over

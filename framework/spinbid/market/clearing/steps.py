@@ -8,9 +8,9 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.jit import compiled, inner
-from spinbid.market.clearing import band_for, cross, meet, stage_for, uncontested
-from spinbid.market.residual_demand import Curves
-from spinbid.market.supply import Supply, tolerance
+from spinbid.market.clearing.lines import band_for, cross, meet, stage_for, uncontested
+from spinbid.market.residual_demand.curves import Curves
+from spinbid.market.residual_demand.supply import Supply, tolerance
 
 
 @compiled

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import oracle
 from spinbid.case import Belief
 from spinbid.forecast.rival_auction import RivalAuction, RivalBids
-from spinbid.market.expectation import MeanMarket
-from spinbid.market.residual_demand import Reach
+from spinbid.market.clearing.expectation import MeanMarket
+from spinbid.market.residual_demand.curves import Reach
 
 
 def outcome(own, rivals, demand, reach=None, self_scheduled=False):

@@ -16,8 +16,8 @@ from numpy import uint  # an index that cannot be negative needs no wrapping
 
 from spinbid.arrays import Floats, Records
 from spinbid.jit import compiled, inlined
-from spinbid.market.residual_demand import Curves
-from spinbid.market.supply import Supply, own_supply, point_for, precedes, tolerance
+from spinbid.market.residual_demand.curves import Curves
+from spinbid.market.residual_demand.supply import Supply, own_supply, point_for, precedes, tolerance
 
 
 class Clearing(NamedTuple):

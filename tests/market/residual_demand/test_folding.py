@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import oracle
-from spinbid.market.clearing import clear_line
-from spinbid.market.curve_building import build_curves
-from spinbid.market.expectation import NO_SUMS
-from spinbid.market.fleet_clearing import clear_fleet
-from spinbid.market.folding import fold
-from spinbid.market.residual_demand import Reach, joined
-from spinbid.market.step_clearing import clear_steps
-from spinbid.market.supply import make_supplies
+from spinbid.market.clearing.expectation import NO_SUMS
+from spinbid.market.clearing.fleet import clear_fleet
+from spinbid.market.clearing.lines import clear_line
+from spinbid.market.clearing.steps import clear_steps
+from spinbid.market.residual_demand.building import build_curves
+from spinbid.market.residual_demand.curves import Reach, joined
+from spinbid.market.residual_demand.folding import fold
+from spinbid.market.residual_demand.supply import make_supplies
 from spinbid.threads import slices
 
 seeds = st.integers(0, 10**6)

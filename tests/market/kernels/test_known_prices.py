@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import plants
 from spinbid.config.run import load_config
 from spinbid.market.columns import Columns
-from spinbid.market.fixed_prices import settle_at_known_prices
+from spinbid.market.kernels.known_prices import settle_at_known_prices
 from spinbid.market.rows import CORRIDOR
 from spinbid.planning.day import Day
 from spinbid.planning.fleet.day import Fleet

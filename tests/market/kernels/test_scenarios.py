@@ -10,9 +10,9 @@ from cases import random_period, simple
 from spinbid.case import Case
 from spinbid.forecast.from_rivals import drawn_scenarios, rival_periods
 from spinbid.forecast.shocks import sobol_shocks
-from spinbid.market.dispatch import dispatched
+from spinbid.market.kernels.dispatch import dispatched
+from spinbid.market.kernels.scenarios import tally
 from spinbid.market.offers import Line
-from spinbid.market.scenario_kernel import tally
 from spinbid.market.settlement import settle
 
 

@@ -14,8 +14,9 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices, Records
 from spinbid.jit import compiled, inner
-from spinbid.market.folding import Folded, fold
-from spinbid.market.removals import (
+from spinbid.market.residual_demand.curves import BAND, KNOT, STAGE, Curves, Reach
+from spinbid.market.residual_demand.folding import Folded, fold
+from spinbid.market.residual_demand.removals import (
     AFTER_ALL,
     BEFORE_ALL,
     Rivals,
@@ -26,8 +27,7 @@ from spinbid.market.removals import (
     room_at,
     turn_for,
 )
-from spinbid.market.residual_demand import BAND, KNOT, STAGE, Curves, Reach
-from spinbid.market.supply import SUPPLY, Point, point_for, precedes, tolerance
+from spinbid.market.residual_demand.supply import SUPPLY, Point, point_for, precedes, tolerance
 
 _BANDS, _STAGES, _KNOTS = range(3)  # in `used`, which counts the records that are filled
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices, Records
 from spinbid.jit import compiled, inner
-from spinbid.market.supply import doubt, offered
+from spinbid.market.residual_demand.supply import doubt, offered
 
 _WORTH_FOLDING = 64  # rivals
 _ATTEMPTS = 8

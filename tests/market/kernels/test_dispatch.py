@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from cases import simple
 from spinbid.case import Case
 from spinbid.forecast.from_rivals import rival_periods
-from spinbid.market.clearing import clear_line
-from spinbid.market.curve_building import build_curves
-from spinbid.market.dispatch import dispatched
+from spinbid.market.clearing.lines import clear_line
+from spinbid.market.kernels.dispatch import dispatched
 from spinbid.market.offers import Line
-from spinbid.market.supply import make_supplies
+from spinbid.market.residual_demand.building import build_curves
+from spinbid.market.residual_demand.supply import make_supplies
 
 (PERIOD,) = rival_periods(Case.model_validate(simple()))
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.jit import compiled, inner, specialised
-from spinbid.market.expectation import MeanMarket, expect, is_dispatched
-from spinbid.market.guidance import dearness
+from spinbid.market.clearing.expectation import MeanMarket, expect, is_dispatched
+from spinbid.market.kernels.guidance import dearness
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.rows import parameters_of_row
 

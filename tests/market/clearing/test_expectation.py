@@ -4,8 +4,8 @@ import pytest
 import oracle
 from spinbid.case import Belief
 from spinbid.forecast.rival_auction import RivalAuction, RivalBids
-from spinbid.market.expectation import MeanMarket
-from spinbid.market.residual_demand import Reach
+from spinbid.market.clearing.expectation import MeanMarket
+from spinbid.market.residual_demand.curves import Reach
 
 RIVALS = [Belief(0, 500, 2, 0.03, 0.2, 0.004, -0.3), Belief(0, 500, 1.5, 0.05, 0.1, 0.008, 0.6)]
 

@@ -17,11 +17,11 @@ import numpy as np
 
 from spinbid.arrays import Floats, Records
 from spinbid.jit import compiled, formula, inlined, inner, record_type
-from spinbid.market.clearing import clear
-from spinbid.market.curve_building import build_curves
-from spinbid.market.removals import Rivals, line_up, mark_needed, rival_award
-from spinbid.market.residual_demand import Curves, Reach
-from spinbid.market.supply import own_supply, tolerance
+from spinbid.market.clearing.lines import clear
+from spinbid.market.residual_demand.building import build_curves
+from spinbid.market.residual_demand.curves import Curves, Reach
+from spinbid.market.residual_demand.removals import Rivals, line_up, mark_needed, rival_award
+from spinbid.market.residual_demand.supply import own_supply, tolerance
 
 # Over the rivals marginal on a piece: Σ w, the MW of flat offers, and Σ w² k and Σ w³ k at the
 # piece's lowest `price`, each with its rise for a unit of price.

@@ -16,11 +16,19 @@ from numpy import uint  # an index that cannot be negative needs no wrapping
 
 from spinbid.arrays import Flags, Floats, Indices, Records
 from spinbid.jit import compiled, inner
-from spinbid.market.clearing import band_for
-from spinbid.market.expectation import correction
-from spinbid.market.removals import AFTER_ALL, BEFORE_ALL
-from spinbid.market.residual_demand import Curves
-from spinbid.market.supply import SUPPLY, Point, offered, point_for, precedes, real_slope, tolerance
+from spinbid.market.clearing.expectation import correction
+from spinbid.market.clearing.lines import band_for
+from spinbid.market.residual_demand.curves import Curves
+from spinbid.market.residual_demand.removals import AFTER_ALL, BEFORE_ALL
+from spinbid.market.residual_demand.supply import (
+    SUPPLY,
+    Point,
+    offered,
+    point_for,
+    precedes,
+    real_slope,
+    tolerance,
+)
 
 _NOBODY = -1
 

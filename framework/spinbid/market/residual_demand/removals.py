@@ -10,7 +10,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices, Records
 from spinbid.jit import inlined, inner
-from spinbid.market.supply import Point, offered, point_for, precedes, tolerance
+from spinbid.market.residual_demand.supply import Point, offered, point_for, precedes, tolerance
 
 BEFORE_ALL, AFTER_ALL = (-np.inf, 0.0), (np.inf, 0.0)
 
