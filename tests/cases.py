@@ -7,8 +7,9 @@ from spinbid.case import Case, Unit
 from spinbid.forecast.from_rivals import rival_periods
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
-from spinbid.problems.mean_model import MeanModel
+from spinbid.problems.models.mean import MeanModel
 from spinbid.problems.ranges import bid_space
+from spinbid.problems.references.hourly import find_best_bid
 
 
 def simple(**changes):
@@ -29,7 +30,7 @@ def simple(**changes):
 def hourly_bid(mapping, index=0):
     case = Case.model_validate(mapping)
     period = rival_periods(case)[index]
-    return HourlyBid(MeanModel(period), bid_space(case, period))
+    return HourlyBid(MeanModel(period), bid_space(case, period), find_best_bid)
 
 
 def random_period(seed, searched=("slope", "slope")):

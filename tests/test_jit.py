@@ -193,7 +193,7 @@ def test_a_plan_is_right_after_two_fields_of_a_kernels_argument_are_swapped(tmp_
         return json.loads(run_python(*words, PYTHONPATH=path).stdout)["total_profit"]
 
     assert plan() == pytest.approx(4 * 1000)
-    runs = tmp_path / "framework/spinbid/problems/day/runs.py"
+    runs = tmp_path / "framework/spinbid/problems/references/ramps/runs.py"
     up, down = "    min_up: float\n", "    min_down: float\n"
     assert up + down in runs.read_text("utf-8")
     runs.write_text(runs.read_text("utf-8").replace(up + down, down + up), "utf-8")

@@ -12,7 +12,7 @@ from spinbid.forecast.from_rivals import drawn_scenarios, rival_periods
 from spinbid.forecast.shocks import sobol_shocks
 from spinbid.market.offers import Bid, Line, StepCurve
 from spinbid.market.settlement import settle
-from spinbid.problems.foresight import best_known_sale
+from spinbid.problems.references.foresight import best_known_sale
 
 
 def period_of(tmp_path, steps, **unit):

@@ -9,7 +9,7 @@ from spinbid.forecast.forecast import Sampling
 from spinbid.forecast.from_rivals import RivalForecast
 from spinbid.market import settlement
 from spinbid.market.kernels.scenarios import tally
-from spinbid.problems.mean_model import MeanModel
+from spinbid.problems.models.mean import MeanModel
 
 RIVAL = {
     "energy": {"intercept": 2, "slope": 0.01, "max": 1000},

@@ -12,6 +12,7 @@ from cases import hourly_bid, simple
 from faults import FAULTS
 from spinbid.planning import reference
 from spinbid.planning.gaps import with_gap_noted
+from spinbid.problems.references.hourly import has_proof
 
 FEW_DRAWS = "scenarios={draws: 16, fresh_draws: 16}"
 
@@ -77,7 +78,7 @@ def test_revenue_is_concave_where_the_correction_counts_as_small(share):
     lines = np.column_stack([np.ones(400), np.geomspace(0.18, 0.004, 400)])
     mean = problem.model.markets.energy.expect_each(lines, 300)
     marginal_revenue = np.diff(mean.award * mean.price) / np.diff(mean.award)
-    assert problem.has_proof
+    assert has_proof(problem)
     assert (np.diff(marginal_revenue) < 0).all()
 
 

@@ -197,7 +197,7 @@ def _named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, Any]]:
 def _check_blocks(keys: RunKeys, case: Case, forecast: Forecast, settings: Document) -> None:
     kind, periods = ("offers", "kind"), forecast.period_count
     if case.is_fleet and (
-        case.max_sales is not None or not forecast.periods(case)[0].energy.is_price_taker
+        case.max_sales is not None or not forecast.periods(case)[0].is_price_taker
     ):
         why = "they move the price" if case.max_sales is None else "max_sales joins them"
         rule = "a fleet bids one group for each unit, which needs units that leave each other alone"

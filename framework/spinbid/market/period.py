@@ -45,6 +45,16 @@ class Period:
         return self.sold or self.unit.min_output
 
     @property
+    def is_price_taker(self) -> bool:
+        """Our offers do not move the price, which may still be uncertain."""
+        return self.energy.is_price_taker
+
+    @property
+    def has_known_prices(self) -> bool:
+        """We are a price-taker, and the prices are also certain."""
+        return self.energy.known_price is not None
+
+    @property
     def is_drawn(self) -> bool:
         """Whether its scenarios are random draws, so that a search sees only a sample of them."""
         has_drawn_reserve = self.reserve.is_drawn or self.utilisation_std > 0

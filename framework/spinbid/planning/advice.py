@@ -136,7 +136,7 @@ def on_search(day: Day, bids: Floats, found: Commitment, exact: Commitment) -> I
             f"the unit is off in {name_periods(missed)}: the solver found no feasible bid, though "
             "there is one; raise hourly.budget"
         )
-    if day.periods[0].energy.known_price is not None:
+    if day.periods[0].has_known_prices:
         return  # a price-taker's ranges reach every output
 
     lower = np.array([problem.space.lower for problem in day.problems])

@@ -18,8 +18,8 @@ from spinbid.planning.reference import UnitReference, find_reference
 from spinbid.planning.risk import DayRisk, estimate_risk
 from spinbid.planning.tidy_bids import tidy_day
 from spinbid.problems.hourly import HourlyBid
+from spinbid.problems.models.scenarios import ScenarioModel
 from spinbid.problems.proof import meets_bound
-from spinbid.problems.scenario_model import ScenarioModel
 from spinbid.results.plan import Plan, Risk
 
 

@@ -12,6 +12,7 @@ from spinbid.config.run import Config
 from spinbid.planning.day import Day
 from spinbid.planning.warm_start import starting_bid
 from spinbid.problems.hourly import HourlyBid
+from spinbid.problems.references.hourly import has_proof
 from spinbid.processes.pool import open_pool
 from spinbid.search.solving import SearchResult
 
@@ -74,7 +75,7 @@ def search_bid(problem: HourlyBid, config: Config, best_profit: float) -> BidSea
 def _solve_period(problem: HourlyBid, config: Config) -> SolvedPeriod:
     best_profit = problem.profit(problem.optimum)
     found = search_bid(problem, config, best_profit)
-    return SolvedPeriod(problem.optimum, best_profit, problem.has_proof, found)
+    return SolvedPeriod(problem.optimum, best_profit, has_proof(problem), found)
 
 
 def _on_period(work: Callable[[HourlyBid, Config], Found], place: int, day: Day) -> Found:

@@ -11,9 +11,9 @@ from spinbid.planning.day import Day
 from spinbid.planning.ramps import Outputs, broken_ramps, unlimited_jumps
 from spinbid.planning.risk import estimate_risk
 from spinbid.planning.steps_and_bands import price_band
-from spinbid.problems.blocks.takings import BlockMarket, GroupOutcome
+from spinbid.problems.blocks.settlement import BlockMarket, GroupOutcome
+from spinbid.problems.models.scenarios import cvar
 from spinbid.problems.proof import meets_bound
-from spinbid.problems.scenario_model import cvar
 from spinbid.results.plan import (
     BlockOrder,
     OfferedLine,
@@ -106,7 +106,7 @@ def _bound(day: Day) -> float | None:
 def _risk(day: Day, group: Group, outcome: GroupOutcome) -> Risk | None:
     """Known prices have no risk."""
     config = day.config
-    if day.periods[0].energy.known_price is not None:
+    if day.periods[0].has_known_prices:
         return None
     market = BlockMarket(config.case.unit, day.periods, config.forecast, in_sample=True)
     seen = (

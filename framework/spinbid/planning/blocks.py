@@ -14,7 +14,8 @@ from spinbid.planning.block_assessment import assess_group
 from spinbid.planning.day import Day
 from spinbid.planning.reference import check_reachable
 from spinbid.problems.blocks.problem import BlockChoice, PriceRules, fixed_schedule
-from spinbid.problems.scenario_model import Appetite
+from spinbid.problems.models.scenarios import Appetite
+from spinbid.problems.references.blocks import best_pick
 from spinbid.results.plan import Effort, Plan
 from spinbid.search.problem import Problem
 from spinbid.search.solving import SearchResult
@@ -57,7 +58,7 @@ class BlockDay:
     def problem(self) -> BlockChoice:
         risk, most = self._config.risk, self._config.offers.max_blocks
         appetite = Appetite(np.inf, risk.cvar_level, risk.cvar_weight)
-        return BlockChoice(self._day.candidates, most, self._rules, appetite)
+        return BlockChoice(self._day.candidates, most, self._rules, appetite, best_pick)
 
     def feasible_problem(self) -> BlockChoice:
         check_reachable(self._day)

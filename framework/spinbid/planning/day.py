@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -17,16 +17,18 @@ from spinbid.market.columns import Periods
 from spinbid.market.period import Period
 from spinbid.market.rows import CORRIDOR, TOP, Corridor
 from spinbid.problems.blocks.candidates import Candidates, Tomorrow
-from spinbid.problems.blocks.takings import BlockMarket
+from spinbid.problems.blocks.settlement import BlockMarket
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.day.limits import DayLimits
-from spinbid.problems.day.problem import WholeDay
-from spinbid.problems.day.runs import BestDay
-from spinbid.problems.day.taker_lots import best_day_on_lots
 from spinbid.problems.hourly import HourlyBid, Model
-from spinbid.problems.mean_model import MeanModel
+from spinbid.problems.joint.limits import DayLimits
+from spinbid.problems.joint.unit import UnitDayProblem
+from spinbid.problems.models.mean import MeanModel
+from spinbid.problems.models.scenarios import Appetite, Draws, ScenarioModel, most_dropped
 from spinbid.problems.ranges import bid_space
-from spinbid.problems.scenario_model import Appetite, Draws, ScenarioModel, most_dropped
+from spinbid.problems.references.hourly import find_best_bid
+from spinbid.problems.references.known_prices.lots import best_day_on_lots
+from spinbid.problems.references.ramps.runs import BestDay
+from spinbid.problems.references.unit_day import find_best_day
 from spinbid.progress import Progress, no_progress
 
 
@@ -63,7 +65,7 @@ class Day:
         model = _modelling(self.config, keep_all=bool(periods) and periods[0].has_corridors)
 
         def problem(index: int) -> HourlyBid:
-            return HourlyBid(model(periods[index]), bid_space(case, periods[index]))
+            return HourlyBid(model(periods[index]), bid_space(case, periods[index]), find_best_bid)
 
         return LazySequence(len(periods), problem)
 
@@ -72,12 +74,14 @@ class Day:
         return DayLimits.of(self.config.case.unit, self.periods, self.config.offers.lot)
 
     @cached_property
-    def whole(self) -> WholeDay:
+    def whole(self) -> UnitDayProblem:
         return self.whole_within(self.limits)
 
-    def whole_within(self, limits: DayLimits) -> WholeDay:
+    def whole_within(self, limits: DayLimits) -> UnitDayProblem:
         day, limits = self.for_corridors(), replace(limits, terminal_value=self.terminal_value)
-        return WholeDay(day.periods, day.problems, limits, self.config.rough)
+        return UnitDayProblem(
+            day.periods, day.problems, limits, partial(find_best_day, rough=self.config.rough)
+        )
 
     @cached_property
     def best_at_known_prices(self) -> BestDay | None:

@@ -14,7 +14,7 @@ from spinbid.market.period import Period
 from spinbid.market.rows import ENERGY
 from spinbid.market.settlement import Settlement
 from spinbid.problems.hourly import HourlyBid
-from spinbid.problems.mean_model import MeanModel
+from spinbid.problems.models.mean import MeanModel
 
 
 class MeanOutcome(NamedTuple):
@@ -86,7 +86,7 @@ def mean_outcome(
     if has_bid and not settled.dispatched.any():  # it gets the prices of the market without it
         (settled,) = settle_rows(problem, np.full((1, 4), np.nan), forecast)
     outcome = MeanOutcome.of(settled, np.ones(1) if at_mean else forecast.weights)
-    is_certain = period.sold or period.energy.known_price is not None
+    is_certain = period.sold or period.has_known_prices
     if at_mean and has_bid and not is_certain:  # one mean scenario shows no chance
         return outcome._replace(chance=forecast.dispatch_probability(period, Line(*row[ENERGY])))
     return outcome

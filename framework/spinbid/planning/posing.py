@@ -16,8 +16,8 @@ from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.posed import AsPlanned, PosedProblem, Rows
 from spinbid.planning.reference import check_reachable
 from spinbid.planning.warm_start import starting_bid, starting_day, starting_schedule
-from spinbid.problems.fleet.evolution import PeriodChoice
 from spinbid.problems.fleet.problem import GENES
+from spinbid.problems.references.fleet.evolution import PeriodChoice
 from spinbid.results.saving import BID_COLUMNS, BLOCK_COLUMNS, CORRIDOR_COLUMNS, UNIT, mw_columns
 
 

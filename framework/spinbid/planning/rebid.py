@@ -15,8 +15,8 @@ from spinbid.planning.day import Day
 from spinbid.planning.outcomes import mean_outcome, settle_rows
 from spinbid.planning.tidy_bids import tidy_bid
 from spinbid.planning.warm_start import starting_bid
-from spinbid.problems.day.limits import DayLimits
 from spinbid.problems.hourly import HourlyBid
+from spinbid.problems.joint.limits import DayLimits
 from spinbid.progress import Progress
 from spinbid.results.plan import OfferedLine
 from spinbid.results.rebid import Rebid, RebidPeriod

@@ -14,8 +14,9 @@ from spinbid.market.rows import LINES, ROW_LENGTH
 from spinbid.planning import advice
 from spinbid.planning.day import Day
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.day.limits import DayLimits, DeadEnd
-from spinbid.problems.day.taker_runs import best_outputs
+from spinbid.problems.joint.limits import DayLimits, DeadEnd
+from spinbid.problems.references.hourly import has_proof
+from spinbid.problems.references.known_prices.runs import best_outputs
 from spinbid.results.wording import name_periods
 
 
@@ -29,13 +30,13 @@ def find_reference(day: Day) -> UnitReference | None:
     if not day.config.ramps_bind:
         commitment = day.exact_commitment()
         best_bids = [problem.optimum for problem in day.problems]
-        proofs = (problem.has_proof for problem in day.problems)
+        proofs = (has_proof(problem) for problem in day.problems)
         return staged_reference(day, best_bids, commitment, proofs)
     day.progress("Finding the reference", 0, len(day.problems))
-    if day.whole.best_value is None:
+    if day.whole.reference is None:
         return None
     return UnitReference(
-        day.whole.rows(day.whole.optimum), None if day.terminal_value else day.whole.bound
+        day.whole.rows(day.whole.optimum), None if day.terminal_value else day.whole.reference.bound
     )
 
 

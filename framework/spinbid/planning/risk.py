@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from spinbid.arrays import Flags, Floats
 from spinbid.config.run import Config
 from spinbid.market.settlement import Settlement
-from spinbid.problems.scenario_model import ScenarioModel, cvar
+from spinbid.problems.models.scenarios import ScenarioModel, cvar
 from spinbid.results.plan import Estimate, Quantile, Risk
 
 LEVELS = (0.01, 0.05, 0.5, 0.95, 0.99)

@@ -83,7 +83,7 @@ def _settled(
     forecast: Forecast, period: Period, planned: PeriodPlan, steps: Bid
 ) -> list[Settlement]:
     """The lines, the steps, and then outputs from the unit's minimum to its capacity."""
-    points = 2 if period.energy.known_price is not None else _POINTS
+    points = 2 if period.has_known_prices else _POINTS
     outputs = np.linspace(period.unit.min_output, period.unit.capacity, points)
     own, along_residual = [lines_of(planned), steps], [Bid(MustTake(mw)) for mw in outputs]
     if (narrowed := planned_period(period, planned)).unit == period.unit:

@@ -11,7 +11,7 @@ from spinbid.planning.assessment import assess
 from spinbid.planning.day import Day
 from spinbid.planning.reference import UnitReference, check_reachable, find_reference, no_plan
 from spinbid.planning.warm_start import on_warm_day, starting_day
-from spinbid.problems.day.problem import WholeDay
+from spinbid.problems.joint.unit import UnitDayProblem
 from spinbid.results.plan import Effort, Plan
 from spinbid.search.solving import SearchResult
 
@@ -37,7 +37,7 @@ def plan_whole_day(day: Day) -> Plan:
 class RampedDay(NamedTuple):
     day: Day
 
-    def feasible_problem(self) -> WholeDay:
+    def feasible_problem(self) -> UnitDayProblem:
         feasible_day(self.day)
         return self.day.whole
 

@@ -1,1 +1,11 @@
-"""The hourly bid and the commitment, as problems that any solver can search."""
+"""This package states the bids as problems that any solver can search.
+
+objective    what a search maximises, and the chance constraint on dispatch
+models/      what one period's bid earns: at its mean, or in each scenario
+hourly       one period's bid
+commitment   when the unit runs, given each period's profit
+joint/       one unit's schedule and bids together, where ramps bind
+fleet/       the same for several units
+blocks/      an exclusive group of block orders
+references/  the exact and heuristic methods that solvers are measured against
+"""

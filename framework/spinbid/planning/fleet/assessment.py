@@ -22,10 +22,10 @@ from spinbid.planning.outcomes import MeanOutcome
 from spinbid.planning.risk import estimate_risk
 from spinbid.planning.steps_and_bands import MEAN_MODEL_DRAWS
 from spinbid.planning.tidy_bids import tidy_fleet_day
-from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
+from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.models.scenarios import cvar
 from spinbid.problems.proof import meets_bound
-from spinbid.problems.scenario_model import cvar
 from spinbid.results.plan import Coordination, Effort, PeriodPlan, Plan, Risk, UnitPlan
 from spinbid.results.wording import name_periods
 
@@ -178,7 +178,7 @@ def _settle(
     forecast: Forecast, period: FleetPeriod, rows: Floats
 ) -> tuple[FleetSettlement, FleetSettlement]:
     """As the model has figures made, and in the scenarios that give the chances of dispatch."""
-    if period.company.energy.known_price is not None:
+    if period.company.has_known_prices:
         return (period.settle(rows),) * 2
     drawn = settle_for_figures(forecast, period, FleetBids.of_rows(rows))
     return period.settle(rows) if period.at_mean else drawn, drawn

@@ -23,11 +23,11 @@ from spinbid.market.rows import CORRIDOR, LOW, ROW_LENGTH, TOP
 from spinbid.planning.day import Day
 from spinbid.planning.fleet.assessment import settle_for_figures
 from spinbid.planning.fleet.day import Fleet
-from spinbid.problems.day.lattice import Lattice
-from spinbid.problems.day.limits import on_lot
-from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
-from spinbid.problems.fleet.replies import after_best_responses
+from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.joint.limits import on_lot
+from spinbid.problems.references.fleet.best_responses import after_best_responses
+from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.results.plan import Plan
 
 _WORTH_A_WARNING = 0.005  # of the plan's profit

@@ -20,12 +20,13 @@ from spinbid.market.rows import HIGH, LOW, TOP
 from spinbid.planning.day import Day
 from spinbid.planning.reference import UnitReference, check_limits, find_reference
 from spinbid.planning.whole_day import MAX_VARIABLES
-from spinbid.problems.fleet.apart import hold_together
-from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import Draw, FleetPeriods
-from spinbid.problems.fleet.problem import FleetDay
-from spinbid.problems.fleet.reference import FleetReference, fleet_reference
-from spinbid.problems.scenario_model import Appetite, ScenarioModel
+from spinbid.problems.fleet.problem import FleetDayProblem
+from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.models.scenarios import Appetite, ScenarioModel
+from spinbid.problems.proof import Reference
+from spinbid.problems.references.fleet.search import fleet_reference
+from spinbid.problems.references.fleet.stand_alone import hold_together
 from spinbid.results.wording import name_periods
 from spinbid.search.solving import SearchResult
 
@@ -62,7 +63,7 @@ class Fleet:
     @property
     def has_independent_units(self) -> bool:
         """Whether each unit earns the same, whatever the others bid."""
-        return self.day.periods[0].energy.is_price_taker and self.config.case.max_sales is None
+        return self.day.periods[0].is_price_taker and self.config.case.max_sales is None
 
     @cached_property
     def periods(self) -> FleetPeriods:
@@ -75,13 +76,13 @@ class Fleet:
         return fleet_periods(case, self.day.periods, self.members, repeat(draw), appetite)
 
     @cached_property
-    def problem(self) -> FleetDay:
-        return FleetDay(self.members, self.periods, lambda: self.reference.rows)
+    def problem(self) -> FleetDayProblem:
+        return FleetDayProblem(self.members, self.periods, lambda _: self.reference)
 
     @cached_property
     def _own_references(self) -> list[UnitReference] | None:
         """Each unit's, as if the others were not there. None if one of them has none."""
-        takes_price = self.day.periods[0].energy.is_price_taker
+        takes_price = self.day.periods[0].is_price_taker
         is_large = len(self.members) * len(self.periods) > _MOST_PLANNED_FINELY and not takes_price
         found = list[UnitReference]()
         for own in self.configs:
@@ -104,13 +105,13 @@ class Fleet:
         return hold_together(self.problem, np.stack(list(plans), axis=1))
 
     @cached_property
-    def reference(self) -> FleetReference:
+    def reference(self) -> Reference[Floats]:
         # The CVaR of a sum is not the sum of the CVaRs, unless there is only one scenario.
         is_sum = not self.periods.appetite.cvar_weight or self.day.periods.columns.has_known_prices
         if self.has_independent_units and is_sum and self.apart is not None:
             bounds = [own.bound for own in self._own_references or () if own.bound is not None]
             is_proved = len(bounds) == len(self.members)
-            return FleetReference(self.apart, fsum(bounds) if is_proved else None)
+            return Reference(self.apart, fsum(bounds) if is_proved else None)
         found = fleet_reference(self.problem, self.apart, self.day.progress)
         # With a worth for running at the end, the reference does not make the most of today.
         has_terminal_value = any(member.limits.terminal_value for member in self.members)
@@ -129,7 +130,7 @@ class Fleet:
         bids = self.as_planned(listed)
         return np.stack([m.completed(bids[:, n]) for n, m in enumerate(self.members)], axis=1)
 
-    def feasible_problem(self) -> FleetDay:
+    def feasible_problem(self) -> FleetDayProblem:
         self.check_limits()
         if self.problem.best_value is None:
             raise self._no_plan()

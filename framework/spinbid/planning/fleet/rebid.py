@@ -14,8 +14,8 @@ from spinbid.planning.fleet.assessment import settle_for_figures
 from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.fleet.totals import total_sale
 from spinbid.planning.tidy_bids import tidy_fleet_bids
-from spinbid.problems.fleet.evolution import PeriodChoice
-from spinbid.problems.fleet.polishing import RESERVE_GENES
+from spinbid.problems.fleet.period_bids import RESERVE_GENES
+from spinbid.problems.references.fleet.evolution import PeriodChoice
 from spinbid.results.rebid import Rebid, RebidPeriod, UnitRebid
 
 

@@ -3,8 +3,7 @@
 states      the unit's rules, as moves between states on a lattice of outputs
 schedules   the best day in each scenario, and what the state at midnight is worth
 candidates  the blocks to choose from
-takings     what blocks cost, displace and are paid
+settlement  what blocks cost, displace and are paid
 problem     what a solver searches: some of the candidates, at their limit prices
-picking     the reference's choice
 groups      one such choice for each unit of a fleet
 """

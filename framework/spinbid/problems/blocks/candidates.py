@@ -15,9 +15,9 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.blocks import Displaced
 from spinbid.problems.blocks.schedules import Schedules, best_schedules_for, worth_of_states
+from spinbid.problems.blocks.settlement import BlockMarket
 from spinbid.problems.blocks.states import StateGraph, output_levels
-from spinbid.problems.blocks.takings import BlockMarket
-from spinbid.problems.day.limits import DayLimits
+from spinbid.problems.joint.limits import DayLimits
 
 FEW_SCENARIOS = 8
 MOST_CLUSTERED, MOST_SETS = 1024, 511

@@ -1,5 +1,6 @@
 """Which blocks to bid, as one search."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,10 +10,9 @@ from spinbid.arrays import Floats, Indices
 from spinbid.io.dust import all_without_dust
 from spinbid.market.blocks import NONE, Group
 from spinbid.problems.blocks.candidates import Candidates
-from spinbid.problems.blocks.picking import best_pick
-from spinbid.problems.blocks.takings import BlockCashFlows, BlockMarket, with_none
-from spinbid.problems.day.limits import on_lot
-from spinbid.problems.scenario_model import Appetite, cvar
+from spinbid.problems.blocks.settlement import BlockCashFlows, BlockMarket, with_none
+from spinbid.problems.joint.limits import on_lot
+from spinbid.problems.models.scenarios import Appetite, cvar
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
 
@@ -36,7 +36,12 @@ class BlockChoice:
     """
 
     def __init__(
-        self, candidates: Candidates, most: int, rules: PriceRules, appetite: Appetite
+        self,
+        candidates: Candidates,
+        most: int,
+        rules: PriceRules,
+        appetite: Appetite,
+        pick_best: Callable[..., list[int]],
     ) -> None:
         market, (self._outputs, worths) = candidates.market, candidates.blocks()
         outputs = with_none(self._outputs)
@@ -45,6 +50,7 @@ class BlockChoice:
         worths = np.append(worths, candidates.worth_of_staying_off)
         self._pricings = _pricings(market, self._cash_flows, worths)
         self._must_run = candidates.limits.earliest_stop != 0
+        self._pick_best = pick_best
         self._sure_price = sure_price(candidates, rules)
 
         self.count = len(self._outputs)
@@ -67,7 +73,7 @@ class BlockChoice:
     @cached_property
     def optimum(self) -> Floats:
         places, scenarios = len(self.variables), len(self._weights)
-        blocks = best_pick(self._values, self.count, places, scenarios, self._must_run)
+        blocks = self._pick_best(self._values, self.count, places, scenarios, self._must_run)
         choices = np.append(np.array(blocks) + 1, np.zeros(places - len(blocks)))
         return np.asarray((choices + 0.5) / (self.count + 1))
 
@@ -120,7 +126,7 @@ def _pricings(market: BlockMarket, cash_flows: BlockCashFlows, worths: Floats) -
     """
     net_costs = cash_flows.costs - worths
     at_cost = net_costs - net_costs[NONE]
-    if all(period.energy.is_price_taker for period in market.periods):
+    if all(period.is_price_taker for period in market.periods):
         return [at_cost]
     buyers_savings = np.nan_to_num(cash_flows.areas - cash_flows.revenues) @ market.weights
     return [at_cost, at_cost + buyers_savings.clip(0) / 2]

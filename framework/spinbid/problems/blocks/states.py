@@ -14,10 +14,9 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.market.period import Period
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.day.lattice import common_step, lattice_step
-from spinbid.problems.day.limits import DayLimits, on_lot
-from spinbid.problems.day.paths import PathFinder
-from spinbid.problems.taker import SLACK
+from spinbid.problems.joint.lattice_steps import common_step, lattice_step
+from spinbid.problems.joint.limits import SLACK, DayLimits, on_lot
+from spinbid.problems.joint.repair import PathFinder
 
 _FEWEST_STEPS, _MOST_STEPS = 25, 100  # of the lattice; more than the fewest only for slow ramps
 
@@ -84,7 +83,7 @@ def output_levels(limits: DayLimits, periods: Sequence[Period], hints: Sequence[
 
 def _step(limits: DayLimits, periods: Sequence[Period], kinks: list[float]) -> float:
     """Where profit is linear between the kinks, a step that all limits share loses nothing."""
-    is_linear = all(p.energy.is_price_taker and not p.unit.cost.quadratic for p in periods)
+    is_linear = all(p.is_price_taker and not p.unit.cost.quadratic for p in periods)
     shared = common_step(
         limits, [*kinks, *limits.floor, *limits.ceiling, limits.first_opening.most]
     )

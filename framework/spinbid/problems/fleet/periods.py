@@ -24,7 +24,7 @@ from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import HIGH, LOW
 from spinbid.market.settlement import Scenarios, Settlement
-from spinbid.problems.scenario_model import Appetite, cvar
+from spinbid.problems.models.scenarios import Appetite, cvar
 from spinbid.search.problem import Scores
 from spinbid.threads import in_threads, slices
 

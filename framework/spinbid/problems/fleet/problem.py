@@ -1,41 +1,42 @@
 """A fleet's whole day, as one search."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.market.rows import ENERGY, HIGH, LINES, LOW, ROW_LENGTH
-from spinbid.problems.day.paths import Paths
-from spinbid.problems.day.shares import folded, saturated, share, unsaturated
-from spinbid.problems.fleet.members import LINE_GENES, FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriods
-from spinbid.problems.taker import SLACK
+from spinbid.problems.fleet.units import LINE_GENES, FleetUnit
+from spinbid.problems.joint.encoding import folded, saturated, share, unsaturated
+from spinbid.problems.joint.limits import SLACK
+from spinbid.problems.joint.problem import JointProblem
+from spinbid.problems.joint.repair import Paths
+from spinbid.problems.proof import Reference
 from spinbid.search.problem import Scores, Space
-from spinbid.threads import slices
 
 GENES = "running", "output", "width", *LINE_GENES
 
 _RUNNING, _OUTPUT, _WIDTH, _OF_LINES = 0, 1, 2, slice(3, None)
 _RUNNING_LEGS, _OFF_BELOW = 4, 0.25
-_FIGURES_AT_ONCE = 2**18  # points × periods × units; it bounds the memory that a batch takes
 
 
-class FleetDay:
-    """A point has the numbers of `WholeDay` for each unit. They are wishes, as there.
+class FleetDayProblem(JointProblem):
+    """For a unit whose ramps do not bind, a point's output is the most that it offers.
 
-    For a unit whose ramps do not bind, the output is the most that it offers. Where the offers add
-    up to more than `max_sales`, each gives up the same share of what it has above its minimum.
+    Where the offers add up to more than `max_sales`, each gives up the same share of what it has
+    above its minimum.
     """
 
     def __init__(
         self,
         members: Sequence[FleetUnit],
         periods: FleetPeriods,
-        best_rows: Callable[[], Floats],
+        find_reference: Callable[[Self], Reference[Floats]],
     ) -> None:
-        self.members, self.periods, self._best_rows = members, periods, best_rows
+        super().__init__(len(members) * len(periods), find_reference)
+        self.members, self.periods = members, periods
         self._max_sales = periods.max_sales
         # Periods × units.
         self._floor = np.column_stack([member.limits.floor for member in members])
@@ -57,16 +58,10 @@ class FleetDay:
         searched = np.dstack([can_run, self._has_output, has_width, has_lines]) & can_run[..., None]
         self.space = Space(np.zeros(searched.size), searched.ravel().astype(float))
 
-    def score(self, points: Floats) -> Scores:
-        batches = slices(len(points), max(_FIGURES_AT_ONCE // self._floor.size, 1))
-        return Scores(*np.hstack([self._score(points[batch]) for batch in batches]))
-
     def rows(self, point: Floats) -> Floats:
-        """The day of bids that a point stands for."""
         return np.asarray(self._decoded(point[None])[1][0])
 
     def point(self, rows: Floats) -> Floats:
-        """That which stands for these bids, or for the nearest that keep the rules."""
         running = ~np.isnan(rows[..., LOW])
         low, high = np.nan_to_num(rows[..., LOW]), np.nan_to_num(rows[..., HIGH])
         output = np.where(self._is_ramped, (low + high) / 2, high)
@@ -91,16 +86,6 @@ class FleetDay:
         scores = self.score(points)
         best = int(np.lexsort((-scores.value, scores.violation))[0])
         return self.rows(points[best]), Scores(scores.value[best], scores.violation[best])
-
-    @cached_property
-    def optimum(self) -> Floats:
-        return self.point(self._best_rows())
-
-    @cached_property
-    def best_value(self) -> float | None:
-        """The optimum's value, or None if no day was found to be feasible."""
-        scores = self.score(self.optimum[None])
-        return None if scores.violation[0] else float(scores.value[0])
 
     def _score(self, points: Floats) -> Floats:
         paths, rows = self._decoded(points)

@@ -18,10 +18,10 @@ from spinbid.planning.fleet.assessment import outcomes
 from spinbid.planning.fleet.at_cost import as_fleet, best_day_at_cost
 from spinbid.planning.fleet.day import Fleet, fleet_periods, planning_order
 from spinbid.planning.fleet.steps import FleetSteps
-from spinbid.problems.fleet.members import FleetUnit
 from spinbid.problems.fleet.periods import FleetPeriod
-from spinbid.problems.fleet.reference import best_fixed_outputs
-from spinbid.problems.scenario_model import Appetite
+from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.models.scenarios import Appetite
+from spinbid.problems.references.fleet.search import best_fixed_outputs
 from spinbid.results.backtest import Score
 from spinbid.study.backtest.scores import Trading, foresee, free_to_switch, scores
 from spinbid.study.backtest.trading import TradedDay, plan_with_fallbacks
@@ -73,7 +73,7 @@ def trade_fixed_schedules(config: Config, outcome: Forecast) -> list[TradedDay]:
 def foresee_fleet(case: Case, days: Sequence[Forecast], best: Sequence[Trading]) -> list[Score]:
     """Exact for price-takers with no `max_sales`. Else it improves on the `best` strategy."""
     company = [period for day in days for period in day.periods(case)]
-    if company[0].energy.is_price_taker and case.max_sales is None:
+    if company[0].is_price_taker and case.max_sales is None:
         by_unit = [foresee(case.alone(n), days, [own.energy]) for n, own in enumerate(best)]
         return list(map(Score.total, zip(*by_unit, strict=True)))
 

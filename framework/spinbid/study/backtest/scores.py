@@ -16,10 +16,11 @@ from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.settlement import Scenarios
 from spinbid.planning.ramps import Outputs, broken_ramps
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.day.lattice import Lattice, lattice_step
-from spinbid.problems.day.limits import DayLimits
-from spinbid.problems.day.taker_runs import best_outputs
-from spinbid.problems.foresight import KnownPeriod, best_known_sale
+from spinbid.problems.joint.lattice_steps import lattice_step
+from spinbid.problems.joint.limits import DayLimits
+from spinbid.problems.references.foresight import KnownPeriod, best_known_sale
+from spinbid.problems.references.known_prices.runs import best_outputs
+from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.results.backtest import Score
 
 _STEPS, _COUPLED_STEPS = 250, 50  # of foresight's lattice; the second where reserve keeps the ramps

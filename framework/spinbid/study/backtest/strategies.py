@@ -22,7 +22,7 @@ from spinbid.planning.fleet.at_cost import has_cost_segments
 from spinbid.planning.kinds import plan_day
 from spinbid.planning.planner import plan_in_stages
 from spinbid.planning.step_offers import lines_of, period_steps, planned_period
-from spinbid.problems.blocks.takings import BlockMarket, GroupOutcome
+from spinbid.problems.blocks.settlement import BlockMarket, GroupOutcome
 from spinbid.problems.ranges import cost_bid
 from spinbid.results.plan import Plan
 from spinbid.study.backtest import fleets

@@ -1,0 +1,132 @@
+"""One unit of a fleet: its limits over the day, and the ranges of its lines."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case import BidRanges, Case
+from spinbid.market.auction import moved
+from spinbid.market.columns import Periods
+from spinbid.market.known_price_lines import with_slopes
+from spinbid.market.period import Period
+from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, RESERVE, TOP
+from spinbid.problems.joint.encoding import share
+from spinbid.problems.joint.limits import DayLimits
+from spinbid.problems.joint.repair import PathFinder
+from spinbid.problems.ranges import bid_space, cost_bid, known_price_ranges, small_award
+
+LINE_GENES = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
+
+_POWERS = np.array([0.5, 3, 3, 4])  # the useful lines lie near cost, in a corner of the ranges
+
+
+class FleetUnit:
+    """Arrays have a row for each period."""
+
+    def __init__(
+        self,
+        case: Case,
+        company: Sequence[Period],
+        lot: float,
+        terminal_value: float,
+        is_independent: bool = False,
+    ) -> None:
+        """`case` is that of the unit alone, and `company` has the whole fleet's capacity.
+
+        An independent unit's bids do not matter to its sisters. It bids as it would alone, with a
+        corridor only where its ramps bind.
+        """
+        self.unit = unit = case.unit
+        company = Periods.of(company)
+        self.periods = company.with_unit(unit)
+        self.is_ramped = unit.ramps_bind(self.periods.columns.parameters.hours.min())
+        if is_independent and not self.is_ramped:  # its own limits, which no lot rounds
+            limits = DayLimits.of(unit, self.periods, 0.0, False)
+            limits = replace(limits, floor=self.periods.columns.parameters.min_output)
+        else:
+            limits = DayLimits.of(unit, self.periods, lot, False)
+        self.limits = replace(limits, terminal_value=terminal_value)
+        # Stated ranges are how a user caps the markup, which offering fewer MW would get round.
+        self.may_offer_less = case.bidding.energy == BidRanges() and not is_independent
+
+        if is_taker := self.periods.columns.has_known_prices:
+            ranges = known_price_ranges(self.periods.columns, company.columns.parameters.capacity)
+        else:
+            total = company[0].unit.capacity
+            ranges = np.array([_ranges(case, period, total) for period in self.periods])
+        self.lower, self.upper = ranges[:, 0], ranges[:, 1]
+        self._powers = 1.0 if is_taker else _POWERS
+
+    @cached_property
+    def at_cost(self) -> Floats:
+        costs = [cost_bid(p.unit, p.utilisation, p.min_output) for p in self.periods]
+        return np.asarray(np.clip(costs, self.lower, self.upper))
+
+    @cached_property
+    def finder(self) -> PathFinder:
+        return PathFinder(self.limits, self.periods.columns.slots, self.limits.ceiling)
+
+    def lines(self, genes: Floats, period: int | slice = slice(None)) -> Floats:
+        lower, upper = self.lower[period], self.upper[period]
+        return np.asarray(lower + (upper - lower) * genes**self._powers)
+
+    def genes(self, lines: Floats, period: int | slice = slice(None)) -> Floats:
+        """Of these lines, or of the nearest in the ranges. The dearest stands in for none."""
+        lower, upper = self.lower[period], self.upper[period]
+        if (columns := self.periods.columns).has_known_prices:
+            prices = [own.known_price[period] for own in (columns.energy, columns.reserve)]
+            lines = with_slopes(lines, np.stack(prices, axis=-1), lower[..., 1::2])
+        lines = np.where(np.isnan(lines), upper, lines)
+        return np.asarray(share(lines - lower, upper - lower) ** (1 / self._powers))
+
+    def through(self, period: int, market: slice, mw: float, price: float) -> Floats:
+        """The line in the ranges that sells so many MW at that price, starting near cost."""
+        lower, upper = self.lower[period, market], self.upper[period, market]
+        if not mw > 0 or not np.isfinite(price):
+            return np.array(upper)
+        intercept = max(min(self.at_cost[period, market][0], moved(price, -0.05)), lower[0])
+        slope = np.clip((price - intercept) / mw, lower[1], upper[1])
+        return np.array([np.clip(price - slope * mw, lower[0], upper[0]), slope])
+
+    def selling(self, energy: Floats) -> Floats:
+        """Rows that sell these MW at any likely price, and no reserve. 0 MW is off."""
+        rows = np.empty((len(energy), TOP + 1))
+        rows[:, ENERGY], rows[:, RESERVE] = self.lower[:, ENERGY], self.upper[:, RESERVE]
+        rows[:, LOW], rows[:, HIGH] = energy if self.is_ramped else self.limits.floor, energy
+        rows[:, TOP] = np.maximum(self.limits.tops(energy > 0, rows[:, LOW]), energy)
+        return np.where(energy[:, None] > 0, rows, np.nan)
+
+    def completed(self, rows: Floats) -> Floats:
+        """Given bids, with each end of a corridor within the unit's limits, or at them."""
+        least, most = self.periods.columns.parameters.min_output, self.limits.capacity
+        is_made = ~np.isnan(rows[:, 0]) & (most > 0)
+        low = np.fmin(np.fmax(rows[:, LOW], least), most)
+        high = np.fmax(np.fmin(rows[:, HIGH], most), low)
+        has_corridors = not np.isnan(rows[:, CORRIDOR]).all()
+        top = np.maximum(self.limits.tops(is_made, low), high) if has_corridors else most
+        return np.where(is_made[:, None], np.column_stack([rows[:, LINES], low, high, top]), np.nan)
+
+
+def _ranges(case: Case, period: Period, total: float) -> Floats:
+    """The lower and upper ends. Those left out are one unit's, widened for what its sisters do.
+
+    An energy line can then enter below the price that the whole fleet would leave, and a reserve
+    line can leave the market to a cheaper sister.
+    """
+    space, given, unit = bid_space(case, period), case.bidding, period.unit
+    lower, upper = space.lower.copy(), space.upper.copy()
+    if unit.is_out:
+        return np.array([lower, upper])
+    if given.energy.intercept is None:
+        at_cost, lowest = cost_bid(unit, 0.0, unit.min_output)[0], period.energy.lowest_price(total)
+        sure = moved(min(lowest, at_cost), -0.1) - lower[1] * unit.capacity
+        if given.energy.slope is None:
+            least = max(unit.min_output, small_award(period.energy, unit.capacity))
+            upper[1] += max(lower[0] - sure, 0.0) / least * (not period.energy.is_unbounded)
+        lower[0], upper[0] = min(lower[0], sure), max(upper[0], at_cost)
+    if given.reserve == BidRanges() and period.reserve.is_open and not period.reserve.pivotal:
+        upper[2] += upper[3] * small_award(period.reserve, unit.capacity)
+    return np.array([lower, upper])

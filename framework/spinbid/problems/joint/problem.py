@@ -1,0 +1,68 @@
+"""A joint problem searches the schedule, the corridors and the bids of a day together."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.problems.proof import Reference
+from spinbid.search.problem import Scores, Space
+from spinbid.threads import slices
+
+_FIGURES_AT_ONCE = 2**18  # points × periods × units; it bounds the memory that a batch takes
+
+
+class JointProblem(ABC):
+    """A point has some numbers from 0 to 1 for each period and unit.
+
+    They give whether to run, the corridor's middle and width, and the bid. They are only targets,
+    and are repaired to the nearest day that is feasible.
+    """
+
+    space: Space
+
+    def __init__(
+        self, unit_periods: int, find_reference: Callable[[Any], Reference[Floats] | None]
+    ) -> None:
+        self._batch_size = max(_FIGURES_AT_ONCE // unit_periods, 1)
+        self._find_reference = find_reference
+
+    def score(self, points: Floats) -> Scores:
+        batches = slices(len(points), self._batch_size)
+        return Scores(*np.hstack([self._score(points[batch]) for batch in batches]))
+
+    @abstractmethod
+    def rows(self, point: Floats) -> Floats:
+        """Decode a point into a day of bids, with NaN where a unit is off."""
+
+    @abstractmethod
+    def point(self, rows: Floats) -> Floats:
+        """Encode a day of bids as a point, which stands for the nearest day that is feasible."""
+
+    @cached_property
+    def optimum(self) -> Floats:
+        return self.space.lower if self._found is None else self.point(self._found.bids)
+
+    @cached_property
+    def best_value(self) -> float | None:
+        """This is the optimum's value, or None if no day was found to be feasible."""
+        scores = self.score(self.optimum[None])
+        return None if scores.violation[0] else float(scores.value[0])
+
+    @property
+    def reference(self) -> Reference[Floats] | None:
+        """This has the optimum's bids, or is None if no day was found to be feasible."""
+        if self.best_value is None:
+            return None
+        return Reference(self.rows(self.optimum), self._found.bound if self._found else None)
+
+    @cached_property
+    def _found(self) -> Reference[Floats] | None:
+        return self._find_reference(self)
+
+    @abstractmethod
+    def _score(self, points: Floats) -> Floats:
+        """Return a row of values and a row of violations."""

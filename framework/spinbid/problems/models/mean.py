@@ -1,0 +1,60 @@
+"""The paper's model: a bid is scored at its mean awards."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.market.clearing.expectation import MeanMarket
+from spinbid.market.kernels.mean import Markets, valuer
+from spinbid.market.offers import Bid
+from spinbid.market.period import Period
+from spinbid.market.settlement import Scenarios, Settlement, settle
+from spinbid.problems.models.valuation import Valuation
+
+
+@dataclass(frozen=True)
+class MeanModel:
+    period: Period
+    scenario_count: ClassVar[int] = 1
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without its machine code, which cannot be pickled."""
+        return MeanModel, (self.period,)
+
+    @cached_property
+    def markets(self) -> Markets:
+        period = self.period
+        assert period.energy.mean
+        assert period.reserve.mean
+        energy = MeanMarket.of(
+            period.energy.mean, period.energy_reach, period.parameters.self_scheduled
+        )
+        reserve = MeanMarket.of(period.reserve.mean, period.reserve_reach)
+        return Markets(period.parameters, energy, reserve, period.utilisation)
+
+    def settle(self, bid: Bid) -> Settlement:
+        """In the one scenario that stands for the mean of all."""
+        parameters, energy, reserve, utilisation = self.markets
+        return settle(
+            parameters, Scenarios(energy, reserve, np.array([utilisation]), np.ones(1)), bid
+        )
+
+    def value(self, bids: Floats) -> Valuation:
+        """A bid is feasible if its mean award keeps the unit running."""
+        assert bids.ndim == 2
+        found = self._valuer(np.ascontiguousarray(bids, float))
+        return Valuation(found[0], found[1], found[2])  # several times faster than unpacking
+
+    def mean_award(self, bids: Floats) -> Floats:
+        """The mean energy award of (intercept, slope), before the unit's limits are applied."""
+        if self.period.sold:
+            return np.full(len(bids), self.period.sold)
+        return np.asarray(self.markets.energy.expect_each(bids, self.period.unit.capacity).award)
+
+    @cached_property
+    def _valuer(self) -> Callable[[Floats], Floats]:
+        return valuer(self.markets)

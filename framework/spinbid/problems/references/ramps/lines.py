@@ -1,0 +1,123 @@
+"""Search the day of a unit whose prices are not known. docs/method/ramps.md gives the guarantee.
+
+The search is deterministic. It chooses corridors on a lattice, each with the best of a short menu
+of lines. It then improves the lines in those corridors, adds them to the menus, and refines the
+corridors.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.market.rows import CORRIDOR, ENERGY, LINES, LOW, RESERVE, ROW_LENGTH
+from spinbid.problems.joint.lattice_steps import lattice_step
+from spinbid.problems.joint.limits import DayLimits
+from spinbid.problems.joint.repair import PathFinder
+from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
+from spinbid.problems.references.ramps.lattice import Lattice
+from spinbid.problems.references.ramps.runs import BestDay
+
+_SETTLEMENTS = 600_000  # of a line in a scenario, that a period's lattice may take
+_OUTPUT_STEPS, _COUPLED_STEPS, _CORRIDOR_STEPS = (16, 500), (16, 120), (8, 25)  # fewest and most
+_ROUGH_STEPS = (10, 16, 25)
+_FEW_SCENARIOS = 64  # up to which there is time for a longer menu
+_SCAN, _ZOOMS = np.linspace(0, 1, 17), 4
+
+
+class LineSearch:
+    def __init__(self, bids: SupplyFunctionBids, limits: DayLimits, rough: bool) -> None:
+        """A `rough` search may stop at a coarse lattice."""
+        self._bids, self._hours, self._safe = bids, bids.hours, bids.safe_lines
+        self._limits, self._rough = limits, rough
+        self._scenarios = bids.hours[0].model.scenario_count
+
+    def best_rows(self, finder: PathFinder) -> Floats | None:
+        limits, widths = self._limits, self._bids.has_width
+        menus = [self._menu(period) for period in range(len(limits))]
+
+        def earnings(period: int, low: Floats, high: Floats, top: Floats) -> Floats:
+            _, values = self._tried(period, menus[period], np.column_stack([low, high, top]))
+            return np.asarray(values.max(axis=0))
+
+        lattice = Lattice(limits, earnings)
+        if self._rough and (day := self._on_coarse_lattice(lattice, finder)):
+            return self._polished(day, menus)
+        output_steps, corridor_steps = self._lattice_sizes()
+        step = lattice_step(limits, output_steps)
+        if not (day := lattice.best(step, False, finder.sure_ways())):
+            return None
+        if widths:
+            step = lattice_step(limits, corridor_steps)
+            day = lattice.best(step, True, [day.corridors]) or day
+        finest = limits.capacity.max() * (1e-3 if widths else 1e-8)
+        for first_step in (step, step / 4):
+            for period, row in enumerate(self._polished(day, menus)):
+                if not np.isnan(row[LOW]):
+                    menus[period] = np.unique([*menus[period], row[LINES]], axis=0)
+            day = lattice.refined(day, first_step, finest, widths)
+        return self._polished(day, menus)
+
+    def _on_coarse_lattice(self, lattice: Lattice, finder: PathFinder) -> BestDay | None:
+        """The coarsest that lets the unit ramp at full speed; None if that is not coarse."""
+        limits = self._limits
+        for count in _ROUGH_STEPS:
+            step = lattice_step(limits, count)
+            moves = np.minimum([limits.up, limits.down], limits.span) / step
+            if np.allclose(moves, moves.round()):
+                return lattice.best(step, self._bids.has_width, finder.sure_ways())
+        return None
+
+    def _lattice_sizes(self) -> tuple[int, int]:
+        """For single outputs, and for corridors. Each further axis takes its share of the work."""
+        work, tops_vary = _SETTLEMENTS / self._scenarios, self._limits.reserve_keeps_ramps
+        outputs = (
+            np.clip(work**0.5, *_COUPLED_STEPS) if tops_vary else np.clip(work, *_OUTPUT_STEPS)
+        )
+        return int(outputs), int(np.clip(work ** (1 / (2 + tops_vary)), *_CORRIDOR_STEPS))
+
+    def _menu(self, period: int) -> Floats:
+        """In each market the cheapest line or the best without ramps, and a few others."""
+        safe = self._safe
+        cheapest = safe.lower[period]
+        best = self._hours[period].optimum.clip(cheapest, safe.upper[period])
+        genes = (
+            np.linspace(0.125, 1, 8) if self._scenarios <= _FEW_SCENARIOS else np.array([0.5, 0.8])
+        )
+        others = safe.lines(np.tile(genes[:, None], 4), self._limits.floor[period], period)
+        pairs = [*product([cheapest, best], repeat=2)]
+        pairs += [(line, best) for line in others] + [(cheapest, line) for line in others]
+        return np.unique([(*one[ENERGY], *other[RESERVE]) for one, other in pairs], axis=0)
+
+    def _tried(self, period: int, lines: Floats, corridors: Floats) -> tuple[Floats, Floats]:
+        """Lines × corridors: the row, with its line made safe, and what it earns."""
+        rows = np.empty((len(lines), len(corridors), ROW_LENGTH))
+        rows[..., LINES], rows[..., CORRIDOR] = lines[:, None], corridors
+        low, safe = rows[..., LOW], self._safe
+        rows[..., LINES] = safe.lines(safe.genes(rows[..., LINES], low, period), low, period)
+        value, violation, _ = self._hours[period].model.value(rows.reshape(-1, ROW_LENGTH))
+        is_sound = (violation == 0) & (low.ravel() <= self._bids.highest_low[period] + 1e-9)
+        return rows, np.where(is_sound, value, -np.inf).reshape(low.shape)
+
+    def _polished(self, day: BestDay, menus: list[Floats]) -> Floats:
+        rows = np.full((len(menus), ROW_LENGTH), np.nan)
+        for period in np.flatnonzero(~np.isnan(day.corridors[:, 0])).tolist():
+            rows[period] = self._best_row(period, menus[period], day.corridors[period][None])
+        return rows
+
+    def _best_row(self, period: int, menu: Floats, corridor: Floats) -> Floats:
+        """The menu's best line, after zooming in along each coefficient in turn."""
+        rows, values = self._tried(period, menu, corridor)
+        best, most = rows[values.argmax(), 0], values.max()
+        for column in np.flatnonzero(self._bids.searched[period])[::-1]:
+            shares = _SCAN
+            for _ in range(_ZOOMS):
+                genes = np.tile(self._safe.genes(best[LINES], best[LOW], period), (len(shares), 1))
+                genes[:, column] = shares
+                lines = self._safe.lines(genes, best[LOW], period)
+                rows, values = self._tried(period, lines, corridor)
+                if values[top := int(values.argmax())] > most:
+                    best, most = rows[top, 0], values.max()
+                start, end = shares[max(top - 1, 0)], shares[min(top + 1, len(shares) - 1)]
+                shares = start + (end - start) * _SCAN
+        return np.asarray(best)
