@@ -12,7 +12,7 @@ from spinbid.planning.ramps import Outputs, broken_ramps, unlimited_jumps
 from spinbid.planning.risk import estimate_risk
 from spinbid.planning.steps_and_bands import price_band
 from spinbid.problems.blocks.settlement import BlockMarket, GroupOutcome
-from spinbid.problems.models.scenarios import cvar
+from spinbid.problems.objective import cvar
 from spinbid.problems.proof import meets_bound
 from spinbid.results.plan import (
     BlockOrder,

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from spinbid.config.run import Config
 from spinbid.errors import InputError, SolverError
 from spinbid.market.blocks import Group
@@ -14,7 +12,7 @@ from spinbid.planning.block_assessment import assess_group
 from spinbid.planning.day import Day
 from spinbid.planning.reference import check_reachable
 from spinbid.problems.blocks.problem import BlockChoice, PriceRules, fixed_schedule
-from spinbid.problems.models.scenarios import Appetite
+from spinbid.problems.objective import Objective
 from spinbid.problems.references.blocks import best_pick
 from spinbid.results.plan import Effort, Plan
 from spinbid.search.problem import Problem
@@ -57,8 +55,8 @@ class BlockDay:
     @cached_property
     def problem(self) -> BlockChoice:
         risk, most = self._config.risk, self._config.offers.max_blocks
-        appetite = Appetite(np.inf, risk.cvar_level, risk.cvar_weight)
-        return BlockChoice(self._day.candidates, most, self._rules, appetite, best_pick)
+        objective = Objective(risk.cvar_level, risk.cvar_weight)
+        return BlockChoice(self._day.candidates, most, self._rules, objective, best_pick)
 
     def feasible_problem(self) -> BlockChoice:
         check_reachable(self._day)

@@ -23,7 +23,8 @@ from spinbid.problems.hourly import HourlyBid, Model
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.unit import UnitDayProblem
 from spinbid.problems.models.mean import MeanModel
-from spinbid.problems.models.scenarios import Appetite, Draws, ScenarioModel, most_dropped
+from spinbid.problems.models.scenarios import Draws, ScenarioModel
+from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.problems.ranges import bid_space
 from spinbid.problems.references.hourly import find_best_bid
 from spinbid.problems.references.known_prices.lots import best_day_on_lots
@@ -141,9 +142,13 @@ def _modelling(config: Config, keep_all: bool) -> Callable[[Period], Model]:
         return MeanModel
     risk, count = config.risk, config.forecast.in_sample_count
     draws = Draws(config.forecast.in_sample_scenarios, keep_all)
-    dropped = most_dropped(risk.dispatch_probability, count) if config.guaranteed else np.inf
-    appetite = Appetite(dropped, risk.cvar_level, risk.cvar_weight)
-    return lambda period: ScenarioModel(period, draws, appetite)
+    limit = (
+        ChanceConstraint.of(risk.dispatch_probability, count)
+        if config.guaranteed
+        else ChanceConstraint()
+    )
+    objective = Objective(risk.cvar_level, risk.cvar_weight)
+    return lambda period: ScenarioModel(period, draws, objective, limit)
 
 
 def _check_supply(period: Period, config: Config) -> None:

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 from spinbid.arrays import Flags, Floats
 from spinbid.config.run import Config
 from spinbid.market.settlement import Settlement
-from spinbid.problems.models.scenarios import ScenarioModel, cvar
+from spinbid.problems.models.scenarios import ScenarioModel
+from spinbid.problems.objective import cvar
 from spinbid.results.plan import Estimate, Quantile, Risk
 
 LEVELS = (0.01, 0.05, 0.5, 0.95, 0.99)
@@ -22,8 +23,9 @@ class DayRisk:
 
     def add(self, model: ScenarioModel, bid: Floats, fresh: Settlement) -> None:
         if fresh.dispatched.any():
-            means, tails = model.mean_and_cvar(bid[None])
-            self._in_sample += means.profit[0], tails[0]
+            self._in_sample += model.objective.mean_and_cvar(
+                model.profits_by_scenario(bid), model.weights
+            )
             self._profits += fresh.profit
             self._holds &= fresh.dispatched
 

@@ -24,7 +24,7 @@ from spinbid.planning.steps_and_bands import MEAN_MODEL_DRAWS
 from spinbid.planning.tidy_bids import tidy_fleet_day
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.units import FleetUnit
-from spinbid.problems.models.scenarios import cvar
+from spinbid.problems.objective import cvar
 from spinbid.problems.proof import meets_bound
 from spinbid.results.plan import Coordination, Effort, PeriodPlan, Plan, Risk, UnitPlan
 from spinbid.results.wording import name_periods
@@ -208,7 +208,7 @@ def _risk(fleet: Fleet, own: FleetOutcome) -> Risk:
         by_unit = settled.profit + period.losses_if_kept(rows[None], settled)
         profits = np.nan_to_num(by_unit[:, runs].sum(axis=1))
         in_sample += np.append(
-            profits @ weights, cvar(profits, weights, period.appetite.cvar_level)
+            profits @ weights, cvar(profits, weights, period.objective.cvar_level)
         )
     return estimate_risk(fleet.config, own.profits - switching, own.holds, in_sample)
 

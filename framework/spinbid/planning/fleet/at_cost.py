@@ -39,7 +39,9 @@ class CostPeriod(FleetPeriod):
     @classmethod
     def of(cls, fleet: Fleet, index: int) -> Self:
         own, draw = fleet.periods[index], fleet.config.forecast.in_sample_scenarios
-        return cls(own.company, own.members, own.max_sales, draw, own.appetite)
+        return cls(
+            own.company, own.members, own.max_sales, draw, own.objective, own.chance_constraint
+        )
 
     def offers(self, rows: Floats) -> FleetBids:
         costs = [member.unit.cost for member in self.members]

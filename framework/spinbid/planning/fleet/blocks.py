@@ -18,7 +18,7 @@ from spinbid.planning.fleet.totals import of_unit, total_periods, unit_plan
 from spinbid.planning.risk import estimate_risk
 from spinbid.problems.blocks.groups import SeparateGroups
 from spinbid.problems.blocks.settlement import BlockMarket, GroupOutcome
-from spinbid.problems.models.scenarios import cvar
+from spinbid.problems.objective import cvar
 from spinbid.results.plan import Effort, Plan, Risk, Survey
 from spinbid.search.solving import SearchResult
 

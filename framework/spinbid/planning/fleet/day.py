@@ -23,7 +23,8 @@ from spinbid.planning.whole_day import MAX_VARIABLES
 from spinbid.problems.fleet.periods import Draw, FleetPeriods
 from spinbid.problems.fleet.problem import FleetDayProblem
 from spinbid.problems.fleet.units import FleetUnit
-from spinbid.problems.models.scenarios import Appetite, ScenarioModel
+from spinbid.problems.models.scenarios import ScenarioModel
+from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.fleet.search import fleet_reference
 from spinbid.problems.references.fleet.stand_alone import hold_together
@@ -69,11 +70,14 @@ class Fleet:
     def periods(self) -> FleetPeriods:
         model = self.day.problems[0].model
         if isinstance(model, ScenarioModel):
-            draw, appetite = self.config.forecast.in_sample_scenarios, model.appetite
+            draw, aims = (
+                self.config.forecast.in_sample_scenarios,
+                (model.objective, model.chance_constraint),
+            )
         else:
-            draw, appetite = None, Appetite(0.0, 0.0, 0.0)
+            draw, aims = None, (Objective(), ChanceConstraint(0.0))
         case = self.config.case
-        return fleet_periods(case, self.day.periods, self.members, repeat(draw), appetite)
+        return fleet_periods(case, self.day.periods, self.members, repeat(draw), *aims)
 
     @cached_property
     def problem(self) -> FleetDayProblem:
@@ -107,7 +111,7 @@ class Fleet:
     @cached_property
     def reference(self) -> Reference[Floats]:
         # The CVaR of a sum is not the sum of the CVaRs, unless there is only one scenario.
-        is_sum = not self.periods.appetite.cvar_weight or self.day.periods.columns.has_known_prices
+        is_sum = self.periods[0].objective.is_separable or self.day.periods.columns.has_known_prices
         if self.has_independent_units and is_sum and self.apart is not None:
             bounds = [own.bound for own in self._own_references or () if own.bound is not None]
             is_proved = len(bounds) == len(self.members)
@@ -200,11 +204,14 @@ def fleet_periods(
     company: Sequence[Period],
     members: Sequence[FleetUnit],
     draws: Iterable[Draw | None],
-    appetite: Appetite,
+    objective: Objective,
+    chance_constraint: ChanceConstraint,
 ) -> FleetPeriods:
     company, own = Periods.of(company), [member.periods for member in members]
     max_sales = over(np.inf if case.max_sales is None else case.max_sales, company.columns.slots)
-    return FleetPeriods(company, own, max_sales, list(islice(draws, len(company))), appetite)
+    return FleetPeriods(
+        company, own, max_sales, list(islice(draws, len(company))), objective, chance_constraint
+    )
 
 
 def _terminal_value(alone: Config) -> float:

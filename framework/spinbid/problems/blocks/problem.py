@@ -12,7 +12,7 @@ from spinbid.market.blocks import NONE, Group
 from spinbid.problems.blocks.candidates import Candidates
 from spinbid.problems.blocks.settlement import BlockCashFlows, BlockMarket, with_none
 from spinbid.problems.joint.limits import on_lot
-from spinbid.problems.models.scenarios import Appetite, cvar
+from spinbid.problems.objective import Objective
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
 
@@ -40,13 +40,13 @@ class BlockChoice:
         candidates: Candidates,
         most: int,
         rules: PriceRules,
-        appetite: Appetite,
+        objective: Objective,
         pick_best: Callable[..., list[int]],
     ) -> None:
         market, (self._outputs, worths) = candidates.market, candidates.blocks()
         outputs = with_none(self._outputs)
         self._cash_flows = BlockCashFlows.of(market, outputs, candidates.displaced(outputs))
-        self._weights, self._rules, self._appetite = market.weights, rules, appetite
+        self._weights, self._rules, self._objective = market.weights, rules, objective
         worths = np.append(worths, candidates.worth_of_staying_off)
         self._pricings = _pricings(market, self._cash_flows, worths)
         self._must_run = candidates.limits.earliest_stop != 0
@@ -94,13 +94,11 @@ class BlockChoice:
 
     def _by_pricing(self, groups: Indices) -> Floats:
         """Pricings × groups: the value of each."""
-        _, level, weight = self._appetite
         values = []
         for asks in self._pricings:
             taken = self._cash_flows.taken(groups, self._limit_prices(groups, asks))
             profits = self._cash_flows.profits(taken)
-            tail = cvar(profits, self._weights, level) if weight else 0.0
-            values.append((1 - weight) * profits @ self._weights + weight * tail)
+            values.append(self._objective.value(profits, self._weights))
         return np.array(values)
 
     def _limit_prices(self, groups: Indices, pricing: Floats) -> Floats:

@@ -24,7 +24,7 @@ from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import HIGH, LOW
 from spinbid.market.settlement import Scenarios, Settlement
-from spinbid.problems.models.scenarios import Appetite, cvar
+from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.search.problem import Scores
 from spinbid.threads import in_threads, slices
 
@@ -44,12 +44,13 @@ class FleetPeriod:
         members: Sequence[Period],
         max_sales: float,
         draw: Draw | None,
-        appetite: Appetite,
+        objective: Objective,
+        chance_constraint: ChanceConstraint,
     ) -> None:
         """`company` has the whole capacity. With nothing to `draw`, it is the paper's model."""
         self.company, self.members, self.max_sales = company, members, max_sales
         self.parameters = fleet_parameters([member.parameters for member in members])
-        self._draw, self.appetite = draw, appetite
+        self._draw, self.objective, self.chance_constraint = draw, objective, chance_constraint
 
     @property
     def at_mean(self) -> bool:
@@ -67,17 +68,19 @@ class FleetPeriod:
         return Scenarios(energy, reserve, np.array([company.utilisation]), np.ones(1))
 
     @cached_property
-    def _units_appetite(self) -> Appetite:
-        """With a share of drops for each unit. In one mean scenario, a bid that drops is no bid."""
-        allowed: Any = np.array([self.appetite.allows(own.unit) for own in self.members])
-        return self.appetite if self.at_mean else self.appetite._replace(most_dropped=allowed)
+    def _drop_limits(self) -> Floats:
+        """Each unit may be dropped so often. In one mean scenario, a bid that drops is no bid."""
+        limits = [self.chance_constraint.limit_for(own.unit) for own in self.members]
+        return np.zeros(len(limits)) if self.at_mean else np.array(limits)
 
     def after_selling(self, awards: Floats) -> "FleetPeriod":
         """With each unit's energy sold, so that only reserve is cleared and only that counts."""
         sold = [
             replace(own, sold=mw) for own, mw in zip(self.members, awards.tolist(), strict=True)
         ]
-        return FleetPeriod(self.company, sold, np.inf, self._draw, self.appetite)
+        return FleetPeriod(
+            self.company, sold, np.inf, self._draw, self.objective, self.chance_constraint
+        )
 
     def settle(self, rows: Floats) -> FleetSettlement:
         return settle_fleet(self.parameters, self.scenarios, FleetBids.of_rows(rows))
@@ -92,7 +95,7 @@ class FleetPeriod:
 
     def is_dropped(self, rows: Floats, settled: FleetSettlement) -> Any:
         """Bids × units: whether a unit that bids is dropped too often."""
-        return _is_dropped(rows, settled, self.scenarios.weights, self._units_appetite)
+        return _is_dropped(rows, settled, self.scenarios.weights, self._drop_limits)
 
     def losses_if_kept(self, rows: Floats, settled: FleetSettlement) -> Floats:
         """Bids × units × scenarios: what a dropped unit would have lost at its minimum; else 0.
@@ -114,7 +117,9 @@ class FleetPeriod:
             is_too_risky = self.is_dropped(rows, settled).any(axis=1)
             feasible = np.where(is_too_risky[:, None, None], np.nan, rows)
             settled.profit[:] += self.losses_if_kept(feasible, settled)
-        return _scored(rows, settled, self.scenarios.weights, self.max_sales, self._units_appetite)
+        return _scored(
+            rows, settled, self.scenarios.weights, self.max_sales, self._drop_limits, self.objective
+        )
 
 
 class FleetPeriods(LazySequence[FleetPeriod]):
@@ -126,15 +131,19 @@ class FleetPeriods(LazySequence[FleetPeriod]):
         members: Sequence[Periods],
         max_sales: Floats,
         draws: Sequence[Draw | None],
-        appetite: Appetite,
+        objective: Objective,
+        chance_constraint: ChanceConstraint,
     ) -> None:
         def period(index: int) -> FleetPeriod:
             own, most = [member[index] for member in members], float(max_sales[index])
-            return FleetPeriod(company[index], own, most, draws[index], appetite)
+            return FleetPeriod(
+                company[index], own, most, draws[index], objective, chance_constraint
+            )
 
         super().__init__(len(company), period)
         self.company, self._members = company, members
-        self.max_sales, self.appetite = max_sales, appetite
+        self.max_sales, self._objective = max_sales, objective
+        self._drop_limit = chance_constraint.max_drop_probability
 
     def at_known_prices(self, days: Floats) -> list[Settlement] | None:
         """Each unit's, as days × periods; None if the periods have to be cleared one by one."""
@@ -150,14 +159,16 @@ class FleetPeriods(LazySequence[FleetPeriod]):
             scores = [period.score(days[:, index]) for index, period in enumerate(self)]
             return Scores(*np.array([(own.value, own.violation) for own in scores]).swapaxes(0, 1))
         rows, max_sales = days.reshape(-1, *days.shape[2:]), np.tile(self.max_sales, len(days))
-        scored = _scored(rows, _as_bids(by_unit), _SURE, max_sales, self.appetite)
+        scored = _scored(
+            rows, _as_bids(by_unit), _SURE, max_sales, self._drop_limit, self._objective
+        )
         return Scores(*scored.reshape(2, *days.shape[:2]).swapaxes(1, 2))
 
     def may_drop(self, day: Floats) -> Flags:
         """The periods of one day in which not all units that bid are known to hold."""
         if not (by_unit := self.at_known_prices(day[None])):
             return np.ones(len(self), bool)
-        return np.asarray(_is_dropped(day, _as_bids(by_unit), _SURE, self.appetite).any(axis=1))
+        return np.asarray(_is_dropped(day, _as_bids(by_unit), _SURE, self._drop_limit).any(axis=1))
 
 
 def _as_bids(by_unit: Sequence[Settlement]) -> FleetSettlement:
@@ -170,9 +181,11 @@ def _as_bids(by_unit: Sequence[Settlement]) -> FleetSettlement:
     return FleetSettlement(*sales, profits, dispatched)
 
 
-def _is_dropped(rows: Floats, settled: FleetSettlement, weights: Floats, appetite: Appetite) -> Any:
+def _is_dropped(
+    rows: Floats, settled: FleetSettlement, weights: Floats, drop_limits: float | Floats
+) -> Any:
     share = ~settled.dispatched @ weights
-    return ~np.isnan(rows[..., LOW]) & (share > appetite.most_dropped)
+    return ~np.isnan(rows[..., LOW]) & (share > drop_limits)
 
 
 def _scored(
@@ -180,7 +193,8 @@ def _scored(
     settled: FleetSettlement,
     weights: Floats,
     max_sales: float | Floats,
-    appetite: Appetite,
+    drop_limits: float | Floats,
+    objective: Objective,
 ) -> Floats:
     """Rows of value and violation, with a column for each bid."""
     profits, offered = settled.profit.sum(axis=1), np.nansum(rows[..., HIGH], axis=1)
@@ -189,10 +203,8 @@ def _scored(
         sold = (settled.energy.award + settled.reserve.award).sum(axis=1)
         violation += (is_short * (1 + 1 / (1 + sold))).max(axis=1)
         profits[is_short] = 0.0
-    if (is_dropped := _is_dropped(rows, settled, weights, appetite)).any():
+    if (is_dropped := _is_dropped(rows, settled, weights, drop_limits)).any():
         # Dispatch turns on the entry price alone, which shows a search the way back.
         entry = dearness(rows[..., 0] + rows[..., 1] * rows[..., LOW])
         violation += np.where(is_dropped, 2 + np.tanh(np.log1p(entry + 1) / 20), 0.0).sum(1)
-    _, level, weight = appetite
-    tail = cvar(profits, weights, level) if weight else 0.0
-    return np.array([(1 - weight) * profits @ weights + weight * tail, violation])
+    return np.array([objective.value(profits, weights), violation])

@@ -19,7 +19,7 @@ from spinbid.problems.models.valuation import Valuation
 @dataclass(frozen=True)
 class MeanModel:
     period: Period
-    scenario_count: ClassVar[int] = 1
+    weights: ClassVar[Floats] = np.ones(1)  # of its one scenario
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without its machine code, which cannot be pickled."""
@@ -40,7 +40,7 @@ class MeanModel:
         """In the one scenario that stands for the mean of all."""
         parameters, energy, reserve, utilisation = self.markets
         return settle(
-            parameters, Scenarios(energy, reserve, np.array([utilisation]), np.ones(1)), bid
+            parameters, Scenarios(energy, reserve, np.array([utilisation]), self.weights), bid
         )
 
     def value(self, bids: Floats) -> Valuation:

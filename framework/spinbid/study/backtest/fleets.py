@@ -20,13 +20,13 @@ from spinbid.planning.fleet.day import Fleet, fleet_periods, planning_order
 from spinbid.planning.fleet.steps import FleetSteps
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.units import FleetUnit
-from spinbid.problems.models.scenarios import Appetite
+from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.problems.references.fleet.search import best_fixed_outputs
 from spinbid.results.backtest import Score
 from spinbid.study.backtest.scores import Trading, foresee, free_to_switch, scores
 from spinbid.study.backtest.trading import TradedDay, plan_with_fallbacks
 
-_NEUTRAL = Appetite(np.inf, 0.0, 0.0)
+_NEUTRAL = Objective(), ChanceConstraint()
 
 
 def trade_together(config: Config, outcome: Forecast) -> list[TradedDay]:
@@ -81,7 +81,7 @@ def foresee_fleet(case: Case, days: Sequence[Forecast], best: Sequence[Trading])
     order, counts = planning_order(case), [day.period_count for day in days]
     members = [FleetUnit(case.alone(index), company, 0.0, 0.0) for index in order]
     draws = [day.in_sample_scenarios for day in days for _ in range(day.period_count)]
-    periods = fleet_periods(case, company, members, draws, _NEUTRAL)
+    periods = fleet_periods(case, company, members, draws, *_NEUTRAL)
     bids = best_fixed_outputs(
         members, periods, np.transpose([best[index].energy for index in order])
     )
@@ -122,7 +122,7 @@ def _traded(
 def _real(fleet: Fleet, outcome: Forecast) -> Sequence[FleetPeriod]:
     """The day as it turned out."""
     case, draws = fleet.config.case, repeat(outcome.in_sample_scenarios)
-    return fleet_periods(case, outcome.periods(case), fleet.members, draws, _NEUTRAL)
+    return fleet_periods(case, outcome.periods(case), fleet.members, draws, *_NEUTRAL)
 
 
 def _by_unit(periods: Sequence[FleetSettlement]) -> list[Trading]:

@@ -30,7 +30,7 @@ class LineSearch:
         """A `rough` search may stop at a coarse lattice."""
         self._bids, self._hours, self._safe = bids, bids.hours, bids.safe_lines
         self._limits, self._rough = limits, rough
-        self._scenarios = bids.hours[0].model.scenario_count
+        self._scenarios = len(bids.hours[0].model.weights)
 
     def best_rows(self, finder: PathFinder) -> Floats | None:
         limits, widths = self._limits, self._bids.has_width
