@@ -123,7 +123,7 @@ def join_days(cases: Sequence[Case]) -> Case:
         spans[day] = first, first + case.periods
         first += case.periods
     whole: Case = _joined(dated).model_copy(update={"day_spans": spans})
-    return whole.with_portfolio(whole.portfolio)
+    return whole
 
 
 def _joined(parts: Sequence[Any]) -> Any:

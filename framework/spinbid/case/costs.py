@@ -1,16 +1,25 @@
 """What an hour's running costs."""
 
+from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from spinbid.case.per_period import Amount, Amounts, Price, Signed, at, first_above
+from spinbid.arrays import Indices
+from spinbid.case.per_period import Amount, Amounts, Figure, Price, Signed, at, first_above, over
 from spinbid.io.validation import FieldError, Schema
+
+Slots = int | Indices  # places in a case's per-period lists
 
 MAX_SEGMENTS = 100
 _NULL_IS_ZERO = BeforeValidator(lambda value: 0 if value is None else value)
+
+
+def value_in(figure: Figure, slots: Slots) -> Any:
+    """Return a figure's value in one slot, or its values in an array of them."""
+    return over(figure, slots) if isinstance(slots, np.ndarray) else at(figure, slots)
 
 
 class Cost(Schema):
@@ -27,7 +36,7 @@ class Kink(NamedTuple):
 
 
 class CostCurve(NamedTuple):
-    """Our unit's in one period: fixed + linear × MW + quadratic × MW², and more past each kink.
+    """An hour costs no_load + linear × MW + quadratic × MW², and more past each kink.
 
     Segments at 20 up to 40 MW and at 25 beyond:
 
@@ -36,7 +45,7 @@ class CostCurve(NamedTuple):
     (25.0, 40.0)
     """
 
-    fixed: float
+    no_load: float
     linear: float
     quadratic: float
     kinks: tuple[Kink, ...] = ()  # only where there is no quadratic term
@@ -93,12 +102,13 @@ class UnitCost(Schema):
                 raise FieldError(("segments", index, "marginal"), cause + fall.when)
         return self
 
-    def at(self, slot: int) -> CostCurve:
-        fixed = at(self.fixed, slot)
+    def at(self, slot: Slots) -> CostCurve:
+        value = partial(value_in, slots=slot)
+        no_load, quadratic = value(self.fixed), value(self.quadratic)
         if not self.segments:
-            return CostCurve(fixed, at(self.linear or 0.0, slot), at(self.quadratic, slot))
+            return CostCurve(no_load, value(self.linear or 0.0), quadratic)
         kinks = tuple(
-            Kink(segment.up_to, at(later.marginal, slot) - at(segment.marginal, slot))
+            Kink(value(segment.up_to), value(later.marginal) - value(segment.marginal))
             for segment, later in pairwise(self.segments)
         )
-        return CostCurve(fixed, at(self.segments[0].marginal, slot), 0.0, kinks)
+        return CostCurve(no_load, value(self.segments[0].marginal), quadratic, kinks)

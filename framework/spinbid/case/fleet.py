@@ -1,10 +1,7 @@
 """A company's units."""
 
-from collections.abc import Sequence
-from math import fsum
 from typing import Annotated, Any
 
-import numpy as np
 from pydantic import AfterValidator, BeforeValidator
 
 from spinbid.case.bidding import Bidding
@@ -51,10 +48,3 @@ def _check_repeats(units: tuple[NamedUnit, ...]) -> tuple[NamedUnit, ...]:
 Units = Annotated[
     tuple[NamedUnit, ...], BeforeValidator(_check_count), AfterValidator(_check_repeats)
 ]
-
-
-def as_one(units: Sequence[Unit]) -> Unit:
-    """All that scenarios need to know of a fleet: it may sell anything up to its whole capacity."""
-    capacity = fsum(np.max(unit.capacity) for unit in units)
-    free = Unit.model_validate({"cost": {"linear": 0}, "capacity": 1})
-    return free.model_copy(update={"capacity": capacity})  # which may be past one unit's limit

@@ -1,12 +1,16 @@
 """The case file as a whole."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from spinbid.case.bidding import Bidding
-from spinbid.case.fleet import Units, as_one
+from spinbid.case.costs import Slots
+from spinbid.case.fleet import Units
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.per_period import (
     MAX_PERIODS,
@@ -22,7 +26,7 @@ from spinbid.case.per_period import (
 from spinbid.case.period_length import Minutes
 from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
-from spinbid.case.unit import Unit
+from spinbid.case.unit import Rating, Unit
 from spinbid.io.times.clocks import periods_a_day
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, FieldError, Format, Schema
@@ -57,7 +61,7 @@ class Case(Schema):
     reserve_requirement: Annotated[Figure | Share, figure_or(Share)] | None = None
     reserve_utilisation: Fractions = 0.0
     price_cap: Signed | None = None
-    unit: Unit = as_one([])  # with `units`, it is made from them and is no key of the case
+    unit: Unit | None = None  # code reads `portfolio`, which has this or the `units`
     units: Units | None = None
     max_sales: Amounts | None = None  # MW of energy, of all units together
     bidding: Bidding = Bidding()
@@ -85,10 +89,10 @@ class Case(Schema):
         return data
 
     @model_validator(mode="after")
-    def _fill_in_unit(self) -> Self:
+    def _check_units(self) -> Self:
         if self.units:
-            vars(self).update(self._made_from(self.units))
-        elif "unit" not in self.model_fields_set:
+            vars(self).update(self._own_bidding())
+        elif self.unit is None:
             raise FieldError(("unit",), "is required")
         elif self.max_sales is not None:
             raise FieldError(("max_sales",), "needs units; for one unit, lower its capacity")
@@ -125,30 +129,43 @@ class Case(Schema):
 
     @property
     def portfolio(self) -> tuple[Unit, ...]:
-        return self.units or (self.unit,)
+        """These are the company's units. A case with `unit` has a list of one."""
+        return self.units or ((self.unit,) if self.unit else ())
+
+    @property
+    def only_unit(self) -> Unit:
+        """This is the unit of a case that has just one, such as `alone` makes."""
+        (unit,) = self.portfolio
+        return unit
 
     @property
     def names(self) -> list[str]:
         return [unit.name for unit in self.units or ()]
 
-    def with_portfolio(self, portfolio: Sequence[Unit]) -> Self:
-        """The same units, as they have changed."""
-        if not self.units:
-            return self.model_copy(update={"unit": portfolio[0]})
-        return self.model_copy(update={"units": tuple(portfolio), **self._made_from(portfolio)})
+    def ratings(self) -> Callable[[Slots], Rating]:
+        """Return what the company may sell in a slot, which scenarios are built to reach."""
+        if not self.is_fleet:
+            return self.only_unit.at
+        return partial(Rating.up_to, math.fsum(np.max(unit.capacity) for unit in self.portfolio))
+
+    def with_portfolio(self, units: Sequence[Unit]) -> Self:
+        """Put changed copies in place of the units."""
+        changed = self.model_copy(
+            update={"units": tuple(units)} if self.units else {"unit": units[0]}
+        )
+        return changed.model_copy(update=changed._own_bidding()) if self.units else changed
 
     def alone(self, index: int) -> Self:
-        """As if the company had only that unit."""
-        single = self.model_copy(update={"units": None, "max_sales": None})
-        return single.model_copy(update=single._made_from([self.portfolio[index]]))
+        """Make the case of a company that has only that unit."""
+        single = self.model_copy(
+            update={"unit": self.portfolio[index], "units": None, "max_sales": None}
+        )
+        return single.model_copy(update=single._own_bidding())
 
-    def _made_from(self, portfolio: Sequence[Unit]) -> dict[str, Any]:
-        if len(portfolio) > 1 or self.max_sales is not None:
-            return {"unit": as_one(portfolio)}
-        return {
-            "unit": portfolio[0],
-            "bidding": getattr(portfolio[0], "bidding", None) or self.bidding,
-        }
+    def _own_bidding(self) -> dict[str, Bidding]:
+        """Return a lone unit's own bidding ranges, if it has any, to stand for the case's."""
+        own = None if self.is_fleet else getattr(self.only_unit, "bidding", None)
+        return {"bidding": own} if own else {}
 
     @property
     def periods(self) -> int:

@@ -9,8 +9,8 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from spinbid.case.costs import CostCurve, UnitCost
-from spinbid.case.per_period import Amount, Amounts, at, check_order, first_above, is_zero
+from spinbid.case.costs import CostCurve, Slots, UnitCost, value_in
+from spinbid.case.per_period import Amount, Amounts, check_order, first_above, is_zero
 from spinbid.io.validation import FieldError, Schema
 
 
@@ -77,7 +77,10 @@ class Ramp(Schema):
 
 @dataclass(frozen=True)
 class Rating:
-    """The unit's costs and limits in one period. In an outage all limits are 0."""
+    """These are a unit's costs and limits in one period. In an outage all limits are 0.
+
+    For an array of slots, each number is an array too.
+    """
 
     cost: CostCurve
     min_output: float
@@ -87,6 +90,12 @@ class Rating:
     self_schedule_minimum: bool
     startup_fee: float  # the fixed cost of a start in this period
     is_free_to_stop: bool  # as the unit's property
+
+    @classmethod
+    def up_to(cls, capacity: float, slot: Slots) -> Self:
+        """Allow any sale up to a capacity. Scenarios need to know no more than that of a fleet."""
+        zero, most, no_limit = (value_in(mw, slot) for mw in (0.0, capacity, math.inf))
+        return cls(CostCurve(zero, zero, zero), zero, most, most, no_limit, False, zero, True)
 
     @property
     def is_out(self) -> bool:
@@ -146,10 +155,16 @@ class Unit(Schema):
         ends = (limit for limit in (ramp.startup, ramp.shutdown) if limit is not None)
         return any(rate < span for rate in rates) or any(limit < highest for limit in ends)
 
-    def at(self, slot: int) -> Rating:
-        least, most = at(self.min_output, slot), at(self.capacity, slot)
-        least, most = (least, most) if least <= most else (0.0, 0.0)
-        reserve = math.inf if self.max_reserve is None else at(self.max_reserve, slot)
-        self_scheduled, fee = self.self_schedule_minimum, at(self.startup.fixed, slot)
-        cost = self.cost.at(slot)
-        return Rating(cost, least, most, most, reserve, self_scheduled, fee, self.is_free_to_stop)
+    def at(self, slot: Slots) -> Rating:
+        least, most = value_in(self.min_output, slot), value_in(self.capacity, slot)
+        is_available = least <= most  # or else it is an outage
+        return Rating(
+            cost=self.cost.at(slot),
+            min_output=least * is_available,
+            max_output=most * is_available,
+            capacity=most * is_available,
+            max_reserve=value_in(math.inf if self.max_reserve is None else self.max_reserve, slot),
+            self_schedule_minimum=self.self_schedule_minimum,
+            startup_fee=value_in(self.startup.fixed, slot),
+            is_free_to_stop=self.is_free_to_stop,
+        )

@@ -58,7 +58,7 @@ class Config:
 
     @cached_property
     def ramps_bind(self) -> bool:
-        return self.case.unit.ramps_bind(self.period_hours)
+        return not self.case.is_fleet and self.case.only_unit.ramps_bind(self.period_hours)
 
     @property
     def bids_blocks(self) -> bool:
@@ -196,9 +196,7 @@ def _named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, Any]]:
 
 def _check_blocks(keys: RunKeys, case: Case, forecast: Forecast, settings: Document) -> None:
     kind, periods = ("offers", "kind"), forecast.period_count
-    if case.is_fleet and (
-        case.max_sales is not None or not forecast.periods(case)[0].is_price_taker
-    ):
+    if case.is_fleet and (case.max_sales is not None or not forecast.is_price_taker):
         why = "they move the price" if case.max_sales is None else "max_sales joins them"
         rule = "a fleet bids one group for each unit, which needs units that leave each other alone"
         raise settings.error(kind, f"{rule}, but {why}; bid curves")

@@ -35,6 +35,8 @@ class Forecast(ABC):
     period_minutes: float
     period_count: int
     has_reserve: bool
+    is_price_taker = False  # whether our offers leave the price as it is
+    has_known_prices = False  # whether that price is also certain
     has_mean: bool  # whether the paper's model applies
     is_in_sample_only: bool  # whether figures come from the scenarios that the searches saw
     in_sample_count: int  # of scenarios

@@ -43,6 +43,7 @@ class HistoryForecast(Forecast):
         self.starts = period_starts_of(window, history, keys)
         minutes, slots = window.periods
         self.period_minutes, self.period_count = float(minutes), len(slots)
+        self.is_price_taker = not history.has_curves
         self.has_reserve, self.notes = history.has_reserve, window.notes
         self.in_sample_count, self.weights = len(scenarios.weights), scenarios.weights
         self.offer_rules = history.exchange._asdict() if history.exchange else {}
@@ -58,9 +59,9 @@ class HistoryForecast(Forecast):
     def periods(self, case: Case) -> list[Period]:
         minutes, own_slots = self.window.periods.minutes, case.slots_on(self.starts)
         caps = [None if case.price_cap is None else at(case.price_cap, s) for s in own_slots]
-        periods = []
+        periods, rating_at = [], case.ratings()
         for index, (slot, auctions) in enumerate(zip(own_slots, self._auctions(caps), strict=True)):
-            unit, utilisation = case.unit.at(slot), at(case.reserve_utilisation, slot)
+            unit, utilisation = rating_at(slot), at(case.reserve_utilisation, slot)
             periods.append(Period(index, slot, minutes / 60, unit, *auctions, utilisation, 0.0))
         return periods
 
@@ -81,7 +82,7 @@ class HistoryForecast(Forecast):
         return [work(self.in_sample_scenarios(period))]
 
     def periods_at_known_prices(self, case: Case) -> list[Period] | None:
-        if self._shifts is not None or self.in_sample_count > 1:
+        if not self.is_price_taker or self.in_sample_count > 1:
             return None
 
         def fixed(period: Period, price: float) -> Period:

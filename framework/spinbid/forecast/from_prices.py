@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spinbid.case import Case, Figure, at, over
+from spinbid.case import Case, Figure, Rating, at, over
 from spinbid.case.bidding import Bidding
 from spinbid.case.starts_key import starts_key
 from spinbid.forecast.forecast import Item
@@ -15,10 +15,10 @@ from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
 from spinbid.market.auction import Auction, Bounds
 from spinbid.market.clearing.expectation import RivalMoments
-from spinbid.market.columns import AuctionColumns, Columns, Periods, unit_parameters
+from spinbid.market.columns import AuctionColumns, Columns, Periods
 from spinbid.market.known_price_lines import ALL, NOTHING, line_selling
 from spinbid.market.offers import Line
-from spinbid.market.period import Period
+from spinbid.market.period import Period, parameters_of
 from spinbid.market.residual_demand.building import build_curves
 from spinbid.market.residual_demand.curves import Curves, Reach, no_demand
 from spinbid.market.residual_demand.supply import SUPPLY, tolerance
@@ -60,6 +60,7 @@ class KnownPriceAuction(Auction):
 
 
 class KnownPriceForecast(ColumnForecast):
+    is_price_taker = has_known_prices = True
     has_mean, is_in_sample_only, in_sample_count, weights = True, True, 1, np.ones(1)
 
     def __init__(self, case: Case, starts: PeriodStarts | None = None) -> None:
@@ -70,7 +71,7 @@ class KnownPriceForecast(ColumnForecast):
             self.notes = ("the bidding ranges are not used: at a fixed price only the MW count",)
 
     def in_columns(self, case: Case) -> Periods:
-        return Periods(case.periods, partial(_period, case), _columns(case))
+        return Periods(case.periods, partial(_period, case, case.ratings()), _columns(case))
 
     def periods_at_known_prices(self, case: Case) -> list[Period]:
         return self.periods(case)
@@ -98,11 +99,11 @@ def _demand_beyond(capacity: Any) -> Any:
     return 2 * capacity + 1
 
 
-def _period(case: Case, index: int) -> Period:
+def _period(case: Case, rating_at: Callable[[int], Rating], index: int) -> Period:
     def given(figure: Figure | None) -> float | None:
         return None if figure is None else at(figure, index)
 
-    unit, cap = case.unit.at(index), given(case.price_cap)
+    unit, cap = rating_at(index), given(case.price_cap)
     energy = KnownPriceAuction(given(case.price), unit.capacity, cap)
     reserve = KnownPriceAuction(given(case.reserve_price), unit.capacity, cap)
     utilisation = at(case.reserve_utilisation, index)
@@ -113,7 +114,8 @@ def _columns(case: Case) -> Columns:
     """Of each `_period`."""
     slots = np.arange(case.periods)
     caps = over(np.nan if case.price_cap is None else case.price_cap, slots)
-    parameters = unit_parameters(case.unit, slots, over(case.period_hours, slots), caps)
+    rating = case.ratings()(slots)
+    parameters = parameters_of(rating, over(case.period_hours, slots), caps)
 
     def auctions(price: Figure | None) -> AuctionColumns:
         demand = _demand_beyond(parameters.capacity) * (price is not None)
@@ -121,6 +123,6 @@ def _columns(case: Case) -> Columns:
         residue: Any = tolerance(demand)
         return AuctionColumns(demand > 0, never, residue, -demand, paid)
 
-    fees, utilisation = over(case.unit.startup.fixed, slots), over(case.reserve_utilisation, slots)
+    utilisation = over(case.reserve_utilisation, slots)
     markets = auctions(case.price), auctions(case.reserve_price)
-    return Columns(slots, parameters, fees, utilisation, *markets)
+    return Columns(slots, parameters, np.asarray(rating.startup_fee), utilisation, *markets)

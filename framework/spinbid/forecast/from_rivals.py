@@ -99,13 +99,14 @@ def rival_periods(case: Case) -> list[Period]:
             plain((rival.cost, rival.energy, rival.reserve, rival.must_run), defaults=False)
         ),
     )
+    rating_at = case.ratings()
     energy, reserve = (_auctions(case, rivals, market) for market in ("energy", "reserve"))
     return [
         Period(
             index,
             index,
             case.period_hours,
-            case.unit.at(index),
+            rating_at(index),
             next(energy),
             next(reserve),
             at(case.reserve_utilisation, index),

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
-from spinbid.case import Unit, over
+from spinbid.case import Unit
 from spinbid.lazy import LazySequence
 from spinbid.market.auction import DEMAND_REACH, Auction
 from spinbid.market.money import UnitParameters
-from spinbid.market.period import Period
+from spinbid.market.period import Period, parameters_of
 
 
 class AuctionColumns(NamedTuple):
@@ -91,10 +91,10 @@ class Periods(LazySequence[Period]):
 
     def with_unit(self, unit: Unit) -> "Periods":
         """The same auctions, for one unit of the fleet that these periods are of."""
-        slots, parameters = self.columns.slots, self.columns.parameters
+        rating, company = unit.at(self.columns.slots), self.columns.parameters
         columns = self.columns._replace(
-            parameters=unit_parameters(unit, slots, parameters.hours, parameters.price_cap),
-            startup_fees=over(unit.startup.fixed, slots),
+            parameters=parameters_of(rating, company.hours, company.price_cap),
+            startup_fees=np.asarray(rating.startup_fee),
         )
 
         def period(index: int) -> Period:
@@ -104,30 +104,3 @@ class Periods(LazySequence[Period]):
 
     def _for_corridors(self, index: int) -> Period:
         return replace(self[index], has_corridors=True)
-
-
-def unit_parameters(unit: Unit, slots: Indices, hours: Floats, price_caps: Floats) -> Any:
-    """What `Unit.at` and `Period.parameters` give for each slot, as columns."""
-    least, most = over(unit.min_output, slots), over(unit.capacity, slots)
-    least, most = np.where(least <= most, [least, most], 0.0)  # or else it is an outage
-    cost, nothing = unit.cost, np.zeros(len(slots))
-    marginals = [over(segment.marginal, slots) for segment in cost.segments or ()]
-    kinks = np.empty((max(len(marginals) - 1, 0), 2, len(slots)))
-    for index, segment in enumerate((cost.segments or ())[:-1]):
-        kinks[index, 0], kinks[index, 1] = segment.up_to, marginals[index + 1] - marginals[index]
-    columns: dict[str, Any] = {
-        "min_output": least,
-        "max_output": most,
-        "capacity": most,
-        "max_reserve": over(np.inf if unit.max_reserve is None else unit.max_reserve, slots),
-        "self_scheduled": np.full(len(slots), unit.self_schedule_minimum),
-        "fixed": over(cost.fixed, slots),
-        "linear": marginals[0] if marginals else over(cost.linear or 0.0, slots),
-        "quadratic": over(cost.quadratic, slots),
-        "hours": hours,
-        "price_cap": price_caps,
-        "kinks": kinks,
-        "sold": nothing,
-        "banked": nothing,
-    }
-    return UnitParameters(**columns)

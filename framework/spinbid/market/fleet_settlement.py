@@ -5,14 +5,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from spinbid.arrays import Flags, Floats
+from spinbid.arrays import Floats
 from spinbid.market.clearing.expectation import NO_SUMS, MeanMarket
 from spinbid.market.clearing.fleet import clear_fleet
 from spinbid.market.money import Sale, UnitParameters, headroom, profit
 from spinbid.market.offers import Demand, StepCurve
 from spinbid.market.residual_demand.supply import tolerance
 from spinbid.market.rows import CORRIDOR, ENERGY, RESERVE
-from spinbid.market.settlement import Scenarios
+from spinbid.market.settlement import Scenarios, Settlement
 
 
 class FleetBids(NamedTuple):
@@ -39,27 +39,6 @@ class FleetBids(NamedTuple):
         return cls(steps[0], steps[1], corridors[None])
 
 
-class FleetSettlement(NamedTuple):
-    energy: Sale  # the prices have one row for all units
-    reserve: Sale
-    profit: Floats  # NaN where a market is short and has no price cap
-    dispatched: Flags
-
-    def of_bid(self, number: int) -> Self:
-        """Without the axis of bids."""
-        energy, reserve = (Sale(award[number], price[number]) for award, price in self[:2])
-        return type(self)(energy, reserve, self.profit[number], self.dispatched[number])
-
-    @classmethod
-    def joined(cls, batches: Sequence[Self]) -> Self:
-        """Of the same bids in more scenarios."""
-        parts = zip(
-            *((*b.energy, *b.reserve, b.profit, b.dispatched) for b in batches), strict=True
-        )
-        award, price, reserve, fee, profits, dispatched = (np.concatenate(p, -1) for p in parts)
-        return cls(Sale(award, price), Sale(reserve, fee), profits, dispatched)
-
-
 def fleet_parameters(by_unit: Sequence[UnitParameters]) -> UnitParameters:
     """With a column of the units' figures in each field, so that the formulas take all at once."""
     kinks = np.zeros((max(len(parameters.kinks) for parameters in by_unit), 2, len(by_unit), 1))
@@ -79,7 +58,7 @@ def settle_fleet(
     bids: FleetBids,
     *,
     keep_all: bool = False,
-) -> FleetSettlement:
+) -> Settlement:
     """As `settle` does for one unit. If the terms have energy `sold`, only reserve is cleared.
 
     With `keep_all`, a unit that the market would drop runs at its minimum instead.
@@ -106,4 +85,4 @@ def settle_fleet(
     room = headroom(parameters._replace(capacity=top[..., None]), energy.award) * runs
     reserve = sale(scenarios.reserve, bids.reserve, 0 * low, room)
     earned = profit(parameters, energy, reserve, scenarios.utilisation)
-    return FleetSettlement(energy, reserve, np.where(runs, earned, 0.0), runs)
+    return Settlement(energy, reserve, np.where(runs, earned, 0.0), runs)

@@ -19,7 +19,7 @@ class UnitParameters(NamedTuple):
     capacity: float  # for energy and reserve together
     max_reserve: float
     self_scheduled: bool  # whether the minimum output is offered at any price
-    fixed: float
+    no_load_cost: float  # for each hour that it runs
     linear: float
     quadratic: float
     hours: float
@@ -45,7 +45,7 @@ def within(parameters: UnitParameters, low: float, high: float, top: float) -> U
         top,
         parameters.max_reserve,
         parameters.self_scheduled,
-        parameters.fixed,
+        parameters.no_load_cost,
         parameters.linear,
         parameters.quadratic,
         parameters.hours,
@@ -70,7 +70,7 @@ def paid(parameters: UnitParameters, price: float) -> float:
 
 @formula
 def hourly_cost(parameters: UnitParameters, output: Any) -> Any:
-    cost = parameters.fixed + (parameters.linear + parameters.quadratic * output) * output
+    cost = parameters.no_load_cost + (parameters.linear + parameters.quadratic * output) * output
     for kink in range(len(parameters.kinks)):
         cost = cost + parameters.kinks[kink, 1] * np.maximum(
             output - parameters.kinks[kink, 0], 0.0

@@ -62,27 +62,14 @@ class Period:
 
     @cached_property
     def parameters(self) -> UnitParameters:
-        unit, cost, cap = self.unit, self.unit.cost, self.energy.price_cap
-        parameters = UnitParameters(
-            self.min_output,
-            unit.max_output,
-            unit.capacity,
-            unit.max_reserve,
-            unit.self_schedule_minimum,
-            cost.fixed,
-            cost.linear,
-            cost.quadratic,
-            self.hours,
-            np.nan if cap is None else cap,
-            np.array(cost.kinks, float).reshape(-1, 2),
-            self.sold,
-        )
+        cap = self.energy.price_cap
+        parameters = parameters_of(self.unit, self.hours, np.nan if cap is None else cap)
         if not self.sold:
             return parameters
         energy_alone = profit(
             parameters, Sale(self.sold, paid(parameters, 0.0)), Sale(0.0, 0.0), 0.0
         )
-        return parameters._replace(banked=energy_alone)
+        return parameters._replace(min_output=self.sold, sold=self.sold, banked=energy_alone)
 
     @property
     def energy_reach(self) -> Reach:
@@ -96,3 +83,21 @@ class Period:
 
     def headroom(self, output: Any) -> Any:
         return headroom(self.parameters, output)
+
+
+def parameters_of(unit: Rating, hours: Any, price_cap: Any) -> UnitParameters:
+    """Lay a rating out for the formulas: that of one period, or of all as arrays."""
+    cost = unit.cost
+    return UnitParameters(
+        min_output=unit.min_output,
+        max_output=unit.max_output,
+        capacity=unit.capacity,
+        max_reserve=unit.max_reserve,
+        self_scheduled=unit.self_schedule_minimum,
+        no_load_cost=cost.no_load,
+        linear=cost.linear,
+        quadratic=cost.quadratic,
+        hours=hours,
+        price_cap=price_cap,
+        kinks=np.array(cost.kinks, float).reshape(len(cost.kinks), 2, *np.shape(hours)),
+    )

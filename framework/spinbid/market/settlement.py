@@ -5,7 +5,8 @@ applies to both. A unit that is not dispatched sells nothing and earns nothing. 
 thousands of lines at once, and do so by the kernels, which the tests hold to this function.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -30,7 +31,10 @@ class Scenarios(NamedTuple, Generic[Known]):
 
 
 class Settlement(NamedTuple):
-    """One bid in each scenario."""
+    """This is what a bid sells and earns. The last axis of each array is the scenarios.
+
+    Units, and before them bids, may have axes too. The prices then have one row for all units.
+    """
 
     energy: Sale
     reserve: Sale
@@ -38,11 +42,24 @@ class Settlement(NamedTuple):
     dispatched: Flags
 
     @classmethod
-    def joined(cls, batches: Sequence[Self]) -> Self:
-        energy, reserve, profits, dispatched = (
-            np.hstack(part) for part in zip(*batches, strict=True)
-        )
-        return cls(Sale(*energy), Sale(*reserve), profits, dispatched)
+    def combined(cls, parts: Iterable[Self], combine: Callable[[Any], Any]) -> Self:
+        """Make each array from the list of the same arrays of all the parts."""
+        arrays = zip(*((*p.energy, *p.reserve, p.profit, p.dispatched) for p in parts), strict=True)
+        energy, energy_price, reserve, reserve_price, profits, dispatched = map(combine, arrays)
+        sales = Sale(energy, energy_price), Sale(reserve, reserve_price)
+        return cls(*sales, profits, dispatched)
+
+    @classmethod
+    def joined(cls, batches: Iterable[Self]) -> Self:
+        """Join the settlements of the same bids in batches of scenarios."""
+        return cls.combined(batches, partial(np.concatenate, axis=-1))
+
+    def of_bid(self, number: int) -> Self:
+        return self.combined([self], lambda arrays: arrays[0][number])
+
+    def of_unit(self, place: int) -> Self:
+        energy, reserve = (Sale(award[place], price[0]) for award, price in self[:2])
+        return type(self)(energy, reserve, self.profit[place], self.dispatched[place])
 
 
 def settle(parameters: UnitParameters, scenarios: Scenarios[Any], bid: Bid) -> Settlement:

@@ -70,7 +70,9 @@ class Account:
             _offered_lines(self.bids[:, RESERVE], outcome.reserve, columns.reserve.is_open),
             self.shutdown_costs.tolist(),
             *_none_for_nan(self.corridors.T),
-            binding_ramps(config.case.unit, self.outputs, config.period_hours, config.offers.lot),
+            binding_ramps(
+                config.case.only_unit, self.outputs, config.period_hours, config.offers.lot
+            ),
         )
         return tuple(PeriodPlan(*period) for period in zip(*fields, strict=True))
 

@@ -25,7 +25,7 @@ _EDGE = 1e-3  # of a search range's width
 
 def on_plan(day: Day, account: Account, plan: Sequence[PeriodPlan]) -> Iterator[str]:
     yield from on_rules(account)
-    yield from on_dispatch(day.config, () if day.config.case.unit.is_free_to_stop else plan)
+    yield from on_dispatch(day.config, () if day.config.case.only_unit.is_free_to_stop else plan)
     yield from on_pivots(day, plan)
     yield from on_inputs(day.config)
 
@@ -33,13 +33,13 @@ def on_plan(day: Day, account: Account, plan: Sequence[PeriodPlan]) -> Iterator[
 def on_rules(account: Account) -> Iterator[str]:
     yield from account.commitment.breaches(account.running)
     config, has_bid = account.config, account.columns.energy.is_open & ~np.isnan(account.bids[:, 0])
-    may_drop = config.model == "scenarios" and config.case.unit.is_free_to_stop
+    may_drop = config.model == "scenarios" and config.case.only_unit.is_free_to_stop
     if not may_drop and len(dropped := np.flatnonzero(has_bid & ~account.running)):
         yield (
             f"the bid is not dispatched in {name_periods(dropped)}, so the unit counts as off: "
             "its mean award is nil or below min_output"
         )
-    moves = config.case.unit, account.outputs, config.period_hours
+    moves = config.case.only_unit, account.outputs, config.period_hours
     for ramp in broken_ramps(*moves):
         yield f"the plan {ramp.in_words(f'in {name_periods(ramp.periods)}')}"
     for jump in unlimited_jumps(*moves):
@@ -101,7 +101,9 @@ def no_bid(config: Config) -> str:
 
 
 def on_ramp_limits(config: Config) -> Iterator[str]:
-    unit = config.case.unit
+    if not config.ramps_bind:
+        return
+    unit = config.case.only_unit
     least = float(np.min(unit.min_output))
     for name, verb in (("startup", "start"), ("shutdown", "stop")) if config.ramps_bind else ():
         if (limit := getattr(unit.ramp, name)) is not None and limit < least:

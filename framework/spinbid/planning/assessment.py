@@ -94,7 +94,7 @@ def _by_period(day: Day, bids: Floats, best_bids: Floats) -> _Findings:
 def _corridors(day: Day, bids: Floats) -> Floats:
     """Ramps that are too wide to bind leave the unit's own limits as the corridor."""
     ramp, parameters, corridors = (
-        day.config.case.unit.ramp,
+        day.config.case.only_unit.ramp,
         day.periods.columns.parameters,
         bids[:, CORRIDOR],
     )

@@ -30,7 +30,7 @@ def assess_group(day: Day, group: Group, reference: Group | None) -> Plan:
     """Each period's figures are means over all scenarios, whichever block those take."""
     config = day.config
     day.progress("Settling the blocks", 0, len(day.periods))
-    market = BlockMarket(config.case.unit, day.periods, config.forecast, in_sample=False)
+    market = BlockMarket(config.case.only_unit, day.periods, config.forecast, in_sample=False)
     outcome, weights = GroupOutcome.of(market, group), market.weights
     running = outcome.outputs > 0
     chances = np.bincount(outcome.taken % len(running), weights, len(running))  # NONE is the last
@@ -108,7 +108,7 @@ def _risk(day: Day, group: Group, outcome: GroupOutcome) -> Risk | None:
     config = day.config
     if day.periods[0].has_known_prices:
         return None
-    market = BlockMarket(config.case.unit, day.periods, config.forecast, in_sample=True)
+    market = BlockMarket(config.case.only_unit, day.periods, config.forecast, in_sample=True)
     seen = (
         outcome.profits
         if config.forecast.is_in_sample_only
@@ -124,7 +124,7 @@ def holding(day: Day, outcome: GroupOutcome) -> Flags:
 
 
 def _on_rules(day: Day, market: BlockMarket, group: Group, none_taken: float) -> Iterator[str]:
-    unit, jumps = day.config.case.unit, dict[str, str]()  # the first block with each kind
+    unit, jumps = day.config.case.only_unit, dict[str, str]()  # the first block with each kind
     for number, mw in enumerate(group.outputs, 1):
         yield from (f"in block {number}, {each}" for each in market.commitment.breaches(mw > 0))
         for ramp in broken_ramps(unit, _as_outputs(mw), market.hours):

@@ -72,7 +72,7 @@ class Day:
 
     @cached_property
     def limits(self) -> DayLimits:
-        return DayLimits.of(self.config.case.unit, self.periods, self.config.offers.lot)
+        return DayLimits.of(self.config.case.only_unit, self.periods, self.config.offers.lot)
 
     @cached_property
     def whole(self) -> UnitDayProblem:
@@ -95,7 +95,7 @@ class Day:
         """Whole days to sell as blocks. Where the prices are known, the exact day is among them."""
         case, forecast = self.config.case, self.config.forecast
         self.progress("Making blocks", 0, len(self.problems))
-        market = BlockMarket(case.unit, self.periods, forecast, in_sample=True)
+        market = BlockMarket(case.only_unit, self.periods, forecast, in_sample=True)
         exact = self.best_at_known_prices
         hints = [np.nan_to_num(exact.corridors[:, 0])] if exact else []
         tomorrow = Tomorrow(forecast.midnight_step, self.config.offers.end_worth)
@@ -124,7 +124,7 @@ class Day:
 
     def commitment(self, profits: Floats) -> Commitment:
         return Commitment(
-            self.config.case.unit,
+            self.config.case.only_unit,
             self.config.period_hours,
             profits,
             self.periods.columns.slots,

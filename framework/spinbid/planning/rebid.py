@@ -25,7 +25,9 @@ from spinbid.results.rebid import Rebid, RebidPeriod
 def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
     """With its energy sold, a period is the usual problem, for the reserve's profit alone."""
     whole = config.forecast.periods(config.case)
-    tops = DayLimits.of(config.case.unit, whole).tops(awards > 0, awards)  # that the ramps leave
+    tops = DayLimits.of(config.case.only_unit, whole).tops(
+        awards > 0, awards
+    )  # that the ramps leave
     running = [
         replace(period, unit=replace(period.unit, capacity=max(top, award)), sold=award)
         for period, award, top in zip(whole, awards.tolist(), tops.tolist(), strict=True)

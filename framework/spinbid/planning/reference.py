@@ -50,7 +50,7 @@ def staged_reference(
     if day.terminal_value:  # the reference then gives up profit today for tomorrow's sake
         return UnitReference(bids, None)
     if day.periods.columns.has_known_prices:  # the best MW are found with no line in between
-        best = best_outputs(DayLimits.of(day.config.case.unit, day.periods), day.periods)
+        best = best_outputs(DayLimits.of(day.config.case.only_unit, day.periods), day.periods)
         return UnitReference(bids, best.value if best else None)
     return UnitReference(bids, commitment.best_value if all(proofs) else None)
 
@@ -60,7 +60,7 @@ def ramp_cost(day: Day) -> float | None:
     if (value := day.whole.best_value) is None:
         return None
     day.progress("Finding what the ramps cost", 0, len(day.problems))
-    free_unit = day.config.case.unit.model_copy(update={"ramp": None})
+    free_unit = day.config.case.only_unit.model_copy(update={"ramp": None})
     free = day.whole_within(DayLimits.of(free_unit, day.periods, day.config.offers.lot)).best_value
     # The day that keeps the ramps is open to a unit without them too.
     return 0.0 if free is None else max(free - value, 0.0)
@@ -81,7 +81,7 @@ def check_limits(config: Config, limits: DayLimits, periods: Sequence[Period]) -
     """Raise an InputError if the unit's own limits allow no day, whatever it bids."""
     if not isinstance(end := limits.earliest_stop, DeadEnd):
         return
-    unit, rating = config.case.unit, periods[end.period].unit
+    unit, rating = config.case.only_unit, periods[end.period].unit
     period, (least, most) = f"period {end.period + 1}", end.reach
     key, fault = "capacity", f"{period} is an outage"
     if not rating.is_out and least > limits.ceiling[end.period]:
@@ -110,8 +110,8 @@ def must_run(day: Day, can_run: Flags) -> tuple[str, str]:
     assert isinstance(locked, int)
     if len(stuck := np.flatnonzero(~can_run[:locked])):
         is_timed = day.limits.hours[: stuck[0]].sum() < day.limits.hours_locked
-        if is_timed or day.config.case.unit.max_switches == 0:
-            return name_periods(stuck), _why_it_runs(day.config.case.unit)
+        if is_timed or day.config.case.only_unit.max_switches == 0:
+            return name_periods(stuck), _why_it_runs(day.config.case.only_unit)
     return name_periods(stuck if len(stuck) else range(locked)), "its ramps keep the unit on"
 
 

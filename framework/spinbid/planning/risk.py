@@ -39,7 +39,7 @@ def estimate_risk(config: Config, profits: Floats, holds: Flags, in_sample: Floa
     limits, weights = config.risk, config.forecast.weights
     in_sample_mean, in_sample_cvar = in_sample.tolist()
     tail_draws = min(1 - limits.cvar_level, _SHOWN_TAIL) / (weights**2).sum()  # in effect
-    is_known = config.case.price is not None
+    is_known = config.forecast.has_known_prices
     return Risk(
         draws=len(profits),
         from_history=config.forecast.is_in_sample_only,

@@ -141,10 +141,10 @@ def check_rules(config: Config) -> None:
         return
     case, lot = config.case, config.offers.lot
     for slot in range(case.periods if lot else 0):
-        unit = case.unit.at(slot)
+        unit = case.only_unit.at(slot)
         least = max(_on_grid(unit.min_output, lot, math.ceil), lot)
         if not unit.is_out and least > _on_grid(unit.capacity, lot, math.floor):
-            when = f" in period {slot + 1}" if unit != case.unit.at(0) else ""
+            when = f" in period {slot + 1}" if unit != case.only_unit.at(0) else ""
             cause = f"no multiple of the offers.lot of {lot:g} MW lies between its limits{when}"
             raise config.case_document.error(("unit",), cause)
 

@@ -51,7 +51,7 @@ def assert_same(one, other):
         for pair in zip(one, other, strict=True):
             assert_same(*pair)
     else:
-        np.testing.assert_array_equal(one, other, strict=True)
+        np.testing.assert_array_equal(np.broadcast_to(one, np.shape(other)), other, strict=True)
 
 
 @settings(max_examples=40)

@@ -10,7 +10,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.config.run import Config
 from spinbid.forecast.forecast import Forecast
-from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, settle_fleet
+from spinbid.market.fleet_settlement import FleetBids, settle_fleet
 from spinbid.market.money import Sale
 from spinbid.market.rows import CORRIDOR, HIGH, LOW
 from spinbid.market.settlement import Settlement
@@ -89,7 +89,7 @@ class FleetOutcome:
         self.short = list[int]()  # periods with no price
         self._means = np.empty((len(fleet.members), len(MeanOutcome._fields), len(bids)))
 
-    def add(self, index: int, settled: FleetSettlement, chances: Floats) -> None:
+    def add(self, index: int, settled: Settlement, chances: Floats) -> None:
         """`settled` has this day's bids alone, and `chances` are the units' of dispatch."""
         self.short += [index] * bool(np.isnan(settled.profit).any())
         self.profits += settled.profit.sum(axis=0)
@@ -174,9 +174,7 @@ def _add_by_period(fleet: Fleet, days: Sequence[FleetOutcome]) -> None:
             each.add(index, own, drawn.dispatched[number] @ forecast.weights)
 
 
-def _settle(
-    forecast: Forecast, period: FleetPeriod, rows: Floats
-) -> tuple[FleetSettlement, FleetSettlement]:
+def _settle(forecast: Forecast, period: FleetPeriod, rows: Floats) -> tuple[Settlement, Settlement]:
     """As the model has figures made, and in the scenarios that give the chances of dispatch."""
     if period.company.has_known_prices:
         return (period.settle(rows),) * 2
@@ -184,11 +182,11 @@ def _settle(
     return period.settle(rows) if period.at_mean else drawn, drawn
 
 
-def settle_for_figures(forecast: Forecast, period: FleetPeriod, bids: FleetBids) -> FleetSettlement:
+def settle_for_figures(forecast: Forecast, period: FleetPeriod, bids: FleetBids) -> Settlement:
     batches = forecast.map_out_of_sample(
         period.company, lambda part: settle_fleet(period.parameters, part, bids)
     )
-    return FleetSettlement.joined(batches)
+    return Settlement.joined(batches)
 
 
 def _has_corridor(member: FleetUnit, bids: Floats) -> Flags:

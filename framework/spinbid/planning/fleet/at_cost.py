@@ -18,8 +18,9 @@ from spinbid.case.costs import CostCurve
 from spinbid.case.fleet import NamedUnit
 from spinbid.config.bid_tables import read_bids
 from spinbid.config.run import Config
-from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, settle_fleet
+from spinbid.market.fleet_settlement import FleetBids, settle_fleet
 from spinbid.market.rows import CORRIDOR, LOW, ROW_LENGTH, TOP
+from spinbid.market.settlement import Settlement
 from spinbid.planning.day import Day
 from spinbid.planning.fleet.assessment import settle_for_figures
 from spinbid.planning.fleet.day import Fleet
@@ -49,7 +50,7 @@ class CostPeriod(FleetPeriod):
         by_unit = [_tranches(cost, rows[:, n, LOW], count) for n, cost in enumerate(costs)]
         return FleetBids.of_rows(rows)._replace(energy=np.stack(by_unit, axis=1))
 
-    def settle(self, rows: Floats) -> FleetSettlement:
+    def settle(self, rows: Floats) -> Settlement:
         return settle_fleet(self.parameters, self.scenarios, self.offers(rows))
 
 
@@ -59,7 +60,7 @@ def has_cost_segments(case: Case) -> bool:
 
 def as_fleet(config: Config) -> Fleet:
     if not (case := config.case).units:
-        named = NamedUnit.model_construct(**dict(case.unit), name="unit")
+        named = NamedUnit.model_construct(**dict(case.only_unit), name="unit")
         config = replace(config, case=case.model_copy(update={"units": (named,)}))
     return Fleet(Day.of(config))
 

@@ -88,7 +88,7 @@ class FleetBlocks:
         profits, holds = np.zeros(len(weights)), np.ones(len(weights), bool)
         for day, group in zip(self.days, groups, strict=True):
             market = BlockMarket(
-                day.config.case.unit, day.periods, config.forecast, in_sample=False
+                day.config.case.only_unit, day.periods, config.forecast, in_sample=False
             )
             outcome = GroupOutcome.of(market, group)
             profits, holds = profits + outcome.profits, holds & holding(day, outcome)

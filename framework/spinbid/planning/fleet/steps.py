@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
-from spinbid.market.fleet_settlement import FleetBids, FleetSettlement, settle_fleet
+from spinbid.market.fleet_settlement import FleetBids, settle_fleet
 from spinbid.market.money import UnitParameters
 from spinbid.market.offers import NO_STEPS
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import CORRIDOR, LOW, RESERVE, ROW_LENGTH, Corridor
-from spinbid.market.settlement import Scenarios
+from spinbid.market.settlement import Scenarios, Settlement
 from spinbid.planning.fleet.at_cost import CostPeriod
 from spinbid.planning.fleet.day import Fleet
 from spinbid.planning.step_offers import (
@@ -79,17 +79,15 @@ class FleetSteps(NamedTuple):
             by_unit, period.offers(rows[None]), FleetBids.of_steps(by_unit, rows[:, CORRIDOR])
         )
 
-    def settle(
-        self, parameters: UnitParameters, scenarios: Scenarios[Curves]
-    ) -> list[FleetSettlement]:
+    def settle(self, parameters: UnitParameters, scenarios: Scenarios[Curves]) -> list[Settlement]:
         """The lines, and then the steps."""
         return [settle_fleet(parameters, scenarios, bids) for bids in (self.lines, self.steps)]
 
-    def missed(self, line: FleetSettlement, stepped: FleetSettlement) -> Flags:
+    def missed(self, line: Settlement, stepped: Settlement) -> Flags:
         """Units × scenarios: where a line is dispatched, but its steps do not hold."""
         return np.asarray(line.dispatched[0] & ~self.hold(stepped))
 
-    def hold(self, stepped: FleetSettlement) -> Flags:
+    def hold(self, stepped: Settlement) -> Flags:
         asked = np.array([[steps.asked] for steps in self.by_unit])
         return np.asarray(stepped.dispatched[0] & (stepped.energy.price[0] >= asked))
 
@@ -107,7 +105,7 @@ def with_fleet_steps(fleet: Fleet, plan: Plan) -> Plan:
         batches = forecast.map_out_of_sample(
             period.company, partial(offers.settle, period.parameters)
         )
-        line, stepped = map(FleetSettlement.joined, zip(*batches, strict=True))
+        line, stepped = map(Settlement.joined, zip(*batches, strict=True))
         profits += [np.nansum(each.profit[0], axis=0) @ weights for each in (line, stepped)]
         if any(runs := [unit.periods[index].running for unit in units]):
             held, dispatched = offers.hold(stepped)[runs], line.dispatched[0, runs]
@@ -131,7 +129,7 @@ def with_fleet_steps(fleet: Fleet, plan: Plan) -> Plan:
     )
 
 
-def _survey(period: FleetPeriod, line: FleetSettlement, weights: Floats) -> PeriodSurvey:
+def _survey(period: FleetPeriod, line: Settlement, weights: Floats) -> PeriodSurvey:
     markets = (line.energy, period.company.energy), (line.reserve, period.company.reserve)
     energy, reserve = (
         price_band(sale.price.ravel(), weights) if auction.is_open else None

@@ -13,13 +13,11 @@ from spinbid.market.clearing.expectation import MeanMarket
 from spinbid.market.columns import Periods
 from spinbid.market.fleet_settlement import (
     FleetBids,
-    FleetSettlement,
     fleet_parameters,
     settle_fleet,
 )
 from spinbid.market.kernels.guidance import dearness
 from spinbid.market.kernels.known_prices import settle_at_known_prices
-from spinbid.market.money import Sale
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import HIGH, LOW
@@ -82,7 +80,7 @@ class FleetPeriod:
             self.company, sold, np.inf, self._draw, self.objective, self.chance_constraint
         )
 
-    def settle(self, rows: Floats) -> FleetSettlement:
+    def settle(self, rows: Floats) -> Settlement:
         return settle_fleet(self.parameters, self.scenarios, FleetBids.of_rows(rows))
 
     def score(self, rows: Floats) -> Scores:
@@ -93,11 +91,11 @@ class FleetPeriod:
         parts = in_threads(lambda part: self._score(rows[part]), slices(len(rows), size))
         return Scores(*np.hstack(parts))
 
-    def is_dropped(self, rows: Floats, settled: FleetSettlement) -> Any:
+    def is_dropped(self, rows: Floats, settled: Settlement) -> Any:
         """Bids × units: whether a unit that bids is dropped too often."""
         return _is_dropped(rows, settled, self.scenarios.weights, self._drop_limits)
 
-    def losses_if_kept(self, rows: Floats, settled: FleetSettlement) -> Floats:
+    def losses_if_kept(self, rows: Floats, settled: Settlement) -> Floats:
         """Bids × units × scenarios: what a dropped unit would have lost at its minimum; else 0.
 
         A search counts that loss, or it would steer a losing unit out of the market.
@@ -171,18 +169,14 @@ class FleetPeriods(LazySequence[FleetPeriod]):
         return np.asarray(_is_dropped(day, _as_bids(by_unit), _SURE, self._drop_limit).any(axis=1))
 
 
-def _as_bids(by_unit: Sequence[Settlement]) -> FleetSettlement:
+def _as_bids(by_unit: Sequence[Settlement]) -> Settlement:
     """With each period of each day as a bid, in one scenario."""
-    parts = zip(*((*s.energy, *s.reserve, s.profit, s.dispatched) for s in by_unit), strict=True)
-    award, price, reserve, fee, profits, dispatched = (
-        np.stack(part, axis=-1).reshape(-1, len(by_unit), 1) for part in parts
-    )
-    sales = Sale(award, price[:, :1]), Sale(reserve, fee[:, :1])
-    return FleetSettlement(*sales, profits, dispatched)
+    shape = -1, len(by_unit), 1
+    return Settlement.combined(by_unit, lambda arrays: np.stack(arrays, axis=-1).reshape(shape))
 
 
 def _is_dropped(
-    rows: Floats, settled: FleetSettlement, weights: Floats, drop_limits: float | Floats
+    rows: Floats, settled: Settlement, weights: Floats, drop_limits: float | Floats
 ) -> Any:
     share = ~settled.dispatched @ weights
     return ~np.isnan(rows[..., LOW]) & (share > drop_limits)
@@ -190,7 +184,7 @@ def _is_dropped(
 
 def _scored(
     rows: Floats,
-    settled: FleetSettlement,
+    settled: Settlement,
     weights: Floats,
     max_sales: float | Floats,
     drop_limits: float | Floats,

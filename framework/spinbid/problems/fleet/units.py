@@ -39,7 +39,7 @@ class FleetUnit:
         An independent unit's bids do not matter to its sisters. It bids as it would alone, with a
         corridor only where its ramps bind.
         """
-        self.unit = unit = case.unit
+        self.unit = unit = case.only_unit
         company = Periods.of(company)
         self.periods = company.with_unit(unit)
         self.is_ramped = unit.ramps_bind(self.periods.columns.parameters.hours.min())

@@ -12,7 +12,7 @@ from spinbid.case import Case, Unit
 from spinbid.case.bidding import Bidding
 from spinbid.config.run import Config
 from spinbid.forecast.forecast import Forecast
-from spinbid.market.fleet_settlement import FleetSettlement
+from spinbid.market.settlement import Settlement
 from spinbid.planning.day import Day
 from spinbid.planning.fleet.assessment import outcomes
 from spinbid.planning.fleet.at_cost import as_fleet, best_day_at_cost
@@ -125,7 +125,7 @@ def _real(fleet: Fleet, outcome: Forecast) -> Sequence[FleetPeriod]:
     return fleet_periods(case, outcome.periods(case), fleet.members, draws, *_NEUTRAL)
 
 
-def _by_unit(periods: Sequence[FleetSettlement]) -> list[Trading]:
+def _by_unit(periods: Sequence[Settlement]) -> list[Trading]:
     """Of one bid in one scenario."""
     figures = np.array([(p.energy.award, p.reserve.award, p.profit) for p in periods])[
         :, :, 0, :, 0

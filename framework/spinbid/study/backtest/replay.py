@@ -37,7 +37,7 @@ def run_backtest(
     outcomes = [day.outcome for day in days]
     with open_pool(config.workers, progress, lambda: no_progress) as pool:
         # Where ramps or a fleet make foresight a search, it waits to start from the strategies.
-        stands_alone = not (case.is_fleet or case.unit.ramp)
+        stands_alone = not (case.is_fleet or case.only_unit.ramp)
         early = pool.start(lambda _: list(foresee(case, outcomes, []))) if stands_alone else None
         spans = trade_spans(config, days, folder, pool, progress)
         progress("Finding what foresight allowed", 0, 1)

@@ -67,7 +67,7 @@ def foresee(case: Case, outcomes: Sequence[Forecast], others: Sequence[Floats]) 
 
     `others` are the outputs of other strategies, which it is to be no worse than.
     """
-    unit = free_to_switch(case.unit)
+    unit = free_to_switch(case.only_unit)
     periods = [period for day in outcomes for period in day.periods(case)]
 
     # A period keeps its curves once they are built, so these are built on periods of their own.

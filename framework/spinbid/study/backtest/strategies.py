@@ -125,7 +125,9 @@ def _trade_fixed_schedule(config: Config, outcome: Forecast) -> TradedDay:
 
 
 def _traded_group(group: Group, config: Config, outcome: Forecast) -> TradedDay:
-    market = BlockMarket(config.case.unit, outcome.periods(config.case), outcome, in_sample=False)
+    market = BlockMarket(
+        config.case.only_unit, outcome.periods(config.case), outcome, in_sample=False
+    )
     periods = list(GroupOutcome.of(market, group).by_period(market))
     return TradedDay(
         outputs=tuple(sale.award[0] for sale, _ in periods),
@@ -147,5 +149,5 @@ def _at_cost(case: Case) -> Case:
         )
 
     if not case.units:
-        return case.model_copy(update={"bidding": ranges(case.unit)})
+        return case.model_copy(update={"bidding": ranges(case.only_unit)})
     return case.with_portfolio([u.model_copy(update={"bidding": ranges(u)}) for u in case.units])

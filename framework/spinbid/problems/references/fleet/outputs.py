@@ -44,7 +44,7 @@ def best_fleet_outputs(
     programme, hours = Programme(milp_options), members[0].limits.hours
     by_unit = []
     for member in members:
-        no_load_costs = hours * [period.unit.cost.fixed for period in member.periods]
+        no_load_costs = hours * [period.unit.cost.no_load for period in member.periods]
         status = add_commitment(programme, member, no_load_costs)
         energy, reserve = _sales(programme, member.limits, status)
         offered = _offer_whole_lots(programme, member, energy) if on_lots else energy

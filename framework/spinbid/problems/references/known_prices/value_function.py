@@ -37,7 +37,7 @@ from spinbid.problems.references.known_prices.concave import (
 
 _STEEP = 1e30  # the slope beyond a limit
 _FIGURES = record_type(
-    [(name, float) for name in ("max_reserve", "fixed", "linear", "quadratic", "hours")]
+    [(name, float) for name in ("max_reserve", "no_load_cost", "linear", "quadratic", "hours")]
     + [(name, float) for name in ("price", "reserve_price", "utilisation")]
 )
 
@@ -88,7 +88,7 @@ class DayPrices(NamedTuple):
     @classmethod
     def of(cls, columns: Columns) -> "DayPrices":
         parameters, figures = columns.parameters, np.empty(len(columns.slots), _FIGURES)
-        for name in ("fixed", "linear", "quadratic", "hours"):
+        for name in ("no_load_cost", "linear", "quadratic", "hours"):
             figures[name] = getattr(parameters, name)
         figures["max_reserve"], figures["utilisation"] = columns.most_reserve, columns.utilisation
         figures["price"] = np.nan_to_num(columns.energy.known_price)
@@ -101,8 +101,8 @@ def prices_in(day: DayPrices, period: int) -> PeriodPrices:
     """The limits of its terms are left at 0, since those are a `Move`'s."""
     own = day.figures[period]
     parameters = UnitParameters(
-        0.0, 0.0, 0.0, own.max_reserve, False, own.fixed, own.linear, own.quadratic, own.hours,
-        np.nan, day.kinks[period], 0.0, 0.0,
+        0.0, 0.0, 0.0, own.max_reserve, False, own.no_load_cost, own.linear, own.quadratic,
+        own.hours, np.nan, day.kinks[period], 0.0, 0.0,
     )  # fmt: skip
     return PeriodPrices(parameters, own.price, own.reserve_price, own.utilisation)
 
