@@ -9,7 +9,7 @@ from spinbid.arrays import Floats
 from spinbid.market.clearing.expectation import NO_SUMS, MeanMarket
 from spinbid.market.clearing.fleet import clear_fleet
 from spinbid.market.money import Sale, UnitParameters, headroom, profit
-from spinbid.market.offers import Demand, StepCurve
+from spinbid.market.offers import Bid, Demand, Line, Offer, StepCurve
 from spinbid.market.residual_demand.supply import tolerance
 from spinbid.market.rows import CORRIDOR, ENERGY, RESERVE
 from spinbid.market.settlement import Scenarios, Settlement
@@ -29,14 +29,22 @@ class FleetBids(NamedTuple):
         return cls(lines[0], lines[1], rows[..., CORRIDOR])
 
     @classmethod
-    def of_steps(cls, by_unit: Sequence[tuple[StepCurve, StepCurve]], corridors: Floats) -> Self:
-        """One bid, from each unit's steps for energy and for reserve."""
-        longest = max(len(curve.prices) for curves in by_unit for curve in curves)
-        steps = np.full((2, 1, len(by_unit), max(longest, 1), 3), np.nan)
-        for unit, curves in enumerate(by_unit):
-            for market, (prices, ends) in enumerate(curves):
-                steps[market, 0, unit, : len(ends)] = np.column_stack([prices, 0 * prices, ends])
-        return cls(steps[0], steps[1], corridors[None])
+    def of(cls, by_unit: Sequence[Bid], corridors: Floats) -> Self:
+        """Lay out one bid of the fleet, from each unit's lines or steps."""
+        tranches = [[_list_tranches(offer) for offer in bid] for bid in by_unit]
+        longest = max(len(own) for markets in tranches for own in markets)
+        offers = np.full((2, 1, len(by_unit), max(longest, 1), 3), np.nan)
+        for unit, markets in enumerate(tranches):
+            for market, own in enumerate(markets):
+                offers[market, 0, unit, : len(own)] = own
+        return cls(offers[0], offers[1], corridors[None])
+
+
+def _list_tranches(offer: Offer) -> Floats:
+    """Return rows of intercept, slope and last MW. Energy that is sold already offers none."""
+    if isinstance(offer, StepCurve):
+        return np.column_stack([offer.prices, np.zeros(len(offer.prices)), offer.ends])
+    return np.array([[*offer, np.inf]]) if isinstance(offer, Line) else np.empty((0, 3))
 
 
 def fleet_parameters(by_unit: Sequence[UnitParameters]) -> UnitParameters:

@@ -36,6 +36,10 @@ class Period:
     def without_us(self) -> Self:
         return replace(self.within(Corridor(0.0, 0.0, 0.0)), sold=0.0)
 
+    def after_selling(self, mw: float, top: float) -> Self:
+        """Fix the energy award. Energy and reserve together may then reach `top`."""
+        return replace(self, unit=replace(self.unit, capacity=max(top, mw)), sold=mw)
+
     def bid(self, row: Floats) -> Bid:
         """The offers that a row of coefficients stands for."""
         return Bid(Sold(self.sold) if self.sold else Line(*row[ENERGY]), Line(*row[RESERVE]))

@@ -6,6 +6,8 @@ NaN is no offer in that market. Three more numbers may follow, which are its cor
 
 from typing import NamedTuple
 
+import numpy as np
+
 from spinbid.arrays import Floats
 from spinbid.jit import formula
 from spinbid.market.money import UnitParameters, within
@@ -20,6 +22,10 @@ class Corridor(NamedTuple):
     low: float  # the least energy, if it is dispatched at all
     high: float  # the most
     top: float  # the most energy and reserve together
+
+
+def has_corridors(rows: Floats) -> bool:
+    return not np.isnan(rows[..., CORRIDOR]).all()
 
 
 @formula

@@ -7,11 +7,11 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.market.kernels.known_prices import settle_at_known_prices
-from spinbid.market.rows import CORRIDOR, LINES, TOP
+from spinbid.market.rows import CORRIDOR, LINES, TOP, has_corridors
 from spinbid.market.settlement import Settlement
 from spinbid.planning import advice
 from spinbid.planning.accounts import Account
-from spinbid.planning.corridors import completed, has_corridors
+from spinbid.planning.corridors import completed
 from spinbid.planning.day import Day
 from spinbid.planning.outcomes import MeanOutcome, mean_outcome, settle_rows
 from spinbid.planning.reference import UnitReference, find_reference

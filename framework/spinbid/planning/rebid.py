@@ -1,6 +1,5 @@
 """The last step of the paper's Section 2: bid for reserve again, once energy has cleared."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -29,7 +28,7 @@ def rebid_day(config: Config, awards: Floats, progress: Progress) -> Rebid:
         awards > 0, awards
     )  # that the ramps leave
     running = [
-        replace(period, unit=replace(period.unit, capacity=max(top, award)), sold=award)
+        period.after_selling(award, top)
         for period, award, top in zip(whole, awards.tolist(), tops.tolist(), strict=True)
         if award
     ]

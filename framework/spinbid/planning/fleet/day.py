@@ -105,7 +105,10 @@ class Fleet:
         """The units' own references, made to hold together. None if they cannot."""
         if self._own_references is None:
             return None
-        plans = map(FleetUnit.completed, self.members, (own.bids for own in self._own_references))
+        plans = (
+            m.limits.complete_corridors(own.bids)
+            for m, own in zip(self.members, self._own_references, strict=True)
+        )
         return hold_together(self.problem, np.stack(list(plans), axis=1))
 
     @cached_property
@@ -132,7 +135,9 @@ class Fleet:
     def completed(self, listed: Floats) -> Floats:
         """A user's bids, with whole corridors."""
         bids = self.as_planned(listed)
-        return np.stack([m.completed(bids[:, n]) for n, m in enumerate(self.members)], axis=1)
+        return np.stack(
+            [m.limits.complete_corridors(bids[:, n]) for n, m in enumerate(self.members)], axis=1
+        )
 
     def feasible_problem(self) -> FleetDayProblem:
         self.check_limits()

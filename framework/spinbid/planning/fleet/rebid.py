@@ -50,7 +50,10 @@ def rebid_fleet(fleet: Fleet, listed: Floats) -> Rebid:
 
 
 def _rebid_period(fleet: Fleet, index: int, awards: Floats, rows: Floats) -> list[RebidPeriod]:
-    config, period = fleet.config, fleet.periods[index].after_selling(awards)
+    config, period = (
+        fleet.config,
+        fleet.periods[index].after_selling(awards, np.nan_to_num(rows[:, TOP])),
+    )
     fleet.day.progress("Searching reserve bids", index, len(fleet.periods))
     choice = PeriodChoice(fleet.members, period, index, rows, RESERVE_GENES)
     found = config.hourly.solve(choice, config.seed, "rebid", index)

@@ -59,7 +59,7 @@ class FleetSteps(NamedTuple):
                 row[:] = *_coefficients(plan), limits.min_output, limits.max_output, limits.capacity
             by_unit.append(steps)
         lines = FleetBids.of_rows(rows[None])
-        return cls(by_unit, lines, FleetBids.of_steps(by_unit, lines.corridors[0]))
+        return cls(by_unit, lines, FleetBids.of([own.bid for own in by_unit], lines.corridors[0]))
 
     @classmethod
     def at_cost(cls, fleet: Fleet, day: Floats, index: int) -> "FleetSteps":
@@ -76,7 +76,9 @@ class FleetSteps(NamedTuple):
                 reserve_steps(own, line, awards[place], config),
             )
         return cls(
-            by_unit, period.offers(rows[None]), FleetBids.of_steps(by_unit, rows[:, CORRIDOR])
+            by_unit,
+            period.offers(rows[None]),
+            FleetBids.of([own.bid for own in by_unit], rows[:, CORRIDOR]),
         )
 
     def settle(self, parameters: UnitParameters, scenarios: Scenarios[Curves]) -> list[Settlement]:

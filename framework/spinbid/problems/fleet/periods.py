@@ -1,7 +1,6 @@
 """What a fleet's bids earn together, in one period and in each of a day's."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -71,11 +70,9 @@ class FleetPeriod:
         limits = [self.chance_constraint.limit_for(own.unit) for own in self.members]
         return np.zeros(len(limits)) if self.at_mean else np.array(limits)
 
-    def after_selling(self, awards: Floats) -> "FleetPeriod":
+    def after_selling(self, awards: Floats, tops: Floats) -> "FleetPeriod":
         """With each unit's energy sold, so that only reserve is cleared and only that counts."""
-        sold = [
-            replace(own, sold=mw) for own, mw in zip(self.members, awards.tolist(), strict=True)
-        ]
+        sold = list(map(Period.after_selling, self.members, awards.tolist(), tops.tolist()))
         return FleetPeriod(
             self.company, sold, np.inf, self._draw, self.objective, self.chance_constraint
         )

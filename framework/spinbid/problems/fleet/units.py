@@ -12,7 +12,7 @@ from spinbid.market.auction import moved
 from spinbid.market.columns import Periods
 from spinbid.market.known_price_lines import with_slopes
 from spinbid.market.period import Period
-from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, RESERVE, TOP
+from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, TOP
 from spinbid.problems.joint.encoding import share
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.repair import PathFinder
@@ -45,7 +45,7 @@ class FleetUnit:
         self.is_ramped = unit.ramps_bind(self.periods.columns.parameters.hours.min())
         if is_independent and not self.is_ramped:  # its own limits, which no lot rounds
             limits = DayLimits.of(unit, self.periods, 0.0, False)
-            limits = replace(limits, floor=self.periods.columns.parameters.min_output)
+            limits = replace(limits, floor=limits.min_output)
         else:
             limits = DayLimits.of(unit, self.periods, lot, False)
         self.limits = replace(limits, terminal_value=terminal_value)
@@ -98,16 +98,6 @@ class FleetUnit:
         rows[:, LOW], rows[:, HIGH] = energy if self.is_ramped else self.limits.floor, energy
         rows[:, TOP] = np.maximum(self.limits.tops(energy > 0, rows[:, LOW]), energy)
         return np.where(energy[:, None] > 0, rows, np.nan)
-
-    def completed(self, rows: Floats) -> Floats:
-        """Given bids, with each end of a corridor within the unit's limits, or at them."""
-        least, most = self.periods.columns.parameters.min_output, self.limits.capacity
-        is_made = ~np.isnan(rows[:, 0]) & (most > 0)
-        low = np.fmin(np.fmax(rows[:, LOW], least), most)
-        high = np.fmax(np.fmin(rows[:, HIGH], most), low)
-        has_corridors = not np.isnan(rows[:, CORRIDOR]).all()
-        top = np.maximum(self.limits.tops(is_made, low), high) if has_corridors else most
-        return np.where(is_made[:, None], np.column_stack([rows[:, LINES], low, high, top]), np.nan)
 
 
 def _ranges(case: Case, period: Period, total: float) -> Floats:

@@ -12,7 +12,7 @@ from spinbid.case import Unit
 from spinbid.case.unit import Ramp
 from spinbid.market.columns import Columns, Periods
 from spinbid.market.period import Period
-from spinbid.market.rows import Corridor
+from spinbid.market.rows import HIGH, LINES, LOW, Corridor, has_corridors
 
 SLACK = 1e-7  # MW by which a limit may be missed, through rounding or by idling
 SOON = 1e-9  # hours by which a minimum time may be short, through rounding
@@ -38,7 +38,8 @@ class DayLimits:
 
     unit: Unit
     hours: Floats
-    floor: Floats
+    min_output: Floats
+    floor: Floats  # the least that a running unit sells
     ceiling: Floats  # of energy; below the floor in an outage
     capacity: Floats
     most_reserve: Floats  # 0 with no reserve market
@@ -69,6 +70,7 @@ class DayLimits:
         return cls(
             unit=unit,
             hours=hours,
+            min_output=columns.parameters.min_output,
             floor=np.maximum(on_lot(floor, lot, 1), lot),
             ceiling=np.where(capacity > 0, on_lot(capacity, lot, -1), -1.0),
             capacity=capacity,
@@ -168,6 +170,17 @@ class DayLimits:
         return np.minimum(
             np.minimum(reach, self.capacity), np.where(is_last, self.shutdown, np.inf)
         )
+
+    def complete_corridors(self, rows: Floats) -> Floats:
+        """Bring each end of a given bid's corridor within the unit's limits, or put it at them.
+
+        Bids with no corridor at all promise nothing about the ramps, and may fill the capacity.
+        """
+        is_made = ~np.isnan(rows[:, 0])
+        low = np.fmin(np.fmax(rows[:, LOW], self.min_output), self.capacity)
+        high = np.fmax(np.fmin(rows[:, HIGH], self.capacity), low)
+        top = np.maximum(self.tops(is_made, low), high) if has_corridors(rows) else self.capacity
+        return np.where(is_made[:, None], np.column_stack([rows[:, LINES], low, high, top]), np.nan)
 
 
 def idling(min_output: Any, tolerance: Any) -> Any:
