@@ -1,4 +1,4 @@
-"""What a user knows before the auction: the market's needs, the unit, and beliefs about rivals."""
+"""A case holds what is known before the auction: demand, the unit, and beliefs about rivals."""
 
 from spinbid.case.bidding import BidRanges, Range
 from spinbid.case.per_period import Figure, at, over

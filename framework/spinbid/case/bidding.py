@@ -1,4 +1,4 @@
-"""Which of the unit's bid coefficients are fixed, and where the others are searched."""
+"""Say which of the unit's bid coefficients are fixed, and where the others are searched."""
 
 from typing import Annotated, Self
 

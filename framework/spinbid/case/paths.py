@@ -1,4 +1,4 @@
-"""The paths in a case, each of which is relative to the file that names it."""
+"""Rewrite the paths in a case, each of which is relative to the file that names it."""
 
 import os
 from collections.abc import Callable
@@ -11,7 +11,7 @@ _PATHS = {("rivals",), ("history", "path")}  # besides any key named `file`
 
 
 def with_paths(case: Document, change: Callable[[str], str], under: Key = ()) -> Document:
-    """A case, or its part `under` a key, with a change made to each path in it."""
+    """Return a case, or its part `under` a key, with `change` applied to each path in it."""
 
     def walk(value: Any, key: Key) -> Any:
         if isinstance(value, dict):
@@ -25,4 +25,5 @@ def with_paths(case: Document, change: Callable[[str], str], under: Key = ()) ->
 
 
 def beside(folder: Path) -> Callable[[str], str]:
+    """Return a function that resolves a path relative to `folder`."""
     return lambda path: os.fspath(folder / os.path.expanduser(path))  # noqa: PTH111

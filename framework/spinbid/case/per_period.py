@@ -1,4 +1,4 @@
-"""The numbers of a case. A figure is one number for all periods, or a list with one for each."""
+"""Read a case's figures. A figure is one number for all periods, or a list with one for each."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -19,19 +19,19 @@ Figure = float | tuple[float, ...]
 
 
 def at(figure: Figure, period: int) -> float:
-    """The figure's value in a period, counted from 0."""
+    """Return a figure's value in a period, counted from 0."""
     return figure[period] if isinstance(figure, tuple) else figure
 
 
 def over(figure: Figure, periods: Indices) -> Floats:
-    """Its values in many periods."""
+    """Return a figure's values in many periods, counted from 0."""
     if isinstance(figure, tuple):
         return np.array(figure)[periods]
     return np.full(len(periods), figure)
 
 
 def is_zero(figure: Figure) -> bool:
-    """Whether it is 0 in every period."""
+    """Tell whether a figure is 0 in every period."""
     return not any(_as_tuple(figure))
 
 
@@ -81,7 +81,7 @@ class Excess(NamedTuple):
 
 
 def first_above(one: Figure, other: Figure) -> Excess | None:
-    """The first period in which one figure is above another."""
+    """Find the first period in which one figure is above another, or return None."""
     ones, others = _as_tuple(one), _as_tuple(other)
     periods = max(len(ones), len(others))
     if min(len(ones), len(others)) not in (1, periods):
@@ -104,7 +104,7 @@ def _as_tuple(figure: Figure) -> tuple[float, ...]:
 
 
 def lists_in(value: object, key: Key = ()) -> Iterator[tuple[Key, int]]:
-    """The key and length of every per-period list in a record."""
+    """Yield the key and length of every per-period list in a record."""
     if isinstance(value, BaseModel):
         for name, inner in value:
             yield from lists_in(inner, (*key, name))

@@ -1,4 +1,4 @@
-"""The case's `period_minutes`, which its files and its generator need before all else is read."""
+"""Read `period_minutes`, which a case's files and generator need before all else is read."""
 
 from functools import partial
 from typing import Annotated
@@ -21,5 +21,5 @@ def stated_minutes(case: Document) -> float | None:
 
 
 def same_length(minutes: float, other: float) -> bool:
-    """To within a second, since a spreadsheet's 1/24 of a day is seldom just 60 minutes."""
+    """Tell whether lengths agree to a second, since a spreadsheet's 1/24 day is seldom exact."""
     return abs(minutes - other) < 1 / 60

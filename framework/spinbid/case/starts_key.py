@@ -1,4 +1,4 @@
-"""The case's `starts`, by which a saved case keeps the dates of the columns that became lists."""
+"""Read and write `starts`, by which a saved case keeps the dates of columns that became lists."""
 
 from datetime import datetime
 from typing import Annotated, Any

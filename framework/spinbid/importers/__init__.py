@@ -1,1 +1,1 @@
-"""Other people's formats: test systems, past offers and histories of auctions."""
+"""This package reads others' formats: test systems, past offers and histories of auctions."""

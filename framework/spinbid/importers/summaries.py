@@ -1,4 +1,4 @@
-"""What `import` and `fit` tell their callers."""
+"""These records are what `import` and `fit` return to their callers."""
 
 from dataclasses import dataclass
 
@@ -7,13 +7,13 @@ from spinbid.io.records import Result
 
 @dataclass(frozen=True)
 class ListedUnit:
-    """One unit of a test system.
+    """This record describes one unit of a test system.
 
     Attributes:
-        name: What `unit` calls it.
-        min_output: In MW.
-        capacity: In MW.
-        full_load_cost: For each MWh.
+        name: The name by which `unit` chooses it.
+        min_output: The minimum output, in MW.
+        capacity: The maximum output, in MW.
+        full_load_cost: The average cost at full output, per MWh.
         must_run: Whether the file says that it has to run.
     """
 
@@ -26,13 +26,13 @@ class ListedUnit:
 
 @dataclass(frozen=True)
 class Imported(Result):
-    """A test system, from `import_system`.
+    """This result of `import_system` describes a test system, and any case made from it.
 
     Attributes:
-        units: A `ListedUnit` for each, in merit order.
-        unit: Ours, with commas between several; None if none was chosen.
-        notes: What was approximated, assumed and dropped.
-        case: As YAML; None if no unit was chosen.
+        units: A `ListedUnit` for each unit, in merit order.
+        unit: The name of our unit, with commas between several; None if none was chosen.
+        notes: Remarks on what was approximated, assumed and dropped.
+        case: The case as YAML; None if no unit was chosen.
     """
 
     _TABLES = ("units",)
@@ -45,22 +45,23 @@ class Imported(Result):
 
 @dataclass(frozen=True)
 class RivalFit:
-    """One rival in one market. The coefficients are those of all its offers together.
+    """This record gives one rival's fit in one market, pooled over all its offers.
 
     Attributes:
-        name: The supplier's.
-        market: `energy` or `reserve`.
-        offers: How many were fitted.
-        flat_offers: How many had one step, or one price.
-        own_periods: The periods of the day with a belief of their own. The rest are pooled.
-        intercept: The lines' mean.
-        intercept_std: Its standard deviation.
-        slope: The lines' mean.
-        slope_std: Its standard deviation.
-        correlation: Between intercept and slope.
+        name: The supplier's name.
+        market: The market, `energy` or `reserve`.
+        offers: The number of offers that were fitted.
+        flat_offers: The number of offers that had one step, or one price.
+        own_periods: The number of periods a day with their own belief. The rest are pooled.
+        intercept: The mean intercept of the fitted lines.
+        intercept_std: The standard deviation of their intercepts.
+        slope: The mean slope of the fitted lines.
+        slope_std: The standard deviation of their slopes.
+        correlation: The correlation between intercept and slope.
         max: The mean MW offered.
         price_error: The root mean square of price less line, over all MW offered.
-        r_squared: Of the prices along offers, by their lines; None if all are flat.
+        r_squared: The share of price variance within offers that the lines explain; None if all
+            offers are flat.
     """
 
     name: str
@@ -80,13 +81,13 @@ class RivalFit:
 
 @dataclass(frozen=True)
 class Fitted(Result):
-    """Beliefs about rivals, from `fit`.
+    """This result of `fit` holds the beliefs about rivals.
 
     Attributes:
-        periods: How many a day has.
+        periods: The number of periods in a day.
         fits: A `RivalFit` for each rival and market.
         notes: Remarks on the offers and their fits.
-        rivals: As YAML.
+        rivals: The fitted rivals as YAML.
     """
 
     _TABLES = ("fits",)

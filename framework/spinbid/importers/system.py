@@ -1,4 +1,4 @@
-"""A test system as its file gives it, before anything is approximated."""
+"""These records hold a test system as its file gives it, before anything is approximated."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +12,7 @@ from spinbid.io.commented_yaml import OneLine
 
 @dataclass(frozen=True)
 class Piecewise:
-    """Total cost for an hour, through points of (MW, cost), and straight on beyond them."""
+    """An hour's total cost runs through points of (MW, cost), and straight on beyond them."""
 
     points: tuple[tuple[float, float], ...]
 
@@ -24,7 +24,7 @@ class Piecewise:
         return np.asarray(cost[piece] + (np.diff(cost) / np.diff(mw))[piece] * (output - mw[piece]))
 
     def segments(self, least: float, most: float) -> dict[str, Any] | None:
-        """As the keys of a unit's cost, exact from `least` to `most`; None if it is not convex."""
+        """Return a unit's cost keys, exact from `least` to `most` MW; None if not convex."""
         ends = np.unique([least, most, *(mw for mw, _ in self.points if least < mw < most)])
         if not 2 <= len(ends) <= MAX_SEGMENTS:
             return None
@@ -39,7 +39,7 @@ class Piecewise:
         if (fixed := float(costs[0] - rising[0] * least)) < 0:
             if not least:
                 return None
-            # A fixed cost cannot be negative, but the MW below the minimum can be cheaper.
+            # A no-load cost cannot be negative, but the MW below the minimum can be cheaper.
             fixed, segments = 0.0, [(least, float(costs[0] / least)), *segments]
         return {"fixed": fixed, "segments": [OneLine(up_to=mw, marginal=m) for mw, m in segments]}
 

@@ -1,1 +1,1 @@
-"""Bytes to plain values and back: YAML, tables, times and output folders."""
+"""This package turns bytes into plain values and back: YAML, tables, times and output files."""

@@ -17,21 +17,25 @@ CONFIGS = (
 
 class BuiltinCase(NamedTuple):
     name: str
-    text: str  # its file
+    text: str  # of its YAML file
 
     @property
     def summary(self) -> str:
-        """The comment at the top of its file."""
+        """Return the comment at the top of the case's file."""
         comment = takewhile(lambda line: line.startswith("#"), self.text.splitlines())
         return " ".join(line.lstrip("# ") for line in comment)
 
 
 def builtin(*folders: str) -> dict[str, Path]:
+    """Return the paths of the built-in YAML files in these folders, by name."""
     return {path.stem: path for name in folders for path in sorted((CONFIGS / name).glob("*.yaml"))}
 
 
 def locate(name: str, *folders: str, beside: Path = Path()) -> tuple[Path, str]:
-    """A built-in file by its name, or any other by its path from `beside`; and what to call it."""
+    """Find a built-in file by its name, or any other by its path from `beside`.
+
+    Return its path, and the name that messages give it.
+    """
     known = builtin(*folders)
     path = known.get(name) or beside / (Path(name).expanduser() if name.startswith("~/") else name)
     try:

@@ -11,11 +11,11 @@ _STDOUT = 1
 
 @contextmanager
 def no_native_output() -> Iterator[None]:
-    """What C code prints goes past `sys.stdout`, so the descriptor itself is turned away."""
+    """Send file descriptor 1 to the null device, since C code bypasses `sys.stdout`."""
     flush = ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush
     try:
         kept = os.dup(_STDOUT)
-    except OSError:  # there is none
+    except OSError:  # there is no standard output
         yield
         return
     flush(None)

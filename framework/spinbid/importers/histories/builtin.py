@@ -1,4 +1,4 @@
-"""The plugin that offers spinbid's own formats."""
+"""This plugin offers spinbid's own formats of history."""
 
 from spinbid.hooks import hookimpl
 from spinbid.importers.histories.formats import HistoryFormat

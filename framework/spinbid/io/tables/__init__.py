@@ -1,1 +1,1 @@
-"""The one reader of tables, from a file's bytes to its columns. Start at `table.py`."""
+"""This package reads all tables, from a file's bytes to its columns. Start at `table.py`."""

@@ -11,12 +11,12 @@ _FORMULA = re.compile(r"\s*[=+@-]")
 
 
 def format_records(kind: type[Any], records: Iterable[Any]) -> str:
-    """Flat dataclasses as CSV, under the names of their fields."""
+    """Format flat dataclasses as CSV, under the names of their fields."""
     return format_csv([[field.name for field in fields(kind)], *map(astuple, records)])
 
 
 def format_csv(rows: Iterable[Iterable[object]]) -> str:
-    """Numbers keep full precision. Text that a spreadsheet would run gets an apostrophe first."""
+    """Format rows as CSV at full precision, with an apostrophe before text like a formula."""
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     for row in rows:
         writer.writerow(

@@ -1,4 +1,4 @@
-"""The period of each auction, where a table has many rows for one and may lack some."""
+"""Find the period of each auction, where a table has many rows for one and may lack some."""
 
 from collections.abc import Iterable
 from datetime import date

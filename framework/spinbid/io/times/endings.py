@@ -1,4 +1,4 @@
-"""Whether stamps begin or end their periods, where neither the file nor the user says.
+"""Guess whether stamps begin or end their periods, where neither the file nor the user says.
 
 Whole days of beginnings run from midnight to a step before it, and whole days of endings from a
 step after midnight to the next. A file that is cut short may be either.
@@ -18,7 +18,7 @@ class Guess(NamedTuple):
 
 
 class _Ends(NamedTuple):
-    """The first and the last time, in minutes of their days, and the steps near them."""
+    """These are the first and last times, in minutes of their days, and the steps near them."""
 
     first: int
     first_step: int
@@ -33,7 +33,7 @@ class _Ends(NamedTuple):
 
 
 def guess_ending(written: list[int], local: list[int]) -> Guess:
-    """The times are in minutes: as the file has them, and by the market's clock."""
+    """Guess whether times end their periods, from their minutes as written and in local time."""
     if len({time % DAY_MINUTES for time in written}) <= 1:
         return Guess(ending=False)
     as_written, as_local = _Ends.of(written), _Ends.of(local)

@@ -1,4 +1,4 @@
-"""When each period of a plan or a series begins."""
+"""Record when each period of a plan or a series begins."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from spinbid.io.times.clocks import MINUTE, midnight
 
 
 class WallTime(NamedTuple):
-    """A period's start by the market's clock."""
+    """A wall time is a period's start by the market's local clock."""
 
     day: date
     minute: int  # from midnight
@@ -42,9 +42,8 @@ class PeriodStarts:
 
     minutes: float  # of a period
     count: int
-    jumps: tuple[
-        tuple[int, datetime], ...
-    ]  # the index and start of the first, and of each exception
+    # The index and start of the first period, and of each that does not follow the one before.
+    jumps: tuple[tuple[int, datetime], ...]
     zone: tzinfo | None = None  # None if neither a zone nor an offset is known
 
     @classmethod

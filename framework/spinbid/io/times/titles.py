@@ -1,4 +1,4 @@
-"""What a column's title says of its cells, in the languages of the larger markets."""
+"""Tell what a column's title says of its cells, in the languages of the larger markets."""
 
 import re
 
@@ -6,7 +6,7 @@ from spinbid.io.tables.header import name_of, tidy
 
 
 class TitleWords:
-    """A pattern for the words of a title, which it sees in lower case and parted by `_`.
+    """This pattern matches words of a title, which it sees in lower case and split by `_`.
 
     >>> HOUR.are_in("Ora/Hour"), HOUR.are_in("DeliveryHour"), HOUR.are_in("Hourly price")
     (True, True, False)
@@ -66,7 +66,7 @@ OF_PUBLISHING = re.compile(r"publi|creat|updat|modif|issue|retriev|download")
 
 
 def periods_an_hour(title: str) -> int:
-    """Tell how many of the periods that a column counts make an hour; 0 if it does not say."""
+    """Return how many of a column's periods make an hour, or 0 if its title does not say."""
     for words, count in ((QUARTER_HOUR, 4), (HALF_HOUR, 2), (HOUR, 1)):
         if words.are_in(title):
             return count

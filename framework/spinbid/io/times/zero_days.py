@@ -1,4 +1,4 @@
-"""Days that a feed has filled with zeros, as some do for those that are not yet published."""
+"""Warn of days that a feed has filled with zeros, as some do for days not yet published."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -13,7 +13,7 @@ _MOST_NAMED = 10
 
 
 def find_zero_days(span: Span, values: Sequence[float]) -> set[date]:
-    """Find those of a series. A few hours of zeros, at either end of it, are no such day."""
+    """Find the days on which a series is all 0. Half a day or less does not count."""
     covered = {day: count * (span.minutes or 0) for day, count in Counter(span.days).items()}
     days = {day for day, minutes in covered.items() if minutes > DAY_MINUTES / 2}
     return days - set(compress(span.days, values))
