@@ -1,4 +1,4 @@
-"""One column of a file that stands for a figure, and its values in the figure's own unit."""
+"""Read one column of a file that stands for a figure, with its values in the figure's unit."""
 
 import re
 from collections.abc import Sequence
@@ -18,13 +18,13 @@ from spinbid.io.document import Document, Key, show_key
 from spinbid.io.table_keys import Date, TableFile, Text, TimeKeys, TimeNames, Where, filters
 from spinbid.io.tables.table import Table
 from spinbid.io.tables.units import Scale, warn_of_price_unit
-from spinbid.io.times.lengths import Stated
+from spinbid.io.times.lengths import StatedMinutes
 from spinbid.io.times.lookup import HeldRow, RowLookup, warn_of_expired_rows
-from spinbid.io.times.months import month_stamps
+from spinbid.io.times.months import stamp_months
 from spinbid.io.times.series import Span, Timeline
-from spinbid.io.times.stamps import describe_lack_of_dates, stamped_rows
+from spinbid.io.times.stamps import describe_lack_of_dates, stamp_rows
 from spinbid.io.times.starts import PeriodStarts, WallTime
-from spinbid.io.times.undated import undated_span, warn_of_unread_dates
+from spinbid.io.times.undated import take_undated_span, warn_of_unread_dates
 from spinbid.io.times.zero_days import warn_of_zero_days
 from spinbid.io.validation import validate
 
@@ -49,22 +49,22 @@ class Series(TimeKeys, TableFile):
 
 class FigureColumn:
     def __init__(
-        self, case: Document, key: Key, period: Stated, tables: dict[TableFile, Table]
+        self, case: Document, key: Key, period: StatedMinutes, tables: dict[TableFile, Table]
     ) -> None:
-        """`tables` are those that the case's other columns have read, and it adds its own."""
+        """Read the column under `key`. `tables` caches the tables of all the case's columns."""
         self._case, self.key, self._period = case, key, period
         self.series = series = validate(Series, case, case.get(key), key)
-        self._table, self._stamps = stamped_rows(
+        self._table, self._stamps = stamp_rows(
             self._read_table(tables),
             series.time_columns(series.time),
             [series.column],
             filters(series.where),
         )
         self._has_row_times = self._stamps is not None
-        self._stamps = self._stamps or month_stamps(self._table, series.column)
+        self._stamps = self._stamps or stamp_months(self._table, series.column)
         self.source = f"{self._table.path}: {series.column}"
         self._settings = series.time_settings(self._table.path, show_key(key), period)
-        self.timeline = self._timeline()
+        self.timeline = self._make_timeline()
         self.is_dated = self.timeline is not None and not self.timeline.is_undated
         if self.timeline and not self.is_dated and not series.time:
             warn_of_unread_dates(self._table, series.column)
@@ -81,10 +81,10 @@ class FigureColumn:
         are_dates = all(stamp.time.time() == time() for stamp in stamps)
         if zone and not self._settings.zone and not are_dates and stamps[0].offset is not None:
             self._settings = self._settings._replace(zone=zone)
-            self.timeline = self._timeline()
+            self.timeline = self._make_timeline()
 
     def warn_of_other_clock(self, starts: PeriodStarts) -> None:
-        """Periods are matched by the wall clock, which misleads if the column keeps another."""
+        """Warn if the column keeps another clock, since periods match by the wall clock."""
         own, first = self._settings.zone, starts.first
         if own and first.tzinfo and own.utcoffset(first.replace(tzinfo=None)) != first.utcoffset():
             warn(
@@ -99,11 +99,11 @@ class FigureColumn:
                 self.timeline.settle_days()
 
     def own_span(self) -> Span:
-        """Pick the rows of its `date` and `days`, or else all rows."""
+        """Pick the rows of the column's `date` and `days`, or else all rows."""
         series, table = self.series, self._table
         # Months serve only to look values up, since they are no periods of one length.
         if not (timeline := self.timeline) or not (self._has_row_times or series.date):
-            return undated_span(table, series.column, series.time, self._period.minutes)
+            return take_undated_span(table, series.column, series.time, self._period.minutes)
         most = MAX_PERIODS if self._case.get(("price",)) is None else MAX_PRICES
         with timeline.blaming_several_series():
             if series.date is None and len(table.rows) > most:
@@ -112,7 +112,7 @@ class FigureColumn:
 
     def values_of(self, span: Span) -> list[float]:
         minutes = span.minutes or self._period.minutes or 60
-        return self._at_peak(self._numbers(span.rows) * self._scale.to_mw(minutes))
+        return self._scale_to_peak(self._read_numbers(span.rows) * self._scale.to_mw(minutes))
 
     def values_in(self, spans: Sequence[WantedPeriods]) -> list[list[float]]:
         """Look up the periods of each span by their dates. The cells are parsed all at once."""
@@ -122,7 +122,7 @@ class FigureColumn:
             held = [self._lookup.rows_in(*period) for period in periods]
         rows = sorted({row for own in held for row in own})
         factors = {length: self._scale.to_mw(length) for length in {row.minutes for row in rows}}
-        numbers: list[float] = self._numbers([row.row for row in rows]).tolist()
+        numbers: list[float] = self._read_numbers([row.row for row in rows]).tolist()
         by_row = {row: x * factors[row.minutes] for row, x in zip(rows, numbers, strict=True)}
 
         def value(period: tuple[WallTime, int], own: list[HeldRow]) -> float:
@@ -139,10 +139,10 @@ class FigureColumn:
             warn_of_expired_rows(self._table, last_days, self.series.day_first)
         if self.key[-1] == "linear" and not values.all():
             self._warn_of_zero_costs([wall.day for wall, _ in periods], values)
-        return [self._at_peak(values[first:end]) for first, end in pairwise(ends)]
+        return [self._scale_to_peak(values[first:end]) for first, end in pairwise(ends)]
 
     def _warn_of_zero_costs(self, days: Sequence[date], values: Floats) -> None:
-        """Name the days with a cost of 0, unless the column has no other."""
+        """Warn of the days with a cost of 0, unless the column has no other cost."""
         if re.search("[1-9]", "".join(self._table.cells(self.series.column))):
             warn_of_zero_days(self.source, set(days) - set(compress(days, values)))
 
@@ -151,7 +151,7 @@ class FigureColumn:
         assert self.timeline
         return RowLookup(self.timeline, fills=self.series.fill is not None)
 
-    def _timeline(self) -> Timeline | None:
+    def _make_timeline(self) -> Timeline | None:
         if not self._stamps:
             return None
         return Timeline(self._table, self.series.column, self._stamps, self._settings)
@@ -164,7 +164,7 @@ class FigureColumn:
             tables[source] = source.read_dated(columns, setting)
         return replace(tables[source], dialect=source.dialect(setting))
 
-    def _numbers(self, rows: Sequence[int]) -> Floats:
+    def _read_numbers(self, rows: Sequence[int]) -> Floats:
         return self._table.required_numbers(self.series.column, rows)
 
     @cached_property
@@ -176,7 +176,7 @@ class FigureColumn:
             warn_of_price_unit(self._table, series.column)
         return Scale(1.0 if series.scale is None else series.scale)
 
-    def _at_peak(self, values: Floats) -> list[float]:
+    def _scale_to_peak(self, values: Floats) -> list[float]:
         if self.series.peak and np.max(values, initial=0) > 0:
             values = values * (self.series.peak / values.max())
         return list(values.tolist())

@@ -1,4 +1,4 @@
-"""Made-up markets of any size, for comparing and timing solvers."""
+"""Make up markets of any size, for comparing and timing solvers."""
 
 import math
 from random import Random
@@ -19,8 +19,8 @@ class _Size(Schema):
     seed: int = Field(0, ge=0)
 
 
-def expanded(case: Document) -> Any:
-    """The case's values, with those that `generate` stands for filled in where none is given."""
+def expand_generated(case: Document) -> Any:
+    """Return the case's values, with those that `generate` makes filled in where none is given."""
     if "generate" not in case.data:
         return case.data
     given = dict(case.data)
@@ -28,10 +28,10 @@ def expanded(case: Document) -> Any:
     if size is None:
         return given
     period_hours = (stated_minutes(case) or 60) / 60
-    return _market(validate(_Size, case, size, ("generate",)), period_hours) | given
+    return _make_market(validate(_Size, case, size, ("generate",)), period_hours) | given
 
 
-def _market(size: _Size, period_hours: float) -> dict[str, Any]:
+def _make_market(size: _Size, period_hours: float) -> dict[str, Any]:
     rng = Random(size.seed)  # unlike NumPy, Python promises the same stream in every release
 
     def between(low: float, high: float) -> float:
@@ -54,6 +54,6 @@ def _market(size: _Size, period_hours: float) -> dict[str, Any]:
 
 
 def _daily_load(hour: float) -> float:
-    """As a share of all capacity: lowest before dawn, with a peak at noon and one at dusk."""
+    """Return load as a share of all capacity: lowest before dawn, peaking at noon and dusk."""
     angle = 2 * math.pi * (hour - 3) / 24
     return 0.58 - 0.17 * math.cos(angle) - 0.08 * math.cos(2 * angle)

@@ -1,4 +1,4 @@
-"""The `history` keys of a case."""
+"""This module defines the `history` keys of a case."""
 
 from typing import Annotated, Any, Self
 
@@ -23,20 +23,20 @@ class CurveColumns(Schema):
 
 
 class Sides(Schema):
-    """The codes in the column `side`. Iberia's are V for venta and C for compra."""
+    """These are the codes in the column `side`. Iberia's are V for venta and C for compra."""
 
     sell: Texts = ("sell", "s", "v")
     buy: Texts = ("buy", "b", "c")
 
     @model_validator(mode="after")
-    def _check_apart(self) -> Self:
+    def _check_disjoint(self) -> Self:
         if both := {code.casefold() for code in self.sell} & {c.casefold() for c in self.buy}:
             raise ValueError(f"{quote(min(both))} stands for both; give both sell and buy")
         return self
 
 
 class PriceColumn(TimeKeys):
-    """Where in a table the prices are."""
+    """These keys say where in a table the prices are."""
 
     column: Text | None = None  # not needed with a row a day
     time: TimeNames | None = None

@@ -1,4 +1,4 @@
-"""Rivals in a file of their own: a table with a row for each, or the YAML that `fit` writes."""
+"""Read rivals from their own file: a table with a row for each, or the YAML of `fit`."""
 
 from pathlib import Path
 from typing import Any
@@ -62,11 +62,8 @@ def _from_table(table: Table) -> Document:
         for rival, cell in zip(rivals, table.cells("must_run"), strict=True):
             rival["must_run"] = cell or False
     # A mistyped column would otherwise pass for a note, and its figures for 0.
-    if unused := [
-        t
-        for t, n in zip(table.titles, table.names, strict=True)
-        if t and n not in (*_COLUMNS, "name", "must_run")
-    ]:
+    known, titled = (*_COLUMNS, "name", "must_run"), zip(table.titles, table.names, strict=True)
+    if unused := [title for title, name in titled if title and name not in known]:
         warn(f"{table.path}: these columns are not used: {', '.join(unused)}")
     places: dict[Key, str] = {
         (i,): f"{table.path}, line {line}" for i, line in enumerate(table.lines)

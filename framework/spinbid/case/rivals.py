@@ -1,4 +1,4 @@
-"""What we believe about each rival's offers: Eqs. (14) to (16), and (27) and (28) for short."""
+"""State our beliefs about rivals' offers: Eqs. (14) to (16), or as a markup, (27) and (28)."""
 
 import math
 from functools import partial
@@ -26,7 +26,7 @@ MARKETS: tuple[Market, ...] = get_args(Market)
 
 
 class Belief(NamedTuple):
-    """One rival's offer in one auction: known limits, and jointly normal coefficients."""
+    """A rival's offer in one auction has known limits, and jointly normal coefficients."""
 
     min: float
     max: float
@@ -37,12 +37,12 @@ class Belief(NamedTuple):
     correlation: float
 
     def above_minimum(self) -> "Belief":
-        """The rest of the offer, once its minimum is taken: it starts further up the same line."""
+        """Return the rest of the offer above its minimum, which starts further up the line."""
         rise, rise_std = self.min * self.slope, self.min * self.slope_std
-        along = (
-            self.correlation * self.intercept_std + rise_std
-        )  # the part that moves with the slope
-        std = math.hypot(along, math.sqrt(1 - self.correlation**2) * self.intercept_std)
+        # The new intercept's spread has a part that moves with the slope, and one that does not.
+        along = self.correlation * self.intercept_std + rise_std
+        across = math.sqrt(1 - self.correlation**2) * self.intercept_std
+        std = math.hypot(along, across)
         correlation = min(max(along / std, -1), 1) if std else 0.0
         return Belief(
             0,
@@ -83,7 +83,7 @@ class RivalOffer(Schema):
 
 
 class Markup(Schema):
-    """How offers follow from a rival's marginal cost. Each spread is a share of that cost."""
+    """A markup derives offers from a rival's marginal cost. Each spread is a share of that cost."""
 
     mean: Annotated[Figure, PlainValidator(partial(read_figure, low=-1))] = 0.0
     intercept_std: Amounts = 0.0
@@ -110,7 +110,10 @@ class Rival(Schema):
         return self
 
     def belief(self, market: Market, period: int, markup: Markup) -> Belief | None:
-        """Figures that the offer gives win over those that follow from cost and markup."""
+        """Return the belief for a market and period, or None if the rival has no offer there.
+
+        Figures that the offer gives win over those that follow from cost and markup.
+        """
         offer = self.energy if market == "energy" else self.reserve
         if offer is None:
             return None

@@ -14,8 +14,8 @@ from spinbid.case.starts_key import stated_starts
 from spinbid.errors import InputError, warn
 from spinbid.io.document import Document, Key, show_key
 from spinbid.io.table_keys import TableFile
-from spinbid.io.tables.table import Table, collector_paused
-from spinbid.io.times.lengths import Stated
+from spinbid.io.tables.table import Table, pause_garbage_collector
+from spinbid.io.times.lengths import StatedMinutes
 from spinbid.io.times.series import Span
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.times.zero_days import find_zero_days, warn_of_zero_days
@@ -27,17 +27,17 @@ class FilledCase(NamedTuple):
     dated: list[FigureColumn]  # the columns that are still to be filled in, beside a history
 
 
-@collector_paused()
-def with_series(case: Document, has_history: bool) -> FilledCase:
+@pause_garbage_collector()
+def fill_in_series(case: Document, has_history: bool) -> FilledCase:
     minutes, tables = stated_minutes(case), dict[TableFile, Table]()
-    period = Stated(round(minutes) if minutes else None)
-    columns = {key: FigureColumn(case, key, period, tables) for key in _column_keys(case.data)}
+    period = StatedMinutes(round(minutes) if minutes else None)
+    columns = {key: FigureColumn(case, key, period, tables) for key in _find_column_keys(case.data)}
     dated = [column for column in columns.values() if has_history and column.is_dated]
     reader = _SeriesReader(case, minutes)
-    reader.lead(columns, "demand" if case.data.get("price") is None else "price")
+    reader.read_leading(columns, "demand" if case.data.get("price") is None else "price")
     for key, column in columns.items():
         if key not in reader.values and column not in dated:
-            reader.follow(column)
+            reader.read_following(column)
 
     data = with_values(case.data, reader.values)
     data.pop("starts", None)
@@ -65,24 +65,24 @@ def with_values(
     return walk(data, ())
 
 
-def _column_keys(value: Any, key: Key = ()) -> Iterator[Key]:
+def _find_column_keys(value: Any, key: Key = ()) -> Iterator[Key]:
     if isinstance(value, list):
         for index, item in enumerate(value):
             if isinstance(item, dict):
-                yield from _column_keys(item, (*key, index))
+                yield from _find_column_keys(item, (*key, index))
     elif isinstance(value, dict) and key != ("history",):  # which reads its own files
         if key and {"file", "column"} & value.keys():
             yield key
         else:
             for name, inner in value.items():
-                yield from _column_keys(inner, (*key, name))
+                yield from _find_column_keys(inner, (*key, name))
 
 
 def _has_list(data: Any) -> bool:
     return bool(with_values(data, {}, lambda _: []) != data)
 
 
-def _whole_span(column: FigureColumn) -> Span:
+def _take_own_span(column: FigureColumn) -> Span:
     if column.series.fill:
         raise column.error("fill is for a column beside a history, or a dated price or demand")
     return column.own_span()
@@ -96,15 +96,15 @@ class _SeriesReader:
         self._leader: FigureColumn | None = None  # the column that gave them
         self._first_dated: tuple[str, PeriodStarts] | None = None  # with its key
 
-    def lead(self, columns: Mapping[Key, FigureColumn], name: str) -> None:
-        """Read the figure that sets the periods."""
+    def read_leading(self, columns: Mapping[Key, FigureColumn], name: str) -> None:
+        """Read the figure that sets the periods: `price` or `demand`."""
         if not (column := columns.get((name,))):
             given = self._case.data.get(name)
             count = len(given) if isinstance(given, list) else 1
             self.starts = stated_starts(self._case, self.minutes or 60, count)
             self._first_dated = (name, self.starts) if self.starts else None
             return
-        self._take(column, span := _whole_span(column))
+        self._take(column, span := _take_own_span(column))
         self._leader, self.starts = column, span.starts
         saved = stated_starts(self._case, self.minutes or 60, len(span.rows))
         if (
@@ -120,18 +120,18 @@ class _SeriesReader:
             )
         warn_of_zero_days(column.source, find_zero_days(span, self.values[column.key]))
 
-    def follow(self, column: FigureColumn) -> None:
-        """Read another, by its dates if the case's periods have any."""
+    def read_following(self, column: FigureColumn) -> None:
+        """Read a further column, by its dates if the case's periods have any."""
         if not (self.starts and column.is_dated):
-            self._take(column, _whole_span(column))
+            self._take(column, _take_own_span(column))
             return
         column.keep_to_clock(self.starts.zone)
         try:
             self._look_up(column, self.starts)
         except InputError:
-            # As many rows of other days may be meant as a profile, and get a warning.
+            # The same count of rows from other days may be meant as a profile, so it only warns.
             with suppress(InputError):
-                span = _whole_span(column)
+                span = _take_own_span(column)
                 if (len(span.rows), span.minutes) == (self.starts.count, self.starts.minutes):
                     self._take(column, span)
                     return

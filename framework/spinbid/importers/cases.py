@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from spinbid.case.by_day import DailyCases
-from spinbid.case.generator import expanded
+from spinbid.case.generator import expand_generated
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.period_length import same_length, stated_minutes
 from spinbid.case.rival_files import read_rivals
 from spinbid.case.schema import Case
-from spinbid.case.series import with_series
+from spinbid.case.series import fill_in_series
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import ALL_DAYS, NeededDays
@@ -24,14 +24,14 @@ from spinbid.io.validation import validate
 
 
 class StatedCase(NamedTuple):
-    """A case that states its own periods, by a demand or a price."""
+    """A stated case sets its own periods, by a demand or a price."""
 
     case: Case
     starts: PeriodStarts | None
 
 
 class HistoryCase(NamedTuple):
-    """A case with a history, which is made for each day that is planned or traded."""
+    """A case with a history is made anew for each day that is planned or traded."""
 
     cases: DailyCases
     history: History
@@ -51,16 +51,14 @@ def read_case(
         if isinstance(given, str) and numbers.marks(given) == {","} and not is_override:
             raise document.error((key,), f"write a list as [{given}], and a number with a point")
     has_history = document.data.get("history") is not None and document.data.get("price") is None
-    filled = with_series(read_rivals(document), has_history)
-    document, data = filled.document, expanded(filled.document)
+    filled = fill_in_series(read_rivals(document), has_history)
+    document, data = filled.document, expand_generated(filled.document)
     if not has_history:
         case = validate(Case, document, data)
         return StatedCase(case, filled.starts and replace(filled.starts, count=case.periods))
 
-    keys, minutes = (
-        validate(HistoryKeys, document, data["history"], ("history",)),
-        _whole_minutes(document),
-    )
+    keys = validate(HistoryKeys, document, data["history"], ("history",))
+    minutes = _whole_minutes(document)
     history = read_history(
         document, HistorySource(keys, minutes, needs(keys), read_cache or ReadCache())
     )
@@ -75,7 +73,7 @@ def read_case(
 
 
 def _whole_minutes(document: Document) -> int | None:
-    """The stated minutes of a period, as a history needs them."""
+    """Return the stated period length in whole minutes, as a history needs, or None."""
     if (minutes := stated_minutes(document)) is None:
         return None
     if not (1 <= round(minutes) <= DAY_MINUTES and same_length(minutes, round(minutes))):

@@ -1,4 +1,4 @@
-"""Estimate the rivals' beliefs, Eqs. (15) and (16), from their past step offers."""
+"""Estimate the beliefs about rivals, Eqs. (15) and (16), from their past step offers."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case.rivals import MAX_RIVALS
 from spinbid.errors import suggest
-from spinbid.importers.names import spelt_out
+from spinbid.importers.names import expand_names
 from spinbid.importers.past_offers import FitKeys, PastSteps
 from spinbid.importers.summaries import Fitted, RivalFit
 from spinbid.io.commented_yaml import commented_yaml, tidied
@@ -19,17 +19,17 @@ from spinbid.io.times.auctions import AuctionTime
 from spinbid.io.times.clocks import periods_a_day
 from spinbid.io.validation import FORMAT
 
-_POOR = 0.5  # of the variance of prices along the offers, left unexplained by their lines
+_POOR_R2 = 0.5  # a fit that explains less of the variance of prices gets a note
 
 
 class _Lines(NamedTuple):
-    """One entry for each offer."""
+    """This holds the fitted lines, with one entry for each offer."""
 
     intercept: Floats
     slope: Floats
     mw: Floats
-    missed: Floats  # Σ MW × (price - line)²
-    varied: Floats  # Σ MW × (price - mean price)²
+    residual_squares: Floats  # Σ MW × (price - line)²
+    total_squares: Floats  # Σ MW × (price - mean price)²
 
 
 class _FittedBelief(NamedTuple):
@@ -42,39 +42,36 @@ class _FittedBelief(NamedTuple):
 
 
 def fit_rivals(steps: PastSteps, keys: FitKeys, document: Document) -> Fitted:
-    spelt = {name.casefold(): name for name in reversed(steps.supplier)}
+    suppliers = {name.casefold(): name for name in reversed(steps.supplier)}
     if keys.own:
-        keys = keys.model_copy(update={"own": tuple(spelt_out(keys.own, spelt.values()))})
+        keys = keys.model_copy(update={"own": tuple(expand_names(keys.own, suppliers.values()))})
     for name in keys.own or ():
-        if name.casefold() not in spelt:
+        if name.casefold() not in suppliers:
             raise document.error(
-                ("own",), f"no supplier is named '{name}'; {suggest(name, spelt.values())}"
+                ("own",), f"no supplier is named '{name}'; {suggest(name, suppliers.values())}"
             )
-    if len(spelt) > MAX_RIVALS:
+    if len(suppliers) > MAX_RIVALS:
         raise document.error(("tables",), f"have more than the limit of {MAX_RIVALS:,} suppliers")
     own = {name.casefold() for name in keys.own or ()}
 
     held: dict[str, dict[AuctionTime, None]] = defaultdict(dict)  # each market's auctions
     rows: dict[tuple[str, str], list[int]] = defaultdict(list)
-    counts = (steps.mw > 0) & (
-        steps.price <= (np.inf if keys.max_price is None else keys.max_price)
-    )
+    max_price = np.inf if keys.max_price is None else keys.max_price
+    is_kept = (steps.mw > 0) & (steps.price <= max_price)
     for row, (auction, supplier, market) in enumerate(zip(*steps[:3], strict=True)):
         held[market][auction] = None
-        if counts[row] and supplier.casefold() not in own:
-            rows[spelt[supplier.casefold()], market].append(row)
+        if is_kept[row] and supplier.casefold() not in own:
+            rows[suppliers[supplier.casefold()], market].append(row)
     if not rows:
         raise document.error(("tables",), "have no rival's offer of more than 0 MW")
     auctions = list({auction: None for market in held.values() for auction in market})
     minutes = keys.period_minutes or gcd(*(auction.minutes for auction in auctions))
     count = periods_a_day(minutes)
     number = {auction: index for index, auction in enumerate(auctions)}
-    covers = np.zeros(
-        (len(auctions), count), bool
-    )  # an hour's offer holds for each of its quarters
+    covers = np.zeros((len(auctions), count), bool)  # an hourly offer covers each of its quarters
     for periods, auction in zip(covers, auctions, strict=True):
         periods[auction.start // minutes :][: max(auction.minutes // minutes, 1)] = True
-    chances = {m: covers[[number[a] for a in held[m]]].sum(axis=0) for m in held}
+    auction_counts = {m: covers[[number[a] for a in held[m]]].sum(axis=0) for m in held}
 
     fits, rivals = [], defaultdict[str, dict[str, Any]](dict)
     for (name, market), chosen in sorted(rows.items()):
@@ -82,18 +79,18 @@ def fit_rivals(steps: PastSteps, keys: FitKeys, document: Document) -> Fitted:
             [number[steps.auction[row]] for row in chosen], return_inverse=True
         )
         lines = _fit_lines(offer, steps.price[chosen], steps.mw[chosen])
-        beliefs, pooled, own_periods = _beliefs(
-            lines, covers[which], chances[market], keys.min_offers
+        beliefs, pooled, own_periods = _fit_beliefs(
+            lines, covers[which], auction_counts[market], keys.min_offers
         )
         rivals[name][market] = _as_keys(beliefs)
-        flat, varied = int((lines.varied == 0).sum()), float(lines.varied.sum())
-        error = float(np.sqrt(lines.missed.sum() / lines.mw.sum()))
-        quality = error, 1 - float(lines.missed.sum()) / varied if varied else None
+        flat = int((lines.total_squares == 0).sum())
+        residual, total = float(lines.residual_squares.sum()), float(lines.total_squares.sum())
+        error = float(np.sqrt(residual / lines.mw.sum()))
+        quality = error, 1 - residual / total if total else None
         fits.append(RivalFit(name, market, len(which), flat, own_periods, *pooled, *quality))
 
-    notes = tuple(
-        _notes(fits, keys, count, auctions, float(steps.mw[~counts].sum() / steps.mw.sum()))
-    )
+    left_out = float(steps.mw[~is_kept].sum() / steps.mw.sum())
+    notes = tuple(_write_notes(fits, keys, count, auctions, left_out))
     data = {
         "format": FORMAT,
         "rivals": [{"name": name, **offers} for name, offers in rivals.items()],
@@ -102,7 +99,7 @@ def fit_rivals(steps: PastSteps, keys: FitKeys, document: Document) -> Fitted:
 
 
 def _fit_lines(offer: Any, price: Floats, mw: Floats) -> _Lines:
-    """The line nearest to each offer's steps, with every MW weighing the same."""
+    """Fit a line to each offer's steps by least squares, with every MW weighing the same."""
     order = np.lexsort((price, offer))
     offer, price, mw = offer[order], price[order], mw[order]
 
@@ -112,54 +109,57 @@ def _fit_lines(offer: Any, price: Floats, mw: Floats) -> _Lines:
     total = np.bincount(offer, mw).astype(float)
     middle = np.cumsum(mw) - mw / 2 - (np.cumsum(total) - total)[offer]
     level = mean(price)
-    above = price - level[offer]
-    above[np.abs(above) <= 1e-12 * np.abs(price)] = 0
-    aside = middle - total[offer] / 2
+    price_deviation = price - level[offer]
+    price_deviation[np.abs(price_deviation) <= 1e-12 * np.abs(price)] = 0
+    mw_deviation = middle - total[offer] / 2
     # Through the steps' middles, which recovers a line that was cut into steps. But if one step is
     # most of the offer, that would pass through a sliver of MW at a far higher price.
-    slope = mean(aside * above) / np.maximum(mean(aside**2), total**2 / 24)
+    slope = mean(mw_deviation * price_deviation) / np.maximum(mean(mw_deviation**2), total**2 / 24)
     intercept = level - slope * total / 2
     # An offer that ends in a steep rise would start far too low. Lift its start, at the same mean.
-    lowest = _lowest_start(offer, price, middle)
+    lowest = _find_least_intercept(offer, price, middle)
     slope = np.where(intercept < lowest, 2 * (level - lowest) / total, slope).clip(0)
     intercept = np.maximum(intercept, lowest)
-    missed = mean((price - intercept[offer] - slope[offer] * middle) ** 2)
-    return _Lines(intercept, slope, total, missed * total, mean(above**2) * total)
+    mean_square = mean((price - intercept[offer] - slope[offer] * middle) ** 2)
+    return _Lines(intercept, slope, total, mean_square * total, mean(price_deviation**2) * total)
 
 
-def _lowest_start(offer: Any, price: Floats, middle: Floats) -> Floats:
-    """Zero; or, for an offer below that, where the line through its first two steps starts."""
+def _find_least_intercept(offer: Any, price: Floats, middle: Floats) -> Floats:
+    """Return each offer's least allowed intercept.
+
+    That is 0, or for an offer that starts below 0, the intercept of its first two steps' line.
+    """
     _, first, count = np.unique(offer, return_index=True, return_counts=True)
-    second = first + (count > 1)
+    second = np.where(count > 1, first + 1, first)
     run = np.where(count > 1, middle[second] - middle[first], np.inf)
     start = price[first] - (price[second] - price[first]) / run * middle[first]
     return np.where(price[first] < 0, start, 0.0)
 
 
-def _beliefs(
-    lines: _Lines, covers: Any, chances: Any, least: int
+def _fit_beliefs(
+    lines: _Lines, covers: Any, auction_counts: Any, min_offers: int
 ) -> tuple[list[_FittedBelief], _FittedBelief, int]:
-    """A belief for each period, the pooled one, and the number of periods with their own.
+    """Return each period's belief, the pooled one, and the count of periods with their own.
 
-    `covers` has the periods of each offer, and `chances` counts each period's auctions. One in
-    which the rival made no offer counts as 0 MW.
+    `covers` flags the periods of each offer, and `auction_counts` counts each period's auctions. An
+    auction in which the rival made no offer counts as 0 MW.
     """
-    pooled = _belief(
-        lines.intercept, lines.slope, (lines.mw * covers.sum(axis=1)).sum() / chances.sum()
+    pooled = _fit_belief(
+        lines.intercept, lines.slope, (lines.mw * covers.sum(axis=1)).sum() / auction_counts.sum()
     )
     beliefs, own = [], 0
-    for index, auctions in enumerate(chances):
+    for index, auctions in enumerate(auction_counts):
         here = covers[:, index]
-        mw = float(lines.mw[here].sum() / auctions) if auctions >= least else pooled.max
-        if here.sum() >= least:
-            beliefs.append(_belief(lines.intercept[here], lines.slope[here], mw))
+        mw = float(lines.mw[here].sum() / auctions) if auctions >= min_offers else pooled.max
+        if here.sum() >= min_offers:
+            beliefs.append(_fit_belief(lines.intercept[here], lines.slope[here], mw))
             own += 1
         else:
             beliefs.append(pooled._replace(max=mw))
     return beliefs, pooled, own
 
 
-def _belief(intercept: Floats, slope: Floats, mw: float) -> _FittedBelief:
+def _fit_belief(intercept: Floats, slope: Floats, mw: float) -> _FittedBelief:
     means = np.array([intercept.mean(), slope.mean()])
     covariance = np.cov(intercept, slope) if len(slope) > 1 else np.zeros((2, 2))
     stds = np.sqrt(covariance.diagonal())
@@ -181,11 +181,11 @@ def _as_keys(beliefs: list[_FittedBelief]) -> dict[str, Any]:
     }
 
 
-def _notes(
+def _write_notes(
     fits: list[RivalFit], keys: FitKeys, count: int, auctions: list[AuctionTime], left_out: float
 ) -> Iterator[str]:
     days = sorted({auction.day for auction in auctions})
-    counted = f"{len(auctions):,} auction{'s' * (len(auctions) > 1)}"
+    counted = f"{len(auctions):,} auction{'s' if len(auctions) > 1 else ''}"
     yield f"Fitted to {counted}, {count} a day, from {days[0]} to {days[-1]}."
     yield (
         f"Left out as ours: {', '.join(keys.own)}."
@@ -202,7 +202,7 @@ def _notes(
     if once := [f"{fit.name} ({fit.market})" for fit in fits if fit.offers == 1]:
         yield f"One offer shows no spread, so these are taken as certain: {', '.join(once)}."
     if poor := [
-        f"{f.name} ({f.market})" for f in fits if f.r_squared is not None and f.r_squared < _POOR
+        f"{f.name} ({f.market})" for f in fits if f.r_squared is not None and f.r_squared < _POOR_R2
     ]:
         yield (
             f"A line fits poorly for {', '.join(poor)}. If the last MW are offered far above any "

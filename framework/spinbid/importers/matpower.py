@@ -26,7 +26,7 @@ class _MatrixRow(NamedTuple):
     cells: list[str]
 
     def number(self, column: int) -> float:
-        """Only a column that is used has to be a plain number. One that the row lacks is 0."""
+        """Read a column's number, or 0 if the row lacks it. Other columns may hold anything."""
         cell = self.cells[column] if column < len(self.cells) else "0"
         try:
             value = float(cell)
@@ -46,11 +46,12 @@ def read_matpower(text: str, path: Path) -> System:
     code = re.sub(r"%.*", "", code)
     if changed := re.search(r"(?m)^[ \t]*\w+\.(gen|gencost)[ \t]*\(.*=", code):
         raise InputError(
-            f"{_place(path, code, changed.start())}: changes {changed[1]} by code, which spinbid "
-            "does not run; load the case in MATPOWER and write it out with savecase"
+            f"{_describe_place(path, code, changed.start())}: changes {changed[1]} by code, which "
+            "spinbid does not run; load the case in MATPOWER and write it out with savecase"
         )
     buses, units, costs = (
-        _table(code, path, name, width) for name, width in (("bus", 3), ("gen", 10), ("gencost", 5))
+        _read_matrix(code, path, name, width)
+        for name, width in (("bus", 3), ("gen", 10), ("gencost", 5))
     )
     if len(costs) < len(units):
         raise InputError(f"{path}: gencost has {len(costs)} rows, but gen has {len(units)}")
@@ -59,7 +60,7 @@ def read_matpower(text: str, path: Path) -> System:
     in_service = {n: unit for n, unit in enumerate(units) if unit.number(_STATUS) > 0}
     connected = {n: unit for n, unit in in_service.items() if unit.number(_BUS) not in isolated}
     generators = [
-        _generator(f"gen{n + 1}", unit, costs[n])
+        _read_generator(f"gen{n + 1}", unit, costs[n])
         for n, unit in connected.items()
         if unit.number(_MAX) > 0
     ]
@@ -86,7 +87,7 @@ def read_matpower(text: str, path: Path) -> System:
     return System(tuple(generators), (max(load, 0),), None, tuple(notes))
 
 
-def _table(code: str, path: Path, name: str, width: int) -> list[_MatrixRow]:
+def _read_matrix(code: str, path: Path, name: str, width: int) -> list[_MatrixRow]:
     found = list(re.finditer(rf"(?m)^[ \t]*(?:\w+\.)?{name}\s*=\s*\[([^\]]*)\]", code))
     if not found:
         raise InputError(f"{path}: has no table mpc.{name} = [...]")
@@ -95,15 +96,15 @@ def _table(code: str, path: Path, name: str, width: int) -> list[_MatrixRow]:
     for row in re.finditer(r"(?:\.\.\..*\n|[^;\n])+", body):
         line, seen = line + body.count("\n", seen, row.start()), row.start()
         place = f"{path}, line {line}: {name}"
-        if cells := _cells(row[0]):
+        if cells := _split_cells(row[0]):
             if len(cells) < width:
                 raise InputError(f"{place}: needs at least {width} columns, got {len(cells)}")
             rows.append(_MatrixRow(place, cells))
     return rows
 
 
-def _cells(row: str) -> list[str]:
-    """As MATLAB parts them: `1 -2` is two cells, but `1 - 2` and `max(1, 2)` are one."""
+def _split_cells(row: str) -> list[str]:
+    """Split a row as MATLAB does: `1 -2` is two cells, but `1 - 2` and `max(1, 2)` are one."""
     row = re.sub(r"\.\.\..*\n", " ", row)
     if not re.search(r"[(*/^]|[+-]\s", row):
         return row.replace(",", " ").split()
@@ -113,7 +114,7 @@ def _cells(row: str) -> list[str]:
     return [cell for cell in "".join(parted).split("\n") if cell]
 
 
-def _generator(name: str, unit: _MatrixRow, costs: _MatrixRow) -> Generator:
+def _read_generator(name: str, unit: _MatrixRow, costs: _MatrixRow) -> Generator:
     model, count = costs.number(_MODEL), costs.number(_TERM_COUNT)
     needed = count * (2 if model == _PIECEWISE else 1)
     if (
@@ -141,5 +142,5 @@ def _generator(name: str, unit: _MatrixRow, costs: _MatrixRow) -> Generator:
     return Generator(name, *limits, cost, ten if ten > 0 else None, keys=keys)
 
 
-def _place(path: Path, code: str, position: int) -> str:
+def _describe_place(path: Path, code: str, position: int) -> str:
     return f"{path}, line {code.count(chr(10), 0, position) + 1}"

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterable, Iterator
 from fnmatch import fnmatchcase
 
 
-def spelt_out(given: Iterable[str], known: Collection[str]) -> Iterator[str]:
-    """Lists with commas are split, and patterns matched. What fits nothing is passed on as it is.
+def expand_names(given: Iterable[str], known: Collection[str]) -> Iterator[str]:
+    """Split lists at commas and expand patterns. What matches nothing is passed on as it is.
 
-    >>> list(spelt_out(["a_?,C", "x*"], ["A_1", "A_2", "B"]))
+    >>> list(expand_names(["a_?,C", "x*"], ["A_1", "A_2", "B"]))
     ['A_1', 'A_2', 'C', 'x*']
     """
     folded = {name.casefold() for name in known}

@@ -18,9 +18,9 @@ from spinbid.io.tables.table import Table
 from spinbid.io.tables.units import Scale, warn_of_step_price_unit
 from spinbid.io.times.auctions import AuctionTime, time_auctions
 from spinbid.io.times.clocks import DAY_MINUTES
-from spinbid.io.times.lengths import Stated
+from spinbid.io.times.lengths import StatedMinutes
 from spinbid.io.times.repeats import warn_of_merged_rows
-from spinbid.io.times.stamps import Stamp, auction_rows
+from spinbid.io.times.stamps import Stamp, stamp_auction_rows
 from spinbid.io.validation import FORMAT, LARGEST, Format, Schema
 
 _BAND = "{n}"
@@ -45,7 +45,7 @@ class _Source(TimeKeys, TableFile):
 
 
 class FitKeys(TimeKeys):
-    """The keys of `TimeKeys` are defaults for all tables."""
+    """These keys configure `fit`. Those of `TimeKeys` are defaults for all its tables."""
 
     format: Format = FORMAT
     tables: tuple[_Source, ...] = Field(min_length=1)
@@ -56,7 +56,7 @@ class FitKeys(TimeKeys):
 
 
 class PastSteps(NamedTuple):
-    """One entry for each step of each offer."""
+    """This holds past offers, with one entry for each step of each offer."""
 
     auction: list[AuctionTime]
     supplier: list[str]
@@ -66,7 +66,7 @@ class PastSteps(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    """The steps of one table, before their periods are known."""
+    """This holds the steps of one table, before their periods are known."""
 
     source: _Source
     stamps: list[Stamp]
@@ -83,10 +83,10 @@ def read_steps(keys: FitKeys) -> PastSteps:
         source.model_copy(update={n: v for n, v in defaults.items() if getattr(source, n) is None})
         for source in keys.tables
     )
-    tables = [_read(source) for source in sources]
+    tables = [_read_table(source) for source in sources]
     auctions, suppliers, markets = list[AuctionTime](), list[str](), list[str]()
     prices, widths = [], []
-    for rows, found in zip(tables, _auctions(tables, keys.period_minutes), strict=True):
+    for rows, found in zip(tables, _time_tables(tables, keys.period_minutes), strict=True):
         times, is_kept = [time for time in found if time], [time is not None for time in found]
         to_mw = np.array([rows.scale.to_mw(time.minutes) for time in times])
         for price, width in zip(rows.price[is_kept].T, rows.width[is_kept].T, strict=True):
@@ -98,8 +98,11 @@ def read_steps(keys: FitKeys) -> PastSteps:
     return PastSteps(auctions, suppliers, markets, np.concatenate(prices), np.concatenate(widths))
 
 
-def _auctions(tables: list[_Rows], minutes: int | None) -> Iterator[list[AuctionTime | None]]:
-    """For each table. Tables share a timetable, but each market may have periods of its own."""
+def _time_tables(tables: list[_Rows], minutes: int | None) -> Iterator[list[AuctionTime | None]]:
+    """Yield for each table the auction of each row, or None in an hour that the clock skips.
+
+    Tables share a timetable, but each market may have periods of its own.
+    """
 
     def kinds(rows: _Rows) -> list[_Kind]:
         is_numbered, zone = bool(rows.stamps[0].number), rows.source.timezone
@@ -112,7 +115,7 @@ def _auctions(tables: list[_Rows], minutes: int | None) -> Iterator[list[Auction
             sources.setdefault(kind, rows.source)
     times = {}
     for kind, source in sources.items():
-        settings = source.time_settings(source.file, "", Stated(minutes, overrules=True))
+        settings = source.time_settings(source.file, "", StatedMinutes(minutes, overrules=True))
         times[kind], _, doubt = time_auctions(stamps[kind], settings)
         # Offers for a whole day give one belief, which serves periods of any length.
         if doubt and any(time.minutes < DAY_MINUTES for time in times[kind].values()):
@@ -122,15 +125,15 @@ def _auctions(tables: list[_Rows], minutes: int | None) -> Iterator[list[Auction
         yield [times[kind].get(stamp) for kind, stamp in own]
 
 
-def _read(source: _Source) -> _Rows:
+def _read_table(source: _Source) -> _Rows:
     columns = source.columns
     first_price, first_mw = (name.replace(_BAND, "1") for name in (columns.price, columns.mw))
     named = [*columns.time, *columns.supplier, first_price, first_mw, *(source.where or ())]
     table = source.read_dated(named if source.market else [*named, columns.market], "")
-    bands = _bands(table, columns)
+    bands = _find_bands(table, columns)
     figures = [column for band in bands for column in band]
     time = source.time_columns(columns.time)
-    table, stamps = auction_rows(table, time, figures, filters(source.where))
+    table, stamps = stamp_auction_rows(table, time, figures, filters(source.where))
     warn_of_merged_rows(table, stamps, [*columns.supplier, columns.market, *figures])
     warn_of_step_price_unit(table, first_price)
     suppliers = [
@@ -160,7 +163,7 @@ def _read(source: _Source) -> _Rows:
     return _Rows(source, stamps, suppliers, markets, prices, widths, scale)
 
 
-def _bands(table: Table, columns: _OfferColumns) -> list[tuple[str, str]]:
+def _find_bands(table: Table, columns: _OfferColumns) -> list[tuple[str, str]]:
     if _BAND not in columns.price + columns.mw:
         return [(columns.price, columns.mw)]
     pattern = re.escape(name_of(columns.mw)).replace(re.escape(_BAND), "([0-9]+)")

@@ -83,14 +83,14 @@ def read_pglib(text: str, path: Path) -> System:
             "Demand is 0 there: a unit stops, or runs at its minimum for nothing if it must."
         )
     return System(
-        tuple(_generator(name, unit) for name, unit in file.thermal_generators.items()),
+        tuple(_read_generator(name, unit) for name, unit in file.thermal_generators.items()),
         tuple(net.clip(0).tolist()),
         file.reserves if file.reserves and any(file.reserves) else None,
         tuple(notes),
     )
 
 
-def _generator(name: str, unit: _Thermal) -> Generator:
+def _read_generator(name: str, unit: _Thermal) -> Generator:
     starts = sorted(unit.startup, key=lambda start: start.lag)
     costs = np.maximum.accumulate([start.cost for start in starts] or [0]).tolist()
     keys = {
@@ -109,8 +109,8 @@ def _generator(name: str, unit: _Thermal) -> Generator:
         "ramp": {
             "up": unit.ramp_up_limit,
             "down": unit.ramp_down_limit,
-            "startup": _end_of_run(unit, unit.ramp_startup_limit, unit.ramp_up_limit),
-            "shutdown": _end_of_run(unit, unit.ramp_shutdown_limit, unit.ramp_down_limit),
+            "startup": _cap_by_ramp(unit, unit.ramp_startup_limit, unit.ramp_up_limit),
+            "shutdown": _cap_by_ramp(unit, unit.ramp_shutdown_limit, unit.ramp_down_limit),
         },
     }
     return Generator(
@@ -124,7 +124,10 @@ def _generator(name: str, unit: _Thermal) -> Generator:
     )
 
 
-def _end_of_run(unit: _Thermal, limit: float | None, ramp: float | None) -> float | None:
-    """pglib-uc ramps the output above the minimum, and so also into a start and out of a stop."""
+def _cap_by_ramp(unit: _Thermal, limit: float | None, ramp: float | None) -> float | None:
+    """Return the most output in a run's first or last hour, or None if there is no limit.
+
+    pglib-uc ramps the output above the minimum, and so also into a start and out of a stop.
+    """
     by_ramp = None if ramp is None else unit.power_output_minimum + ramp
     return min((mw for mw in (limit, by_ramp) if mw is not None), default=None)

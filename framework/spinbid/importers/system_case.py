@@ -16,7 +16,7 @@ from spinbid.case.rivals import MAX_RIVALS
 from spinbid.errors import InputError, suggest
 from spinbid.importers.cases import read_case
 from spinbid.importers.matpower import read_matpower
-from spinbid.importers.names import spelt_out
+from spinbid.importers.names import expand_names
 from spinbid.importers.pglib import read_pglib
 from spinbid.importers.summaries import Imported, ListedUnit
 from spinbid.importers.system import Generator, Piecewise, System
@@ -50,22 +50,22 @@ def import_case(
     if out:
         check_unedited(out)
     ours = _find_units(system, names, path)
-    listed, s = ", ".join(unit.name for unit in ours), "s" * (len(ours) > 1)
+    listed, noun = ", ".join(unit.name for unit in ours), "units" if len(ours) > 1 else "unit"
     data, notes = _make_case(system, ours)
-    case = Document(data, f"{path}, unit{s} {listed}")
+    case = Document(data, f"{path}, {noun} {listed}")
     for key, value in changes:
         case = case.updated(value, key[1:] if key[0] == "case" else key)
     read_case(case)
 
     folder = out.parent if out else Path()
-    case = with_paths(case, lambda file: _seen_from(folder, file))
-    text = commented_yaml([f"Unit{s} {listed} of {path.name}.", *notes], case.data)
+    case = with_paths(case, lambda file: _make_relative(folder, file))
+    text = commented_yaml([f"{noun.capitalize()} {listed} of {path.name}.", *notes], case.data)
     if out:
         write_sealed(out, text)
     return Imported(_list_units(system), listed, tuple(notes), text)
 
 
-def _seen_from(folder: Path, file: str) -> str:
+def _make_relative(folder: Path, file: str) -> str:
     try:
         return file if Path(file).is_absolute() else os.path.relpath(file, folder)
     except ValueError:  # no relative path leads to another Windows drive
@@ -90,7 +90,7 @@ def read_system(path: Path) -> System:
 
 
 def _list_units(system: System) -> tuple[ListedUnit, ...]:
-    """In merit order, so that base-load units come first and peaking units last."""
+    """List the units in merit order, with base-load units first and peaking units last."""
     units = (
         ListedUnit(u.name, u.min, u.max, float(u.cost(np.array([u.max]))[0] / u.max), u.must_run)
         for u in system.generators
@@ -101,7 +101,7 @@ def _list_units(system: System) -> tuple[ListedUnit, ...]:
 
 def _find_units(system: System, names: Sequence[str], path: Path) -> list[Generator]:
     known = [unit.name for unit in system.generators if unit.max > 0]
-    found = [_find_unit(system, name, path) for name in spelt_out(names, known)]
+    found = [_find_unit(system, name, path) for name in expand_names(names, known)]
     ours = list({unit.name: unit for unit in found}.values())
     if len(ours) > MAX_UNITS:
         raise InputError(f"{path}: at most {MAX_UNITS} units may be ours, got {len(ours):,}")
@@ -120,13 +120,13 @@ def _find_unit(system: System, name: str, path: Path) -> Generator:
 
 
 def _make_case(system: System, ours: list[Generator]) -> tuple[dict[str, Any], list[str]]:
-    """The case as plain values, and what was approximated and dropped to make it."""
+    """Return the case as plain values, with notes on what was approximated and dropped."""
     names = [unit.name for unit in ours]
     rivals = [unit for unit in system.generators if unit.name not in names and unit.max > 0]
-    own_fits = [_fit(unit, least_fixed=0) for unit in ours]
-    fits = [_fit(unit, least_fixed=-np.inf) for unit in rivals]
-    is_squeezed = _is_squeezed(system, ours, rivals)
-    units = [_unit(unit, fit, is_squeezed) for unit, fit in zip(ours, own_fits, strict=True)]
+    own_fits = [_fit_quadratic(unit, least_fixed=0) for unit in ours]
+    fits = [_fit_quadratic(unit, least_fixed=-np.inf) for unit in rivals]
+    has_surplus = _flag_surplus_periods(system, ours, rivals)
+    units = [_make_unit(unit, fit, has_surplus) for unit, fit in zip(ours, own_fits, strict=True)]
     named = [{"name": name, **unit} for name, unit in zip(names, units, strict=True)]
     case = {
         "format": FORMAT,
@@ -135,13 +135,13 @@ def _make_case(system: System, ours: list[Generator]) -> tuple[dict[str, Any], l
         "reserve_utilisation": _UTILISATION if system.reserve else None,
         **({"units": named} if named[1:] else {"unit": units[0]}),
         "markup": _MARKUP | {"reserve_ratio": 0.5},
-        "rivals": [_rival(unit, fit) for unit, fit in zip(rivals, fits, strict=True)],
+        "rivals": [_make_rival(unit, fit) for unit, fit in zip(rivals, fits, strict=True)],
     }
-    return tidied(case), [*system.notes, *_notes(system, ours, own_fits, rivals, fits)]
+    return tidied(case), [*system.notes, *_write_notes(system, ours, own_fits, rivals, fits)]
 
 
-def _fit(unit: Generator, least_fixed: float) -> _Fit:
-    """The nearest convex cost curve. A rival's fixed cost never enters an offer.
+def _fit_quadratic(unit: Generator, least_fixed: float) -> _Fit:
+    """Fit the nearest convex quadratic cost. A rival's no-load cost never enters an offer.
 
     The linear term is negative only for a unit whose cost does fall, as with a subsidy.
     """
@@ -173,34 +173,36 @@ def _segments(unit: Generator) -> dict[str, Any] | None:
     return unit.cost.segments(unit.min, unit.max) if isinstance(unit.cost, Piecewise) else None
 
 
-def _is_squeezed(system: System, ours: list[Generator], rivals: list[Generator]) -> Flags:
-    """In each period: whether the MW that must be sold, ours and the rivals', fill the demand."""
+def _flag_surplus_periods(system: System, ours: list[Generator], rivals: list[Generator]) -> Flags:
+    """Tell for each period whether must-run output, ours and the rivals', fills the demand."""
     forced = np.full(len(system.demand), sum(unit.min for unit in rivals if unit.must_run), float)
     for unit in ours:
-        held = [*_held_outputs(unit, len(forced))]
-        forced += [*held, *[unit.min * unit.must_run] * (len(forced) - len(held))]
+        held = [*_list_forced_outputs(unit, len(forced))]
+        afterwards = unit.min if unit.must_run else 0.0
+        forced += held + [afterwards] * (len(forced) - len(held))
     return np.asarray(system.demand <= forced)
 
 
-def _unit(unit: Generator, fit: _Fit, is_squeezed: Flags) -> dict[str, Any]:
+def _make_unit(unit: Generator, fit: _Fit, has_surplus: Flags) -> dict[str, Any]:
     keys = dict(unit.keys)
     start = keys.get("initial", {"running": True, "hours": 0})
     if unit.must_run:
         keys |= {"max_switches": 0, "initial": start if start["running"] else None}
-    squeezed = bool(is_squeezed[: len([*_held_outputs(unit, len(is_squeezed))])].any())
+    held_hours = len([*_list_forced_outputs(unit, len(has_surplus))])
+    is_held_in_surplus = bool(has_surplus[:held_hours].any())
     return {
         "cost": _segments(unit)
         or {"fixed": fit.fixed, "linear": fit.linear, "quadratic": fit.quadratic},
         "min_output": unit.min,
         "capacity": unit.max,
         "max_reserve": None if unit.ten_minute_ramp is None else _reserve_limit(unit),
-        "self_schedule_minimum": unit.must_run or squeezed or None,
+        "self_schedule_minimum": unit.must_run or is_held_in_surplus or None,
         **keys,
     }
 
 
-def _held_outputs(unit: Generator, periods: int) -> Iterator[float]:
-    """The least in each of the first hours, until its minimum time and ramps let it stop."""
+def _list_forced_outputs(unit: Generator, periods: int) -> Iterator[float]:
+    """Yield a unit's least output each hour until its minimum up time and ramps let it stop."""
     start, ramp = unit.keys.get("initial", {"running": False}), unit.keys["ramp"]
     output, hours = start.get("output") or unit.min, start.get("hours", 0)
     down, shutdown = (
@@ -212,7 +214,7 @@ def _held_outputs(unit: Generator, periods: int) -> Iterator[float]:
         yield (output := max(output - down, unit.min))
 
 
-def _rival(unit: Generator, fit: _Fit) -> OneLine:
+def _make_rival(unit: Generator, fit: _Fit) -> OneLine:
     return OneLine(
         name=unit.name,
         cost={"linear": fit.linear, "quadratic": fit.quadratic or None},
@@ -222,7 +224,7 @@ def _rival(unit: Generator, fit: _Fit) -> OneLine:
     )
 
 
-def _notes(
+def _write_notes(
     system: System,
     ours: list[Generator],
     own: list[_Fit],

@@ -11,11 +11,11 @@ import yaml
 from spinbid.io.output import check_replaceable, write_files
 from spinbid.io.text import read_text
 
-_SEAL = "# Written by spinbid, which replaces this file only while it is unedited: "
+_CHECKSUM_LINE = "# Written by spinbid, which replaces this file only while it is unedited: "
 
 
 class OneLine(dict[str, Any]):
-    """A mapping to be kept on one line."""
+    """A mapping of this type is written on one line."""
 
 
 class _Dumper(yaml.SafeDumper):
@@ -41,7 +41,7 @@ _Dumper.add_representer(
 
 
 def tidied(value: Any, digits: int = 8) -> Any:
-    """Without keys that are unset or empty, and with figures of a readable length."""
+    """Return a copy without unset or empty keys, and with floats cut to `digits` digits."""
     if isinstance(value, dict):
         inner = ((name, tidied(item, digits)) for name, item in value.items())
         return type(value)((name, item) for name, item in inner if item is not None and item != {})
@@ -63,18 +63,20 @@ def commented_yaml(comments: Iterable[str], data: Any) -> str:
 
 
 def check_unedited(path: Path) -> None:
+    """Refuse to replace a file unless it is blank or still matches its checksum."""
     otherwise = "exists, and is not as spinbid wrote it; choose another file"
     check_replaceable([path], _is_unedited, otherwise)
 
 
 def _is_unedited(path: Path) -> bool:
     whole = read_text(path).replace("\r\n", "\n")
-    text, _, seal = whole.rpartition(_SEAL)
-    return not whole.strip() or seal.strip() == _digest(text)
+    text, _, checksum = whole.rpartition(_CHECKSUM_LINE)
+    return not whole.strip() or checksum.strip() == _digest(text)
 
 
 def write_sealed(path: Path, text: str) -> None:
-    write_files(path.parent, {path.name: f"{text}{_SEAL}{_digest(text)}\n"})
+    """Write the text with a closing checksum line, which shows any later edit."""
+    write_files(path.parent, {path.name: f"{text}{_CHECKSUM_LINE}{_digest(text)}\n"})
 
 
 def _digest(text: str) -> str:

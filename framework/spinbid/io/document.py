@@ -1,4 +1,4 @@
-"""Nested plain values that remember where each came from, so that errors can point there."""
+"""A document holds nested plain values and where each came from, so errors can point there."""
 
 import re
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ def show_key(key: Key) -> str:
 
 @dataclass(frozen=True)
 class Document:
-    """Dicts, lists and scalars, with a place such as `my.yaml, line 7` for each key."""
+    """A document holds dicts, lists and scalars, and each key's place: `my.yaml, line 7`."""
 
     data: Any
     source: str
@@ -32,7 +32,7 @@ class Document:
     aliases: Mapping[str | int, Key] = field(default_factory=dict)  # for a message's first step
 
     def place(self, key: Key) -> str:
-        """Where `key` stands, or else the nearest key that holds it."""
+        """Return the place of `key`, or else that of the nearest key that holds it."""
         holders = (key[:length] for length in range(len(key), 0, -1))
         return next((self.places[k] for k in holders if k in self.places), self.source)
 
@@ -41,7 +41,7 @@ class Document:
         return InputError(": ".join(filter(None, (self.place(key), show_key(key), cause))))
 
     def get(self, key: Key) -> Any:
-        """The value under a key, or None."""
+        """Return the value under a key, or None if there is none."""
         value = self.data
         for step in key:
             if isinstance(value, list):
@@ -50,18 +50,18 @@ class Document:
         return value
 
     def part(self, *key: str | int) -> "Document":
-        """The value under a key, as a document of its own."""
+        """Return the value under a key, as a document of its own."""
         depth = len(key)
         places = {k[depth:]: at for k, at in self.places.items() if k[:depth] == key and k[depth:]}
         return Document(self.get(key), self.place(key), places)
 
     def updated(self, changes: "Document", under: Key = ()) -> "Document":
-        """A copy with `changes` merged in: mappings key by key, all else replaced whole."""
+        """Return a copy with `changes` merged in: mappings key by key, all else whole."""
         try:
-            data = _merged(self.data, under, changes.data)
+            data = _merge(self.data, under, changes.data)
         except LookupError as error:
             raise InputError(f"{changes.source}: {show_key(under)}: {error.args[0]}") from None
-        replaced = {under + key for key in _leaves(changes.data)}
+        replaced = {under + key for key in _list_leaf_keys(changes.data)}
         places = {
             key: at
             for key, at in self.places.items()
@@ -74,24 +74,24 @@ class Document:
         return Document(data, self.source, places)
 
 
-def _leaves(value: Any) -> list[Key]:
+def _list_leaf_keys(value: Any) -> list[Key]:
     if not isinstance(value, dict):
         return [()]
-    return [(name, *key) for name, inner in value.items() for key in _leaves(inner)]
+    return [(name, *key) for name, inner in value.items() for key in _list_leaf_keys(inner)]
 
 
-def _merged(old: Any, key: Key, new: Any) -> Any:
+def _merge(old: Any, key: Key, new: Any) -> Any:
     # Copies on the way down, because a YAML alias makes several keys share one value.
     if not key:
         if isinstance(old, dict) and isinstance(new, dict):
-            return old | {name: _merged(old.get(name), (), value) for name, value in new.items()}
+            return old | {name: _merge(old.get(name), (), value) for name, value in new.items()}
         return new
     step, rest = key[0], key[1:]
     if isinstance(old, list):
         if not isinstance(step, int) or step >= len(old):
             raise LookupError(f"the list has items 0 to {len(old) - 1}, got {quote(step)}")
-        return [*old[:step], _merged(old[step], rest, new), *old[step + 1 :]]
+        return [*old[:step], _merge(old[step], rest, new), *old[step + 1 :]]
     if isinstance(step, int):
         raise LookupError("there is no list here to change an item of; give the whole list")
     mapping = old if isinstance(old, dict) else {}
-    return mapping | {step: _merged(mapping.get(step), rest, new)}
+    return mapping | {step: _merge(mapping.get(step), rest, new)}

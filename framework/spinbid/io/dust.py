@@ -1,4 +1,4 @@
-"""Take rounding dust off numbers: 28.070999999999998 is 28.071, and 2.8e-14 is 0."""
+"""Take floating-point noise ("dust") off numbers: 28.070999999999998 is 28.071, 2.8e-14 is 0."""
 
 import math
 import re
@@ -8,7 +8,7 @@ import numpy as np
 from spinbid.arrays import Floats
 
 _RUN = re.compile(r"(?=0{4}|9{4})")  # of decimals, after which the rest may be dust
-_SHARE = 1e-9  # of a number, that sums and the clearing's tolerance may leave in it
+_RELATIVE_TOLERANCE = 1e-9  # of a number, that sums and the clearing's tolerance may leave in it
 
 
 def without_dust(value: float, residue: float = 1e-9) -> float:
@@ -21,7 +21,7 @@ def without_dust(value: float, residue: float = 1e-9) -> float:
     """
     for run in _RUN.finditer(f"{value:.17f}".partition(".")[2]):
         short = round(value, run.start())
-        if math.isclose(short, value, rel_tol=_SHARE, abs_tol=residue):
+        if math.isclose(short, value, rel_tol=_RELATIVE_TOLERANCE, abs_tol=residue):
             return short + 0.0  # which turns -0.0 into 0.0
     return value
 

@@ -1,4 +1,4 @@
-"""Numbers as people write them: either decimal mark, and thousands set apart in several ways."""
+"""Read numbers as people write them, with either decimal mark and any thousands separator."""
 
 import re
 from collections.abc import Iterable
@@ -6,12 +6,12 @@ from collections.abc import Iterable
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 
 
-def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+def _compile_pattern(decimal: str, group: str) -> re.Pattern[str]:
     whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?P<gap>[{group} '’])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
     return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+){_EXPONENT}")
 
 
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PATTERNS = {".": _compile_pattern(".", ","), ",": _compile_pattern(",", ".")}
 _TO_PLAIN = {
     ".": str.maketrans("", "", ", '’"),
     ",": str.maketrans(",", ".", ". '’"),
@@ -28,7 +28,7 @@ _ACCOUNTANTS_MINUS = re.compile(r"\(\s*([^-+]+?)\s*\)|([^-+]+)-")
 
 
 def split_currency(text: str) -> tuple[str, str]:
-    """Part a sum of money into its number and its currency. Any other text stays as it is.
+    """Split a sum of money into its number and its currency. Any other text stays as it is.
 
     >>> split_currency("($3.25)"), split_currency("1.020,5 €"), split_currency("9 ct")
     (('-3.25', '$'), ('1.020,5', '€'), ('9 ct', ''))
@@ -48,12 +48,12 @@ def is_number(text: str) -> bool:
 
 
 def marks(text: str) -> set[str]:
-    """The decimal marks under which this is a number: both for `12` and for `1,234`."""
+    """Return the decimal marks under which the text is a number: both for `12` or `1,234`."""
     return {mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)}
 
 
-def shown_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that some cell cannot be read without."""
+def find_shown_marks(cells: Iterable[str]) -> set[str]:
+    """Return the decimal marks that some cell cannot be read without."""
     found = (marks(cell) for cell in set(cells) if "," in cell or "." in cell)
     return {mark for possible in found if len(possible) == 1 for mark in possible}
 

@@ -21,12 +21,12 @@ def check_replaceable(
 
 
 def _check_writable(folder: Path) -> None:
-    """Try the folder, or the nearest one above it that exists, and leave nothing behind."""
+    """Try to write in the folder, or in its nearest existing parent, and leave no trace."""
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
-        raise _unwritable(folder, error) from None
+        raise _make_write_error(folder, error) from None
 
 
 def write_files(
@@ -34,9 +34,9 @@ def write_files(
 ) -> list[Path]:
     """Write each named text whole. No old file is touched until all new ones are on disk.
 
-    The `outdated` files leave with those that are replaced.
+    The `outdated` files are removed along with those that are replaced.
     """
-    drafts = {folder / name: _hidden(folder / name, "tmp") for name in texts}
+    drafts = {folder / name: _name_hidden_file(folder / name, "tmp") for name in texts}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for draft, text in zip(drafts.values(), texts.values(), strict=True):
@@ -46,7 +46,7 @@ def write_files(
                 os.fsync(file.fileno())
         _swap_in(drafts, [folder / name for name in outdated])
     except OSError as error:
-        raise _unwritable(folder, error) from None
+        raise _make_write_error(folder, error) from None
     finally:
         for draft in drafts.values():
             with suppress(OSError):
@@ -55,24 +55,24 @@ def write_files(
 
 
 def _swap_in(drafts: Mapping[Path, Path], outdated: Sequence[Path]) -> None:
-    """The old files leave before a new one comes, so that not even a kill mixes two runs.
+    """Move all old files away before any new one in, so that not even a kill mixes two runs.
 
-    The first file vouches for the rest, and so is the last to leave and the first to come.
+    The first file marks the rest as spinbid's own, and so is the last out and the first in.
     """
     old = [path for path in reversed([*drafts, *outdated]) if path.is_file() and len(drafts) > 1]
     with ExitStack() as undo:
         for path in old:
-            undo.callback(path.replace(_hidden(path, "old")).replace, path)
+            undo.callback(path.replace(_name_hidden_file(path, "old")).replace, path)
         for path, draft in drafts.items():
             undo.callback(draft.replace(path).unlink)
         undo.pop_all()
     for path in old:
-        _hidden(path, "old").unlink()
+        _name_hidden_file(path, "old").unlink()
 
 
-def _hidden(path: Path, suffix: str) -> Path:
+def _name_hidden_file(path: Path, suffix: str) -> Path:
     return path.with_name(f".{path.name}.{os.getpid()}.{suffix}")
 
 
-def _unwritable(folder: Path, error: OSError) -> InputError:
+def _make_write_error(folder: Path, error: OSError) -> InputError:
     return InputError(f"{folder}: cannot be written: {error.strerror}")

@@ -1,4 +1,4 @@
-"""What all results of commands share: JSON, data frames, and a table in a notebook."""
+"""Give every command's result its JSON, its data frames, and a table in a notebook."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ _VERBATIM = frozenset({
     "intercept", "slope", "energy_min", "energy_max", "total_max", "limit_price", "mw", "steps",
     "values", "target", "tolerance", "p_value",
 })  # fmt: skip
-_RESIDUE = 5e-7  # of money or MW, in a figure that is only reported
+_RESIDUE = 5e-7  # of money or MW, in a value that is only reported
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Result:
 
         Returns:
             All fields, after the number of the format. Numbers have full precision, except that
-            figures lose their rounding dust.
+            reported values lose their floating-point noise.
         """
         values = asdict(self)
         own = {name: values[name] for name in self._json_fields()}
@@ -70,11 +70,12 @@ class Result:
     def _repr_html_(self) -> str:
         totals = {name: value for name, value in flat(self) if isinstance(value, int | float)}
         notes = "".join(f"<p>{escape(text)}</p>" for text in getattr(self, "warnings", ()))
-        return _html([totals]) + _html([dict(flat(row)) for row in self._rows_to_show()]) + notes
+        rows = [dict(flat(row)) for row in self._rows_to_show()]
+        return _format_html([totals]) + _format_html(rows) + notes
 
 
 def tidied(value: Figures) -> Figures:
-    """Return a record or plain values, with no rounding dust in any figure."""
+    """Return a copy of a record or of plain values, with no rounding noise in any number."""
     kind: Any = type(value)
     tidy: Any = value
     if isinstance(value, float):
@@ -89,6 +90,7 @@ def tidied(value: Figures) -> Figures:
 
 
 def flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield a record's scalar fields by name, with nested ones named as `energy_award` is."""
     for field in fields(record):
         value = getattr(record, field.name)
         if is_dataclass(value) and field.compare:
@@ -101,7 +103,7 @@ def flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield prefix + field.name, value
 
 
-def _html(rows: Sequence[dict[str, Any]]) -> str:
+def _format_html(rows: Sequence[dict[str, Any]]) -> str:
     def cell(value: Any) -> str:
         return (
             f"{value:.6g}"

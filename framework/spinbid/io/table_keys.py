@@ -1,4 +1,4 @@
-"""The keys that point to a table, and settle what the file itself leaves open."""
+"""These keys point to a table, and settle what the file itself leaves open."""
 
 import codecs
 from collections.abc import Sequence
@@ -11,9 +11,9 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from spinbid.errors import quote
 from spinbid.io.tables.sheets import Dialect
-from spinbid.io.tables.table import Table, Wanted, read_table
+from spinbid.io.tables.table import RowFilter, Table, read_table
 from spinbid.io.times.joining import read_dated_table
-from spinbid.io.times.lengths import Stated
+from spinbid.io.times.lengths import StatedMinutes
 from spinbid.io.times.spelling import parse_date
 from spinbid.io.times.stamps import TimeColumns
 from spinbid.io.times.timetable import TimeSettings
@@ -22,7 +22,7 @@ from spinbid.io.validation import OneOrMany, Schema
 _MARKS = {"point": ".", "comma": ","}
 
 
-def _known_encoding(name: str) -> str:
+def _check_encoding(name: str) -> str:
     try:
         b"a".decode(codecs.lookup(name).name, "replace")
     except (LookupError, ValueError):
@@ -32,7 +32,7 @@ def _known_encoding(name: str) -> str:
     return name
 
 
-def _known_zone(name: str) -> str:
+def _check_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (LookupError, ValueError, OSError):
@@ -44,37 +44,37 @@ Text = Annotated[str, Field(coerce_numbers_to_str=True)]
 Texts = Annotated[tuple[Text, ...], OneOrMany, Field(min_length=1)]
 TimeNames = Annotated[Texts, Field(max_length=5)]  # up to year, month, day, hour and minute
 Date = Annotated[date, BeforeValidator(lambda value: parse_date(str(value)))]
-Zone = Annotated[str, AfterValidator(_known_zone)]
+Zone = Annotated[str, AfterValidator(_check_zone)]
 
 
-def _wanted(value: Any) -> Wanted:
+def _parse_filter(value: Any) -> RowFilter:
     excluded = isinstance(value, dict) and list(value) == ["not"]
     given = value["not"] if excluded else value
     values = given if isinstance(given, list | tuple) else [given]
     if not values or not all(isinstance(each, str | int | float) for each in values):
         raise ValueError("must be a value, a list of values, or {not: either of those}")
-    return Wanted(tuple(map(str, values)), excluded)
+    return RowFilter(tuple(map(str, values)), excluded)
 
 
-def _check_wanted(value: Any) -> Any:
-    _wanted(value)
+def _check_filter(value: Any) -> Any:
+    _parse_filter(value)
     return value  # as it was typed, so that it is saved that way
 
 
-Where = dict[str, Annotated[Any, AfterValidator(_check_wanted)]]
+Where = dict[str, Annotated[Any, AfterValidator(_check_filter)]]
 
 
-def filters(where: Where | None) -> dict[str, Wanted]:
-    return {column: _wanted(value) for column, value in (where or {}).items()}
+def filters(where: Where | None) -> dict[str, RowFilter]:
+    return {column: _parse_filter(value) for column, value in (where or {}).items()}
 
 
 class TableKeys(Schema):
     decimal: Literal["point", "comma"] | None = None
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    encoding: Annotated[str, AfterValidator(_check_encoding)] | None = None
     sheet: Text | None = None
 
     def dialect(self, setting: str) -> Dialect:
-        """`setting` is the key that these stand under, for messages."""
+        """Return these keys as a dialect. `setting` is their parent key, for messages."""
         prefix = f"{setting}." if setting else ""
         return Dialect(_MARKS.get(self.decimal or ""), self.encoding, self.sheet, prefix)
 
@@ -87,7 +87,7 @@ class TimeKeys(TableKeys):
     def time_columns(self, names: Sequence[str] | None) -> TimeColumns:
         return TimeColumns(names, self.stamps, self.day_first)
 
-    def time_settings(self, source: object, setting: str, period: Stated) -> TimeSettings:
+    def time_settings(self, source: object, setting: str, period: StatedMinutes) -> TimeSettings:
         zone = ZoneInfo(self.timezone) if self.timezone else None
         return TimeSettings(str(source), self.dialect(setting).setting, zone, period)
 

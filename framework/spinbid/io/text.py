@@ -27,12 +27,12 @@ _BYTE_ORDER_MARKS = (
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
-    """Unpacked, if it is gzipped."""
+    """Read a file of at most `limit` bytes, and decompress it if it is gzipped."""
     try:
         with path.open("rb") as file:
-            raw = _past(limit, file)
+            raw = _read_up_to(limit, file)
         if raw.startswith(GZIP) and len(raw) <= limit:
-            raw = _past(limit, gzip.GzipFile(fileobj=io.BytesIO(raw)))
+            raw = _read_up_to(limit, gzip.GzipFile(fileobj=io.BytesIO(raw)))
     except (OSError, EOFError, ValueError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise path_error(path, f"cannot be read: {cause}") from None
@@ -41,21 +41,24 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     return raw
 
 
-def _past(limit: int, stream: io.BufferedIOBase) -> bytes:
-    """All of it, or a little more than the limit. One read would reserve all that room."""
+def _read_up_to(limit: int, stream: io.BufferedIOBase) -> bytes:
+    """Read the whole stream, or a little more than `limit` bytes of it.
+
+    It is read in pieces, since one read would allocate the whole limit.
+    """
     pieces = iter(partial(stream.read, _PIECE), b"")
     return b"".join(islice(pieces, limit // _PIECE + 1))
 
 
 def read_text(path: Path) -> str:
-    """For files in which nothing but ASCII matters."""
-    return next(decodings(read_bytes(path), path))[0]
+    """Read a file in which only ASCII matters, so that a guess at its code page will do."""
+    return next(list_decodings(read_bytes(path), path))[0]
 
 
-def decodings(
+def list_decodings(
     raw: bytes, path: Path, stated: str | None = None
 ) -> Iterator[tuple[str, str | None]]:
-    """The text, and None. Or, in a legacy code page, each likely text with the page's name.
+    """Yield a file's text with None, or else each likely text with its legacy code page.
 
     A file does not say which page it uses, so a caller that reads more than ASCII has to tell
     them apart or say which one it took.
@@ -64,18 +67,18 @@ def decodings(
     if stated and encoding == "utf-8-sig" and not raw.startswith(codecs.BOM_UTF8):
         encoding = stated
     try:
-        yield _checked(raw.decode(encoding), path), None
+        yield _check_text(raw.decode(encoding), path), None
         return
     except UnicodeError as error:
         if encoding != "utf-8-sig":
             line = raw[: getattr(error, "start", 0)].count(b"\n") + 1
             raise InputError(f"{path}, line {line}: is not {encoding} text") from None
-    for page in _code_pages(raw):
+    for page in _guess_code_pages(raw):
         with suppress(UnicodeDecodeError):
-            yield _checked(raw.decode(page), path), page
+            yield _check_text(raw.decode(page), path), page
 
 
-def _code_pages(raw: bytes) -> Iterator[str]:
+def _guess_code_pages(raw: bytes) -> Iterator[str]:
     # Western text has its accents one by one. Runs of them point to another script.
     if re.search(rb"[\x80-\xff]{3}", raw):
         from charset_normalizer import from_bytes
@@ -85,7 +88,7 @@ def _code_pages(raw: bytes) -> Iterator[str]:
     yield from (*_CODE_PAGES, "latin-1")
 
 
-def _checked(text: str, path: Path) -> str:
+def _check_text(text: str, path: Path) -> str:
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     return text.removesuffix("\x1a")  # the end-of-file mark of old Windows tools

@@ -1,6 +1,7 @@
 """Check plain values against a schema, and word the first fault as one message."""
 
 import json
+import math
 import re
 from datetime import date
 from pathlib import Path
@@ -29,7 +30,7 @@ LARGEST = 1e12  # far above any MW or price, and far below where squares overflo
 
 
 class FieldError(ValueError):
-    """A fault that a validator finds in a field below it."""
+    """A validator raises this error for a fault in a field below it."""
 
     def __init__(self, key: Key, cause: str) -> None:
         super().__init__(cause)
@@ -41,7 +42,7 @@ class _UnknownKeyError(FieldError):
 
 
 class Schema(BaseModel):
-    """A frozen record that refuses unknown keys and numbers that are not finite."""
+    """A schema is a frozen record that refuses unknown keys and numbers that are not finite."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -56,27 +57,27 @@ class Schema(BaseModel):
                 raise _UnknownKeyError((str(key),), f"unknown key; {suggest(str(key), fields)}")
         # An optional section with nothing under its heading is a section left out.
         return {
-            key: _respelt(value, fields[key].annotation)
+            key: _normalise_text(value, fields[key].annotation)
             for key, value in data.items()
             if value is not None or not isinstance(fields[key].default, Schema)
         }
 
 
-def _respelt(value: Any, kind: Any) -> Any:
-    """A choice in any letter case, and a number with either decimal mark."""
+def _normalise_text(value: Any, kind: Any) -> Any:
+    """Normalise the text of a choice in any letter case, or of a number with a comma."""
     if not isinstance(value, str):
         return value
     kinds = (kind, *get_args(kind))
     choices = [word for each in kinds if get_origin(each) is Literal for word in get_args(each)]
     if value.strip().lower() in choices:
         return value.strip().lower()
-    return _plain_number(value) if float in kinds and "," in value else value
+    return _normalise_number(value) if float in kinds and "," in value else value
 
 
 def number(value: object, low: float = 0, high: float = LARGEST) -> float:
     """Read a number, or its text, that lies between `low` and `high`."""
     try:
-        result = float(_plain_number(value))
+        result = float(_normalise_number(value))
     except ValueError:
         if numbers.is_ambiguous(text := str(value)):
             either = (
@@ -85,11 +86,11 @@ def number(value: object, low: float = 0, high: float = LARGEST) -> float:
             raise ValueError(
                 f"the comma in {text!r} may mark decimals or thousands; {either}"
             ) from None
-        brackets = "; a list needs brackets" * ("," in text and isinstance(value, str))
+        brackets = "; a list needs brackets" if "," in text and isinstance(value, str) else ""
         raise ValueError(f"must be a number, got {quote(value)}{brackets}") from None
     if low <= result <= high:
         return result + 0.0  # no negative zero
-    if result != result:
+    if math.isnan(result):
         raise ValueError("must be a number, got NaN")
     if high != LARGEST:
         raise ValueError(f"must be between {low:g} and {high:g}, got {quote(value)}")
@@ -99,8 +100,8 @@ def number(value: object, low: float = 0, high: float = LARGEST) -> float:
     raise ValueError(f"must {limit}, got {quote(value)}")
 
 
-def _plain_number(value: object) -> str:
-    """`1,85` and `1 850.5` as Python writes them. Other text, `1,850` too, stays as it is."""
+def _normalise_number(value: object) -> str:
+    """Rewrite `1,85` or `1 850.5` as Python would. Other text, `1,850` too, stays as it is."""
     text = str(value)
     if isinstance(value, str) and not text.replace(".", "").isdigit():
         possible = numbers.marks(text := tidy(text))
@@ -109,19 +110,19 @@ def _plain_number(value: object) -> str:
     return text
 
 
-def _known_format(value: object) -> int:
+def _check_format(value: object) -> int:
     if str(value) != str(FORMAT):
         raise ValueError(f"this release of spinbid reads format {FORMAT}, got {quote(value)}")
     return FORMAT
 
 
-Format = Annotated[int, PlainValidator(_known_format)]
+Format = Annotated[int, PlainValidator(_check_format)]
 OneOrMany = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
 Record = TypeVar("Record", bound=BaseModel)
 
 
 class Stored(Schema):
-    """The head of a JSON file that spinbid writes to read again."""
+    """These keys begin each JSON file that spinbid writes to read again."""
 
     format: Format
     kind: str
@@ -137,7 +138,7 @@ def validate(schema: type[Record], document: Document, data: Any, under: Key = (
 
 
 def is_unknown_key(key: str, record: BaseModel) -> bool:
-    """Whether the record would be refused with this key added, whatever its value."""
+    """Tell whether the record would be refused with this key added, whatever its value."""
     try:
         record.model_validate(record.model_dump(exclude_unset=True) | {key: None})
     except ValidationError as error:
@@ -175,20 +176,20 @@ def read_result(kind: type[Any], path: Path) -> Any:
 
 
 def plain(value: Any, *, defaults: bool = True) -> Any:
-    """A record as plain values, without the keys that are unset, or even those at their default."""
+    """Return a record as plain values, less unset keys and, unless `defaults`, default ones."""
     if isinstance(value, BaseModel):
         fields = type(value).model_fields
         return {
             name: plain(inner, defaults=defaults)
             for name, inner in value
-            if inner is not None and (defaults or inner != _default(fields[name]))
+            if inner is not None and (defaults or inner != _get_default(fields[name]))
         }
     if isinstance(value, date):
         return str(value)
     return [plain(item, defaults=defaults) for item in value] if isinstance(value, tuple) else value
 
 
-def _default(field: FieldInfo) -> Any:
+def _get_default(field: FieldInfo) -> Any:
     return field.get_default(call_default_factory=True)
 
 

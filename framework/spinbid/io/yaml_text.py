@@ -13,13 +13,13 @@ import yaml
 
 from spinbid.errors import BACKSLASHES, InputError, warn
 from spinbid.io.document import Document, Key
-from spinbid.io.text import decodings, read_bytes
+from spinbid.io.text import list_decodings, read_bytes
 
 MAX_DEPTH = 32
 MAX_VALUES = 2_000_000  # with aliases expanded
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_FREE_KEYS = {"options", "versions", "where"}  # others name the keys under these: case matters
+_FREE_KEYS = {"options", "versions", "where"}  # the keys under these keep their letter case
 NULLS = {"", "~", "null", "Null", "NULL"}
 
 
@@ -28,7 +28,7 @@ def read_yaml(path: Path, source: str | None = None) -> Document:
     raw = read_bytes(path)
     stated = re.match(rb"(?:.*\n)?#.*coding: *([-\w]+)", raw)
     try:
-        text, guessed = next(decodings(raw, path, stated and stated[1].decode()))
+        text, guessed = next(list_decodings(raw, path, stated and stated[1].decode()))
     except LookupError:
         raise InputError(f"{path}: its encoding comment names no known code page") from None
     document = parse_yaml(text, source or str(path))
@@ -93,7 +93,7 @@ def _check_size(text: str, source: str) -> None:
             values += 1
         if len(opened) > MAX_DEPTH or values > MAX_VALUES:
             raise InputError(
-                f"{_place(event, source)}: is past the limit of "
+                f"{_describe_place(event, source)}: is past the limit of "
                 f"{MAX_DEPTH} levels of nesting or {MAX_VALUES:,} values, aliases included"
             )
 
@@ -102,25 +102,26 @@ def _build(node: yaml.Node, key: Key, source: str, places: dict[Key, str], depth
     if isinstance(node, yaml.ScalarNode):
         return None if not node.style and node.value in NULLS else node.value
     if depth > MAX_DEPTH:
-        raise InputError(f"{_place(node, source)}: aliases nest deeper than {MAX_DEPTH} levels")
+        place = _describe_place(node, source)
+        raise InputError(f"{place}: aliases nest deeper than {MAX_DEPTH} levels")
     if isinstance(node, yaml.SequenceNode):
         _check_commas(node, source)
         for index, item in enumerate(node.value):
             if item.start_mark.line != node.start_mark.line:
-                places[(*key, index)] = _place(item, source)
+                places[(*key, index)] = _describe_place(item, source)
         return [_build(v, (*key, i), source, places, depth + 1) for i, v in enumerate(node.value)]
 
     inherited: dict[str, Any] = {}
     own: dict[str, Any] = {}
     column = 0
     for name_node, value_node in node.value:
-        name, place = name_node.value, _place(name_node, source)
+        name, place = name_node.value, _describe_place(name_node, source)
         if not isinstance(name, str):
             raise InputError(f"{place}: a key must be a word")
-        if not _keeps_its_spelling(key, name):
+        if not _is_verbatim_key(key, name):
             name = re.sub(r"[\s_-]+", "_", name.strip().lower())
         if own and name.isdigit() and not value_node.value:
-            last = next(reversed(own))  # between braces, a decimal comma parts the number
+            last = next(reversed(own))  # between braces, a decimal comma splits the number
             if isinstance(own[last], str) and name_node.start_mark.column == column + 1:
                 own[last] += f",{name}"
                 continue
@@ -139,13 +140,13 @@ def _build(node: yaml.Node, key: Key, source: str, places: dict[Key, str], depth
     return inherited | own
 
 
-def _keeps_its_spelling(holder: Key, name: str) -> bool:
+def _is_verbatim_key(holder: Key, name: str) -> bool:
     steps = {part for step in holder for part in str(step).split(".")}
     return "." in name or not _FREE_KEYS.isdisjoint(steps)
 
 
 def _check_commas(node: yaml.SequenceNode, source: str) -> None:
-    """`[1,5, 2,5]` is four numbers to YAML, but its blanks suggest that two are meant."""
+    """Warn of `[1,5, 2,5]`: YAML reads four numbers, but the blanks suggest two."""
     items = node.value
     if node.flow_style and len(items) >= 4 and all(isinstance(item.value, str) for item in items):
         tight = [b.start_mark.index == a.end_mark.index + 1 for a, b in pairwise(items)]
@@ -153,10 +154,10 @@ def _check_commas(node: yaml.SequenceNode, source: str) -> None:
             pair = ",".join(item.value for item in items[tight.index(True) :][:2])
             if re.fullmatch(r"-?[0-9]+,[0-9.]+", pair):
                 warn(
-                    f"{_place(node, source)}: {pair} is read as two values; between brackets, "
-                    "write a number with a decimal point and no thousands separator"
+                    f"{_describe_place(node, source)}: {pair} is read as two values; between "
+                    "brackets, write a number with a decimal point and no thousands separator"
                 )
 
 
-def _place(marked: Any, source: str) -> str:
+def _describe_place(marked: Any, source: str) -> str:
     return f"{source}, line {marked.start_mark.line + 1}"

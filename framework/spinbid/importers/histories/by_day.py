@@ -1,4 +1,4 @@
-"""A history from each day's list of periods. Their count shows their length, and a clock change."""
+"""Build a history from each day's periods, whose count shows their length and a clock change."""
 
 from collections.abc import Mapping, Sequence
 from datetime import UTC, date, datetime, tzinfo
@@ -16,8 +16,10 @@ from spinbid.io.validation import LARGEST
 _PARTS_OF_AN_HOUR = (60, 30, 20, 15, 10, 5)
 
 
-def history_of(days: Mapping[date, Sequence[Any]], timezone: str | None, source: str) -> History:
-    """The periods are as `HistoryFormat.read` returns them. Messages begin with `source`."""
+def assemble_history(
+    days: Mapping[date, Sequence[Any]], timezone: str | None, source: str
+) -> History:
+    """Build a history from days as `HistoryFormat.read` gives them. Messages name `source`."""
     if not isinstance(days, Mapping) or not all(isinstance(day, date) for day in days):
         raise InputError(f"{source}: must be a mapping of dates to lists of periods")
     zones = (ZoneInfo(timezone),) if timezone else market_zones()
@@ -25,8 +27,8 @@ def history_of(days: Mapping[date, Sequence[Any]], timezone: str | None, source:
     for when, periods in days.items():
         day = when.date() if isinstance(when, datetime) else when
         try:
-            curves = [_curve(period) for period in periods]
-            own, zone = _laid_out(day, curves, clock) if any(curves) else (None, UTC)
+            curves = [_read_curve(period) for period in periods]
+            own, zone = _lay_out_day(day, curves, clock) if any(curves) else (None, UTC)
         except (TypeError, ValueError) as error:
             cause = error if isinstance(error, _DayError) else describe(error)
             raise InputError(f"{source}: {day}: {cause}") from None
@@ -43,12 +45,12 @@ class _DayError(ValueError):
     pass
 
 
-def _curve(period: Any) -> Staircase | None:
+def _read_curve(period: Any) -> Staircase | None:
     if period is None or (np.isscalar(period) and isnan(float(period))):  # type: ignore[arg-type]
         return None
     if np.isscalar(period):
-        return Staircase.flat(float(_checked(period)))
-    sell, buy = (_checked(steps).reshape(-1, 2) for steps in period)
+        return Staircase.flat(float(_check_size(period)))
+    sell, buy = (_check_size(steps).reshape(-1, 2) for steps in period)
     price, mw = np.vstack([sell, buy]).T
     if not len(buy) or (mw < 0).any():
         raise _DayError("a period's curves need a step to buy, and no negative MW")
@@ -56,15 +58,15 @@ def _curve(period: Any) -> Staircase | None:
     return Staircase.of(price, mw * sells, mw * ~sells)
 
 
-def _checked(given: Any) -> np.ndarray:
+def _check_size(given: Any) -> np.ndarray:
     values = np.asarray(given, float)
     for bad in values[~(np.abs(values) <= LARGEST)][:1]:
         raise _DayError(f"figures must be at most {LARGEST:g} in size, got {quote(bad)}")
     return values
 
 
-def _laid_out(day: date, curves: list[Staircase | None], clock: Clock) -> tuple[PastDay, tzinfo]:
-    """With the zone whose change of clock it shows, or else UTC.
+def _lay_out_day(day: date, curves: list[Staircase | None], clock: Clock) -> tuple[PastDay, tzinfo]:
+    """Lay a day's curves out, and return it with the zone whose clock change it shows, or UTC.
 
     A short day may leave the hour that it lacks empty, in its place or at the end. A day that has
     the usual count is taken as it stands, since many files fill that hour in.

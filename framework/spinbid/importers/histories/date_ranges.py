@@ -1,7 +1,7 @@
-"""Which days a table holds, found at a small share of the cost of parsing it.
+"""Find which days a table holds, at a small share of the cost of parsing it.
 
-Nothing here knows the table's columns, so any cell that reads as a date counts. What cannot be told
-is None, and is never an error: the parser has the messages.
+Nothing here knows the table's columns, so any cell that reads as a date counts. A range that cannot
+be told is None, and is never an error: the parser has the messages.
 """
 
 import os
@@ -18,13 +18,13 @@ from zipfile import BadZipFile
 
 from spinbid.errors import InputError
 from spinbid.importers.histories.needs import DaySpan
-from spinbid.io.tables.archives import is_zip, open_zip, table_bytes
+from spinbid.io.tables.archives import is_zip, open_zip, read_table_bytes
 from spinbid.io.tables.sheets import TITLE_ROWS
 from spinbid.io.text import GZIP, unicode_encoding
 from spinbid.io.times import spelling
-from spinbid.io.times.spelling import Spelt
+from spinbid.io.times.spelling import TimeParts
 
-_END = 4096  # bytes at each end of a file, in which a row is looked for
+_END_BYTES = 4096  # bytes at each end of a file, in which a row is looked for
 _GZIP_BITS = 16 + zlib.MAX_WBITS
 _DELIMITERS = "\t;|,"  # the comma last, since it may mark decimals
 _MAY_BE_TIME = re.compile(
@@ -44,51 +44,54 @@ class FileDateRange(NamedTuple):
 class _DatedRow(NamedTuple):
     line: str
     delimiter: str
-    dates: dict[int, Spelt]  # by column
+    dates: dict[int, TimeParts]  # by column
     clocks: tuple[timedelta, ...]
 
 
-def first_day(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
-    """By its first row alone, so that a gzipped file need not be unpacked."""
+def guess_from_first_row(
+    file: Path, sheet: str | None, day_first: bool | None
+) -> FileDateRange | None:
+    """Guess a file's dates from its first row alone, so a gzipped one need not be unpacked."""
     try:
         with file.open("rb") as stream:
-            head = stream.read(_END)
+            head = stream.read(_END_BYTES)
         if not head.startswith(GZIP):
-            return by_ends(file, sheet, day_first)
-        head = zlib.decompressobj(_GZIP_BITS).decompress(head, _END)
+            return guess_from_ends(file, sheet, day_first)
+        head = zlib.decompressobj(_GZIP_BITS).decompress(head, _END_BYTES)
     except (OSError, zlib.error):
-        return _by_name(file)
-    row = _first_row(_text(head, head).splitlines()[:-1])
-    return (row and _outline([row], day_first)) or _by_name(file)
+        return _guess_from_name(file)
+    row = _find_first_row(_decode(head, head).splitlines()[:-1])
+    return (row and _make_date_range([row], day_first)) or _guess_from_name(file)
 
 
-def by_ends(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
-    """By its first and last rows, which is right if they are in the order of time."""
-    rows = _end_rows(*_ends(file, sheet))
-    return _outline(rows, day_first) or _by_name(file)
+def guess_from_ends(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
+    """Guess a file's dates from its first and last rows, which is right if it is sorted."""
+    rows = _find_end_rows(*_read_ends(file, sheet))
+    return _make_date_range(rows, day_first) or _guess_from_name(file)
 
 
-def by_all_rows(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
-    raw = _unpacked(file, sheet)
-    text = "" if is_zip(raw) else _text(raw, raw)
+def scan_all_rows(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
+    """Find a file's dates from all of its rows."""
+    raw = _unpack(file, sheet)
+    text = "" if is_zip(raw) else _decode(raw, raw)
     if "\r" in text and "\n" not in text:
         text = text.replace("\r", "\n")
-    if not (rows := _end_rows(text[:_END], text[-_END:])):
+    if not (rows := _find_end_rows(text[:_END_BYTES], text[-_END_BYTES:])):
         return None
     first, body = rows[0], "\n" + text[text.index(rows[0].line) :].rstrip()
     if _is_of_one_day(body, first):
-        return _outline(rows, day_first)
+        return _make_date_range(rows, day_first)
     cell, texts = f'(?:"[^"\n]*"|[^{first.delimiter}\n]*)', set[str]()
     for column in first.dates:
         found = set(re.findall(f"\n(?:{cell}[{first.delimiter}]){{{column}}}({cell})", body))
-        texts |= {spelt.date for each in found if (spelt := spelling.split(_bare(each)))}
-    ends, days = _outline(rows, day_first), _span(texts, day_first)
+        texts |= {parts.date for each in found if (parts := spelling.split(_unquote(each)))}
+    ends, days = _make_date_range(rows, day_first), _find_span(texts, day_first)
     return ends._replace(days=days) if ends and days else None
 
 
 def mentions(file: Path, sheet: str | None, word: str) -> bool:
-    """Whether a word stands anywhere in it, in any letter case."""
-    if is_zip(raw := _unpacked(file, sheet)):
+    """Tell whether a word stands anywhere in a file, in any letter case."""
+    if is_zip(raw := _unpack(file, sheet)):
         try:
             workbook = open_zip(raw, file)
             raw = b"".join(map(workbook.read, workbook.namelist()))
@@ -100,49 +103,52 @@ def mentions(file: Path, sheet: str | None, word: str) -> bool:
     return word.encode() in raw.replace(b"\0", b"").lower()
 
 
-def _unpacked(file: Path, sheet: str | None) -> bytes:
+def _unpack(file: Path, sheet: str | None) -> bytes:
     try:
-        return table_bytes(file, sheet, "")
+        return read_table_bytes(file, sheet, "")
     except InputError:
         return b""
 
 
-def _ends(file: Path, sheet: str | None) -> tuple[str, str]:
+def _read_ends(file: Path, sheet: str | None) -> tuple[str, str]:
     try:
         with file.open("rb") as stream:
-            head = stream.read(_END)
-            stream.seek(max(stream.seek(0, os.SEEK_END) - _END, 0))
+            head = stream.read(_END_BYTES)
+            stream.seek(max(stream.seek(0, os.SEEK_END) - _END_BYTES, 0))
             tail = stream.read()
     except OSError:
         return "", ""
     if head.startswith(GZIP) or is_zip(head):
-        raw = _unpacked(file, sheet)
-        head, tail = (b"", b"") if is_zip(raw) else (raw[:_END], raw[-_END:])
-    return _text(head, head), _text(tail, head)
+        raw = _unpack(file, sheet)
+        head, tail = (b"", b"") if is_zip(raw) else (raw[:_END_BYTES], raw[-_END_BYTES:])
+    return _decode(head, head), _decode(tail, head)
 
 
-def _text(part: bytes, head: bytes) -> str:
-    """Only its digits have to be right, so the code page does not matter."""
+def _decode(part: bytes, head: bytes) -> str:
+    """Decode part of a file. Only its digits have to be right, so any code page will do."""
     encoding = unicode_encoding(head)
     mark = head[: 4 if encoding == "utf-32" else 2] if encoding in ("utf-16", "utf-32") else b""
     return (mark + part.removeprefix(mark)).decode(encoding, "replace")
 
 
-def _end_rows(head: str, tail: str) -> list[_DatedRow]:
-    """The first and the last, or none. A line at the inner end of either text may be cut."""
-    if not (first := _first_row(head.splitlines()[:-1])):
+def _find_end_rows(head: str, tail: str) -> list[_DatedRow]:
+    """Return the first and last dated rows, or none. Either text's inner line may be cut."""
+    if not (first := _find_first_row(head.splitlines()[:-1])):
         return []
     last_lines = islice(reversed(tail.splitlines()[1:]), TITLE_ROWS)
-    dated = (row for line in last_lines if (row := _dated_row(line)))
+    dated = (row for line in last_lines if (row := _parse_dated_row(line)))
     last = next((row for row in dated if row.dates.keys() == first.dates.keys()), None)
     return [first, last] if last else []
 
 
-def _first_row(lines: Sequence[str]) -> _DatedRow | None:
-    """A title may have a date too. But it has no header above it, nor a row like itself below."""
+def _find_first_row(lines: Sequence[str]) -> _DatedRow | None:
+    """Find the first row of data.
+
+    A caption may have a date too. But it has no header above it, nor a row like itself below.
+    """
     above = None
     for before, line in pairwise(["", *lines[: TITLE_ROWS + 2]]):
-        row = _dated_row(line)
+        row = _parse_dated_row(line)
         if above and row and above.dates.keys() == row.dates.keys():
             return above
         if row and not above and _is_header(before, row):
@@ -156,25 +162,25 @@ def _is_header(line: str, row: _DatedRow) -> bool:
     return all(titles) and len(titles) == row.line.count(row.delimiter) + 1
 
 
-def _dated_row(line: str) -> _DatedRow | None:
+def _parse_dated_row(line: str) -> _DatedRow | None:
     if not _MAY_BE_TIME.search(line):
         return None
     delimiter = next((mark for mark in _DELIMITERS if mark in line), ",")
     dates, clocks = {}, []
     for column, cell in enumerate(line.split(delimiter)):
-        if _MAY_BE_TIME.search(cell) and (spelt := spelling.split(_bare(cell))):
-            clocks.append(spelt.time)
-            if _day(spelt.date, True) or _day(spelt.date, False):
-                dates[column] = spelt
+        if _MAY_BE_TIME.search(cell) and (parts := spelling.split(_unquote(cell))):
+            clocks.append(parts.time)
+            if _read_date(parts.date, True) or _read_date(parts.date, False):
+                dates[column] = parts
     return _DatedRow(line, delimiter, dates, tuple(clocks)) if dates else None
 
 
-def _bare(cell: str) -> str:
+def _unquote(cell: str) -> str:
     return cell.strip().strip('"')
 
 
 def _is_of_one_day(body: str, first: _DatedRow) -> bool:
-    """Whether all lines begin as the first does, up to the character after its last date."""
+    """Tell whether all lines begin as the first does, to one character past its last date."""
     column = max(first.dates)
     *before, cell = first.line.split(first.delimiter)[: column + 1]
     lead, found, _ = cell.partition(first.dates[column].date)
@@ -182,32 +188,33 @@ def _is_of_one_day(body: str, first: _DatedRow) -> bool:
     return body.count("\n" + first.line[:length]) == body.count("\n")
 
 
-def _outline(rows: Sequence[_DatedRow], day_first: bool | None) -> FileDateRange | None:
-    dates = [spelt for row in rows for spelt in row.dates.values()]
-    if not (days := _span({spelt.date for spelt in dates}, day_first)):
+def _make_date_range(rows: Sequence[_DatedRow], day_first: bool | None) -> FileDateRange | None:
+    dates = [parts for row in rows for parts in row.dates.values()]
+    if not (days := _find_span({parts.date for parts in dates}, day_first)):
         return None
     offsets = tuple(
-        (day + spelt.time, spelt.offset)
-        for spelt in dates
-        if spelt.offset is not None and (day := _day(spelt.date, day_first is not False))
+        (day + parts.time, parts.offset)
+        for parts in dates
+        if parts.offset is not None and (day := _read_date(parts.date, day_first is not False))
     )
     return FileDateRange(days, tuple(clock for row in rows for clock in row.clocks), offsets)
 
 
-def _span(texts: Collection[str], day_first: bool | None) -> DaySpan | None:
-    """In each order of day and month that all of them can be read in."""
+def _find_span(texts: Collection[str], day_first: bool | None) -> DaySpan | None:
+    """Return the span of these dates, over each order of day and month that reads them all."""
     days = []
     for order in (True, False):
-        read = [_day(text, order) for text in texts if order in spelling.orders(text, day_first)]
+        possible = (text for text in texts if order in spelling.list_orders(text, day_first))
+        read = [_read_date(text, order) for text in possible]
         if None not in read:
             days += [day.date() for day in read if day]
     return DaySpan(min(days), max(days)) if days else None
 
 
-_day = lru_cache(maxsize=64)(spelling.read_date)
+_read_date = lru_cache(maxsize=64)(spelling.read_date)
 
 
-def _by_name(file: Path) -> FileDateRange | None:
+def _guess_from_name(file: Path) -> FileDateRange | None:
     with suppress(ValueError):
         if days := [date(*map(int, found)) for found in _DATE_IN_NAME.findall(file.name)]:
             return FileDateRange(DaySpan(min(days), max(days)))

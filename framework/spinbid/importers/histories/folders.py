@@ -1,8 +1,8 @@
 """Read just those files of a folder that hold the needed days.
 
-A glance at each file suggests its days, and those that seem needed are parsed. If that makes the
-needed days whole, the glance has not misled: another file could only repeat them. If it does not,
-the dates of all rows are surveyed, which is slower but sure. Where even that leaves the format in
+Each file's date range is guessed from its ends, and the files that seem needed are parsed. If that
+makes the needed days whole, the guess has not misled: another file could only repeat them. If not,
+the dates of all rows are scanned, which is slower but sure. Where even that leaves the format in
 doubt, or the files do not fit together, all are read, so that any message is of the whole folder.
 """
 
@@ -16,33 +16,33 @@ from typing import Generic, NamedTuple, TypeVar
 
 from spinbid.case.history_keys import PriceColumn
 from spinbid.errors import InputError
-from spinbid.importers.histories.date_ranges import FileDateRange, by_all_rows, by_ends
+from spinbid.importers.histories.date_ranges import FileDateRange, guess_from_ends, scan_all_rows
 from spinbid.importers.histories.history import History, PastDay
 from spinbid.importers.histories.needs import ALL_DAYS, DaySpan, NeededDays
 from spinbid.importers.histories.read_cache import ReadCache, reading_keys
 from spinbid.io.times.clocks import periods_a_day
 
 Parsed = TypeVar("Parsed")
-Outlines = Mapping[Path, FileDateRange]  # of the files that have one
+DateRanges = Mapping[Path, FileDateRange]  # of the files that have one
 
 
 class Excerpt(NamedTuple):
-    """A history from some of a folder's files."""
+    """An excerpt is a history that was read from some of a folder's files."""
 
     history: History
     spans: list[DaySpan]  # that are needed
-    outlines: Outlines
+    ranges: DateRanges
     unread: list[Path]
-    is_surveyed: bool  # so that no file has more of those spans
+    is_scanned: bool  # whether all rows' dates were read, so no unread file has those spans
 
     @property
     def days(self) -> list[PastDay]:
-        """Those that are needed."""
+        """Return the days of the history that are needed."""
         found = {day.date: day for span in self.spans for day in self.history.between(*span)}
         return list(found.values())
 
     def is_whole(self, day: date) -> bool:
-        """Whatever the other files may tell of the clock."""
+        """Tell whether a day has all its periods, whatever other files say of the clock."""
         if not (own := self.history.by_date.get(day)):
             return False
         if self.history.clock.stated:
@@ -51,9 +51,9 @@ class Excerpt(NamedTuple):
 
 
 class FolderReader(ABC, Generic[Parsed]):
-    """A format whose files are parsed one by one, and then joined."""
+    """A folder reader parses the files of one format one by one, and then joins them."""
 
-    glance = staticmethod(by_ends)
+    guess_range = staticmethod(guess_from_ends)
     margin = 0  # days by which a row's date may differ from that of its auction
 
     def __init__(self, files: Sequence[Path], keys: PriceColumn, read_cache: ReadCache) -> None:
@@ -68,78 +68,82 @@ class FolderReader(ABC, Generic[Parsed]):
     @abstractmethod
     def join(self, files: Mapping[Path, Parsed]) -> History: ...
 
-    def context(self, chosen: set[Path], outlines: Outlines, is_surveyed: bool) -> set[Path]:
-        """Other files, without which the chosen ones might be misread."""
+    def find_context_files(
+        self, chosen: set[Path], ranges: DateRanges, is_scanned: bool
+    ) -> set[Path]:
+        """Return the other files without which the chosen ones might be misread."""
         return set()
 
-    def is_as_in_whole(self, excerpt: Excerpt) -> bool:
-        """Whether nothing in the unread files could change what is made of the needed days."""
+    def is_sufficient(self, excerpt: Excerpt) -> bool:
+        """Tell whether the needed days would be read the same with all the unread files."""
         return True
 
     def read(self, needed: NeededDays) -> History:
         if len(self._files) > 1 and needed != ALL_DAYS:
-            for is_surveyed in (False, True):
-                if history := self._try(needed, is_surveyed):
+            for is_scanned in (False, True):
+                if history := self._read_needed(needed, is_scanned):
                     return history
-        return self.join(self._parsed(self._files))
+        return self.join(self._parse_files(self._files))
 
-    def _try(self, needed: NeededDays, is_surveyed: bool) -> History | None:
-        outlines = self._outlines(by_all_rows if is_surveyed else self.glance)
-        if not outlines:
+    def _read_needed(self, needed: NeededDays, is_scanned: bool) -> History | None:
+        """Read just the files that seem needed. Return None if they may not be enough."""
+        ranges = self._find_date_ranges(scan_all_rows if is_scanned else self.guess_range)
+        if not ranges:
             return None
-        firsts, lasts = zip(*(outline.days for outline in outlines.values()), strict=True)
+        firsts, lasts = zip(*(date_range.days for date_range in ranges.values()), strict=True)
         extent = DaySpan(min(firsts), max(lasts))
-        chosen = self._choose(needed.with_planned(extent.last), outlines, is_surveyed)
-        while True:  # again only if the history ends sooner than its outlines do
-            parsed = self._parsed(file for file in self._files if file in chosen)
-            if not parsed or not self._bear_out(parsed, outlines):
+        chosen = self._choose(needed.with_planned(extent.last), ranges, is_scanned)
+        while True:  # again only if the history ends sooner than its date ranges do
+            parsed = self._parse_files(file for file in self._files if file in chosen)
+            if not parsed or not self._are_ranges_right(parsed, ranges):
                 return None
             try:
-                with warnings.catch_warnings(record=True, action="always") as doubts:
+                with warnings.catch_warnings(record=True, action="always") as caught:
                     history = self.join(parsed)
             except InputError:
                 return None
             last = history.days[-1].date
             spans = needed.with_planned(last)
-            if (wanted := self._choose(spans, outlines, is_surveyed)) <= chosen:
+            if (wanted := self._choose(spans, ranges, is_scanned)) <= chosen:
                 break
             chosen |= wanted
 
         unread = [file for file in self._files if file not in chosen]
-        excerpt = Excerpt(history, spans, outlines, unread, is_surveyed)
+        excerpt = Excerpt(history, spans, ranges, unread, is_scanned)
         extent = extent._replace(last=last) if needed.latest else extent
         is_whole = all(excerpt.is_whole(day) for span in spans for day in span.days_within(extent))
         has_each_span = all(history.between(*span) for span in needed.spans_up_to(last))
-        is_enough = has_each_span and (is_whole or is_surveyed)
-        if unread and not (is_enough and self.is_as_in_whole(excerpt)):
+        is_enough = has_each_span and (is_whole or is_scanned)
+        if unread and not (is_enough and self.is_sufficient(excerpt)):
             return None
-        for doubt in doubts:
-            warnings.warn(doubt.message, stacklevel=1)
+        for warning in caught:
+            warnings.warn(warning.message, stacklevel=1)
         return history
 
-    def _outlines(
-        self, look: Callable[[Path, str | None, bool | None], FileDateRange | None]
-    ) -> Outlines:
-        found = {file: look(file, self._keys.sheet, self._keys.day_first) for file in self._files}
-        return {file: outline for file, outline in found.items() if outline}
+    def _find_date_ranges(
+        self, find_range: Callable[[Path, str | None, bool | None], FileDateRange | None]
+    ) -> DateRanges:
+        sheet, day_first = self._keys.sheet, self._keys.day_first
+        found = {file: find_range(file, sheet, day_first) for file in self._files}
+        return {file: date_range for file, date_range in found.items() if date_range}
 
-    def _choose(self, spans: Iterable[DaySpan], outlines: Outlines, is_surveyed: bool) -> set[Path]:
-        spans = [span.widened(self.margin if is_surveyed else 0) for span in spans]
-        chosen = {file for file, own in outlines.items() if any(map(own.days.meets, spans))}
-        context = self.context(chosen, outlines, is_surveyed) if chosen else set()
-        return chosen | context | {file for file in self._files if file not in outlines}
+    def _choose(self, spans: Iterable[DaySpan], ranges: DateRanges, is_scanned: bool) -> set[Path]:
+        spans = [span.widened(self.margin if is_scanned else 0) for span in spans]
+        chosen = {file for file, own in ranges.items() if any(map(own.days.meets, spans))}
+        context = self.find_context_files(chosen, ranges, is_scanned) if chosen else set()
+        return chosen | context | {file for file in self._files if file not in ranges}
 
-    def _parsed(self, files: Iterable[Path]) -> dict[Path, Parsed]:
+    def _parse_files(self, files: Iterable[Path]) -> dict[Path, Parsed]:
         how = type(self), reading_keys(self._keys, "path", "timezone")
         return {
             file: self._read_cache.once(partial(self.parse, file), file.resolve(), *how)
             for file in files
         }
 
-    def _bear_out(self, parsed: Mapping[Path, Parsed], outlines: Outlines) -> bool:
-        """If one file is not as it seemed, the unread ones are not to be trusted either."""
+    def _are_ranges_right(self, parsed: Mapping[Path, Parsed], ranges: DateRanges) -> bool:
+        """Tell whether each parsed file keeps to its date range. If not, no range is trusted."""
         return all(
-            outlines[file].days.widened(self.margin).holds(DaySpan(day, day))
-            for file in parsed.keys() & outlines.keys()
+            ranges[file].days.widened(self.margin).holds(DaySpan(day, day))
+            for file in parsed.keys() & ranges.keys()
             for day in self.dates(parsed[file])
         )

@@ -1,4 +1,4 @@
-"""What a format of history is, and the registry of those that plugins offer."""
+"""Define a format of history, and keep the registry of those that plugins offer."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -14,13 +14,13 @@ from spinbid.hooks import Registry, discover
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import NeededDays
 from spinbid.importers.histories.read_cache import ReadCache
-from spinbid.io.tables.archives import table_names
+from spinbid.io.tables.archives import pick_table_names
 
 MAX_FILES = 4000
 
 
 class HistorySource(NamedTuple):
-    """What a format is asked to read. Only `path` and `options` are public."""
+    """A source says what a format is to read. Only `path` and `options` are public."""
 
     keys: HistoryKeys
     period_minutes: int | None  # if the case states them
@@ -37,16 +37,16 @@ class HistorySource(NamedTuple):
 
     @property
     def files(self) -> list[Path]:
-        return tables_at(self.path)
+        return list_tables(self.path)
 
 
 @dataclass(frozen=True)
 class HistoryFormat:
-    """A way to read past auctions. A plugin's `spinbid_history_formats` returns a list of them.
+    """A format reads past auctions. A plugin's `spinbid_history_formats` returns a list of them.
 
     Attributes:
-        name: What `history.format` calls it, in lower case.
-        read: Called as `read(source)`, which has the `path` and `options` of the case's `history`.
+        name: The format's name in `history.format`, in lower case.
+        read: The function `read(source)`. `source` has the `path` and `options` of `history`.
             It returns each date with a list of its periods, in the order of time. A period is a
             price; or a pair of lists of `(price, MW)` steps, to sell and to buy; or None for a gap.
         keys: The keys of `history` that it reads, so that any other is refused.
@@ -66,10 +66,10 @@ class HistoryFormat:
 
 @cache
 def installed_formats() -> Registry[HistoryFormat]:
-    return discover("spinbid_history_formats", "format", _checked)
+    return discover("spinbid_history_formats", "format", _check_format)
 
 
-def _checked(offered: object) -> HistoryFormat:
+def _check_format(offered: object) -> HistoryFormat:
     if not isinstance(offered, HistoryFormat):
         raise TypeError(f"spinbid_history_formats() returned {offered!r}, not a HistoryFormat")
     if not isinstance(offered.name, str) or not callable(offered.read):
@@ -77,12 +77,12 @@ def _checked(offered: object) -> HistoryFormat:
     return offered
 
 
-def tables_at(path: Path) -> list[Path]:
-    """A file, or those of a folder."""
+def list_tables(path: Path) -> list[Path]:
+    """List the file at a path, or the tables in the folder there."""
     files = [path]
     if path.is_dir():
         names = sorted(file.name for file in path.iterdir())
-        tables = table_names(names, with_zips=True)
+        tables = pick_table_names(names, with_zips=True)
         _warn_of_unread_files(path, names, tables)
         files = [path / name for name in tables]
     if not 0 < len(files) <= MAX_FILES:
@@ -91,7 +91,7 @@ def tables_at(path: Path) -> list[Path]:
 
 
 def _warn_of_unread_files(folder: Path, names: Sequence[str], tables: Sequence[str]) -> None:
-    """Name files that seem to carry the tables' series on, but have another suffix."""
+    """Warn of files that seem to continue the tables' series, but have another suffix."""
     read = {name.partition(".")[0] for name in tables}
     forms = {re.sub("[0-9]", "0", stem) for stem in read}
     stems = {name: stem for name in names if (stem := name.partition(".")[0]) not in read}

@@ -1,4 +1,4 @@
-"""Past auctions, each as the demand that was left to an entrant."""
+"""A history holds past auctions, each as the residual demand that an entrant would have met."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
@@ -14,22 +14,25 @@ import numpy as np
 from spinbid.arrays import Floats, Indices
 from spinbid.io.times.clocks import DAY_MINUTES, Clock, periods_a_day
 
-DEPTH = 1e7  # MW that a market takes at its one price: more than any unit sells
+DEPTH = 1e7  # MW of a price-taker's residual demand: more than any unit sells
 
 _DATE = attrgetter("date")
-_DEEP = np.array([DEPTH, -DEPTH])  # what all flat staircases leave
-_DEEP.flags.writeable = False
+_FLAT_LEFT = np.array([DEPTH, -DEPTH])  # the `left` of every flat staircase
+_FLAT_LEFT.flags.writeable = False
 
 
 class Staircase(NamedTuple):
-    """A staircase. At `prices[i]` the MW that are left fall from `left[i]` to `left[i + 1]`."""
+    """A staircase is a stepwise residual demand curve.
+
+    At `prices[i]` the residual demand falls from `left[i]` to `left[i + 1]` MW.
+    """
 
     prices: Floats  # rising
     left: Floats  # one more than prices: from all that is bid for, to minus all that is offered
 
     @classmethod
     def of(cls, prices: Floats, sell: Floats, buy: Floats) -> Self:
-        """From the MW offered, and bid for, at each price. Prices may repeat, in any order."""
+        """Build a curve from the MW offered and bid for at prices, unsorted or repeated."""
         levels, level = np.unique(prices, return_inverse=True)
         offered, bid = (np.bincount(level, mw, len(levels)) for mw in (sell, buy))
         left = np.append(np.cumsum(bid[::-1])[::-1], 0) - np.append(0, np.cumsum(offered))
@@ -37,14 +40,14 @@ class Staircase(NamedTuple):
 
     @classmethod
     def flat(cls, price: float) -> Self:
-        """Of an auction that only its price is known of, which our offers then do not move."""
-        return cls(np.array([price]), _DEEP)
+        """Build a price-taker's curve, for an auction of which only the price is known."""
+        return cls(np.array([price]), _FLAT_LEFT)
 
     def shifted(self, by: float) -> Self:
         return type(self)(self.prices + by, self.left)
 
     def floored(self, floor: float) -> Self:
-        """With all that is offered or bid for below the lowest price counted at that price."""
+        """Return the curve with all offers and bids below `floor` counted at that price."""
         below = int(np.searchsorted(self.prices, floor, "right"))
         if not below:
             return self
@@ -52,7 +55,7 @@ class Staircase(NamedTuple):
         return type(self)(np.append(floor, prices), np.append(self.left[0], left))
 
     def step_at(self, mw: float) -> int:
-        """The first that leaves no more than an entrant sells, and so sets the price."""
+        """Return the step that sets the price: the first to leave at most `mw` of demand."""
         return min(int(np.searchsorted(-self.left[1:], -mw)), len(self.prices) - 1)
 
     def price_at(self, mw: float) -> float:
@@ -76,7 +79,7 @@ class DayPeriods(NamedTuple):
 
 @lru_cache(maxsize=256)
 def matching(own: DayPeriods, wanted: DayPeriods) -> Indices:
-    """For each wanted period, the own one whose middle is nearest by the wall clock."""
+    """Return for each wanted period the index of the nearest own one by the wall clock."""
     if own == wanted:  # and so each run of a repeated hour gets its own
         return np.arange(len(own.slots))
     return np.asarray(np.abs(wanted.middles[:, None] - own.middles).argmin(axis=1))
@@ -96,13 +99,13 @@ class PastDay(NamedTuple):
         return self._replace(auctions=tuple(energy_only))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """To a worker it goes as a few long arrays, since each array has a cost of its own."""
+        """Pickle the day as a few long arrays, since each array sent to a worker has a cost."""
         slots, energy, reserve = zip(*self.auctions, strict=True)
-        return _unpacked_day, (self.date, self.minutes, slots, *map(_Packed.of, (energy, reserve)))
+        return _unpack_day, (self.date, self.minutes, slots, *map(_Packed.of, (energy, reserve)))
 
 
 class _Packed(NamedTuple):
-    """One market's staircases of a day, end to end."""
+    """This holds one market's staircases of a day, end to end."""
 
     steps: tuple[int, ...]  # of each; 0 where the period has none
     prices: bytes
@@ -112,21 +115,22 @@ class _Packed(NamedTuple):
     def of(cls, curves: Sequence[Staircase | None]) -> Self:
         steps = tuple(len(curve.prices) if curve else 0 for curve in curves)
         given = [curve for curve in curves if curve]
-        are_flat = all(curve.left is _DEEP for curve in given)
+        are_flat = all(curve.left is _FLAT_LEFT for curve in given)
         left = b"" if are_flat else b"".join(curve.left.tobytes() for curve in given)
         return cls(steps, b"".join(curve.prices.tobytes() for curve in given), left)
 
     def staircases(self) -> list[Staircase | None]:
         steps = np.array(self.steps)
         prices = np.split(np.frombuffer(self.prices), steps.cumsum()[:-1])
-        lefts = [_DEEP] * len(steps)
+        lefts = [_FLAT_LEFT] * len(steps)
         if self.left:
-            lefts = np.split(np.frombuffer(self.left), (steps + (steps > 0)).cumsum()[:-1])
+            sizes = np.where(steps > 0, steps + 1, 0)
+            lefts = np.split(np.frombuffer(self.left), sizes.cumsum()[:-1])
         curves = map(Staircase, prices, lefts)
         return [curve if len(curve.prices) else None for curve in curves]
 
 
-def _unpacked_day(
+def _unpack_day(
     day: date, minutes: int, slots: tuple[int, ...], energy: _Packed, reserve: _Packed
 ) -> PastDay:
     markets = zip(slots, energy.staircases(), reserve.staircases(), strict=True)
@@ -134,7 +138,7 @@ def _unpacked_day(
 
 
 class Exchange(NamedTuple):
-    """The rules that an exchange is known to have, under the names of the `offers` keys."""
+    """An exchange has these known rules, which are named as the `offers` keys are."""
 
     tick: float
     lot: float
@@ -143,7 +147,7 @@ class Exchange(NamedTuple):
 
 @dataclass(frozen=True)
 class History:
-    """All of one; or as much as gives the needed days just as all of it would."""
+    """A history holds all past days, or enough to give the needed ones just as all would."""
 
     days: tuple[PastDay, ...]  # in order, but perhaps with gaps
     clock: Clock
@@ -172,7 +176,7 @@ class History:
 
     @cached_property
     def has_curves(self) -> bool:
-        """If not, it has prices alone."""
+        """Tell whether the history has bid curves, and not prices alone."""
         return any(a.energy.left[0] != DEPTH for day in self.days for a in day.auctions)
 
     @property
@@ -184,45 +188,41 @@ class History:
         return {day.date: day for day in self.days}
 
     def between(self, first: date, last: date) -> tuple[PastDay, ...]:
-        start, end = (
-            bisect_left(self.days, first, key=_DATE),
-            bisect_right(self.days, last, key=_DATE),
-        )
+        start = bisect_left(self.days, first, key=_DATE)
+        end = bisect_right(self.days, last, key=_DATE)
         return self.days[start:end]
 
     def prices(self, day: date, wanted: DayPeriods) -> Floats:
-        """At which a day cleared without our unit."""
-        if day not in self._cleared:
+        """Return the prices at which a day cleared without our unit, in the wanted periods."""
+        if day not in self._price_cache:
             own = self.by_date[day]
             prices = np.array([auction.energy.price_at(0) for auction in own.auctions])
-            self._cleared[day] = own.periods, prices
-        periods, prices = self._cleared[day]
+            self._price_cache[day] = own.periods, prices
+        periods, prices = self._price_cache[day]
         return prices[matching(periods, wanted)]
 
     @cached_property
-    def _cleared(self) -> dict[date, tuple[DayPeriods, Floats]]:
+    def _price_cache(self) -> dict[date, tuple[DayPeriods, Floats]]:
         return {}
 
     def first_gap(self, day: date) -> int | None:
-        """The minute of the day's first period that is missing, or None if it is whole."""
+        """Return the minute of the day's first missing period, or None if it is whole."""
         return self._first_gaps.get(day, 0)
 
     @cached_property
     def _first_gaps(self) -> dict[date, int | None]:
         def first(day: PastDay) -> int | None:
             (minutes, slots), clock = day.periods, self.clock
-            if len(set(slots)) == periods_a_day(minutes) or clock.is_whole(
-                day.date, minutes, len(slots)
-            ):
+            has_each_slot = len(set(slots)) == periods_a_day(minutes)
+            if has_each_slot or clock.is_whole(day.date, minutes, len(slots)):
                 return None
-            return next(
-                (s for s in clock.starts(day.date, minutes) if s // minutes not in slots), None
-            )
+            starts = clock.starts(day.date, minutes)
+            return next((start for start in starts if start // minutes not in slots), None)
 
         return {day.date: first(day) for day in self.days}
 
     def minutes_on(self, when: date | None) -> int:
-        """The length of a period on a day, or after the last. It lasts until it changes."""
+        """Return the period length that holds on a day, or with None after the last day."""
         earlier = [day for day in self.days if when is None or day.date <= when]
         return (earlier or self.days[:1])[-1].minutes
 

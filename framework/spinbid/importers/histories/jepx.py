@@ -1,4 +1,4 @@
-"""The day-ahead curves of the Japan Electric Power Exchange, as it publishes them."""
+"""Read the day-ahead curves of the Japan Electric Power Exchange, as it publishes them."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from spinbid.errors import InputError, quote
-from spinbid.importers.histories.date_ranges import first_day
+from spinbid.importers.histories.date_ranges import guess_from_first_row
 from spinbid.importers.histories.folders import FolderReader
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import Exchange, History, PastAuction, PastDay, Staircase
@@ -34,7 +34,7 @@ def read_jepx(source: HistorySource) -> History:
 
 
 class _JepxReader(FolderReader[_Auctions]):
-    glance = staticmethod(first_day)  # it publishes a file for each day
+    guess_range = staticmethod(guess_from_first_row)  # it publishes a file for each day
 
     def parse(self, file: Path) -> _Auctions:
         table = read_table(file, _BUY + 1, self._keys.dialect("history"))
@@ -42,7 +42,7 @@ class _JepxReader(FolderReader[_Auctions]):
         table = table.take([row for row, area in enumerate(table.cells(_AREA)) if not area])
         if not table.rows:
             raise InputError(f"{file}: has no row of the national curve, whose sixth cell is empty")
-        return list(_auctions(table, self._keys.day_first))
+        return list(_read_auctions(table, self._keys.day_first))
 
     def dates(self, parsed: _Auctions) -> set[date]:
         return {day for day, _ in parsed}
@@ -62,7 +62,7 @@ class _JepxReader(FolderReader[_Auctions]):
         return replace(history, country="JP")
 
 
-def _auctions(table: Table, day_first: bool | None) -> Iterator[tuple[date, PastAuction]]:
+def _read_auctions(table: Table, day_first: bool | None) -> Iterator[tuple[date, PastAuction]]:
     period, price, sell, buy = map(table.required_numbers, (_PERIOD, _PRICE, _SELL, _BUY))
     for row in np.flatnonzero(~np.isin(period, np.arange(1, 49)))[:1].tolist():
         raise table.error(row, _PERIOD, f"must be a half-hour from 1 to 48, got {period[row]:g}")

@@ -1,4 +1,4 @@
-"""The days of a history that a plan or a back-test needs."""
+"""Say which days of a history a plan or a back-test needs."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -11,10 +11,10 @@ class DaySpan(NamedTuple):
 
     @classmethod
     def before(cls, day: date, count: int) -> Self:
-        return cls(_moved(day, -count), _moved(day, -1))
+        return cls(_add_days(day, -count), _add_days(day, -1))
 
     def widened(self, days: int) -> Self:
-        return type(self)(_moved(self.first, -days), _moved(self.last, days))
+        return type(self)(_add_days(self.first, -days), _add_days(self.last, days))
 
     def meets(self, other: "DaySpan") -> bool:
         return self.first <= other.last and other.first <= self.last
@@ -28,20 +28,23 @@ class DaySpan(NamedTuple):
 
 
 class NeededDays(NamedTuple):
-    """A reader may give more days than these, but no fewer."""
+    """A reader must give at least these days of a history, and may give more."""
 
     spans: tuple[DaySpan, ...] = ()
-    latest: int = 0  # so many at the history's end, wherever that is
-    planned: date | None = None  # of which just the periods count, if the history has it
+    latest: int = 0  # the count of days at the history's end, wherever that is
+    planned: date | None = None  # the day to plan, for its periods if the history has them
 
     @classmethod
     def to_plan(cls, day: date | None, window: int) -> Self:
-        """Without a `day`, for that after the last."""
+        """Return the days needed to plan `day`, or with None the day after the history."""
         return cls((DaySpan.before(day, window),), planned=day) if day else cls(latest=window)
 
     def spans_up_to(self, last: date) -> list[DaySpan]:
-        """Of a history that ends then. The latest days are open-ended, in case it does not."""
-        latest = [DaySpan(_moved(last, 1 - self.latest))] if self.latest else []
+        """List the spans needed if the history ends on `last`.
+
+        The span of the latest days is open-ended, in case the history runs on.
+        """
+        latest = [DaySpan(_add_days(last, 1 - self.latest))] if self.latest else []
         return [*self.spans, *latest]
 
     def with_planned(self, last: date) -> list[DaySpan]:
@@ -52,6 +55,6 @@ class NeededDays(NamedTuple):
 ALL_DAYS = NeededDays((DaySpan(),))
 
 
-def _moved(day: date, days: int) -> date:
-    """No further than the calendar goes."""
+def _add_days(day: date, days: int) -> date:
+    """Add days to a date, but go no further than the calendar does."""
     return date.fromordinal(min(max(day.toordinal() + days, 1), date.max.toordinal()))

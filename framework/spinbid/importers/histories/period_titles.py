@@ -1,4 +1,4 @@
-"""The columns of a table with a row a day: which are the periods' prices, and in what order."""
+"""Find which columns of a table with a row a day are the periods' prices, and in what order."""
 
 import re
 from collections import defaultdict
@@ -41,7 +41,7 @@ def group_titles(titles: Sequence[str]) -> list[list[str]]:
     for title in titles:
         zone = found[0] if (found := _NUMBERED_ZONE.match(title)) else ""
         by_form[zone, _NUMBER.sub("0", _REPEAT.sub("", title.removeprefix(zone)))].append(title)
-    groups = [_in_order(own) for (_, form), own in by_form.items() if "0" in form and own[1:]]
+    groups = [_order_titles(own) for (_, form), own in by_form.items() if "0" in form and own[1:]]
     return sorted(groups, key=len, reverse=True)
 
 
@@ -49,42 +49,43 @@ def choose_prices(table: Table, groups: list[list[str]], column: str | None) -> 
     """Choose the group that `column` names, or else the one that seems to hold the prices."""
     setting = f"{table.dialect.setting}column"
     likely = [group for group in groups if len(group) >= min(len(groups[0]) - 1, _FEWEST_HOURS)]
-    if column and (named := _named(groups, column)):
+    if column and (named := _find_named_groups(groups, column)):
         likely = named
     elif column and likely[1:]:
-        found = " and ".join(map(_name, likely))
+        found = " and ".join(map(_name_group, likely))
         raise InputError(f"{table.path}: has no column '{column}'; it has {found}; check {setting}")
     elif column:
-        cause = f"has no column '{column}', so {_name(likely[0])} are read"
+        cause = f"has no column '{column}', so {_name_group(likely[0])} are read"
         warn(f"{table.path}: {cause}; if they are the right ones, leave out {setting}")
     priced = [group for group in likely if _PRICE.are_in(group[0])]
     chosen, *others = priced or [g for g in likely if not _VOLUME.are_in(g[0])] or likely
+    read = _name_group(chosen)
     if not column and not priced and _VOLUME.are_in(chosen[0]):
-        warn(f"{table.path}: {_name(chosen)} are read as prices; to confirm that, set {setting}")
+        warn(f"{table.path}: {read} are read as prices; to confirm that, set {setting}")
     if others:
         warn(
-            f"{table.path}: {_name(chosen)} are read, and not {' or '.join(map(_name, others))}; "
+            f"{table.path}: {read} are read, and not {' or '.join(map(_name_group, others))}; "
             f"set {setting} to the words of the prices' titles"
         )
     return chosen
 
 
-def _named(groups: list[list[str]], column: str) -> list[list[str]]:
+def _find_named_groups(groups: list[list[str]], column: str) -> list[list[str]]:
     """Find the groups whose titles have just these words beside a number, or else more."""
-    wanted = _words(column)
-    exact = [group for group in groups if wanted in map(_words, _without_a_number(group[0]))]
-    return exact or [group for group in groups if wanted and wanted <= _words(group[0])]
+    wanted = _split_words(column)
+    exact = [group for group in groups if wanted in map(_split_words, _drop_each_number(group[0]))]
+    return exact or [group for group in groups if wanted and wanted <= _split_words(group[0])]
 
 
-def _without_a_number(title: str) -> list[str]:
+def _drop_each_number(title: str) -> list[str]:
     return [title[: found.start()] + title[found.end() :] for found in _NUMBER.finditer(title)]
 
 
-def _words(title: str) -> set[str]:
+def _split_words(title: str) -> set[str]:
     return set(re.findall(r"[^\W\d_]+|[0-9]+", name_of(title)))
 
 
-def _name(group: list[str]) -> str:
+def _name_group(group: list[str]) -> str:
     return f"'{group[0]}' to '{group[-1]}'"
 
 
@@ -96,58 +97,58 @@ def check_whole_day(table: Table, columns: list[str], stated: int | None) -> Non
     if is_untitled(table.titles):
         return
     clocks = [*spelling.add_colons(columns).values()] or columns
-    numbers = _leading_numbers(clocks)
+    numbers = _list_leading_numbers(clocks)
     step, _ = usual_step(numbers)
     missing = (numbers[-1] - numbers[0]) // (step or 1) + 1 - len(numbers)
-    is_timed = spelling.is_hour_range(columns[0]) or _clock_hour(clocks[0]) is not None
+    is_timed = spelling.is_hour_range(columns[0]) or _read_clock_hour(clocks[0]) is not None
     are_hours = is_timed or periods_an_hour(columns[0]) > 0
     is_short = len(numbers) * step < _FEWEST_HOURS
     starts_late = numbers[0] > (1 if is_short else 3)  # R's V2 to V25 count the date's column too
     has_gap = missing > len(numbers) // _FEWEST_HOURS  # more than the hour that a clock skips
     if (are_hours and is_short) or (step == 1 and (starts_late or has_gap)):
         raise InputError(
-            f"{table.path}: the columns {_name(columns)} cover only part of a day; "
+            f"{table.path}: the columns {_name_group(columns)} cover only part of a day; "
             "a table with a row a day needs a column for each of its periods"
         )
     are_blocks = len(columns) <= _MOST_BLOCKS and _BLOCK.fullmatch(columns[0])
     if is_short and not (are_blocks or stated):
         warn(
-            f"{table.path}: the {len(columns)} columns {_name(columns)} are taken as the periods "
-            "of a whole day; if they are, set period_minutes to their length"
+            f"{table.path}: the {len(columns)} columns {_name_group(columns)} are taken as the "
+            "periods of a whole day; if they are, set period_minutes to their length"
         )
 
 
-def _clock_hour(title: str) -> int | None:
-    spelt = spelling.split(title)
+def _read_clock_hour(title: str) -> int | None:
+    parts = spelling.split(title)
     has_clock = ":" in title or re.search(_HALF_OF_DAY, title)
-    return spelt.time.seconds // 3600 if spelt and has_clock else None
+    return parts.time.seconds // 3600 if parts and has_clock else None
 
 
-def _leading_numbers(columns: list[str]) -> list[int]:
+def _list_leading_numbers(columns: list[str]) -> list[int]:
     """List the titles' hours, or else the first of their numbers that varies, each once."""
-    if len(hours := {_clock_hour(title) for title in columns} - {None}) > 1:
+    if len(hours := {_read_clock_hour(title) for title in columns} - {None}) > 1:
         return sorted(hour or 0 for hour in hours)
-    by_place = map(set, zip(*map(_numbers, columns), strict=False))
+    by_place = map(set, zip(*map(_find_numbers, columns), strict=False))
     return sorted(next((found for found in by_place if len(found) > 1), {0}))
 
 
-def _numbers(title: str) -> list[int]:
+def _find_numbers(title: str) -> list[int]:
     return [int(digits) for digits in re.findall("[0-9]{1,9}", title)]
 
 
-def _in_order(titles: list[str]) -> list[str]:
-    """As they stand, unless their numbers fall more often than a clock's would.
+def _order_titles(titles: list[str]) -> list[str]:
+    """Keep the titles' order, unless their numbers fall more often than a clock's would.
 
-    >>> _in_order(["h1", "h10", "h2", "h20", "h3"]), _in_order(["23:00", "24:00", "1:00"])
+    >>> _order_titles(["h1", "h10", "h2", "h20", "h3"]), _order_titles(["23:00", "24:00", "1:00"])
     (['h1', 'h2', 'h3', 'h10', 'h20'], ['23:00', '24:00', '1:00'])
     """
-    falls = sum(_numbers(later) < _numbers(title) for title, later in pairwise(titles))
+    falls = sum(_find_numbers(later) < _find_numbers(title) for title, later in pairwise(titles))
     has_halves = any(re.search(_HALF_OF_DAY, title) for title in titles)
-    return sorted(titles, key=_numbers) if falls > 1 and not has_halves else titles
+    return sorted(titles, key=_find_numbers) if falls > 1 and not has_halves else titles
 
 
-def spare_columns(columns: list[str]) -> np.ndarray:
-    """The columns that only a long day fills: those of the repeated hour, or else the last."""
+def flag_spare_columns(columns: list[str]) -> np.ndarray:
+    """Flag the columns that only a 25-hour day fills: the repeated hour's, or the last."""
     extra = len(columns) - _USUAL_FOR_LONG.get(len(columns), len(columns))
     plain = [_REPEAT.sub("", title) for title in columns]
     is_repeat = np.array([title in plain[:index] for index, title in enumerate(plain)])

@@ -1,4 +1,4 @@
-"""Past prices, or forecasts of them, from tables with a row for each period or for each day."""
+"""Read past prices, or forecasts of them, from tables with a row a period or a row a day."""
 
 from collections.abc import Mapping
 from datetime import date, time
@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from spinbid.case.history_keys import PriceColumn
 from spinbid.errors import InputError
-from spinbid.importers.histories.by_day import history_of
-from spinbid.importers.histories.formats import HistorySource, tables_at
+from spinbid.importers.histories.by_day import assemble_history
+from spinbid.importers.histories.formats import HistorySource, list_tables
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
-from spinbid.importers.histories.row_a_day import DayRow, day_rows
+from spinbid.importers.histories.row_a_day import DayRow, read_day_rows
 from spinbid.importers.histories.timed_folders import TimedFolderReader
 from spinbid.io.numbers import is_number
 from spinbid.io.table_keys import filters
@@ -21,9 +21,9 @@ from spinbid.io.tables.units import warn_of_price_unit
 from spinbid.io.times.clocks import Clock, market_zones
 from spinbid.io.times.columns import find_time_columns
 from spinbid.io.times.joining import read_dated_table
-from spinbid.io.times.lengths import Stated
+from spinbid.io.times.lengths import StatedMinutes
 from spinbid.io.times.repeats import refuse_repeats
-from spinbid.io.times.stamps import Stamp, dated_rows
+from spinbid.io.times.stamps import Stamp, stamp_dated_rows
 from spinbid.io.times.timetable import DayTable, Slot, TimeSettings, Timetable
 
 
@@ -35,7 +35,7 @@ class _PeriodRow(NamedTuple):
 
 
 class _PriceRows(NamedTuple):
-    """A table has one kind."""
+    """This holds one table's rows, which are either all periods or all days."""
 
     periods: list[_PeriodRow]
     days: list[DayRow]
@@ -43,19 +43,24 @@ class _PriceRows(NamedTuple):
 
 
 def read_prices(source: HistorySource) -> History:
-    settings = source.keys.time_settings(source.path, "history", Stated(source.period_minutes))
+    period = StatedMinutes(source.period_minutes)
+    settings = source.keys.time_settings(source.path, "history", period)
     return _PriceReader(source.files, source.keys, source.read_cache, settings).read(source.needed)
 
 
 def read_own_forecast(source: HistorySource) -> History:
-    """It keeps the history's clock; and in the history's own file, all its keys but the column."""
+    """Read the user's own forecast of prices.
+
+    It takes the history's time zone. In the history's own file, it takes all keys that it does not
+    set itself.
+    """
     history, own = source.keys, source.keys.forecast
     assert own
     shared = {"timezone"} if own.file else set(PriceColumn.model_fields)
     given = history.model_dump(include=shared) | own.model_dump(exclude_none=True, exclude={"file"})
     keys, path = PriceColumn(**given), Path(own.file or source.path)
-    settings = keys.time_settings(path, "history.forecast", Stated())
-    return _PriceReader(tables_at(path), keys, source.read_cache, settings).read(source.needed)
+    settings = keys.time_settings(path, "history.forecast", StatedMinutes())
+    return _PriceReader(list_tables(path), keys, source.read_cache, settings).read(source.needed)
 
 
 class _PriceReader(TimedFolderReader[_PriceRows]):
@@ -65,21 +70,21 @@ class _PriceReader(TimedFolderReader[_PriceRows]):
         try:
             named = [column, *(keys.time or ()), *(keys.where or ())]
             table = self._read_cache.table(file, named, dialect)
-        except InputError as lack:
-            if rows := day_rows(file, keys, self._settings, self._read_cache):
+        except InputError as missing_column:
+            if rows := read_day_rows(file, keys, self._settings, self._read_cache):
                 return _PriceRows([], rows, [])
-            if keys.column or "has no column 'price'" not in str(lack):
+            if keys.column or "has no column 'price'" not in str(missing_column):
                 raise
             remedy = f"set {setting}.column to that of the prices"
             table = read_dated_table(file, 2, dialect)
-            if not (untitled := _untitled_figures(table, keys)):
-                raise InputError(f"{str(lack).rstrip('?')}; {remedy}") from None
+            if not (untitled := _find_untitled_values(table, keys)):
+                raise InputError(f"{str(missing_column).rstrip('?')}; {remedy}") from None
             column = untitled[0]
             for other in untitled[1:]:
                 if table.cells(other) != table.cells(column):
                     cause = f"has no titles, and its '{column}' and '{other}' differ"
                     raise InputError(f"{file}: {cause}; {remedy}") from None
-        return _PriceRows(_period_rows(table, column, keys), [], [column])
+        return _PriceRows(_read_period_rows(table, column, keys), [], [column])
 
     def dates(self, parsed: _PriceRows) -> set[date]:
         return {row.stamp.time.date() for row in parsed.periods} | {row.date for row in parsed.days}
@@ -98,9 +103,9 @@ class _PriceReader(TimedFolderReader[_PriceRows]):
             raise InputError(f"{path}: has both tables with a row a day and with a row a period")
         if days:
             prices = {day: row.prices for day, row in days.items()}
-            return history_of(prices, self._keys.timezone, path).without_stubs()
+            return assemble_history(prices, self._keys.timezone, path).without_stubs()
         try:
-            return _timed(periods, self._settings).without_stubs()
+            return _build_history(periods, self._settings).without_stubs()
         except InputError:
             for rows in files.values():
                 stamps = {row.row: row.stamp for row in rows.periods}
@@ -108,14 +113,11 @@ class _PriceReader(TimedFolderReader[_PriceRows]):
             raise
 
 
-def _untitled_figures(table: Table, keys: PriceColumn) -> list[str]:
+def _find_untitled_values(table: Table, keys: PriceColumn) -> list[str]:
     """List the columns of numbers beside the times, if none has a title but pandas' `0`."""
     has_titles = not is_untitled(table.titles) and [*filter(None, table.titles[1:])] != ["0"]
-    if (
-        has_titles
-        or not table.rows
-        or not all(map(table.has, [*(keys.time or ()), *(keys.where or ())]))
-    ):
+    named = [*(keys.time or ()), *(keys.where or ())]
+    if has_titles or not table.rows or not all(map(table.has, named)):
         return []
     used = {
         *map(name_of, keys.time or find_time_columns(table, ())),
@@ -125,8 +127,9 @@ def _untitled_figures(table: Table, keys: PriceColumn) -> list[str]:
     return [title for title in others if any(map(is_number, table.cells(title)))]
 
 
-def _period_rows(table: Table, column: str, keys: PriceColumn) -> list[_PeriodRow]:
-    table, stamps = dated_rows(table, keys.time_columns(keys.time), [column], filters(keys.where))
+def _read_period_rows(table: Table, column: str, keys: PriceColumn) -> list[_PeriodRow]:
+    times = keys.time_columns(keys.time)
+    table, stamps = stamp_dated_rows(table, times, [column], filters(keys.where))
     if not (rows := [row for row, is_filled in enumerate(table.filled(column)) if is_filled]):
         raise InputError(f"{table.path}: {column}: has no value in any row")
     if keys.scale is None:
@@ -138,7 +141,7 @@ def _period_rows(table: Table, column: str, keys: PriceColumn) -> list[_PeriodRo
         found.append(_PeriodRow(table, row, stamp, price))
 
     def gaps(outside: range, end: _PeriodRow) -> list[_PeriodRow]:
-        """Empty rows of the first or last day, whose times show whether they begin periods."""
+        """List the first or last day's empty rows, whose times show if they begin periods."""
         stamped = (_PeriodRow(table, row, own, nan) for row in outside if (own := stamps[row]))
         return [gap for gap in stamped if gap.stamp.time.date() == end.stamp.time.date()]
 
@@ -146,7 +149,7 @@ def _period_rows(table: Table, column: str, keys: PriceColumn) -> list[_PeriodRo
     return [*gaps(before, found[0]), *found, *gaps(after, found[-1])]
 
 
-def _timed(rows: list[_PeriodRow], settings: TimeSettings) -> History:
+def _build_history(rows: list[_PeriodRow], settings: TimeSettings) -> History:
     timetable = Timetable([row.stamp for row in rows], settings)
     timetable.settle_days()
     if timetable.guessed_length:
@@ -156,7 +159,7 @@ def _timed(rows: list[_PeriodRow], settings: TimeSettings) -> History:
         minutes, slots, extra, _ = laid_out = timetable.day(day)
         for slot in extra:
             _check_extra(
-                rows, timetable.name(day, slot), laid_out, slot, _clock_hint(day, settings)
+                rows, timetable.name(day, slot), laid_out, slot, _suggest_timezone(day, settings)
             )
         auctions = tuple(
             PastAuction(slot.start // minutes, Staircase.flat(rows[slot.entry].price))
@@ -182,6 +185,6 @@ def _check_extra(rows: list[_PeriodRow], name: str, day: DayTable, slot: Slot, h
         raise own.table.error(own.row, None, f"{name} has a price already, on {place}{hint}")
 
 
-def _clock_hint(day: date, settings: TimeSettings) -> str:
+def _suggest_timezone(day: date, settings: TimeSettings) -> str:
     may_change = Clock(market_zones()).changing(day)
     return f"; if the clock changes then, check {settings.setting}timezone" if may_change else ""

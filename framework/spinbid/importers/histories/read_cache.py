@@ -1,4 +1,4 @@
-"""What one command has read, so that it parses no file twice."""
+"""Keep what one command has read, so that it parses no file twice."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -15,13 +15,13 @@ Made = TypeVar("Made")
 MAX_KEPT_CELLS = 2_000_000  # of tables as text, which take about 70 bytes each
 
 # The keys that say what to make of a history, and so have no bearing on how it is read.
-_OF_FORECASTING = {
+_FORECASTING_KEYS = {
     *("date", "window", "half_life", "other_days", "holidays", "country", "forecast", "forecaster")
 }
 
 
 class ReadCache:
-    """It lasts no longer than its command, so the next one sees any change to the files."""
+    """A read cache lasts for one command, so the next one sees any change to the files."""
 
     def __init__(self) -> None:
         self._made: dict[str, Any] = {}
@@ -29,12 +29,13 @@ class ReadCache:
         self._cells = 0
 
     def once(self, make: Callable[[], Made], *depends_on: object) -> Made:
+        """Return the result of `make`, which is called once for each `depends_on`."""
         if (key := repr(depends_on)) not in self._made:
             self._made[key] = make()
         return cast(Made, self._made[key])
 
     def table(self, file: Path, columns: Sequence[str], dialect: Dialect) -> Table:
-        """For one that may be asked for other columns or rows too. It is kept if there is room."""
+        """Read a table whose other columns or rows may be asked for, and keep it if it fits."""
         key = file.resolve(), dialect._replace(setting="")
         if (kept := self._tables.get(key)) and all(map(kept.has, columns)):
             return replace(kept, path=file, dialect=dialect)
@@ -46,5 +47,5 @@ class ReadCache:
 
 
 def reading_keys(keys: Schema, *but: str) -> dict[str, Any]:
-    """Those that bear on reading."""
-    return keys.model_dump(exclude={*_OF_FORECASTING, *but}, exclude_unset=True)
+    """Return the keys that are set and bear on reading, less those in `but`."""
+    return keys.model_dump(exclude={*_FORECASTING_KEYS, *but}, exclude_unset=True)

@@ -1,4 +1,4 @@
-"""From a case's `history` keys to its history."""
+"""Read the history that a case's `history` keys describe."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.errors import InputError, SpinbidError, warn
 from spinbid.importers.histories import builtin
-from spinbid.importers.histories.by_day import history_of
+from spinbid.importers.histories.by_day import assemble_history
 from spinbid.importers.histories.formats import HistoryFormat, HistorySource, installed_formats
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import ALL_DAYS, DaySpan, NeededDays
@@ -16,15 +16,15 @@ from spinbid.io.document import Document
 from spinbid.io.times.zero_days import warn_of_zero_days
 from spinbid.tracebacks import located
 
-_OF_SOME_FORMATS = ("column", "columns", "where", "sides", "market", "scale", "options")
+_FORMAT_SPECIFIC_KEYS = ("column", "columns", "where", "sides", "market", "scale", "options")
 
 
 def read_history(document: Document, source: HistorySource) -> History:
     keys, once = source.keys, source.read_cache.once
-    chosen = _format(document, keys)
-    is_a_plugins = chosen not in builtin.spinbid_history_formats()
+    chosen = _choose_format(document, keys)
+    is_from_plugin = chosen not in builtin.spinbid_history_formats()
     needed = source.needed
-    if is_a_plugins:  # which gives all days, whatever is asked
+    if is_from_plugin:  # which gives all days, whatever is asked
         source = source._replace(needed=ALL_DAYS)
     asked = reading_keys(keys), source.period_minutes, source.needed
     history = once(partial(_read, document, chosen, source), *asked)
@@ -50,7 +50,7 @@ def read_history(document: Document, source: HistorySource) -> History:
 
 
 def _warn_of_odd_days(history: History, needed: NeededDays, source: str, noun: str) -> None:
-    """Name those of the needed days that were left out, or whose prices are all 0."""
+    """Warn of needed days that were left out, or whose prices are all 0."""
     spans = needed.with_planned(history.days[-1].date)
     if stubs := [day for day in history.stubs if any(s.holds(DaySpan(day, day)) for s in spans)]:
         cause = "has too few periods to stand for a day, and is left out"
@@ -75,19 +75,19 @@ def _read(document: Document, chosen: HistoryFormat, source: HistorySource) -> H
         raise InputError(f"{keys.path or document.source}: {cause}") from error
     if isinstance(read, History):
         return read
-    return history_of(read, keys.timezone, f"{keys.path}, as read by '{chosen.name}'")
+    return assemble_history(read, keys.timezone, f"{keys.path}, as read by '{chosen.name}'")
 
 
-def _format(document: Document, keys: HistoryKeys) -> HistoryFormat:
+def _choose_format(document: Document, keys: HistoryKeys) -> HistoryFormat:
     formats = installed_formats()
     if not (chosen := formats.items.get(keys.format)):
         raise document.error(("history", "format"), formats.why_not(keys.format))
     if keys.path is None and "path" in chosen.keys:
         raise document.error(("history", "path"), "is required")
-    for key in _OF_SOME_FORMATS:
+    for key in _FORMAT_SPECIFIC_KEYS:
         if key not in chosen.keys and getattr(keys, key) != HistoryKeys.model_fields[key].default:
-            takers = " or ".join(name for name, each in formats.items.items() if key in each.keys)
-            cause = f"applies only to the format {takers or 'of a plugin'}"
+            names = " or ".join(name for name, each in formats.items.items() if key in each.keys)
+            cause = f"applies only to the format {names or 'of a plugin'}"
             raise document.error(("history", key), cause)
     if keys.forecast and keys.forecast.file is None and keys.format != "prices":
         raise document.error(("history", "forecast", "file"), "is required")

@@ -1,4 +1,4 @@
-"""A table of prices with a row for each day, and a column for each period."""
+"""Read a table of prices with a row for each day, and a column for each period."""
 
 from contextlib import suppress
 from datetime import date, time
@@ -13,8 +13,8 @@ from spinbid.errors import InputError
 from spinbid.importers.histories.period_titles import (
     check_whole_day,
     choose_prices,
+    flag_spare_columns,
     group_titles,
-    spare_columns,
 )
 from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.io.table_keys import filters
@@ -25,7 +25,7 @@ from spinbid.io.tables.units import warn_of_price_unit
 from spinbid.io.times import spelling
 from spinbid.io.times.columns import find_date_columns, find_period_columns
 from spinbid.io.times.joining import read_dated_table
-from spinbid.io.times.stamps import TimeColumns, stamped_rows
+from spinbid.io.times.stamps import TimeColumns, stamp_rows
 from spinbid.io.times.timetable import TimeSettings
 
 
@@ -37,12 +37,13 @@ class DayRow(NamedTuple):
     titles: list[str]  # of the prices
 
 
-def day_rows(
+def read_day_rows(
     file: Path, keys: PriceColumn, settings: TimeSettings, read_cache: ReadCache
 ) -> list[DayRow]:
-    """There are none if the file is no such table."""
+    """Read the rows of a table with a row a day. Return none if the file is no such table."""
     dialect = keys.dialect(settings.setting.removesuffix("."))
-    if not (table := read_cache.once(partial(_wide_table, file, dialect), file.resolve(), dialect)):
+    table = read_cache.once(partial(_read_wide_table, file, dialect), file.resolve(), dialect)
+    if not table:
         return []
     dated = (title for n, title in enumerate(table.titles) if spelling.has_date(table.rows[0][n]))
     dates = list(keys.time or dated)[:1] or find_date_columns(table) or table.titles[:1]
@@ -53,7 +54,7 @@ def day_rows(
     if _has_a_row_a_period(table, figures):
         return []
     stated = TimeColumns(dates, "beginning", keys.day_first)
-    table, stamps = stamped_rows(table, stated, groups[0], filters(keys.where))
+    table, stamps = stamp_rows(table, stated, groups[0], filters(keys.where))
     if stamps is None or any(stamp and stamp.time.time() != time() for stamp in stamps):
         return []
     columns = choose_prices(table, groups, keys.column)
@@ -61,7 +62,7 @@ def day_rows(
     if keys.scale is None:
         warn_of_price_unit(table, columns[0])
     prices = np.array([table.numbers(column) for column in columns]).T * (keys.scale or 1.0)
-    is_spare, rows = spare_columns(columns), []
+    is_spare, rows = flag_spare_columns(columns), []
     for row, (stamp, own) in enumerate(zip(stamps, prices, strict=True)):
         if stamp is None:
             raise table.error(row, dates[0], "has no date")
@@ -72,14 +73,17 @@ def day_rows(
 
 
 def _has_a_row_a_period(table: Table, figures: list[str]) -> bool:
-    """Numbered titles may be zones, as NO1 and NO2 are, or those of a table with no header."""
+    """Tell whether some column splits each date into periods, despite the numbered titles.
+
+    Numbered titles may be zones, as NO1 and NO2 are, or those of a table with no header.
+    """
     dates = find_date_columns(table)
     others = [] if is_untitled(table.titles) else figures
     return bool(dates and find_period_columns(table, dates, others))
 
 
-def _wide_table(file: Path, dialect: Dialect) -> Table | None:
-    for width in (24, 3):  # the wider first, which passes over a title above the header
+def _read_wide_table(file: Path, dialect: Dialect) -> Table | None:
+    for width in (24, 3):  # the wider first, which passes over a caption above the header
         with suppress(InputError):
             table = read_dated_table(file, width, dialect)
             return table if table.rows else None

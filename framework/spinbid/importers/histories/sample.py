@@ -1,4 +1,4 @@
-"""Made-up hourly auctions, for trying a back-test without a download."""
+"""Make up hourly auctions, for trying a back-test without a download."""
 
 import math
 from dataclasses import replace
@@ -7,12 +7,16 @@ from random import Random
 
 import numpy as np
 
-from spinbid.importers.histories.by_day import history_of
+from spinbid.importers.histories.by_day import assemble_history
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
 from spinbid.io.times.clocks import Clock
 
 _FIRST_DAY, _DAYS_OF_CURVES, _DAYS_OF_PRICES = date(2025, 5, 5), 21, 84
+
+
+def _daylight(hour: int) -> float:
+    return math.sin(math.pi * (hour - 6) / 13) if 6 < hour < 19 else 0.0
 
 
 def sample_curves(_: HistorySource) -> History:
@@ -29,9 +33,8 @@ def sample_curves(_: HistorySource) -> History:
     def auction(hour: int, load: float, sun: float, wind: float, fuel: float) -> PastAuction:
         angle = 2 * math.pi * (hour - 3) / 24
         load = near(load * (1 - 0.2 * math.cos(angle) - 0.1 * math.cos(2 * angle)), 0.02)
-        daylight = max(math.sin(math.pi * (hour - 6) / 13), 0) * (6 < hour < 19)
         plants = [(near(fuel * (22 + 0.9 * n + 0.03 * n * n), 0.04), 150.0) for n in range(50)]
-        renewables = [(-15.0, near(wind, 0.1)), (-3.0, sun * daylight)]
+        renewables = [(-15.0, near(wind, 0.1)), (-3.0, sun * _daylight(hour))]
         energy = curve(
             plants + renewables, [(500, 0.92 * load), (70, 0.04 * load), (15, 0.04 * load)]
         )
@@ -49,7 +52,7 @@ def sample_curves(_: HistorySource) -> History:
 
 
 def sample_prices(_: HistorySource) -> History:
-    """With a forecast that knows most of each day's weather, and covers the day after the last."""
+    """Make up prices, and a forecast that knows most of the weather and runs one day longer."""
     rng = Random(1)
 
     def noise(spread: float) -> float:
@@ -58,9 +61,8 @@ def sample_prices(_: HistorySource) -> History:
     def day(when: date, wind: float, sun: float, rough: float) -> list[float]:
         def price(hour: int) -> float:
             peaks = sum(math.exp(-(((hour - peak) / 2.5) ** 2)) for peak in (8, 19))
-            daylight = max(math.sin(math.pi * (hour - 6) / 13), 0) * (6 < hour < 19)
             load = 38 + 26 * peaks if when.weekday() < 5 else 30 + 14 * peaks
-            return round(load - wind - sun * daylight + noise(rough), 2)
+            return round(load - wind - sun * _daylight(hour) + noise(rough), 2)
 
         return [price(hour) for hour in range(24)]
 
@@ -70,5 +72,7 @@ def sample_prices(_: HistorySource) -> History:
         prices[when] = day(when, wind, sun, rough=2)
         forecasts[when] = day(when, wind + noise(4), sun + noise(6), rough=0)
     del prices[when]
-    history, forecast = (history_of(days, "UTC", "sample-prices") for days in (prices, forecasts))
+    history, forecast = (
+        assemble_history(days, "UTC", "sample-prices") for days in (prices, forecasts)
+    )
     return replace(history, forecast=forecast)

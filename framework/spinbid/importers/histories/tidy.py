@@ -1,4 +1,4 @@
-"""Any exchange's curves, as a table with a row for each step."""
+"""Read any exchange's curves from a tidy table, which has a row for each step."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -24,16 +24,16 @@ from spinbid.io.tables.units import Scale, warn_of_step_price_unit
 from spinbid.io.times.auctions import AuctionTime, time_auctions
 from spinbid.io.times.clocks import DAY_MINUTES
 from spinbid.io.times.joining import read_dated_table
-from spinbid.io.times.lengths import Stated, block_length
+from spinbid.io.times.lengths import StatedMinutes, block_length
 from spinbid.io.times.repeats import warn_of_merged_rows
-from spinbid.io.times.stamps import Stamp, auction_rows
+from spinbid.io.times.stamps import Stamp, stamp_auction_rows
 from spinbid.io.times.timetable import TimeSettings
 
 _OMIE_STATUS = "Ofertada (O)/Casada (C)"
 
 
-class _FiledCurve(NamedTuple):
-    """One market's steps in one auction, in the unit of their file."""
+class _RawCurve(NamedTuple):
+    """This holds one market's steps in one auction, in the unit of their file."""
 
     prices: Floats
     sell: Floats
@@ -46,8 +46,8 @@ class _FiledCurve(NamedTuple):
         return Staircase.of(self.prices, self.sell * factor, self.buy * factor)
 
 
-_Auctions = dict[Stamp, dict[str, _FiledCurve]]  # by market
-_FileCurves = dict[tuple[Stamp, str], _FiledCurve]  # by time and market
+_Auctions = dict[Stamp, dict[str, _RawCurve]]  # by market
+_FileCurves = dict[tuple[Stamp, str], _RawCurve]  # by time and market
 
 
 def read_tidy(source: HistorySource) -> History:
@@ -58,12 +58,12 @@ class _TidyReader(TimedFolderReader[_FileCurves]):
     _keys: HistoryKeys
 
     def __init__(self, source: HistorySource) -> None:
-        keys, period = source.keys, Stated(source.period_minutes, overrules=True)
+        keys, period = source.keys, StatedMinutes(source.period_minutes, overrules=True)
         settings = keys.time_settings(keys.path, "history", period)
         super().__init__(source.files, keys, source.read_cache, settings)
 
     def parse(self, file: Path) -> _FileCurves:
-        return _curves(file, self._keys, self._read_cache)
+        return _read_curves(file, self._keys, self._read_cache)
 
     def dates(self, parsed: _FileCurves) -> set[date]:
         return {stamp.time.date() for stamp, _ in parsed}
@@ -73,28 +73,31 @@ class _TidyReader(TimedFolderReader[_FileCurves]):
         for file, curves in files.items():
             for (stamp, market), curve in curves.items():
                 if market in auctions[stamp]:
-                    cause = f"{_name(stamp)} is in another file too"
+                    cause = f"{_name_auction(stamp)} is in another file too"
                     raise InputError(f"{file}, line {curve.line}: {cause}")
                 auctions[stamp][market] = curve
-        return _history(auctions, self._settings).without_stubs()
+        return _build_history(auctions, self._settings).without_stubs()
 
-    def is_as_in_whole(self, excerpt: Excerpt) -> bool:
-        return super().is_as_in_whole(excerpt) and self._shows_reserve(excerpt)
+    def is_sufficient(self, excerpt: Excerpt) -> bool:
+        return super().is_sufficient(excerpt) and self._is_reserve_known(excerpt)
 
-    def _shows_reserve(self, excerpt: Excerpt) -> bool:
-        """Any day's gives the case a reserve market, and it may stand in files of its own."""
+    def _is_reserve_known(self, excerpt: Excerpt) -> bool:
+        """Tell whether the unread files can be trusted to add no reserve curve that matters.
+
+        Reserve on any day gives the case a reserve market, and may stand in files of its own.
+        """
         everywhere = all(auction.reserve for day in excerpt.days for auction in day.auctions)
-        if self._keys.market or everywhere or (excerpt.is_surveyed and excerpt.history.has_reserve):
+        if self._keys.market or everywhere or (excerpt.is_scanned and excerpt.history.has_reserve):
             return True
         return not any(mentions(file, self._keys.sheet, "reserve") for file in excerpt.unread)
 
 
-def _history(auctions: _Auctions, settings: TimeSettings) -> History:
+def _build_history(auctions: _Auctions, settings: TimeSettings) -> History:
     times, clock, doubt = time_auctions(auctions, settings)
 
-    days: dict[date, dict[AuctionTime, dict[str, _FiledCurve]]] = defaultdict(dict)
+    days: dict[date, dict[AuctionTime, dict[str, _RawCurve]]] = defaultdict(dict)
     for stamp, time in times.items():
-        where = f"{settings.source}: {_name(stamp)}"
+        where = f"{settings.source}: {_name_auction(stamp)}"
         if "energy" not in auctions[stamp]:
             raise InputError(f"{where} has a reserve curve, but none for energy")
         if time.start % time.minutes and time.place is None:
@@ -106,10 +109,10 @@ def _history(auctions: _Auctions, settings: TimeSettings) -> History:
         days[time.day][time] = auctions[stamp]
     if doubt:
         warn(doubt)
-    return History.of([_day(days[day]) for day in sorted(days)], clock)
+    return History.of([_build_day(days[day]) for day in sorted(days)], clock)
 
 
-def _curves(file: Path, keys: HistoryKeys, read_cache: ReadCache) -> _FileCurves:
+def _read_curves(file: Path, keys: HistoryKeys, read_cache: ReadCache) -> _FileCurves:
     columns, where = keys.columns, filters(keys.where)
     time = keys.time_columns(columns.time or keys.time)
     named = [columns.side, columns.price, columns.mw, *(time.names or ()), *where]
@@ -117,14 +120,14 @@ def _curves(file: Path, keys: HistoryKeys, read_cache: ReadCache) -> _FileCurves
     # A study may vary these keys, as for the zones of one file.
     read = read_cache.table if keys.where or keys.scale else read_dated_table
     table = read(file, named, keys.dialect("history"))
-    table, stamps = auction_rows(table, time, [columns.price, columns.mw], where)
+    table, stamps = stamp_auction_rows(table, time, [columns.price, columns.mw], where)
     if table.has(_OMIE_STATUS) and len(set(table.cells(_OMIE_STATUS))) > 1:
         remedy = f"set history.where to {{{_OMIE_STATUS}: O}}"
         warn(f"{file}: has both the offers and the part of them that was matched; {remedy}")
     warn_of_merged_rows(table, stamps, [columns.side, columns.price, columns.mw])
     warn_of_step_price_unit(table, columns.price)
 
-    sells, scale = _sells(table, keys), Scale.of(table, columns.mw, keys.scale)
+    sells, scale = _flag_sell_rows(table, keys), Scale.of(table, columns.mw, keys.scale)
     markets: list[str] = [keys.market or "energy"] * len(stamps)
     if not keys.market and table.has(columns.market):
         markets = table.choices(columns.market, MARKETS)
@@ -138,13 +141,13 @@ def _curves(file: Path, keys: HistoryKeys, read_cache: ReadCache) -> _FileCurves
     offered, bid, curves = mw * sells, mw * ~sells, {}
     for (stamp, market), rows in groups.items():
         if sells[rows].all():
-            raise table.error(rows[0], None, f"{_name(stamp)} has no buy step for {market}")
+            raise table.error(rows[0], None, f"{_name_auction(stamp)} has no buy step for {market}")
         line = table.lines[rows[0]]
-        curves[stamp, market] = _FiledCurve(price[rows], offered[rows], bid[rows], scale, line)
+        curves[stamp, market] = _RawCurve(price[rows], offered[rows], bid[rows], scale, line)
     return curves
 
 
-def _sells(table: Table, keys: HistoryKeys) -> np.ndarray:
+def _flag_sell_rows(table: Table, keys: HistoryKeys) -> np.ndarray:
     sell, buy = ({code.casefold() for code in codes} for codes in (keys.sides.sell, keys.sides.buy))
     cells = table.cells(keys.columns.side)
     sells = {cell: cell.casefold() in sell for cell in dict.fromkeys(cells)}
@@ -157,8 +160,8 @@ def _sells(table: Table, keys: HistoryKeys) -> np.ndarray:
     return np.array([sells[cell] for cell in cells])
 
 
-def _day(auctions: dict[AuctionTime, dict[str, _FiledCurve]]) -> PastDay:
-    """Reserve that is bought in blocks of several periods holds for all of each block."""
+def _build_day(auctions: dict[AuctionTime, dict[str, _RawCurve]]) -> PastDay:
+    """Build a day. Reserve that is bought in blocks of periods holds throughout each block."""
     times = sorted(auctions, key=lambda time: time.place or 0)
     day, minutes = times[0].day, times[0].minutes
     with_reserve = {time.start: time for time in times if "reserve" in auctions[time]}
@@ -174,5 +177,5 @@ def _day(auctions: dict[AuctionTime, dict[str, _FiledCurve]]) -> PastDay:
     return PastDay(day, minutes, tuple(map(auction, times)))
 
 
-def _name(stamp: Stamp) -> str:
+def _name_auction(stamp: Stamp) -> str:
     return str(stamp) if stamp.number else f"the auction of {stamp}"

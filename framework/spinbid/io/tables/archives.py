@@ -1,4 +1,4 @@
-"""The bytes of a table, taken out of a zip file if they are in one."""
+"""Read the bytes of a table, out of a zip file if they are in one."""
 
 import io
 import re
@@ -21,7 +21,7 @@ def is_zip(raw: bytes) -> bool:
     return raw.startswith(_ZIP)
 
 
-def table_names(names: Iterable[str], with_zips: bool = False) -> list[str]:
+def pick_table_names(names: Iterable[str], with_zips: bool = False) -> list[str]:
     """Pick the files that are tables: those with a usual suffix, or else zip files or rare ones.
 
     Zip files that lie beside tables have most likely been unpacked there.
@@ -32,8 +32,8 @@ def table_names(names: Iterable[str], with_zips: bool = False) -> list[str]:
     return usual or zips or list(filter(_RARE_SUFFIX.search, shown))
 
 
-def table_bytes(path: Path, member: str | None, setting: str) -> bytes:
-    """Several tables in one zip file are joined if they have one header, as a month's days do."""
+def read_table_bytes(path: Path, member: str | None, setting: str) -> bytes:
+    """Read a table's bytes. A zip file's tables are joined if they share one header."""
     raw = read_bytes(path, MAX_TABLE_BYTES)
     if not is_zip(raw):
         return raw
@@ -41,7 +41,7 @@ def table_bytes(path: Path, member: str | None, setting: str) -> bytes:
         archive = open_zip(raw, path)
         if _WORKBOOK_PART in archive.namelist():
             return raw
-        names = _chosen_members(archive, path, member)
+        names = _choose_members(archive, path, member)
         first, *others = (archive.read(name) for name in names)
     except InputError:
         raise
@@ -61,9 +61,9 @@ def open_zip(raw: bytes, path: Path) -> zipfile.ZipFile:
     return archive
 
 
-def _chosen_members(archive: zipfile.ZipFile, path: Path, member: str | None) -> list[str]:
+def _choose_members(archive: zipfile.ZipFile, path: Path, member: str | None) -> list[str]:
     files = {name: PurePosixPath(name).name for name in sorted(archive.namelist())}
-    if not (tables := table_names(files)):
+    if not (tables := pick_table_names(files)):
         raise InputError(f"{path}: holds no CSV or xlsx file")
     if member is None or len(tables) == 1:  # with one table, `member` may be its worksheet
         return tables

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from spinbid.errors import InputError, warn
 from spinbid.io import numbers
-from spinbid.io.tables.sheets import Dialect, Reading, readings
+from spinbid.io.tables.sheets import Dialect, Reading, list_readings
 
 _DATE_OR_NUMBER = re.compile(r"\s*[0-9]|[^(\[]*[0-9]{2}")  # unlike `Date (UTC+01)`
 
@@ -22,7 +22,7 @@ class Header(NamedTuple):
 
     @property
     def width(self) -> int:
-        """The count of its titles. pandas leaves the first empty, for an index with no name."""
+        """Count the titles, with the empty first one that pandas gives an unnamed index."""
         is_full = any(self.titles) and all(self.titles[1:])
         return len(self.titles) if is_full else sum(map(bool, self.titles))
 
@@ -32,34 +32,36 @@ class Header(NamedTuple):
 
 
 def tidy(cell: str) -> str:
+    """Normalise a cell's Unicode and minus signs, and strip its blanks."""
     return unicodedata.normalize("NFKC", cell).replace("−", "-").strip().strip("\u200b\ufeff")
 
 
 def name_of(title: str) -> str:
-    """A column's name, without its letter case and its choice of blanks."""
+    """Return a column's name: its title in lower case, with `_` for blanks and hyphens."""
     return re.sub(r"[\s_-]+", "_", tidy(title).casefold())
 
 
 def find_header(path: Path, columns: Sequence[str] | int, dialect: Dialect) -> Header:
-    """The row that has the named columns, or else the first that has that many."""
-    ways = readings(path, dialect)
-    header = (
-        _counted(ways, columns, path) if isinstance(columns, int) else _named(ways, columns, path)
-    )
+    """Find the row that has the named columns, or else the first that has that many."""
+    candidates = list_readings(path, dialect)
+    if isinstance(columns, int):
+        header = _find_by_count(candidates, columns, path)
+    else:
+        header = _find_by_names(candidates, columns, path)
     if header.reading.is_hidden:
         sheet = header.reading.sheet
         warn(f"{path}: only the hidden sheet {sheet!r} has the columns; set {dialect.setting}sheet")
     return header
 
 
-def like_headers(header: Header, columns: Sequence[str] | int) -> Iterator[Header]:
-    """Find those of the workbook's other sheets that have the named columns, or most of its own."""
+def find_like_headers(header: Header, columns: Sequence[str] | int) -> Iterator[Header]:
+    """Find the headers on other sheets with the named columns, or most of this header's."""
     own = header.names - {""}
     wanted = own if isinstance(columns, int) else set(map(name_of, columns))
     for reading in header.reading.other_sheets:
         rows = [Header(reading, *row) for row in reading.top]
         if is_untitled(header.titles):
-            rows = [row for _, row in islice(_wide_rows(reading, header.width), 1)]
+            rows = [row for _, row in islice(_find_wide_rows(reading, header.width), 1)]
         nearest = max(rows, key=lambda row: len(own & row.names), default=None)
         if not nearest:
             continue
@@ -71,51 +73,57 @@ def like_headers(header: Header, columns: Sequence[str] | int) -> Iterator[Heade
 
 def is_untitled(titles: Sequence[str]) -> bool:
     """Tell whether these titles were made up, for a table with no header."""
-    return list(titles) == _titles_by_place(len(titles))
+    return list(titles) == _make_up_titles(len(titles))
 
 
-def _titles_by_place(count: int) -> list[str]:
+def _make_up_titles(count: int) -> list[str]:
     return [f"column {place}" for place in range(1, count + 1)]
 
 
-def _is_figures(cells: Sequence[str]) -> bool:
-    """Tell a row of data, which begins with a date or a number, from a header."""
+def _is_data_row(cells: Sequence[str]) -> bool:
+    """Tell whether a row is data, which begins with a date or a number, and not a header."""
     filled = [tidy(cell) for cell in cells if cell.strip()]
     has_number = any(map(numbers.is_number, filled[1:2] + filled[-1:]))
     return has_number and bool(_DATE_OR_NUMBER.match(cells[0]))
 
 
-def _counted(ways: Iterable[Reading], count: int, path: Path) -> Header:
-    """Decimal commas can make the rows under a header look wide, so the first such line wins."""
+def _find_by_count(candidates: Iterable[Reading], count: int, path: Path) -> Header:
+    """Find the first row with `count` columns, whichever delimiter gives it.
+
+    The earliest line wins, since decimal commas can make the rows under a header look wide.
+    """
     found = list[tuple[int, Header]]()
-    for reading in ways:
+    for reading in candidates:
         if found and (reading.guessed != found[0][1].reading.guessed or not reading.delimiter):
             break  # only the other delimiters get a chance to do better
-        found += islice(_wide_rows(reading, count), 1)
+        found += islice(_find_wide_rows(reading, count), 1)
     if not found:
         raise InputError(f"{path}: is not a table of {count} columns")
     # The comma is tried first, but yields on a tie, since it may mark decimals.
     return min(reversed(found), key=lambda pair: (pair[0], -len(pair[1].titles)))[1]
 
 
-def _wide_rows(reading: Reading, count: int) -> Iterator[tuple[int, Header]]:
-    """The line of each, and the header that it would make."""
+def _find_wide_rows(reading: Reading, count: int) -> Iterator[tuple[int, Header]]:
+    """Yield the line of each top row with `count` cells or more, and the header it gives."""
     for line, cells in reading.top:
         if len(cells) < count:
             continue
-        if _is_figures(cells):
-            yield line, Header(reading, line - 1, _titles_by_place(len(cells)))
+        if _is_data_row(cells):
+            yield line, Header(reading, line - 1, _make_up_titles(len(cells)))
         elif all(cells[:2]) or all(cells[1:count]) or numbers.is_number(tidy(cells[1])):
             yield line, Header(reading, line, cells)
 
 
-def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Header:
-    """A title may name a column too, but it is shorter than the header, or stands above it."""
+def _find_by_names(candidates: Iterable[Reading], columns: Sequence[str], path: Path) -> Header:
+    """Find the row that has the named columns.
+
+    A caption may name a column too, but it is shorter than the header, or stands above it.
+    """
     wanted, others = set(map(name_of, columns)), list[Header]()
     best: Header | None = None
-    ways, again = tee(ways)
+    candidates, again = tee(candidates)
     may_be_values = all(map(numbers.is_number, columns))  # as pandas' title `0` may
-    for reading in ways:
+    for reading in candidates:
         if best and (reading.guessed != best.reading.guessed or not reading.delimiter):
             break  # only the other delimiters get a chance to do better
         for row in (Header(reading, *line) for line in reading.top):
@@ -124,7 +132,7 @@ def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Heade
             elif not best or (
                 (row.width, row.line) > (best.width, best.line)
                 and row.titles != best.titles
-                and not (may_be_values and _is_figures(row.titles))
+                and not (may_be_values and _is_data_row(row.titles))
             ):
                 best = row
     if best:
@@ -133,11 +141,12 @@ def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Heade
     nearest = max(others, key=lambda r: (len(wanted & r.names), r.width, -r.line), default=None)
     if not nearest or (not wanted & nearest.names and len(nearest.titles) < 2):
         raise InputError(f"{path}: has no header row with the columns {', '.join(columns)}")
-    if wanted & nearest.names or nearest.width < 2 or not _is_figures(nearest.titles):
-        raise InputError(f"{path}, line {nearest.line}: {lack(nearest.titles, columns)}")
-    untitled = _counted(again, 2, path)
+    if wanted & nearest.names or nearest.width < 2 or not _is_data_row(nearest.titles):
+        cause = describe_missing_column(nearest.titles, columns)
+        raise InputError(f"{path}, line {nearest.line}: {cause}")
+    untitled = _find_by_count(again, 2, path)
     if missing := [column for column in columns if name_of(column) not in untitled.names]:
-        cause = lack(untitled.titles, columns)
+        cause = describe_missing_column(untitled.titles, columns)
         if is_untitled(untitled.titles):
             called = f"its columns are called 'column 1' to '{untitled.titles[-1]}'"
             cause = f"has no column '{missing[0]}'; it has no header, so {called}"
@@ -145,8 +154,8 @@ def _named(ways: Iterable[Reading], columns: Sequence[str], path: Path) -> Heade
     return untitled
 
 
-def lack(titles: Sequence[str], columns: Sequence[str]) -> str:
-    """The first of the columns that no title names, and what may have been meant, in words."""
+def describe_missing_column(titles: Sequence[str], columns: Sequence[str]) -> str:
+    """Name the first of the columns that no title matches, and say what may have been meant."""
     missing = next(column for column in columns if name_of(column) not in map(name_of, titles))
     wanted = set(map(name_of, columns))
     unused = {name_of(title): tidy(title) for title in titles if title}

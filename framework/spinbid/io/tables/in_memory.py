@@ -1,4 +1,4 @@
-"""Python's records and data frames as a table, so that they are checked as a file is."""
+"""Turn Python's records and data frames into a table, so that they are checked as a file is."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, is_dataclass
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from spinbid.errors import InputError
-from spinbid.io.tables.header import lack, name_of
+from spinbid.io.tables.header import describe_missing_column, name_of
 from spinbid.io.tables.sheets import Dialect, Reading
 from spinbid.io.tables.table import Table
 
@@ -16,13 +16,13 @@ def is_frame(value: object) -> bool:
 
 
 def frame_records(frame: Any) -> list[Mapping[str, Any]]:
-    """An index with a name counts as a column."""
+    """Return a data frame's rows as mappings. An index with a name counts as a column."""
     has_own_index = frame.index.name is not None and frame.index.name not in frame.columns
     return list((frame.reset_index() if has_own_index else frame).to_dict("records"))
 
 
 def cells_of(record: Any) -> dict[str, str]:
-    """A mapping or a dataclass by column, with nested fields side by side.
+    """Return the cells of a mapping or a dataclass by column, with nested fields flattened.
 
     >>> cells_of({"Period": 1, "energy": {"intercept": 1.85, "slope": None}})
     {'period': '1', 'energy_intercept': '1.85', 'energy_slope': ''}
@@ -42,10 +42,10 @@ def cells_of(record: Any) -> dict[str, str]:
 def table_of(
     name: str, records: Sequence[Mapping[str, str]], columns: Sequence[str], optional: Sequence[str]
 ) -> Table:
-    """`name` stands in messages where a file's would."""
+    """Build a table from records. Messages give `name` where they would give a file's."""
     titles = list(dict.fromkeys(title for record in records for title in record))
     if not set(columns) <= set(titles):
-        raise InputError(f"{name}: {lack(titles, columns)}")
+        raise InputError(f"{name}: {describe_missing_column(titles, columns)}")
     columns = [*columns, *optional]
     rows = [[record.get(column, "") for column in columns] for record in records]
     numbers, reading = list(range(1, len(rows) + 1)), Reading([], [], delimiter=",")

@@ -1,4 +1,4 @@
-"""The one reader of tables: CSV and xlsx, as people and spreadsheets save them."""
+"""Read CSV and xlsx tables as people and spreadsheets save them. No other module does so."""
 
 import gc
 import re
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from spinbid.errors import InputError, quote, warn
 from spinbid.io import numbers
-from spinbid.io.tables.header import Header, find_header, like_headers, name_of, tidy
+from spinbid.io.tables.header import Header, find_header, find_like_headers, name_of, tidy
 from spinbid.io.tables.non_data import MISSING, count_unit_rows, ends_in_totals, is_data
 from spinbid.io.tables.sheets import Dialect, Reading
 from spinbid.io.tables.workbooks import NO_VALUE
@@ -26,8 +26,8 @@ _HEADER_CODES, _DATA_CODE = ("H", "I"), "D"
 _SAMPLE = 200  # rows in which other columns, too, may show what the decimal mark is
 
 
-class Wanted(NamedTuple):
-    """The values that a column must have, or must not have."""
+class RowFilter(NamedTuple):
+    """A row filter lists the values that a column must have, or must not have."""
 
     values: tuple[str, ...]
     excluded: bool = False
@@ -35,6 +35,8 @@ class Wanted(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
+    """A table holds the data rows under a header as text, with their lines for messages."""
+
     path: Path
     titles: list[str]
     rows: list[list[str]]
@@ -55,13 +57,11 @@ class Table:
 
     def error(self, row: int, column: str | int | None, cause: str) -> InputError:
         title = self.titles[column] if isinstance(column, int) else column
-        return InputError(
-            ": ".join(
-                filter(None, (f"{self.path}, {self.row_word} {self.lines[row]}", title, cause))
-            )
-        )
+        place = f"{self.path}, {self.row_word} {self.lines[row]}"
+        return InputError(": ".join(filter(None, (place, title, cause))))
 
     def unclear(self, row: int, column: str | int, cell: str) -> InputError:
+        """Return the error for a cell whose mark may be a decimal or a thousands separator."""
         mark = "comma" if "," in cell else "point"
         setting = f"set {self.dialect.setting}decimal to point or comma"
         return self.error(
@@ -69,7 +69,7 @@ class Table:
         )
 
     def cells(self, column: str | int, rows: Iterable[int] | None = None) -> list[str]:
-        """Of all rows. A formula with no value is an error in `rows`, which default to all."""
+        """Return all cells of a column. Refuse a formula with no value in `rows`, or any."""
         cells = self._cells(column)
         if not self.reading.delimiter:
             for row in range(len(cells)) if rows is None else rows:
@@ -96,12 +96,13 @@ class Table:
         return cells
 
     def filled(self, column: str) -> list[bool]:
+        """Tell for each row whether the column has a value."""
         return [cell.lower() not in MISSING for cell in self._cells(column)]
 
     def take(self, rows: Sequence[int]) -> Self:
         return replace(self, rows=[self.rows[i] for i in rows], lines=[self.lines[i] for i in rows])
 
-    def where(self, filters: Mapping[str, Wanted]) -> Self:
+    def where(self, filters: Mapping[str, RowFilter]) -> Self:
         table = self
         for column, (values, excluded) in filters.items():
             listed = {tidy(value).casefold() for value in values}
@@ -116,7 +117,7 @@ class Table:
         return replace(table, picked=(*self.picked, *picked))
 
     def filled_down(self, column: str, beside: str) -> Self:
-        """An empty cell takes the value above it, if the one `beside` it begins with a digit."""
+        """Fill each empty cell from above, if the one `beside` it begins with a digit."""
         if "" not in (cells := self.cells(column)):
             return self
         index, rows, above = self.names.index(name_of(column)), list(self.rows), ""
@@ -127,12 +128,12 @@ class Table:
         return replace(self, rows=rows)
 
     def unit(self, column: str) -> str:
-        """The column's title, with its entry in a row of units if the file has one."""
+        """Return the column's title, with its entry in a row of units if there is one."""
         index = self.names.index(name_of(column))
         return " ".join([self.titles[index], *self.units[index : index + 1]])
 
     def labels(self, column: str) -> list[str]:
-        """Cells that are names, and so depend on the code page."""
+        """Return cells that are names, with a warning if they rest on a guessed code page."""
         cells, guessed = self.cells(column), self.reading.guessed
         if guessed and (odd := next((cell for cell in cells if not cell.isascii()), None)):
             setting = f"{self.dialect.setting}encoding"
@@ -143,7 +144,7 @@ class Table:
         return cells
 
     def numbers(self, column: str | int, rows: Sequence[int] | None = None) -> NDArray[np.float64]:
-        """NaN where a cell is empty, or says that it has no value."""
+        """Read a column's numbers, with NaN where a cell is empty or says it has no value."""
         cells = self.cells(column, rows)
         chosen = cells if rows is None else [cells[row] for row in rows]
         rows = range(len(cells)) if rows is None else rows
@@ -151,9 +152,9 @@ class Table:
             with suppress(ValueError):  # the usual case, many times faster
                 if _PLAIN_NUMBERS.fullmatch("\n".join(chosen)):
                     return np.array([cell or "nan" for cell in chosen], float)
-        cells = self._without_currency(cells, rows, column)
-        shown = numbers.shown_marks(cells) or self._marks
-        return np.array([self._number(cells[row], shown, row, column) for row in rows], float)
+        cells = self._strip_currency(cells, rows, column)
+        shown = numbers.find_shown_marks(cells) or self._marks
+        return np.array([self._parse_number(cells[row], shown, row, column) for row in rows], float)
 
     def required_numbers(
         self, column: str | int, rows: Sequence[int] | None = None
@@ -165,7 +166,7 @@ class Table:
             raise self.error(int(row), column, cause)
         return values
 
-    def _without_currency(
+    def _strip_currency(
         self, cells: list[str], rows: Sequence[int], column: str | int
     ) -> list[str]:
         parts = {cell: numbers.split_currency(cell) for cell in set(cells)}
@@ -178,17 +179,18 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
+        """Return the decimal marks that the first rows show, in any column."""
         cells = {tidy(cell) for row in self.rows[:_SAMPLE] for cell in row}
-        return numbers.shown_marks(numbers.split_currency(cell)[0] for cell in cells)
+        return numbers.find_shown_marks(numbers.split_currency(cell)[0] for cell in cells)
 
-    def _number(self, cell: str, shown: set[str], row: int, column: str | int) -> float:
+    def _parse_number(self, cell: str, shown: set[str], row: int, column: str | int) -> float:
         if cell.lower() in MISSING:
             return np.nan
         if not (possible := numbers.marks(cell)):
             raise self.error(row, column, f"must be a number, got {quote(cell)}")
         decimal = self.dialect.decimal or (min(shown) if len(shown) == 1 else None)
         if decimal is None:
-            # Where cells are parted by anything but semicolons, a point is seldom a thousands mark.
+            # Where cells are split by anything but semicolons, a point is seldom a thousands mark.
             unsure = "," in cell or self.reading.delimiter == ";" or len(shown) == 2
             if numbers.is_ambiguous(cell) and unsure:
                 raise self.unclear(row, column, cell)
@@ -203,9 +205,9 @@ class Table:
 def read_table(
     path: Path, columns: Sequence[str] | int, dialect: Dialect, comment: str = "# "
 ) -> Table:
-    """The rows under the header that has the named columns, or else has that many.
+    """Read the rows under the header that has the named columns, or else has that many.
 
-    Titles, rows of units or totals, repeats of the header, empty rows and comments are left out.
+    Captions, rows of units or totals, repeats of the header, empty rows and comments are left out.
     """
     first, *others = read_sheets(path, columns, dialect, comment)
     warn_of_unread_sheets(first, others)
@@ -217,8 +219,8 @@ def read_sheets(
 ) -> list[Table]:
     """Read a table as `read_table` does, and then any like it on the workbook's other sheets."""
     header = find_header(path, columns, dialect)
-    headers = [header, *like_headers(header, columns)]
-    return [_rows_under(each, path, dialect, comment) for each in headers]
+    headers = [header, *find_like_headers(header, columns)]
+    return [_read_rows_under(each, path, dialect, comment) for each in headers]
 
 
 def warn_of_unread_sheets(read: Table, unread: Sequence[Table]) -> None:
@@ -229,10 +231,10 @@ def warn_of_unread_sheets(read: Table, unread: Sequence[Table]) -> None:
         )
 
 
-def _rows_under(header: Header, path: Path, dialect: Dialect, comment: str) -> Table:
+def _read_rows_under(header: Header, path: Path, dialect: Dialect, comment: str) -> Table:
     reading, header_line, titles = header
     rows, lines, width = list[list[str]](), [], len(titles)
-    with collector_paused():
+    with pause_garbage_collector():
         for line, cells in reading.lines:
             is_plain = len(cells) == width and cells[0][:1].isdigit() and cells != titles
             if line <= header_line or not (is_plain or is_data(cells, titles, comment)):
@@ -250,12 +252,13 @@ def _rows_under(header: Header, path: Path, dialect: Dialect, comment: str) -> T
     table = Table(path, [*map(tidy, titles)], rows, lines, dialect, reading, units, caption=above)
     if titles[0] in _HEADER_CODES and any(row[0] == _DATA_CODE for row in rows):
         return table.take([number for number, row in enumerate(rows) if row[0] == _DATA_CODE])
-    return table.take(range(unit_rows, len(rows) - ends_in_totals(rows)))
+    end = len(rows) - 1 if ends_in_totals(rows) else len(rows)
+    return table.take(range(unit_rows, end))
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, and looking for some in a million of them doubles the time."""
+def pause_garbage_collector() -> Iterator[None]:
+    """Pause garbage collection, which finds no cycles in rows but doubles the reading time."""
     was_on = gc.isenabled()
     gc.disable()
     try:

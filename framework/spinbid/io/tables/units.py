@@ -1,4 +1,4 @@
-"""Columns that are to be MW or prices per MWh, but whose file says otherwise."""
+"""Convert or warn of columns that should be in MW or per MWh, but whose file says otherwise."""
 
 import re
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _UNIT_CELL = re.compile(r"(?i)(.*/\s*)?[kmgt]wh?")  # and so no generating unit'
 
 def warn_of_price_unit(table: Table, column: str, remedy: str | None = None) -> None:
     """Warn if prices seem not to be per MWh. The file's caption counts if the column is silent."""
-    for text in (_unit_of(table, column), tidy(table.caption)):
+    for text in (_gather_unit_text(table, column), tidy(table.caption)):
         other, is_per_mwh = _PER_OTHER.search(text), _PER_MWH.search(text)
         if other and not is_per_mwh:
             seems = f"seems to be per {other[1] or other[2]}, but is read as per MWh"
@@ -38,11 +38,11 @@ def warn_of_price_unit(table: Table, column: str, remedy: str | None = None) -> 
 
 
 def warn_of_step_price_unit(table: Table, column: str) -> None:
-    """Warn likewise for a table of steps, whose `scale` is that of its MW."""
+    """Warn if a table of steps seems not to be per MWh. Its `scale` applies only to its MW."""
     warn_of_price_unit(table, column, "convert the column, since scale applies only to the MW")
 
 
-def _unit_of(table: Table, column: str) -> str:
+def _gather_unit_text(table: Table, column: str) -> str:
     """Join the column's title, its entry in a row of units, and those in a column of units."""
     of_units = (index for index, name in enumerate(table.names) if _UNIT_COLUMN.fullmatch(name))
     cells = {tidy(row[index]) for index in of_units for row in table.rows}
@@ -51,18 +51,20 @@ def _unit_of(table: Table, column: str) -> str:
 
 @dataclass
 class Scale:
-    """What turns a column's figures into MW."""
+    """A scale converts a column's values into MW."""
 
     factor: float = 1.0
-    per_period: bool = False  # whether they are MWh, which it takes the period's length to turn
-    warning: str | None = None  # for the first time that that changes a figure
+    per_period: bool = False  # whether values are MWh a period, so that its length matters
+    warning: str | None = None  # given the first time that the conversion changes a value
 
     @classmethod
     def of(cls, table: Table, column: str, stated: float | None) -> Self:
-        # A caption may speak of other columns, so it gives a warning but turns no figure.
+        # A caption may speak of other columns, so it gives a warning but converts no value.
         above = [unit for unit in _UNIT.findall(table.caption)[-1:] if unit[0].casefold() != "mw"]
-        if stated is not None or not (units := _UNIT.findall(_unit_of(table, column)) or above):
-            return cls(1.0 if stated is None else stated)
+        if stated is not None:
+            return cls(stated)
+        if not (units := _UNIT.findall(_gather_unit_text(table, column)) or above):
+            return cls()
         power, hours = units[-1]
         where, setting = f"{table.path}: {column}", f"{table.dialect.setting}scale"
         if power.casefold() != "mw":
@@ -74,6 +76,7 @@ class Scale:
         )
 
     def to_mw(self, minutes: float) -> float:
+        """Return the factor that gives MW, for periods of this length."""
         if not self.per_period or minutes == 60:
             return self.factor
         if self.warning:

@@ -1,4 +1,4 @@
-"""When the clock changes, and what that does to the periods of a day."""
+"""Find when the clock changes for daylight saving, and what that does to a day's periods."""
 
 from collections.abc import Collection
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
@@ -19,35 +19,37 @@ _MARKET_ZONES = (
 
 
 class Clock(NamedTuple):
-    """What is known of the clock that some files keep."""
+    """A clock holds what is known of the time zone that some files keep."""
 
     zones: tuple[tzinfo, ...] = ()  # that it may follow, the likeliest first
     shown: bool = False  # whether the files point to them, or merely do not rule them out
-    stated: bool = False  # by the user
+    stated: bool = False  # whether the user has named the zone
     offset: timedelta | None = None  # from UTC, of the files' last time, if they give one
 
     @property
     def known_zone(self) -> tzinfo | None:
-        """The zone that gives its times their offsets. One that is only guessed gives none."""
+        """Return the zone that gives times their UTC offsets, or None if it is a guess."""
         if self.offset is None:
             return self.zones[0] if self.stated else None
         return self.zones[0] if self.zones else timezone(self.offset)
 
     def changing(self, day: date) -> list[tzinfo]:
+        """List the possible zones whose clocks change on this day."""
         return [zone for zone in self.zones if day_length(day, zone) != DAY]
 
     def starts(self, day: date, minutes: int) -> list[int]:
-        """The periods of a day that no file has yet, in minutes by the wall clock."""
+        """List the period starts of a day that no file has yet, in wall-clock minutes."""
         keeps_to_zone = self.shown and self.zones and 60 % minutes == 0
         return period_starts(day, minutes, self.zones[0] if keeps_to_zone else UTC)
 
     def is_whole(self, day: date, minutes: int, count: int) -> bool:
-        """Whether that many periods can be all that a day has."""
+        """Tell whether `count` periods can be all that the day has."""
         zones = self.changing(day)
         counts = [len(period_starts(day, minutes, zone)) for zone in zones]
         return count in counts or count == len(self.starts(day, minutes))
 
     def doubt(self, day: date, minutes: int, setting: str) -> str | None:
+        """Return a warning if the day's length rests on a guessed zone, or else None."""
         if self.stated or 60 % minutes or not (zones := self.changing(day)):
             return None
         hours = day_length(day, self.zones[0] if self.shown else UTC) / timedelta(hours=1)
@@ -61,8 +63,8 @@ def market_zones() -> tuple[tzinfo, ...]:
     return tuple(map(ZoneInfo, _MARKET_ZONES))
 
 
-def zones_with(offsets: Collection[tuple[datetime, timedelta]]) -> tuple[tzinfo, ...]:
-    """Those that have these offsets from UTC at these times of the wall clock."""
+def find_zones_with(offsets: Collection[tuple[datetime, timedelta]]) -> tuple[tzinfo, ...]:
+    """Find the zones that have these offsets from UTC at these wall-clock times."""
 
     def fits(zone: tzinfo) -> bool:
         return all(local(wall - offset, zone) == wall for wall, offset in offsets)
@@ -86,7 +88,7 @@ def day_length(day: date, zone: tzinfo) -> timedelta:
 
 
 def period_starts(day: date, minutes: int, zone: tzinfo, shift: int = 0) -> list[int]:
-    """In minutes by the wall clock. With a `shift`, the clock is read that much later."""
+    """List a day's period starts in wall-clock minutes, each read `shift` minutes later."""
     if zone is UTC:  # nearly all days, at a small share of the cost
         return list(range(shift, DAY_MINUTES + shift, minutes))
     first, count = _in_utc(day, zone), ceil(day_length(day, zone) / (minutes * MINUTE))
@@ -95,7 +97,7 @@ def period_starts(day: date, minutes: int, zone: tzinfo, shift: int = 0) -> list
 
 
 def local(instant: datetime, zone: tzinfo) -> datetime:
-    """The wall clock at an instant of UTC."""
+    """Return the wall-clock time in a zone at an instant of UTC."""
     return instant.replace(tzinfo=UTC).astimezone(zone).replace(tzinfo=None)
 
 

@@ -11,16 +11,16 @@ from spinbid.io.times.columns import find_date_columns
 
 
 def read_dated_table(path: Path, columns: Sequence[str] | int, dialect: Dialect) -> Table:
-    """Read a table with the like sheets that have other dates. A warning names any other."""
-    first, *others = map(_with_blanks_named, read_sheets(path, columns, dialect))
+    """Read a table, joined with like sheets of other dates. Warn of like sheets left unread."""
+    first, *others = map(_name_blank_titles, read_sheets(path, columns, dialect))
     if not others:
         return first
     named = [] if isinstance(columns, int) else columns
     dates = find_date_columns(first)
-    joined, unread, seen = [first], [], _dates_in(first, dates)
+    joined, unread, seen = [first], [], _collect_dates(first, dates)
     for sheet in others:
         is_alike = all(map(sheet.has, [*dates, *named])) and _has_same_units(sheet, first)
-        own = _dates_in(sheet, dates) if is_alike else set()
+        own = _collect_dates(sheet, dates) if is_alike else set()
         # One date may be shared, as by a closing row at midnight.
         if own - seen and len(own & seen) <= 1:
             joined.append(sheet)
@@ -28,11 +28,11 @@ def read_dated_table(path: Path, columns: Sequence[str] | int, dialect: Dialect)
         else:
             unread.append(sheet)
     warn_of_unread_sheets(first, unread)
-    return _joined(joined) if joined[1:] else first
+    return _join_sheets(joined) if joined[1:] else first
 
 
-def _with_blanks_named(table: Table) -> Table:
-    """Tell columns with no title apart, since the dates often stand in one."""
+def _name_blank_titles(table: Table) -> Table:
+    """Give titles to columns that have none, since the dates often stand in one."""
     if table.titles.count("") < 2 or not table.rows:
         return table
     firsts = enumerate(zip(table.titles, table.rows[0], strict=False), 1)
@@ -42,7 +42,7 @@ def _with_blanks_named(table: Table) -> Table:
     return replace(table, titles=named)
 
 
-def _dates_in(sheet: Table, columns: Sequence[str]) -> set[tuple[str, ...]]:
+def _collect_dates(sheet: Table, columns: Sequence[str]) -> set[tuple[str, ...]]:
     found = set(zip(*map(sheet.cells, columns), strict=True))
     return {cells for cells in found if any(map(str.isdigit, cells[0]))}
 
@@ -52,7 +52,7 @@ def _has_same_units(sheet: Table, first: Table) -> bool:
     return all(others.get(name, "") == unit for name, unit in own.items())
 
 
-def _joined(sheets: Sequence[Table]) -> Table:
+def _join_sheets(sheets: Sequence[Table]) -> Table:
     """Put all rows under one header with every sheet's columns, whatever their order."""
     widest = max(sheets, key=lambda sheet: len(sheet.titles))
     more = {name_of(t): t for sheet in sheets for t in sheet.titles if not widest.has(t)}

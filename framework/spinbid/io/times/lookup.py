@@ -23,40 +23,43 @@ class HeldRow(NamedTuple):
 
 
 class RowLookup:
-    """A value for a longer period holds throughout it. Each day is laid out only once."""
+    """A lookup finds each period's rows, and lays out each day only once.
+
+    A value for a longer period holds throughout it.
+    """
 
     def __init__(self, timeline: Timeline, fills: bool) -> None:
-        """If it `fills`, a gap takes the last earlier value."""
+        """Prepare to look rows up. With `fills`, a gap takes the last earlier value."""
         self._timeline, self._fills = timeline, fills
         self._laid_out: dict[date, DayRows] = {}
 
     def rows_in(self, start: WallTime, minutes: int) -> list[HeldRow]:
         """Give one row for a period, or several if the column's own periods are shorter."""
-        own = self._day(start.day)
+        own = self._get_day(start.day)
         step, end = own.minutes, min(start.minute + minutes, DAY_MINUTES)
         if step >= DAY_MINUTES:
-            return [self._held(own, WallTime(start.day, 0))]
+            return [self._find_row(own, WallTime(start.day, 0))]
         parts = range(start.minute - start.minute % step, end, step)
-        return [self._held(own, WallTime(start.day, part, start.is_repeat)) for part in parts]
+        return [self._find_row(own, WallTime(start.day, part, start.is_repeat)) for part in parts]
 
-    def _held(self, own: DayRows, start: WallTime) -> HeldRow:
+    def _find_row(self, own: DayRows, start: WallTime) -> HeldRow:
         if start.is_repeat and not own.repeats_an_hour:
             start = start._replace(is_repeat=False)
         if (row := own.rows.get(start)) is not None:
             return HeldRow(row, own.minutes)
-        if self._fills and (earlier := self._last_before(start)):
+        if self._fills and (earlier := self._find_last_before(start)):
             return earlier
-        raise self._gap(start, is_whole_day=not own.rows)
+        raise self._make_gap_error(start, is_whole_day=not own.rows)
 
-    def _last_before(self, start: WallTime) -> HeldRow | None:
+    def _find_last_before(self, start: WallTime) -> HeldRow | None:
         for index in reversed(range(bisect_right(self._days, start.day))):
-            own = self._day(self._days[index])
+            own = self._get_day(self._days[index])
             times = sorted(own.rows)
             if count := bisect_left(times, start):
                 return HeldRow(own.rows[times[count - 1]], own.minutes)
         return None
 
-    def _gap(self, start: WallTime, is_whole_day: bool) -> InputError:
+    def _make_gap_error(self, start: WallTime, is_whole_day: bool) -> InputError:
         hour, minute = divmod(start.minute, 60)
         cause = f"has no value on {start.day}"
         if not is_whole_day:
@@ -79,7 +82,7 @@ class RowLookup:
     def _is_monthly(self) -> bool:
         return len(self._days) > 1 and all(day.day == 1 for day in self._days)
 
-    def _day(self, day: date) -> DayRows:
+    def _get_day(self, day: date) -> DayRows:
         if day not in self._laid_out:
             self._laid_out[day] = self._lay_out(day)
         return self._laid_out[day]
@@ -97,7 +100,7 @@ class RowLookup:
 def warn_of_expired_rows(
     table: Table, last_days: Mapping[int, date], day_first: bool | None
 ) -> None:
-    """Name a column of end dates, as a list of outages has, if a row is used on a later day."""
+    """Warn if a row is used after the day in a column of end dates, as outage lists have."""
     for title in (title for title in table.titles if titles.ENDS.search(name_of(title))):
         ends = table.cells(table.titles.index(title))
         for row, day in last_days.items():

@@ -1,4 +1,4 @@
-"""A table with a row a month, whose months are written with no day, as `2025-09` is."""
+"""Date a table with a row a month, whose months are written with no day, as `2025-09` is."""
 
 from contextlib import suppress
 from datetime import datetime
@@ -16,7 +16,7 @@ _FORMS = (
 _YEARS = range(1990, 2100)
 
 
-def month_stamps(table: Table, figure: str) -> list[Stamp | None] | None:
+def stamp_months(table: Table, figure: str) -> list[Stamp | None] | None:
     """Stamp each row with the first day of its month, if the table has a row a month."""
     columns = {
         title: [row[index].strip() for row in table.rows]
@@ -36,7 +36,7 @@ def month_stamps(table: Table, figure: str) -> list[Stamp | None] | None:
 
 
 def _are_months(firsts: list[datetime]) -> bool:
-    """Tell whether none repeats and some follow one another, unlike the days `Sep-15`, `Sep-16`."""
+    """Tell whether the dates are distinct months, some adjacent, unlike `Sep-15`, `Sep-16`."""
     counts = sorted(12 * first.year + first.month for first in firsts)
     least_step = min((later - count for count, later in pairwise(counts)), default=0)
     return least_step == 1 and all(first.year in _YEARS for first in firsts)

@@ -1,4 +1,4 @@
-"""Periods that are numbered: `7`, `HE07`, `H2Q3`, or an hour and an interval in two columns."""
+"""Read numbered periods: `7`, `HE07`, `H2Q3`, or an hour and an interval in two columns."""
 
 import re
 from collections import defaultdict
@@ -29,7 +29,7 @@ def is_period_code(cell: str) -> bool:
 
 
 def is_quarter_code(cell: str) -> bool:
-    """Tell whether it is like `H2Q3`, which needs no title to say that it is a period."""
+    """Tell whether a cell is like `H2Q3`, which needs no title to say that it is a period."""
     return bool(re.fullmatch(r"(?i)h[0-9]{1,2}[\s_-]*q[1-4]", cell))
 
 
@@ -55,9 +55,10 @@ def number_periods(
     numbered = _read_column(table, columns[0], rows)
     if columns[1:]:
         intervals = _read_column(table, columns[1], rows)
-        is_of_the_day = any(interval.number > _MOST_AN_HOUR for interval in intervals)
-        own_days = [days[row] for row in rows]
-        numbered = intervals if is_of_the_day else _within_hours(own_days, numbered, intervals)
+        if any(interval.number > _MOST_AN_HOUR for interval in intervals):  # they count the day
+            numbered = intervals
+        else:
+            numbered = _number_within_hours([days[row] for row in rows], numbered, intervals)
     found: list[PeriodNumber | None] = [None] * len(table.rows)
     for row, period in zip(rows, numbered, strict=True):
         found[row] = period
@@ -76,7 +77,7 @@ def _read_column(table: Table, column: str, rows: Sequence[int]) -> list[PeriodN
 
     def read(code: re.Match[str]) -> PeriodNumber:
         written, is_repeat = int(code["number"]), bool(code["repeat"])
-        number = written + from_zero
+        number = written + 1 if from_zero else written
         if quarter := code["quarter"]:
             return PeriodNumber(4 * (number - 1) + int(quarter), 4, written, is_repeat)
         per_hour = titles.periods_an_hour(code["word"]) or by_title
@@ -86,10 +87,10 @@ def _read_column(table: Table, column: str, rows: Sequence[int]) -> list[PeriodN
     return [periods[cells[row]] for row in rows]
 
 
-def _within_hours(
+def _number_within_hours(
     days: Sequence[str], hours: Sequence[PeriodNumber], intervals: Sequence[PeriodNumber]
 ) -> list[PeriodNumber]:
-    """Count through each day, whose highest interval shows how many make an hour."""
+    """Number each day's periods. Its highest interval shows how many make an hour."""
     rows, by_day = list(zip(days, hours, intervals, strict=True)), defaultdict(list)
     for day, hour, interval in set(rows):
         by_day[day].append((hour, interval))

@@ -1,4 +1,4 @@
-"""Tables that hold several series, such as one for each zone: which column tells them apart."""
+"""Find the column that tells apart several series in one table, such as one for each zone."""
 
 import re
 from collections import Counter
@@ -18,13 +18,13 @@ _NUMBER = re.compile("[0-9]{1,9}")
 
 
 class SeriesColumn(NamedTuple):
-    """A column that tells apart rows which have one time."""
+    """A series column tells apart rows that have the same time."""
 
     title: str
     values: list[str]
 
     def describe(self, table: Table) -> str:
-        """Say what it holds, and which key settles that: `where`, or `time` if it counts."""
+        """Say what the column holds, and which key to set: `where`, or `time` if it counts."""
         (first, second, *_), setting = map(quote, self.values), table.dialect.setting
         set_where = (
             f"the column '{self.title}' has rows for {len(self.values)} series, such as {first} "
@@ -76,7 +76,7 @@ def refuse_repeats(
 
 
 def check_undated_repeats(table: Table, times: Sequence[Hashable], figure: str) -> None:
-    """With no dates, a time that comes again is either the next day's or another series'."""
+    """Refuse or warn if undated times repeat for another series, and not for the next day."""
     if len(set(times)) == len(times):
         return
     others = [
@@ -88,7 +88,7 @@ def check_undated_repeats(table: Table, times: Sequence[Hashable], figure: str) 
     has_times, is_place = len(set(times)) > 1, titles.PLACE.are_in(found.title)
     are_even = len(set(Counter(table.cells(table.titles.index(found.title))).values())) == 1
     are_names = not any(map(is_number, found.values))
-    message = f"{table.path}: {found.describe(table)}; {_to_keep_all(table)}"
+    message = f"{table.path}: {found.describe(table)}; {_suggest_keeping_all(table)}"
     if has_times:
         is_sure, is_possible = is_place or are_names or times[0] == times[1], True
     else:
@@ -100,7 +100,7 @@ def check_undated_repeats(table: Table, times: Sequence[Hashable], figure: str) 
 
 
 def _may_name_series(table: Table, column: int) -> bool:
-    """Tell labels from days, notes and figures."""
+    """Tell whether a column holds labels, and not days, notes or measurements."""
     title, counts = table.titles[column], Counter(row[column].strip() for row in table.rows)
     if titles.CALENDAR.are_in(title) or titles.TIME.are_in(title):
         return False
@@ -112,12 +112,12 @@ def _may_name_series(table: Table, column: int) -> bool:
     return all_repeat and all(map(str.isdecimal, counts)) and not titles.FIGURE.are_in(title)
 
 
-def _to_keep_all(table: Table) -> str:
+def _suggest_keeping_all(table: Table) -> str:
     return f"if all rows are meant, list all its values under {table.dialect.setting}where"
 
 
 def warn_of_merged_rows(table: Table, stamps: Sequence[Stamp], used: Collection[str]) -> None:
-    """Name a column of zones or periods that varies among the steps of what is one auction."""
+    """Warn of a column of zones or periods that varies among the steps of one auction."""
     left_out = {*map(name_of, used), *table.picked}
     is_daily = not any(stamp.number or stamp.time.hour for stamp in stamps)
     for index, title in enumerate(table.titles):
@@ -134,4 +134,4 @@ def warn_of_merged_rows(table: Table, stamps: Sequence[Stamp], used: Collection[
             continue
         if len(set(zip(stamps, cells, strict=True))) > len(set(stamps)):
             cause = f"one auction has rows that differ: {found.describe(table)}"
-            warn(f"{table.path}: {cause}; {_to_keep_all(table)}")
+            warn(f"{table.path}: {cause}; {_suggest_keeping_all(table)}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from datetime import UTC, date, time, timezone
+from datetime import UTC, date, time, timedelta, timezone
 from functools import cached_property
 from itertools import pairwise
 from math import gcd
@@ -16,18 +16,20 @@ from spinbid.io.times.stamps import NO_DATE, Stamp
 from spinbid.io.times.starts import PeriodStarts, WallTime, wall_times, with_offset
 from spinbid.io.times.timetable import DayTable, Slot, TimeSettings, Timetable
 
-_FEW = 4  # values; among fewer, an empty cell cannot be told from a longer period
+_MIN_VALUES = 4  # values; among fewer, an empty cell cannot be told from a longer period
 
 
 class Span(NamedTuple):
+    """A span lists the rows of a series, one for each period, in the order of time."""
+
     rows: list[int]
     minutes: int | None  # of a period; None if the table has no times
     days: Sequence[date] = ()  # the local day of each row, if the table has dates
-    starts: PeriodStarts | None = None  # likewise
+    starts: PeriodStarts | None = None  # of the periods, if the table has dates
 
 
 class DayRows(NamedTuple):
-    """The rows of one day that have a value, by the start of their periods."""
+    """This holds one day's rows that have a value, by the start of their periods."""
 
     minutes: int
     rows: dict[WallTime, int]
@@ -35,7 +37,7 @@ class DayRows(NamedTuple):
 
 
 class Timeline:
-    """The rows of a table that have a value in one column."""
+    """A timeline orders in time the rows of a table that have a value in one column."""
 
     def __init__(
         self, table: Table, column: str, stamps: list[Stamp | None], settings: TimeSettings
@@ -43,7 +45,7 @@ class Timeline:
         self._table, self._column, self._settings = table, column, settings
         timed, filled = {row: s for row, s in enumerate(stamps) if s}, table.filled(column)
         self._empty = {row: s for row, s in timed.items() if not filled[row]}
-        if len(timed) - len(self._empty) >= _FEW:
+        if len(timed) - len(self._empty) >= _MIN_VALUES:
             timed = {row: s for row, s in timed.items() if filled[row]}
         # A reading at 00:04:57 is no second value for 00:05.
         on_the_minute = {s for s in timed.values() if not s.seconds}
@@ -73,7 +75,7 @@ class Timeline:
 
     @contextmanager
     def blaming_several_series(self) -> Iterator[None]:
-        """Name several series in place of any other error, since they would be its cause."""
+        """Replace any input error with one that names several series, if the table has them."""
         try:
             yield
         except InputError:
@@ -88,7 +90,7 @@ class Timeline:
 
     @cached_property
     def daily_rows(self) -> dict[date, int] | None:
-        """Each day's row that has a value, if the table has dates and no times of day."""
+        """Return each day's row with a value, or None if the table has times of day."""
         if any(stamp.number or stamp.time.time() != time() for stamp in self._stamps):
             return None
         rows = dict[date, int]()
@@ -100,7 +102,7 @@ class Timeline:
         return rows
 
     def rows_on(self, day: date, keeps_strays: bool) -> DayRows:
-        """Lay out a day that may have gaps. Rows off the grid that it keeps make the grid finer."""
+        """Lay out a day that may have gaps. Any kept rows off the grid make the grid finer."""
         if not self.timetable.has(day):
             return DayRows(DAY_MINUTES, {})
         table = self.timetable.day(day)
@@ -117,21 +119,22 @@ class Timeline:
         return DayRows(minutes, filled, any(wall.is_repeat for wall in walls))
 
     def days(self, first: date, count: int) -> Span:
+        """Take the rows of `count` whole days, from `first` on."""
         if self.is_undated:
             stamps = [s._replace(time=s.time + (first - NO_DATE)) for s in self._stamps]
             timetable = Timetable(stamps, self._settings)
         else:
             timetable = self.timetable
             self.settle_days()
-        return self._span(timetable, (first + n * DAY for n in range(count)), may_be_cut=False)
+        return self._take_days(timetable, (first + n * DAY for n in range(count)), may_be_cut=False)
 
     def all(self) -> Span:
         """Take all rows. Stamps that may either begin or end periods are taken as beginnings."""
-        with suppress(InputError):  # which `_any_reading` has ways round
+        with suppress(InputError):  # `_take_with_fallbacks` has fallbacks for it
             if self.timetable.guesses_endings:
                 self._stamps = self._read_as(ending=False)
                 del self.timetable
-        span = self._any_reading()
+        span = self._take_with_fallbacks()
         times = {stamp.time for stamp in self._stamps if not stamp.number}
         is_closed = len(times) > 2 and min(times).time() == max(times).time() == time()
         if is_closed and (span.minutes or 0) < DAY_MINUTES:
@@ -142,24 +145,25 @@ class Timeline:
             )
         return span
 
-    def _any_reading(self) -> Span:
+    def _take_with_fallbacks(self) -> Span:
+        """Take all rows as stamped, or else as endings, as beginnings, or as even instants."""
         try:
-            return self._whole_file(self.timetable)
+            return self._take_whole_file(self.timetable)
         except InputError:
             for ending in (True, False):
                 with suppress(InputError):
-                    return self._whole_file(Timetable(self._read_as(ending), self._settings))
-            if not self._empty and (steady := self._steady()):
-                return steady
+                    return self._take_whole_file(Timetable(self._read_as(ending), self._settings))
+            if not self._empty and (evenly_spaced := self._take_evenly_spaced()):
+                return evenly_spaced
             raise
 
     def _read_as(self, ending: bool) -> list[Stamp]:
         return [s._replace(ending=ending) if s.ending is None else s for s in self._stamps]
 
-    def _whole_file(self, timetable: Timetable) -> Span:
+    def _take_whole_file(self, timetable: Timetable) -> Span:
         first, last = timetable.days[0], timetable.days[-1]
         days = (first + n * DAY for n in range((last - first).days + 1))
-        span = self._span(timetable, days, may_be_cut=True)
+        span = self._take_days(timetable, days, may_be_cut=True)
         top, bottom = min(span.rows), max(span.rows)
         for row, stamp in self._empty.items():
             is_on_grid = (60 * stamp.time.hour + stamp.time.minute) % (span.minutes or 1) == 0
@@ -167,8 +171,8 @@ class Timeline:
                 self._table.required_numbers(self._column, [row])
         return span
 
-    def _steady(self) -> Span | None:
-        """Evenly spaced instants are a series even if their periods straddle midnight."""
+    def _take_evenly_spaced(self) -> Span | None:
+        """Take evenly spaced instants as a series, even across midnight; or return None."""
         instants = {}
         for row, stamp in zip(self._rows, self._stamps, strict=True):
             zone = self._settings.zone or UTC if stamp.offset is None else timezone(stamp.offset)
@@ -185,7 +189,7 @@ class Timeline:
         jumps = ((0, with_offset(first, clock)),)
         return Span(rows, minutes, starts=PeriodStarts(minutes, len(rows), jumps, clock))
 
-    def _span(self, timetable: Timetable, days: Iterable[date], may_be_cut: bool) -> Span:
+    def _take_days(self, timetable: Timetable, days: Iterable[date], may_be_cut: bool) -> Span:
         setting, (first, last) = self._settings.setting, (timetable.days[0], timetable.days[-1])
         if timetable.guessed_length:
             raise InputError(f"{timetable.length_doubt()}; set period_minutes")
@@ -194,16 +198,16 @@ class Timeline:
             if not timetable.has(day):
                 raise self.error(f"has no value on {day}; it runs from {first} to {last}")
             table = timetable.day(day)
-            if minutes not in (None, table.minutes) or _turns_finer(table):
+            if minutes not in (None, table.minutes) or _has_finer_periods(table):
                 raise self.error(
                     f"the length of a period changes on {day}; "
                     f"set {setting}date and {setting}days to keep to one side of that"
-                    f"{self._hint(day, table)}"
+                    f"{self._suggest_remedy(day, table)}"
                 )
             filled = [index for index, slot in enumerate(table.slots) if slot.entry is not None]
             start = filled[0] if filled and may_be_cut and day == first else 0
             end = filled[-1] + 1 if filled and may_be_cut and day == last else None
-            rows += self._rows_of(timetable, day, table, table.slots[start:end])
+            rows += self._take_slots(timetable, day, table, table.slots[start:end])
             walls += list(wall_times(day, (slot.start for slot in table.slots)))[start:end]
             strays += [self._rows[slot.entry or 0] for slot in table.extra]
             minutes = table.minutes
@@ -222,14 +226,13 @@ class Timeline:
                 f"{len(strays)} of them, the first on line {self._table.lines[min(strays)]}"
             )
 
-    def _rows_of(
+    def _take_slots(
         self, timetable: Timetable, day: date, table: DayTable, wanted: list[Slot]
     ) -> list[int]:
         for slot in wanted:
             if slot.entry is None:
-                raise self.error(
-                    f"has no value for {timetable.name(day, slot)}{self._hint(day, table)}"
-                )
+                remedy = self._suggest_remedy(day, table)
+                raise self.error(f"has no value for {timetable.name(day, slot)}{remedy}")
         self._refuse_extra(timetable, day, table, len(wanted))
         return [self._rows[slot.entry or 0] for slot in wanted]
 
@@ -240,10 +243,10 @@ class Timeline:
         for slot in table.extra:
             if slot.label in labels or not are_few:
                 cause = "has a value already" if slot.label in labels else "does not fit the others"
-                cause = f"{timetable.name(day, slot)} {cause}{self._hint(day, table)}"
+                cause = f"{timetable.name(day, slot)} {cause}{self._suggest_remedy(day, table)}"
                 raise self._table.error(self._rows[slot.entry or 0], self._column, cause)
 
-    def _hint(self, day: date, table: DayTable) -> str:
+    def _suggest_remedy(self, day: date, table: DayTable) -> str:
         setting = self._settings.setting
         if self.is_undated:
             return f"; if the clock changes that day, set {setting}date"
@@ -251,7 +254,7 @@ class Timeline:
             return f"; periods must run from midnight, so set {setting}timezone, or give no date"
         if self._settings.zone and table.lacks_a_repeat():
             return f"; the clock goes back, so add its second run, or leave out {setting}timezone"
-        in_utc = self._stamps[0].offset == 0 * DAY
+        in_utc = self._stamps[0].offset == timedelta()
         if self._settings.zone is None and (in_utc or Clock(market_zones()).changing(day)):
             return f"; if the market's clock changes then, set {setting}timezone"
         return ""
@@ -260,8 +263,8 @@ class Timeline:
         return InputError(f"{self._table.path}: {self._column}: {cause}")
 
 
-def _turns_finer(table: DayTable) -> bool:
-    """Whether the extra stamps are no strays, but divide some of the periods evenly."""
+def _has_finer_periods(table: DayTable) -> bool:
+    """Tell whether the stamps off the grid divide some of the periods evenly."""
     off_grid = [slot.label for slot in table.extra if slot.label % table.minutes]
     if len(off_grid) < 2 or all(slot.entry is None for slot in table.slots):
         return False

@@ -1,4 +1,4 @@
-"""A date and a time in one cell, however they are spelt."""
+"""Parse a date and a time in one cell, however they are written."""
 
 import re
 from collections.abc import Iterable
@@ -41,7 +41,9 @@ _SAS_COLON = re.compile(r"(?<=[0-9]{2}[A-Za-z]{3}[0-9]{4}):|(?<=[0-9]{2}[A-Za-z]
 _EXCEL_24 = re.compile(r"(1900-01-01|1904-01-02|0?1[./]0?1[./]1900) 0?0:00(:00)?")
 
 
-class Spelt(NamedTuple):
+class TimeParts(NamedTuple):
+    """This holds the parts of one cell's date and time."""
+
     date: str  # as text, since the order of its parts may take other cells to settle
     time: timedelta = timedelta()  # of day, to the nearest minute
     offset: timedelta | None = None  # from UTC
@@ -50,9 +52,9 @@ class Spelt(NamedTuple):
 
 
 def parse_date(text: str, day_first: bool | None = None) -> date:
-    """One date, as a setting gives it."""
-    written = spelt.date if (spelt := split(text)) and not _is_count(text) else ""
-    found = {read_date(written, first) for first in orders(written, day_first)} - {None}
+    """Parse one date, as a setting gives it."""
+    written = parts.date if (parts := split(text)) and not _is_count(text) else ""
+    found = {read_date(written, first) for first in list_orders(written, day_first)} - {None}
     if len(found) != 1:
         raise ValueError(f"must be a date, written as YYYY-MM-DD, got {quote(text)}")
     return min(day for day in found if day).date()
@@ -71,22 +73,22 @@ def _is_count(cell: str) -> bool:
 
 
 def has_date(cell: str) -> bool:
-    """One that is written out, and so is no figure."""
-    return not _is_count(cell) and bool((spelt := split(cell)) and _looks_like_a_date(spelt.date))
+    """Tell whether a cell has a date that is written out, and so is no mere number."""
+    return not _is_count(cell) and bool((parts := split(cell)) and _looks_like_a_date(parts.date))
 
 
 def is_clock(cell: str) -> bool:
-    """A time of day, with no date."""
-    return not is_hour_range(cell) and bool((spelt := split(cell)) and not spelt.date)
+    """Tell whether a cell is a time of day with no date."""
+    return not is_hour_range(cell) and bool((parts := split(cell)) and not parts.date)
 
 
 def is_hour_range(cell: str) -> bool:
-    """Tell whether it is like `00 - 01`, which only a title can tell from a month and a day."""
+    """Tell whether a cell is like `00 - 01`, which only a title tells from a month and day."""
     return bool((hours := _HOUR_RANGE.fullmatch(cell)) and not hours[1])
 
 
 def add_colons(cells: Iterable[str]) -> dict[str, str]:
-    """Respell times of day such as `0715` or `07.15`; or none, if the cells may be other numbers.
+    """Map times such as `0715` or `07.15` to `7:15`, unless the cells may be other numbers.
 
     >>> add_colons(["30", "100"]), add_colons(["1.00", "2.00"]), add_colons(["0.50", "1.00"])
     ({'30': '0:30', '100': '1:00'}, {}, {})
@@ -105,8 +107,8 @@ def add_colons(cells: Iterable[str]) -> dict[str, str]:
     return {cell: f"{hour}:{minute:02}{end}" for cell, (hour, minute, end) in found.items()}
 
 
-def joined(day: str, clock: str) -> str:
-    """A date and a time from two cells, as they would be in one."""
+def join_date_and_time(day: str, clock: str) -> str:
+    """Join a date and a time from two cells, as they would be written in one."""
     day = re.sub(r"[ T]0?0:00(:00)?$", "", _from_serial(day))  # as Excel has dates
     return f"{day} {'24:00' if _EXCEL_24.fullmatch(clock) else clock}".strip()
 
@@ -119,31 +121,31 @@ def _from_serial(cell: str) -> str:
     )
 
 
-def split(cell: str) -> Spelt | None:
-    """None if the cell has no digit."""
+def split(cell: str) -> TimeParts | None:
+    """Split a cell into its date, time and UTC offset. Return None if it has no digit."""
     if iso := _PLAIN_ISO.fullmatch(cell):  # the usual case, many times faster
-        return Spelt(iso[1], timedelta(minutes=60 * int(iso[2]) + int(iso[3])))
+        return TimeParts(iso[1], timedelta(minutes=60 * int(iso[2]) + int(iso[3])))
     if not re.search("[0-9]", cell):
         return None
     if unix := _UNIX.fullmatch(cell):
         cell = datetime.fromtimestamp(int(unix[1]), UTC).isoformat()
     if (hours := _HOUR_RANGE.fullmatch(cell)) and (not hours[1] or _looks_like_a_date(hours[1])):
-        return Spelt(hours[1] or "", timedelta(hours=int(hours[2])), mark=hours[3])
+        return TimeParts(hours[1] or "", timedelta(hours=int(hours[2])), mark=hours[3])
     cell = "24:00" if _EXCEL_24.fullmatch(cell) else _SAS_COLON.sub(" ", _from_serial(cell))
     if (compact := _COMPACT.fullmatch(cell)) and int(compact[4] or 0) <= 24:
         year, month, day, hour, minute, utc = compact.groups()
         time = timedelta(hours=int(hour or 0), minutes=int(minute or 0))
-        return Spelt(f"{year}-{month}-{day}", time, timedelta() if utc else None)
+        return TimeParts(f"{year}-{month}-{day}", time, timedelta() if utc else None)
     if not (clock := _CLOCK.search(cell)):
         if (bare := _DATE_AND_DIGITS.fullmatch(cell)) and _looks_like_a_date(bare[1]):
             time = timedelta(hours=int(bare[2]), minutes=int(bare[3] or 0))
-            return Spelt(bare[1], time, mark=bare[4])
-        return Spelt(cell)
+            return TimeParts(bare[1], time, mark=bare[4])
+        return TimeParts(cell)
     hour, minute, second = (int(clock[name] or 0) for name in ("hour", "minute", "second"))
     if clock["half"]:
         hour = hour % 12 + 12 * (clock["half"].lower() == "p")
     if hour > 24 or minute > 59:
-        return Spelt(cell)  # and so no date either
+        return TimeParts(cell)  # and so no date either
     before, rest = (
         re.sub(r"(?<=[0-9])T$", "", cell[: clock.start()]).strip(" ,"),
         cell[clock.end() :],
@@ -156,19 +158,20 @@ def split(cell: str) -> Spelt | None:
     elif not before and _looks_like_a_date(rest.strip(" ,")):
         before, rest = rest.strip(" ,"), ""
     time = timedelta(minutes=60 * hour + minute + round(second / 60))
-    return Spelt(before, time, offset, rest.strip() if offset is None else "", second)
+    return TimeParts(before, time, offset, rest.strip() if offset is None else "", second)
 
 
 def _looks_like_a_date(text: str) -> bool:
     return bool(read_date(text, True) or read_date(text, False))
 
 
-def orders(text: str, day_first: bool | None) -> list[bool]:
+def list_orders(text: str, day_first: bool | None) -> list[bool]:
+    """List the values of `day_first` under which a date may be meant."""
     if day_first is not None:
         return [day_first]
-    return (
-        [True] if "." in text and read_date(text, True) else [True, False]
-    )  # points mean day first
+    if "." in text and read_date(text, True):  # points mean day first
+        return [True]
+    return [True, False]
 
 
 def read_date(text: str, day_first: bool) -> datetime | None:

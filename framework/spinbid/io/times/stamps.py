@@ -1,4 +1,4 @@
-"""The time of each row of a table, from one column or from several."""
+"""Read the timestamp of each row of a table, from one column or from several."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -14,11 +14,11 @@ import numpy as np
 from spinbid.errors import InputError, quote
 from spinbid.io.numbers import is_number
 from spinbid.io.tables.header import name_of
-from spinbid.io.tables.table import Table, Wanted, collector_paused
+from spinbid.io.tables.table import RowFilter, Table, pause_garbage_collector
 from spinbid.io.times import spelling, titles
 from spinbid.io.times.columns import find_time_columns, is_year
 from spinbid.io.times.numbering import PeriodNumber, are_numbered, is_period_code, number_periods
-from spinbid.io.times.spelling import Spelt
+from spinbid.io.times.spelling import TimeParts
 
 NO_DATE = date(1970, 1, 1)  # the first day of times that have none; no clock changes near it
 REPEATED = "repeated"  # the mark of a row that is flagged as in the second run of an hour
@@ -44,7 +44,7 @@ class Stamp(NamedTuple):
 
 
 class TimeColumns(NamedTuple):
-    """What the user says of a table's times."""
+    """This holds what the user says of a table's times."""
 
     names: Sequence[str] | None = None
     stamps: str | None = None  # `beginning` or `ending`
@@ -56,12 +56,15 @@ class StampedRows(NamedTuple):
     stamps: list[Stamp | None] | None  # None if the table, or a row of it, has no time
 
 
-@collector_paused()
-def stamped_rows(
-    table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, Wanted]
+@pause_garbage_collector()
+def stamp_rows(
+    table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, RowFilter]
 ) -> StampedRows:
-    """The wanted rows, less headings and trailers, which have neither a time nor `figures`."""
-    table = _with_colons(table, time.names, [*figures, *where])
+    """Stamp the rows that `where` keeps, less those with neither a time nor `figures`.
+
+    `figures` names the columns of values. A row with neither is a heading or a trailer.
+    """
+    table = _add_colons(table, time.names, [*figures, *where])
     names = time.names or find_time_columns(table, figures)
     if len(names) in (2, 3):
         table = table.filled_down(*names[:2])  # a date may stand in just its day's first row
@@ -71,7 +74,7 @@ def stamped_rows(
     if not names or (not _count_date_columns(table, names) and are_numbered(table, names)):
         return StampedRows(table, None)
     has_figures = np.any([table.filled(column) for column in figures], axis=0).tolist()
-    stamps = _read(table, names, time, has_figures)
+    stamps = _read_stamps(table, names, time, has_figures)
     if not any(stamps):
         raise InputError(f"{table.path}: {names[0]}: has no time in any row")
     for row in range(next(row for row, stamp in enumerate(stamps) if stamp)):
@@ -81,11 +84,11 @@ def stamped_rows(
     return StampedRows(table.take(rows), [stamps[row] for row in rows])
 
 
-def dated_rows(
-    table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, Wanted]
+def stamp_dated_rows(
+    table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, RowFilter]
 ) -> tuple[Table, list[Stamp | None]]:
     """Stamp the rows of a table that must have dates."""
-    table, stamps = stamped_rows(table, time, figures, where)
+    table, stamps = stamp_rows(table, time, figures, where)
     if stamps is None or any(stamp and stamp.time.date() == NO_DATE for stamp in stamps[:1]):
         raise InputError(f"{table.path}: {describe_lack_of_dates(table)}")
     return table, stamps
@@ -96,18 +99,18 @@ def describe_lack_of_dates(table: Table) -> str:
     return f"has no column of dates that can be read; {remedy}"
 
 
-def auction_rows(
-    table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, Wanted]
+def stamp_auction_rows(
+    table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, RowFilter]
 ) -> tuple[Table, list[Stamp]]:
-    """The same where an auction has many rows. All rows of one auction get equal stamps."""
-    table, stamps = dated_rows(table, time, figures, where)
+    """Stamp a dated table with many rows an auction. One auction's rows get equal stamps."""
+    table, stamps = stamp_dated_rows(table, time, figures, where)
     if None in stamps:
         raise table.error(stamps.index(None), None, "has no time")
     return table, [s._replace(seconds=0) if s.seconds else s for s in stamps if s]
 
 
-def _with_colons(table: Table, named: Sequence[str] | None, others: Sequence[str]) -> Table:
-    """Respell any column of times such as `0715`, which would else be numbers of periods."""
+def _add_colons(table: Table, named: Sequence[str] | None, others: Sequence[str]) -> Table:
+    """Add colons to any column of times such as `0715`, lest they pass for period numbers."""
     titled = (t for t in table.titles if titles.may_be_periods(t) and not titles.FIGURE.are_in(t))
     for name in set(map(name_of, named or titled)) - set(map(name_of, others)):
         index = table.names.index(name)
@@ -119,7 +122,7 @@ def _with_colons(table: Table, named: Sequence[str] | None, others: Sequence[str
 
 
 def _count_date_columns(table: Table, names: Sequence[str]) -> int:
-    """Count those that come first and give the date: three for its parts, or none for `hour`."""
+    """Count the first columns that give the date: 3 for its parts, 1, or 0 as for `hour`."""
     firsts = table.take(range(min(len(table.rows), _SAMPLE))).cells(names[0])
     if names[3:] or (names[2:] and (name_of(names[0]) == "year" or any(map(is_year, firsts)))):
         return 3
@@ -127,7 +130,7 @@ def _count_date_columns(table: Table, names: Sequence[str]) -> int:
     return 0 if len(names) <= 2 and is_period_code(firsts[0]) and not may_be_a_time else 1
 
 
-def _read(
+def _read_stamps(
     table: Table, names: Sequence[str], time: TimeColumns, has_figures: list[bool]
 ) -> list[Stamp | None]:
     width = _count_date_columns(table, names)
@@ -137,25 +140,26 @@ def _read(
     numbers: Sequence[PeriodNumber | None] = [None] * len(texts)
     if day_columns:
         if are_numbered(table, day_columns):
-            numbers = _numbers(table, day_columns, texts, has_figures)
+            numbers = _read_period_numbers(table, day_columns, texts, has_figures)
             clocks = [f"{number.written}:00" if number else "" for number in numbers]
         else:
             clocks = list(map(_clock_text, *map(table.cells, day_columns)))
         # A date alone is a heading, unless it has figures.
         texts = [t if c or f else "" for t, c, f in zip(texts, clocks, has_figures, strict=True)]
-        if not any(numbers) or _skips_hours(numbers):
-            texts, numbers = list(map(cache(spelling.joined), texts, clocks)), [None] * len(texts)
+        if not any(numbers) or _has_hour_steps(numbers):
+            texts = list(map(cache(spelling.join_date_and_time), texts, clocks))
+            numbers = [None] * len(texts)
 
-    spelt = {text: spelling.split(text) for text in dict.fromkeys(texts)}
-    parts = [spelt[text] for text in texts]
+    parsed = {text: spelling.split(text) for text in dict.fromkeys(texts)}
+    parts = [parsed[text] for text in texts]
     if {part.date for part in compress(parts, has_figures) if part} == {""}:
         days = _count_days(parts)
     else:
         days = _read_dates(table, names[0], parts, has_figures, time.day_first)
-    ending = time.stamps == "ending" if time.stamps else _said_to_end(names, spelt)
+    ending = time.stamps == "ending" if time.stamps else _read_stated_ending(names, parsed)
     offset = timedelta() if any(titles.IN_UTC.search(name_of(name)) for name in names) else None
 
-    def stamp(part: Spelt, day: datetime, period: PeriodNumber | None) -> Stamp:
+    def stamp(part: TimeParts, day: datetime, period: PeriodNumber | None) -> Stamp:
         if period:
             mark = REPEATED if period.is_repeat else ""
             return Stamp(day, mark=mark, number=period.number, per_hour=period.per_hour)
@@ -164,10 +168,10 @@ def _read(
 
     rows = list(zip(parts, days, numbers, strict=True))
     stamps = {(p, day, n): stamp(p, day, n) if p and day else None for p, day, n in set(rows)}
-    return _flagged(table, [stamps[row] for row in rows])
+    return _mark_repeated_hour(table, [stamps[row] for row in rows])
 
 
-def _flagged(table: Table, stamps: list[Stamp | None]) -> list[Stamp | None]:
+def _mark_repeated_hour(table: Table, stamps: list[Stamp | None]) -> list[Stamp | None]:
     """Mark the rows that a column flags as the second run of a repeated hour."""
     for title in filter(titles.REPEAT_FLAG.are_in, table.titles):
         for row, flag in enumerate(table.cells(title)):
@@ -180,7 +184,7 @@ def _clock_text(clock: str, minute: str = "") -> str:
     return f"{clock}:{minute:0>2}" if minute else clock
 
 
-def _numbers(
+def _read_period_numbers(
     table: Table, columns: Sequence[str], dates: list[str], has_figures: list[bool]
 ) -> list[PeriodNumber | None]:
     """Number the periods, with None for a row that is no period."""
@@ -198,8 +202,8 @@ def _numbers(
     return numbers
 
 
-def _skips_hours(numbers: Sequence[PeriodNumber | None]) -> bool:
-    """Hours such as 0, 4, 8 are times of day, and no count of periods."""
+def _has_hour_steps(numbers: Sequence[PeriodNumber | None]) -> bool:
+    """Tell whether hours step as 0, 4, 8 do, and so are times of day, not period numbers."""
     hours = {period.number for period in set(numbers) if period and period.per_hour == 1}
     return len(hours) > 2 and gcd(*(hour - min(hours) for hour in hours)) > 1
 
@@ -207,11 +211,11 @@ def _skips_hours(numbers: Sequence[PeriodNumber | None]) -> bool:
 def _read_dates(
     table: Table,
     column: str,
-    parts: list[Spelt | None],
+    parts: list[TimeParts | None],
     has_figures: list[bool],
     day_first: bool | None,
 ) -> list[datetime | None]:
-    """One order for the whole column, so a single day past the 12th settles them all."""
+    """Read a column's dates in one order, so a single day past the 12th settles them all."""
     first_rows: dict[str, int] = {}
     for row, part in enumerate(parts):
         if part and has_figures[row]:
@@ -227,7 +231,8 @@ def _read_dates(
     whole.sort(key=lambda way: -sum(map(bool, way.values())))  # rows with no figures count too
     is_open = sum(map(bool, whole[0].values())) == sum(map(bool, whole[-1].values()))
     for text, row in first_rows.items():
-        if is_open and whole[0][text] != whole[-1][text] and len(spelling.orders(text, None)) > 1:
+        is_ambiguous = is_open and whole[0][text] != whole[-1][text]
+        if is_ambiguous and len(spelling.list_orders(text, None)) > 1:
             setting = f"set {table.dialect.setting}day_first to true or false"
             raise table.error(
                 row, column, f"{text!r} may have the day or the month first; {setting}"
@@ -235,20 +240,24 @@ def _read_dates(
     return [part and whole[0][part.date] for part in parts]
 
 
-def _count_days(parts: list[Spelt | None]) -> list[datetime | None]:
-    """Where there are only times, a day begins each time that the clock goes back by half a day."""
+def _count_days(parts: list[TimeParts | None]) -> list[datetime | None]:
+    """Give undated times their days. A new one begins when they go back 12 hours or more."""
     days: list[datetime | None] = []
     day, before = datetime.combine(NO_DATE, datetime.min.time()), timedelta()
     for part in parts:
         if part and not part.date:
-            day += timedelta(days=before - part.time >= timedelta(hours=12))
+            if before - part.time >= timedelta(hours=12):
+                day += timedelta(days=1)
             before = part.time
         days.append(day if part and not part.date else None)
     return days
 
 
-def _said_to_end(names: Sequence[str], spelt: Mapping[str, Spelt | None]) -> bool | None:
-    parts = [part for part in spelt.values() if part]
+def _read_stated_ending(
+    names: Sequence[str], parsed: Mapping[str, TimeParts | None]
+) -> bool | None:
+    """Tell whether the titles or cells say that times end their periods; None if neither."""
+    parts = [part for part in parsed.values() if part]
     if any(part.mark[:1] in ("-", "–") for part in parts):  # a range is read by its start
         return False
     if titles.BEGINS.search(title := name_of(names[-1])):

@@ -19,14 +19,14 @@ from spinbid.io.times.clocks import (
     MINUTE,
     Clock,
     day_length,
+    find_zones_with,
     local,
     market_zones,
     midnight,
     period_starts,
-    zones_with,
 )
 from spinbid.io.times.endings import guess_ending
-from spinbid.io.times.lengths import Stated, usual_step
+from spinbid.io.times.lengths import StatedMinutes, usual_step
 from spinbid.io.times.stamps import NO_DATE, REPEATED, Stamp
 
 
@@ -34,11 +34,11 @@ class TimeSettings(NamedTuple):
     source: str  # the file or folder, for messages
     setting: str  # the prefix of its keys
     zone: tzinfo | None = None
-    period: Stated = Stated()
+    period: StatedMinutes = StatedMinutes()
 
 
 class Slot(NamedTuple):
-    """One period of a day."""
+    """A slot is one period of a day."""
 
     start: int  # in minutes by the wall clock
     label: int  # as a file names it: its number, or the minute of its stamp
@@ -52,7 +52,7 @@ class DayTable(NamedTuple):
     zone: tzinfo  # whose clock it follows; UTC for one that does not change
 
     def misfit(self) -> tuple[int, int, bool, bool]:
-        """Stamps left over, gaps between stamps, and being cut short at the end or the start."""
+        """Score the fit, with lower better: extra stamps, gaps, an early end, a late start."""
         pattern = "".join("-" if slot.entry is None else "x" for slot in self.slots)
         return len(self.extra), pattern.strip("-").count("-"), pattern[-1] == "-", pattern[0] == "-"
 
@@ -64,7 +64,7 @@ class DayTable(NamedTuple):
 
 class Timetable:
     def __init__(self, stamps: Sequence[Stamp], settings: TimeSettings) -> None:
-        """`stamps` are in the order of their files, and each stands for a period of its own."""
+        """Lay out `stamps`, which are in their files' order and each stand for one period."""
         self._stamps, self._settings = stamps, settings
         zone = settings.zone
         self._times = [
@@ -81,9 +81,10 @@ class Timetable:
         first, last = ((self._times[end], stamps[end].number or 0) for end in (0, -1))
         newest_first = first > last
         for entry in sorted(range(len(stamps)), reverse=newest_first):
-            self._days[(self._times[entry] - MINUTE * self.is_ending(entry)).date()].append(entry)
+            time = self._times[entry] - MINUTE if self.is_ending(entry) else self._times[entry]
+            self._days[time.date()].append(entry)
         self.days = sorted(self._days)
-        self._labels = {e: self._label(day, e) for day, own in self._days.items() for e in own}
+        self._labels = {e: self._find_label(day, e) for day, own in self._days.items() for e in own}
         self._minutes, self.guessed_length = self._find_lengths()
 
     def is_ending(self, entry: int) -> bool:
@@ -92,7 +93,7 @@ class Timetable:
 
     @property
     def guesses_endings(self) -> bool:
-        """Whether it takes times as endings that may as well be beginnings."""
+        """Tell whether times are taken as endings though they may as well be beginnings."""
         return self._guess.ending and not self._guess.is_sure
 
     def has(self, day: date) -> bool:
@@ -100,10 +101,10 @@ class Timetable:
 
     def day(self, day: date) -> DayTable:
         """Lay a day out. An hour that the clock skips, but a file fills in, is left out."""
-        table = self._fitted(day, self.clock)
+        table = self._fit_day(day, self.clock)
         if not (table.extra and day_length(day, table.zone) < DAY and self.clock.stated):
             return table
-        ordinary, starts = self._fitted(day, Clock()), {slot.start for slot in table.slots}
+        ordinary, starts = self._fit_day(day, Clock()), {slot.start for slot in table.slots}
         skipped = [s for s in ordinary.slots if s.start not in starts and s.entry is not None]
         if ordinary.extra or not skipped:
             return table
@@ -114,7 +115,7 @@ class Timetable:
         return table._replace(slots=[s for s in ordinary.slots if s.start in starts], extra=[])
 
     def name(self, day: date, slot: Slot) -> str:
-        """A period in its file's terms."""
+        """Name a period in its file's terms."""
         first = self._days[day][0]
         if self._stamps[first].number:
             return f"period {slot.label} of {day}"
@@ -123,18 +124,18 @@ class Timetable:
         return f"the period ending {time}" if self.is_ending(first) else time
 
     def settle_days(self) -> None:
-        """Warn if it is a guess which day a period belongs to; or refuse, if it is no safe one."""
+        """Warn if it is a guess which day a period belongs to, and refuse an unsafe guess."""
         source, setting = self._settings.source, self._settings.setting
         if self._settings.zone is None and self._stamps[0].offset is not None:
             remedy = f"set {setting}timezone to the market's, such as Europe/Berlin or UTC"
             in_utc = (
                 f"{source}: its times are in UTC, which does not say when a day begins; {remedy}"
             )
-            if self._is_in_utc and self._spans_other_days():
+            if self._is_in_utc and self._has_shifted_days():
                 raise InputError(in_utc)
             if self._is_in_utc:
                 warn(in_utc)
-            elif self._spans_other_days():
+            elif self._has_shifted_days():
                 warn(f"{source}: its days do not begin at midnight by its own clock; {remedy}")
         if not self._guess.is_sure:
             cause = f"{source}: nothing says whether its times begin or end their periods"
@@ -151,14 +152,14 @@ class Timetable:
     def clock(self) -> Clock:
         if zone := self._settings.zone:
             return Clock((zone,), shown=True, stated=True)
-        if offsets := self._offsets():
-            zones_shown = () if self._is_in_utc else zones_with(offsets)
+        if offsets := self._sample_offsets():
+            zones_shown = () if self._is_in_utc else find_zones_with(offsets)
             return Clock(zones_shown, shown=True, offset=max(offsets)[1])
         # A whole day of 24 hours rules out the zones that have a short one then, and a whole day
         # of another length points to those that change then.
         any_market = clock = Clock(market_zones())
         for day in filter(any_market.changing, self.days):
-            table = self._fitted(day, any_market)
+            table = self._fit_day(day, any_market)
             if table.extra or table.minutes > 60 or any(s.entry is None for s in table.slots):
                 continue
             if table.zone is UTC:
@@ -172,20 +173,20 @@ class Timetable:
     def _is_in_utc(self) -> bool:
         return all(stamp.offset == timedelta() for stamp in self._stamps)
 
-    def _offsets(self) -> list[tuple[datetime, timedelta]]:
-        """A time for each day and offset: the middle one, which is furthest from a change."""
+    def _sample_offsets(self) -> list[tuple[datetime, timedelta]]:
+        """Pick the middle time of each day and UTC offset, as the furthest from a change."""
         times = defaultdict(list)
         for stamp in self._stamps:
             if stamp.offset is not None:
                 times[stamp.time.date(), stamp.offset].append(stamp.time)
         return [(sorted(t)[(len(t) - 1) // 2], offset) for (_, offset), t in times.items()]
 
-    def _spans_other_days(self) -> bool:
-        """Whether the stamps cover whole days that begin at some other hour than midnight."""
+    def _has_shifted_days(self) -> bool:
+        """Tell whether the stamps cover whole days that begin at another hour than midnight."""
         times = list(map(_in_minutes, self._times))
         step, _ = usual_step(times)
         days, rest = divmod(max(times) + step - min(times) + 60, DAY_MINUTES)
-        first = min(times) - step * self.is_ending(0)
+        first = min(times) - step if self.is_ending(0) else min(times)
         return days > 0 and rest <= 120 and step < DAY_MINUTES and first % DAY_MINUTES != 0
 
     def _find_lengths(self) -> tuple[dict[date, int], bool]:
@@ -216,22 +217,22 @@ class Timetable:
         minutes = {day: length for part in found for day, length in part.minutes.items()}
         return minutes, any(part.guessed for part in found)
 
-    def _label(self, day: date, entry: int) -> int:
+    def _find_label(self, day: date, entry: int) -> int:
         return self._stamps[entry].number or (self._times[entry] - midnight(day)) // MINUTE
 
-    def _fitted(self, day: date, clock: Clock) -> DayTable:
-        """The day's stamps, on the one of its possible timetables that they fit best."""
-        entries = self._in_order(day)
+    def _fit_day(self, day: date, clock: Clock) -> DayTable:
+        """Put the day's stamps on the one of its possible timetables that they fit best."""
+        entries = self._sort_entries(day)
         labels = [self._labels[entry] for entry in entries]
         tables = []
-        for zone, slots in self._possible_slots(day, entries[0], clock):
-            filled, left_over = _filled(slots, labels, entries)
-            extra = [Slot(self._start(day, e), self._labels[e], e) for e in left_over]
+        for zone, slots in self._list_possible_slots(day, entries[0], clock):
+            filled, left_over = _fill_slots(slots, labels, entries)
+            extra = [Slot(self._find_start(day, e), self._labels[e], e) for e in left_over]
             tables.append(DayTable(self._minutes[day], filled, extra, zone))
         return min(tables, key=DayTable.misfit)
 
-    def _in_order(self, day: date) -> list[int]:
-        """Of time. Only a flag, or the file's order, tells two runs of a repeated hour apart."""
+    def _sort_entries(self, day: date) -> list[int]:
+        """Sort a day's entries by time. A flag or the file's order sorts a repeated hour."""
         entries, stamps = self._days[day], self._stamps
         if all(stamps[entry].offset is not None for entry in entries):
             return sorted(entries, key=lambda e: stamps[e].time - (stamps[e].offset or timedelta()))
@@ -244,14 +245,14 @@ class Timetable:
             return sorted(others, key=label) + sorted(flagged, key=label)
         return entries
 
-    def _start(self, day: date, entry: int) -> int:
-        """As if the clock did not change."""
+    def _find_start(self, day: date, entry: int) -> int:
+        """Return the minute at which an entry's period starts, as if no clock changed."""
         minutes, label = self._minutes[day], self._labels[entry]
         if self._stamps[entry].number:
             return min((label - 1) * minutes, DAY_MINUTES - minutes)
-        return max(label - minutes * self.is_ending(entry), 0)
+        return max(label - minutes if self.is_ending(entry) else label, 0)
 
-    def _possible_slots(
+    def _list_possible_slots(
         self, day: date, first: int, clock: Clock
     ) -> Iterator[tuple[tzinfo, list[Slot]]]:
         minutes, zones = self._minutes[day], clock.changing(day)
@@ -261,13 +262,13 @@ class Timetable:
         for zone in zones:
             starts = period_starts(day, minutes, zone)
             if self._stamps[first].number:  # the count runs on, or follows the wall clock
-                spellings = [list(range(1, len(starts) + 1)), [s // minutes + 1 for s in starts]]
+                labellings = [list(range(1, len(starts) + 1)), [s // minutes + 1 for s in starts]]
             elif self.is_ending(first):  # the last before a change ends by the old clock or the new
                 ends = period_starts(day, minutes, zone, shift=minutes)
-                spellings = [[start + minutes for start in starts], ends]
+                labellings = [[start + minutes for start in starts], ends]
             else:
-                spellings = [starts]
-            for labels in spellings:
+                labellings = [starts]
+            for labels in labellings:
                 yield zone, list(map(Slot, starts, labels))
 
 
@@ -275,10 +276,10 @@ def _in_minutes(time: datetime) -> int:
     return DAY_MINUTES * time.toordinal() + 60 * time.hour + time.minute
 
 
-def _filled(
+def _fill_slots(
     slots: list[Slot], labels: list[int], entries: list[int]
 ) -> tuple[list[Slot], list[int]]:
-    """The slots with the entries that have their labels, and the entries that are left over."""
+    """Put each entry in the slot with its label. Return the slots and the entries left over."""
     expected, filled = [slot.label for slot in slots], list(slots)
     if labels == expected:  # as on nearly all days
         return list(map(Slot, (slot.start for slot in slots), labels, entries)), []

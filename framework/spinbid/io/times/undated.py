@@ -1,4 +1,4 @@
-"""A series whose table has no times that can be read: its rows follow one another.
+"""Take the rows of a table with no readable times as a series of consecutive periods.
 
 Any column that suggests another order, or another length of period, is followed or named.
 """
@@ -29,16 +29,16 @@ _COUNT = re.compile(r"[A-Za-z]*[ _]?([0-9]{1,9})")  # such as `7` or `Q7`
 _LIKE_A_TIME = re.compile(r"[0-9]:[0-9]{2}|[0-9]([-/.])[0-9]{1,2}\1[0-9]|Date\(")
 
 
-def undated_span(
+def take_undated_span(
     table: Table, figure: str, named: Sequence[str] | None, minutes: int | None
 ) -> Span:
     """Put the rows in order. `named` is the user's `time`, and `minutes` the case's own length."""
     rows = list(range(len(table.rows)))
-    columns = named or _numbering_columns(table, figure)
+    columns = named or _find_numbering_columns(table, figure)
     if not columns:
         check_undated_repeats(table, [None] * len(rows), figure)
-        if (unread := _unread_column(table, figure)) is not None:
-            length = _length_beside(table, unread, minutes)
+        if (unread := _find_unreadable_column(table, figure)) is not None:
+            length = _find_length_despite(table, unread, minutes)
             warn_of_unread_dates(table, figure)
             return Span(rows, length)
         _warn_of_untitled_count(table, figure, minutes)
@@ -61,8 +61,8 @@ def undated_span(
 
 
 def warn_of_unread_dates(table: Table, figure: str) -> None:
-    """Name a column that seems to hold dates, but in a form that cannot be read."""
-    if (column := _unread_column(table, figure)) is not None:
+    """Warn of a column that seems to hold dates, but in a form that cannot be read."""
+    if (column := _find_unreadable_column(table, figure)) is not None:
         cause = f"{quote(table.cells(column)[0])} cannot be read as a date"
         warn(
             f"{table.path}: {table.titles[column]}: {cause}, so the rows are taken in the order "
@@ -70,7 +70,7 @@ def warn_of_unread_dates(table: Table, figure: str) -> None:
         )
 
 
-def _numbering_columns(table: Table, figure: str) -> list[str]:
+def _find_numbering_columns(table: Table, figure: str) -> list[str]:
     figures = [figure, *filter(titles.FIGURE.are_in, table.titles)]  # such as `cost per hour`
     columns = find_period_columns(table, [], figures)
     are_codes = all(all(map(is_period_code, set(table.cells(column)))) for column in columns)
@@ -78,7 +78,7 @@ def _numbering_columns(table: Table, figure: str) -> list[str]:
 
 
 def _are_shuffled(numbers: list[int]) -> bool:
-    """Tell whether they are a run of periods out of order. One fall may be a midnight."""
+    """Tell whether period numbers are a run out of order. One fall may be a midnight."""
     falls = sum(later < number for number, later in pairwise(numbers))
     _, even_steps = usual_step(numbers)
     return falls > 1 and len(set(numbers)) == len(numbers) and 2 * even_steps > len(numbers)
@@ -88,7 +88,7 @@ def _is_readable(cell: str) -> bool:
     return is_period_code(cell) or spelling.is_clock(cell) or spelling.is_hour_range(cell)
 
 
-def _unread_column(table: Table, figure: str) -> int | None:
+def _find_unreadable_column(table: Table, figure: str) -> int | None:
     """Find a column whose title or cells say that it holds times, but which cannot be read."""
     for index, title in enumerate(table.titles):
         cells = [cell for row in table.rows[:_SAMPLE] if (cell := tidy(row[index]))]
@@ -105,13 +105,16 @@ def _unread_column(table: Table, figure: str) -> int | None:
     return None
 
 
-def _length_beside(table: Table, unread: int, minutes: int | None) -> int | None:
-    """Go on only if the times of day or hours there rise evenly, or the user gives the length."""
+def _find_length_despite(table: Table, unread: int, minutes: int | None) -> int | None:
+    """Return the minutes of a period if an unreadable column's times show them, or None.
+
+    Refuse the column unless its times of day or hours rise evenly, or the user gives the length.
+    """
     cells = table.cells(unread)
-    times = [spelt.time for cell in cells if (spelt := spelling.split(cell))]
+    times = [parts.time for cell in cells if (parts := spelling.split(cell))]
     steps = {(later - time) % DAY // MINUTE for time, later in pairwise(times)}
     is_even = len(times) == len(cells) and len(steps) == 1 and 0 < min(steps) <= DAY_MINUTES / 2
-    if not (is_even or minutes or _counts_hours(cells)):
+    if not (is_even or minutes or _has_hour_count(cells)):
         row = next(row for row, cell in enumerate(cells) if not _is_readable(cell))
         raise table.error(
             row,
@@ -122,7 +125,7 @@ def _length_beside(table: Table, unread: int, minutes: int | None) -> int | None
     return min(steps) if is_even else None
 
 
-def _counts_hours(cells: list[str]) -> bool:
+def _has_hour_count(cells: list[str]) -> bool:
     """Tell whether some number in each cell runs through the hours, as that of `Day 1 H7` does."""
     for place in zip(*(re.findall("[0-9]{1,9}", cell) for cell in cells), strict=False):
         hours = list(map(int, place))
@@ -135,7 +138,7 @@ def _counts_hours(cells: list[str]) -> bool:
 def _warn_of_jumps(
     table: Table, column: str, rows: list[int], numbers: list[int], minutes: int | None
 ) -> None:
-    """The numbers should rise by one, or begin a new day. A stated length explains even steps."""
+    """Warn unless numbers rise by one or begin a day. A stated length explains even steps."""
     new_day = min(numbers) - max(numbers)
     steps = {later: numbers[later] - numbers[row] for row, later in pairwise(rows)}
     odd = [row for row, step in steps.items() if step not in (1, new_day)]
@@ -150,7 +153,7 @@ def _warn_of_jumps(
 
 
 def _warn_of_untitled_count(table: Table, figure: str, minutes: int | None) -> None:
-    """Name a column that counts the rows, though its title does not say that they are periods."""
+    """Warn of a column that counts the rows, though its title does not call them periods."""
     count = len(table.rows)
     for index, title in enumerate(table.titles):
         counts = [_COUNT.fullmatch(row[index].strip()) for row in table.rows]
