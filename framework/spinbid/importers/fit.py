@@ -13,7 +13,7 @@ from spinbid.errors import suggest
 from spinbid.importers.names import expand_names
 from spinbid.importers.past_offers import FitKeys, PastSteps
 from spinbid.importers.summaries import Fitted, RivalFit
-from spinbid.io.commented_yaml import commented_yaml, tidied
+from spinbid.io.commented_yaml import commented_yaml, simplify
 from spinbid.io.document import Document
 from spinbid.io.times.auctions import AuctionTime
 from spinbid.io.times.clocks import periods_a_day
@@ -95,7 +95,7 @@ def fit_rivals(steps: PastSteps, keys: FitKeys, document: Document) -> Fitted:
         "format": FORMAT,
         "rivals": [{"name": name, **offers} for name, offers in rivals.items()],
     }
-    return Fitted(count, tuple(fits), notes, commented_yaml(notes, tidied(data, digits=6)))
+    return Fitted(count, tuple(fits), notes, commented_yaml(notes, simplify(data, digits=6)))
 
 
 def _fit_lines(offer: Any, price: Floats, mw: Floats) -> _Lines:
@@ -169,7 +169,7 @@ def _fit_belief(intercept: Floats, slope: Floats, mw: float) -> _FittedBelief:
 
 
 def _as_keys(beliefs: list[_FittedBelief]) -> dict[str, Any]:
-    columns = (tidied(values, digits=6) for values in zip(*beliefs, strict=True))
+    columns = (simplify(values, digits=6) for values in zip(*beliefs, strict=True))
     intercept, intercept_std, slope, slope_std, correlation, mw = (
         values if len(set(values)) > 1 else values[0] for values in columns
     )

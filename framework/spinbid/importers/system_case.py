@@ -20,7 +20,13 @@ from spinbid.importers.names import expand_names
 from spinbid.importers.pglib import read_pglib
 from spinbid.importers.summaries import Imported, ListedUnit
 from spinbid.importers.system import Generator, Piecewise, System
-from spinbid.io.commented_yaml import OneLine, check_unedited, commented_yaml, tidied, write_sealed
+from spinbid.io.commented_yaml import (
+    OneLine,
+    check_unedited,
+    commented_yaml,
+    simplify,
+    write_sealed,
+)
 from spinbid.io.document import Document, Key
 from spinbid.io.text import read_text
 from spinbid.io.validation import FORMAT
@@ -137,7 +143,7 @@ def _make_case(system: System, ours: list[Generator]) -> tuple[dict[str, Any], l
         "markup": _MARKUP | {"reserve_ratio": 0.5},
         "rivals": [_make_rival(unit, fit) for unit, fit in zip(rivals, fits, strict=True)],
     }
-    return tidied(case), [*system.notes, *_write_notes(system, ours, own_fits, rivals, fits)]
+    return simplify(case), [*system.notes, *_write_notes(system, ours, own_fits, rivals, fits)]
 
 
 def _fit_quadratic(unit: Generator, least_fixed: float) -> _Fit:

@@ -40,13 +40,13 @@ _Dumper.add_representer(
 )
 
 
-def tidied(value: Any, digits: int = 8) -> Any:
+def simplify(value: Any, digits: int = 8) -> Any:
     """Return a copy without unset or empty keys, and with floats cut to `digits` digits."""
     if isinstance(value, dict):
-        inner = ((name, tidied(item, digits)) for name, item in value.items())
+        inner = ((name, simplify(item, digits)) for name, item in value.items())
         return type(value)((name, item) for name, item in inner if item is not None and item != {})
     if isinstance(value, list | tuple):
-        return [tidied(item, digits) for item in value]
+        return [simplify(item, digits) for item in value]
     if isinstance(value, float):
         rounded = float(f"{value:.{digits}g}")
         return int(rounded) if rounded.is_integer() else rounded
