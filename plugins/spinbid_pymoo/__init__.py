@@ -1,7 +1,5 @@
 """pymoo's algorithms. pymoo is slow to import, so that waits until one is chosen."""
 
-from importlib import import_module
-
 import numpy as np
 
 from spinbid import Options, Search, Solver, hookimpl
@@ -10,13 +8,17 @@ from spinbid_pymoo.options import CatalogueOptions, CmaesOptions, DeOptions, GaO
 
 def _solver(name: str, options: type[Options], method: str, bits: bool = False) -> Solver:
     def run(search: Search, rng: np.random.Generator, options: Options) -> None:
-        getattr(import_module("spinbid_pymoo.algorithms"), name)(search, rng, options)
+        from spinbid_pymoo import algorithms
+
+        getattr(algorithms, name)(search, rng, options)
 
     return Solver(f"pymoo-{name}", run, options=options, summary=f"pymoo's {method}", bits=bits)
 
 
 def _run_any(search: Search, rng: np.random.Generator, options: CatalogueOptions) -> None:
-    import_module("spinbid_pymoo.catalogue").run(search, rng, options)
+    from spinbid_pymoo import catalogue
+
+    catalogue.run(search, rng, options.algorithm, options.model_extra or {})
 
 
 @hookimpl

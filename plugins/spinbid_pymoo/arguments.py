@@ -17,7 +17,7 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.sampling import Sampling
 
 from spinbid import Options
-from spinbid_pymoo.options import LARGEST
+from spinbid_pymoo.limits import MAX_POPULATION
 
 OPERATORS = {"sampling": Sampling, "crossover": Crossover, "mutation": Mutation}
 
@@ -25,7 +25,7 @@ OPERATORS = {"sampling": Sampling, "crossover": Crossover, "mutation": Mutation}
 _NOT_THE_USERS = {*inspect.signature(Algorithm).parameters, "x0", "cmaes_verbose", "verb_log"}
 _PASSED_ON_BY_DE = {"F", "CR", "jitter", "prob_mut"}  # its `variant` names the rest
 
-_Count = Annotated[int, Field(ge=1, le=LARGEST)]
+_Count = Annotated[int, Field(ge=1, le=MAX_POPULATION)]
 _Share = Annotated[float, Field(ge=0, le=1)]
 _Positive = Annotated[float, Field(gt=0)]
 _VARIANT = r"^DE/(rand|best|target-to-best)/[12]/(bin|exp|line|hypercube)$"

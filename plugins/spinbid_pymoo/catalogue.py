@@ -14,7 +14,6 @@ from pymoo.core.algorithm import Algorithm
 
 from spinbid import InputError, Search
 from spinbid_pymoo.arguments import OPERATORS, built, checked, classes_in, one_of
-from spinbid_pymoo.options import CatalogueOptions
 from spinbid_pymoo.running import bit_operators, cma_settings, run_once
 
 _LINE_SEARCH = "it searches along one line, on which it needs a single valley"
@@ -59,9 +58,8 @@ def _checked_name(given: Any) -> str:
     return str(naming.model_validate({"algorithm": given}).model_dump()["algorithm"])
 
 
-def run(search: Search, rng: np.random.Generator, options: CatalogueOptions) -> None:
+def run(search: Search, rng: np.random.Generator, name: str, given: dict[str, Any]) -> None:
     """An algorithm that has converged starts afresh, unless the user has set when it ends."""
-    name, given = options.algorithm, options.model_extra or {}
     if name == "BGA" and not search.binary:
         raise InputError("solver 'pymoo': BGA is refused for bids: it searches bit strings only")
     budget = search.remaining

@@ -1,29 +1,27 @@
-from importlib import import_module
 from typing import Any, Literal
 
 from pydantic import ConfigDict, Field, model_validator
 
 from spinbid import Options
-
-LARGEST = 10_000  # pymoo holds the distances between all pairs, which is then 800 MB
+from spinbid_pymoo.limits import MAX_POPULATION
 
 
 class GaOptions(Options):
-    population: int = Field(100, ge=2, le=LARGEST)
+    population: int = Field(100, ge=2, le=MAX_POPULATION)
     crossover: float = Field(0.9, ge=0, le=1)  # for each pair
     mutation: float = Field(0.9, ge=0, le=1)  # for each individual
     eta: float = Field(15.0, ge=0, le=1000)  # the higher, the nearer real children stay to parents
 
 
 class DeOptions(Options):
-    population: int = Field(100, ge=6, le=LARGEST)
+    population: int = Field(100, ge=6, le=MAX_POPULATION)
     selection: Literal["rand", "best", "target-to-best"] = "rand"
     weight: float = Field(0.5, gt=0, le=2)
     crossover: float = Field(0.7, ge=0, le=1)
 
 
 class PsoOptions(Options):
-    population: int = Field(100, ge=2, le=LARGEST)
+    population: int = Field(100, ge=2, le=MAX_POPULATION)
     inertia: float = Field(0.9, ge=0, le=2)
     cognitive: float = Field(2.0, ge=0, le=10)
     social: float = Field(2.0, ge=0, le=10)
@@ -48,7 +46,8 @@ class CatalogueOptions(Options):
     @model_validator(mode="before")
     @classmethod
     def _check_arguments(cls, given: Any) -> Any:
-        catalogue = import_module("spinbid_pymoo.catalogue")
+        from spinbid_pymoo import catalogue  # which imports pymoo
+
         return catalogue.checked_options(
             {"algorithm": cls.model_fields["algorithm"].default} | given
         )
