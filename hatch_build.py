@@ -34,7 +34,7 @@ class PrebuildHook(BuildHookInterface[Any]):
         build_data["artifacts"].append("/framework/spinbid/jit/prebuilt")
 
     def _declare_plugins(self, folder: Path) -> None:
-        """Solvers are found by entry point, and the package is not installed yet."""
+        """Declare the entry points that solvers are found by, as spinbid is not installed yet."""
         info = folder / "spinbid-0.dist-info"
         info.mkdir()
         (info / "METADATA").write_text(f"Name: spinbid\nVersion: {self.metadata.version}\n")

@@ -1,4 +1,4 @@
-"""A hill climber that tries steps of all sizes around the best point so far."""
+"""This hill climber tries steps of all sizes around the best point so far."""
 
 import numpy as np
 from pydantic import Field

@@ -1,4 +1,4 @@
-"""DEAP's own loops and operators, on genes between 0 and 1.
+"""Run DEAP's own loops and operators, on genes between 0 and 1.
 
 They draw from Python's global generator, which spinbid seeds before a run and restores after it.
 """
@@ -19,7 +19,7 @@ class _Loss(base.Fitness):  # type: ignore[misc]
 
 
 class _Individual(list[float]):
-    """Written out, because DEAP's `creator` would put its classes in a global namespace."""
+    """An individual is defined here, since DEAP's `creator` puts classes in a global namespace."""
 
     def __init__(self, genes: Iterable[float], strategy: Iterable[float] = ()) -> None:
         super().__init__(genes)
@@ -32,9 +32,9 @@ class _Individual(list[float]):
         return twin
 
 
-def ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> None:
-    toolbox, size = _toolbox(search), len(search.lower)
-    genes = _first_genes(search, rng, options.population)
+def run_ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> None:
+    toolbox, size = _make_toolbox(search), len(search.lower)
+    genes = _draw_initial_genes(search, rng, options.population)
     toolbox.register("select", tools.selTournament, tournsize=options.tournament)
     if search.binary:
         genes = genes.round()
@@ -50,19 +50,19 @@ def ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> None
     )
 
 
-def es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None:
-    toolbox, size = _toolbox(search), len(search.lower)
+def run_es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None:
+    toolbox, size = _make_toolbox(search), len(search.lower)
 
-    def bounded(*individuals: _Individual) -> tuple[_Individual, ...]:
+    def clip(*individuals: _Individual) -> tuple[_Individual, ...]:
         for each in individuals:
             each[:] = [min(max(gene, 0.0), 1.0) for gene in each]
             each.strategy = [min(max(step, 1e-12), 1.0) for step in each.strategy]
         return individuals
 
     toolbox.register("select", tools.selBest)
-    toolbox.register("mate", lambda *pair: bounded(*tools.cxESBlend(*pair, alpha=0.1)))
-    toolbox.register("mutate", lambda one: bounded(*tools.mutESLogNormal(one, c=1.0, indpb=1.0)))
-    genes = _first_genes(search, rng, options.offspring).tolist()
+    toolbox.register("mate", lambda *pair: clip(*tools.cxESBlend(*pair, alpha=0.1)))
+    toolbox.register("mutate", lambda one: clip(*tools.mutESLogNormal(one, c=1.0, indpb=1.0)))
+    genes = _draw_initial_genes(search, rng, options.offspring).tolist()
     algorithms.eaMuCommaLambda(
         [_Individual(row, [options.sigma] * size) for row in genes],
         toolbox,
@@ -75,14 +75,16 @@ def es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None
     )
 
 
-def _first_genes(search: Search, rng: np.random.Generator, count: int) -> NDArray[np.float64]:
+def _draw_initial_genes(
+    search: Search, rng: np.random.Generator, count: int
+) -> NDArray[np.float64]:
     genes = rng.random((count, len(search.lower)))
     if search.start is not None:
         genes[0] = (search.start - search.lower) / (search.upper - search.lower)
     return genes
 
 
-def _toolbox(search: Search) -> Any:
+def _make_toolbox(search: Search) -> Any:
     lower, width = search.lower, search.upper - search.lower
 
     def evaluate(batch: list[_Individual]) -> list[tuple[float]]:

@@ -1,4 +1,4 @@
-"""The exact reference as a solver. Each problem knows its own structure, so this only asks."""
+"""Offer the exact reference as a solver. It only asks each problem for its own optimum."""
 
 import numpy as np
 

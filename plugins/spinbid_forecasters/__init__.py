@@ -1,16 +1,16 @@
-"""The built-in forecasters. Each scenario is one past day, so its periods err together."""
+"""Offer the built-in forecasters. Each scenario is one past day, so its periods err together."""
 
 from spinbid import Forecaster, Past, PriceScenarios, hookimpl
 from spinbid_forecasters.regression import LEAST_DAYS, regression
 
 
 def recent(past: Past) -> PriceScenarios:
-    """Tomorrow is like one of the past days."""
+    """Forecast that tomorrow is like one of the past days."""
     return PriceScenarios(past.prices, days=range(len(past.dates)))
 
 
 def given(past: Past) -> PriceScenarios:
-    """The user's forecast errs tomorrow as it did on one of the past days."""
+    """Add the error of each past day to the user's forecast for tomorrow."""
     assert past.forecast is not None
     assert past.forecasts is not None
     errors = past.prices - past.forecasts

@@ -1,4 +1,4 @@
-"""pymoo's algorithms. pymoo is slow to import, so that waits until one is chosen."""
+"""Offer pymoo's algorithms. pymoo is slow to import, so that waits until one is chosen."""
 
 import numpy as np
 
@@ -6,7 +6,9 @@ from spinbid import Options, Search, Solver, hookimpl
 from spinbid_pymoo.options import CatalogueOptions, CmaesOptions, DeOptions, GaOptions, PsoOptions
 
 
-def _solver(name: str, options: type[Options], method: str, bits: bool = False) -> Solver:
+def _make_solver(name: str, options: type[Options], method: str, bits: bool = False) -> Solver:
+    """Make the solver that calls the function of that `name` in `algorithms`."""
+
     def run(search: Search, rng: np.random.Generator, options: Options) -> None:
         from spinbid_pymoo import algorithms
 
@@ -26,8 +28,8 @@ def spinbid_solvers() -> list[Solver]:
     summary = "Any single-objective algorithm of pymoo's, with its own arguments"
     return [
         Solver("pymoo", _run_any, options=CatalogueOptions, summary=summary, bits=True),
-        _solver("ga", GaOptions, "genetic algorithm", bits=True),
-        _solver("de", DeOptions, "differential evolution"),
-        _solver("pso", PsoOptions, "particle swarm"),
-        _solver("cmaes", CmaesOptions, "CMA-ES, with restarts"),
+        _make_solver("ga", GaOptions, "genetic algorithm", bits=True),
+        _make_solver("de", DeOptions, "differential evolution"),
+        _make_solver("pso", PsoOptions, "particle swarm"),
+        _make_solver("cmaes", CmaesOptions, "CMA-ES, with restarts"),
     ]

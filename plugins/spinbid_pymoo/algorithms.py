@@ -1,4 +1,4 @@
-"""The four algorithms that have names and tuned options of their own."""
+"""Run the four algorithms that have solver names and tuned options of their own."""
 
 from typing import Any
 
@@ -60,4 +60,5 @@ def cmaes(search: Search, rng: np.random.Generator, options: CmaesOptions) -> No
         population = options.population * 2**restart
         _run(SimpleCMAES(options.sigma, settings | {"popsize": population}), search, rng)
         # While no point has beaten the very first, all runs have ended on one plateau.
-        restart += search.best.evaluations > 1
+        if search.best.evaluations > 1:
+            restart += 1

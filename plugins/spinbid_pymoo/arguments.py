@@ -22,7 +22,7 @@ from spinbid_pymoo.limits import MAX_POPULATION
 OPERATORS = {"sampling": Sampling, "crossover": Crossover, "mutation": Mutation}
 
 # spinbid sees to the seed, the first point and the output.
-_NOT_THE_USERS = {*inspect.signature(Algorithm).parameters, "x0", "cmaes_verbose", "verb_log"}
+_RESERVED = {*inspect.signature(Algorithm).parameters, "x0", "cmaes_verbose", "verb_log"}
 _PASSED_ON_BY_DE = {"F", "CR", "jitter", "prob_mut"}  # its `variant` names the rest
 
 _Count = Annotated[int, Field(ge=1, le=MAX_POPULATION)]
@@ -30,7 +30,7 @@ _Share = Annotated[float, Field(ge=0, le=1)]
 _Positive = Annotated[float, Field(gt=0)]
 _VARIANT = r"^DE/(rand|best|target-to-best)/[12]/(bin|exp|line|hypercube)$"
 # Where a default does not show the kind. No text may reach cma, which would run it as Python.
-_KINDS: dict[str, Any] = {
+_TYPES: dict[str, Any] = {
     **dict.fromkeys(("pop_size", "family_size", "max_iteration", "incpopsize"), _Count),
     **dict.fromkeys(("prob", "prob_var", "prob_mut", "CR", "PF", "bias"), _Share),
     **dict.fromkeys(("sigma", "eta", "rule", "init_delta", "init_simplex_scale"), _Positive),
@@ -43,8 +43,8 @@ _KINDS: dict[str, Any] = {
 }
 
 
-def classes_in(package: str, base: type) -> dict[str, type]:
-    """By name. A module that needs a library which is not installed is passed over."""
+def find_classes(package: str, base: type) -> dict[str, type]:
+    """Find a package's subclasses of `base` by name, skipping modules that lack a library."""
     found: dict[str, type] = {}
     for module in pkgutil.iter_modules(import_module(package).__path__, f"{package}."):
         with suppress(Exception):  # pymoo raises no narrower class
@@ -58,19 +58,19 @@ def classes_in(package: str, base: type) -> dict[str, type]:
 
 
 def one_of(names: Iterable[str]) -> Any:
-    """The type of a name in any letter case. A mistyped one gets the nearest."""
-    spelling = {name.lower(): name for name in names}
-    respelt = BeforeValidator(lambda given: spelling.get(str(given).lower(), given))
-    return Annotated[Literal[*spelling.values()], respelt]
+    """Return a type that accepts the names in any letter case. A typo is told the nearest."""
+    by_lower_case = {name.lower(): name for name in names}
+    any_case = BeforeValidator(lambda given: by_lower_case.get(str(given).lower(), given))
+    return Annotated[Literal[*by_lower_case.values()], any_case]
 
 
-def checked(kind: type, given: dict[str, Any]) -> dict[str, Any]:
-    """The arguments as plain values of the right types."""
+def check_arguments(kind: type, given: dict[str, Any]) -> dict[str, Any]:
+    """Check the arguments of a class, and return them as plain values of the right types."""
     return _model(kind).model_validate(given).model_dump(exclude_unset=True)
 
 
-def built(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Checked arguments, with an object in place of each operator's description."""
+def build_arguments(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Return checked arguments with an object in place of each operator's description."""
 
     def operator(role: str, name: str, **own: Any) -> Any:
         return _operators(role)[name](**own)
@@ -86,13 +86,13 @@ def _model(kind: type) -> type[Options]:
     fields: dict[str, Any] = {
         parameter.name: (annotation, None)
         for parameter in _parameters(kind)
-        if parameter.name not in _NOT_THE_USERS and (annotation := _kind(parameter))
+        if parameter.name not in _RESERVED and (annotation := _find_type(parameter))
     }
     return create_model(kind.__name__, __base__=Options, **fields)
 
 
 def _parameters(kind: type) -> Iterator[inspect.Parameter]:
-    """Those of its bases too, but for the most general, whose own many subclasses ignore."""
+    """Yield the parameters of a class and its bases, but not the general ones that many ignore."""
     for base in kind.__mro__:
         if base not in (GeneticAlgorithm, Algorithm, object):
             yield from inspect.signature(base).parameters.values()
@@ -100,13 +100,13 @@ def _parameters(kind: type) -> Iterator[inspect.Parameter]:
         yield from (inspect.signature(Variant).parameters[name] for name in _PASSED_ON_BY_DE)
 
 
-def _kind(parameter: inspect.Parameter) -> Any:
-    """None for one that takes a Python object."""
+def _find_type(parameter: inspect.Parameter) -> Any:
+    """Return the type that a parameter is checked against, or None if it takes a Python object."""
     name, default = parameter.name, parameter.default
     if name in OPERATORS:
-        return Annotated[Any, AfterValidator(partial(_checked_operator, name))]
-    if name in _KINDS:
-        return _KINDS[name]
+        return Annotated[Any, AfterValidator(partial(_check_operator, name))]
+    if name in _TYPES:
+        return _TYPES[name]
     if name.startswith("n_"):
         return _Count
     return {bool: bool, int: int, float: float}.get(type(default))
@@ -114,13 +114,13 @@ def _kind(parameter: inspect.Parameter) -> Any:
 
 @cache
 def _operators(role: str) -> dict[str, type]:
-    return classes_in(f"pymoo.operators.{role}", OPERATORS[role])
+    return find_classes(f"pymoo.operators.{role}", OPERATORS[role])
 
 
-def _checked_operator(role: str, given: Any) -> dict[str, Any]:
-    """`SBX`, or `{name: SBX, eta: 20}`."""
+def _check_operator(role: str, given: Any) -> dict[str, Any]:
+    """Check an operator that is given as `SBX`, or as `{name: SBX, eta: 20}`."""
     own = dict(given) if isinstance(given, dict) else {"name": given}
     naming = create_model(role, name=(one_of(_operators(role)), ...))
     name = naming.model_validate(own).model_dump()["name"]
     del own["name"]
-    return {"name": name, **checked(_operators(role)[name], own)}
+    return {"name": name, **check_arguments(_operators(role)[name], own)}

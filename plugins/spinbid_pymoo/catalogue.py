@@ -1,4 +1,4 @@
-"""Every single-objective algorithm of the installed pymoo, by its class name."""
+"""Check and run any single-objective algorithm of the installed pymoo, by its class name."""
 
 import math
 from collections.abc import Iterator
@@ -13,7 +13,13 @@ from pymoo.algorithms.soo.nonconvex.cmaes import CMAES, SimpleCMAES
 from pymoo.core.algorithm import Algorithm
 
 from spinbid import InputError, Search
-from spinbid_pymoo.arguments import OPERATORS, built, checked, classes_in, one_of
+from spinbid_pymoo.arguments import (
+    OPERATORS,
+    build_arguments,
+    check_arguments,
+    find_classes,
+    one_of,
+)
 from spinbid_pymoo.running import bit_operators, cma_settings, run_once
 
 _LINE_SEARCH = "it searches along one line, on which it needs a single valley"
@@ -30,26 +36,26 @@ REFUSED = {
 
 @cache
 def algorithms() -> dict[str, type]:
-    found = classes_in("pymoo.algorithms.soo.nonconvex", Algorithm)
+    found = find_classes("pymoo.algorithms.soo.nonconvex", Algorithm)
     return {name: kind for name, kind in found.items() if name not in REFUSED}
 
 
-def checked_options(given: dict[str, Any]) -> dict[str, Any]:
-    """Raises ValueError for a bad name or argument, with the nearest valid one."""
+def check_options(given: dict[str, Any]) -> dict[str, Any]:
+    """Return checked options. A bad name or argument raises a ValueError with the nearest one."""
     arguments = dict(given)
-    name = _checked_name(arguments.pop("algorithm"))
-    arguments = checked(algorithms()[name], arguments)
+    name = _check_name(arguments.pop("algorithm"))
+    arguments = check_arguments(algorithms()[name], arguments)
     try:
-        algorithms()[name](**built(arguments))
+        algorithms()[name](**build_arguments(arguments))
     except Exception as error:
         raise ValueError(f"{name} does not take these arguments: {error}") from None
     return {"algorithm": name, **arguments}
 
 
-def _checked_name(given: Any) -> str:
+def _check_name(given: Any) -> str:
     word = str(given).lower()
     if word not in map(str.lower, algorithms()):
-        multi_objective = classes_in("pymoo.algorithms.moo", Algorithm)
+        multi_objective = find_classes("pymoo.algorithms.moo", Algorithm)
         reasons = dict.fromkeys(multi_objective, "it is for several objectives") | REFUSED
         for name, reason in reasons.items():
             if name.lower() == word:
@@ -59,7 +65,7 @@ def _checked_name(given: Any) -> str:
 
 
 def run(search: Search, rng: np.random.Generator, name: str, given: dict[str, Any]) -> None:
-    """An algorithm that has converged starts afresh, unless the user has set when it ends."""
+    """Run an algorithm, and restart it when it converges, unless the user has set when it ends."""
     if name == "BGA" and not search.binary:
         raise InputError("solver 'pymoo': BGA is refused for bids: it searches bit strings only")
     budget = search.remaining
@@ -76,7 +82,7 @@ def run(search: Search, rng: np.random.Generator, name: str, given: dict[str, An
 
 @contextmanager
 def _no_unseeded_generators(rng: np.random.Generator) -> Iterator[None]:
-    """Where pymoo forgets to hand its generator on, as `PatternSearch` does, it makes a new one."""
+    """Seed the generators that pymoo makes where, as in `PatternSearch`, it drops its own."""
     make = np.random.default_rng
     np.random.default_rng = lambda seed=None: make(rng if seed is None else seed)
     try:
@@ -86,7 +92,7 @@ def _no_unseeded_generators(rng: np.random.Generator) -> Iterator[None]:
 
 
 def _arguments(name: str, given: dict[str, Any], search: Search) -> dict[str, Any]:
-    arguments, kind = built(given), algorithms()[name]
+    arguments, kind = build_arguments(given), algorithms()[name]
     if name == "GA" and search.binary and not OPERATORS.keys() & given.keys():
         return arguments | bit_operators(len(search.lower))
     if issubclass(kind, SimpleCMAES):

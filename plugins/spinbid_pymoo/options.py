@@ -37,7 +37,7 @@ class CmaesOptions(Options):
 
 
 class CatalogueOptions(Options):
-    """Any other key is an argument of the algorithm."""
+    """These options name an algorithm. Any other key is an argument of that algorithm."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -48,6 +48,4 @@ class CatalogueOptions(Options):
     def _check_arguments(cls, given: Any) -> Any:
         from spinbid_pymoo import catalogue  # which imports pymoo
 
-        return catalogue.checked_options(
-            {"algorithm": cls.model_fields["algorithm"].default} | given
-        )
+        return catalogue.check_options({"algorithm": cls.model_fields["algorithm"].default} | given)

@@ -12,11 +12,11 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
 from spinbid import Search
 
-_MOST_IDLE_STEPS = 100  # in a row, with no point scored
+_MAX_IDLE_STEPS = 100  # in a row, with no point scored
 
 
 class _PymooProblem(Problem):  # type: ignore[misc]
-    """The loss ranks infeasible points too, so no algorithm needs its own constraint handling."""
+    """This shows pymoo the loss, which ranks infeasible points too, and so needs no constraints."""
 
     def __init__(self, search: Search) -> None:
         super().__init__(n_var=len(search.lower), n_obj=1, xl=0.0, xu=1.0)
@@ -29,12 +29,12 @@ class _PymooProblem(Problem):  # type: ignore[misc]
 
 
 def run_once(algorithm: Any, search: Search, rng: np.random.Generator, **setup: Any) -> None:
-    """Until it stops, or the budget does."""
+    """Run an algorithm until it stops or the budget is spent."""
     # CMA-ES reads seed 0 as "use the clock", and refuses large seeds.
     algorithm.setup(_PymooProblem(search), seed=int(rng.integers(1, 2**31)), **setup)
     _warm_start(algorithm, search)
     idle_steps = 0
-    while search.remaining and algorithm.has_next() and idle_steps < _MOST_IDLE_STEPS:
+    while search.remaining and algorithm.has_next() and idle_steps < _MAX_IDLE_STEPS:
         before = search.remaining
         algorithm.next()
         idle_steps = idle_steps + 1 if search.remaining == before else 0
@@ -52,7 +52,7 @@ def _warm_start(algorithm: Any, search: Search) -> None:
 
 
 def bit_operators(length: int, crossover: float = 0.9, mutation: float = 0.9) -> dict[str, Any]:
-    """A genetic algorithm's arguments for bit strings."""
+    """Return a genetic algorithm's operators for bit strings."""
     return {
         "sampling": BinaryRandomSampling(),
         "crossover": (TwoPointCrossover if length > 2 else UniformCrossover)(prob=crossover),
@@ -61,7 +61,7 @@ def bit_operators(length: int, crossover: float = 0.9, mutation: float = 0.9) ->
 
 
 def cma_settings(search: Search) -> dict[str, Any]:
-    """They keep the cma library from printing, and from reading or writing files."""
+    """Return settings that keep the cma library from printing, and from using files."""
     settings = {"verbose": -9, "verb_log": 0, "signals_filename": ""}
-    # It crashes when it caps a lone variable's step.
+    # The library crashes when it caps a lone variable's step.
     return settings | ({"maxstd": np.inf} if len(search.lower) == 1 else {})

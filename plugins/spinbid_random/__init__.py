@@ -1,4 +1,4 @@
-"""Uniform random search: the floor that any solver should beat."""
+"""Offer uniform random search, the baseline that any solver should beat."""
 
 import numpy as np
 

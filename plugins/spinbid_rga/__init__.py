@@ -1,4 +1,4 @@
-"""The refined genetic algorithm of Wen & David (2002), Appendix B."""
+"""Offer the refined genetic algorithm of Wen & David (2002), Appendix B."""
 
 from spinbid import Solver, hookimpl
 from spinbid_rga.algorithm import RgaOptions, run

@@ -1,4 +1,4 @@
-"""Appendix B step for step, on the whole population at once. Labels are those of its summary."""
+"""Follow Appendix B on the whole population at once. Labels like c.1 are from its summary."""
 
 import math
 
@@ -10,10 +10,10 @@ from spinbid_rga.random_draws import (
     Floats,
     Genes,
     Indices,
-    Population,
+    PopulationShape,
     RandomDraws,
     as_genes,
-    draw_luck,
+    draw_generations,
 )
 
 
@@ -30,7 +30,9 @@ class RgaOptions(Options):
 
 def run(search: Search, rng: np.random.Generator, options: RgaOptions) -> None:
     lower, span = search.lower, search.upper - search.lower
-    size = Population(options.population, len(lower), 1 if search.binary else options.bits)  # (a)
+    size = PopulationShape(
+        options.population, len(lower), 1 if search.binary else options.bits
+    )  # (a)
     strings = as_genes(rng.random(size) < 0.5)  # (b)
     if search.start is not None:
         strings[0] = encode(search.start, lower, span, size.bits)
@@ -38,30 +40,30 @@ def run(search: Search, rng: np.random.Generator, options: RgaOptions) -> None:
     lower, span = (np.tile(row, (size.strings, 1)) for row in (lower, span))
     generations = math.ceil(search.remaining / options.population)
     progress = np.arange(1, generations + 1) / generations
-    for draws in draw_luck(rng, size, *probabilities(options, progress)):  # c.5
+    for draws in draw_generations(rng, size, *probabilities(options, progress)):  # c.5
         # c.1 to c.3. The search keeps the best string aside; it never rejoins the population.
         loss = search.evaluate(decode(strings, lower, span, size.bits)).loss
-        pool = strings.take(winners(loss, draws), axis=0)  # c.4
+        pool = strings.take(select_winners(loss, draws), axis=0)  # c.4
         strings = cross(pool, draws.swaps) ^ draws.flips  # c.6 and c.7
 
 
 def decode(strings: Genes, lower: Floats, span: Floats, bits: int) -> Floats:
-    """A gene runs from `lower` at 0 to `lower + span` at all ones."""
+    """Decode genes to real values, from `lower` at 0 to `lower + span` at all ones."""
     shares: Floats = strings.astype(float) / (2.0**bits - 1)
     return lower + span * shares
 
 
 def encode(point: Floats, lower: Floats, span: Floats, bits: int) -> Floats:
-    """The genes that decode nearest to a point."""
+    """Return the genes that decode nearest to a point."""
     return np.asarray(np.rint((point - lower) / span * (2**bits - 1)))
 
 
-def winners(loss: Floats, draws: RandomDraws) -> Indices:
+def select_winners(loss: Floats, draws: RandomDraws) -> Indices:
     return np.where(loss[draws.first] <= loss[draws.second], draws.first, draws.second)
 
 
 def probabilities(options: RgaOptions, progress: Floats) -> tuple[Floats, Floats]:
-    """Eqs. (A17) and (A18): both move in equal steps to their final values."""
+    """Return the crossover and mutation probabilities, linear in progress by (A17) and (A18)."""
     return (
         options.crossover + (options.final_crossover - options.crossover) * progress,
         options.mutation + (options.final_mutation - options.mutation) * progress,
@@ -69,7 +71,7 @@ def probabilities(options: RgaOptions, progress: Floats) -> tuple[Floats, Floats
 
 
 def cross(pool: Genes, swaps: Genes) -> Genes:
-    """The two halves of the pool exchange those bits."""
+    """Return the children of the mating pool, whose two halves exchange the bits in `swaps`."""
     children = pool.copy()
     first, second = children[: len(swaps)], children[len(swaps) :]
     changes = swaps & (first ^ second)

@@ -1,4 +1,4 @@
-"""All that chance decides in a generation.
+"""This module makes all the random draws of a generation.
 
 None of it depends on the population, so it is drawn for several generations at once. That spares
 most of the calls to NumPy, which at 100 strings cost more than their arithmetic.
@@ -17,8 +17,8 @@ Genes = NDArray[np.unsignedinteger[Any]]  # each variable's bits, as one binary 
 _DRAWS_AT_ONCE = 2**17
 
 
-class Population(NamedTuple):
-    """Its size."""
+class PopulationShape(NamedTuple):
+    """A population has so many strings, each of so many genes."""
 
     strings: int
     genes: int
@@ -26,7 +26,7 @@ class Population(NamedTuple):
 
 
 class RandomDraws(NamedTuple):
-    """The tournaments are in the order in which their winners mate: first half with second."""
+    """These are a generation's draws. The first half of the winners mates with the second."""
 
     first: Indices  # the two strings of each tournament
     second: Indices
@@ -34,10 +34,10 @@ class RandomDraws(NamedTuple):
     flips: Genes  # for each child, the bits that mutate
 
 
-def draw_luck(
-    rng: np.random.Generator, size: Population, crossover: Floats, mutation: Floats
+def draw_generations(
+    rng: np.random.Generator, size: PopulationShape, crossover: Floats, mutation: Floats
 ) -> Iterator[RandomDraws]:
-    """For as many generations as there are probabilities."""
+    """Yield the draws of as many generations as there are probabilities."""
     step = max(_DRAWS_AT_ONCE // (size.strings * size.genes * size.bits), 1)
     for start in range(0, len(crossover), step):
         some = slice(start, start + step)
@@ -45,7 +45,7 @@ def draw_luck(
 
 
 def _draw(
-    rng: np.random.Generator, size: Population, crossover: Floats, mutation: Floats
+    rng: np.random.Generator, size: PopulationShape, crossover: Floats, mutation: Floats
 ) -> Iterator[RandomDraws]:
     generations, pairs, length = len(crossover), size.strings // 2, size.genes * size.bits
     orders = np.tile(np.arange(size.strings), (generations, 3, 1))
@@ -55,9 +55,9 @@ def _draw(
         rng.random(out=chance)
 
     # Two random pairings give as many tournaments as strings, and a third pairs their winners.
-    entrants, mates = orders[:, :2].reshape(generations, -1), orders[:, 2]
+    contestants, mates = orders[:, :2].reshape(generations, -1), orders[:, 2]
     generation = np.arange(generations)[:, None]
-    first, second = entrants[generation, 2 * mates], entrants[generation, 2 * mates + 1]
+    first, second = contestants[generation, 2 * mates], contestants[generation, 2 * mates + 1]
 
     of_pair, of_swap, of_flip = np.hsplit(chances, [pairs, pairs + pairs * length])
     shape = generations, -1, size.genes, size.bits

@@ -1,4 +1,4 @@
-"""SciPy's global optimisers. SciPy is imported only when one runs."""
+"""Offer SciPy's global optimisers. SciPy is imported only when one runs."""
 
 from spinbid import Solver, hookimpl
 from spinbid_scipy import catalogue, de

@@ -1,6 +1,6 @@
-"""The arguments of SciPy's global optimisers that a config may set, under SciPy's own names.
+"""Declare the arguments of SciPy's global optimisers that a config may set, by SciPy's names.
 
-One that is left out keeps SciPy's default. spinbid sees to the bounds, seed, start and workers.
+One that is left out keeps SciPy's default. spinbid sets the bounds, seed, start and workers.
 """
 
 from typing import Annotated, Any, Literal
@@ -19,7 +19,7 @@ _Settings = dict[str, int | float | bool] | None
 
 
 class _Minimizer(Options):
-    """A local search. These methods take bounds, and need no Hessian."""
+    """These keys set a local search. Its methods take bounds, and need no Hessian."""
 
     method: Literal["L-BFGS-B", "Nelder-Mead", "Powell", "SLSQP", "TNC", "COBYLA", "COBYQA"] = (
         "L-BFGS-B"
@@ -120,7 +120,7 @@ class _Optimiser(Options):
 
 
 class ScipyOptions(_Optimiser):
-    """Any other key is an argument of the algorithm."""
+    """These options name an algorithm. Any other key is an argument of that algorithm."""
 
     model_config = ConfigDict(extra="allow")
 

@@ -13,8 +13,8 @@ from spinbid_scipy.arguments import ScipyOptions
 
 Loss = Callable[[NDArray[np.float64]], float]
 
-_ENDINGS = {"maxiter", "maxfun", "niter", "niter_success"}
-_RANDOM = {"basinhopping", "differential_evolution", "dual_annealing"}
+_STOPPING_KEYS = {"maxiter", "maxfun", "niter", "niter_success"}
+_STOCHASTIC = {"basinhopping", "differential_evolution", "dual_annealing"}
 _LARGEST_GRID = 2**20  # brute holds all its points at once
 _GRID_SHARE = 0.9  # of the budget; the rest polishes the best point
 _SHGO_VARIABLES = 6  # its triangulation of more takes minutes
@@ -23,23 +23,26 @@ _DIRECT_POINTS = 10**6  # it sets memory aside for all of them
 
 
 def run(search: Search, rng: np.random.Generator, options: ScipyOptions) -> None:
-    """A random algorithm that has converged starts afresh, unless the user has set when it ends."""
+    """Run an optimiser. A random one restarts when it converges, unless the user has set an end."""
     from scipy import optimize
 
     name, given = options.algorithm, options.model_extra or {}
     loss, start = _loss_in_unit_box(search), search.start
     start = None if start is None else (start - search.lower) / (search.upper - search.lower)
     while search.remaining:
-        with _raising_afterwards(loss) if name == "direct" else nullcontext(loss) as objective:
+        with _deferring_errors(loss) if name == "direct" else nullcontext(loss) as objective:
             getattr(optimize, name)(objective, **_arguments(name, given, search, rng, start))
-        if name not in _RANDOM or _ENDINGS & given.keys():
+        if name not in _STOCHASTIC or _STOPPING_KEYS & given.keys():
             return
         start = None
 
 
 @contextmanager
-def _raising_afterwards(loss: Loss) -> Iterator[Loss]:
-    """SciPy 1.15's `direct` garbles what an objective raises, the end of the budget included."""
+def _deferring_errors(loss: Loss) -> Iterator[Loss]:
+    """Defer what the objective raises, even the end of the budget, until the optimiser returns.
+
+    SciPy 1.15's `direct` would garble it.
+    """
     raised: list[BaseException] = []
 
     def quiet(x: NDArray[np.float64]) -> float:
@@ -69,24 +72,28 @@ def _arguments(
 ) -> dict[str, Any]:
     size, budget = len(search.lower), search.remaining
     box = [(0.0, 1.0)] * size
-    local = {"minimizer_kwargs": deepcopy(given.get("minimizer_kwargs", {})) | {"bounds": box}}
-    given = given | (local if "minimizer_kwargs" in given or name == "basinhopping" else {})
+    if "minimizer_kwargs" in given or name == "basinhopping":
+        local_search = deepcopy(given.get("minimizer_kwargs", {})) | {"bounds": box}
+        given = given | {"minimizer_kwargs": local_search}
     match name:
         case "basinhopping":
             return {"x0": rng.random(size) if start is None else start, "rng": rng} | given
         case "brute":
-            side = given.get(
-                "Ns", max(int((_GRID_SHARE * min(budget, _LARGEST_GRID)) ** (1 / size)), 2)
-            )
+            points = _GRID_SHARE * min(budget, _LARGEST_GRID)
+            side = given.get("Ns", max(int(points ** (1 / size)), 2))
             if side**size > _LARGEST_GRID:
-                raise _refused(name, f"a grid of {side}^{size} points is above {_LARGEST_GRID:,}")
+                raise _make_refusal(
+                    name, f"a grid of {side}^{size} points is above {_LARGEST_GRID:,}"
+                )
             return {"ranges": box, "Ns": side}
         case "direct":
             most = min(budget, _DIRECT_POINTS)
             return {"bounds": box, "maxfun": most} | given
         case "shgo":
             if size > _SHGO_VARIABLES:
-                raise _refused(name, f"it takes at most {_SHGO_VARIABLES} variables, got {size}")
+                raise _make_refusal(
+                    name, f"it takes at most {_SHGO_VARIABLES} variables, got {size}"
+                )
             # Its own default looks at the corners and the centre alone.
             samples = {} if "iters" in given else {"n": min(budget // 4 + 1, _SHGO_SAMPLES)}
             return {"bounds": box} | samples | given
@@ -94,5 +101,5 @@ def _arguments(
             return {"bounds": box, "x0": start, "rng": rng} | given
 
 
-def _refused(name: str, reason: str) -> InputError:
+def _make_refusal(name: str, reason: str) -> InputError:
     return InputError(f"solver 'scipy': {name} is refused for this search: {reason}")

@@ -1,4 +1,4 @@
-"""SciPy's differential evolution, tuned for bids and scoring a generation at a time."""
+"""Run SciPy's differential evolution, tuned for bids and scoring a generation at a time."""
 
 import math
 from typing import Literal

@@ -6,7 +6,7 @@ import pytest
 from spinbid import Solver
 from spinbid.search.solving import solve
 from spinbid_rga import algorithm as rga
-from spinbid_rga.random_draws import Population, as_genes, draw_luck
+from spinbid_rga.random_draws import PopulationShape, as_genes, draw_generations
 from toys import Bowl
 
 
@@ -16,7 +16,7 @@ def rng():
 
 
 def one_generation(rng, size, crossover=0.0, mutation=0.0):
-    return next(draw_luck(rng, size, np.array([crossover]), np.array([mutation])))
+    return next(draw_generations(rng, size, np.array([crossover]), np.array([mutation])))
 
 
 @pytest.mark.parametrize("bits", [1, 8, 9, 20, 33, 52])
@@ -32,9 +32,9 @@ def test_strings_decode_as_binary_numbers_across_the_range():
 
 
 def test_each_string_is_in_two_tournaments(rng):
-    draws = one_generation(rng, Population(100, 1, 1))
+    draws = one_generation(rng, PopulationShape(100, 1, 1))
     assert set(np.bincount([*draws.first, *draws.second])) == {2}
-    copies = np.bincount(rga.winners(np.arange(100.0), draws), minlength=100)
+    copies = np.bincount(rga.select_winners(np.arange(100.0), draws), minlength=100)
     assert (copies.sum(), copies[0], copies[-1], copies.max()) == (100, 2, 0, 2)
 
 
@@ -48,7 +48,7 @@ def test_the_probabilities_follow_equations_a17_and_a18():
 
 
 def test_crossover_is_uniform_and_loses_no_bit(rng):
-    pool, size = np.repeat([[1], [0]], 4000, axis=1), Population(2, 4000, 1)
+    pool, size = np.repeat([[1], [0]], 4000, axis=1), PopulationShape(2, 4000, 1)
     children = rga.cross(pool, one_generation(rng, size, crossover=1).swaps) > 0
     assert (children[0] != children[1]).all()
     assert np.diff(children[0]).mean() == pytest.approx(0.5, abs=0.03)
@@ -56,7 +56,7 @@ def test_crossover_is_uniform_and_loses_no_bit(rng):
 
 
 def test_mutation_flips_each_bit_with_its_probability(rng):
-    flips = one_generation(rng, Population(100, 20, 20), mutation=0.1).flips
+    flips = one_generation(rng, PopulationShape(100, 20, 20), mutation=0.1).flips
     assert np.bitwise_count(flips).mean() / 20 == pytest.approx(0.1, abs=0.005)
 
 
