@@ -37,9 +37,11 @@ def later(config, section, **values):
 def test_a_new_key_changes_a_released_fingerprint_only_where_it_is_set(release, section):
     stored = json.loads((RELEASES / release / "baseline.json").read_text())["runs"]
     venues = load_study([RELEASES / release / "study.yaml"], {}).venues
-    venue, expected = venues[0], stored[0]["case_digest"]
-    assert replace(venue, config=later(venue.config, section)).fingerprint == expected
-    assert replace(venue, config=later(venue.config, section, limit=6)).fingerprint != expected
+    instance, expected = venues[0], stored[0]["case_digest"]
+    assert replace(instance, config=later(instance.config, section)).fingerprint == expected
+    assert (
+        replace(instance, config=later(instance.config, section, limit=6)).fingerprint != expected
+    )
 
 
 @pytest.mark.parametrize("section", ["risk", "offers", "case"])
@@ -65,9 +67,9 @@ def test_a_baseline_takes_a_solvers_new_option_for_no_change_of_settings(tmp_pat
     save_baseline(path := tmp_path / "baseline.json", finished(study))
 
     def warnings(**values):
-        (entrant,) = study.entrants
-        hourly = replace(entrant.hourly, options=with_new_keys(entrant.hourly.options, **values))
-        changed = replace(study, entrants=(replace(entrant, hourly=hourly),))
+        (setup,) = study.entrants
+        hourly = replace(setup.hourly, options=with_new_keys(setup.hourly.options, **values))
+        changed = replace(study, entrants=(replace(setup, hourly=hourly),))
         return Baseline(path, changed).check(finished(changed)).warnings
 
     assert warnings() == ()

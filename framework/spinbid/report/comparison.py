@@ -1,4 +1,4 @@
-"""A comparison for the terminal, and for a CI job summary."""
+"""Format a comparison for the terminal, and for a CI job summary."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -24,7 +24,7 @@ def format_comparison(comparison: Comparison, *, markdown: bool = False) -> str:
     """Lay a comparison out as `spinbid compare` prints it.
 
     Args:
-        comparison: From `compare`.
+        comparison: The result of `compare`.
         markdown: Whether it is for a CI job summary, which also lists what failed.
 
     Returns:
@@ -42,11 +42,11 @@ def format_comparison(comparison: Comparison, *, markdown: bool = False) -> str:
 
 
 def faults(comparison: Comparison) -> Iterator[str]:
-    """Why a comparison did not pass, a line for each cause."""
+    """Yield a line for each reason why a comparison did not pass."""
     failed = (run for run in comparison.runs if run.status != "ok")
     for (case, solver, cause), runs in groupby(failed, lambda r: (r.case, r.solver, r.cause)):
         seeds = [str(run.seed) for run in runs]
-        which = f"seeds {', '.join(seeds)}" if seeds[1:] else f"seed {seeds[0]}"
+        which = f"seeds {', '.join(seeds)}" if len(seeds) > 1 else f"seed {seeds[0]}"
         yield f"'{solver}' failed on '{case}', {which}: {cause}"
     for each in comparison.regressions:
         yield (
@@ -94,6 +94,7 @@ def ranking_blocks(comparison: Comparison) -> Iterator[_Block]:
 
 
 def summary_rows(comparison: Comparison, case: str | None, stage: str = "day") -> list[Summary]:
+    """Return a stage's summary rows for a case, or for all cases together if `case` is None."""
     return [row for row in comparison.summary if (row.case, row.stage) == (case, stage)]
 
 

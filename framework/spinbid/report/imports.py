@@ -1,4 +1,4 @@
-"""What `import` and `fit` print."""
+"""Format what `import` and `fit` print."""
 
 from collections.abc import Iterable
 from textwrap import fill
@@ -11,8 +11,12 @@ def format_imported(imported: Imported) -> str:
     if imported.unit is not None:
         return _notes(imported.notes)
     rows = [
-        [u.name, *map(figure, (u.min_output, u.capacity, u.full_load_cost)), "yes" * u.must_run]
-        for u in imported.units
+        [
+            unit.name,
+            *map(figure, (unit.min_output, unit.capacity, unit.full_load_cost)),
+            "yes" if unit.must_run else "",
+        ]
+        for unit in imported.units
     ]
     header = ["Unit", "Minimum MW", "Capacity", "Cost a MWh at full load", "Must run"]
     table = TextTable(header, rows, {"Unit", "Must run"}).as_text()

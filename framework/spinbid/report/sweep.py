@@ -1,4 +1,4 @@
-"""A sweep as a table, and in words."""
+"""Format a sweep as a table, and in words."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -28,7 +28,7 @@ def format_sweep(sweep: Sweep) -> str:
 
 
 def sweep_table(sweep: Sweep) -> TextTable:
-    """Without the figures that no row has."""
+    """Tabulate a sweep, without the columns for which no row has a value."""
     columns = {
         title: (field, show)
         for title, (field, show) in _COLUMNS.items()
@@ -54,6 +54,7 @@ def failed_rows(sweep: Sweep) -> Iterator[str]:
 
 
 def lead(sweep: Sweep) -> str:
+    """Return the sentences that open a sweep's report: its best and its worst plan."""
     planned = [(row.total_profit, row) for row in sweep.rows if row.total_profit is not None]
     if not planned:
         return "No plan was made."

@@ -1,4 +1,4 @@
-"""Tables and figures as text: for a terminal of 100 columns, and in Markdown."""
+"""Format tables and numbers as text, for a terminal of 100 columns and in Markdown."""
 
 import io
 import re
@@ -25,9 +25,10 @@ class TextTable(NamedTuple):
     def as_text(self) -> str:
         header, rows, words = self
         widest = sum(max(map(len, column)) for column in zip(header, *rows, strict=True))
-        roomy = set(words) >= set(header) or widest + 2 * (len(header) - 1) <= WIDTH
+        has_room = set(words) >= set(header) or widest + 2 * (len(header) - 1) <= WIDTH
+        gap = 1 if has_room else 0
         table = rich.table.Table(
-            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, roomy, 0, 0)
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, gap, 0, 0)
         )
         for name in header:
             table.add_column(
@@ -57,6 +58,6 @@ def money(value: float, decimals: int = 2) -> str:
 
 
 def figure(value: float) -> str:
-    """Two decimals, and fewer for the large sums of some currencies."""
+    """Format a number with two decimals, or fewer for the large sums of some currencies."""
     decimals = 2 if abs(value) < 1000 else 0
     return f"{value:.{decimals}f}" if abs(value) < 1e9 else f"{value:.3g}"

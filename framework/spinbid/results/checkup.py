@@ -1,4 +1,4 @@
-"""How a solver fared in its checks, as users get it."""
+"""These records tell users how a solver fared in its checks."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,13 +8,13 @@ from spinbid.io.records import Result
 
 @dataclass(frozen=True)
 class Check:
-    """One check of a solver.
+    """A check tests a solver on one rule.
 
     Attributes:
-        name: Such as `budget`.
+        name: The name of the check, such as `budget`.
         status: `ok` or `failed`; `skipped` where another fault stood in the way; or `not decided`
             where time ran out.
-        cause: Of a failure; or a remark, on a check that passed.
+        cause: The cause of a failure, or a remark on a check that passed.
     """
 
     name: str
@@ -24,12 +24,12 @@ class Check:
 
 @dataclass(frozen=True)
 class Checkup(Result):
-    """True if the solver passed, so that a test can be `assert check_solver("mine")`.
+    """A checkup is true if the solver passed, so a test can be `assert check_solver("mine")`.
 
     Attributes:
-        solver: Its name.
-        passed: Whether it passed all checks.
-        checks: Each `Check`.
+        solver: The name of the solver.
+        passed: Whether the solver passed all checks.
+        checks: A `Check` for each rule.
     """
 
     _TABLES = ("checks",)

@@ -1,4 +1,4 @@
-"""A comparison's results, as users get them. Each field is a tidy table: a tuple of flat rows."""
+"""These records hold a comparison's results, as tidy tables: tuples of flat rows."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -11,28 +11,29 @@ from spinbid.io.records import Result
 Part = Literal["day", "hourly", "commitment"]
 PARTS: tuple[Part, ...] = get_args(Part)
 
-LEVEL = 0.05  # the most that one table risks of showing a difference where there is none
+LEVEL = 0.05  # the significance level, as the family-wise error rate of one table's tests
 
 
 @dataclass(frozen=True)
 class Run:
-    """One solver on one case with one seed. A run that did not finish has no figures.
+    """A run is one solver on one case with one seed. One that did not finish has no figures.
 
     Attributes:
-        case: Its label.
-        solver: Its label.
-        seed: The run's own.
-        status: `ok`, `failed` or `timeout`.
-        total_profit: Of the day.
-        gap: The reference profit less that, in money. It is negative if the run beat the reference.
-        evaluations: Spent on all its searches.
+        case: The label of the case.
+        solver: The label of the solver.
+        seed: The seed of the run.
+        status: How it ended: `ok`, `failed` or `timeout`.
+        total_profit: The profit of the day.
+        gap: The reference profit less the run's, in money; negative if the run beat the reference.
+        evaluations: The evaluations spent on all the run's searches.
         hourly_gap: The gap of the solver's bids, with their exact commitment.
-        commitment_gap: The gap of its schedule for the reference's bids.
-        evaluations_to_target: Spent until it was on target; None if it never was.
-        seconds: Spent inside searches, on one thread. A process's first run also pays for importing
-            the solver's library.
-        seconds_to_target: Of those, until it was on target.
-        cause: Why it did not finish.
+        commitment_gap: The gap of the solver's schedule for the reference's bids.
+        evaluations_to_target: The evaluations spent until the run was on target; None if it never
+            was.
+        seconds: The time spent inside searches, on one thread. A process's first run also pays for
+            importing the solver's library.
+        seconds_to_target: The time in searches until the run was on target; None if it never was.
+        cause: Why the run did not finish.
     """
 
     case: str
@@ -52,26 +53,28 @@ class Run:
 
 @dataclass(frozen=True)
 class Summary:
-    """One solver's runs.
+    """A summary gives the statistics of one solver's runs.
 
     Gaps are over the runs that finished, as shares of the reference profit's size, or of 1 if that
     is 0.
 
     Attributes:
-        case: None for all cases together.
-        stage: `day`, `hourly` or `commitment`.
-        solver: Its label.
-        rank: 1, plus the solvers that are shown to be better.
+        case: The label of the case, or None for all cases together.
+        stage: The part that is scored: `day`, `hourly` or `commitment`.
+        solver: The label of the solver.
+        rank: 1, plus the number of solvers that are shown to be better.
         wins: The chance that a run beats one of another solver; None if it is alone.
-        runs: How many there were.
-        failed: How many did not finish.
-        on_target: As a share of all runs.
-        median: Of the gaps.
-        lower_quartile: Of the gaps.
-        upper_quartile: Of the gaps.
+        runs: The number of runs.
+        failed: The number of runs that did not finish.
+        on_target: The share of all runs that are on target.
+        median: The median gap.
+        lower_quartile: The lower quartile of the gaps.
+        upper_quartile: The upper quartile of the gaps.
         worst: The largest gap.
-        evaluations_to_target: Expected, with restarts; None if no run is on target.
-        seconds_to_target: Likewise.
+        evaluations_to_target: The expected evaluations to reach the target, with restarts; None if
+            no run is on target.
+        seconds_to_target: The expected seconds to reach the target, with restarts; None if no run
+            is on target.
     """
 
     case: str | None
@@ -92,16 +95,16 @@ class Summary:
 
 @dataclass(frozen=True)
 class Pair:
-    """A test between two solvers.
+    """A pair is a statistical test between two solvers.
 
     Attributes:
-        case: None for all cases together.
-        stage: `day`, `hourly` or `commitment`.
-        solver: The one that did no worse.
-        other: The other.
+        case: The label of the case, or None for all cases together.
+        stage: The part that is scored: `day`, `hourly` or `commitment`.
+        solver: The solver that did no worse.
+        other: The solver that did no better.
         effect: Vargha and Delaney's A: the chance that a run of `solver` beats one of `other`.
-        p_value: After Holm's correction.
-        shown: Whether a difference is shown.
+        p_value: The p-value, after Holm's correction.
+        shown: Whether the difference is statistically significant.
     """
 
     case: str | None
@@ -115,21 +118,21 @@ class Pair:
 
 @dataclass(frozen=True)
 class CurvePoint:
-    """The runs' gaps, had every search been cut at a share of its budget.
+    """A curve point gives the runs' gaps, had every search been cut at a share of its budget.
 
     On the `day` curve, the schedule is the one that the commitment search held at that share,
     though that search saw the final bids' profits.
 
     Attributes:
-        case: Its label.
-        stage: `day`, `hourly` or `commitment`.
-        solver: Its label.
-        budget_share: One of 31, from 0.1% to 100%.
-        evaluations: The median spent by then.
-        seconds: Likewise.
-        median: Of the gaps; None where there is no plan yet.
-        lower_quartile: Likewise.
-        upper_quartile: Likewise.
+        case: The label of the case.
+        stage: The part that is scored: `day`, `hourly` or `commitment`.
+        solver: The label of the solver.
+        budget_share: The share of the budget: one of 31, from 0.1% to 100%.
+        evaluations: The median of the evaluations spent by then.
+        seconds: The median of the seconds spent by then.
+        median: The median gap; None where there is no plan yet.
+        lower_quartile: The lower quartile of the gaps; None where there is no plan yet.
+        upper_quartile: The upper quartile of the gaps; None where there is no plan yet.
     """
 
     case: str
@@ -145,15 +148,15 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class Regression:
-    """A fall in profit against a baseline.
+    """A regression is a fall in profit against a baseline.
 
     Attributes:
-        case: Its label.
-        solver: Its label.
-        stage: `day`, `hourly` or `commitment`.
-        baseline_profit: The baseline's mean, over the shared seeds.
-        profit: The mean now.
-        loss: The fall, as a share of the reference profit.
+        case: The label of the case.
+        solver: The label of the solver.
+        stage: The part that is scored: `day`, `hourly` or `commitment`.
+        baseline_profit: The baseline's mean profit, over the shared seeds.
+        profit: This comparison's mean profit, over the same seeds.
+        loss: The fall in profit, as a share of the reference profit.
     """
 
     case: str
@@ -166,12 +169,12 @@ class Regression:
 
 @dataclass(frozen=True)
 class ComparedCase:
-    """One case of a comparison.
+    """A compared case is one case of a comparison, with its reference profit.
 
     Attributes:
-        case: Its label.
-        reference_profit: That of the reference plan, which is not always a proved optimum; None
-            if no run finished.
+        case: The label of the case.
+        reference_profit: The profit of the reference plan, which is not always a proved optimum;
+            None if no run finished.
     """
 
     case: str
@@ -180,15 +183,15 @@ class ComparedCase:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Result):
-    """Solvers' runs on cases, and their ranking, from `compare`.
+    """A comparison, from `compare`, holds solvers' runs on cases and their ranking.
 
     Attributes:
         passed: Whether every run finished, and none regressed.
         target: The gap, as a share of the reference profit, within which a run is on target.
         tolerance: The loss that was allowed against a baseline; None if none was checked.
         references: The solvers that may ask a problem for its reference solution.
-        warnings: Sentences, whose wording may change.
-        cases: A `ComparedCase` for each.
+        warnings: The warnings, as sentences whose wording may change.
+        cases: A `ComparedCase` for each case.
         regressions: A `Regression` for each solver and case that fell short of the baseline.
         runs: A `Run` for each case, solver and seed.
         summary: A `Summary` for each case, stage and solver, the best solver first.

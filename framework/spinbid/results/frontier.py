@@ -1,4 +1,4 @@
-"""The trade between expected profit and risk, as users get it."""
+"""These records hold the trade-off between expected profit and risk."""
 
 from dataclasses import dataclass
 
@@ -8,10 +8,10 @@ from spinbid.results.plan import Risk
 
 @dataclass(frozen=True)
 class FrontierPoint(Risk):
-    """The plan at one weight. It also has all the fields of `Risk`.
+    """A frontier point is the plan at one CVaR weight. It also has all the fields of `Risk`.
 
     Attributes:
-        running_periods: In how many the unit runs.
+        running_periods: The number of periods in which the unit runs.
     """
 
     running_periods: int
@@ -19,10 +19,10 @@ class FrontierPoint(Risk):
 
 @dataclass(frozen=True)
 class Frontier(Result):
-    """Expected profit against CVaR, from `frontier`.
+    """A frontier, from `frontier`, sets expected profit against CVaR.
 
     Attributes:
-        warnings: Sentences, whose wording may change.
+        warnings: The warnings, as sentences whose wording may change.
         points: A `FrontierPoint` for each weight, in rising order.
     """
 

@@ -1,4 +1,4 @@
-"""A sweep's results, as users get them."""
+"""These records hold a sweep's results."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -10,20 +10,20 @@ from spinbid.io.records import Result
 
 @dataclass(frozen=True)
 class SweepRow:
-    """The plan of one combination of values. One that failed has no figures.
+    """A row sums up the plan for one combination of values. One that failed has no figures.
 
     Attributes:
         values: Each key with its value. In a data frame, each key has a column.
-        total_profit: As in a `Plan`.
-        startup_cost: Likewise.
-        gap: Likewise.
-        running_periods: In how many the unit runs.
-        least_dispatch_probability: Over those periods.
-        cvar: The day's, under `model=scenarios`.
-        step_profit: That of the step offers, if an `offers` key is set.
-        status: `ok`, `failed` or `timeout`.
-        cause: Why it has no plan.
-        warnings: The plan's own.
+        total_profit: The plan's `total_profit`.
+        startup_cost: The plan's `startup_cost`.
+        gap: The plan's `gap`.
+        running_periods: The number of periods in which the unit runs.
+        least_dispatch_probability: The least dispatch probability of any running period.
+        cvar: The CVaR of the day's profit, under `model=scenarios`.
+        step_profit: The profit of the step offers, if an `offers` key is set.
+        status: How it ended: `ok`, `failed` or `timeout`.
+        cause: Why the row has no plan.
+        warnings: The warnings of the plan.
     """
 
     values: Annotated[dict[str, Any], Field(min_length=1)]
@@ -41,12 +41,12 @@ class SweepRow:
 
 @dataclass(frozen=True)
 class Sweep(Result):
-    """A plan for each combination of values, from `sweep`.
+    """A sweep, from `sweep`, holds a plan for each combination of values.
 
     Attributes:
         passed: Whether every row has a plan.
-        warnings: Sentences, whose wording may change.
-        rows: A `SweepRow` for each. The last key changes fastest.
+        warnings: The warnings, as sentences whose wording may change.
+        rows: A `SweepRow` for each combination. The last key changes fastest.
     """
 
     _TABLES = ("rows",)

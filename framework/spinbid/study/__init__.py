@@ -1,1 +1,1 @@
-"""Many runs at once: comparisons of solvers, checks of one, and back-tests."""
+"""This package makes many runs at once: comparisons, checks, sweeps, frontiers and back-tests."""

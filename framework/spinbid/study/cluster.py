@@ -1,4 +1,4 @@
-"""A Dask cluster as a study uses it. Its own failure is never laid at a solver's door."""
+"""Run a study's tasks on a Dask cluster, whose own failure is never blamed on a solver."""
 
 import logging
 import time
@@ -41,18 +41,20 @@ class Cluster:
         try:
             future: Future[Any] = self._executor.submit(_run_on_worker, self._token, *task)
         except Exception:
-            raise self._lost("its scheduler") from None
+            raise self._make_lost_error("its scheduler") from None
         return future
 
     def check(self) -> None:
         """Raise an InputError if the cluster can run nothing any more."""
         if not self._has_workers(within=_NEXT_WORKER_SECONDS):
-            raise self._lost(f"all its workers, and none joined within {_NEXT_WORKER_SECONDS} s")
+            raise self._make_lost_error(
+                f"all its workers, and none joined within {_NEXT_WORKER_SECONDS} s"
+            )
 
     def close(self) -> None:
         with suppress(Exception):  # the results are in, even if the cluster is gone
             if self._client.status == "running":
-                self._client.run(_leave_worker, self._token, on_error="ignore")
+                self._client.run(_close_on_worker, self._token, on_error="ignore")
         with suppress(Exception):
             self._client.close(timeout=_CONNECT_SECONDS)
 
@@ -68,9 +70,9 @@ class Cluster:
             found = client.sync(client.scheduler.identity, callback_timeout=6 * _CONNECT_SECONDS)
             if found["id"] == self._scheduler:  # a new one at that address has none of our tasks
                 return found["workers"]
-        raise self._lost("its scheduler")
+        raise self._make_lost_error("its scheduler")
 
-    def _lost(self, what: str) -> InputError:
+    def _make_lost_error(self, what: str) -> InputError:
         return self._error(
             f"the Dask cluster at {self._address} lost {what}, so there are no "
             "results; with --out, finished runs are kept, and the same command resumes"
@@ -93,7 +95,7 @@ def open_cluster(address: str, settings: Document) -> Iterator[Cluster]:
 
 @contextmanager
 def _without_logs(*libraries: str) -> Iterator[None]:
-    """The client logs a traceback for each broken connection, where one message will do."""
+    """Silence the libraries' logs, which have a traceback for each broken connection."""
     names = [name for name in logging.root.manager.loggerDict if name.startswith(libraries)]
     loggers = [logger for logger in map(logging.getLogger, names) if not logger.disabled]
     for logger in loggers:
@@ -109,6 +111,6 @@ def _run_on_worker(token: str, work: bytes, timeout: float | None, prepare: byte
     return _sandboxes.setdefault(token, Sandboxes()).run(Task(work, timeout, prepare))
 
 
-def _leave_worker(token: str) -> None:
+def _close_on_worker(token: str) -> None:
     if sandboxes := _sandboxes.pop(token, None):
         sandboxes.close()

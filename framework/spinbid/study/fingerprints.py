@@ -1,4 +1,4 @@
-"""A run's rules as stored results are filed under them, so that a new key changes no fingerprint.
+"""Select the rules that stored results are filed under, so a new key changes no fingerprint.
 
 A key counts only where it departs from its default. The keys named here always count, because
 released versions stored them so. Never add to them.

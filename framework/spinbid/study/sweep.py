@@ -29,7 +29,7 @@ _OTHER_COMMANDS = ("compare", "backtest")
 
 
 class PlanFigures(Schema):
-    """What a sweep keeps of a plan."""
+    """A sweep keeps these results of each plan."""
 
     total_profit: float
     startup_cost: float
@@ -42,7 +42,7 @@ class PlanFigures(Schema):
 
 
 class _Variation(NamedTuple):
-    """It holds no config, since each of those may hold a large case."""
+    """A variation is one combination of values. It holds no config, whose case may be large."""
 
     changes: Combination
     identity: dict[str, Any]
@@ -53,7 +53,7 @@ class _Variation(NamedTuple):
 
 
 class Sweeper:
-    """All values are checked when it is made, so that a bad one costs no work."""
+    """A sweeper checks all values when it is made, so that a bad one costs no work."""
 
     def __init__(self, sources: Sequence[Source], keywords: Mapping[str, Any], over: Over) -> None:
         if not (axes := read_axes(over)):
@@ -65,15 +65,14 @@ class Sweeper:
         self._settings = self._stack.settings()
         self._keys = read_settings(self._settings)
         self._read = StudyReader()
-        self._known_code: list[tuple[tuple[Solver, ...], dict[str, str]]] = []
+        self._code_cache: list[tuple[tuple[Solver, ...], dict[str, str]]] = []
         self._variations = [
             _Variation(c, self._identity(self._config(c))) for c in combinations(axes)
         ]
 
     def run(self, store: Store[PlanFigures] | None, progress: Progress) -> Sweep:
-        distinct = {
-            variation.key: variation for variation in self._variations
-        }  # two values may mean the same
+        # Two values may mean the same.
+        distinct = {variation.key: variation for variation in self._variations}
         results: dict[str, PlanFigures | Failure] = {
             key: kept
             for key, variation in distinct.items()
@@ -82,15 +81,21 @@ class Sweeper:
         if missing := [key for key in distinct if key not in results]:
             progress("Planning", len(results), len(distinct))
             with open_workers(self._keys, self._settings) as workers:
-                for key, result in workers.finished((k, self._task(distinct[k])) for k in missing):
+                for key, result in workers.as_completed(
+                    (k, self._task(distinct[k])) for k in missing
+                ):
                     if store and isinstance(result, PlanFigures):
                         store.keep(distinct[key].identity, result)
                     results[key] = result
                     progress("Planning", len(results), len(distinct))
-        rows = tuple(_row(variation, results[variation.key]) for variation in self._variations)
+        rows = tuple(_make_row(variation, results[variation.key]) for variation in self._variations)
         if all(isinstance(result, Failure) and result.bad_input for result in results.values()):
             raise InputError(rows[0].cause)
-        warnings = (*self._unused_keys(), *_on_plans(rows), *(store.warnings if store else ()))
+        warnings = (
+            *self._describe_unused_keys(),
+            *_summarise_warnings(rows),
+            *(store.warnings if store else ()),
+        )
         return Sweep(all(row.status == "ok" for row in rows), warnings, rows)
 
     def _config(self, changes: Combination) -> Config:
@@ -98,7 +103,7 @@ class Sweeper:
         return Config.of(stack.settings(), stack.case(), self._read)
 
     def _identity(self, config: Config) -> dict[str, Any]:
-        """All that a row depends on."""
+        """Return all that a row depends on."""
         return {
             "case": digest([plain(config.case, defaults=False), config.forecast.identity()]),
             "rules": [
@@ -117,11 +122,11 @@ class Sweeper:
         }
 
     def _code(self, config: Config) -> dict[str, str]:
-        """Read once for each choice of solvers, which need not be hashable."""
-        for solvers, code in self._known_code:
+        """Return the code's versions, read once for each set of solvers, which may not hash."""
+        for solvers, code in self._code_cache:
             if solvers == config.solvers:
                 return code
-        self._known_code.append((config.solvers, code := code_versions(config.solvers)))
+        self._code_cache.append((config.solvers, code := code_versions(config.solvers)))
         return code
 
     def _task(self, variation: _Variation) -> Task:
@@ -129,7 +134,7 @@ class Sweeper:
         work = partial(_plan, config, variation.identity["versions"])
         return Task.of(work, self._keys.timeout, partial(warm_up, config.model))
 
-    def _unused_keys(self) -> Iterator[str]:
+    def _describe_unused_keys(self) -> Iterator[str]:
         if unused := sorted(self._keys.model_fields_set - WorkerKeys.model_fields.keys()):
             names = ", ".join(f"compare.{key}" for key in unused)
             yield f"a sweep does not use {names}; it varies only what --over lists"
@@ -139,14 +144,14 @@ def open_store(folder: Path) -> Store[PlanFigures]:
     return Store(folder, "sweep", PlanFigures, SWEEP_FILES)
 
 
-def _row(variation: _Variation, result: PlanFigures | Failure) -> SweepRow:
+def _make_row(variation: _Variation, result: PlanFigures | Failure) -> SweepRow:
     values = {change.name: shown(change.value.data) for change in variation.changes}
     if isinstance(result, Failure):
         return SweepRow(values, status=result.status, cause=result.cause)
     return SweepRow(values, **dict(result))
 
 
-def _on_plans(rows: Sequence[SweepRow]) -> Iterator[str]:
+def _summarise_warnings(rows: Sequence[SweepRow]) -> Iterator[str]:
     if warned := [row for row in rows if row.warnings]:
         yield (
             f"{len(warned)} of {len(rows)} plans have warnings, which the JSON lists; the first is "
@@ -155,7 +160,7 @@ def _on_plans(rows: Sequence[SweepRow]) -> Iterator[str]:
 
 
 def _plan(config: Config, code: dict[str, str]) -> PlanFigures:
-    """It runs in a sandbox, and imports there so that the main process is spared numba."""
+    """Plan a day in a sandbox. The import is made there, so the main process is spared numba."""
     from spinbid.planning.kinds import finished_plan, plan_day
 
     check_worker(config.solvers, code)

@@ -1,4 +1,4 @@
-"""The keys that say where a study's runs take place. They stand under `compare`."""
+"""These keys say where a study's runs take place. They stand under `compare`."""
 
 from pydantic import Field
 

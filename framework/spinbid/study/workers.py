@@ -1,4 +1,4 @@
-"""Where a study's tasks run: in local processes, or on a Dask cluster.
+"""Run a study's tasks in local processes, or on a Dask cluster.
 
 Either way each task ends up in a sandbox, so that both give the same rows, failed ones included.
 """
@@ -26,14 +26,14 @@ _CHECK_SECONDS = 2
 @dataclass(frozen=True)
 class Workers:
     submit: Callable[[Task], Future[Any]]
-    queue: int  # tasks in flight; each holds a copy of its case
+    max_in_flight: int  # each task holds a copy of its case
     check: Callable[[], None] = lambda: None  # raises if the workers are lost
 
-    def finished(self, tasks: Iterable[tuple[Name, Task]]) -> Iterator[tuple[Name, Any]]:
-        """Each task's result or Failure, as soon as it is there."""
+    def as_completed(self, tasks: Iterable[tuple[Name, Task]]) -> Iterator[tuple[Name, Any]]:
+        """Yield each task's name with its result or Failure, as soon as it is there."""
         waiting, running = iter(tasks), dict[Future[Any], Name]()
         while True:
-            for name, task in islice(waiting, self.queue - len(running)):
+            for name, task in islice(waiting, self.max_in_flight - len(running)):
                 running[self.submit(task)] = name
             if not running:
                 return
@@ -56,11 +56,13 @@ def _result(future: Future[Any]) -> Any:
 
 
 def open_workers(keys: WorkerKeys, settings: Document) -> AbstractContextManager[Workers]:
-    return _on_cluster(keys.scheduler, settings) if keys.scheduler else _local(keys.workers)
+    return (
+        _open_on_cluster(keys.scheduler, settings) if keys.scheduler else _open_local(keys.workers)
+    )
 
 
 @contextmanager
-def _local(count: int) -> Iterator[Workers]:
+def _open_local(count: int) -> Iterator[Workers]:
     sandboxes = Sandboxes()
     with ThreadPoolExecutor(count) as threads:
         try:
@@ -70,7 +72,7 @@ def _local(count: int) -> Iterator[Workers]:
 
 
 @contextmanager
-def _on_cluster(address: str, settings: Document) -> Iterator[Workers]:
+def _open_on_cluster(address: str, settings: Document) -> Iterator[Workers]:
     with open_cluster(address, settings) as cluster:
         yield Workers(cluster.submit, 2000, cluster.check)
 

@@ -20,8 +20,8 @@ def study(*words):
 
 def test_by_default_the_solver_meets_random_search_on_the_case():
     loaded = study("solver=deap-ga", "case=tight-market", "seed=5")
-    assert [entrant.label for entrant in loaded.entrants] == ["deap-ga", "random"]
-    assert ([venue.label for venue in loaded.venues], loaded.seeds) == (
+    assert [setup.label for setup in loaded.entrants] == ["deap-ga", "random"]
+    assert ([instance.label for instance in loaded.venues], loaded.seeds) == (
         ["tight-market"],
         range(5, 15),
     )

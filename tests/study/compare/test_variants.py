@@ -21,12 +21,12 @@ def test_options_become_entries_and_case_keys_cases():
 
 def test_a_value_beats_an_entrys_own_and_keeps_its_other_options():
     entry = "compare.solvers=[{label: fine, solver: rga, options: {population: 8, bits: 30}}]"
-    (entrant,) = load_study(
+    (setup,) = load_study(
         [entry], {}, ["commitment.options.population=4", "hourly.budget=9"]
     ).entrants
-    assert entrant.label == "fine commitment.population=4 budget=9"
-    assert (entrant.hourly.options.population, entrant.hourly.budget) == (8, 9)
-    assert (entrant.commitment.options.population, entrant.commitment.options.bits) == (4, 30)
+    assert setup.label == "fine commitment.population=4 budget=9"
+    assert (setup.hourly.options.population, setup.hourly.budget) == (8, 9)
+    assert (setup.commitment.options.population, setup.commitment.options.bits) == (4, 30)
 
 
 def test_a_catalogue_and_whole_cases_can_be_varied():
@@ -37,7 +37,7 @@ def test_a_catalogue_and_whole_cases_can_be_varied():
         "scipy algorithm=shgo",
         "rga",
     ]
-    assert [venue.label for venue in study.venues] == ["week", "tight-market"]
+    assert [instance.label for instance in study.venues] == ["week", "tight-market"]
 
 
 @pytest.mark.parametrize(

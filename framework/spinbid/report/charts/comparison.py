@@ -1,4 +1,4 @@
-"""The figures of a comparison. A solver has the same colour, dashes and marker in all of them."""
+"""Draw a comparison's charts. A solver has the same colour, dashes and marker in all of them."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -14,10 +14,10 @@ from spinbid.results.comparison import Comparison
 MAX_CASES = 12  # more would make a page that nobody reads
 
 _GAP = "Gap to the reference (%)"
-_NIL = 1e-3  # per cent; the scale of gaps is linear below this, so that it can show 0
+_LINEAR_BELOW = 1e-3  # per cent; the scale of gaps is linear below this, so that it can show 0
 
 
-class _Look(NamedTuple):
+class _SolverStyle(NamedTuple):
     colour: str
     dashes: str
     marker: str
@@ -25,28 +25,28 @@ class _Look(NamedTuple):
 
 def charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
     solvers = dict.fromkeys(run.solver for run in comparison.runs)
-    looks = {
-        solver: _Look(MANY[n % len(MANY)], ("-", "--", "-.")[n % 3], "osD^vP<"[n % 7])
+    styles = {
+        solver: _SolverStyle(MANY[n % len(MANY)], ("-", "--", "-.")[n % 3], "osD^vP<"[n % 7])
         for n, solver in enumerate(solvers)
     }
     if len(solvers) > 1:
-        yield "ranking", _ranking(comparison, looks)
+        yield "ranking", _draw_ranking(comparison, styles)
     for number, case in enumerate(comparison.cases[:MAX_CASES], 1):
         if case.reference_profit is not None:
             scale = (abs(case.reference_profit) or 1) / 100
-            yield f"anytime-{number}", _anytime(comparison, case.case, looks)
-            yield f"gaps-{number}", _gaps(comparison, case.case, scale, looks)
-            yield f"time-{number}", _time(comparison, case.case, scale, looks)
+            yield f"anytime-{number}", _draw_anytime(comparison, case.case, styles)
+            yield f"gaps-{number}", _draw_gaps(comparison, case.case, scale, styles)
+            yield f"time-{number}", _draw_time(comparison, case.case, scale, styles)
 
 
-def _ranking(comparison: Comparison, looks: dict[str, _Look]) -> Chart:
+def _draw_ranking(comparison: Comparison, styles: dict[str, _SolverStyle]) -> Chart:
     rows = summary_rows(comparison, None)
     figure, axes = canvas("Chance that a run beats another solver's", "", len(rows))
     axes.barh(
         range(len(rows)),
         [row.wins or 0 for row in rows],
         0.7,
-        color=[looks[row.solver].colour for row in rows],
+        color=[styles[row.solver].colour for row in rows],
     )
     _name_rows(axes, [f"{row.rank}. {short(row.solver)}" for row in rows])
     axes.set_xlim(0, 1)
@@ -54,12 +54,12 @@ def _ranking(comparison: Comparison, looks: dict[str, _Look]) -> Chart:
     return Chart("Ranking", "A rank is 1 plus the solvers that are shown to be better.", figure)
 
 
-def _anytime(comparison: Comparison, case: str, looks: dict[str, _Look]) -> Chart:
+def _draw_anytime(comparison: Comparison, case: str, styles: dict[str, _SolverStyle]) -> Chart:
     figure, axes = canvas("Evaluations, in all searches of the day", _GAP)
     drawn, shown = {}, []
     # A reference has no curve, and its one point would squeeze the others into a corner.
     ran = {point.solver for point in comparison.curves if point.case == case}
-    for solver, look in looks.items():
+    for solver, style in styles.items():
         if solver in comparison.references and ran - set(comparison.references):
             continue
         points = [
@@ -67,19 +67,15 @@ def _anytime(comparison: Comparison, case: str, looks: dict[str, _Look]) -> Char
         ]
         if points:
             spent = [point.evaluations for point in points]
-            low, middle, high = (
-                100
-                * np.array(
-                    [(p.lower_quartile, p.median, p.upper_quartile) for p in points], float
-                ).T
-            )
-            axes.fill_between(spent, low, high, color=look.colour, alpha=0.15, lw=0)
+            quartiles = [(p.lower_quartile, p.median, p.upper_quartile) for p in points]
+            low, middle, high = 100 * np.array(quartiles, float).T
+            axes.fill_between(spent, low, high, color=style.colour, alpha=0.15, lw=0)
             (drawn[solver],) = axes.plot(
                 spent,
                 middle,
-                color=look.colour,
-                ls=look.dashes,
-                marker=look.marker,
+                color=style.colour,
+                ls=style.dashes,
+                marker=style.marker,
                 markevery=[-1],
                 ms=5,
                 lw=1.4,
@@ -88,7 +84,7 @@ def _anytime(comparison: Comparison, case: str, looks: dict[str, _Look]) -> Char
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter(sums())
     axes.xaxis.set_minor_formatter(NullFormatter())
-    _gap_scale(axes, "y", np.concatenate(shown), comparison.target)
+    _set_gap_scale(axes, "y", np.concatenate(shown), comparison.target)
     legend(figure, list(drawn.values()), list(drawn))
     caption = (
         "The median gap as the budget is spent, with its quartiles. The dotted line is the target."
@@ -96,43 +92,50 @@ def _anytime(comparison: Comparison, case: str, looks: dict[str, _Look]) -> Char
     return Chart("Anytime curves", caption, figure)
 
 
-def _gaps(comparison: Comparison, case: str, scale: float, looks: dict[str, _Look]) -> Chart:
+def _draw_gaps(
+    comparison: Comparison, case: str, scale: float, styles: dict[str, _SolverStyle]
+) -> Chart:
     rows = summary_rows(comparison, case)
     figure, axes = canvas(_GAP, "", len(rows))
     shown = []
     for place, row in enumerate(rows):
-        gaps, look = _finished(comparison, case, row.solver)[0] / scale, looks[row.solver]
+        gaps, style = (
+            _find_gaps_and_seconds(comparison, case, row.solver)[0] / scale,
+            styles[row.solver],
+        )
         if len(gaps):
             spread = np.linspace(-0.2, 0.2, len(gaps) + 2)[1:-1]
-            axes.plot(gaps, place + spread, look.marker, color=look.colour, ms=4, alpha=0.8)
+            axes.plot(gaps, place + spread, style.marker, color=style.colour, ms=4, alpha=0.8)
             axes.vlines(np.median(gaps), place - 0.38, place + 0.38, color="black", lw=1.2)
             shown.append(gaps)
     _name_rows(axes, [short(row.solver) for row in rows])
-    _gap_scale(axes, "x", np.concatenate(shown), comparison.target)
+    _set_gap_scale(axes, "x", np.concatenate(shown), comparison.target)
     return Chart("Gaps of all runs", "One mark for each seed, and a bar at the median.", figure)
 
 
-def _time(comparison: Comparison, case: str, scale: float, looks: dict[str, _Look]) -> Chart:
+def _draw_time(
+    comparison: Comparison, case: str, scale: float, styles: dict[str, _SolverStyle]
+) -> Chart:
     figure, axes = canvas("Time in searches (seconds)", _GAP)
     drawn, shown = {}, []
-    for solver, look in looks.items():
-        gaps, seconds = _finished(comparison, case, solver)
+    for solver, style in styles.items():
+        gaps, seconds = _find_gaps_and_seconds(comparison, case, solver)
         if len(gaps):
             shown.append(np.median(gaps) / scale)
             (drawn[solver],) = axes.plot(
-                np.median(seconds), shown[-1], look.marker, color=look.colour, ms=8
+                np.median(seconds), shown[-1], style.marker, color=style.colour, ms=8
             )
     low, high = np.log10(np.maximum(axes.dataLim.intervalx, 1e-6))
     axes.set(xscale="log", xlim=(10 ** np.floor(low - 0.05), 10 ** np.ceil(high + 0.05)))
     axes.xaxis.set_major_formatter(sums())
     axes.xaxis.set_minor_formatter(NullFormatter())
-    _gap_scale(axes, "y", np.array(shown), comparison.target)
+    _set_gap_scale(axes, "y", np.array(shown), comparison.target)
     legend(figure, list(drawn.values()), list(drawn))
     return Chart("Quality against time", "Medians over the seeds. Lower left is better.", figure)
 
 
-def _finished(comparison: Comparison, case: str, solver: str) -> Any:
-    """The gaps and the seconds of a solver's runs."""
+def _find_gaps_and_seconds(comparison: Comparison, case: str, solver: str) -> Any:
+    """Return the gaps and the seconds of a solver's finished runs, as two arrays."""
     runs = (r for r in comparison.runs if (r.case, r.solver, r.status) == (case, solver, "ok"))
     return np.array([(run.gap, run.seconds) for run in runs], float).reshape(-1, 2).T
 
@@ -143,14 +146,15 @@ def _name_rows(axes: Axes, names: list[str]) -> None:
     axes.grid(axis="y", visible=False)
 
 
-def _gap_scale(axes: Axes, which: str, gaps: Any, target: float) -> None:
+def _set_gap_scale(axes: Axes, which: str, gaps: Any, target: float) -> None:
     axis, least, most = getattr(axes, f"{which}axis"), np.nanmin(gaps), np.nanmax(gaps)
-    getattr(axes, f"set_{which}scale")("symlog", linthresh=_NIL, linscale=0.8)
-    top = 10 ** np.ceil(np.log10(max(most, 100 * target, _NIL) * 1.2))
+    getattr(axes, f"set_{which}scale")("symlog", linthresh=_LINEAR_BELOW, linscale=0.8)
+    top = 10 ** np.ceil(np.log10(max(most, 100 * target, _LINEAR_BELOW) * 1.2))
     floor = min(least, 100 * target)
-    bottom = (
-        10 ** np.floor(np.log10(floor / 1.2)) if floor > 2 * _NIL else min(1.5 * least, -0.3 * _NIL)
-    )
+    if floor > 2 * _LINEAR_BELOW:
+        bottom = 10 ** np.floor(np.log10(floor / 1.2))
+    else:
+        bottom = min(1.5 * least, -0.3 * _LINEAR_BELOW)
     getattr(axes, f"set_{which}lim")(bottom, top)
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("-", "−")))
     axis.set_minor_locator(NullLocator())

@@ -13,24 +13,28 @@ from matplotlib.text import Text
 def add_fallbacks(figure: Figure) -> None:
     """Give each text the installed fonts that have its other characters."""
     for text in figure.findobj(Text):
-        if found := {family for char in _lacking(text) if (family := _family_with(char))}:
+        if found := {
+            family for char in _find_missing_glyphs(text) if (family := _family_with(char))
+        }:
             text.set_fontfamily([*text.get_fontfamily(), *sorted(found)])
 
 
 def undrawable(figure: Figure) -> set[str]:
-    """The texts that would have boxes in an image, since no installed font has their characters."""
+    """Return the texts that an image would show with boxes, as no font has their characters."""
     texts = figure.findobj(Text)
-    return {text.get_text() for text in texts if not all(map(_family_with, _lacking(text)))}
+    return {
+        text.get_text() for text in texts if not all(map(_family_with, _find_missing_glyphs(text)))
+    }
 
 
-def _lacking(text: Text) -> list[str]:
+def _find_missing_glyphs(text: Text) -> list[str]:
     if text.get_text().isascii():  # nearly all are, and need no font looked up
         return []
     font = font_manager.findfont(text.get_fontproperties())
-    return [char for char in text.get_text() if char.isprintable() and not _has(font, char)]
+    return [char for char in text.get_text() if char.isprintable() and not _has_glyph(font, char)]
 
 
-def _has(font: str, char: str) -> bool:
+def _has_glyph(font: str, char: str) -> bool:
     return char.isascii() or bool(font_manager.get_font(font).get_char_index(ord(char)))
 
 
@@ -38,7 +42,7 @@ def _has(font: str, char: str) -> bool:
 def _family_with(char: str) -> str | None:
     for path in _font_files():
         with suppress(OSError, RuntimeError):  # a font that FreeType cannot scale or read
-            if _has(path, char):
+            if _has_glyph(path, char):
                 font_manager.fontManager.addfont(path)  # it may be newer than matplotlib's list
                 return font_manager.fontManager.ttflist[-1].name
     return None

@@ -1,6 +1,7 @@
-"""One look for all figures. They are the width of a phone or of a paper's column."""
+"""Give all charts one style. They are the width of a phone or of a paper's column."""
 
 import io
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -27,7 +28,7 @@ MANY = [
 ]
 
 _WIDTH, _HEIGHT, _LINE = 5.0, 2.9, 0.2  # inches
-_UNITS = ((1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k"))  # from where, its size, its mark
+_UNITS = ((1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k"))  # threshold, size and suffix
 _STYLE = {
     "font.size": 10,
     "font.family": "sans-serif",
@@ -58,26 +59,26 @@ def styled() -> Iterator[None]:
 
 
 def canvas(x: str, y: str, rows: int = 0) -> tuple[Figure, Axes]:
-    """With `rows`, it is as tall as that many named rows need."""
+    """Make a figure with labelled axes. With `rows`, it is as tall as that many named rows need."""
     height = 1 + 1.3 * _LINE * max(rows, 3) if rows else _HEIGHT
     figure = Figure(figsize=(_WIDTH, height), layout="constrained")
     return figure, figure.add_subplot(xlabel=x, ylabel=y)
 
 
 def legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
-    """Under the axes, where it covers nothing. The figure grows to hold it."""
+    """Add a legend under the axes, where it covers nothing. The figure grows to hold it."""
     labels = [short(label) for label in labels]
     columns = max(min(58 // (max(map(len, labels)) + 6), len(labels)), 1)
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)
-    figure.set_figheight(figure.get_figheight() + _LINE * -(-len(labels) // columns))
+    figure.set_figheight(figure.get_figheight() + _LINE * math.ceil(len(labels) / columns))
 
 
 def short(label: str) -> str:
     return label if len(label) <= 22 else f"{label[:12]}…{label[-9:]}"
 
 
-class _Sums(Formatter):
-    """All ticks of an axis in one unit, so that 7,500 does not stand beside 10k."""
+class _CommonUnitFormatter(Formatter):
+    """This formats all ticks of an axis in one unit, so that 7,500 does not stand beside 10k."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         return self.format_ticks([x])[0]
@@ -89,11 +90,11 @@ class _Sums(Formatter):
 
 
 def sums() -> Formatter:
-    return _Sums()
+    return _CommonUnitFormatter()
 
 
 def image(figure: Figure, kind: str, salt: str = "") -> bytes:
-    """As `svg` or `png`. The salt makes an SVG's ids its own, and the same each time."""
+    """Render a figure as `svg` or `png`. The salt makes an SVG's ids unique and repeatable."""
     blank = dict.fromkeys(("Creator", "Date", "Format", "Type")) if kind == "svg" else None
     with styled(), matplotlib.rc_context({"svg.hashsalt": salt or "spinbid"}):
         figure.savefig(data := io.BytesIO(), format=kind, dpi=300, metadata=blank)

@@ -1,4 +1,4 @@
-"""The figure of a sweep."""
+"""Draw the chart of a sweep."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,18 +13,18 @@ from spinbid.results.wording import name_value
 
 _PROFIT = "Expected profit (currency)"
 _MARKERS = "osD^v<>PX*"
-_MOST_DOTS = 40
+_MAX_DOTS = 40
 
 
 def charts(sweep: Sweep) -> Iterator[tuple[str, Chart]]:
     if any(row.total_profit is not None for row in sweep.rows):
         numeric = [key for key in sweep.varied if is_numeric(sweep, key)]
         along = max(numeric, key=lambda k: len({r.values[k] for r in sweep.rows}), default=None)
-        yield "profit", _lines(sweep, along) if along else _dots(sweep)
+        yield "profit", _draw_lines(sweep, along) if along else _draw_dots(sweep)
 
 
-def _lines(sweep: Sweep, along: str) -> Chart:
-    """A line for each combination of the other keys."""
+def _draw_lines(sweep: Sweep, along: str) -> Chart:
+    """Draw profit against the key `along`, with a line for each combination of the other keys."""
     others = [key for key in sweep.varied if key != along]
     series = defaultdict[str, list[SweepRow]](list)
     for row in sorted(sweep.rows, key=lambda row: row.values[along]):
@@ -51,8 +51,8 @@ def _lines(sweep: Sweep, along: str) -> Chart:
     return Chart(f"Profit by {along}", caption, figure)
 
 
-def _dots(sweep: Sweep) -> Chart:
-    rows = sweep.rows[:_MOST_DOTS]
+def _draw_dots(sweep: Sweep) -> Chart:
+    rows = sweep.rows[:_MAX_DOTS]
     figure, axes = canvas(_PROFIT, "", len(rows))
     axes.plot(np.array([row.total_profit for row in rows], float), range(len(rows)), "o", c=BLUE)
     axes.set_yticks(range(len(rows)), [short(_label(row, sweep.varied)) for row in rows])

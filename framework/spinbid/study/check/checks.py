@@ -1,4 +1,4 @@
-"""What every solver must get right. A check returns a fault, a remark, or None."""
+"""These checks test what every solver must get right. Each returns a fault, a remark or None."""
 
 import time
 from collections.abc import Callable
@@ -11,18 +11,18 @@ from spinbid.config.stages import Stage
 from spinbid.errors import SolverError
 from spinbid.search.seeds import generator
 from spinbid.search.solving import SearchResult
-from spinbid.study.check.probes import Plateau, Probe, Timed
+from spinbid.study.check.toy_problems import Plateau, TimeLimitedProblem, ToyProblem
 
 _BUDGET, _LONG_BUDGET = 600, 5000
 _SEEDS, _LEVEL = 8, 0.001  # a solver that is no better than random passes once in a thousand
 
 
 class Remark(str):
-    """What a solver's author should know, though it breaks no rule."""
+    """A remark tells a solver's author of something that breaks no rule."""
 
 
 class Candidate(NamedTuple):
-    """The solver under one check, and the time by which that is to end."""
+    """A candidate is the solver under one check, with the deadline of that check."""
 
     stage: Stage
     deadline: float
@@ -31,37 +31,38 @@ class Candidate(NamedTuple):
     def of(cls, stage: Stage, seconds: float) -> Self:
         return cls(stage, time.monotonic() + seconds)
 
-    def solve(self, probe: Probe, budget: int = _BUDGET, seed: int = 0) -> SearchResult:
-        return replace(self.stage, budget=budget).solve(Timed(probe, self.deadline), seed)
+    def solve(self, problem: ToyProblem, budget: int = _BUDGET, seed: int = 0) -> SearchResult:
+        stage = replace(self.stage, budget=budget)
+        return stage.solve(TimeLimitedProblem(problem, self.deadline), seed)
 
 
-def _plain() -> Probe:
-    return Probe([0] * 4, [1] * 4, centre=0.5)
+def _make_plain_problem() -> ToyProblem:
+    return ToyProblem([0] * 4, [1] * 4, centre=0.5)
 
 
-def runs(candidate: Candidate) -> None:
-    candidate.solve(_plain())
+def check_runs(candidate: Candidate) -> None:
+    candidate.solve(_make_plain_problem())
 
 
-def budget(candidate: Candidate) -> str | None:
+def check_budget(candidate: Candidate) -> str | None:
     for allowed in (1, 7, 333):  # less than a population, and no multiple of one
-        result = candidate.solve(probe := _plain(), allowed)
+        result = candidate.solve(problem := _make_plain_problem(), allowed)
         if result.overruns > 1:
             return "went on after the budget had ended the run; do not catch BaseException"
-        if probe.evaluations > result.evaluations:
-            return f"scored {probe.evaluations - result.evaluations} points past search.evaluate"
+        if problem.evaluations > result.evaluations:
+            return f"scored {problem.evaluations - result.evaluations} points past search.evaluate"
     return None
 
 
-def bounds(candidate: Candidate) -> None:
+def check_bounds(candidate: Candidate) -> None:
     # The best point is a corner, which draws a solver over the edge.
-    candidate.solve(Probe([-5, 0.001, 100], [-2, 0.002, 1e4], centre=[-1, 2, 2]), 3 * _BUDGET)
+    candidate.solve(ToyProblem([-5, 0.001, 100], [-2, 0.002, 1e4], centre=[-1, 2, 2]), 3 * _BUDGET)
 
 
-def repeatability(candidate: Candidate) -> str | None:
-    first, other, again = _plain(), _plain(), _plain()
-    for probe, seed in ((first, 0), (other, 1), (again, 0)):
-        candidate.solve(probe, seed=seed)
+def check_repeatability(candidate: Candidate) -> str | None:
+    first, other, again = _make_plain_problem(), _make_plain_problem(), _make_plain_problem()
+    for problem, seed in ((first, 0), (other, 1), (again, 0)):
+        candidate.solve(problem, seed=seed)
     if first.seen.digest() != again.seen.digest():
         return (
             "tried other points with the same seed; draw from rng, and keep no state between runs"
@@ -69,24 +70,24 @@ def repeatability(candidate: Candidate) -> str | None:
     return None
 
 
-def one_variable(candidate: Candidate) -> None:
-    candidate.solve(Probe([2], [5]))
+def check_one_variable(candidate: Candidate) -> None:
+    candidate.solve(ToyProblem([2], [5]))
 
 
-def fixed_variables(candidate: Candidate) -> None:
-    candidate.solve(Probe([1, 0, 3, 0, -2], [1, 4, 3, 1, -2]))
+def check_fixed_variables(candidate: Candidate) -> None:
+    candidate.solve(ToyProblem([1, 0, 3, 0, -2], [1, 4, 3, 1, -2]))
 
 
-def nothing_feasible(candidate: Candidate) -> None:
-    candidate.solve(Probe([0] * 4, [1] * 4, wall=2))
+def check_nothing_feasible(candidate: Candidate) -> None:
+    candidate.solve(ToyProblem([0] * 4, [1] * 4, wall=2))
 
 
-def bit_strings(candidate: Candidate) -> None:
+def check_bit_strings(candidate: Candidate) -> None:
     for length in (1, 24):
-        candidate.solve(Probe.bits(length))
+        candidate.solve(ToyProblem.bits(length))
 
 
-def plateau(candidate: Candidate) -> Remark | None:
+def check_plateau(candidate: Candidate) -> Remark | None:
     try:
         spent = candidate.solve(Plateau([0] * 4, [1] * 4), 3 * _BUDGET).evaluations
     except SolverError as error:
@@ -99,15 +100,15 @@ def plateau(candidate: Candidate) -> Remark | None:
     )
 
 
-def beats_random(candidate: Candidate) -> str | None:
+def check_beats_random(candidate: Candidate) -> str | None:
     from scipy.stats import mannwhitneyu
 
-    probe = Probe([-3] * 6, [5] * 6, centre=[0.8, 0.2, 0.65, 0.3, 0.9, 0.4], wall=0.5)
+    problem = ToyProblem([-3] * 6, [5] * 6, centre=[0.8, 0.2, 0.65, 0.3, 0.9, 0.4], wall=0.5)
     found, guessed = [], []
     for seed in range(_SEEDS):
-        best = candidate.solve(probe, _LONG_BUDGET, seed).best
+        best = candidate.solve(problem, _LONG_BUDGET, seed).best
         found.append(-np.inf if best.violation else best.value)
-        guesses = probe.score(generator(seed, "guesses").uniform(-3, 5, (_LONG_BUDGET, 6)))
+        guesses = problem.score(generator(seed, "guesses").uniform(-3, 5, (_LONG_BUDGET, 6)))
         guessed.append(guesses.value[guesses.violation == 0].max())
     if mannwhitneyu(found, guessed, alternative="greater", method="exact").pvalue < _LEVEL:
         return None
@@ -118,14 +119,14 @@ def beats_random(candidate: Candidate) -> str | None:
 
 
 CHECKS: dict[str, Callable[[Candidate], str | None]] = {
-    "runs": runs,
-    "budget": budget,
-    "bounds": bounds,
-    "repeatability": repeatability,
-    "one variable": one_variable,
-    "fixed variables": fixed_variables,
-    "nothing feasible": nothing_feasible,
-    "bit strings": bit_strings,
-    "beats random": beats_random,
-    "plateau": plateau,
+    "runs": check_runs,
+    "budget": check_budget,
+    "bounds": check_bounds,
+    "repeatability": check_repeatability,
+    "one variable": check_one_variable,
+    "fixed variables": check_fixed_variables,
+    "nothing feasible": check_nothing_feasible,
+    "bit strings": check_bit_strings,
+    "beats random": check_beats_random,
+    "plateau": check_plateau,
 }

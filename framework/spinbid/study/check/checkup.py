@@ -1,4 +1,4 @@
-"""Put a solver through the checks, in a sandbox, and lay each fault at the right door."""
+"""Run a solver's checks in a sandbox, and assign each fault to the check that it belongs to."""
 
 from contextlib import closing
 from functools import partial
@@ -10,7 +10,7 @@ from spinbid.processes.sandbox import Failure, Sandboxes, Task
 from spinbid.results.checkup import Check, Checkup
 from spinbid.search.search import OutOfBoundsError
 from spinbid.study.check.checks import CHECKS, Candidate, Remark
-from spinbid.study.check.probes import OutOfTime
+from spinbid.study.check.toy_problems import OutOfTime
 from spinbid.tracebacks import log, traceback_of
 
 # A solver that is only slow soon scores another point, and is stopped there. One that hangs is not.
@@ -32,7 +32,7 @@ def check_up(stage: Stage, timeout: float) -> Checkup:
             task = Task.of(partial(_check, name, stage, timeout), timeout + _GRACE_SECONDS)
             found = sandboxes.run(task)
             if isinstance(found, Failure):
-                found = _of_failure(name, found, timeout)
+                found = _explain_failure(name, found, timeout)
             log.debug(found.traceback)
             if checks[found.check.name].status != "failed":
                 checks[found.check.name] = found.check
@@ -56,7 +56,7 @@ def _check(name: str, stage: Stage, timeout: float) -> _Finding:
     return _Finding(Check(name, "failed", cause))
 
 
-def _of_failure(name: str, failure: Failure, timeout: float) -> _Finding:
+def _explain_failure(name: str, failure: Failure, timeout: float) -> _Finding:
     if failure.status == "failed":
         return _Finding(Check(name, "failed", failure.cause), name == "runs", failure.traceback)
     cause = f"did not finish within {timeout:g} s, and scored no point in {_GRACE_SECONDS} s more"

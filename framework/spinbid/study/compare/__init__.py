@@ -1,1 +1,1 @@
-"""Rank solvers. `runner` does the trials that `config` lists, and `summary` adds them up."""
+"""Rank solvers. `runner` runs the trials that `settings` asks for, and `summary` adds them up."""

@@ -1,4 +1,4 @@
-"""Save a comparison's profits, and hold a later one against them. Timings are no part of it."""
+"""Save a comparison's profits, without timings, as a baseline to check later ones against."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -48,7 +48,7 @@ def check_baseline_path(path: Path) -> None:
 
 
 def save_baseline(path: Path, finished: Sequence[Finished]) -> None:
-    runs = ",\n".join(f" {json.dumps(run.model_dump())}" for run, _ in _runs(finished))
+    runs = ",\n".join(f" {json.dumps(run.model_dump())}" for run, _ in _list_runs(finished))
     # A run on each line, so that a change reads well in a diff.
     text = f'{{"format": {FORMAT}, "kind": "{_KIND}", "runs": [\n{runs}\n]}}\n'
     write_files(path.parent, {path.name: text})
@@ -56,13 +56,13 @@ def save_baseline(path: Path, finished: Sequence[Finished]) -> None:
 
 class Baseline:
     def __init__(self, path: Path, study: Study) -> None:
-        """Refuses, before any work is done, a baseline that could not show a regression."""
+        """Read a baseline, and refuse it before any work if it could not show a regression."""
         self._study = study
         self._runs = {
             (r.case, r.solver, r.seed): r for r in read_stored(_BaselineFile, path, _KIND).runs
         }
-        cases = {venue.label: venue.fingerprint for venue in study.venues}
-        solvers = {entrant.label for entrant in study.entrants}
+        cases = {instance.label: instance.fingerprint for instance in study.venues}
+        solvers = {setup.label for setup in study.entrants}
         shared = [
             run
             for run in self._runs.values()
@@ -78,31 +78,31 @@ class Baseline:
                 )
 
     def check(self, finished: Sequence[Finished]) -> Verdict:
-        stages = {(t.venue.label, t.entrant.label): t.config.stages for t, _ in finished}
+        stages = {(t.instance.label, t.setup.label): t.config.stages for t, _ in finished}
         groups: dict[tuple[str, str], list[tuple[_BaselineRun, _BaselineRun, float]]] = {}
-        for new, scale in _runs(finished):
+        for new, scale in _list_runs(finished):
             if old := self._runs.get((new.case, new.solver, new.seed)):
                 groups.setdefault((new.case, new.solver), []).append((old, new, scale))
 
-        regressions, warnings = [], list(self._unmatched(finished))
+        regressions, warnings = [], list(self._describe_unmatched(finished))
         for (case, solver), group in groups.items():
             olds, news, scales = zip(*group, strict=True)
             # Earlier releases stored every option, also those at their defaults.
             in_full = digest([stage.keys() for stage in stages[case, solver]])
             if olds[0].settings_digest not in (news[0].settings_digest, in_full):
                 warnings.append(f"'{solver}' on '{case}' had other settings in the baseline")
-            for part in (
-                p for p in PARTS if None not in (getattr(olds[0], p), getattr(news[0], p))
-            ):
+            for part in PARTS:
+                if getattr(olds[0], part) is None or getattr(news[0], part) is None:
+                    continue
                 before, now = _mean(olds, part), _mean(news, part)
                 if (loss := (before - now) / scales[0]) > self._study.settings.tolerance + 1e-12:
                     regressions.append(Regression(case, solver, part, before, now, loss))
                     break  # one stage's loss is most often the day's, and need not be told twice
         return Verdict(tuple(regressions), tuple(warnings))
 
-    def _unmatched(self, finished: Sequence[Finished]) -> Iterator[str]:
+    def _describe_unmatched(self, finished: Sequence[Finished]) -> Iterator[str]:
         old = {(case, solver) for case, solver, seed in self._runs}
-        new = {(trial.venue.label, trial.entrant.label) for trial, _ in finished}
+        new = {(trial.instance.label, trial.setup.label) for trial, _ in finished}
         checked = {(case, solver) for case, solver, seed in self._runs if seed in self._study.seeds}
         for case, solver in sorted(new - checked):
             yield f"'{solver}' on '{case}' is not in the baseline, and was not checked"
@@ -119,14 +119,15 @@ def _mean(runs: Sequence[_BaselineRun], part: Part) -> float:
     return fmean(getattr(run, part) for run in runs)
 
 
-def _runs(finished: Sequence[Finished]) -> Iterator[tuple[_BaselineRun, float]]:
+def _list_runs(finished: Sequence[Finished]) -> Iterator[tuple[_BaselineRun, float]]:
+    """Yield the baseline's record of each run that finished, with the scale of its gaps."""
     for trial, outcome in finished:
         if isinstance(outcome, Outcome):
             run = _BaselineRun(
-                case=trial.venue.label,
-                solver=trial.entrant.label,
+                case=trial.instance.label,
+                solver=trial.setup.label,
                 seed=trial.seed,
-                case_digest=trial.venue.fingerprint,
+                case_digest=trial.instance.fingerprint,
                 settings_digest=digest([_chosen_keys(stage) for stage in trial.config.stages]),
                 **{part: outcome.profit(part) for part in outcome.curves},
             )

@@ -1,4 +1,4 @@
-"""What one run gives: the record that workers send back and the store keeps."""
+"""This module defines the record of one run, which workers send back and the store keeps."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ class Reference(NamedTuple):
 
 
 class Curve(Schema):
-    """One entry for each of SHARES."""
+    """An anytime curve has one entry for each share of the budget in SHARES."""
 
     evaluations: tuple[int, ...]
     seconds: tuple[float, ...]
@@ -28,7 +28,7 @@ class Outcome(Schema):
 
     @property
     def scale(self) -> float:
-        """What gaps are shares of."""
+        """Return the profit that relative gaps are shares of."""
         return abs(self.reference_profit) or 1.0
 
     def profit(self, part: Part) -> float:
@@ -37,7 +37,7 @@ class Outcome(Schema):
         return profit
 
     def gaps(self, part: Part) -> list[float]:
-        """As shares of the reference profit, and infinite while there is no feasible plan."""
+        """Return the gaps as shares of the reference profit; infinite while no plan is feasible."""
         return [
             float("inf") if profit is None else (self.reference_profit - profit) / self.scale
             for profit in self.curves[part].profits

@@ -1,4 +1,4 @@
-"""Do the runs of a comparison that the store does not have."""
+"""Run those trials of a comparison whose outcomes the store does not have."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,9 +34,9 @@ def run_study(study: Study, store: Store[Outcome] | None, progress: Progress) ->
     }
     if missing := [trial for key, trial in distinct.items() if key not in results]:
         with open_workers(study.settings, study.document) as workers:
-            references = _references(missing, workers, progress)
+            references = _find_references(missing, workers, progress)
             progress("Running solvers", len(results), len(distinct))
-            for trial, result in _runs(missing, references, workers, study.settings.timeout):
+            for trial, result in _run_trials(missing, references, workers, study.settings.timeout):
                 if store and isinstance(result, Outcome):
                     store.keep(trial.identity, result)
                 results[trial.key] = result
@@ -44,13 +44,15 @@ def run_study(study: Study, store: Store[Outcome] | None, progress: Progress) ->
     return [Finished(trial, results[trial.key]) for trial in trials]
 
 
-def _references(
+def _find_references(
     trials: list[Trial], workers: Workers, progress: Progress
 ) -> dict[str, Reference | Failure]:
-    venues = {trial.venue.fingerprint: trial.venue for trial in trials}
+    venues = {trial.instance.fingerprint: trial.instance for trial in trials}
     references: dict[str, Reference | Failure] = {}
     progress("Finding the references", 0, len(venues))
-    for name, result in workers.finished((name, reference_task(v)) for name, v in venues.items()):
+    for name, result in workers.as_completed(
+        (name, reference_task(v)) for name, v in venues.items()
+    ):
         if isinstance(result, Failure) and result.bad_input:
             raise InputError(result.cause)
         references[name] = result
@@ -58,7 +60,7 @@ def _references(
     return references
 
 
-def _runs(
+def _run_trials(
     trials: list[Trial],
     references: dict[str, Reference | Failure],
     workers: Workers,
@@ -66,9 +68,9 @@ def _runs(
 ) -> Iterator[tuple[Trial, Outcome | Failure]]:
     ready = []
     for trial in trials:
-        reference = references[trial.venue.fingerprint]
+        reference = references[trial.instance.fingerprint]
         if isinstance(reference, Failure):
             yield trial, Failure("failed", f"the reference failed: {reference.cause}")
         else:
             ready.append((trial, reference))
-    yield from workers.finished((trial, trial.task(found, timeout)) for trial, found in ready)
+    yield from workers.as_completed((trial, trial.task(found, timeout)) for trial, found in ready)

@@ -1,4 +1,4 @@
-"""The `compare` keys: who runs on which cases, how often, and where."""
+"""Read the `compare` keys: which solvers run on which cases, how often, and where."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -30,13 +30,13 @@ MAX_SOLVERS = 100  # all pairs of them are tested
 _SOLVERS, _CASES = ("compare", "solvers"), ("compare", "cases")
 
 
-def _one_line(label: str) -> str:
+def _check_one_line(label: str) -> str:
     if not (label.strip() and label.isprintable() and len(label) <= 80):
         raise ValueError("must be one line of 1 to 80 characters")
     return label
 
 
-_Label = Annotated[Text, AfterValidator(_one_line)]
+_Label = Annotated[Text, AfterValidator(_check_one_line)]
 _List = Annotated[list[Any], OneOrMany, Field(min_length=1)]
 
 
@@ -66,11 +66,13 @@ class Settings(WorkerKeys):
     cases: _List | None = None
     seeds: int = Field(10, ge=1, le=MAX_RUNS)
     target: float = Field(0.001, ge=0)  # as a share of the reference profit
-    tolerance: float = Field(0.001, ge=0)  # likewise
+    tolerance: float = Field(0.001, ge=0)  # also as a share of it
 
 
 @dataclass(frozen=True)
-class Entrant:
+class SolverSetup:
+    """A setup is one labelled entry of a comparison: a solver and its options for each stage."""
+
     label: str
     hourly: Stage
     commitment: Stage
@@ -80,20 +82,20 @@ class Entrant:
     def stages(self) -> tuple[Stage, Stage, Stage]:
         return self.hourly, self.commitment, self.day
 
-    def on(self, config: Config) -> Config:
+    def apply_to(self, config: Config) -> Config:
         return replace(config, hourly=self.hourly, commitment=self.commitment, day=self.day)
 
 
 @dataclass(frozen=True)
-class Venue:
-    """A case, with the model that scores it."""
+class Instance:
+    """A benchmark instance is a labelled case, with the model that scores it."""
 
     label: str
     config: Config
 
     @cached_property
     def fingerprint(self) -> str:
-        """Without defaults, so that a key which a later release adds does not change it."""
+        """Return the instance's digest. Defaults are left out, so a new key does not change it."""
         config = self.config
         scoring = (
             [] if config.model == "mean" else [risk_keys(config.risk), *config.forecast.identity()]
@@ -105,14 +107,14 @@ class Venue:
 
     @property
     def parts(self) -> tuple[Part, ...]:
-        """A day of one search has no stage to score alone."""
+        """Return the parts to score. A day of one search has no stage to score alone."""
         return ("day",) if self.config.is_one_search else PARTS
 
 
 @dataclass(frozen=True)
 class Study:
-    entrants: tuple[Entrant, ...]
-    venues: tuple[Venue, ...]
+    entrants: tuple[SolverSetup, ...]
+    venues: tuple[Instance, ...]
     seeds: range
     settings: Settings
     document: Document  # for messages that point into the settings
@@ -120,7 +122,7 @@ class Study:
 
 
 def read_settings(document: Document) -> Settings:
-    """Without `compare.workers`, the config's own `workers` apply."""
+    """Read the `compare` keys. Without `compare.workers`, the config's own `workers` apply."""
     settings = validate(Settings, document, document.get(("compare",)) or {}, ("compare",))
     if "workers" in settings.model_fields_set or (count := document.get(("workers",))) is None:
         return settings
@@ -133,27 +135,28 @@ def load_study(sources: Sequence[Source], keywords: Mapping[str, Any], over: Ove
     document = stack.settings()
     settings = read_settings(document)
     variants = Variants.of(over, has_cases=bool(settings.cases))
-    cases = len(settings.cases or range(1)) * len(variants.of_cases)
+    cases = (len(settings.cases) if settings.cases else 1) * len(variants.of_cases)
     # Checked before the slow reading of the cases, and again once the entries are known.
-    _check_size(len(settings.solvers or range(2)), cases * settings.seeds, document)
+    _check_size(len(settings.solvers) if settings.solvers else 2, cases * settings.seeds, document)
 
     read = StudyReader()
     venues = tuple(
-        replace(venue, label=variants.label(venue.label, changes))
+        replace(instance, label=variants.label(instance.label, changes))
         for changes in variants.of_cases
-        for venue in _venues(stack.with_overrides(changes), read)
+        for instance in _read_instances(stack.with_overrides(changes), read)
     )
     base = venues[0].config
-    entrants = tuple(_varied(list(_entrants(base, document)), variants))
+    entrants = tuple(_vary_setups(list(_read_setups(base, document)), variants))
     _check_size(len(entrants), cases * settings.seeds, document)
-    _check_labels((venue.label for venue in venues), document, _CASES)
-    _check_labels((entrant.label for entrant in entrants), document, _SOLVERS)
+    _check_labels((instance.label for instance in venues), document, _CASES)
+    _check_labels((setup.label for setup in entrants), document, _SOLVERS)
     seeds = range(base.seed, base.seed + settings.seeds)
-    return Study(entrants, venues, seeds, settings, document, (*_unused(entrants, base, document),))
+    warnings = tuple(_describe_unused(entrants, base, document))
+    return Study(entrants, venues, seeds, settings, document, warnings)
 
 
 def _item_keys(document: Document, key: Key) -> list[Key]:
-    """The keys of a list's items. One item needs no list."""
+    """Return the keys of a list's items. One item needs no list."""
     value = document.get(key)
     if isinstance(value, list):
         return [(*key, index) for index in range(len(value))]
@@ -167,10 +170,10 @@ def _check_size(solvers: int, runs_each: int, document: Document) -> None:
         )
 
 
-def _venues(stack: ConfigStack, read: StudyReader) -> Iterator[Venue]:
+def _read_instances(stack: ConfigStack, read: StudyReader) -> Iterator[Instance]:
     document = stack.settings()
     if not (keys := _item_keys(document, _CASES)):
-        yield Venue(
+        yield Instance(
             stack.case_name() or "case",
             Config.of(document, stack.case(), read, for_comparison=True),
         )
@@ -183,57 +186,61 @@ def _venues(stack: ConfigStack, read: StudyReader) -> Iterator[Venue]:
             base = rest.get("base")
             label = given or (base if isinstance(base, str) else f"case {number}")
             choice = replace(choice, data=rest)
-        yield Venue(
+        yield Instance(
             label, Config.of(document, stack.other_case(choice, _CASES), read, for_comparison=True)
         )
 
 
-def _entrants(base: Config, document: Document) -> Iterator[Entrant]:
+def _read_setups(base: Config, document: Document) -> Iterator[SolverSetup]:
     if keys := _item_keys(document, _SOLVERS):
-        yield from (_entrant(document.get(key), key, base, document) for key in keys)
+        yield from (_read_setup(document.get(key), key, base, document) for key in keys)
         return
-    own = Entrant(_name(base.stages), base.hourly, base.commitment, base.day)
+    own = SolverSetup(_join_names(base.stages), base.hourly, base.commitment, base.day)
     yield own
     if own.label != "random":
-        yield _entrant("random", _SOLVERS, base, document)
+        yield _read_setup("random", _SOLVERS, base, document)
 
 
-def _varied(entrants: list[Entrant], variants: Variants) -> Iterator[Entrant]:
-    """Each entrant for each combination of the values that its solvers have a key for."""
+def _vary_setups(entrants: list[SolverSetup], variants: Variants) -> Iterator[SolverSetup]:
+    """Yield each setup for each combination of the varied values that its solvers take."""
     variants.check_used([stage for e in entrants for stage in e.stages])
-    for entrant in entrants:
-        for changes in variants.of_stages(entrant.stages):
-            stages = (stage_variant(stage, changes) for stage in entrant.stages)
-            yield Entrant(variants.label(entrant.label, changes), *stages)
+    for setup in entrants:
+        for changes in variants.of_stages(setup.stages):
+            stages = (stage_variant(stage, changes) for stage in setup.stages)
+            yield SolverSetup(variants.label(setup.label, changes), *stages)
 
 
-def _entrant(given: Any, key: Key, base: Config, document: Document) -> Entrant:
+def _read_setup(given: Any, key: Key, base: Config, document: Document) -> SolverSetup:
     if isinstance(given, str | Solver) or callable(given):
         if isinstance(given, str) and "," in given and not read_address(given):
             raise document.error(key, f"a list needs brackets: [{given}]")
         find_solver(given, document, key)
         given = {"solver": given}
     entry = validate(_Entry, document, given, key)
-    hourly, commitment = (_stage(entry, key, s, document) for s in (base.hourly, base.commitment))
+    hourly, commitment = (
+        _read_stage(entry, key, s, document) for s in (base.hourly, base.commitment)
+    )
     # As in a config, the whole day takes after the bids unless it has settings of its own.
     day = replace(hourly, name="day", budget=base.day.budget)
-    is_set_apart = entry.day != _Choice() or (entry.solver and entry.hourly.solver)
-    if is_set_apart or (hourly.solver == base.day.solver and document.get(("day", "options"))):
-        day = _stage(entry, key, base.day, document)
+    has_own_day = entry.day != _Choice() or (entry.solver and entry.hourly.solver)
+    if has_own_day or (hourly.solver == base.day.solver and document.get(("day", "options"))):
+        day = _read_stage(entry, key, base.day, document)
     named = [hourly, commitment] if entry.solver or entry.hourly.solver else []
-    name = _name([*named, day] if entry.day.solver else named)
-    return Entrant(entry.label or name, hourly, commitment, day)
+    name = _join_names([*named, day] if entry.day.solver else named)
+    return SolverSetup(entry.label or name, hourly, commitment, day)
 
 
-def _stage(entry: _Entry, key: Key, base: Stage, document: Document) -> Stage:
-    """The run's stage with an entry's solver. Options go with the solver that they stand by."""
+def _read_stage(entry: _Entry, key: Key, base: Stage, document: Document) -> Stage:
+    """Return the config's stage with an entry's solver, and the options given for that solver."""
     own: _Choice = getattr(entry, base.name)
     if not (given := own.solver or entry.solver):
         return base
-    solver = find_solver(given, document, (*key, *([base.name] if own.solver else []), "solver"))
+    solver_key = (*key, base.name, "solver") if own.solver else (*key, "solver")
+    solver = find_solver(given, document, solver_key)
     places: list[Key] = [(base.name, "options")] if solver == base.solver else []
-    places += [(*key, "options")] if given == entry.solver else []
-    places += [(*key, base.name, "options")]
+    if given == entry.solver:
+        places.append((*key, "options"))
+    places.append((*key, base.name, "options"))
 
     options = Document({}, document.place(key))
     for place in filter(document.get, places):
@@ -241,7 +248,7 @@ def _stage(entry: _Entry, key: Key, base: Stage, document: Document) -> Stage:
     return replace(base, solver=solver, options=read_options(solver, options.data, options, ()))
 
 
-def _name(stages: Iterable[Stage]) -> str:
+def _join_names(stages: Iterable[Stage]) -> str:
     return "+".join(dict.fromkeys(stage.solver.name for stage in stages))
 
 
@@ -251,12 +258,14 @@ def _check_labels(labels: Iterable[str], document: Document, key: Key) -> None:
         raise document.error(key, f"'{label}' is listed {count} times; give each its own label")
 
 
-def _unused(entrants: Sequence[Entrant], base: Config, document: Document) -> Iterator[str]:
+def _describe_unused(
+    entrants: Sequence[SolverSetup], base: Config, document: Document
+) -> Iterator[str]:
     for name in STAGES:
         solver, shared = getattr(base, name).solver, document.get(("solver",))
         has_own_solver = document.get((name, "solver")) not in (None, shared)
         chosen = has_own_solver or document.get((name, "options"))
-        if chosen and all(getattr(entrant, name).solver != solver for entrant in entrants):
+        if chosen and all(getattr(setup, name).solver != solver for setup in entrants):
             yield (
                 f"the {name} settings for '{solver.name}' are not used: "
                 "no entry of compare.solvers has that solver in that stage"

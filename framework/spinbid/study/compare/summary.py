@@ -1,4 +1,4 @@
-"""From finished runs to the tables of a comparison."""
+"""Summarise finished runs as the tables of a comparison."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf
@@ -29,11 +29,11 @@ Results = Sequence[Outcome | Failure]
 
 def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | None) -> Comparison:
     target = study.settings.target
-    cases = [venue.label for venue in study.venues]
-    solvers = [entrant.label for entrant in study.entrants]
+    cases = [instance.label for instance in study.venues]
+    solvers = [setup.label for setup in study.entrants]
     results: dict[tuple[str, str], list[Outcome | Failure]] = {}
     for trial, result in finished:
-        results.setdefault((trial.venue.label, trial.entrant.label), []).append(result)
+        results.setdefault((trial.instance.label, trial.setup.label), []).append(result)
 
     summary: list[Summary] = []
     pairs: list[Pair] = []
@@ -43,19 +43,19 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
             if not chosen:
                 continue
             own = {solver: [r for c in chosen for r in results[c, solver]] for solver in solvers}
-            duels = ranking.duels(
+            tests = ranking.compare_pairs(
                 {s: _gaps(own[s], part).reshape(len(chosen), -1) for s in solvers}
             )
-            pairs += [Pair(case, part, *duel, duel.shown) for duel in duels]
+            pairs += [Pair(case, part, *test, test.shown) for test in tests]
             summary += [
-                _summary(case, part, place, own[place.solver], target)
-                for place in ranking.places(solvers, duels)
+                _summarise_solver(case, part, standing, own[standing.solver], target)
+                for standing in ranking.rank_solvers(solvers, tests)
             ]
 
-    runs = tuple(_run(each, target) for each in finished)
+    runs = tuple(_make_run(each, target) for each in finished)
     regressions, warnings = verdict or Verdict()
     references = {
-        t.venue.label: result.reference_profit
+        t.instance.label: result.reference_profit
         for t, result in finished
         if isinstance(result, Outcome)
     }
@@ -63,8 +63,8 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
         passed=not regressions and all(run.status == "ok" for run in runs),
         target=target,
         tolerance=None if verdict is None else study.settings.tolerance,
-        references=tuple(dict.fromkeys(t.entrant.label for t, _ in finished if _is_reference(t))),
-        warnings=(*study.warnings, *warnings, *_on_beaten_references(results)),
+        references=tuple(dict.fromkeys(t.setup.label for t, _ in finished if _is_reference(t))),
+        warnings=(*study.warnings, *warnings, *_describe_beaten_references(results)),
         cases=tuple(ComparedCase(case, references.get(case)) for case in cases),
         regressions=regressions,
         runs=runs,
@@ -74,13 +74,13 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
             point
             for (case, solver), group in results.items()
             for part in PARTS
-            for point in _curve(case, part, solver, _outcomes(group))
+            for point in _make_curve(case, part, solver, _outcomes(group))
         ),
     )
 
 
-def _on_beaten_references(results: Mapping[tuple[str, str], Results]) -> Iterator[str]:
-    """Give a notice for each solver and case where a run, or a stage of it alone, earned more."""
+def _describe_beaten_references(results: Mapping[tuple[str, str], Results]) -> Iterator[str]:
+    """Yield a warning for each solver and case where a run, or one stage, beat the reference."""
     for (case, solver), group in results.items():
         if not (outcomes := _outcomes(group)):
             continue
@@ -98,12 +98,12 @@ def _is_reference(trial: Trial) -> bool:
     return any(solver.reference for solver in trial.config.solvers)
 
 
-def _run(finished: Finished, target: float) -> Run:
+def _make_run(finished: Finished, target: float) -> Run:
     trial, outcome = finished
-    names = trial.venue.label, trial.entrant.label, trial.seed
+    names = trial.instance.label, trial.setup.label, trial.seed
     if isinstance(outcome, Failure):
         return Run(*names, outcome.status, cause=outcome.cause)
-    curve, hit = outcome.curves["day"], _first_hit(outcome, "day", target)
+    curve, hit = outcome.curves["day"], _find_first_hit(outcome, "day", target)
     gaps = {part: outcome.reference_profit - outcome.profit(part) for part in outcome.curves}
     return Run(
         *names,
@@ -119,16 +119,16 @@ def _run(finished: Finished, target: float) -> Run:
     )
 
 
-def _summary(
-    case: str | None, part: Part, place: ranking.Place, results: Results, target: float
+def _summarise_solver(
+    case: str | None, part: Part, standing: ranking.Standing, results: Results, target: float
 ) -> Summary:
     outcomes = _outcomes(results)
     gaps = _gaps(outcomes, part)
-    hits = [_first_hit(outcome, part, target) for outcome in outcomes]
+    hits = [_find_first_hit(outcome, part, target) for outcome in outcomes]
     on_target = sum(hit is not None for hit in hits)
 
-    def expected(cost: str) -> float | None:
-        """COCO's expected running time: a miss costs its whole run, and is tried again."""
+    def find_expected_cost(cost: str) -> float | None:
+        """Return COCO's expected running time: a miss costs its whole run, and is tried again."""
         spent = (getattr(outcome.curves[part], cost) for outcome in outcomes)
         total = sum(s[-1 if hit is None else hit] for s, hit in zip(spent, hits, strict=True))
         return float(total / on_target) if on_target else None
@@ -137,7 +137,7 @@ def _summary(
     return Summary(
         case,
         part,
-        *place,
+        *standing,
         runs=len(results),
         failed=len(results) - len(outcomes),
         on_target=on_target / len(results),
@@ -145,12 +145,14 @@ def _summary(
         lower_quartile=lower,
         upper_quartile=upper,
         worst=worst,
-        evaluations_to_target=expected("evaluations"),
-        seconds_to_target=expected("seconds"),
+        evaluations_to_target=find_expected_cost("evaluations"),
+        seconds_to_target=find_expected_cost("seconds"),
     )
 
 
-def _curve(case: str, part: Part, solver: str, outcomes: list[Outcome]) -> Iterator[CurvePoint]:
+def _make_curve(
+    case: str, part: Part, solver: str, outcomes: list[Outcome]
+) -> Iterator[CurvePoint]:
     if not outcomes or part not in outcomes[0].curves:
         return
     gaps = np.array([outcome.gaps(part) for outcome in outcomes]).T
@@ -163,8 +165,8 @@ def _curve(case: str, part: Part, solver: str, outcomes: list[Outcome]) -> Itera
         )
 
 
-def _first_hit(outcome: Outcome, part: Part, target: float) -> int | None:
-    """The first step of the curve that is on target, if the run ends on it."""
+def _find_first_hit(outcome: Outcome, part: Part, target: float) -> int | None:
+    """Return the first step of the curve that is on target, or None if the run ends off target."""
     hits = [gap <= max(target, ranking.PRECISION) for gap in outcome.gaps(part)]
     return hits.index(True) if hits[-1] else None
 
@@ -178,7 +180,7 @@ def _gaps(results: Results, part: Part) -> Floats:
 
 
 def _quantiles(gaps: Floats, levels: Iterable[float]) -> list[float | None]:
-    """None where there is no run, or the quantile falls among runs with no plan."""
+    """Return the quantiles. One is None if there is no run, or it falls among runs with no plan."""
     finite = np.minimum(gaps, 1e300)  # NumPy cannot interpolate next to infinity
     return [
         float(np.quantile(finite, level))

@@ -1,4 +1,4 @@
-"""One run of a comparison: what identifies it, and the work to send for it."""
+"""A trial is one run of a comparison: one solver setup on one instance, with one seed."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -9,30 +9,30 @@ from spinbid.config.versions import check_worker, code_versions
 from spinbid.processes.sandbox import Task
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.outcome import Outcome, Reference
-from spinbid.study.compare.settings import Entrant, Study, Venue
+from spinbid.study.compare.settings import Instance, SolverSetup, Study
 from spinbid.study.workers import warm_up
 
 
 @dataclass(frozen=True)
 class Trial:
-    venue: Venue
-    entrant: Entrant
+    instance: Instance
+    setup: SolverSetup
     seed: int
     code: dict[str, str]  # the versions of spinbid, the solvers and the libraries
 
     @property
     def config(self) -> Config:
-        return replace(self.entrant.on(self.venue.config), seed=self.seed)
+        return replace(self.setup.apply_to(self.instance.config), seed=self.seed)
 
     @property
     def identity(self) -> dict[str, Any]:
-        """All that the outcome depends on. Labels are no part of it."""
+        """Return all that the outcome depends on. Labels are no part of it."""
         return {
-            "case": self.venue.fingerprint,
+            "case": self.instance.fingerprint,
             "seed": self.seed,
             **{stage.name: stage.keys() for stage in self.config.stages},
             "versions": self.code,
-            **self.venue.config.warm_start_keys(),
+            **self.instance.config.warm_start_keys(),
         }
 
     @cached_property
@@ -47,19 +47,19 @@ class Trial:
 
 def list_trials(study: Study) -> list[Trial]:
     code = {
-        entrant.label: code_versions([stage.solver for stage in entrant.stages])
-        for entrant in study.entrants
+        setup.label: code_versions([stage.solver for stage in setup.stages])
+        for setup in study.entrants
     }
     return [
-        Trial(venue, entrant, seed, code[entrant.label])
-        for venue in study.venues
-        for entrant in study.entrants
+        Trial(instance, setup, seed, code[setup.label])
+        for instance in study.venues
+        for setup in study.entrants
         for seed in study.seeds
     ]
 
 
-def reference_task(venue: Venue) -> Task:
-    return Task.of(partial(_reference, venue.config))
+def reference_task(instance: Instance) -> Task:
+    return Task.of(partial(_reference, instance.config))
 
 
 # These run in a sandbox. They import there, so that the main process is spared numba.

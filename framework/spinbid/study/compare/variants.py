@@ -1,4 +1,4 @@
-"""`compare --over`: a stage's keys make variants of the solvers, and all others of the cases."""
+"""Apply `compare --over`: a stage's keys make variants of the solvers, and others of the cases."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +13,7 @@ from spinbid.io.document import Document, Key, show_key
 from spinbid.io.validation import is_unknown_key, validate
 from spinbid.results.wording import name_value
 
-_OF_CASES = ("case", "model", "risk", "scenarios")  # which together make what is to be solved
+_CASE_KEYS = ("case", "model", "risk", "scenarios")  # which together make what is to be solved
 _OWN_KEYS = {"solver": "compare.solvers", "seed": "compare.seeds"}
 
 
@@ -27,40 +27,42 @@ class Variants:
             match axis.key:
                 case ("case",) if has_cases:
                     raise axis.error("list the cases here or in compare.cases, but not in both")
-                case (top, *_) if top in _OF_CASES:
+                case (top, *_) if top in _CASE_KEYS:
                     pass
                 case (stage, "budget") | (stage, "options", _, *_) if stage in STAGES:
                     pass
                 case (*_, "solver" | "seed" as last):
                     raise axis.error(f"a comparison varies that by {_OWN_KEYS[last]}")
                 case _:
-                    keys = f"a stage's options or budget, or keys under {', '.join(_OF_CASES)}"
+                    keys = f"a stage's options or budget, or keys under {', '.join(_CASE_KEYS)}"
                     raise axis.error(f"a comparison can vary {keys}")
         return cls(axes)
 
     @property
     def of_cases(self) -> list[Combination]:
-        return combinations(axis for axis in self.axes if axis.key[0] in _OF_CASES)
+        return combinations(axis for axis in self.axes if axis.key[0] in _CASE_KEYS)
 
     def of_stages(self, stages: Sequence[Stage]) -> list[Combination]:
-        return combinations(a for a in self.axes if any(self._takes(stage, a) for stage in stages))
+        return combinations(
+            a for a in self.axes if any(self._has_key(stage, a) for stage in stages)
+        )
 
     def check_used(self, stages: Sequence[Stage]) -> None:
         for axis in self.axes:
             own = [stage for stage in stages if stage.name == axis.key[0]]
-            if own and not any(self._takes(stage, axis) for stage in own):
+            if own and not any(self._has_key(stage, axis) for stage in own):
                 for stage in filter(_is_catalogue, own):
                     stage_variant(stage, axis.choices[:1])  # raises, with the nearest argument
                 known = {name for stage in own for name in stage.solver.options.model_fields}
                 raise axis.error(f"no solver here has it; {suggest(str(axis.key[2]), known)}")
 
-    def _takes(self, stage: Stage, axis: Axis) -> bool:
+    def _has_key(self, stage: Stage, axis: Axis) -> bool:
         if axis.key[0] != stage.name:
             return False
         fields = stage.solver.options.model_fields
         if axis.key[1] == "budget" or axis.key[2] in fields:
             return True
-        # A catalogue's keys hang on its algorithm, and so are not known if that varies too.
+        # A catalogue's keys depend on its algorithm, and so are not known if that varies too.
         if any(
             other.key == (stage.name, "options", name) for other in self.axes for name in fields
         ):
@@ -68,9 +70,9 @@ class Variants:
         return _is_catalogue(stage) and not is_unknown_key(str(axis.key[2]), stage.options)
 
     def label(self, plain: str, changes: Combination) -> str:
-        """Such as `rga population=20`. A case that was itself chosen here has its name already."""
+        """Return a label like `rga population=20`. A case chosen by name has that name already."""
         named = [
-            f"{_short(change.key)}={name_value(shown(change.value.data))}"
+            f"{_shorten_key(change.key)}={name_value(shown(change.value.data))}"
             for change in changes
             if change.key != ("case",) or not isinstance(change.value.data, str)
         ]
@@ -90,11 +92,11 @@ def stage_variant(stage: Stage, changes: Combination) -> Stage:
 
 
 def _is_catalogue(stage: Stage) -> bool:
-    """Whether its solver takes more options than it declares."""
+    """Tell whether a stage's solver takes more options than it declares."""
     return stage.solver.options.model_config.get("extra") == "allow"
 
 
-def _short(key: Key) -> str:
-    """`population` for the hourly option, and `commitment.population` for the other stage's."""
+def _shorten_key(key: Key) -> str:
+    """Shorten a key: `population` for the hourly option, but `commitment.population`."""
     steps = tuple(step for step in key if step != "options")
     return show_key(steps[1:] if steps[0] in ("case", "hourly", "day") and steps[1:] else steps)

@@ -1,4 +1,4 @@
-"""Small problems on which to try a solver. Each keeps its own account of what was asked of it."""
+"""A solver is checked on these toy problems. Each records the points that it has scored."""
 
 import time
 from hashlib import sha256
@@ -10,13 +10,16 @@ from spinbid.arrays import Floats
 from spinbid.search.problem import Scores, Space
 
 
-class Probe:
-    """A bowl, best at `centre` (as shares of each range), with a wall across the first variable."""
+class ToyProblem:
+    """This is a quadratic bowl, best at `centre`, which is given as shares of each range."""
 
     def __init__(
         self, lower: ArrayLike, upper: ArrayLike, centre: ArrayLike = 0.7, wall: float = 0.0
     ) -> None:
-        """Points are feasible from `wall` up, so nothing is if that is above 1."""
+        """Make points feasible where the first variable's share is at least `wall`.
+
+        No point is feasible if `wall` is above 1.
+        """
         self.space = Space(np.array(lower, dtype=float), np.array(upper, dtype=float))
         self._width = self.space.upper - self.space.lower
         self._centre, self._wall = np.array(centre, dtype=float), wall
@@ -24,10 +27,10 @@ class Probe:
         self.seen = sha256()
 
     @classmethod
-    def bits(cls, length: int) -> "Probe":
-        probe = cls(np.zeros(length), np.ones(length), centre=np.arange(length) % 2)
-        probe.space = Space.bits(length)
-        return probe
+    def bits(cls, length: int) -> "ToyProblem":
+        problem = cls(np.zeros(length), np.ones(length), centre=np.arange(length) % 2)
+        problem.space = Space.bits(length)
+        return problem
 
     @property
     def optimum(self) -> Floats:
@@ -41,7 +44,7 @@ class Probe:
         return Scores(value, np.maximum(self._wall - shares[:, 0], 0))
 
 
-class Plateau(Probe):
+class Plateau(ToyProblem):
     """All points score the same, as most bids do for a unit that is held at its minimum."""
 
     def score(self, points: Floats) -> Scores:
@@ -49,17 +52,17 @@ class Plateau(Probe):
 
 
 class OutOfTime(BaseException):
-    """Ends a check. Like the end of a budget, it passes a library's `except Exception`."""
+    """This ends a check. Like the end of a budget, it passes a library's `except Exception`."""
 
 
-class Timed:
-    """A probe that scores nothing after a deadline."""
+class TimeLimitedProblem:
+    """This wraps a toy problem, and raises OutOfTime if it is asked to score after a deadline."""
 
-    def __init__(self, probe: Probe, deadline: float) -> None:
-        self._probe, self._deadline = probe, deadline
-        self.space, self.optimum = probe.space, probe.optimum
+    def __init__(self, problem: ToyProblem, deadline: float) -> None:
+        self._problem, self._deadline = problem, deadline
+        self.space, self.optimum = problem.space, problem.optimum
 
     def score(self, points: Floats) -> Scores:
         if time.monotonic() > self._deadline:
             raise OutOfTime
-        return self._probe.score(points)
+        return self._problem.score(points)
