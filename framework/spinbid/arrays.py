@@ -1,4 +1,4 @@
-"""Names for the kinds of NumPy array."""
+"""This module names the kinds of NumPy array."""
 
 from typing import Any
 

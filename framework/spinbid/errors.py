@@ -1,4 +1,4 @@
-"""The failures that spinbid reports, each as one message fit to show a user."""
+"""This module defines the failures that spinbid reports, each as one message for a user."""
 
 import warnings
 from collections.abc import Iterable
@@ -12,11 +12,11 @@ BACKSLASHES = (
 
 
 class SpinbidError(Exception):
-    """The root of all errors that spinbid raises on purpose. Its text is fit to show a user."""
+    """Every error that spinbid raises on purpose derives from this. Its text is fit for a user."""
 
 
 class InputError(SpinbidError):
-    """Input that cannot be used as it stands, or output that cannot be written. Exit status 2.
+    """Input cannot be used as it stands, or output cannot be written. The exit status is 2.
 
     Its text names the file, the place and the cause.
 
@@ -28,7 +28,7 @@ class InputError(SpinbidError):
 
 
 class SolverError(SpinbidError):
-    """A solver crashed, broke the rules of the search or found no plan. Exit status 1.
+    """A solver crashed, broke the rules of the search or found no plan. The exit status is 1.
 
     Its text names the solver, and its `__cause__` is what that raised, if it did. The tracebacks of
     workers go to the logger `spinbid`, at the level `DEBUG`.
@@ -44,7 +44,7 @@ def warn(message: str) -> None:
 
 
 def describe(error: BaseException) -> str:
-    """Another library's exception, on one line."""
+    """Describe another library's exception on one line."""
     return ": ".join(filter(None, (type(error).__name__, " ".join(str(error).split()))))
 
 
@@ -59,7 +59,10 @@ def suggest(mistyped: str, valid: Iterable[str]) -> str:
 
 
 def path_error(path: object, cause: str) -> InputError:
-    """A path with a tab or a line break in it was most likely `"C:\\temp\\new.yaml"` in YAML."""
+    """Make an error about a path, with a hint if the path has a tab or a line break in it.
+
+    Such a path was most likely `"C:\\temp\\new.yaml"` in YAML.
+    """
     if not any(map(_is_escaped, text := str(path))):
         return InputError(f"{text}: {cause}")
     shown = "".join(repr(char)[1:-1] if _is_escaped(char) else char for char in text)

@@ -1,4 +1,4 @@
-"""The hooks that plugins implement, and the one registry of what they offer.
+"""This module declares the hooks that plugins implement, and registers what they offer.
 
 A plugin is a module in the entry-point group `spinbid`. Each hook returns a list of named things.
 A broken plugin is reported by name, and stops no other.
@@ -57,7 +57,7 @@ Item = TypeVar("Item", bound=Named)
 
 @dataclass(frozen=True)
 class Registry(Generic[Item]):
-    """What the installed plugins offer through one hook."""
+    """A registry holds what the installed plugins offer through one hook."""
 
     noun: str  # for one such thing, in messages
     items: dict[str, Item]  # by name

@@ -1,4 +1,4 @@
-"""A sequence whose items are made only when they are asked for."""
+"""This module has a sequence whose items are made only when they are asked for."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar, overload
@@ -7,7 +7,7 @@ Item = TypeVar("Item")
 
 
 class LazySequence(Sequence[Item]):
-    """Each item is made once.
+    """A lazy sequence makes each item once, when it is first asked for.
 
     >>> squares = LazySequence(1000, lambda index: index**2)
     >>> len(squares), squares[-1], squares[2:4]

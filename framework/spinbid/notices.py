@@ -21,7 +21,7 @@ def tell_once(text: str) -> None:
 
 @cache
 def open_relay() -> Any:
-    """Open a pipe whose notices this process tells as its own, and give its sending end."""
+    """Open a pipe whose notices this process shows as its own, and return its sending end."""
     receiver, sender = multiprocessing.Pipe(duplex=False)
 
     def relay() -> None:
@@ -33,6 +33,6 @@ def open_relay() -> Any:
 
 
 def send_notices_to(relay: Any) -> None:
-    """Leave the telling to the process that opened the relay."""
+    """Send this process's notices to the process that opened the relay."""
     global _tell
     _tell = relay.send

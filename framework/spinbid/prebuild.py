@@ -11,27 +11,27 @@ import sys
 from spinbid.api.bidding import plan
 from spinbid.errors import describe
 
-_BRIEF = "solver=exact", "scenarios={draws: 512, fresh_draws: 512}", "offers.max_steps=5"
+_QUICK_SETTINGS = "solver=exact", "scenarios={draws: 512, fresh_draws: 512}", "offers.max_steps=5"
 _TWO_HOURS = "case.demand=[360,750]"
 
 
 def rehearse() -> None:
-    plan(_TWO_HOURS, *_BRIEF)
-    plan(_TWO_HOURS, *_BRIEF, "safe")
-    plan(_TWO_HOURS, *_BRIEF, "case.unit.ramp={up: 15, down: 15}")
-    plan("case=large-market", "case.generate={rivals: 64, periods: 1}", *_BRIEF)
-    plan("case=coal-plant", *_BRIEF)
-    plan("case=coal-plant", "case.unit.ramp=null", *_BRIEF)
-    plan("case=fleet", "case.demand=[620,1000]", *_BRIEF)
-    plan("case=sample-prices", "offers.kind=blocks", *_BRIEF)
-    plan(_TWO_HOURS, *_BRIEF, "offers.kind=blocks", "case.unit.max_reserve=0")
+    plan(_TWO_HOURS, *_QUICK_SETTINGS)
+    plan(_TWO_HOURS, *_QUICK_SETTINGS, "safe")
+    plan(_TWO_HOURS, *_QUICK_SETTINGS, "case.unit.ramp={up: 15, down: 15}")
+    plan("case=large-market", "case.generate={rivals: 64, periods: 1}", *_QUICK_SETTINGS)
+    plan("case=coal-plant", *_QUICK_SETTINGS)
+    plan("case=coal-plant", "case.unit.ramp=null", *_QUICK_SETTINGS)
+    plan("case=fleet", "case.demand=[620,1000]", *_QUICK_SETTINGS)
+    plan("case=sample-prices", "offers.kind=blocks", *_QUICK_SETTINGS)
+    plan(_TWO_HOURS, *_QUICK_SETTINGS, "offers.kind=blocks", "case.unit.max_reserve=0")
 
 
 def main() -> None:
     os.environ["NUMBA_DISABLE_JIT"] = "0"  # numba reads it when it is imported
     from spinbid.jit import prebuilding
 
-    gc.disable()  # compiling makes millions of objects, and little rubbish
+    gc.disable()  # compiling makes millions of objects, and little garbage
     try:
         with prebuilding():
             rehearse()

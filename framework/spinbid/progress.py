@@ -1,4 +1,4 @@
-"""How long work tells its caller where it stands."""
+"""Long work reports its progress to its caller through a callback of this type."""
 
 from collections.abc import Callable
 

@@ -18,12 +18,15 @@ Item = TypeVar("Item")
 
 
 def thread_count() -> int:
-    """All cores, or NUMBA_NUM_THREADS."""
+    """Return the number of threads to use: NUMBA_NUM_THREADS, or else one for each core."""
     return int(numba.config.NUMBA_NUM_THREADS)
 
 
 def in_threads(work: Callable[[slice], Item], parts: list[slice]) -> list[Item]:
-    """The calling thread works too: waking another takes as long as a small batch."""
+    """Apply `work` to each part in threads, and return the results in order.
+
+    The calling thread works too, since waking another takes as long as a small batch.
+    """
     waiting, done = deque(enumerate(parts)), dict[int, Item]()
 
     def drain() -> None:
@@ -69,7 +72,7 @@ def slices(count: int, step: int) -> list[slice]:
 
 @cache
 def _background_jobs(process: int) -> SimpleQueue[tuple[Callable[[], Any], Future[Any]]]:
-    """The queue of a daemon thread. An executor's thread would hold up the process's exit."""
+    """Start a daemon thread, and return its queue. An executor's thread would delay the exit."""
 
     def serve() -> None:
         while True:
@@ -86,4 +89,5 @@ def _background_jobs(process: int) -> SimpleQueue[tuple[Callable[[], Any], Futur
 
 @cache
 def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+    """Return a thread pool. The process id is in the cache's key, so a fork makes its own."""
     return ThreadPoolExecutor(threads)

@@ -14,21 +14,21 @@ _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
 
 def is_installed(file: str) -> bool:
-    """Whether a source file is Python's or a library's, and so not one that the user is editing."""
+    """Tell whether a source file is Python's or a library's, and so not one that the user edits."""
     path = Path(file)
     in_packages = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
     return in_packages or path.is_relative_to(_STANDARD_LIBRARY) or file.startswith("<frozen")
 
 
 def located(error: BaseException) -> str:
-    """The error on one line, with its place."""
+    """Describe an error on one line, with its file and line number."""
     if isinstance(error, SyntaxError) and error.filename:
         return f"{type(error).__name__}: {error.msg}{_place(error.filename, error.lineno)}"
     return describe(error) + place_in_plugin(error)
 
 
 def place_in_plugin(error: BaseException) -> str:
-    """Such as ` (mine.py, line 7)`: the plugin's last line, even if a library then raised."""
+    """Return the plugin's last line as ` (mine.py, line 7)`, even if a library then raised."""
     frames = [
         (package, frame.f_code.co_filename, line)
         for frame, line in walk_tb(error.__traceback__)
@@ -41,7 +41,7 @@ def place_in_plugin(error: BaseException) -> str:
 
 
 def traceback_of(error: BaseException) -> str:
-    """That of the plugin's error, where spinbid has wrapped it in one of its own."""
+    """Format an error's traceback, or that of the plugin's error if spinbid has wrapped one."""
     return "".join(format_exception(error.__cause__ or error)).rstrip()
 
 

@@ -1,4 +1,4 @@
-"""The functions behind the commands.
+"""This package holds the public functions behind the commands.
 
 Each imports the modules that do its work when it is called. Those bring in numba, SciPy or
 matplotlib, which are slow to start.

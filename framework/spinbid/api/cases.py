@@ -1,4 +1,4 @@
-"""Cases and rivals: built in, or made from a template, a test system or past offers."""
+"""List built-in cases, and make cases or rivals from a template, a test system or past offers."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -55,8 +55,8 @@ def import_system(
     Args:
         file: A pglib-uc or MATPOWER file.
         *changes: `key=value` overrides of the case, such as a load series for `demand`.
-        unit: The name of ours; or for a fleet, several, or a pattern such as `"1*_CT_?"`. Without
-            it the units are only listed.
+        unit: The name of our unit; or for a fleet, several, or a pattern such as `"1*_CT_?"`.
+            Without it the units are only listed.
         out: A file for the case.
 
     Returns:
@@ -68,9 +68,10 @@ def import_system(
     from spinbid.importers.system_case import import_case
 
     overrides = [(override.key, override.value) for override in map(read_override, changes)]
-    names = (
-        [*map(str, unit)] if isinstance(unit, list | tuple) else [] if unit is None else [str(unit)]
-    )
+    if isinstance(unit, list | tuple):
+        names = [str(name) for name in unit]
+    else:
+        names = [] if unit is None else [str(unit)]
     return import_case(Path(file), overrides, names, None if out is None else Path(out))
 
 

@@ -1,4 +1,4 @@
-"""Work of many plans: a frontier, a sweep, a comparison, a back-test; and the solvers."""
+"""Run frontiers, sweeps, comparisons and back-tests, and list and check solvers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -40,17 +40,17 @@ def frontier(
     """Trade expected profit against CVaR: plan under the scenario model for each weight.
 
     Args:
-        *config: As for `plan`, but the solver defaults to `exact`.
+        *config: Configs and overrides, as for `plan`, but the solver defaults to `exact`.
         weights: The values of `risk.cvar_weight` to plan for, each from 0 to 1.
-        progress: As for `plan`.
-        **settings: As for `plan`.
+        progress: A callback for progress, as for `plan`.
+        **settings: Overrides as keywords, as for `plan`.
 
     Returns:
         A `Frontier`: the day's risks at each weight, in rising order.
 
     Raises:
         InputError: If the config or a weight is bad, or no plan is feasible.
-        SolverError: As for `plan`.
+        SolverError: If a solver fails, as for `plan`.
     """
     from spinbid.config.run import load_config
     from spinbid.study.frontier import trace_frontier
@@ -73,12 +73,13 @@ def sweep(
     """Plan the day for each combination of some keys' values.
 
     Args:
-        *config: As for `plan`. `compare.workers`, `scheduler` and `timeout` say where it runs.
+        *config: Configs and overrides, as for `plan`. `compare.workers`, `scheduler` and `timeout`
+            say where the sweep runs.
         over: Each key with its values, as in `{"case.unit.capacity": [80, 100]}`, or words such
             as `"case.unit.capacity=80,100"`. Several keys multiply.
         out: A folder for the table and a report. Finished plans are kept there, and not repeated.
-        progress: As for `plan`.
-        **settings: As for `plan`.
+        progress: A callback for progress, as for `plan`.
+        **settings: Overrides as keywords, as for `plan`.
 
     Returns:
         A `Sweep`, with a row for each plan. A plan that fails raises nothing: see `passed`.
@@ -109,14 +110,14 @@ def compare(
     """Run `compare.solvers` × `compare.cases` × `compare.seeds`, and rank the solvers.
 
     Args:
-        *config: As for `plan`.
-        over: As for `sweep`. A stage's options or budget become labelled entries, and keys of the
-            case labelled cases.
+        *config: Configs and overrides, as for `plan`.
+        over: The keys to vary, as for `sweep`. A stage's options or budget become labelled entries,
+            and keys of the case become labelled cases.
         out: A folder for the tables and a report. Finished runs are kept there, and not repeated.
-        check: A baseline to hold the profits against.
+        check: A baseline to check the profits against.
         save_baseline: A file to save the profits in, if the comparison passes.
-        progress: As for `plan`.
-        **settings: As for `plan`.
+        progress: A callback for progress, as for `plan`.
+        **settings: Overrides as keywords, as for `plan`.
 
     Returns:
         A `Comparison` of all runs. A failed run or a regression raises nothing: see `passed`.
@@ -156,10 +157,10 @@ def backtest(
     """Trade a case's history day by day, beside simpler strategies and perfect foresight.
 
     Args:
-        *config: As for `plan`, but the case defaults to `sample-history`.
+        *config: Configs and overrides, as for `plan`, but the case defaults to `sample-history`.
         out: A folder for the results and a report. Traded days are kept there, and not repeated.
-        progress: As for `plan`.
-        **settings: As for `plan`.
+        progress: A callback for progress, as for `plan`.
+        **settings: Overrides as keywords, as for `plan`.
 
     Returns:
         A `Backtest`: what each strategy would have earned, and the forecasters' errors.
@@ -167,7 +168,7 @@ def backtest(
     Raises:
         InputError: If the input is bad, the case has no history or that has no day to trade, or
             `out` cannot be written.
-        SolverError: As for `plan`.
+        SolverError: If a solver fails, as for `plan`.
 
     >>> days = backtest("backtest.start=2025-05-25", solver="exact").days
     >>> [(day.date, day.planned.profit <= day.foresight.profit) for day in days]
@@ -210,7 +211,7 @@ def check_solver(
 
     Args:
         name: The solver: a name, an address such as `my_file.py:mine`, a function or a `Solver`.
-        options: Its options, where they are not to be the defaults.
+        options: The solver's options, where they are not to be the defaults.
         timeout: The seconds that each check may take.
 
     Returns:

@@ -1,4 +1,4 @@
-"""The `spinbid` command: a thin shell over the public functions."""
+"""This module defines the `spinbid` command, a thin layer over the public functions."""
 
 import io
 import json
@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 import typer
 
 import spinbid
-from spinbid.cli.completion import case_names, config_words, solver_names
+from spinbid.cli.completion import complete_config, list_case_names, list_solver_names
 from spinbid.cli.console import emit, exit_with, print_tracebacks, reporting, show, warn
 from spinbid.config.overrides import read_override
 from spinbid.errors import InputError, suggest
@@ -43,7 +43,7 @@ Words = Annotated[
         metavar="[CONFIG.yaml] [KEY=VALUE]...",
         help="Config files, then overrides such as case=my.yaml, solver=exact or seed=1.",
         show_default=False,
-        autocompletion=config_words,
+        autocompletion=complete_config,
     ),
 ]
 Out = Annotated[
@@ -206,7 +206,7 @@ def backtest(
 @app.command()
 def check_solver(
     name: Annotated[
-        str, typer.Argument(help="A name, or my_file.py:mine.", autocompletion=solver_names)
+        str, typer.Argument(help="A name, or my_file.py:mine.", autocompletion=list_solver_names)
     ],
     options: Annotated[list[str] | None, typer.Argument(metavar="[OPTION=VALUE]...")] = None,
     timeout: Annotated[float, typer.Option(metavar="SECONDS", help="For each check.")] = 30,
@@ -305,7 +305,7 @@ def solvers(as_json: AsJson = False, verbose: Verbose = False) -> None:
 @app.command()
 def cases(
     name: Annotated[
-        str | None, typer.Argument(help="Print this one's file.", autocompletion=case_names)
+        str | None, typer.Argument(help="Print this one's file.", autocompletion=list_case_names)
     ] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
@@ -314,7 +314,9 @@ def cases(
     with reporting():
         found = [case for case in spinbid.cases() if name is None or case.name == name.lower()]
         if not found:
-            raise InputError(f"{name}: is no built-in case; {suggest(name or '', case_names())}")
+            raise InputError(
+                f"{name}: is no built-in case; {suggest(name or '', list_case_names())}"
+            )
     listed = [{"name": case.name, "summary": case.summary} for case in found]
     text = found[0].text.rstrip() if name else format_cases(found)
     emit(json.dumps({"format": FORMAT, "cases": listed}) if as_json else text)

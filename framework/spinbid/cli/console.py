@@ -1,4 +1,4 @@
-"""What the commands print: results, warnings, errors, progress and tracebacks."""
+"""This module prints the commands' results, warnings, errors, progress and tracebacks."""
 
 import logging
 import os
@@ -23,11 +23,11 @@ from spinbid.results.sweep import Sweep
 from spinbid.search.solver import installed_solvers
 from spinbid.tracebacks import log, traceback_of
 
-Shown = TypeVar("Shown", Plan, Rebid, Frontier, Sweep, Comparison, Backtest)
+AnyResult = TypeVar("AnyResult", Plan, Rebid, Frontier, Sweep, Comparison, Backtest)
 
 
-class _Tracebacks(logging.Handler):
-    """Each once, since every seed of a comparison may meet the same fault."""
+class _TracebackHandler(logging.Handler):
+    """This handler prints each traceback once, since every seed may meet the same fault."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -40,8 +40,9 @@ class _Tracebacks(logging.Handler):
 
 
 def print_tracebacks(context: typer.Context, asked: bool) -> None:
+    """Print logged tracebacks until the command ends, if `--verbose` was given."""
     if asked and not log.handlers:
-        log.addHandler(handler := _Tracebacks())
+        log.addHandler(handler := _TracebackHandler())
         log.setLevel(logging.DEBUG)
         context.call_on_close(partial(log.removeHandler, handler))
         context.call_on_close(partial(log.setLevel, logging.NOTSET))
@@ -53,16 +54,19 @@ def exit_with(faults: Iterable[str], passed: bool) -> None:
     raise typer.Exit(0 if passed else 1)
 
 
-def show(make: Callable[..., Shown], as_text: Callable[[Shown], str], as_json: bool) -> Shown:
+def show(
+    make: Callable[..., AnyResult], as_text: Callable[[AnyResult], str], as_json: bool
+) -> AnyResult:
+    """Make a result under a progress bar, print it with its warnings, and return it."""
     with reporting(), _progress_bar() as progress:
-        result: Shown = make(progress=progress)
+        result: AnyResult = make(progress=progress)
     emit(result.to_json() if as_json else as_text(result))
     warn([*result.warnings, *installed_solvers().faults])
     return result
 
 
 def emit(text: str) -> None:
-    """A result that cannot be written, as to a full disk, is an error like any other."""
+    """Print a result. A failure to write it, as to a full disk, is an error like any other."""
     with _reporting_errors():
         try:
             print(text, flush=True)

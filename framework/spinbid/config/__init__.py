@@ -1,1 +1,1 @@
-"""A run's settings: from files and overrides to a checked config."""
+"""This package turns a run's files and overrides into a checked config."""

@@ -12,20 +12,23 @@ from spinbid.io.yaml_text import read_yaml
 MAX_BASES = 20  # files that build on one another
 
 
-def chosen_case(choice: Document, folder: Path, files: tuple[Path, ...] = ()) -> Document:
-    """`folder` is where its paths lead from, and `files` are the cases that build on it."""
+def read_chosen_case(choice: Document, folder: Path, files: tuple[Path, ...] = ()) -> Document:
+    """Read the case that `choice` names or holds, and merge it with its bases.
+
+    Its paths are relative to `folder`, and `files` are the cases that build on it.
+    """
     if isinstance(choice.data, str):
-        path, name = _located(choice, folder, files)
-        return _on_its_base(read_yaml(path, name), path.parent, (*files, path.resolve()))
+        path, name = _locate_case(choice, folder, files)
+        return _merge_with_base(read_yaml(path, name), path.parent, (*files, path.resolve()))
     if not isinstance(choice.data, dict):
         what = "base" if files else "case"
         raise choice.error(
             (), f"{what} must be a name, a file or a mapping, got {quote(choice.data)}"
         )
-    return _on_its_base(choice, folder, files)
+    return _merge_with_base(choice, folder, files)
 
 
-def _located(choice: Document, folder: Path, files: tuple[Path, ...]) -> tuple[Path, str]:
+def _locate_case(choice: Document, folder: Path, files: tuple[Path, ...]) -> tuple[Path, str]:
     try:
         path, name = locate(choice.data, "cases", beside=folder)
     except InputError as error:
@@ -37,9 +40,9 @@ def _located(choice: Document, folder: Path, files: tuple[Path, ...]) -> tuple[P
     return path, name
 
 
-def _on_its_base(given: Document, folder: Path, files: tuple[Path, ...]) -> Document:
+def _merge_with_base(given: Document, folder: Path, files: tuple[Path, ...]) -> Document:
     case = with_paths(given, beside(folder))
     if "base" not in case.data:
         return case
     changes = {name: value for name, value in case.data.items() if name != "base"}
-    return chosen_case(given.part("base"), folder, files).updated(replace(case, data=changes))
+    return read_chosen_case(given.part("base"), folder, files).updated(replace(case, data=changes))

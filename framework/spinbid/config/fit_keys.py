@@ -15,7 +15,7 @@ from spinbid.io.yaml_text import read_yaml
 def load_fit_keys(
     words: Sequence[str | Path], keywords: dict[str, Any]
 ) -> tuple[FitKeys, Document]:
-    """`words` are tidy tables, YAML files of these keys, and overrides. Their tables add up."""
+    """Read the keys of `fit` from tidy tables, YAML files and overrides. Their tables add up."""
     keys = Document({}, "fit")
     for path in (Path(word) for word in words if not is_override(word)):
         layer = Document({"tables": [{"file": str(path)}]}, str(path))

@@ -1,4 +1,4 @@
-"""The keys that a study varies, as `--over KEY=a,b,c` gives them, and their combinations."""
+"""Read the keys that a study varies, as `--over KEY=a,b,c` gives them, and combine them."""
 
 import math
 import re
@@ -21,6 +21,8 @@ _TOKEN = re.compile(r"""(?<![^\s,:\[{])(?:"[^"]*"|'[^']*')|.""", re.DOTALL)  # q
 
 
 class Axis(NamedTuple):
+    """An axis is one varied key, with an override for each of its values."""
+
     name: str
     choices: tuple[Override, ...]
 
@@ -34,7 +36,7 @@ class Axis(NamedTuple):
 
 def read_axes(over: Over) -> list[Axis]:
     if isinstance(over, Mapping):
-        axes = [_axis_of(str(name).strip(), values) for name, values in over.items()]
+        axes = [_make_axis(str(name).strip(), values) for name, values in over.items()]
     else:
         is_one = isinstance(over, str) or not isinstance(over, Iterable)
         axes = [_read_axis(str(word)) for word in ([over] if is_one else over)]
@@ -49,12 +51,12 @@ def read_axes(over: Over) -> list[Axis]:
 
 
 def combinations(axes: Iterable[Axis]) -> list[Combination]:
-    """The last axis changes fastest. With no axes there is one, which changes nothing."""
+    """List all combinations, with the last axis changing fastest. No axes give one empty one."""
     return list(product(*(axis.choices for axis in axes)))
 
 
 def shown(value: Any) -> Any:
-    """A value as results hold it: plain data, with numbers as numbers.
+    """Return a value as results hold it: plain data, with numbers as numbers.
 
     >>> shown(["80", "0.5", "true", "rga", "1e999"])
     [80, 0.5, True, 'rga', '1e999']
@@ -77,7 +79,7 @@ def shown(value: Any) -> Any:
     return type(value).__name__
 
 
-def _axis_of(name: str, values: Any) -> Axis:
+def _make_axis(name: str, values: Any) -> Axis:
     is_one = isinstance(values, str | Mapping) or not isinstance(values, Iterable)
     listed = [values] if is_one else islice(values, MAX_COMBINATIONS + 1)
     return Axis(name, tuple(Override(name, Document(python_value(v), "over")) for v in listed))
@@ -96,14 +98,17 @@ def _read_axis(word: str) -> Axis:
 
 
 def _split(text: str) -> list[str]:
-    """At each comma outside brackets and quotes.
+    """Split a text at each comma outside brackets and quotes.
 
     >>> _split("[400, 580], 700, 'a,b.yaml'")
     ['[400, 580]', '700', "'a,b.yaml'"]
     """
     values, depth = [list[str]()], 0
     for token in _TOKEN.findall(text):
-        depth += (token in ("[", "{")) - (token in ("]", "}"))
+        if token in ("[", "{"):
+            depth += 1
+        elif token in ("]", "}"):
+            depth -= 1
         if token == "," and not depth:
             values.append([])
         else:

@@ -1,4 +1,4 @@
-"""The keys of a config, as users write them. docs/reference/config.md explains each."""
+"""This module declares the keys of a config. docs/reference/config.md explains each."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -16,13 +16,15 @@ WorkerCount = Annotated[int, Field(ge=1, le=1024)]
 
 
 class RiskLimits(Schema):
+    """These keys set the chance constraint on dispatch, and the level and weight of CVaR."""
+
     dispatch_probability: float = Field(default=0.99, gt=0, le=1)
     cvar_level: float = Field(default=0.95, ge=0, lt=1)
     cvar_weight: float = Field(default=0.0, ge=0, le=1)
 
 
 class OfferRules(Schema):
-    """The kind of offer, and what an exchange asks of it. A tick or lot of 0 is none."""
+    """These keys set the kind of offer and the exchange's rules. A tick or lot of 0 means none."""
 
     kind: Literal["curves", "blocks"] = "curves"
     max_blocks: int = Field(default=24, ge=1, le=MAX_BLOCKS)
@@ -40,14 +42,14 @@ class OfferRules(Schema):
         return self
 
     def at(self, exchange: Mapping[str, float]) -> Self:
-        """With the exchange's own rules where none is given."""
+        """Return these rules, with the exchange's own wherever the user gave none."""
         given = self.model_dump(exclude_unset=True, exclude_none=True)
         return self.model_copy(update={**exchange, **given})
 
 
 class SamplingKeys(Schema):
-    draws: int = Field(default=1024, ge=1, le=2**17)  # that searches see
-    fresh_draws: int = Field(default=4096, ge=2, le=2**20)  # that figures are reported from
+    draws: int = Field(default=1024, ge=1, le=2**17)  # in-sample, for searches
+    fresh_draws: int = Field(default=4096, ge=2, le=2**20)  # out-of-sample, for results
     seed: int | None = Field(default=None, ge=0)
 
 
@@ -79,7 +81,10 @@ class RunKeys(Schema):
 
     @property
     def asks_for_steps(self) -> bool:
-        """A saved config spells out the defaults too, and so asks only by departing from them."""
+        """Tell whether the user set a key of step offers.
+
+        A saved config lists the defaults too, so there only a key that departs from them counts.
+        """
         is_saved = self.versions is not None
         given = self.offers.model_dump(exclude_unset=True, exclude_defaults=is_saved)
         return bool(given.keys() - {"kind", "max_blocks", "end_worth"})

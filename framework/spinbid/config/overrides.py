@@ -1,4 +1,4 @@
-"""The one reader of `key=value` words and of Python arguments, for configs, cases and `fit`."""
+"""Read `key=value` words and Python arguments, for configs, cases and `fit` alike."""
 
 import os
 from collections.abc import Mapping
@@ -29,12 +29,12 @@ class Override(NamedTuple):
 
 
 def is_override(word: object) -> bool:
-    """A file may have an equals sign in its name, and then the word is that file."""
+    """Tell whether a word is `key=value`, and not a file with an equals sign in its name."""
     return isinstance(word, str) and "=" in word and not os.path.isfile(word)  # noqa: PTH113
 
 
 def read_override(word: str) -> Override:
-    """Only brackets and quotes in the value are YAML; all else is plain text.
+    """Read a `key=value` word. A value is YAML if it opens with a bracket or a quote, else text.
 
     >>> override = read_override("case.demand=[400, 580]")
     >>> override.key, override.value.data
@@ -52,7 +52,7 @@ def read_override(word: str) -> Override:
 
 
 def _warn_of_commas(value: Any, source: str) -> None:
-    """On a command line, `60,80` is more often a list without its brackets than a number."""
+    """Warn of a value like `60,80`, which is more often a list without brackets than a number."""
     if isinstance(value, dict | list):
         for inner in value.values() if isinstance(value, dict) else value:
             _warn_of_commas(inner, source)
@@ -64,11 +64,11 @@ def _warn_of_commas(value: Any, source: str) -> None:
 
 
 def python_value(value: Any, depth: int = 0) -> Any:
-    """Python arguments as the dicts, lists and scalars that a file would give."""
+    """Convert a Python argument to the dicts, lists and scalars that a file would give."""
     if depth > MAX_DEPTH:
         raise InputError(f"arguments: nest deeper than {MAX_DEPTH} levels")
     if isinstance(value, DictConfig | ListConfig):
-        value = _with_outer_keys(value, OmegaConf.to_container(value))
+        value = _resolve_outer_keys(value, OmegaConf.to_container(value))
     elif hasattr(value, "tolist"):  # NumPy and pandas
         _warn_of_time_index(value)
         value = value.tolist()
@@ -80,7 +80,7 @@ def python_value(value: Any, depth: int = 0) -> Any:
 
 
 def _warn_of_time_index(values: Any) -> None:
-    """A pandas series becomes a plain list, which is right only for times that rise by the hour."""
+    """Warn of a pandas series whose times do not rise by the hour, since its index is dropped."""
     index: Any = getattr(values, "index", ()) if hasattr(values, "to_numpy") else ()
     times = list(index.to_timestamp() if hasattr(index, "to_timestamp") else index)
     if len(times) < 2 or not all(isinstance(time, date) for time in times):
@@ -93,7 +93,7 @@ def _warn_of_time_index(values: Any) -> None:
         )
 
 
-def _with_outer_keys(config: Any, values: Any) -> Any:
+def _resolve_outer_keys(config: Any, values: Any) -> Any:
     """Resolve each `${...}` in a part of a larger config, while the rest of that is in reach.
 
     One that the larger config cannot resolve stays, since it may point to spinbid's own keys.
@@ -106,6 +106,6 @@ def _with_outer_keys(config: Any, values: Any) -> Any:
         with suppress(OmegaConfBaseException, RecursionError):
             inner = config[key]
             if isinstance(inner, DictConfig | ListConfig):
-                inner = _with_outer_keys(inner, OmegaConf.to_container(inner))
+                inner = _resolve_outer_keys(inner, OmegaConf.to_container(inner))
             values[key] = inner
     return values

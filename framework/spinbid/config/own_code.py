@@ -1,4 +1,4 @@
-"""The code of an unpackaged solver: a digest that any edit changes, and a parcel for workers.
+"""Hash an unpackaged solver's code so that any edit shows, and pickle that code for workers.
 
 Both begin at the solver, and follow all that it refers to until they reach an installed library.
 """
@@ -25,7 +25,10 @@ _CACHED_FUNCTION = type(lru_cache(int))
 
 
 class OwnCode:
-    """A pickle would not do for the digest: it holds file names, line numbers and random ids."""
+    """This class collects the user's code that a solver reaches.
+
+    A pickle would not do for the digest: it holds file names, line numbers and random ids.
+    """
 
     def __init__(self, solver: Solver) -> None:
         self._hash = sha256()
@@ -36,11 +39,11 @@ class OwnCode:
 
     @property
     def digest(self) -> str:
-        texts = sorted(_text(Path(file)) for file in self._files if file)
+        texts = sorted(_read_source(Path(file)) for file in self._files if file)
         return sha256(self._hash.digest() + b"".join(texts)).hexdigest()[:12]
 
-    def parcel(self, value: Any) -> bytes:
-        """Pickled with the user's code inside, since a worker may not have the files."""
+    def dumps(self, value: Any) -> bytes:
+        """Pickle a value with the user's code inside, since a worker may not have the files."""
         registered = cloudpickle.list_registry_pickle_by_value()
         with ExitStack() as undo:
             for name in (self._modules & sys.modules.keys()) - registered:
@@ -70,17 +73,17 @@ class OwnCode:
             case set() | frozenset():
                 return sorted(value, key=repr)
             case CodeType():
-                self._files.update(_imported_files(value))
+                self._files.update(_find_imported_files(value))
                 return value.co_code, value.co_consts, value.co_names, value.co_varnames
             case FunctionType():
                 return self._function_parts(value)
             case type() if self._is_own(value.__module__, _file_of(value)):
-                return value.__qualname__, value.__bases__, _members(value)
+                return value.__qualname__, value.__bases__, _list_members(value)
             case type():
                 return value.__module__, value.__qualname__
             case ModuleType():
                 is_own = self._is_own(value.__name__, getattr(value, "__file__", None))
-                return _members(value) if is_own else value.__name__
+                return _list_members(value) if is_own else value.__name__
             case _ if hasattr(value, "__wrapped__"):  # cached, compiled or static
                 return value.__wrapped__
             case property():
@@ -97,12 +100,12 @@ class OwnCode:
         return code, function.__defaults__, function.__kwdefaults__, cells, used
 
     def _is_own(self, module: str, file: str | None) -> bool:
-        """Whether a module is the user's, and if so make a note of it."""
+        """Tell whether a module is the user's, and if so record it and its file."""
         if module == "__main__":  # its text is also the study's, which may change freely
             return True
         if not file:
             return module not in sys.modules
-        if is_installed(file) or module.partition(".")[0] in _packages():
+        if is_installed(file) or module.partition(".")[0] in _list_shared_packages():
             return False
         self._modules.add(module)
         self._files.add(file)
@@ -114,16 +117,16 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if isinstance(value, CodeType):  # cloudpickle would drop the file name that errors give
             return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, _CACHED_FUNCTION):  # it would send a name that a worker may not find
-            return _cached, (value.__wrapped__, value.cache_parameters())
+            return _rebuild_cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
 
 
-def _cached(function: FunctionType, parameters: dict[str, Any]) -> Any:
+def _rebuild_cached(function: FunctionType, parameters: dict[str, Any]) -> Any:
     return lru_cache(**parameters)(function)
 
 
-def _packages() -> set[str]:
-    """Those that every worker has, even where they are installed from a checkout."""
+def _list_shared_packages() -> set[str]:
+    """Return the packages that every worker has, even if they are installed from a checkout."""
     plugins = installed_solvers().plugins.values()
     return {"spinbid", *(plugin.module.partition(".")[0] for plugin in plugins)}
 
@@ -134,8 +137,8 @@ def _file_of(value: Any) -> str | None:
     return getattr(sys.modules.get(module), "__file__", None)
 
 
-def _members(holder: type | ModuleType) -> list[tuple[str, Any]]:
-    """Without what Python and pydantic keep there for themselves."""
+def _list_members(holder: type | ModuleType) -> list[tuple[str, Any]]:
+    """List a class's or module's members, without those that Python and pydantic keep there."""
     return [
         (name, member)
         for name, member in vars(holder).items()
@@ -151,19 +154,19 @@ def _names_in(code: CodeType) -> Iterator[str]:
             yield from _names_in(instruction.argval)
 
 
-def _imported_files(code: CodeType) -> Iterator[str]:
-    """The user's modules that a function imports only when it runs."""
+def _find_imported_files(code: CodeType) -> Iterator[str]:
+    """Yield the files of the user's modules that a function imports only when it runs."""
     for instruction in dis.get_instructions(code):
         if instruction.opname == "IMPORT_NAME":
             top = instruction.argval.partition(".")[0]
-            spec = PathFinder.find_spec(top) if top and top not in _packages() else None
+            spec = PathFinder.find_spec(top) if top and top not in _list_shared_packages() else None
             if spec and spec.origin and not is_installed(spec.origin):
                 folders = map(Path, spec.submodule_search_locations or ())
                 yield spec.origin
                 yield from (str(file) for folder in folders for file in folder.rglob("*.py"))
 
 
-def _text(file: Path) -> bytes:
+def _read_source(file: Path) -> bytes:
     with suppress(OSError):
         return file.read_bytes().replace(b"\r\n", b"\n")
     return b""

@@ -1,4 +1,4 @@
-"""A config with every key resolved, which repeats its run."""
+"""Write a config with every key resolved, so that it repeats its run."""
 
 from typing import Any
 
@@ -34,11 +34,13 @@ def config_yaml(config: Config) -> str:
 
 
 def _stage_keys(stage: Stage) -> dict[str, Any]:
-    options = {name: _escaped(value) for name, value in stage.keys()["options"].items()}
+    options = {
+        name: _escape_interpolation(value) for name, value in stage.keys()["options"].items()
+    }
     solver = stage.solver.name if is_packaged(stage.solver) else str(address_of(stage.solver))
-    return stage.keys() | {"solver": _escaped(solver), "options": options}
+    return stage.keys() | {"solver": _escape_interpolation(solver), "options": options}
 
 
-def _escaped(value: Any) -> Any:
-    """OmegaConf would take a bare ${ for an interpolation when the file is read."""
+def _escape_interpolation(value: Any) -> Any:
+    """Escape `${`, which OmegaConf would take for an interpolation when the file is read."""
     return value.replace("${", "\\${") if isinstance(value, str) else value

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Self
 from omegaconf import DictConfig, OmegaConf
 
 from spinbid.case.paths import beside, with_paths
-from spinbid.config.case_choice import chosen_case
+from spinbid.config.case_choice import read_chosen_case
 from spinbid.config.overrides import Override, is_override, python_value, read_override
 from spinbid.errors import InputError
 from spinbid.io.builtin import read_named
@@ -30,86 +30,86 @@ _MAY_BE_OBJECTS: tuple[Key, ...] = (
 
 
 class _Layer(NamedTuple):
-    """The settings of one file, or all overrides together."""
+    """A layer holds the settings of one file, or all overrides together."""
 
     entries: list[tuple[Key, Document]]
     folder: Path = Path()  # where the files that it names are looked for
 
 
 class ConfigStack:
-    """Later sources win over earlier ones, and overrides over files."""
+    """A stack merges configs. Later sources win over earlier ones, and overrides over files."""
 
     def __init__(self, sources: Sequence[Source], keywords: Mapping[str, Any]) -> None:
         layers, overrides = [], _Layer([])
         for source in sources:
             if isinstance(source, Mapping | DictConfig):
-                layers.append(_layer(Document(python_value(source), "config")))
+                layers.append(_make_layer(Document(python_value(source), "config")))
             elif is_override(source):
                 override = read_override(str(source))
                 overrides.entries.append((override.key, override.value))
             else:
                 document = read_named(os.fspath(source), "runs", "solvers")
-                layers.append(_layer(document, Path(source).expanduser().parent))
-        overrides.entries.extend(_layer(Document(python_value(keywords), "arguments")).entries)
+                layers.append(_make_layer(document, Path(source).expanduser().parent))
+        overrides.entries.extend(_make_layer(Document(python_value(keywords), "arguments")).entries)
         self._layers = [*layers, overrides]
         self._defaults = read_named("default", "runs")
         self._default_case = self._defaults.data.pop("case")
 
     def with_overrides(self, overrides: Iterable[Override]) -> Self:
-        """As if they stood last on the command line."""
+        """Return a stack with more overrides, as if they stood last on the command line."""
         *files, last = self._layers
         stack = copy(self)
         stack._layers = [*files, _Layer([*last.entries, *((o.key, o.value) for o in overrides)])]
         return stack
 
     def settings(self) -> Document:
-        """All keys but the case."""
+        """Merge all keys but the case."""
         settings = Document({}, self._defaults.source)
         for layer in self._layers:
             settings = _apply_settings(settings, layer)
-        return _interpolated(self._defaults.updated(settings))
+        return _interpolate(self._defaults.updated(settings))
 
     def case(self) -> Document:
         case = read_named(self._default_case, "cases")
         for layer in self._layers:
             for key, value in _case_entries(layer):
-                case = case.updated(value, key) if key else chosen_case(value, layer.folder)
+                case = case.updated(value, key) if key else read_chosen_case(value, layer.folder)
         return case
 
     def case_name(self) -> str | None:
-        """The name or file that chose the case, if it is not written in place."""
+        """Return the name or file that chose the case, or None if the case is written in place."""
         name = self._default_case
         for key, value in (entry for layer in self._layers for entry in _case_entries(layer)):
             name = name if key else value.get(("base",)) or value.data
         return name if isinstance(name, str) else None
 
     def other_case(self, choice: Document, listed_under: Key) -> Document:
-        """A case from a list in the settings, with the changes that `case.KEY` makes."""
-        folders = [layer.folder for layer in self._layers if _sets(layer, listed_under)]
-        case = chosen_case(choice, folders[-1])
+        """Read a case from a list in the settings, with the changes that `case.KEY` makes."""
+        folders = [layer.folder for layer in self._layers if _has_key(layer, listed_under)]
+        case = read_chosen_case(choice, folders[-1])
         for key, value in (entry for layer in self._layers for entry in _case_entries(layer)):
             case = case.updated(value, key) if key else case
         return case
 
 
-def _sets(layer: _Layer, wanted: Key) -> bool:
+def _has_key(layer: _Layer, wanted: Key) -> bool:
     return any(
         key == wanted[: len(key)] and value.get(wanted[len(key) :]) is not None
         for key, value in layer.entries
     )
 
 
-def _layer(document: Document, folder: Path = Path()) -> _Layer:
+def _make_layer(document: Document, folder: Path = Path()) -> _Layer:
     keys = document.data.keys()
     is_whole_case = {"unit", "units"} & keys and {"demand", "history", "price"} & keys
     if is_whole_case or "base" in document.data:
         raise InputError(f"{document.source}: is a case, not a config; give it as case=FILE")
     entries = ((parse_key(name), document.part(name)) for name in document.data)
-    return _Layer([(key, _with_files(value, key, folder)) for key, value in entries], folder)
+    return _Layer([(key, _resolve_files(value, key, folder)) for key, value in entries], folder)
 
 
-def _with_files(entry: Document, key: Key, folder: Path) -> Document:
-    """A solver's or a warm start's file, like a case's, is looked for beside its config."""
+def _resolve_files(entry: Document, key: Key, folder: Path) -> Document:
+    """Make the file of a solver or a warm start relative to its config's `folder`."""
 
     def walk(value: Any, key: Key) -> Any:
         if key[0] == "case" or "options" in key or key[:2] == _CASES:
@@ -131,20 +131,20 @@ def _with_files(entry: Document, key: Key, folder: Path) -> Document:
 def _apply_settings(settings: Document, layer: _Layer) -> Document:
     entries = [(key, value) for key, value in layer.entries if key[0] != "case"]
     # `solver` is short for all stages' solvers, and yields to a stage's own in the same layer.
-    both = [value for key, value in entries if key == ("solver",)]
-    entries = [((stage, "solver"), value) for value in both for stage in STAGES] + entries
+    shared = [value for key, value in entries if key == ("solver",)]
+    entries = [((stage, "solver"), value) for value in shared for stage in STAGES] + entries
 
-    def applied(base: Document) -> Document:
+    def apply_entries(base: Document) -> Document:
         for key, value in entries:
             base = base.updated(value, key)
         return base
 
-    preview = applied(settings)
+    preview = apply_entries(settings)
     for stage in STAGES:
         old, new = settings.get((stage, "solver")), preview.get((stage, "solver"))
         if old is not None and new != old:  # the options so far were meant for another solver
             settings = settings.updated(Document(None, settings.source), (stage, "options"))
-    return applied(settings)
+    return apply_entries(settings)
 
 
 def _case_entries(layer: _Layer) -> list[tuple[Key, Document]]:
@@ -153,10 +153,11 @@ def _case_entries(layer: _Layer) -> list[tuple[Key, Document]]:
     return sorted(entries, key=lambda entry: bool(entry[0]))  # choose, then change
 
 
-def _interpolated(settings: Document) -> Document:
+def _interpolate(settings: Document) -> Document:
     """Resolve `${...}`, but not in cases and labels: a user's name is never looked up."""
     objects = [key for key in _MAY_BE_OBJECTS if not isinstance(settings.get(key), str)]
-    plain, literal = settings, [k for k in (*_LITERAL, *objects) if settings.get(k) is not None]
+    literal = [key for key in (*_LITERAL, *objects) if settings.get(key) is not None]
+    plain = settings
     for key in literal:
         plain = plain.updated(Document(None, settings.source), key)
     try:

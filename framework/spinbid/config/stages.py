@@ -1,4 +1,4 @@
-"""A stage of the plan (the bids, the commitment or the whole day) and the solver that it uses."""
+"""This module reads the solver, options and budget of each stage of a plan."""
 
 import pickle
 from collections.abc import Sequence
@@ -20,6 +20,8 @@ from spinbid.search.unpackaged import as_solver, load_solver, read_address
 
 @dataclass(frozen=True)
 class Stage:
+    """A stage is one kind of search: for the bids, for the commitment or for the whole day."""
+
     name: str
     solver: Solver
     options: Options
@@ -32,21 +34,22 @@ class Stage:
         return cls(name, installed_solvers().items[solver], options, budget)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process finds a plugin's solver by its name. Any other is sent whole."""
+        """Pickle a plugin's solver by its name, and any other solver with its code."""
         if is_packaged(self.solver):
             return Stage.of, (self.name, self.solver.name, self.options, self.budget)
         try:
-            parcel = OwnCode(self.solver).parcel((self.solver, self.options))
+            pickled = OwnCode(self.solver).dumps((self.solver, self.options))
         except Exception as error:
             raise InputError(
                 f"solver '{self.solver.name}' cannot be sent to a worker: {describe(error)}; "
                 "make that object inside the function"
             ) from error
-        return _unpacked, (self.name, parcel, self.budget)
+        return _unpickle_stage, (self.name, pickled, self.budget)
 
     def solve(
         self, problem: Problem, seed: int, *names: str | int, start: Floats | None = None
     ) -> SearchResult:
+        """Search a problem, with random draws that depend on the seed, the stage and `names`."""
         rng = generator(seed, self.name, *names)
         return solve(problem, self.solver, self.options, self.budget, rng, start)
 
@@ -55,20 +58,20 @@ class Stage:
         return {"solver": self.solver.name, "budget": self.budget, "options": options}
 
 
-def _unpacked(name: str, parcel: bytes, budget: int) -> Stage:
-    solver, options = pickle.loads(parcel)
+def _unpickle_stage(name: str, pickled: bytes, budget: int) -> Stage:
+    solver, options = pickle.loads(pickled)
     return Stage(name, solver, options, budget)
 
 
 def find_solver(given: object, settings: Document, key: Key) -> Solver:
-    """The solver that the settings give under `key`: a name, an address or the code itself."""
+    """Find the solver that the settings give under `key`: a name, an address or the code."""
     try:
-        return _named(given) if isinstance(given, str) else as_solver(given)
+        return _find_by_name(given) if isinstance(given, str) else as_solver(given)
     except ValueError as error:
         raise settings.error(key, str(error)) from error.__cause__
 
 
-def _named(name: str) -> Solver:
+def _find_by_name(name: str) -> Solver:
     installed = installed_solvers()
     any_case = {known.lower(): solver for known, solver in installed.items.items()}
     if solver := installed.items.get(name) or any_case.get(name.lower()):
@@ -97,7 +100,10 @@ def read_stage(name: str, keys: StageKeys, shared_solver: object, settings: Docu
 
 
 def read_day_stage(keys: StageKeys, others: Sequence[Stage], settings: Document) -> Stage:
-    """What is left out comes from the other stages, so that a config need know nothing of ramps."""
+    """Read the whole-day stage, taking what is left out from the other stages.
+
+    A config therefore needs no `day` keys for a unit with ramp limits.
+    """
     solver = others[0].solver
     if keys.solver is not None:
         is_shared = keys.solver == settings.get(("solver",))

@@ -1,4 +1,4 @@
-"""The code on which a seeded run depends."""
+"""This module identifies the versions of the code on which a seeded run depends."""
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,7 +16,7 @@ _LIBRARIES = ("spinbid", "numpy", "scipy", "numba", "deap", "pymoo", "cma", "ome
 
 
 def versions(solvers: Iterable[Solver]) -> dict[str, str]:
-    """Python, the libraries, and the distributions that the run's solvers come from."""
+    """Return the versions of Python, the libraries and the solvers' distributions."""
     plugins = (
         distribution(installed_solvers().plugins[s.name]) for s in filter(is_packaged, solvers)
     )
@@ -24,6 +24,7 @@ def versions(solvers: Iterable[Solver]) -> dict[str, str]:
 
 
 def changed_versions(saved: Mapping[str, str]) -> str:
+    """Describe the versions that differ from the saved ones. The text is empty if none does."""
     return ", ".join(
         f"{name} was {old} and is {_version(name)}"
         for name, old in saved.items()
@@ -32,7 +33,10 @@ def changed_versions(saved: Mapping[str, str]) -> str:
 
 
 def _source_versions(solvers: Iterable[Solver]) -> dict[str, str]:
-    """Of spinbid and the plugins, with a digest of the source: people edit it between releases."""
+    """Return the versions of spinbid and the solvers' plugins, each with a digest of its source.
+
+    The digest is there because people edit the source between releases.
+    """
     found = {"spinbid": f"{_version('spinbid')}+{_source_digest('spinbid')}"}
     for solver in filter(is_packaged, solvers):
         plugin = installed_solvers().plugins[solver.name]
@@ -42,7 +46,7 @@ def _source_versions(solvers: Iterable[Solver]) -> dict[str, str]:
 
 
 def code_versions(solvers: Sequence[Solver]) -> dict[str, str]:
-    """Of all the code that a kept result depends on."""
+    """Return the versions and digests of all the code that a stored result depends on."""
     unpackaged = {
         f"own solver {number}": OwnCode(solver).digest
         for number, solver in enumerate(solvers, 1)
@@ -52,7 +56,7 @@ def code_versions(solvers: Sequence[Solver]) -> dict[str, str]:
 
 
 def check_worker(solvers: Iterable[Solver], code: Mapping[str, str]) -> None:
-    """Raise a SolverError unless this process has the code that the one which sent it work has."""
+    """Raise a SolverError unless this worker has the same code as the process that sent work."""
     for name, found in _source_versions(solvers).items():
         if found != code[name]:
             raise SolverError(f"{name} is version {found} on a worker, not {code[name]}")

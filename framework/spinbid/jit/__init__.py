@@ -26,7 +26,7 @@ _kernels = set[Any]()  # a plugin may compile functions of its own, which get no
 
 
 def compiled(function: Function) -> Function:
-    """A kernel. Its first call loads its machine code, or compiles that and keeps it."""
+    """Make a kernel, whose first call loads its machine code, or compiles and caches it."""
     if numba.config.DISABLE_JIT:
         return cast(Function, np.errstate(all="ignore")(with_numpy_floats(function)))
     options = {"nogil": True, **_options()}
@@ -41,9 +41,10 @@ def compiled(function: Function) -> Function:
 
 
 def specialised(kernel: Function, *like: Any) -> Function:
-    """A kernel for arguments of just those types, which it then takes on trust. It tries them once.
+    """Return a kernel's entry point for arguments of the types of `like`, with no type checks.
 
-    On a small batch, telling the types of nested tuples takes as long as the work itself.
+    The kernel is called once with `like`. On a small batch, checking the types of nested tuples
+    takes as long as the work itself.
     """
     kernel(*like)
     variants = list(getattr(kernel, "overloads", {}).values())  # none under NUMBA_DISABLE_JIT
@@ -51,25 +52,25 @@ def specialised(kernel: Function, *like: Any) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """A part of compiled functions, never to be called from Python.
+    """Compile a function that only compiled code may call, and never Python.
 
     It cannot make arrays, and so counts no references to them, which would double its cost.
     """
-    return _part(function)
+    return _compile_inner(function)
 
 
 def inlined(function: Function) -> Function:
-    """An `inner` function of the hottest loops, worth a copy in each caller."""
-    return _part(function, forceinline=True)
+    """Compile an `inner` function of the hottest loops, and inline it in each caller."""
+    return _compile_inner(function, forceinline=True)
 
 
 def formula(function: Function) -> Function:
-    """Arithmetic for compiled code and for Python alike, where it takes arrays too."""
+    """Let both compiled code and Python call a function. From Python it takes arrays too."""
     return cast(Function, register_jitable(forceinline=True)(function))
 
 
 def record_type(fields: list[tuple[str, Any]], align: bool = False) -> np.dtype[Any]:
-    """The type of an array's records, whose fields kernels read as attributes."""
+    """Return the dtype of records whose fields kernels read as attributes."""
     kind = np.dtype(fields, align=align)
     return with_attributes(kind) if numba.config.DISABLE_JIT else kind
 
@@ -79,7 +80,7 @@ def prebuilding() -> AbstractContextManager[None]:
     return machine_code.KernelCache.prebuilding() if machine_code else nullcontext()
 
 
-def _part(function: Function, **public: bool) -> Function:
+def _compile_inner(function: Function, **public: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return cast(Function, with_numpy_floats(function))
     options = _options(no_cpython_wrapper=True, _nrt=False)
@@ -89,7 +90,9 @@ def _part(function: Function, **public: bool) -> Function:
 def _options(**private: bool) -> dict[str, Any]:
     """Leave out the private options that numba no longer has. They only save time."""
     private["no_cfunc_wrapper"] = True
-    known = {name: on for name, on in private.items() if machine_code and machine_code.knows(name)}
+    known = {
+        name: on for name, on in private.items() if machine_code and machine_code.has_option(name)
+    }
     return {"error_model": "numpy", **known}
 
 

@@ -1,4 +1,4 @@
-"""What a kernel's machine code depends on, as a digest that any such edit changes.
+"""Hash all that a kernel's machine code depends on, so that any edit of it shows.
 
 numba builds into a kernel the functions that it calls, the constants that those read, and the
 order of each named tuple's fields, wherever they are defined. Yet it notices an edit only of the
@@ -20,20 +20,20 @@ _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}  # for which their ver
 
 
 def digest_dependencies(kernel: Any, signature: Iterable[Any]) -> str:
-    """The signature holds numba's types of the arguments."""
-    lines = _describe((kernel, *map(_spell_out, signature)), seen=set())
+    """Return the digest of a kernel for a signature, which holds numba's types of the arguments."""
+    lines = _describe((kernel, *map(_expand_type, signature)), seen=set())
     return sha256("\n".join(lines).encode()).hexdigest()[:20]
 
 
-def _spell_out(kind: Any) -> tuple[Any, ...]:
+def _expand_type(kind: Any) -> tuple[Any, ...]:
     """Add to the name of one of numba's types the classes in it, whose fields the name omits."""
     parts = *getattr(kind, "types", ()), getattr(kind, "dtype", None)  # of a tuple; of a list
-    inner = (_spell_out(part) for part in parts if isinstance(part, Type))
+    inner = (_expand_type(part) for part in parts if isinstance(part, Type))
     return str(kind), getattr(kind, "instance_class", None), *inner
 
 
 def _describe(value: Any, seen: set[Any]) -> Iterator[str]:
-    """Give lines that are the same in every process, unless the value differs."""
+    """Yield lines that describe a value, and are the same for it in every process."""
     parts: Iterable[Any] = ()
     if is_jitted(value):
         yield repr(sorted(value.targetoptions.items()))

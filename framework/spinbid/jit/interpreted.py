@@ -1,4 +1,4 @@
-"""What kernels need to run as plain Python under NUMBA_DISABLE_JIT, as they do when compiled."""
+"""Make kernels behave as compiled code when they run as Python under NUMBA_DISABLE_JIT."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -9,14 +9,17 @@ import numpy as np
 
 
 class _AttributeRecord(np.void):  # type: ignore[misc]
-    """NumPy's own `record` would not do: its `min`, `max` and `flat` hide fields of those names."""
+    """This record has its fields as attributes.
+
+    NumPy's own `record` would not do: its `min`, `max` and `flat` hide fields of those names.
+    """
 
     def __setattr__(self, name: str, value: Any) -> None:
         self[name] = value
 
 
 def with_attributes(kind: np.dtype[Any]) -> np.dtype[Any]:
-    """Give the same type of record, whose fields are attributes too."""
+    """Return the same type of record, with fields that are attributes too."""
     for name in kind.names or ():
         setattr(_AttributeRecord, name, property(itemgetter(name)))
     return np.dtype((_AttributeRecord, kind))

@@ -1,4 +1,4 @@
-"""Where a kernel's machine code is kept: with the installed package, or in numba's own cache.
+"""Cache each kernel's machine code, in the installed package or in numba's own cache.
 
 The first is filled once, by `spinbid.prebuild`. The second serves whatever that does not: another
 numba, an older processor, or an edited source. A file that is damaged, or a disk that is full,
@@ -27,7 +27,7 @@ from spinbid.jit.dependencies import digest_dependencies
 
 PREBUILT = Path(__file__).with_name("prebuilt")
 
-_TOOLS = (
+_TOOLCHAIN = (
     sys.implementation.cache_tag,
     numba.__version__,
     llvmlite.__version__,
@@ -51,7 +51,7 @@ class Processor(NamedTuple):
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
-    """What numba asks before it compiles a kernel, and tells after."""
+    """numba looks in this cache before it compiles a kernel, and saves to it afterwards."""
 
     _prebuilding: ClassVar[set[Path] | None] = None  # the files that a build has used so far
 
@@ -82,7 +82,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 return CompileResult._rebuild(context, *pickle.loads(code))
         if self._prebuilding is None:
             with suppress(Exception):
-                return self._users_cache(name).load_overload(signature, context)
+                return self._open_numba_cache(name).load_overload(signature, context)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -93,19 +93,22 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 (PREBUILT / name).write_bytes(pickle.dumps(kept))
                 return
         with suppress(Exception):  # no cache folder is writable, or the disk is full
-            users = self._users_cache(name)
+            numba_cache = self._open_numba_cache(name)
             try:
-                users.save_overload(signature, result)
+                numba_cache.save_overload(signature, result)
             except Exception:
-                users.flush()  # the index, which may be what is damaged
-                users.save_overload(signature, result)
+                numba_cache.flush()  # the index, which may be what is damaged
+                numba_cache.save_overload(signature, result)
 
     def _name(self, signature: Any) -> str:
-        """The name stands for all that the code depends on, but for the processor."""
-        return digest_dependencies((self._kernel, _TOOLS), signature)
+        """Return a file name that stands for all that the code depends on, except the processor."""
+        return digest_dependencies((self._kernel, _TOOLCHAIN), signature)
 
-    def _users_cache(self, name: str) -> Any:
-        """numba files a function by its name, so it is given a copy with that name added."""
+    def _open_numba_cache(self, name: str) -> Any:
+        """Return numba's own cache, for a copy of the function with `name` added to its name.
+
+        numba files machine code under the function's name.
+        """
         function = self._kernel.py_func
         copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
         copy.__qualname__ += f"_{name}"
@@ -113,11 +116,11 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
 
 def attach_cache(kernel: Any) -> bool:
-    """Give a kernel a `KernelCache`, and say whether numba still has the place for one."""
+    """Give a kernel a `KernelCache`, and tell whether this version of numba allows that."""
     if has_place := hasattr(kernel, "_cache") and hasattr(kernel, "targetoptions"):
         kernel._cache = KernelCache(kernel)
     return has_place
 
 
-def knows(option: str) -> bool:
+def has_option(option: str) -> bool:
     return hasattr(CPUTargetOptions, option)

@@ -1,1 +1,1 @@
-"""Work in other processes. It knows nothing of what the work is."""
+"""This package runs work in other processes. It knows nothing of what the work is."""

@@ -1,8 +1,8 @@
 """Share the independent jobs of one plan or back-test between this process and sandboxes.
 
-This process is one of the crew: while it waits for a result, it does the next job that no one has
-begun. So it never waits for a sandbox to start, and a crew of one needs no other process. A job
-that fails in a sandbox is done again here, and so raises just what it would have without a crew.
+This process is one of the pool: while it waits for a result, it does the next job that no one has
+begun. So it never waits for a sandbox to start, and a pool of one needs no other process. A job
+that fails in a sandbox is done again here, and so raises just what it would have without a pool.
 """
 
 import pickle
@@ -20,13 +20,15 @@ from spinbid.processes.sandbox import Failure, Sandboxes, Task, is_sandboxed
 from spinbid.tracebacks import log
 
 Context = TypeVar("Context")
-Made = TypeVar("Made")
+Output = TypeVar("Output")
 
-_WAITING = 3  # jobs for each sandbox, so that none runs dry while this process is at work
+_QUEUED_JOBS = 3  # jobs for each sandbox, so that none idles while this process works
 
 
-class Job(Generic[Made]):
-    def __init__(self, here: Callable[[], Made], elsewhere: Future[Any]) -> None:
+class Job(Generic[Output]):
+    """A job runs in a sandbox or in this process, whichever begins it first."""
+
+    def __init__(self, here: Callable[[], Output], elsewhere: Future[Any]) -> None:
         self._here, self._outcome = here, elsewhere
 
     @property
@@ -37,8 +39,8 @@ class Job(Generic[Made]):
     def is_done(self) -> bool:
         return self._outcome.done()
 
-    def take(self) -> None:
-        """Do it here, unless it has been begun. An error is kept until the result is asked for."""
+    def run_here(self) -> None:
+        """Run the job in this process, unless it has begun. An error is kept for `result`."""
         if self._outcome.cancel():
             self._outcome = Future()
             try:
@@ -46,17 +48,17 @@ class Job(Generic[Made]):
             except Exception as error:
                 self._outcome.set_exception(error)
 
-    def result(self) -> Made:
-        self.take()
-        made: Made | Failure = self._outcome.result()
-        if isinstance(made, Failure):
-            log.debug("a worker's job is done again: %s", made.traceback or made.cause)
+    def result(self) -> Output:
+        self.run_here()
+        output: Output | Failure = self._outcome.result()
+        if isinstance(output, Failure):
+            log.debug("a worker's job is done again: %s", output.traceback or output.cause)
             return self._here()
-        return made
+        return output
 
 
 class WorkerPool(Generic[Context]):
-    """A job is a function of a context, of which each process has its own."""
+    """A worker pool runs jobs. Each is a function of a context, and each process has its own."""
 
     def __init__(
         self,
@@ -66,21 +68,22 @@ class WorkerPool(Generic[Context]):
     ) -> None:
         self._context, self.size, self._send = context, size, send
 
-    def start(self, work: Callable[[Context], Made]) -> Job[Made]:
+    def start(self, work: Callable[[Context], Output]) -> Job[Output]:
         return Job(partial(work, self._context), self._send(work))
 
-    def each(self, works: Iterable[Callable[[Context], Made]]) -> Iterator[Made]:
-        """The results in order. Jobs are begun only a little before they are needed."""
-        later, jobs = map(self.start, works), deque[Job[Made]]()
+    def each(self, works: Iterable[Callable[[Context], Output]]) -> Iterator[Output]:
+        """Yield the jobs' results in order. Jobs are begun only a little before they are needed."""
+        later, jobs = map(self.start, works), deque[Job[Output]]()
         while True:
             waiting = [job for job in jobs if job.is_waiting]
-            added = list(islice(later, max(1 + _WAITING * (self.size - 1) - len(waiting), 0)))
+            queue_length = 1 + _QUEUED_JOBS * (self.size - 1)
+            added = list(islice(later, max(queue_length - len(waiting), 0)))
             jobs += added
             waiting += added
             if not jobs:
                 return
             if waiting and not jobs[0].is_done:
-                waiting[0].take()
+                waiting[0].run_here()
             else:
                 yield jobs.popleft().result()
 
@@ -89,23 +92,26 @@ class WorkerPool(Generic[Context]):
 def open_pool(
     size: int, context: Context, make_context: Callable[[], Context]
 ) -> Iterator[WorkerPool[Context]]:
-    """Of `size` processes, this one included. A sandbox makes its own context, and has no crew."""
+    """Open a pool of `size` processes, this one included.
+
+    Each sandbox calls `make_context` for its own context. Within a sandbox, a pool has size 1.
+    """
     if size == 1 or is_sandboxed():
         yield WorkerPool(context)
         return
-    sandboxes, recipe = Sandboxes(), cloudpickle.dumps(make_context)
+    sandboxes, pickled_factory = Sandboxes(), cloudpickle.dumps(make_context)
 
     def run(task: Task) -> Any:
         try:
             return sandboxes.run(task)
-        except Exception as error:  # the crew is closed, or the system has no process to spare
+        except Exception as error:  # the pool is closed, or the system has no process to spare
             return Failure("failed", repr(error))
 
     def send(work: Callable[[Context], Any]) -> Future[Any]:
-        return threads.submit(run, Task.of(partial(_in_sandbox, recipe, work)))
+        return threads.submit(run, Task.of(partial(_run_in_sandbox, pickled_factory, work)))
 
     # A thread takes no job before its sandbox is ready.
-    get_ready = partial(run, Task.of(partial(_in_sandbox, recipe, id)))
+    get_ready = partial(run, Task.of(partial(_run_in_sandbox, pickled_factory, id)))
     threads = ThreadPoolExecutor(size - 1, initializer=get_ready)
     try:
         yield WorkerPool(context, size, send)
@@ -115,10 +121,10 @@ def open_pool(
         threads.shutdown()
 
 
-def _in_sandbox(recipe: bytes, work: Callable[[Any], Made]) -> Made:
-    return work(_context(recipe))
+def _run_in_sandbox(pickled_factory: bytes, work: Callable[[Any], Output]) -> Output:
+    return work(_load_context(pickled_factory))
 
 
 @lru_cache(maxsize=1)
-def _context(recipe: bytes) -> Any:
-    return pickle.loads(recipe)()
+def _load_context(pickled_factory: bytes) -> Any:
+    return pickle.loads(pickled_factory)()

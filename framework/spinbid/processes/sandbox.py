@@ -30,6 +30,8 @@ _sandboxed = threading.Event()
 
 
 class Failure(NamedTuple):
+    """A failure takes the place of the result of a task that raised, crashed or timed out."""
+
     status: Literal["failed", "timeout"]
     cause: str
     bad_input: bool = False
@@ -37,11 +39,11 @@ class Failure(NamedTuple):
 
 
 class Task(NamedTuple):
-    """Pickled, so that only the process that runs it has to import what it needs."""
+    """A task holds pickled work, so that only the process that runs it imports what it needs."""
 
     work: bytes
     timeout: float | None
-    prepare: bytes | None  # runs first, and off the clock
+    prepare: bytes | None  # runs first, outside the timeout
 
     @classmethod
     def of(
@@ -51,14 +53,14 @@ class Task(NamedTuple):
         prepare: Callable[[], Any] | None = None,
     ) -> Self:
         if timeout and not prepare:
-            prepare = int  # so that the process at least starts off the clock
+            prepare = int  # does nothing, but starts the process outside the timeout
         return cls(
             cloudpickle.dumps(work), timeout, cloudpickle.dumps(prepare) if prepare else None
         )
 
 
 class Sandboxes:
-    """A process for each thread that calls `run`, kept from task to task while it is sound."""
+    """Each thread that calls `run` gets a child process, reused until it crashes or times out."""
 
     def __init__(self) -> None:
         self._processes: dict[int, Any] = {}
@@ -66,7 +68,7 @@ class Sandboxes:
         self._closed = False
 
     def run(self, task: Task) -> Any:
-        """The task's result, or a Failure."""
+        """Run a task in the calling thread's sandbox, and return its result or a Failure."""
         try:
             prepared = self._submit(task.prepare).result() if task.prepare else None
             if isinstance(prepared, Failure):
@@ -97,11 +99,11 @@ class Sandboxes:
                 self._processes[thread] = ProcessPoolExecutor(
                     max_workers=1,
                     timeout=_IDLE_SECONDS,
-                    initializer=_settle_in,
+                    initializer=_initialise_sandbox,
                     initargs=(os.getpid(), open_relay()),
                     env=_ONE_THREAD,
                 )
-            return self._processes[thread].submit(_attempt, work)
+            return self._processes[thread].submit(_run_guarded, work)
 
     def _kill(self, thread: int) -> None:
         if process := self._processes.pop(thread, None):
@@ -112,8 +114,8 @@ def is_sandboxed() -> bool:
     return _sandboxed.is_set()
 
 
-def _settle_in(parent: int, relay: Any) -> None:
-    def follow_parent() -> None:
+def _initialise_sandbox(parent: int, relay: Any) -> None:
+    def exit_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.2)
         os._exit(1)
@@ -124,10 +126,10 @@ def _settle_in(parent: int, relay: Any) -> None:
     os.dup2(2, 1)  # what a solver prints is no part of the results
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its sandboxes itself
     if sys.platform != "win32":  # where a child is not told of its parent's death
-        threading.Thread(target=follow_parent, daemon=True).start()
+        threading.Thread(target=exit_with_parent, daemon=True).start()
 
 
-def _attempt(work: bytes) -> Any:
+def _run_guarded(work: bytes) -> Any:
     try:
         return pickle.loads(work)()
     except SpinbidError as error:

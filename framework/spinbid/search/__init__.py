@@ -1,1 +1,1 @@
-"""Budgeted searches and the solvers that run them. Nothing here knows of electricity."""
+"""This package runs solvers on problems within a budget. It knows nothing of electricity."""

@@ -1,4 +1,4 @@
-"""What a search needs of a problem."""
+"""This module defines what a search needs of a problem: a space, and scores for its points."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 
 _INFEASIBLE = 1000.0  # above the arcsinh of any float
-_SMALL_BATCH = 2**10  # figures
+_SMALL_BATCH = 2**10  # numbers in all its points together
 
 
 class OutsideError(ValueError):
@@ -18,7 +18,7 @@ class OutsideError(ValueError):
 
 @dataclass(frozen=True)
 class Space:
-    """A box of real variables, or strings of bits."""
+    """A search space is a box of real variables, or the set of bit strings of one length."""
 
     lower: Floats
     upper: Floats
@@ -30,26 +30,27 @@ class Space:
 
     @cached_property
     def free(self) -> Flags:
-        """The variables that are searched. The rest are fixed, and hidden from solvers."""
+        """Flag the variables that are searched. The rest are fixed, and hidden from solvers."""
         return self.lower < self.upper
 
     @cached_property
     def searched(self) -> "Space":
+        """Return the space of the free variables alone, which is what a solver sees."""
         return Space(self.lower[self.free], self.upper[self.free], self.binary)
 
     def in_full(self, points: Floats) -> Floats:
-        """Points of the searched space with the fixed variables put back, and bits cut at 0.5."""
-        rows = self._rows(len(points))
+        """Put the fixed variables back into points of the searched space, and cut bits at 0.5."""
+        rows = self._tile_bounds(len(points))
         full = rows.lower.copy()
-        full.ravel()[rows._free_places] = (points >= 0.5 if self.binary else points).ravel()
+        full.ravel()[rows._free_indices] = (points >= 0.5 if self.binary else points).ravel()
         return full
 
     def checked(self, points: Floats) -> Floats:
-        """Rows that lie in the space, give or take rounding. Others raise a ValueError."""
+        """Return the points, clipped if rounding put them outside. Worse ones raise ValueError."""
         lower, upper = self.lower, self.upper
         if points.shape[1:] != lower.shape:
             raise ValueError(f"points of shape {points.shape}, not (n, {len(lower)})")
-        rows = self._rows(len(points))
+        rows = self._tile_bounds(len(points))
         if np.count_nonzero((rows.lower <= points) & (points <= rows.upper)) == points.size:
             return points
         rounding = 1e-12 * np.maximum(np.abs(lower), np.abs(upper))
@@ -61,38 +62,39 @@ class Space:
             raise OutsideError(f"a point with {value}, outside the bounds {bounds}")
         return points.clip(lower, upper)
 
-    def _rows(self, count: int) -> "Space":
-        """With a row of bounds for each point, since NumPy is slow to broadcast a short one.
+    def _tile_bounds(self, count: int) -> "Space":
+        """Return the space with a row of bounds for each of `count` points.
 
-        The last is kept if it is small, because a solver's batches are mostly of one size.
+        NumPy is slow to broadcast one short row. The last result is cached if it is small, because
+        a solver's batches are mostly of one size.
         """
-        if (rows := self._last_rows.get(count)) is None:
+        if (rows := self._tiled_bounds.get(count)) is None:
             lower, upper = (bound[None].repeat(count, axis=0) for bound in (self.lower, self.upper))
             rows = Space(lower, upper)
-            self._last_rows.clear()
+            self._tiled_bounds.clear()
             if rows.lower.size <= _SMALL_BATCH:
-                self._last_rows[count] = rows
+                self._tiled_bounds[count] = rows
         return rows
 
     @cached_property
-    def _free_places(self) -> Indices:
+    def _free_indices(self) -> Indices:
         return np.flatnonzero(self.free)
 
     @cached_property
-    def _last_rows(self) -> dict[int, "Space"]:
+    def _tiled_bounds(self) -> dict[int, "Space"]:
         return {}
 
 
 @dataclass(frozen=True)
 class Scores:
-    """One entry for each point. Of feasible points, the one with the higher `value` is better."""
+    """Scores have an entry for each point. Of feasible points, a higher `value` is better."""
 
     value: Floats
     violation: Floats  # 0 for a feasible point, and larger the further it is from feasible
 
     @property
     def loss(self) -> Floats:
-        """One number to minimise: every feasible point first, by value, then the rest.
+        """Return one number to minimise: every feasible point first, by value, then the rest.
 
         It depends on the point alone, so losses from different batches compare.
         """
@@ -112,4 +114,4 @@ class Problem(Protocol):
 
     @property
     def optimum(self) -> Floats:
-        """The best point, found from the problem's structure and not by a solver."""
+        """Return the best point, found from the problem's structure and not by a solver."""

@@ -1,4 +1,4 @@
-"""A solver's view of a problem. The rules that keep all solvers equal live here."""
+"""This module gives a solver its view of a problem, under rules that are the same for all."""
 
 import time
 from typing import NamedTuple, Protocol
@@ -16,7 +16,7 @@ _CLOCK_STEP = 1.1  # the clock is read at this growth in evaluations, so its log
 
 
 class Best(NamedTuple):
-    """A point that beat all before it."""
+    """An incumbent is a point that beat all before it."""
 
     x: Floats
     value: float
@@ -24,7 +24,7 @@ class Best(NamedTuple):
     evaluations: int  # spent when it was found
 
 
-_NONE_YET = Best(np.empty(0), value=-np.inf, violation=np.inf, evaluations=0)
+_NO_INCUMBENT = Best(np.empty(0), value=-np.inf, violation=np.inf, evaluations=0)
 
 
 class OutOfBoundsError(SolverError):
@@ -32,11 +32,11 @@ class OutOfBoundsError(SolverError):
 
 
 class BudgetSpent(BaseException):
-    """Ends a run. It is no Exception, so that a library's `except Exception` lets it pass."""
+    """This ends a run. It is no Exception, so that a library's `except Exception` lets it pass."""
 
 
-class Declared(Protocol):
-    """What a solver says of itself."""
+class SolverTraits(Protocol):
+    """A solver declares these traits, which decide what a search allows it."""
 
     @property
     def name(self) -> str: ...
@@ -47,7 +47,7 @@ class Declared(Protocol):
 
 
 class Search:
-    """A solver's view of a problem: its bounds, a budget, and a way to score points.
+    """A search is a solver's view of a problem: its bounds, a budget, and a way to score points.
 
     spinbid makes one for each search and passes it to the solver's `run`. It counts the
     evaluations and keeps the best point. Fixed variables are hidden, so `lower < upper` throughout.
@@ -57,7 +57,7 @@ class Search:
     """
 
     def __init__(
-        self, problem: Problem, solver: Declared, budget: int, start: Floats | None = None
+        self, problem: Problem, solver: SolverTraits, budget: int, start: Floats | None = None
     ) -> None:
         self._problem = problem
         self._solver = solver
@@ -74,32 +74,32 @@ class Search:
 
     @property
     def lower(self) -> Floats:
-        """The least value of each variable, as an array of the solver's own."""
+        """Return the least value of each variable, as a copy that the solver may change."""
         return self._space.lower.copy()
 
     @property
     def upper(self) -> Floats:
-        """The greatest value of each variable, as an array of the solver's own."""
+        """Return the greatest value of each variable, as a copy that the solver may change."""
         return self._space.upper.copy()
 
     @property
     def binary(self) -> bool:
-        """Whether points are bit strings. Never true for a solver that does not declare `bits`."""
+        """Tell whether points are bit strings. They never are unless the solver declares `bits`."""
         return self._problem.space.binary and self._solver.bits
 
     @property
     def start(self) -> Floats | None:
-        """The point of a warm start, or None. It is `best` until the solver finds a better one."""
+        """Return the warm start's point, or None. It is `best` until the solver beats it."""
         return None if self._start is None else self._start.copy()
 
     @property
     def remaining(self) -> int:
-        """The evaluations that are left in the budget."""
+        """Return the number of evaluations that are left in the budget."""
         return self._remaining
 
     @property
     def best(self) -> Best:
-        """The best point so far. Any feasible point ranks above any infeasible one.
+        """Return the best point so far. Any feasible point ranks above any infeasible one.
 
         Returns:
             Its `x`, `value` and `violation`, and the `evaluations` spent when it was found.
@@ -129,7 +129,7 @@ class Search:
         Raises:
             SolverError: If a point has the wrong length, or lies outside the bounds.
         """
-        batch = self._checked(points)
+        batch = self._check_points(points)
         counted = batch[: self._remaining]
         scores = Scores(np.empty(0), np.empty(0))
         if len(counted):
@@ -141,7 +141,7 @@ class Search:
         return scores
 
     def optimum(self) -> Floats:
-        """The problem's own reference solution, which is exact where its method is.
+        """Return the problem's own reference solution, which is exact where its method is.
 
         Returns:
             A point, which counts only once it is evaluated.
@@ -153,7 +153,7 @@ class Search:
             raise self._fault("asked for the optimum, but is not declared as a reference")
         return self._problem.optimum[self._problem.space.free]
 
-    def _checked(self, points: ArrayLike) -> Floats:
+    def _check_points(self, points: ArrayLike) -> Floats:
         batch = np.array(points, dtype=float, ndmin=2)
         try:
             return self._space.checked(batch)
@@ -166,7 +166,7 @@ class Search:
 
     def _record(self, points: Floats, scores: Scores) -> None:
         """Trace each point that beats all before it, so that batch size shapes no curve."""
-        best = self._trace[-1] if self._trace else _NONE_YET
+        best = self._trace[-1] if self._trace else _NO_INCUMBENT
         spent, values, violations = self._budget - self._remaining, scores.value, scores.violation
         # Few points can be the best, and NumPy finds those faster than the loop would.
         may_win = violations <= best.violation if best.violation else values > best.value

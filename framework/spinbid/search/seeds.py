@@ -1,4 +1,4 @@
-"""Random generators derived from names, so that no search's draws depend on another's."""
+"""Derive random generators from names, so that no search's draws depend on another's."""
 
 from hashlib import sha256
 

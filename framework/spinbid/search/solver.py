@@ -1,4 +1,4 @@
-"""What a plugin gives to spinbid, and the solvers that are installed."""
+"""This module defines a solver and its options, and finds the solvers that are installed."""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
@@ -13,7 +13,7 @@ from spinbid.search.search import Search
 
 
 class Options(Schema):
-    """The base of a solver's options: a frozen pydantic model that refuses unknown keys.
+    """A solver's options subclass this frozen pydantic model, which refuses unknown keys.
 
     Declare each option as a field with a default. Users set it as `hourly.options.NAME`, and
     likewise for the other stages. A value that does not fit is an `InputError`. A bare function
@@ -29,13 +29,15 @@ class Options(Schema):
 
 @dataclass(frozen=True)
 class Solver:
-    """A named way to search. Pass it as `solver=`, or return it from the hook `spinbid_solvers`.
+    """A solver is a named way to search.
+
+    Pass it as `solver=`, or return it from the hook `spinbid_solvers`.
 
     Attributes:
         name: What users write after `solver=`.
-        run: Called as `run(search, rng, options)` for each search, with a `Search`, a NumPy
-            generator and the options. It calls `search.evaluate` until it is done. Its result is
-            ignored, and what it raises reaches the user as a `SolverError`.
+        run: The function called as `run(search, rng, options)` for each search, with a `Search`, a
+            NumPy generator and the options. It calls `search.evaluate` until it is done. Its result
+            is ignored, and what it raises reaches the user as a `SolverError`.
         options: The subclass of `Options` that users' values are checked against.
         summary: A line for `spinbid solvers`.
         bits: Whether it has operators for bit strings. If not, they come as a unit box, cut at 0.5.
@@ -66,7 +68,7 @@ def installed_solvers() -> Registry[Solver]:
 
 
 def is_packaged(solver: Solver) -> bool:
-    """Whether every process finds this very solver by its name."""
+    """Tell whether a plugin offers this very solver, so that every process finds it by name."""
     return installed_solvers().items.get(solver.name) == solver
 
 

@@ -30,7 +30,7 @@ class SearchResult(NamedTuple):
         return self.clock[-1][0]
 
     def held_after(self, evaluations: int) -> Best:
-        """The best that the search had after so many evaluations, from 1 up."""
+        """Return the best point that the search had after so many evaluations, from 1 up."""
         return self.trace[bisect_right(self.trace, evaluations, key=lambda b: b.evaluations) - 1]
 
     def best_after(self, evaluations: Indices) -> Floats:
@@ -49,7 +49,10 @@ def solve(
     rng: np.random.Generator,
     start: Floats | None = None,
 ) -> SearchResult:
-    """It and `Search` are two halves of one job, so it reads what a solver must not."""
+    """Run a solver on a problem within a budget, and return the trace of its best points.
+
+    This function and `Search` are two halves of one job, so it reads what a solver must not.
+    """
     search = Search(problem, solver, budget, start)
     if len(search.lower):
         try:
@@ -75,7 +78,7 @@ def solve(
 
 @contextmanager
 def _seeded_globals(rng: np.random.Generator) -> Iterator[None]:
-    """DEAP and CMA-ES draw from the global generators: seed them, and put them back after."""
+    """Seed the global generators, which DEAP and CMA-ES draw from, and restore them afterwards."""
     states = random.getstate(), np.random.get_state()
     seed = int(rng.integers(2**32))
     random.seed(seed)

@@ -1,4 +1,4 @@
-"""Solvers that no plugin offers: a function, or an address such as `my_file.py:mine`.
+"""Load solvers that no plugin offers: a function, or an address such as `my_file.py:mine`.
 
 This is the one place where spinbid runs code that a user's text names.
 """
@@ -41,7 +41,7 @@ _loaded: dict[Path, _LoadedFile] = {}
 
 
 def read_address(text: str) -> Address | None:
-    """A Windows path has a colon too, so the last one counts.
+    """Split an address at its last colon, as a Windows path has one too, or return None.
 
     >>> read_address("C:/work/my_file.py:mine")
     Address(module='C:/work/my_file.py', name='mine')
@@ -51,7 +51,7 @@ def read_address(text: str) -> Address | None:
 
 
 def address_of(solver: Solver) -> Address:
-    """Where a later run may find it. One with no such place is said to be the script's."""
+    """Return where a later run may find a solver, or else an address in `__main__`."""
     names = getattr(inspect.unwrap(solver.run), "__globals__", {})
     found = [name for name, value in names.items() if value is solver]
     if not found and names.get(solver.name) is solver.run and as_solver(solver.run) == solver:
@@ -64,7 +64,7 @@ def address_of(solver: Solver) -> Address:
 
 
 def load_solver(address: Address) -> Solver:
-    """Raises ValueError, with the cause in words."""
+    """Load the solver at an address, or raise a ValueError with the cause in words."""
     if address.is_file and not (path := Path(address.module).expanduser()).is_file():
         raise ValueError(f"there is no file {quote(address.module)}")
     try:
@@ -82,7 +82,7 @@ def load_solver(address: Address) -> Solver:
 
 
 def as_solver(given: object, name: str | None = None) -> Solver:
-    """A function's options are of the class that annotates its third parameter, if one does."""
+    """Return a checked Solver. A function's options are the class of its third parameter."""
     if not isinstance(given, Solver):
         if not callable(given):
             raise ValueError(f"must be a name, a function or a Solver, got {quote(given)}")
@@ -121,23 +121,26 @@ def _is_candidate(value: object, module: ModuleType) -> bool:
 
 
 def _import(name: str) -> ModuleType:
-    _reach(Path.cwd())  # as under `python -m`
+    _add_to_path(Path.cwd())  # as under `python -m`
     return importlib.import_module(name)
 
 
 def _load_file(path: Path) -> ModuleType:
-    """Once, until it or a module of the user's that it imports is edited."""
+    """Load a file once, and again only if it or a user's module that it imports is edited."""
     known = _loaded.get(path)
-    if not known or any(_source(file) != source for file, source in known.sources.items()):
+    if not known or any(_read_source(file) != source for file, source in known.sources.items()):
         known = _loaded[path] = _run_file(path)
     return known.module
 
 
 def _run_file(path: Path) -> _LoadedFile:
-    """Its modules leave `sys.modules` again, since two folders may each have a `helpers.py`."""
+    """Run a file as a module, and record the sources that it depends on.
+
+    Its modules leave `sys.modules` again, since two folders may each have a `helpers.py`.
+    """
     module, source, before = ModuleType(_FILE_MODULE), path.read_bytes(), set(sys.modules)
     module.__file__ = str(path)
-    _reach(path.parent)
+    _add_to_path(path.parent)
     sys.path.insert(0, str(path.parent))
     sys.modules[_FILE_MODULE] = module
     try:
@@ -147,7 +150,7 @@ def _run_file(path: Path) -> _LoadedFile:
         beside = [name for name in sys.modules.keys() - before if _is_beside(name, path.parent)]
         files = [getattr(sys.modules.pop(name), "__file__", None) for name in beside]
         del sys.modules[_FILE_MODULE]
-    helpers = {Path(file): _source(Path(file)) for file in files if file}
+    helpers = {Path(file): _read_source(Path(file)) for file in files if file}
     return _LoadedFile(module, helpers | {path: source})
 
 
@@ -158,14 +161,14 @@ def _is_beside(module: str, folder: Path) -> bool:
     return Path(file).is_relative_to(top) or file == f"{top}.py"
 
 
-def _reach(folder: Path) -> None:
-    """For good, since a function may import its neighbours only when it runs."""
+def _add_to_path(folder: Path) -> None:
+    """Add a folder to `sys.path` for good, since a function may import only when it runs."""
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
     importlib.invalidate_caches()
 
 
-def _source(file: Path) -> bytes | None:
+def _read_source(file: Path) -> bytes | None:
     with suppress(OSError):
         return file.read_bytes()
     return None
