@@ -1,4 +1,4 @@
-"""The one place that makes the case for a given day, where a history leaves the day open."""
+"""This module is the one place that makes a given day's case, where a history leaves it open."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -18,7 +18,7 @@ from spinbid.io.validation import validate
 
 
 class DatedCase(Case):
-    """A case whose lists have a value for each period of certain days, one day after another.
+    """A dated case's lists have a value for each period of certain days, one day after another.
 
     The lists of any other case with a history follow the wall clock of an ordinary day.
     """
@@ -37,20 +37,24 @@ class DatedCase(Case):
 
 
 class DailyCases:
+    """This makes the case of any day, from a case whose figures may come from dated columns."""
+
     def __init__(self, filled: FilledCase) -> None:
-        """The document has `period_minutes`, which is the length of its own lists' periods."""
-        self._document, self._stated, self._columns = filled
+        """Take a filled case, whose `period_minutes` is the period length of its own lists."""
+        self._document, self._saved_starts, self._columns = filled
         self._minutes = int(self._document.data["period_minutes"])
 
     def on(self, days: Sequence[PeriodStarts]) -> list[Case]:
         """Make each day's case. It has no figure of any other day, unless a `date` asks for one."""
         for column in self._columns:
             self._prepare(column, days[-1])
-        if not (self._stated or any(map(self._needs_own_periods, self._columns))):
+        if not (self._saved_starts or any(map(self._needs_own_periods, self._columns))):
             values = {c.key: c.values_in([self._ordinary_day(c)])[0] for c in self._columns}
             case = validate(Case, self._document, with_values(self._document.data, values))
             return [case] * len(days)
-        by_key = {c.key: c.values_in([_wanted(c, day) for day in days]) for c in self._columns}
+        by_key = {
+            c.key: c.values_in([_list_periods(c, day) for day in days]) for c in self._columns
+        }
         return [
             self._case_on(day, {key: values[index] for key, values in by_key.items()})
             for index, day in enumerate(days)
@@ -62,9 +66,9 @@ class DailyCases:
             if column.series.date:
                 name = show_key(column.key)
                 yield name, column.series.date, f"leave out {name}.date to follow the day"
-        if self._stated:
+        if self._saved_starts:
             remedy = "give their columns again, and set starts to null"
-            yield "each dated figure of the saved case", self._stated.first.date(), remedy
+            yield "each dated figure of the saved case", self._saved_starts.first.date(), remedy
 
     def _prepare(self, column: FigureColumn, day: PeriodStarts) -> None:
         if column.series.days > 1:
@@ -75,13 +79,13 @@ class DailyCases:
 
     def _needs_own_periods(self, column: FigureColumn) -> bool:
         """Tell whether an ordinary day's wall clock cannot hold all of a column's values."""
-        if not (fixed := column.series.date):
+        if not (pinned_date := column.series.date):
             return True
         assert column.timeline
         if column.timeline.daily_rows is not None:
             return False
         with column.timeline.blaming_several_series():
-            minutes, rows, _ = column.timeline.rows_on(fixed, keeps_strays=True)
+            minutes, rows, _ = column.timeline.rows_on(pinned_date, keeps_strays=True)
         return minutes < self._minutes or minutes * len(rows) != DAY_MINUTES
 
     def _ordinary_day(self, column: FigureColumn) -> WantedPeriods:
@@ -92,12 +96,12 @@ class DailyCases:
     def _case_on(self, day: PeriodStarts, values: dict[Key, list[float]]) -> Case:
         when, slots = day.first.date(), [wall.minute // self._minutes for wall in day.walls()]
 
-        def by_period(given: list[Any]) -> list[Any]:
+        def spread_over_periods(given: list[Any]) -> list[Any]:
             if len(given) != periods_a_day(self._minutes):  # a saved one is by period already
                 return given
             return [given[slot] for slot in slots]
 
-        data = with_values(self._document.data, values, by_period)
+        data = with_values(self._document.data, values, spread_over_periods)
         try:
             return validate(DatedCase, self._document, data | {"day_spans": {when: (0, day.count)}})
         except InputError as error:
@@ -106,10 +110,11 @@ class DailyCases:
             raise InputError(f"{error}, on {when}") from None
 
 
-def _wanted(column: FigureColumn, day: PeriodStarts) -> WantedPeriods:
+def _list_periods(column: FigureColumn, day: PeriodStarts) -> WantedPeriods:
+    """Return the periods to read from a column: the day's own, or those on the column's `date`."""
     walls = day.walls()
-    if fixed := column.series.date:
-        walls = [wall._replace(day=fixed) for wall in walls]
+    if pinned_date := column.series.date:
+        walls = [wall._replace(day=pinned_date) for wall in walls]
     return walls, round(day.minutes)
 
 
@@ -122,18 +127,18 @@ def join_days(cases: Sequence[Case]) -> Case:
         (day,) = case.day_spans
         spans[day] = first, first + case.periods
         first += case.periods
-    whole: Case = _joined(dated).model_copy(update={"day_spans": spans})
+    whole: Case = _join_lists(dated).model_copy(update={"day_spans": spans})
     return whole
 
 
-def _joined(parts: Sequence[Any]) -> Any:
+def _join_lists(parts: Sequence[Any]) -> Any:
     """Join like records by chaining their lists. All else is the same in each."""
     first = parts[0]
     if isinstance(first, BaseModel):
-        fields = {name: _joined([getattr(part, name) for part in parts]) for name, _ in first}
+        fields = {name: _join_lists([getattr(part, name) for part in parts]) for name, _ in first}
         return first.model_copy(update=fields)
     if not (isinstance(first, tuple) and first):
         return first
     if isinstance(first[0], float):
         return tuple(chain.from_iterable(parts))
-    return tuple(map(_joined, zip(*parts, strict=True)))
+    return tuple(map(_join_lists, zip(*parts, strict=True)))

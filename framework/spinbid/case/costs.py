@@ -1,4 +1,4 @@
-"""What an hour's running costs."""
+"""This module defines the cost of an hour's running."""
 
 from functools import partial
 from itertools import pairwise
@@ -23,7 +23,7 @@ def value_in(figure: Figure, slots: Slots) -> Any:
 
 
 class Cost(Schema):
-    """A rival's: fixed + linear × MW + quadratic × MW²."""
+    """A rival's hourly cost is fixed + linear × MW + quadratic × MW²."""
 
     fixed: Amount = 0.0
     linear: Price  # below 0 for a unit that is paid to produce
@@ -38,7 +38,7 @@ class Kink(NamedTuple):
 class CostCurve(NamedTuple):
     """An hour costs no_load + linear × MW + quadratic × MW², and more past each kink.
 
-    Segments at 20 up to 40 MW and at 25 beyond:
+    Take segments at 20 up to 40 MW, and at 25 beyond:
 
     >>> cost = CostCurve(0, 20, 0, (Kink(40, 5),))
     >>> float(cost.marginal(50)), float(cost.output_at(22))
@@ -51,12 +51,12 @@ class CostCurve(NamedTuple):
     kinks: tuple[Kink, ...] = ()  # only where there is no quadratic term
 
     def marginal(self, output: Any) -> Any:
-        """Of the next MW."""
+        """Return the marginal cost of the next MW above an output."""
         steps = sum(rise * (output >= mw) for mw, rise in self.kinks)
         return self.linear + 2 * self.quadratic * output + steps
 
     def output_at(self, price: Any) -> Any:
-        """Where the marginal cost passes a price. The unit's limits are not applied."""
+        """Return the output at which the marginal cost passes a price, ignoring unit limits."""
         if self.quadratic:
             return (price - self.linear) / (2 * self.quadratic)
         marginals = np.cumsum([self.linear, *(kink.rise for kink in self.kinks)])
@@ -64,9 +64,10 @@ class CostCurve(NamedTuple):
         return ends[np.searchsorted(marginals, price)]
 
     def reserve_at(self, price: Any, output: Any, utilisation: float) -> Any:
-        """Reserve pays up to where the fuel for its called share costs as much as its price.
+        """Return the MW of reserve that pay at a price, on top of an energy `output`.
 
-        This is that MW on top of an energy `output`. The unit's limits are not applied.
+        Reserve pays up to where the fuel for its called share costs as much as its price. The
+        unit's limits are not applied.
         """
         if not utilisation:
             return np.where(price > 0, np.inf, 0.0)
@@ -79,7 +80,7 @@ class Segment(Schema):
 
 
 class UnitCost(Schema):
-    fixed: Amounts = 0.0
+    fixed: Amounts = 0.0  # the no-load cost, for each hour that the unit runs
     linear: Signed | None = None
     quadratic: Annotated[Amounts, _NULL_IS_ZERO] = 0.0
     segments: tuple[Segment, ...] | None = Field(None, min_length=1, max_length=MAX_SEGMENTS)

@@ -1,4 +1,4 @@
-"""A company's units."""
+"""This module defines the `units` key, which lists a company's units."""
 
 from typing import Annotated, Any
 
@@ -15,7 +15,10 @@ MAX_UNITS = 50
 
 
 def name_key(name: str) -> str:
-    """Names are the same if a table would not tell them apart, even with a formula's guard."""
+    """Return the form in which names are compared, so that a table can tell any two apart.
+
+    It ignores case, and the apostrophe that stops a spreadsheet from reading a name as a formula.
+    """
     return tidy(name).lstrip("'").casefold()
 
 

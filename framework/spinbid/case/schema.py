@@ -1,4 +1,4 @@
-"""The case file as a whole."""
+"""This module defines the case file as a whole."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -31,16 +31,16 @@ from spinbid.io.times.clocks import periods_a_day
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, FieldError, Format, Schema
 
-_MARKET = ("demand", "reserve_requirement", "rivals")
+_MARKET_KEYS = ("demand", "reserve_requirement", "rivals")
 # The keys that each other source of prices stands in place of, and why.
-_REPLACED = {
-    "price": ((*_MARKET, "history", "uncertainty"), "which our offers do not move"),
-    "history": ((*_MARKET, "markup", "uncertainty"), "whose curves stand for it"),
+_REPLACED_KEYS = {
+    "price": ((*_MARKET_KEYS, "history", "uncertainty"), "which our offers do not move"),
+    "history": ((*_MARKET_KEYS, "markup", "uncertainty"), "whose curves stand for it"),
 }
 
 
 class Share(Schema):
-    """The reserve to be bought, as a share of demand."""
+    """This states the reserve requirement as a share of demand."""
 
     share: Fractions
 
@@ -56,7 +56,7 @@ class Case(Schema):
     period_minutes: Minutes = 60.0
     demand: Amounts = 0.0
     history: HistoryKeys | None = None  # in place of demand, the reserve requirement and rivals
-    price: Signed | None = None  # likewise, for a price-taker
+    price: Signed | None = None  # known prices, in place of the same keys
     reserve_price: Signed | None = None
     reserve_requirement: Annotated[Figure | Share, figure_or(Share)] | None = None
     reserve_utilisation: Fractions = 0.0
@@ -72,7 +72,7 @@ class Case(Schema):
     @model_validator(mode="before")
     @classmethod
     def _check_source(cls, data: Any) -> Any:
-        for source, (replaced, why) in _REPLACED.items():
+        for source, (replaced, why) in _REPLACED_KEYS.items():
             if isinstance(data, dict) and data.get(source) is not None:
                 for key in replaced:
                     if data.get(key) is not None:
@@ -82,7 +82,7 @@ class Case(Schema):
 
     @model_validator(mode="before")
     @classmethod
-    def _check_one_kind(cls, data: Any) -> Any:
+    def _check_unit_or_units(cls, data: Any) -> Any:
         if isinstance(data, dict) and None not in (data.get("unit"), data.get("units")):
             cause = "cannot be given with unit; list that unit among them, or set unit to null"
             raise FieldError(("units",), cause)
@@ -100,41 +100,42 @@ class Case(Schema):
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
-        whose = "a day" if self.history else "demand" if self.price is None else "price"
-        if self.reserve_price is not None and whose != "price":
+        source = "a day" if self.history else "demand" if self.price is None else "price"
+        if self.reserve_price is not None and source != "price":
             raise FieldError(("reserve_price",), "needs a price for energy too")
-        for name in ("demand", "rivals") if whose == "demand" else ():
-            if name not in self.model_fields_set:
-                raise FieldError((name,), "is required")
-        if whose == "demand" and self.periods > MAX_PERIODS:
-            raise FieldError(("demand",), wrong_length(self.periods))
+        if source == "demand":
+            for name in ("demand", "rivals"):
+                if name not in self.model_fields_set:
+                    raise FieldError((name,), "is required")
+            if self.periods > MAX_PERIODS:
+                raise FieldError(("demand",), wrong_length(self.periods))
         for key, length in lists_in(self):
             if length != self.periods:
-                raise FieldError(key, f"has {length} values, but {whose} has {self.periods}")
+                raise FieldError(key, f"has {length} values, but {source} has {self.periods}")
         return self
 
     def __iter__(self) -> Any:
-        """Its keys, as they are checked and saved."""
+        """Yield the keys and values that are checked and saved. With `units`, `unit` is not one."""
         return (item for item in super().__iter__() if item[0] != "unit" or not self.units)
 
     @property
     def is_fleet(self) -> bool:
-        """Whether its units are planned together. A list of one is planned as that unit is."""
+        """Tell whether the units are planned together. A list of one is planned as that unit is."""
         return len(self.portfolio) > 1 or self.max_sales is not None
 
     @property
     def has_rivals(self) -> bool:
-        """Whether the market is stated as a demand and rivals, and not as prices or a history."""
+        """Tell whether the market is stated as a demand and rivals, not as prices or a history."""
         return self.price is None and self.history is None
 
     @property
     def portfolio(self) -> tuple[Unit, ...]:
-        """These are the company's units. A case with `unit` has a list of one."""
+        """Return the company's units. A case with `unit` has just one."""
         return self.units or ((self.unit,) if self.unit else ())
 
     @property
     def only_unit(self) -> Unit:
-        """This is the unit of a case that has just one, such as `alone` makes."""
+        """Return the unit of a case that has just one, such as `alone` makes."""
         (unit,) = self.portfolio
         return unit
 
@@ -143,20 +144,23 @@ class Case(Schema):
         return [unit.name for unit in self.units or ()]
 
     def ratings(self) -> Callable[[Slots], Rating]:
-        """Return what the company may sell in a slot, which scenarios are built to reach."""
+        """Return a function that gives what the company may sell in a slot.
+
+        Scenarios are built to serve any offer within that rating.
+        """
         if not self.is_fleet:
             return self.only_unit.at
         return partial(Rating.up_to, math.fsum(np.max(unit.capacity) for unit in self.portfolio))
 
     def with_portfolio(self, units: Sequence[Unit]) -> Self:
         """Put changed copies in place of the units."""
-        changed = self.model_copy(
-            update={"units": tuple(units)} if self.units else {"unit": units[0]}
-        )
-        return changed.model_copy(update=changed._own_bidding()) if self.units else changed
+        if not self.units:
+            return self.model_copy(update={"unit": units[0]})
+        changed = self.model_copy(update={"units": tuple(units)})
+        return changed.model_copy(update=changed._own_bidding())
 
     def alone(self, index: int) -> Self:
-        """Make the case of a company that has only that unit."""
+        """Make the stand-alone case, of a company that has only that unit."""
         single = self.model_copy(
             update={"unit": self.portfolio[index], "units": None, "max_sales": None}
         )
@@ -183,7 +187,7 @@ class Case(Schema):
         return [int(wall.minute // self.period_minutes) for wall in day.walls()]
 
     def needs(self, market: Market, period: int) -> float:
-        """The MW that an auction buys."""
+        """Return the MW that a market's auction buys in a period."""
         demand, requirement = at(self.demand, period), self.reserve_requirement
         if market == "energy":
             return demand

@@ -1,4 +1,4 @@
-"""The generating unit that we bid for."""
+"""This module defines the generating unit that we bid for."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from spinbid.io.validation import FieldError, Schema
 
 
 class StartupStep(Schema):
-    hours: Amount  # off, from which this cost applies
+    hours: Amount  # the time off from which this cost applies
     cost: Amount
 
 
@@ -39,26 +39,26 @@ class Startup(Schema):
         return is_zero(self.fixed) and not any(costs)
 
     def warming_cost(self, hours_off: Any) -> Any:
-        """On top of `fixed`: the least of cooling, Eq. (25), banking, Eq. (26), and the steps.
+        """Return the start-up cost on top of `fixed`, for one time off or an array of them.
 
-        For one time off, or for an array of them.
+        It is the least of cooling, Eq. (25), banking, Eq. (26), and the steps.
         """
-        ways = []
+        options = []
         if self.cold is not None and self.time_constant:
             with np.errstate(over="ignore"):
-                ways.append(self.cold * (1 - np.exp(-hours_off / self.time_constant)))
+                options.append(self.cold * (1 - np.exp(-hours_off / self.time_constant)))
         elif self.cold is not None:
-            ways.append(self.cold + 0.0 * hours_off)
+            options.append(self.cold + 0.0 * hours_off)
         if self.banking is not None:
-            ways.append(self.banking * hours_off)
+            options.append(self.banking * hours_off)
         if self.steps:
             hours, costs = np.array([(step.hours, step.cost) for step in self.steps]).T
-            ways.append(costs[hours[1:].searchsorted(hours_off + 1e-9, side="right")])
-        return reduce(np.minimum, ways) if ways else 0.0 * hours_off
+            options.append(costs[hours[1:].searchsorted(hours_off + 1e-9, side="right")])
+        return reduce(np.minimum, options) if options else 0.0 * hours_off
 
 
 class Initial(Schema):
-    """The unit's status before the first period, and for how many hours it has had it."""
+    """This is the unit's status before the first period, and for how many hours it has had it."""
 
     running: bool
     hours: Amount
@@ -70,9 +70,9 @@ class Ramp(Schema):
     up: Amount | None = None  # MW an hour
     down: Amount | None = None
     startup: Amount | None = None  # the most output in the first period of a run
-    shutdown: Amount | None = None  # and in the last
+    shutdown: Amount | None = None  # the most output in the last period of a run
     binding: bool = True  # if not, a plan only warns of breaking them
-    includes_reserve: bool = True  # in all but `down`
+    includes_reserve: bool = True  # whether reserve counts against all limits but `down`
 
 
 @dataclass(frozen=True)
@@ -89,11 +89,11 @@ class Rating:
     max_reserve: float
     self_schedule_minimum: bool
     startup_fee: float  # the fixed cost of a start in this period
-    is_free_to_stop: bool  # as the unit's property
+    is_free_to_stop: bool  # see `Unit.is_free_to_stop`
 
     @classmethod
     def up_to(cls, capacity: float, slot: Slots) -> Self:
-        """Allow any sale up to a capacity. Scenarios need to know no more than that of a fleet."""
+        """Make a rating that allows any sale up to a capacity, as a fleet's scenarios need."""
         zero, most, no_limit = (value_in(mw, slot) for mw in (0.0, capacity, math.inf))
         return cls(CostCurve(zero, zero, zero), zero, most, most, no_limit, False, zero, True)
 
@@ -130,12 +130,12 @@ class Unit(Schema):
 
     @property
     def start(self) -> Initial:
-        """The initial state. Left out, the unit is running and free to stop."""
+        """Return the initial state. By default the unit is running and free to stop."""
         return self.initial or Initial(running=True, hours=self.min_up)
 
     @property
     def is_free_to_stop(self) -> bool:
-        """Whether being dropped costs it nothing and breaks no rule, so that no bid need hold."""
+        """Tell whether being dropped costs nothing and breaks no rule, so that no bid need hold."""
         if not is_zero(self.min_output):
             return False
         has_costs = not is_zero(self.cost.fixed) or self.shutdown_cost or not self.startup.is_free
@@ -144,7 +144,7 @@ class Unit(Schema):
         return not (has_costs or has_times or has_ramps)
 
     def ramps_bind(self, period_hours: float) -> bool:
-        """Whether a plan has to keep any limit that the unit's range would let it break."""
+        """Tell whether a plan has to keep a ramp limit that the unit's range would let it break."""
         if not (ramp := self.ramp) or not ramp.binding:
             return False
         start = self.start
