@@ -8,8 +8,8 @@ import oracle
 from cases import random_period
 from spinbid.case import Case
 from spinbid.config.run import load_config
-from spinbid.forecast.from_rivals import drawn_scenarios, rival_periods
-from spinbid.forecast.shocks import sobol_shocks
+from spinbid.forecast.from_rivals import draw_scenarios, rival_periods
+from spinbid.forecast.shocks import draw_sobol_shocks
 from spinbid.market.offers import Bid, Line, StepCurve
 from spinbid.market.settlement import settle
 from spinbid.problems.references.foresight import best_known_sale
@@ -60,10 +60,10 @@ def test_steps_among_rivals_clear_as_so_many_flat_offers(seed):
     case = Case.model_validate(mapping)
     period, shocks = (
         rival_periods(case)[0],
-        sobol_shocks(4, len(case.rivals), np.random.default_rng(0)),
+        draw_sobol_shocks(4, len(case.rivals), np.random.default_rng(0)),
     )
     own = [(1.5, 10), (2.5, 25), (4, 25)]
-    found = sold(period, drawn_scenarios(period, shocks), steps_of(own))
+    found = sold(period, draw_scenarios(period, shocks), steps_of(own))
     for draw, rivals in enumerate(period.energy.bids.draw(shocks.energy).tolist()):
         price, awards = oracle.clear(
             [*((p, 0, 0, mw) for p, mw in own), *rivals], mapping["demand"]

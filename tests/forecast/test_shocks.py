@@ -3,7 +3,7 @@ import pytest
 
 from cases import simple
 from spinbid.case import Case
-from spinbid.forecast.shocks import FreshShocks
+from spinbid.forecast.shocks import OutOfSampleShocks
 from spinbid.search.seeds import generator
 
 
@@ -12,7 +12,7 @@ def test_persistence_is_the_correlation_between_periods():
         simple(demand=[1, 2], uncertainty={"rival_persistence": 0.6, "demand_std": 1})
     )
     first, second = (
-        FreshShocks(case, period, slice(0, 20_000), lambda *names: generator(0, *names))
+        OutOfSampleShocks(case, period, slice(0, 20_000), lambda *names: generator(0, *names))
         for period in (0, 1)
     )
     assert np.cov(first.energy[:, 0, 0], second.energy[:, 0, 0]).ravel() == pytest.approx(

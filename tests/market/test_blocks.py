@@ -53,7 +53,7 @@ def test_by_hand(tmp_path, limits, expected, profit):
     assert (chances(plan), plan.total_profit) == (expected, pytest.approx(24 * profit))
 
 
-def test_at_a_fixed_price_the_block_that_gains_most_is_taken():
+def test_at_a_known_price_the_block_that_gains_most_is_taken():
     blocks = [(28, [100, 100]), (10, [0, 20]), (31, [0, 100]), (31, [0, 100])]  # 400, 600, 900
     plan = evaluated({"price": [20, 40], "unit": UNIT}, blocks)
     assert (chances(plan), plan.total_profit) == ([0, 0, 1, 0], 100 * (40 - 20) - 100)

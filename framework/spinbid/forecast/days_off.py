@@ -1,4 +1,4 @@
-"""Saturdays, Sundays and holidays."""
+"""This module tells which days are off: Saturdays, Sundays and holidays."""
 
 from collections.abc import Container
 from contextlib import suppress
@@ -54,7 +54,7 @@ class Calendar(NamedTuple):
 
 @cache
 def public_holidays(country: str) -> Container[date]:
-    """Raise a ValueError for a country that the library does not know."""
+    """Return a country's public holidays, or raise a ValueError if its code is unknown."""
     import holidays  # slow, and most runs need none
 
     code, _, region = country.strip().upper().partition("-")

@@ -1,4 +1,4 @@
-"""What a forecaster is given and what it returns, and the registry of those that plugins offer."""
+"""This module defines a forecaster's input and output, and finds those that plugins offer."""
 
 import datetime
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from spinbid.hooks import Registry, discover
 
 @dataclass(frozen=True, kw_only=True)
 class Past:
-    """All that a forecaster may know: the days of the window, and nothing later.
+    """This is all that a forecaster may know: the days of the window, and nothing later.
 
     Each array of prices has a column for each period of the coming day, matched by the wall clock.
 
@@ -21,11 +21,12 @@ class Past:
         date: The coming day.
         is_day_off: Whether that is a Saturday, a Sunday or a holiday.
         dates: The past days, oldest first. A day that the history lacks is left out.
-        days_off: For each of them, whether it was a day off.
-        weights: For each, what `history.half_life` and `other_days` make it count. They add to 1.
-        prices: A row for each: the energy prices at which it cleared, without our unit.
-        forecast: The user's own for the coming day; None unless the forecaster `needs_forecast`.
-        forecasts: Likewise, a row for each past day.
+        days_off: Whether each past day was a day off.
+        weights: Each past day's weight, by `history.half_life` and `other_days`. They add up to 1.
+        prices: The energy prices at which each past day cleared without our unit, a row for each.
+        forecast: The user's price forecast for the coming day; None without `needs_forecast`.
+        forecasts: The user's forecasts of the past days, a row for each; None without
+            `needs_forecast`.
     """
 
     date: datetime.date
@@ -40,14 +41,15 @@ class Past:
 
 @dataclass(frozen=True)
 class PriceScenarios:
-    """The ways in which the coming day may turn out.
+    """These are the ways in which the coming day's prices may turn out.
 
     Attributes:
-        prices: A row for each of up to 10,000 scenarios, and a column for each period.
-        weights: For each scenario, on any scale. They default to those of `days`, or to equal.
-        days: For each, the past day that it stems from, as an index into `Past.dates`. In a history
-            of curves, that day's are shifted to the scenario's prices. It defaults to the day
-            whose prices are nearest.
+        prices: The energy prices, with a row for each of up to 10,000 scenarios and a column for
+            each period.
+        weights: Each scenario's weight, on any scale. They default to those of `days`, or to equal.
+        days: The past day that each scenario stems from, as an index into `Past.dates`. In a
+            history of curves, that day's curves are shifted to the scenario's prices. It defaults
+            to the day whose prices are nearest.
     """
 
     prices: ArrayLike
@@ -58,12 +60,13 @@ class PriceScenarios:
 
 @dataclass(frozen=True)
 class Forecaster:
-    """A way to turn past days into scenarios. A plugin's `spinbid_forecasters` returns a list.
+    """A forecaster turns past days into scenarios. A plugin's `spinbid_forecasters` lists them.
 
     Attributes:
         name: What `history.forecaster` calls it, in lower case.
-        run: Called as `run(past)` with a `Past`, and returns `PriceScenarios`.
-        least_days: With fewer past days, `recent` stands in for it, and a warning says so.
+        run: The function, which takes a `Past` and returns `PriceScenarios`.
+        least_days: The fewest past days that it needs. With fewer, `recent` stands in for it, and
+            a warning says so.
         needs_forecast: Whether it reads `history.forecast`. Past days without one are left out.
 
     >>> def like_yesterday(past):
@@ -81,10 +84,10 @@ class Forecaster:
 
 @cache
 def installed_forecasters() -> Registry[Forecaster]:
-    return discover("spinbid_forecasters", "forecaster", _checked)
+    return discover("spinbid_forecasters", "forecaster", _check_forecaster)
 
 
-def _checked(offered: object) -> Forecaster:
+def _check_forecaster(offered: object) -> Forecaster:
     if not isinstance(offered, Forecaster):
         raise TypeError(f"spinbid_forecasters() returned {offered!r}, which is not a Forecaster")
     if not isinstance(offered.name, str) or not callable(offered.run):

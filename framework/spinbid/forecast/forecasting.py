@@ -23,9 +23,9 @@ MAX_SCENARIOS = 10_000
 
 
 class DayScenarios(NamedTuple):
-    """A day's scenarios, each as a past day that is shifted to other prices."""
+    """These are a day's scenarios, each a past day that is shifted to other prices."""
 
-    forecaster: str  # that made them
+    forecaster: str  # the name of the one that made them
     days: tuple[PastDay, ...]
     prices: Floats  # scenarios × periods
     weights: Floats
@@ -36,15 +36,15 @@ class DayScenarios(NamedTuple):
         return sha256(dates + self.prices.tobytes() + self.weights.tobytes()).hexdigest()
 
 
-class Forecasting(NamedTuple):
-    """A forecaster at work on one history."""
+class ScenarioGenerator(NamedTuple):
+    """A scenario generator runs one forecaster on the windows of one history."""
 
     forecaster: Forecaster
     history: History
     keys: HistoryKeys
 
-    def gap_on(self, day: date) -> str | None:
-        """In words, what the user's forecast lacks of a day; None if nothing that is needed."""
+    def find_gap(self, day: date) -> str | None:
+        """Name the day or time that the user's forecast lacks, or return None if none is needed."""
         if not self.forecaster.needs_forecast:
             return None
         assert self.history.forecast
@@ -54,36 +54,38 @@ class Forecasting(NamedTuple):
         return f"{day} {minute // 60:02}:{minute % 60:02}" if is_partial else str(day)
 
     def make_scenarios(self, window: Window) -> DayScenarios:
-        """By `recent`, if the window is too short for the forecaster."""
-        is_usable = np.array([self.gap_on(day.date) is None for day in window.days])
+        """Run the forecaster, or `recent` in its place if the window is too short for it."""
+        is_usable = np.array([self.find_gap(day.date) is None for day in window.days])
         if is_usable.sum() < self.forecaster.least_days:
             recent = installed_forecasters().items[RECENT]
             return self._replace(forecaster=recent).make_scenarios(window)
         days = [day for day, usable in zip(window.days, is_usable, strict=True) if usable]
-        past = self._past(window, days, window.weights[is_usable])
+        past = self._make_past(window, days, window.weights[is_usable])
         try:
-            prices, weights, origins = _checked(self.forecaster.run(past), past)
+            prices, weights, origins = _check_scenarios(self.forecaster.run(past), past)
         except SpinbidError:
             raise
         except (Exception, SystemExit) as error:
-            cause = f"returned {error}" if isinstance(error, _UnfitError) else located(error)
+            cause = f"returned {error}" if isinstance(error, _OutputError) else located(error)
             who = f"forecaster '{self.forecaster.name}', for {window.date}"
             raise InputError(f"{who}: {cause}") from error
         return DayScenarios(self.forecaster.name, tuple(days[n] for n in origins), prices, weights)
 
-    def on_gaps(self, days: Iterable[date]) -> Iterator[str]:
-        if lacking := [day for day in days if self.gap_on(day)]:
+    def warn_of_gaps(self, days: Iterable[date]) -> Iterator[str]:
+        if lacking := [day for day in days if self.find_gap(day)]:
             yield f"the forecast has a gap on {name_days(lacking)}, so those errors are left out"
 
-    def why_not_used(self, when: str) -> str:
+    def explain_fallback(self, when: str) -> str:
         name, least = self.forecaster.name, self.forecaster.least_days
-        days = f"{least} past days{' with a forecast' * self.forecaster.needs_forecast}"
+        days = f"{least} past days"
+        if self.forecaster.needs_forecast:
+            days += " with a forecast"
         return (
             f"the window is too short for the forecaster '{name}', which needs {days}, so "
             f"'{RECENT}' stands in for it {when}; lengthen the window, or the history"
         )
 
-    def _past(self, window: Window, days: list[PastDay], weights: Floats) -> Past:
+    def _make_past(self, window: Window, days: list[PastDay], weights: Floats) -> Past:
         history, keys, dates = self.history, self.keys, tuple(day.date for day in days)
         country = keys.country or history.country or country_of(keys.timezone)
         is_off = Calendar(keys.holidays, country).is_off
@@ -104,7 +106,7 @@ class Forecasting(NamedTuple):
 
 
 def find_forecaster(name: str, history: History, document: Document, *key: str | int) -> Forecaster:
-    """Messages point to the `key` that names it."""
+    """Find an installed forecaster that suits the history. Errors point to the `key` naming it."""
     installed = installed_forecasters()
     if not (forecaster := installed.items.get(name)):
         raise document.error(key, installed.why_not(name))
@@ -113,31 +115,31 @@ def find_forecaster(name: str, history: History, document: Document, *key: str |
     return forecaster
 
 
-class _UnfitError(ValueError):
-    pass
+class _OutputError(ValueError):
+    """A forecaster returned something that cannot be used."""
 
 
-def _checked(scenarios: object, past: Past) -> tuple[Floats, Floats, Indices]:
-    """The prices, the weights and the days, with the defaults filled in."""
+def _check_scenarios(scenarios: object, past: Past) -> tuple[Floats, Floats, Indices]:
+    """Check a forecaster's result, and return its prices, weights and days with their defaults."""
     if not isinstance(scenarios, PriceScenarios):
-        raise _UnfitError(f"{quote(type(scenarios).__name__)}, not spinbid.PriceScenarios")
+        raise _OutputError(f"{quote(type(scenarios).__name__)}, not spinbid.PriceScenarios")
     prices, (days, periods) = np.array(scenarios.prices, float, ndmin=2), past.prices.shape
     count = len(prices)
     if prices.shape[1:] != (periods,) or not 0 < count <= MAX_SCENARIOS:
-        raise _UnfitError(f"prices of shape {prices.shape}, not (1 to {MAX_SCENARIOS}, {periods})")
+        raise _OutputError(f"prices of shape {prices.shape}, not (1 to {MAX_SCENARIOS}, {periods})")
     if not (np.abs(prices) <= LARGEST).all():
-        raise _UnfitError(f"prices that are NaN, or above {LARGEST:g} in size")
+        raise _OutputError(f"prices that are NaN, or above {LARGEST:g} in size")
     if scenarios.days is None:
         origins = np.array([np.abs(past.prices - row).sum(axis=1).argmin() for row in prices])
         weights = np.ones(count)
     else:
         origins = np.asarray(scenarios.days)
         if origins.shape != (count,) or not np.isin(origins, range(-days, days)).all():
-            raise _UnfitError(f"days that are not {count} indices into the {days} past days")
+            raise _OutputError(f"days that are not {count} indices into the {days} past days")
         weights = past.weights[origins := origins.astype(int)]
     if scenarios.weights is not None:
         weights = np.asarray(scenarios.weights, float)
     if weights.shape != (count,) or not (weights >= 0).all() or not 0 < weights.sum() < np.inf:
-        raise _UnfitError(f"weights that are not {count} numbers from 0 up, with some above 0")
-    counts = weights > 0
-    return prices[counts], weights[counts] / weights.sum(), origins[counts]
+        raise _OutputError(f"weights that are not {count} numbers from 0 up, with some above 0")
+    kept = weights > 0
+    return prices[kept], weights[kept] / weights.sum(), origins[kept]

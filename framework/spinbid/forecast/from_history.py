@@ -1,4 +1,4 @@
-"""Scenarios from a history: each is a past day, shifted to the prices that a forecaster gives."""
+"""A history's scenarios are past days, each shifted to the prices that a forecaster gives."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -17,11 +17,12 @@ from spinbid.forecast.forecasting import RECENT, DayScenarios
 from spinbid.forecast.from_prices import KnownPriceAuction
 from spinbid.forecast.price_auction import PriceAuction
 from spinbid.forecast.staircase_auction import PastAuctions, StaircaseAuction
-from spinbid.forecast.window import Window, period_starts_of
+from spinbid.forecast.window import Window, find_period_starts
 from spinbid.importers.histories.history import History, PastDay, Staircase, matching
 from spinbid.io.document import Document
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, plain
+from spinbid.market.auction import Auction
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves, no_demand
 from spinbid.market.settlement import Scenarios
@@ -30,7 +31,7 @@ _NO_DEMAND = Staircase(np.zeros(1), np.zeros(2))
 
 
 class HistoryForecast(Forecast):
-    """It keeps no more of the history than its window, since it is sent with each run."""
+    """This forecast keeps only its window of the history, since it is sent with each run."""
 
     has_mean, is_in_sample_only = False, True  # it has no more days than the searches have seen
     starts: PeriodStarts
@@ -40,7 +41,7 @@ class HistoryForecast(Forecast):
     ) -> None:
         self._keys, self.window, self.scenarios = keys, window, scenarios
         self._digest, self._exchange = history.digest, history.exchange
-        self.starts = period_starts_of(window, history, keys)
+        self.starts = find_period_starts(window, history, keys)
         minutes, slots = window.periods
         self.period_minutes, self.period_count = float(minutes), len(slots)
         self.is_price_taker = not history.has_curves
@@ -60,7 +61,8 @@ class HistoryForecast(Forecast):
         minutes, own_slots = self.window.periods.minutes, case.slots_on(self.starts)
         caps = [None if case.price_cap is None else at(case.price_cap, s) for s in own_slots]
         periods, rating_at = [], case.ratings()
-        for index, (slot, auctions) in enumerate(zip(own_slots, self._auctions(caps), strict=True)):
+        markets = self._make_auctions(caps)
+        for index, (slot, auctions) in enumerate(zip(own_slots, markets, strict=True)):
             unit, utilisation = rating_at(slot), at(case.reserve_utilisation, slot)
             periods.append(Period(index, slot, minutes / 60, unit, *auctions, utilisation, 0.0))
         return periods
@@ -85,19 +87,21 @@ class HistoryForecast(Forecast):
         if not self.is_price_taker or self.in_sample_count > 1:
             return None
 
-        def fixed(period: Period, price: float) -> Period:
+        def set_price(period: Period, price: float) -> Period:
             limits = period.unit.capacity, period.energy.price_cap
             energy, reserve = KnownPriceAuction(price, *limits), KnownPriceAuction(None, *limits)
             return replace(period, energy=energy, reserve=reserve)
 
-        return list(map(fixed, self.periods(case), self.scenarios.prices[0].tolist()))
+        return list(map(set_price, self.periods(case), self.scenarios.prices[0].tolist()))
 
     def identity(self) -> list[Any]:
-        is_shifted = self.scenarios.forecaster != RECENT
-        return [str(self.window.date), self._digest, *[self.scenarios.digest] * is_shifted]
+        identity = [str(self.window.date), self._digest]
+        if self.scenarios.forecaster != RECENT:
+            identity.append(self.scenarios.digest)
+        return identity
 
     def saved_case(self, case: Case) -> dict[str, Any]:
-        """The history is too large to be saved with it, and stays where it is."""
+        """Return the case's keys with absolute paths, as the history is too large to save too."""
         keys = self._keys.model_copy(update={"date": self.window.date})
         given = Document(plain(case.model_copy(update={"history": keys}), defaults=False), "")
         absolute = with_paths(given, lambda path: str(Path(path).resolve())).data
@@ -106,8 +110,8 @@ class HistoryForecast(Forecast):
         # The length of a period is kept even at its default, since the files may not settle it.
         return {"format": FORMAT, "period_minutes": case.period_minutes, **absolute}
 
-    def _auctions(self, caps: list[float | None]) -> Iterator[tuple[PastAuctions, PastAuctions]]:
-        """Of energy and of reserve, in each period."""
+    def _make_auctions(self, caps: list[float | None]) -> Iterator[tuple[Auction, Auction]]:
+        """Yield the energy auction and the reserve auction of each period."""
         wanted, (_, days, prices, _) = self.window.periods, self.scenarios
         if (shifts := self._shifts) is None:
             for own, cap in zip(prices.T, caps, strict=True):
@@ -115,19 +119,19 @@ class HistoryForecast(Forecast):
             return
         past = [[day.auctions[n] for n in matching(day.periods, wanted)] for day in days]
         for auctions, own, cap in zip(zip(*past, strict=True), shifts.T, caps, strict=True):
-            energy = [*map(self._shifted, (auction.energy for auction in auctions), own)]
+            energy = [*map(self._shift_curve, (auction.energy for auction in auctions), own)]
             reserve = [auction.reserve or _NO_DEMAND for auction in auctions]
             yield StaircaseAuction(energy, cap), StaircaseAuction(reserve, cap)
 
-    def _shifted(self, curve: Staircase, by: float) -> Staircase:
+    def _shift_curve(self, curve: Staircase, by: float) -> Staircase:
         if not by:
             return curve
         exchange = self._exchange
         return curve.shifted(by).floored(exchange.floor) if exchange else curve.shifted(by)
 
 
-class KnownDay(HistoryForecast):
-    """A day as its own one scenario."""
+class PerfectForecast(HistoryForecast):
+    """This is a forecast with perfect foresight: a past day is its own one scenario."""
 
     def __init__(self, history: History, keys: HistoryKeys, day: PastDay) -> None:
         window = Window(day.date, day.periods, (day,), np.ones(1), ())

@@ -1,4 +1,4 @@
-"""A price-taker's one scenario: prices that are known, and that our offers do not move."""
+"""This forecast has one scenario, in which the prices are known and our offers do not move them."""
 
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -18,7 +18,7 @@ from spinbid.market.clearing.expectation import RivalMoments
 from spinbid.market.columns import AuctionColumns, Columns, Periods
 from spinbid.market.known_price_lines import ALL, NOTHING, line_selling
 from spinbid.market.offers import Line
-from spinbid.market.period import Period, parameters_of
+from spinbid.market.period import Period, make_parameters
 from spinbid.market.residual_demand.building import build_curves
 from spinbid.market.residual_demand.curves import Curves, Reach, no_demand
 from spinbid.market.residual_demand.supply import SUPPLY, tolerance
@@ -26,7 +26,10 @@ from spinbid.market.settlement import Scenarios
 
 
 class KnownPriceAuction(Auction):
-    """A flat rival at the price, and more demand than our unit can meet. No price is no demand."""
+    """A known price is modelled as a flat rival, with more demand than our unit can meet.
+
+    A price of None means that there is no demand.
+    """
 
     is_price_taker = True
 
@@ -45,7 +48,7 @@ class KnownPriceAuction(Auction):
         return self.known_price or 0.0
 
     def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
-        """From a little more than the whole capacity to a little less than nothing."""
+        """Return the intercepts that sell from just over the capacity to just under nothing."""
         shares = ALL, NOTHING
         cheap, dear = (line_selling(s * self._capacity, self, self._capacity) for s in shares)
         return cheap.intercept, dear.intercept
@@ -68,10 +71,11 @@ class KnownPriceForecast(ColumnForecast):
         self.period_minutes, self.period_count = case.period_minutes, case.periods
         self.has_reserve = case.reserve_price is not None
         if case.bidding != Bidding():
-            self.notes = ("the bidding ranges are not used: at a fixed price only the MW count",)
+            self.notes = ("the bidding ranges are not used: at a known price only the MW count",)
 
     def in_columns(self, case: Case) -> Periods:
-        return Periods(case.periods, partial(_period, case, case.ratings()), _columns(case))
+        make_period = partial(_make_period, case, case.ratings())
+        return Periods(case.periods, make_period, _make_columns(case))
 
     def periods_at_known_prices(self, case: Case) -> list[Period]:
         return self.periods(case)
@@ -99,29 +103,29 @@ def _demand_beyond(capacity: Any) -> Any:
     return 2 * capacity + 1
 
 
-def _period(case: Case, rating_at: Callable[[int], Rating], index: int) -> Period:
-    def given(figure: Figure | None) -> float | None:
+def _make_period(case: Case, rating_at: Callable[[int], Rating], index: int) -> Period:
+    def value(figure: Figure | None) -> float | None:
         return None if figure is None else at(figure, index)
 
-    unit, cap = rating_at(index), given(case.price_cap)
-    energy = KnownPriceAuction(given(case.price), unit.capacity, cap)
-    reserve = KnownPriceAuction(given(case.reserve_price), unit.capacity, cap)
+    unit, cap = rating_at(index), value(case.price_cap)
+    energy = KnownPriceAuction(value(case.price), unit.capacity, cap)
+    reserve = KnownPriceAuction(value(case.reserve_price), unit.capacity, cap)
     utilisation = at(case.reserve_utilisation, index)
     return Period(index, index, case.period_hours, unit, energy, reserve, utilisation, 0.0)
 
 
-def _columns(case: Case) -> Columns:
-    """Of each `_period`."""
+def _make_columns(case: Case) -> Columns:
+    """Return the columns of the periods that `_make_period` would make, without making them."""
     slots = np.arange(case.periods)
     caps = over(np.nan if case.price_cap is None else case.price_cap, slots)
     rating = case.ratings()(slots)
-    parameters = parameters_of(rating, over(case.period_hours, slots), caps)
+    parameters = make_parameters(rating, over(case.period_hours, slots), caps)
 
     def auctions(price: Figure | None) -> AuctionColumns:
         demand = _demand_beyond(parameters.capacity) * (price is not None)
         paid, never = np.fmin(over(price or 0.0, slots), caps), np.zeros(len(slots), bool)
-        residue: Any = tolerance(demand)
-        return AuctionColumns(demand > 0, never, residue, -demand, paid)
+        epsilon: Any = tolerance(demand)
+        return AuctionColumns(demand > 0, never, epsilon, -demand, paid)
 
     utilisation = over(case.reserve_utilisation, slots)
     markets = auctions(case.price), auctions(case.reserve_price)

@@ -1,4 +1,4 @@
-"""Scenarios drawn from beliefs about the rivals, the demand and the use of reserve."""
+"""This forecast draws scenarios from beliefs about the rivals, the demand and reserve use."""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
@@ -12,13 +12,13 @@ from spinbid.case.per_period import lists_in
 from spinbid.case.rivals import Rival
 from spinbid.forecast.forecast import Forecast, Item, Sampling
 from spinbid.forecast.rival_auction import RivalAuction, RivalBids
-from spinbid.forecast.shocks import FreshShocks, Shocks, sobol_shocks
+from spinbid.forecast.shocks import OutOfSampleShocks, Shocks, draw_sobol_shocks
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
-from spinbid.market.kernels.dispatch import dispatched
+from spinbid.market.kernels.dispatch import find_dispatched
 from spinbid.market.offers import Line
 from spinbid.market.period import Period
-from spinbid.market.residual_demand.curves import Curves, joined, no_demand
+from spinbid.market.residual_demand.curves import Curves, join_curves, no_demand
 from spinbid.market.settlement import Scenarios
 from spinbid.search.seeds import generator
 from spinbid.threads import in_threads, slices
@@ -37,19 +37,19 @@ class RivalForecast(Forecast):
         self.weights = np.full(sampling.fresh_draws, 1 / sampling.fresh_draws)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process draws its own shocks, which is quicker than to send them."""
+        """Leave the shocks out of a pickle, since drawing them is quicker than sending them."""
         return RivalForecast, (self._case, self._sampling, self.starts)
 
     def periods(self, case: Case) -> list[Period]:
         return rival_periods(case)
 
     def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]:
-        shocks = self._search_shocks
-        batches = self._batches(self._sampling.draws)
-        parts = in_threads(lambda batch: drawn_scenarios(period, shocks.take(batch)), batches)
+        shocks = self._in_sample_shocks
+        batches = self._slice_batches(self._sampling.draws)
+        parts = in_threads(lambda batch: draw_scenarios(period, shocks.take(batch)), batches)
         return Scenarios(
-            joined([part.energy for part in parts], batches),
-            joined([part.reserve for part in parts], batches),
+            join_curves([part.energy for part in parts], batches),
+            join_curves([part.reserve for part in parts], batches),
             np.concatenate([part.utilisation for part in parts]),
             np.full(self._sampling.draws, 1 / self._sampling.draws),
         )
@@ -57,7 +57,7 @@ class RivalForecast(Forecast):
     def map_out_of_sample(
         self, period: Period, work: Callable[[Scenarios[Curves]], Item]
     ) -> list[Item]:
-        return self._on_fresh(period, lambda shocks: work(drawn_scenarios(period, shocks)))
+        return self._map_shocks(period, lambda shocks: work(draw_scenarios(period, shocks)))
 
     def identity(self) -> list[Any]:
         return [self._sampling.draws, self._sampling.seed]
@@ -66,29 +66,29 @@ class RivalForecast(Forecast):
         fewer = min(self._sampling.fresh_draws, count)
         return RivalForecast(self._case, self._sampling._replace(fresh_draws=fewer))
 
-    def _dispatched(self, period: Period, line: Line) -> Flags:
-        def in_batch(shocks: FreshShocks) -> Flags:
+    def _find_dispatched(self, period: Period, line: Line) -> Flags:
+        def in_batch(shocks: OutOfSampleShocks) -> Flags:
             assert isinstance(period.energy, RivalAuction)
-            return dispatched(period, line, *period.energy.draw(shocks.energy, shocks.demand))
+            return find_dispatched(period, line, *period.energy.draw(shocks.energy, shocks.demand))
 
-        return np.concatenate(self._on_fresh(period, in_batch))
+        return np.concatenate(self._map_shocks(period, in_batch))
 
-    def _on_fresh(self, period: Period, work: Callable[[FreshShocks], Item]) -> list[Item]:
+    def _map_shocks(self, period: Period, work: Callable[[OutOfSampleShocks], Item]) -> list[Item]:
         generators = partial(generator, self._sampling.seed, "fresh")
 
         def on_batch(batch: slice) -> Item:
-            return work(FreshShocks(self._case, period.index, batch, generators))
+            return work(OutOfSampleShocks(self._case, period.index, batch, generators))
 
-        return in_threads(on_batch, self._batches(self._sampling.fresh_draws))
+        return in_threads(on_batch, self._slice_batches(self._sampling.fresh_draws))
 
-    def _batches(self, draws: int) -> list[slice]:
+    def _slice_batches(self, draws: int) -> list[slice]:
         fits = _OFFERS_AT_ONCE // (len(self._case.rivals) + 1)
         return slices(draws, min(max(fits, 1), _DRAWS_AT_ONCE))
 
     @cached_property
-    def _search_shocks(self) -> Shocks:
+    def _in_sample_shocks(self) -> Shocks:
         rng = generator(self._sampling.seed, "scenarios")
-        return sobol_shocks(self._sampling.draws, len(self._case.rivals), rng)
+        return draw_sobol_shocks(self._sampling.draws, len(self._case.rivals), rng)
 
 
 def rival_periods(case: Case) -> list[Period]:
@@ -100,7 +100,7 @@ def rival_periods(case: Case) -> list[Period]:
         ),
     )
     rating_at = case.ratings()
-    energy, reserve = (_auctions(case, rivals, market) for market in ("energy", "reserve"))
+    energy, reserve = (_make_auctions(case, rivals, market) for market in ("energy", "reserve"))
     return [
         Period(
             index,
@@ -116,7 +116,7 @@ def rival_periods(case: Case) -> list[Period]:
     ]
 
 
-def drawn_scenarios(period: Period, shocks: Shocks | FreshShocks) -> Scenarios[Curves]:
+def draw_scenarios(period: Period, shocks: Shocks | OutOfSampleShocks) -> Scenarios[Curves]:
     energy, reserve, errors = period.energy, period.reserve, shocks.demand
     assert isinstance(energy, RivalAuction)
     assert isinstance(reserve, RivalAuction)
@@ -124,18 +124,16 @@ def drawn_scenarios(period: Period, shocks: Shocks | FreshShocks) -> Scenarios[C
     utilisation = np.full(count, period.utilisation)
     if period.utilisation_std:
         utilisation = (utilisation + period.utilisation_std * shocks.utilisation).clip(0, 1)
-    return Scenarios(
-        energy.curves(shocks.energy, errors, period.energy_reach),
-        reserve.curves(shocks.reserve, errors, period.reserve_reach)
-        if reserve.is_open
-        else no_demand(count),
-        utilisation,
-        np.full(count, 1 / count),
-    )
+    energy_curves = energy.curves(shocks.energy, errors, period.energy_reach)
+    if reserve.is_open:
+        reserve_curves = reserve.curves(shocks.reserve, errors, period.reserve_reach)
+    else:
+        reserve_curves = no_demand(count)
+    return Scenarios(energy_curves, reserve_curves, utilisation, np.full(count, 1 / count))
 
 
-def _auctions(case: Case, rivals: list[Rival], market: Market) -> Iterator[RivalAuction]:
-    """Each period's. A belief is worked out again only if it has a figure that may change."""
+def _make_auctions(case: Case, rivals: list[Rival], market: Market) -> Iterator[RivalAuction]:
+    """Yield each period's auction. A belief is worked out again only if it varies by period."""
     all_vary = any(lists_in(case.markup))
     varying = [number for number, rival in enumerate(rivals) if all_vary or any(lists_in(rival))]
     beliefs = dict[int, Belief | None]()
@@ -143,17 +141,17 @@ def _auctions(case: Case, rivals: list[Rival], market: Market) -> Iterator[Rival
         outdated = varying if index else range(len(rivals))
         if outdated or not index:
             beliefs |= {n: rivals[n].belief(market, index, case.markup) for n in outdated}
-            bids, must_run = _bids(rivals, beliefs, market)
+            bids, must_run = _split_must_run(rivals, beliefs, market)
         demand = case.needs(market, index)
         cap = None if case.price_cap is None else at(case.price_cap, index)
         error = at(case.uncertainty.demand_std, index) if market == "energy" else 0.0
         yield RivalAuction(demand - must_run, bids, cap, demand * error)
 
 
-def _bids(
+def _split_must_run(
     rivals: list[Rival], beliefs: dict[int, Belief | None], market: Market
 ) -> tuple[RivalBids, float]:
-    """Those that compete, and the MW that are sold at any price."""
+    """Return the rivals' competing bids, and the must-run MW that are sold at any price."""
     competing, must_run = {}, 0.0
     for number, belief in beliefs.items():
         if belief and rivals[number].must_run and market == "energy":

@@ -9,7 +9,7 @@ from spinbid.market.period import Period
 
 
 class ColumnForecast(Forecast):
-    """One that has the columns of its periods without making them."""
+    """This kind of forecast can give the columns of its periods without making each period."""
 
     @abstractmethod
     def in_columns(self, case: Case) -> Periods: ...

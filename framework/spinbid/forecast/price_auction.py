@@ -1,17 +1,17 @@
-"""An auction of which only the price is known, in each scenario. Our offers do not move it."""
+"""This module models a price-taker's auction, of which each scenario gives only the price."""
 
 from functools import cached_property
 
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.forecast.staircase_auction import PastAuctions, one_stage_each
+from spinbid.forecast.staircase_auction import PastAuctions, make_one_stage_curves
 from spinbid.importers.histories.history import DEPTH
 from spinbid.market.residual_demand.curves import KNOT, Curves, Reach
 
 
 class PriceAuction(PastAuctions):
-    """The same as staircases of one step, for all scenarios at once."""
+    """This auction equals a `StaircaseAuction` of one step, but builds all scenarios at once."""
 
     is_price_taker = True
 
@@ -34,4 +34,4 @@ class PriceAuction(PastAuctions):
         knots = np.zeros((count, 3), KNOT)
         knots["price"] = np.where([True, False, False], -np.inf, self._prices[:, None])
         knots["share"], knots["left"] = (0, 0, 1), (DEPTH, DEPTH, -DEPTH)
-        return one_stage_each(knots.ravel(), np.full(count, 3), np.full(count, DEPTH))
+        return make_one_stage_curves(knots.ravel(), np.full(count, 3), np.full(count, DEPTH))

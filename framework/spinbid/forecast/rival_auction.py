@@ -1,4 +1,4 @@
-"""An auction among rivals whose bids are jointly normal: Eqs. (14) to (16)."""
+"""This module models an auction among rivals whose bids are jointly normal: Eqs. (14) to (16)."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -14,14 +14,14 @@ from spinbid.market.clearing.expectation import MeanMarket, RivalMoments
 from spinbid.market.offers import Line
 from spinbid.market.residual_demand.building import build_curves
 from spinbid.market.residual_demand.curves import Curves, Reach
-from spinbid.market.residual_demand.supply import SUPPLY, make_supplies, real_slope
+from spinbid.market.residual_demand.supply import SUPPLY, effective_slope, make_supplies
 
 
 class RivalBids:
-    """What is believed of the rivals in one market. Periods in which that is the same share it."""
+    """These are the beliefs about the rivals in one market. Periods that agree share them."""
 
     def __init__(self, beliefs: Mapping[int, Belief]) -> None:
-        """`beliefs` are by the rivals' numbers, which tie a rival's draws together over the day."""
+        """Take the beliefs by rival number, which ties a rival's draws together over the day."""
         # One order for any listing of the same rivals, so that neither ties nor sums depend on it.
         # The larger minimum loses a tie in entry price.
         numbers = sorted(beliefs, key=lambda number: (beliefs[number], number), reverse=True)
@@ -34,14 +34,14 @@ class RivalBids:
         self.lowest_price = float(
             np.min(believed.intercept - 6 * believed.intercept_std, initial=np.inf)
         )
-        self.have_spread = bool(believed.intercept_std.any() or believed.slope_std.any())
-        apart = np.sqrt(1 - believed.correlation * believed.correlation)
+        self.has_spread = bool(believed.intercept_std.any() or believed.slope_std.any())
+        independent = np.sqrt(1 - believed.correlation * believed.correlation)
         self._spreads = np.column_stack(
-            [believed.intercept_std, believed.slope_std, believed.correlation, apart]
+            [believed.intercept_std, believed.slope_std, believed.correlation, independent]
         )
 
     def draw(self, shocks: Floats) -> Records:
-        """Draws × rivals. A slope drawn at or below zero is a flat offer."""
+        """Return offers as draws × rivals. A slope drawn at or below zero is a flat offer."""
         offers = np.empty((len(shocks), len(self.means)), SUPPLY)
         _draw(self.means, self._spreads, self._numbers, np.ascontiguousarray(shocks), offers)
         return offers
@@ -57,7 +57,7 @@ class RivalAuction(Auction):
     ) -> None:
         self.balance, demand = demand, max(demand, 0.0)  # below 0 if must-run rivals exceed it
         self.bids, self.rivals = bids, bids.means
-        self.is_drawn = bids.have_spread or demand_std > 0
+        self.is_drawn = bids.has_spread or demand_std > 0
         super().__init__(demand, demand - float(self.rivals["max"].sum()), price_cap, demand_std)
 
     @cached_property
@@ -70,13 +70,13 @@ class RivalAuction(Auction):
         return self.bids.lowest_price
 
     def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
-        """Fixed, as in the paper: at cost, or a little below the price if that is less."""
-        fixed = min(cost, moved(self._price_for(least), -0.1))
+        """Fix the intercept, as the paper does: at cost, or just below a lower price."""
+        fixed = min(cost, moved(self._clear_at_mean(least), -0.1))
         return fixed, fixed
 
     def slopes(self, least: float, at_cost: Line, intercept: float) -> Bounds:
         if not self.pivotal:
-            ceiling = moved(self._price_for(0.0), 1)
+            ceiling = moved(self._clear_at_mean(0.0), 1)
         elif self.price_cap is not None:
             ceiling = moved(self.price_cap, 0.1)
         else:  # nothing bounds a pivotal unit's price, and the plan warns of that
@@ -88,15 +88,15 @@ class RivalAuction(Auction):
         return build_curves(*self.draw(rival_shocks, demand_shocks), reach, may_fold=True)
 
     def draw(self, rival_shocks: Floats, demand_shocks: Floats) -> tuple[Records, Floats]:
-        """The rivals' offers, and the demands."""
+        """Return the rivals' offers and the demand in each draw."""
         demands = np.full(len(rival_shocks), float(self.demand))
         if self.demand_std:
             error = self.demand_std * demand_shocks.clip(-DEMAND_REACH, DEMAND_REACH)
             demands = np.maximum(self.balance + error, 0)
         return self.bids.draw(rival_shocks), demands
 
-    def _price_for(self, award: float) -> float:
-        """At the rivals' mean bids, when the unit sells `award` at any price."""
+    def _clear_at_mean(self, award: float) -> float:
+        """Return the price at the rivals' mean bids, when our unit sells `award` at any price."""
         mean_market = MeanMarket.of(self.mean, Reach(award, award, award), self_scheduled=True)
         price = float(mean_market.expect_each(np.zeros((1, 2)), award).cleared_price[0])
         return min(price, np.inf if self.price_cap is None else self.price_cap)
@@ -108,9 +108,11 @@ def _draw(means: Records, spreads: Floats, numbers: Indices, shocks: Floats, out
         for i in range(len(means)):
             mean, offer = means[i], out[draw, i]
             intercept_std, slope_std = spreads[i, 0], spreads[i, 1]
-            correlation, apart = spreads[i, 2], spreads[i, 3]
+            correlation, independent = spreads[i, 2], spreads[i, 3]
             first, second = shocks[draw, numbers[i], 0], shocks[draw, numbers[i], 1]
-            second = correlation * first + apart * second
+            second = correlation * first + independent * second
             offer.intercept = mean.intercept + intercept_std * first
-            offer.slope = real_slope(offer.intercept, mean.slope + slope_std * second, mean.max)
+            offer.slope = effective_slope(
+                offer.intercept, mean.slope + slope_std * second, mean.max
+            )
             offer.min, offer.max = mean.min, mean.max

@@ -1,4 +1,4 @@
-"""Standard normal draws for all that is uncertain: the rivals' bids, demand and utilisation."""
+"""Draw standard normal shocks for all that is uncertain: rivals' bids, demand and utilisation."""
 
 import warnings
 from collections.abc import Callable
@@ -16,7 +16,7 @@ Generators = Callable[..., np.random.Generator]  # one for each list of names
 
 
 class Shocks(NamedTuple):
-    """Standard normal variables, with a row for each draw."""
+    """Shocks are standard normal variables, with a row for each draw."""
 
     demand: Floats
     utilisation: Floats
@@ -27,8 +27,8 @@ class Shocks(NamedTuple):
         return type(self)(*(variable[draws] for variable in self))
 
 
-def sobol_shocks(draws: int, rivals: int, rng: np.random.Generator) -> Shocks:
-    """For searches. A period is searched alone, so one set of points serves them all."""
+def draw_sobol_shocks(draws: int, rivals: int, rng: np.random.Generator) -> Shocks:
+    """Draw the in-sample shocks. Each period is searched alone, so one Sobol set serves all."""
     from scipy.special import ndtri
     from scipy.stats import qmc
 
@@ -41,7 +41,7 @@ def sobol_shocks(draws: int, rivals: int, rng: np.random.Generator) -> Shocks:
             rng.shuffle(block := engine.random(draws))
             block += 2.0 ** -(engine.bits + 1)
             blocks.append(ndtri(block, out=block))
-    normals = np.hstack(blocks) if blocks[1:] else blocks[0]
+    normals = np.hstack(blocks) if len(blocks) > 1 else blocks[0]
     # The first dimensions are the most even, so they go to what matters most.
     energy, reserve = np.hsplit(normals[:, 1:-1], 2)
     shape = draws, rivals, 2
@@ -49,10 +49,10 @@ def sobol_shocks(draws: int, rivals: int, rng: np.random.Generator) -> Shocks:
 
 
 @dataclass(frozen=True)
-class FreshShocks:
-    """For figures: one batch of whole days, with the members of `Shocks`, each drawn on demand.
+class OutOfSampleShocks:
+    """This is one out-of-sample batch of whole days. It draws each member of `Shocks` on demand.
 
-    They are pseudo-random, which gives standard errors.
+    The draws are pseudo-random, not quasi-random, so that they give standard errors.
     """
 
     case: Case
@@ -64,26 +64,26 @@ class FreshShocks:
     def demand(self) -> Floats:
         if not self.case.uncertainty.demand_std:
             return np.zeros(self.batch.stop - self.batch.start)
-        return self._normals("demand", self.case.uncertainty.demand_persistence)
+        return self._draw_normals("demand", self.case.uncertainty.demand_persistence)
 
     @property
     def utilisation(self) -> Floats:
-        return self._normals("utilisation", 0)
+        return self._draw_normals("utilisation", 0)
 
     @property
     def energy(self) -> Floats:
-        return self._rivals("energy")
+        return self._draw_rivals("energy")
 
     @property
     def reserve(self) -> Floats:
-        return self._rivals("reserve")
+        return self._draw_rivals("reserve")
 
-    def _rivals(self, market: Market) -> Floats:
+    def _draw_rivals(self, market: Market) -> Floats:
         shape = len(self.case.rivals), 2
-        return self._normals(market, self.case.uncertainty.rival_persistence, *shape)
+        return self._draw_normals(market, self.case.uncertainty.rival_persistence, *shape)
 
-    def _normals(self, name: str, persistence: float, *shape: int) -> Floats:
-        """Any two periods share the part that is drawn for the day."""
+    def _draw_normals(self, name: str, persistence: float, *shape: int) -> Floats:
+        """Draw normals whose correlation between any two periods of a day is `persistence`."""
 
         def draw(when: int | str) -> Floats:
             size = self.batch.stop - self.batch.start, *shape

@@ -1,4 +1,4 @@
-"""An auction whose curves are given. Our unit joins each as an entrant, and the rest stays."""
+"""This module models auctions on past curves. Our unit joins as an entrant, and the rest stays."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from spinbid.market.residual_demand.curves import BAND, KNOT, STAGE, Curves, Rea
 
 
 class PastAuctions(Auction):
-    """One market in one period, as a history's scenarios have it."""
+    """This is one market in one period, with a past auction for each scenario of a history."""
 
     @abstractmethod
     def highest_price(self) -> float: ...
@@ -23,18 +23,18 @@ class PastAuctions(Auction):
     def curves(self, reach: Reach) -> Curves: ...
 
     def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
-        """To enter below the lowest price yet rise to cost further up, start lower still."""
+        """Return intercepts low enough to enter below the lowest price, yet rise to cost later."""
         lowest = self.lowest_price(least)
         return min(cost, lowest - max(top_cost - lowest, 0.1 * abs(lowest), 1e-3)), cost
 
     def slopes(self, least: float, at_cost: Line, intercept: float) -> Bounds:
-        """No flatter than cost, since a few days cannot show that less pays."""
+        """Return slopes no flatter than cost, since a few days cannot show that a flatter pays."""
         ceiling = moved(self.highest_price(), 1)
         return at_cost.slope, max((ceiling - intercept) / least, at_cost.slope)
 
 
 class StaircaseAuction(PastAuctions):
-    """With a whole curve for each scenario. Demand yields to price."""
+    """This auction has a stepped residual demand in each scenario. Demand yields to price."""
 
     def __init__(self, staircases: Sequence[Staircase], price_cap: float | None) -> None:
         super().__init__(max(curve.left[0] for curve in staircases), -np.inf, price_cap)
@@ -49,15 +49,18 @@ class StaircaseAuction(PastAuctions):
 
     def curves(self, reach: Reach) -> Curves:
         if reach.max not in self._built:
-            knots = [_knots(curve, reach.max) for curve in self._staircases]
+            knots = [_make_knots(curve, reach.max) for curve in self._staircases]
             demands = [curve.left[0] for curve in self._staircases]
             joined = np.concatenate(knots)
-            self._built[reach.max] = one_stage_each(joined, list(map(len, knots)), demands)
+            self._built[reach.max] = make_one_stage_curves(joined, list(map(len, knots)), demands)
         return self._built[reach.max]
 
 
-def one_stage_each(knots: Records, counts: ArrayLike, demands: ArrayLike) -> Curves:
-    """With no minimums among the rivals, a scenario has one band of one stage, of so many knots."""
+def make_one_stage_curves(knots: Records, counts: ArrayLike, demands: ArrayLike) -> Curves:
+    """Make curves in which each scenario has one band of one stage, with `counts` knots.
+
+    That is enough where no rival has a minimum.
+    """
     ends = np.cumsum(counts)
     bands, stages = np.zeros(len(ends), BAND), np.zeros(len(ends), STAGE)
     bands["demand"] = demands
@@ -68,8 +71,8 @@ def one_stage_each(knots: Records, counts: ArrayLike, demands: ArrayLike) -> Cur
     return Curves(bands, stages, knots)
 
 
-def _knots(curve: Staircase, most: float) -> Records:
-    """The steps that an offer of `most` MW can reach: a knot before them, and two for each."""
+def _make_knots(curve: Staircase, most: float) -> Records:
+    """Return two knots for each step that an offer of `most` MW can reach, and one before them."""
     prices, left = curve
     first, last = curve.step_at(most + 1e-6), curve.step_at(0)
     reached = slice(first, last + 1)

@@ -1,4 +1,4 @@
-"""The past days that stand for one coming day, and how much each counts."""
+"""A window holds the past days that stand for one coming day, and the weight of each."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
@@ -18,37 +18,37 @@ from spinbid.io.times.starts import PeriodStarts, wall_times
 
 class Window(NamedTuple):
     date: date  # the day that is planned
-    periods: DayPeriods  # its own
-    days: tuple[PastDay, ...]  # all before it
+    periods: DayPeriods  # of the day that is planned
+    days: tuple[PastDay, ...]  # the past days, all before that one
     weights: Floats
     notes: tuple[str, ...]  # of days that are missing, or of another length
 
 
-def period_starts_of(window: Window, history: History, keys: HistoryKeys) -> PeriodStarts:
+def find_period_starts(window: Window, history: History, keys: HistoryKeys) -> PeriodStarts:
     minutes, slots = window.periods
     zone = ZoneInfo(keys.timezone) if keys.timezone else history.clock.known_zone
     return PeriodStarts.of(wall_times(window.date, (s * minutes for s in slots)), minutes, zone)
 
 
-def window_to_plan(history: History, keys: HistoryKeys, minutes: int) -> Window:
-    """For the day that the keys name, with all the periods that the calendar gives it."""
+def make_window_to_plan(history: History, keys: HistoryKeys, minutes: int) -> Window:
+    """Make the window of the day that the keys name, with all the periods of its calendar day."""
     day = keys.date or history.days[-1].date + timedelta(days=1)
     if own := history.by_date.get(day):
         minutes = own.minutes
         if history.clock.is_whole(day, minutes, len(own.auctions)):
-            return window_to_trade(history, keys, own, keys.window)
+            return make_window_to_trade(history, keys, own, keys.window)
     slots = tuple(start // minutes for start in history.clock.starts(day, minutes))
-    window = _window(history, keys, day, DayPeriods(minutes, slots), keys.window)
+    window = _make_window(history, keys, day, DayPeriods(minutes, slots), keys.window)
     doubt = history.clock.doubt(day, minutes, "history.")
     return window._replace(notes=(*window.notes, doubt)) if doubt else window
 
 
-def window_to_trade(history: History, keys: HistoryKeys, day: PastDay, length: int) -> Window:
-    """Of `day` itself it takes just the list of periods, which is known in advance."""
-    return _window(history, keys, day.date, day.periods, length)
+def make_window_to_trade(history: History, keys: HistoryKeys, day: PastDay, length: int) -> Window:
+    """Make a past day's window. Of that day it takes only the periods, known in advance."""
+    return _make_window(history, keys, day.date, day.periods, length)
 
 
-def _window(
+def _make_window(
     history: History, keys: HistoryKeys, day: date, periods: DayPeriods, length: int
 ) -> Window:
     first, last = DaySpan.before(day, length)
@@ -57,12 +57,14 @@ def _window(
     ages = np.array([(days[-1].date - other.date).days for other in days], float)
     weights = np.maximum(0.5 ** (ages / (keys.half_life or np.inf)), 1e-9)
     weights *= [1 if is_off(other.date) == is_off(day) else keys.other_days for other in days]
-    notes = tuple(irregular(history, first, day - timedelta(days=1), periods.minutes))
+    notes = tuple(warn_of_irregular_days(history, first, day - timedelta(days=1), periods.minutes))
     return Window(day, periods, days, weights / (weights.sum() or 1), notes)
 
 
-def irregular(history: History, first: date, last: date, minutes: int) -> Iterator[str]:
-    """Notes on the days of a span that are missing, or are no ordinary day of such periods."""
+def warn_of_irregular_days(
+    history: History, first: date, last: date, minutes: int
+) -> Iterator[str]:
+    """Yield notes on the days of a span that are missing, or have unusual periods."""
     days = {day.date: day for day in history.between(first, last)}
     span = (first + timedelta(days=n) for n in range((last - first).days + 1))
     if missing := [day for day in span if day not in days]:
@@ -83,10 +85,11 @@ def irregular(history: History, first: date, last: date, minutes: int) -> Iterat
 
 
 def name_days(days: Iterable[date]) -> str:
+    """List rising dates in words, with consecutive ones as a range."""
     runs: list[list[date]] = []
     for day in days:
         if runs and (day - runs[-1][-1]).days == 1:
             runs[-1].append(day)
         else:
             runs.append([day])
-    return ", ".join(f"{run[0]} to {run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

@@ -1,8 +1,8 @@
-"""Block orders in an exclusive group: each is a whole day's MW, and the exchange takes one at most.
+"""This module clears an exclusive group of block orders, each of which offers a whole day's MW.
 
-It takes the block that adds most welfare: the area under the residual demand that the block
-displaces, less what it asks. It takes none that would get less than it asks at the prices which
-follow. Of equal blocks it takes the first.
+The exchange takes the one block that adds most welfare: the area under the residual demand that the
+block displaces, less what it asks. It takes none that would get less than it asks at the prices
+which follow. Of equal blocks it takes the first.
 
 Say that the demand left to us pays 30 for 60 MW, and 20 for any more. In one hour, a block of 100
 MW displaces 60 × 30 + 40 × 20 = 2,600, and is paid 100 × 20. At a limit price of 15 it adds 1,100,
@@ -27,36 +27,42 @@ _ROUNDING = 1e-12  # of a block's money; within it, blocks are equal and a price
 
 
 class Group(NamedTuple):
-    """An exclusive group of block orders."""
+    """An exclusive group holds block orders, of which the exchange accepts one at most."""
 
     outputs: Floats  # blocks × periods, in MW
     limit_prices: Floats
 
 
 class Displaced(NamedTuple):
-    """Scenarios × outputs, for one period. Both are NaN past the whole demand."""
+    """This holds the price and the displaced value at each of our outputs in one period.
+
+    Both arrays are scenarios × outputs, and are NaN where an output exceeds the whole demand.
+    """
 
     price: Floats
     area: Floats  # under the residual demand up to that output, for an hour
 
 
 def displaced(parameters: UnitParameters, curves: Curves, count: int, outputs: Floats) -> Displaced:
-    """In `count` scenarios, which are built for any output from 0 to the largest."""
+    """Return the price and the displaced area at each output, in `count` scenarios.
+
+    The curves must be built for any output from 0 to the largest.
+    """
     distinct, places = np.unique(outputs, return_inverse=True)
-    price, area = _displaced(parameters, curves, count, distinct)
+    price, area = _integrate(parameters, curves, count, distinct)
     return Displaced(price[:, places], area[:, places])
 
 
 @compiled
 def price_corners(curves: Curves, most: float) -> Floats:
-    """The outputs below `most` at which the first scenario's price may bend or jump."""
+    """Return the outputs below `most` at which the first scenario's price may bend or jump."""
     corners = np.empty(len(curves.knots) + len(curves.stages) + 2 * len(curves.bands) + 1)
-    return corners[: _corners(curves, 0, most, corners)]
+    return corners[: _list_corners(curves, 0, most, corners)]
 
 
 @compiled
 def accepted(areas: Floats, revenues: Floats, groups: Indices, asks: Floats) -> Indices:
-    """Groups × scenarios: the block that is taken, or NONE.
+    """Return the number of the accepted block, or NONE, as groups × scenarios.
 
     `areas` and `revenues` are blocks × scenarios, over the day. A row of `groups` has the numbers
     of some blocks, and the same row of `asks` has their limit prices times their MWh.
@@ -81,12 +87,15 @@ def accepted(areas: Floats, revenues: Floats, groups: Indices, asks: Floats) -> 
 
 
 @compiled
-def _displaced(parameters: UnitParameters, curves: Curves, count: int, outputs: Floats) -> Floats:
-    """The price is a straight line between corners, so two prices inside give each piece's area."""
+def _integrate(parameters: UnitParameters, curves: Curves, count: int, outputs: Floats) -> Floats:
+    """Return the prices and the areas, as 2 × scenarios × outputs. The outputs must rise.
+
+    The price is a straight line between corners, so two prices inside a piece give its area.
+    """
     out = np.full((2, count, len(outputs)), np.nan)
     corners = np.empty(len(curves.knots) + len(curves.stages) + 2 * len(curves.bands) + 1)
     for draw in range(count):
-        found = _corners(curves, draw, outputs[-1], corners)
+        found = _list_corners(curves, draw, outputs[-1], corners)
         demand, area, done, corner = curves.bands[draw].demand, 0.0, 0.0, 0
         for index in range(len(outputs)):
             if outputs[index] > demand + tolerance(demand):
@@ -95,25 +104,25 @@ def _displaced(parameters: UnitParameters, curves: Curves, count: int, outputs: 
                 while corner < found and corners[corner] <= done:
                     corner += 1
                 end = min(corners[corner], outputs[index]) if corner < found else outputs[index]
-                near = _price(curves, draw, 0.75 * done + 0.25 * end)
-                far = _price(curves, draw, 0.25 * done + 0.75 * end)
-                area += (end - done) * _mean_paid(parameters, near, far)
+                near = _clear_must_take(curves, draw, 0.75 * done + 0.25 * end)
+                far = _clear_must_take(curves, draw, 0.25 * done + 0.75 * end)
+                area += (end - done) * _average_capped_price(parameters, near, far)
                 done = end
-            out[0, draw, index] = paid(parameters, _price(curves, draw, outputs[index]))
+            out[0, draw, index] = paid(parameters, _clear_must_take(curves, draw, outputs[index]))
             out[1, draw, index] = area
     return out
 
 
 @inner
-def _price(curves: Curves, draw: int, mw: float) -> float:
-    """If we sell that much at any price, and no more."""
+def _clear_must_take(curves: Curves, draw: int, mw: float) -> float:
+    """Return the clearing price if we sell exactly this many MW at any price."""
     price = clear(curves, draw, Supply(ANY_PRICE, 0.0, mw, mw), True)[0].price
     return float(np.inf if price > ANY_PRICE / 2 else price)
 
 
 @inner
-def _mean_paid(parameters: UnitParameters, near: float, far: float) -> float:
-    """Over a straight piece that has these prices at its quarters, with the cap applied."""
+def _average_capped_price(parameters: UnitParameters, near: float, far: float) -> float:
+    """Return the mean capped price of a straight piece, from its prices at 1/4 and 3/4 along."""
     middle, rise = (near + far) / 2, 2 * abs(far - near)
     above = middle + rise / 2 - parameters.price_cap  # NaN with no cap
     if 0 < above < rise < np.inf:
@@ -122,8 +131,8 @@ def _mean_paid(parameters: UnitParameters, near: float, far: float) -> float:
 
 
 @inner
-def _corners(curves: Curves, draw: int, most: float, out: Floats) -> int:
-    """Write, in order, the outputs below `most` at which the price may bend or jump; and count."""
+def _list_corners(curves: Curves, draw: int, most: float, out: Floats) -> int:
+    """Fill `out` with the sorted corners of the price below `most` MW, and count them."""
     band, count = curves.bands[draw], 0
     while True:
         count = _insert(out, count, band.unmet, most)
@@ -139,6 +148,7 @@ def _corners(curves: Curves, draw: int, most: float, out: Floats) -> int:
 
 @inner
 def _insert(ordered: Floats, count: int, mw: Any, most: float) -> int:
+    """Insert an output in order, if it lies between 0 and `most`, and return the new count."""
     if not 0 < mw < most:
         return count
     place = count

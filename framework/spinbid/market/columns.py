@@ -1,4 +1,4 @@
-"""A day's periods, both one by one and as columns: arrays with an entry for each period.
+"""This module holds a day's periods both one by one and as columns, with an entry per period.
 
 Making a `Period` takes longer than all the arithmetic that a price-taker's plan does with it. So
 what concerns the whole day reads the columns, and a forecast that can give those outright has its
@@ -17,17 +17,17 @@ from spinbid.case import Unit
 from spinbid.lazy import LazySequence
 from spinbid.market.auction import DEMAND_REACH, Auction
 from spinbid.market.money import UnitParameters
-from spinbid.market.period import Period, parameters_of
+from spinbid.market.period import Period, make_parameters
 
 
 class AuctionColumns(NamedTuple):
-    """What the `Auction`s of one market say."""
+    """These arrays describe the `Auction` of one market in each period."""
 
     is_open: Flags
     pivotal: Flags
     tolerance: Floats
-    most_unmet: Floats  # if the demand is as high as it is likely to be
-    known_price: Floats  # NaN where there is none
+    most_unmet: Floats  # MW that only our unit can give, at the highest likely demand
+    known_price: Floats  # NaN where the price is not known
 
     @classmethod
     def of(cls, auctions: Sequence[Auction]) -> Self:
@@ -41,6 +41,8 @@ class AuctionColumns(NamedTuple):
 
 
 class Columns(NamedTuple):
+    """These arrays describe all the periods of a day."""
+
     slots: Indices
     parameters: Any  # `UnitParameters`, with the periods along each field's last axis
     startup_fees: Floats
@@ -66,15 +68,17 @@ class Columns(NamedTuple):
 
     @property
     def most_reserve(self) -> Floats:
-        """0 with no reserve market."""
+        """Return the most reserve that can be sold, which is 0 with no reserve market."""
         return np.where(self.reserve.is_open, self.parameters.max_reserve, 0.0)
 
 
 class Periods(LazySequence[Period]):
+    """This sequence makes each period on first use, and also gives all of them as columns."""
+
     def __init__(
         self, count: int, make: Callable[[int], Period], columns: Columns | None = None
     ) -> None:
-        """Without `columns`, those are read from the periods."""
+        """Keep the `columns` if they are given. Otherwise they are read from the periods."""
         super().__init__(count, make)
         self._given = columns
 
@@ -87,13 +91,14 @@ class Periods(LazySequence[Period]):
         return self._given or Columns.of(self)
 
     def for_corridors(self) -> "Periods":
+        """Return the same periods, with scenarios that serve any corridor."""
         return Periods(len(self), self._for_corridors, self._given)
 
     def with_unit(self, unit: Unit) -> "Periods":
-        """The same auctions, for one unit of the fleet that these periods are of."""
+        """Return the same auctions for one unit of the fleet that these periods belong to."""
         rating, company = unit.at(self.columns.slots), self.columns.parameters
         columns = self.columns._replace(
-            parameters=parameters_of(rating, company.hours, company.price_cap),
+            parameters=make_parameters(rating, company.hours, company.price_cap),
             startup_fees=np.asarray(rating.startup_fee),
         )
 

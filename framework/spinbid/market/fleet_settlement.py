@@ -1,4 +1,4 @@
-"""The settlement of several units' offers together. Arrays are bids × units × scenarios."""
+"""This module settles several units' offers together. Arrays are bids × units × scenarios."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
@@ -16,7 +16,7 @@ from spinbid.market.settlement import Scenarios, Settlement
 
 
 class FleetBids(NamedTuple):
-    """Offers are bids × units × tranches, as `clear_fleet` takes them."""
+    """A fleet's offers are laid out as bids × units × tranches, as `clear_fleet` takes them."""
 
     energy: Floats
     reserve: Floats
@@ -24,6 +24,7 @@ class FleetBids(NamedTuple):
 
     @classmethod
     def of_rows(cls, rows: Floats) -> Self:
+        """Lay out rows of coefficients, which are bids × units × row, as one tranche each."""
         lines = np.full((2, *rows.shape[:2], 1, 3), np.inf)
         lines[0, ..., 0, :2], lines[1, ..., 0, :2] = rows[..., ENERGY], rows[..., RESERVE]
         return cls(lines[0], lines[1], rows[..., CORRIDOR])
@@ -48,7 +49,7 @@ def _list_tranches(offer: Offer) -> Floats:
 
 
 def fleet_parameters(by_unit: Sequence[UnitParameters]) -> UnitParameters:
-    """With a column of the units' figures in each field, so that the formulas take all at once."""
+    """Stack the units' parameters into columns, so that the formulas take all units at once."""
     kinks = np.zeros((max(len(parameters.kinks) for parameters in by_unit), 2, len(by_unit), 1))
     for unit, parameters in enumerate(by_unit):
         kinks[: len(parameters.kinks), :, unit, 0] = parameters.kinks
@@ -67,19 +68,19 @@ def settle_fleet(
     *,
     keep_all: bool = False,
 ) -> Settlement:
-    """As `settle` does for one unit. If the terms have energy `sold`, only reserve is cleared.
+    """Settle a fleet's bids, as `settle` does one unit's.
+
+    If the parameters have energy `sold`, only reserve is cleared.
 
     With `keep_all`, a unit that the market would drop runs at its minimum instead.
     """
     shape = *bids.corridors.shape[:2], len(scenarios.weights)
     low, high, top = np.moveaxis(np.where(np.isnan(bids.corridors), 0.0, bids.corridors), -1, 0)
 
-    def sale(demand: Demand, offers: Floats, minimums: Floats, most: Floats) -> Sale:
+    def sell(demand: Demand, offers: Floats, minimums: Floats, most: Floats) -> Sale:
         curves, sums = demand[:2] if isinstance(demand, MeanMarket) else (demand, NO_SUMS)
-        minimums, self_scheduled = (
-            np.ascontiguousarray(minimums),
-            np.ravel(parameters.self_scheduled) | keep_all,
-        )
+        minimums = np.ascontiguousarray(minimums)
+        self_scheduled = np.ravel(parameters.self_scheduled) | keep_all
         awards, prices = clear_fleet(curves, sums, offers, minimums, most, self_scheduled)
         is_capped = (prices == np.inf) | (prices > parameters.price_cap)
         awards[awards <= tolerance(curves.bands[0]["demand"])] = 0.0
@@ -88,9 +89,9 @@ def settle_fleet(
     if np.any(parameters.sold):
         energy = Sale(np.full(shape, parameters.sold), np.zeros((shape[0], 1, shape[2])))
     else:
-        energy = sale(scenarios.energy, bids.energy, low, np.full(shape, high[..., None]))
+        energy = sell(scenarios.energy, bids.energy, low, np.full(shape, high[..., None]))
     runs = (energy.award > 0) | (keep_all & (high > 0))[..., None]
     room = headroom(parameters._replace(capacity=top[..., None]), energy.award) * runs
-    reserve = sale(scenarios.reserve, bids.reserve, 0 * low, room)
+    reserve = sell(scenarios.reserve, bids.reserve, 0 * low, room)
     earned = profit(parameters, energy, reserve, scenarios.utilisation)
     return Settlement(energy, reserve, np.where(runs, earned, 0.0), runs)

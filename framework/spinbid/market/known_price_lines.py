@@ -1,4 +1,4 @@
-"""The lines by which a price-taker sells the MW that it has chosen."""
+"""Make the linear supply functions by which a unit sells its chosen MW at a known price."""
 
 from typing import Any
 
@@ -14,21 +14,24 @@ _RISE = 0.1  # of the price, over the capacity
 
 
 def line_selling(mw: float, auction: Auction, capacity: float) -> Line:
-    """It reaches the price at those MW, and rises by a tenth of the price over the capacity."""
+    """Return a line that sells `mw` at the price, and rises by a tenth of it over the capacity."""
     price = auction.known_price
     assert price is not None
-    return _through(mw, price, moved(price, _RISE), capacity or 1.0)
+    return _draw_line_through(mw, price, moved(price, _RISE), capacity or 1.0)
 
 
 def lines_selling(mw: Floats, prices: Floats, capacity: Floats) -> Floats:
-    """The same for all periods, which are the last axis of `mw`. The coefficients follow it."""
+    """Return `line_selling` for all periods, which are the last axis of `mw`.
+
+    The result has one more axis, for the intercept and the slope.
+    """
     higher = np.array([moved(price, _RISE) for price in prices.tolist()])
-    lines = _through(mw, prices, higher, np.where(capacity, capacity, 1.0))
+    lines = _draw_line_through(mw, prices, higher, np.where(capacity, capacity, 1.0))
     return np.stack(np.broadcast_arrays(*lines), axis=-1)
 
 
 def with_slopes(lines: Floats, prices: Floats, slopes: Floats) -> Floats:
-    """Turn rows of four coefficients to the slopes of each market, so that they sell the same MW.
+    """Give rows of four coefficients each market's new slope, so that they sell the same MW.
 
     At a price of 30, the line 20 + 0.1 q sells 100 MW, and so does 25 + 0.05 q:
 
@@ -40,6 +43,7 @@ def with_slopes(lines: Floats, prices: Floats, slopes: Floats) -> Floats:
     return np.stack(np.broadcast_arrays(intercepts, slopes), axis=-1).reshape(lines.shape)
 
 
-def _through(mw: Any, price: Any, higher: Any, span: Any) -> Line:
+def _draw_line_through(mw: Any, price: Any, higher: Any, span: Any) -> Line:
+    """Return the line through (`mw`, `price`) that rises to `higher` over `span` more MW."""
     slope = (higher - price) / span
     return Line(price - slope * mw, slope)

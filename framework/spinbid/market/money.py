@@ -1,4 +1,4 @@
-"""From awards and prices to profit: Eqs. (11) to (13) and (17).
+"""This module turns awards and prices into profit, by Eqs. (11) to (13) and (17).
 
 The settlement and its compiled fast paths all take their arithmetic from here.
 """
@@ -12,7 +12,7 @@ from spinbid.jit import formula
 
 
 class UnitParameters(NamedTuple):
-    """What turns awards into profit, as plain numbers for compiled code."""
+    """These are a unit's limits and costs in one period, as plain numbers for compiled code."""
 
     min_output: float
     max_output: float  # of energy
@@ -26,19 +26,21 @@ class UnitParameters(NamedTuple):
     price_cap: float  # NaN for none
     kinks: Floats = np.empty((0, 2))  # rows of MW, and the rise in marginal cost there
     sold: float = 0.0  # MW of energy, once that auction has cleared
-    banked: float = 0.0  # what those earn, and no bid can change
+    sunk_profit: float = 0.0  # what those MW earn, which `profit` leaves out
 
 
 class Sale(NamedTuple):
-    """What a bid sells in one market; or each of many, as arrays."""
+    """A sale is a bid's award and price in one market. With arrays, it holds many of them."""
 
     award: Any
     price: Any  # NaN where the demand is not met and there is no price cap
 
 
 @formula
-def within(parameters: UnitParameters, low: float, high: float, top: float) -> UnitParameters:
-    """With a corridor's limits in place of the unit's own."""
+def apply_corridor(
+    parameters: UnitParameters, low: float, high: float, top: float
+) -> UnitParameters:
+    """Return the parameters with a corridor's limits in place of the unit's own."""
     return UnitParameters(
         low,
         high,
@@ -52,19 +54,19 @@ def within(parameters: UnitParameters, low: float, high: float, top: float) -> U
         parameters.price_cap,
         parameters.kinks,
         parameters.sold,
-        parameters.banked,
+        parameters.sunk_profit,
     )
 
 
 @formula
 def headroom(parameters: UnitParameters, output: Any) -> Any:
-    """The most reserve that the unit can give on top of an energy award: Eq. (12)."""
+    """Return the most reserve that the unit can give on top of an energy award: Eq. (12)."""
     return np.minimum(np.maximum(parameters.capacity - output, 0.0), parameters.max_reserve)
 
 
 @formula
 def paid(parameters: UnitParameters, price: float) -> float:
-    """The cap stands for any higher price, and for a shortage's. With no cap, that has none."""
+    """Apply the price cap. A shortage is paid the cap, or NaN if there is no cap."""
     return parameters.price_cap if price == np.inf or price > parameters.price_cap else price
 
 
@@ -72,15 +74,14 @@ def paid(parameters: UnitParameters, price: float) -> float:
 def hourly_cost(parameters: UnitParameters, output: Any) -> Any:
     cost = parameters.no_load_cost + (parameters.linear + parameters.quadratic * output) * output
     for kink in range(len(parameters.kinks)):
-        cost = cost + parameters.kinks[kink, 1] * np.maximum(
-            output - parameters.kinks[kink, 0], 0.0
-        )
+        mw, rise = parameters.kinks[kink, 0], parameters.kinks[kink, 1]
+        cost = cost + rise * np.maximum(output - mw, 0.0)
     return cost
 
 
 @formula
 def profit(parameters: UnitParameters, energy: Sale, reserve: Sale, utilisation: Any) -> Any:
-    """Of the period, not per hour. The share of reserve that is called on costs as energy does."""
+    """Return the profit of the whole period. Reserve that is called on costs as energy does."""
     output = energy.award + utilisation * reserve.award
     revenue = energy.price * energy.award + reserve.price * reserve.award
-    return (revenue - hourly_cost(parameters, output)) * parameters.hours - parameters.banked
+    return (revenue - hourly_cost(parameters, output)) * parameters.hours - parameters.sunk_profit

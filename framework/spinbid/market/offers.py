@@ -1,4 +1,4 @@
-"""The kinds of offer that our unit can make in one market.
+"""This module defines the kinds of offer that our unit can make in one market.
 
 A kind only says how it clears. Headroom, price caps and money are the settlement's.
 """
@@ -19,13 +19,15 @@ Demand = Curves | MeanMarket  # in each of many scenarios, or as the paper's one
 
 
 class Limits(NamedTuple):
+    """These are the least and the most MW that an offer can be awarded."""
+
     minimum: float
     most: Floats  # in each scenario
     self_scheduled: bool = False  # whether the minimum is sold at any price
 
 
 class Cleared(NamedTuple):
-    """One entry for each scenario. Where the unit is not dispatched, only the price counts."""
+    """This holds an offer's outcome in each scenario. Without dispatch, only the price counts."""
 
     award: Floats
     price: Floats  # infinite in a shortage
@@ -42,7 +44,10 @@ class Offer(Protocol):
 
 
 class Line(NamedTuple):
-    """The paper's bid: q MW at the price `intercept + slope × q`. NaN is no offer."""
+    """A linear supply function, the paper's bid, offers q MW at `intercept + slope × q`.
+
+    An intercept of NaN means no offer.
+    """
 
     intercept: float
     slope: float
@@ -62,7 +67,7 @@ class Line(NamedTuple):
 
 
 class StepCurve(NamedTuple):
-    """Step k offers the MW from `ends[k - 1]` up to `ends[k]` at `prices[k]`. Both rise."""
+    """A step curve offers the MW from `ends[k - 1]` to `ends[k]` at `prices[k]`. Both rise."""
 
     prices: Floats
     ends: Floats
@@ -73,7 +78,7 @@ class StepCurve(NamedTuple):
 
 
 class MustTake(NamedTuple):
-    """So many MW at any price."""
+    """A must-take offer sells a fixed number of MW at any price."""
 
     mw: float
 
@@ -82,7 +87,7 @@ class MustTake(NamedTuple):
 
 
 class Sold(NamedTuple):
-    """An award that the unit has already. Its price is in the past, and so stands at 0."""
+    """This is an award that the unit already has. Its price is in the past, and so is set to 0."""
 
     mw: float
 
@@ -96,7 +101,7 @@ NO_STEPS = StepCurve(np.empty(0), np.empty(0))
 
 
 class Bid(NamedTuple):
-    """The unit's offers in one period."""
+    """A bid holds the unit's energy and reserve offers in one period."""
 
     energy: Offer
     reserve: Offer = NO_OFFER

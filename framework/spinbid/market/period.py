@@ -1,4 +1,4 @@
-"""One period: our unit, and the two auctions that it bids in."""
+"""This module describes one period: our unit, and the two auctions that it bids in."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,7 +18,7 @@ from spinbid.market.rows import ENERGY, RESERVE, Corridor
 @dataclass(frozen=True)
 class Period:
     index: int  # from 0
-    slot: int  # which of a case's per-period figures are its own: the index, but for clock changes
+    slot: int  # its place in a case's per-period lists: the index, except on a clock change
     hours: float
     unit: Rating
     energy: Auction
@@ -29,6 +29,7 @@ class Period:
     has_corridors: bool = False  # if so, its scenarios must serve any that lies within its limits
 
     def within(self, corridor: Corridor) -> Self:
+        """Return the period with a corridor's limits in place of the unit's own."""
         low, high, top = corridor
         unit = replace(self.unit, min_output=low, max_output=high, capacity=top)
         return replace(self, unit=unit, has_corridors=False)
@@ -41,7 +42,7 @@ class Period:
         return replace(self, unit=replace(self.unit, capacity=max(top, mw)), sold=mw)
 
     def bid(self, row: Floats) -> Bid:
-        """The offers that a row of coefficients stands for."""
+        """Return the offers that a row of coefficients stands for."""
         return Bid(Sold(self.sold) if self.sold else Line(*row[ENERGY]), Line(*row[RESERVE]))
 
     @property
@@ -50,36 +51,35 @@ class Period:
 
     @property
     def is_price_taker(self) -> bool:
-        """Our offers do not move the price, which may still be uncertain."""
+        """Tell whether our offers leave the price unmoved. It may still be uncertain."""
         return self.energy.is_price_taker
 
     @property
     def has_known_prices(self) -> bool:
-        """We are a price-taker, and the prices are also certain."""
+        """Tell whether we are a price-taker and the prices are also certain."""
         return self.energy.known_price is not None
 
     @property
     def is_drawn(self) -> bool:
-        """Whether its scenarios are random draws, so that a search sees only a sample of them."""
+        """Tell whether the scenarios are random draws, of which a search sees only a sample."""
         has_drawn_reserve = self.reserve.is_drawn or self.utilisation_std > 0
         return self.energy.is_drawn or (self.reserve.is_open and has_drawn_reserve)
 
     @cached_property
     def parameters(self) -> UnitParameters:
         cap = self.energy.price_cap
-        parameters = parameters_of(self.unit, self.hours, np.nan if cap is None else cap)
+        parameters = make_parameters(self.unit, self.hours, np.nan if cap is None else cap)
         if not self.sold:
             return parameters
-        energy_alone = profit(
-            parameters, Sale(self.sold, paid(parameters, 0.0)), Sale(0.0, 0.0), 0.0
-        )
-        return parameters._replace(min_output=self.sold, sold=self.sold, banked=energy_alone)
+        energy = Sale(self.sold, paid(parameters, 0.0))
+        sunk = profit(parameters, energy, Sale(0.0, 0.0), 0.0)
+        return parameters._replace(min_output=self.sold, sold=self.sold, sunk_profit=sunk)
 
     @property
     def energy_reach(self) -> Reach:
         most = self.sold or self.unit.max_output
-        least_most = self.min_output if self.has_corridors else most
-        return Reach(self.min_output, least_most, most)
+        least_max = self.min_output if self.has_corridors else most
+        return Reach(self.min_output, least_max, most)
 
     @property
     def reserve_reach(self) -> Reach:
@@ -89,8 +89,8 @@ class Period:
         return headroom(self.parameters, output)
 
 
-def parameters_of(unit: Rating, hours: Any, price_cap: Any) -> UnitParameters:
-    """Lay a rating out for the formulas: that of one period, or of all as arrays."""
+def make_parameters(unit: Rating, hours: Any, price_cap: Any) -> UnitParameters:
+    """Turn a rating into the formulas' parameters, for one period or for all as arrays."""
     cost = unit.cost
     return UnitParameters(
         min_output=unit.min_output,

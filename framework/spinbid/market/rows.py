@@ -1,7 +1,7 @@
-"""A period's bid as a row of numbers, which is how searches and compiled code take it.
+"""Searches and compiled code take a period's bid as a row of numbers, which is laid out here.
 
-It holds the energy intercept and slope, and then the reserve intercept and slope. An intercept of
-NaN is no offer in that market. Three more numbers may follow, which are its corridor.
+A row holds the energy intercept and slope, and then the reserve intercept and slope. An intercept
+of NaN is no offer in that market. Three more numbers may follow, which are its corridor.
 """
 
 from typing import NamedTuple
@@ -10,14 +10,14 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.jit import formula
-from spinbid.market.money import UnitParameters, within
+from spinbid.market.money import UnitParameters, apply_corridor
 
 ENERGY, RESERVE, LINES, CORRIDOR = slice(0, 2), slice(2, 4), slice(0, 4), slice(4, 7)
 LOW, HIGH, TOP, ROW_LENGTH = 4, 5, 6, 7
 
 
 class Corridor(NamedTuple):
-    """Limits within the unit's own, that keep its ramps whatever it is awarded."""
+    """A corridor is an offered MW range so narrow that any award keeps the unit's ramp limits."""
 
     low: float  # the least energy, if it is dispatched at all
     high: float  # the most
@@ -29,7 +29,8 @@ def has_corridors(rows: Floats) -> bool:
 
 
 @formula
-def parameters_of_row(parameters: UnitParameters, bids: Floats, row: int) -> UnitParameters:
+def apply_row_corridor(parameters: UnitParameters, bids: Floats, row: int) -> UnitParameters:
+    """Return the parameters within the corridor of one row of `bids`, if the rows have any."""
     if bids.shape[1] < ROW_LENGTH:
         return parameters
-    return within(parameters, bids[row, LOW], bids[row, HIGH], bids[row, TOP])
+    return apply_corridor(parameters, bids[row, LOW], bids[row, HIGH], bids[row, TOP])

@@ -1,4 +1,4 @@
-"""The one settlement: offers against scenarios give awards, prices and money.
+"""This module settles offers against scenarios, which gives awards, prices and profit.
 
 Energy clears first. Reserve then clears within the headroom that this leaves, and the price cap
 applies to both. A unit that is not dispatched sells nothing and earns nothing. Searches score
@@ -18,14 +18,14 @@ from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.offers import Bid, Limits
 from spinbid.market.residual_demand.curves import Curves
 
-Known = TypeVar("Known", Curves, MeanMarket)
+DemandModel = TypeVar("DemandModel", Curves, MeanMarket)
 
 
-class Scenarios(NamedTuple, Generic[Known]):
-    """Ways in which a period may turn out, each with the residual demand of both markets."""
+class Scenarios(NamedTuple, Generic[DemandModel]):
+    """Scenarios are a period's possible outcomes, each with both markets' residual demand."""
 
-    energy: Known
-    reserve: Known
+    energy: DemandModel
+    reserve: DemandModel
     utilisation: Floats  # the share of reserve that is called on
     weights: Floats  # they add up to 1
 
@@ -63,7 +63,7 @@ class Settlement(NamedTuple):
 
 
 def settle(parameters: UnitParameters, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
-    """What a bid sells and earns in each scenario.
+    """Return what a bid sells and earns in each scenario.
 
     A rival at 2 + 0.01 q faces demands of 300 and 50 MW, and our unit costs 10 + q an hour. Its
     line sells 80 MW at 4.2 in the first. In the second it would get 30, below its minimum of 40:
@@ -89,7 +89,7 @@ def settle(parameters: UnitParameters, scenarios: Scenarios[Any], bid: Bid) -> S
 
     runs = energy.dispatched
     energy_sale, reserve_sale = (
-        Sale(np.where(runs, cleared.award, 0.0), _paid_each(parameters, cleared.price))
+        Sale(np.where(runs, cleared.award, 0.0), _cap_prices(parameters, cleared.price))
         for cleared in (energy, reserve)
     )
     earned = profit(parameters, energy_sale, reserve_sale, scenarios.utilisation)
@@ -97,7 +97,7 @@ def settle(parameters: UnitParameters, scenarios: Scenarios[Any], bid: Bid) -> S
 
 
 @compiled
-def _paid_each(parameters: UnitParameters, prices: Floats) -> Floats:
+def _cap_prices(parameters: UnitParameters, prices: Floats) -> Floats:
     out = np.empty(len(prices))
     for i in range(len(prices)):
         out[i] = paid(parameters, prices[i])

@@ -10,7 +10,7 @@ from cases import simple
 from spinbid.case import Case
 from spinbid.forecast.from_rivals import rival_periods
 from spinbid.market.clearing.lines import clear_line
-from spinbid.market.kernels.dispatch import dispatched
+from spinbid.market.kernels.dispatch import find_dispatched
 from spinbid.market.offers import Line
 from spinbid.market.residual_demand.building import build_curves
 from spinbid.market.residual_demand.supply import make_supplies
@@ -25,7 +25,7 @@ def period_of(minimum, most):
 def test_by_hand():
     """At our entry price of 5 the rival offers 40 MW, so our 20 need a demand of 60."""
     draws, demands = make_supplies(1, 0.1, 0, np.full((4, 1), 100)), np.array([0, 59.9, 60.1, 500])
-    runs = dispatched(period_of(20.0, 50.0), Line(3, 0.1), draws, demands)
+    runs = find_dispatched(period_of(20.0, 50.0), Line(3, 0.1), draws, demands)
     assert runs.tolist() == [False, False, True, True]
 
 
@@ -40,4 +40,4 @@ def test_with_ties_flat_offers_and_rivals_that_are_held(seed):
 
     curves = build_curves(draws, demands, period.energy_reach)
     *_, expected = clear_line(curves, intercept, slope, minimum, np.full(200, most), False)
-    assert np.array_equal(dispatched(period, Line(intercept, slope), draws, demands), expected)
+    assert np.array_equal(find_dispatched(period, Line(intercept, slope), draws, demands), expected)

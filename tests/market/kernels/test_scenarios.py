@@ -8,9 +8,9 @@ from scipy.stats import norm
 import oracle
 from cases import random_period, simple
 from spinbid.case import Case
-from spinbid.forecast.from_rivals import drawn_scenarios, rival_periods
-from spinbid.forecast.shocks import sobol_shocks
-from spinbid.market.kernels.dispatch import dispatched
+from spinbid.forecast.from_rivals import draw_scenarios, rival_periods
+from spinbid.forecast.shocks import draw_sobol_shocks
+from spinbid.market.kernels.dispatch import find_dispatched
 from spinbid.market.kernels.scenarios import tally
 from spinbid.market.offers import Line
 from spinbid.market.settlement import settle
@@ -18,9 +18,9 @@ from spinbid.market.settlement import settle
 
 def drawn(mapping, draws):
     case = Case.model_validate(mapping)
-    shocks = sobol_shocks(draws, len(case.rivals), np.random.default_rng(0))
+    shocks = draw_sobol_shocks(draws, len(case.rivals), np.random.default_rng(0))
     period = rival_periods(case)[0]
-    return period, shocks, drawn_scenarios(period, shocks)
+    return period, shocks, draw_scenarios(period, shocks)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -45,7 +45,9 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
         found, on = settle(period.parameters, scenarios, period.bid(bid)), expected[:, 0] > 0
         columns = found.energy.award, found.reserve.award, found.profit
         assert np.column_stack(columns) == pytest.approx(expected, abs=1e-7)
-        runs = dispatched(period, Line(*bid[:2]), *period.energy.draw(shocks.energy, shocks.demand))
+        runs = find_dispatched(
+            period, Line(*bid[:2]), *period.energy.draw(shocks.energy, shocks.demand)
+        )
         assert runs.tolist() == on.tolist()
         assert kept[i, on] == pytest.approx(expected[on, 2])
         assert (kept[i, ~on] <= 0).all()

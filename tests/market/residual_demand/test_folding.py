@@ -11,7 +11,7 @@ from spinbid.market.clearing.fleet import clear_fleet
 from spinbid.market.clearing.lines import clear_line
 from spinbid.market.clearing.steps import clear_steps
 from spinbid.market.residual_demand.building import build_curves
-from spinbid.market.residual_demand.curves import Reach, joined
+from spinbid.market.residual_demand.curves import Reach, join_curves
 from spinbid.market.residual_demand.folding import fold
 from spinbid.market.residual_demand.supply import make_supplies
 from spinbid.threads import slices
@@ -104,6 +104,6 @@ def test_batches_join_as_if_built_together(seed):
     rng = np.random.default_rng(seed)
     (offers, demands), reach, batches = market(rng, 11, count=6), Reach(0, 0, 400), slices(11, 4)
     together = build_curves(offers, demands, reach)
-    apart = joined([build_curves(offers[b], demands[b], reach) for b in batches], batches)
+    apart = join_curves([build_curves(offers[b], demands[b], reach) for b in batches], batches)
     line = near(rng, together, 1).item(), 0.01, 0.0, rng.uniform(0, 400, 11), False
     np.testing.assert_array_equal(clear_line(apart, *line), clear_line(together, *line))

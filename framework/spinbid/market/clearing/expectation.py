@@ -1,4 +1,4 @@
-"""The mean award and price of an offer: Appendix A.
+"""This module gives the mean award and price of an offer, by Appendix A.
 
 Eq. (A13) needs no matrix inverse. With w = 1 / slope for each marginal supplier and W their sum,
 the inverse has the entries w (1 - w / W) on its diagonal and -w / W in the price's row. The mean
@@ -20,7 +20,12 @@ from spinbid.jit import compiled, formula, inlined, inner, record_type
 from spinbid.market.clearing.lines import clear
 from spinbid.market.residual_demand.building import build_curves
 from spinbid.market.residual_demand.curves import Curves, Reach
-from spinbid.market.residual_demand.removals import Rivals, line_up, mark_needed, rival_award
+from spinbid.market.residual_demand.removals import (
+    Rivals,
+    mark_needed,
+    rival_award,
+    sort_for_removal,
+)
 from spinbid.market.residual_demand.supply import own_supply, tolerance
 
 # Over the rivals marginal on a piece: Σ w, the MW of flat offers, and Σ w² k and Σ w³ k at the
@@ -32,7 +37,7 @@ NO_SUMS = np.zeros(0, _SUMS)  # for scenarios, which need no correction
 
 
 class Expectation(NamedTuple):
-    """The unit's limits and the price cap are not yet applied."""
+    """This is an offer's mean outcome, before the unit's limits and the price cap are applied."""
 
     award: Any
     price: Any
@@ -41,7 +46,7 @@ class Expectation(NamedTuple):
 
 
 class RivalMoments(NamedTuple):
-    """What Appendix A needs to know of an auction."""
+    """These are the means and second moments of an auction that Appendix A needs."""
 
     demand: float
     rivals: Records  # at their mean bids
@@ -50,7 +55,7 @@ class RivalMoments(NamedTuple):
 
 
 class MeanMarket(NamedTuple):
-    """An auction at the rivals' mean bids, ready for own offers with one minimum."""
+    """A mean market is an auction at the rivals' mean bids, built for one minimum of ours."""
 
     curves: Curves
     sums: Records
@@ -61,11 +66,11 @@ class MeanMarket(NamedTuple):
     def of(cls, market: RivalMoments, reach: Reach, self_scheduled: bool = False) -> Self:
         curves = build_curves(market.rivals[None], np.array([market.demand], float), reach)
         sums = np.zeros(2 * len(curves.knots), _SUMS)
-        _add_up(curves, market.rivals, market.covariance, market.slope_variance, sums)
+        _fill_sums(curves, market.rivals, market.covariance, market.slope_variance, sums)
         return cls(curves, sums, float(reach.min), self_scheduled)
 
     def expect_each(self, bids: Floats, maximum: float | Floats) -> Expectation:
-        """For rows of (intercept, slope), as arrays."""
+        """Return the mean outcomes, as arrays, of rows of (intercept, slope)."""
         offers = np.empty((len(bids), 3))
         offers[:, :2], offers[:, 2] = bids, maximum
         return Expectation(*_expect_each(self, offers))
@@ -73,11 +78,10 @@ class MeanMarket(NamedTuple):
 
 @inner
 def expect(mean_market: MeanMarket, intercept: float, slope: float, maximum: float) -> Expectation:
-    """A removed offer has no award, and the price at which it would have been held."""
+    """Return a line's mean outcome. If removed, it has no award, and the price had it been held."""
     own = own_supply(intercept, slope, mean_market.minimum, maximum)
-    (cleared, price, piece, marginal), removed = clear(
-        mean_market.curves, 0, own, mean_market.self_scheduled
-    )
+    clearing, removed = clear(mean_market.curves, 0, own, mean_market.self_scheduled)
+    cleared, price, piece, marginal = clearing
     if removed:
         return Expectation(0.0, price, 0.0, price)
     if piece < 0:
@@ -85,16 +89,16 @@ def expect(mean_market: MeanMarket, intercept: float, slope: float, maximum: flo
 
     own_w = 1 / own.slope if marginal and own.slope > 0 else 0.0
     own_flat = maximum if marginal and own.slope == 0 else 0.0
-    extra, price_per_mw, flat = correction(mean_market.sums[piece], price, own_w, own_flat)
+    extra, price_per_mw, flat = compute_correction(mean_market.sums[piece], price, own_w, own_flat)
     own_share = own_flat / flat if flat > 0 else own_w * price_per_mw
     return Expectation(cleared - extra * own_share, price - extra * price_per_mw, cleared, price)
 
 
 @inlined
-def correction(
+def compute_correction(
     sums: Any, price: float, own_w: float, own_flat: float
 ) -> tuple[float, float, float]:
-    """The MW that rivals supply on top on average, the price's fall for each, and all flat MW."""
+    """Return the rivals' mean extra MW, the price's fall for each MW, and all marginal flat MW."""
     flat, w = own_flat + sums.flat, own_w + sums.w
     price_per_mw = 1 / w if w > 0 and flat == 0 else 0.0
     rise = price - sums.price
@@ -104,11 +108,11 @@ def correction(
 
 @formula
 def is_dispatched(mean: Expectation, mean_market: MeanMarket, demand: float, unmet: float) -> Any:
-    """Eq. (18), for the mean award. A unit that is pivotal or firm is never dropped, but held."""
-    residue = tolerance(demand)
-    if unmet > residue or (mean_market.self_scheduled and mean_market.minimum > 0):
-        return mean.cleared_award > residue
-    return (mean.award > residue) & (mean_market.minimum - mean.award <= residue)
+    """Tell whether the mean award meets Eq. (18). A pivotal or self-scheduled unit is held."""
+    epsilon = tolerance(demand)
+    if unmet > epsilon or (mean_market.self_scheduled and mean_market.minimum > 0):
+        return mean.cleared_award > epsilon
+    return (mean.award > epsilon) & (mean_market.minimum - mean.award <= epsilon)
 
 
 @compiled
@@ -121,14 +125,14 @@ def _expect_each(mean_market: MeanMarket, offers: Floats) -> Floats:
 
 
 @compiled
-def _add_up(
+def _fill_sums(
     curves: Curves, given: Records, covariance: Floats, variance: Floats, table: Records
 ) -> None:
     """Fill `table` with the sums over the rivals that are marginal on each piece of curve."""
     count, demand = len(given), curves.bands[0].demand
     rivals = Rivals(np.empty_like(given), np.empty(count, np.bool_), demand)
-    order, residue = np.arange(count), tolerance(demand)
-    line_up(given, order, np.empty((count, 2)), rivals.offers)
+    order, epsilon = np.arange(count), tolerance(demand)
+    sort_for_removal(given, order, np.empty((count, 2)), rivals.offers)
     for b in range(len(curves.bands)):
         band = curves.bands[b]
         mark_needed(rivals, band.highest)
@@ -143,7 +147,7 @@ def _add_up(
                     low = rival_award(rivals, i, stage.turn, (start.price, start.share))
                     high = rival_award(rivals, i, stage.turn, (end.price, end.share))
                     floor = offer.min if i < stage.turn else 0.0
-                    if high <= floor + residue or low >= offer.max - residue:
+                    if high <= floor + epsilon or low >= offer.max - epsilon:
                         continue
                     if offer.slope == 0:
                         sums.flat += offer.max

@@ -1,4 +1,4 @@
-"""The clearing rule for several offers of ours, against the same curves as one.
+"""This module clears several offers of ours together, against the same curves as a single one.
 
 All our units start in the market, held at their minimums. Together they make one supply curve,
 which finds the stage and the price as one unit's does. If some are then short of their minimum, the
@@ -16,25 +16,25 @@ from numpy import uint  # an index that cannot be negative needs no wrapping
 
 from spinbid.arrays import Flags, Floats, Indices, Records
 from spinbid.jit import compiled, inner
-from spinbid.market.clearing.expectation import correction
-from spinbid.market.clearing.lines import band_for
+from spinbid.market.clearing.expectation import compute_correction
+from spinbid.market.clearing.lines import find_band, find_piece
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.residual_demand.removals import AFTER_ALL, BEFORE_ALL
 from spinbid.market.residual_demand.supply import (
     SUPPLY,
     Point,
-    offered,
-    point_for,
+    effective_slope,
+    find_point,
     precedes,
-    real_slope,
+    supply_at,
     tolerance,
 )
 
-_NOBODY = -1
+_NO_UNIT = -1
 
 
 class _Tranches(NamedTuple):
-    """Our offers in one scenario. A line is one tranche, and so is each step."""
+    """These are our offers in one scenario. A line is one tranche, and so is each step."""
 
     offers: Records
     owners: Indices
@@ -57,10 +57,11 @@ def clear_fleet(
     most: Floats,
     self_scheduled: Flags,
 ) -> tuple[Floats, Floats]:
-    """The awards, as bids × units × scenarios like `most`; and the prices, as bids × scenarios.
+    """Return the awards, as bids × units × scenarios, and the prices, as bids × scenarios.
 
-    `offers` are bids × units × tranches, each with its intercept, its slope and the MW at which it
-    ends. With the `sums` of an outlook, the outcome is the mean of Appendix A.
+    `most` is shaped like the awards. `offers` are bids × units × tranches, each with its intercept,
+    its slope and the MW at which it ends. With the `sums` of a mean market, the outcome is the mean
+    of Appendix A.
     """
     (bids, units, draws), size = most.shape, offers.shape[1] * offers.shape[2]
     awards, prices = np.zeros(most.shape), np.empty((bids, draws))
@@ -73,14 +74,14 @@ def clear_fleet(
         for draw in range(draws):
             for unit in range(units):
                 limits[unit] = most[bid, unit, draw]
-            last = _Withdrawal(_NOBODY, AFTER_ALL, 0)
+            last = _Withdrawal(_NO_UNIT, AFTER_ALL, 0)
             while True:
                 count = _lay_out(its_offers, its_minimums, limits, own)
                 prices[bid, draw], turn = _clear(
                     curves, draw, sums, own, count, self_scheduled, last
                 )
-                last = _dearest_short(own, count, self_scheduled, curves, draw, turn)
-                if last.unit == _NOBODY:
+                last = _find_withdrawal(own, count, self_scheduled, curves, draw, turn)
+                if last.unit == _NO_UNIT:
                     break
                 limits[last.unit] = 0.0
             for i in range(count):
@@ -100,7 +101,7 @@ def _lay_out(offers: Floats, minimums: Floats, limits: Floats, own: _Tranches) -
                 break
             tranche = own.offers[count]
             tranche.intercept, tranche.max = intercept, end - start
-            tranche.slope = real_slope(intercept, offers[unit, step, 1], end - start)
+            tranche.slope = effective_slope(intercept, offers[unit, step, 1], end - start)
             tranche.min = 0.0 if step else min(minimums[unit], end)
             own.owners[count], count, start = unit, count + 1, end
     return count
@@ -116,17 +117,17 @@ def _clear(
     self_scheduled: Flags,
     last: _Withdrawal,
 ) -> tuple[float, int]:
-    """Fill in the awards and who is short, with all held at their minimums.
+    """Clear with all our units held at their minimums, and fill in the awards and who is short.
 
-    It returns the price, and how many rivals have been dealt with.
+    Return the price, and how many rivals have been dealt with.
     """
     total = 0.0
     for i in range(count):
         total += own.offers[i].max
-    band = band_for(curves, draw, total)
-    residue = tolerance(band.demand)
-    has_no_demand = band.demand <= residue
-    if has_no_demand or total < band.unmet - residue:
+    band = find_band(curves, draw, total)
+    epsilon = tolerance(band.demand)
+    has_no_demand = band.demand <= epsilon
+    if has_no_demand or total < band.unmet - epsilon:
         for i in range(count):
             offer, own.is_short[i] = own.offers[i], False
             own.awards[i] = (
@@ -134,39 +135,37 @@ def _clear(
             )
         return 0.0 if has_no_demand else np.inf, 0
 
-    stage = curves.stages[_stage(curves, band, own, count, last)]
-    knot = _first_reached(curves.knots, stage, own, count, residue)
+    stage = curves.stages[_find_stage(curves, band, own, count, last)]
+    knot = _find_end_knot(curves.knots, stage, own, count, epsilon)
     start, end = curves.knots[knot - 1], curves.knots[knot]
-    price, sold = _cross(start, end, own, count, residue)
-    for i in range(count):  # if a cheaper rival has been dealt with, our turn came before its
-        entry = point_for(own.offers[i], own.offers[i].min)
+    price, sold = _cross(start, end, own, count, epsilon)
+    for i in range(count):  # if a cheaper rival has been dealt with, our turn has come and gone
+        entry = find_point(own.offers[i], own.offers[i].min)
         own.is_short[i] |= not precedes(entry, (stage.prior_price, stage.prior_share))
     if not len(sums):
         return price, stage.turn
-    piece = 2 * knot - (
-        0 if sold - end.left <= residue else 2 if start.left - sold <= residue else 1
-    )
-    return _at_mean(sums[piece], price, own, count, residue), stage.turn
+    piece = find_piece(knot, sold - end.left <= epsilon, start.left - sold <= epsilon)
+    return _correct_to_mean(sums[piece], price, own, count, epsilon), stage.turn
 
 
 @inner
-def _supply(own: _Tranches, count: int, point: Point) -> float:
+def _sum_supply(own: _Tranches, count: int, point: Point) -> float:
     total = 0.0
     for i in range(count):
-        total += max(offered(own.offers[i], point), own.offers[i].min)
+        total += max(supply_at(own.offers[i], point), own.offers[i].min)
     return total
 
 
 @inner
-def _stage(curves: Curves, band: Any, own: _Tranches, count: int, last: _Withdrawal) -> Any:
-    """The first at which the next rival keeps its minimum, and did not go before our `last`."""
-    low, high, residue = band.first, band.last, tolerance(band.demand)
+def _find_stage(curves: Curves, band: Any, own: _Tranches, count: int, last: _Withdrawal) -> Any:
+    """Find the first stage whose next rival keeps its minimum, and did not go before `last`."""
+    low, high, epsilon = band.first, band.last, tolerance(band.demand)
     while low < high:
         middle = (low + high) >> 1
         stage = curves.stages[uint(middle)]
         entry = stage.entry_price, stage.entry_share
         went_before = stage.turn < last.turn and precedes(last.entry, entry)
-        if went_before or _supply(own, count, entry) >= stage.room + residue:
+        if went_before or _sum_supply(own, count, entry) >= stage.room + epsilon:
             low = middle + 1
         else:
             high = middle
@@ -174,12 +173,13 @@ def _stage(curves: Curves, band: Any, own: _Tranches, count: int, last: _Withdra
 
 
 @inner
-def _first_reached(knots: Records, stage: Any, own: _Tranches, count: int, residue: float) -> Any:
+def _find_end_knot(knots: Records, stage: Any, own: _Tranches, count: int, epsilon: float) -> Any:
+    """Find the first knot of a stage at which our supply meets the demand that is left."""
     low, high = stage.first + 1, stage.last
     while low < high:
         middle = (low + high) >> 1
         knot = knots[uint(middle)]
-        if _supply(own, count, (knot.price, knot.share)) >= knot.left - residue:
+        if _sum_supply(own, count, (knot.price, knot.share)) >= knot.left - epsilon:
             high = middle
         else:
             low = middle + 1
@@ -187,85 +187,89 @@ def _first_reached(knots: Records, stage: Any, own: _Tranches, count: int, resid
 
 
 @inner
-def _excess(start: Any, end: Any, own: _Tranches, count: int, point: Point) -> Any:
-    """Of our supply over the demand that is left, at a point between two knots."""
+def _excess_supply(start: Any, end: Any, own: _Tranches, count: int, point: Point) -> Any:
+    """Return our supply less the demand that is left, at a point between two knots."""
     rise, fall = end.price - start.price, start.left - end.left
     if not fall > 0 or rise == np.inf:
-        return _supply(own, count, point) - end.left
-    way = (
-        (point[0] - start.price) / rise
-        if rise
-        else (point[1] - start.share) / (end.share - start.share)
-    )
-    return _supply(own, count, point) - (start.left - way * fall)
+        return _sum_supply(own, count, point) - end.left
+    if rise:
+        fraction = (point[0] - start.price) / rise
+    else:
+        fraction = (point[1] - start.share) / (end.share - start.share)
+    return _sum_supply(own, count, point) - (start.left - fraction * fall)
 
 
 @inner
-def _cross(start: Any, end: Any, own: _Tranches, count: int, residue: float) -> tuple[Any, float]:
-    """Close in until none of our tranches bends in between; both sides are then straight lines.
+def _cross(start: Any, end: Any, own: _Tranches, count: int, epsilon: float) -> tuple[Any, float]:
+    """Cross our supply with the demand between two knots, and return the price and the MW sold.
 
-    It fills in the awards and who is short, and returns the price and the MW sold.
+    It narrows the interval until none of our tranches bends inside, so that both sides are straight
+    lines. It also fills in the awards and who is short.
     """
     low, high, lowest_entry = (start.price, start.share), (end.price, end.share), np.inf
-    below, above = _excess(start, end, own, count, low), _excess(start, end, own, count, high)
+    below = _excess_supply(start, end, own, count, low)
+    above = _excess_supply(start, end, own, count, high)
     for i in range(count):
         offer = own.offers[i]
-        lowest_entry = min(lowest_entry, point_for(offer, offer.min)[0])
-        for bend in (point_for(offer, offer.min), point_for(offer, offer.max)):
+        lowest_entry = min(lowest_entry, find_point(offer, offer.min)[0])
+        for bend in (find_point(offer, offer.min), find_point(offer, offer.max)):
             if precedes(low, bend) and precedes(bend, high):
-                excess = _excess(start, end, own, count, bend)
-                if excess >= -residue:
+                excess = _excess_supply(start, end, own, count, bend)
+                if excess >= -epsilon:
                     high, above = bend, excess
                 else:
                     low, below = bend, excess
 
-    if below >= -residue:  # the minimums exceed the demand, so the next MW sets the price
-        rivals_rise = start.left - end.left > residue
-        way, price = 0.0, low[0] if rivals_rise else min(max(lowest_entry, low[0]), end.price)
-        if below <= residue and not rivals_rise and price != low[0]:  # they just meet it
+    if below >= -epsilon:  # the minimums exceed the demand, so the next MW sets the price
+        rivals_rise = start.left - end.left > epsilon
+        fraction, price = 0.0, low[0] if rivals_rise else min(max(lowest_entry, low[0]), end.price)
+        if below <= epsilon and not rivals_rise and price != low[0]:  # they just meet it
             low = (price, 0.0)
     elif high[0] - low[0] == np.inf:  # only by rounding
-        way, price = (0.0, low[0]) if high[0] == np.inf else (1.0, high[0])
+        fraction, price = (0.0, low[0]) if high[0] == np.inf else (1.0, high[0])
     else:
-        way = min(below / (below - above), 1.0) if above > below else 1.0
-        price = low[0] + way * (high[0] - low[0])
+        fraction = min(below / (below - above), 1.0) if above > below else 1.0
+        price = low[0] + fraction * (high[0] - low[0])
 
     sold = 0.0
     for i in range(count):
         offer = own.offers[i]
-        least, most = offered(offer, low), offered(offer, high)
-        wanted = least + way * (most - least)
-        own.awards[i], own.is_short[i] = max(wanted, offer.min), wanted < offer.min - residue
+        least, most = supply_at(offer, low), supply_at(offer, high)
+        wanted = least + fraction * (most - least)
+        own.awards[i], own.is_short[i] = max(wanted, offer.min), wanted < offer.min - epsilon
         sold += own.awards[i]
     return price, sold
 
 
 @inner
-def _at_mean(sums: Any, price: float, own: _Tranches, count: int, residue: float) -> Any:
-    """Eq. (A13) moves each marginal tranche along its own offer. Return the mean price."""
+def _correct_to_mean(sums: Any, price: float, own: _Tranches, count: int, epsilon: float) -> Any:
+    """Move each marginal tranche along its own offer, by Eq. (A13), and return the mean price."""
     own_w = own_flat = 0.0
     for i in range(count):
         offer = own.offers[i]
-        if offer.min + residue < own.awards[i] < offer.max - residue:
+        if offer.min + epsilon < own.awards[i] < offer.max - epsilon:
             own_w += 1 / offer.slope if offer.slope else 0.0
             own_flat += 0.0 if offer.slope else offer.max
-    extra, price_per_mw, flat = correction(sums, price, own_w, own_flat)
+    extra, price_per_mw, flat = compute_correction(sums, price, own_w, own_flat)
     for i in range(count):
         offer = own.offers[i]
-        if offer.min + residue < own.awards[i] < offer.max - residue:
+        if offer.min + epsilon < own.awards[i] < offer.max - epsilon:
             share = price_per_mw / offer.slope if offer.slope else offer.max / flat
             mean = own.awards[i] - extra * share
-            own.is_short[i] |= mean < offer.min - residue
+            own.is_short[i] |= mean < offer.min - epsilon
             own.awards[i] = min(max(mean, offer.min), offer.max)
     return price - extra * price_per_mw
 
 
 @inner
-def _dearest_short(
+def _find_withdrawal(
     own: _Tranches, count: int, self_scheduled: Flags, curves: Curves, draw: int, turn: int
 ) -> _Withdrawal:
-    """The unit to withdraw. One that is firm, or that the demand needs, is held instead."""
-    found, dearest = _NOBODY, BEFORE_ALL
+    """Find the unit to withdraw: of those that are short, the one with the highest entry price.
+
+    A unit that is self-scheduled, or that the demand needs, is held instead.
+    """
+    found, dearest = _NO_UNIT, BEFORE_ALL
     for i in range(count):
         offer, unit = own.offers[i], own.owners[i]
         if own.is_short[i] and offer.min > 0 and not self_scheduled[unit]:
@@ -273,8 +277,8 @@ def _dearest_short(
             for j in range(count):
                 total += own.offers[j].max
                 others += own.offers[j].max * (own.owners[j] != unit)
-            entry = point_for(offer, offer.min)
-            is_needed = _is_needed(curves, band_for(curves, draw, total), entry, others)
+            entry = find_point(offer, offer.min)
+            is_needed = _is_needed(curves, find_band(curves, draw, total), entry, others)
             if not (is_needed or precedes(entry, dearest)):
                 found, dearest = unit, entry
     return _Withdrawal(found, dearest, turn)
@@ -282,7 +286,7 @@ def _dearest_short(
 
 @inner
 def _is_needed(curves: Curves, band: Any, entry: Point, others: float) -> Any:
-    """Whether the demand needs a unit at its turn, beside the MW of our `others`.
+    """Tell whether the demand needs a unit at its turn, beside the MW of our `others`.
 
     It does if a dearer rival, who has been removed by then, would have been needed without it.
     """

@@ -1,4 +1,4 @@
-"""Whether a line is dispatched in each draw, for when nothing else is wanted of it.
+"""This module finds whether a line is dispatched in each draw, without a full settlement.
 
 Most draws need no curve for that. Say that our line reaches its minimum of 20 MW at a price of 5.
 No rival supplies more there than its line or its minimum, whoever is removed or held. If those add
@@ -12,40 +12,38 @@ from spinbid.jit import compiled
 from spinbid.market.offers import Limits, Line
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.building import build_curves
-from spinbid.market.residual_demand.supply import doubt, offered, own_supply, point_for
+from spinbid.market.residual_demand.supply import find_point, own_supply, safety_margin, supply_at
 
 
-def dispatched(period: Period, line: Line, draws: Records, demands: Floats) -> Flags:
-    """`draws` has a row of the rivals' offers for each demand."""
+def find_dispatched(period: Period, line: Line, draws: Records, demands: Floats) -> Flags:
+    """Tell in which draws the line is dispatched. `draws` has a row of rivals for each demand."""
     parameters = period.parameters
-    runs = _leave_room(
-        draws, demands, *map(float, (*line, parameters.min_output, parameters.max_output))
-    )
+    offer = map(float, (*line, parameters.min_output, parameters.max_output))
+    runs = _flag_sure_dispatch(draws, demands, *offer)
     if (rest := np.flatnonzero(~runs)).size:
         reach = period.energy_reach._replace(exact_to=parameters.min_output)
         curves = build_curves(draws.take(rest, axis=0), demands[rest], reach, may_fold=True)
-        limits = Limits(
-            parameters.min_output,
-            np.full(len(rest), parameters.max_output),
-            parameters.self_scheduled,
-        )
+        most = np.full(len(rest), parameters.max_output)
+        limits = Limits(parameters.min_output, most, parameters.self_scheduled)
         runs[rest] = line.clear(curves, limits).dispatched
     return runs
 
 
 @compiled
-def _leave_room(
+def _flag_sure_dispatch(
     draws: Records, demands: Floats, intercept: float, slope: float, minimum: float, most: float
 ) -> Flags:
-    own, is_sure = own_supply(intercept, slope, minimum, most), np.zeros(len(demands), np.bool_)
+    """Flag the draws in which the rivals surely leave more than our minimum at our entry price."""
+    own = own_supply(intercept, slope, minimum, most)
+    is_sure = np.zeros(len(demands), np.bool_)
     for draw in range(len(demands)):
-        margin = doubt(demands[draw])
+        margin = safety_margin(demands[draw])
         if own.max < margin:
             continue
-        price, _ = point_for(own, own.min + margin)
+        price, _ = find_point(own, own.min + margin)
         left = demands[draw]
         for i in range(draws.shape[1]):
             rival = draws[draw, i]
-            left -= max(offered(rival, (price, 1.0)), rival.min)  # a flat offer wins any tie
+            left -= max(supply_at(rival, (price, 1.0)), rival.min)  # a flat offer wins any tie
         is_sure[draw] = left > own.min + margin
     return is_sure

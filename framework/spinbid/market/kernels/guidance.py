@@ -1,4 +1,4 @@
-"""Terms that steer a search, and are no part of anybody's money."""
+"""These penalties steer a search, and are no part of any profit that is reported."""
 
 from typing import Any
 
@@ -10,12 +10,15 @@ from spinbid.market.money import UnitParameters
 
 @formula
 def dearness(entry_price: Any) -> Any:
-    """Above -1 and rising with the price: it shows a search the way back from a dropped bid."""
+    """Return a penalty that rises with the entry price, and is always above -1.
+
+    It gives a search a gradient that leads from a dropped bid back to a dispatched one.
+    """
     below_zero = np.minimum(entry_price, 0.0)
     return np.maximum(entry_price, 0.0) + below_zero / (1 - below_zero)
 
 
 @formula
 def charged(parameters: UnitParameters, value: Any, output: Any, charge: float) -> Any:
-    """Eq. (19): a profit, less a charge for each MW away from the minimum output."""
+    """Return a profit less a charge for each MW away from the minimum output: Eq. (19)."""
     return value - charge * abs(output - parameters.min_output)

@@ -1,4 +1,4 @@
-"""The settlement's fast path for many lines in the paper's one mean scenario."""
+"""This fast path settles many lines in the paper's one mean scenario."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,11 +11,11 @@ from spinbid.jit import compiled, inner, specialised
 from spinbid.market.clearing.expectation import MeanMarket, expect, is_dispatched
 from spinbid.market.kernels.guidance import dearness
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
-from spinbid.market.rows import parameters_of_row
+from spinbid.market.rows import apply_row_corridor
 
 
 class Markets(NamedTuple):
-    """A period as compiled code takes it."""
+    """This holds a period's unit and its two mean markets, as compiled code takes them."""
 
     parameters: UnitParameters
     energy: MeanMarket
@@ -25,7 +25,7 @@ class Markets(NamedTuple):
 
 @inner
 def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale, float]:
-    """The sale, and by how much it misses Eq. (18)."""
+    """Return the energy sale, and its violation of the minimum output, Eq. (18)."""
     parameters, band = markets.parameters, markets.energy.curves.bands[0]
     if parameters.sold:
         return Sale(parameters.sold, paid(parameters, 0.0)), 0.0
@@ -34,9 +34,8 @@ def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale,
     if is_dispatched(mean, markets.energy, band.demand, band.unmet):
         return Sale(min(max(mean.award, parameters.min_output), parameters.max_output), price), 0.0
     shortfall = max(parameters.min_output - mean.award, 0.0)
-    if (
-        shortfall >= parameters.min_output
-    ):  # all dropped offers fall equally short: show the way back
+    # All dropped offers fall equally short, so a penalty leads the search back to dispatch.
+    if shortfall >= parameters.min_output:
         shortfall += 1 + dearness(intercept + slope * parameters.min_output)
     return Sale(0.0, price), shortfall
 
@@ -45,7 +44,7 @@ def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale,
 def sell_reserve(
     markets: Markets, energy: Sale, intercept: float, slope: float
 ) -> tuple[float, float]:
-    """The period's profit, and the MW of reserve that the market then lacks."""
+    """Return the period's profit, and the MW of reserve that the market is then short of."""
     parameters = markets.parameters
     most = 0.0 if np.isnan(intercept) else headroom(parameters, energy.award)
     mean = expect(markets.reserve, intercept, slope, most)
@@ -56,16 +55,16 @@ def sell_reserve(
 
 
 def valuer(markets: Markets) -> Callable[[Floats], Floats]:
-    """`_value_each` in those markets. It takes only a C-ordered matrix of floats."""
+    """Return `_value_each` bound to those markets. It takes only a C-ordered matrix of floats."""
     return partial(specialised(_value_each, markets, np.empty((0, 0))), markets)
 
 
 @compiled
 def _value_each(markets: Markets, bids: Floats) -> Floats:
-    """Rows of profit, violation and energy award, with a column for each bid."""
+    """Return rows of profit, violation and energy award, with a column for each bid."""
     out = np.zeros((3, len(bids)))
     for i in range(len(bids)):
-        parameters, mean_market = parameters_of_row(markets.parameters, bids, i), markets.energy
+        parameters, mean_market = apply_row_corridor(markets.parameters, bids, i), markets.energy
         mean_market = MeanMarket(
             mean_market.curves, mean_market.sums, parameters.min_output, mean_market.self_scheduled
         )

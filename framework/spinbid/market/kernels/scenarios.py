@@ -1,4 +1,4 @@
-"""The settlement's fast path for many lines in many scenarios. It is the hottest loop of all."""
+"""This fast path settles many lines in many scenarios. It is the hottest loop of all."""
 
 import math
 from typing import NamedTuple
@@ -11,21 +11,21 @@ from spinbid.market.clearing.lines import clear, sell
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.residual_demand.supply import Supply, own_supply
-from spinbid.market.rows import parameters_of_row
+from spinbid.market.rows import apply_row_corridor
 from spinbid.market.settlement import Scenarios
 from spinbid.threads import in_threads, slices, thread_count
 
-_PER_THREAD = 20_000  # settlements; fewer do not repay the hand-over
-_BLOCK = 128  # draws whose curves stay in the processor's cache while all bids go by
+_SETTLEMENTS_PER_THREAD = 20_000  # fewer do not repay the hand-over
+_DRAWS_PER_BLOCK = 128  # their curves stay in the processor's cache while all bids go by
 
 
 class Tally(NamedTuple):
-    """Weighted means over the draws, for each bid."""
+    """These are each bid's weighted means over the scenarios."""
 
     profit: Floats  # a draw that drops the unit counts as 0, or as its loss had it stayed in
     output: Floats
-    dropped: Floats  # the chance of no energy award
-    lack: Floats  # MW of reserve that the market lacks, where no price cap clears that
+    dropped: Floats  # the probability of no energy award
+    lack: Floats  # MW by which the reserve market is short, where it has no price cap
 
 
 def tally(
@@ -34,10 +34,15 @@ def tally(
     bids: Floats,
     keep: Floats | None = None,
 ) -> Tally:
-    """`keep` gets the profit of each bid in each draw. No sum depends on threads or other bids."""
+    """Settle each bid in each scenario, and return the weighted means.
+
+    `keep` is filled with the profits, as bids × scenarios. No sum depends on the threads or on the
+    other bids.
+    """
     bids, sums = np.ascontiguousarray(bids, float), np.zeros((len(bids), len(Tally._fields)))
     profits = np.empty((len(bids), 0)) if keep is None else keep
-    threads = min(thread_count(), max(len(bids) * len(scenarios.weights) // _PER_THREAD, 1))
+    settlements = len(bids) * len(scenarios.weights)
+    threads = min(thread_count(), max(settlements // _SETTLEMENTS_PER_THREAD, 1))
     parts = slices(len(bids), max(math.ceil(len(bids) / threads), 1))
     in_threads(
         lambda part: _tally(parameters, scenarios, bids[part], sums[part], profits[part]), parts
@@ -74,20 +79,18 @@ def _tally(
     widest: UnitParameters, scenarios: Scenarios[Curves], bids: Floats, sums: Floats, keep: Floats
 ) -> None:
     energies, reserves, utilisation, weights = scenarios
-    for start in range(0, len(weights), _BLOCK):
+    for start in range(0, len(weights), _DRAWS_PER_BLOCK):
         for i in range(len(bids)):
-            parameters = parameters_of_row(widest, bids, i)
+            parameters = apply_row_corridor(widest, bids, i)
             own = own_supply(bids[i, 0], bids[i, 1], parameters.min_output, parameters.max_output)
             total = output = dropped = lack = 0.0
-            for draw in range(start, min(start + _BLOCK, len(weights))):
+            for draw in range(start, min(start + _DRAWS_PER_BLOCK, len(weights))):
                 energy, dispatched = _sell_energy(parameters, energies, draw, own)
                 reserve = _sell_reserve(
                     parameters, reserves, draw, energy.award, bids[i, 2], bids[i, 3]
                 )
-                earned, weight = (
-                    profit(parameters, energy, reserve, utilisation[draw]),
-                    weights[draw],
-                )
+                earned = profit(parameters, energy, reserve, utilisation[draw])
+                weight = weights[draw]
                 if np.isnan(earned):  # reserve is short, and has no price
                     earned = 0.0
                     lack += dispatched * weight * (reserves.bands[draw].unmet - reserve.award)

@@ -2,7 +2,7 @@
 
 For each band, start at the first turn that leaves room for our minimum, and add a stage for each
 turn until one leaves room for our maximum. In a stage, walk up the prices from the last knot that
-no clearing can reach until nothing is left. In the example of `residual_demand`, a unit of up to
+no clearing can reach until nothing is left. In the example of `curves.py`, a unit of up to
 10 MW needs stage 0 alone, one of 20 to 50 MW stage 1 alone, and one of 0 to 50 MW both.
 
 Compiled parts cannot make arrays, so they fill those that they are given, and say when one is full.
@@ -22,18 +22,18 @@ from spinbid.market.residual_demand.removals import (
     Rivals,
     demand_left,
     entry_point,
-    line_up,
+    find_turn,
     mark_needed,
     room_at,
-    turn_for,
+    sort_for_removal,
 )
-from spinbid.market.residual_demand.supply import SUPPLY, Point, point_for, precedes, tolerance
+from spinbid.market.residual_demand.supply import SUPPLY, Point, find_point, precedes, tolerance
 
 _BANDS, _STAGES, _KNOTS = range(3)  # in `used`, which counts the records that are filled
 
 
 def build_curves(draws: Records, demands: Floats, reach: Reach, may_fold: bool = False) -> Curves:
-    """`draws` has a row of the rivals' offers for each demand.
+    """Build each draw's residual demand. `draws` has a row of rivals' offers for each demand.
 
     Folding is faster for many rivals, but a stage's `turn` then counts only those that are kept.
     """
@@ -55,8 +55,8 @@ def _list_knots(rivals: Rivals, turn: int, points: Floats) -> int:
     for i in range(len(rivals.offers)):
         offer = rivals.offers[i]
         if i >= turn or rivals.needed[i]:
-            points[count, 0], points[count, 1] = point_for(offer, offer.min if i < turn else 0.0)
-            points[count + 1, 0], points[count + 1, 1] = point_for(offer, offer.max)
+            points[count, 0], points[count, 1] = find_point(offer, offer.min if i < turn else 0.0)
+            points[count + 1, 0], points[count + 1, 1] = find_point(offer, offer.max)
             count += 2
     return count
 
@@ -73,8 +73,8 @@ def _keep_between(points: Floats, count: int, low: Point, high: Point) -> int:
 
 
 @inner
-def _first_knot(rivals: Rivals, turn: int, most: float, points: Floats) -> Point:
-    """The last knot that no clearing reaches: the next rival is short there, or we are."""
+def _find_first_knot(rivals: Rivals, turn: int, most: float, points: Floats) -> Point:
+    """Find the last knot that no clearing reaches, since the next rival or we are short there."""
     count, entry = _list_knots(rivals, turn, points), entry_point(rivals.offers, turn)
     low, high = BEFORE_ALL, AFTER_ALL
     for i in range(count):
@@ -95,16 +95,19 @@ def _first_knot(rivals: Rivals, turn: int, most: float, points: Floats) -> Point
 
 @inner
 def _add_knots(
-    rivals: Rivals, stage: Any, start: Point, sure: float, points: Floats, knots: Records
+    rivals: Rivals, stage: Any, start: Point, sure_mw: float, points: Floats, knots: Records
 ) -> bool:
-    """Walk up until any offer meets what is left. Past the prior rival, we offer `sure` MW."""
+    """Add a stage's knots until any offer meets what is left. Return False if `knots` is full.
+
+    Past the prior rival's entry point, we offer at least `sure_mw`.
+    """
     count = _keep_between(points, _list_knots(rivals, stage.turn, points), start, AFTER_ALL)
     point = start
     for index in range(stage.first, len(knots)):
         knot, left = knots[index], demand_left(rivals, stage.turn, point)
         knot.price, knot.share, knot.left = point[0], point[1], left
         is_below_prior = precedes(point, (stage.prior_price, stage.prior_share))
-        least = 0.0 if is_below_prior else max(sure, 0.0)
+        least = 0.0 if is_below_prior else max(sure_mw, 0.0)
         if index > stage.first and (left < least or point[0] == np.inf):
             stage.last = index
             return True
@@ -121,27 +124,27 @@ def _add_knots(
 def _add_band(
     rivals: Rivals, band: Any, reach: Reach, points: Floats, curves: Curves, used: Any
 ) -> bool:
-    """False if the arrays have no room for it."""
-    demand, residue = rivals.demand, tolerance(rivals.demand)
+    """Fill in a band with its stages and knots. Return False if the arrays have no room for it."""
+    demand, epsilon = rivals.demand, tolerance(rivals.demand)
     band.demand, band.unmet, band.first = demand, mark_needed(rivals, band.highest), used[_STAGES]
-    turn, sure = turn_for(rivals, reach.min), 0.0
+    turn, sure_mw = find_turn(rivals, reach.min), 0.0
     most = min(band.highest, reach.exact_to)
     while True:
         if used[_STAGES] == len(curves.stages):
             return False
         stage, room = curves.stages[used[_STAGES]], room_at(rivals, turn)
-        is_last = room >= most - residue
+        is_last = room >= most - epsilon
         stage.room, stage.turn, stage.first = np.inf if is_last else room, turn, used[_KNOTS]
         stage.entry_price, stage.entry_share = entry_point(rivals.offers, turn)
         stage.prior_price, stage.prior_share = entry_point(rivals.offers, turn - 1)
-        start = _first_knot(rivals, turn, most if is_last else np.inf, points)
-        if not _add_knots(rivals, stage, start, sure, points, curves.knots):
+        start = _find_first_knot(rivals, turn, most if is_last else np.inf, points)
+        if not _add_knots(rivals, stage, start, sure_mw, points, curves.knots):
             return False
         band.last, used[_STAGES], used[_KNOTS] = used[_STAGES], used[_STAGES] + 1, stage.last + 1
         if is_last:
             break
         # A fleet may push a rival out and then lose the unit that did so: no MW of it are sure.
-        turn, sure = turn + 1, room if reach.least_max > 0 else 0.0
+        turn, sure_mw = turn + 1, room if reach.least_max > 0 else 0.0
 
     _close_band(rivals, band, turn)
     return True
@@ -149,7 +152,10 @@ def _add_band(
 
 @inner
 def _close_band(rivals: Rivals, band: Any, turn: int) -> None:
-    """Each rival that is removed leaves less to spare, until the rest cannot do without us."""
+    """Set the band's `needed` and `edge` points, and the lowest own maximum that it serves.
+
+    Each rival that is removed leaves less to spare, until the rest cannot do without us.
+    """
     spare, any_removed = tolerance(rivals.demand) - band.unmet, False
     needed = AFTER_ALL if spare < 0 else BEFORE_ALL
     for i in range(turn):
@@ -183,7 +189,7 @@ def _build(
             size = draws.sizes[draw]
             for i in range(size):
                 order[i] = i
-        line_up(draws.offers[draw, :size], order[:size], points, offers)
+        sort_for_removal(draws.offers[draw, :size], order[:size], points, offers)
         rivals = Rivals(offers[:size], needed, demands[draw])
         before = used[_BANDS], used[_STAGES], used[_KNOTS]  # to go back to, if it does not fit
         band, highest = curves.bands[draw], reach.max

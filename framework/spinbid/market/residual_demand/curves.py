@@ -1,4 +1,4 @@
-"""Residual demand: the MW that the rest of the market leaves to our unit at each price.
+"""Residual demand is the MW that the rest of the market leaves to our unit at each price.
 
 Rivals that fall short of their minimum are dealt with in a fixed order, highest entry price first:
 removed, or held if the demand needs them. So a *stage*, the number dealt with so far, describes the
@@ -49,7 +49,7 @@ BAND = _record(
 
 
 class Curves(NamedTuple):
-    """The residual demand of one market in each of many scenarios."""
+    """These arrays hold the residual demand of one market in each of many scenarios."""
 
     bands: Records  # the highest band of each scenario, in order, and then all lower ones
     stages: Records
@@ -57,16 +57,16 @@ class Curves(NamedTuple):
 
 
 class Reach(NamedTuple):
-    """The own offers to build for: their minimum, and the range of their maximum."""
+    """A reach says which offers of ours the curves must serve: their minimum and their maxima."""
 
     min: float
-    least_max: float
+    least_max: float  # the lowest maximum that an offer may have
     max: float
     exact_to: float = np.inf  # a larger award need only come out as no smaller than this
 
 
-def joined(parts: Sequence[Curves], batches: Sequence[slice]) -> Curves:
-    """The curves of consecutive batches of scenarios, as if they had been built together."""
+def join_curves(parts: Sequence[Curves], batches: Sequence[slice]) -> Curves:
+    """Join the curves of consecutive batches of scenarios, as if they had been built together."""
     highest, lower, stages = list[Records](), list[Records](), list[Records]()
     band_count, stage_count, knot_count = batches[-1].stop, 0, 0  # that come before the next part's
     for part, batch in zip(parts, batches, strict=True):
@@ -87,5 +87,5 @@ def joined(parts: Sequence[Curves], batches: Sequence[slice]) -> Curves:
 
 @lru_cache(maxsize=4)
 def no_demand(count: int) -> Curves:
-    """Scenarios in which the market buys nothing. Callers share them, and only read them."""
+    """Return scenarios in which the market buys nothing. They are shared, so only read them."""
     return Curves(np.zeros(count, BAND), np.zeros(0, STAGE), np.zeros(0, KNOT))

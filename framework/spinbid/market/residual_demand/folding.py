@@ -18,9 +18,9 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices, Records
 from spinbid.jit import compiled, inner
-from spinbid.market.residual_demand.supply import doubt, offered
+from spinbid.market.residual_demand.supply import safety_margin, supply_at
 
-_WORTH_FOLDING = 64  # rivals
+_MIN_RIVALS_TO_FOLD = 64
 _ATTEMPTS = 8
 _SLACK = 0.002  # of the demand: what a window aims to have to spare at each end
 
@@ -40,7 +40,10 @@ class _PriceWindow(NamedTuple):
 
 
 class _Fold(NamedTuple):
-    """MW at a window's ends. Rivals that enter inside it may be removed, and others are sure."""
+    """This holds the number of folded offers, and the MW supplied at each end of a window.
+
+    Rivals that enter inside the window may be removed, and so count in `all` but not in `sure`.
+    """
 
     size: int
     sure_at_foot: float
@@ -50,16 +53,16 @@ class _Fold(NamedTuple):
 
 
 def fold(draws: Records, demands: Floats, most: float) -> Folded:
-    """For an own offer of up to `most` MW. `draws` has a row of offers for each demand."""
-    if draws.shape[1] < _WORTH_FOLDING:
+    """Fold each draw for an offer of ours of up to `most` MW. `draws` has a row per demand."""
+    if draws.shape[1] < _MIN_RIVALS_TO_FOLD:
         return Folded.whole(draws)
     folded = Folded(np.empty_like(draws), np.empty(len(draws), np.intp))
-    _fold_each(draws, demands, float(most), _first_guess(draws[0], demands[0]), folded)
+    _fold_each(draws, demands, float(most), _guess_window(draws[0], demands[0]), folded)
     return folded
 
 
-def _first_guess(offers: Records, demand: float) -> _PriceWindow:
-    """Around the price that the merit order of the offers' mean prices gives."""
+def _guess_window(offers: Records, demand: float) -> _PriceWindow:
+    """Guess a window around the price that the merit order of the offers' mean prices gives."""
     prices = offers["intercept"] + offers["slope"] * offers["max"].clip(None, demand) / 2
     order = prices.argsort()
     supply = offers["max"][order].cumsum()
@@ -72,15 +75,15 @@ def _first_guess(offers: Records, demand: float) -> _PriceWindow:
 def _fold_each(
     draws: Records, demands: Floats, most: float, guess: _PriceWindow, out: Folded
 ) -> None:
-    """Each draw starts from the window of the last one that had any."""
+    """Fold each draw into `out`, starting from the last window that was proved."""
     for draw in range(len(draws)):
         given, kept, demand = draws[draw], out.offers[draw], demands[draw]
         window, is_proved = guess, False
         for _ in range(_ATTEMPTS):
             found = _fold_within(given, window, kept)
-            margin = doubt(demand)
+            margin = safety_margin(demand)
             is_proved = found.all_at_foot + most + margin < demand < found.sure_at_top - margin
-            window = _corrected(window, found, demand, most)
+            window = _correct_window(window, found, demand, most)
             if is_proved:
                 guess, out.sizes[draw] = window, found.size
                 break
@@ -92,6 +95,7 @@ def _fold_each(
 
 @inner
 def _fold_within(given: Records, window: _PriceWindow, kept: Records) -> _Fold:
+    """Fill `kept` with the offers that stand for the `given` ones inside a window."""
     foot, top = (window.foot, 1.0), (window.top, 0.0)  # a flat offer at an end counts against us
     cheap = rising = mw_per_price = weighted_intercepts = 0.0
     size, sure_at_foot, unsure_at_foot, sure_at_top, unsure_at_top = 0, 0.0, 0.0, 0.0, 0.0
@@ -112,16 +116,16 @@ def _fold_within(given: Records, window: _PriceWindow, kept: Records) -> _Fold:
             kept[size] = offer
             size += 1
             if offer.min == 0 or entry < window.foot:
-                sure_at_foot += offered(offer, foot)
-                sure_at_top += offered(offer, top)
+                sure_at_foot += supply_at(offer, foot)
+                sure_at_top += supply_at(offer, top)
             else:
-                unsure_at_foot += offered(offer, foot)
-                unsure_at_top += offered(offer, top)
+                unsure_at_foot += supply_at(offer, foot)
+                unsure_at_top += supply_at(offer, top)
 
     if cheap:
-        size = _add(kept, size, window.foot - 1 - abs(window.foot), 0.0, cheap)
+        size = _append(kept, size, window.foot - 1 - abs(window.foot), 0.0, cheap)
     if rising:
-        size = _add(kept, size, weighted_intercepts / mw_per_price, 1 / mw_per_price, rising)
+        size = _append(kept, size, weighted_intercepts / mw_per_price, 1 / mw_per_price, rising)
     sure_at_foot += cheap + mw_per_price * window.foot - weighted_intercepts
     sure_at_top += cheap + mw_per_price * window.top - weighted_intercepts
     return _Fold(
@@ -130,15 +134,15 @@ def _fold_within(given: Records, window: _PriceWindow, kept: Records) -> _Fold:
 
 
 @inner
-def _add(offers: Records, size: int, intercept: float, slope: float, mw: float) -> int:
+def _append(offers: Records, size: int, intercept: float, slope: float, mw: float) -> int:
     offer = offers[size]
     offer.intercept, offer.slope, offer.min, offer.max = intercept, slope, 0.0, mw
     return size + 1
 
 
 @inner
-def _corrected(window: _PriceWindow, found: _Fold, demand: float, most: float) -> _PriceWindow:
-    """Moved and stretched to just fit, if supply rises outside it as it does inside."""
+def _correct_window(window: _PriceWindow, found: _Fold, demand: float, most: float) -> _PriceWindow:
+    """Move and stretch a window to just fit, as if supply rose outside it as it does inside."""
     width, middle = window.top - window.foot, (window.top + window.foot) / 2
     rise, sure_rise = found.all_at_top - found.sure_at_foot, found.sure_at_top - found.all_at_foot
     if rise > 0:

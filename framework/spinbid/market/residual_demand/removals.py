@@ -1,4 +1,4 @@
-"""The order in which rivals fall short of their minimum, and what the rest then supply.
+"""This module orders the rivals as they fall short of their minimum, and sums what is supplied.
 
 A *turn* counts the rivals that have been dealt with. With entry prices of 3, 5 and none, the order
 is 5, 3, none: at turn 1 the rival of 5 is gone, or is held at its minimum if it is `needed`.
@@ -10,25 +10,25 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices, Records
 from spinbid.jit import inlined, inner
-from spinbid.market.residual_demand.supply import Point, offered, point_for, precedes, tolerance
+from spinbid.market.residual_demand.supply import Point, find_point, precedes, supply_at, tolerance
 
 BEFORE_ALL, AFTER_ALL = (-np.inf, 0.0), (np.inf, 0.0)
 
 
 class Rivals(NamedTuple):
-    """One draw, in the order of removal."""
+    """This holds one draw of the rivals' offers, in the order of removal."""
 
     offers: Records
-    needed: Flags  # who is held at its turn, and not removed
+    needed: Flags  # whether each is held at its turn, and not removed
     demand: float
 
 
 @inner
-def line_up(given: Records, order: Indices, points: Floats, offers: Records) -> None:
+def sort_for_removal(given: Records, order: Indices, points: Floats, offers: Records) -> None:
     """Fill `offers` in the order of removal: highest entry point first, and with no minimum last.
 
     Of flat offers tied in price, the one that needs the largest share is the first to fall short.
-    Other ties keep the order given. It is Shell's sort of `order`, which the last draw left
+    Other ties keep the order given. It is a Shellsort of `order`, which the last draw left
     almost sorted.
     """
     for i in range(len(given)):
@@ -37,22 +37,22 @@ def line_up(given: Records, order: Indices, points: Floats, offers: Records) -> 
     while gap > 1:
         gap = (gap // 4) | 1 if gap > 8 else 1  # odd, so that the passes mix
         for i in range(gap, len(order)):
-            moved, place = order[i], i
-            entry = points[moved, 0], points[moved, 1]
+            inserted, place = order[i], i
+            entry = points[inserted, 0], points[inserted, 1]
             while place >= gap:
                 other = order[place - gap]
                 rival = points[other, 0], points[other, 1]
-                if precedes(entry, rival) or (other < moved and not precedes(rival, entry)):
+                if precedes(entry, rival) or (other < inserted and not precedes(rival, entry)):
                     break  # it is cheaper, or is as dear and was given later
                 order[place], place = other, place - gap
-            order[place] = moved
+            order[place] = inserted
     for i in range(len(given)):
         offers[i] = given[order[i]]
 
 
 @inner
 def mark_needed(rivals: Rivals, own_max: float) -> float:
-    """Mark who would be held at their turn, and return the MW that the rivals cannot give.
+    """Mark the rivals that would be held at their turn, and return the MW that rivals cannot give.
 
     An offer counts up to the demand at most. That changes no answer, but a huge maximum that
     stands for "no limit" would swamp the digits of the rest.
@@ -72,11 +72,11 @@ def mark_needed(rivals: Rivals, own_max: float) -> float:
 
 @inlined
 def rival_award(rivals: Rivals, i: int, turn: int, point: Point) -> Any:
-    """What rival i supplies at a point, once `turn` rivals are removed or held."""
+    """Return what rival i supplies at a point, once `turn` rivals are removed or held."""
     offer = rivals.offers[i]
     if i >= turn:
-        return offered(offer, point)
-    return max(offered(offer, point), offer.min) if rivals.needed[i] else 0.0
+        return supply_at(offer, point)
+    return max(supply_at(offer, point), offer.min) if rivals.needed[i] else 0.0
 
 
 @inner
@@ -89,27 +89,27 @@ def demand_left(rivals: Rivals, turn: int, point: Point) -> float:
 
 @inlined
 def entry_point(offers: Records, i: int) -> Point:
-    """Where rival i reaches its minimum. Turns before the first and past the last have one too."""
+    """Return where rival i reaches its minimum. Indices just off either end give infinities."""
     if i < 0:
         return AFTER_ALL
     if i == len(offers) or offers[i].min == 0:
         return BEFORE_ALL
-    return point_for(offers[i], offers[i].min)
+    return find_point(offers[i], offers[i].min)
 
 
 @inner
 def room_at(rivals: Rivals, turn: int) -> Any:
-    """The most that we can offer at the next rival's entry point and leave it its minimum."""
+    """Return the most that we can offer at the next rival's entry point without displacing it."""
     point = entry_point(rivals.offers, turn)
     if point[0] == -np.inf:
         return np.inf
     offer = rivals.offers[turn]
-    return demand_left(rivals, turn, point) + offered(offer, point) - offer.min
+    return demand_left(rivals, turn, point) + supply_at(offer, point) - offer.min
 
 
 @inner
-def turn_for(rivals: Rivals, mw: float) -> int:
-    """The first rival that leaves room for this many MW. Room grows with each turn, so bisect."""
+def find_turn(rivals: Rivals, mw: float) -> int:
+    """Find the first turn that leaves room for this many MW. Room grows with each, so bisect."""
     low, high = 0, len(rivals.offers)
     while low < high:
         turn = (low + high) // 2
