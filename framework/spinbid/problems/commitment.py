@@ -1,4 +1,4 @@
-"""When the unit runs: Eqs. (20) to (26)."""
+"""This module states the unit commitment problem, of when the unit runs: Eqs. (20) to (26)."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,21 +9,28 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.case import Unit, over
-from spinbid.problems.schedules import Rules, SwitchCosts, best_schedules
+from spinbid.problems.schedules import CommitmentRules, SwitchCosts, fill_best_schedules
 from spinbid.search.problem import Scores, Space
 
 
 class _Switches(NamedTuple):
-    """Schedules × periods."""
+    """These arrays describe the starts and stops of some schedules, as schedules × periods."""
 
     running: Flags
-    happens: Flags
-    after: Indices  # periods of this day that the status before it has lasted
-    early: Indices  # periods that it comes before the minimum time is up
+    is_switch: Flags
+    elapsed: Indices  # periods of this day that the status before it has lasted
+    shortfall: Indices  # periods by which a switch comes before the minimum time is up
 
 
 class Commitment:
-    """A point is a bit for each period, and stands for the nearest schedule that keeps the rules.
+    """A point has a bit for each period, and is repaired to the nearest feasible schedule.
+
+    A schedule is feasible if:
+
+        periods on before a stop ≥ min_up
+        periods off before a start ≥ min_down
+        starts + stops ≤ max_switches
+        running[t] ≤ can_run[t]
 
     Almost every random bit string breaks Eqs. (21) to (24). Taking the schedule that differs from
     it in fewest periods repairs that for all solvers alike, and without a look at the profits.
@@ -45,7 +52,7 @@ class Commitment:
         locked: int = 0,
         terminal_value: float = 0.0,
     ) -> None:
-        """`profits` are those of running in each period, and NaN where the unit cannot run.
+        """Take the `profits` of running in each period, with NaN where the unit cannot run.
 
         `slots` say which of the unit's figures each period has, if not the one of its own number.
         The unit keeps its initial status for `locked` periods, even if its minimum time is less.
@@ -58,17 +65,16 @@ class Commitment:
         self.profits = np.where(self.can_run, profits, 0.0)
         self._terminal_value = terminal_value
 
-        def whole_periods(hours: float) -> int:
+        def count_periods(hours: float) -> int:
             return min(max(math.ceil(hours / period_hours - 1e-9), 0), periods)
 
         start, limit = unit.start, unit.max_switches
-        up, down = (max(whole_periods(hours), 1) for hours in (unit.min_up, unit.min_down))
+        up, down = (max(count_periods(hours), 1) for hours in (unit.min_up, unit.min_down))
         minimum = unit.min_up if start.running else unit.min_down
-        locked = max(locked, whole_periods(minimum - start.hours))
-        most = 2 * (periods // (up + down) + 1)  # switches that the minimum times leave room for
-        self.rules = Rules(
-            start.running, locked, up, down, limit if limit is not None and limit < most else -1
-        )
+        locked = max(locked, count_periods(minimum - start.hours))
+        room = 2 * (periods // (up + down) + 1)  # switches that the minimum times leave room for
+        max_switches = limit if limit is not None and limit < room else -1
+        self.rules = CommitmentRules(start.running, locked, up, down, max_switches)
 
         hours = np.arange(periods + 1) * period_hours
         self.costs = SwitchCosts(
@@ -79,115 +85,118 @@ class Commitment:
         )
 
     def score(self, points: Floats) -> Scores:
-        switches = self._switches(self.repair(points))
-        return Scores(self._value(switches, self._terminal_value), self._violation(switches))
+        switches = self._find_switches(self.repair(points))
+        value = self._compute_value(switches, self._terminal_value)
+        return Scores(value, self._compute_violation(switches))
 
     @cached_property
     def optimum(self) -> Floats:
         rewards = np.append(self.profits[:-1], self.profits[-1] + self._terminal_value)
-        best = self._best(rewards[None], self.costs, self.can_run[None])
+        best = self._find_best(rewards[None], self.costs, self.can_run[None])
         return best.ravel().astype(float)
 
     @property
     def best_value(self) -> float | None:
-        """The optimum's profit, or None if no schedule is feasible."""
+        """Return the optimum's profit, or None if no schedule is feasible."""
         return self.profit(self.optimum > 0)
 
     def profit(self, schedule: Flags) -> float | None:
-        """Eq. (20) for one schedule, or None if it is not feasible."""
+        """Return the profit of one schedule by Eq. (20), or None if it is not feasible."""
         return None if self.violation(schedule[None])[0] else float(self.value(schedule[None])[0])
 
     def repair(self, points: Floats) -> Flags:
         never = np.zeros(points.shape[1], bool)
-        return self.nearest(np.where(points > 0, 1.0, -1.0), never, never)
+        return self.find_nearest(np.where(points > 0, 1.0, -1.0), never, never)
 
-    def nearest(self, wishes: Floats, no_start: Flags, no_stop: Flags) -> Flags:
-        """The schedules that grant most of the wishes to run, each from -1 to 1.
+    def find_nearest(self, targets: Floats, no_start: Flags, no_stop: Flags) -> Flags:
+        """Return the feasible schedules nearest to the targets, each from -1 (off) to 1 (on).
 
         They make no start or stop in the periods that are flagged, if that can be helped.
         """
-        free, too_dear = np.zeros_like(self.costs.restart), 2.0 * len(no_start)
-        start, stop = (np.where(flags, too_dear, 0.0) for flags in (no_start, no_stop))
-        costs = SwitchCosts(free, free, start, stop)
-        return self._best(wishes, costs, wishes > 0)
+        no_cost, penalty = np.zeros_like(self.costs.restart), 2.0 * len(no_start)
+        start, stop = (np.where(flags, penalty, 0.0) for flags in (no_start, no_stop))
+        costs = SwitchCosts(no_cost, no_cost, start, stop)
+        return self._find_best(targets, costs, targets > 0)
 
     def value(self, schedules: Flags) -> Floats:
-        """Eq. (20)."""
-        return self._value(self._switches(schedules), terminal_value=0.0)
+        """Return each schedule's profit by Eq. (20), whether or not it is feasible."""
+        return self._compute_value(self._find_switches(schedules), terminal_value=0.0)
 
     def value_with_terminal(self, schedules: Flags) -> Floats:
-        return self._value(self._switches(schedules), self._terminal_value)
+        return self._compute_value(self._find_switches(schedules), self._terminal_value)
 
     def startup_costs(self, schedules: Flags) -> Floats:
-        """Schedules × periods."""
-        return self._startup_costs(self._switches(schedules))
+        """Return the start-up costs, as schedules × periods."""
+        return self._compute_startup_costs(self._find_switches(schedules))
 
     def shutdown_costs(self, schedules: Flags) -> Floats:
-        """Schedules × periods. A stop is charged to its first period off."""
-        stops = self._changes(schedules) & ~schedules
+        """Return the shutdown costs as schedules × periods, each in the first period off."""
+        stops = self._flag_switches(schedules) & ~schedules
         return np.asarray(stops * self.costs.stop)
 
     def violation(self, schedules: Flags) -> Floats:
-        """Periods missing from minimum times, switches too many, and periods run with no bid."""
-        return self._violation(self._switches(schedules))
+        """Sum the periods short of minimum times, excess switches and periods run with no bid."""
+        return self._compute_violation(self._find_switches(schedules))
 
     def starts_and_breaks(self, schedule: Flags) -> tuple[Flags, Flags]:
-        """The periods with a start, and those with a switch before its minimum time is up."""
-        _, happens, _, early = self._switches(schedule[None])
-        return happens[0] & schedule, early[0] > 0
+        """Flag the periods with a start, and those with a switch that breaks a minimum time."""
+        _, is_switch, _, shortfall = self._find_switches(schedule[None])
+        return is_switch[0] & schedule, shortfall[0] > 0
 
     def breaches(self, schedule: Flags) -> Iterator[str]:
-        """The minimum times and the switch limit that one schedule breaks, in words."""
-        _, happens, _, early = self._switches(schedule[None])
-        for index in np.flatnonzero(early):
+        """Describe each breach of a minimum time or of the switch limit in one schedule."""
+        _, is_switch, _, shortfall = self._find_switches(schedule[None])
+        for index in np.flatnonzero(shortfall):
             verb, rule = ("starts", "min_down") if schedule[index] else ("stops", "min_up")
             hours = getattr(self.unit, rule)
             yield f"the unit {verb} in period {index + 1}, before its {rule} of {hours:g} h is over"
-        if self._excess(happens).any():
+        if self._count_excess_switches(is_switch).any():
             yield (
-                f"the unit switches {happens.sum()} times, "
+                f"the unit switches {is_switch.sum()} times, "
                 f"above its max_switches of {self.unit.max_switches}"
             )
 
-    def _value(self, switches: _Switches, terminal_value: float) -> Floats:
+    def _compute_value(self, switches: _Switches, terminal_value: float) -> Floats:
         running = switches.running
-        switching = self._startup_costs(switches) + self.shutdown_costs(running)
+        switching = self._compute_startup_costs(switches) + self.shutdown_costs(running)
         profit = (running * self.profits - switching).sum(axis=1)
         return np.asarray(profit + running[:, -1] * terminal_value)
 
-    def _startup_costs(self, switches: _Switches) -> Floats:
-        running, happens, after, _ = switches
-        off_since_before = (after == np.arange(after.shape[1])) & (not self.rules.running)
+    def _compute_startup_costs(self, switches: _Switches) -> Floats:
+        running, is_switch, elapsed, _ = switches
+        off_since_before = (elapsed == np.arange(elapsed.shape[1])) & (not self.rules.running)
         costs = self.costs
-        warming = np.where(off_since_before, costs.first_start[after], costs.restart[after])
-        return np.where(happens & running, costs.fee + warming, 0.0)
+        warming = np.where(off_since_before, costs.first_start[elapsed], costs.restart[elapsed])
+        return np.where(is_switch & running, costs.fee + warming, 0.0)
 
-    def _violation(self, switches: _Switches) -> Floats:
-        broken = (switches.early + (switches.running & ~self.can_run)).sum(axis=1)
-        return np.asarray(broken + self._excess(switches.happens), dtype=float)
+    def _compute_violation(self, switches: _Switches) -> Floats:
+        broken = (switches.shortfall + (switches.running & ~self.can_run)).sum(axis=1)
+        return np.asarray(broken + self._count_excess_switches(switches.is_switch), dtype=float)
 
-    def _best(self, rewards: Floats, costs: SwitchCosts, fallback: Flags) -> Flags:
+    def _find_best(self, rewards: Floats, costs: SwitchCosts, fallback: Flags) -> Flags:
         schedules = fallback.copy()
-        best_schedules(np.where(self.can_run, rewards, -np.inf), self.rules, costs, schedules)
+        fill_best_schedules(np.where(self.can_run, rewards, -np.inf), self.rules, costs, schedules)
         return schedules
 
-    def _changes(self, schedules: Flags) -> Flags:
+    def _flag_switches(self, schedules: Flags) -> Flags:
         before = np.empty_like(schedules)
         before[:, 0], before[:, 1:] = self.rules.running, schedules[:, :-1]
         return np.asarray(schedules != before)
 
-    def _switches(self, schedules: Flags) -> _Switches:
+    def _find_switches(self, schedules: Flags) -> _Switches:
         rules, period = self.rules, np.arange(schedules.shape[1])
-        happens = self._changes(schedules)
+        is_switch = self._flag_switches(schedules)
         # The period of the latest switch so far, and so where the status before each period began.
-        latest = np.maximum.accumulate(np.where(happens, period, -1), axis=1)
+        latest = np.maximum.accumulate(np.where(is_switch, period, -1), axis=1)
         began = np.column_stack([np.full(len(schedules), -1), latest[:, :-1]])
-        after = period - np.maximum(began, 0)
+        elapsed = period - np.maximum(began, 0)
         required = np.where(
             began < 0, rules.locked, np.where(schedules, rules.min_down, rules.min_up)
         )
-        return _Switches(schedules, happens, after, happens * np.maximum(required - after, 0))
+        shortfall = np.where(is_switch, np.maximum(required - elapsed, 0), 0)
+        return _Switches(schedules, is_switch, elapsed, shortfall)
 
-    def _excess(self, happens: Flags) -> Indices:
-        switches, limit = happens.sum(axis=1), self.unit.max_switches
-        return np.asarray(0 * switches if limit is None else np.maximum(switches - limit, 0))
+    def _count_excess_switches(self, is_switch: Flags) -> Indices:
+        if self.unit.max_switches is None:
+            return np.zeros(len(is_switch), np.intp)
+        return np.asarray(np.maximum(is_switch.sum(axis=1) - self.unit.max_switches, 0))

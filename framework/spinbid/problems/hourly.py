@@ -1,4 +1,4 @@
-"""The bid of one period: Eqs. (17) to (19)."""
+"""This module states the bid of one period as a search: Eqs. (17) to (19)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ class HourlyBid:
         return Scores(value, violation)
 
     def profits(self, bids: Floats) -> Floats:
-        """Eq. (17) for each bid, or NaN if it is not feasible."""
+        """Return each bid's profit by Eq. (17), or NaN if the bid is not feasible."""
         value, violation, _ = self.model.value(bids)
         return np.where(violation > 0, np.nan, value)
 
@@ -51,7 +51,7 @@ class HourlyBid:
 
     @property
     def charge(self) -> float:
-        """The weight of |award - minimum| in Eq. (19) is 0 unless the bid is to be `min_stable`."""
+        """Return the weight of |award - minimum| in Eq. (19), which is 0 unless `min_stable`."""
         unit = self.period.unit
         weight = _PENALTY * (abs(unit.cost.marginal(unit.capacity)) or 1.0) * self.period.hours
         return weight if self.min_stable else 0.0

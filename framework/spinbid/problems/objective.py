@@ -7,7 +7,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import Rating
 
-CONFIDENCE = 0.95  # that a bid which holds in sample holds in truth
+CONFIDENCE = 0.95  # that a bid which keeps the chance constraint in sample truly keeps it
 
 
 class Objective(NamedTuple):
@@ -21,7 +21,7 @@ class Objective(NamedTuple):
 
     @property
     def is_separable(self) -> bool:
-        """The mean of a sum over periods or units is the sum of the means, but not so the CVaR."""
+        """Tell whether the objective adds up over periods and units, as a CVaR does not."""
         return not self.cvar_weight
 
     def value(self, profits: Floats, weights: Floats, means: Floats | None = None) -> Floats:
@@ -38,7 +38,7 @@ class Objective(NamedTuple):
 
 
 class ChanceConstraint(NamedTuple):
-    """P(a unit that bids gets no energy award) ≤ max_drop_probability. By default any will do."""
+    """A bid must keep P(no energy award) ≤ max_drop_probability. The default allows any."""
 
     max_drop_probability: float = np.inf
 
@@ -58,7 +58,7 @@ class ChanceConstraint(NamedTuple):
 
 
 def cvar(profits: Floats, weights: Floats, level: float) -> Floats:
-    """The mean of the worst `1 - level` of each row. The draw on the edge counts in part.
+    """Return the mean of the worst `1 - level` of each row. The draw on the edge counts in part.
 
     The worst 40% of four equal draws are all of the lowest, 25%, and 15% of the next:
 

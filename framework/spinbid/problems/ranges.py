@@ -1,4 +1,4 @@
-"""The box in which a period's four bid coefficients are searched."""
+"""This module sets the ranges in which a period's four bid coefficients are searched."""
 
 import numpy as np
 
@@ -17,31 +17,33 @@ _UNUSED = [(0.0, 0.0), (0.0, 0.0)]  # both coefficients, in a market that there 
 
 
 def bid_space(case: Case, period: Period) -> Space:
-    """The case's ranges. Without one, an intercept is near cost and a slope is searched."""
+    """Return the case's ranges. By default an intercept is near cost and a slope is searched."""
     at_cost = cost_bid(period.unit, period.utilisation, period.min_output)
     energy = reserve = _UNUSED
     if not (period.sold or period.unit.is_out):
-        energy = _energy(case.bidding.energy, period, Line(*at_cost[ENERGY]))
+        energy = _find_energy_ranges(case.bidding.energy, period, Line(*at_cost[ENERGY]))
     if period.reserve.is_open and not period.unit.is_out:
-        reserve = _reserve(case.bidding.reserve, period, Line(*at_cost[RESERVE]))
+        reserve = _find_reserve_ranges(case.bidding.reserve, period, Line(*at_cost[RESERVE]))
     return Space(*np.array(energy + reserve, float).T.copy())
 
 
-def known_price_ranges(columns: Columns, capacity: Floats) -> Floats:
-    """Each period's `bid_space` at fixed prices, as periods × (lower, upper) × coefficients.
+def find_known_price_ranges(columns: Columns, capacity: Floats) -> Floats:
+    """Return each `bid_space` at known prices, as periods × (lower, upper) × coefficients.
 
-    `capacity` is that which the auctions were made for: of a fleet, the whole.
+    `capacity` is the one that the auctions were made for, and so a fleet's total.
     """
-    ends, is_in = np.outer([ALL, NOTHING], capacity), columns.parameters.capacity > 0
+    ends, can_run = np.outer([ALL, NOTHING], capacity), columns.parameters.capacity > 0
     by_market = [
-        np.where((is_in & own.is_open)[:, None], lines_selling(ends, own.known_price, capacity), 0)
+        np.where(
+            (can_run & own.is_open)[:, None], lines_selling(ends, own.known_price, capacity), 0
+        )
         for own in (columns.energy, columns.reserve)
     ]
     return np.dstack(by_market).swapaxes(0, 1)
 
 
 def cost_bid(unit: Rating, utilisation: float, least: float) -> Floats:
-    """Marginal cost in both markets; for reserve, that of a unit at the `least` that it runs at.
+    """Return the bid at marginal cost in both markets, with reserve's taken at `least` MW.
 
     For segments it is the line from the marginal cost at the minimum to that at the capacity.
     """
@@ -54,12 +56,12 @@ def cost_bid(unit: Rating, utilisation: float, least: float) -> Floats:
     return np.array([intercept, slope, utilisation * cost.marginal(least), slope * utilisation**2])
 
 
-def _energy(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
+def _find_energy_ranges(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
     unit, auction, cost = period.unit, period.energy, at_cost.intercept
     if auction.known_price is not None:
-        return _taker(auction, at_cost)
-    least = max(unit.min_output, small_award(auction, unit.capacity))
-    intercepts = _given(given.intercept, period)
+        return _get_auction_ranges(auction, at_cost)
+    least = max(unit.min_output, find_small_award(auction, unit.capacity))
+    intercepts = _read_range(given.intercept, period)
     # Reserve is sold only while dispatched, and the paper's model needs an award in any case.
     may_drop = unit.is_free_to_stop and not (period.reserve.is_open or auction.mean)
     if not intercepts and (may_drop or (unit.self_schedule_minimum and unit.min_output)):
@@ -70,32 +72,33 @@ def _energy(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
     intercepts = intercepts or auction.intercepts(held, cost, unit.cost.marginal(unit.capacity))
     return [
         intercepts,
-        _given(given.slope, period) or auction.slopes(least, at_cost, intercepts[0]),
+        _read_range(given.slope, period) or auction.slopes(least, at_cost, intercepts[0]),
     ]
 
 
-def _reserve(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
-    auction, least = period.reserve, small_award(period.reserve, period.unit.capacity)
+def _find_reserve_ranges(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
+    auction, least = period.reserve, find_small_award(period.reserve, period.unit.capacity)
     if auction.known_price is not None:
-        return _taker(auction, at_cost)
-    intercepts = _given(given.intercept, period) or (at_cost.intercept, at_cost.intercept)
+        return _get_auction_ranges(auction, at_cost)
+    intercepts = _read_range(given.intercept, period) or (at_cost.intercept, at_cost.intercept)
     return [
         intercepts,
-        _given(given.slope, period) or auction.slopes(least, at_cost, intercepts[0]),
+        _read_range(given.slope, period) or auction.slopes(least, at_cost, intercepts[0]),
     ]
 
 
-def _taker(auction: Auction, at_cost: Line) -> list[Bounds]:
-    """Only the MW count, and the auction's own ranges reach them all."""
+def _get_auction_ranges(auction: Auction, at_cost: Line) -> list[Bounds]:
+    """Return the auction's own ranges, which reach any MW. At a known price only the MW count."""
     return [auction.intercepts(0.0, 0.0, 0.0), auction.slopes(0.0, at_cost, 0.0)]
 
 
-def _given(coefficient: Figure | Range | None, period: Period) -> Bounds | None:
+def _read_range(coefficient: Figure | Range | None, period: Period) -> Bounds | None:
     if isinstance(coefficient, Range):
         return at(coefficient.min, period.slot), at(coefficient.max, period.slot)
     return None if coefficient is None else (at(coefficient, period.slot),) * 2
 
 
-def small_award(auction: Auction, capacity: float) -> float:
+def find_small_award(auction: Auction, capacity: float) -> float:
+    """Return the small award, in MW, that the default ranges must be able to reach."""
     small = _SMALL_AWARD * min(capacity, auction.demand or capacity)
     return min(capacity, auction.unmet) if auction.pivotal else small

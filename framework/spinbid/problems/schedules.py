@@ -1,8 +1,9 @@
-"""The best on/off schedule under minimum times and a switch limit, by dynamic programming.
+"""Find the best on/off schedule under minimum times and a switch limit, by dynamic programming.
 
-A schedule is a chain of *spells*, each a run of periods with one status. The most that t periods
-can collect, if spell k ends with them, is the best over all starts s that leave the spell its
-minimum time: what s periods collect with k - 1 spells, plus this spell's rewards or its start-up.
+A schedule is a chain of *intervals*, each a stretch of periods with one status. The most that t
+periods can collect, if interval k ends with them, is the best over all starts s that leave the
+interval its minimum time: what s periods collect with k - 1 intervals, plus this interval's rewards
+or its start-up.
 
 With rewards of 5, -4, -4 and 5 and a start-up cost of 3, running throughout collects 2, and
 stopping for the two losses collects 5 - 3 + 5 = 7. With a minimum down time of three periods that
@@ -18,8 +19,8 @@ from spinbid.arrays import Flags, Floats
 from spinbid.jit import compiled
 
 
-class Rules(NamedTuple):
-    """Eqs. (21) to (24), in whole periods."""
+class CommitmentRules(NamedTuple):
+    """These are the limits of Eqs. (21) to (24), in whole periods."""
 
     running: bool  # before the first period
     locked: int  # periods at the start in which the initial status cannot change
@@ -29,49 +30,51 @@ class Rules(NamedTuple):
 
 
 class SwitchCosts(NamedTuple):
-    restart: Floats  # of warming up after so many periods off
-    first_start: Floats  # the same in each period, for a unit that was off before the day
-    fee: Floats  # of any start in each period
-    stop: Floats  # of a stop, by its first period off
+    restart: Floats  # the warming cost of a start after so many periods off
+    first_start: Floats  # the warming cost in each period, for a unit that was off before the day
+    fee: Floats  # the fixed cost of a start in each period
+    stop: Floats  # the cost of a stop, by its first period off
 
 
 @compiled
-def best_schedules(rewards: Floats, rules: Rules, costs: SwitchCosts, schedules: Flags) -> None:
-    """For each row of rewards for running, write the schedule that collects most.
+def fill_best_schedules(
+    rewards: Floats, rules: CommitmentRules, costs: SwitchCosts, schedules: Flags
+) -> None:
+    """Write the schedule that collects most, for each row of rewards for running.
 
     A reward of -inf forbids running. Where that leaves no schedule, the row of `schedules` stays
     as it is.
     """
     periods = rewards.shape[1]
-    # Without a switch limit, only the parity of the count matters, and spell 2 leads back to 1.
-    spells = rules.max_switches + 1 if rules.max_switches >= 0 else 2
-    value = np.empty((spells + 1, periods + 1))
-    began = np.empty((spells + 1, periods + 1), np.int64)
+    # Without a switch limit, only the count's parity matters, and interval 2 leads back to 1.
+    intervals = rules.max_switches + 1 if rules.max_switches >= 0 else 2
+    value = np.empty((intervals + 1, periods + 1))
+    began = np.empty((intervals + 1, periods + 1), np.int64)
     for row in range(len(rewards)):
-        _fill(rewards[row], rules, costs, value, began)
-        # Walk back from the best last spell, by where each began.
-        spell, end = 1, periods
-        for other in range(2, spells + 1):
-            spell = other if value[other, end] > value[spell, end] else spell
-        while end > 0 and value[spell, end] > -np.inf:
-            start = began[spell, end]
-            schedules[row, max(start, 0) : end] = rules.running == (spell % 2 == 1)
-            spell, end = (spell - 1 if spell > 1 else spells), start
+        _fill_value_table(rewards[row], rules, costs, value, began)
+        # Walk back from the best last interval, by where each began.
+        interval, end = 1, periods
+        for other in range(2, intervals + 1):
+            interval = other if value[other, end] > value[interval, end] else interval
+        while end > 0 and value[interval, end] > -np.inf:
+            start = began[interval, end]
+            schedules[row, max(start, 0) : end] = rules.running == (interval % 2 == 1)
+            interval, end = (interval - 1 if interval > 1 else intervals), start
 
 
 @compiled
-def _fill(
+def _fill_value_table(
     reward: Floats,
-    rules: Rules,
+    rules: CommitmentRules,
     costs: SwitchCosts,
     value: Floats,
     began: NDArray[np.int64],
 ) -> None:
-    """`value[k, t]` is the most that t periods collect if spell number k ends with them.
+    """Set `value[k, t]` to the most that t periods collect if interval k ends with them.
 
-    `began[k, t]` is where that spell began, and -1 for the one that was under way before the day.
+    `began[k, t]` is where that interval began, and -1 for the one under way before the day.
     """
-    periods, spells = len(reward), len(value) - 1
+    periods, intervals = len(reward), len(value) - 1
     restart, first_start = costs.restart, costs.first_start
     same_cost = restart[1] == restart[-1] and first_start[0] == first_start[-1]
     collected = np.zeros(periods + 1)
@@ -83,7 +86,7 @@ def _fill(
         elif t > 0:
             collected[t] = collected[t - 1] + reward[t - 1]
 
-        for k in range(1, spells + 1):
+        for k in range(1, intervals + 1):
             running = rules.running == (k % 2 == 1)
             earliest = can_run_from if running else 0
             best, best_start = -np.inf, -1
@@ -92,7 +95,7 @@ def _fill(
                 best = collected[t] if running else 0.0 if day_ends else -first_start[t]
 
             if k > 1 or rules.max_switches < 0:
-                # The last spell may be short: it goes on into the next day.
+                # The last interval may be short: it goes on into the next day.
                 latest = t - (1 if day_ends else rules.min_up if running else rules.min_down)
                 step = 1
                 if (running or same_cost) and not day_ends and latest >= earliest:
@@ -101,7 +104,7 @@ def _fill(
                     earliest = began[k, t - 1] if began[k, t - 1] >= earliest else latest
                     step = max(latest - earliest, 1)
                 for start in range(latest, earliest - 1, -step):
-                    total = value[k - 1 if k > 1 else spells, start]
+                    total = value[k - 1 if k > 1 else intervals, start]
                     if running:
                         total += collected[t] - collected[start]
                     elif not day_ends:
@@ -109,5 +112,5 @@ def _fill(
                     if total > best:
                         best, best_start = total, start
             value[k, t], began[k, t] = best, best_start
-            if not day_ends:  # the spell ends in a switch
+            if not day_ends:  # the interval ends in a switch
                 value[k, t] -= costs.stop[t] if running else costs.fee[t]

@@ -1,4 +1,4 @@
-"""The blocks that a group is chosen from: the best day for each of many sets of scenarios.
+"""Find the candidate blocks of a group: the best day for each of many sets of scenarios.
 
 In the best group, each block is the best day for the scenarios that take it. With a few scenarios,
 every set of them is tried. With more, the sets are single scenarios and clusters of those whose own
@@ -14,9 +14,13 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.market.blocks import Displaced
-from spinbid.problems.blocks.schedules import Schedules, best_schedules_for, worth_of_states
+from spinbid.problems.blocks.schedules import (
+    Schedules,
+    estimate_terminal_values,
+    find_best_schedules,
+)
 from spinbid.problems.blocks.settlement import BlockMarket
-from spinbid.problems.blocks.states import StateGraph, output_levels
+from spinbid.problems.blocks.states import StateGraph, list_output_levels
 from spinbid.problems.joint.limits import DayLimits
 
 FEW_SCENARIOS = 8
@@ -24,10 +28,10 @@ MOST_CLUSTERED, MOST_SETS = 1024, 511
 
 
 class Tomorrow(NamedTuple):
-    """What is known of the worth of the state that the day ends in."""
+    """These inputs set the terminal value of the state that the day ends in."""
 
-    midnight_step: float | None  # of the price; None if no day follows
-    stated_worth: float | None  # of running, by the user
+    midnight_step: float | None  # the usual change of price at midnight; None if no day follows
+    stated_value: float | None  # the user's terminal value of running
 
 
 class Candidates:
@@ -38,71 +42,71 @@ class Candidates:
         tomorrow: Tomorrow,
         hints: Sequence[Floats],
     ) -> None:
-        """`hints` are days of outputs to allow besides those on the lattice."""
+        """Take as `hints` any days of outputs to allow besides those on the lattice."""
         self.market, self.limits, self._tomorrow = market, limits, tomorrow
-        levels = output_levels(limits, market.periods, hints)
+        levels = list_output_levels(limits, market.periods, hints)
         self._graph = StateGraph.of(limits, market.commitment, levels)
-        # Periods × levels, and then 0 MW. That also stands in for the filling, which is not used.
+        # Periods × levels, and then 0 MW. That also stands in for the padding, which is not used.
         self._levels = np.column_stack([np.nan_to_num(levels, posinf=0.0), np.zeros(len(levels))])
         self._displaced = list(market.displaced(self._levels.T))
 
     def fixed_schedule(self) -> Schedules:
-        """The one day that earns most on average; none if the unit's rules allow no day."""
-        return self._best_for([range(len(self._earnings))])
+        """Return the one day that earns most on average; no day if none is feasible."""
+        return self._find_best_for([range(len(self._earnings))])
 
     def blocks(self) -> Schedules:
-        """Each once, by rising MWh, so that neighbours are alike."""
-        outputs, worths = self._best_for(list(self._sets()))
+        """Return each distinct block, by rising MWh, so that neighbours are alike."""
+        outputs, terminal_values = self._find_best_for(list(self._list_scenario_sets()))
         _, firsts = np.unique(np.column_stack([outputs.sum(1), outputs]), return_index=True, axis=0)
         firsts = firsts[outputs[firsts].any(axis=1)]
-        return Schedules(outputs[firsts], worths[firsts])
+        return Schedules(outputs[firsts], terminal_values[firsts])
 
     def displaced(self, outputs: Floats) -> Iterator[Displaced]:
-        """As the market would give it, for outputs on the lattice."""
+        """Look up what `BlockMarket.displaced` would give, for outputs on the lattice."""
         for levels, mw, (price, area) in zip(self._levels, outputs.T, self._displaced, strict=True):
             columns = (levels == mw[:, None]).argmax(axis=1)
             yield Displaced(price[:, columns], area[:, columns])
 
     @cached_property
-    def worth_of_staying_off(self) -> float:
-        """Of the state that the day ends in if no block is taken."""
+    def terminal_value_if_off(self) -> float:
+        """Return the terminal value of the state that the day ends in if no block is taken."""
         state = self._graph.first
         for _ in self.market.periods:
             state = self._graph.moves.off_state[state]
-        return float(self._worth[state])
+        return float(self._terminal_values[state])
 
     def worth_of_running(self) -> float:
-        """At midnight and at best, for a unit that fixes tomorrow's schedule before its prices."""
-        mean = np.average(self._tomorrows_earnings(), 0, self.market.weights)
-        return float(worth_of_states(self._graph, mean[None], np.ones(1)).max())
+        """Return the best terminal value, if tomorrow's schedule is fixed before its prices."""
+        mean = np.average(self._estimate_next_day(), 0, self.market.weights)
+        return float(estimate_terminal_values(self._graph, mean[None], np.ones(1)).max())
 
     @cached_property
     def price_scale(self) -> float:
-        """The size of the largest price in any scenario."""
+        """Return the largest absolute price in any scenario."""
         return max(float(np.nanmax(np.abs(price), initial=0.0)) for price, _ in self._displaced)
 
     @cached_property
     def _earnings(self) -> Floats:
-        """Scenarios × periods × levels; -inf for an output that has no demand."""
+        """Return the profits as scenarios × periods × levels; -inf where there is no demand."""
         prices = np.stack([price for price, _ in self._displaced], axis=1)
         costs = self.market.running_costs(self._levels.T).T
         earned = prices * self._levels * self.market.hours - costs
         return np.where(np.isnan(earned), -np.inf, earned)
 
     @cached_property
-    def _worth(self) -> Floats:
+    def _terminal_values(self) -> Floats:
         midnight_step, stated = self._tomorrow
         if stated is not None or midnight_step is None:
             return np.where(self._graph.is_running, stated or 0.0, 0.0)
-        return worth_of_states(self._graph, self._tomorrows_earnings(), self.market.weights)
+        return estimate_terminal_values(self._graph, self._estimate_next_day(), self.market.weights)
 
-    def _tomorrows_earnings(self) -> Floats:
-        """Each scenario again, shifted to begin one usual step from the price that it ends at."""
+    def _estimate_next_day(self) -> Floats:
+        """Repeat each scenario's earnings, shifted to begin a usual step from its last price."""
         first, last = (self._displaced[period].price[:, -1] for period in (0, -1))
         shifts = last + (self._tomorrow.midnight_step or 0.0) - first
         return np.asarray(self._earnings + shifts[:, None, None] * self._levels * self.market.hours)
 
-    def _sets(self) -> Iterator[Sequence[int]]:
+    def _list_scenario_sets(self) -> Iterator[Sequence[int]]:
         count = len(self._earnings)
         if count <= FEW_SCENARIOS:
             for size in range(1, count + 1):
@@ -110,17 +114,17 @@ class Candidates:
             return
         from scipy.cluster.hierarchy import linkage
 
-        members = np.arange(count)[-MOST_CLUSTERED:]
-        days = best_schedules_for(self._graph, self._earnings[members], self._worth).outputs
-        sets = [[member] for member in members.tolist()]
-        if len(days) < len(members):  # some scenario has no feasible day, so they do not pair up
+        scenarios = np.arange(count)[-MOST_CLUSTERED:]
+        days, _ = find_best_schedules(self._graph, self._earnings[scenarios], self._terminal_values)
+        sets = [[scenario] for scenario in scenarios.tolist()]
+        if len(days) < len(scenarios):  # some scenario has no feasible day, so they do not pair up
             yield from sets[-MOST_SETS:]
             return
         for one, other, *_ in linkage(days, "ward"):
             sets.append(sets[int(one)] + sets[int(other)])
         yield from sets[-MOST_SETS:]  # the last are the largest
 
-    def _best_for(self, sets: Sequence[Sequence[int]]) -> Schedules:
+    def _find_best_for(self, sets: Sequence[Sequence[int]]) -> Schedules:
         weights, earnings = self.market.weights, self._earnings
         means = [np.average(earnings[[*own]], 0, weights[[*own]]) for own in sets]
-        return best_schedules_for(self._graph, np.array(means), self._worth)
+        return find_best_schedules(self._graph, np.array(means), self._terminal_values)

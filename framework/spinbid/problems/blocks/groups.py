@@ -1,4 +1,4 @@
-"""The groups of several units that leave each other alone, as one search."""
+"""State the block groups of several independent units as one search."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -12,7 +12,7 @@ from spinbid.search.problem import Scores, Space
 
 
 class SeparateGroups:
-    """A point is those of the units, one after another."""
+    """A point is the units' own points, one after another."""
 
     def __init__(self, choices: Sequence[BlockChoice]) -> None:
         self.choices, sizes = choices, [len(choice.variables) for choice in choices]

@@ -1,4 +1,4 @@
-"""Which blocks to bid, as one search."""
+"""State the choice of the blocks to bid as one search."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -10,18 +10,18 @@ from spinbid.arrays import Floats, Indices
 from spinbid.io.dust import all_without_dust
 from spinbid.market.blocks import NONE, Group
 from spinbid.problems.blocks.candidates import Candidates
-from spinbid.problems.blocks.settlement import BlockCashFlows, BlockMarket, with_none
+from spinbid.problems.blocks.settlement import BlockCashFlows, BlockMarket, append_no_block
 from spinbid.problems.joint.limits import on_lot
 from spinbid.problems.objective import Objective
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
 
-_SURE = 20  # times the largest price of the scenarios; minus that is below any real price
-_FIGURES_AT_ONCE = 2**20  # groups × scenarios; it bounds the memory that a batch takes
+_FLOOR_MULTIPLE = 20  # times the largest price of the scenarios; minus that is below any real price
+_BATCH_ELEMENTS = 2**20  # groups × scenarios; it bounds the memory that a batch takes
 
 
 class PriceRules(NamedTuple):
-    """The exchange's, for limit prices. A tick of 0 is none."""
+    """These are the exchange's rules for limit prices. A tick of 0 means no rounding."""
 
     tick: float
     floor: float | None
@@ -29,10 +29,10 @@ class PriceRules(NamedTuple):
 
 
 class BlockChoice:
-    """A point has a number from 0 to 1 for each place in the group, which picks a candidate.
+    """A point has a gene from 0 to 1 for each place in the group, which picks a candidate.
 
-    A number near 0 leaves its place empty, and so does a repeat. The group gets the better
-    of its pricings.
+    A gene near 0 leaves its place empty, and so does a repeat. The group gets the better of its
+    pricings.
     """
 
     def __init__(
@@ -43,15 +43,15 @@ class BlockChoice:
         objective: Objective,
         pick_best: Callable[..., list[int]],
     ) -> None:
-        market, (self._outputs, worths) = candidates.market, candidates.blocks()
-        outputs = with_none(self._outputs)
+        market, (self._outputs, terminal_values) = candidates.market, candidates.blocks()
+        outputs = append_no_block(self._outputs)
         self._cash_flows = BlockCashFlows.of(market, outputs, candidates.displaced(outputs))
         self._weights, self._rules, self._objective = market.weights, rules, objective
-        worths = np.append(worths, candidates.worth_of_staying_off)
-        self._pricings = _pricings(market, self._cash_flows, worths)
+        terminal_values = np.append(terminal_values, candidates.terminal_value_if_off)
+        self._pricings = _list_pricings(market, self._cash_flows, terminal_values)
         self._must_run = candidates.limits.earliest_stop != 0
         self._pick_best = pick_best
-        self._sure_price = sure_price(candidates, rules)
+        self._floor_price = find_floor_price(candidates, rules)
 
         self.count = len(self._outputs)
         places = min(most, self.count)
@@ -59,70 +59,72 @@ class BlockChoice:
         self.variables = tuple(f"block_{place + 1}" for place in range(places))
 
     def score(self, points: Floats) -> Scores:
-        groups = self._groups(points)
+        groups = self._decode_groups(points)
         is_idle = self._must_run & (groups == NONE).all(axis=1)
-        return Scores(self._values(groups), is_idle.astype(float))
+        return Scores(self._value_groups(groups), is_idle.astype(float))
 
     def group(self, point: Floats) -> Group:
-        """The orders that a point stands for."""
-        blocks = np.setdiff1d(self._groups(point[None])[0], [NONE])
-        pricing = self._pricings[self._by_pricing(blocks[None]).argmax()]
-        prices = self._limit_prices(blocks[None], pricing)[0]
+        """Return the orders that a point stands for."""
+        blocks = np.setdiff1d(self._decode_groups(point[None])[0], [NONE])
+        pricing = self._pricings[self._value_by_pricing(blocks[None]).argmax()]
+        prices = self._find_limit_prices(blocks[None], pricing)[0]
         return Group(*map(all_without_dust, (self._outputs[blocks], prices)))
 
     @cached_property
     def optimum(self) -> Floats:
         places, scenarios = len(self.variables), len(self._weights)
-        blocks = self._pick_best(self._values, self.count, places, scenarios, self._must_run)
+        blocks = self._pick_best(self._value_groups, self.count, places, scenarios, self._must_run)
         choices = np.append(np.array(blocks) + 1, np.zeros(places - len(blocks)))
         return np.asarray((choices + 0.5) / (self.count + 1))
 
     @cached_property
     def best_value(self) -> float | None:
-        """The optimum's value, or None if the unit must run but has no feasible day."""
+        """Return the optimum's value, or None if the unit must run but has no feasible day."""
         scores = self.score(self.optimum[None])
         return None if scores.violation[0] else float(scores.value[0])
 
-    def _groups(self, points: Floats) -> Indices:
+    def _decode_groups(self, points: Floats) -> Indices:
         return np.minimum(points * (self.count + 1), self.count).astype(np.intp) - 1
 
-    def _values(self, groups: Indices) -> Floats:
-        size = max(_FIGURES_AT_ONCE // len(self._weights), 1)
+    def _value_groups(self, groups: Indices) -> Floats:
+        size = max(_BATCH_ELEMENTS // len(self._weights), 1)
         in_order = np.sort(groups, axis=1)  # as they are bid, since the first wins a tie
-        batches = (self._by_pricing(in_order[part]) for part in slices(len(groups), size))
+        batches = (self._value_by_pricing(in_order[part]) for part in slices(len(groups), size))
         return np.concatenate([values.max(axis=0) for values in batches])
 
-    def _by_pricing(self, groups: Indices) -> Floats:
-        """Pricings × groups: the value of each."""
+    def _value_by_pricing(self, groups: Indices) -> Floats:
+        """Return the value of each group under each pricing, as pricings × groups."""
         values = []
         for asks in self._pricings:
-            taken = self._cash_flows.taken(groups, self._limit_prices(groups, asks))
+            taken = self._cash_flows.taken(groups, self._find_limit_prices(groups, asks))
             profits = self._cash_flows.profits(taken)
             values.append(self._objective.value(profits, self._weights))
         return np.array(values)
 
-    def _limit_prices(self, groups: Indices, pricing: Floats) -> Floats:
-        """NaN in an empty place.
+    def _find_limit_prices(self, groups: Indices, pricing: Floats) -> Floats:
+        """Return the limit price of each place in each group, or NaN in an empty place.
 
         A unit that cannot stop at once needs some block to be taken. All then ask the same sum
-        less, which keeps their order of merit, until the first of them is at the sure price.
+        less, which keeps their order of merit, until the first of them is at the floor price.
         """
         asks, mwh = pricing[groups], np.where(groups == NONE, np.nan, self._cash_flows.mwh[groups])
         if self._must_run:
-            gaps = np.nan_to_num(asks - self._sure_price * mwh, nan=np.inf)
+            gaps = np.nan_to_num(asks - self._floor_price * mwh, nan=np.inf)
             asks = asks - gaps.min(axis=1, keepdims=True, initial=np.inf)
-        return _allowed(asks / mwh, self._rules)
+        return _round_to_rules(asks / mwh, self._rules)
 
 
-def _pricings(market: BlockMarket, cash_flows: BlockCashFlows, worths: Floats) -> list[Floats]:
-    """The ways to price a group, each as the sum that every candidate asks.
+def _list_pricings(
+    market: BlockMarket, cash_flows: BlockCashFlows, terminal_values: Floats
+) -> list[Floats]:
+    """List the ways to price a group, each as the sum that every candidate asks.
 
     At cost, a block asks what it leaves the unit poorer by than no block would. But the exchange
     also counts what a block saves buyers by lowering the price, and so favours large ones more than
     their owner does. Asking all of that too would set the order right, yet lose the days of thin
     profit. So the other way asks half.
     """
-    net_costs = cash_flows.costs - worths
+    net_costs = cash_flows.costs - terminal_values
     at_cost = net_costs - net_costs[NONE]
     if all(period.is_price_taker for period in market.periods):
         return [at_cost]
@@ -131,19 +133,20 @@ def _pricings(market: BlockMarket, cash_flows: BlockCashFlows, worths: Floats) -
 
 
 def fixed_schedule(candidates: Candidates, rules: PriceRules) -> Group:
-    """The best single day, to be sold whatever the prices. It has no block if that is off."""
+    """Return the best single day as a block to sell at any price; no block if that day is off."""
     outputs = candidates.fixed_schedule().outputs
     outputs = outputs[outputs.any(axis=1)]
-    return Group(outputs, np.full(len(outputs), sure_price(candidates, rules)))
+    return Group(outputs, np.full(len(outputs), find_floor_price(candidates, rules)))
 
 
-def sure_price(candidates: Candidates, rules: PriceRules) -> float:
-    """The exchange's floor; or with none, a price far below any that the scenarios have."""
-    far_below = -_SURE * max(np.ceil(candidates.price_scale), 1.0)
-    return float(_allowed(np.array(far_below if rules.floor is None else rules.floor), rules))
+def find_floor_price(candidates: Candidates, rules: PriceRules) -> float:
+    """Return the exchange's floor, or without one a price far below all in the scenarios."""
+    far_below = -_FLOOR_MULTIPLE * max(np.ceil(candidates.price_scale), 1.0)
+    floor = far_below if rules.floor is None else rules.floor
+    return float(_round_to_rules(np.array(floor), rules))
 
 
-def _allowed(prices: Floats, rules: PriceRules) -> Floats:
+def _round_to_rules(prices: Floats, rules: PriceRules) -> Floats:
     tick, floor, cap = rules
     lowest = -np.inf if floor is None else on_lot(floor, tick, 1)
     highest = np.inf if cap is None else on_lot(cap, tick, -1)

@@ -1,4 +1,4 @@
-"""What blocks cost the unit, and what they displace and are paid in each scenario."""
+"""Work out what blocks cost the unit, and what they displace and are paid in each scenario."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ from spinbid.problems.commitment import Commitment
 
 
 class BlockMarket:
-    """A day's periods, with a forecast's scenarios for searches or with those for figures."""
+    """This holds a day's periods, with a forecast's in-sample or out-of-sample scenarios."""
 
     def __init__(
         self, unit: Unit, periods: Sequence[Period], forecast: Forecast, *, in_sample: bool
@@ -36,26 +36,26 @@ class BlockMarket:
         return np.full(count, 1 / count) if is_drawn else self._forecast.weights
 
     def displaced(self, outputs: Floats) -> Iterator[Displaced]:
-        """For each period in turn. `outputs` has a column for each."""
+        """Yield what `outputs` displace in each period in turn. They have a column for each."""
         for period, own in zip(self.periods, outputs.T, strict=True):
 
             def work(part: Scenarios[Curves], period: Period = period, own: Floats = own) -> Floats:
                 return np.array(displaced(period.parameters, part.energy, len(part.weights), own))
 
-            yield Displaced(*np.concatenate(self._over_scenarios(period, work), axis=1))
+            yield Displaced(*np.concatenate(self._map_scenarios(period, work), axis=1))
 
     def running_costs(self, outputs: Floats) -> Floats:
-        """Of each period, in the shape of `outputs`."""
+        """Return each period's running cost, in the shape of `outputs`."""
         costs = [
             hourly_cost(p.parameters, mw) for p, mw in zip(self.periods, outputs.T, strict=True)
         ]
         return np.where(outputs > 0, np.transpose(costs) * self.hours, 0.0)
 
     def costs(self, outputs: Floats) -> Floats:
-        """Of whole days, with their starts and stops."""
+        """Return the cost of each whole day, with its starts and stops."""
         return np.asarray(self.running_costs(outputs).sum(1) - self.commitment.value(outputs > 0))
 
-    def _over_scenarios(
+    def _map_scenarios(
         self, period: Period, work: Callable[[Scenarios[Curves]], Floats]
     ) -> list[Floats]:
         capacity = period.unit.capacity
@@ -66,7 +66,7 @@ class BlockMarket:
 
 
 class BlockCashFlows(NamedTuple):
-    """Of some blocks, over the day. The last row is that of no block, which NONE indexes."""
+    """These are some blocks' totals over the day. The last row, at NONE, is that of no block."""
 
     mwh: Floats
     costs: Floats
@@ -75,7 +75,7 @@ class BlockCashFlows(NamedTuple):
 
     @classmethod
     def of(cls, market: BlockMarket, outputs: Floats, by_period: Iterator[Displaced]) -> Self:
-        """`outputs` end with a row of zeros, and `by_period` is what they displace."""
+        """Sum over the day. `outputs` end with a row of zeros, and displace `by_period`."""
         assert not outputs[NONE].any()
         areas = revenues = np.zeros(1)
         for mw, (price, area) in zip(outputs.T, by_period, strict=True):
@@ -85,7 +85,7 @@ class BlockCashFlows(NamedTuple):
         return cls(mwh, market.costs(outputs), *map(np.ascontiguousarray, (areas, revenues)))
 
     def taken(self, groups: Indices, limit_prices: Floats) -> Indices:
-        """Groups × scenarios: the number of the accepted block, or NONE."""
+        """Return the number of the accepted block, or NONE, as groups × scenarios."""
         return accepted(self.areas, self.revenues, groups, limit_prices * self.mwh[groups])
 
     def profits(self, taken: Indices) -> Floats:
@@ -93,7 +93,7 @@ class BlockCashFlows(NamedTuple):
 
 
 class GroupOutcome(NamedTuple):
-    """Of one group, in each scenario."""
+    """This holds the accepted block and the profit of one group in each scenario."""
 
     outputs: Floats  # its blocks', and last those of no block
     taken: Indices
@@ -101,18 +101,18 @@ class GroupOutcome(NamedTuple):
 
     @classmethod
     def of(cls, market: BlockMarket, group: Group) -> Self:
-        outputs = with_none(group.outputs)
+        outputs = append_no_block(group.outputs)
         cash_flows = BlockCashFlows.of(market, outputs, market.displaced(outputs))
         (taken,) = cash_flows.taken(np.arange(len(group.outputs))[None], group.limit_prices[None])
         return cls(outputs, taken, cash_flows.profits(taken))
 
     def by_period(self, market: BlockMarket) -> Iterator[tuple[Sale, Floats]]:
-        """The sale and the profit before starts and stops. The scenarios are gone through anew."""
+        """Yield each period's sale, and its profit before starts and stops, by clearing anew."""
         costs, scenarios = market.running_costs(self.outputs), np.arange(len(self.taken))
         for index, (prices, _) in enumerate(market.displaced(self.outputs)):
             sale = Sale(self.outputs[self.taken, index], prices[scenarios, self.taken])
             yield sale, sale.award * sale.price * market.hours - costs[self.taken, index]
 
 
-def with_none(outputs: Floats) -> Floats:
+def append_no_block(outputs: Floats) -> Floats:
     return np.vstack([outputs, np.zeros(outputs.shape[1])])

@@ -1,4 +1,4 @@
-"""The unit's rules as a graph, so that one plain search finds the best day of any scenario.
+"""State the unit's rules as a graph, so that one plain search finds any scenario's best day.
 
 A *state* is all that the past means to the next period. A running unit has a level of output, and
 periods that it still owes to its minimum time. One that is off has the periods since it stopped.
@@ -14,15 +14,15 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.market.period import Period
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.joint.lattice_steps import common_step, lattice_step
-from spinbid.problems.joint.limits import SLACK, DayLimits, on_lot
-from spinbid.problems.joint.repair import PathFinder
+from spinbid.problems.joint.lattice_steps import find_common_step, lattice_step
+from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, on_lot
+from spinbid.problems.joint.repair import DayRepairer
 
 _FEWEST_STEPS, _MOST_STEPS = 25, 100  # of the lattice; more than the fewest only for slow ramps
 
 
-class Moves(NamedTuple):
-    """Out of each state. What hangs on the period is periods × states; a cost of inf is no way."""
+class Transitions(NamedTuple):
+    """These lead out of each state. Costs and levels are periods × states; inf forbids a move."""
 
     off_state: Indices
     off_cost: Floats
@@ -33,8 +33,8 @@ class Moves(NamedTuple):
 
 
 class StateGraph(NamedTuple):
-    levels: Floats  # periods × levels: rising MW, filled up with inf
-    moves: Moves
+    levels: Floats  # periods × levels: rising MW, padded with inf
+    moves: Transitions
     first: int  # the state before the day
     is_running: Flags
     next_day: Indices  # each state as the first of another day, whose switches count anew
@@ -48,53 +48,55 @@ class StateGraph(NamedTuple):
         made = np.arange(max(limit, 0) + 1).repeat(size)
         may_switch, after_switch = (made < limit) | (limit < 0), np.minimum(made + 1, max(limit, 0))
 
-        def copied(array: np.ndarray) -> np.ndarray:
+        def tile(array: np.ndarray) -> np.ndarray:
             return np.tile(array, made[-1] + 1)
 
-        def move(state: Indices, cost: Floats, switches: Flags) -> tuple[Indices, Floats]:
-            to_state = copied(state) + size * np.where(switches, after_switch, made)
-            return to_state, np.where(switches & ~may_switch, np.inf, copied(cost))
+        def expand(state: Indices, cost: Floats, switches: Flags) -> tuple[Indices, Floats]:
+            to_state = tile(state) + size * np.where(switches, after_switch, made)
+            return to_state, np.where(switches & ~may_switch, np.inf, tile(cost))
 
-        is_running = copied(states.is_running)
-        moves = Moves(
-            *move(*states.to_off(), switches=is_running),
-            *move(*states.to_on(), switches=~is_running),
-            *map(copied, states.reach()),
+        is_running = tile(states.is_running)
+        moves = Transitions(
+            *expand(*states.list_off_transitions(), switches=is_running),
+            *expand(*states.list_on_transitions(), switches=~is_running),
+            *map(tile, states.list_reachable_levels()),
         )
-        return cls(levels, moves, states.first, is_running, copied(states.next_day), states.rested)
+        return cls(levels, moves, states.first, is_running, tile(states.next_day), states.rested)
 
 
-def output_levels(limits: DayLimits, periods: Sequence[Period], hints: Sequence[Floats]) -> Floats:
-    """A lattice that suits the ramps; with the costs' kinks, the hinted days and the sure ways."""
+def list_output_levels(
+    limits: DayLimits, periods: Sequence[Period], hints: Sequence[Floats]
+) -> Floats:
+    """Return a lattice that suits the ramps, plus cost kinks and the hinted and extreme days."""
     base, top = limits.floor.min(), limits.ceiling.max()
     kinks = [[kink.mw for kink in period.unit.cost.kinks] for period in periods]
-    lattice = np.arange(base, top, _step(limits, periods, [mw for own in kinks for mw in own]))
-    shared = np.append(lattice, [limits.startup, limits.shutdown, top])
-    finder = PathFinder(limits, [period.slot for period in periods], limits.ceiling)
-    days = np.array([*hints, *(way[:, 0] for way in finder.sure_ways())])
+    step = _choose_step(limits, periods, [mw for own in kinks for mw in own])
+    shared = np.append(np.arange(base, top, step), [limits.startup, limits.shutdown, top])
+    finder = DayRepairer(limits, [period.slot for period in periods], limits.ceiling)
+    days = np.array([*hints, *(day[:, 0] for day in finder.list_extreme_days())])
     rows = list[Floats]()
     for floor, ceiling, *own in zip(limits.floor, limits.ceiling, days.T, kinks, strict=True):
         wanted = on_lot(np.concatenate([shared, *own]), limits.lot, 0).round(9)
-        is_out = floor > ceiling + SLACK
+        is_out = floor > ceiling + MW_TOLERANCE
         rows.append(np.empty(0) if is_out else np.unique(wanted.clip(floor, ceiling)))
     width = max(*map(len, rows), 1)
     return np.array([np.append(row, [np.inf] * (width - len(row))) for row in rows])
 
 
-def _step(limits: DayLimits, periods: Sequence[Period], kinks: list[float]) -> float:
-    """Where profit is linear between the kinks, a step that all limits share loses nothing."""
+def _choose_step(limits: DayLimits, periods: Sequence[Period], kinks: list[float]) -> float:
+    """Return a step that all limits share where profit is piecewise linear, as that is exact."""
     is_linear = all(p.is_price_taker and not p.unit.cost.quadratic for p in periods)
-    shared = common_step(
-        limits, [*kinks, *limits.floor, *limits.ceiling, limits.first_opening.most]
+    shared = find_common_step(
+        limits, [*kinks, *limits.floor, *limits.ceiling, limits.initial_window.most]
     )
     if is_linear and shared * _MOST_STEPS >= limits.span > 0:
         return shared
-    slowest = max(min(limits.up.min(), limits.down.min()), SLACK)
+    slowest = max(min(limits.up.min(), limits.down.min()), MW_TOLERANCE)
     return lattice_step(limits, int(np.clip(limits.span / slowest + 1, _FEWEST_STEPS, _MOST_STEPS)))
 
 
 class _States:
-    """The states with one count of switches: those that run, and then those that are off.
+    """These are the states with one count of switches: first those that run, then those off.
 
     The last level stands for the output before the day, and the last age for being off since then.
     """
@@ -116,37 +118,38 @@ class _States:
         self.first = (rules.locked + 1) * self._width - 1 if rules.running else self.rested + 1
         self.next_day = np.minimum(np.arange(len(self.is_running)), self.rested)
 
-    def to_off(self) -> tuple[Indices, Floats]:
+    def list_off_transitions(self) -> tuple[Indices, Floats]:
         limits, running, oldest = self._limits, len(self._owed), self._oldest
-        is_low = self._before() <= limits.shutdown + SLACK
-        is_low[:, -1] = limits.may_stop_at_once
+        is_low = self._list_previous_outputs() <= limits.shutdown + MW_TOLERANCE
+        is_low[:, -1] = limits.can_stop_at_once
         may_stop = is_low[:, self._level] & (self._owed == 0)
         stop_cost = np.where(may_stop, self._costs.stop[:, None], np.inf)
         next_age = np.where(self._age > oldest, self._age, np.minimum(self._age + 1, oldest))
         states = np.append(np.full(running, running), running + next_age - 1)
         return states, np.hstack([stop_cost, np.zeros((len(limits), len(self._age)))])
 
-    def to_on(self) -> tuple[Indices, Floats]:
+    def list_on_transitions(self) -> tuple[Indices, Floats]:
         rules, costs, periods = self._rules, self._costs, np.arange(len(self._limits))
         ages = self._age[:-1]
         restart = np.where(ages >= rules.min_down, costs.restart[ages], np.inf)
         first_start = np.where(periods >= rules.locked, costs.first_start[periods], np.inf)
-        warming = np.column_stack([np.tile(restart, (len(periods), 1)), first_start])
+        warming_costs = np.column_stack([np.tile(restart, (len(periods), 1)), first_start])
         owed = np.append(np.maximum(self._owed - 1, 0), np.full(len(self._age), rules.min_up - 1))
         going_on = np.zeros((len(periods), len(self._owed)))
-        return owed * self._width, np.hstack([going_on, warming + costs.fee[:, None]])
+        return owed * self._width, np.hstack([going_on, warming_costs + costs.fee[:, None]])
 
-    def reach(self) -> tuple[Indices, Indices]:
-        limits, before, off = self._limits, self._before(), np.ones((len(self._limits), 1))
+    def list_reachable_levels(self) -> tuple[Indices, Indices]:
+        limits, before = self._limits, self._list_previous_outputs()
+        off = np.ones((len(limits), 1))
         least, most = before - limits.down[:, None], before + limits.up[:, None]
-        least[:, -1], most[:, -1] = limits.first_opening
+        least[:, -1], most[:, -1] = limits.initial_window
         least, most = np.hstack([least, 0 * off]), np.hstack([most, limits.startup * off])
         column = np.append(self._level, np.full(len(self._age), self._width))  # each state's
         levels = self._levels[:, None, :]
-        lowest = (levels < least[..., None] - SLACK).sum(axis=2)
-        beyond = ((levels <= most[..., None] + SLACK) & np.isfinite(levels)).sum(axis=2)
+        lowest = (levels < least[..., None] - MW_TOLERANCE).sum(axis=2)
+        beyond = ((levels <= most[..., None] + MW_TOLERANCE) & np.isfinite(levels)).sum(axis=2)
         return lowest[:, column], beyond[:, column]
 
-    def _before(self) -> Floats:
-        """Each level's MW in the period before. Before the first, the day's own last stands in."""
+    def _list_previous_outputs(self) -> Floats:
+        """Return each level's MW a period earlier. The day's last stands in before the first."""
         return np.column_stack([np.roll(self._levels, 1, axis=0), np.zeros(len(self._levels))])

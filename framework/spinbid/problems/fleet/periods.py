@@ -1,4 +1,4 @@
-"""What a fleet's bids earn together, in one period and in each of a day's."""
+"""Work out what a fleet's bids earn together, in one period and in each period of a day."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -29,24 +29,27 @@ Draw = Callable[[Period], Scenarios[Curves]]
 
 _AWARDS_AT_ONCE = 2**16  # bids × units × scenarios, for each thread
 _ROUNDING = 1e-6  # MW
-_SURE = np.ones(1)  # the weight of an only scenario
+_CERTAIN = np.ones(1)  # the weight of an only scenario
 
 
 class FleetPeriod:
-    """Its methods take bids × units × rows."""
+    """This settles and scores one period's bids, given as bids × units × rows."""
 
     def __init__(
         self,
         company: Period,
-        members: Sequence[Period],
+        unit_periods: Sequence[Period],
         max_sales: float,
         draw: Draw | None,
         objective: Objective,
         chance_constraint: ChanceConstraint,
     ) -> None:
-        """`company` has the whole capacity. With nothing to `draw`, it is the paper's model."""
-        self.company, self.members, self.max_sales = company, members, max_sales
-        self.parameters = fleet_parameters([member.parameters for member in members])
+        """Take the period for the whole fleet, `company`, and as each unit sees it.
+
+        With nothing to `draw`, this is the paper's mean model.
+        """
+        self.company, self.members, self.max_sales = company, unit_periods, max_sales
+        self.parameters = fleet_parameters([own.parameters for own in unit_periods])
         self._draw, self.objective, self.chance_constraint = draw, objective, chance_constraint
 
     @property
@@ -66,12 +69,12 @@ class FleetPeriod:
 
     @cached_property
     def _drop_limits(self) -> Floats:
-        """Each unit may be dropped so often. In one mean scenario, a bid that drops is no bid."""
+        """Return the share of scenarios in which each unit may be dropped; 0 at the mean."""
         limits = [self.chance_constraint.limit_for(own.unit) for own in self.members]
         return np.zeros(len(limits)) if self.at_mean else np.array(limits)
 
     def after_selling(self, awards: Floats, tops: Floats) -> "FleetPeriod":
-        """With each unit's energy sold, so that only reserve is cleared and only that counts."""
+        """Return the period with each unit's energy sold, so that only reserve counts."""
         sold = list(map(Period.after_selling, self.members, awards.tolist(), tops.tolist()))
         return FleetPeriod(
             self.company, sold, np.inf, self._draw, self.objective, self.chance_constraint
@@ -81,23 +84,24 @@ class FleetPeriod:
         return settle_fleet(self.parameters, self.scenarios, FleetBids.of_rows(rows))
 
     def score(self, rows: Floats) -> Scores:
-        """Bids are feasible if each unit holds often enough, and they keep `max_sales`."""
+        """Score bids. They are feasible if they keep each chance constraint and `max_sales`."""
         size = max(_AWARDS_AT_ONCE // (rows.shape[1] * len(self.scenarios.weights)), 1)
         if len(rows) <= size:
             return Scores(*self._score(rows))
         parts = in_threads(lambda part: self._score(rows[part]), slices(len(rows), size))
         return Scores(*np.hstack(parts))
 
-    def is_dropped(self, rows: Floats, settled: Settlement) -> Any:
-        """Bids × units: whether a unit that bids is dropped too often."""
-        return _is_dropped(rows, settled, self.scenarios.weights, self._drop_limits)
+    def is_dropped(self, rows: Floats, settlement: Settlement) -> Any:
+        """Tell whether each unit that bids is dropped too often, as bids × units."""
+        return _is_dropped(rows, settlement, self.scenarios.weights, self._drop_limits)
 
-    def losses_if_kept(self, rows: Floats, settled: Settlement) -> Floats:
-        """Bids × units × scenarios: what a dropped unit would have lost at its minimum; else 0.
+    def losses_if_kept(self, rows: Floats, settlement: Settlement) -> Floats:
+        """Return what each dropped unit would have lost at its minimum, and 0 for the others.
 
-        A search counts that loss, or it would steer a losing unit out of the market.
+        The shape is bids × units × scenarios. A search counts that loss, or it would steer a losing
+        unit out of the market.
         """
-        is_out = ~settled.dispatched & ~np.isnan(rows[..., [LOW]])
+        is_out = ~settlement.dispatched & ~np.isnan(rows[..., [LOW]])
         losses = np.zeros(is_out.shape)
         if not self.at_mean and (has_drops := is_out.any(axis=(1, 2))).any():
             bids = FleetBids.of_rows(rows[has_drops])
@@ -106,95 +110,95 @@ class FleetPeriod:
         return losses
 
     def _score(self, rows: Floats) -> Floats:
-        settled = self.settle(rows)
+        settlement = self.settle(rows)
         if not self.at_mean:
             # Bids that are dropped too often rank by their violation alone.
-            is_too_risky = self.is_dropped(rows, settled).any(axis=1)
+            is_too_risky = self.is_dropped(rows, settlement).any(axis=1)
             feasible = np.where(is_too_risky[:, None, None], np.nan, rows)
-            settled.profit[:] += self.losses_if_kept(feasible, settled)
-        return _scored(
-            rows, settled, self.scenarios.weights, self.max_sales, self._drop_limits, self.objective
-        )
+            settlement.profit[:] += self.losses_if_kept(feasible, settlement)
+        weights, limits = self.scenarios.weights, self._drop_limits
+        return _score_settlement(rows, settlement, weights, self.max_sales, limits, self.objective)
 
 
 class FleetPeriods(LazySequence[FleetPeriod]):
-    """Its methods take days × periods × units × rows. Fixed prices settle all periods at once."""
+    """This scores days × periods × units × rows. At known prices all periods settle at once."""
 
     def __init__(
         self,
         company: Periods,
-        members: Sequence[Periods],
+        unit_periods: Sequence[Periods],
         max_sales: Floats,
         draws: Sequence[Draw | None],
         objective: Objective,
         chance_constraint: ChanceConstraint,
     ) -> None:
         def period(index: int) -> FleetPeriod:
-            own, most = [member[index] for member in members], float(max_sales[index])
+            own, most = [periods[index] for periods in unit_periods], float(max_sales[index])
             return FleetPeriod(
                 company[index], own, most, draws[index], objective, chance_constraint
             )
 
         super().__init__(len(company), period)
-        self.company, self._members = company, members
+        self.company, self._unit_periods = company, unit_periods
         self.max_sales, self._objective = max_sales, objective
         self._drop_limit = chance_constraint.max_drop_probability
 
     def at_known_prices(self, days: Floats) -> list[Settlement] | None:
-        """Each unit's, as days × periods; None if the periods have to be cleared one by one."""
+        """Settle each unit as days × periods; None if periods must be cleared one by one."""
         by_unit = [
-            settle_at_known_prices(member.columns, days[:, :, place])
-            for place, member in enumerate(self._members)
+            settle_at_known_prices(periods.columns, days[:, :, place])
+            for place, periods in enumerate(self._unit_periods)
         ]
         return [own for own in by_unit if own] if all(by_unit) else None
 
     def score(self, days: Floats) -> Scores:
-        """Each as periods × days."""
+        """Return the values and the violations, each as periods × days."""
         if not (by_unit := self.at_known_prices(days)):
             scores = [period.score(days[:, index]) for index, period in enumerate(self)]
             return Scores(*np.array([(own.value, own.violation) for own in scores]).swapaxes(0, 1))
         rows, max_sales = days.reshape(-1, *days.shape[2:]), np.tile(self.max_sales, len(days))
-        scored = _scored(
-            rows, _as_bids(by_unit), _SURE, max_sales, self._drop_limit, self._objective
+        scored = _score_settlement(
+            rows, _stack_as_bids(by_unit), _CERTAIN, max_sales, self._drop_limit, self._objective
         )
         return Scores(*scored.reshape(2, *days.shape[:2]).swapaxes(1, 2))
 
     def may_drop(self, day: Floats) -> Flags:
-        """The periods of one day in which not all units that bid are known to hold."""
+        """Flag the periods of one day in which a unit that bids might be dropped."""
         if not (by_unit := self.at_known_prices(day[None])):
             return np.ones(len(self), bool)
-        return np.asarray(_is_dropped(day, _as_bids(by_unit), _SURE, self._drop_limit).any(axis=1))
+        is_dropped = _is_dropped(day, _stack_as_bids(by_unit), _CERTAIN, self._drop_limit)
+        return np.asarray(is_dropped.any(axis=1))
 
 
-def _as_bids(by_unit: Sequence[Settlement]) -> Settlement:
-    """With each period of each day as a bid, in one scenario."""
+def _stack_as_bids(by_unit: Sequence[Settlement]) -> Settlement:
+    """Stack the units' settlements, with each period of each day as a bid in one scenario."""
     shape = -1, len(by_unit), 1
     return Settlement.combined(by_unit, lambda arrays: np.stack(arrays, axis=-1).reshape(shape))
 
 
 def _is_dropped(
-    rows: Floats, settled: Settlement, weights: Floats, drop_limits: float | Floats
+    rows: Floats, settlement: Settlement, weights: Floats, drop_limits: float | Floats
 ) -> Any:
-    share = ~settled.dispatched @ weights
+    share = ~settlement.dispatched @ weights
     return ~np.isnan(rows[..., LOW]) & (share > drop_limits)
 
 
-def _scored(
+def _score_settlement(
     rows: Floats,
-    settled: Settlement,
+    settlement: Settlement,
     weights: Floats,
     max_sales: float | Floats,
     drop_limits: float | Floats,
     objective: Objective,
 ) -> Floats:
-    """Rows of value and violation, with a column for each bid."""
-    profits, offered = settled.profit.sum(axis=1), np.nansum(rows[..., HIGH], axis=1)
+    """Return a row of values and a row of violations, with a column for each bid."""
+    profits, offered = settlement.profit.sum(axis=1), np.nansum(rows[..., HIGH], axis=1)
     violation = np.maximum(offered - max_sales - _ROUNDING, 0.0)
     if (is_short := np.isnan(profits)).any():
-        sold = (settled.energy.award + settled.reserve.award).sum(axis=1)
+        sold = (settlement.energy.award + settlement.reserve.award).sum(axis=1)
         violation += (is_short * (1 + 1 / (1 + sold))).max(axis=1)
         profits[is_short] = 0.0
-    if (is_dropped := _is_dropped(rows, settled, weights, drop_limits)).any():
+    if (is_dropped := _is_dropped(rows, settlement, weights, drop_limits)).any():
         # Dispatch turns on the entry price alone, which shows a search the way back.
         entry = dearness(rows[..., 0] + rows[..., 1] * rows[..., LOW])
         violation += np.where(is_dropped, 2 + np.tanh(np.log1p(entry + 1) / 20), 0.0).sum(1)

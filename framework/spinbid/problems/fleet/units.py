@@ -1,4 +1,4 @@
-"""One unit of a fleet: its limits over the day, and the ranges of its lines."""
+"""This module holds one unit of a fleet: its limits over the day, and the ranges of its lines."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,8 +15,8 @@ from spinbid.market.period import Period
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, TOP
 from spinbid.problems.joint.encoding import share
 from spinbid.problems.joint.limits import DayLimits
-from spinbid.problems.joint.repair import PathFinder
-from spinbid.problems.ranges import bid_space, cost_bid, known_price_ranges, small_award
+from spinbid.problems.joint.repair import DayRepairer
+from spinbid.problems.ranges import bid_space, cost_bid, find_known_price_ranges, find_small_award
 
 LINE_GENES = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
 
@@ -24,7 +24,7 @@ _POWERS = np.array([0.5, 3, 3, 4])  # the useful lines lie near cost, in a corne
 
 
 class FleetUnit:
-    """Arrays have a row for each period."""
+    """A fleet's unit has its own limits and search ranges, with a row for each period."""
 
     def __init__(
         self,
@@ -34,10 +34,10 @@ class FleetUnit:
         terminal_value: float,
         is_independent: bool = False,
     ) -> None:
-        """`case` is that of the unit alone, and `company` has the whole fleet's capacity.
+        """Take the unit's stand-alone `case`, and the `company` periods of the whole fleet.
 
-        An independent unit's bids do not matter to its sisters. It bids as it would alone, with a
-        corridor only where its ramps bind.
+        An independent unit's bids do not matter to the other units. It bids as it would alone, with
+        a corridor only where its ramps bind.
         """
         self.unit = unit = case.only_unit
         company = Periods.of(company)
@@ -52,13 +52,14 @@ class FleetUnit:
         # Stated ranges are how a user caps the markup, which offering fewer MW would get round.
         self.may_offer_less = case.bidding.energy == BidRanges() and not is_independent
 
-        if is_taker := self.periods.columns.has_known_prices:
-            ranges = known_price_ranges(self.periods.columns, company.columns.parameters.capacity)
+        if has_known_prices := self.periods.columns.has_known_prices:
+            capacity = company.columns.parameters.capacity
+            ranges = find_known_price_ranges(self.periods.columns, capacity)
         else:
             total = company[0].unit.capacity
-            ranges = np.array([_ranges(case, period, total) for period in self.periods])
+            ranges = np.array([_find_ranges(case, period, total) for period in self.periods])
         self.lower, self.upper = ranges[:, 0], ranges[:, 1]
-        self._powers = 1.0 if is_taker else _POWERS
+        self._powers = 1.0 if has_known_prices else _POWERS
 
     @cached_property
     def at_cost(self) -> Floats:
@@ -66,15 +67,15 @@ class FleetUnit:
         return np.asarray(np.clip(costs, self.lower, self.upper))
 
     @cached_property
-    def finder(self) -> PathFinder:
-        return PathFinder(self.limits, self.periods.columns.slots, self.limits.ceiling)
+    def finder(self) -> DayRepairer:
+        return DayRepairer(self.limits, self.periods.columns.slots, self.limits.ceiling)
 
-    def lines(self, genes: Floats, period: int | slice = slice(None)) -> Floats:
+    def decode_lines(self, genes: Floats, period: int | slice = slice(None)) -> Floats:
         lower, upper = self.lower[period], self.upper[period]
         return np.asarray(lower + (upper - lower) * genes**self._powers)
 
-    def genes(self, lines: Floats, period: int | slice = slice(None)) -> Floats:
-        """Of these lines, or of the nearest in the ranges. The dearest stands in for none."""
+    def encode_lines(self, lines: Floats, period: int | slice = slice(None)) -> Floats:
+        """Return the genes of the nearest lines in the ranges. NaN counts as the dearest."""
         lower, upper = self.lower[period], self.upper[period]
         if (columns := self.periods.columns).has_known_prices:
             prices = [own.known_price[period] for own in (columns.energy, columns.reserve)]
@@ -82,8 +83,8 @@ class FleetUnit:
         lines = np.where(np.isnan(lines), upper, lines)
         return np.asarray(share(lines - lower, upper - lower) ** (1 / self._powers))
 
-    def through(self, period: int, market: slice, mw: float, price: float) -> Floats:
-        """The line in the ranges that sells so many MW at that price, starting near cost."""
+    def find_line_through(self, period: int, market: slice, mw: float, price: float) -> Floats:
+        """Return the line in the ranges that sells so many MW at that price, from near cost."""
         lower, upper = self.lower[period, market], self.upper[period, market]
         if not mw > 0 or not np.isfinite(price):
             return np.array(upper)
@@ -91,8 +92,8 @@ class FleetUnit:
         slope = np.clip((price - intercept) / mw, lower[1], upper[1])
         return np.array([np.clip(price - slope * mw, lower[0], upper[0]), slope])
 
-    def selling(self, energy: Floats) -> Floats:
-        """Rows that sell these MW at any likely price, and no reserve. 0 MW is off."""
+    def make_rows_selling(self, energy: Floats) -> Floats:
+        """Return rows that sell these MW at any likely price, and no reserve. 0 MW is off."""
         rows = np.empty((len(energy), TOP + 1))
         rows[:, ENERGY], rows[:, RESERVE] = self.lower[:, ENERGY], self.upper[:, RESERVE]
         rows[:, LOW], rows[:, HIGH] = energy if self.is_ramped else self.limits.floor, energy
@@ -100,11 +101,11 @@ class FleetUnit:
         return np.where(energy[:, None] > 0, rows, np.nan)
 
 
-def _ranges(case: Case, period: Period, total: float) -> Floats:
-    """The lower and upper ends. Those left out are one unit's, widened for what its sisters do.
+def _find_ranges(case: Case, period: Period, total: float) -> Floats:
+    """Return the lower and upper ends. Default ranges are one unit's, widened for the others.
 
     An energy line can then enter below the price that the whole fleet would leave, and a reserve
-    line can leave the market to a cheaper sister.
+    line can leave the market to a cheaper unit.
     """
     space, given, unit = bid_space(case, period), case.bidding, period.unit
     lower, upper = space.lower.copy(), space.upper.copy()
@@ -112,11 +113,11 @@ def _ranges(case: Case, period: Period, total: float) -> Floats:
         return np.array([lower, upper])
     if given.energy.intercept is None:
         at_cost, lowest = cost_bid(unit, 0.0, unit.min_output)[0], period.energy.lowest_price(total)
-        sure = moved(min(lowest, at_cost), -0.1) - lower[1] * unit.capacity
-        if given.energy.slope is None:
-            least = max(unit.min_output, small_award(period.energy, unit.capacity))
-            upper[1] += max(lower[0] - sure, 0.0) / least * (not period.energy.is_unbounded)
-        lower[0], upper[0] = min(lower[0], sure), max(upper[0], at_cost)
+        safe_intercept = moved(min(lowest, at_cost), -0.1) - lower[1] * unit.capacity
+        if given.energy.slope is None and not period.energy.is_unbounded:
+            least = max(unit.min_output, find_small_award(period.energy, unit.capacity))
+            upper[1] += max(lower[0] - safe_intercept, 0.0) / least
+        lower[0], upper[0] = min(lower[0], safe_intercept), max(upper[0], at_cost)
     if given.reserve == BidRanges() and period.reserve.is_open and not period.reserve.pivotal:
-        upper[2] += upper[3] * small_award(period.reserve, unit.capacity)
+        upper[2] += upper[3] * find_small_award(period.reserve, unit.capacity)
     return np.array([lower, upper])

@@ -1,4 +1,4 @@
-"""A price-taker's day. Its corridors are single outputs, and its lines only spell out the MW."""
+"""At known prices, a day's corridors are single outputs, and its lines only encode the MW."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from spinbid.market.columns import Periods
 from spinbid.market.known_price_lines import ALL, lines_selling
 from spinbid.market.money import Sale, headroom, profit
 from spinbid.market.rows import LOW, RESERVE, TOP
-from spinbid.problems.joint.encoding import saturated, share, unsaturated
-from spinbid.problems.joint.repair import Paths
+from spinbid.problems.joint.encoding import saturate, share, unsaturate
+from spinbid.problems.joint.repair import RepairedDays
 
 
 class KnownPriceBids:
-    """Its one number for a period is the share of the headroom to sell as reserve."""
+    """A period's bid has one gene, which is the share of the headroom to sell as reserve."""
 
     genes, has_width = ("reserve",), False
 
@@ -27,36 +27,38 @@ class KnownPriceBids:
         reserve = lines_selling(0 * capacity, self._reserve_price, capacity)
         self._lines = np.hstack([energy, reserve])
 
-    def lines(self, genes: Floats, paths: Paths) -> Floats:
-        return self._selling(saturated(genes[..., 0]) * self._room(paths.low, paths.top))
+    def decode(self, genes: Floats, repaired: RepairedDays) -> Floats:
+        room = self._find_headroom(repaired.low, repaired.top)
+        return self._make_lines_selling(saturate(genes[..., 0]) * room)
 
-    def genes_of(self, rows: Floats) -> Floats:
-        room = self._room(rows[:, LOW], rows[:, TOP])
-        return unsaturated(share(self._reserve(rows), room))[:, None]
+    def encode(self, rows: Floats) -> Floats:
+        room = self._find_headroom(rows[:, LOW], rows[:, TOP])
+        return unsaturate(share(self._find_reserve_sold(rows), room))[:, None]
 
-    def values(self, rows: Floats, running: Flags) -> tuple[Floats, Floats]:
-        return self._profits(rows[..., LOW], self._reserve(rows)), np.zeros(running.shape)
+    def evaluate(self, rows: Floats, running: Flags) -> tuple[Floats, Floats]:
+        profits = self._compute_profits(rows[..., LOW], self._find_reserve_sold(rows))
+        return profits, np.zeros(running.shape)
 
     def rows_selling(self, corridors: Floats) -> Floats:
         """Return the bids that sell each corridor's one output, and reserve up to its top."""
         output, _, total = corridors.T
-        return np.column_stack([self._selling(np.nan_to_num(total - output)), corridors])
+        return np.column_stack([self._make_lines_selling(np.nan_to_num(total - output)), corridors])
 
-    def _profits(self, energy: Floats, reserve: Floats) -> Floats:
+    def _compute_profits(self, energy: Floats, reserve: Floats) -> Floats:
         sales = Sale(energy, self._price), Sale(reserve, self._reserve_price)
         return np.asarray(profit(self._parameters, *sales, self._utilisation))
 
-    def _room(self, output: Floats, top: Floats) -> Floats:
+    def _find_headroom(self, output: Floats, top: Floats) -> Floats:
         return np.asarray(headroom(self._parameters._replace(capacity=top), output))
 
-    def _selling(self, reserve: Floats) -> Floats:
+    def _make_lines_selling(self, reserve: Floats) -> Floats:
         lines = np.broadcast_to(self._lines, (*reserve.shape, 4)).copy()
         lines[..., RESERVE.start] -= reserve * lines[..., RESERVE.start + 1]
         return lines
 
-    def _reserve(self, rows: Floats) -> Floats:
-        """The MW that the rows' lines sell."""
+    def _find_reserve_sold(self, rows: Floats) -> Floats:
+        """Return the MW of reserve that the rows' lines sell."""
         intercept, slope = np.moveaxis(rows[..., RESERVE], -1, 0)
         with np.errstate(divide="ignore", invalid="ignore"):
             offered = np.nan_to_num((self._reserve_price - intercept) / slope)
-        return np.asarray(offered.clip(0, self._room(rows[..., LOW], rows[..., TOP])))
+        return np.asarray(offered.clip(0, self._find_headroom(rows[..., LOW], rows[..., TOP])))

@@ -1,4 +1,4 @@
-"""The unit's limits and ramps, as arrays over a day."""
+"""This module holds a unit's output limits and ramp limits, as arrays over a day."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,27 +14,35 @@ from spinbid.market.columns import Columns, Periods
 from spinbid.market.period import Period
 from spinbid.market.rows import HIGH, LINES, LOW, Corridor, has_corridors
 
-SLACK = 1e-7  # MW by which a limit may be missed, through rounding or by idling
-SOON = 1e-9  # hours by which a minimum time may be short, through rounding
+MW_TOLERANCE = 1e-7  # MW by which a limit may be missed, through rounding or by `find_least_sale`
+HOURS_TOLERANCE = 1e-9  # hours by which a minimum time may be short, through rounding
 
 
-class Opening(NamedTuple):
-    """What the period before leaves open."""
+class RampWindow(NamedTuple):
+    """The ramps from the period before allow least ≤ output ≤ most, in MW."""
 
     least: float
     most: float  # of energy, or of energy and reserve if the ramps include it
 
 
 class DeadEnd(NamedTuple):
-    """A period that a unit which was running before the day can neither run in nor stop before."""
+    """A unit that was running before the day can neither run in this period nor stop before it."""
 
     period: int  # from 0
-    reach: Opening
+    reach: RampWindow
 
 
 @dataclass(frozen=True)
 class DayLimits:
-    """A ramp that is left out, or does not bind, is wider than any move. All lie on the lot."""
+    """These limits bound a unit's energy, and its total of energy and reserve, in MW.
+
+        floor[t] ≤ energy[t] ≤ ceiling[t] and total[t] ≤ capacity[t], while it runs
+        -down[t] ≤ energy[t] - energy[t - 1] ≤ up[t], between running periods
+        energy[t] ≤ startup in the first period of a run, and ≤ shutdown in the last
+
+    With `includes_reserve`, total[t] replaces energy[t] under `up`, `startup` and `shutdown`. A
+    ramp that is left out, or does not bind, is wider than any move. Energy limits lie on the lot.
+    """
 
     unit: Unit
     hours: Floats
@@ -56,16 +64,18 @@ class DayLimits:
     def of(
         cls, unit: Unit, periods: Sequence[Period], lot: float = 0.0, is_alone: bool = True
     ) -> Self:
-        """A unit that `is_alone` has no sister to meet the demand that the rivals cannot."""
+        """Collect the limits. A unit that `is_alone` must meet the demand that rivals cannot."""
         ramp = unit.ramp if unit.ramp and unit.ramp.binding else Ramp()
         columns = Periods.of(periods).columns
         hours, capacity = columns.parameters.hours, columns.parameters.capacity
-        floor = idling(columns.parameters.min_output, columns.energy.tolerance)
-        floor = np.maximum(floor, _needed(columns)) if is_alone else floor
-        far = 2 * max(capacity.max(), (unit.start.output or 0) + unit.start.reserve) + 1 + lot
+        floor = find_least_sale(columns.parameters.min_output, columns.energy.tolerance)
+        floor = np.maximum(floor, _find_must_serve_output(columns)) if is_alone else floor
+        initial_total = (unit.start.output or 0) + unit.start.reserve
+        non_binding = 2 * max(capacity.max(), initial_total) + 1 + lot
 
-        def inward(limit: float | None, scale: Floats | float = 1.0) -> Floats:
-            return on_lot(np.minimum((np.inf if limit is None else limit) * scale, far), lot, -1)
+        def round_limit(limit: float | None, scale: Floats | float = 1.0) -> Floats:
+            mw = (np.inf if limit is None else limit) * scale
+            return on_lot(np.minimum(mw, non_binding), lot, -1)
 
         return cls(
             unit=unit,
@@ -76,10 +86,10 @@ class DayLimits:
             capacity=capacity,
             most_reserve=columns.most_reserve,
             startup_fees=columns.startup_fees,
-            up=inward(ramp.up, hours),
-            down=inward(ramp.down, hours),
-            startup=float(inward(ramp.startup)),
-            shutdown=float(inward(ramp.shutdown)),
+            up=round_limit(ramp.up, hours),
+            down=round_limit(ramp.down, hours),
+            startup=float(round_limit(ramp.startup)),
+            shutdown=float(round_limit(ramp.shutdown)),
             includes_reserve=ramp.includes_reserve,
             lot=lot,
         )
@@ -89,7 +99,7 @@ class DayLimits:
 
     @property
     def span(self) -> float:
-        """From the lowest output of the day to the highest."""
+        """Return the MW from the lowest output of the day to the highest."""
         return float(self.ceiling.max() - self.floor.min())
 
     @property
@@ -97,74 +107,87 @@ class DayLimits:
         return self.includes_reserve and bool(self.most_reserve.any())
 
     @cached_property
-    def first_opening(self) -> Opening:
-        """For a unit that runs on from before the day."""
+    def initial_window(self) -> RampWindow:
+        """Return the first period's window, for a unit that runs on from before the day."""
         if (output := self.unit.start.output) is None:
-            return Opening(0.0, float(self.capacity[0]))
+            return RampWindow(0.0, float(self.capacity[0]))
         least, most = output - self.down[0], output + self.up[0]
-        return Opening(float(on_lot(least, self.lot, 1)), float(on_lot(most, self.lot, -1)))
+        return RampWindow(float(on_lot(least, self.lot, 1)), float(on_lot(most, self.lot, -1)))
 
     @property
-    def start_opening(self) -> Opening:
-        return Opening(0.0, self.startup)
+    def startup_window(self) -> RampWindow:
+        return RampWindow(0.0, self.startup)
 
     @property
     def hours_locked(self) -> float:
-        """That are left of the minimum time under way before the day."""
+        """Return the hours left of the minimum time that is under way before the day."""
         start = self.unit.start
         return (self.unit.min_up if start.running else self.unit.min_down) - start.hours
 
     @property
-    def may_stop_at_once(self) -> bool:
+    def can_stop_at_once(self) -> bool:
         start = self.unit.start
-        total = (start.output or 0.0) + start.reserve * self.includes_reserve
-        is_free = self.hours_locked <= SOON and self.unit.max_switches != 0
-        return is_free and total <= self.shutdown + SLACK
+        total = (start.output or 0.0) + (start.reserve if self.includes_reserve else 0.0)
+        can_switch = self.hours_locked <= HOURS_TOLERANCE and self.unit.max_switches != 0
+        return can_switch and total <= self.shutdown + MW_TOLERANCE
 
     @cached_property
     def earliest_stop(self) -> int | DeadEnd:
-        """The periods that a unit which was running before the day must run on for."""
-        if not self.unit.start.running or self.may_stop_at_once:
+        """Count the periods that a unit running before the day must run on for.
+
+        It can stop once its minimum time is over and it can ramp to output ≤ shutdown. If its ramps
+        miss a period's limits before then, return that period instead.
+        """
+        if not self.unit.start.running or self.can_stop_at_once:
             return 0
-        reach, elapsed = self.first_opening, 0.0
+        reach, elapsed = self.initial_window, 0.0
         for index in range(len(self)):
             low, high = max(reach.least, self.floor[index]), min(reach.most, self.ceiling[index])
-            if low > high + SLACK:
+            if low > high + MW_TOLERANCE:
                 return DeadEnd(index, reach)
             elapsed += self.hours[index]
-            is_free = elapsed >= self.hours_locked - SOON and self.unit.max_switches != 0
-            if (is_free and low <= self.shutdown + SLACK) or index + 1 == len(self):
+            is_unlocked = elapsed >= self.hours_locked - HOURS_TOLERANCE
+            can_switch = is_unlocked and self.unit.max_switches != 0
+            if (can_switch and low <= self.shutdown + MW_TOLERANCE) or index + 1 == len(self):
                 break
-            reach = Opening(low - self.down[index + 1], high + self.up[index + 1])
+            reach = RampWindow(low - self.down[index + 1], high + self.up[index + 1])
         return index + 1
 
-    def reach(self, period: int, corridors: Floats | None) -> Corridor:
-        """The widest corridor that keeps the ramps from the one before, and if it can to the next.
+    def find_widest_corridor(self, period: int, corridors: Floats | None) -> Corridor:
+        """Return the widest corridor within the ramps from the last, and if it can to the next.
+
+            high[t - 1] - down[t] ≤ least and most ≤ low[t - 1] + up[t]
+            high[t + 1] - up[t + 1] ≤ least and most ≤ low[t + 1] + down[t + 1]
 
         `corridors` are each period's low and high, with NaN for off. Without them, only the state
         before the day counts.
         """
-        opening = Opening(0.0, np.inf)
+        window = RampWindow(0.0, np.inf)
         if not period:
-            opening = self.first_opening if self.unit.start.running else self.start_opening
+            window = self.initial_window if self.unit.start.running else self.startup_window
         elif corridors is not None:
             low, high = corridors[period - 1]
-            opening = Opening(high - self.down[period], low + self.up[period])
-            opening = self.start_opening if np.isnan(low) else opening
-        least, most = np.clip(opening, self.floor[period], self.ceiling[period])
+            window = RampWindow(high - self.down[period], low + self.up[period])
+            window = self.startup_window if np.isnan(low) else window
+        least, most = np.clip(window, self.floor[period], self.ceiling[period])
         if corridors is not None and (after := period + 1) < len(self):
             low, high = corridors[after]
             ends = high - self.up[after], low + self.down[after]
             least, most = np.clip((0, self.shutdown) if np.isnan(low) else ends, least, most)
-        top = min(opening.most if self.includes_reserve else np.inf, self.capacity[period])
+        top = min(window.most if self.includes_reserve else np.inf, self.capacity[period])
         return Corridor(least, most, max(top, most))
 
     def tops(self, running: Flags, lows: Floats) -> Floats:
-        """The most energy and reserve together, whatever was awarded. Periods are the last axis."""
+        """Return the most energy and reserve together, whatever the awards before.
+
+        That is the capacity. If the ramps include reserve, then also total[t] ≤ low[t - 1] + up[t],
+        with `startup` in its place after a start, and total[t] ≤ shutdown before a stop. Periods
+        are the last axis.
+        """
         if not self.includes_reserve:
             return np.broadcast_to(self.capacity, running.shape)
         reach = np.where(np.roll(running, 1, -1), np.roll(lows, 1, -1) + self.up, self.startup)
-        reach[..., 0] = self.first_opening.most if self.unit.start.running else self.startup
+        reach[..., 0] = self.initial_window.most if self.unit.start.running else self.startup
         is_last = ~np.roll(running, -1, -1)
         is_last[..., -1] = False  # the run goes on into the next day
         return np.minimum(
@@ -183,22 +206,27 @@ class DayLimits:
         return np.where(is_made[:, None], np.column_stack([rows[:, LINES], low, high, top]), np.nan)
 
 
-def idling(min_output: Any, tolerance: Any) -> Any:
-    """The least that a running unit sells. With no minimum, that is just enough to count."""
+def find_least_sale(min_output: Any, tolerance: Any) -> Any:
+    """Return the least that a running unit sells: with no minimum, just enough to count."""
     return np.maximum(min_output, 100 * tolerance)
 
 
 def on_lot(mw: Floats | float, lot: float, direction: int) -> Floats:
-    """Rounded up for a direction of 1, down for -1 and to the nearest for 0. A lot of 0 is none."""
+    """Round to the lot: up for a direction of 1, down for -1, and to the nearest for 0.
+
+    A lot of 0 leaves the MW as they are.
+    """
     if not lot:
         return np.asarray(mw, float)
     lots = np.round(np.divide(mw, lot), 6)
-    rounded = np.ceil(lots) if direction > 0 else np.floor(lots + 0.5 * (direction == 0))
+    if direction == 0:
+        lots = lots + 0.5
+    rounded = np.ceil(lots) if direction > 0 else np.floor(lots)
     return np.asarray(np.round(rounded * lot, 9))
 
 
-def _needed(columns: Columns) -> Floats:
-    """With no price cap, a running unit has to meet the demand that only it can."""
+def _find_must_serve_output(columns: Columns) -> Floats:
+    """Return the demand that only this unit can meet, as it must if there is no price cap."""
     energy, capacity = columns.energy, columns.parameters.capacity
     is_in_reach = energy.most_unmet <= capacity + energy.tolerance
     can_meet = np.isnan(columns.parameters.price_cap) & is_in_reach

@@ -12,11 +12,11 @@ from spinbid.problems.proof import Reference
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
 
-_FIGURES_AT_ONCE = 2**18  # points × periods × units; it bounds the memory that a batch takes
+_BATCH_ELEMENTS = 2**18  # points × periods × units; it bounds the memory that a batch takes
 
 
 class JointProblem(ABC):
-    """A point has some numbers from 0 to 1 for each period and unit.
+    """A point has some genes, each from 0 to 1, for each period and unit.
 
     They give whether to run, the corridor's middle and width, and the bid. They are only targets,
     and are repaired to the nearest day that is feasible.
@@ -27,7 +27,7 @@ class JointProblem(ABC):
     def __init__(
         self, unit_periods: int, find_reference: Callable[[Any], Reference[Floats] | None]
     ) -> None:
-        self._batch_size = max(_FIGURES_AT_ONCE // unit_periods, 1)
+        self._batch_size = max(_BATCH_ELEMENTS // unit_periods, 1)
         self._find_reference = find_reference
 
     def score(self, points: Floats) -> Scores:
@@ -44,23 +44,25 @@ class JointProblem(ABC):
 
     @cached_property
     def optimum(self) -> Floats:
-        return self.space.lower if self._found is None else self.point(self._found.bids)
+        found = self._raw_reference
+        return self.space.lower if found is None else self.point(found.bids)
 
     @cached_property
     def best_value(self) -> float | None:
-        """This is the optimum's value, or None if no day was found to be feasible."""
+        """Return the optimum's value, or None if no day was found to be feasible."""
         scores = self.score(self.optimum[None])
         return None if scores.violation[0] else float(scores.value[0])
 
     @property
     def reference(self) -> Reference[Floats] | None:
-        """This has the optimum's bids, or is None if no day was found to be feasible."""
+        """Return the optimum's bids and bound, or None if no day was found to be feasible."""
         if self.best_value is None:
             return None
-        return Reference(self.rows(self.optimum), self._found.bound if self._found else None)
+        bound = self._raw_reference.bound if self._raw_reference else None
+        return Reference(self.rows(self.optimum), bound)
 
     @cached_property
-    def _found(self) -> Reference[Floats] | None:
+    def _raw_reference(self) -> Reference[Floats] | None:
         return self._find_reference(self)
 
     @abstractmethod

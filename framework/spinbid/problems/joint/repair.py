@@ -1,11 +1,11 @@
-"""From wishes to a schedule and corridors that keep the unit's rules, with no look at the profits.
+"""Repair targets to a feasible schedule and corridors, with no look at the profits.
 
 The schedule is the nearest that keeps the minimum times. A backward pass then finds the outputs
 from which the rest of each run can still be made, and a forward pass puts each corridor as near to
-its wish as those and the corridor before it allow.
+its target as those and the corridor before it allow.
 
-With ramps of 100 MW and a shutdown limit of 300, wishes of 800, 800, 800 and off leave at most 500,
-400 and 300. From 350 MW before the day, the outputs are then 450, 400 and 300.
+With ramps of 100 MW and a shutdown limit of 300, targets of 800, 800, 800 and off leave at most
+500, 400 and 300. From 350 MW before the day, the outputs are then 450, 400 and 300.
 """
 
 from collections.abc import Sequence
@@ -16,40 +16,42 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.joint.limits import SLACK, DayLimits, Opening, on_lot
+from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, RampWindow, on_lot
 
 
-class Paths(NamedTuple):
-    """Each array is points × periods."""
+class RepairedDays(NamedTuple):
+    """These are the repaired schedules and corridors of some points, as points × periods."""
 
     running: Flags
     low: Floats
     high: Floats
     top: Floats
-    violation: Floats  # for each point: MW by which a limit is missed, and broken times
+    violation: Floats  # for each point: the MW by which limits are missed, plus the commitment's
 
 
 class _Ramps(NamedTuple):
-    """`DayLimits`, as compiled code takes them."""
+    """This holds the `DayLimits` in a form that compiled code can take."""
 
     floor: Floats
     ceiling: Floats
     highest_low: Floats
     up: Floats
     down: Floats
-    first: Opening
+    first: RampWindow
     startup: float
     shutdown: float
 
 
-class PathFinder:
+class DayRepairer:
+    """This repairs one unit's targets to the nearest day that keeps its limits."""
+
     def __init__(
         self, limits: DayLimits, slots: Sequence[int] | Indices, highest_low: Floats
     ) -> None:
-        """`highest_low` is the most that a bid can be sure to sell in each period."""
+        """Take as `highest_low` the most that a bid can be sure to sell in each period."""
         self.limits = limits
         self.highest_low = np.minimum(on_lot(highest_low, limits.lot, -1), limits.ceiling)
-        can_run = limits.floor <= self.highest_low + SLACK
+        can_run = limits.floor <= self.highest_low + MW_TOLERANCE
         unit = limits.unit
         locked = limits.earliest_stop if isinstance(limits.earliest_stop, int) else 0
         self.commitment = Commitment(
@@ -61,12 +63,12 @@ class PathFinder:
             limits.terminal_value,
         )
         shortest = self.commitment.rules.min_up
-        self._no_start = _too_low(limits.startup, limits.up, limits.floor, shortest)
+        self._no_start = _flag_unreachable_floor(limits.startup, limits.up, limits.floor, shortest)
         # A run's end is its beginning, with time turned round.
         falls = np.roll(limits.down, -1)[::-1]
-        no_end = _too_low(limits.shutdown, falls, limits.floor[::-1], shortest)[::-1]
+        no_end = _flag_unreachable_floor(limits.shutdown, falls, limits.floor[::-1], shortest)[::-1]
         self._no_stop = np.append(False, no_end[:-1])
-        first = limits.first_opening if unit.start.running else limits.start_opening
+        first = limits.initial_window if unit.start.running else limits.startup_window
         self._ramps = _Ramps(
             limits.floor,
             limits.ceiling,
@@ -78,35 +80,38 @@ class PathFinder:
             limits.shutdown,
         )
 
-    def nearest(self, to_run: Floats, lows: Floats, highs: Floats) -> Paths:
-        """`to_run` is how much each period is wanted, and negative where it is not."""
+    def find_nearest(self, to_run: Floats, lows: Floats, highs: Floats) -> RepairedDays:
+        """Repair targets. `to_run` is each period's preference to run, and negative for off."""
         lot = self.limits.lot
-        running = self.commitment.nearest(to_run, self._no_start, self._no_stop)
-        lows, highs = (np.array(on_lot(wish, lot, 0), order="C") for wish in (lows, highs))
-        missed = _follow(self._ramps, running, lows, highs)
+        running = self.commitment.find_nearest(to_run, self._no_start, self._no_stop)
+        lows, highs = (np.array(on_lot(target, lot, 0), order="C") for target in (lows, highs))
+        missed = _repair_corridors(self._ramps, running, lows, highs)
         tops = np.maximum(self.limits.tops(running, lows), highs)
-        return Paths(running, lows, highs, tops, missed + self.commitment.violation(running))
+        return RepairedDays(running, lows, highs, tops, missed + self.commitment.violation(running))
 
-    def sure_ways(self) -> list[Floats]:
-        """The corridors of three extreme days, since a lattice may miss the one narrow way."""
-        wishes = np.array([(-1.0, 0.0), (1.0, 0.0), (1.0, self.limits.capacity.max())])
-        to_run, outputs = (np.tile(wish[:, None], len(self.limits)) for wish in wishes.T)
-        paths = self.nearest(to_run, outputs, outputs)
-        return list(np.stack([paths.low, paths.high], axis=-1))
+    def list_extreme_days(self) -> list[Floats]:
+        """Return the corridors of three repaired days: off, at the floor, and at full output.
+
+        A lattice includes them, since it may otherwise miss a narrow feasible region.
+        """
+        targets = np.array([(-1.0, 0.0), (1.0, 0.0), (1.0, self.limits.capacity.max())])
+        to_run, outputs = (np.tile(target[:, None], len(self.limits)) for target in targets.T)
+        repaired = self.find_nearest(to_run, outputs, outputs)
+        return list(np.stack([repaired.low, repaired.high], axis=-1))
 
 
-def _too_low(limit: float, rates: Floats, floor: Floats, length: int) -> Flags:
-    """Where a run that begins at `limit` cannot keep above the floor for `length` periods."""
+def _flag_unreachable_floor(limit: float, rates: Floats, floor: Floats, length: int) -> Flags:
+    """Flag where a run that begins at `limit` cannot keep above the floor for `length` periods."""
     reach, is_too_low = np.full(len(floor), limit), np.zeros(len(floor), bool)
     for ahead in range(min(length, len(floor))):
-        is_too_low[: len(reach)] |= reach < floor[ahead:] - SLACK
+        is_too_low[: len(reach)] |= reach < floor[ahead:] - MW_TOLERANCE
         reach = reach[:-1] + rates[ahead + 1 :]
     return is_too_low
 
 
 @compiled
-def _follow(ramps: _Ramps, running: Flags, lows: Floats, highs: Floats) -> Floats:
-    """Move each wished corridor to the nearest that keeps the ramps; and the MW still missed."""
+def _repair_corridors(ramps: _Ramps, running: Flags, lows: Floats, highs: Floats) -> Floats:
+    """Move each target corridor to the nearest within the ramps. Return the MW still missed."""
     count, periods = running.shape
     missed = np.zeros(count)
     least, most_low, most_high = np.empty(periods), np.empty(periods), np.empty(periods)
@@ -127,13 +132,13 @@ def _follow(ramps: _Ramps, running: Flags, lows: Floats, highs: Floats) -> Float
             elif t:
                 fall, reach = 0.0, ramps.startup
             lowest, highest = max(least[t], fall), min(most_low[t], reach)
-            if running[row, t] and lowest > highest + SLACK:
+            if running[row, t] and lowest > highest + MW_TOLERANCE:
                 missed[row] += lowest - highest
             low = max(min(max(lows[row, t], lowest), highest), ramps.floor[t])
             # From a wider corridor, no one output would be in reach of both ends.
             goes_on = t + 1 < periods and running[row, t + 1]
             widest = ramps.up[t + 1] + ramps.down[t + 1] if goes_on else np.inf
-            wished = min(highs[row, t], low + highs[row, t] - lows[row, t])  # never wider than that
+            target_high = min(highs[row, t], low + highs[row, t] - lows[row, t])  # never wider
             lows[row, t] = low
-            highs[row, t] = max(min(wished, most_high[t], reach, low + widest), low)
+            highs[row, t] = max(min(target_high, most_high[t], reach, low + widest), low)
     return missed

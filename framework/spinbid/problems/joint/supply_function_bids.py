@@ -8,39 +8,39 @@ from spinbid.arrays import Flags, Floats
 from spinbid.market.rows import ENERGY, LINES, LOW
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.joint.limits import DayLimits
-from spinbid.problems.joint.repair import Paths
+from spinbid.problems.joint.repair import RepairedDays
 from spinbid.problems.joint.safe_lines import SafeLines
 from spinbid.problems.models.scenarios import ScenarioModel
 
 
 class SupplyFunctionBids:
-    """Its numbers for a period are the four coefficients, as shares of their safe ranges."""
+    """A period's genes are the four coefficients, as shares of their safe ranges."""
 
     genes = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
 
-    def __init__(self, hours: Sequence[HourlyBid], limits: DayLimits) -> None:
-        self.hours, self._all = hours, np.arange(len(hours))
+    def __init__(self, problems: Sequence[HourlyBid], limits: DayLimits) -> None:
+        self.problems, self._all_periods = problems, np.arange(len(problems))
         # The mean model has one award, and so no use for width. With the award fixed, the cheapest
         # line is the safest and earns as much as any, unless the unit sets the price itself.
-        self.has_width = isinstance(hours[0].model, ScenarioModel)
-        upper = np.array([hour.space.upper for hour in hours])
-        for period, hour in enumerate(hours):
-            if not (self.has_width or hour.period.energy.pivotal):
-                upper[period, ENERGY] = hour.space.lower[ENERGY]
-        self.safe_lines = SafeLines(hours, limits, upper)
+        self.has_width = isinstance(problems[0].model, ScenarioModel)
+        upper = np.array([problem.space.upper for problem in problems])
+        for period, problem in enumerate(problems):
+            if not (self.has_width or problem.period.energy.pivotal):
+                upper[period, ENERGY] = problem.space.lower[ENERGY]
+        self.safe_lines = SafeLines(problems, limits, upper)
         self.searched, self.highest_low = self.safe_lines.lower < upper, self.safe_lines.highest_low
 
-    def lines(self, genes: Floats, paths: Paths) -> Floats:
-        return self.safe_lines.lines(genes, paths.low, self._all)
+    def decode(self, genes: Floats, repaired: RepairedDays) -> Floats:
+        return self.safe_lines.decode(genes, repaired.low, self._all_periods)
 
-    def genes_of(self, rows: Floats) -> Floats:
-        return self.safe_lines.genes(rows[:, LINES], rows[:, LOW], self._all)
+    def encode(self, rows: Floats) -> Floats:
+        return self.safe_lines.encode(rows[:, LINES], rows[:, LOW], self._all_periods)
 
-    def values(self, rows: Floats, running: Flags) -> tuple[Floats, Floats]:
+    def evaluate(self, rows: Floats, running: Flags) -> tuple[Floats, Floats]:
         value, violation = np.zeros((2, *running.shape))
-        for period, hour in enumerate(self.hours):
+        for period, problem in enumerate(self.problems):
             if len(runs := running[:, period].nonzero()[0]):
-                value[runs, period], violation[runs, period], _ = hour.model.value(
+                value[runs, period], violation[runs, period], _ = problem.model.value(
                     rows[runs, period]
                 )
         return value, violation

@@ -1,4 +1,4 @@
-"""The schedule, the corridors and the bids of a whole day, as one search."""
+"""State one unit's schedule, corridors and bids for a whole day as one search."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -10,16 +10,16 @@ from spinbid.arrays import Floats
 from spinbid.market.columns import Periods
 from spinbid.market.rows import HIGH, LOW, TOP
 from spinbid.problems.hourly import HourlyBid
-from spinbid.problems.joint.encoding import folded, saturated, share, unsaturated
+from spinbid.problems.joint.encoding import fold, saturate, share, unsaturate
 from spinbid.problems.joint.known_price_bids import KnownPriceBids
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.problem import JointProblem
-from spinbid.problems.joint.repair import PathFinder, Paths
+from spinbid.problems.joint.repair import DayRepairer, RepairedDays
 from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
 from spinbid.problems.proof import Reference
 from spinbid.search.problem import Space
 
-_RUNNING, _OUTPUT, _WIDTH, _OF_BIDS = 0, 1, 2, slice(3, None)  # a period's numbers
+_RUNNING, _OUTPUT, _WIDTH, _BID_GENES = 0, 1, 2, slice(3, None)  # a period's genes
 _RUNNING_LEGS = 8
 _OFF_BELOW = 0.25  # most points then run, since a search that begins with stops seldom mends them
 
@@ -28,20 +28,20 @@ class UnitDayProblem(JointProblem):
     def __init__(
         self,
         periods: Periods,
-        hours: Sequence[HourlyBid],
+        problems: Sequence[HourlyBid],
         limits: DayLimits,
         find_reference: Callable[[Self], Reference[Floats] | None],
     ) -> None:
-        """`hours` are the problems of those periods."""
+        """Take the day's `periods`, and the hourly `problems` of those periods."""
         super().__init__(len(limits), find_reference)
         self.limits = limits
         has_known_prices = periods.columns.has_known_prices
         self.bids = (
-            KnownPriceBids(periods) if has_known_prices else SupplyFunctionBids(hours, limits)
+            KnownPriceBids(periods) if has_known_prices else SupplyFunctionBids(problems, limits)
         )
-        # At known prices the best output is mostly at a limit, and so more a choice than a figure.
+        # At known prices the best output is mostly at a limit, and so more a choice than an amount.
         self._output_legs = 2 if has_known_prices else 1
-        self.finder = PathFinder(limits, periods.columns.slots, self.bids.highest_low)
+        self.finder = DayRepairer(limits, periods.columns.slots, self.bids.highest_low)
         self.can_run = self.finder.commitment.can_run
         self._span = np.where(self.can_run, limits.ceiling - limits.floor, 0.0).clip(0)
 
@@ -55,39 +55,40 @@ class UnitDayProblem(JointProblem):
         return tuple(f"{gene}_{n + 1}" for n in range(len(self.limits)) for gene in genes)
 
     def rows(self, point: Floats) -> Floats:
-        paths, rows = self._decoded(point[None])
-        return np.asarray(np.where(paths.running[..., None], rows, np.nan)[0])
+        repaired, rows = self._decode(point[None])
+        return np.asarray(np.where(repaired.running[..., None], rows, np.nan)[0])
 
     def point(self, rows: Floats) -> Floats:
         running, rows = ~np.isnan(rows[:, LOW]), np.nan_to_num(rows)
         rows[:, TOP] = np.maximum(self.limits.tops(running, rows[:, LOW]), rows[:, HIGH])
         middle, width = (rows[:, LOW] + rows[:, HIGH]) / 2, rows[:, HIGH] - rows[:, LOW]
-        output = unsaturated(share(middle - self.limits.floor, self._span))
+        output = unsaturate(share(middle - self.limits.floor, self._span))
         own = (
             running / _RUNNING_LEGS,
             output / self._output_legs,
-            unsaturated(share(width, self._span) ** 0.5),
+            unsaturate(share(width, self._span) ** 0.5),
         )
-        genes = np.column_stack([*own, self.bids.genes_of(rows)])
+        genes = np.column_stack([*own, self.bids.encode(rows)])
         return np.asarray(genes.ravel().clip(self.space.lower, self.space.upper))
 
     def _score(self, points: Floats) -> Floats:
-        paths, rows = self._decoded(points)
+        repaired, rows = self._decode(points)
         value, violation = (
-            np.where(paths.running, figure, 0.0).sum(axis=1)
-            for figure in self.bids.values(rows, paths.running)
+            np.where(repaired.running, by_period, 0.0).sum(axis=1)
+            for by_period in self.bids.evaluate(rows, repaired.running)
         )
-        switching = self.finder.commitment.value_with_terminal(paths.running)  # its profits are 0
-        return np.array([value + switching, violation + paths.violation])
+        # The commitment's profits are 0, so it adds only starts, stops and the terminal value.
+        commitment_value = self.finder.commitment.value_with_terminal(repaired.running)
+        return np.array([value + commitment_value, violation + repaired.violation])
 
-    def _decoded(self, points: Floats) -> tuple[Paths, Floats]:
+    def _decode(self, points: Floats) -> tuple[RepairedDays, Floats]:
         genes = points.reshape(len(points), len(self.limits), -1)
-        middle = self.limits.floor + self._span * saturated(
-            folded(genes[..., _OUTPUT], self._output_legs)
+        middle = self.limits.floor + self._span * saturate(
+            fold(genes[..., _OUTPUT], self._output_legs)
         )
-        half = self._span * saturated(genes[..., _WIDTH]) ** 2 / 2  # ramps leave most narrow
-        to_run = folded(genes[..., _RUNNING], _RUNNING_LEGS) - _OFF_BELOW
-        paths = self.finder.nearest(to_run, middle - half, middle + half)
-        corridors = np.stack([paths.low, paths.high, paths.top], axis=-1)
-        lines = self.bids.lines(genes[..., _OF_BIDS], paths)
-        return paths, np.concatenate([lines, corridors], axis=-1)
+        half_width = self._span * saturate(genes[..., _WIDTH]) ** 2 / 2  # ramps leave most narrow
+        to_run = fold(genes[..., _RUNNING], _RUNNING_LEGS) - _OFF_BELOW
+        repaired = self.finder.find_nearest(to_run, middle - half_width, middle + half_width)
+        corridors = np.stack([repaired.low, repaired.high, repaired.top], axis=-1)
+        lines = self.bids.decode(genes[..., _BID_GENES], repaired)
+        return repaired, np.concatenate([lines, corridors], axis=-1)

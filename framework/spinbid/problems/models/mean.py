@@ -1,4 +1,4 @@
-"""The paper's model: a bid is scored at its mean awards."""
+"""The paper's model scores a bid at its mean awards."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class MeanModel:
     weights: ClassVar[Floats] = np.ones(1)  # of its one scenario
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Without its machine code, which cannot be pickled."""
+        """Pickle the model without its machine code, which cannot be pickled."""
         return MeanModel, (self.period,)
 
     @cached_property
@@ -37,20 +37,20 @@ class MeanModel:
         return Markets(period.parameters, energy, reserve, period.utilisation)
 
     def settle(self, bid: Bid) -> Settlement:
-        """In the one scenario that stands for the mean of all."""
+        """Settle a bid in the one scenario that stands for the mean of all."""
         parameters, energy, reserve, utilisation = self.markets
         return settle(
             parameters, Scenarios(energy, reserve, np.array([utilisation]), self.weights), bid
         )
 
     def value(self, bids: Floats) -> Valuation:
-        """A bid is feasible if its mean award keeps the unit running."""
+        """Value each bid. A bid is feasible if its mean award keeps the unit running."""
         assert bids.ndim == 2
         found = self._valuer(np.ascontiguousarray(bids, float))
         return Valuation(found[0], found[1], found[2])  # several times faster than unpacking
 
     def mean_award(self, bids: Floats) -> Floats:
-        """The mean energy award of (intercept, slope), before the unit's limits are applied."""
+        """Return the mean energy award of each (intercept, slope), before the unit's limits."""
         if self.period.sold:
             return np.full(len(bids), self.period.sold)
         return np.asarray(self.markets.energy.expect_each(bids, self.period.unit.capacity).award)

@@ -1,4 +1,4 @@
-"""The scenario model: a bid is scored by what it earns in each of many draws."""
+"""The scenario model scores a bid by what it earns in each of many draws."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,24 +18,25 @@ from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.threads import slices
 
 _PROFITS_AT_ONCE = 2**22  # bounds the memory that CVaR takes
-_KEPT_BYTES = 2**25  # of curves, which the reference, the search and the assessment all need
+_CACHE_BYTES = 2**25  # of curves, which the reference, the search and the assessment all need
 
 
 class Draws:
-    """Each period's scenarios: those of the first periods while there is room, and the latest."""
+    """This caches scenarios: those of the first periods while there is room, and the latest."""
 
     def __init__(self, make: Callable[[Period], Scenarios[Curves]], keep_all: bool = False) -> None:
-        self._make, self._room = make, np.inf if keep_all else _KEPT_BYTES
-        self._kept: dict[int | None, tuple[Period, Scenarios[Curves]]] = {}
+        self._make, self._free_bytes = make, np.inf if keep_all else _CACHE_BYTES
+        self._cache: dict[int | None, tuple[Period, Scenarios[Curves]]] = {}
 
     def of(self, period: Period) -> Scenarios[Curves]:
-        place = period.index if self._room > 0 or period.index in self._kept else None
-        if place not in self._kept or self._kept[place][0] is not period:
+        key = period.index if self._free_bytes > 0 or period.index in self._cache else None
+        if key not in self._cache or self._cache[key][0] is not period:
             scenarios = self._make(period)
-            if place not in self._kept:
-                self._room -= sum(part.nbytes for part in (*scenarios.energy, *scenarios.reserve))
-            self._kept[place] = period, scenarios
-        return self._kept[place][1]
+            if key not in self._cache:
+                arrays = *scenarios.energy, *scenarios.reserve
+                self._free_bytes -= sum(array.nbytes for array in arrays)
+            self._cache[key] = period, scenarios
+        return self._cache[key][1]
 
 
 @dataclass(frozen=True)
@@ -50,20 +51,19 @@ class ScenarioModel:
         return self.draws.of(self.period).weights
 
     def value(self, bids: Floats) -> Valuation:
-        """A bid is feasible if it is dispatched often enough."""
-        allowed, (means, value) = (
-            self.chance_constraint.limit_for(self.period.unit),
-            self._tally_and_value(bids),
-        )
+        """Value each bid. A bid is feasible if it keeps the chance constraint on dispatch."""
+        allowed = self.chance_constraint.limit_for(self.period.unit)
+        means, value = self._tally_and_value(bids)
         violation, too_risky = means.lack, means.dropped > allowed
         if too_risky.any():
-            # Dispatch turns on the entry price alone, which shows the way where the count is stuck.
+            # The entry price alone decides dispatch, and guides a search where the count is flat.
             least = bids[:, LOW] if bids.shape[1] > LOW else self.period.min_output
             entry = dearness(bids[:, 0] + bids[:, 1] * least)
             violation = np.where(too_risky, 1 + means.dropped - allowed + entry, 0.0) + violation
         return Valuation(value, violation, means.output)
 
     def holds(self, bids: Floats) -> Flags:
+        """Tell whether each bid keeps the chance constraint on dispatch."""
         return self._tally(bids).dropped <= self.chance_constraint.limit_for(self.period.unit)
 
     def settle(self, bid: Bid) -> Settlement:

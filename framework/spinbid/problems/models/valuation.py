@@ -1,10 +1,10 @@
-"""What a model makes of bids."""
+"""Both models report their valuation of bids in this one form."""
 
 from typing import Any, NamedTuple
 
 
 class Valuation(NamedTuple):
-    """What a search needs to know of each bid, under any model."""
+    """This holds what a search needs to know of each bid, under any model."""
 
     value: Any
     violation: Any

@@ -1,4 +1,4 @@
-"""The reference's choice among the candidates: a group of one, then of two, and so on.
+"""Choose the reference's group among the candidates: a group of one, then of two, and so on.
 
 Each size takes the best of all its groups, where those are few enough to try. Otherwise it adds the
 best block to the size before, and then swaps its least useful block for the best other while that
@@ -20,39 +20,41 @@ _ROUNDING = 1e-12
 
 
 def best_pick(values: Values, count: int, most: int, scenarios: int, must_run: bool) -> list[int]:
-    """Up to `most` of `count` candidates, and one at least if the unit `must_run`."""
+    """Pick up to `most` of `count` candidates, and one at least if the unit `must_run`."""
     group = best = np.empty(0, np.intp)
     best_value = -np.inf if must_run else values(group[None])[0]
     for size in range(1, most + 1):
         if comb(count, size) * scenarios <= MOST_TRIED:
-            group, value = _best_of(values, np.array([*combinations(range(count), size)]))
+            group, value = _pick_best(values, np.array([*combinations(range(count), size)]))
         else:
-            group, value = _swapped(values, count, *_with_best_other(values, count, group))
-        if _gains(value, best_value):
+            group, value = _improve_by_swaps(values, count, *_add_best_block(values, count, group))
+        if _is_improvement(value, best_value):
             best, best_value = group, value
     return list(best.tolist())
 
 
-def _with_best_other(values: Values, count: int, group: Indices) -> tuple[Indices, float]:
+def _add_best_block(values: Values, count: int, group: Indices) -> tuple[Indices, float]:
     others = np.setdiff1d(np.arange(count), group)
-    return _best_of(values, np.column_stack([np.tile(group, (len(others), 1)), others]))
+    return _pick_best(values, np.column_stack([np.tile(group, (len(others), 1)), others]))
 
 
-def _swapped(values: Values, count: int, group: Indices, value: float) -> tuple[Indices, float]:
-    """The last block of a group is its newest, and stays."""
+def _improve_by_swaps(
+    values: Values, count: int, group: Indices, value: float
+) -> tuple[Indices, float]:
+    """Swap the least useful block for the best other while that gains. The last, newest, stays."""
     while len(group) > 1:
-        rest, _ = _best_of(values, np.array([np.delete(group, n) for n in range(len(group) - 1)]))
-        other, other_value = _with_best_other(values, count, rest)
-        if not _gains(other_value, value):
+        rest, _ = _pick_best(values, np.array([np.delete(group, n) for n in range(len(group) - 1)]))
+        other, other_value = _add_best_block(values, count, rest)
+        if not _is_improvement(other_value, value):
             break
         group, value = other, other_value
     return group, value
 
 
-def _best_of(values: Values, groups: Indices) -> tuple[Indices, float]:
+def _pick_best(values: Values, groups: Indices) -> tuple[Indices, float]:
     each = values(groups)
     return groups[each.argmax()], float(each.max())
 
 
-def _gains(value: float, before: float) -> bool:
+def _is_improvement(value: float, before: float) -> bool:
     return value - before > _ROUNDING * abs(value)

@@ -1,8 +1,9 @@
-"""The most that a period could have earned, for a unit that knew its curves.
+"""Find the most that a period could have earned with perfect foresight of its curves.
 
-Such a unit can sell any amount at the price of the step that this amount falls on. So each pair of
-an energy step and a reserve step is tried, at its best output. If 30 is paid for up to 60 MW and 20
-for up to 100, a cost of 10 a MWh leaves 60 × 20 on the first step, and 100 × 10 on the second.
+A unit that knows the curves can sell any amount at the price of the step that this amount falls on.
+So each pair of an energy step and a reserve step is tried, at its best output. If 30 is paid for up
+to 60 MW and 20 for up to 100, a cost of 10 a MWh leaves 60 × 20 on the first step, and 100 × 10 on
+the second.
 """
 
 from typing import NamedTuple
@@ -33,88 +34,86 @@ class BestSale(NamedTuple):
 
 
 def best_known_sale(period: Period, known: Scenarios[Curves]) -> BestSale:
-    """Of a running unit, in one scenario of flat steps."""
+    """Return the best sale of a running unit, in one scenario of flat steps."""
     parameters, share, has_reserve = period.parameters, period.utilisation, period.reserve.is_open
-    first = _levels(
+    energy_levels = _find_price_levels(
         known.energy,
         parameters.min_output,
         parameters.capacity,
         parameters.price_cap,
-        parameters.min_output * parameters.self_scheduled,
+        parameters.min_output if parameters.self_scheduled else 0.0,
     )
-    second = _reserve_levels(period, known)
+    reserve_levels = _find_reserve_levels(period, known)
     # From here on, arrays have a row for each energy level and a column for each reserve level.
-    price, least, most = (column[:, None] for column in first)
+    price, least, most = (column[:, None] for column in energy_levels)
     low, high = np.broadcast_arrays(
-        second.least, np.minimum(second.most, headroom(parameters, least))
+        reserve_levels.least, np.minimum(reserve_levels.most, headroom(parameters, least))
     )
     fits = low <= high
     if not fits.any():
         return BestSale(np.nan, 0.0, 0.0)
 
-    wanted = period.unit.cost.output_at(price)
+    ideal = period.unit.cost.output_at(price)
 
     def output(held: Floats) -> Floats:
-        """With that much reserve: the one whose marginal cost is nearest to the price."""
+        """Return the output whose marginal cost is nearest the price, with that much reserve."""
         return np.asarray(
-            np.clip(wanted - share * held, least, np.minimum(most, parameters.capacity - held))
+            np.clip(ideal - share * held, least, np.minimum(most, parameters.capacity - held))
         )
 
-    def earned(held: Floats) -> Floats:
+    def compute_profit(held: Floats) -> Floats:
         return np.asarray(
-            profit(parameters, Sale(output(held), price), Sale(held, second.price), share)
+            profit(parameters, Sale(output(held), price), Sale(held, reserve_levels.price), share)
         )
 
     # On each pair of steps profit is concave in the reserve, so a third of its range can go.
     for _ in range(50 if has_reserve else 0):
         left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-        rises = earned(left) < earned(right)
+        rises = compute_profit(left) < compute_profit(right)
         low, high = np.where(rises, left, low), np.where(rises, high, right)
-    held = np.where(earned(high) > earned(low), high, low) if has_reserve else low
-    profits = earned(held)
+    held = np.where(compute_profit(high) > compute_profit(low), high, low) if has_reserve else low
+    profits = compute_profit(held)
     best = np.where(fits, profits, -np.inf).argmax()
     return BestSale(*(float(figure.flat[best]) for figure in (profits, output(held), held)))
 
 
 class KnownPeriod:
-    """The same for given outputs, which is what a day with ramps needs."""
+    """This values given outputs with perfect foresight, as a day with ramps needs."""
 
     def __init__(self, period: Period, known: Scenarios[Curves]) -> None:
         self._period, parameters = period, period.parameters
-        sure = (
-            parameters.capacity * parameters.self_scheduled
-        )  # a ramp may hold a self-scheduled unit at any output
-        self._energy = _levels(
-            known.energy, parameters.min_output, parameters.capacity, parameters.price_cap, sure
-        )
-        self._reserve = _reserve_levels(period, known)
+        # A ramp may hold a self-scheduled unit at any output.
+        self_scheduled_mw = parameters.capacity if parameters.self_scheduled else 0.0
+        limits = parameters.min_output, parameters.capacity, parameters.price_cap
+        self._energy = _find_price_levels(known.energy, *limits, self_scheduled_mw)
+        self._reserve = _find_reserve_levels(period, known)
 
     def profits(self, outputs: Floats, tops: Floats) -> Floats:
-        """With the best reserve up to each top; -inf for an output that has no demand."""
-        parameters, share, reserve = (
-            self._period.parameters,
-            self._period.utilisation,
-            self._reserve,
-        )
-        output, energy = outputs[:, None], self._energy
+        """Return each output's profit with the best reserve up to its top; -inf if no demand."""
+        parameters, share = self._period.parameters, self._period.utilisation
+        output, energy, reserve = outputs[:, None], self._energy, self._reserve
         sells = (energy.least - _ROUNDING <= output) & (output <= energy.most + _ROUNDING)
         price = np.where(sells, energy.price, -np.inf).max(axis=1, initial=-np.inf, keepdims=True)
         most = np.minimum(reserve.most, np.minimum(tops - outputs, parameters.max_reserve)[:, None])
-        wanted = self._period.unit.cost.reserve_at(reserve.price, output, share)  # on each step
-        held = np.minimum(np.maximum(wanted, reserve.least), most)
-        earned = profit(parameters, Sale(output, price), Sale(held, reserve.price), share)
-        return np.asarray(np.where(reserve.least <= most, earned, -np.inf).max(axis=1))
+        ideal = self._period.unit.cost.reserve_at(reserve.price, output, share)  # on each step
+        held = np.minimum(np.maximum(ideal, reserve.least), most)
+        profits = profit(parameters, Sale(output, price), Sale(held, reserve.price), share)
+        return np.asarray(np.where(reserve.least <= most, profits, -np.inf).max(axis=1))
 
 
-def _reserve_levels(period: Period, known: Scenarios[Curves]) -> _PriceLevels:
+def _find_reserve_levels(period: Period, known: Scenarios[Curves]) -> _PriceLevels:
     no_offer = _PriceLevels(*np.zeros((3, 1)))
     if not period.reserve.is_open:
         return no_offer
-    levels = _levels(known.reserve, 0, period.reserve_reach.max, period.parameters.price_cap, 0.0)
+    levels = _find_price_levels(
+        known.reserve, 0, period.reserve_reach.max, period.parameters.price_cap, 0.0
+    )
     return _PriceLevels(*np.hstack([no_offer, levels]))
 
 
-def _levels(curves: Curves, least: float, most: float, cap: float, sure: float) -> _PriceLevels:
+def _find_price_levels(
+    curves: Curves, least: float, most: float, cap: float, self_scheduled_mw: float
+) -> _PriceLevels:
     before, after = curves.knots[:-1], curves.knots[1:]
     is_level = before["price"] == after["price"]
     prices, tops, bottoms = (
@@ -122,7 +121,7 @@ def _levels(curves: Curves, least: float, most: float, cap: float, sure: float) 
         before["left"][is_level],
         after["left"][is_level],
     )
-    tops[0] = max(tops[0], sure)  # self-scheduled MW sell even in a surplus
+    tops[0] = max(tops[0], self_scheduled_mw)  # self-scheduled MW sell even in a surplus
     low, high = np.maximum(bottoms, least), np.minimum(tops, most)
     reached = (low <= high) & (high > 0)
     return _PriceLevels(np.fmin(prices, cap)[reached], low[reached], high[reached])

@@ -1,4 +1,4 @@
-"""The deterministic search for the best bid over draws. docs/method/exact.md gives its guarantee.
+"""Search a grid for the best bid over draws. docs/method/exact.md gives the guarantee.
 
 A mean over draws has far too many small jumps to list, so each market's ranges are covered by a
 grid, with the other market's bid held, and the best points are zoomed in on. That is repeated until
@@ -28,7 +28,7 @@ class _Resolution(NamedTuple):
 
 
 class _EntryLimit(NamedTuple):
-    """The highest price at which a bid may offer the unit's minimum."""
+    """A bid may offer the unit's minimum at no more than this price."""
 
     minimum: float
     price: float
@@ -38,16 +38,16 @@ _FIXED, _ALONE = _Resolution(1, 1, 0), _Resolution(257, 4, 10)
 _INTERCEPTS, _SLOPES = _Resolution(17, 1, 4), _Resolution(33, 1, 7)  # where both are searched
 
 
-def best_bid(
+def search_best_bid(
     model: ScenarioModel, space: Space, score: Callable[[Floats], Scores], start: Floats
 ) -> Floats:
-    """The best bid found, which is no worse than `start`; or the cheapest if none is feasible."""
+    """Return the best bid found, no worse than `start`; or the cheapest if none is feasible."""
     if not model.holds(space.lower[None])[0]:
         return space.lower
     best, least = start, score(start[None]).loss[0]
     markets = [ENERGY, RESERVE] if model.period.reserve.is_open else [ENERGY]
     limits = (
-        _EntryLimit(model.period.min_output, _highest_entry(model, space)),
+        _EntryLimit(model.period.min_output, _find_highest_entry_price(model, space)),
         _EntryLimit(0.0, np.inf),
     )
 
@@ -60,7 +60,7 @@ def best_bid(
             best, least = bids[losses.argmin()], losses.min()
         return losses
 
-    for turn in range(_SWEEPS * len(markets) if markets[1:] else 1):
+    for turn in range(_SWEEPS * len(markets) if len(markets) > 1 else 1):
         market, before = markets[turn % 2], least
         box = space.lower[market], space.upper[market]
         _search(partial(loss, market, best), *box, limits[turn % 2])
@@ -69,8 +69,8 @@ def best_bid(
     return best
 
 
-def _highest_entry(model: ScenarioModel, space: Space) -> float:
-    """Dispatch turns on the entry price alone, so the bids that hold are those below one price."""
+def _find_highest_entry_price(model: ScenarioModel, space: Space) -> float:
+    """Bisect for the highest entry price that keeps the chance constraint on dispatch."""
     cheap, dear = space.lower, space.upper
     if model.holds(dear[None])[0]:
         return np.inf
@@ -92,8 +92,8 @@ def _search(
     along = _FIXED if not free_slope else _SLOPES if free_intercept else _ALONE
     dearest = np.clip(entry.price - flattest * entry.minimum, cheapest, most)
 
-    def best_slopes(ways: Floats) -> Floats:
-        intercepts = (cheapest + (dearest - cheapest) * ways.reshape(-1, 1)).clip(None, most)
+    def minimise_over_slopes(fractions: Floats) -> Floats:
+        intercepts = (cheapest + (dearest - cheapest) * fractions.reshape(-1, 1)).clip(None, most)
         entering = (entry.price - intercepts) / entry.minimum if entry.minimum else np.inf
         steepest = np.clip(entering, flattest, steepest_of_all)
 
@@ -103,12 +103,12 @@ def _search(
             bids = np.stack(np.broadcast_arrays(intercepts, slopes), axis=-1)
             return loss(bids.reshape(-1, 2)).reshape(steps.shape)
 
-        return _least(losses, len(intercepts), along).reshape(ways.shape)
+        return _minimise(losses, len(intercepts), along).reshape(fractions.shape)
 
-    _least(best_slopes, 1, across)
+    _minimise(minimise_over_slopes, 1, across)
 
 
-def _least(losses: Callable[[Floats], Floats], count: int, resolution: _Resolution) -> Floats:
+def _minimise(losses: Callable[[Floats], Floats], count: int, resolution: _Resolution) -> Floats:
     """Minimise `count` functions on [0, 1] at once. `losses` takes a row of points for each."""
     grid = np.linspace(0, 1, resolution.points)
     values = losses(np.tile(grid, (count, 1)))

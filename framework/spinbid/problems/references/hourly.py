@@ -6,7 +6,7 @@ from spinbid.problems.models.mean import MeanModel
 from spinbid.problems.ranges import cost_bid
 from spinbid.problems.references import exact, grid
 from spinbid.problems.references.exact.concavity import has_concave_revenue
-from spinbid.problems.references.known_prices.value_function import best_sale, bid_selling
+from spinbid.problems.references.known_prices.value_function import find_best_sale, make_bid_selling
 
 
 def find_best_bid(problem: HourlyBid) -> Floats:
@@ -14,15 +14,15 @@ def find_best_bid(problem: HourlyBid) -> Floats:
     if period.unit.is_out:
         return space.lower
     if period.has_known_prices:
-        return bid_selling(period, *best_sale(period)).clip(space.lower, space.upper)
+        return make_bid_selling(period, *find_best_sale(period)).clip(space.lower, space.upper)
     if isinstance(model, MeanModel):
-        return exact.best_bid(model, space, problem.charge)
+        return exact.search_best_bid(model, space, problem.charge)
     if period.energy.mean:
-        start = exact.best_bid(MeanModel(period), space, problem.charge)
-    else:  # few scenarios leave many bids tied, and the one nearest to cost travels best
+        start = exact.search_best_bid(MeanModel(period), space, problem.charge)
+    else:  # few scenarios leave many bids tied, and the one nearest to cost is best out of sample
         at_cost = cost_bid(period.unit, period.utilisation, period.min_output)
         start = at_cost.clip(space.lower, space.upper)
-    return grid.best_bid(model, space, problem.score, start)
+    return grid.search_best_bid(model, space, problem.score, start)
 
 
 def has_proof(problem: HourlyBid) -> bool:

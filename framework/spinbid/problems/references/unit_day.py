@@ -5,7 +5,7 @@ from spinbid.problems.joint.known_price_bids import KnownPriceBids
 from spinbid.problems.joint.unit import UnitDayProblem
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.known_prices.lots import best_day_on_lots
-from spinbid.problems.references.ramps.lines import LineSearch
+from spinbid.problems.references.ramps.lines import SupplyFunctionSearch
 
 
 def find_best_day(problem: UnitDayProblem, rough: bool = False) -> Reference[Floats] | None:
@@ -14,5 +14,5 @@ def find_best_day(problem: UnitDayProblem, rough: bool = False) -> Reference[Flo
     if isinstance(bids, KnownPriceBids):
         best = best_day_on_lots(problem.limits, bids.periods)
         return Reference(bids.rows_selling(best.corridors), best.value) if best else None
-    rows = LineSearch(bids, problem.limits, rough).best_rows(problem.finder)
+    rows = SupplyFunctionSearch(bids, problem.limits, rough).find_best_rows(problem.finder)
     return None if rows is None else Reference(rows, None)  # a lattice proves nothing

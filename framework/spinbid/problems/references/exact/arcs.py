@@ -26,7 +26,7 @@ AWARD, PRICE = 0, 1  # of an outcome
 
 
 class Arcs(NamedTuple):
-    """Arcs × the two ends × two figures. The end with the smaller award comes first."""
+    """Each array is arcs × two ends × two values. The end with the smaller award comes first."""
 
     bids: Floats  # (intercept, slope)
     outcomes: Floats  # (award, price) at the rivals' mean bids
@@ -36,8 +36,8 @@ class Arcs(NamedTuple):
 
 
 @inner
-def bid_at(arcs: Arcs, arc: int, position: float) -> tuple[float, float]:
-    """The bid whose outcome lies `position` of the way from one end's to the other's.
+def interpolate_bid(arcs: Arcs, arc: int, position: float) -> tuple[float, float]:
+    """Return the bid whose outcome lies `position` of the way from one end's to the other's.
 
     Profit is then all but quadratic in the position, which it is not in the coefficients.
     """
@@ -53,26 +53,26 @@ def bid_at(arcs: Arcs, arc: int, position: float) -> tuple[float, float]:
     last_intercept, last_slope = bids[arc, LAST, INTERCEPT], bids[arc, LAST, SLOPE]
     first_miss = intercept + slope * award - price
     last_miss = last_intercept + last_slope * award - price
-    way = first_miss / (first_miss - last_miss) if moves and first_miss != last_miss else position
-    way = min(max(way, 0.0), 1.0)
-    return intercept + way * (last_intercept - intercept), slope + way * (last_slope - slope)
+    share = first_miss / (first_miss - last_miss) if moves and first_miss != last_miss else position
+    share = min(max(share, 0.0), 1.0)
+    return intercept + share * (last_intercept - intercept), slope + share * (last_slope - slope)
 
 
 @compiled
-def bids_at(arcs: Arcs, which: Indices, positions: Floats) -> Floats:
+def interpolate_bids(arcs: Arcs, which: Indices, positions: Floats) -> Floats:
     bids = np.empty((len(which), 2))
     for i in range(len(which)):
-        bids[i, 0], bids[i, 1] = bid_at(arcs, which[i], positions[i])
+        bids[i, 0], bids[i, 1] = interpolate_bid(arcs, which[i], positions[i])
     return bids
 
 
 @formula
 def margin(demand: float) -> float:
-    """The MW by which arcs stand clear of a corner, so that no rounding tips a bid over it."""
+    """Return the MW by which arcs stand clear of a corner, so that rounding tips no bid over."""
     return 100 * tolerance(demand)
 
 
-def cut(
+def cut_into_arcs(
     auction: Auction,
     mean_market: MeanMarket,
     corners: Floats,
@@ -80,12 +80,12 @@ def cut(
     upper: Floats,
     maximum: float,
 ) -> Arcs:
-    """The arcs of the box from `lower` to `upper`, for an own offer with the given maximum."""
+    """Cut the box from `lower` to `upper` into arcs, for an own offer with the given maximum."""
     minimum = mean_market.minimum
-    sides = _aside(corners, auction, 1), _aside(corners, auction, -1)
-    runs = [_cut_line(*line, *sides) for line in _lines(lower, upper, corners, auction)]
+    sides = _shift_points(corners, auction, 1), _shift_points(corners, auction, -1)
+    runs = [_cut_line(*line, *sides) for line in _list_search_lines(lower, upper, corners, auction)]
 
-    single = _single_bids(auction, minimum, corners, lower, upper)
+    single = _list_isolated_bids(auction, minimum, corners, lower, upper)
     bids = np.concatenate([*runs, np.array([(bid, bid) for bid in single])])
     bids = bids.clip(lower, upper)
 
@@ -97,10 +97,10 @@ def cut(
     return Arcs(*(np.where(falling, ends[:, ::-1], ends) for ends in (bids, outcomes)))
 
 
-def _single_bids(
+def _list_isolated_bids(
     auction: Auction, minimum: float, corners: Floats, lower: Floats, upper: Floats
 ) -> list[tuple[float, ...]]:
-    """Those that no arc stands for, since the outcome is not smooth on either side of them."""
+    """List the bids that no arc covers, since the outcome is smooth on neither side of them."""
     single = set(product(*zip(lower, upper, strict=True)))  # the corners of the box
     if lower[SLOPE] == 0:  # flat offers that tie with a rival's
         assert auction.mean
@@ -109,35 +109,36 @@ def _single_bids(
         single |= {(p, 0.0) for p in flat_prices if lower[INTERCEPT] <= p <= upper[INTERCEPT]}
     if minimum:  # offers that sell just that, since reserve may need the very last MW of headroom
         for price in corners[corners[:, AWARD] <= minimum + auction.tolerance, PRICE]:
-            single |= {tuple(bid) for bid in _through(minimum, price, lower, upper)}
+            single |= {tuple(bid) for bid in _find_bids_through(minimum, price, lower, upper)}
     return sorted(single)
 
 
-def _aside(points: Floats, auction: Auction, margins: int) -> Floats:
-    """Points moved to more MW at a lower price, or the other way for negative `margins`."""
+def _shift_points(points: Floats, auction: Auction, margins: int) -> Floats:
+    """Shift points to more MW at a lower price, or the other way for negative `margins`."""
     award, price = points.T
     # A flat offer feels only the move in price.
     more, cheaper = margin(auction.demand), auction.tolerance * (1 + np.abs(price))
     return np.column_stack([award + margins * more, price - margins * cheaper])
 
 
-def _lines(
+def _list_search_lines(
     lower: Floats, upper: Floats, corners: Floats, auction: Auction
 ) -> Iterator[tuple[Floats, Floats]]:
-    """The ends of each line of bids that is to be searched."""
+    """Yield the ends of each line of bids that is to be searched."""
     if (lower == upper).any():
         if (lower < upper).any():
             yield lower, upper
         return
     for corner in np.array([[lower[INTERCEPT], upper[SLOPE]], [upper[INTERCEPT], lower[SLOPE]]]):
         yield from ((lower, corner), (corner, upper))
-    for award, price in np.concatenate([_aside(corners, auction, 2), _aside(corners, auction, -2)]):
-        if award > 0 and (ends := _through(award, price, lower, upper)):
+    sides = _shift_points(corners, auction, 2), _shift_points(corners, auction, -2)
+    for award, price in np.concatenate(sides):
+        if award > 0 and (ends := _find_bids_through(award, price, lower, upper)):
             yield ends[0], ends[1]
 
 
-def _through(award: float, price: float, lower: Floats, upper: Floats) -> list[Floats]:
-    """The flattest and the steepest bid of the box that offer `award` at `price`, if any does."""
+def _find_bids_through(award: float, price: float, lower: Floats, upper: Floats) -> list[Floats]:
+    """Return the flattest and steepest bids of the box that offer `award` at `price`, if any."""
     flattest = max(lower[SLOPE], (price - upper[INTERCEPT]) / award)
     steepest = min(upper[SLOPE], (price - lower[INTERCEPT]) / award)
     slopes = (flattest, steepest) if flattest <= steepest else ()
@@ -145,17 +146,17 @@ def _through(award: float, price: float, lower: Floats, upper: Floats) -> list[F
 
 
 def _cut_line(start: Floats, end: Floats, beyond: Floats, before: Floats) -> Floats:
-    """The runs of a line of bids that keep clear of the corners, whose two sides are given."""
+    """Return the runs of a line of bids that keep clear of the corners, given their two sides."""
 
     def excess_price(bids: Floats, points: Floats) -> Floats:
-        """Bids × points: by how much each line passes above each point."""
+        """Return by how much each line passes above each point, as bids × points."""
         intercept, slope = bids[..., INTERCEPT, None], bids[..., SLOPE, None]
         return np.asarray(intercept + slope * points[:, AWARD] - points[:, PRICE])
 
     first, last = excess_price(np.array([start, end]), np.concatenate([beyond, before]))
     crosses = (first < 0) != (last < 0)
-    way = np.unique([0.0, 1.0, *first[crosses] / (first - last)[crosses]])
-    bids = start + way[:, None] * (end - start)
+    fraction = np.unique([0.0, 1.0, *first[crosses] / (first - last)[crosses]])
+    bids = start + fraction[:, None] * (end - start)
     runs = np.stack([bids[:-1], bids[1:]], axis=1)
     middle = runs.mean(axis=1)
     at_corner = (excess_price(middle, before) < 0) & (excess_price(middle, beyond) > 0)

@@ -1,4 +1,4 @@
-"""Whether Eq. (A13) leaves revenue concave on every arc, as the search assumes.
+"""Check whether Eq. (A13) leaves revenue concave on every arc, as the search assumes.
 
 On one piece of the residual demand, let W be the marginal rivals' MW for each unit of price, and D
 the MW that the piece, drawn out, leaves at our intercept. If the market clears x above that
@@ -25,7 +25,7 @@ _SMALL = 0.1
 
 
 def has_concave_revenue(model: MeanModel, space: Space) -> bool:
-    """If so, the search's best bid is the best in the ranges."""
+    """Tell whether revenue is concave, which proves the search's bid the best in the ranges."""
     markets = (model.markets.energy, ENERGY), (model.markets.reserve, RESERVE)
     return all(_is_concave(own, space.lower[part], space.upper[part]) for own, part in markets)
 

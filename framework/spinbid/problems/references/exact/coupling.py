@@ -20,17 +20,17 @@ from spinbid.problems.references.exact.arcs import (
     FIRST,
     LAST,
     Arcs,
-    bid_at,
-    bids_at,
-    cut,
+    cut_into_arcs,
+    interpolate_bid,
+    interpolate_bids,
     margin,
 )
-from spinbid.problems.references.exact.corners import corners
+from spinbid.problems.references.exact.corners import find_corners
 from spinbid.search.problem import Space
 
 
 class ReserveBand(NamedTuple):
-    """The reserve arcs for a range of headrooms."""
+    """A band holds the reserve arcs for a range of headrooms."""
 
     lowest: float
     highest: float
@@ -39,20 +39,20 @@ class ReserveBand(NamedTuple):
 
 
 class _Piece(NamedTuple):
-    """A part of an arc, between two shares of the way along it."""
+    """A piece is the part of an arc between two positions along it, each from 0 to 1."""
 
     arc: int
     start: float
     end: float
 
 
-def reserve_bands(model: MeanModel, space: Space) -> Iterator[ReserveBand]:
-    """From the most headroom down. With less of it, the market needs rivals that it had removed."""
+def list_reserve_bands(model: MeanModel, space: Space) -> Iterator[ReserveBand]:
+    """Yield bands from the most headroom down. With less, the market needs rivals it removed."""
     auction, mean_market = model.period.reserve, model.markets.reserve
     box, headroom = (space.lower[RESERVE], space.upper[RESERVE]), model.period.reserve_reach.max
     while True:
-        found = corners(mean_market, headroom)
-        arcs = cut(auction, mean_market, found.points, *box, headroom)
+        found = find_corners(mean_market, headroom)
+        arcs = cut_into_arcs(auction, mean_market, found.points, *box, headroom)
         awards = found.points[:, AWARD], arcs.outcomes[:, FIRST, AWARD]
         turning_points = np.concatenate([*awards, [0, auction.unmet, found.holds_down_to]])
         inside = (max(found.holds_down_to, 0) <= turning_points) & (turning_points <= headroom)
@@ -65,7 +65,7 @@ def reserve_bands(model: MeanModel, space: Space) -> Iterator[ReserveBand]:
         headroom = found.holds_down_to - margin(auction.demand)
 
 
-def split(model: MeanModel, arcs: Arcs, bands: list[ReserveBand]) -> Arcs:
+def split_energy_arcs(model: MeanModel, arcs: Arcs, bands: list[ReserveBand]) -> Arcs:
     """Cut energy arcs where the mean award passes the minimum, or the headroom a turning point."""
     period = model.period
     headrooms = np.concatenate([band.turning_points for band in bands])
@@ -79,7 +79,7 @@ def split(model: MeanModel, arcs: Arcs, bands: list[ReserveBand]) -> Arcs:
         return arcs
 
     rising = (last > first)[arc]
-    roots = _crossings(
+    roots = _find_crossings(
         model.markets.energy, period.unit.capacity, arcs, arc.copy(), levels[level], rising
     )
     # Pieces stand clear of each cut, but a bid that sells just the minimum leaves most headroom.
@@ -94,14 +94,15 @@ def split(model: MeanModel, arcs: Arcs, bands: list[ReserveBand]) -> Arcs:
             if start + gap <= end - gap
         ]
     which = np.array([piece.arc for piece in pieces]).repeat(2)
-    ways = np.ravel([(piece.start, piece.end) for piece in pieces])
+    positions = np.ravel([(piece.start, piece.end) for piece in pieces])
     start, end = arcs.outcomes[which, FIRST], arcs.outcomes[which, LAST]
-    outcomes = start + ways[:, None] * (end - start)
-    return Arcs(bids_at(arcs, which, ways).reshape(-1, 2, 2), outcomes.reshape(-1, 2, 2))
+    outcomes = start + positions[:, None] * (end - start)
+    bids = interpolate_bids(arcs, which, positions)
+    return Arcs(bids.reshape(-1, 2, 2), outcomes.reshape(-1, 2, 2))
 
 
 @compiled
-def _crossings(
+def _find_crossings(
     mean_market: MeanMarket,
     capacity: float,
     arcs: Arcs,
@@ -109,11 +110,11 @@ def _crossings(
     awards: Floats,
     rising: Flags,
 ) -> Floats:
-    """How far along each arc the mean award is the given one, by bisection."""
-    ways = np.zeros(len(which))
+    """Bisect for the position along each arc at which the mean award is the given one."""
+    positions = np.zeros(len(which))
     for i in range(len(which)):
         for digit in range(1, 50):
-            intercept, slope = bid_at(arcs, which[i], ways[i] + 0.5**digit)
+            intercept, slope = interpolate_bid(arcs, which[i], positions[i] + 0.5**digit)
             if (expect(mean_market, intercept, slope, capacity).award < awards[i]) == rising[i]:
-                ways[i] += 0.5**digit
-    return ways
+                positions[i] += 0.5**digit
+    return positions

@@ -1,4 +1,4 @@
-"""Pairs of an energy arc and a reserve arc, on each of which profit has one top."""
+"""Pair the energy arcs with the reserve arcs, so that profit has one maximum on each pair."""
 
 from typing import NamedTuple, Self
 

@@ -9,42 +9,45 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.kernels.guidance import charged
 from spinbid.problems.models.mean import MeanModel
-from spinbid.problems.references.exact.arcs import Arcs, bids_at
+from spinbid.problems.references.exact.arcs import Arcs, interpolate_bids
 from spinbid.problems.references.exact.pairs import Pairs
 from spinbid.problems.references.exact.zoom import INFEASIBLE
 
-_WAYS = np.array([0, 0.5, 1])
+_POSITIONS = np.array([0, 0.5, 1])
 
 
-def ceilings(model: MeanModel, pairs: Pairs, charge: float) -> Floats:
-    """The most that energy alone earns plus the most that reserve can add to it."""
+def bound_pairs(model: MeanModel, pairs: Pairs, charge: float) -> Floats:
+    """Bound each pair by the most that energy alone earns plus the most that reserve can add."""
     period, unit = model.period, model.period.unit
     if period.reserve.pivotal:  # less headroom may then lift the reserve price without bound
         return np.full(len(pairs.energy_arc), np.inf)
 
-    bids = _along(pairs.energy)
+    bids = _sample_bids(pairs.energy)
     value, violation, output = model.value(np.column_stack([bids, np.full_like(bids, np.nan)]))
     alone = np.where(violation > 0, INFEASIBLE, charged(period.parameters, value, output, charge))
-    energy = _ceiling(alone.reshape(-1, len(_WAYS)))
-    least_output = output.reshape(-1, len(_WAYS)).min(axis=1)
+    energy = _bound_concave(alone.reshape(-1, len(_POSITIONS)))
+    least_output = output.reshape(-1, len(_POSITIONS)).min(axis=1)
     cost = period.utilisation * unit.cost.marginal(least_output)  # at least, for a MW of reserve
 
     mean = model.markets.reserve.expect_each(
-        _along(pairs.reserve), pairs.offered.repeat(len(_WAYS))
+        _sample_bids(pairs.reserve), pairs.offered.repeat(len(_POSITIONS))
     )
-    award, price = (x.reshape(-1, len(_WAYS))[pairs.reserve_arc] for x in (mean.award, mean.price))
+    award, price = (
+        x.reshape(-1, len(_POSITIONS))[pairs.reserve_arc] for x in (mean.award, mean.price)
+    )
     margin = price - cost[pairs.energy_arc, None]
-    gain = _ceiling(margin * award.clip(0)).clip(0) * period.hours
+    gain = _bound_concave(margin * award.clip(0)).clip(0) * period.hours
     # The cheapest bid stands for all that sell the whole headroom, which its own outcome is not.
     return np.where(pairs.cheapest[pairs.reserve_arc], np.inf, energy[pairs.energy_arc] + gain)
 
 
-def _ceiling(values: Floats) -> Floats:
-    """A concave function rises above three points by less than their second difference."""
+def _bound_concave(values: Floats) -> Floats:
+    """Bound a concave function by its best of three points plus their second difference."""
     first, middle, last = values.T
     return np.asarray(values.max(axis=1) + np.abs(first - 2 * middle + last))
 
 
-def _along(arcs: Arcs) -> Floats:
+def _sample_bids(arcs: Arcs) -> Floats:
     count = len(arcs.bids)
-    return bids_at(arcs, np.arange(count).repeat(len(_WAYS)), np.tile(_WAYS, count))
+    which = np.arange(count).repeat(len(_POSITIONS))
+    return interpolate_bids(arcs, which, np.tile(_POSITIONS, count))

@@ -1,8 +1,8 @@
-"""Find the top of each pair of arcs that can win, by zooming in on a grid along both.
+"""Find the maximum of each pair of arcs that can win, by zooming in on a grid along both.
 
-Profit is concave on a pair, so its top lies next to the best point of a grid, and the points bound
-it. If three neighbours earn 5, 8 and 7, nothing earns more than 8 + (8 - 5) = 11. A pair whose
-bound is below the best bid so far is left at once, and any other gets a finer grid around the 8.
+Profit is concave on a pair, so its maximum lies next to the best point of a grid, and the points
+bound it. If three neighbours earn 5, 8 and 7, nothing earns more than 8 + (8 - 5) = 11. A pair
+whose bound is below the best bid so far is pruned, and any other gets a finer grid around the 8.
 """
 
 from typing import NamedTuple
@@ -15,18 +15,20 @@ from spinbid.market.kernels.guidance import charged
 from spinbid.market.kernels.mean import Markets, sell_energy, sell_reserve
 from spinbid.market.money import Sale, headroom
 from spinbid.market.rows import ENERGY, RESERVE
-from spinbid.problems.references.exact.arcs import AWARD, FIRST, LAST, bid_at, margin
+from spinbid.problems.references.exact.arcs import AWARD, FIRST, LAST, interpolate_bid, margin
 from spinbid.problems.references.exact.pairs import Pairs
 
 INFEASIBLE = -1e100
-VALUE = 4  # its place in `Race.best`, after the four coefficients
+VALUE = 4  # its place in `PairSearch.best`, after the four coefficients
 
 _ENERGY, _RESERVE = ENERGY.start, RESERVE.start
 _TOLERANCE = 1e-9  # relative to the profit
-_POINTS, _ROUNDS = 7, 24  # each round is 3 times finer; a smooth top takes about 8, a kink more
+_POINTS, _ROUNDS = 7, 24  # each round is 3 times finer; a smooth peak takes about 8, a kink more
 
 
-class Race(NamedTuple):
+class PairSearch(NamedTuple):
+    """This holds the inputs of the search over pairs of arcs, and its incumbent."""
+
     markets: Markets
     pairs: Pairs
     lower: Floats
@@ -35,7 +37,7 @@ class Race(NamedTuple):
     best: Floats  # the best bid so far, and then its value
 
 
-class _EnergySide(NamedTuple):
+class _EnergyOutcome(NamedTuple):
     intercept: float
     slope: float
     sale: Sale
@@ -43,33 +45,33 @@ class _EnergySide(NamedTuple):
 
 
 @compiled
-def run(race: Race, ceilings: Floats, order: Indices) -> None:
-    """Survey pairs on a coarse grid, in `order`, until the rest are out of the race; then zoom."""
+def search_pairs(search: PairSearch, bounds: Floats, order: Indices) -> None:
+    """Bound pairs on a coarse grid, in `order`, until the rest cannot win. Then zoom in."""
     grid, outer, nested = np.empty((3, 3)), np.empty(_POINTS), np.empty(_POINTS)
-    surveyed = 0
-    while surveyed < len(order) and ceilings[order[surveyed]] >= race.best[VALUE]:
-        ceilings[order[surveyed]] = _survey(race, order[surveyed], grid)
-        surveyed += 1
-    for turn in range(surveyed):
+    bounded = 0
+    while bounded < len(order) and bounds[order[bounded]] >= search.best[VALUE]:
+        bounds[order[bounded]] = _bound_on_coarse_grid(search, order[bounded], grid)
+        bounded += 1
+    for turn in range(bounded):
         pair = order[turn]
-        low, high, ceiling = 0.0, 1.0, ceilings[pair]
+        low, high, bound = 0.0, 1.0, bounds[pair]
         for _ in range(_ROUNDS):
-            if ceiling <= INFEASIBLE or not _may_beat(ceiling, race.best[VALUE], _TOLERANCE):
+            if bound <= INFEASIBLE or not _can_beat(bound, search.best[VALUE], _TOLERANCE):
                 break
             for i in range(_POINTS):
-                energy = _energy_side(race, pair, low + (high - low) * i / (_POINTS - 1))
-                outer[i] = _best_reserve(race, pair, energy, nested)
-            _, ceiling, low, high = _narrowed(outer, low, high)
+                energy = _settle_energy(search, pair, low + (high - low) * i / (_POINTS - 1))
+                outer[i] = _maximise_over_reserve(search, pair, energy, nested)
+            _, bound, low, high = _narrow(outer, low, high)
 
 
 @inner
-def _survey(race: Race, pair: int, grid: Floats) -> float:
-    """A concave function rises above a grid by less than its second differences there."""
+def _bound_on_coarse_grid(search: PairSearch, pair: int, grid: Floats) -> float:
+    """Bound a pair's concave profit by the best of a 3 × 3 grid plus its second differences."""
     top, down, across = -np.inf, 0.0, 0.0
     for i in range(3):
-        energy = _energy_side(race, pair, i / 2)
+        energy = _settle_energy(search, pair, i / 2)
         for j in range(3):
-            grid[i, j] = _value(race, pair, energy, j / 2)
+            grid[i, j] = _evaluate(search, pair, energy, j / 2)
             top = max(top, grid[i, j])
     for i in range(3):
         down = max(down, abs(grid[0, i] - 2 * grid[1, i] + grid[2, i]))
@@ -78,46 +80,46 @@ def _survey(race: Race, pair: int, grid: Floats) -> float:
 
 
 @inner
-def _best_reserve(race: Race, pair: int, energy: _EnergySide, values: Floats) -> float:
-    """The most that the pair's reserve arc earns together with one energy bid."""
+def _maximise_over_reserve(
+    search: PairSearch, pair: int, energy: _EnergyOutcome, values: Floats
+) -> float:
+    """Return the most that the pair's reserve arc earns together with one energy bid."""
     low, high, top = 0.0, 1.0, INFEASIBLE
     for _ in range(_ROUNDS):
         for i in range(_POINTS):
-            values[i] = _value(race, pair, energy, low + (high - low) * i / (_POINTS - 1))
-        top, ceiling, low, high = _narrowed(values, low, high)
-        if not _may_beat(ceiling, top, _TOLERANCE / 10):
+            values[i] = _evaluate(search, pair, energy, low + (high - low) * i / (_POINTS - 1))
+        top, bound, low, high = _narrow(values, low, high)
+        if not _can_beat(bound, top, _TOLERANCE / 10):
             break
     return top
 
 
 @inner
-def _energy_side(race: Race, pair: int, way: float) -> _EnergySide:
-    intercept, slope = bid_at(race.pairs.energy, race.pairs.energy_arc[pair], way)
-    intercept, slope = _inside(race, _ENERGY, intercept, slope)
-    sale, violation = sell_energy(race.markets, intercept, slope)
-    return _EnergySide(intercept, slope, sale, violation == 0)
+def _settle_energy(search: PairSearch, pair: int, position: float) -> _EnergyOutcome:
+    intercept, slope = interpolate_bid(search.pairs.energy, search.pairs.energy_arc[pair], position)
+    intercept, slope = _clip_to_box(search, _ENERGY, intercept, slope)
+    sale, violation = sell_energy(search.markets, intercept, slope)
+    return _EnergyOutcome(intercept, slope, sale, violation == 0)
 
 
 @inner
-def _value(race: Race, pair: int, energy: _EnergySide, way: float) -> float:
-    """Of the reserve bid that far along its arc. The best so far is kept in the race."""
+def _evaluate(search: PairSearch, pair: int, energy: _EnergyOutcome, position: float) -> float:
+    """Return the value with the reserve bid that far along its arc, and update the incumbent."""
     if not energy.feasible:
         return INFEASIBLE
-    markets, arcs, arc = race.markets, race.pairs.reserve, race.pairs.reserve_arc[pair]
+    markets, arcs, arc = search.markets, search.pairs.reserve, search.pairs.reserve_arc[pair]
     # Stop short of the headroom, where the outcome jumps, so that the arc stays smooth.
     least, most = arcs.outcomes[arc, FIRST, AWARD], arcs.outcomes[arc, LAST, AWARD]
     clearance = margin(markets.reserve.curves.bands[0].demand)
     if most - least > clearance:
-        reach = (headroom(markets.parameters, energy.sale.award) - clearance - least) / (
-            most - least
-        )
-        way *= min(max(reach, 0.0), 1.0)
-    intercept, slope = bid_at(arcs, arc, way)
-    intercept, slope = _inside(race, _RESERVE, intercept, slope)
+        room = headroom(markets.parameters, energy.sale.award) - clearance - least
+        position *= min(max(room / (most - least), 0.0), 1.0)
+    intercept, slope = interpolate_bid(arcs, arc, position)
+    intercept, slope = _clip_to_box(search, _RESERVE, intercept, slope)
     profit, lack = sell_reserve(markets, energy.sale, intercept, slope)
     if lack > 0:
         return INFEASIBLE
-    value, best = charged(markets.parameters, profit, energy.sale.award, race.charge), race.best
+    value, best = charged(markets.parameters, profit, energy.sale.award, search.charge), search.best
     if value > best[VALUE]:
         best[_ENERGY], best[_ENERGY + 1] = energy.intercept, energy.slope
         best[_RESERVE], best[_RESERVE + 1] = intercept, slope
@@ -126,21 +128,23 @@ def _value(race: Race, pair: int, energy: _EnergySide, way: float) -> float:
 
 
 @formula
-def _inside(race: Race, column: int, intercept: float, slope: float) -> tuple[float, float]:
+def _clip_to_box(
+    search: PairSearch, column: int, intercept: float, slope: float
+) -> tuple[float, float]:
     return (
-        min(max(intercept, race.lower[column]), race.upper[column]),
-        min(max(slope, race.lower[column + 1]), race.upper[column + 1]),
+        min(max(intercept, search.lower[column]), search.upper[column]),
+        min(max(slope, search.lower[column + 1]), search.upper[column + 1]),
     )
 
 
 @inner
-def _may_beat(ceiling: float, found: float, tolerance: float) -> bool:
-    return ceiling > found + tolerance * (1 + abs(found))
+def _can_beat(bound: float, found: float, tolerance: float) -> bool:
+    return bound > found + tolerance * (1 + abs(found))
 
 
 @inner
-def _narrowed(values: Floats, low: float, high: float) -> tuple[float, float, float, float]:
-    """The best of a grid, the most that a concave function can reach, and the span to try next.
+def _narrow(values: Floats, low: float, high: float) -> tuple[float, float, float, float]:
+    """Return a grid's best value, a bound on the concave function, and the span to try next.
 
     Beyond its ends, no chord of a concave function is below it.
     """

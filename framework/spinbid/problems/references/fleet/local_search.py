@@ -13,13 +13,13 @@ _AS_GOOD = 1e-9  # of a period's profit
 _ABOVE_MINIMUM = 1e-7  # MW, so that rounding does not drop a line that sells its minimum
 
 
-def polished(bids: PeriodBids, rows: Floats, rounds: int) -> Floats:
-    """A compass search. Each round tries every number up and down, and then the gains together."""
+def run_compass_search(bids: PeriodBids, rows: Floats, rounds: int) -> Floats:
+    """Improve bids by compass search. A round tries each gene up and down, then all gains."""
     point, step, free = bids.point(rows), _FIRST_STEP, np.flatnonzero(bids.space.free)
     moves = (_STEPS[:, None, None] * np.eye(len(point))[free]).reshape(-1, len(point))
     for _ in range(rounds if len(free) else 0):
         tried = np.vstack([point, (point + step * moves).clip(0, 1)])
-        lost = losses(bids.score(tried))
+        lost = compute_losses(bids.score(tried))
         gains = (lost[0] - lost[1:]).reshape(len(_STEPS), len(free))
         if not gains.max() > _AS_GOOD * abs(lost[0]):
             if (step := step / 8) < _LAST_STEP:
@@ -28,32 +28,32 @@ def polished(bids: PeriodBids, rows: Floats, rounds: int) -> Floats:
         together = np.zeros(len(point))
         together[free] = step * _STEPS[gains.argmax(axis=0)] * (gains.max(axis=0) > 0)
         tried = np.vstack([tried[lost.argmin()], point + np.outer([1, 0.5, 0.25], together)])
-        point = tried[losses(bids.score(tried.clip(0, 1))).argmin()].clip(0, 1)
-    return better(bids, rows, bids.rows(point[None])[0])
+        point = tried[compute_losses(bids.score(tried.clip(0, 1))).argmin()].clip(0, 1)
+    return choose_better(bids, rows, bids.rows(point[None])[0])
 
 
-def as_lines(bids: PeriodBids, rows: Floats) -> Floats:
-    """Each unit that has no ramp to keep offers all its MW, by a line through its mean outcome."""
+def offer_as_lines(bids: PeriodBids, rows: Floats) -> Floats:
+    """Let each unit without binding ramps offer all its MW, on a line through its mean outcome."""
     period, index, rows = bids.period, bids.index, rows.copy()
     sale, weights = period.settle(rows[None]).of_bid(0).energy, period.scenarios.weights
     awards, price = sale.award @ weights, sale.price[0] @ weights
-    for row, member, award in zip(rows, bids.members, awards, strict=True):
-        if member.is_ramped or np.isnan(row[LOW]):
+    for row, unit, award in zip(rows, bids.units, awards, strict=True):
+        if unit.is_ramped or np.isnan(row[LOW]):
             continue
-        ceiling, capacity = member.limits.ceiling[index], member.limits.capacity[index]
-        line = member.through(index, ENERGY, max(award, row[LOW] + _ABOVE_MINIMUM), price)
-        at_cost = member.at_cost[index, ENERGY]
+        ceiling, capacity = unit.limits.ceiling[index], unit.limits.capacity[index]
+        line = unit.find_line_through(index, ENERGY, max(award, row[LOW] + _ABOVE_MINIMUM), price)
+        at_cost = unit.at_cost[index, ENERGY]
         is_full_at_cost = award >= ceiling - _ABOVE_MINIMUM and at_cost @ (1, ceiling) < price
         row[ENERGY], row[HIGH], row[TOP] = at_cost if is_full_at_cost else line, ceiling, capacity
     return rows
 
 
-def better(bids: PeriodBids, plain: Floats, other: Floats) -> Floats:
-    """The `plain` rows, unless the others gain more than rounding."""
-    first, second = losses(bids.period.score(np.array([plain, other])))
+def choose_better(bids: PeriodBids, plain: Floats, other: Floats) -> Floats:
+    """Return the `plain` rows, unless the others gain more than rounding."""
+    first, second = compute_losses(bids.period.score(np.array([plain, other])))
     return other if second < first - _AS_GOOD * abs(first) - 1e-5 else plain
 
 
-def losses(scores: Scores) -> Floats:
-    """In money where bids are feasible, and far above any money where not."""
+def compute_losses(scores: Scores) -> Floats:
+    """Return the negated value of feasible bids, and a far larger penalty for the others."""
     return np.where(scores.violation > 0, 1e18 * (1 + scores.violation), -scores.value)

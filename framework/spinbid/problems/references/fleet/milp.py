@@ -1,9 +1,9 @@
-"""A mixed-integer programme that is linear but for some squares, solved by SciPy's HiGHS.
+"""Solve a mixed-integer programme with convex quadratic costs, by SciPy's HiGHS.
 
-A square is held up by tangents: c x² ≥ c (2 t x - t² z) for any t, where the switch z is 1 if x is
-in use. That makes the programme's value a bound. With its switches fixed, tangents are added where
-the answer lies until the squares are right, which gives a true value. Both are repeated until they
-meet.
+The method is outer approximation. Each cost c x² is replaced by a variable y with the tangent cuts
+y ≥ c (2 t x - t² z) at some points t, where the indicator z is 1 if x is in use. That makes the
+programme's value an upper bound. With the integers fixed, cuts are added at the solution until the
+costs are right, which gives a true value. Both steps are repeated until the two meet.
 """
 
 from functools import partial
@@ -23,125 +23,134 @@ _MOST_REFINEMENTS = 30
 
 
 class MilpOptions(NamedTuple):
-    """How much work a programme gets. None of it is in seconds, so that answers repeat."""
+    """These options limit a programme's work. None is in seconds, so that results repeat."""
 
-    gap: float  # the share of the value that is near enough
+    gap: float  # the relative optimality gap that is near enough
     nodes: int  # of each round's branch and bound
-    tangents: int  # that each square begins with
+    tangents: int  # the cuts that each quadratic cost begins with
     rounds: int
 
 
-class Answer(NamedTuple):
+class Solution(NamedTuple):
     values: Floats  # of the variables
-    bound: float  # that no answer beats
+    bound: float  # an upper bound on the objective
 
 
-class _Squares(NamedTuple):
-    """Each array has a row for each unit. Alike units swap places, so they share tangents."""
+class _QuadraticCosts(NamedTuple):
+    """These are costs of weights × bases², by unit. Like units can swap, so all share cuts."""
 
     weights: Floats
-    of: Indices
-    switches: Indices
-    held: Indices  # the variables that stand for them
+    bases: Indices  # the variables x that are squared
+    indicators: Indices  # the variables z, which are 1 where x is in use
+    epigraphs: Indices  # the variables y, which stand for the costs
 
 
 class Programme:
-    """It maximises. Arguments broadcast, so that one call makes a rule for every period."""
+    """A programme maximises. Arguments broadcast, so one call can constrain every period."""
 
     def __init__(self, milp_options: MilpOptions) -> None:
         self._options = milp_options
         self._columns, self._width = list[Floats](), 0
-        self._entries, self._ends, self._height = list[Floats](), list[Floats](), 0
-        self._squares = list[_Squares]()
+        self._entries, self._row_bounds, self._height = list[Floats](), list[Floats](), 0
+        self._squares = list[_QuadraticCosts]()
 
-    def variables(
-        self, lower: ArrayLike, upper: ArrayLike, gain: ArrayLike = 0.0, *, whole: bool = False
+    def add_variables(
+        self, lower: ArrayLike, upper: ArrayLike, gain: ArrayLike = 0.0, *, integer: bool = False
     ) -> Indices:
-        columns = np.array(np.broadcast_arrays(lower, upper, gain, whole), float)
+        """Add variables with lower ≤ x ≤ upper, each adding gain × x to the objective."""
+        columns = np.array(np.broadcast_arrays(lower, upper, gain, integer), float)
         self._columns.append(columns.reshape(4, -1))
         first, self._width = self._width, self._width + columns[0].size
         return np.arange(first, self._width).reshape(columns.shape[1:])
 
-    def at_most(self, terms: list[Term], most: ArrayLike = 0.0) -> None:
-        self._add(terms, -np.inf, most)
+    def add_inequality(self, terms: list[Term], most: ArrayLike = 0.0) -> None:
+        """Add the constraint Σ coefficient × variable ≤ most."""
+        self._add_rows(terms, -np.inf, most)
 
-    def equal(self, terms: list[Term], total: ArrayLike = 0.0) -> None:
-        self._add(terms, total, total)
+    def add_equality(self, terms: list[Term], total: ArrayLike = 0.0) -> None:
+        """Add the constraint Σ coefficient × variable = total."""
+        self._add_rows(terms, total, total)
 
-    def charge_squares(self, weights: Floats, of: Indices, switches: Indices, ends: Floats) -> None:
-        """`ends` are the least and the most that each variable is when in use."""
+    def add_quadratic_costs(
+        self, weights: Floats, bases: Indices, indicators: Indices, ends: Floats
+    ) -> None:
+        """Subtract weights × bases² from the objective. `ends` bound each base while in use."""
         if weights.any():
-            held = self.variables(0.0, np.where(weights > 0, np.inf, 0.0), -1.0)
-            self._squares.append(squares := _Squares(weights, of, switches, held))
+            epigraphs = self.add_variables(0.0, np.where(weights > 0, np.inf, 0.0), -1.0)
+            self._squares.append(squares := _QuadraticCosts(weights, bases, indicators, epigraphs))
             for points in np.linspace(ends[0], ends[1], self._options.tangents):
-                self._touch(squares, points)
+                self._add_tangent_cuts(squares, points)
 
-    def solve(self, progress: Progress = no_progress) -> Answer | None:
-        """None if no answer is found."""
+    def solve(self, progress: Progress = no_progress) -> Solution | None:
+        """Return the best solution found, or None if there is none."""
         (gap, nodes, _, rounds), best, most = self._options, None, -np.inf
         task = "Solving the fleet's commitment"
         for done in range(rounds):
-            left = (best.bound - most) / max(abs(best.bound), 1) if best else None
-            progress(task if left is None else f"{task}, now within {left:.4%}", done, rounds)
-            if (found := self._solved(None, mip_rel_gap=gap / 10, node_limit=nodes)).x is None:
+            gap_left = (best.bound - most) / max(abs(best.bound), 1) if best else None
+            label = task if gap_left is None else f"{task}, now within {gap_left:.4%}"
+            progress(label, done, rounds)
+            if (found := self._run_highs(None, mip_rel_gap=gap / 10, node_limit=nodes)).x is None:
                 break
             bound = -(found.fun if found.mip_dual_bound is None else found.mip_dual_bound)
             allowed = gap * abs(bound) + 1e-5
-            values, value = self._refined(found.x, -found.fun, allowed / 4)
+            values, value = self._refine_cuts(found.x, -found.fun, allowed / 4)
             if value > most:
-                best, most = Answer(values, bound), value
+                best, most = Solution(values, bound), value
             assert best
             best = best._replace(bound=min(best.bound, bound))
             if -found.fun - most <= allowed or not found.success:
                 break
         return best
 
-    def _refined(self, values: Floats, value: float, allowed: float) -> tuple[Floats, float]:
-        """The best with the same switches, and its true value."""
+    def _refine_cuts(self, values: Floats, value: float, allowed: float) -> tuple[Floats, float]:
+        """Return the best solution with the same integers, and its true value."""
         for _ in range(_MOST_REFINEMENTS):
-            if (found := self._solved(values.round())).x is not None:
+            if (found := self._run_highs(values.round())).x is not None:
                 values, value = found.x, -found.fun
-            errors = [s.weights * values[s.of] ** 2 - values[s.held] for s in self._squares]
+            errors = [s.weights * values[s.bases] ** 2 - values[s.epigraphs] for s in self._squares]
             error = sum(each.sum() for each in errors)
             for squares, own in zip(self._squares, errors, strict=True):
-                is_off = own > allowed / own.size / 4
-                for points, wanted in zip(values[squares.of], is_off, strict=True):
-                    self._touch(squares, np.where(wanted, points, np.nan))
+                is_too_low = own > allowed / own.size / 4
+                for points, needs_cut in zip(values[squares.bases], is_too_low, strict=True):
+                    self._add_tangent_cuts(squares, np.where(needs_cut, points, np.nan))
             if error <= allowed or found.x is None:
                 break
         return values, value - error
 
-    def _touch(self, squares: _Squares, points: Floats) -> None:
-        """Add a tangent at each point that is not NaN."""
-        points = np.broadcast_to(points, squares.of.shape)
+    def _add_tangent_cuts(self, squares: _QuadraticCosts, points: Floats) -> None:
+        """Add the cut y ≥ c (2 t x - t² z) at each point t that is not NaN."""
+        points = np.broadcast_to(points, squares.bases.shape)
         where = (squares.weights > 0) & ~np.isnan(points)
         weights, at = squares.weights[where], points[where]
-        of, switches, held = (variables[where] for variables in squares[1:])
-        self.at_most([(2 * weights * at, of), (-weights * at**2, switches), (-1.0, held)])
+        bases, indicators, epigraphs = (variables[where] for variables in squares[1:])
+        self.add_inequality(
+            [(2 * weights * at, bases), (-weights * at**2, indicators), (-1.0, epigraphs)]
+        )
 
-    def _add(self, terms: list[Term], least: ArrayLike, most: ArrayLike) -> None:
+    def _add_rows(self, terms: list[Term], least: ArrayLike, most: ArrayLike) -> None:
         least, most, *parts = np.broadcast_arrays(least, most, *(x for term in terms for x in term))
         rows = self._height + np.arange(least.size)
         for coefficients, variables in zip(parts[::2], parts[1::2], strict=True):
             self._entries.append(np.array([coefficients.ravel(), rows, variables.ravel()], float))
-        self._ends.append(np.array([least.ravel(), most.ravel()], float))
+        self._row_bounds.append(np.array([least.ravel(), most.ravel()], float))
         self._height += least.size
 
-    def _solved(self, switches: Floats | None, **options: Any) -> Any:
+    def _run_highs(self, fixed: Floats | None, **options: Any) -> Any:
+        """Solve the MILP, or the linear programme with its integers at `fixed`."""
         from scipy.optimize import milp
         from scipy.sparse import csr_array
 
-        lower, upper, gains, whole = np.hstack(self._columns)
+        lower, upper, gains, integer = np.hstack(self._columns)
         coefficients, *places = np.hstack(self._entries)
         matrix = csr_array((coefficients, np.array(places, np.int32)), (self._height, self._width))
-        if switches is not None:
-            lower, upper = (np.where(whole, switches, end) for end in (lower, upper))
+        if fixed is not None:
+            lower, upper = (np.where(integer, fixed, end) for end in (lower, upper))
         solve = partial(
             milp,
             -gains,
-            integrality=whole * (switches is None),
+            integrality=integer if fixed is None else np.zeros_like(integer),
             bounds=(lower, upper),
-            constraints=(matrix, *np.hstack(self._ends)),
+            constraints=(matrix, *np.hstack(self._row_bounds)),
             options=options,
         )
         with no_native_output():  # some versions of HiGHS print notes for their own developers

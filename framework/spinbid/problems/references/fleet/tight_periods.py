@@ -3,7 +3,7 @@
 There profit jumps, and the best bids often need several units to move at once. Say that a rival
 enters with its minimum of 60 MW at a price of 62, where 100 MW are left. If two of our units offer
 more than 40 MW between them at that price, and enough above it for the market to do without the
-rival, it is withdrawn and our lines set the price. No one unit's reply finds that.
+rival, it is withdrawn and our lines set the price. No one unit's best response finds that.
 
 So each such period is searched widely, for several choices of the units that run. A programme then
 takes one result for each period, within the units' minimum times and ramps.
@@ -23,9 +23,9 @@ from spinbid.market.rows import LOW, TOP
 from spinbid.problems.fleet.period_bids import PeriodBids
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.problem import FleetDayProblem
-from spinbid.problems.references.fleet.choices import best_choices
-from spinbid.problems.references.fleet.evolution import LEAST_SHARE, affordable_share, evolve_bids
-from spinbid.problems.references.fleet.local_search import losses
+from spinbid.problems.references.fleet.choices import find_best_choices
+from spinbid.problems.references.fleet.evolution import LEAST_SHARE, evolve_bids, find_budget_share
+from spinbid.problems.references.fleet.local_search import compute_losses
 from spinbid.problems.references.fleet.price_curves import is_tight
 from spinbid.progress import Progress
 
@@ -34,14 +34,14 @@ _PASSES_UNDER_RAMPS = 4
 
 
 def search_tight_periods(problem: FleetDayProblem, day: Floats, progress: Progress) -> Floats:
-    """A day that is no worse than the given one, which it is if no period is tight."""
-    members, periods = problem.members, problem.periods
+    """Return a day that is no worse than the given one, and is the same if no period is tight."""
+    units, periods = problem.units, problem.periods
     if not any(map(is_tight, periods)):
         return day
-    has_ramps = any(member.is_ramped for member in members)
+    has_ramps = any(unit.is_ramped for unit in units)
     # Under ramps, a tight period's best bids may need other outputs in any period.
     searched = [index for index, period in enumerate(periods) if has_ramps or is_tight(period)]
-    share = affordable_share(periods[0], len(searched))
+    share = find_budget_share(periods[0], len(searched))
     passes = _PASSES_UNDER_RAMPS if has_ramps and share >= _PASSES_UNDER_RAMPS * LEAST_SHARE else 1
     searches, choices = passes * len(searched), [rows[None] for rows in day]
     guide = day if passes == 1 else None
@@ -51,14 +51,14 @@ def search_tight_periods(problem: FleetDayProblem, day: Floats, progress: Progre
             rng = np.random.default_rng([turn, index])
             found = _search_period(problem, index, day[index], guide, share / passes, rng)
             choices[index] = np.vstack([choices[index], found])
-        if (best := best_choices(members, periods, choices)) is not None:
+        if (best := find_best_choices(units, periods, choices)) is not None:
             day, _ = problem.best_of(day, best)
-        guide = day if turn else np.array([*map(_best_alone, periods, choices)])
+        guide = day if turn else np.array([*map(_pick_best_alone, periods, choices)])
     return day
 
 
-def _best_alone(period: FleetPeriod, choices: Floats) -> Floats:
-    return np.asarray(choices[losses(period.score(choices)).argmin()])
+def _pick_best_alone(period: FleetPeriod, choices: Floats) -> Floats:
+    return np.asarray(choices[compute_losses(period.score(choices)).argmin()])
 
 
 def _search_period(
@@ -69,36 +69,37 @@ def _search_period(
     share: float,
     rng: np.random.Generator,
 ) -> Floats:
-    """Good bids for several choices of the units that run, as bids × units × rows.
+    """Return good bids for several choices of the units that run, as bids × units × rows.
 
     Corridors stay in reach of those before and after them in the `guide`, if there is one.
     """
-    bids = _with_all_running(problem, index, rows, guide)
-    can_run = np.array([member.finder.commitment.can_run[index] for member in problem.members])
-    running = np.array([own for own in _nearby(~np.isnan(rows[:, LOW]), can_run) if own.any()])
+    bids = _pose_with_all_running(problem, index, rows, guide)
+    can_run = np.array([unit.finder.commitment.can_run[index] for unit in problem.units])
+    nearby = _list_nearby_commitments(~np.isnan(rows[:, LOW]), can_run)
+    running = np.array([own for own in nearby if own.any()])
     all_off = np.full((1, *rows.shape), np.nan)
     if not len(running):
         return all_off
     return np.vstack([evolve_bids(bids, rows, running, share, rng), all_off])
 
 
-def _with_all_running(
+def _pose_with_all_running(
     problem: FleetDayProblem, index: int, rows: Floats, guide: Floats | None
 ) -> PeriodBids:
-    """The period's search, with a corridor for every unit, also for those that are off now."""
+    """Pose the period's search with a corridor for every unit, even for those that are off."""
     rows, genes, reach = rows.copy(), problem.period_genes(index), np.empty((len(rows), 2))
-    for place, (member, row) in enumerate(zip(problem.members, rows, strict=True)):
+    for place, (unit, row) in enumerate(zip(problem.units, rows, strict=True)):
         neighbours = None if guide is None else guide[:, place, LOW:TOP]
-        least, most, top = member.limits.reach(index, neighbours)
+        least, most, top = unit.limits.find_widest_corridor(index, neighbours)
         if np.isnan(row[LOW]):
-            row[LOW:TOP] = most if member.is_ramped else least, most
+            row[LOW:TOP] = most if unit.is_ramped else least, most
         row[TOP], reach[place] = top, (least, most)
-        genes[place, -1] |= member.is_ramped
-    return PeriodBids(problem.members, problem.periods[index], index, rows, genes, reach)
+        genes[place, -1] |= unit.is_ramped
+    return PeriodBids(problem.units, problem.periods[index], index, rows, genes, reach)
 
 
-def _nearby(running: Flags, can_run: Flags) -> Iterator[Flags]:
-    """The units that run now, then with one switched, with two, and so on while there is room."""
+def _list_nearby_commitments(running: Flags, can_run: Flags) -> Iterator[Flags]:
+    """Yield the units that run, then with one switched, with two, and so on up to a limit."""
     free, count = np.flatnonzero(can_run), 0
     for switches in range(len(free) + 1):
         if (count := count + comb(len(free), switches)) > _MOST_CHOICES:

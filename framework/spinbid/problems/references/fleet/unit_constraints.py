@@ -1,6 +1,6 @@
-"""One unit's rules as rows of a programme: its starts and stops, and its ramps.
+"""Define one unit's constraints in a MILP: its starts and stops, and its ramp limits.
 
-They are the usual ones of Rajan and Takriti, with a switch for running, starting and stopping.
+They are the usual ones of Rajan and Takriti, with binaries for running, starting and stopping.
 """
 
 from typing import NamedTuple
@@ -14,93 +14,119 @@ from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.references.fleet.milp import Programme, Term
 
 
-class Status(NamedTuple):
-    """A unit's switches, with a variable for each period."""
+class CommitmentVariables(NamedTuple):
+    """These are a unit's binary variables, with one of each kind for each period."""
 
     on: Indices
     starts: Indices
     stops: Indices
 
 
-class OutputRange(NamedTuple):
-    """What a unit may be awarded, with a variable for each period. All are 0 where it is off."""
+class OutputVariables(NamedTuple):
+    """These variables bound a unit's award in each period. All are 0 where it is off."""
 
     low: Indices  # the least energy
     high: Indices  # the most
     reserve: Indices  # the most that energy and reserve together reach above that
 
 
-def add_commitment(programme: Programme, member: FleetUnit, no_load_costs: Floats) -> Status:
-    """Add when the unit runs, with its minimum times, its limit on switches, and their costs."""
-    limits, commitment = member.limits, member.finder.commitment
+def define_commitment_constraints(
+    programme: Programme, unit: FleetUnit, no_load_costs: Floats
+) -> CommitmentVariables:
+    """Add the binaries for when the unit runs, with their costs and these constraints:
+
+        on[t] - on[t - 1] = starts[t] - stops[t]
+        Σ starts in the min_up periods up to t ≤ on[t]
+        Σ stops in the min_down periods up to t ≤ 1 - on[t]
+        Σ starts + Σ stops ≤ max_switches
+
+    The bounds of `on` keep the initial status while it is locked, and the unit off in outages.
+    """
+    limits, commitment = unit.limits, unit.finder.commitment
     rules, costs, periods = commitment.rules, commitment.costs, np.arange(len(limits))
     is_locked = periods < rules.locked
     gains = -no_load_costs
     gains[-1] += limits.terminal_value
     may_run = commitment.can_run & (~is_locked | rules.running)
-    on = programme.variables(is_locked & rules.running & may_run, may_run, gains, whole=True)
-    starts = programme.variables(0, 1, -costs.fee, whole=True)
-    stops = programme.variables(0, 1, -costs.stop, whole=True)
-    before = np.append(programme.variables(rules.running, rules.running), on[:-1])
-    programme.equal([(1, on), (-1, before), (-1, starts), (1, stops)])
+    on = programme.add_variables(is_locked & rules.running & may_run, may_run, gains, integer=True)
+    starts = programme.add_variables(0, 1, -costs.fee, integer=True)
+    stops = programme.add_variables(0, 1, -costs.stop, integer=True)
+    before = np.append(programme.add_variables(rules.running, rules.running), on[:-1])
+    programme.add_equality([(1, on), (-1, before), (-1, starts), (1, stops)])
 
-    started, stopped = _counted(programme, starts), _counted(programme, stops)
-    programme.at_most([*_within(started, periods, rules.min_up), (-1, on)])
-    programme.at_most([*_within(stopped, periods, rules.min_down), (1, on)], 1)
+    started = _define_cumulative_counts(programme, starts)
+    stopped = _define_cumulative_counts(programme, stops)
+    programme.add_inequality([*_sum_over_window(started, periods, rules.min_up), (-1, on)])
+    programme.add_inequality([*_sum_over_window(stopped, periods, rules.min_down), (1, on)], 1)
     if rules.max_switches >= 0:
-        programme.at_most([(1, started[-1]), (1, stopped[-1])], rules.max_switches)
-    _charge_warming(programme, commitment, starts, stopped)
-    return Status(on, starts, stops)
+        programme.add_inequality([(1, started[-1]), (1, stopped[-1])], rules.max_switches)
+    _define_startup_cost_constraints(programme, commitment, starts, stopped)
+    return CommitmentVariables(on, starts, stops)
 
 
-def _counted(programme: Programme, switches: Indices) -> Indices:
-    """How many there have been before each period, and in the end."""
-    counts = programme.variables(0, np.append(0, np.full(len(switches), np.inf)))
-    programme.equal([(1, counts[1:]), (-1, counts[:-1]), (-1, switches)])
+def _define_cumulative_counts(programme: Programme, switches: Indices) -> Indices:
+    """Add running totals, with counts[0] = 0 and counts[t + 1] = counts[t] + switches[t]."""
+    counts = programme.add_variables(0, np.append(0, np.full(len(switches), np.inf)))
+    programme.add_equality([(1, counts[1:]), (-1, counts[:-1]), (-1, switches)])
     return counts
 
 
-def _within(counts: Indices, last: Indices, length: int, times: Floats | float = 1.0) -> list[Term]:
-    """The switches in the `length` periods up to `last`."""
-    return [(times, counts[last + 1]), (-times, counts[np.maximum(last + 1 - length, 0)])]
+def _sum_over_window(
+    counts: Indices, last: Indices, length: int, coefficient: Floats | float = 1.0
+) -> list[Term]:
+    """Return the terms of coefficient × Σ switches in the `length` periods up to `last`."""
+    first = np.maximum(last + 1 - length, 0)
+    return [(coefficient, counts[last + 1]), (-coefficient, counts[first])]
 
 
-def _charge_warming(
+def _define_startup_cost_constraints(
     programme: Programme, commitment: Commitment, starts: Indices, stopped: Indices
 ) -> None:
-    """A start with no stop in the last n - 1 periods costs at least what n periods off do."""
+    """Charge each start its warming cost, which grows with the n periods spent off:
+
+        warming[t] ≥ restart[n] × (starts[t] - Σ stops in the n - 1 periods before t)
+        warming[t] ≥ first_start[t] × (starts[t] - Σ stops before t)
+
+    The second holds only for a unit that was off before the day.
+    """
     costs, periods = commitment.costs, np.arange(len(starts))
-    warming = programme.variables(0, np.full(len(starts), np.inf), -1.0)
+    warming = programme.add_variables(0, np.full(len(starts), np.inf), -1.0)
     for off in (np.flatnonzero(np.diff(costs.restart[1:-1], prepend=0) > 1e-9) + 1).tolist():
         late, cost = periods[off:], costs.restart[off]
-        lately = _within(stopped, late - 1, off - 1, -cost)
-        programme.at_most([(cost, starts[late]), *lately, (-1, warming[late])])
+        recent_stops = _sum_over_window(stopped, late - 1, off - 1, -cost)
+        programme.add_inequality([(cost, starts[late]), *recent_stops, (-1, warming[late])])
     if not commitment.rules.running:
         first = costs.first_start[:-1]
-        programme.at_most([(first, starts), (-first, stopped[:-1]), (-1, warming)])
+        programme.add_inequality([(first, starts), (-first, stopped[:-1]), (-1, warming)])
 
 
-def add_ramps(programme: Programme, limits: DayLimits, status: Status, mw: OutputRange) -> None:
-    """Keep the ramps between any awards of neighbouring periods.
+def define_ramp_limit_constraints(
+    programme: Programme, limits: DayLimits, commitment: CommitmentVariables, mw: OutputVariables
+) -> None:
+    """Add the ramp limits, which must hold between any awards of neighbouring periods.
 
     With total = high, plus the reserve if the ramps include it:
 
         total[t] ≤ low[t - 1] + up × on[t - 1] + startup × starts[t]
         high[t - 1] ≤ low[t] + down × on[t] + shutdown × stops[t]
         total[t - 1] ≤ shutdown, if stops[t]
+        window.least × on[0] ≤ low[0] and total[0] ≤ window.most, from before the day
     """
-    (on, starts, stops), (low, high, reserve), largest = status, mw, limits.capacity.max()
+    (on, starts, stops), (low, high, reserve), largest = commitment, mw, limits.capacity.max()
 
     def total(periods: slice) -> list[Term]:
         return [(1, high[periods]), (limits.includes_reserve, reserve[periods])]
 
     first, now, before = slice(0, 1), slice(1, None), slice(0, -1)
-    opening = limits.first_opening if limits.unit.start.running else limits.start_opening
-    programme.at_most(total(first), max(opening.most, 0))
-    programme.at_most([(opening.least, on[first]), (-1, low[first])])
+    window = limits.initial_window if limits.unit.start.running else limits.startup_window
+    programme.add_inequality(total(first), max(window.most, 0))
+    programme.add_inequality([(window.least, on[first]), (-1, low[first])])
     up, down = (np.minimum(rate[now], largest) for rate in (limits.up, limits.down))
     startup, shutdown = min(limits.startup, largest), min(limits.shutdown, largest)
-    programme.at_most([*total(now), (-1, low[before]), (-up, on[before]), (-startup, starts[now])])
+    rise: list[Term] = [*total(now), (-1, low[before])]
+    programme.add_inequality([*rise, (-up, on[before]), (-startup, starts[now])])
     fall: list[Term] = [(1, high[before]), (-1, low[now])]
-    programme.at_most([*fall, (-down, on[now]), (-shutdown, stops[now])])
-    programme.at_most([*total(before), (-largest, on[before]), (largest - shutdown, stops[now])])
+    programme.add_inequality([*fall, (-down, on[now]), (-shutdown, stops[now])])
+    programme.add_inequality(
+        [*total(before), (-largest, on[before]), (largest - shutdown, stops[now])]
+    )

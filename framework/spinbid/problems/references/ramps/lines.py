@@ -1,8 +1,8 @@
 """Search the day of a unit whose prices are not known. docs/method/ramps.md gives the guarantee.
 
-The search is deterministic. It chooses corridors on a lattice, each with the best of a short menu
-of lines. It then improves the lines in those corridors, adds them to the menus, and refines the
-corridors.
+The search is deterministic. It chooses corridors on a lattice, each with the best of a few
+candidate lines. It then improves the lines in those corridors, adds them to the candidates, and
+refines the corridors.
 """
 
 from itertools import product
@@ -13,7 +13,7 @@ from spinbid.arrays import Floats
 from spinbid.market.rows import CORRIDOR, ENERGY, LINES, LOW, RESERVE, ROW_LENGTH
 from spinbid.problems.joint.lattice_steps import lattice_step
 from spinbid.problems.joint.limits import DayLimits
-from spinbid.problems.joint.repair import PathFinder
+from spinbid.problems.joint.repair import DayRepairer
 from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.references.ramps.runs import BestDay
@@ -21,101 +21,105 @@ from spinbid.problems.references.ramps.runs import BestDay
 _SETTLEMENTS = 600_000  # of a line in a scenario, that a period's lattice may take
 _OUTPUT_STEPS, _COUPLED_STEPS, _CORRIDOR_STEPS = (16, 500), (16, 120), (8, 25)  # fewest and most
 _ROUGH_STEPS = (10, 16, 25)
-_FEW_SCENARIOS = 64  # up to which there is time for a longer menu
+_FEW_SCENARIOS = 64  # up to which there is time for more candidate lines
 _SCAN, _ZOOMS = np.linspace(0, 1, 17), 4
 
 
-class LineSearch:
+class SupplyFunctionSearch:
     def __init__(self, bids: SupplyFunctionBids, limits: DayLimits, rough: bool) -> None:
-        """A `rough` search may stop at a coarse lattice."""
-        self._bids, self._hours, self._safe = bids, bids.hours, bids.safe_lines
+        """Prepare the search. A `rough` one may stop at a coarse lattice."""
+        self._bids, self._problems, self._safe = bids, bids.problems, bids.safe_lines
         self._limits, self._rough = limits, rough
-        self._scenarios = len(bids.hours[0].model.weights)
+        self._scenarios = len(bids.problems[0].model.weights)
 
-    def best_rows(self, finder: PathFinder) -> Floats | None:
-        limits, widths = self._limits, self._bids.has_width
-        menus = [self._menu(period) for period in range(len(limits))]
+    def find_best_rows(self, finder: DayRepairer) -> Floats | None:
+        limits, has_width = self._limits, self._bids.has_width
+        candidates = [self._list_candidate_lines(period) for period in range(len(limits))]
 
         def earnings(period: int, low: Floats, high: Floats, top: Floats) -> Floats:
-            _, values = self._tried(period, menus[period], np.column_stack([low, high, top]))
+            _, values = self._try_lines(
+                period, candidates[period], np.column_stack([low, high, top])
+            )
             return np.asarray(values.max(axis=0))
 
         lattice = Lattice(limits, earnings)
-        if self._rough and (day := self._on_coarse_lattice(lattice, finder)):
-            return self._polished(day, menus)
-        output_steps, corridor_steps = self._lattice_sizes()
+        if self._rough and (day := self._search_coarse_lattice(lattice, finder)):
+            return self._improve_lines(day, candidates)
+        output_steps, corridor_steps = self._choose_lattice_sizes()
         step = lattice_step(limits, output_steps)
-        if not (day := lattice.best(step, False, finder.sure_ways())):
+        if not (day := lattice.best(step, False, finder.list_extreme_days())):
             return None
-        if widths:
+        if has_width:
             step = lattice_step(limits, corridor_steps)
             day = lattice.best(step, True, [day.corridors]) or day
-        finest = limits.capacity.max() * (1e-3 if widths else 1e-8)
+        finest = limits.capacity.max() * (1e-3 if has_width else 1e-8)
         for first_step in (step, step / 4):
-            for period, row in enumerate(self._polished(day, menus)):
+            for period, row in enumerate(self._improve_lines(day, candidates)):
                 if not np.isnan(row[LOW]):
-                    menus[period] = np.unique([*menus[period], row[LINES]], axis=0)
-            day = lattice.refined(day, first_step, finest, widths)
-        return self._polished(day, menus)
+                    candidates[period] = np.unique([*candidates[period], row[LINES]], axis=0)
+            day = lattice.refined(day, first_step, finest, has_width)
+        return self._improve_lines(day, candidates)
 
-    def _on_coarse_lattice(self, lattice: Lattice, finder: PathFinder) -> BestDay | None:
-        """The coarsest that lets the unit ramp at full speed; None if that is not coarse."""
+    def _search_coarse_lattice(self, lattice: Lattice, finder: DayRepairer) -> BestDay | None:
+        """Search the coarsest lattice that allows full-speed ramps; None if none is coarse."""
         limits = self._limits
         for count in _ROUGH_STEPS:
             step = lattice_step(limits, count)
             moves = np.minimum([limits.up, limits.down], limits.span) / step
             if np.allclose(moves, moves.round()):
-                return lattice.best(step, self._bids.has_width, finder.sure_ways())
+                return lattice.best(step, self._bids.has_width, finder.list_extreme_days())
         return None
 
-    def _lattice_sizes(self) -> tuple[int, int]:
-        """For single outputs, and for corridors. Each further axis takes its share of the work."""
+    def _choose_lattice_sizes(self) -> tuple[int, int]:
+        """Return the steps for single outputs and for corridors. More axes leave fewer each."""
         work, tops_vary = _SETTLEMENTS / self._scenarios, self._limits.reserve_keeps_ramps
         outputs = (
             np.clip(work**0.5, *_COUPLED_STEPS) if tops_vary else np.clip(work, *_OUTPUT_STEPS)
         )
         return int(outputs), int(np.clip(work ** (1 / (2 + tops_vary)), *_CORRIDOR_STEPS))
 
-    def _menu(self, period: int) -> Floats:
-        """In each market the cheapest line or the best without ramps, and a few others."""
+    def _list_candidate_lines(self, period: int) -> Floats:
+        """List candidate lines: in each market the cheapest, the best without ramps, and more."""
         safe = self._safe
         cheapest = safe.lower[period]
-        best = self._hours[period].optimum.clip(cheapest, safe.upper[period])
+        best = self._problems[period].optimum.clip(cheapest, safe.upper[period])
         genes = (
             np.linspace(0.125, 1, 8) if self._scenarios <= _FEW_SCENARIOS else np.array([0.5, 0.8])
         )
-        others = safe.lines(np.tile(genes[:, None], 4), self._limits.floor[period], period)
+        others = safe.decode(np.tile(genes[:, None], 4), self._limits.floor[period], period)
         pairs = [*product([cheapest, best], repeat=2)]
         pairs += [(line, best) for line in others] + [(cheapest, line) for line in others]
         return np.unique([(*one[ENERGY], *other[RESERVE]) for one, other in pairs], axis=0)
 
-    def _tried(self, period: int, lines: Floats, corridors: Floats) -> tuple[Floats, Floats]:
-        """Lines × corridors: the row, with its line made safe, and what it earns."""
+    def _try_lines(self, period: int, lines: Floats, corridors: Floats) -> tuple[Floats, Floats]:
+        """Return each row with its line made safe, and what it earns, as lines × corridors."""
         rows = np.empty((len(lines), len(corridors), ROW_LENGTH))
         rows[..., LINES], rows[..., CORRIDOR] = lines[:, None], corridors
         low, safe = rows[..., LOW], self._safe
-        rows[..., LINES] = safe.lines(safe.genes(rows[..., LINES], low, period), low, period)
-        value, violation, _ = self._hours[period].model.value(rows.reshape(-1, ROW_LENGTH))
-        is_sound = (violation == 0) & (low.ravel() <= self._bids.highest_low[period] + 1e-9)
-        return rows, np.where(is_sound, value, -np.inf).reshape(low.shape)
+        rows[..., LINES] = safe.decode(safe.encode(rows[..., LINES], low, period), low, period)
+        value, violation, _ = self._problems[period].model.value(rows.reshape(-1, ROW_LENGTH))
+        is_feasible = (violation == 0) & (low.ravel() <= self._bids.highest_low[period] + 1e-9)
+        return rows, np.where(is_feasible, value, -np.inf).reshape(low.shape)
 
-    def _polished(self, day: BestDay, menus: list[Floats]) -> Floats:
-        rows = np.full((len(menus), ROW_LENGTH), np.nan)
+    def _improve_lines(self, day: BestDay, candidates: list[Floats]) -> Floats:
+        rows = np.full((len(candidates), ROW_LENGTH), np.nan)
         for period in np.flatnonzero(~np.isnan(day.corridors[:, 0])).tolist():
-            rows[period] = self._best_row(period, menus[period], day.corridors[period][None])
+            rows[period] = self._find_best_row(
+                period, candidates[period], day.corridors[period][None]
+            )
         return rows
 
-    def _best_row(self, period: int, menu: Floats, corridor: Floats) -> Floats:
-        """The menu's best line, after zooming in along each coefficient in turn."""
-        rows, values = self._tried(period, menu, corridor)
+    def _find_best_row(self, period: int, candidates: Floats, corridor: Floats) -> Floats:
+        """Return the best candidate line, after zooming in along each coefficient in turn."""
+        rows, values = self._try_lines(period, candidates, corridor)
         best, most = rows[values.argmax(), 0], values.max()
         for column in np.flatnonzero(self._bids.searched[period])[::-1]:
             shares = _SCAN
             for _ in range(_ZOOMS):
-                genes = np.tile(self._safe.genes(best[LINES], best[LOW], period), (len(shares), 1))
+                genes = np.tile(self._safe.encode(best[LINES], best[LOW], period), (len(shares), 1))
                 genes[:, column] = shares
-                lines = self._safe.lines(genes, best[LOW], period)
-                rows, values = self._tried(period, lines, corridor)
+                lines = self._safe.decode(genes, best[LOW], period)
+                rows, values = self._try_lines(period, lines, corridor)
                 if values[top := int(values.argmax())] > most:
                     best, most = rows[top, 0], values.max()
                 start, end = shares[max(top - 1, 0)], shares[min(top + 1, len(shares) - 1)]
