@@ -35,13 +35,13 @@ def test_minimum_down_time_counts_the_hours_before_the_day(hours, schedule):
     assert best([1] * 4, min_down=3, initial=since(hours, False)) == schedule
 
 
-def test_a_spell_of_just_the_minimum_time_is_allowed_and_a_shorter_is_not():
+def test_an_interval_of_just_the_minimum_time_is_allowed_and_a_shorter_is_not():
     assert best([9, -5, -5, -5, 9], min_down=3) == "10001"
     assert best([20, -5, -5, 1, 20], min_down=3) == "10001"
     assert best([-9, 5, 5, -1, -9], min_up=3, initial=since(9, False)) == "01110"
 
 
-def test_the_last_spell_may_go_on_past_the_end_of_the_day():
+def test_the_last_interval_may_go_on_past_the_end_of_the_day():
     assert best([-1, -1, -1, 5], min_up=3, initial=since(9, False)) == "0001"
     assert best([5, 5, 5, -1], min_down=3) == "1110"
 

@@ -1,4 +1,4 @@
-"""The reference's group, against brute force."""
+"""Test the reference's group against brute force."""
 
 from itertools import combinations, product
 
@@ -36,7 +36,7 @@ def test_known_prices_get_the_best_day_of_any_unit(seed):
 
 
 def small_case(folder, seed, days):
-    """Four periods of six hours, in which the ramps allow 30 MW."""
+    """Make a case with four periods of six hours, in which the ramps allow 30 MW."""
     rng = np.random.default_rng(seed)
     prices = rng.integers(0, 45, (days, 4))
     unit = {
@@ -59,7 +59,7 @@ def history(folder, prices, unit):
 
 
 def profits_of_every_day(unit, prices):
-    """Feasible days × scenarios. With linear costs, no output off these levels does better."""
+    """Return profits as feasible days × scenarios. With linear costs, these levels suffice."""
     days = [
         day
         for day in product((0, 30, 60, 90), repeat=4)
@@ -113,7 +113,7 @@ def test_a_swap_mends_a_greedy_first_choice(monkeypatch):
     assert picks == [[0], [1, 2], [1, 2]]
 
 
-def test_the_price_covers_the_start_less_the_worth_of_ending_the_day_running(tmp_path):
+def test_the_price_covers_the_start_less_the_terminal_value_of_running(tmp_path):
     unit = histories.UNIT | {"startup": {"fixed": 1200}, "initial": {"running": False, "hours": 9}}
     case = history(tmp_path, [[30] * 4] * 2, unit)
     cost = 24 * (100 + 20 * 100) + 1200

@@ -1,4 +1,4 @@
-"""The exact bid against brute force, which knows nothing of the market's structure."""
+"""Test the exact bid against brute force, which knows nothing of the market's structure."""
 
 from itertools import product
 
@@ -25,7 +25,7 @@ def values(problem, points):
 
 
 def brute_force(problem):
-    """The best of a dense grid, and of ever finer ones around its best point."""
+    """Return the best of a dense grid, and of ever finer ones around its best point."""
     lower, upper = problem.space.lower, problem.space.upper
     free, best = lower < upper, -np.inf
     for points in (25_000, *[1000] * 6):

@@ -1,4 +1,4 @@
-"""A fleet's reference, against grids and enumeration."""
+"""Test a fleet's reference against grids and enumeration."""
 
 import numpy as np
 import pytest
@@ -24,7 +24,7 @@ def twins(**changes):
 
 
 def test_twins_by_hand():
-    # Together they sell 200 MW at 3. Apart, each wants its 150 by a line through the price of 3.5.
+    # Together they sell 200 MW at 3. Alone, each wants its 150 by a line through the price of 3.5.
     # Those lines are 1 + q / 60, so they meet the rival at 5 - q / 50 with 1,200 / 11 MW each.
     plan, each = exact(twins()), 1200 / 11
     assert (plan.total_profit, plan.periods[0].energy.award) == pytest.approx((380, 200), abs=1e-2)
@@ -82,7 +82,7 @@ def test_reserve_is_priced_together_too():
 @pytest.mark.slow
 @settings(max_examples=25)
 @given(st.integers(0, 10**6))
-def test_a_cap_that_does_not_bind_leaves_each_taker_its_own_best_day(seed):
+def test_a_cap_that_does_not_bind_leaves_each_price_taker_its_own_best_day(seed):
     """The cap sends any rules of real units through the mixed-integer programme."""
     case = plants.random_taker(seed, periods=4)
     other = plants.random_unit(np.random.default_rng(seed + 1), 4)
@@ -98,7 +98,7 @@ def test_a_cap_that_does_not_bind_leaves_each_taker_its_own_best_day(seed):
     assert (plan.reference_is_exact, fleets.faults(case, plan)) == (True, [])
 
 
-def test_takers_under_a_cap_by_hand():
+def test_price_takers_under_a_cap_by_hand():
     # At 30 the cheap unit's 60 MW and 40 of the other earn 1,200 + 400 - 100. At 22 the second's
     # 80 would not pay its 100, and at 15 it loses on every MW.
     units = [
@@ -111,7 +111,7 @@ def test_takers_under_a_cap_by_hand():
 
 
 @pytest.mark.parametrize("model", ["mean", "scenarios"])
-def test_under_uncertainty_it_is_no_proof_and_no_worse_than_planning_apart(model):
+def test_under_uncertainty_it_is_no_proof_and_no_worse_than_stand_alone_plans(model):
     words = f"model={model}", "scenarios={draws: 32, fresh_draws: 64}", "case.demand=[1000,1400]"
     plan = exact("fleet", *words)
     assert not plan.reference_is_exact

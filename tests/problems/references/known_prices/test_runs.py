@@ -1,4 +1,4 @@
-"""The compiled chain of runs, against the pass that any course takes."""
+"""Test the compiled chain of runs against the pass that takes any run model."""
 
 from dataclasses import replace
 

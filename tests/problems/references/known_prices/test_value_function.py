@@ -36,7 +36,7 @@ def test_the_reference_is_the_best_of_all_schedules(seed):
     ],
 )
 def test_soroudis_units(cost, least, most, ramp, profit):
-    """Power System Optimization Modeling in GAMS (2017), price-based dynamic dispatch."""
+    """The case is price-based dispatch from Power System Optimization Modeling in GAMS (2017)."""
     unit = {"min_output": least, "capacity": most, "ramp": {"up": ramp, "down": ramp}}
     unit |= {"cost": dict(zip(("quadratic", "linear", "fixed"), cost, strict=True))}
     plan = spinbid.plan(case={"price": SOROUDI_PRICES, "unit": unit}, solver="exact")
