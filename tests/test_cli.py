@@ -81,7 +81,7 @@ def test_a_terminal_shows_progress():
     environment = os.environ | {"TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm"}
     command = [sys.executable, "-m", "spinbid", "plan", "case.demand=[700]", "--json"]
     result = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    assert "Sampling rivals" in result.stderr
+    assert "Settling the bids" in result.stderr
     assert json.loads(result.stdout)["periods"][0]["running"]
 
 

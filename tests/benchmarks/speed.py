@@ -23,11 +23,11 @@ import plain
 import spinbid
 from public_data import SHARED
 from spinbid.config.run import load_config
-from spinbid.planning.day import Day
+from spinbid.planning.unit_day import UnitDay
 
 
 def problems(*words):
-    return Day.of(load_config(words, {})).problems
+    return UnitDay.of(load_config(words, {})).hourly_problems
 
 
 def population(problem, size=100):

@@ -9,7 +9,7 @@ import pytest
 
 import histories
 from spinbid.config.run import load_config
-from spinbid.planning.kinds import finished_plan, plan_day
+from spinbid.planning.planner import plan_day
 from spinbid.study.backtest.settings import load_backtest
 
 WINDOW = "case.history.window=3"
@@ -42,7 +42,7 @@ def test_a_config_does_not_grow_with_its_history_nor_with_use(tmp_path, write):
         load_config([WINDOW, "solver=exact"], {"case": write(tmp_path / "h.csv", count)})
         for count in (3, 30)
     )
-    finished_plan(plan_day, long)
+    plan_day(long)
     assert size(replace(long)) == pytest.approx(size(short), abs=50)
 
 
@@ -53,7 +53,7 @@ def test_a_config_plans_the_same_where_its_files_are_not(tmp_path, write):
     for file in tmp_path.iterdir():
         file.unlink()
     arrived = pickle.loads(sent)
-    assert finished_plan(plan_day, arrived) == finished_plan(plan_day, config)
+    assert plan_day(arrived) == plan_day(config)
     assert arrived.forecast.identity() == config.forecast.identity()
 
 

@@ -10,8 +10,8 @@ import histories
 import spinbid
 from cases import hourly_bid, simple
 from faults import FAULTS
-from spinbid.planning import reference
-from spinbid.planning.gaps import with_gap_noted
+from spinbid.planning.assessment import note_gap
+from spinbid.planning.routes import two_stage
 from spinbid.problems.references.hourly import has_proof
 
 FEW_DRAWS = "scenarios={draws: 16, fresh_draws: 16}"
@@ -87,8 +87,8 @@ def test_bids_that_miss_the_proved_value_are_no_proof(case, monkeypatch):
     unit = {"cost": {"linear": 20}, "capacity": 100}
     owned = {"units": [unit | {"name": n} for n in "ab"]} if "units" in case else {"unit": unit}
     assert spinbid.plan(case=case | owned).reference_is_exact
-    as_rows = reference.as_rows  # now with dearer lines, which sell less
-    monkeypatch.setattr(reference, "as_rows", lambda *given: as_rows(*given) * 1.02)
+    as_day = two_stage.as_day  # now with dearer lines, which sell less
+    monkeypatch.setattr(two_stage, "as_day", lambda *given: as_day(*given) * 1.02)
     assert not spinbid.plan(case=case | owned).reference_is_exact
 
 
@@ -141,7 +141,7 @@ def test_nor_that_of_other_tight_fleets(seed):
 
 def test_a_plan_that_beats_its_reference_says_so():
     plan = spinbid.plan(case=simple(), solver="exact")  # it earns 290
-    beating = with_gap_noted(replace(plan, reference_profit=280.0, gap=-10.0))
+    beating = note_gap(replace(plan, reference_profit=280.0, gap=-10.0))
     assert beating.reference_is_exact is False
     assert "beat the reference by 10" in beating.warnings[-1]
 
@@ -157,7 +157,7 @@ def test_given_bids_that_beat_the_reference_say_so():
 @pytest.mark.parametrize(("profit", "is_told"), [(288.4, True), (288.6, False)])
 def test_a_plan_over_half_a_percent_short_says_what_exact_would_earn(profit, is_told):
     plan = spinbid.plan(case=simple(), solver="exact")
-    short = with_gap_noted(replace(plan, total_profit=profit, gap=290 - profit))
+    short = note_gap(replace(plan, total_profit=profit, gap=290 - profit))
     assert any("solver=exact would earn 290.00" in line for line in short.warnings) == is_told
 
 

@@ -12,7 +12,7 @@ import plain
 import spinbid
 from cases import random_period, simple
 from spinbid.config.run import load_config
-from spinbid.planning.day import Day
+from spinbid.planning.unit_day import UnitDay
 
 SMALL = {"draws": 128, "fresh_draws": 512}
 # A unit that always sells its 100 MW, at a price of 4 give or take 0.5: 290 give or take 50.
@@ -91,7 +91,9 @@ def test_with_no_spread_the_models_agree(seed):
 @pytest.mark.parametrize("seed", range(1, 11))  # in each of these, some bid holds
 def test_a_dense_grid_gains_next_to_nothing_on_the_reference(seed):
     case = random_period(seed) | {"price_cap": 20}
-    (problem,) = Day.of(load_config(["safe"], {"case": case, "scenarios": SMALL})).problems
+    (problem,) = UnitDay.of(
+        load_config(["safe"], {"case": case, "scenarios": SMALL})
+    ).hourly_problems
     axes = map(np.unique, np.linspace(problem.space.lower, problem.space.upper, 100).T)
     grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 4)
     best, found = np.fmax.reduce(problem.profits(grid)), problem.profit(problem.optimum)

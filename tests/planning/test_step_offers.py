@@ -11,10 +11,8 @@ import spinbid
 from cases import simple
 from spinbid.config.keys import OfferRules
 from spinbid.config.run import load_config
-from spinbid.planning.day import Day
-from spinbid.planning.kinds import plan_day
-from spinbid.planning.step_offers import make_steps
-from spinbid.planning.steps_and_bands import with_steps_and_bands
+from spinbid.planning.curves.step_cutting import make_steps
+from spinbid.planning.planner import plan_day
 from spinbid.results.plan import OfferedLine
 
 
@@ -73,8 +71,8 @@ def test_a_lot_that_fits_no_output_is_refused(tmp_path):
 
 
 def stepped_plan(case, **offers):
-    day = Day.of(load_config([], {"case": case, "offers": offers, "solver": "exact"}))
-    return with_steps_and_bands(day, plan_day(day))
+    config = load_config([], {"case": case, "offers": offers, "solver": "exact"})
+    return plan_day(config, saved=True)
 
 
 @settings(max_examples=200)

@@ -10,7 +10,7 @@ from pydantic import Field, create_model
 from spinbid.config.run import load_config
 from spinbid.progress import no_progress
 from spinbid.study.backtest.settings import load_backtest
-from spinbid.study.backtest.spans import _identity
+from spinbid.study.backtest.spans import _identify_day
 from spinbid.study.compare.baseline import Baseline, save_baseline
 from spinbid.study.compare.outcome import Curve, Outcome
 from spinbid.study.compare.runner import Finished
@@ -50,7 +50,7 @@ def test_a_new_key_changes_a_swept_plan_or_a_traded_day_only_where_it_is_set(sec
     traded, replays = load_backtest(["case=sample-prices"], {}, no_progress)
     for identify, config in [
         (sweeper._identity, load_config([], {})),
-        (lambda config: _identity(config, replays.days[0]), traded),
+        (lambda config: _identify_day(config, replays.days[0]), traded),
     ]:
         assert identify(later(config, section)) == identify(config)
         assert identify(later(config, section, limit=6)) != identify(config)

@@ -1,6 +1,7 @@
 """Plan, evaluate and rebid one day."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +23,6 @@ from spinbid.results.saving import (
 
 if TYPE_CHECKING:
     from spinbid.config.run import Config
-    from spinbid.planning.day import Day
 
 
 def plan(
@@ -57,7 +57,7 @@ def plan(
     ('max-benefit', 65, 98)
     """
     from spinbid.config.run import load_config
-    from spinbid.planning.kinds import plan_day
+    from spinbid.planning.planner import plan_day
 
     return _planned(plan_day, load_config(config, settings), out, progress)
 
@@ -95,10 +95,10 @@ def evaluate(
     """
     from spinbid.config.block_tables import are_blocks
     from spinbid.config.run import load_config
-    from spinbid.planning.kinds import evaluation
+    from spinbid.planning.planner import evaluate_day
 
     loaded = load_config([*config, *["offers.kind=blocks"] * are_blocks(bids)], settings)
-    return _planned(evaluation(bids, loaded), loaded, out, progress)
+    return _planned(partial(evaluate_day, bids), loaded, out, progress)
 
 
 def rebid(
@@ -125,7 +125,7 @@ def rebid(
         SolverError: If the solver crashes.
     """
     from spinbid.config.run import load_config
-    from spinbid.planning.kinds import rebidding
+    from spinbid.planning.planner import rebid_day
 
     loaded = load_config(config, settings)
     if loaded.bids_blocks:
@@ -134,26 +134,27 @@ def rebid(
         )
     if not loaded.forecast.has_reserve:
         raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
-    search = rebidding(Path(awards), loaded)
     if out is not None:
         REBID_FILES.check(Path(out))
-    result = search(progress)
+    result = rebid_day(loaded, Path(awards), progress)
     if out is not None:
         write_files(Path(out), rebid_files(result))
     return result
 
 
 def _planned(
-    make: "Callable[[Day], Plan]", config: "Config", out: PathLike | None, progress: Progress
+    make: "Callable[[Config, Progress, bool], Plan]",
+    config: "Config",
+    out: PathLike | None,
+    progress: Progress,
 ) -> Plan:
     from spinbid.config.saved import config_yaml
-    from spinbid.planning.kinds import finished_plan
 
     if out is None:
-        return finished_plan(make, config, progress)
+        return make(config, progress, False)
     outdated = outdated_by_plan(Path(out), config.bids_blocks)
     REPORT_FILE.check(Path(out))
-    result = finished_plan(make, config, progress, saved=True)
+    result = make(config, progress, True)
     files = plan_files(result, config_yaml(config), config.case.is_fleet) | report_file(result)
     write_files(Path(out), files, outdated)
     return result

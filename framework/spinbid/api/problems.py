@@ -35,12 +35,12 @@ def hourly_problem(*config: Source, period: int = 1, **settings: Any) -> "PosedP
     (('energy_slope', 'reserve_slope'), 98)
     """
     from spinbid.config.run import load_config
-    from spinbid.planning.posing import pose_hour
+    from spinbid.planning.routes.choice import choose_curve_route
 
     loaded = load_config(config, settings)
     if period not in range(1, (count := loaded.forecast.period_count) + 1):
         raise InputError(f"period: must be one of 1 to {count}, got {quote(period)}")
-    return pose_hour(loaded, int(period) - 1)
+    return choose_curve_route(loaded).pose_hour(int(period) - 1)
 
 
 def commitment_problem(*config: Source, **settings: Any) -> "PosedProblem":
@@ -58,9 +58,15 @@ def commitment_problem(*config: Source, **settings: Any) -> "PosedProblem":
         InputError: If the config is bad, or the case is a fleet's.
     """
     from spinbid.config.run import load_config
-    from spinbid.planning.posing import pose_commitment
+    from spinbid.planning.routes.two_stage import TwoStageRoute
 
-    return pose_commitment(load_config(config, settings))
+    loaded = load_config(config, settings)
+    if loaded.case.is_fleet:
+        cause = (
+            "have no schedule apart from their bids, since each one's profit hangs on the others"
+        )
+        raise loaded.case_document.error(("units",), f"{cause}; use day_problem")
+    return TwoStageRoute(loaded).pose_commitment()
 
 
 def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
@@ -82,9 +88,9 @@ def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
         InputError: If the config is bad, or the unit's limits allow no day.
     """
     from spinbid.config.run import load_config
-    from spinbid.planning.posing import pose_day
+    from spinbid.planning.routes.choice import choose_route
 
-    return pose_day(load_config(config, settings))
+    return choose_route(load_config(config, settings)).pose_day()
 
 
 def solve(

@@ -92,8 +92,8 @@ def _opened(folder: Path) -> Reported:
         return result
 
     from spinbid.config.run import load_config
-    from spinbid.planning.day import Day
-    from spinbid.planning.kinds import with_steps
+    from spinbid.planning.curves.step_offers import add_step_offers
+    from spinbid.planning.routes.choice import choose_curve_route
 
     # The steps need no solver, and a stored result must not bring in code by naming one.
     config = load_config([folder / CONFIG], {"solver": "exact"})
@@ -102,4 +102,4 @@ def _opened(folder: Path) -> Reported:
             f"has {len(result.periods)} periods, but its config has {config.forecast.period_count}"
         )
         raise InputError(f"{folder / PLAN}: {cause}")
-    return with_steps(Day.of(config), result)
+    return add_step_offers(choose_curve_route(config).market, result)

@@ -19,22 +19,22 @@ from spinbid.io.tables.in_memory import cells_of, frame_records, is_frame, table
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import LARGEST, number, read_result
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, ROW_LENGTH
-from spinbid.results.plan import Plan, is_of_fleet, rows_by_unit
+from spinbid.results.plan import Plan, has_several_units, rows_by_unit, unit_plans
 from spinbid.results.saving import BID_COLUMNS, BIDS, CORRIDOR_COLUMNS, ENERGY_COLUMNS
 
 
 def read_bids(given: object, name: str, case: Case, forecast: Forecast, keys: TableKeys) -> Floats:
-    """A row for each period, with NaN for no bid and for no limit. The tops are left to the ramps.
+    """Read bids as periods × units × `market.rows`, with NaN for no bid and for no limit.
 
-    `given` is a file, a plan or its folder, a list or a data frame. Messages call it `name`. For a
-    fleet, each period has a row for each unit.
+    `given` is a file, a plan or its folder, a list or a data frame. Messages call it `name`. The
+    corridors' tops are left to the ramps.
     """
     columns = BID_COLUMNS if forecast.has_reserve else ENERGY_COLUMNS
     table = _bid_table(given, name, columns, keys, unit_column(case))
     if not table.rows:
         raise InputError(f"{table.path}: has no rows under its header")
     by_unit = [_bids(own, columns, forecast.period_count) for own in split_by_unit(table, case)]
-    return np.stack(by_unit, axis=1) if case.is_fleet else by_unit[0]
+    return np.stack(by_unit, axis=1)
 
 
 def _bids(table: Table, columns: Sequence[str], periods: int) -> Floats:
@@ -87,9 +87,11 @@ def _bid_table(
     if isinstance(given, Plan):
         if given.blocks is not None:
             raise InputError(f"{name}: is a plan of blocks, but curves are needed")
-        if is_of_fleet(given) and not labels:
+        if has_several_units(given) and not labels:
             raise InputError(f"{name}: is a plan of a fleet, but the case has one unit")
-        given = rows_by_unit(given.units) if labels and given.units else given.periods
+        given = (
+            rows_by_unit(given.units) if labels and given.units else unit_plans(given)[0].periods
+        )
     elif is_frame(given):
         given = frame_records(given)
     if not isinstance(given, list | tuple | np.ndarray):

@@ -21,6 +21,7 @@ from spinbid.io.document import Document, Key
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import validate
 from spinbid.market.rows import LOW, TOP
+from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.results.saving import BID_COLUMNS, CORRIDOR_COLUMNS, UNIT
 from spinbid.search.solver import Options, Solver
 
@@ -46,7 +47,7 @@ class Config:
     offers: OfferRules
     tables: TableKeys
     versions: Mapping[str, str]  # those of the run that this config repeats, if any
-    warm_start: Floats | None = None  # bids by period, with NaN where there is none
+    warm_start: Floats | None = None  # periods × units × `market.rows`, with NaN for no bid
     asks_for_steps: bool = False  # even of a plan that is not saved
     guaranteed: bool = True  # whether risk.dispatch_probability binds
     rough: bool = False  # whether the whole day's reference may stop at a coarse lattice
@@ -58,7 +59,27 @@ class Config:
 
     @cached_property
     def ramps_bind(self) -> bool:
-        return not self.case.is_fleet and self.case.only_unit.ramps_bind(self.period_hours)
+        return any(unit.ramps_bind(self.period_hours) for unit in self.case.portfolio)
+
+    @property
+    def has_independent_units(self) -> bool:
+        """Each unit earns the same, whatever the others bid."""
+        return self.forecast.is_price_taker and self.case.max_sales is None
+
+    @property
+    def objective(self) -> Objective:
+        """The paper's model has one mean scenario, and so no risk to weigh."""
+        if self.model == "mean":
+            return Objective()
+        return Objective(self.risk.cvar_level, self.risk.cvar_weight)
+
+    @cached_property
+    def chance_constraint(self) -> ChanceConstraint:
+        if self.model == "mean":  # a bid that drops out of the one mean scenario is no bid
+            return ChanceConstraint(0.0)
+        if not self.guaranteed:
+            return ChanceConstraint()
+        return ChanceConstraint.of(self.risk.dispatch_probability, self.forecast.in_sample_count)
 
     @property
     def bids_blocks(self) -> bool:
@@ -92,8 +113,8 @@ class Config:
             return {}
         if self.case.is_fleet:
             return {"warm_start": list(_named_rows(self.warm_start, self.case.names))}
-        has_corridors = not np.isnan(self.warm_start[:, LOW:TOP]).all()
-        bids = self.warm_start[:, : TOP if has_corridors else LOW].tolist()
+        has_corridors = not np.isnan(self.warm_start[..., LOW:TOP]).all()
+        bids = self.warm_start[:, 0, : TOP if has_corridors else LOW].tolist()
         return {"warm_start": [[None if isnan(x) else x for x in bid] for bid in bids]}
 
     @classmethod

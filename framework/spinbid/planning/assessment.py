@@ -1,111 +1,127 @@
-"""What a day's bids earn, and how safely. Planned bids and a user's own go the same way."""
+"""Build the `Plan` of a day's bids. Searched bids and a user's own go the same way."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from math import fsum, isnan
+from typing import Any
 
 import numpy as np
 
-from spinbid.arrays import Floats
-from spinbid.market.kernels.known_prices import settle_at_known_prices
-from spinbid.market.rows import CORRIDOR, LINES, TOP, has_corridors
-from spinbid.market.settlement import Settlement
-from spinbid.planning import advice
-from spinbid.planning.accounts import Account
-from spinbid.planning.corridors import completed
-from spinbid.planning.day import Day
-from spinbid.planning.outcomes import MeanOutcome, mean_outcome, settle_rows
-from spinbid.planning.reference import UnitReference, find_reference
-from spinbid.planning.risk import DayRisk, estimate_risk
-from spinbid.planning.tidy_bids import tidy_day
-from spinbid.problems.hourly import HourlyBid
-from spinbid.problems.models.scenarios import ScenarioModel
-from spinbid.problems.proof import meets_bound
-from spinbid.results.plan import Plan, Risk
+from spinbid.planning import plan_warnings
+from spinbid.planning.outcome import DayOutcome, shortage_error
+from spinbid.planning.risk import estimate_risk
+from spinbid.planning.routes.route import Route, SearchReport
+from spinbid.planning.unit_plans import list_periods, total_periods
+from spinbid.problems.proof import Bids, exceeds, meets_bound
+from spinbid.results.plan import BlockOrder, Coordination, PeriodPlan, Plan, UnitPlan
+
+NOTABLE_GAP = 0.005  # of the reference's profit
 
 
-class _Findings(NamedTuple):
-    outcome: MeanOutcome
-    reference_profits: Floats  # of its bids, settled as the plan's are
-    risk: Callable[[float], Risk]  # of the scenario model, given all starts' and stops' cost
+def assess(route: Route[Bids], bids: Bids, search: SearchReport) -> Plan:
+    """Settle the bids, and beside them the reference and the units' stand-alone plans."""
+    config, portfolio, reference = route.config, route.portfolio, route.reference
+    days = bids, reference.bids if reference else None, route.stand_alone_bids
+    own, best, stand_alone = _settle_each(route, days)
+    assert own
+    if own.shortages:
+        raise shortage_error(own.shortages, config)
 
-
-def evaluate_bids(day: Day, bids: Floats) -> Plan:
-    day = day.for_corridors() if has_corridors(bids) else day
-    return assess(day, completed(day, bids), find_reference(day))
-
-
-def assess(day: Day, bids: Floats, reference: UnitReference | None) -> Plan:
-    """`bids` has a row for each period, of NaN where none is made."""
-    config = day.config
-    best_bids = np.full_like(bids, np.nan) if reference is None else reference.bids
-    is_reference = np.array_equal(bids, best_bids, equal_nan=True)
-    bids = tidy_day(day, bids)
-    best_bids = bids if is_reference else tidy_day(day, best_bids)
-    found = _at_once(day, bids, best_bids) or _by_period(day, bids, best_bids)
-    commitment, corridors = day.commitment(found.outcome.profit), _corridors(day, bids)
-    account = Account(config, day.periods.columns, commitment, bids, corridors, found.outcome)
-
-    total, periods = float(commitment.value(account.running[None])[0]), account.periods()
-    startups, shutdowns = float(account.startup_costs.sum()), float(account.shutdown_costs.sum())
-    most = None
-    if reference:
-        most = day.commitment(found.reference_profits).profit(~np.isnan(best_bids[:, 0]))
-    return Plan(
-        total_profit=total,
-        startup_cost=startups,
-        shutdown_cost=shutdowns,
-        reference_profit=most,
-        gap=None if most is None else most - total,
-        reference_is_exact=reference is not None and meets_bound(most, reference.bound),
-        hourly=None,
-        commitment=None,
-        risk=found.risk(startups + shutdowns) if config.model == "scenarios" else None,
-        warnings=tuple(advice.on_plan(day, account, periods)),
+    by_unit = [list_periods(unit) for unit in own.units]
+    periods, profits = total_periods(by_unit), [unit.profit for unit in own.units]
+    units = portfolio.as_listed(list(map(UnitPlan, portfolio.names, profits, by_unit)))
+    best_profit = best.profit if best and not best.shortages else None
+    is_exact = reference is not None and meets_bound(best_profit, reference.bound)
+    in_sample = route.score_in_sample(bids, own)
+    warnings = (
+        *route.warn_of_outcome(own, by_unit, periods),
+        *plan_warnings.warn_of_inputs(config),
+        *plan_warnings.warn_of_no_proof(config, is_exact),
+        *search.warnings,
+    )
+    plan = Plan(
+        total_profit=own.profit,
+        startup_cost=own.startup_cost,
+        shutdown_cost=own.shutdown_cost,
+        reference_profit=best_profit,
+        gap=None if best_profit is None else best_profit - own.profit,
+        reference_is_exact=is_exact,
+        hourly=search.hourly,
+        commitment=search.commitment,
+        day=search.day,
+        risk=None if in_sample is None else estimate_risk(config, own, in_sample),
+        warnings=warnings,
         periods=periods,
+        blocks=_list_blocks(route, own),
+        units=tuple(units) if config.case.units else None,
+        coordination=_compare_stand_alone(own, periods, stand_alone, config.period_hours),
+        survey=own.survey,
     )
+    return note_gap(plan)
 
 
-def _at_once(day: Day, bids: Floats, best_bids: Floats) -> _Findings | None:
-    """At fixed prices, which leave nothing to chance."""
-    own, best = (settle_at_known_prices(day.periods.columns, rows) for rows in (bids, best_bids))
-    if not (own and best):
+def note_gap(plan: Plan) -> Plan:
+    """Say so if the plan beats its reference, or if its solver falls well short of it."""
+    if (best := plan.reference_profit) is None or plan.gap is None:
+        return plan
+    is_searched = plan.hourly is not None
+    if exceeds(plan.total_profit, best):
+        why = "is therefore not the best plan"
+        if not is_searched:
+            why = "keeps to the bidding ranges and to the unit's rules"
+        warning = f"these bids beat the reference by {-plan.gap:.6g}; the reference {why}"
+        return replace(plan, reference_is_exact=False, warnings=(*plan.warnings, warning))
+    if is_searched and exceeds(best, plan.total_profit) and plan.gap > NOTABLE_GAP * abs(best):
+        warning = f"solver=exact would earn {best:.2f}, which is {plan.gap:.2f} more than this plan"
+        return replace(plan, warnings=(*plan.warnings, warning))
+    return plan
+
+
+def _settle_each(route: Route[Bids], days: Sequence[Bids | None]) -> list[DayOutcome | None]:
+    """Settle each day that there is, and the same bids only once."""
+    distinct, places = list[Bids](), list[int | None]()
+    for day in days:
+        place = next((n for n, other in enumerate(distinct) if _are_same(day, other)), None)
+        if place is None and day is not None:
+            place = len(distinct)
+            distinct.append(day)
+        places.append(place)
+    outcomes = route.settle(distinct)
+    return [None if place is None else outcomes[place] for place in places]
+
+
+def _are_same(bids: Any, other: Any) -> bool:
+    """Compare two arrays, or two sequences of them."""
+    if isinstance(bids, list | tuple):
+        return all(map(_are_same, bids, other))
+    return bids is not None and np.array_equal(bids, other, equal_nan=True)
+
+
+def _list_blocks(route: Route[Bids], outcome: DayOutcome) -> tuple[BlockOrder, ...] | None:
+    if outcome.units[0].blocks is None:
         return None
-
-    def risk(switching: float) -> Risk:
-        total = own.profit.sum() - switching
-        return estimate_risk(day.config, np.full(1, total), np.ones(1, bool), np.full(2, total))
-
-    return _Findings(MeanOutcome.of_sure(own), best.profit, risk)
-
-
-def _by_period(day: Day, bids: Floats, best_bids: Floats) -> _Findings:
-    day_risk, outcomes, exact = DayRisk(day.config), [], np.zeros(len(bids))
-    for problem, bid, best_bid in zip(day.each("Sampling rivals"), bids, best_bids, strict=True):
-        own, best = _settled(day, problem, bid, best_bid)
-        weights = np.ones(1)
-        if isinstance(problem.model, ScenarioModel):
-            day_risk.add(problem.model, bid[LINES] if np.isnan(bid[TOP]) else bid, own)
-            weights = day.config.forecast.weights
-        exact[problem.period.index] = np.average(np.nan_to_num(best.profit), weights=weights)
-        outcomes.append(mean_outcome(day.within(problem, bid), bid, own, day.config))
-    return _Findings(MeanOutcome(*np.transpose(outcomes)), exact, day_risk.risk)
-
-
-def _corridors(day: Day, bids: Floats) -> Floats:
-    """Ramps that are too wide to bind leave the unit's own limits as the corridor."""
-    ramp, parameters, corridors = (
-        day.config.case.only_unit.ramp,
-        day.periods.columns.parameters,
-        bids[:, CORRIDOR],
+    named = route.portfolio.as_listed(list(zip(route.portfolio.names, outcome.units, strict=True)))
+    return tuple(
+        replace(order, unit=name or None) for name, unit in named for order in unit.blocks or ()
     )
-    if ramp and ramp.binding and not day.config.ramps_bind:
-        own = np.column_stack([parameters.min_output, parameters.max_output, parameters.capacity])
-        corridors = np.where(np.isnan(bids[:, [TOP]]), own, corridors)
-    return np.where(np.isnan(bids[:, [0]]), np.nan, corridors)
 
 
-def _settled(day: Day, problem: HourlyBid, *bids: Floats) -> list[Settlement]:
-    """Together if they share a corridor, since the scenarios take long to draw."""
-    if all(np.array_equal(bid[CORRIDOR], bids[0][CORRIDOR], equal_nan=True) for bid in bids[1:]):
-        return settle_rows(day.within(problem, bids[0]), np.array(bids), day.config.forecast)
-    return [settlement for bid in bids for settlement in _settled(day, problem, bid)]
+def _compare_stand_alone(
+    own: DayOutcome, periods: Sequence[PeriodPlan], stand_alone: DayOutcome | None, hours: float
+) -> Coordination | None:
+    if not stand_alone or stand_alone.shortages or len(own.units) == 1:
+        return None
+    both = periods, total_periods([list_periods(unit) for unit in stand_alone.units])
+    prices = np.array([[period.energy.price for period in day] for day in both], float)
+    shared = prices[:, ~np.isnan(prices).any(axis=0)]  # the periods that have a price in both
+    price, stand_alone_price = shared.mean(axis=1).tolist() if shared.size else (None, None)
+    mwh, stand_alone_mwh = (hours * fsum(period.energy.award for period in day) for day in both)
+    return Coordination(
+        gain=own.profit - stand_alone.profit,
+        apart_profit=stand_alone.profit,
+        price=price,
+        apart_price=stand_alone_price,
+        mwh=mwh,
+        apart_mwh=stand_alone_mwh,
+        apart_prices=tuple(None if isnan(each) else each for each in prices[1].tolist()),
+    )

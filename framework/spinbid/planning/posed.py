@@ -1,4 +1,4 @@
-"""A plan's problems as objects, for a researcher to score, plot and solve one at a time."""
+"""Give a plan's problems as objects, for a researcher to score, plot and solve one at a time."""
 
 from collections.abc import Callable, Sequence
 from itertools import compress
@@ -21,8 +21,8 @@ from spinbid.search.search import Best
 Rows = list[dict[str, Any]]
 
 
-class AsPlanned(NamedTuple):
-    """How `plan` would search a problem."""
+class SearchSetup(NamedTuple):
+    """This is how `plan` would search a problem."""
 
     stage: Stage
     seed: int
@@ -38,7 +38,7 @@ class _SolveKeys(Schema):
 
 
 class Solution(NamedTuple):
-    """What `solve` found. Points hold the searched variables only."""
+    """This is what `solve` found. Points hold the searched variables only."""
 
     best: Best
     trace: tuple[Best, ...]  # each improvement in turn
@@ -46,42 +46,42 @@ class Solution(NamedTuple):
 
 
 class PosedProblem:
-    """One search of a plan. It shows the searched variables only, and counts no evaluations."""
+    """This is one search of a plan. It shows the searched variables, and counts no evaluations."""
 
     def __init__(
         self,
         problem: Problem,
         variables: Sequence[str],
-        planned: AsPlanned,
-        spell: Callable[[Floats], Rows] | None = None,
+        setup: SearchSetup,
+        decode_rows: Callable[[Floats], Rows] | None = None,
     ) -> None:
-        """`spell` gives the rows that a whole point stands for, where its variables do not."""
-        self._problem, self._variables, self._planned = problem, tuple(variables), planned
-        self._space, self._spell = problem.space, spell
+        """`decode_rows` gives the rows that a whole point stands for, if its variables do not."""
+        self._problem, self._variables, self._setup = problem, tuple(variables), setup
+        self._space, self._decode_rows = problem.space, decode_rows
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Such as `energy_slope` or `running_7`, in the order of a point's entries."""
+        """These name a point's entries in order, such as `energy_slope` or `running_7`."""
         return tuple(compress(self._variables, self._space.free))
 
     @property
     def lower(self) -> Floats:
-        """The least value of each variable."""
+        """This is the least value of each variable."""
         return self._space.searched.lower.copy()
 
     @property
     def upper(self) -> Floats:
-        """The greatest value of each variable."""
+        """This is the greatest value of each variable."""
         return self._space.searched.upper.copy()
 
     @property
     def binary(self) -> bool:
-        """Whether points are bit strings. Real entries are then cut at 0.5."""
+        """This says whether points are bit strings. Real entries are then cut at 0.5."""
         return self._space.binary
 
     @property
     def optimum(self) -> Floats:
-        """The reference's point."""
+        """This is the reference's point."""
         return self._problem.optimum[self._space.free]
 
     def score(self, points: ArrayLike) -> Scores:
@@ -97,11 +97,11 @@ class PosedProblem:
         Raises:
             InputError: If a point has the wrong length, or lies outside the bounds.
         """
-        batch = self._in_full(points, "score")
+        batch = self._read_points(points, "score")
         return self._problem.score(batch) if len(batch) else Scores(np.empty(0), np.empty(0))
 
     def decode(self, point: ArrayLike) -> dict[str, float] | Rows:
-        """Spell out what a point stands for.
+        """Decode a point into what it stands for.
 
         Args:
             point: A single point.
@@ -115,18 +115,18 @@ class PosedProblem:
         Raises:
             InputError: As for `score`.
         """
-        meant = self._meant(self._one(point, "decode"))
-        if self._spell:
-            return self._spell(meant)
-        return dict(zip(self._variables, meant.tolist(), strict=True))
+        repaired = self._repair(self._read_point(point, "decode"))
+        if self._decode_rows:
+            return self._decode_rows(repaired)
+        return dict(zip(self._variables, repaired.tolist(), strict=True))
 
     def __repr__(self) -> str:
         variables = (
             ", ".join(self.names) if 0 < len(self.names) < 5 else f"{len(self.names)} variables"
         )
-        return f"<{self._planned.stage.name} problem in {variables}>"
+        return f"<{self._setup.stage.name} problem in {variables}>"
 
-    def _in_full(self, points: ArrayLike, argument: str) -> Floats:
+    def _read_points(self, points: ArrayLike, argument: str) -> Floats:
         try:
             batch = np.array(points, dtype=float, ndmin=2)
         except (TypeError, ValueError) as error:
@@ -136,21 +136,21 @@ class PosedProblem:
         except ValueError as error:
             raise InputError(f"{argument}: was given {error}") from None
 
-    def _one(self, point: ArrayLike, argument: str) -> Floats:
-        if len(batch := self._in_full(point, argument)) != 1:
+    def _read_point(self, point: ArrayLike, argument: str) -> Floats:
+        if len(batch := self._read_points(point, argument)) != 1:
             raise InputError(f"{argument}: takes one point, got {len(batch)}")
         return np.asarray(batch[0])
 
-    def _meant(self, point: Floats) -> Floats:
+    def _repair(self, point: Floats) -> Floats:
         if isinstance(self._problem, Commitment):
             return np.asarray(self._problem.repair(point[None])[0], float)
         return point
 
 
 def solve_posed(posed: PosedProblem, arguments: Document, start: ArrayLike | None) -> Solution:
-    """It and `PosedProblem` are two halves of one job, so it reads what a user need not."""
-    planned, keys = posed._planned, validate(_SolveKeys, arguments, arguments.data)
-    stage = planned.stage
+    """Search a posed problem. The two are halves of one job, so this reads its private parts."""
+    setup, keys = posed._setup, validate(_SolveKeys, arguments, arguments.data)
+    stage = setup.stage
     solver = (
         stage.solver if keys.solver is None else find_solver(keys.solver, arguments, ("solver",))
     )
@@ -159,8 +159,8 @@ def solve_posed(posed: PosedProblem, arguments: Document, start: ArrayLike | Non
     options = read_options(solver, kept | (keys.options or {}), arguments, ("options",))
     stage = Stage(stage.name, solver, options, keys.budget or stage.budget)
 
-    seed = planned.seed if keys.seed is None else keys.seed
-    first = planned.start if start is None else posed._one(start, "start")
-    found = stage.solve(posed._problem, seed, *planned.seed_names, start=first)
-    trace = tuple(best._replace(x=posed._meant(best.x)[posed._space.free]) for best in found.trace)
+    seed = setup.seed if keys.seed is None else keys.seed
+    first = setup.start if start is None else posed._read_point(start, "start")
+    found = stage.solve(posed._problem, seed, *setup.seed_names, start=first)
+    trace = tuple(best._replace(x=posed._repair(best.x)[posed._space.free]) for best in found.trace)
     return Solution(trace[-1], trace, found.evaluations)

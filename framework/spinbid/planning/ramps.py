@@ -1,7 +1,7 @@
 """Hold outputs against the unit's ramps: where they break one, and where they stand at one."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,16 +19,12 @@ _WORDS: dict[RampName, str] = {
 
 
 class Outputs(NamedTuple):
-    """What each period may be awarded, or has been."""
+    """These are the MW that each period may be awarded, or has been."""
 
     running: Flags
     low: Floats
     high: Floats
     with_reserve: Floats
-
-    @classmethod
-    def of_awards(cls, energy: Floats, reserve: Floats) -> Self:
-        return cls(energy > 0, energy, energy, energy + reserve)
 
 
 class BrokenRamp(NamedTuple):
@@ -37,33 +33,35 @@ class BrokenRamp(NamedTuple):
     periods: Indices
     worst: float
 
-    def in_words(self, where: str) -> str:
+    def describe(self, where: str) -> str:
         what = _WORDS[self.name].format(self.worst)
         return f"breaks unit.ramp.{self.name} of {self.limit:g} {where}: output {what}"
 
 
 class Jump(NamedTuple):
+    """A start or a stop outruns a ramp, since no limit of its own is set."""
+
     name: RampName  # of the limit that is left out
-    outrun: RampName
+    outrun: RampName  # the ramp that it is faster than
     periods: Indices
     worst: float
 
-    def in_words(self, where: str) -> str:
+    def describe(self, where: str) -> str:
         return (
             f"{_WORDS[self.name].format(self.worst)} {where}, since unit.ramp.{self.outrun} holds "
             f"only between running periods; set unit.ramp.{self.name} to limit that"
         )
 
 
-def broken_ramps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iterator[BrokenRamp]:
-    """`hours` is the length of all periods, or of each."""
-    for name, limit, used in _uses(unit, outputs, hours):
+def find_broken_ramps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iterator[BrokenRamp]:
+    """Find the limits that some move exceeds. `hours` is the length of all periods, or of each."""
+    for name, limit, used in _measure_moves(unit, outputs, hours):
         if len(broken := np.flatnonzero(used > limit + _ROUNDING)):
             yield BrokenRamp(name, limit, broken, float(used[broken].max()))
 
 
-def unlimited_jumps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iterator[Jump]:
-    """The starts and stops that outrun a ramp, since no limit of their own is set.
+def find_unlimited_jumps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iterator[Jump]:
+    """Find the starts and stops that outrun a ramp.
 
     Any unit has to jump to its minimum, so only what lies above that is held to the ramp.
     """
@@ -82,23 +80,32 @@ def unlimited_jumps(unit: Unit, outputs: Outputs, hours: float | Floats) -> Iter
                 yield Jump(name, rate_name, where, float(mw[where].max()))
 
 
-def binding_ramps(unit: Unit, outputs: Outputs, hours: float, lot: float) -> list[RampName | None]:
-    """The limit that each period stands at, to within a lot. A shutdown's is the last to run."""
+def find_binding_ramps(
+    unit: Unit, outputs: Outputs, hours: float, lot: float
+) -> list[RampName | None]:
+    """Name the limit that each period is within a lot of. A shutdown's is on the last to run."""
     names: list[RampName | None] = [None] * len(outputs.running)
     if unit.ramps_bind(hours):
-        for name, limit, used in _uses(unit, outputs, hours):
+        for name, limit, used in _measure_moves(unit, outputs, hours):
             spare = (limit - used) * (hours if name in ("up", "down") else 1)
             is_tight = (spare >= -_ROUNDING) & (spare < max(lot - _ROUNDING, _ROUNDING))
-            for index in (np.flatnonzero(is_tight) - (name == "shutdown")).tolist():
+            back = 1 if name == "shutdown" else 0
+            for index in (np.flatnonzero(is_tight) - back).tolist():
                 if index >= 0:
                     names[index] = name
     return names
 
 
-def _uses(
+def _measure_moves(
     unit: Unit, outputs: Outputs, hours: float | Floats
 ) -> Iterator[tuple[RampName, float, Floats]]:
-    """Each limit, with how much of it the move into each period takes; NaN where none applies."""
+    """Yield each limit, with how much of it the move into each period takes, or NaN for none.
+
+    With total = high, plus the reserve if the ramps include it, the limits are:
+
+        total[t] - low[t - 1] ≤ up × hours, and high[t - 1] - low[t] ≤ down × hours, while it runs
+        total[t] ≤ startup at a start, and total[t - 1] ≤ shutdown at a stop
+    """
     if not (ramp := unit.ramp):
         return
     start, counts_reserve = unit.start, ramp.binding and ramp.includes_reserve

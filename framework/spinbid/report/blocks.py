@@ -1,7 +1,7 @@
 """A plan of block orders, in words and as a table."""
 
 from spinbid.report.tables import TextTable, figure, money
-from spinbid.results.plan import BlockOrder, Plan, is_of_fleet
+from spinbid.results.plan import BlockOrder, Plan, has_several_units
 from spinbid.results.wording import name_periods
 
 LEGEND = (
@@ -27,7 +27,7 @@ def taken(plan: Plan) -> str:
 
 
 def block_table(plan: Plan) -> TextTable:
-    has_units = is_of_fleet(plan)
+    has_units = has_several_units(plan)
     rows = [
         [
             *[order.unit or ""] * has_units,

@@ -18,7 +18,7 @@ from spinbid.report.tables import Heading, TextTable, money
 from spinbid.results.backtest import Backtest, FleetStrategies
 from spinbid.results.comparison import Comparison
 from spinbid.results.opening import Reported
-from spinbid.results.plan import Plan, is_of_fleet
+from spinbid.results.plan import Plan, has_several_units
 from spinbid.results.sweep import Sweep
 from spinbid.results.wording import name_periods
 
@@ -73,7 +73,7 @@ def _svg(chart: Chart, name: str) -> Markup:
 
 
 def _plan_lead(plan: Plan) -> str:
-    if is_of_fleet(plan):
+    if has_several_units(plan):
         return fleet.lead(plan)
     if plan.blocks:
         return blocks.lead(plan)
@@ -110,12 +110,12 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield Heading("Totals")
     totals = {name: _grouped(text) for name, text in terminal.totals(plan)}
     yield totals | _rivals(plan.survey.rivals if plan.survey else ())
-    if is_of_fleet(plan):
+    if has_several_units(plan):
         yield from (Heading("Units"), fleet.unit_table(plan))
     if plan.blocks is not None:
         yield from (Heading("Blocks"), blocks.LEGEND, blocks.block_table(plan))
         return
-    yield Heading("Periods" if is_of_fleet(plan) else "Bids")
+    yield Heading("Periods" if has_several_units(plan) else "Bids")
     yield terminal.bid_legend(plan)
     yield terminal.bid_table(plan)
 

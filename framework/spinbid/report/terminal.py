@@ -15,8 +15,8 @@ from spinbid.results.plan import (
     Plan,
     Quantile,
     Risk,
+    has_several_units,
     has_unsaved_steps,
-    is_of_fleet,
 )
 from spinbid.results.rebid import Rebid
 from spinbid.search.solver import Solver
@@ -41,7 +41,7 @@ def format_plan(plan: Plan) -> str:
         100 columns. The warnings are left out.
     """
     lines = (f"{name:17}{text}" for name, text in totals(plan))
-    by_unit = [fleet.unit_table(plan).as_text(), ""] if is_of_fleet(plan) else []
+    by_unit = [fleet.unit_table(plan).as_text(), ""] if has_several_units(plan) else []
     if plan.blocks is not None:
         table = blocks.block_table(plan).as_text()
         head = [table, blocks.LEGEND] if plan.blocks else ["No block is bid, so the unit is off."]
@@ -52,7 +52,7 @@ def format_plan(plan: Plan) -> str:
 
 def _step_table(plan: Plan) -> TextTable:
     assert plan.steps
-    has_units = is_of_fleet(plan)
+    has_units = has_several_units(plan)
     offers = groupby(
         plan.steps.steps, lambda s: (str(s.period), *[s.unit or ""] * has_units, s.market)
     )
@@ -63,7 +63,7 @@ def _step_table(plan: Plan) -> TextTable:
 
 def bid_legend(plan: Plan) -> str:
     lines = [
-        _FLEET_LEGEND if is_of_fleet(plan) else _BID_LEGEND,
+        _FLEET_LEGEND if has_several_units(plan) else _BID_LEGEND,
         *[_CORRIDOR_LEGEND] * _has_corridors(plan),
     ]
     if len(plan.periods) > _MOST_ROWS:
@@ -72,7 +72,7 @@ def bid_legend(plan: Plan) -> str:
 
 
 def bid_table(plan: Plan) -> TextTable:
-    if is_of_fleet(plan):
+    if has_several_units(plan):
         return fleet.period_table(plan, _MOST_ROWS)
     markets = ["energy"]
     if any(p.reserve.intercept is not None or p.reserve.price is not None for p in plan.periods):
@@ -244,7 +244,7 @@ def totals(plan: Plan) -> Iterator[tuple[str, str]]:
             has_error = not (risk.too_few_draws or (risk.from_history and holds.value == 1))
             error = f" ± {holds.standard_error:.1%}" if has_error else ""
             yield "Schedule holds", f"{holds.value:.1%}{error} of days"
-    elif not is_of_fleet(plan):
+    elif not has_several_units(plan):
         yield "A block is taken", blocks.taken(plan)
     if risk:
         yield from _risks(risk)

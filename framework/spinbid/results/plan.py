@@ -361,9 +361,13 @@ def rows_by_unit(units: Iterable[_UnitResult]) -> list[dict[str, Any]]:
     return [{"unit": unit.name, **dict(flat(p))} for unit in units for p in unit.periods]
 
 
-def is_of_fleet(plan: Plan) -> bool:
-    """Whether its periods are totals. A list of one unit has that unit's own."""
-    return plan.units is not None and (len(plan.units) > 1 or plan.units[0].periods != plan.periods)
+def unit_plans(plan: Plan) -> tuple[UnitPlan, ...]:
+    """Return the plan of each unit. A case's `unit` makes a list of one, with no name."""
+    return plan.units or (UnitPlan("", plan.total_profit, plan.periods),)
+
+
+def has_several_units(plan: Plan) -> bool:
+    return len(unit_plans(plan)) > 1
 
 
 def has_unsaved_steps(plan: Plan) -> bool:

@@ -1,12 +1,11 @@
-"""What each weight on bad outcomes costs in expected profit."""
+"""Find what each weight on bad outcomes costs in expected profit."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 from spinbid.config.run import Config
-from spinbid.planning.day import Day
-from spinbid.planning.gaps import with_gap_noted
-from spinbid.planning.kinds import plan_day
+from spinbid.planning.assessment import assess
+from spinbid.planning.routes.choice import choose_route
 from spinbid.progress import Progress
 from spinbid.results.frontier import Frontier, FrontierPoint
 
@@ -15,11 +14,12 @@ def trace_frontier(config: Config, weights: Iterable[float], progress: Progress)
     points, warnings = [], dict[str, None]()
     for weight in sorted(set(weights)):
 
-        def step(task: str, done: int, total: int, weight: float = weight) -> None:
+        def report(task: str, done: int, total: int, weight: float = weight) -> None:
             progress(f"Weight {weight:g}: {task.lower()}", done, total)
 
         weighted = replace(config, risk=config.risk.model_copy(update={"cvar_weight": weight}))
-        plan = with_gap_noted(plan_day(Day.of(weighted, step)))
+        route = choose_route(weighted, report)
+        plan = assess(route, *route.search())
         assert plan.risk
         running = sum(period.running for period in plan.periods)
         points.append(FrontierPoint(**vars(plan.risk), running_periods=running))

@@ -161,10 +161,10 @@ def _summarise_warnings(rows: Sequence[SweepRow]) -> Iterator[str]:
 
 def _plan(config: Config, code: dict[str, str]) -> PlanFigures:
     """Plan a day in a sandbox. The import is made there, so the main process is spared numba."""
-    from spinbid.planning.kinds import finished_plan, plan_day
+    from spinbid.planning.planner import plan_day
 
     check_worker(config.solvers, code)
-    plan = finished_plan(plan_day, config)
+    plan = plan_day(config)
     chances = [period.dispatch_probability for period in plan.periods if period.running]
     return PlanFigures(
         total_profit=plan.total_profit,

@@ -81,7 +81,6 @@ def _open_on_cluster(address: str, settings: Document) -> Iterator[Workers]:
 def warm_up(model: str) -> None:
     """Load the compiled code in a sandbox, so that it counts against no run's clock."""
     from spinbid.config.run import load_config
-    from spinbid.planning.day import Day
-    from spinbid.planning.planner import feasible_reference
+    from spinbid.planning.routes.choice import choose_route
 
-    feasible_reference(Day.of(load_config([], {"case.demand": [360, 750], "model": model})))
+    choose_route(load_config([], {"case.demand": [360, 750], "model": model})).check_feasible()

@@ -10,9 +10,11 @@ from spinbid.config.run import load_config
 from spinbid.market.columns import Columns
 from spinbid.market.kernels.known_prices import settle_at_known_prices
 from spinbid.market.rows import CORRIDOR
-from spinbid.planning.day import Day
-from spinbid.planning.fleet.day import Fleet
-from spinbid.planning.outcomes import settle_rows
+from spinbid.planning.curves.clearing import UnitClearing
+from spinbid.planning.curves.settlement import settle_period
+from spinbid.planning.fleet import Fleet
+from spinbid.planning.portfolio import Portfolio
+from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.ranges import bid_space
 
 SEEDS = st.integers(0, 2**32)
@@ -29,7 +31,7 @@ def random_fleet(rng, model):
     case = random_case(rng)
     units = [case.pop("unit") | {"name": "a"}, plants.random_unit(rng, 6) | {"name": "b"}]
     keys = {"case": case | {"units": units, "max_sales": 120}, "model": model}
-    return Fleet(Day.of(load_config([], keys | {"risk": {"cvar_weight": 0.5}})))
+    return Fleet(Portfolio(load_config([], keys | {"risk": {"cvar_weight": 0.5}})))
 
 
 def random_rows(rng, columns):
@@ -58,8 +60,8 @@ def assert_same(one, other):
 @given(SEEDS)
 def test_the_columns_and_the_ranges_are_those_of_each_period(seed):
     fleet = random_fleet(np.random.default_rng(seed), "mean")
-    assert_same(fleet.day.periods.columns, Columns.of(fleet.day.periods))
-    for member, config in zip(fleet.members, fleet.configs, strict=True):
+    assert_same(fleet.company.columns, Columns.of(fleet.company))
+    for member, config in zip(fleet.units, fleet.portfolio.configs, strict=True):
         assert_same(member.periods.columns, Columns.of(member.periods))
         spaces = [bid_space(config.case, period) for period in member.periods]
         assert_same(member.lower, np.array([space.lower for space in spaces]))
@@ -70,15 +72,15 @@ def test_the_columns_and_the_ranges_are_those_of_each_period(seed):
 @given(SEEDS, st.sampled_from(["mean", "scenarios"]))
 def test_a_unit_is_settled_as_in_each_period(seed, model):
     rng = np.random.default_rng(seed)
-    day = Day.of(load_config([], {"case": random_case(rng), "model": model})).for_corridors()
+    day = UnitDay.of(load_config([], {"case": random_case(rng), "model": model})).for_corridors()
     rows = random_rows(rng, day.periods.columns)
     rows[rng.random(6) < 0.3, CORRIDOR] = np.nan
     at_once = settle_at_known_prices(day.periods.columns, rows)
-    for index, (problem, row) in enumerate(zip(day.problems, rows, strict=True)):
-        (alone,) = settle_rows(day.within(problem, row), row[None], day.config.forecast)
+    for index, (problem, row) in enumerate(zip(day.hourly_problems, rows, strict=True)):
+        (alone,) = settle_period(UnitClearing(problem.model), [row[None]], day.config)
         ours, theirs = (
             np.array([*each.energy, each.reserve.award, each.profit, each.dispatched])
-            for each in (at_once, alone)
+            for each in (at_once, alone.of_unit(0))
         )
         assert ours[:, index] == pytest.approx(theirs[:, 0], abs=1e-7)
 
@@ -87,7 +89,7 @@ def test_a_unit_is_settled_as_in_each_period(seed, model):
 @given(SEEDS, st.sampled_from(["mean", "scenarios"]))
 def test_a_fleet_is_scored_as_in_each_period(seed, model):
     fleet = random_fleet(rng := np.random.default_rng(seed), model)
-    by_unit = [[random_rows(rng, own.periods.columns) for own in fleet.members] for _ in range(3)]
+    by_unit = [[random_rows(rng, own.periods.columns) for own in fleet.units] for _ in range(3)]
     days = np.swapaxes(by_unit, 1, 2)
     assert fleet.periods.at_known_prices(days)
     at_once = fleet.periods.score(days)
@@ -99,5 +101,5 @@ def test_a_fleet_is_scored_as_in_each_period(seed, model):
 
 def test_a_flat_offer_at_the_price_is_left_to_the_clearing_rule():
     case = {"price": [30, 31], "unit": {"cost": {"linear": 20}, "capacity": 100}}
-    columns = Day.of(load_config([], {"case": case})).periods.columns
+    columns = UnitDay.of(load_config([], {"case": case})).periods.columns
     assert settle_at_known_prices(columns, np.array([[30, 0, *[np.nan] * 5]] * 2)) is None

@@ -69,18 +69,18 @@ def test_a_history_whose_periods_get_shorter(tmp_path):
 
 
 def test_a_kept_day_goes_stale_only_with_its_own_figures(tmp_path, past, monkeypatch):
-    planned, real = [], strategies.plan_day
+    planned, real = [], strategies._trade_plan
 
-    def record(day):
-        planned.append(day.config.forecast.window.date.day)
-        return real(day)
+    def record(config, actual):
+        planned.append(config.forecast.window.date.day)
+        return real(config, actual)
 
     def replanned(costs):
         planned.clear()
         case = {"history": past, "unit": unit(daily(tmp_path / "c.csv", costs))}
         return profits(case, out=tmp_path / "out")["planned"], set(planned)
 
-    monkeypatch.setattr(strategies, "plan_day", record)
+    monkeypatch.setattr(strategies, "_trade_plan", record)
     monkeypatch.setattr("spinbid.api.studies.report_file", lambda _: {})
     assert replanned([1, 20, 30]) == ([9600, 7200], {16, 17})
     assert replanned([2, 10, 30, 5]) == ([12000, 7200], {16})

@@ -5,7 +5,8 @@ import pytest
 
 import histories
 import spinbid
-from spinbid.study.backtest import strategies
+from spinbid.planning.curves import step_offers
+from spinbid.planning.routes import blocks
 
 WINDOW = 28
 
@@ -13,19 +14,19 @@ WINDOW = 28
 @pytest.fixture
 def made(monkeypatch):
     """The offers of every strategy, as they go to the exchange."""
-    offers, steps_of, traded = [], strategies.period_steps, strategies._traded_group
+    offers, steps_of, traded = [], step_offers.cut_lines, blocks.trade_group
 
-    def record_steps(period, planned, config):
-        steps = steps_of(period, planned, config)
+    def record_steps(period, planned, config, largest_sale):
+        steps = steps_of(period, planned, config, largest_sale)
         offers.append((config.forecast.window.date, [each.tolist() for each in steps.energy]))
         return steps
 
-    def record_group(group, config, outcome):
-        offers.append((config.forecast.window.date, [each.tolist() for each in group]))
-        return traded(group, config, outcome)
+    def record_group(day, group, actual):
+        offers.append((day.config.forecast.window.date, [each.tolist() for each in group]))
+        return traded(day, group, actual)
 
-    monkeypatch.setattr(strategies, "period_steps", record_steps)
-    monkeypatch.setattr(strategies, "_traded_group", record_group)
+    monkeypatch.setattr(step_offers, "cut_lines", record_steps)
+    monkeypatch.setattr(blocks, "trade_group", record_group)
     return offers
 
 

@@ -127,7 +127,7 @@ def test_ramps_that_do_not_bind_are_counted_and_get_a_warning():
 
 @pytest.mark.slow
 def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monkeypatch):
-    days, planned, real = [[30, 0, 30, 40]] * 6, [], strategies.plan_day
+    days, planned, real = [[30, 0, 30, 40]] * 6, [], strategies._trade_plan
     case = histories.write(tmp_path / "h.csv", days)
 
     def trade(*words, **arguments):
@@ -140,7 +140,7 @@ def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monk
             raise KeyboardInterrupt
 
     whole = run(case)
-    monkeypatch.setattr(strategies, "plan_day", lambda day: planned.append(day) or real(day))
+    monkeypatch.setattr(strategies, "_trade_plan", lambda *day: planned.append(day) or real(*day))
     with pytest.raises(KeyboardInterrupt):
         trade(progress=kill)
     assert (trade(), len(planned)) == (whole, 2 * 4 - 3)

@@ -13,14 +13,14 @@ from spinbid.errors import InputError
 from spinbid.report.charts.blocks import block_chart
 from spinbid.report.charts.style import BLUE, GOLD, GREY, MANY, RED, Chart, canvas, legend, sums
 from spinbid.report.tables import money
-from spinbid.results.plan import Plan, PriceBand, Survey, is_of_fleet
+from spinbid.results.plan import Plan, PriceBand, Survey, has_several_units
 
 _SKY = "#88CCEE"
 
 
 def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
     """Limits, bands and the offer need the survey that a plan gets when it is saved."""
-    is_fleet = is_of_fleet(plan)
+    is_fleet = has_several_units(plan)
     if is_fleet:
         yield "units", _units(plan)
     groups = islice(groupby(plan.blocks or (), lambda order: order.unit), len(MANY))
@@ -90,13 +90,13 @@ def _awards(plan: Plan) -> Chart:
             energy + reserve, edges, baseline=energy, fill=True, color=GOLD
         )
     what = "Reserve is stacked on energy" if reserve.any() else "The energy sold"
-    caption = f"{what}, within the {'fleet' if is_of_fleet(plan) else 'unit'}'s capacity."
+    caption = f"{what}, within the {'fleet' if has_several_units(plan) else 'unit'}'s capacity."
     if plan.blocks:
         caption += " It is a mean over the blocks taken, and so can lie below the minimum."
     if plan.survey:
         least, most = np.array([plan.survey.limits(index) for index in range(len(energy))]).T
         drawn["Capacity"] = axes.stairs(most, edges, baseline=None, color="black", lw=1)
-        if not is_of_fleet(plan):
+        if not has_several_units(plan):
             drawn["Minimum"] = axes.stairs(least, edges, baseline=None, color=RED, lw=1.5, ls="--")
     low, high = np.array([(p.energy_min, p.energy_max) for p in plan.periods], float).T
     if (high > low).any():

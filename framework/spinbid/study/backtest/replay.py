@@ -1,6 +1,7 @@
 """Plan each past day from the days before it alone, and clear the offers as that day really did."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,9 @@ from spinbid.case import Unit
 from spinbid.config.run import Config
 from spinbid.forecast.replays import Replay, Replays
 from spinbid.io.records import tidied
-from spinbid.planning.fleet.totals import of_unit
-from spinbid.planning.ramps import Outputs, broken_ramps, unlimited_jumps
+from spinbid.planning.outcome import Trading
+from spinbid.planning.portfolio import Portfolio
+from spinbid.planning.ramps import find_broken_ramps, find_unlimited_jumps
 from spinbid.processes.pool import open_pool
 from spinbid.progress import Progress, no_progress
 from spinbid.results.backtest import (
@@ -23,8 +25,7 @@ from spinbid.results.backtest import (
     Strategies,
 )
 from spinbid.study.backtest.evidence import differences, forecast_score
-from spinbid.study.backtest.fleets import foresee_fleet
-from spinbid.study.backtest.scores import Trading, foresee
+from spinbid.study.backtest.foresight import foresee, needs_strategies
 from spinbid.study.backtest.spans import trade_spans
 from spinbid.study.backtest.trading import TradedDay
 
@@ -32,13 +33,13 @@ from spinbid.study.backtest.trading import TradedDay
 def run_backtest(
     config: Config, replays: Replays, folder: Path | None, progress: Progress
 ) -> Backtest:
-    """With a `folder`, each traded day is kept there, and not traded again."""
-    days, notes, case = replays.days, list(replays.notes), config.case
-    outcomes = [day.outcome for day in days]
+    """Trade all days. With a `folder`, each traded day is kept there, and not traded again."""
+    days, notes, portfolio = replays.days, list(replays.notes), Portfolio(config)
+    actual = [day.outcome for day in days]
     with open_pool(config.workers, progress, lambda: no_progress) as pool:
-        # Where ramps or a fleet make foresight a search, it waits to start from the strategies.
-        stands_alone = not (case.is_fleet or case.only_unit.ramp)
-        early = pool.start(lambda _: list(foresee(case, outcomes, []))) if stands_alone else None
+        early = (
+            None if needs_strategies(config) else pool.start(lambda _: foresee(config, actual, []))
+        )
         spans = trade_spans(config, days, folder, pool, progress)
         progress("Finding what foresight allowed", 0, 1)
         foreseen = early and early.result()
@@ -46,20 +47,13 @@ def run_backtest(
     tradings = dict[str, list[Trading]]()  # of each strategy's units
     for name, span in spans.items():
         by_unit = list(zip(*(day.units for day in span.days), strict=True))
-        tradings[name] = [Trading(*np.hstack([day.trading for day in own])) for own in by_unit]
-        notes += _on_guarantees(days, by_unit[0])
-        for index, own in enumerate(by_unit):
-            remarks = _on_trading(name.replace("_", " "), case.portfolio[index], days, own)
-            notes += of_unit(case.names[index], remarks) if case.is_fleet else remarks
-    if foreseen:
-        by_day["foresight"] = foreseen
-    elif case.is_fleet:
-        leader = max(by_day, key=lambda name: Score.total(by_day[name]).profit)
-        by_day["foresight"] = foresee_fleet(case, outcomes, tradings[leader])
-    else:
-        by_day["foresight"] = list(
-            foresee(case, outcomes, [t.energy for (t,) in tradings.values()])
-        )
+        tradings[name] = [Trading.joined([day.trading for day in own]) for own in by_unit]
+        notes += _warn_of_guarantees(days, by_unit[0])
+        warn = partial(_warn_of_trading, name.replace("_", " "), days)
+        warnings = list(map(warn, config.case.portfolio, tradings[name]))
+        notes += portfolio.name_units(portfolio.as_planned(warnings))
+    ranked = sorted(by_day, key=lambda name: -Score.total(by_day[name]).profit)
+    by_day["foresight"] = foreseen or foresee(config, actual, [tradings[name] for name in ranked])
     whole_span = FleetStrategies if "apart" in by_day else Strategies
     one_day = FleetBacktestDay if "apart" in by_day else BacktestDay
     totals = whole_span(**{name: Score.total(own) for name, own in by_day.items()})
@@ -92,7 +86,7 @@ def run_backtest(
     return tidied(backtest)
 
 
-def _on_guarantees(days: list[Replay], traded: Sequence[TradedDay]) -> Iterator[str]:
+def _warn_of_guarantees(days: list[Replay], traded: Sequence[TradedDay]) -> Iterator[str]:
     for day, result in zip(days, traded, strict=True):
         if not result.guaranteed:
             yield (
@@ -100,25 +94,23 @@ def _on_guarantees(days: list[Replay], traded: Sequence[TradedDay]) -> Iterator[
             )
 
 
-def _on_trading(
-    strategy: str, unit: Unit, days: list[Replay], traded: Sequence[TradedDay]
+def _warn_of_trading(
+    strategy: str, days: list[Replay], unit: Unit, traded: Trading
 ) -> Iterator[str]:
-    if missed := sum(result.missed for result in traded):
+    if missed := traded.missed:
         yield (
             f"the {strategy} strategy's step offers missed {missed} of the periods that its lines "
             "would have held; see offers.floor, offers.lot and offers.max_steps"
         )
     day_of_period = [day for day in days for _ in range(day.outcome.period_count)]
-    energy, reserve, _ = np.hstack([result.trading for result in traded])
     hours = np.array([day.outcome.period_minutes / 60 for day in day_of_period])
-    outputs = Outputs.of_awards(energy, reserve)
 
     def where(periods: Indices) -> str:
         return f"in {len(periods)} of its periods, first on {day_of_period[periods[0]].date}"
 
-    for ramp in broken_ramps(unit, outputs, hours):
-        fault = ramp.in_words(where(ramp.periods))
+    for ramp in find_broken_ramps(unit, traded.outputs, hours):
+        fault = ramp.describe(where(ramp.periods))
         yield f"the {strategy} strategy {fault}, which its profit does not allow for"
     if strategy == "planned":  # one is enough to name the key
-        for jump in unlimited_jumps(unit, outputs, hours):
-            yield f"the planned strategy {jump.in_words(where(jump.periods))}"
+        for jump in find_unlimited_jumps(unit, traded.outputs, hours):
+            yield f"the planned strategy {jump.describe(where(jump.periods))}"

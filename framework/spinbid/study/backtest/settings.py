@@ -1,4 +1,4 @@
-"""A back-test's config, and the days that it trades."""
+"""Load a back-test's config, and the days that it trades."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,7 +8,7 @@ from spinbid.config.run import Config
 from spinbid.config.stacking import ConfigStack, Source
 from spinbid.errors import InputError
 from spinbid.forecast.replays import Replays
-from spinbid.planning.step_offers import check_rules
+from spinbid.planning.curves.step_cutting import check_lots
 from spinbid.progress import Progress, no_progress
 
 
@@ -28,9 +28,9 @@ def load_backtest(
 def _check_days(config: Config, replays: Replays) -> None:
     for day in replays.days:
         if day.case is replays.case:  # which then serves all days
-            check_rules(config)
+            check_lots(config)
             return
         try:
-            check_rules(replace(config, case=day.case))
+            check_lots(replace(config, case=day.case))
         except InputError as error:
             raise InputError(f"{error}, on {day.date}") from None

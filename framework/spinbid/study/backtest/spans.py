@@ -1,4 +1,4 @@
-"""Trade each strategy from the first day to the last, with a crew of workers.
+"""Trade each strategy from the first day to the last, with a pool of workers.
 
 A strategy's days follow each other, since each begins in the state that the last one left. But the
 strategies are independent, and so are the searches of a day's bids where no ramp joins its periods.
@@ -22,15 +22,15 @@ from spinbid.io.validation import plain
 from spinbid.processes.pool import WorkerPool
 from spinbid.progress import Progress
 from spinbid.results.backtest import Score
-from spinbid.study.backtest.scores import scores
-from spinbid.study.backtest.strategies import BiddingStrategy, Trade, strategies
+from spinbid.study.backtest.scores import score_days
+from spinbid.study.backtest.strategies import BiddingStrategy, Trade, list_strategies
 from spinbid.study.backtest.trading import TradedDay, TradedUnits
 from spinbid.study.checkpoints import Checkpoints, digest
 from spinbid.study.fingerprints import offer_keys, risk_keys
 
 
 class TradedSpan(NamedTuple):
-    """One strategy's."""
+    """These are one strategy's days."""
 
     days: list[TradedUnits]
     scores: list[Score]
@@ -44,14 +44,16 @@ def trade_spans(
     pool: WorkerPool[Progress],
     progress: Progress,
 ) -> dict[str, TradedSpan]:
-    """By the strategies' names. With a `folder`, each day is kept there, and not traded again."""
-    planned, *others = strategies(replace(config, workers=1))
-    jobs = {each.name: pool.start(partial(_span, each, days, folder, None)) for each in others}
-    first = _span(planned, days, folder, pool, progress)
+    """Trade each strategy, by name. With a `folder`, each day is kept, and not traded again."""
+    planned, *others = list_strategies(replace(config, workers=1))
+    jobs = {
+        each.name: pool.start(partial(_trade_span, each, days, folder, None)) for each in others
+    }
+    first = _trade_span(planned, days, folder, pool, progress)
     return {planned.name: first} | {name: job.result() for name, job in jobs.items()}
 
 
-def _span(
+def _trade_span(
     strategy: BiddingStrategy,
     days: Sequence[Replay],
     folder: Path | None,
@@ -66,37 +68,39 @@ def _span(
     progress(task, 0, len(days))
     for index, day in enumerate(days):
         today = strategy.config_on(day)
-        today = replace(today, case=(case := _in_states(today.case, states)))
-        identity = _identity(today, day) | {"strategy": strategy.name, "versions": code}
+        today = replace(today, case=(case := _set_states(today.case, states)))
+        identity = _identify_day(today, day) | {"strategy": strategy.name, "versions": code}
         if traded := checkpoints and checkpoints.load(identity):
             trades = None  # nothing more is prepared until a day is missing
         else:
-            trades = trades or _trades(strategy, days[index:], pool)
+            trades = trades or _prepare_trades(strategy, days[index:], pool)
             traded = TradedUnits(units=tuple(next(trades)(today, day.outcome)))
             if checkpoints:
                 checkpoints.keep(identity, traded)
         periods = day.outcome.periods(case)
         by_unit = list(zip(case.portfolio, traded.units, strict=True))
-        each = (next(scores(unit, periods, own.trading, [len(periods)])) for unit, own in by_unit)
+        each = (
+            next(score_days(unit, periods, own.trading, [len(periods)])) for unit, own in by_unit
+        )
         span.days.append(traded)
         span.scores.append(Score.total(each))
-        states = [_state_after(unit, own, today.period_hours) for unit, own in by_unit]
+        states = [_find_final_state(unit, own, today.period_hours) for unit, own in by_unit]
         progress(task, index + 1, len(days))
     return span
 
 
-def _trades(
+def _prepare_trades(
     strategy: BiddingStrategy, days: Sequence[Replay], pool: WorkerPool[Progress] | None
 ) -> Iterator[Trade]:
-    """The way to trade each of those days, with what the crew can do for it beforehand."""
+    """Yield the way to trade each of those days, with what the workers can do beforehand."""
     if not (pool and pool.size > 1 and (prepare := strategy.prepare)):
         return repeat(strategy.trade)
     configs = map(strategy.config_on, days)
     return pool.each(lambda _, config=config: prepare(config) for config in configs)
 
 
-def _identity(config: Config, day: Replay) -> dict[str, Any]:
-    """All but the code that a day's trading depends on. The case has its figures and state."""
+def _identify_day(config: Config, day: Replay) -> dict[str, Any]:
+    """List all but the code that a day's trading depends on. The case has figures and state."""
     return {
         "date": str(day.date),
         "case": digest(plain(config.case, defaults=False)),
@@ -107,16 +111,16 @@ def _identity(config: Config, day: Replay) -> dict[str, Any]:
     }
 
 
-def _in_states(case: Case, states: Sequence[Initial | None]) -> Case:
+def _set_states(case: Case, states: Sequence[Initial | None]) -> Case:
     pairs = zip(case.portfolio, states, strict=True)
     return case.with_portfolio(
         [unit.model_copy(update={"initial": state}) for unit, state in pairs]
     )
 
 
-def _state_after(unit: Unit, traded: TradedDay, hours: float) -> Initial:
+def _find_final_state(unit: Unit, traded: TradedDay, hours: float) -> Initial:
     """Find the state that the unit really ended the day in."""
-    running = np.array(traded.outputs) > 0
+    running = np.array(traded.running)
     status, start = bool(running[-1]), unit.start
     others = np.flatnonzero(running != status)
     lasted = (len(running) - 1 - others[-1] if len(others) else len(running)) * hours

@@ -1,4 +1,4 @@
-"""The ways to bid that a back-test compares, and how each trades one day."""
+"""List the ways to bid that a back-test compares, and say how each trades one day."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -14,19 +14,21 @@ from spinbid.config.run import Config
 from spinbid.errors import SpinbidError
 from spinbid.forecast.forecast import Forecast
 from spinbid.forecast.replays import Replay
-from spinbid.market.blocks import Group
-from spinbid.planning.bid_searches import SolvedPeriod, solve_periods
-from spinbid.planning.blocks import BlockDay
-from spinbid.planning.day import Day
-from spinbid.planning.fleet.at_cost import has_cost_segments
-from spinbid.planning.kinds import plan_day
-from spinbid.planning.planner import plan_in_stages
-from spinbid.planning.step_offers import lines_of, period_steps, planned_period
-from spinbid.problems.blocks.settlement import BlockMarket, GroupOutcome
+from spinbid.market.settlement import Settlement
+from spinbid.planning.cost_steps import CostSteps, has_cost_segments
+from spinbid.planning.curves.day_market import DayMarket
+from spinbid.planning.fleet import Fleet
+from spinbid.planning.outcome import Trading
+from spinbid.planning.portfolio import Portfolio
+from spinbid.planning.routes.bid_searches import SolvedPeriod, solve_periods
+from spinbid.planning.routes.blocks import BlockRoute
+from spinbid.planning.routes.choice import choose_route
+from spinbid.planning.routes.two_stage import TwoStageRoute
+from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.ranges import cost_bid
-from spinbid.results.plan import Plan
-from spinbid.study.backtest import fleets
-from spinbid.study.backtest.trading import TradedDay, plan_with_fallbacks
+from spinbid.problems.references.fleet.search import best_fixed_outputs
+from spinbid.study.backtest.foresight import self_schedule
+from spinbid.study.backtest.trading import PlanAndSettle, TradedDay, plan_with_fallbacks
 
 Trade = Callable[[Config, Forecast], list[TradedDay]]  # with the day's config and real outcome
 
@@ -35,7 +37,7 @@ class BiddingStrategy(NamedTuple):
     name: str
     config: Config
     trade: Trade
-    # Does that part of a day's work on which no state of the unit bears, and gives the rest.
+    # This does the part of a day's work on which no state of the unit bears, and gives the rest.
     prepare: Callable[[Config], Trade] | None = None
     adapt: Callable[[Case], Case] | None = None  # changes each day's case before it is planned
 
@@ -44,102 +46,104 @@ class BiddingStrategy(NamedTuple):
         return replace(self.config, forecast=day.forecast, case=case)
 
 
-def strategies(config: Config) -> list[BiddingStrategy]:
-    exact = config.with_exact_solver(budget=1)
+def list_strategies(config: Config) -> list[BiddingStrategy]:
+    """Return the plan's own strategy, and then the baselines."""
     neutral = config.risk.model_copy(update={"cvar_weight": 0.0})
     curves = config.offers.model_copy(update={"kind": "curves"})
-    plain = replace(exact, risk=neutral, offers=curves, guaranteed=False, rough=True)
-    at_cost = partial(BiddingStrategy, "marginal_cost", plain, adapt=_at_cost)
-    cost_steps = fleets.trade_cost_steps if has_cost_segments(config.case) else None
-    if config.case.is_fleet and not config.bids_blocks:
-        return [
-            BiddingStrategy("planned", config, fleets.trade_together),
-            BiddingStrategy("apart", config, fleets.trade_apart),
-            at_cost(cost_steps or fleets.trade_together),
-            BiddingStrategy("fixed_schedule", plain, fleets.trade_fixed_schedules),
-        ]
-    planned = _trade_blocks if config.bids_blocks else _trade_curves
-    prepare = None if config.is_one_search else _with_bids_searched
+    baseline = config.with_exact_solver(budget=1)
+    baseline = replace(baseline, risk=neutral, offers=curves, guaranteed=False, rough=True)
+
+    joins_units = choose_route(config).joins_units
+    each_day = _together if joins_units else _unit_by_unit
+    planned = each_day(_trade_plan)
+    at_cost = _together(_trade_cost_steps) if has_cost_segments(config.case) else planned
+    fixed = each_day(_trade_fixed_outputs if joins_units else _trade_fixed_block)
+    stand_alone = [BiddingStrategy("apart", config, _together(_trade_stand_alone))]
     return [
-        BiddingStrategy("planned", config, partial(_unit_by_unit, planned), prepare),
-        at_cost(cost_steps or partial(_unit_by_unit, _trade_curves)),
-        BiddingStrategy("fixed_schedule", plain, partial(_unit_by_unit, _trade_fixed_schedule)),
+        BiddingStrategy("planned", config, planned, None if config.is_one_search else _search_bids),
+        *(stand_alone if joins_units else []),
+        BiddingStrategy("marginal_cost", baseline, at_cost, adapt=_bid_at_cost),
+        BiddingStrategy("fixed_schedule", baseline, fixed),
     ]
 
 
-def _unit_by_unit(
-    trade: Callable[[Config, Forecast], TradedDay], config: Config, outcome: Forecast
-) -> list[TradedDay]:
-    """For one unit, or for several that leave each other alone."""
-    return [trade(config.alone(index), outcome) for index in range(len(config.case.portfolio))]
+def _together(trade: PlanAndSettle) -> Trade:
+    return partial(plan_with_fallbacks, trade)
 
 
-def _with_bids_searched(config: Config) -> Trade:
-    """What goes wrong here is left for the day itself, which has ways round some of it."""
-    solved = None
+def _unit_by_unit(trade: PlanAndSettle) -> Trade:
+    """Trade each unit alone, which suits units that leave each other's prices as they are."""
+
+    def trade_each(config: Config, actual: Forecast) -> list[TradedDay]:
+        configs = map(config.alone, range(len(config.case.portfolio)))
+        return [plan_with_fallbacks(trade, alone, actual)[0] for alone in configs]
+
+    return trade_each
+
+
+def _trade_plan(config: Config, actual: Forecast) -> list[Trading]:
+    route = choose_route(config)
+    bids, _ = route.search()
+    return route.trade(bids, actual)
+
+
+def _search_bids(config: Config) -> Trade:
+    """Do the first of two stages beforehand. What goes wrong is left for the day's fallbacks."""
     if not config.is_one_search:  # as it may be on a day of shorter periods
         with suppress(SpinbidError):
-            solved = solve_periods(Day.of(config.alone(0)))
-    return partial(_unit_by_unit, partial(_trade_curves, solved=solved))
+            return _unit_by_unit(partial(_trade_solved, solve_periods(UnitDay.of(config.alone(0)))))
+    return _unit_by_unit(_trade_plan)
 
 
-def _trade_curves(
-    config: Config, outcome: Forecast, solved: Sequence[SolvedPeriod] | None = None
-) -> TradedDay:
-    def planned_day(day: Day) -> Plan:
-        is_as_solved = day.config.guaranteed == config.guaranteed and not day.config.is_one_search
-        return plan_in_stages(day, solved) if is_as_solved and solved else plan_day(day)
-
-    ahead, plan = plan_with_fallbacks(planned_day, config)
-    outputs, reserves, profits, missed = [], [], [], 0
-    real = outcome.periods(config.case)
-    for foreseen, period, planned in zip(ahead.problems, real, plan.periods, strict=True):
-        steps = period_steps(foreseen.period, planned, config)
-        period = planned_period(period, planned)
-        (settled,) = outcome.settle(period, [steps.bid])
-        outputs.append(settled.energy.award[0])
-        reserves.append(settled.reserve.award[0])
-        profits.append(settled.profit[0])
-        if planned.running and not steps.hold(settled)[0]:
-            missed += outcome.settle(period, [lines_of(planned)])[0].dispatched[0]
-    return TradedDay(
-        outputs=tuple(outputs),
-        reserves=tuple(reserves),
-        profits=tuple(profits),
-        guaranteed=ahead.config.guaranteed == config.guaranteed,
-        missed=int(missed),
-    )
+def _trade_solved(
+    solved: Sequence[SolvedPeriod], config: Config, actual: Forecast
+) -> list[Trading]:
+    route = choose_route(config)
+    if not (isinstance(route, TwoStageRoute) and config.guaranteed):  # the bids do not fit it
+        return _trade_plan(config, actual)
+    bids, _ = route.search(solved)
+    return route.trade(bids, actual)
 
 
-def _trade_blocks(config: Config, outcome: Forecast) -> TradedDay:
-    def searched(day: Day) -> Group:
-        blocks = BlockDay(day)
-        return blocks.problem.group(blocks.search().best.x)
-
-    return _traded_group(plan_with_fallbacks(searched, config)[1], config, outcome)
-
-
-def _trade_fixed_schedule(config: Config, outcome: Forecast) -> TradedDay:
-    _, group = plan_with_fallbacks(lambda day: BlockDay(day).fixed_schedule(), config)
-    return _traded_group(group, config, outcome)
+def _trade_stand_alone(config: Config, actual: Forecast) -> list[Trading]:
+    """Trade the units' stand-alone plans, or the reference on a day when they have none."""
+    route = choose_route(config)
+    if (bids := route.stand_alone_bids) is None:
+        route.check_feasible()
+        bids = route.decode(route.problem.optimum)
+    return route.trade(bids, actual)
 
 
-def _traded_group(group: Group, config: Config, outcome: Forecast) -> TradedDay:
-    market = BlockMarket(
-        config.case.only_unit, outcome.periods(config.case), outcome, in_sample=False
-    )
-    periods = list(GroupOutcome.of(market, group).by_period(market))
-    return TradedDay(
-        outputs=tuple(sale.award[0] for sale, _ in periods),
-        reserves=(0.0,) * len(periods),
-        profits=tuple(profit[0] for _, profit in periods),
-    )
+def _trade_cost_steps(config: Config, actual: Forecast) -> list[Trading]:
+    steps, route = CostSteps(config), choose_route(config)
+    steps.fleet.check_limits()
+    # Units that matter to each other start from their best day with lines.
+    start = route.search()[0] if route.joins_units else None
+    return steps.trade(steps.find_best_day(start), actual)
 
 
-def _at_cost(case: Case) -> Case:
-    """With ranges that leave only the commitment and the corridors to be chosen."""
+def _trade_fixed_block(config: Config, actual: Forecast) -> list[Trading]:
+    route = BlockRoute(config)
+    return route.trade(route.find_fixed_schedules(), actual)
 
-    def ranges(unit: Unit) -> Bidding:
+
+def _trade_fixed_outputs(config: Config, actual: Forecast) -> list[Trading]:
+    """Sell the units' best joint outputs at any price, and no reserve."""
+    units = [
+        self_schedule(u).model_copy(update={"max_reserve": 0.0}) for u in config.case.portfolio
+    ]
+    fleet = Fleet(Portfolio(replace(config, case=config.case.with_portfolio(units))))
+    fleet.check_limits()
+    bids = best_fixed_outputs(fleet.units, fleet.periods, None)
+    periods = zip(DayMarket.of_fleet(fleet).clearings_on(actual), bids, strict=True)
+    day = Settlement.joined(own.settle([own.offers_of(rows)], actual)[0] for own, rows in periods)
+    return fleet.portfolio.as_listed([Trading.of(day.of_unit(n)) for n in range(len(units))])
+
+
+def _bid_at_cost(case: Case) -> Case:
+    """Fix the ranges at cost, which leaves only the commitment and the corridors to be chosen."""
+
+    def fix_ranges(unit: Unit) -> Bidding:
         slots = [(unit.at(n), at(case.reserve_utilisation, n)) for n in range(case.periods)]
         rows = [cost_bid(rating, share, rating.min_output) for rating, share in slots]
         columns = [tuple(column) for column in np.array(rows).T.tolist()]
@@ -149,5 +153,7 @@ def _at_cost(case: Case) -> Case:
         )
 
     if not case.units:
-        return case.model_copy(update={"bidding": ranges(case.only_unit)})
-    return case.with_portfolio([u.model_copy(update={"bidding": ranges(u)}) for u in case.units])
+        return case.model_copy(update={"bidding": fix_ranges(case.only_unit)})
+    return case.with_portfolio(
+        [u.model_copy(update={"bidding": fix_ranges(u)}) for u in case.units]
+    )

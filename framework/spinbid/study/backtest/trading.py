@@ -1,63 +1,70 @@
-"""What all strategies share: the record of a day, and the duty to offer something."""
+"""Trade one day under any strategy, and keep a record of it."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import AfterValidator
 
 from spinbid.config.run import Config
 from spinbid.errors import InputError
+from spinbid.forecast.forecast import Forecast
 from spinbid.io.dust import without_dust
 from spinbid.io.validation import Schema
-from spinbid.planning.day import Day
-from spinbid.study.backtest.scores import Trading
+from spinbid.planning.outcome import Trading
 
-Made = TypeVar("Made")
+# This plans with a day's config, and settles against that day as it turned out.
+PlanAndSettle = Callable[[Config, Forecast], list[Trading]]
+
 _ByPeriod = tuple[Annotated[float, AfterValidator(without_dust)], ...]
 
 
 class TradedDay(Schema):
-    """One strategy's day, as it is kept for a back-test that resumes."""
+    """This is one unit's day under one strategy, as it is kept for a back-test that resumes."""
 
+    running: tuple[bool, ...]
     outputs: _ByPeriod  # of energy
     reserves: _ByPeriod
     profits: _ByPeriod
     guaranteed: bool = True  # unless the unit had to run and no bid held
-    missed: int = 0  # periods in which the line would have been dispatched, but its steps were not
+    missed: int = 0  # as in `Trading`
 
     @classmethod
-    def of(cls, trading: Trading, guaranteed: bool = True, missed: int = 0) -> Self:
-        outputs, reserves, profits = (tuple(figures.tolist()) for figures in trading)
+    def of(cls, trading: Trading, guaranteed: bool) -> Self:
         return cls(
-            outputs=outputs,
-            reserves=reserves,
-            profits=profits,
+            running=trading.running.tolist(),
+            outputs=trading.energy.tolist(),
+            reserves=trading.reserve.tolist(),
+            profits=trading.profits.tolist(),
             guaranteed=guaranteed,
-            missed=missed,
+            missed=trading.missed,
         )
 
     @property
     def trading(self) -> Trading:
-        return Trading(*np.array([self.outputs, self.reserves, self.profits]))
+        energy, reserve, profits = np.array([self.outputs, self.reserves, self.profits])
+        return Trading(np.array(self.running), energy, reserve, profits, self.missed)
 
 
 class TradedUnits(Schema):
     units: tuple[TradedDay, ...]  # in the case's order
 
 
-def plan_with_fallbacks(make: Callable[[Day], Made], config: Config) -> tuple[Day, Made]:
-    """A real unit has to offer something, even where no bid meets the guarantee.
+def plan_with_fallbacks(trade: PlanAndSettle, config: Config, actual: Forecast) -> list[TradedDay]:
+    """Trade the day in any case, since a real unit has to offer something.
 
-    Where yesterday has left it unable to keep its rules at all, it is planned as free to stop.
+    If no bid keeps the chance constraint, that is dropped. If yesterday has left a unit unable to
+    keep its rules at all, it is planned as free to stop.
     """
-    unsure, case = replace(config, guaranteed=False), config.case
-    for attempt in (config, unsure):
+
+    def attempt(relaxed: Config) -> list[TradedDay]:
+        guaranteed = relaxed.guaranteed == config.guaranteed
+        return [TradedDay.of(trading, guaranteed) for trading in trade(relaxed, actual)]
+
+    for relaxed in (config, replace(config, guaranteed=False)):
         with suppress(InputError):
-            return (day := Day.of(attempt)), make(day)
-    case = case.with_portfolio(
-        [unit.model_copy(update={"initial": None}) for unit in case.portfolio]
-    )
-    return (day := Day.of(replace(config, case=case))), make(day)
+            return attempt(relaxed)
+    units = [unit.model_copy(update={"initial": None}) for unit in config.case.portfolio]
+    return attempt(replace(config, case=config.case.with_portfolio(units)))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import plants
 from spinbid.config.run import load_config
-from spinbid.planning.day import Day
+from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.references.known_prices.runs import best_outputs
 from spinbid.problems.references.ramps.lattice import Lattice
@@ -43,7 +43,7 @@ def test_on_a_grid_it_earns_what_the_lattice_does(seed, count):
     unit["max_switches"] = unit["max_switches"] if count < 100 else None
     prices, hours = rng.uniform(0, 50, count), rng.choice([0.5, 1.0], count)
     config = load_config([], {"case": {"price": prices.tolist(), "unit": unit}})
-    by_length = zip(Day.of(config).periods, hours.tolist(), strict=True)
+    by_length = zip(UnitDay.of(config).periods, hours.tolist(), strict=True)
     periods = [replace(period, hours=length) for period, length in by_length]
     limits = replace(DayLimits.of(config.case.unit, periods), terminal_value=rng.choice([0, 500]))
 

@@ -1,0 +1,245 @@
+"""Turn a line into the price and quantity steps that an exchange accepts."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case import MARKETS, Rating
+from spinbid.config.keys import OfferRules
+from spinbid.config.run import Config
+from spinbid.io.dust import without_dust
+from spinbid.market.money import hourly_cost
+from spinbid.market.offers import NO_STEPS, StepCurve
+from spinbid.market.period import Period
+from spinbid.results.plan import OfferedLine, PeriodPlan, Step
+
+_CLEARANCE = 1e-9  # as a share of a price: above any rounding, and kept by a spreadsheet
+LEAST_MW = 0.001  # in a step, where there is no lot
+_DIGITS = 10  # of a step's price and end
+
+
+class UnitSteps(NamedTuple):
+    """These are one unit's step offers in one period."""
+
+    energy: StepCurve = NO_STEPS
+    reserve: StepCurve = NO_STEPS
+
+    @property
+    def entry_price(self) -> float:
+        """This is the least price at which the first energy step sells."""
+        return _nudge_down(self.energy.prices[0]) if len(self.energy.prices) else np.inf
+
+    def list_steps(self, period: int, unit: str | None) -> Iterator[Step]:
+        for market, (prices, ends) in zip(MARKETS, self, strict=True):
+            widths = [without_dust(round(mw, 9)) for mw in np.diff(ends, prepend=0).tolist()]
+            steps = zip(prices.tolist(), widths, ends.tolist(), strict=True)
+            yield from (Step(period, market, n, *step, unit) for n, step in enumerate(steps, 1))
+
+
+def cut_lines(period: Period, plan: PeriodPlan, config: Config, largest_sale: float) -> UnitSteps:
+    """Cut a unit's planned lines into steps. The period is within the plan's corridor.
+
+    The company may sell up to `largest_sale` MW, and so lower the price further than this unit can.
+    """
+    unit, rules = period.unit, _get_rules(period, config)
+    lowest = period.energy.lowest_price(largest_sale)
+    held = unit.min_output or _find_idling_mw(period, plan.energy, config, lowest)
+    # The clearing still dispatches a line that falls short of its minimum by a rounding residue.
+    entry_mw = max(held - 2 * period.energy.tolerance, 0.0)
+    any_price = _find_surest_price(config, lowest)
+    energy = make_steps(
+        plan.energy,
+        held,
+        unit.max_output,
+        has_self_scheduled_minimum(unit),
+        rules,
+        any_price,
+        entry_mw,
+    )
+    return UnitSteps(energy, cut_reserve_line(period, plan.reserve, plan.energy.award, config))
+
+
+def cut_reserve_line(period: Period, offer: OfferedLine, award: float, config: Config) -> StepCurve:
+    """Offer reserve up to the headroom that the expected energy `award` leaves."""
+    headroom = float(period.headroom(max(award, period.unit.min_output)))
+    return make_steps(offer, 0, without_dust(headroom), False, _get_rules(period, config))
+
+
+def cut_costs(period: Period, config: Config, largest_sale: float) -> StepCurve:
+    """Offer energy at marginal cost, with a step for each segment of the costs.
+
+    Where the exchange takes too few steps, those between the smallest rises in cost are joined.
+    """
+    unit, rules = period.unit, _get_rules(period, config)
+    cost, self_scheduled = unit.cost, has_self_scheduled_minimum(unit)
+    any_price = _find_surest_price(config, period.energy.lowest_price(largest_sale))
+    if not cost.kinks:
+        line = OfferedLine(cost.linear, 2 * cost.quadratic, 0.0, None)
+        return make_steps(line, unit.min_output, unit.max_output, self_scheduled, rules, any_price)
+    low, high = _round_limits(unit.min_output, unit.max_output, rules.lot)
+    inside = (kink for kink in cost.kinks if low <= kink.mw < high)
+    wanted = [kink.mw for kink in sorted(inside, key=lambda kink: -kink.rise)]
+    cuts = list(dict.fromkeys([low, *wanted] if self_scheduled else wanted))[: rules.max_steps - 1]
+    ends = _place_step_ends(cuts, low, high, rules.lot)
+    # The minimum asks the cost of its last MW, and any other step the mean cost of its own.
+    starts = np.append(max(low - LEAST_MW, 0.0), ends[:-1])
+    added = hourly_cost(period.parameters, ends) - hourly_cost(period.parameters, starts)
+    prices = [
+        _round_to_grid(_round_digits(price), rules.tick, round) for price in added / (ends - starts)
+    ]
+    return _apply_price_limits(prices, ends, self_scheduled and ends[0] == low, rules, any_price)
+
+
+def check_lots(config: Config) -> None:
+    """Require of each unit and period that min_output ≤ some multiple of the lot ≤ capacity."""
+    if not (lot := config.offers.lot):
+        return
+    for index, unit in enumerate(config.case.portfolio):
+        for slot in range(config.case.periods):
+            rating = unit.at(slot)
+            least = max(_round_to_grid(rating.min_output, lot, math.ceil), lot)
+            if not rating.is_out and least > _round_to_grid(rating.capacity, lot, math.floor):
+                when = f" in period {slot + 1}" if rating != unit.at(0) else ""
+                cause = f"no multiple of the offers.lot of {lot:g} MW lies between its limits{when}"
+                raise config.alone(index).case_document.error(("unit",), cause)
+
+
+def make_steps(
+    offer: OfferedLine,
+    minimum: float,
+    most: float,
+    self_scheduled: bool,
+    rules: OfferRules,
+    any_price: float | None = None,
+    entry_mw: float | None = None,
+) -> StepCurve:
+    """Make the minimum one step that enters before the line does, and then equal ones at mid-price.
+
+    A `self_scheduled` minimum asks `any_price`, which is the floor by default. The line enters
+    where it offers `entry_mw`, which is the minimum by default.
+    """
+    low, high = _round_limits(minimum, most, rules.lot)
+    if offer.intercept is None or offer.slope is None or high < LEAST_MW:
+        return NO_STEPS
+    # The minimum is a step of its own, unless it is 0.
+    cuts = np.linspace(low, high, rules.max_steps if low else rules.max_steps + 1)[:-1]
+    ends = _place_step_ends(cuts.tolist(), low, high, rules.lot)
+    middles = (np.append(0, ends[:-1]) + ends) / 2
+    on_line = [
+        _round_digits(offer.intercept + offer.slope * mw) if offer.slope else offer.intercept
+        for mw in middles
+    ]
+    prices = [_round_to_grid(price, rules.tick, round) for price in on_line]
+    if minimum:
+        # A rising line wins a tie at its entry price, where a flat step would have to share.
+        entry = offer.intercept + offer.slope * (minimum if entry_mw is None else entry_mw)
+        prices[0] = (
+            _undercut(entry, rules.tick) if offer.slope else _floor_to_tick(entry, rules.tick)
+        )
+    return _apply_price_limits(prices, ends, self_scheduled and ends[0] == low, rules, any_price)
+
+
+def _get_rules(period: Period, config: Config) -> OfferRules:
+    if config.offers.cap is not None:
+        return config.offers
+    return config.offers.model_copy(update={"cap": period.energy.price_cap})
+
+
+def has_self_scheduled_minimum(unit: Rating) -> bool:
+    return unit.self_schedule_minimum and unit.min_output > 0
+
+
+def _find_idling_mw(period: Period, offer: OfferedLine, config: Config, lowest: float) -> float:
+    """Return the MW that need a first step of their own, or 0 if equal steps will do.
+
+    An equal first step may ask more than the price, and so stop a unit that is to idle along.
+    """
+    least = offer.award
+    if config.model == "scenarios" and offer.slope and offer.intercept is not None:
+        least = min(least, (lowest - offer.intercept) / offer.slope)
+    if least >= period.unit.max_output / config.offers.max_steps:
+        return 0.0
+    return max(_round_digits(least), period.energy.tolerance)
+
+
+def _find_surest_price(config: Config, lowest: float) -> float:
+    """Return the price that is surest to sell, given the `lowest` that is foreseen."""
+    rules, exchange = config.offers, config.forecast.offer_rules
+    if rules.floor is None:
+        return 0.0 if lowest > 0 else _undercut(lowest, rules.tick)
+    if rules.floor == exchange.get("floor"):
+        # Offers at the exchange's floor are rationed, so its orders at any price stand below it.
+        return _floor_to_tick(rules.floor - exchange["tick"], rules.tick)
+    return _round_to_grid(rules.floor, rules.tick, math.ceil)
+
+
+def _round_limits(minimum: float, most: float, lot: float) -> tuple[float, float]:
+    """Return the least and the most MW to offer, on the lot. A unit that idles offers a little."""
+    if minimum:
+        minimum, most = max(minimum, lot or LEAST_MW), max(most, LEAST_MW)
+    high = _round_to_grid(most, lot, math.floor)
+    return min(_round_to_grid(minimum, lot, math.ceil), high), high
+
+
+def _place_step_ends(cuts: Sequence[float], low: float, high: float, lot: float) -> Floats:
+    """Put the cuts on the lot, drop any that would leave a sliver of a step, and end at `high`."""
+    if high - low < LEAST_MW:
+        return np.array([low])
+    ends = [0.0]
+    for cut in sorted(cuts):
+        end = low if cut == low else _round_to_grid(_round_digits(cut), lot, round)
+        if min(end - ends[-1], high - end) >= LEAST_MW:
+            ends.append(end)
+    return np.array([*ends[1:], high])
+
+
+def _apply_price_limits(
+    prices: list[float],
+    ends: Floats,
+    self_scheduled: bool,
+    rules: OfferRules,
+    any_price: float | None,
+) -> StepCurve:
+    """Apply the floor and the cap, and join steps of one price.
+
+    `self_scheduled` says whether the first step is a minimum to sell at any price.
+    """
+    floor = -np.inf if rules.floor is None else _round_to_grid(rules.floor, rules.tick, math.ceil)
+    cap = np.inf if rules.cap is None else _round_to_grid(rules.cap, rules.tick, math.floor)
+    if any_price is None:
+        any_price = 0.0 if rules.floor is None else floor
+    allowed = np.where(np.less(prices, floor), any_price, np.minimum(prices, max(cap, floor)))
+    if self_scheduled:
+        allowed[0] = min(allowed[0], any_price)
+    rising = np.maximum.accumulate(allowed) + 0.0  # which turns -0.0 into 0.0
+    last_at_its_price = np.append(np.diff(rising) > 0, True)
+    return StepCurve(rising[last_at_its_price], ends[last_at_its_price])
+
+
+def _round_digits(value: float) -> float:
+    return round(float(f"{value:.{_DIGITS}g}"), _DIGITS)
+
+
+def _undercut(price: float, tick: float) -> float:
+    """Return a price that cannot tie with this one. With no tick, it has six digits."""
+    last_digit = 10.0 ** (math.floor(math.log10(max(abs(price), 1))) - 5)
+    return _floor_to_tick(_nudge_down(price), tick or last_digit)
+
+
+def _nudge_down(price: float) -> float:
+    return price - _CLEARANCE * max(abs(price), 1)
+
+
+def _floor_to_tick(price: float, tick: float) -> float:
+    """Return the highest price on the grid that is not above this one, by however little."""
+    nearest = _round_to_grid(price, tick, round)
+    return nearest if nearest <= price else _round_to_grid(nearest - tick, tick, round)
+
+
+def _round_to_grid(value: float, step: float, rounding: Callable[[float], int]) -> float:
+    if not step:
+        return float(value)
+    return float(f"{step * rounding(round(value / step, 6)):.12g}")

@@ -1,0 +1,80 @@
+"""Gather a portfolio's units into a fleet, whose bids are cleared and valued together."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case import Case, over
+from spinbid.config.bid_tables import read_bids
+from spinbid.config.run import Config
+from spinbid.forecast.in_columns import periods_of
+from spinbid.market.columns import Periods
+from spinbid.planning.feasibility import check_limits, check_supply
+from spinbid.planning.portfolio import Portfolio
+from spinbid.planning.unit_day import UnitDay
+from spinbid.problems.fleet.periods import Draw, FleetPeriods
+from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.objective import ChanceConstraint, Objective
+
+
+class Fleet:
+    def __init__(self, portfolio: Portfolio) -> None:
+        self.portfolio, self.config = portfolio, (config := portfolio.config)
+        # These periods have the whole capacity, and the auctions that all units share.
+        self.company = periods_of(config.forecast, config.case).for_corridors()
+        check_supply(self.company, config)
+
+    @cached_property
+    def units(self) -> list[FleetUnit]:
+        lot, are_independent = self.config.offers.lot, self.config.has_independent_units
+        return [
+            FleetUnit(own.case, self.company, lot, _find_terminal_value(own), are_independent)
+            for own in self.portfolio.configs
+        ]
+
+    @cached_property
+    def periods(self) -> FleetPeriods:
+        config = self.config
+        draw = config.forecast.in_sample_scenarios if config.model == "scenarios" else None
+        draws, aims = [draw] * len(self.company), (config.objective, config.chance_constraint)
+        return make_fleet_periods(config.case, self.company, self.units, draws, *aims)
+
+    def read_bids(self, given: object) -> Floats:
+        """Read a user's bids in any form of table, and give each a whole corridor."""
+        config = self.config
+        return self.complete_bids(
+            read_bids(given, "bids", config.case, config.forecast, config.tables)
+        )
+
+    def complete_bids(self, listed: Floats) -> Floats:
+        """Put bids from the case's order of units into the planning order, with whole corridors."""
+        by_unit = zip(self.units, self.portfolio.order, strict=True)
+        return np.stack(
+            [unit.limits.complete_corridors(listed[:, n]) for unit, n in by_unit], axis=1
+        )
+
+    def check_limits(self) -> None:
+        for config, unit in zip(self.portfolio.configs, self.units, strict=True):
+            check_limits(config, unit.limits, unit.periods)
+
+
+def make_fleet_periods(
+    case: Case,
+    company: Periods,
+    units: Sequence[FleetUnit],
+    draws: Sequence[Draw | None],
+    objective: Objective,
+    chance_constraint: ChanceConstraint,
+) -> FleetPeriods:
+    """Make the periods, each with its way to draw scenarios, or with None for the mean model."""
+    max_sales = over(np.inf if case.max_sales is None else case.max_sales, company.columns.slots)
+    by_unit = [unit.periods for unit in units]
+    return FleetPeriods(company, by_unit, max_sales, draws, objective, chance_constraint)
+
+
+def _find_terminal_value(alone: Config) -> float:
+    if alone.offers.end_worth is None and alone.forecast.curves_look_ahead:
+        return UnitDay.of(alone).terminal_value
+    return alone.offers.end_worth or 0.0

@@ -1,0 +1,10 @@
+"""A route is one way to plan a day. Start at `route.py`, which says what each has to give.
+
+choice     the one place that asks which route a case takes
+curves     what the routes that bid supply functions share
+unit       what the two routes of one unit share
+two_stage  the paper's: each period's bid, and then the commitment
+ramped     one joint search of a unit's day
+fleet      one joint search of several units' day
+blocks     an exclusive group of block orders for each unit
+"""

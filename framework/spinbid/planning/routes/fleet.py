@@ -1,0 +1,220 @@
+"""Plan several units as one company, in one joint search."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import fsum
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats
+from spinbid.config.run import Config
+from spinbid.errors import InputError
+from spinbid.lazy import LazySequence
+from spinbid.market.rows import CORRIDOR, HIGH, LINES, LOW, ROW_LENGTH, TOP
+from spinbid.planning.curves.clearing import FleetClearing
+from spinbid.planning.curves.day_market import DayMarket
+from spinbid.planning.curves.rebid import ReserveSearch
+from spinbid.planning.fleet import Fleet
+from spinbid.planning.outcome import DayOutcome
+from spinbid.planning.posed import PosedProblem, Rows, SearchSetup
+from spinbid.planning.routes.bid_searches import MAX_BENEFIT
+from spinbid.planning.routes.curves import CurveRoute
+from spinbid.planning.routes.route import UnitPeriods
+from spinbid.problems.fleet.period_bids import RESERVE_GENES
+from spinbid.problems.fleet.problem import GENES, FleetDayProblem
+from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.proof import Reference
+from spinbid.problems.references.fleet.evolution import PeriodChoice
+from spinbid.problems.references.fleet.search import fleet_reference
+from spinbid.problems.references.fleet.stand_alone import hold_together
+from spinbid.progress import Progress
+from spinbid.results.plan import PeriodPlan
+from spinbid.results.wording import name_periods
+
+_MOST_PLANNED_FINELY = (
+    150  # units × periods; in a larger fleet, stand-alone ramps get a coarse lattice
+)
+_WHOLE_RANGE = 1e-3  # MW; a corridor that is this near to the unit's limits is none
+
+
+class FleetRoute(CurveRoute):
+    why_one_search, joined_by = "a fleet is planned in one search", ("units",)
+    joins_units, offers_idle_lines = True, False
+
+    def __init__(
+        self, config: Config, progress: Progress, choose_stand_alone: Callable[[Config], CurveRoute]
+    ) -> None:
+        super().__init__(config, progress)
+        self._choose_stand_alone = choose_stand_alone
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        return Fleet(self.portfolio)
+
+    @cached_property
+    def market(self) -> DayMarket:
+        return DayMarket.of_fleet(self.fleet, self.progress)
+
+    @cached_property
+    def problem(self) -> FleetDayProblem:
+        return FleetDayProblem(self.fleet.units, self.fleet.periods, self._find_reference)
+
+    @cached_property
+    def reference(self) -> Reference[Floats] | None:
+        return self.problem.reference
+
+    @cached_property
+    def stand_alone_bids(self) -> Floats | None:
+        """These are the units' own references, made to hold together, or None if they cannot."""
+        if self._own_references is None:
+            return None
+        pairs = zip(self.fleet.units, self._own_references, strict=True)
+        by_unit = [unit.limits.complete_corridors(own.bids[:, 0]) for unit, own in pairs]
+        return hold_together(self.problem, np.stack(by_unit, axis=1))
+
+    @cached_property
+    def start(self) -> Floats | None:
+        """This is the better of any warm start and the units' stand-alone plans."""
+        days = [] if self.stand_alone_bids is None else [self.stand_alone_bids]
+        if self.config.warm_start is not None:
+            days.insert(0, self._complete_warm_start(self.config.warm_start))
+        return self.problem.point(self.problem.best_of(*days)[0]) if days else None
+
+    def name_variables(self) -> Sequence[str]:
+        numbers, names = range(1, len(self.fleet.periods) + 1), self.portfolio.names
+        return [f"{name}.{gene}_{n}" for n in numbers for name in names for gene in GENES]
+
+    def decode(self, point: Floats) -> Floats:
+        return self.problem.rows(point)
+
+    def read_bids(self, given: object) -> Floats:
+        return self.fleet.read_bids(given)
+
+    def check_limits(self) -> None:
+        self.fleet.check_limits()
+
+    def check_feasible(self) -> None:
+        self.check_limits()
+        if self.reference is None:
+            raise self._no_plan_error()
+
+    def pose_day(self) -> PosedProblem:
+        self.check_feasible()
+        return super().pose_day()
+
+    def pose_hour(self, index: int) -> PosedProblem:
+        """Pose one period in which all units that can run do so, and no ramp holds them."""
+        config, units = self.config, self.fleet.units
+        rows = np.full((len(units), ROW_LENGTH), np.nan)
+        for row, unit in zip(rows, units, strict=True):
+            if not (own := unit.periods[index].unit).is_out:
+                row[:] = *unit.at_cost[index, LINES], own.min_output, own.capacity, own.capacity
+        is_capped = config.case.max_sales is not None
+        searched = [[True] * 4 + [unit.may_offer_less or is_capped] for unit in units]
+        problem = PeriodChoice(units, self.fleet.periods[index], index, rows, searched)
+        variables = [f"{name}.{gene}" for name in self.portfolio.names for gene in problem.genes]
+
+        def decode_rows(point: Floats) -> Rows:
+            return self.join_tables(self.tabulate(problem.rows(point[None]), first=index + 1))
+
+        setup = SearchSetup(config.hourly, config.seed, (MAX_BENEFIT, index), None)
+        return PosedProblem(problem, variables, setup, decode_rows)
+
+    def pose_rebids(self, awards: Floats) -> Sequence[ReserveSearch | None]:
+        units = self.fleet.units
+        pairs = zip(units, awards.T, strict=True)
+        tops = np.transpose([unit.limits.tops(sold > 0, sold) for unit, sold in pairs])
+        rows = np.full((*awards.shape, ROW_LENGTH), np.nan)
+        rows[..., LINES] = np.stack([unit.at_cost for unit in units], axis=1)
+        rows[..., CORRIDOR] = np.stack([awards, awards, np.maximum(tops, awards)], axis=-1)
+        rows[awards == 0] = np.nan
+
+        def pose(index: int) -> ReserveSearch:
+            period = self.fleet.periods[index].after_selling(awards[index], tops[index])
+            problem = PeriodChoice(units, period, index, rows[index], RESERVE_GENES)
+            return ReserveSearch(FleetClearing(period), problem, lambda x: problem.rows(x[None])[0])
+
+        return LazySequence(len(awards), pose)
+
+    def list_reported_corridors(self, bids: Floats) -> Floats:
+        """Leave out the corridors that say nothing, since the search gives every bid one."""
+        is_reported = np.transpose(list(map(_is_restricted, self.fleet.units, bids.swapaxes(0, 1))))
+        return np.where(is_reported[..., None], bids[..., CORRIDOR], np.nan)
+
+    def warn_of_outcome(
+        self, outcome: DayOutcome, by_unit: UnitPeriods, totals: Sequence[PeriodPlan]
+    ) -> Iterator[str]:
+        yield from super().warn_of_outcome(outcome, by_unit, totals)
+        offered = np.nansum([unit.bids[:, HIGH] for unit in outcome.units], axis=0)
+        if len(over := np.flatnonzero(offered > self.fleet.periods.max_sales + _WHOLE_RANGE)):
+            yield f"the units offer more than max_sales in {name_periods(over)}"
+        if self.stand_alone_bids is None:
+            yield (
+                "the units have no feasible stand-alone plans, so the gain of coordination is not "
+                "known"
+            )
+
+    @cached_property
+    def _own_references(self) -> list[Reference[Floats]] | None:
+        """Each unit has this reference if the others are not there. None is for one with none."""
+        configs, found = self.portfolio.configs, list[Reference[Floats]]()
+        is_large = len(configs) * len(self.fleet.periods) > _MOST_PLANNED_FINELY
+        is_rough = self.config.rough or (is_large and not self.config.forecast.is_price_taker)
+        for own in configs:
+            self.progress("Planning each unit alone", len(found), len(configs))
+            try:
+                reference = self._choose_stand_alone(replace(own, rough=is_rough)).reference
+            except InputError:  # the demand needs the other units too
+                return None
+            if reference is None:
+                return None
+            found.append(reference)
+        return found
+
+    def _find_reference(self, problem: FleetDayProblem) -> Reference[Floats]:
+        config, stand_alone = self.config, self.stand_alone_bids
+        is_sum = config.objective.is_separable or config.forecast.has_known_prices
+        if config.has_independent_units and is_sum and stand_alone is not None:
+            bounds = [own.bound for own in self._own_references or () if own.bound is not None]
+            is_proved = len(bounds) == len(self.fleet.units)
+            return Reference(stand_alone, fsum(bounds) if is_proved else None)
+        found = fleet_reference(problem, stand_alone, self.progress)
+        # With a terminal value, the reference gives up profit today for tomorrow's sake.
+        has_terminal_value = any(unit.limits.terminal_value for unit in self.fleet.units)
+        return found._replace(bound=None) if has_terminal_value else found
+
+    def _complete_warm_start(self, listed: Floats) -> Floats:
+        """Give the bids corridors. Where ramps bind, a bid with none starts at its mean award."""
+        day, has_none = (
+            self.fleet.complete_bids(listed),
+            np.isnan(listed[:, self.portfolio.order, LOW]),
+        )
+        has_none &= [unit.is_ramped for unit in self.fleet.units]
+        for rows, period, own in zip(day, self.fleet.periods, has_none, strict=True):
+            awards = period.settle(rows[None]).energy.award[0] @ period.scenarios.weights
+            rows[own, LOW:TOP] = np.where(awards > 0, awards, np.nan)[own, None]
+        return day
+
+    def _no_plan_error(self) -> InputError:
+        periods, day = self.fleet.periods, self.decode(self.problem.optimum)
+        error = self.config.case_document.error
+        if len(over := np.flatnonzero(np.nansum(day[..., HIGH], 1) > periods.max_sales + 1e-6)):
+            cause = f"is below what the units that cannot stop must sell in {name_periods(over)}"
+            return error(("max_sales",), cause)
+        stuck = np.flatnonzero(periods.score(day[None]).violation)
+        where = f" in {name_periods(stuck)}" if len(stuck) else ""
+        return error(
+            ("units",),
+            f"no plan was found: some cannot stop, and no bids in the ranges keep them all running"
+            f"{where}; let them self-schedule their minimums, or widen bidding",
+        )
+
+
+def _is_restricted(unit: FleetUnit, bids: Floats) -> Flags:
+    """Tell in which periods a corridor keeps a ramp, or is narrower than the unit's limits."""
+    limits, ramp, low = unit.periods.columns.parameters, unit.unit.ramp, bids[:, LOW]
+    gaps = np.abs([low - limits.min_output, bids[:, HIGH] - limits.capacity])
+    idles = limits.self_scheduled & (low > 0) & (limits.min_output == 0)
+    is_whole = (gaps <= _WHOLE_RANGE).all(axis=0) & ~idles
+    return np.asarray(~is_whole | bool(ramp and ramp.binding))

@@ -1,0 +1,98 @@
+"""Lay each unit's outcome out as the periods of a plan, and add those up to the company's."""
+
+from collections.abc import Sequence
+from math import fsum
+from typing import Any
+
+import numpy as np
+
+from spinbid.arrays import Flags, Floats
+from spinbid.market.money import Sale
+from spinbid.market.rows import ENERGY, RESERVE
+from spinbid.planning.outcome import UnitOutcome
+from spinbid.planning.ramps import find_binding_ramps
+from spinbid.results.plan import OfferedLine, PeriodPlan, Strategy
+
+NO_MARKET = OfferedLine(None, None, 0.0, None)
+
+_NEAR_MINIMUM = 0.01  # of capacity: the paper's "equal to or a little larger than" the minimum
+
+
+def list_periods(outcome: UnitOutcome) -> tuple[PeriodPlan, ...]:
+    day, means, bids = outcome.day, outcome.means, outcome.bids
+    config, columns = day.config, day.periods.columns
+    ramps = find_binding_ramps(day.unit, outcome.outputs, config.period_hours, config.offers.lot)
+    fields = (  # in the order of a `PeriodPlan`'s
+        range(1, len(bids) + 1),
+        means.running.tolist(),
+        _list_strategies(outcome),
+        means.profit.tolist(),
+        outcome.startup_costs.tolist(),
+        means.dispatch_probability.tolist(),
+        list_offers(bids[:, ENERGY], means.energy, columns.energy.is_open),
+        list_offers(bids[:, RESERVE], means.reserve, columns.reserve.is_open),
+        outcome.shutdown_costs.tolist(),
+        *_replace_nan(outcome.corridors.T),
+        np.where(outcome.has_line, np.array(ramps), np.array(None)).tolist(),
+    )
+    return tuple(PeriodPlan(*period) for period in zip(*fields, strict=True))
+
+
+def list_offers(lines: Floats, sales: Sale, is_open: Flags) -> list[OfferedLine]:
+    """Pair each line with its mean sale. A closed market shows neither, unless we sell in it."""
+    offers, shown = [NO_MARKET] * len(lines), np.flatnonzero(is_open | (sales.award != 0))
+    figures = _replace_nan(np.array([*lines.T, *sales])[:, shown])
+    for index, offer in zip(shown.tolist(), map(OfferedLine, *figures), strict=True):
+        offers[index] = offer
+    return offers
+
+
+def total_periods(by_unit: Sequence[tuple[PeriodPlan, ...]]) -> tuple[PeriodPlan, ...]:
+    """Add up the units' periods. One unit is its own total, and so keeps its lines."""
+    if len(by_unit) == 1:
+        return by_unit[0]
+    return tuple(map(_total_period, zip(*by_unit, strict=True)))
+
+
+def total_offers(offers: Sequence[OfferedLine]) -> OfferedLine:
+    """Add up the awards, at the first price that is given. One offer keeps its line."""
+    if len(offers) == 1:
+        return offers[0]
+    price = next((offer.price for offer in offers if offer.price is not None), None)
+    return OfferedLine(None, None, fsum(offer.award for offer in offers), price)
+
+
+def _total_period(units: Sequence[PeriodPlan]) -> PeriodPlan:
+    # Over the draws that dispatch the surest unit, the prices are nearest to the company's.
+    units = sorted(units, key=lambda unit: -unit.dispatch_probability)
+    running = [unit for unit in units if unit.running]
+    strategies = {unit.strategy for unit in running} or {units[0].strategy}
+    return PeriodPlan(
+        period=units[0].period,
+        running=bool(running),
+        strategy=strategies.pop() if len(strategies) == 1 else "max-benefit",
+        profit=fsum(unit.profit for unit in units),
+        startup_cost=fsum(unit.startup_cost for unit in units),
+        shutdown_cost=fsum(unit.shutdown_cost for unit in units),
+        dispatch_probability=min((unit.dispatch_probability for unit in running), default=0.0),
+        energy=total_offers([unit.energy for unit in units]),
+        reserve=total_offers([unit.reserve for unit in units]),
+    )
+
+
+def _list_strategies(outcome: UnitOutcome) -> list[Strategy]:
+    """Call a line `min-stable`, as the paper does, where it runs at its minimum at a loss."""
+    limits, means = outcome.day.periods.columns.parameters, outcome.means
+    is_at_minimum = means.least_award <= limits.min_output + _NEAR_MINIMUM * limits.capacity
+    is_min_stable = outcome.has_line & is_at_minimum & (means.profit < 0)
+    return [
+        "min-stable" if is_held else "max-benefit" if runs else "off"
+        for is_held, runs in zip(is_min_stable.tolist(), means.running.tolist(), strict=True)
+    ]
+
+
+def _replace_nan(figures: Floats) -> list[list[Any]]:
+    """Turn an array into lists, with None for NaN."""
+    cells = figures.astype(object)
+    cells[np.isnan(figures)] = None
+    return list(cells.tolist())

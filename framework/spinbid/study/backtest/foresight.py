@@ -1,0 +1,149 @@
+"""Find what perfect foresight would have earned, with one schedule for the whole span."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case import Case, Unit
+from spinbid.case.bidding import Bidding
+from spinbid.config.run import Config
+from spinbid.forecast.forecast import Forecast
+from spinbid.market.columns import Periods
+from spinbid.market.money import Sale, profit
+from spinbid.market.period import Period
+from spinbid.market.residual_demand.curves import Curves
+from spinbid.market.settlement import Scenarios, Settlement
+from spinbid.planning.fleet import make_fleet_periods
+from spinbid.planning.outcome import Trading
+from spinbid.planning.portfolio import find_planning_order
+from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.joint.lattice_steps import lattice_step
+from spinbid.problems.joint.limits import DayLimits
+from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.references.fleet.search import best_fixed_outputs
+from spinbid.problems.references.foresight import KnownPeriod, best_known_sale
+from spinbid.problems.references.known_prices.runs import best_outputs
+from spinbid.problems.references.ramps.lattice import Lattice
+from spinbid.results.backtest import Score
+from spinbid.study.backtest.scores import make_commitment, score_days
+
+_STEPS, _COUPLED_STEPS = 250, 50  # of the lattice; the second where reserve keeps the ramps
+_FINEST = 1e-6  # of the capacity
+
+
+def needs_strategies(config: Config) -> bool:
+    """Tell whether foresight may be a search, which starts from what the strategies traded."""
+    return _are_joined(config) or any(unit.ramp for unit in config.case.portfolio)
+
+
+def foresee(
+    config: Config, days: Sequence[Forecast], strategies: Sequence[Sequence[Trading]]
+) -> list[Score]:
+    """Score each day. A limit on each day's switches is left out.
+
+    `strategies` has what each one's units traded, the best first. A search is no worse than that.
+    """
+    case = config.case
+    if _are_joined(config):
+        by_unit = _foresee_together(case, days, strategies[0])
+    else:
+        by_unit = [
+            _foresee_alone(case.alone(index), days, [own[index].energy for own in strategies])
+            for index in range(len(case.portfolio))
+        ]
+    return list(map(Score.total, zip(*by_unit, strict=True)))
+
+
+def self_schedule(unit: Unit) -> Unit:
+    """Let a unit sell its outputs at any price, whatever its bidding ranges."""
+    return unit.model_copy(update={"self_schedule_minimum": True, "bidding": Bidding()})
+
+
+def _are_joined(config: Config) -> bool:
+    return config.case.is_fleet and not config.has_independent_units
+
+
+def _foresee_together(
+    case: Case, days: Sequence[Forecast], start: Sequence[Trading]
+) -> list[Iterator[Score]]:
+    company = Periods.of([period for day in days for period in day.periods(case)])
+    case = case.with_portfolio([self_schedule(_free_to_switch(unit)) for unit in case.portfolio])
+    order, counts = find_planning_order(case), [day.period_count for day in days]
+    units = [FleetUnit(case.alone(index), company, 0.0, 0.0) for index in order]
+    draws = [day.in_sample_scenarios for day in days for _ in range(day.period_count)]
+    periods = make_fleet_periods(case, company, units, draws, Objective(), ChanceConstraint())
+    bids = best_fixed_outputs(units, periods, np.transpose([start[n].energy for n in order]))
+    pairs = zip(periods, bids, strict=True)
+    span = Settlement.joined(period.settle(rows[None]) for period, rows in pairs).of_bid(0)
+    return [
+        score_days(unit.unit, unit.periods, Trading.of(span.of_unit(place)), counts)
+        for place, unit in enumerate(units)
+    ]
+
+
+def _foresee_alone(
+    case: Case, days: Sequence[Forecast], others: Sequence[Floats]
+) -> Iterator[Score]:
+    unit = _free_to_switch(case.only_unit)
+    periods = [period for day in days for period in day.periods(case)]
+
+    # A period keeps its curves once they are built, so these are built on periods of their own.
+    def make_curves() -> Iterator[Scenarios[Curves]]:
+        return (day.in_sample_scenarios(period) for day in days for period in day.periods(case))
+
+    counts, shortest = [day.period_count for day in days], min(p.hours for p in periods)
+    if unit.ramps_bind(shortest):
+        if known := [p for day in days for p in day.periods_at_known_prices(case) or ()]:
+            traded = _solve_at_known_prices(unit, known)
+        else:
+            traded = _search_lattice(unit, periods, make_curves(), others)
+        if traded:
+            return score_days(unit, periods, traded, counts)
+
+    profits, energy, reserve = np.array([*map(best_known_sale, periods, make_curves())]).T
+    commitment, parts = make_commitment(unit, periods, profits)
+    # It may switch within a longer period, so each part counts as a period of its own.
+    cut = [
+        replace(p, hours=p.hours / n) for p, n in zip(periods, parts, strict=True) for _ in range(n)
+    ]
+    running = commitment.optimum > 0
+    traded = Trading(
+        running, energy.repeat(parts) * running, reserve.repeat(parts), commitment.profits
+    )
+    counts = [int(day.sum()) for day in np.split(parts, np.cumsum(counts)[:-1])]
+    return score_days(unit, cut, traded, counts)
+
+
+def _free_to_switch(unit: Unit) -> Unit:
+    return unit.model_copy(update={"max_switches": 0 if unit.max_switches == 0 else None})
+
+
+def _solve_at_known_prices(unit: Unit, periods: list[Period]) -> Trading | None:
+    """Find a price-taker's exact outputs, or None if none keep its ramps and minimum times."""
+    if not (best := best_outputs(DayLimits.of(unit, periods), periods)):
+        return None
+    running, energy = ~np.isnan(best.corridors[:, 0]), np.nan_to_num(best.corridors[:, 0])
+    profits = [
+        profit(period.parameters, Sale(mw, period.energy.known_price), Sale(0.0, 0.0), 0.0)
+        for period, mw in zip(periods, energy.tolist(), strict=True)
+    ]
+    return Trading(running, energy, np.zeros(len(periods)), np.array(profits))
+
+
+def _search_lattice(
+    unit: Unit, periods: list[Period], curves: Iterable[Scenarios[Curves]], others: Sequence[Floats]
+) -> Trading | None:
+    """Search a price-maker's outputs, or return None if none keep its ramps and minimum times."""
+    limits, markets = DayLimits.of(unit, periods), [*map(KnownPeriod, periods, curves)]
+    lattice = Lattice(limits, lambda period, low, _, top: markets[period].profits(low, top))
+    step = lattice_step(limits, _COUPLED_STEPS if limits.reserve_keeps_ramps else _STEPS)
+    if not (best := lattice.best(step, False, [np.column_stack([mw, mw]) for mw in others])):
+        return None
+    best = lattice.refined(best, step / 2, _FINEST * limits.capacity.max(), False)
+    energy, _, tops = best.corridors.T
+    running, profits = ~np.isnan(energy), np.zeros(len(periods))
+    for index in np.flatnonzero(running):
+        profits[index] = markets[index].profits(energy[index, None], tops[index, None])[0]
+    return Trading(running, np.nan_to_num(energy), np.zeros(len(periods)), profits)
