@@ -4,11 +4,11 @@ import numpy as np
 
 import paper
 from spinbid.case import Case, Unit
-from spinbid.forecast.from_rivals import rival_periods
+from spinbid.forecast.from_rivals import make_rival_periods
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.models.mean import MeanModel
-from spinbid.problems.ranges import bid_space
+from spinbid.problems.ranges import find_bid_ranges
 from spinbid.problems.references.hourly import find_best_bid
 
 
@@ -29,8 +29,8 @@ def simple(**changes):
 
 def hourly_bid(mapping, index=0):
     case = Case.model_validate(mapping)
-    period = rival_periods(case)[index]
-    return HourlyBid(MeanModel(period), bid_space(case, period), find_best_bid)
+    period = make_rival_periods(case)[index]
+    return HourlyBid(MeanModel(period), find_bid_ranges(case, period), find_best_bid)
 
 
 def random_period(seed, searched=("slope", "slope")):

@@ -12,7 +12,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import pluggy
 
 from spinbid.errors import suggest
-from spinbid.tracebacks import located, log, traceback_of
+from spinbid.tracebacks import describe_with_location, log, traceback_of
 
 PROJECT = "spinbid"  # names both the hooks' project and the entry-point group
 
@@ -64,7 +64,7 @@ class Registry(Generic[Item]):
     plugins: dict[str, EntryPoint]  # by the name of an item
     faults: tuple[str, ...]
 
-    def why_not(self, name: str) -> str:
+    def explain_unknown(self, name: str) -> str:
         """Explain why nothing has this name."""
         return "; ".join([f"unknown {self.noun} '{name}'", suggest(name, self.items), *self.faults])
 
@@ -82,7 +82,7 @@ def discover(hook: str, noun: str, checked: Callable[[object], Item]) -> Registr
         try:
             offered = list(map(checked, _call(plugin, hook)))
         except (Exception, SystemExit) as error:
-            faults.append(f"plugin '{plugin.name}' failed to load: {located(error)}")
+            faults.append(f"plugin '{plugin.name}' failed to load: {describe_with_location(error)}")
             log.debug(traceback_of(error))
             continue
         for item in offered:

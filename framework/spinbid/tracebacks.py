@@ -20,7 +20,7 @@ def is_installed(file: str) -> bool:
     return in_packages or path.is_relative_to(_STANDARD_LIBRARY) or file.startswith("<frozen")
 
 
-def located(error: BaseException) -> str:
+def describe_with_location(error: BaseException) -> str:
     """Describe an error on one line, with its file and line number."""
     if isinstance(error, SyntaxError) and error.filename:
         return f"{type(error).__name__}: {error.msg}{_place(error.filename, error.lineno)}"

@@ -2,7 +2,7 @@ import pytest
 
 from spinbid import InputError
 from spinbid.case import Case, Unit
-from spinbid.forecast.from_rivals import rival_periods
+from spinbid.forecast.from_rivals import make_rival_periods
 from spinbid.io.validation import validate
 from spinbid.io.yaml_text import parse_yaml
 
@@ -51,7 +51,7 @@ def test_cost_and_markup_are_short_for_the_explicit_form(market):
 
 
 def test_a_rival_with_nothing_to_offer_takes_no_part():
-    assert len(rival_periods(read(TEXT))[2].reserve.rivals) == 1
+    assert len(make_rival_periods(read(TEXT))[2].reserve.rivals) == 1
 
 
 def test_reserve_as_a_share_of_demand():

@@ -53,4 +53,4 @@ def test_the_template_leaves_the_choice_to_the_case(cli):
 
 
 def test_a_comparison_keeps_its_defaults():
-    assert [each.label for each in load_study(["case=fleet"], {}).entrants] == ["rga", "random"]
+    assert [each.label for each in load_study(["case=fleet"], {}).setups] == ["rga", "random"]

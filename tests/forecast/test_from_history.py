@@ -8,11 +8,11 @@ import oracle
 from cases import random_period
 from spinbid.case import Case
 from spinbid.config.run import load_config
-from spinbid.forecast.from_rivals import draw_scenarios, rival_periods
+from spinbid.forecast.from_rivals import draw_scenarios, make_rival_periods
 from spinbid.forecast.shocks import draw_sobol_shocks
 from spinbid.market.offers import Bid, Line, StepCurve
 from spinbid.market.settlement import settle
-from spinbid.problems.references.foresight import best_known_sale
+from spinbid.problems.references.foresight import find_best_sale_with_foresight
 
 
 def period_of(tmp_path, steps, **unit):
@@ -59,7 +59,7 @@ def test_steps_among_rivals_clear_as_so_many_flat_offers(seed):
     mapping["unit"] |= {"min_output": 0, "capacity": 60}
     case = Case.model_validate(mapping)
     period, shocks = (
-        rival_periods(case)[0],
+        make_rival_periods(case)[0],
         draw_sobol_shocks(4, len(case.rivals), np.random.default_rng(0)),
     )
     own = [(1.5, 10), (2.5, 25), (4, 25)]
@@ -96,5 +96,5 @@ def test_foresight_is_the_best_of_all_blocks_that_the_unit_could_offer(tmp_path,
         0, prices(reserve, held[1:]) * held[1:]
     )
     best = 6 * np.nanmax(np.where(output + held <= 100, revenue - (10 + 0.2 * used) * used, np.nan))
-    found = best_known_sale(period, known).profit
+    found = find_best_sale_with_foresight(period, known).profit
     assert best - 1e-6 <= found <= best + 0.5

@@ -245,7 +245,7 @@ def test_no_command_parses_a_file_twice(tmp_path, parsed, command):
 def test_a_study_is_filed_under_all_days_and_parses_each_once(tmp_path, parsed, kind):
     def fingerprints(days):
         study = load_study([], {"case": write(tmp_path, kind, days)}, OVER)
-        return {venue.fingerprint for venue in study.venues}
+        return {venue.fingerprint for venue in study.instances}
 
     before = fingerprints(daily(kind, 5))
     assert (len(before), parsed) == (4, dict.fromkeys(range(1, 6), 1))
@@ -261,12 +261,12 @@ def test_a_table_is_kept_for_its_other_zones_if_there_is_room(
     (tmp_path / "1.csv").write_text("\n".join([f"{HEADERS['tidy']},zone", *lines]))
     case = write(tmp_path, "tidy", {}, where={"zone": "A"})
     study = load_study([], {"case": case}, {"case.history.where.zone": ["A", "B"]})
-    assert [venue.config.forecast.scenarios.prices[0, 0] for venue in study.venues] == [100, 200]
+    assert [venue.config.forecast.scenarios.prices[0, 0] for venue in study.instances] == [100, 200]
     assert parsed == {1: times}
 
 
 def test_a_plugins_format_is_read_once_in_a_study(install, tmp_path):
     install(PLUGIN)
     case = {"history": {"format": "logged", "path": tmp_path / "log"}, "unit": histories.UNIT}
-    assert len(load_study([], {"case": case}, OVER).venues) == 4
+    assert len(load_study([], {"case": case}, OVER).instances) == 4
     assert (tmp_path / "log").read_text() == "read"

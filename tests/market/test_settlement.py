@@ -8,7 +8,7 @@ from spinbid.case import Case
 from spinbid.forecast.forecast import Sampling
 from spinbid.forecast.from_rivals import RivalForecast
 from spinbid.market import settlement
-from spinbid.market.kernels.scenarios import tally
+from spinbid.market.kernels.scenarios import average_bids
 from spinbid.problems.models.mean import MeanModel
 
 RIVAL = {
@@ -92,7 +92,7 @@ def test_both_kernels_give_what_the_settlement_does(seed):
     model, scenarios = MeanModel(period), forecast.in_sample_scenarios(period)
     at_mean, means = (
         model.value(rows),
-        tally(period.parameters, scenarios, rows, kept := np.empty((8, 16))),
+        average_bids(period.parameters, scenarios, rows, kept := np.empty((8, 16))),
     )
     for i, row in enumerate(rows):
         settled = model.settle(period.bid(row))

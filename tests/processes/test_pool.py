@@ -13,14 +13,14 @@ def test_a_crew_of_one_works_here_and_no_further_than_is_asked():
         return number**2
 
     with open_pool(1, done := [], list) as pool:
-        squares = pool.each(partial(square, number) for number in range(1000))
+        squares = pool.run_all(partial(square, number) for number in range(1000))
         assert [next(squares) for _ in range(4)] == [0, 1, 4, 9]
     assert done == [0, 1, 2, 3]
 
 
 def test_errors_come_in_the_order_of_the_jobs():
     with open_pool(1, None, int) as pool:
-        results = pool.each([lambda _: 1, lambda _: 1 / 0, lambda _: {}["later"]])
+        results = pool.run_all([lambda _: 1, lambda _: 1 / 0, lambda _: {}["later"]])
         assert next(results) == 1
         with pytest.raises(ZeroDivisionError):
             next(results)

@@ -8,7 +8,7 @@ import pytest
 import histories
 import spinbid
 from cases import simple
-from spinbid.report.charts.style import MANY
+from spinbid.report.charts.style import PALETTE
 from spinbid.report.html import render
 from spinbid.results.backtest import Backtest, Difference, FleetBacktestDay, FleetStrategies, Score
 
@@ -91,7 +91,7 @@ def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_pat
 
     drawn = spinbid.figures(tmp_path / "compare")
     for name in ("anytime-1", "gaps-1", "time-1"):
-        assert MANY[1] in {line.get_color() for line in drawn[name].axes[0].lines}
+        assert PALETTE[1] in {line.get_color() for line in drawn[name].axes[0].lines}
 
 
 @pytest.mark.slow

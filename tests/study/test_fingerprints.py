@@ -36,8 +36,8 @@ def later(config, section, **values):
 @pytest.mark.parametrize("release", ["format-1", "43d8230"])
 def test_a_new_key_changes_a_released_fingerprint_only_where_it_is_set(release, section):
     stored = json.loads((RELEASES / release / "baseline.json").read_text())["runs"]
-    venues = load_study([RELEASES / release / "study.yaml"], {}).venues
-    instance, expected = venues[0], stored[0]["case_digest"]
+    instances = load_study([RELEASES / release / "study.yaml"], {}).instances
+    instance, expected = instances[0], stored[0]["case_digest"]
     assert replace(instance, config=later(instance.config, section)).fingerprint == expected
     assert (
         replace(instance, config=later(instance.config, section, limit=6)).fingerprint != expected
@@ -67,9 +67,9 @@ def test_a_baseline_takes_a_solvers_new_option_for_no_change_of_settings(tmp_pat
     save_baseline(path := tmp_path / "baseline.json", finished(study))
 
     def warnings(**values):
-        (setup,) = study.entrants
+        (setup,) = study.setups
         hourly = replace(setup.hourly, options=with_new_keys(setup.hourly.options, **values))
-        changed = replace(study, entrants=(replace(setup, hourly=hourly),))
+        changed = replace(study, setups=(replace(setup, hourly=hourly),))
         return Baseline(path, changed).check(finished(changed)).warnings
 
     assert warnings() == ()

@@ -9,7 +9,7 @@ from spinbid.config.overrides import read_override
 from spinbid.errors import InputError
 from spinbid.importers.summaries import Fitted, Imported
 from spinbid.io.builtin import BuiltinCase, builtin
-from spinbid.io.commented_yaml import check_unedited, write_sealed
+from spinbid.io.commented_yaml import check_unedited, write_with_checksum
 from spinbid.io.output import check_replaceable, write_files
 from spinbid.io.text import read_text
 
@@ -100,5 +100,5 @@ def fit(*sources: str | Path, out: PathLike | None = None, **settings: Any) -> F
         check_unedited(Path(out))
     fitted = fit_rivals(read_steps(keys), keys, document)
     if out is not None:
-        write_sealed(Path(out), fitted.rivals)
+        write_with_checksum(Path(out), fitted.rivals)
     return fitted

@@ -7,19 +7,19 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from spinbid.arrays import Indices
-from spinbid.case.per_period import Amount, Amounts, Figure, Price, Signed, at, first_above, over
+from spinbid.case.per_period import (
+    Amount,
+    Amounts,
+    Price,
+    Signed,
+    Slots,
+    find_first_above,
+    value_in,
+)
 from spinbid.io.validation import FieldError, Schema
-
-Slots = int | Indices  # places in a case's per-period lists
 
 MAX_SEGMENTS = 100
 _NULL_IS_ZERO = BeforeValidator(lambda value: 0 if value is None else value)
-
-
-def value_in(figure: Figure, slots: Slots) -> Any:
-    """Return a figure's value in one slot, or its values in an array of them."""
-    return over(figure, slots) if isinstance(slots, np.ndarray) else at(figure, slots)
 
 
 class Cost(Schema):
@@ -96,7 +96,7 @@ class UnitCost(Schema):
             if later.up_to <= segment.up_to:
                 cause = f"must be above the {segment.up_to:g} before it, got {later.up_to:g}"
                 raise FieldError(("segments", index, "up_to"), cause)
-            if fall := first_above(segment.marginal, later.marginal):
+            if fall := find_first_above(segment.marginal, later.marginal):
                 cause = (
                     f"must not fall from segment to segment, got {fall.other:g} after {fall.one:g}"
                 )

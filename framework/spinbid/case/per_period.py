@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import cycle
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, PlainValidator
@@ -16,6 +16,7 @@ MAX_PERIODS = 10_000
 MAX_PRICES = 366 * 96  # the periods of a price-taker: a year of quarter-hours
 
 Figure = float | tuple[float, ...]
+Slots = int | Indices  # places in a case's per-period lists
 
 
 def at(figure: Figure, period: int) -> float:
@@ -30,12 +31,17 @@ def over(figure: Figure, periods: Indices) -> Floats:
     return np.full(len(periods), figure)
 
 
+def value_in(figure: Figure, slots: Slots) -> Any:
+    """Return a figure's value in one slot, or its values in an array of them."""
+    return over(figure, slots) if isinstance(slots, np.ndarray) else at(figure, slots)
+
+
 def is_zero(figure: Figure) -> bool:
     """Tell whether a figure is 0 in every period."""
     return not any(_as_tuple(figure))
 
 
-def wrong_length(count: int) -> str:
+def describe_wrong_length(count: int) -> str:
     return (
         f"must have between 1 and {MAX_PERIODS:,} values, or {MAX_PRICES:,} in a case with a "
         f"price, got {count:,}"
@@ -46,7 +52,7 @@ def read_figure(value: object, low: float = 0, high: float = LARGEST) -> Figure:
     if not isinstance(value, list | tuple):
         return number(value, low, high)
     if not 1 <= len(value) <= MAX_PRICES:
-        raise ValueError(wrong_length(len(value)))
+        raise ValueError(describe_wrong_length(len(value)))
     numbers: list[float] = []
     try:
         for item in value:
@@ -80,7 +86,7 @@ class Excess(NamedTuple):
     when: str  # such as " in period 3"; empty if neither figure is a list
 
 
-def first_above(one: Figure, other: Figure) -> Excess | None:
+def find_first_above(one: Figure, other: Figure) -> Excess | None:
     """Find the first period in which one figure is above another, or return None."""
     ones, others = _as_tuple(one), _as_tuple(other)
     periods = max(len(ones), len(others))
@@ -94,7 +100,7 @@ def first_above(one: Figure, other: Figure) -> Excess | None:
 
 def check_order(record: BaseModel, lower: str, upper: str) -> None:
     """Refuse a record whose `lower` field is above its `upper` field in any period."""
-    if excess := first_above(getattr(record, lower), getattr(record, upper)):
+    if excess := find_first_above(getattr(record, lower), getattr(record, upper)):
         cause = f"must not be above {upper}, got {excess.one:g} > {excess.other:g}{excess.when}"
         raise FieldError((lower,), cause)
 
@@ -103,14 +109,14 @@ def _as_tuple(figure: Figure) -> tuple[float, ...]:
     return figure if isinstance(figure, tuple) else (figure,)
 
 
-def lists_in(value: object, key: Key = ()) -> Iterator[tuple[Key, int]]:
+def find_period_lists(value: object, key: Key = ()) -> Iterator[tuple[Key, int]]:
     """Yield the key and length of every per-period list in a record."""
     if isinstance(value, BaseModel):
         for name, inner in value:
-            yield from lists_in(inner, (*key, name))
+            yield from find_period_lists(inner, (*key, name))
     elif isinstance(value, tuple) and value:
         if isinstance(value[0], float):
             yield key, len(value)
         else:
             for index, inner in enumerate(value):
-                yield from lists_in(inner, (*key, index))
+                yield from find_period_lists(inner, (*key, index))

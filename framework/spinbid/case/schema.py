@@ -9,7 +9,6 @@ import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from spinbid.case.bidding import Bidding
-from spinbid.case.costs import Slots
 from spinbid.case.fleet import Units
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.per_period import (
@@ -18,10 +17,11 @@ from spinbid.case.per_period import (
     Figure,
     Fractions,
     Signed,
+    Slots,
     at,
+    describe_wrong_length,
     figure_or,
-    lists_in,
-    wrong_length,
+    find_period_lists,
 )
 from spinbid.case.period_length import Minutes
 from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
@@ -108,8 +108,8 @@ class Case(Schema):
                 if name not in self.model_fields_set:
                     raise FieldError((name,), "is required")
             if self.periods > MAX_PERIODS:
-                raise FieldError(("demand",), wrong_length(self.periods))
-        for key, length in lists_in(self):
+                raise FieldError(("demand",), describe_wrong_length(self.periods))
+        for key, length in find_period_lists(self):
             if length != self.periods:
                 raise FieldError(key, f"has {length} values, but {source} has {self.periods}")
         return self

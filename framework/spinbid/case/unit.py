@@ -9,8 +9,16 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from spinbid.case.costs import CostCurve, Slots, UnitCost, value_in
-from spinbid.case.per_period import Amount, Amounts, check_order, first_above, is_zero
+from spinbid.case.costs import CostCurve, UnitCost
+from spinbid.case.per_period import (
+    Amount,
+    Amounts,
+    Slots,
+    check_order,
+    find_first_above,
+    is_zero,
+    value_in,
+)
 from spinbid.io.validation import FieldError, Schema
 
 
@@ -123,7 +131,7 @@ class Unit(Schema):
         if isinstance(self.capacity, float) and isinstance(self.min_output, float):
             check_order(self, "min_output", "capacity")  # in some periods only, it is an outage
         segments = self.cost.segments
-        if segments and (short := first_above(self.capacity, segments[-1].up_to)):
+        if segments and (short := find_first_above(self.capacity, segments[-1].up_to)):
             cause = f"must reach the capacity of {short.one:g}{short.when}, got {short.other:g}"
             raise FieldError(("cost", "segments", len(segments) - 1, "up_to"), cause)
         return self

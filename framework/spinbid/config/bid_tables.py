@@ -15,7 +15,12 @@ from spinbid.config.unit_tables import split_by_unit, unit_column
 from spinbid.errors import InputError, quote
 from spinbid.forecast.forecast import Forecast
 from spinbid.io.table_keys import TableKeys
-from spinbid.io.tables.in_memory import cells_of, frame_records, is_frame, table_of
+from spinbid.io.tables.in_memory import (
+    flatten_to_cells,
+    frame_records,
+    is_frame,
+    table_from_records,
+)
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import LARGEST, number, read_result
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, ROW_LENGTH
@@ -102,18 +107,18 @@ def _bid_table(
     records = [_bid_record(row, f"{name}, row {n}") for n, row in enumerate(given, 1)]
     if not any("period" in record for record in records):
         records = [{"period": str(n), **record} for n, record in enumerate(records, 1)]
-    return table_of(name, records, ("period", *labels, *columns), CORRIDOR_COLUMNS)
+    return table_from_records(name, records, ("period", *labels, *columns), CORRIDOR_COLUMNS)
 
 
 def _bid_record(row: Any, place: str) -> dict[str, str]:
     """Bare numbers are in the order of `bids.csv`, from the period or the intercept on."""
     if isinstance(row, Mapping) or is_dataclass(row):
-        return cells_of(row)
+        return flatten_to_cells(row)
     values = row.tolist() if isinstance(row, np.ndarray) else [] if row is None else row
     if not isinstance(values, list | tuple) or len(values) not in (0, 2, 3, 4, 5, 6, 7):
         raise InputError(f"{place}: must be a mapping, or a list of {', '.join(BID_COLUMNS)}")
     titles = ("period",) * (len(values) % 2) + BID_COLUMNS + CORRIDOR_COLUMNS
-    return cells_of(dict(zip_longest(titles, values)))
+    return flatten_to_cells(dict(zip_longest(titles, values)))
 
 
 def _read_file(path: Path, columns: Sequence[str], keys: TableKeys, labels: Sequence[str]) -> Table:

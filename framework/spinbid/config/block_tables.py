@@ -17,7 +17,12 @@ from spinbid.config.unit_tables import split_by_unit, unit_column
 from spinbid.errors import InputError
 from spinbid.io.records import flat
 from spinbid.io.table_keys import TableKeys
-from spinbid.io.tables.in_memory import cells_of, frame_records, is_frame, table_of
+from spinbid.io.tables.in_memory import (
+    flatten_to_cells,
+    frame_records,
+    is_frame,
+    table_from_records,
+)
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import LARGEST, read_result
 from spinbid.market.blocks import Group
@@ -93,9 +98,9 @@ def _table(given: Any, columns: list[str], keys: TableKeys, *optional: str) -> T
         rows = f"a file, a plan, a data frame or a list of mappings with {_PRICE}, mw_1 and so on"
         raise InputError(f"{name}: for blocks, must be {rows}")
     if not given:
-        return table_of(name, [dict.fromkeys(columns, "")], columns, ()).take([])
-    records = [cells_of(dict(flat(row)) if is_dataclass(row) else row) for row in given]
-    return table_of(name, records, columns, optional)
+        return table_from_records(name, [dict.fromkeys(columns, "")], columns, ()).take([])
+    records = [flatten_to_cells(dict(flat(row)) if is_dataclass(row) else row) for row in given]
+    return table_from_records(name, records, columns, optional)
 
 
 def _is_record(row: object) -> bool:

@@ -41,7 +41,7 @@ class OfferRules(Schema):
             check_order(self, "floor", "cap")
         return self
 
-    def at(self, exchange: Mapping[str, float]) -> Self:
+    def with_exchange_rules(self, exchange: Mapping[str, float]) -> Self:
         """Return these rules, with the exchange's own wherever the user gave none."""
         given = self.model_dump(exclude_unset=True, exclude_none=True)
         return self.model_copy(update={**exchange, **given})

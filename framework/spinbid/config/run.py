@@ -156,7 +156,7 @@ class Config:
             day=day,
             seed=keys.seed,
             model=model,
-            offers=keys.offers.at(forecast.offer_rules),
+            offers=keys.offers.with_exchange_rules(forecast.offer_rules),
             sampling=sampling,
             risk=keys.risk,
             tables=keys.tables,

@@ -30,7 +30,7 @@ class Stage:
     @classmethod
     def of(cls, name: str, solver: str, options: Options, budget: int) -> Self:
         if solver not in installed_solvers().items:
-            raise SolverError(installed_solvers().why_not(solver))
+            raise SolverError(installed_solvers().explain_unknown(solver))
         return cls(name, installed_solvers().items[solver], options, budget)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -80,7 +80,7 @@ def _find_by_name(name: str) -> Solver:
         raise ValueError(f"name the function too, as in {name}:mine")
     if address := read_address(name):
         return load_solver(address)
-    raise ValueError(installed.why_not(name))
+    raise ValueError(installed.explain_unknown(name))
 
 
 def read_options(solver: Solver, given: dict[str, Any], settings: Document, key: Key) -> Options:

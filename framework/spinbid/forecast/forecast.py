@@ -73,7 +73,7 @@ class Forecast(ABC):
         """Return the periods at known prices, for a price-taker with one scenario; or else None."""
         return None
 
-    def thinned(self, count: int) -> "Forecast":
+    def limit_out_of_sample(self, count: int) -> "Forecast":
         """Return the forecast with at most `count` out-of-sample scenarios, if it draws them."""
         return self
 

@@ -16,7 +16,7 @@ from spinbid.forecast.window import Window, name_days
 from spinbid.importers.histories.history import History, PastDay
 from spinbid.io.document import Document
 from spinbid.io.validation import LARGEST
-from spinbid.tracebacks import located
+from spinbid.tracebacks import describe_with_location
 
 RECENT, GIVEN = "recent", "given"
 MAX_SCENARIOS = 10_000
@@ -66,7 +66,11 @@ class ScenarioGenerator(NamedTuple):
         except SpinbidError:
             raise
         except (Exception, SystemExit) as error:
-            cause = f"returned {error}" if isinstance(error, _OutputError) else located(error)
+            cause = (
+                f"returned {error}"
+                if isinstance(error, _OutputError)
+                else describe_with_location(error)
+            )
             who = f"forecaster '{self.forecaster.name}', for {window.date}"
             raise InputError(f"{who}: {cause}") from error
         return DayScenarios(self.forecaster.name, tuple(days[n] for n in origins), prices, weights)
@@ -109,7 +113,7 @@ def find_forecaster(name: str, history: History, document: Document, *key: str |
     """Find an installed forecaster that suits the history. Errors point to the `key` naming it."""
     installed = installed_forecasters()
     if not (forecaster := installed.items.get(name)):
-        raise document.error(key, installed.why_not(name))
+        raise document.error(key, installed.explain_unknown(name))
     if forecaster.needs_forecast and not history.forecast:
         raise document.error(key, f"'{name}' needs a forecast of your own; set history.forecast")
     return forecaster

@@ -18,7 +18,7 @@ from spinbid.forecast.from_prices import KnownPriceAuction
 from spinbid.forecast.price_auction import PriceAuction
 from spinbid.forecast.staircase_auction import PastAuctions, StaircaseAuction
 from spinbid.forecast.window import Window, find_period_starts
-from spinbid.importers.histories.history import History, PastDay, Staircase, matching
+from spinbid.importers.histories.history import History, PastDay, Staircase, match_periods
 from spinbid.io.document import Document
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, plain
@@ -117,7 +117,7 @@ class HistoryForecast(Forecast):
             for own, cap in zip(prices.T, caps, strict=True):
                 yield PriceAuction(own, cap), StaircaseAuction([_NO_DEMAND], cap)
             return
-        past = [[day.auctions[n] for n in matching(day.periods, wanted)] for day in days]
+        past = [[day.auctions[n] for n in match_periods(day.periods, wanted)] for day in days]
         for auctions, own, cap in zip(zip(*past, strict=True), shifts.T, caps, strict=True):
             energy = [*map(self._shift_curve, (auction.energy for auction in auctions), own)]
             reserve = [auction.reserve or _NO_DEMAND for auction in auctions]

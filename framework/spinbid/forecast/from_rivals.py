@@ -8,7 +8,7 @@ import numpy as np
 
 from spinbid.arrays import Flags
 from spinbid.case import Belief, Case, Market, at
-from spinbid.case.per_period import lists_in
+from spinbid.case.per_period import find_period_lists
 from spinbid.case.rivals import Rival
 from spinbid.forecast.forecast import Forecast, Item, Sampling
 from spinbid.forecast.rival_auction import RivalAuction, RivalBids
@@ -41,7 +41,7 @@ class RivalForecast(Forecast):
         return RivalForecast, (self._case, self._sampling, self.starts)
 
     def periods(self, case: Case) -> list[Period]:
-        return rival_periods(case)
+        return make_rival_periods(case)
 
     def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]:
         shocks = self._in_sample_shocks
@@ -62,7 +62,7 @@ class RivalForecast(Forecast):
     def identity(self) -> list[Any]:
         return [self._sampling.draws, self._sampling.seed]
 
-    def thinned(self, count: int) -> Forecast:
+    def limit_out_of_sample(self, count: int) -> Forecast:
         fewer = min(self._sampling.fresh_draws, count)
         return RivalForecast(self._case, self._sampling._replace(fresh_draws=fewer))
 
@@ -91,7 +91,7 @@ class RivalForecast(Forecast):
         return draw_sobol_shocks(self._sampling.draws, len(self._case.rivals), rng)
 
 
-def rival_periods(case: Case) -> list[Period]:
+def make_rival_periods(case: Case) -> list[Period]:
     # Numbered by what is believed of them, so that no draw depends on their order or names.
     rivals = sorted(
         case.rivals,
@@ -134,8 +134,10 @@ def draw_scenarios(period: Period, shocks: Shocks | OutOfSampleShocks) -> Scenar
 
 def _make_auctions(case: Case, rivals: list[Rival], market: Market) -> Iterator[RivalAuction]:
     """Yield each period's auction. A belief is worked out again only if it varies by period."""
-    all_vary = any(lists_in(case.markup))
-    varying = [number for number, rival in enumerate(rivals) if all_vary or any(lists_in(rival))]
+    all_vary = any(find_period_lists(case.markup))
+    varying = [
+        number for number, rival in enumerate(rivals) if all_vary or any(find_period_lists(rival))
+    ]
     beliefs = dict[int, Belief | None]()
     for index in range(case.periods):
         outdated = varying if index else range(len(rivals))

@@ -18,7 +18,7 @@ class ColumnForecast(Forecast):
         return list(self.in_columns(case))
 
 
-def periods_of(forecast: Forecast, case: Case) -> Periods:
+def make_periods(forecast: Forecast, case: Case) -> Periods:
     if isinstance(forecast, ColumnForecast):
         return forecast.in_columns(case)
     return Periods.of(forecast.periods(case))

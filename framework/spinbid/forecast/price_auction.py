@@ -6,7 +6,7 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.forecast.staircase_auction import PastAuctions, make_one_stage_curves
-from spinbid.importers.histories.history import DEPTH
+from spinbid.importers.histories.history import PRICE_TAKER_MW
 from spinbid.market.residual_demand.curves import KNOT, Curves, Reach
 
 
@@ -16,7 +16,7 @@ class PriceAuction(PastAuctions):
     is_price_taker = True
 
     def __init__(self, prices: Floats, price_cap: float | None) -> None:
-        super().__init__(DEPTH, -np.inf, price_cap)
+        super().__init__(PRICE_TAKER_MW, -np.inf, price_cap)
         self._prices = prices
 
     def lowest_price(self, mw: float) -> float:
@@ -33,5 +33,7 @@ class PriceAuction(PastAuctions):
         count = len(self._prices)
         knots = np.zeros((count, 3), KNOT)
         knots["price"] = np.where([True, False, False], -np.inf, self._prices[:, None])
-        knots["share"], knots["left"] = (0, 0, 1), (DEPTH, DEPTH, -DEPTH)
-        return make_one_stage_curves(knots.ravel(), np.full(count, 3), np.full(count, DEPTH))
+        knots["share"], knots["left"] = (0, 0, 1), (PRICE_TAKER_MW, PRICE_TAKER_MW, -PRICE_TAKER_MW)
+        return make_one_stage_curves(
+            knots.ravel(), np.full(count, 3), np.full(count, PRICE_TAKER_MW)
+        )

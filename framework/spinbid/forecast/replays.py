@@ -22,7 +22,7 @@ from spinbid.forecast.window import (
     warn_of_irregular_days,
 )
 from spinbid.importers.cases import HistoryCase, read_case
-from spinbid.importers.histories.history import digest_of
+from spinbid.importers.histories.history import digest_days
 from spinbid.importers.histories.needs import DaySpan, NeededDays
 from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.io.document import Document
@@ -47,7 +47,7 @@ class _BacktestKeys(Schema):
         )
 
 
-class Replay(NamedTuple):
+class ReplayDay(NamedTuple):
     """This is one day of a back-test: a past day, to be traded as if it were tomorrow."""
 
     date: date
@@ -65,7 +65,7 @@ class Prediction(NamedTuple):
     actual: Floats
 
 
-class Replays:
+class ReplayDays:
     """These are the days of a case that the `backtest` keys of the settings choose."""
 
     def __init__(self, document: Document, settings: Document, progress: Progress) -> None:
@@ -125,16 +125,16 @@ class Replays:
                         own.append(Prediction(made.prices, made.weights, actual))
             yield each.forecaster.name, own
 
-    def _make_day(self, forecast: HistoryForecast, case: Case) -> Replay:
+    def _make_day(self, forecast: HistoryForecast, case: Case) -> ReplayDay:
         _, history, keys = self._used
         day, scenarios = history.by_date[forecast.window.date], forecast.scenarios
         days = *forecast.window.days, day
         for each in days:
             if each.date not in self._digests:
-                self._digests[each.date] = f"{each.minutes} {digest_of([each])}"
+                self._digests[each.date] = f"{each.minutes} {digest_days([each])}"
         data = [self._digests[each.date] for each in days], scenarios.digest
         digest = sha256(repr(data).encode()).hexdigest()
-        return Replay(day.date, case, forecast, PerfectForecast(history, keys, day), digest)
+        return ReplayDay(day.date, case, forecast, PerfectForecast(history, keys, day), digest)
 
     def _list_notes(
         self, end: date, no_window: list[date], no_forecast: list[date]

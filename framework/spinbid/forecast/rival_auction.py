@@ -9,7 +9,7 @@ import numpy as np
 from spinbid.arrays import Floats, Indices, Records
 from spinbid.case import Belief
 from spinbid.jit import compiled
-from spinbid.market.auction import DEMAND_REACH, Auction, Bounds, moved
+from spinbid.market.auction import DEMAND_REACH, Auction, Bounds, shift_price
 from spinbid.market.clearing.expectation import MeanMarket, RivalMoments
 from spinbid.market.offers import Line
 from spinbid.market.residual_demand.building import build_curves
@@ -71,17 +71,17 @@ class RivalAuction(Auction):
 
     def intercepts(self, least: float, cost: float, top_cost: float) -> Bounds:
         """Fix the intercept, as the paper does: at cost, or just below a lower price."""
-        fixed = min(cost, moved(self._clear_at_mean(least), -0.1))
+        fixed = min(cost, shift_price(self._clear_at_mean(least), -0.1))
         return fixed, fixed
 
     def slopes(self, least: float, at_cost: Line, intercept: float) -> Bounds:
         if not self.pivotal:
-            ceiling = moved(self._clear_at_mean(0.0), 1)
+            ceiling = shift_price(self._clear_at_mean(0.0), 1)
         elif self.price_cap is not None:
-            ceiling = moved(self.price_cap, 0.1)
+            ceiling = shift_price(self.price_cap, 0.1)
         else:  # nothing bounds a pivotal unit's price, and the plan warns of that
             tops = self.rivals["intercept"] + self.rivals["slope"] * self.rivals["max"]
-            ceiling = moved(np.max(tops, initial=at_cost.intercept), 1)
+            ceiling = shift_price(np.max(tops, initial=at_cost.intercept), 1)
         return 0.0, max(ceiling - intercept, 0.0) / least
 
     def curves(self, rival_shocks: Floats, demand_shocks: Floats, reach: Reach) -> Curves:

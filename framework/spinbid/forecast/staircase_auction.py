@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from spinbid.arrays import Records
 from spinbid.importers.histories.history import Staircase
-from spinbid.market.auction import Auction, Bounds, moved
+from spinbid.market.auction import Auction, Bounds, shift_price
 from spinbid.market.offers import Line
 from spinbid.market.residual_demand.curves import BAND, KNOT, STAGE, Curves, Reach
 
@@ -29,7 +29,7 @@ class PastAuctions(Auction):
 
     def slopes(self, least: float, at_cost: Line, intercept: float) -> Bounds:
         """Return slopes no flatter than cost, since a few days cannot show that a flatter pays."""
-        ceiling = moved(self.highest_price(), 1)
+        ceiling = shift_price(self.highest_price(), 1)
         return at_cost.slope, max((ceiling - intercept) / least, at_cost.slope)
 
 

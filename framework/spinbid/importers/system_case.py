@@ -25,7 +25,7 @@ from spinbid.io.commented_yaml import (
     check_unedited,
     commented_yaml,
     simplify,
-    write_sealed,
+    write_with_checksum,
 )
 from spinbid.io.document import Document, Key
 from spinbid.io.text import read_text
@@ -67,7 +67,7 @@ def import_case(
     case = with_paths(case, lambda file: _make_relative(folder, file))
     text = commented_yaml([f"{noun.capitalize()} {listed} of {path.name}.", *notes], case.data)
     if out:
-        write_sealed(out, text)
+        write_with_checksum(out, text)
     return Imported(_list_units(system), listed, tuple(notes), text)
 
 

@@ -74,7 +74,7 @@ def _is_unedited(path: Path) -> bool:
     return not whole.strip() or checksum.strip() == _digest(text)
 
 
-def write_sealed(path: Path, text: str) -> None:
+def write_with_checksum(path: Path, text: str) -> None:
     """Write the text with a closing checksum line, which shows any later edit."""
     write_files(path.parent, {path.name: f"{text}{_CHECKSUM_LINE}{_digest(text)}\n"})
 

@@ -10,7 +10,7 @@ _STDOUT = 1
 
 
 @contextmanager
-def no_native_output() -> Iterator[None]:
+def silence_native_output() -> Iterator[None]:
     """Send file descriptor 1 to the null device, since C code bypasses `sys.stdout`."""
     flush = ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush
     try:

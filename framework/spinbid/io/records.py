@@ -7,7 +7,7 @@ from html import escape
 from typing import Any, ClassVar, TypeVar, cast
 
 from spinbid.errors import InputError, suggest
-from spinbid.io.dust import without_dust
+from spinbid.io.rounding import round_noise
 from spinbid.io.validation import FORMAT
 
 Figures = TypeVar("Figures")
@@ -36,7 +36,7 @@ class Result:
         """
         values = asdict(self)
         own = {name: values[name] for name in self._json_fields()}
-        return json.dumps({"format": FORMAT, **tidied(own)}, indent=1, allow_nan=False)
+        return json.dumps({"format": FORMAT, **strip_noise(own)}, indent=1, allow_nan=False)
 
     def to_frame(self, table: str | None = None) -> Any:
         """Make a pandas data frame of one of the result's tables.
@@ -74,18 +74,18 @@ class Result:
         return _format_html([totals]) + _format_html(rows) + notes
 
 
-def tidied(value: Figures) -> Figures:
+def strip_noise(value: Figures) -> Figures:
     """Return a copy of a record or of plain values, with no rounding noise in any number."""
     kind: Any = type(value)
     tidy: Any = value
     if isinstance(value, float):
-        tidy = without_dust(float(value), _RESIDUE)
+        tidy = round_noise(float(value), _RESIDUE)
     elif isinstance(value, dict):
-        tidy = {key: own if key in _VERBATIM else tidied(own) for key, own in value.items()}
+        tidy = {key: own if key in _VERBATIM else strip_noise(own) for key, own in value.items()}
     elif isinstance(value, list | tuple):
-        tidy = kind(map(tidied, value))
+        tidy = kind(map(strip_noise, value))
     elif is_dataclass(value):
-        tidy = kind(**tidied(vars(value)))
+        tidy = kind(**strip_noise(vars(value)))
     return cast(Figures, tidy)
 
 

@@ -14,7 +14,7 @@ from spinbid.io.tables.sheets import Dialect
 from spinbid.io.tables.table import RowFilter, Table, read_table
 from spinbid.io.times.joining import read_dated_table
 from spinbid.io.times.lengths import StatedMinutes
-from spinbid.io.times.spelling import parse_date
+from spinbid.io.times.parsing import parse_date
 from spinbid.io.times.stamps import TimeColumns
 from spinbid.io.times.timetable import TimeSettings
 from spinbid.io.validation import OneOrMany, Schema

@@ -64,10 +64,10 @@ class Auction(ABC):
         """Return the slopes to search, up to one that prices `least` MW out of the market."""
 
 
-def moved(price: float, share: float) -> float:
+def shift_price(price: float, share: float) -> float:
     """Raise a price by a share of its absolute value. A negative share lowers it.
 
-    >>> moved(40, -0.1), moved(-40, -0.1)
+    >>> shift_price(40, -0.1), shift_price(-40, -0.1)
     (36.0, -44.0)
     """
     if price > 0:

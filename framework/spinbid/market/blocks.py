@@ -33,7 +33,7 @@ class Group(NamedTuple):
     limit_prices: Floats
 
 
-class Displaced(NamedTuple):
+class Displacement(NamedTuple):
     """This holds the price and the displaced value at each of our outputs in one period.
 
     Both arrays are scenarios × outputs, and are NaN where an output exceeds the whole demand.
@@ -43,14 +43,16 @@ class Displaced(NamedTuple):
     area: Floats  # under the residual demand up to that output, for an hour
 
 
-def displaced(parameters: UnitParameters, curves: Curves, count: int, outputs: Floats) -> Displaced:
+def displaced(
+    parameters: UnitParameters, curves: Curves, count: int, outputs: Floats
+) -> Displacement:
     """Return the price and the displaced area at each output, in `count` scenarios.
 
     The curves must be built for any output from 0 to the largest.
     """
     distinct, places = np.unique(outputs, return_inverse=True)
     price, area = _integrate(parameters, curves, count, distinct)
-    return Displaced(price[:, places], area[:, places])
+    return Displacement(price[:, places], area[:, places])
 
 
 @compiled
@@ -61,7 +63,7 @@ def price_corners(curves: Curves, most: float) -> Floats:
 
 
 @compiled
-def accepted(areas: Floats, revenues: Floats, groups: Indices, asks: Floats) -> Indices:
+def accept_blocks(areas: Floats, revenues: Floats, groups: Indices, asks: Floats) -> Indices:
     """Return the number of the accepted block, or NONE, as groups × scenarios.
 
     `areas` and `revenues` are blocks × scenarios, over the day. A row of `groups` has the numbers
@@ -69,7 +71,7 @@ def accepted(areas: Floats, revenues: Floats, groups: Indices, asks: Floats) -> 
 
     >>> areas, revenues = np.array([[2600.0], [1500.0]]), np.array([[2000.0], [1500.0]])
     >>> asks = np.array([[1500.0, 500], [2100, 500], [2100, 1600]])
-    >>> accepted(areas, revenues, np.array([[0, 1]] * 3), asks).ravel().tolist()
+    >>> accept_blocks(areas, revenues, np.array([[0, 1]] * 3), asks).ravel().tolist()
     [0, 1, -1]
     """
     taken, most = np.full((len(groups), areas.shape[1]), NONE), np.empty(areas.shape[1])

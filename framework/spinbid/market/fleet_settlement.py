@@ -48,7 +48,7 @@ def _list_tranches(offer: Offer) -> Floats:
     return np.array([[*offer, np.inf]]) if isinstance(offer, Line) else np.empty((0, 3))
 
 
-def fleet_parameters(by_unit: Sequence[UnitParameters]) -> UnitParameters:
+def stack_parameters(by_unit: Sequence[UnitParameters]) -> UnitParameters:
     """Stack the units' parameters into columns, so that the formulas take all units at once."""
     kinks = np.zeros((max(len(parameters.kinks) for parameters in by_unit), 2, len(by_unit), 1))
     for unit, parameters in enumerate(by_unit):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.auction import Auction, moved
+from spinbid.market.auction import Auction, shift_price
 from spinbid.market.offers import Line
 
 ALL, NOTHING = 1.1, -0.1  # shares of the capacity, at which a line is sure to sell that
@@ -17,7 +17,7 @@ def line_selling(mw: float, auction: Auction, capacity: float) -> Line:
     """Return a line that sells `mw` at the price, and rises by a tenth of it over the capacity."""
     price = auction.known_price
     assert price is not None
-    return _draw_line_through(mw, price, moved(price, _RISE), capacity or 1.0)
+    return _draw_line_through(mw, price, shift_price(price, _RISE), capacity or 1.0)
 
 
 def lines_selling(mw: Floats, prices: Floats, capacity: Floats) -> Floats:
@@ -25,7 +25,7 @@ def lines_selling(mw: Floats, prices: Floats, capacity: Floats) -> Floats:
 
     The result has one more axis, for the intercept and the slope.
     """
-    higher = np.array([moved(price, _RISE) for price in prices.tolist()])
+    higher = np.array([shift_price(price, _RISE) for price in prices.tolist()])
     lines = _draw_line_through(mw, prices, higher, np.where(capacity, capacity, 1.0))
     return np.stack(np.broadcast_arrays(*lines), axis=-1)
 

@@ -61,7 +61,7 @@ def warn_of_blocks(outcome: UnitOutcome) -> Iterator[str]:
     jumps = dict[str, str]()  # the first block with each kind
     for order in orders:
         mw, name = np.array(order.mw), f"block {order.block}"
-        yield from (f"in {name}, {breach}" for breach in day.switching.breaches(mw > 0))
+        yield from (f"in {name}, {breach}" for breach in day.switching.describe_breaches(mw > 0))
         moves = day.unit, Outputs(mw > 0, mw, mw, mw), day.config.period_hours
         for ramp in find_broken_ramps(*moves):
             yield f"{name} {ramp.describe(f'in {name_periods(ramp.periods)}')}"

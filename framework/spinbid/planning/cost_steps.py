@@ -30,8 +30,8 @@ from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.unit_plans import NO_MARKET
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.units import FleetUnit
-from spinbid.problems.joint.limits import on_lot
-from spinbid.problems.references.fleet.best_responses import after_best_responses
+from spinbid.problems.joint.limits import round_to_lot
+from spinbid.problems.references.fleet.best_responses import apply_best_responses
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.progress import Progress
 from spinbid.results.plan import OfferedLine, Plan
@@ -43,7 +43,7 @@ class _CostPeriod(FleetPeriod):
     """In this period energy is offered at marginal cost, whatever the rows' energy lines."""
 
     def settle(self, rows: Floats) -> Settlement:
-        costs = [unit.unit.cost for unit in self.members]
+        costs = [unit.unit.cost for unit in self.unit_periods]
         count = 1 + max(len(cost.kinks) for cost in costs)
         by_unit = [_list_tranches(cost, rows[:, n, LOW], count) for n, cost in enumerate(costs)]
         bids = FleetBids.of_rows(rows)._replace(energy=np.stack(by_unit, axis=1))
@@ -60,7 +60,7 @@ class CostSteps:
             (config.objective, config.chance_constraint),
         )
         self._periods = [
-            _CostPeriod(own.company, own.members, own.max_sales, draw, *aims)
+            _CostPeriod(own.company, own.unit_periods, own.max_sales, draw, *aims)
             for own in self.fleet.periods
         ]
 
@@ -69,9 +69,9 @@ class CostSteps:
         units, periods = self.fleet.units, self._periods
         if start is None:
             start = np.full((len(periods), len(units), ROW_LENGTH), np.nan)
-        day = after_best_responses(units, periods, start, refine=True)
+        day = apply_best_responses(units, periods, start, refine=True)
         for place, unit in enumerate(units):
-            if unit.is_ramped:
+            if unit.has_binding_ramps:
                 _move_onto_kinks(unit, place, periods, day)
         return day
 
@@ -79,7 +79,7 @@ class CostSteps:
         """Return a day's mean profit out of sample, or NaN if it breaks a rule."""
         forecast, total = self._config.forecast, 0.0
         for place, unit in enumerate(self.fleet.units):  # its starts and stops
-            total += unit.finder.commitment.value(~np.isnan(day[None, :, place, LOW]))[0]
+            total += unit.repairer.commitment.value(~np.isnan(day[None, :, place, LOW]))[0]
         for period, rows in zip(self._periods, day, strict=True):
             if period.score(rows[None]).violation[0]:
                 return np.nan
@@ -96,7 +96,7 @@ class CostSteps:
         awards = period.settle(rows[None]).energy.award[0] @ period.scenarios.weights
         running, by_unit = ~np.isnan(rows[:, LOW]), [UnitSteps()] * len(rows)
         for place in np.flatnonzero(running).tolist():
-            own = period.members[place].within(Corridor(*rows[place, CORRIDOR].tolist()))
+            own = period.unit_periods[place].within(Corridor(*rows[place, CORRIDOR].tolist()))
             intercept, slope = rows[place, RESERVE].tolist()
             line = OfferedLine(intercept, slope, 0.0, None) if own.reserve.is_open else NO_MARKET
             by_unit[place] = UnitSteps(
@@ -140,7 +140,7 @@ def _offer_costs(period: FleetPeriod, rows: Floats) -> Offers:
 
     bids = [
         unit.bid(row)._replace(energy=offer_energy(unit.unit.cost, row[[LOW]]))
-        for unit, row in zip(period.members, rows, strict=True)
+        for unit, row in zip(period.unit_periods, rows, strict=True)
     ]
     return Offers(bids, rows[:, CORRIDOR])
 
@@ -167,7 +167,7 @@ def _move_onto_kinks(
         kinks = [kink.mw for kink in unit.periods[index].unit.cost.kinks]
         up, down = limits.up[index], limits.down[index]
         ends = [*kinks, limits.floor[index], limits.ceiling[index]]
-        marks = on_lot(np.add.outer(ends, [0, up, -up, down, -down]).ravel(), limits.lot, 0)
+        marks = round_to_lot(np.add.outer(ends, [0, up, -up, down, -down]).ravel(), limits.lot, 0)
         choices = ((mw, marks[np.abs(marks - mw).argmin()]) for mw in day[index, place, LOW:TOP])
         return np.array([*product(*choices)])
 
@@ -177,6 +177,6 @@ def _move_onto_kinks(
         scores = periods[index].score(rows)  # the last is without the unit
         return np.where(scores.violation[:-1] > 0, -np.inf, scores.value[:-1] - scores.value[-1])
 
-    if best := Lattice(limits, find_earnings).among(list_corridors):
+    if best := Lattice(limits, find_earnings).find_best_among(list_corridors):
         day[:, place, CORRIDOR] = best.corridors
         day[np.isnan(best.corridors[:, 0]), place] = np.nan

@@ -10,7 +10,7 @@ from spinbid.config.run import Config
 from spinbid.errors import InputError
 from spinbid.market.auction import DEMAND_REACH
 from spinbid.market.period import Period
-from spinbid.problems.joint.limits import DayLimits, DeadEnd
+from spinbid.problems.joint.limits import DayLimits, InfeasiblePeriod
 from spinbid.results.wording import name_periods
 
 DEMAND_KEYS = {"energy": ("demand",), "reserve": ("reserve_requirement",)}
@@ -49,7 +49,7 @@ def _check_market(market: Market, period: Period, config: Config, own: float, er
 
 def check_limits(config: Config, limits: DayLimits, periods: Sequence[Period]) -> None:
     """Refuse a unit whose own limits allow no day, whatever it bids."""
-    if not isinstance(end := limits.earliest_stop, DeadEnd):
+    if not isinstance(end := limits.earliest_stop, InfeasiblePeriod):
         return
     unit, rating = limits.unit, periods[end.period].unit
     period, (least, most) = f"period {end.period + 1}", end.reach

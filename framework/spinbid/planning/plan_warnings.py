@@ -22,7 +22,7 @@ LOW_PROBABILITY = 0.95
 def warn_of_broken_rules(outcome: UnitOutcome) -> Iterator[str]:
     """Warn where a unit's lines break its minimum times or ramps, or are never dispatched."""
     day, running = outcome.day, outcome.means.running
-    yield from day.switching.breaches(running)
+    yield from day.switching.describe_breaches(running)
     has_bid = day.periods.columns.energy.is_open & outcome.has_line
     may_drop = day.config.model == "scenarios" and day.unit.is_free_to_stop
     if not may_drop and len(dropped := np.flatnonzero(has_bid & ~running)):

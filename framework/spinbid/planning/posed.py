@@ -132,7 +132,7 @@ class PosedProblem:
         except (TypeError, ValueError) as error:
             raise InputError(f"{argument}: needs numbers: {describe(error)}") from None
         try:
-            return self._space.in_full(self._space.searched.checked(batch))
+            return self._space.with_fixed_variables(self._space.searched.checked(batch))
         except ValueError as error:
             raise InputError(f"{argument}: was given {error}") from None
 

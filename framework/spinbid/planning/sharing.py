@@ -23,7 +23,7 @@ def search_periods(
     """
     count, found = len(periods), list[Found]()
     with open_pool(max(min(workers, count), 1), periods, make_periods) as pool:
-        results = pool.each(partial(_work_on, work, index) for index in range(count))
+        results = pool.run_all(partial(_work_on, work, index) for index in range(count))
         for done in range(count):
             report(done, count)
             found.append(next(results))

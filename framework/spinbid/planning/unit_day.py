@@ -10,12 +10,12 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import Unit
 from spinbid.config.run import Config
-from spinbid.forecast.in_columns import periods_of
+from spinbid.forecast.in_columns import make_periods
 from spinbid.lazy import LazySequence
 from spinbid.market.columns import Periods
 from spinbid.market.period import Period
 from spinbid.planning.feasibility import check_supply
-from spinbid.problems.blocks.candidates import Candidates, Tomorrow
+from spinbid.problems.blocks.candidates import Candidates, TerminalValueInputs
 from spinbid.problems.blocks.settlement import BlockMarket
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid, Model
@@ -23,9 +23,9 @@ from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.unit import UnitDayProblem
 from spinbid.problems.models.mean import MeanModel
 from spinbid.problems.models.scenarios import Draws, ScenarioModel
-from spinbid.problems.ranges import bid_space
+from spinbid.problems.ranges import find_bid_ranges
 from spinbid.problems.references.hourly import find_best_bid
-from spinbid.problems.references.known_prices.lots import best_day_on_lots
+from spinbid.problems.references.known_prices.lots import find_best_day_on_lots
 from spinbid.problems.references.ramps.runs import BestDay
 from spinbid.problems.references.unit_day import find_best_day
 from spinbid.progress import Progress, no_progress
@@ -46,7 +46,7 @@ class UnitDay:
     ) -> Self:
         """Take the forecast's periods, unless some are given."""
         if periods is None:
-            periods = periods_of(config.forecast, config.case)
+            periods = make_periods(config.forecast, config.case)
             periods = periods.for_corridors() if config.ramps_bind else periods
         check_supply(periods, config)
         return cls(config, Periods.of(periods), progress)
@@ -73,7 +73,7 @@ class UnitDay:
             model: Model = MeanModel(period)
             if config.model == "scenarios":
                 model = ScenarioModel(period, draws, config.objective, config.chance_constraint)
-            return HourlyBid(model, bid_space(config.case, period), find_best_bid)
+            return HourlyBid(model, find_bid_ranges(config.case, period), find_best_bid)
 
         return LazySequence(len(periods), make_problem)
 
@@ -108,7 +108,7 @@ class UnitDay:
     def best_at_known_prices(self) -> BestDay | None:
         """These are the best outputs on the lot, or None unless the prices are known."""
         periods = self.config.forecast.periods_at_known_prices(self.config.case)
-        return best_day_on_lots(self.limits, periods) if periods else None
+        return find_best_day_on_lots(self.limits, periods) if periods else None
 
     @cached_property
     def candidate_blocks(self) -> Candidates:
@@ -118,7 +118,7 @@ class UnitDay:
         market = BlockMarket(self.unit, self.periods, forecast, in_sample=True)
         exact = self.best_at_known_prices
         hints = [np.nan_to_num(exact.corridors[:, 0])] if exact else []
-        tomorrow = Tomorrow(forecast.midnight_step, self.config.offers.end_worth)
+        tomorrow = TerminalValueInputs(forecast.midnight_step, self.config.offers.end_worth)
         return Candidates(market, self.limits, tomorrow, hints)
 
     @cached_property
@@ -126,5 +126,5 @@ class UnitDay:
         """Searches of curves add this to a day that ends running. No profit includes it."""
         stated = self.config.offers.end_worth
         if stated is None and self.config.forecast.curves_look_ahead:
-            return self.candidate_blocks.worth_of_running()
+            return self.candidate_blocks.estimate_terminal_value()
         return stated or 0.0

@@ -138,12 +138,12 @@ class Commitment:
         """Sum the periods short of minimum times, excess switches and periods run with no bid."""
         return self._compute_violation(self._find_switches(schedules))
 
-    def starts_and_breaks(self, schedule: Flags) -> tuple[Flags, Flags]:
+    def flag_starts_and_breaches(self, schedule: Flags) -> tuple[Flags, Flags]:
         """Flag the periods with a start, and those with a switch that breaks a minimum time."""
         _, is_switch, _, shortfall = self._find_switches(schedule[None])
         return is_switch[0] & schedule, shortfall[0] > 0
 
-    def breaches(self, schedule: Flags) -> Iterator[str]:
+    def describe_breaches(self, schedule: Flags) -> Iterator[str]:
         """Describe each breach of a minimum time or of the switch limit in one schedule."""
         _, is_switch, _, shortfall = self._find_switches(schedule[None])
         for index in np.flatnonzero(shortfall):

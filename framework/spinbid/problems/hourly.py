@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.kernels.guidance import charged
+from spinbid.market.kernels.guidance import apply_output_charge
 from spinbid.market.period import Period
 from spinbid.problems.models.mean import MeanModel
 from spinbid.problems.models.scenarios import ScenarioModel
@@ -34,7 +34,7 @@ class HourlyBid:
     def score(self, points: Floats) -> Scores:
         value, violation, output = self.model.value(points)
         if self.min_stable:
-            value = charged(self.period.parameters, value, output, self.charge)
+            value = apply_output_charge(self.period.parameters, value, output, self.charge)
         return Scores(value, violation)
 
     def profits(self, bids: Floats) -> Floats:

@@ -16,9 +16,9 @@ _SMALL_AWARD = 0.02  # of the most that the unit could sell; a default range rea
 _UNUSED = [(0.0, 0.0), (0.0, 0.0)]  # both coefficients, in a market that there is no bidding in
 
 
-def bid_space(case: Case, period: Period) -> Space:
+def find_bid_ranges(case: Case, period: Period) -> Space:
     """Return the case's ranges. By default an intercept is near cost and a slope is searched."""
-    at_cost = cost_bid(period.unit, period.utilisation, period.min_output)
+    at_cost = make_cost_bid(period.unit, period.utilisation, period.min_output)
     energy = reserve = _UNUSED
     if not (period.sold or period.unit.is_out):
         energy = _find_energy_ranges(case.bidding.energy, period, Line(*at_cost[ENERGY]))
@@ -28,7 +28,7 @@ def bid_space(case: Case, period: Period) -> Space:
 
 
 def find_known_price_ranges(columns: Columns, capacity: Floats) -> Floats:
-    """Return each `bid_space` at known prices, as periods × (lower, upper) × coefficients.
+    """Return each `find_bid_ranges` at known prices, as periods × (lower, upper) × coefficients.
 
     `capacity` is the one that the auctions were made for, and so a fleet's total.
     """
@@ -42,7 +42,7 @@ def find_known_price_ranges(columns: Columns, capacity: Floats) -> Floats:
     return np.dstack(by_market).swapaxes(0, 1)
 
 
-def cost_bid(unit: Rating, utilisation: float, least: float) -> Floats:
+def make_cost_bid(unit: Rating, utilisation: float, least: float) -> Floats:
     """Return the bid at marginal cost in both markets, with reserve's taken at `least` MW.
 
     For segments it is the line from the marginal cost at the minimum to that at the capacity.

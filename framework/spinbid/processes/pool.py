@@ -71,7 +71,7 @@ class WorkerPool(Generic[Context]):
     def start(self, work: Callable[[Context], Output]) -> Job[Output]:
         return Job(partial(work, self._context), self._send(work))
 
-    def each(self, works: Iterable[Callable[[Context], Output]]) -> Iterator[Output]:
+    def run_all(self, works: Iterable[Callable[[Context], Output]]) -> Iterator[Output]:
         """Yield the jobs' results in order. Jobs are begun only a little before they are needed."""
         later, jobs = map(self.start, works), deque[Job[Output]]()
         while True:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from spinbid.errors import InputError
 from spinbid.io.output import check_replaceable
-from spinbid.io.records import JSON_MARK, Result, flat, tidied
+from spinbid.io.records import JSON_MARK, Result, flat, strip_noise
 from spinbid.io.tables.csv_text import format_csv, format_records
 from spinbid.io.text import read_text
 from spinbid.io.validation import read_result
@@ -105,7 +105,7 @@ def plan_files(plan: Plan, config_yaml: str, is_fleet: bool) -> dict[str, str]:
 def rebid_files(rebid: Rebid) -> dict[str, str]:
     rows = rows_by_unit(rebid.units) if rebid.units else [dict(flat(p)) for p in rebid.periods]
     titles = "period", *[UNIT] * bool(rebid.units), *RESERVE_COLUMNS, "reserve_max"
-    bids = [row | {"reserve_max": tidied(row["headroom"])} for row in rows]
+    bids = [row | {"reserve_max": strip_noise(row["headroom"])} for row in rows]
     return REBID_FILES.of(_json(rebid), _csv(titles, bids))
 
 
@@ -122,16 +122,16 @@ def backtest_files(backtest: Backtest) -> dict[str, str]:
 def comparison_files(comparison: Comparison, markdown: str) -> dict[str, str]:
     return COMPARISON_FILES.of(
         _json(comparison),
-        format_records(Run, tidied(comparison.runs)),
-        format_records(Summary, tidied(comparison.summary)),
-        format_records(Pair, tidied(comparison.pairs)),
-        format_records(CurvePoint, tidied(comparison.curves)),
+        format_records(Run, strip_noise(comparison.runs)),
+        format_records(Summary, strip_noise(comparison.summary)),
+        format_records(Pair, strip_noise(comparison.pairs)),
+        format_records(CurvePoint, strip_noise(comparison.curves)),
         markdown + "\n",
     )
 
 
 def sweep_files(sweep: Sweep) -> dict[str, str]:
-    rows = [dict(flat(row)) for row in tidied(sweep.rows)]
+    rows = [dict(flat(row)) for row in strip_noise(sweep.rows)]
     cells = (
         [name_value(v) if isinstance(v, list | dict) else v for v in row.values()] for row in rows
     )

@@ -38,7 +38,7 @@ class Space:
         """Return the space of the free variables alone, which is what a solver sees."""
         return Space(self.lower[self.free], self.upper[self.free], self.binary)
 
-    def in_full(self, points: Floats) -> Floats:
+    def with_fixed_variables(self, points: Floats) -> Floats:
         """Put the fixed variables back into points of the searched space, and cut bits at 0.5."""
         rows = self._tile_bounds(len(points))
         full = rows.lower.copy()

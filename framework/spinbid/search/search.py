@@ -162,7 +162,7 @@ class Search:
             raise self._fault(f"gave {error}", kind) from None
 
     def _score(self, points: Floats) -> Scores:
-        return self._problem.score(self._problem.space.in_full(points))
+        return self._problem.score(self._problem.space.with_fixed_variables(points))
 
     def _record(self, points: Floats, scores: Scores) -> None:
         """Trace each point that beats all before it, so that batch size shapes no curve."""

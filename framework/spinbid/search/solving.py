@@ -13,7 +13,7 @@ from spinbid.errors import SolverError, SpinbidError
 from spinbid.search.problem import Problem
 from spinbid.search.search import NOTHING_EVALUATED, Best, BudgetSpent, Search
 from spinbid.search.solver import Options, Solver
-from spinbid.tracebacks import located, place_in_plugin
+from spinbid.tracebacks import describe_with_location, place_in_plugin
 
 
 class SearchResult(NamedTuple):
@@ -29,12 +29,12 @@ class SearchResult(NamedTuple):
     def evaluations(self) -> int:
         return self.clock[-1][0]
 
-    def held_after(self, evaluations: int) -> Best:
+    def incumbent_after(self, evaluations: int) -> Best:
         """Return the best point that the search had after so many evaluations, from 1 up."""
         return self.trace[bisect_right(self.trace, evaluations, key=lambda b: b.evaluations) - 1]
 
     def best_after(self, evaluations: Indices) -> Floats:
-        return np.array([self.held_after(count).x for count in evaluations.tolist()])
+        return np.array([self.incumbent_after(count).x for count in evaluations.tolist()])
 
     def seconds_after(self, evaluations: Indices) -> Floats:
         spent, seconds = np.array(self.clock).T
@@ -64,14 +64,14 @@ def solve(
         except SpinbidError:
             raise
         except (Exception, SystemExit) as error:
-            raise search._fault(f"failed: {located(error)}") from error
+            raise search._fault(f"failed: {describe_with_location(error)}") from error
     else:
         search.evaluate([[]])  # all is fixed, so there is one point
     if search.remaining == budget:  # a start would hide that the solver did nothing
         raise search._fault(NOTHING_EVALUATED)
     search._read_clock()
     trace = search._trace
-    points = problem.space.in_full(np.array([best.x for best in trace]))
+    points = problem.space.with_fixed_variables(np.array([best.x for best in trace]))
     trace = [best._replace(x=x) for best, x in zip(trace, points, strict=True)]
     return SearchResult(tuple(trace), tuple(search._clock), search._overruns)
 

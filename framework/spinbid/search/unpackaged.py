@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from spinbid.errors import quote, suggest
 from spinbid.search.solver import Options, Solver, checked_solver
-from spinbid.tracebacks import is_installed, located
+from spinbid.tracebacks import describe_with_location, is_installed
 
 _FILE_MODULE = "_spinbid_solver_file"  # so that a user's `random.py` shadows no module
 
@@ -70,7 +70,9 @@ def load_solver(address: Address) -> Solver:
     try:
         module = _load_file(path.resolve()) if address.is_file else _import(address.module)
     except (Exception, SystemExit) as error:
-        raise ValueError(f"{address.module} failed to load: {located(error)}") from error
+        raise ValueError(
+            f"{address.module} failed to load: {describe_with_location(error)}"
+        ) from error
     if hasattr(module, address.name):
         return as_solver(getattr(module, address.name), address.name)
     if address.module == "__main__":

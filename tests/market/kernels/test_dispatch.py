@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 
 from cases import simple
 from spinbid.case import Case
-from spinbid.forecast.from_rivals import rival_periods
+from spinbid.forecast.from_rivals import make_rival_periods
 from spinbid.market.clearing.lines import clear_line
 from spinbid.market.kernels.dispatch import find_dispatched
 from spinbid.market.offers import Line
 from spinbid.market.residual_demand.building import build_curves
 from spinbid.market.residual_demand.supply import make_supplies
 
-(PERIOD,) = rival_periods(Case.model_validate(simple()))
+(PERIOD,) = make_rival_periods(Case.model_validate(simple()))
 
 
 def period_of(minimum, most):

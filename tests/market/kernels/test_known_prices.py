@@ -15,7 +15,7 @@ from spinbid.planning.curves.settlement import settle_period
 from spinbid.planning.fleet import Fleet
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.unit_day import UnitDay
-from spinbid.problems.ranges import bid_space
+from spinbid.problems.ranges import find_bid_ranges
 
 SEEDS = st.integers(0, 2**32)
 
@@ -63,7 +63,7 @@ def test_the_columns_and_the_ranges_are_those_of_each_period(seed):
     assert_same(fleet.company.columns, Columns.of(fleet.company))
     for member, config in zip(fleet.units, fleet.portfolio.configs, strict=True):
         assert_same(member.periods.columns, Columns.of(member.periods))
-        spaces = [bid_space(config.case, period) for period in member.periods]
+        spaces = [find_bid_ranges(config.case, period) for period in member.periods]
         assert_same(member.lower, np.array([space.lower for space in spaces]))
         assert_same(member.upper, np.array([space.upper for space in spaces]))
 

@@ -8,10 +8,10 @@ from scipy.stats import norm
 import oracle
 from cases import random_period, simple
 from spinbid.case import Case
-from spinbid.forecast.from_rivals import draw_scenarios, rival_periods
+from spinbid.forecast.from_rivals import draw_scenarios, make_rival_periods
 from spinbid.forecast.shocks import draw_sobol_shocks
 from spinbid.market.kernels.dispatch import find_dispatched
-from spinbid.market.kernels.scenarios import tally
+from spinbid.market.kernels.scenarios import average_bids
 from spinbid.market.offers import Line
 from spinbid.market.settlement import settle
 
@@ -19,7 +19,7 @@ from spinbid.market.settlement import settle
 def drawn(mapping, draws):
     case = Case.model_validate(mapping)
     shocks = draw_sobol_shocks(draws, len(case.rivals), np.random.default_rng(0))
-    period = rival_periods(case)[0]
+    period = make_rival_periods(case)[0]
     return period, shocks, draw_scenarios(period, shocks)
 
 
@@ -38,7 +38,7 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
 
     bids = np.random.default_rng(seed).uniform(0, [5, 0.1, 2, 0.1], (5, 4))
     bids[0, 1::2] = 0
-    means = tally(period.parameters, scenarios, bids, kept := np.empty((5, 8)))
+    means = average_bids(period.parameters, scenarios, bids, kept := np.empty((5, 8)))
     for i, bid in enumerate(bids):
         draws = zip(energy, reserve, demand, used, strict=True)
         expected = np.array([oracle.settle(case, bid, *draw) for draw in draws])
@@ -57,17 +57,17 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
 def test_a_draw_that_drops_a_losing_unit_is_no_gain():
     # Held at 20 MW the price is 4.8, which loses 200 + 20 - 96.
     period, _, scenarios = drawn(simple(unit={"cost": {"fixed": 200, "linear": 1}}), 2)
-    means = tally(period.parameters, scenarios, np.array([[1, 0.19, 0, 0], [1, 0.5, 0, 0]]))
+    means = average_bids(period.parameters, scenarios, np.array([[1, 0.19, 0, 0], [1, 0.5, 0, 0]]))
     assert (means.dropped.tolist(), means.profit) == ([0, 1], pytest.approx([-124, -124]))
 
 
 def test_no_score_depends_on_the_threads_or_the_rest_of_the_batch(monkeypatch):
     period, _, scenarios = drawn(random_period(3) | {"price_cap": 20}, 1000)
     bids = np.random.default_rng(0).uniform(0, [5, 0.1, 2, 0.1], (101, 4))
-    alone = np.hstack([tally(period.parameters, scenarios, bid[None]) for bid in bids])
+    alone = np.hstack([average_bids(period.parameters, scenarios, bid[None]) for bid in bids])
     for threads in (1, 2, 5):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-        np.testing.assert_array_equal(tally(period.parameters, scenarios, bids), alone)
+        np.testing.assert_array_equal(average_bids(period.parameters, scenarios, bids), alone)
 
 
 @pytest.mark.parametrize("correlation", [-0.9, 0, 1])
@@ -76,7 +76,7 @@ def test_the_chance_of_being_dropped_follows_the_normal_distribution(correlation
     offer = {"intercept": {"mean": 2, "std": 0.2}, "slope": {"mean": 0.01, "std": 0.001}}
     rival = {"energy": offer | {"correlation": correlation, "max": 500}}
     period, _, scenarios = drawn(simple(demand=120, rivals=[rival]), 1024)
-    dropped = tally(period.parameters, scenarios, np.array([[2.65, 0.01, 0, 0]])).dropped
+    dropped = average_bids(period.parameters, scenarios, np.array([[2.65, 0.01, 0, 0]])).dropped
     std = np.sqrt(0.2**2 + 0.1**2 + 2 * correlation * 0.2 * 0.1)
     assert dropped == pytest.approx([norm.cdf(2.85, 3, std)], abs=0.008)  # Sobol beats 0.014
 

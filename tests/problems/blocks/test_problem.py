@@ -109,7 +109,9 @@ def test_a_swap_mends_a_greedy_first_choice(monkeypatch):
     def values(groups):
         return profits[groups].max(axis=1, initial=0).mean(axis=1)
 
-    picks = [sorted(picking.best_pick(values, 3, most, 2, must_run=False)) for most in (1, 2, 3)]
+    picks = [
+        sorted(picking.pick_best_group(values, 3, most, 2, must_run=False)) for most in (1, 2, 3)
+    ]
     assert picks == [[0], [1, 2], [1, 2]]
 
 

@@ -20,8 +20,8 @@ def study(*words):
 
 def test_by_default_the_solver_meets_random_search_on_the_case():
     loaded = study("solver=deap-ga", "case=tight-market", "seed=5")
-    assert [setup.label for setup in loaded.entrants] == ["deap-ga", "random"]
-    assert ([instance.label for instance in loaded.venues], loaded.seeds) == (
+    assert [setup.label for setup in loaded.setups] == ["deap-ga", "random"]
+    assert ([instance.label for instance in loaded.instances], loaded.seeds) == (
         ["tight-market"],
         range(5, 15),
     )
@@ -29,7 +29,7 @@ def test_by_default_the_solver_meets_random_search_on_the_case():
 
 def test_options_go_with_their_solver():
     entries = "[deap-ga, {solver: rga, options: {bits: 8}, commitment: {solver: exact}}]"
-    ga, mixed = study("hourly.options.population=30", f"compare.solvers={entries}").entrants
+    ga, mixed = study("hourly.options.population=30", f"compare.solvers={entries}").setups
     assert ga.hourly.options.population == 100
     assert (mixed.label, mixed.hourly.options.population) == ("rga+exact", 30)
     assert mixed.hourly.options.bits == 8
@@ -45,8 +45,8 @@ def test_cases_lie_beside_their_config_and_all_take_the_changes(tmp_path):
     (tmp_path / "run.yaml").write_text(
         "compare:\n  cases: [mine.yaml, {label: '${x}', base: wen-david, demand: [700]}]"
     )
-    venues = study(tmp_path / "run.yaml", "case.unit.capacity=77").venues
-    assert [(v.label, v.config.case.demand, v.config.case.unit.capacity) for v in venues] == [
+    instances = study(tmp_path / "run.yaml", "case.unit.capacity=77").instances
+    assert [(v.label, v.config.case.demand, v.config.case.unit.capacity) for v in instances] == [
         ("mine.yaml", (300,), 77),
         ("${x}", (700,), 77),
     ]

@@ -9,7 +9,7 @@ from spinbid import figures, format_comparison
 from spinbid.processes.sandbox import Failure
 from spinbid.results.comparison import PARTS
 from spinbid.results.saving import comparison_files
-from spinbid.study.compare.outcome import SHARES, Curve, Outcome
+from spinbid.study.compare.outcome import BUDGET_SHARES, Curve, Outcome
 from spinbid.study.compare.runner import Finished
 from spinbid.study.compare.settings import load_study
 from spinbid.study.compare.summary import summarise
@@ -20,7 +20,7 @@ LABEL = "=1+1 <b>|${x}"
 
 def outcome(profit, from_step):
     """No plan before a step, and then this profit of 200. A step takes 10 evaluations and 1 s."""
-    steps = range(1, len(SHARES) + 1)
+    steps = range(1, len(BUDGET_SHARES) + 1)
     curve = Curve(
         evaluations=[10 * step for step in steps],
         seconds=list(steps),

@@ -23,7 +23,7 @@ def test_a_value_beats_an_entrys_own_and_keeps_its_other_options():
     entry = "compare.solvers=[{label: fine, solver: rga, options: {population: 8, bits: 30}}]"
     (setup,) = load_study(
         [entry], {}, ["commitment.options.population=4", "hourly.budget=9"]
-    ).entrants
+    ).setups
     assert setup.label == "fine commitment.population=4 budget=9"
     assert (setup.hourly.options.population, setup.hourly.budget) == (8, 9)
     assert (setup.commitment.options.population, setup.commitment.options.bits) == (4, 30)
@@ -32,12 +32,12 @@ def test_a_value_beats_an_entrys_own_and_keeps_its_other_options():
 def test_a_catalogue_and_whole_cases_can_be_varied():
     over = "hourly.options.algorithm=direct,shgo", "case=week,tight-market"
     study = load_study(["compare.solvers=[scipy,rga]"], {}, over)
-    assert [e.label for e in study.entrants] == [
+    assert [e.label for e in study.setups] == [
         "scipy algorithm=direct",
         "scipy algorithm=shgo",
         "rga",
     ]
-    assert [instance.label for instance in study.venues] == ["week", "tight-market"]
+    assert [instance.label for instance in study.instances] == ["week", "tight-market"]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_a_bad_key_or_value_is_named(over, message):
 
 def test_a_catalogue_takes_only_its_algorithms_arguments():
     def labels(over):
-        return [e.label for e in load_study(["compare.solvers=[scipy,rga]"], {}, over).entrants]
+        return [e.label for e in load_study(["compare.solvers=[scipy,rga]"], {}, over).setups]
 
     assert labels("hourly.options.population=20") == ["scipy", "rga population=20"]
     assert labels("hourly.options.popsize=20") == ["scipy popsize=20", "rga"]

@@ -21,8 +21,8 @@ from spinbid.importers.histories.needs import DaySpan
 from spinbid.io.tables.archives import is_zip, open_zip, read_table_bytes
 from spinbid.io.tables.sheets import TITLE_ROWS
 from spinbid.io.text import GZIP, unicode_encoding
-from spinbid.io.times import spelling
-from spinbid.io.times.spelling import TimeParts
+from spinbid.io.times import parsing
+from spinbid.io.times.parsing import TimeParts
 
 _END_BYTES = 4096  # bytes at each end of a file, in which a row is looked for
 _GZIP_BITS = 16 + zlib.MAX_WBITS
@@ -84,7 +84,7 @@ def scan_all_rows(file: Path, sheet: str | None, day_first: bool | None) -> File
     cell, texts = f'(?:"[^"\n]*"|[^{first.delimiter}\n]*)', set[str]()
     for column in first.dates:
         found = set(re.findall(f"\n(?:{cell}[{first.delimiter}]){{{column}}}({cell})", body))
-        texts |= {parts.date for each in found if (parts := spelling.split(_unquote(each)))}
+        texts |= {parts.date for each in found if (parts := parsing.split(_unquote(each)))}
     ends, days = _make_date_range(rows, day_first), _find_span(texts, day_first)
     return ends._replace(days=days) if ends and days else None
 
@@ -168,7 +168,7 @@ def _parse_dated_row(line: str) -> _DatedRow | None:
     delimiter = next((mark for mark in _DELIMITERS if mark in line), ",")
     dates, clocks = {}, []
     for column, cell in enumerate(line.split(delimiter)):
-        if _MAY_BE_TIME.search(cell) and (parts := spelling.split(_unquote(cell))):
+        if _MAY_BE_TIME.search(cell) and (parts := parsing.split(_unquote(cell))):
             clocks.append(parts.time)
             if _read_date(parts.date, True) or _read_date(parts.date, False):
                 dates[column] = parts
@@ -204,14 +204,14 @@ def _find_span(texts: Collection[str], day_first: bool | None) -> DaySpan | None
     """Return the span of these dates, over each order of day and month that reads them all."""
     days = []
     for order in (True, False):
-        possible = (text for text in texts if order in spelling.list_orders(text, day_first))
+        possible = (text for text in texts if order in parsing.list_orders(text, day_first))
         read = [_read_date(text, order) for text in possible]
         if None not in read:
             days += [day.date() for day in read if day]
     return DaySpan(min(days), max(days)) if days else None
 
 
-_read_date = lru_cache(maxsize=64)(spelling.read_date)
+_read_date = lru_cache(maxsize=64)(parsing.read_date)
 
 
 def _guess_from_name(file: Path) -> FileDateRange | None:

@@ -14,10 +14,10 @@ import numpy as np
 from spinbid.arrays import Floats, Indices
 from spinbid.io.times.clocks import DAY_MINUTES, Clock, periods_a_day
 
-DEPTH = 1e7  # MW of a price-taker's residual demand: more than any unit sells
+PRICE_TAKER_MW = 1e7  # MW of a price-taker's residual demand: more than any unit sells
 
 _DATE = attrgetter("date")
-_FLAT_LEFT = np.array([DEPTH, -DEPTH])  # the `left` of every flat staircase
+_FLAT_LEFT = np.array([PRICE_TAKER_MW, -PRICE_TAKER_MW])  # the `left` of every flat staircase
 _FLAT_LEFT.flags.writeable = False
 
 
@@ -78,7 +78,7 @@ class DayPeriods(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def matching(own: DayPeriods, wanted: DayPeriods) -> Indices:
+def match_periods(own: DayPeriods, wanted: DayPeriods) -> Indices:
     """Return for each wanted period the index of the nearest own one by the wall clock."""
     if own == wanted:  # and so each run of a repeated hour gets its own
         return np.arange(len(own.slots))
@@ -160,7 +160,7 @@ class History:
     @classmethod
     def of(cls, days: Sequence[PastDay], clock: Clock, exchange: Exchange | None = None) -> Self:
         cleared = (day.floored(exchange.floor) if exchange else day for day in days)
-        return cls(tuple(cleared), clock, exchange, digest_of(days))
+        return cls(tuple(cleared), clock, exchange, digest_days(days))
 
     def without_stubs(self) -> Self:
         """Leave out days of under six hours among whole ones, such as a closing row at midnight."""
@@ -177,7 +177,7 @@ class History:
     @cached_property
     def has_curves(self) -> bool:
         """Tell whether the history has bid curves, and not prices alone."""
-        return any(a.energy.left[0] != DEPTH for day in self.days for a in day.auctions)
+        return any(a.energy.left[0] != PRICE_TAKER_MW for day in self.days for a in day.auctions)
 
     @property
     def noun(self) -> str:
@@ -199,7 +199,7 @@ class History:
             prices = np.array([auction.energy.price_at(0) for auction in own.auctions])
             self._price_cache[day] = own.periods, prices
         periods, prices = self._price_cache[day]
-        return prices[matching(periods, wanted)]
+        return prices[match_periods(periods, wanted)]
 
     @cached_property
     def _price_cache(self) -> dict[date, tuple[DayPeriods, Floats]]:
@@ -227,7 +227,7 @@ class History:
         return (earlier or self.days[:1])[-1].minutes
 
 
-def digest_of(days: Iterable[PastDay]) -> str:
+def digest_days(days: Iterable[PastDay]) -> str:
     total = sha256()
     for day in days:
         for slot, *curves in day.auctions:

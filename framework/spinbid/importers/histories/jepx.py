@@ -15,7 +15,7 @@ from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import Exchange, History, PastAuction, PastDay, Staircase
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.times.clocks import Clock
-from spinbid.io.times.spelling import parse_date
+from spinbid.io.times.parsing import parse_date
 
 # The columns go by position, since their Japanese titles vary.
 _DATE, _PERIOD, _PRICE, _SELL, _BUY, _AREA = range(6)

@@ -10,7 +10,7 @@ import numpy as np
 from spinbid.errors import InputError, warn
 from spinbid.io.tables.header import is_untitled, name_of
 from spinbid.io.tables.table import Table
-from spinbid.io.times import spelling
+from spinbid.io.times import parsing
 from spinbid.io.times.lengths import usual_step
 from spinbid.io.times.titles import TitleWords, periods_an_hour
 
@@ -96,11 +96,11 @@ def check_whole_day(table: Table, columns: list[str], stated: int | None) -> Non
     """
     if is_untitled(table.titles):
         return
-    clocks = [*spelling.add_colons(columns).values()] or columns
+    clocks = [*parsing.add_colons(columns).values()] or columns
     numbers = _list_leading_numbers(clocks)
     step, _ = usual_step(numbers)
     missing = (numbers[-1] - numbers[0]) // (step or 1) + 1 - len(numbers)
-    is_timed = spelling.is_hour_range(columns[0]) or _read_clock_hour(clocks[0]) is not None
+    is_timed = parsing.is_hour_range(columns[0]) or _read_clock_hour(clocks[0]) is not None
     are_hours = is_timed or periods_an_hour(columns[0]) > 0
     is_short = len(numbers) * step < _FEWEST_HOURS
     starts_late = numbers[0] > (1 if is_short else 3)  # R's V2 to V25 count the date's column too
@@ -119,7 +119,7 @@ def check_whole_day(table: Table, columns: list[str], stated: int | None) -> Non
 
 
 def _read_clock_hour(title: str) -> int | None:
-    parts = spelling.split(title)
+    parts = parsing.split(title)
     has_clock = ":" in title or re.search(_HALF_OF_DAY, title)
     return parts.time.seconds // 3600 if parts and has_clock else None
 

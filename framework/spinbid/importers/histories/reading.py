@@ -14,7 +14,7 @@ from spinbid.importers.histories.prices import read_own_forecast
 from spinbid.importers.histories.read_cache import reading_keys
 from spinbid.io.document import Document
 from spinbid.io.times.zero_days import warn_of_zero_days
-from spinbid.tracebacks import located
+from spinbid.tracebacks import describe_with_location
 
 _FORMAT_SPECIFIC_KEYS = ("column", "columns", "where", "sides", "market", "scale", "options")
 
@@ -71,7 +71,7 @@ def _read(document: Document, chosen: HistoryFormat, source: HistorySource) -> H
     except SpinbidError:
         raise
     except (Exception, SystemExit) as error:
-        cause = f"the format '{chosen.name}' cannot read it: {located(error)}"
+        cause = f"the format '{chosen.name}' cannot read it: {describe_with_location(error)}"
         raise InputError(f"{keys.path or document.source}: {cause}") from error
     if isinstance(read, History):
         return read
@@ -81,7 +81,7 @@ def _read(document: Document, chosen: HistoryFormat, source: HistorySource) -> H
 def _choose_format(document: Document, keys: HistoryKeys) -> HistoryFormat:
     formats = installed_formats()
     if not (chosen := formats.items.get(keys.format)):
-        raise document.error(("history", "format"), formats.why_not(keys.format))
+        raise document.error(("history", "format"), formats.explain_unknown(keys.format))
     if keys.path is None and "path" in chosen.keys:
         raise document.error(("history", "path"), "is required")
     for key in _FORMAT_SPECIFIC_KEYS:

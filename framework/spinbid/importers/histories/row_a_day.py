@@ -22,7 +22,7 @@ from spinbid.io.tables.header import is_untitled
 from spinbid.io.tables.sheets import Dialect
 from spinbid.io.tables.table import Table
 from spinbid.io.tables.units import warn_of_price_unit
-from spinbid.io.times import spelling
+from spinbid.io.times import parsing
 from spinbid.io.times.columns import find_date_columns, find_period_columns
 from spinbid.io.times.joining import read_dated_table
 from spinbid.io.times.stamps import TimeColumns, stamp_rows
@@ -45,7 +45,7 @@ def read_day_rows(
     table = read_cache.once(partial(_read_wide_table, file, dialect), file.resolve(), dialect)
     if not table:
         return []
-    dated = (title for n, title in enumerate(table.titles) if spelling.has_date(table.rows[0][n]))
+    dated = (title for n, title in enumerate(table.titles) if parsing.has_date(table.rows[0][n]))
     dates = list(keys.time or dated)[:1] or find_date_columns(table) or table.titles[:1]
     groups = group_titles([title for title in table.titles if title not in dates])
     if not groups or not all(map(table.has, [*dates, *(keys.where or ())])):

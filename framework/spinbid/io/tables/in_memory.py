@@ -21,10 +21,10 @@ def frame_records(frame: Any) -> list[Mapping[str, Any]]:
     return list((frame.reset_index() if has_own_index else frame).to_dict("records"))
 
 
-def cells_of(record: Any) -> dict[str, str]:
+def flatten_to_cells(record: Any) -> dict[str, str]:
     """Return the cells of a mapping or a dataclass by column, with nested fields flattened.
 
-    >>> cells_of({"Period": 1, "energy": {"intercept": 1.85, "slope": None}})
+    >>> flatten_to_cells({"Period": 1, "energy": {"intercept": 1.85, "slope": None}})
     {'period': '1', 'energy_intercept': '1.85', 'energy_slope': ''}
     """
 
@@ -39,7 +39,7 @@ def cells_of(record: Any) -> dict[str, str]:
     return dict(walk(asdict(record) if is_instance else record, ""))
 
 
-def table_of(
+def table_from_records(
     name: str, records: Sequence[Mapping[str, str]], columns: Sequence[str], optional: Sequence[str]
 ) -> Table:
     """Build a table from records. Messages give `name` where they would give a file's."""

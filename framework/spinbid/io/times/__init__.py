@@ -1,6 +1,6 @@
 """This package reads all times. Series, histories and offers take their periods from a Timetable.
 
-spelling   parses one cell as a date and a time
+parsing    parses one cell as a date and a time
 joining    joins a workbook's sheets into one table through time
 stamps     turns a table's columns of times into a stamp (timestamp) for each row
   columns    finds those columns

@@ -7,7 +7,7 @@ from itertools import pairwise
 from spinbid.errors import InputError
 from spinbid.io.tables.header import is_untitled, name_of, tidy
 from spinbid.io.tables.table import Table
-from spinbid.io.times import spelling, titles
+from spinbid.io.times import parsing, titles
 from spinbid.io.times.clocks import MINUTE
 from spinbid.io.times.numbering import is_period_code, is_quarter_code
 
@@ -74,18 +74,18 @@ def _find_dated_columns(table: Table, samples: _Samples) -> list[str]:
 
     def counts_time(title: str, cells: list[str]) -> bool:
         says_so = titles.TIME.are_in(title) or bool(re.search("(?i)date|time", title))
-        if not all(map(spelling.is_unix, cells)):
-            return spelling.is_serial(cells[0]) and (says_so or _has_period_steps(cells))
+        if not all(map(parsing.is_unix, cells)):
+            return parsing.is_serial(cells[0]) and (says_so or _has_period_steps(cells))
         are_whole_minutes = all(int(cell[:10]) % 60 == 0 for cell in cells)
         return says_so or (are_whole_minutes and _has_several_values(table, [], title))
 
-    written = [title for title, cells in samples.items() if any(map(spelling.has_date, cells))]
+    written = [title for title, cells in samples.items() if any(map(parsing.has_date, cells))]
     return written or [title for title, cells in samples.items() if counts_time(title, cells)]
 
 
 def _has_period_steps(serials: list[str]) -> bool:
     """Tell whether Excel's day numbers move evenly, by five minutes to an hour."""
-    times = [parts.time for cell in serials if (parts := spelling.split(cell))]
+    times = [parts.time for cell in serials if (parts := parsing.split(cell))]
     steps = {abs(later - time) // MINUTE for time, later in pairwise(times)}
     return len(times) == _SAMPLE and steps in ({5}, {10}, {15}, {30}, {60})
 
@@ -93,7 +93,7 @@ def _has_period_steps(serials: list[str]) -> bool:
 def _find_date_parts(table: Table, samples: _Samples) -> list[str]:
     if is_untitled(table.titles):
         year, *rest = [cells[0] for cells in samples.values()][:3] or [""]
-        is_date = is_year(year) and spelling.has_date("-".join([year, *rest]))
+        is_date = is_year(year) and parsing.has_date("-".join([year, *rest]))
         return list(samples)[:3] if is_date else []
     parts = [next(filter(words.are_in, samples), "") for words in titles.DATE_PARTS]
     return parts if all(parts) else []
@@ -123,12 +123,12 @@ def _drop_duplicate_columns(table: Table, dated: list[str]) -> list[str]:
 
 
 def _parse_times_of_day(cells: list[str]) -> set[object]:
-    return {parts.time for cell in cells if (parts := spelling.split(cell))}
+    return {parts.time for cell in cells if (parts := parsing.split(cell))}
 
 
 def _find_clock_columns(samples: _Samples) -> list[str]:
-    clocks = [title for title, cells in samples.items() if spelling.is_clock(cells[0])]
-    ranges = [title for title, cells in samples.items() if spelling.is_hour_range(cells[0])]
+    clocks = [title for title, cells in samples.items() if parsing.is_clock(cells[0])]
+    ranges = [title for title, cells in samples.items() if parsing.is_hour_range(cells[0])]
     return _keep_likeliest(clocks or list(filter(titles.may_be_periods, ranges)))
 
 

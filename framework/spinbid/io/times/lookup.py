@@ -11,7 +11,7 @@ from typing import NamedTuple
 from spinbid.errors import InputError, warn
 from spinbid.io.tables.header import name_of
 from spinbid.io.tables.table import Table
-from spinbid.io.times import spelling, titles
+from spinbid.io.times import parsing, titles
 from spinbid.io.times.clocks import DAY, DAY_MINUTES
 from spinbid.io.times.series import DayRows, Timeline
 from spinbid.io.times.starts import WallTime
@@ -105,7 +105,7 @@ def warn_of_expired_rows(
         ends = table.cells(table.titles.index(title))
         for row, day in last_days.items():
             with suppress(ValueError):  # a cell that is no plain date shows nothing
-                if (end := spelling.parse_date(ends[row], day_first)) < day:
+                if (end := parsing.parse_date(ends[row], day_first)) < day:
                     setting = table.dialect.setting
                     warn(
                         f"{table.path}, line {table.lines[row]}: {title}: is {end}, but "

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from spinbid.errors import quote
 from spinbid.io.numbers import parse
 from spinbid.io.tables.table import Table
-from spinbid.io.times import spelling, titles
+from spinbid.io.times import parsing, titles
 
 _CODE = re.compile(
     r"(?i)(?P<word>[a-z]{0,8})[\s_]*(?P<number>[0-9]{1,6})(?:[.,]0*|:00(?::00)?)?"
@@ -43,7 +43,7 @@ def are_numbered(table: Table, columns: Sequence[str]) -> bool:
     """Tell whether these one or two columns number the periods, or else give times of day."""
     cells = set(table.cells(columns[-1]))
     if not columns[1:]:
-        return not any(":" in c or spelling.is_clock(c) or spelling.is_hour_range(c) for c in cells)
+        return not any(":" in c or parsing.is_clock(c) or parsing.is_hour_range(c) for c in cells)
     found = [int(code["number"]) for code in map(_match_code, cells) if code]
     return not titles.MINUTE.are_in(columns[1]) and any(number % 5 for number in found)
 

@@ -9,7 +9,7 @@ from spinbid.errors import InputError, quote, warn
 from spinbid.io.numbers import is_number
 from spinbid.io.tables.header import name_of, tidy
 from spinbid.io.tables.table import Table
-from spinbid.io.times import spelling, titles
+from spinbid.io.times import parsing, titles
 from spinbid.io.times.stamps import Stamp
 
 _MOST_IN_AN_HOUR = 12  # periods; so many come twice when the clock goes back
@@ -31,7 +31,7 @@ class SeriesColumn(NamedTuple):
             f"and {second}; set {setting}where, as in {{{self.title}: {self.values[0]}}}"
         )
         set_time = f"set {setting}time to a list of the columns of times, with it last"
-        if all(spelling.is_unix(value) or spelling.has_date(value) for value in self.values):
+        if all(parsing.is_unix(value) or parsing.has_date(value) for value in self.values):
             return f"the column '{self.title}' has times of its own; set {setting}time to it"
         numbers = [int(found[0]) for value in self.values if (found := _NUMBER.search(value))]
         if len(numbers) < len(self.values) or min(numbers) > 1 or titles.PLACE.are_in(self.title):

@@ -15,10 +15,10 @@ from spinbid.errors import InputError, quote
 from spinbid.io.numbers import is_number
 from spinbid.io.tables.header import name_of
 from spinbid.io.tables.table import RowFilter, Table, pause_garbage_collector
-from spinbid.io.times import spelling, titles
+from spinbid.io.times import parsing, titles
 from spinbid.io.times.columns import find_time_columns, is_year
 from spinbid.io.times.numbering import PeriodNumber, are_numbered, is_period_code, number_periods
-from spinbid.io.times.spelling import TimeParts
+from spinbid.io.times.parsing import TimeParts
 
 NO_DATE = date(1970, 1, 1)  # the first day of times that have none; no clock changes near it
 REPEATED = "repeated"  # the mark of a row that is flagged as in the second run of an hour
@@ -114,7 +114,7 @@ def _add_colons(table: Table, named: Sequence[str] | None, others: Sequence[str]
     titled = (t for t in table.titles if titles.may_be_periods(t) and not titles.FIGURE.are_in(t))
     for name in set(map(name_of, named or titled)) - set(map(name_of, others)):
         index = table.names.index(name)
-        if clocks := spelling.add_colons(row[index].strip() for row in table.rows):
+        if clocks := parsing.add_colons(row[index].strip() for row in table.rows):
             cells = (clocks.get(cell, cell) for cell in table.cells(index))
             rows = zip(table.rows, cells, strict=True)
             table = replace(table, rows=[[*r[:index], c, *r[index + 1 :]] for r, c in rows])
@@ -147,10 +147,10 @@ def _read_stamps(
         # A date alone is a heading, unless it has figures.
         texts = [t if c or f else "" for t, c, f in zip(texts, clocks, has_figures, strict=True)]
         if not any(numbers) or _has_hour_steps(numbers):
-            texts = list(map(cache(spelling.join_date_and_time), texts, clocks))
+            texts = list(map(cache(parsing.join_date_and_time), texts, clocks))
             numbers = [None] * len(texts)
 
-    parsed = {text: spelling.split(text) for text in dict.fromkeys(texts)}
+    parsed = {text: parsing.split(text) for text in dict.fromkeys(texts)}
     parts = [parsed[text] for text in texts]
     if {part.date for part in compress(parts, has_figures) if part} == {""}:
         days = _count_days(parts)
@@ -222,7 +222,7 @@ def _read_dates(
             first_rows.setdefault(part.date, row)
     texts = {part.date for part in parts if part}
     orders = [True, False] if day_first is None else [day_first]
-    ways = [{text: spelling.read_date(text, first) for text in texts} for first in orders]
+    ways = [{text: parsing.read_date(text, first) for text in texts} for first in orders]
     whole = [way for way in ways if all(way[text] for text in first_rows)]
     if not whole:
         best = max(ways, key=lambda way: sum(map(bool, way.values())))
@@ -232,7 +232,7 @@ def _read_dates(
     is_open = sum(map(bool, whole[0].values())) == sum(map(bool, whole[-1].values()))
     for text, row in first_rows.items():
         is_ambiguous = is_open and whole[0][text] != whole[-1][text]
-        if is_ambiguous and len(spelling.list_orders(text, None)) > 1:
+        if is_ambiguous and len(parsing.list_orders(text, None)) > 1:
             setting = f"set {table.dialect.setting}day_first to true or false"
             raise table.error(
                 row, column, f"{text!r} may have the day or the month first; {setting}"

@@ -12,7 +12,7 @@ from spinbid.errors import quote, warn
 from spinbid.io.numbers import is_number, marks, parse
 from spinbid.io.tables.header import name_of, tidy
 from spinbid.io.tables.table import Table
-from spinbid.io.times import spelling, titles
+from spinbid.io.times import parsing, titles
 from spinbid.io.times.clocks import DAY, DAY_MINUTES, MINUTE
 from spinbid.io.times.columns import find_period_columns
 from spinbid.io.times.lengths import usual_step
@@ -85,7 +85,7 @@ def _are_shuffled(numbers: list[int]) -> bool:
 
 
 def _is_readable(cell: str) -> bool:
-    return is_period_code(cell) or spelling.is_clock(cell) or spelling.is_hour_range(cell)
+    return is_period_code(cell) or parsing.is_clock(cell) or parsing.is_hour_range(cell)
 
 
 def _find_unreadable_column(table: Table, figure: str) -> int | None:
@@ -111,7 +111,7 @@ def _find_length_despite(table: Table, unread: int, minutes: int | None) -> int 
     Refuse the column unless its times of day or hours rise evenly, or the user gives the length.
     """
     cells = table.cells(unread)
-    times = [parts.time for cell in cells if (parts := spelling.split(cell))]
+    times = [parts.time for cell in cells if (parts := parsing.split(cell))]
     steps = {(later - time) % DAY // MINUTE for time, later in pairwise(times)}
     is_even = len(times) == len(cells) and len(steps) == 1 and 0 < min(steps) <= DAY_MINUTES / 2
     if not (is_even or minutes or _has_hour_count(cells)):

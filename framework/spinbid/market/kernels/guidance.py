@@ -9,7 +9,7 @@ from spinbid.market.money import UnitParameters
 
 
 @formula
-def dearness(entry_price: Any) -> Any:
+def entry_price_penalty(entry_price: Any) -> Any:
     """Return a penalty that rises with the entry price, and is always above -1.
 
     It gives a search a gradient that leads from a dropped bid back to a dispatched one.
@@ -19,6 +19,6 @@ def dearness(entry_price: Any) -> Any:
 
 
 @formula
-def charged(parameters: UnitParameters, value: Any, output: Any, charge: float) -> Any:
+def apply_output_charge(parameters: UnitParameters, value: Any, output: Any, charge: float) -> Any:
     """Return a profit less a charge for each MW away from the minimum output: Eq. (19)."""
     return value - charge * abs(output - parameters.min_output)

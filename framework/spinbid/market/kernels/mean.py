@@ -9,7 +9,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.jit import compiled, inner, specialised
 from spinbid.market.clearing.expectation import MeanMarket, expect, is_dispatched
-from spinbid.market.kernels.guidance import dearness
+from spinbid.market.kernels.guidance import entry_price_penalty
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.rows import apply_row_corridor
 
@@ -36,7 +36,7 @@ def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale,
     shortfall = max(parameters.min_output - mean.award, 0.0)
     # All dropped offers fall equally short, so a penalty leads the search back to dispatch.
     if shortfall >= parameters.min_output:
-        shortfall += 1 + dearness(intercept + slope * parameters.min_output)
+        shortfall += 1 + entry_price_penalty(intercept + slope * parameters.min_output)
     return Sale(0.0, price), shortfall
 
 
@@ -54,7 +54,7 @@ def sell_reserve(
     return profit(parameters, energy, reserve, markets.utilisation), 0.0
 
 
-def valuer(markets: Markets) -> Callable[[Floats], Floats]:
+def make_valuer(markets: Markets) -> Callable[[Floats], Floats]:
     """Return `_value_each` bound to those markets. It takes only a C-ordered matrix of floats."""
     return partial(specialised(_value_each, markets, np.empty((0, 0))), markets)
 

@@ -19,35 +19,36 @@ _SETTLEMENTS_PER_THREAD = 20_000  # fewer do not repay the hand-over
 _DRAWS_PER_BLOCK = 128  # their curves stay in the processor's cache while all bids go by
 
 
-class Tally(NamedTuple):
+class BidMeans(NamedTuple):
     """These are each bid's weighted means over the scenarios."""
 
     profit: Floats  # a draw that drops the unit counts as 0, or as its loss had it stayed in
     output: Floats
     dropped: Floats  # the probability of no energy award
-    lack: Floats  # MW by which the reserve market is short, where it has no price cap
+    reserve_shortfall: Floats  # MW by which the reserve market is short, where it has no price cap
 
 
-def tally(
+def average_bids(
     parameters: UnitParameters,
     scenarios: Scenarios[Curves],
     bids: Floats,
     keep: Floats | None = None,
-) -> Tally:
+) -> BidMeans:
     """Settle each bid in each scenario, and return the weighted means.
 
     `keep` is filled with the profits, as bids × scenarios. No sum depends on the threads or on the
     other bids.
     """
-    bids, sums = np.ascontiguousarray(bids, float), np.zeros((len(bids), len(Tally._fields)))
+    bids, sums = np.ascontiguousarray(bids, float), np.zeros((len(bids), len(BidMeans._fields)))
     profits = np.empty((len(bids), 0)) if keep is None else keep
     settlements = len(bids) * len(scenarios.weights)
     threads = min(thread_count(), max(settlements // _SETTLEMENTS_PER_THREAD, 1))
     parts = slices(len(bids), max(math.ceil(len(bids) / threads), 1))
     in_threads(
-        lambda part: _tally(parameters, scenarios, bids[part], sums[part], profits[part]), parts
+        lambda part: _average_bids(parameters, scenarios, bids[part], sums[part], profits[part]),
+        parts,
     )
-    return Tally(*sums.T)
+    return BidMeans(*sums.T)
 
 
 @inlined
@@ -75,7 +76,7 @@ def _sell_reserve(
 
 
 @compiled
-def _tally(
+def _average_bids(
     widest: UnitParameters, scenarios: Scenarios[Curves], bids: Floats, sums: Floats, keep: Floats
 ) -> None:
     energies, reserves, utilisation, weights = scenarios
@@ -83,7 +84,7 @@ def _tally(
         for i in range(len(bids)):
             parameters = apply_row_corridor(widest, bids, i)
             own = own_supply(bids[i, 0], bids[i, 1], parameters.min_output, parameters.max_output)
-            total = output = dropped = lack = 0.0
+            total = output = dropped = reserve_shortfall = 0.0
             for draw in range(start, min(start + _DRAWS_PER_BLOCK, len(weights))):
                 energy, dispatched = _sell_energy(parameters, energies, draw, own)
                 reserve = _sell_reserve(
@@ -93,7 +94,9 @@ def _tally(
                 weight = weights[draw]
                 if np.isnan(earned):  # reserve is short, and has no price
                     earned = 0.0
-                    lack += dispatched * weight * (reserves.bands[draw].unmet - reserve.award)
+                    reserve_shortfall += (
+                        dispatched * weight * (reserves.bands[draw].unmet - reserve.award)
+                    )
                 if dispatched:
                     output += weight * energy.award
                 else:  # or a search would steer a losing unit out of the market
@@ -105,4 +108,4 @@ def _tally(
             sums[i, 0] += total
             sums[i, 1] += output
             sums[i, 2] += dropped
-            sums[i, 3] += lack
+            sums[i, 3] += reserve_shortfall

@@ -90,7 +90,7 @@ class PeriodClearing(ABC):
 
 class FleetClearing(PeriodClearing):
     def __init__(self, period: FleetPeriod) -> None:
-        self._period, self.company, self.units = period, period.company, period.members
+        self._period, self.company, self.units = period, period.company, period.unit_periods
 
     @property
     def in_sample_weights(self) -> Floats:
@@ -108,11 +108,13 @@ class FleetClearing(PeriodClearing):
 
     def count_searched_profits(self, rows: Floats, running: Flags) -> Floats:
         settled = self._period.settle(rows[None])
-        (by_unit,) = settled.profit + self._period.losses_if_kept(rows[None], settled)
+        (by_unit,) = settled.profit + self._period.find_avoided_losses(rows[None], settled)
         return np.asarray(np.nan_to_num(by_unit[running].sum(axis=0)))
 
     def estimate_dispatch(self, rows: Floats, forecast: Forecast) -> Floats:
-        forecast = forecast.thinned(MEAN_MODEL_DRAWS) if len(self.units) > 1 else forecast
+        forecast = (
+            forecast.limit_out_of_sample(MEAN_MODEL_DRAWS) if len(self.units) > 1 else forecast
+        )
         (settled,) = self.settle([self.offers_of(rows)], forecast)
         return np.asarray(np.minimum(settled.dispatched @ forecast.weights, 1.0))
 

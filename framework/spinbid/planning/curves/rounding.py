@@ -6,14 +6,14 @@ A flat offer at 29.999999999999996 sells all its MW at a price of 30, where one 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
-from spinbid.io.dust import all_without_dust
+from spinbid.io.rounding import round_noise_in_array
 from spinbid.market.settlement import Settlement
 from spinbid.planning.curves.clearing import PeriodClearing
 from spinbid.planning.curves.day_market import DayMarket
 
 
 def round_day(market: DayMarket, bids: Floats) -> Floats:
-    rounded = all_without_dust(bids)
+    rounded = round_noise_in_array(bids)
     before, after = market.settle_at_once(bids), market.settle_at_once(rounded)
     if before and after:
         is_harmless = np.transpose(list(map(_are_alike, before, after)))
@@ -22,7 +22,7 @@ def round_day(market: DayMarket, bids: Floats) -> Floats:
 
 
 def round_period(clearing: PeriodClearing, rows: Floats) -> Floats:
-    rounded = all_without_dust(rows)
+    rounded = round_noise_in_array(rows)
     if np.array_equal(rounded, rows, equal_nan=True):
         return rows
     before, after = clearing.settle_in_sample(rows), clearing.settle_in_sample(rounded)

@@ -10,7 +10,7 @@ from spinbid.arrays import Floats
 from spinbid.case import MARKETS, Rating
 from spinbid.config.keys import OfferRules
 from spinbid.config.run import Config
-from spinbid.io.dust import without_dust
+from spinbid.io.rounding import round_noise
 from spinbid.market.money import hourly_cost
 from spinbid.market.offers import NO_STEPS, StepCurve
 from spinbid.market.period import Period
@@ -34,7 +34,7 @@ class UnitSteps(NamedTuple):
 
     def list_steps(self, period: int, unit: str | None) -> Iterator[Step]:
         for market, (prices, ends) in zip(MARKETS, self, strict=True):
-            widths = [without_dust(round(mw, 9)) for mw in np.diff(ends, prepend=0).tolist()]
+            widths = [round_noise(round(mw, 9)) for mw in np.diff(ends, prepend=0).tolist()]
             steps = zip(prices.tolist(), widths, ends.tolist(), strict=True)
             yield from (Step(period, market, n, *step, unit) for n, step in enumerate(steps, 1))
 
@@ -65,7 +65,7 @@ def cut_lines(period: Period, plan: PeriodPlan, config: Config, largest_sale: fl
 def cut_reserve_line(period: Period, offer: OfferedLine, award: float, config: Config) -> StepCurve:
     """Offer reserve up to the headroom that the expected energy `award` leaves."""
     headroom = float(period.headroom(max(award, period.unit.min_output)))
-    return make_steps(offer, 0, without_dust(headroom), False, _get_rules(period, config))
+    return make_steps(offer, 0, round_noise(headroom), False, _get_rules(period, config))
 
 
 def cut_costs(period: Period, config: Config, largest_sale: float) -> StepCurve:

@@ -81,7 +81,9 @@ class _Dispatch(NamedTuple):
 def add_step_offers(market: DayMarket, plan: Plan) -> Plan:
     """Add the steps and the survey, which both come from one pass over the scenarios."""
     config, portfolio, forecast = market.config, market.portfolio, market.config.forecast
-    forecast = forecast.thinned(MEAN_MODEL_DRAWS) if config.model == "mean" else forecast
+    forecast = (
+        forecast.limit_out_of_sample(MEAN_MODEL_DRAWS) if config.model == "mean" else forecast
+    )
     by_period, weights = _list_plans(market, plan), forecast.weights
     steps, surveys, profits = list[Step](), list[PeriodSurvey](), np.zeros(2)
     dispatch = dict[int, _Dispatch]()  # by running period

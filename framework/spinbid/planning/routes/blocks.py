@@ -22,9 +22,9 @@ from spinbid.planning.posed import Rows
 from spinbid.planning.routes.route import Route, UnitPeriods
 from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.blocks.groups import SeparateGroups
-from spinbid.problems.blocks.problem import BlockChoice, PriceRules, fixed_schedule
+from spinbid.problems.blocks.problem import BlockChoice, PriceRules, make_fixed_block
 from spinbid.problems.proof import Reference
-from spinbid.problems.references.blocks import best_pick
+from spinbid.problems.references.blocks import pick_best_group
 from spinbid.results.plan import PeriodPlan
 from spinbid.results.saving import BLOCK_COLUMNS, mw_columns
 
@@ -42,7 +42,12 @@ class BlockRoute(Route[Groups]):
 
     @cached_property
     def problem(self) -> SeparateGroups:
-        aims = self.config.offers.max_blocks, self._price_rules, self.config.objective, best_pick
+        aims = (
+            self.config.offers.max_blocks,
+            self._price_rules,
+            self.config.objective,
+            pick_best_group,
+        )
         return SeparateGroups([BlockChoice(day.candidate_blocks, *aims) for day in self.units])
 
     @cached_property
@@ -82,7 +87,7 @@ class BlockRoute(Route[Groups]):
         groups = list[Group]()
         for day in self.units:
             check_limits(day.config, day.limits, day.periods)
-            groups.append(fixed_schedule(day.candidate_blocks, self._price_rules))
+            groups.append(make_fixed_block(day.candidate_blocks, self._price_rules))
             _check_has_block(day, len(groups[-1].outputs))
         return groups
 

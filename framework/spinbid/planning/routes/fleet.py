@@ -25,9 +25,9 @@ from spinbid.problems.fleet.period_bids import RESERVE_GENES
 from spinbid.problems.fleet.problem import GENES, FleetDayProblem
 from spinbid.problems.fleet.units import FleetUnit
 from spinbid.problems.proof import Reference
-from spinbid.problems.references.fleet.evolution import PeriodChoice
-from spinbid.problems.references.fleet.search import fleet_reference
-from spinbid.problems.references.fleet.stand_alone import hold_together
+from spinbid.problems.references.fleet.evolution import SinglePeriodProblem
+from spinbid.problems.references.fleet.search import find_fleet_reference
+from spinbid.problems.references.fleet.stand_alone import repair_stand_alone_plans
 from spinbid.progress import Progress
 from spinbid.results.plan import PeriodPlan
 from spinbid.results.wording import name_periods
@@ -71,7 +71,7 @@ class FleetRoute(CurveRoute):
             return None
         pairs = zip(self.fleet.units, self._own_references, strict=True)
         by_unit = [unit.limits.complete_corridors(own.bids[:, 0]) for unit, own in pairs]
-        return hold_together(self.problem, np.stack(by_unit, axis=1))
+        return repair_stand_alone_plans(self.problem, np.stack(by_unit, axis=1))
 
     @cached_property
     def start(self) -> Floats | None:
@@ -79,7 +79,7 @@ class FleetRoute(CurveRoute):
         days = [] if self.stand_alone_bids is None else [self.stand_alone_bids]
         if self.config.warm_start is not None:
             days.insert(0, self._complete_warm_start(self.config.warm_start))
-        return self.problem.point(self.problem.best_of(*days)[0]) if days else None
+        return self.problem.point(self.problem.pick_best_day(*days)[0]) if days else None
 
     def name_variables(self) -> Sequence[str]:
         numbers, names = range(1, len(self.fleet.periods) + 1), self.portfolio.names
@@ -112,7 +112,7 @@ class FleetRoute(CurveRoute):
                 row[:] = *unit.at_cost[index, LINES], own.min_output, own.capacity, own.capacity
         is_capped = config.case.max_sales is not None
         searched = [[True] * 4 + [unit.may_offer_less or is_capped] for unit in units]
-        problem = PeriodChoice(units, self.fleet.periods[index], index, rows, searched)
+        problem = SinglePeriodProblem(units, self.fleet.periods[index], index, rows, searched)
         variables = [f"{name}.{gene}" for name in self.portfolio.names for gene in problem.genes]
 
         def decode_rows(point: Floats) -> Rows:
@@ -132,7 +132,7 @@ class FleetRoute(CurveRoute):
 
         def pose(index: int) -> ReserveSearch:
             period = self.fleet.periods[index].after_selling(awards[index], tops[index])
-            problem = PeriodChoice(units, period, index, rows[index], RESERVE_GENES)
+            problem = SinglePeriodProblem(units, period, index, rows[index], RESERVE_GENES)
             return ReserveSearch(FleetClearing(period), problem, lambda x: problem.rows(x[None])[0])
 
         return LazySequence(len(awards), pose)
@@ -179,7 +179,7 @@ class FleetRoute(CurveRoute):
             bounds = [own.bound for own in self._own_references or () if own.bound is not None]
             is_proved = len(bounds) == len(self.fleet.units)
             return Reference(stand_alone, fsum(bounds) if is_proved else None)
-        found = fleet_reference(problem, stand_alone, self.progress)
+        found = find_fleet_reference(problem, stand_alone, self.progress)
         # With a terminal value, the reference gives up profit today for tomorrow's sake.
         has_terminal_value = any(unit.limits.terminal_value for unit in self.fleet.units)
         return found._replace(bound=None) if has_terminal_value else found
@@ -190,7 +190,7 @@ class FleetRoute(CurveRoute):
             self.fleet.complete_bids(listed),
             np.isnan(listed[:, self.portfolio.order, LOW]),
         )
-        has_none &= [unit.is_ramped for unit in self.fleet.units]
+        has_none &= [unit.has_binding_ramps for unit in self.fleet.units]
         for rows, period, own in zip(day, self.fleet.periods, has_none, strict=True):
             awards = period.settle(rows[None]).energy.award[0] @ period.scenarios.weights
             rows[own, LOW:TOP] = np.where(awards > 0, awards, np.nan)[own, None]

@@ -20,7 +20,7 @@ from spinbid.planning.routes.warm_start import find_starting_schedule, warn_of_m
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.proof import Reference
-from spinbid.problems.references.known_prices.runs import best_outputs
+from spinbid.problems.references.known_prices.runs import find_best_outputs
 from spinbid.results.plan import Effort
 from spinbid.results.wording import name_periods
 from spinbid.search.solving import SearchResult
@@ -52,7 +52,7 @@ class TwoStageRoute(UnitRoute):
         if day.terminal_value:  # the reference then gives up profit today for tomorrow's sake
             return Reference(bids, None)
         if self.config.forecast.has_known_prices:  # the best MW are found with no line in between
-            outputs = best_outputs(DayLimits.of(day.unit, day.periods), day.periods)
+            outputs = find_best_outputs(DayLimits.of(day.unit, day.periods), day.periods)
             return Reference(bids, outputs.value if outputs else None)
         return Reference(bids, value if all(best.has_proof for best in self.best_bids) else None)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.blocks import Displaced
+from spinbid.market.blocks import Displacement
 from spinbid.problems.blocks.schedules import (
     Schedules,
     estimate_terminal_values,
@@ -27,7 +27,7 @@ FEW_SCENARIOS = 8
 MOST_CLUSTERED, MOST_SETS = 1024, 511
 
 
-class Tomorrow(NamedTuple):
+class TerminalValueInputs(NamedTuple):
     """These inputs set the terminal value of the state that the day ends in."""
 
     midnight_step: float | None  # the usual change of price at midnight; None if no day follows
@@ -39,7 +39,7 @@ class Candidates:
         self,
         market: BlockMarket,
         limits: DayLimits,
-        tomorrow: Tomorrow,
+        tomorrow: TerminalValueInputs,
         hints: Sequence[Floats],
     ) -> None:
         """Take as `hints` any days of outputs to allow besides those on the lattice."""
@@ -61,11 +61,11 @@ class Candidates:
         firsts = firsts[outputs[firsts].any(axis=1)]
         return Schedules(outputs[firsts], terminal_values[firsts])
 
-    def displaced(self, outputs: Floats) -> Iterator[Displaced]:
+    def displaced(self, outputs: Floats) -> Iterator[Displacement]:
         """Look up what `BlockMarket.displaced` would give, for outputs on the lattice."""
         for levels, mw, (price, area) in zip(self._levels, outputs.T, self._displaced, strict=True):
             columns = (levels == mw[:, None]).argmax(axis=1)
-            yield Displaced(price[:, columns], area[:, columns])
+            yield Displacement(price[:, columns], area[:, columns])
 
     @cached_property
     def terminal_value_if_off(self) -> float:
@@ -75,7 +75,7 @@ class Candidates:
             state = self._graph.moves.off_state[state]
         return float(self._terminal_values[state])
 
-    def worth_of_running(self) -> float:
+    def estimate_terminal_value(self) -> float:
         """Return the best terminal value, if tomorrow's schedule is fixed before its prices."""
         mean = np.average(self._estimate_next_day(), 0, self.market.weights)
         return float(estimate_terminal_values(self._graph, mean[None], np.ones(1)).max())

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
-from spinbid.io.dust import all_without_dust
+from spinbid.io.rounding import round_noise_in_array
 from spinbid.market.blocks import NONE, Group
 from spinbid.problems.blocks.candidates import Candidates
 from spinbid.problems.blocks.settlement import BlockCashFlows, BlockMarket, append_no_block
-from spinbid.problems.joint.limits import on_lot
+from spinbid.problems.joint.limits import round_to_lot
 from spinbid.problems.objective import Objective
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
@@ -68,7 +68,7 @@ class BlockChoice:
         blocks = np.setdiff1d(self._decode_groups(point[None])[0], [NONE])
         pricing = self._pricings[self._value_by_pricing(blocks[None]).argmax()]
         prices = self._find_limit_prices(blocks[None], pricing)[0]
-        return Group(*map(all_without_dust, (self._outputs[blocks], prices)))
+        return Group(*map(round_noise_in_array, (self._outputs[blocks], prices)))
 
     @cached_property
     def optimum(self) -> Floats:
@@ -132,7 +132,7 @@ def _list_pricings(
     return [at_cost, at_cost + buyers_savings.clip(0) / 2]
 
 
-def fixed_schedule(candidates: Candidates, rules: PriceRules) -> Group:
+def make_fixed_block(candidates: Candidates, rules: PriceRules) -> Group:
     """Return the best single day as a block to sell at any price; no block if that day is off."""
     outputs = candidates.fixed_schedule().outputs
     outputs = outputs[outputs.any(axis=1)]
@@ -148,6 +148,6 @@ def find_floor_price(candidates: Candidates, rules: PriceRules) -> float:
 
 def _round_to_rules(prices: Floats, rules: PriceRules) -> Floats:
     tick, floor, cap = rules
-    lowest = -np.inf if floor is None else on_lot(floor, tick, 1)
-    highest = np.inf if cap is None else on_lot(cap, tick, -1)
-    return np.asarray(on_lot(prices, tick, 0).clip(lowest, max(highest, lowest)))
+    lowest = -np.inf if floor is None else round_to_lot(floor, tick, 1)
+    highest = np.inf if cap is None else round_to_lot(cap, tick, -1)
+    return np.asarray(round_to_lot(prices, tick, 0).clip(lowest, max(highest, lowest)))

@@ -9,7 +9,7 @@ import numpy as np
 from spinbid.arrays import Floats, Indices
 from spinbid.case import Unit
 from spinbid.forecast.forecast import Forecast
-from spinbid.market.blocks import NONE, Displaced, Group, accepted, displaced
+from spinbid.market.blocks import NONE, Displacement, Group, accept_blocks, displaced
 from spinbid.market.money import Sale, hourly_cost
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
@@ -35,14 +35,14 @@ class BlockMarket:
         is_drawn = self._in_sample and not self._forecast.is_in_sample_only
         return np.full(count, 1 / count) if is_drawn else self._forecast.weights
 
-    def displaced(self, outputs: Floats) -> Iterator[Displaced]:
+    def displaced(self, outputs: Floats) -> Iterator[Displacement]:
         """Yield what `outputs` displace in each period in turn. They have a column for each."""
         for period, own in zip(self.periods, outputs.T, strict=True):
 
             def work(part: Scenarios[Curves], period: Period = period, own: Floats = own) -> Floats:
                 return np.array(displaced(period.parameters, part.energy, len(part.weights), own))
 
-            yield Displaced(*np.concatenate(self._map_scenarios(period, work), axis=1))
+            yield Displacement(*np.concatenate(self._map_scenarios(period, work), axis=1))
 
     def running_costs(self, outputs: Floats) -> Floats:
         """Return each period's running cost, in the shape of `outputs`."""
@@ -74,7 +74,7 @@ class BlockCashFlows(NamedTuple):
     revenues: Floats
 
     @classmethod
-    def of(cls, market: BlockMarket, outputs: Floats, by_period: Iterator[Displaced]) -> Self:
+    def of(cls, market: BlockMarket, outputs: Floats, by_period: Iterator[Displacement]) -> Self:
         """Sum over the day. `outputs` end with a row of zeros, and displace `by_period`."""
         assert not outputs[NONE].any()
         areas = revenues = np.zeros(1)
@@ -86,7 +86,7 @@ class BlockCashFlows(NamedTuple):
 
     def taken(self, groups: Indices, limit_prices: Floats) -> Indices:
         """Return the number of the accepted block, or NONE, as groups × scenarios."""
-        return accepted(self.areas, self.revenues, groups, limit_prices * self.mwh[groups])
+        return accept_blocks(self.areas, self.revenues, groups, limit_prices * self.mwh[groups])
 
     def profits(self, taken: Indices) -> Floats:
         return np.asarray(self.revenues[taken, np.arange(taken.shape[-1])] - self.costs[taken])

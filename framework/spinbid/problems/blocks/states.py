@@ -14,8 +14,8 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.market.period import Period
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.joint.lattice_steps import find_common_step, lattice_step
-from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, on_lot
+from spinbid.problems.joint.lattice_steps import choose_lattice_step, find_common_step
+from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, round_to_lot
 from spinbid.problems.joint.repair import DayRepairer
 
 _FEWEST_STEPS, _MOST_STEPS = 25, 100  # of the lattice; more than the fewest only for slow ramps
@@ -72,11 +72,11 @@ def list_output_levels(
     kinks = [[kink.mw for kink in period.unit.cost.kinks] for period in periods]
     step = _choose_step(limits, periods, [mw for own in kinks for mw in own])
     shared = np.append(np.arange(base, top, step), [limits.startup, limits.shutdown, top])
-    finder = DayRepairer(limits, [period.slot for period in periods], limits.ceiling)
-    days = np.array([*hints, *(day[:, 0] for day in finder.list_extreme_days())])
+    repairer = DayRepairer(limits, [period.slot for period in periods], limits.ceiling)
+    days = np.array([*hints, *(day[:, 0] for day in repairer.list_extreme_days())])
     rows = list[Floats]()
     for floor, ceiling, *own in zip(limits.floor, limits.ceiling, days.T, kinks, strict=True):
-        wanted = on_lot(np.concatenate([shared, *own]), limits.lot, 0).round(9)
+        wanted = round_to_lot(np.concatenate([shared, *own]), limits.lot, 0).round(9)
         is_out = floor > ceiling + MW_TOLERANCE
         rows.append(np.empty(0) if is_out else np.unique(wanted.clip(floor, ceiling)))
     width = max(*map(len, rows), 1)
@@ -92,7 +92,9 @@ def _choose_step(limits: DayLimits, periods: Sequence[Period], kinks: list[float
     if is_linear and shared * _MOST_STEPS >= limits.span > 0:
         return shared
     slowest = max(min(limits.up.min(), limits.down.min()), MW_TOLERANCE)
-    return lattice_step(limits, int(np.clip(limits.span / slowest + 1, _FEWEST_STEPS, _MOST_STEPS)))
+    return choose_lattice_step(
+        limits, int(np.clip(limits.span / slowest + 1, _FEWEST_STEPS, _MOST_STEPS))
+    )
 
 
 class _States:

@@ -10,7 +10,7 @@ from spinbid.market.rows import CORRIDOR, HIGH, LINES, LOW, TOP
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.units import LINE_GENES, FleetUnit
 from spinbid.problems.joint.encoding import share
-from spinbid.problems.joint.limits import on_lot
+from spinbid.problems.joint.limits import round_to_lot
 from spinbid.search.problem import Scores, Space
 
 RESERVE_GENES = False, False, True, True, False  # of `PeriodBids`
@@ -38,7 +38,9 @@ class PeriodBids:
         self.units, self.period, self.index, self._rows = units, period, index, rows
         limits = np.array([(u.limits.floor[index], u.limits.ceiling[index]) for u in units])
         self.floor, self.ceiling = (limits if reach is None else reach).T
-        self._shifts_corridor = np.array([unit.is_ramped and reach is not None for unit in units])
+        self._shifts_corridor = np.array(
+            [unit.has_binding_ramps and reach is not None for unit in units]
+        )
         self._capacity = np.array([unit.limits.capacity[index] for unit in units])
         has_lines = np.array([unit.lower[index] < unit.upper[index] for unit in units])
         varies = np.column_stack([has_lines, self.floor < self.ceiling])
@@ -56,7 +58,7 @@ class PeriodBids:
         for n in np.flatnonzero(~np.isnan(self._rows[:, LOW])).tolist():
             rows[:, n, LINES] = self.units[n].decode_lines(genes[:, n, LINES], self.index)
         high = self.floor + (self.ceiling - self.floor) * genes[..., -1]
-        high = on_lot(high, max(unit.limits.lot for unit in self.units), 0)
+        high = round_to_lot(high, max(unit.limits.lot for unit in self.units), 0)
         moved_low = np.maximum(rows[..., LOW] + high - rows[..., HIGH], self.floor)
         low = np.where(self._shifts_corridor, np.minimum(moved_low, high), rows[..., LOW])
         top = np.where(self._shifts_corridor, np.maximum(rows[..., TOP], high), self._capacity)

@@ -12,10 +12,10 @@ from spinbid.market.clearing.expectation import MeanMarket
 from spinbid.market.columns import Periods
 from spinbid.market.fleet_settlement import (
     FleetBids,
-    fleet_parameters,
     settle_fleet,
+    stack_parameters,
 )
-from spinbid.market.kernels.guidance import dearness
+from spinbid.market.kernels.guidance import entry_price_penalty
 from spinbid.market.kernels.known_prices import settle_at_known_prices
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
@@ -48,8 +48,8 @@ class FleetPeriod:
 
         With nothing to `draw`, this is the paper's mean model.
         """
-        self.company, self.members, self.max_sales = company, unit_periods, max_sales
-        self.parameters = fleet_parameters([own.parameters for own in unit_periods])
+        self.company, self.unit_periods, self.max_sales = company, unit_periods, max_sales
+        self.parameters = stack_parameters([own.parameters for own in unit_periods])
         self._draw, self.objective, self.chance_constraint = draw, objective, chance_constraint
 
     @property
@@ -70,12 +70,12 @@ class FleetPeriod:
     @cached_property
     def _drop_limits(self) -> Floats:
         """Return the share of scenarios in which each unit may be dropped; 0 at the mean."""
-        limits = [self.chance_constraint.limit_for(own.unit) for own in self.members]
+        limits = [self.chance_constraint.limit_for(own.unit) for own in self.unit_periods]
         return np.zeros(len(limits)) if self.at_mean else np.array(limits)
 
     def after_selling(self, awards: Floats, tops: Floats) -> "FleetPeriod":
         """Return the period with each unit's energy sold, so that only reserve counts."""
-        sold = list(map(Period.after_selling, self.members, awards.tolist(), tops.tolist()))
+        sold = list(map(Period.after_selling, self.unit_periods, awards.tolist(), tops.tolist()))
         return FleetPeriod(
             self.company, sold, np.inf, self._draw, self.objective, self.chance_constraint
         )
@@ -95,7 +95,7 @@ class FleetPeriod:
         """Tell whether each unit that bids is dropped too often, as bids × units."""
         return _is_dropped(rows, settlement, self.scenarios.weights, self._drop_limits)
 
-    def losses_if_kept(self, rows: Floats, settlement: Settlement) -> Floats:
+    def find_avoided_losses(self, rows: Floats, settlement: Settlement) -> Floats:
         """Return what each dropped unit would have lost at its minimum, and 0 for the others.
 
         The shape is bids × units × scenarios. A search counts that loss, or it would steer a losing
@@ -115,7 +115,7 @@ class FleetPeriod:
             # Bids that are dropped too often rank by their violation alone.
             is_too_risky = self.is_dropped(rows, settlement).any(axis=1)
             feasible = np.where(is_too_risky[:, None, None], np.nan, rows)
-            settlement.profit[:] += self.losses_if_kept(feasible, settlement)
+            settlement.profit[:] += self.find_avoided_losses(feasible, settlement)
         weights, limits = self.scenarios.weights, self._drop_limits
         return _score_settlement(rows, settlement, weights, self.max_sales, limits, self.objective)
 
@@ -200,6 +200,6 @@ def _score_settlement(
         profits[is_short] = 0.0
     if (is_dropped := _is_dropped(rows, settlement, weights, drop_limits)).any():
         # Dispatch turns on the entry price alone, which shows a search the way back.
-        entry = dearness(rows[..., 0] + rows[..., 1] * rows[..., LOW])
+        entry = entry_price_penalty(rows[..., 0] + rows[..., 1] * rows[..., LOW])
         violation += np.where(is_dropped, 2 + np.tanh(np.log1p(entry + 1) / 20), 0.0).sum(1)
     return np.array([objective.value(profits, weights), violation])

@@ -42,18 +42,20 @@ class FleetDayProblem(JointProblem):
         self._floor = np.column_stack([unit.limits.floor for unit in units])
         ceiling = np.column_stack([unit.limits.ceiling for unit in units])
         can_run, self._span = self._floor <= ceiling + MW_TOLERANCE, (ceiling - self._floor).clip(0)
-        self._is_ramped = np.array([unit.is_ramped for unit in units])
+        self._has_binding_ramps = np.array([unit.has_binding_ramps for unit in units])
         may_offer_less = np.array([unit.may_offer_less for unit in units])
         is_capped = np.isfinite(self._max_sales)[:, None]
-        has_corridor = self._is_ramped | may_offer_less | is_capped
+        has_corridor = self._has_binding_ramps | may_offer_less | is_capped
         self.takes_any_outputs = bool(has_corridor.all())  # or else only lines can choose some
         self._has_output = has_corridor & (self._span > 0)
-        has_width = self._is_ramped & (self._span > 0) & (not periods[0].at_mean)
+        has_width = self._has_binding_ramps & (self._span > 0) & (not periods[0].at_mean)
 
         has_lines = np.stack([unit.lower < unit.upper for unit in units], axis=1)
         # With one sure output, the cheapest energy line is the safest and earns as much as any.
         is_pivotal = periods.company.columns.energy.pivotal[:, None]
-        has_lines[..., ENERGY] &= ~(self._is_ramped & periods[0].at_mean & ~is_pivotal)[..., None]
+        has_lines[..., ENERGY] &= ~(self._has_binding_ramps & periods[0].at_mean & ~is_pivotal)[
+            ..., None
+        ]
         self._has_lines = has_lines
         searched = np.dstack([can_run, self._has_output, has_width, has_lines]) & can_run[..., None]
         self.space = Space(np.zeros(searched.size), searched.ravel().astype(float))
@@ -64,8 +66,8 @@ class FleetDayProblem(JointProblem):
     def point(self, rows: Floats) -> Floats:
         running = ~np.isnan(rows[..., LOW])
         low, high = np.nan_to_num(rows[..., LOW]), np.nan_to_num(rows[..., HIGH])
-        output = np.where(self._is_ramped, (low + high) / 2, high)
-        width = np.where(self._is_ramped, high - low, 0.0)
+        output = np.where(self._has_binding_ramps, (low + high) / 2, high)
+        width = np.where(self._has_binding_ramps, high - low, 0.0)
         lines = [unit.encode_lines(rows[:, n, LINES]) for n, unit in enumerate(self.units)]
         genes = (
             running / _RUNNING_LEGS,
@@ -77,10 +79,10 @@ class FleetDayProblem(JointProblem):
 
     def period_genes(self, index: int) -> Flags:
         """Flag the genes that one period may change alone, as units × `PeriodBids.genes`."""
-        outputs = self._has_output[index] & ~self._is_ramped
+        outputs = self._has_output[index] & ~self._has_binding_ramps
         return np.column_stack([self._has_lines[index], outputs])
 
-    def best_of(self, *days: Floats) -> tuple[Floats, Scores]:
+    def pick_best_day(self, *days: Floats) -> tuple[Floats, Scores]:
         """Repair some days of bids, and return the first best of them with its score."""
         points = np.array([self.point(day) for day in days])
         scores = self.score(points)
@@ -91,7 +93,7 @@ class FleetDayProblem(JointProblem):
         repaired, rows = self._decode(points)
         value, violation = np.zeros((2, len(points)))
         for unit, own in zip(self.units, repaired, strict=True):
-            value += unit.finder.commitment.value_with_terminal(own.running)  # its profits are 0
+            value += unit.repairer.commitment.value_with_terminal(own.running)  # its profits are 0
             violation += own.violation
         scores = self.periods.score(rows)
         # A sum's order would depend on the batch's size, and with it the last digit of a score.
@@ -104,7 +106,7 @@ class FleetDayProblem(JointProblem):
         output_share = np.where(self._has_output, saturate(genes[..., _OUTPUT]), 1.0)
         output = self._floor + self._span * output_share
         half_width = self._span * saturate(genes[..., _WIDTH]) ** 2 / 2
-        lows = np.where(self._is_ramped, output - half_width, self._floor)
+        lows = np.where(self._has_binding_ramps, output - half_width, self._floor)
         repaired = self._repair(to_run, lows, output + half_width)
         if np.isfinite(self._max_sales).any():
             repaired = self._cut_to_max_sales(to_run, repaired)
@@ -118,7 +120,7 @@ class FleetDayProblem(JointProblem):
 
     def _repair(self, to_run: Floats, lows: Floats, highs: Floats) -> list[RepairedDays]:
         return [
-            unit.finder.find_nearest(to_run[..., n], lows[..., n], highs[..., n])
+            unit.repairer.find_nearest(to_run[..., n], lows[..., n], highs[..., n])
             for n, unit in enumerate(self.units)
         ]
 

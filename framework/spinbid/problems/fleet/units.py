@@ -8,7 +8,7 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.case import BidRanges, Case
-from spinbid.market.auction import moved
+from spinbid.market.auction import shift_price
 from spinbid.market.columns import Periods
 from spinbid.market.known_price_lines import with_slopes
 from spinbid.market.period import Period
@@ -16,7 +16,12 @@ from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, TOP
 from spinbid.problems.joint.encoding import share
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.repair import DayRepairer
-from spinbid.problems.ranges import bid_space, cost_bid, find_known_price_ranges, find_small_award
+from spinbid.problems.ranges import (
+    find_bid_ranges,
+    find_known_price_ranges,
+    find_small_award,
+    make_cost_bid,
+)
 
 LINE_GENES = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
 
@@ -42,8 +47,8 @@ class FleetUnit:
         self.unit = unit = case.only_unit
         company = Periods.of(company)
         self.periods = company.with_unit(unit)
-        self.is_ramped = unit.ramps_bind(self.periods.columns.parameters.hours.min())
-        if is_independent and not self.is_ramped:  # its own limits, which no lot rounds
+        self.has_binding_ramps = unit.ramps_bind(self.periods.columns.parameters.hours.min())
+        if is_independent and not self.has_binding_ramps:  # its own limits, which no lot rounds
             limits = DayLimits.of(unit, self.periods, 0.0, False)
             limits = replace(limits, floor=limits.min_output)
         else:
@@ -63,11 +68,11 @@ class FleetUnit:
 
     @cached_property
     def at_cost(self) -> Floats:
-        costs = [cost_bid(p.unit, p.utilisation, p.min_output) for p in self.periods]
+        costs = [make_cost_bid(p.unit, p.utilisation, p.min_output) for p in self.periods]
         return np.asarray(np.clip(costs, self.lower, self.upper))
 
     @cached_property
-    def finder(self) -> DayRepairer:
+    def repairer(self) -> DayRepairer:
         return DayRepairer(self.limits, self.periods.columns.slots, self.limits.ceiling)
 
     def decode_lines(self, genes: Floats, period: int | slice = slice(None)) -> Floats:
@@ -88,7 +93,7 @@ class FleetUnit:
         lower, upper = self.lower[period, market], self.upper[period, market]
         if not mw > 0 or not np.isfinite(price):
             return np.array(upper)
-        intercept = max(min(self.at_cost[period, market][0], moved(price, -0.05)), lower[0])
+        intercept = max(min(self.at_cost[period, market][0], shift_price(price, -0.05)), lower[0])
         slope = np.clip((price - intercept) / mw, lower[1], upper[1])
         return np.array([np.clip(price - slope * mw, lower[0], upper[0]), slope])
 
@@ -96,7 +101,10 @@ class FleetUnit:
         """Return rows that sell these MW at any likely price, and no reserve. 0 MW is off."""
         rows = np.empty((len(energy), TOP + 1))
         rows[:, ENERGY], rows[:, RESERVE] = self.lower[:, ENERGY], self.upper[:, RESERVE]
-        rows[:, LOW], rows[:, HIGH] = energy if self.is_ramped else self.limits.floor, energy
+        rows[:, LOW], rows[:, HIGH] = (
+            energy if self.has_binding_ramps else self.limits.floor,
+            energy,
+        )
         rows[:, TOP] = np.maximum(self.limits.tops(energy > 0, rows[:, LOW]), energy)
         return np.where(energy[:, None] > 0, rows, np.nan)
 
@@ -107,13 +115,16 @@ def _find_ranges(case: Case, period: Period, total: float) -> Floats:
     An energy line can then enter below the price that the whole fleet would leave, and a reserve
     line can leave the market to a cheaper unit.
     """
-    space, given, unit = bid_space(case, period), case.bidding, period.unit
+    space, given, unit = find_bid_ranges(case, period), case.bidding, period.unit
     lower, upper = space.lower.copy(), space.upper.copy()
     if unit.is_out:
         return np.array([lower, upper])
     if given.energy.intercept is None:
-        at_cost, lowest = cost_bid(unit, 0.0, unit.min_output)[0], period.energy.lowest_price(total)
-        safe_intercept = moved(min(lowest, at_cost), -0.1) - lower[1] * unit.capacity
+        at_cost, lowest = (
+            make_cost_bid(unit, 0.0, unit.min_output)[0],
+            period.energy.lowest_price(total),
+        )
+        safe_intercept = shift_price(min(lowest, at_cost), -0.1) - lower[1] * unit.capacity
         if given.energy.slope is None and not period.energy.is_unbounded:
             least = max(unit.min_output, find_small_award(period.energy, unit.capacity))
             upper[1] += max(lower[0] - safe_intercept, 0.0) / least

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, on_lot
+from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, round_to_lot
 
 
-def lattice_step(limits: DayLimits, levels: int) -> float:
+def choose_lattice_step(limits: DayLimits, levels: int) -> float:
     """Return a step that divides the day's range of output into about `levels` steps."""
     span = max(limits.span, MW_TOLERANCE)
     rates = _list_binding_ramps(limits)
@@ -18,7 +18,7 @@ def lattice_step(limits: DayLimits, levels: int) -> float:
                 lots = max(round(unit / limits.lot), 1)
                 divisions = max(parts for parts in range(1, divisions + 1) if lots % parts == 0)
             return float(unit / divisions)
-    return max(float(on_lot(span / levels, limits.lot, 1)), limits.lot)
+    return max(float(round_to_lot(span / levels, limits.lot, 1)), limits.lot)
 
 
 def find_common_step(limits: DayLimits, more: Iterable[float] = ()) -> float:

@@ -25,7 +25,7 @@ class RampWindow(NamedTuple):
     most: float  # of energy, or of energy and reserve if the ramps include it
 
 
-class DeadEnd(NamedTuple):
+class InfeasiblePeriod(NamedTuple):
     """A unit that was running before the day can neither run in this period nor stop before it."""
 
     period: int  # from 0
@@ -75,14 +75,14 @@ class DayLimits:
 
         def round_limit(limit: float | None, scale: Floats | float = 1.0) -> Floats:
             mw = (np.inf if limit is None else limit) * scale
-            return on_lot(np.minimum(mw, non_binding), lot, -1)
+            return round_to_lot(np.minimum(mw, non_binding), lot, -1)
 
         return cls(
             unit=unit,
             hours=hours,
             min_output=columns.parameters.min_output,
-            floor=np.maximum(on_lot(floor, lot, 1), lot),
-            ceiling=np.where(capacity > 0, on_lot(capacity, lot, -1), -1.0),
+            floor=np.maximum(round_to_lot(floor, lot, 1), lot),
+            ceiling=np.where(capacity > 0, round_to_lot(capacity, lot, -1), -1.0),
             capacity=capacity,
             most_reserve=columns.most_reserve,
             startup_fees=columns.startup_fees,
@@ -112,7 +112,9 @@ class DayLimits:
         if (output := self.unit.start.output) is None:
             return RampWindow(0.0, float(self.capacity[0]))
         least, most = output - self.down[0], output + self.up[0]
-        return RampWindow(float(on_lot(least, self.lot, 1)), float(on_lot(most, self.lot, -1)))
+        return RampWindow(
+            float(round_to_lot(least, self.lot, 1)), float(round_to_lot(most, self.lot, -1))
+        )
 
     @property
     def startup_window(self) -> RampWindow:
@@ -132,7 +134,7 @@ class DayLimits:
         return can_switch and total <= self.shutdown + MW_TOLERANCE
 
     @cached_property
-    def earliest_stop(self) -> int | DeadEnd:
+    def earliest_stop(self) -> int | InfeasiblePeriod:
         """Count the periods that a unit running before the day must run on for.
 
         It can stop once its minimum time is over and it can ramp to output ≤ shutdown. If its ramps
@@ -144,7 +146,7 @@ class DayLimits:
         for index in range(len(self)):
             low, high = max(reach.least, self.floor[index]), min(reach.most, self.ceiling[index])
             if low > high + MW_TOLERANCE:
-                return DeadEnd(index, reach)
+                return InfeasiblePeriod(index, reach)
             elapsed += self.hours[index]
             is_unlocked = elapsed >= self.hours_locked - HOURS_TOLERANCE
             can_switch = is_unlocked and self.unit.max_switches != 0
@@ -211,7 +213,7 @@ def find_least_sale(min_output: Any, tolerance: Any) -> Any:
     return np.maximum(min_output, 100 * tolerance)
 
 
-def on_lot(mw: Floats | float, lot: float, direction: int) -> Floats:
+def round_to_lot(mw: Floats | float, lot: float, direction: int) -> Floats:
     """Round to the lot: up for a direction of 1, down for -1, and to the nearest for 0.
 
     A lot of 0 leaves the MW as they are.

@@ -16,7 +16,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.jit import compiled
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, RampWindow, on_lot
+from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, RampWindow, round_to_lot
 
 
 class RepairedDays(NamedTuple):
@@ -50,7 +50,7 @@ class DayRepairer:
     ) -> None:
         """Take as `highest_low` the most that a bid can be sure to sell in each period."""
         self.limits = limits
-        self.highest_low = np.minimum(on_lot(highest_low, limits.lot, -1), limits.ceiling)
+        self.highest_low = np.minimum(round_to_lot(highest_low, limits.lot, -1), limits.ceiling)
         can_run = limits.floor <= self.highest_low + MW_TOLERANCE
         unit = limits.unit
         locked = limits.earliest_stop if isinstance(limits.earliest_stop, int) else 0
@@ -84,7 +84,9 @@ class DayRepairer:
         """Repair targets. `to_run` is each period's preference to run, and negative for off."""
         lot = self.limits.lot
         running = self.commitment.find_nearest(to_run, self._no_start, self._no_stop)
-        lows, highs = (np.array(on_lot(target, lot, 0), order="C") for target in (lows, highs))
+        lows, highs = (
+            np.array(round_to_lot(target, lot, 0), order="C") for target in (lows, highs)
+        )
         missed = _repair_corridors(self._ramps, running, lows, highs)
         tops = np.maximum(self.limits.tops(running, lows), highs)
         return RepairedDays(running, lows, highs, tops, missed + self.commitment.violation(running))

@@ -41,8 +41,8 @@ class UnitDayProblem(JointProblem):
         )
         # At known prices the best output is mostly at a limit, and so more a choice than an amount.
         self._output_legs = 2 if has_known_prices else 1
-        self.finder = DayRepairer(limits, periods.columns.slots, self.bids.highest_low)
-        self.can_run = self.finder.commitment.can_run
+        self.repairer = DayRepairer(limits, periods.columns.slots, self.bids.highest_low)
+        self.can_run = self.repairer.commitment.can_run
         self._span = np.where(self.can_run, limits.ceiling - limits.floor, 0.0).clip(0)
 
         own = [self.can_run, self._span > 0, (self._span > 0) & self.bids.has_width]
@@ -78,7 +78,7 @@ class UnitDayProblem(JointProblem):
             for by_period in self.bids.evaluate(rows, repaired.running)
         )
         # The commitment's profits are 0, so it adds only starts, stops and the terminal value.
-        commitment_value = self.finder.commitment.value_with_terminal(repaired.running)
+        commitment_value = self.repairer.commitment.value_with_terminal(repaired.running)
         return np.array([value + commitment_value, violation + repaired.violation])
 
     def _decode(self, points: Floats) -> tuple[RepairedDays, Floats]:
@@ -88,7 +88,7 @@ class UnitDayProblem(JointProblem):
         )
         half_width = self._span * saturate(genes[..., _WIDTH]) ** 2 / 2  # ramps leave most narrow
         to_run = fold(genes[..., _RUNNING], _RUNNING_LEGS) - _OFF_BELOW
-        repaired = self.finder.find_nearest(to_run, middle - half_width, middle + half_width)
+        repaired = self.repairer.find_nearest(to_run, middle - half_width, middle + half_width)
         corridors = np.stack([repaired.low, repaired.high, repaired.top], axis=-1)
         lines = self.bids.decode(genes[..., _BID_GENES], repaired)
         return repaired, np.concatenate([lines, corridors], axis=-1)

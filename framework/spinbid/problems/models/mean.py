@@ -9,7 +9,7 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.market.clearing.expectation import MeanMarket
-from spinbid.market.kernels.mean import Markets, valuer
+from spinbid.market.kernels.mean import Markets, make_valuer
 from spinbid.market.offers import Bid
 from spinbid.market.period import Period
 from spinbid.market.settlement import Scenarios, Settlement, settle
@@ -57,4 +57,4 @@ class MeanModel:
 
     @cached_property
     def _valuer(self) -> Callable[[Floats], Floats]:
-        return valuer(self.markets)
+        return make_valuer(self.markets)

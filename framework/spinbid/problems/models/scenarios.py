@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
-from spinbid.market.kernels.guidance import dearness
-from spinbid.market.kernels.scenarios import Tally, tally
+from spinbid.market.kernels.guidance import entry_price_penalty
+from spinbid.market.kernels.scenarios import BidMeans, average_bids
 from spinbid.market.offers import Bid
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
@@ -53,18 +53,20 @@ class ScenarioModel:
     def value(self, bids: Floats) -> Valuation:
         """Value each bid. A bid is feasible if it keeps the chance constraint on dispatch."""
         allowed = self.chance_constraint.limit_for(self.period.unit)
-        means, value = self._tally_and_value(bids)
-        violation, too_risky = means.lack, means.dropped > allowed
+        means, value = self._average_and_value(bids)
+        violation, too_risky = means.reserve_shortfall, means.dropped > allowed
         if too_risky.any():
             # The entry price alone decides dispatch, and guides a search where the count is flat.
             least = bids[:, LOW] if bids.shape[1] > LOW else self.period.min_output
-            entry = dearness(bids[:, 0] + bids[:, 1] * least)
+            entry = entry_price_penalty(bids[:, 0] + bids[:, 1] * least)
             violation = np.where(too_risky, 1 + means.dropped - allowed + entry, 0.0) + violation
         return Valuation(value, violation, means.output)
 
     def holds(self, bids: Floats) -> Flags:
         """Tell whether each bid keeps the chance constraint on dispatch."""
-        return self._tally(bids).dropped <= self.chance_constraint.limit_for(self.period.unit)
+        return self._average_bids(bids).dropped <= self.chance_constraint.limit_for(
+            self.period.unit
+        )
 
     def settle(self, bid: Bid) -> Settlement:
         """Settle a bid in sample."""
@@ -73,20 +75,20 @@ class ScenarioModel:
     def profits_by_scenario(self, bid: Floats) -> Floats:
         """Return what a search counts for one bid, which includes any loss that a drop spares."""
         profits = np.empty((1, len(self.weights)))
-        self._tally(bid[None], profits)
+        self._average_bids(bid[None], profits)
         return np.asarray(profits[0])
 
-    def _tally_and_value(self, bids: Floats) -> tuple[Tally, Floats]:
+    def _average_and_value(self, bids: Floats) -> tuple[BidMeans, Floats]:
         """Return the bids' means and their values. Only a CVaR needs each scenario's profit."""
         if self.objective.is_separable:
-            means = self._tally(bids)
+            means = self._average_bids(bids)
             return means, means.profit
-        weights, tallies, values = self.weights, list[Tally](), []
+        weights, averages, values = self.weights, list[BidMeans](), []
         for batch in slices(len(bids), max(_PROFITS_AT_ONCE // len(weights), 1)):
             profits = np.empty((batch.stop - batch.start, len(weights)))
-            tallies.append(self._tally(bids[batch], profits))
-            values.append(self.objective.value(profits, weights, tallies[-1].profit))
-        return Tally(*np.hstack(tallies)), np.concatenate(values)
+            averages.append(self._average_bids(bids[batch], profits))
+            values.append(self.objective.value(profits, weights, averages[-1].profit))
+        return BidMeans(*np.hstack(averages)), np.concatenate(values)
 
-    def _tally(self, bids: Floats, keep: Floats | None = None) -> Tally:
-        return tally(self.period.parameters, self.draws.of(self.period), bids, keep)
+    def _average_bids(self, bids: Floats, keep: Floats | None = None) -> BidMeans:
+        return average_bids(self.period.parameters, self.draws.of(self.period), bids, keep)

@@ -19,7 +19,9 @@ MOST_TRIED = 250_000  # groups × scenarios of one size, for all to be tried
 _ROUNDING = 1e-12
 
 
-def best_pick(values: Values, count: int, most: int, scenarios: int, must_run: bool) -> list[int]:
+def pick_best_group(
+    values: Values, count: int, most: int, scenarios: int, must_run: bool
+) -> list[int]:
     """Pick up to `most` of `count` candidates, and one at least if the unit `must_run`."""
     group = best = np.empty(0, np.intp)
     best_value = -np.inf if must_run else values(group[None])[0]

@@ -33,7 +33,7 @@ class BestSale(NamedTuple):
     reserve: float
 
 
-def best_known_sale(period: Period, known: Scenarios[Curves]) -> BestSale:
+def find_best_sale_with_foresight(period: Period, known: Scenarios[Curves]) -> BestSale:
     """Return the best sale of a running unit, in one scenario of flat steps."""
     parameters, share, has_reserve = period.parameters, period.utilisation, period.reserve.is_open
     energy_levels = _find_price_levels(
@@ -77,7 +77,7 @@ def best_known_sale(period: Period, known: Scenarios[Curves]) -> BestSale:
     return BestSale(*(float(figure.flat[best]) for figure in (profits, output(held), held)))
 
 
-class KnownPeriod:
+class ForesightPeriod:
     """This values given outputs with perfect foresight, as a day with ramps needs."""
 
     def __init__(self, period: Period, known: Scenarios[Curves]) -> None:

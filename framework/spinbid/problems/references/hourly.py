@@ -3,7 +3,7 @@
 from spinbid.arrays import Floats
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.models.mean import MeanModel
-from spinbid.problems.ranges import cost_bid
+from spinbid.problems.ranges import make_cost_bid
 from spinbid.problems.references import exact, grid
 from spinbid.problems.references.exact.concavity import has_concave_revenue
 from spinbid.problems.references.known_prices.value_function import find_best_sale, make_bid_selling
@@ -20,7 +20,7 @@ def find_best_bid(problem: HourlyBid) -> Floats:
     if period.energy.mean:
         start = exact.search_best_bid(MeanModel(period), space, problem.charge)
     else:  # few scenarios leave many bids tied, and the one nearest to cost is best out of sample
-        at_cost = cost_bid(period.unit, period.utilisation, period.min_output)
+        at_cost = make_cost_bid(period.unit, period.utilisation, period.min_output)
         start = at_cost.clip(space.lower, space.upper)
     return grid.search_best_bid(model, space, problem.score, start)
 

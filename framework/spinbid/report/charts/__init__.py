@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from spinbid.errors import quote, warn
 from spinbid.report.charts import backtest, comparison, plan, sweep
-from spinbid.report.charts.fonts import add_fallbacks, undrawable
+from spinbid.report.charts.fonts import add_fallbacks, find_undrawable_texts
 from spinbid.report.charts.style import Chart, image, styled
 from spinbid.results.comparison import Comparison
 from spinbid.results.opening import Reported
@@ -32,7 +32,7 @@ def charts_of(result: Reported, period: int | None = None) -> dict[str, Chart]:
 
 def image_files(figures: dict[str, Figure], kind: str) -> dict[str, bytes]:
     """By file name. An SVG is drawn with its reader's fonts, but a PNG with those installed."""
-    if kind == "png" and (boxed := set().union(*map(undrawable, figures.values()))):
+    if kind == "png" and (boxed := set().union(*map(find_undrawable_texts, figures.values()))):
         warn(
             f"no installed font has the characters of {quote(min(boxed))}, so the PNG files show "
             "boxes; install one, such as Noto Sans CJK, or save the figures as SVG"

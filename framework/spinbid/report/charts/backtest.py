@@ -8,12 +8,22 @@ from matplotlib.dates import DateFormatter, date2num
 from matplotlib.ticker import MaxNLocator
 
 from spinbid.report.backtest import titles, worst_days
-from spinbid.report.charts.style import BLUE, GOLD, GREY, MANY, RED, Chart, canvas, legend, sums
+from spinbid.report.charts.style import (
+    BLUE,
+    GOLD,
+    GREY,
+    PALETTE,
+    RED,
+    Chart,
+    canvas,
+    legend,
+    make_tick_formatter,
+)
 from spinbid.results.backtest import Backtest
 
 _LINES = {
     "planned": (BLUE, "-"),
-    "apart": (MANY[2], (0, (5, 1, 1, 1, 1, 1))),
+    "apart": (PALETTE[2], (0, (5, 1, 1, 1, 1, 1))),
     "marginal_cost": (GOLD, "--"),
     "fixed_schedule": (RED, "-."),
     "foresight": (GREY, ":"),
@@ -36,7 +46,7 @@ def _cumulative(backtest: Backtest) -> Chart:
         lines += axes.plot([days[0] - 1, *days], profits, color=colour, ls=dashes, lw=2)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.xaxis.set_major_formatter(DateFormatter("%d %b" if len(days) < 300 else "%b %Y"))  # type: ignore[no-untyped-call]
-    axes.yaxis.set_major_formatter(sums())
+    axes.yaxis.set_major_formatter(make_tick_formatter())
     legend(figure, lines, list(titles(backtest).values()))
     return Chart("Cumulative profit", "After the start-ups that really happened.", figure)
 
@@ -53,6 +63,6 @@ def _worst(backtest: Backtest) -> Chart:
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
     axes.xaxis.set_major_locator(MaxNLocator(5))
-    axes.xaxis.set_major_formatter(sums())
+    axes.xaxis.set_major_formatter(make_tick_formatter())
     caption = "A start-up may fall on another day under foresight, which shifts its cost."
     return Chart("Where the plan lost most against foresight", caption, figure)

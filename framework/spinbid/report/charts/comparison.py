@@ -7,7 +7,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter, NullLocator, PercentFormatter
 
-from spinbid.report.charts.style import GREY, MANY, Chart, canvas, legend, short, sums
+from spinbid.report.charts.style import (
+    GREY,
+    PALETTE,
+    Chart,
+    canvas,
+    legend,
+    make_tick_formatter,
+    short,
+)
 from spinbid.report.comparison import summary_rows
 from spinbid.results.comparison import Comparison
 
@@ -26,7 +34,7 @@ class _SolverStyle(NamedTuple):
 def charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
     solvers = dict.fromkeys(run.solver for run in comparison.runs)
     styles = {
-        solver: _SolverStyle(MANY[n % len(MANY)], ("-", "--", "-.")[n % 3], "osD^vP<"[n % 7])
+        solver: _SolverStyle(PALETTE[n % len(PALETTE)], ("-", "--", "-.")[n % 3], "osD^vP<"[n % 7])
         for n, solver in enumerate(solvers)
     }
     if len(solvers) > 1:
@@ -82,7 +90,7 @@ def _draw_anytime(comparison: Comparison, case: str, styles: dict[str, _SolverSt
             )
             shown += [low, high, middle]
     axes.set_xscale("log")
-    axes.xaxis.set_major_formatter(sums())
+    axes.xaxis.set_major_formatter(make_tick_formatter())
     axes.xaxis.set_minor_formatter(NullFormatter())
     _set_gap_scale(axes, "y", np.concatenate(shown), comparison.target)
     legend(figure, list(drawn.values()), list(drawn))
@@ -127,7 +135,7 @@ def _draw_time(
             )
     low, high = np.log10(np.maximum(axes.dataLim.intervalx, 1e-6))
     axes.set(xscale="log", xlim=(10 ** np.floor(low - 0.05), 10 ** np.ceil(high + 0.05)))
-    axes.xaxis.set_major_formatter(sums())
+    axes.xaxis.set_major_formatter(make_tick_formatter())
     axes.xaxis.set_minor_formatter(NullFormatter())
     _set_gap_scale(axes, "y", np.array(shown), comparison.target)
     legend(figure, list(drawn.values()), list(drawn))

@@ -19,7 +19,7 @@ def add_fallbacks(figure: Figure) -> None:
             text.set_fontfamily([*text.get_fontfamily(), *sorted(found)])
 
 
-def undrawable(figure: Figure) -> set[str]:
+def find_undrawable_texts(figure: Figure) -> set[str]:
     """Return the texts that an image would show with boxes, as no font has their characters."""
     texts = figure.findobj(Text)
     return {

@@ -11,7 +11,17 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from spinbid.errors import InputError
 from spinbid.report.charts.blocks import block_chart
-from spinbid.report.charts.style import BLUE, GOLD, GREY, MANY, RED, Chart, canvas, legend, sums
+from spinbid.report.charts.style import (
+    BLUE,
+    GOLD,
+    GREY,
+    PALETTE,
+    RED,
+    Chart,
+    canvas,
+    legend,
+    make_tick_formatter,
+)
 from spinbid.report.tables import money
 from spinbid.results.plan import Plan, PriceBand, Survey, has_several_units
 
@@ -23,7 +33,7 @@ def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
     is_fleet = has_several_units(plan)
     if is_fleet:
         yield "units", _units(plan)
-    groups = islice(groupby(plan.blocks or (), lambda order: order.unit), len(MANY))
+    groups = islice(groupby(plan.blocks or (), lambda order: order.unit), len(PALETTE))
     for number, (name, orders) in enumerate(groups, 1):
         yield f"blocks-{number}" if is_fleet else "blocks", block_chart(list(orders), name)
     if not is_fleet or any(p.reserve.award for p in plan.periods):
@@ -55,7 +65,7 @@ def _by_period(plan: Plan, label: str) -> tuple[Figure, Axes, Any]:
     edges = np.arange(len(plan.periods) + 1) + 0.5
     axes.set_xlim(edges[0], edges[-1])
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
-    axes.yaxis.set_major_formatter(sums())
+    axes.yaxis.set_major_formatter(make_tick_formatter())
     axes.grid(axis="x", visible=False)
     return figure, axes, edges
 
@@ -68,11 +78,13 @@ def _units(plan: Plan) -> Chart:
     }
     layers = sorted(awards.items(), key=lambda layer: -layer[1].sum())
     layers = [(name, mw) for name, mw in layers if mw.any()]
-    if len(layers) > len(MANY):
-        rest = layers[len(MANY) - 1 :]
-        layers[len(MANY) - 1 :] = [(f"{len(rest)} others", np.sum([mw for _, mw in rest], axis=0))]
+    if len(layers) > len(PALETTE):
+        rest = layers[len(PALETTE) - 1 :]
+        layers[len(PALETTE) - 1 :] = [
+            (f"{len(rest)} others", np.sum([mw for _, mw in rest], axis=0))
+        ]
     drawn, below = [], np.zeros(len(plan.periods))
-    for (_, mw), colour in zip(layers, MANY, strict=False):
+    for (_, mw), colour in zip(layers, PALETTE, strict=False):
         drawn.append(axes.stairs(below + mw, edges, baseline=below, fill=True, color=colour))
         below = below + mw
     axes.set_ylim(bottom=0)
@@ -193,7 +205,7 @@ def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
         ends = planned.energy_min, planned.energy_max
         drawn["Corridor"] = axes.axvspan(*ends, color=_SKY, alpha=0.5, lw=1.5, zorder=0.5)  # type: ignore[assignment]
     drawn["Mean outcome"] = axes.plot(offer.award, offer.price or 0, "o", color=RED)[0]
-    axes.yaxis.set_major_formatter(sums())
+    axes.yaxis.set_major_formatter(make_tick_formatter())
     legend(figure, list(drawn.values()), list(drawn))
     caption = (
         f"Residual demand is the median price if the unit sold that much.{_on_band(low, high)}"

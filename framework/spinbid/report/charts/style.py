@@ -14,7 +14,7 @@ from matplotlib.ticker import Formatter
 
 # Paul Tol's palettes, which stay apart for colour-blind readers.
 BLUE, RED, GOLD, GREY = "#004488", "#BB5566", "#DDAA33", "#666666"
-MANY = [
+PALETTE = [
     "#332288",
     "#CC6677",
     "#117733",
@@ -89,7 +89,7 @@ class _CommonUnitFormatter(Formatter):
         return [f"{v / size:,.6g}{mark}".replace("-", "−") if v else "0" for v in values]
 
 
-def sums() -> Formatter:
+def make_tick_formatter() -> Formatter:
     return _CommonUnitFormatter()
 
 

@@ -6,7 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from spinbid.report.charts.style import BLUE, MANY, Chart, canvas, legend, short, sums
+from spinbid.report.charts.style import (
+    BLUE,
+    PALETTE,
+    Chart,
+    canvas,
+    legend,
+    make_tick_formatter,
+    short,
+)
 from spinbid.report.sweep import is_numeric
 from spinbid.results.sweep import Sweep, SweepRow
 from spinbid.results.wording import name_value
@@ -32,7 +40,7 @@ def _draw_lines(sweep: Sweep, along: str) -> Chart:
 
     figure, axes = canvas(along, _PROFIT)
     lines = []
-    for rows, colour, marker in zip(series.values(), MANY, _MARKERS, strict=False):
+    for rows, colour, marker in zip(series.values(), PALETTE, _MARKERS, strict=False):
         profits = np.array([row.total_profit for row in rows], float)
         size = 5 if len(rows) < 30 else 2
         lines += axes.plot(
@@ -40,8 +48,8 @@ def _draw_lines(sweep: Sweep, along: str) -> Chart:
         )
     is_whole = all(isinstance(row.values[along], int) for row in sweep.rows)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=is_whole, steps=[1, 2, 2.5, 5, 10]))
-    axes.xaxis.set_major_formatter(sums())
-    axes.yaxis.set_major_formatter(sums())
+    axes.xaxis.set_major_formatter(make_tick_formatter())
+    axes.yaxis.set_major_formatter(make_tick_formatter())
     caption = "Each point is a plan."
     if others:
         legend(figure, lines, list(series)[: len(lines)])
@@ -58,7 +66,7 @@ def _draw_dots(sweep: Sweep) -> Chart:
     axes.set_yticks(range(len(rows)), [short(_label(row, sweep.varied)) for row in rows])
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.xaxis.set_major_formatter(sums())
+    axes.xaxis.set_major_formatter(make_tick_formatter())
     cut = f" The first {len(rows)} are drawn." if len(rows) < len(sweep.rows) else ""
     return Chart(f"Profit by {', '.join(sweep.varied)}", f"Each point is a plan.{cut}", figure)
 

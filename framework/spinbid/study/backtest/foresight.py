@@ -19,12 +19,12 @@ from spinbid.planning.fleet import make_fleet_periods
 from spinbid.planning.outcome import Trading
 from spinbid.planning.portfolio import find_planning_order
 from spinbid.problems.fleet.units import FleetUnit
-from spinbid.problems.joint.lattice_steps import lattice_step
+from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.objective import ChanceConstraint, Objective
-from spinbid.problems.references.fleet.search import best_fixed_outputs
-from spinbid.problems.references.foresight import KnownPeriod, best_known_sale
-from spinbid.problems.references.known_prices.runs import best_outputs
+from spinbid.problems.references.fleet.search import find_best_fixed_outputs
+from spinbid.problems.references.foresight import ForesightPeriod, find_best_sale_with_foresight
+from spinbid.problems.references.known_prices.runs import find_best_outputs
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.results.backtest import Score
 from spinbid.study.backtest.scores import make_commitment, score_days
@@ -74,7 +74,7 @@ def _foresee_together(
     units = [FleetUnit(case.alone(index), company, 0.0, 0.0) for index in order]
     draws = [day.in_sample_scenarios for day in days for _ in range(day.period_count)]
     periods = make_fleet_periods(case, company, units, draws, Objective(), ChanceConstraint())
-    bids = best_fixed_outputs(units, periods, np.transpose([start[n].energy for n in order]))
+    bids = find_best_fixed_outputs(units, periods, np.transpose([start[n].energy for n in order]))
     pairs = zip(periods, bids, strict=True)
     span = Settlement.joined(period.settle(rows[None]) for period, rows in pairs).of_bid(0)
     return [
@@ -102,7 +102,9 @@ def _foresee_alone(
         if traded:
             return score_days(unit, periods, traded, counts)
 
-    profits, energy, reserve = np.array([*map(best_known_sale, periods, make_curves())]).T
+    profits, energy, reserve = np.array(
+        [*map(find_best_sale_with_foresight, periods, make_curves())]
+    ).T
     commitment, parts = make_commitment(unit, periods, profits)
     # It may switch within a longer period, so each part counts as a period of its own.
     cut = [
@@ -122,7 +124,7 @@ def _free_to_switch(unit: Unit) -> Unit:
 
 def _solve_at_known_prices(unit: Unit, periods: list[Period]) -> Trading | None:
     """Find a price-taker's exact outputs, or None if none keep its ramps and minimum times."""
-    if not (best := best_outputs(DayLimits.of(unit, periods), periods)):
+    if not (best := find_best_outputs(DayLimits.of(unit, periods), periods)):
         return None
     running, energy = ~np.isnan(best.corridors[:, 0]), np.nan_to_num(best.corridors[:, 0])
     profits = [
@@ -136,12 +138,12 @@ def _search_lattice(
     unit: Unit, periods: list[Period], curves: Iterable[Scenarios[Curves]], others: Sequence[Floats]
 ) -> Trading | None:
     """Search a price-maker's outputs, or return None if none keep its ramps and minimum times."""
-    limits, markets = DayLimits.of(unit, periods), [*map(KnownPeriod, periods, curves)]
+    limits, markets = DayLimits.of(unit, periods), [*map(ForesightPeriod, periods, curves)]
     lattice = Lattice(limits, lambda period, low, _, top: markets[period].profits(low, top))
-    step = lattice_step(limits, _COUPLED_STEPS if limits.reserve_keeps_ramps else _STEPS)
+    step = choose_lattice_step(limits, _COUPLED_STEPS if limits.reserve_keeps_ramps else _STEPS)
     if not (best := lattice.best(step, False, [np.column_stack([mw, mw]) for mw in others])):
         return None
-    best = lattice.refined(best, step / 2, _FINEST * limits.capacity.max(), False)
+    best = lattice.refine(best, step / 2, _FINEST * limits.capacity.max(), False)
     energy, _, tops = best.corridors.T
     running, profits = ~np.isnan(energy), np.zeros(len(periods))
     for index in np.flatnonzero(running):

@@ -9,8 +9,8 @@ import numpy as np
 from spinbid.arrays import Indices
 from spinbid.case import Unit
 from spinbid.config.run import Config
-from spinbid.forecast.replays import Replay, Replays
-from spinbid.io.records import tidied
+from spinbid.forecast.replays import ReplayDay, ReplayDays
+from spinbid.io.records import strip_noise
 from spinbid.planning.outcome import Trading
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.ramps import find_broken_ramps, find_unlimited_jumps
@@ -31,7 +31,7 @@ from spinbid.study.backtest.trading import TradedDay
 
 
 def run_backtest(
-    config: Config, replays: Replays, folder: Path | None, progress: Progress
+    config: Config, replays: ReplayDays, folder: Path | None, progress: Progress
 ) -> Backtest:
     """Trade all days. With a `folder`, each traded day is kept there, and not traded again."""
     days, notes, portfolio = replays.days, list(replays.notes), Portfolio(config)
@@ -83,10 +83,10 @@ def run_backtest(
         differences=tuple(differences(by_day)),
         forecasters=tuple(forecasters),
     )
-    return tidied(backtest)
+    return strip_noise(backtest)
 
 
-def _warn_of_guarantees(days: list[Replay], traded: Sequence[TradedDay]) -> Iterator[str]:
+def _warn_of_guarantees(days: list[ReplayDay], traded: Sequence[TradedDay]) -> Iterator[str]:
     for day, result in zip(days, traded, strict=True):
         if not result.guaranteed:
             yield (
@@ -95,7 +95,7 @@ def _warn_of_guarantees(days: list[Replay], traded: Sequence[TradedDay]) -> Iter
 
 
 def _warn_of_trading(
-    strategy: str, days: list[Replay], unit: Unit, traded: Trading
+    strategy: str, days: list[ReplayDay], unit: Unit, traded: Trading
 ) -> Iterator[str]:
     if missed := traded.missed:
         yield (

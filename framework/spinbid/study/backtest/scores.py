@@ -24,7 +24,7 @@ def score_days(
         is_broken[ramp.periods] = True
     commitment, parts = make_commitment(unit, periods, traded.profits)
     running, first_parts = traded.running.repeat(parts), parts.cumsum() - parts
-    starts, early = (flags[first_parts] for flags in commitment.starts_and_breaks(running))
+    starts, early = (flags[first_parts] for flags in commitment.flag_starts_and_breaches(running))
     startups = commitment.startup_costs(running[None])[0, first_parts]
     shutdowns = commitment.shutdown_costs(running[None])[0, first_parts]
     net = np.where(traded.running, traded.profits, 0.0) - startups - shutdowns

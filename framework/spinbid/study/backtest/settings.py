@@ -7,25 +7,25 @@ from typing import Any
 from spinbid.config.run import Config
 from spinbid.config.stacking import ConfigStack, Source
 from spinbid.errors import InputError
-from spinbid.forecast.replays import Replays
+from spinbid.forecast.replays import ReplayDays
 from spinbid.planning.curves.step_cutting import check_lots
 from spinbid.progress import Progress, no_progress
 
 
 def load_backtest(
     sources: Sequence[Source], keywords: Mapping[str, Any], progress: Progress = no_progress
-) -> tuple[Config, Replays]:
+) -> tuple[Config, ReplayDays]:
     stack = ConfigStack([{"case": "sample-history"}, *sources], keywords)
     settings, case = stack.settings(), stack.case()
     if settings.get(("warm_start",)) is not None:
         raise settings.error(("warm_start",), "holds one day's bids, and so suits no back-test")
-    replays = Replays(case, settings, progress)
+    replays = ReplayDays(case, settings, progress)
     config = Config.of(settings, case, lambda *_: (replays.case, replays.days[-1].forecast))
     _check_days(config, replays)
     return config, replays
 
 
-def _check_days(config: Config, replays: Replays) -> None:
+def _check_days(config: Config, replays: ReplayDays) -> None:
     for day in replays.days:
         if day.case is replays.case:  # which then serves all days
             check_lots(config)

@@ -17,7 +17,7 @@ from spinbid.case import Case, Unit
 from spinbid.case.unit import Initial
 from spinbid.config.run import Config
 from spinbid.config.versions import code_versions
-from spinbid.forecast.replays import Replay
+from spinbid.forecast.replays import ReplayDay
 from spinbid.io.validation import plain
 from spinbid.processes.pool import WorkerPool
 from spinbid.progress import Progress
@@ -39,7 +39,7 @@ class TradedSpan(NamedTuple):
 
 def trade_spans(
     config: Config,
-    days: Sequence[Replay],
+    days: Sequence[ReplayDay],
     folder: Path | None,
     pool: WorkerPool[Progress],
     progress: Progress,
@@ -55,7 +55,7 @@ def trade_spans(
 
 def _trade_span(
     strategy: BiddingStrategy,
-    days: Sequence[Replay],
+    days: Sequence[ReplayDay],
     folder: Path | None,
     pool: WorkerPool[Progress] | None,
     progress: Progress,
@@ -90,16 +90,16 @@ def _trade_span(
 
 
 def _prepare_trades(
-    strategy: BiddingStrategy, days: Sequence[Replay], pool: WorkerPool[Progress] | None
+    strategy: BiddingStrategy, days: Sequence[ReplayDay], pool: WorkerPool[Progress] | None
 ) -> Iterator[Trade]:
     """Yield the way to trade each of those days, with what the workers can do beforehand."""
     if not (pool and pool.size > 1 and (prepare := strategy.prepare)):
         return repeat(strategy.trade)
     configs = map(strategy.config_on, days)
-    return pool.each(lambda _, config=config: prepare(config) for config in configs)
+    return pool.run_all(lambda _, config=config: prepare(config) for config in configs)
 
 
-def _identify_day(config: Config, day: Replay) -> dict[str, Any]:
+def _identify_day(config: Config, day: ReplayDay) -> dict[str, Any]:
     """List all but the code that a day's trading depends on. The case has figures and state."""
     return {
         "date": str(day.date),

@@ -13,7 +13,7 @@ from spinbid.case.bidding import Bidding
 from spinbid.config.run import Config
 from spinbid.errors import SpinbidError
 from spinbid.forecast.forecast import Forecast
-from spinbid.forecast.replays import Replay
+from spinbid.forecast.replays import ReplayDay
 from spinbid.market.settlement import Settlement
 from spinbid.planning.cost_steps import CostSteps, has_cost_segments
 from spinbid.planning.curves.day_market import DayMarket
@@ -25,8 +25,8 @@ from spinbid.planning.routes.blocks import BlockRoute
 from spinbid.planning.routes.choice import choose_route
 from spinbid.planning.routes.two_stage import TwoStageRoute
 from spinbid.planning.unit_day import UnitDay
-from spinbid.problems.ranges import cost_bid
-from spinbid.problems.references.fleet.search import best_fixed_outputs
+from spinbid.problems.ranges import make_cost_bid
+from spinbid.problems.references.fleet.search import find_best_fixed_outputs
 from spinbid.study.backtest.foresight import self_schedule
 from spinbid.study.backtest.trading import PlanAndSettle, TradedDay, plan_with_fallbacks
 
@@ -41,7 +41,7 @@ class BiddingStrategy(NamedTuple):
     prepare: Callable[[Config], Trade] | None = None
     adapt: Callable[[Case], Case] | None = None  # changes each day's case before it is planned
 
-    def config_on(self, day: Replay) -> Config:
+    def config_on(self, day: ReplayDay) -> Config:
         case = self.adapt(day.case) if self.adapt else day.case
         return replace(self.config, forecast=day.forecast, case=case)
 
@@ -134,7 +134,7 @@ def _trade_fixed_outputs(config: Config, actual: Forecast) -> list[Trading]:
     ]
     fleet = Fleet(Portfolio(replace(config, case=config.case.with_portfolio(units))))
     fleet.check_limits()
-    bids = best_fixed_outputs(fleet.units, fleet.periods, None)
+    bids = find_best_fixed_outputs(fleet.units, fleet.periods, None)
     periods = zip(DayMarket.of_fleet(fleet).clearings_on(actual), bids, strict=True)
     day = Settlement.joined(own.settle([own.offers_of(rows)], actual)[0] for own, rows in periods)
     return fleet.portfolio.as_listed([Trading.of(day.of_unit(n)) for n in range(len(units))])
@@ -145,7 +145,7 @@ def _bid_at_cost(case: Case) -> Case:
 
     def fix_ranges(unit: Unit) -> Bidding:
         slots = [(unit.at(n), at(case.reserve_utilisation, n)) for n in range(case.periods)]
-        rows = [cost_bid(rating, share, rating.min_output) for rating, share in slots]
+        rows = [make_cost_bid(rating, share, rating.min_output) for rating, share in slots]
         columns = [tuple(column) for column in np.array(rows).T.tolist()]
         return Bidding(
             energy=BidRanges(intercept=columns[0], slope=columns[1]),

@@ -11,14 +11,14 @@ from pydantic import AfterValidator
 from spinbid.config.run import Config
 from spinbid.errors import InputError
 from spinbid.forecast.forecast import Forecast
-from spinbid.io.dust import without_dust
+from spinbid.io.rounding import round_noise
 from spinbid.io.validation import Schema
 from spinbid.planning.outcome import Trading
 
 # This plans with a day's config, and settles against that day as it turned out.
 PlanAndSettle = Callable[[Config, Forecast], list[Trading]]
 
-_ByPeriod = tuple[Annotated[float, AfterValidator(without_dust)], ...]
+_ByPeriod = tuple[Annotated[float, AfterValidator(round_noise)], ...]
 
 
 class TradedDay(Schema):

@@ -61,8 +61,8 @@ class Baseline:
         self._runs = {
             (r.case, r.solver, r.seed): r for r in read_stored(_BaselineFile, path, _KIND).runs
         }
-        cases = {instance.label: instance.fingerprint for instance in study.venues}
-        solvers = {setup.label for setup in study.entrants}
+        cases = {instance.label: instance.fingerprint for instance in study.instances}
+        solvers = {setup.label for setup in study.setups}
         shared = [
             run
             for run in self._runs.values()

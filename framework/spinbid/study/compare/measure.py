@@ -12,7 +12,7 @@ from spinbid.planning.routes.two_stage import TwoStageRoute
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
 from spinbid.search.solving import SearchResult
-from spinbid.study.compare.outcome import SHARES, Curve, Outcome, Reference
+from spinbid.study.compare.outcome import BUDGET_SHARES, Curve, Outcome, Reference
 
 
 def measure_reference(config: Config) -> Reference:
@@ -67,12 +67,12 @@ def _measure_stages(route: TwoStageRoute, reference: Reference) -> Outcome:
 
 def _trace_one_search(found: SearchResult, budget: int) -> Curve:
     marks = _list_checkpoints(budget)
-    held = [found.held_after(mark) for mark in marks]
+    held = [found.incumbent_after(mark) for mark in marks]
     return _make_curve([(found, marks)], (None if best.violation else best.value for best in held))
 
 
 def _list_checkpoints(budget: int) -> Indices:
-    return np.array([max(round(budget * share), 1) for share in SHARES])
+    return np.array([max(round(budget * share), 1) for share in BUDGET_SHARES])
 
 
 def _find_profits_after(marks: Indices, problem: HourlyBid, search: BidSearch) -> Floats:

@@ -6,7 +6,7 @@ from spinbid.io.validation import Schema
 from spinbid.results.comparison import Part
 
 # The shares of each search's budget at which curves are read: ten to a decade, up to all of it.
-SHARES = tuple(10 ** (step / 10) for step in range(-30, 1))
+BUDGET_SHARES = tuple(10 ** (step / 10) for step in range(-30, 1))
 
 
 class Reference(NamedTuple):

@@ -47,16 +47,16 @@ def run_study(study: Study, store: Store[Outcome] | None, progress: Progress) ->
 def _find_references(
     trials: list[Trial], workers: Workers, progress: Progress
 ) -> dict[str, Reference | Failure]:
-    venues = {trial.instance.fingerprint: trial.instance for trial in trials}
+    instances = {trial.instance.fingerprint: trial.instance for trial in trials}
     references: dict[str, Reference | Failure] = {}
-    progress("Finding the references", 0, len(venues))
+    progress("Finding the references", 0, len(instances))
     for name, result in workers.as_completed(
-        (name, reference_task(v)) for name, v in venues.items()
+        (name, reference_task(v)) for name, v in instances.items()
     ):
         if isinstance(result, Failure) and result.bad_input:
             raise InputError(result.cause)
         references[name] = result
-        progress("Finding the references", len(references), len(venues))
+        progress("Finding the references", len(references), len(instances))
     return references
 
 

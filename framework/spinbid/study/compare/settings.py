@@ -113,8 +113,8 @@ class Instance:
 
 @dataclass(frozen=True)
 class Study:
-    entrants: tuple[SolverSetup, ...]
-    venues: tuple[Instance, ...]
+    setups: tuple[SolverSetup, ...]
+    instances: tuple[Instance, ...]
     seeds: range
     settings: Settings
     document: Document  # for messages that point into the settings
@@ -140,19 +140,19 @@ def load_study(sources: Sequence[Source], keywords: Mapping[str, Any], over: Ove
     _check_size(len(settings.solvers) if settings.solvers else 2, cases * settings.seeds, document)
 
     read = StudyReader()
-    venues = tuple(
+    instances = tuple(
         replace(instance, label=variants.label(instance.label, changes))
         for changes in variants.of_cases
         for instance in _read_instances(stack.with_overrides(changes), read)
     )
-    base = venues[0].config
-    entrants = tuple(_vary_setups(list(_read_setups(base, document)), variants))
-    _check_size(len(entrants), cases * settings.seeds, document)
-    _check_labels((instance.label for instance in venues), document, _CASES)
-    _check_labels((setup.label for setup in entrants), document, _SOLVERS)
+    base = instances[0].config
+    setups = tuple(_vary_setups(list(_read_setups(base, document)), variants))
+    _check_size(len(setups), cases * settings.seeds, document)
+    _check_labels((instance.label for instance in instances), document, _CASES)
+    _check_labels((setup.label for setup in setups), document, _SOLVERS)
     seeds = range(base.seed, base.seed + settings.seeds)
-    warnings = tuple(_describe_unused(entrants, base, document))
-    return Study(entrants, venues, seeds, settings, document, warnings)
+    warnings = tuple(_describe_unused(setups, base, document))
+    return Study(setups, instances, seeds, settings, document, warnings)
 
 
 def _item_keys(document: Document, key: Key) -> list[Key]:
@@ -201,10 +201,10 @@ def _read_setups(base: Config, document: Document) -> Iterator[SolverSetup]:
         yield _read_setup("random", _SOLVERS, base, document)
 
 
-def _vary_setups(entrants: list[SolverSetup], variants: Variants) -> Iterator[SolverSetup]:
+def _vary_setups(setups: list[SolverSetup], variants: Variants) -> Iterator[SolverSetup]:
     """Yield each setup for each combination of the varied values that its solvers take."""
-    variants.check_used([stage for e in entrants for stage in e.stages])
-    for setup in entrants:
+    variants.check_used([stage for e in setups for stage in e.stages])
+    for setup in setups:
         for changes in variants.of_stages(setup.stages):
             stages = (stage_variant(stage, changes) for stage in setup.stages)
             yield SolverSetup(variants.label(setup.label, changes), *stages)
@@ -259,13 +259,13 @@ def _check_labels(labels: Iterable[str], document: Document, key: Key) -> None:
 
 
 def _describe_unused(
-    entrants: Sequence[SolverSetup], base: Config, document: Document
+    setups: Sequence[SolverSetup], base: Config, document: Document
 ) -> Iterator[str]:
     for name in STAGES:
         solver, shared = getattr(base, name).solver, document.get(("solver",))
         has_own_solver = document.get((name, "solver")) not in (None, shared)
         chosen = has_own_solver or document.get((name, "options"))
-        if chosen and all(getattr(setup, name).solver != solver for setup in entrants):
+        if chosen and all(getattr(setup, name).solver != solver for setup in setups):
             yield (
                 f"the {name} settings for '{solver.name}' are not used: "
                 "no entry of compare.solvers has that solver in that stage"

@@ -19,7 +19,7 @@ from spinbid.results.comparison import (
 )
 from spinbid.study.compare import ranking
 from spinbid.study.compare.baseline import Verdict
-from spinbid.study.compare.outcome import SHARES, Outcome
+from spinbid.study.compare.outcome import BUDGET_SHARES, Outcome
 from spinbid.study.compare.runner import Finished
 from spinbid.study.compare.settings import Study
 from spinbid.study.compare.trial import Trial
@@ -29,8 +29,8 @@ Results = Sequence[Outcome | Failure]
 
 def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | None) -> Comparison:
     target = study.settings.target
-    cases = [instance.label for instance in study.venues]
-    solvers = [setup.label for setup in study.entrants]
+    cases = [instance.label for instance in study.instances]
+    solvers = [setup.label for setup in study.setups]
     results: dict[tuple[str, str], list[Outcome | Failure]] = {}
     for trial, result in finished:
         results.setdefault((trial.instance.label, trial.setup.label), []).append(result)
@@ -39,7 +39,9 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
     pairs: list[Pair] = []
     for case in [*cases, None]:
         for part in PARTS:
-            chosen = [v.label for v in study.venues if case in (None, v.label) and part in v.parts]
+            chosen = [
+                v.label for v in study.instances if case in (None, v.label) and part in v.parts
+            ]
             if not chosen:
                 continue
             own = {solver: [r for c in chosen for r in results[c, solver]] for solver in solvers}
@@ -158,7 +160,7 @@ def _make_curve(
     gaps = np.array([outcome.gaps(part) for outcome in outcomes]).T
     evaluations = np.median([outcome.curves[part].evaluations for outcome in outcomes], axis=0)
     seconds = np.median([outcome.curves[part].seconds for outcome in outcomes], axis=0)
-    for step, share in enumerate(SHARES):
+    for step, share in enumerate(BUDGET_SHARES):
         spent = float(evaluations[step]), float(seconds[step])
         yield CurvePoint(
             case, part, solver, share, *spent, *_quantiles(gaps[step], (0.5, 0.25, 0.75))

@@ -48,12 +48,12 @@ class Trial:
 def list_trials(study: Study) -> list[Trial]:
     code = {
         setup.label: code_versions([stage.solver for stage in setup.stages])
-        for setup in study.entrants
+        for setup in study.setups
     }
     return [
         Trial(instance, setup, seed, code[setup.label])
-        for instance in study.venues
-        for setup in study.entrants
+        for instance in study.instances
+        for setup in study.setups
         for seed in study.seeds
     ]
 

@@ -11,7 +11,7 @@ import plants
 from spinbid.config.run import load_config
 from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.joint.limits import DayLimits
-from spinbid.problems.references.known_prices.runs import best_outputs
+from spinbid.problems.references.known_prices.runs import find_best_outputs
 from spinbid.problems.references.ramps.lattice import Lattice
 
 STARTUPS = [
@@ -51,8 +51,10 @@ def test_on_a_grid_it_earns_what_the_lattice_does(seed, count):
         return hours[period] * ((prices[period] - 25) * low - 100)
 
     levels = np.arange(20.0, 101, 5)
-    expected = Lattice(limits, earnings).among(lambda _: np.column_stack([levels, levels]))
-    found = best_outputs(limits, periods)
+    expected = Lattice(limits, earnings).find_best_among(
+        lambda _: np.column_stack([levels, levels])
+    )
+    found = find_best_outputs(limits, periods)
     assert (found is None) == (expected is None)
     if found:
         assert found.value == pytest.approx(expected.value, abs=1e-6)

@@ -7,7 +7,7 @@ is the size of 90 - 2 × 100 + 96. With a reserve arc that adds at most 5, the p
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.kernels.guidance import charged
+from spinbid.market.kernels.guidance import apply_output_charge
 from spinbid.problems.models.mean import MeanModel
 from spinbid.problems.references.exact.arcs import Arcs, interpolate_bids
 from spinbid.problems.references.exact.pairs import Pairs
@@ -24,7 +24,9 @@ def bound_pairs(model: MeanModel, pairs: Pairs, charge: float) -> Floats:
 
     bids = _sample_bids(pairs.energy)
     value, violation, output = model.value(np.column_stack([bids, np.full_like(bids, np.nan)]))
-    alone = np.where(violation > 0, INFEASIBLE, charged(period.parameters, value, output, charge))
+    alone = np.where(
+        violation > 0, INFEASIBLE, apply_output_charge(period.parameters, value, output, charge)
+    )
     energy = _bound_concave(alone.reshape(-1, len(_POSITIONS)))
     least_output = output.reshape(-1, len(_POSITIONS)).min(axis=1)
     cost = period.utilisation * unit.cost.marginal(least_output)  # at least, for a MW of reserve

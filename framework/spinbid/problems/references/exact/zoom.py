@@ -11,7 +11,7 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.jit import compiled, formula, inner
-from spinbid.market.kernels.guidance import charged
+from spinbid.market.kernels.guidance import apply_output_charge
 from spinbid.market.kernels.mean import Markets, sell_energy, sell_reserve
 from spinbid.market.money import Sale, headroom
 from spinbid.market.rows import ENERGY, RESERVE
@@ -119,7 +119,10 @@ def _evaluate(search: PairSearch, pair: int, energy: _EnergyOutcome, position: f
     profit, lack = sell_reserve(markets, energy.sale, intercept, slope)
     if lack > 0:
         return INFEASIBLE
-    value, best = charged(markets.parameters, profit, energy.sale.award, search.charge), search.best
+    value, best = (
+        apply_output_charge(markets.parameters, profit, energy.sale.award, search.charge),
+        search.best,
+    )
     if value > best[VALUE]:
         best[_ENERGY], best[_ENERGY + 1] = energy.intercept, energy.slope
         best[_RESERVE], best[_RESERVE + 1] = intercept, slope

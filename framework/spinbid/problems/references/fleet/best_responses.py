@@ -13,7 +13,7 @@ from spinbid.arrays import Floats
 from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, RESERVE, ROW_LENGTH, TOP
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.units import FleetUnit
-from spinbid.problems.joint.lattice_steps import lattice_step
+from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.references.ramps.runs import BestDay
 
@@ -42,10 +42,10 @@ class BestResponse:
     def find_best_rows(self, refine: bool) -> Floats:
         """Return the unit's best bids. With `refine`, its outputs may leave the lattice."""
         lattice = Lattice(self._unit.limits, self._compute_added_profit)
-        if self._unit.is_ramped or self._single_outputs:
+        if self._unit.has_binding_ramps or self._single_outputs:
             best = self._find_best_corridors(lattice, refine)
         else:
-            best = lattice.among(self._list_offers_from_minimum)
+            best = lattice.find_best_among(self._list_offers_from_minimum)
         if best is None:
             return np.asarray(self._own)
         rows = np.full_like(self._own, np.nan)
@@ -58,12 +58,14 @@ class BestResponse:
         limits = self._unit.limits
         has_width = not (self._single_outputs or self._periods[0].at_mean)
         known = [self._own[:, LOW:TOP], np.column_stack([self._room, self._room])]
-        step = lattice_step(limits, _STEPS)
-        best = lattice.best(step, False, [*known, *self._unit.finder.list_extreme_days()])
+        step = choose_lattice_step(limits, _STEPS)
+        best = lattice.best(step, False, [*known, *self._unit.repairer.list_extreme_days()])
         if best and has_width:
-            best = lattice.best(lattice_step(limits, _CORRIDOR_STEPS), True, [best.corridors])
+            best = lattice.best(
+                choose_lattice_step(limits, _CORRIDOR_STEPS), True, [best.corridors]
+            )
         if best and refine:
-            return lattice.refined(best, step / 4, _FINEST * limits.capacity.max(), has_width)
+            return lattice.refine(best, step / 4, _FINEST * limits.capacity.max(), has_width)
         return best
 
     def _list_offers_from_minimum(self, period: int) -> Floats:
@@ -109,7 +111,7 @@ class BestResponse:
         return scores.value - _PENALTY * (scores.violation + (scores.violation > 0))
 
 
-def after_best_responses(
+def apply_best_responses(
     units: Sequence[FleetUnit],
     periods: Sequence[FleetPeriod],
     day: Floats,

@@ -26,7 +26,7 @@ _WORK = 10**8  # points × units² × scenarios, for a day; clearing grows with 
 _OVERHEAD = 8  # scenarios, that take as long as all else about a point
 
 
-class PeriodChoice(PeriodBids):
+class SinglePeriodProblem(PeriodBids):
     """This adds a reference to `PeriodBids`, for a period that is searched alone."""
 
     @cached_property
@@ -45,7 +45,7 @@ def find_budget_share(period: FleetPeriod, searches: int) -> float:
     """Return the share of a full search that a day's budget allows each of so many searches."""
     points = searches * _POPULATION * sum(count * generations for count, generations in _ROUNDS)
     scenarios = len(period.scenarios.weights) + _OVERHEAD
-    return _WORK / (points * len(period.members) ** 2 * scenarios)
+    return _WORK / (points * len(period.unit_periods) ** 2 * scenarios)
 
 
 def evolve_bids(

@@ -38,7 +38,7 @@ def offer_as_lines(bids: PeriodBids, rows: Floats) -> Floats:
     sale, weights = period.settle(rows[None]).of_bid(0).energy, period.scenarios.weights
     awards, price = sale.award @ weights, sale.price[0] @ weights
     for row, unit, award in zip(rows, bids.units, awards, strict=True):
-        if unit.is_ramped or np.isnan(row[LOW]):
+        if unit.has_binding_ramps or np.isnan(row[LOW]):
             continue
         ceiling, capacity = unit.limits.ceiling[index], unit.limits.capacity[index]
         line = unit.find_line_through(index, ENERGY, max(award, row[LOW] + _ABOVE_MINIMUM), price)

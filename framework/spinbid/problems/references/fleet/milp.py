@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spinbid.arrays import Floats, Indices
-from spinbid.io.quiet import no_native_output
+from spinbid.io.quiet import silence_native_output
 from spinbid.progress import Progress, no_progress
 from spinbid.threads import interruptibly
 
@@ -153,5 +153,5 @@ class Programme:
             constraints=(matrix, *np.hstack(self._row_bounds)),
             options=options,
         )
-        with no_native_output():  # some versions of HiGHS print notes for their own developers
+        with silence_native_output():  # some versions of HiGHS print notes for their own developers
             return interruptibly(solve)

@@ -72,7 +72,7 @@ def _define_lot_size_constraints(programme: Programme, unit: FleetUnit, energy: 
     offered = programme.add_variables(0, limits.ceiling.clip(0))
     lots = programme.add_variables(0, np.round(limits.ceiling.clip(0) / limits.lot), integer=True)
     programme.add_equality([(1, offered), (-limits.lot, lots)])
-    constrain = programme.add_equality if unit.is_ramped else programme.add_inequality
+    constrain = programme.add_equality if unit.has_binding_ramps else programme.add_inequality
     constrain([(1, energy), (-1, offered)])
     return offered
 

@@ -56,7 +56,7 @@ def draw_push_out_bids(
     mw = _split_at_random(push_out.room + _MARGIN, bids.floor * is_on, most, len(points), rng)
     rows[..., ENERGY] = [unit.lower[bids.index, ENERGY] for unit in bids.units]
     rows[..., HIGH] = mw
-    if not bids.units[push_out.price_setter].is_ramped:
+    if not bids.units[push_out.price_setter].has_binding_ramps:
         own, share = rows[:, push_out.price_setter], mw[:, push_out.price_setter]
         own[:, 1] = (push_out.entry_price - own[:, 0]) / np.maximum(share, _MARGIN)
         fraction = np.minimum(rng.random(len(points)) / (1 - _SHARE_FULL), 1.0)

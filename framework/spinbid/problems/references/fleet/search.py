@@ -12,7 +12,7 @@ from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.problem import FleetDayProblem
 from spinbid.problems.fleet.units import FleetUnit
 from spinbid.problems.proof import Reference, meets_bound
-from spinbid.problems.references.fleet.best_responses import after_best_responses
+from spinbid.problems.references.fleet.best_responses import apply_best_responses
 from spinbid.problems.references.fleet.local_search import (
     choose_better,
     offer_as_lines,
@@ -36,7 +36,7 @@ _FOR_A_START = MilpOptions(gap=1e-2, nodes=20, tangents=5, rounds=1)
 _TURNS, _COMPASS_ROUNDS = 3, 16
 
 
-def fleet_reference(
+def find_fleet_reference(
     problem: FleetDayProblem, stand_alone: Floats | None, progress: Progress
 ) -> Reference[Floats]:
     """Return the fleet's reference, which is never worse than the `stand_alone` plans."""
@@ -44,7 +44,7 @@ def fleet_reference(
     starts = [_make_first_guess(problem) if stand_alone is None else stand_alone]
     for outputs, is_bound in _solve_programmes(units, periods, progress):
         starts = [_make_bids_for(problem, outputs), starts[-1]]
-        day, scores = problem.best_of(*starts)
+        day, scores = problem.pick_best_day(*starts)
         if is_bound and not scores.violation and meets_bound(float(scores.value), outputs.bound):
             return Reference(day, outputs.bound)
 
@@ -53,13 +53,13 @@ def fleet_reference(
         is_last = turn == _TURNS - 1
         if is_last:
             starts = [search_tight_periods(problem, starts[0], progress)]
-        responses = (after_best_responses(units, periods, day, refine=is_last) for day in starts)
+        responses = (apply_best_responses(units, periods, day, refine=is_last) for day in starts)
         improved = [_change_each_period(problem, day, _improve) for day in responses]
-        starts = [problem.best_of(*improved, *starts)[0]]
+        starts = [problem.pick_best_day(*improved, *starts)[0]]
     return Reference(starts[0], None)
 
 
-def best_fixed_outputs(
+def find_best_fixed_outputs(
     units: Sequence[FleetUnit], periods: Sequence[FleetPeriod], start: Floats | None
 ) -> Floats:
     """Return bids that sell single outputs at any price, found by best responses.
@@ -73,7 +73,7 @@ def best_fixed_outputs(
     day[..., LOW] = day[..., HIGH]
     for turn in range(_TURNS):
         is_last = turn == _TURNS - 1
-        day = after_best_responses(units, periods, day, refine=is_last, single_outputs=True)
+        day = apply_best_responses(units, periods, day, refine=is_last, single_outputs=True)
     for index, period in enumerate(periods):
         bids = PeriodBids(units, period, index, day[index], RESERVE_GENES)
         rounds = _COMPASS_ROUNDS if period.company.reserve.is_open else 0

@@ -14,7 +14,7 @@ from spinbid.problems.fleet.problem import FleetDayProblem
 _FRACTIONS = np.linspace(0, 1, 33)[1:] ** 2  # from a line to the cheapest of its ranges
 
 
-def hold_together(problem: FleetDayProblem, stand_alone: Floats) -> Floats | None:
+def repair_stand_alone_plans(problem: FleetDayProblem, stand_alone: Floats) -> Floats | None:
     """Return the better of the two repaired days, or None if neither is feasible."""
     lowered = problem.rows(problem.point(stand_alone))
     stopped = lowered.copy()
@@ -33,5 +33,5 @@ def hold_together(problem: FleetDayProblem, stand_alone: Floats) -> Floats | Non
             still_dropped = period.is_dropped(tried, period.settle(tried))[:, is_dropped]
             is_dispatched = ~still_dropped.any(axis=1)
             rows[:] = tried[is_dispatched.argmax() if is_dispatched.any() else -1]
-    day, scores = problem.best_of(lowered, stopped)
+    day, scores = problem.pick_best_day(lowered, stopped)
     return None if scores.violation else day

@@ -38,7 +38,7 @@ def search_tight_periods(problem: FleetDayProblem, day: Floats, progress: Progre
     units, periods = problem.units, problem.periods
     if not any(map(is_tight, periods)):
         return day
-    has_ramps = any(unit.is_ramped for unit in units)
+    has_ramps = any(unit.has_binding_ramps for unit in units)
     # Under ramps, a tight period's best bids may need other outputs in any period.
     searched = [index for index, period in enumerate(periods) if has_ramps or is_tight(period)]
     share = find_budget_share(periods[0], len(searched))
@@ -52,7 +52,7 @@ def search_tight_periods(problem: FleetDayProblem, day: Floats, progress: Progre
             found = _search_period(problem, index, day[index], guide, share / passes, rng)
             choices[index] = np.vstack([choices[index], found])
         if (best := find_best_choices(units, periods, choices)) is not None:
-            day, _ = problem.best_of(day, best)
+            day, _ = problem.pick_best_day(day, best)
         guide = day if turn else np.array([*map(_pick_best_alone, periods, choices)])
     return day
 
@@ -74,7 +74,7 @@ def _search_period(
     Corridors stay in reach of those before and after them in the `guide`, if there is one.
     """
     bids = _pose_with_all_running(problem, index, rows, guide)
-    can_run = np.array([unit.finder.commitment.can_run[index] for unit in problem.units])
+    can_run = np.array([unit.repairer.commitment.can_run[index] for unit in problem.units])
     nearby = _list_nearby_commitments(~np.isnan(rows[:, LOW]), can_run)
     running = np.array([own for own in nearby if own.any()])
     all_off = np.full((1, *rows.shape), np.nan)
@@ -92,9 +92,9 @@ def _pose_with_all_running(
         neighbours = None if guide is None else guide[:, place, LOW:TOP]
         least, most, top = unit.limits.find_widest_corridor(index, neighbours)
         if np.isnan(row[LOW]):
-            row[LOW:TOP] = most if unit.is_ramped else least, most
+            row[LOW:TOP] = most if unit.has_binding_ramps else least, most
         row[TOP], reach[place] = top, (least, most)
-        genes[place, -1] |= unit.is_ramped
+        genes[place, -1] |= unit.has_binding_ramps
     return PeriodBids(problem.units, problem.periods[index], index, rows, genes, reach)
 
 

@@ -42,7 +42,7 @@ def define_commitment_constraints(
 
     The bounds of `on` keep the initial status while it is locked, and the unit off in outages.
     """
-    limits, commitment = unit.limits, unit.finder.commitment
+    limits, commitment = unit.limits, unit.repairer.commitment
     rules, costs, periods = commitment.rules, commitment.costs, np.arange(len(limits))
     is_locked = periods < rules.locked
     gains = -no_load_costs

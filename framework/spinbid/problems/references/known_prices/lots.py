@@ -11,8 +11,8 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.money import Sale, profit
 from spinbid.market.period import Period
-from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, on_lot
-from spinbid.problems.references.known_prices.runs import best_outputs
+from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, round_to_lot
+from spinbid.problems.references.known_prices.runs import find_best_outputs
 from spinbid.problems.references.known_prices.value_function import PeriodPrices
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.references.ramps.runs import BestDay
@@ -21,13 +21,16 @@ MOST_MOVES = 10**7  # periods × outputs², for all outputs to be tried
 _LEAST_OUTPUTS = 100  # a period takes as long as so many do, however few it has
 
 
-def best_day_on_lots(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None:
+def find_best_day_on_lots(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None:
     """Return the best day, or None. Past `MOST_MOVES` it keeps real outputs, which give a bound."""
-    if not (best := best_outputs(limits, periods)) or not limits.lot:
+    if not (best := find_best_outputs(limits, periods)) or not limits.lot:
         return best
     outputs = np.nan_to_num(best.corridors[:, 0])
     moves = len(limits) * max(limits.span / limits.lot, _LEAST_OUTPUTS) ** 2
-    if np.allclose(outputs, on_lot(outputs, limits.lot, 0), 0, MW_TOLERANCE) or moves > MOST_MOVES:
+    if (
+        np.allclose(outputs, round_to_lot(outputs, limits.lot, 0), 0, MW_TOLERANCE)
+        or moves > MOST_MOVES
+    ):
         return best
 
     def earnings(index: int, low: Floats, high: Floats, top: Floats) -> Floats:

@@ -69,7 +69,7 @@ class _StartCosts(NamedTuple):
         return cls(limits.startup_fees, float(tick), warming(off), warming(unit.start.hours + off))
 
 
-def best_outputs(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None:
+def find_best_outputs(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None:
     """Return the exact best day at known prices, or None if no day is feasible."""
     columns = limits.floor, limits.ceiling, limits.capacity, limits.up, limits.down
     ends = limits.initial_window, limits.startup, limits.shutdown

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
-from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, RampWindow, on_lot
+from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, RampWindow, round_to_lot
 from spinbid.problems.references.ramps.runs import BestDay, find_best_runs
 
 # What a period earns in each corridor, from its number and their lows, highs and tops; or -inf.
@@ -42,22 +42,22 @@ class Lattice:
                 [np.column_stack([own[lows], own[highs]]), *(d[period, :2] for d in extra_days)]
             )
 
-        return self.among(corridors)
+        return self.find_best_among(corridors)
 
-    def refined(self, day: BestDay, step: float, finest: float, has_width: bool) -> BestDay:
+    def refine(self, day: BestDay, step: float, finest: float, has_width: bool) -> BestDay:
         """Improve a day among neighbouring corridors, at steps that shrink down to `finest`."""
         offsets, limits = np.array(_OFFSETS[has_width], float), self._limits
         while step >= max(finest, limits.lot):
             for _ in range(_PASSES_A_STEP):
                 around = np.where(np.isnan(day.corridors[:, :2]), 0.0, day.corridors[:, :2])
-                near = around[:, None] + on_lot(step, limits.lot, -1) * offsets
-                before, day = day, self.among(near.__getitem__) or day
+                near = around[:, None] + round_to_lot(step, limits.lot, -1) * offsets
+                before, day = day, self.find_best_among(near.__getitem__) or day
                 if day.value <= before.value + 1e-7 * abs(before.value):
                     break
             step /= 2 if has_width else 4
         return day
 
-    def among(self, corridors: Callable[[int], Floats]) -> BestDay | None:
+    def find_best_among(self, corridors: Callable[[int], Floats]) -> BestDay | None:
         """Return the best day, where `corridors` gives a period's rows of low and high."""
         model = _LatticeRunModel(self._limits, self._earnings, corridors)
         return find_best_runs(self._limits, model)

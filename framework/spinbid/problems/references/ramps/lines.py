@@ -11,7 +11,7 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.market.rows import CORRIDOR, ENERGY, LINES, LOW, RESERVE, ROW_LENGTH
-from spinbid.problems.joint.lattice_steps import lattice_step
+from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.repair import DayRepairer
 from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
@@ -32,7 +32,7 @@ class SupplyFunctionSearch:
         self._limits, self._rough = limits, rough
         self._scenarios = len(bids.problems[0].model.weights)
 
-    def find_best_rows(self, finder: DayRepairer) -> Floats | None:
+    def find_best_rows(self, repairer: DayRepairer) -> Floats | None:
         limits, has_width = self._limits, self._bids.has_width
         candidates = [self._list_candidate_lines(period) for period in range(len(limits))]
 
@@ -43,31 +43,31 @@ class SupplyFunctionSearch:
             return np.asarray(values.max(axis=0))
 
         lattice = Lattice(limits, earnings)
-        if self._rough and (day := self._search_coarse_lattice(lattice, finder)):
+        if self._rough and (day := self._search_coarse_lattice(lattice, repairer)):
             return self._improve_lines(day, candidates)
         output_steps, corridor_steps = self._choose_lattice_sizes()
-        step = lattice_step(limits, output_steps)
-        if not (day := lattice.best(step, False, finder.list_extreme_days())):
+        step = choose_lattice_step(limits, output_steps)
+        if not (day := lattice.best(step, False, repairer.list_extreme_days())):
             return None
         if has_width:
-            step = lattice_step(limits, corridor_steps)
+            step = choose_lattice_step(limits, corridor_steps)
             day = lattice.best(step, True, [day.corridors]) or day
         finest = limits.capacity.max() * (1e-3 if has_width else 1e-8)
         for first_step in (step, step / 4):
             for period, row in enumerate(self._improve_lines(day, candidates)):
                 if not np.isnan(row[LOW]):
                     candidates[period] = np.unique([*candidates[period], row[LINES]], axis=0)
-            day = lattice.refined(day, first_step, finest, has_width)
+            day = lattice.refine(day, first_step, finest, has_width)
         return self._improve_lines(day, candidates)
 
-    def _search_coarse_lattice(self, lattice: Lattice, finder: DayRepairer) -> BestDay | None:
+    def _search_coarse_lattice(self, lattice: Lattice, repairer: DayRepairer) -> BestDay | None:
         """Search the coarsest lattice that allows full-speed ramps; None if none is coarse."""
         limits = self._limits
         for count in _ROUGH_STEPS:
-            step = lattice_step(limits, count)
+            step = choose_lattice_step(limits, count)
             moves = np.minimum([limits.up, limits.down], limits.span) / step
             if np.allclose(moves, moves.round()):
-                return lattice.best(step, self._bids.has_width, finder.list_extreme_days())
+                return lattice.best(step, self._bids.has_width, repairer.list_extreme_days())
         return None
 
     def _choose_lattice_sizes(self) -> tuple[int, int]:
