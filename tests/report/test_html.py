@@ -123,7 +123,7 @@ def test_the_lead_of_a_fleets_back_test_says_which_gain_may_be_luck():
     )
     day = FleetBacktestDay("2025-05-25", 24, 14, **totals)
     page = render(Backtest(14, FleetStrategies(**totals), (), (day,), differences=differences))
-    assert "70. Planned apart, the units would have earned 60, a difference that may be" in page
+    assert "70. Stand-alone plans would have earned 60, a difference that may be" in page
 
 
 @pytest.mark.slow

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from spinbid.api import PathLike
 from spinbid.api.reports import report_file
 from spinbid.config.stacking import Source
-from spinbid.errors import InputError
 from spinbid.io.output import write_files
 from spinbid.progress import Progress, no_progress
 from spinbid.results.plan import Plan
@@ -59,7 +58,7 @@ def plan(
     from spinbid.config.run import load_config
     from spinbid.planning.planner import plan_day
 
-    return _planned(plan_day, load_config(config, settings), out, progress)
+    return _plan_and_save(plan_day, load_config(config, settings), out, progress)
 
 
 def evaluate(
@@ -97,8 +96,9 @@ def evaluate(
     from spinbid.config.run import load_config
     from spinbid.planning.planner import evaluate_day
 
-    loaded = load_config([*config, *["offers.kind=blocks"] * are_blocks(bids)], settings)
-    return _planned(partial(evaluate_day, bids), loaded, out, progress)
+    kind = ["offers.kind=blocks"] if are_blocks(bids) else []
+    loaded = load_config([*config, *kind], settings)
+    return _plan_and_save(partial(evaluate_day, bids), loaded, out, progress)
 
 
 def rebid(
@@ -124,37 +124,34 @@ def rebid(
         InputError: If the config or the table is bad, or the case has no reserve market.
         SolverError: If the solver crashes.
     """
+    from spinbid.case.combinations import Feature
     from spinbid.config.run import load_config
+    from spinbid.config.unit_tables import unit_column
     from spinbid.planning.planner import rebid_day
 
-    loaded = load_config(config, settings)
-    if loaded.bids_blocks:
-        raise InputError(
-            "offers.kind: blocks sell energy alone; to bid for reserve, set it to curves"
-        )
-    if not loaded.forecast.has_reserve:
-        raise loaded.case_document.error(("reserve_requirement",), "is required to bid for reserve")
+    loaded = load_config(config, settings, Feature.REBID)
     if out is not None:
         REBID_FILES.check(Path(out))
     result = rebid_day(loaded, Path(awards), progress)
     if out is not None:
-        write_files(Path(out), rebid_files(result))
+        write_files(Path(out), rebid_files(result, unit_column(loaded.case)))
     return result
 
 
-def _planned(
+def _plan_and_save(
     make: "Callable[[Config, Progress, bool], Plan]",
     config: "Config",
     out: PathLike | None,
     progress: Progress,
 ) -> Plan:
     from spinbid.config.saved import config_yaml
+    from spinbid.config.unit_tables import unit_column
 
     if out is None:
         return make(config, progress, False)
     outdated = outdated_by_plan(Path(out), config.bids_blocks)
     REPORT_FILE.check(Path(out))
     result = make(config, progress, True)
-    files = plan_files(result, config_yaml(config), config.case.is_fleet) | report_file(result)
+    files = plan_files(result, config_yaml(config), unit_column(config.case)) | report_file(result)
     write_files(Path(out), files, outdated)
     return result

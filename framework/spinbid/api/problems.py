@@ -1,4 +1,4 @@
-"""A plan's problems as objects, and a way to solve one."""
+"""Pose a plan's problems as objects, and solve one."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -57,16 +57,13 @@ def commitment_problem(*config: Source, **settings: Any) -> "PosedProblem":
     Raises:
         InputError: If the config is bad, or the case is a fleet's.
     """
+    from spinbid.case.combinations import Feature
     from spinbid.config.run import load_config
     from spinbid.planning.routes.two_stage import TwoStageRoute
 
-    loaded = load_config(config, settings)
-    if loaded.case.is_fleet:
-        cause = (
-            "have no schedule apart from their bids, since each one's profit hangs on the others"
-        )
-        raise loaded.case_document.error(("units",), f"{cause}; use day_problem")
-    return TwoStageRoute(loaded).pose_commitment()
+    return TwoStageRoute(
+        load_config(config, settings, Feature.COMMITMENT_PROBLEM)
+    ).pose_commitment()
 
 
 def day_problem(*config: Source, **settings: Any) -> "PosedProblem":

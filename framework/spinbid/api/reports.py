@@ -1,4 +1,4 @@
-"""Reports and figures, of results and of the folders that they were saved in."""
+"""Make reports and figures, of results and of the folders that they were saved in."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -34,7 +34,7 @@ def write_report(
 
     if images not in (None, "svg", "png"):
         raise InputError(f"images: must be svg or png, got {quote(images)}")
-    result = _opened(Path(out))
+    result = _open_with_survey(Path(out))
     REPORT_FILE.check(Path(out))
     written = write_files(Path(out), report_file(result, period))
     if images:
@@ -74,19 +74,19 @@ def figures(result: Reported | PathLike, *, period: int | None = None) -> "dict[
     from spinbid.report.charts import charts_of
 
     if not isinstance(result, Reported):
-        result = _opened(Path(result))
+        result = _open_with_survey(Path(result))
     return {name: chart.figure for name, chart in charts_of(result, period).items()}
 
 
 def report_file(result: Reported, period: int | None = None) -> dict[str, str]:
-    """By its name, to be written together with the result's other files."""
+    """Return the report by its file's name, to be written together with the result's others."""
     from spinbid.report.html import render
 
     return REPORT_FILE.of(render(result, period))
 
 
-def _opened(folder: Path) -> Reported:
-    """Not every plan was saved with its steps and bands, but its config can give them again."""
+def _open_with_survey(folder: Path) -> Reported:
+    """Open a result. A plan that was saved without steps and bands gets them from its config."""
     result = open_result(folder)
     if not isinstance(result, Plan) or result.survey or result.blocks is not None:
         return result

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from spinbid.case.bidding import Bidding
+from spinbid.case.combinations import Feature, find_refusal
 from spinbid.case.fleet import Units
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.per_period import (
@@ -90,19 +91,16 @@ class Case(Schema):
 
     @model_validator(mode="after")
     def _check_units(self) -> Self:
-        if self.units:
-            vars(self).update(self._own_bidding())
-        elif self.unit is None:
+        if not self.portfolio:
             raise FieldError(("unit",), "is required")
-        elif self.max_sales is not None:
-            raise FieldError(("max_sales",), "needs units; for one unit, lower its capacity")
+        if refusal := find_refusal(self.features):
+            raise FieldError((refusal.key,), refusal.cause)
+        vars(self).update(self._own_bidding())
         return self
 
     @model_validator(mode="after")
     def _check_lengths(self) -> Self:
         source = "a day" if self.history else "demand" if self.price is None else "price"
-        if self.reserve_price is not None and source != "price":
-            raise FieldError(("reserve_price",), "needs a price for energy too")
         if source == "demand":
             for name in ("demand", "rivals"):
                 if name not in self.model_fields_set:
@@ -117,6 +115,16 @@ class Case(Schema):
     def __iter__(self) -> Any:
         """Yield the keys and values that are checked and saved. With `units`, `unit` is not one."""
         return (item for item in super().__iter__() if item[0] != "unit" or not self.units)
+
+    @property
+    def features(self) -> dict[Feature, bool]:
+        return {
+            Feature.UNIT: not self.units,
+            Feature.FLEET: self.is_fleet,
+            Feature.MAX_SALES: self.max_sales is not None,
+            Feature.RESERVE_PRICE: self.reserve_price is not None,
+            Feature.NO_KNOWN_PRICES: self.price is None,
+        }
 
     @property
     def is_fleet(self) -> bool:

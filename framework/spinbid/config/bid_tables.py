@@ -1,4 +1,4 @@
-"""Read tables of bids and of awards: a row for each period, and empty cells where there is none."""
+"""Read tables of bids and of awards, with a row for each period and empty cells for none."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -35,22 +35,24 @@ def read_bids(given: object, name: str, case: Case, forecast: Forecast, keys: Ta
     corridors' tops are left to the ramps.
     """
     columns = BID_COLUMNS if forecast.has_reserve else ENERGY_COLUMNS
-    table = _bid_table(given, name, columns, keys, unit_column(case))
+    table = _open_bid_table(given, name, columns, keys, unit_column(case))
     if not table.rows:
         raise InputError(f"{table.path}: has no rows under its header")
-    by_unit = [_bids(own, columns, forecast.period_count) for own in split_by_unit(table, case)]
+    by_unit = [
+        _read_unit_bids(own, columns, forecast.period_count) for own in split_by_unit(table, case)
+    ]
     return np.stack(by_unit, axis=1)
 
 
-def _bids(table: Table, columns: Sequence[str], periods: int) -> Floats:
+def _read_unit_bids(table: Table, columns: Sequence[str], periods: int) -> Floats:
     bids = np.full((periods, ROW_LENGTH), np.nan)
     limits = [column for column in CORRIDOR_COLUMNS if table.has(column)]
-    for index, (row, cells) in _by_period(table, [*columns, *limits], len(bids)).items():
+    for index, (row, cells) in _index_by_period(table, [*columns, *limits], len(bids)).items():
         values = cells[: len(columns)]
         for column, mw in zip(limits, cells[len(columns) :], strict=True):
             if not np.isnan(mw):
                 place = LOW + CORRIDOR_COLUMNS.index(column)
-                bids[index, place] = checked_cell(table, row, column, mw, 0, LARGEST)
+                bids[index, place] = check_cell(table, row, column, mw, 0, LARGEST)
         if (low := bids[index, LOW]) > (high := bids[index, HIGH]):
             cause = f"must not be above energy_max, got {low:g} > {high:g}"
             raise table.error(row, "energy_min", cause)
@@ -60,27 +62,27 @@ def _bids(table: Table, columns: Sequence[str], periods: int) -> Floats:
         for i, column in enumerate(columns):
             if made[i // 2]:
                 least = -LARGEST if column.endswith("intercept") else 0
-                bids[index, i] = checked_cell(table, row, column, values[i], least, LARGEST)
+                bids[index, i] = check_cell(table, row, column, values[i], least, LARGEST)
     return bids
 
 
 def read_awards(path: Path, case: Case, forecast: Forecast, keys: TableKeys) -> Floats:
-    """Periods × units: the MW of energy that were sold; 0 where the file has none."""
+    """Read the MW of energy that were sold, as periods × units; 0 where the file has none."""
     column, slots = "energy_award", [period.slot for period in forecast.periods(case)]
     whole, awards = _read_file(path, (column,), keys, unit_column(case)), []
     if not whole.rows:
         raise InputError(f"{whole.path}: has no rows under its header")
     for unit, table in zip(case.portfolio, split_by_unit(whole, case), strict=True):
         awards.append(own := np.zeros(len(slots)))
-        for index, (row, (award,)) in _by_period(table, (column,), len(slots)).items():
+        for index, (row, (award,)) in _index_by_period(table, (column,), len(slots)).items():
             if not np.isnan(award):
-                own[index] = checked_cell(
+                own[index] = check_cell(
                     table, row, column, award, 0, unit.at(slots[index]).capacity
                 )
     return np.transpose(awards)
 
 
-def _bid_table(
+def _open_bid_table(
     given: Any, name: str, columns: Sequence[str], keys: TableKeys, labels: Sequence[str]
 ) -> Table:
     if isinstance(given, str | os.PathLike):
@@ -104,30 +106,32 @@ def _bid_table(
         raise InputError(f"{name}: must be {kinds}, got {quote(given)}")
     if not len(given):
         raise InputError(f"{name}: has no rows")
-    records = [_bid_record(row, f"{name}, row {n}") for n, row in enumerate(given, 1)]
+    records = [_title_row(row, f"{name}, row {n}") for n, row in enumerate(given, 1)]
     if not any("period" in record for record in records):
         records = [{"period": str(n), **record} for n, record in enumerate(records, 1)]
     return table_from_records(name, records, ("period", *labels, *columns), CORRIDOR_COLUMNS)
 
 
-def _bid_record(row: Any, place: str) -> dict[str, str]:
-    """Bare numbers are in the order of `bids.csv`, from the period or the intercept on."""
+def _title_row(row: Any, place: str) -> dict[str, str]:
+    """Title a row. Bare numbers are in the order of `bids.csv`, with or without the period."""
     if isinstance(row, Mapping) or is_dataclass(row):
         return flatten_to_cells(row)
     values = row.tolist() if isinstance(row, np.ndarray) else [] if row is None else row
     if not isinstance(values, list | tuple) or len(values) not in (0, 2, 3, 4, 5, 6, 7):
         raise InputError(f"{place}: must be a mapping, or a list of {', '.join(BID_COLUMNS)}")
-    titles = ("period",) * (len(values) % 2) + BID_COLUMNS + CORRIDOR_COLUMNS
+    titles = *(["period"] if len(values) % 2 else []), *BID_COLUMNS, *CORRIDOR_COLUMNS
     return flatten_to_cells(dict(zip_longest(titles, values)))
 
 
 def _read_file(path: Path, columns: Sequence[str], keys: TableKeys, labels: Sequence[str]) -> Table:
     table = read_table(path, ("period", *labels, *columns), keys.dialect("tables"), comment="#")
-    return with_plain_marks(table, [*columns, *filter(table.has, CORRIDOR_COLUMNS)])
+    return settle_decimal_mark(table, [*columns, *filter(table.has, CORRIDOR_COLUMNS)])
 
 
-def _by_period(table: Table, columns: Sequence[str], periods: int) -> dict[int, tuple[int, Floats]]:
-    """The row and the figures of each period that the table has."""
+def _index_by_period(
+    table: Table, columns: Sequence[str], periods: int
+) -> dict[int, tuple[int, Floats]]:
+    """Return the row and the figures of each period that the table has."""
     rows = dict[int, tuple[int, Floats]]()
     for row, values in enumerate(np.array([table.numbers(c) for c in ("period", *columns)]).T):
         period = values[0]
@@ -144,8 +148,8 @@ def _by_period(table: Table, columns: Sequence[str], periods: int) -> dict[int, 
     return rows
 
 
-def with_plain_marks(table: Table, columns: Sequence[str]) -> Table:
-    """Bids often have three decimals and seldom thousands, so a lone kind of mark is decimal."""
+def settle_decimal_mark(table: Table, columns: Sequence[str]) -> Table:
+    """Take a lone kind of mark as decimal: bids often have three decimals, seldom thousands."""
     if table.dialect.decimal:
         return table
     cells = [cell for column in columns for cell in table.cells(column)]
@@ -160,9 +164,7 @@ def with_plain_marks(table: Table, columns: Sequence[str]) -> Table:
     return table
 
 
-def checked_cell(
-    table: Table, row: int, column: str, value: float, low: float, high: float
-) -> float:
+def check_cell(table: Table, row: int, column: str, value: float, low: float, high: float) -> float:
     try:
         return number(None if np.isnan(value) else str(value).removesuffix(".0"), low, high)
     except ValueError as error:

@@ -1,4 +1,4 @@
-"""Read a table of block orders: a row for each, with its limit price and each period's MW."""
+"""Read a table of block orders, whose rows have a limit price and each period's MW."""
 
 import os
 import warnings
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from spinbid.case import Rating
-from spinbid.config.bid_tables import checked_cell, with_plain_marks
+from spinbid.config.bid_tables import check_cell, settle_decimal_mark
 from spinbid.config.run import Config
 from spinbid.config.unit_tables import split_by_unit, unit_column
 from spinbid.errors import InputError
@@ -34,45 +34,45 @@ _ROUNDING = 1e-6  # MW
 
 
 def are_blocks(given: Any) -> bool:
-    """Whether bids, in any form that `evaluate` takes, show themselves to be block orders."""
+    """Tell whether bids, in any form that `evaluate` takes, show themselves to be block orders."""
     if isinstance(given, str | os.PathLike) and os.path.isdir(given):  # noqa: PTH112
         return holds_blocks(Path(given))
     with suppress(InputError), warnings.catch_warnings(action="ignore"):  # it is read again
-        rows = _table(given, [_PRICE], TableKeys()).rows
+        rows = _open_table(given, [_PRICE], TableKeys()).rows
         return bool(rows) or not isinstance(given, list | tuple)
     return False
 
 
 def read_blocks(given: Any, config: Config) -> list[Group]:
-    """One group for each unit. An empty cell is 0 MW."""
+    """Read one group for each unit. An empty cell is 0 MW."""
     case = config.case
     slots = [period.slot for period in config.forecast.periods(case)]
     *columns, past_the_last = mw_columns(len(slots) + 1)
-    table = _table(given, [_PRICE, *unit_column(case), *columns], config.tables, past_the_last)
+    table = _open_table(given, [_PRICE, *unit_column(case), *columns], config.tables, past_the_last)
     if table.has(past_the_last) and any(table.filled(past_the_last)):
         raise InputError(f"{table.path}: has {past_the_last}, but the day has {len(slots)} periods")
     return [
-        _group(own, [unit.at(slot) for slot in slots], config.offers.max_blocks)
+        _read_group(own, [unit.at(slot) for slot in slots], config.offers.max_blocks)
         for unit, own in zip(case.portfolio, split_by_unit(table, case), strict=True)
     ]
 
 
-def _group(table: Table, units: list[Rating], most: int) -> Group:
-    """`units` has the unit as it is in each period."""
-    columns = mw_columns(len(units))
-    if len(table.rows) > most:
+def _read_group(table: Table, ratings: list[Rating], max_blocks: int) -> Group:
+    """Read one unit's group, given that unit's rating in each period."""
+    columns = mw_columns(len(ratings))
+    if len(table.rows) > max_blocks:
         raise InputError(
-            f"{table.path}: has {len(table.rows):,} blocks; offers.max_blocks is {most}"
+            f"{table.path}: has {len(table.rows):,} blocks; offers.max_blocks is {max_blocks}"
         )
 
-    table = with_plain_marks(table, [_PRICE, *columns])
+    table = settle_decimal_mark(table, [_PRICE, *columns])
     prices, outputs = table.numbers(_PRICE), np.array([table.numbers(c) for c in columns]).T
     outputs[np.isnan(outputs)] = 0
     for row, (price, day) in enumerate(zip(prices, outputs, strict=True)):
-        checked_cell(table, row, _PRICE, price, -LARGEST, LARGEST)
+        check_cell(table, row, _PRICE, price, -LARGEST, LARGEST)
         if not day.any():
             raise table.error(row, None, "has no MW in any period")
-        for column, unit, mw in zip(columns, units, day, strict=True):
+        for column, unit, mw in zip(columns, ratings, day, strict=True):
             if mw and not max(unit.min_output - _ROUNDING, 0) <= mw <= unit.capacity + _ROUNDING:
                 limits = f"0, or between {unit.min_output:g} and {unit.capacity:g}"
                 limits = "0 in an outage" if unit.is_out else limits
@@ -80,7 +80,7 @@ def _group(table: Table, units: list[Rating], most: int) -> Group:
     return Group(outputs, prices)
 
 
-def _table(given: Any, columns: list[str], keys: TableKeys, *optional: str) -> Table:
+def _open_table(given: Any, columns: list[str], keys: TableKeys, *optional: str) -> Table:
     name = "bids"
     if isinstance(given, str | os.PathLike):
         path = Path(given)

@@ -1,4 +1,4 @@
-"""A run's settings and case, checked and ready to use."""
+"""A config holds a run's settings and its case, checked and ready to use."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +10,9 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.case import Case
+from spinbid.case.combinations import Feature
 from spinbid.config.bid_tables import read_bids
+from spinbid.config.checks import check_block_size, check_combinations, check_draws, list_features
 from spinbid.config.keys import OfferRules, RiskLimits, RunKeys
 from spinbid.config.stacking import STAGES, ConfigStack, Source
 from spinbid.config.stages import Stage, read_day_stage, read_stage
@@ -25,9 +27,6 @@ from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.results.saving import BID_COLUMNS, CORRIDOR_COLUMNS, UNIT
 from spinbid.search.solver import Options, Solver
 
-MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
-MAX_HELD_SCENARIOS = 2**22  # draws × periods, which a search of the whole day holds together
-MAX_BLOCK_PERIODS, MAX_BLOCK_SCENARIOS = 400, 2**18  # the second is scenarios × periods
 # A fleet's default budget: so many awards in all, of a unit in a period and a scenario.
 FLEET_AWARDS, LEAST_FLEET_BUDGET = 10**7, 2000
 
@@ -87,12 +86,12 @@ class Config:
 
     @property
     def is_one_search(self) -> bool:
-        """Whether the whole day is searched at once, and not in the paper's two stages."""
+        """The whole day is searched at once, and not in the paper's two stages."""
         return self.bids_blocks or self.ramps_bind or self.case.is_fleet
 
     @property
     def stages(self) -> tuple[Stage, ...]:
-        """Those that a plan searches."""
+        """A plan searches these stages."""
         return (self.day,) if self.is_one_search else (self.hourly, self.commitment)
 
     @property
@@ -100,7 +99,7 @@ class Config:
         return tuple(stage.solver for stage in self.stages)
 
     def alone(self, index: int) -> Self:
-        """For one of the case's units, as if the company had no other."""
+        """Make the config of one unit, as if the company had no other."""
         if not self.case.units:
             return self
         document = replace(self.case_document, aliases={"unit": ("units", index)})
@@ -108,11 +107,11 @@ class Config:
         return replace(self, case=case, case_document=document, warm_start=None, workers=1)
 
     def warm_start_keys(self) -> dict[str, Any]:
-        """The warm start as plain rows, so that a saved run does not hang on another's files."""
+        """Return the warm start as plain rows, so that a saved run needs no other run's files."""
         if self.warm_start is None:
             return {}
         if self.case.is_fleet:
-            return {"warm_start": list(_named_rows(self.warm_start, self.case.names))}
+            return {"warm_start": list(_list_named_rows(self.warm_start, self.case.names))}
         has_corridors = not np.isnan(self.warm_start[..., LOW:TOP]).all()
         bids = self.warm_start[:, 0, : TOP if has_corridors else LOW].tolist()
         return {"warm_start": [[None if isnan(x) else x for x in bid] for bid in bids]}
@@ -125,15 +124,21 @@ class Config:
         read: Callable[[Document, Sampling], tuple[Case, Forecast]] = read_forecast,
         *,
         for_comparison: bool = False,
+        commands: Sequence[Feature] = (),
     ) -> Self:
-        """A comparison keeps the paper's solver as its default, whatever the case."""
+        """Check the settings and the case, and that they suit the `commands` that will use them.
+
+        A comparison keeps the paper's solver as its default, whatever the case.
+        """
         keys = validate(RunKeys, settings, settings.data)
         seed = keys.seed if keys.scenarios.seed is None else keys.scenarios.seed
         sampling = Sampling(keys.scenarios.draws, keys.scenarios.fresh_draws, seed)
         checked, forecast = read(case, sampling)
-        bids_blocks, warm_start = keys.offers.kind == "blocks", None
-        if bids_blocks:
-            _check_blocks(keys, checked, forecast, settings)
+        features = list_features(keys, checked, forecast) | dict.fromkeys(commands, True)
+        check_combinations(features, settings, case)
+        if bids_blocks := features[Feature.BLOCKS]:
+            check_block_size(forecast, settings)
+        warm_start = None
         if keys.warm_start is not None:
             name = f"{settings.place(('warm_start',))}: warm_start"
             warm_start = read_bids(keys.warm_start, name, checked, forecast, keys.tables)
@@ -142,11 +147,12 @@ class Config:
         day = read_day_stage(keys.day, (hourly, commitment), settings)
         model = keys.model if forecast.has_mean and not bids_blocks else "scenarios"
         if checked.is_fleet and not bids_blocks and _is_left_out(("day", "budget"), settings):
-            day = replace(day, budget=min(day.budget, _fleet_budget(checked, forecast, model)))
-        if checked.units:  # so that messages about the unit point to where it stands
-            case = replace(
-                case, aliases={"unit": ("units",) if checked.units[1:] else ("units", 0)}
+            day = replace(
+                day, budget=min(day.budget, _choose_fleet_budget(checked, forecast, model))
             )
+        if checked.units:  # so that messages about the unit point to where it stands
+            place: Key = ("units",) if checked.units[1:] else ("units", 0)
+            case = replace(case, aliases={"unit": place})
         config = cls(
             case=checked,
             case_document=case,
@@ -165,23 +171,15 @@ class Config:
             asks_for_steps=keys.asks_for_steps,
             workers=keys.workers,
         )
-        offers = sampling.draws * len(checked.rivals)
-        if config.model == "scenarios" and offers > MAX_DRAWN_OFFERS:
-            cause = f"draws × rivals must be at most {MAX_DRAWN_OFFERS:,}, got {offers:,}"
-            raise settings.error(("scenarios", "draws"), cause)
-        held = forecast.in_sample_count * forecast.period_count
-        if config.model == "scenarios" and config.is_one_search and held > MAX_HELD_SCENARIOS:
-            limit = f"draws × periods must be at most {MAX_HELD_SCENARIOS:,}, got {held:,}"
-            raise settings.error(
-                ("scenarios", "draws"), f"where ramps bind, or for a fleet, {limit}"
-            )
+        if model == "scenarios":
+            check_draws(checked, forecast, config.is_one_search, settings)
         is_papers_job = checked.has_rivals and not config.is_one_search
         if is_papers_job or for_comparison or _chooses_a_search(settings):
             return config
         return config.with_exact_solver()
 
     def with_exact_solver(self, budget: int | None = None) -> Self:
-        """Without a `budget` each stage keeps its own, which a saved config passes on."""
+        """Use `exact` in all stages. With no `budget` each keeps its own, for a saved config."""
         hourly, commitment, day = (
             Stage.of(stage.name, "exact", Options(), budget or stage.budget)
             for stage in (self.hourly, self.commitment, self.day)
@@ -190,14 +188,14 @@ class Config:
 
 
 def _chooses_a_search(settings: Document) -> bool:
-    """Whether a solver is named, or a stage has a budget or options, which are meant for `rga`."""
+    """Tell whether a solver is named, or a stage has a budget or options meant for `rga`."""
     has_budget = not all(_is_left_out((stage, "budget"), settings) for stage in STAGES)
     # The key `solver` sets every stage's.
     keys = [(stage, name) for stage in STAGES for name in ("solver", "options")]
     return has_budget or any(settings.get(key) for key in keys)
 
 
-def _fleet_budget(case: Case, forecast: Forecast, model: str) -> int:
+def _choose_fleet_budget(case: Case, forecast: Forecast, model: str) -> int:
     scenarios = 1 if model == "mean" else forecast.in_sample_count
     awards = len(case.portfolio) * forecast.period_count * scenarios
     return max(FLEET_AWARDS // awards, LEAST_FLEET_BUDGET)
@@ -207,7 +205,7 @@ def _is_left_out(key: Key, settings: Document) -> bool:
     return settings.place(key) == read_named("default", "runs").place(key)
 
 
-def _named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, Any]]:
+def _list_named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, Any]]:
     for period, by_unit in enumerate(bids.tolist(), 1):
         for name, row in zip(names, by_unit, strict=True):
             cells = zip((*BID_COLUMNS, *CORRIDOR_COLUMNS), row, strict=False)
@@ -215,28 +213,8 @@ def _named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, Any]]:
             yield {"period": period, UNIT: name, **given}
 
 
-def _check_blocks(keys: RunKeys, case: Case, forecast: Forecast, settings: Document) -> None:
-    kind, periods = ("offers", "kind"), forecast.period_count
-    if case.is_fleet and (case.max_sales is not None or not forecast.is_price_taker):
-        why = "they move the price" if case.max_sales is None else "max_sales joins them"
-        rule = "a fleet bids one group for each unit, which needs units that leave each other alone"
-        raise settings.error(kind, f"{rule}, but {why}; bid curves")
-    may_sell_reserve = (u.max_reserve is None or np.any(u.max_reserve) for u in case.portfolio)
-    if forecast.has_reserve and any(may_sell_reserve):
-        cause = "blocks sell energy alone, but the case has a reserve market"
-        setting = "each unit's max_reserve to 0" if case.units else "case.unit.max_reserve=0"
-        raise settings.error(kind, f"{cause}; to stay out of it, set {setting}")
-    if keys.warm_start is not None:
-        raise settings.error(("warm_start",), "is for curves, and cannot start a search of blocks")
-    if periods > MAX_BLOCK_PERIODS:
-        raise settings.error(
-            kind, f"a block has at most {MAX_BLOCK_PERIODS} periods, got {periods:,}"
-        )
-    if (held := forecast.in_sample_count * periods) > MAX_BLOCK_SCENARIOS:
-        limit = f"scenarios × periods must be at most {MAX_BLOCK_SCENARIOS:,}, got {held:,}"
-        raise settings.error(kind, f"for blocks, {limit}; lower scenarios.draws, or the window")
-
-
-def load_config(sources: Sequence[Source], keywords: Mapping[str, Any]) -> Config:
+def load_config(
+    sources: Sequence[Source], keywords: Mapping[str, Any], *commands: Feature
+) -> Config:
     stack = ConfigStack(sources, keywords)
-    return Config.of(stack.settings(), stack.case())
+    return Config.of(stack.settings(), stack.case(), commands=commands)

@@ -1,4 +1,4 @@
-"""A fleet's table of bids, blocks or awards, as one table for each unit."""
+"""Split a fleet's table of bids, blocks or awards into one table for each unit."""
 
 from spinbid.case import Case
 from spinbid.case.fleet import name_key
@@ -8,13 +8,13 @@ from spinbid.results.saving import UNIT
 
 
 def unit_column(case: Case) -> list[str]:
-    """That which a table needs for this case, if any."""
-    return [UNIT] * case.is_fleet
+    """Return the column of units' names, if a table needs one for this case."""
+    return [UNIT] if case.is_fleet else []
 
 
 def split_by_unit(table: Table, case: Case) -> list[Table]:
-    """In the case's order. A unit may have no rows."""
-    if not case.is_fleet:
+    """Return each unit's rows, in the case's order. A unit may have none."""
+    if not unit_column(case):
         return [table]
     rows = {name_key(name): list[int]() for name in case.names}
     for row, name in enumerate(table.labels(UNIT)):

@@ -71,8 +71,8 @@ class ReplayDays:
     def __init__(self, document: Document, settings: Document, progress: Progress) -> None:
         span = validate(_BacktestKeys, settings, settings.get(("backtest",)) or {}, ("backtest",))
         read_cache = ReadCache()
-        if not isinstance(read := read_case(document, span.needs, read_cache), HistoryCase):
-            raise document.error(("history",), "is required for a back-test")
+        read = read_case(document, span.needs, read_cache)
+        assert isinstance(read, HistoryCase)
         daily, history, keys, _ = read
         self._used = choose_generator(document, history, keys)
         self._others = _find_other_generators(self._used, span.forecasters, settings)

@@ -1,4 +1,4 @@
-"""A back-test's tables."""
+"""Lay out a back-test's tables."""
 
 from spinbid.report.tables import TextTable, figure, money
 from spinbid.results.backtest import Backtest, BacktestDay, Difference, Score
@@ -10,7 +10,7 @@ FORECAST_LEGEND = (
 
 _TITLES = {
     "planned": "Planned",
-    "apart": "Planned apart",
+    "apart": "Stand-alone",
     "marginal_cost": "Marginal cost",
     "fixed_schedule": "Fixed schedule",
     "foresight": "Foresight",
@@ -18,7 +18,7 @@ _TITLES = {
 
 
 def titles(backtest: Backtest) -> dict[str, str]:
-    """Of its strategies, by name."""
+    """Return the titles of its strategies, by name."""
     own = _TITLES | {"planned": "Planned blocks"} if backtest.offers == "blocks" else _TITLES
     return {name: title for name, title in own.items() if name in backtest.strategies.names}
 
@@ -55,7 +55,7 @@ def totals_table(backtest: Backtest) -> TextTable:
 
 
 def evidence(backtest: Backtest) -> list[tuple[str, TextTable, str]]:
-    """Headings, tables and legends, of those that it has."""
+    """Return the heading, the table and the legend of each kind of evidence that it has."""
     parts = [
         ("Skill or luck", _difference_table(backtest), DIFFERENCE_LEGEND),
         ("Forecasts", _forecast_table(backtest), FORECAST_LEGEND),
@@ -81,7 +81,7 @@ def _difference_table(backtest: Backtest) -> TextTable:
 def _forecast_table(backtest: Backtest) -> TextTable:
     rows = [
         [
-            each.forecaster + " (used)" * each.used,
+            f"{each.forecaster} (used)" if each.used else each.forecaster,
             str(each.days),
             *map(figure, (each.mean_absolute_error, each.root_mean_square_error, each.bias)),
             f"{each.within_50:.0%}",
@@ -94,6 +94,6 @@ def _forecast_table(backtest: Backtest) -> TextTable:
 
 
 def worst_days(backtest: Backtest) -> list[BacktestDay]:
-    """Those on which the plan lost most against foresight, worst first."""
+    """Return the days on which the plan lost most against foresight, worst first."""
     lost = {day: day.foresight.profit - day.planned.profit for day in backtest.days}
     return sorted((day for day in lost if lost[day] > 0), key=lambda day: -lost[day])[:8]

@@ -1,5 +1,6 @@
-"""A plan of block orders, in words and as a table."""
+"""Describe a plan of block orders, in words and as a table."""
 
+from spinbid.report.fleet import hide_lone_unit
 from spinbid.report.tables import TextTable, figure, money
 from spinbid.results.plan import BlockOrder, Plan, has_several_units
 from spinbid.results.wording import name_periods
@@ -27,14 +28,13 @@ def taken(plan: Plan) -> str:
 
 
 def block_table(plan: Plan) -> TextTable:
-    has_units = has_several_units(plan)
     rows = [
         [
-            *[order.unit or ""] * has_units,
+            order.unit or "",
             str(order.block),
             f"{order.acceptance_probability:.1%}",
             figure(order.limit_price),
-            _running(order),
+            _name_running_periods(order),
             figure(sum(order.mw) / len(order.mw)),
             figure(max(order.mw)),
             money(order.cost),
@@ -42,17 +42,18 @@ def block_table(plan: Plan) -> TextTable:
         for order in plan.blocks or ()
     ]
     header = [
-        *["Unit"] * has_units,
+        "Unit",
         "Block",
         "Taken",
         "Limit price",
         "Runs in periods",
         "Mean MW",
-        "Most MW",
+        "Max. MW",
         "Cost",
     ]
-    return TextTable(header, rows, {"Unit", "Runs in periods"})
+    table = TextTable(header, rows, {"Unit", "Runs in periods"})
+    return hide_lone_unit(table, has_several_units(plan))
 
 
-def _running(order: BlockOrder) -> str:
+def _name_running_periods(order: BlockOrder) -> str:
     return name_periods(index for index, mw in enumerate(order.mw) if mw).partition(" ")[2]

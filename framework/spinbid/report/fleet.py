@@ -1,30 +1,34 @@
-"""A fleet's plan, in words and as tables."""
+"""Describe a fleet's plan, in words and as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 
 from spinbid.report.tables import TextTable, figure, money
-from spinbid.results.plan import Plan, UnitPlan
+from spinbid.results.plan import Plan, UnitPlan, unit_plans
 
 _NAMED_COLUMNS = 4  # the most units that get one each
 
 
 def lead(plan: Plan) -> str:
-    assert plan.units
-    running = sum(any(period.running for period in unit.periods) for unit in plan.units)
-    count = len(plan.units)
+    units = unit_plans(plan)
+    running = sum(any(period.running for period in unit.periods) for unit in units)
+    count = len(units)
     which = f"{running} of the {count}" if running < count else f"all {count}"
     what = f"Bid a group of blocks for {which} units" if plan.blocks else f"Run {which} units"
     decision = f"{what}, for an expected profit of {money(plan.total_profit)}."
     if not (joint := plan.coordination) or not round(joint.gain, 2):
         return decision
     more = f"That is {money(abs(joint.gain))} {'more' if joint.gain > 0 else 'less'}"
-    return f"{decision} {more} than planning them apart would earn."
+    return f"{decision} {more} than their stand-alone plans would earn."
+
+
+def hide_lone_unit(table: TextTable, has_several: bool) -> TextTable:
+    """Drop the column of units' names, unless there are several to tell apart."""
+    return table if has_several else _drop_columns(table, ["Unit"])
 
 
 def unit_table(plan: Plan) -> TextTable:
-    """Under blocks a unit runs only in some scenarios, so the last two columns are left out."""
-
-    def row(unit: UnitPlan) -> list[str]:
+    def list_cells(unit: UnitPlan) -> list[str]:
         periods, count = unit.periods, len(unit.periods)
         chances = [period.dispatch_probability for period in periods if period.running]
         return [
@@ -37,40 +41,56 @@ def unit_table(plan: Plan) -> TextTable:
             f"{min(chances):.1%}" if chances else "",
         ]
 
-    header = ["Unit", "Profit", "Mean MW", "Reserve MW", "Switching", "Runs in", "Least dispatch"]
-    shown = slice(None if plan.blocks is None else -2)
-    return TextTable(header[shown], [row(unit)[shown] for unit in plan.units or ()], {"Unit"})
+    of_curves = ["Runs in", "Min. dispatch probability"]  # blocks run only in some scenarios
+    header = ["Unit", "Profit", "Mean MW", "Reserve MW", "Start/stop cost", *of_curves]
+    table = TextTable(header, [list_cells(unit) for unit in unit_plans(plan)], {"Unit"})
+    return table if plan.blocks is None else _drop_columns(table, of_curves)
 
 
 def period_table(plan: Plan, most_rows: int) -> TextTable:
-    units, has_reserve = plan.units or (), any(period.reserve.award for period in plan.periods)
-    named = units if len(units) <= _NAMED_COLUMNS else ()
-    apart = plan.coordination.apart_prices if plan.coordination else None
-    apart = None if apart == tuple(period.energy.price for period in plan.periods) else apart
+    units, periods = unit_plans(plan), plan.periods[:most_rows]
+    columns = [("Period", [str(period.period) for period in periods])]
+    if len(units) <= _NAMED_COLUMNS:
+        for unit in units:
+            own = unit.periods[:most_rows]
+            columns.append(
+                (unit.name, [figure(p.energy.award) if p.running else "off" for p in own])
+            )
+    else:
+        counts = (sum(unit.periods[n].running for unit in units) for n in range(len(periods)))
+        columns.append(("Units on", list(map(str, counts))))
 
-    def row(index: int) -> list[str]:
-        period = plan.periods[index]
-        figures = [period.energy.award, period.energy.price, *([apart[index]] if apart else ())]
-        figures += [period.reserve.award, period.reserve.price] * has_reserve
-        own = (unit.periods[index] for unit in named)
-        running = sum(unit.periods[index].running for unit in units)
-        return [
-            str(period.period),
-            *([figure(p.energy.award) if p.running else "off" for p in own] or [str(running)]),
-            *("" if value is None else figure(value) for value in (*figures, period.profit)),
-        ]
+    def add(title: str, values: Iterable[float | None]) -> None:
+        columns.append((title, ["" if value is None else figure(value) for value in values]))
 
-    header = ["Period", *([unit.name for unit in named] or ["Units on"]), "Total MW", "Price"]
-    header += ["Price apart"] * bool(apart) + ["Reserve MW", "Its price"] * has_reserve
-    return TextTable([*header, "Profit"], [*map(row, range(min(len(plan.periods), most_rows)))])
+    prices = tuple(period.energy.price for period in plan.periods)
+    add("Total MW", (period.energy.award for period in periods))
+    add("Price", prices[:most_rows])
+    if plan.coordination and plan.coordination.apart_prices != prices:
+        add("Stand-alone price", plan.coordination.apart_prices[:most_rows])
+    if any(period.reserve.award for period in plan.periods):
+        add("Reserve MW", (period.reserve.award for period in periods))
+        add("Reserve price", (period.reserve.price for period in periods))
+    add("Profit", (period.profit for period in periods))
+    header, cells = zip(*columns, strict=True)
+    return TextTable(header, list(zip(*cells, strict=True)))
+
+
+def _drop_columns(table: TextTable, titles: Sequence[str]) -> TextTable:
+    kept = [title not in titles for title in table.header]
+    header, *rows = (list(compress(row, kept)) for row in (table.header, *table.rows))
+    return TextTable(header, rows, table.words)
 
 
 def coordination(plan: Plan) -> Iterator[tuple[str, str]]:
-    """Lines for the totals."""
+    """Yield the lines of the totals that compare the plan with the stand-alone plans."""
     if not (joint := plan.coordination):
         return
-    yield "Coordination", f"gains {joint.gain:z.2f} on the {joint.apart_profit:.2f} of plans apart"
+    yield (
+        "Coordination",
+        f"gains {joint.gain:z.2f} on the {joint.apart_profit:.2f} of stand-alone plans",
+    )
     if joint.price is not None and joint.apart_price is not None:
         together = f"{joint.price:.2f} for {money(joint.mwh, 0)} MWh"
         apart = f"{joint.apart_price:.2f} for {money(joint.apart_mwh, 0)} MWh"
-        yield "Mean price", f"{together}, against {apart} apart"
+        yield "Mean price", f"{together}, against {apart} stand-alone"

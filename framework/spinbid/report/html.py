@@ -1,4 +1,4 @@
-"""A result as one page that needs no network: the decision first, then figures and tables."""
+"""Render a result as one page that needs no network: the decision, then figures and tables."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -63,10 +63,10 @@ def render(result: Reported, period: int | None = None) -> str:
     ):
         jinja.tests[name] = lambda block, kind=kind: isinstance(block, kind)
     template = jinja.from_string(Path(__file__).with_name("page.html").read_text("utf-8"))
-    return template.render(page=page, svg=_svg)
+    return template.render(page=page, svg=_draw_svg)
 
 
-def _svg(chart: Chart, name: str) -> Markup:
+def _draw_svg(chart: Chart, name: str) -> Markup:
     text = image(chart.figure, "svg", name).decode()
     label = Markup('<svg role="img" aria-label="{}" ').format(chart.title)
     return label + Markup(text.partition("<svg ")[2])  # matplotlib has escaped its texts
@@ -108,8 +108,8 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield _Faults([warning[:1].upper() + warning[1:] for warning in plan.warnings])
     yield _Gallery(charts)
     yield Heading("Totals")
-    totals = {name: _grouped(text) for name, text in terminal.totals(plan)}
-    yield totals | _rivals(plan.survey.rivals if plan.survey else ())
+    totals = {name: _group_thousands(text) for name, text in terminal.list_totals(plan)}
+    yield totals | _list_rivals(plan.survey.rivals if plan.survey else ())
     if has_several_units(plan):
         yield from (Heading("Units"), fleet.unit_table(plan))
     if plan.blocks is not None:
@@ -120,12 +120,12 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield terminal.bid_table(plan)
 
 
-def _grouped(text: str) -> str:
-    """With marks between the thousands of its sums, as the rest of the page has them."""
+def _group_thousands(text: str) -> str:
+    """Put marks between the thousands of its sums, as the rest of the page has them."""
     return re.sub(r"\b\d{4,}(?=\.\d\d\b)", lambda whole: f"{int(whole[0]):,}", text)
 
 
-def _rivals(names: Sequence[str]) -> dict[str, str]:
+def _list_rivals(names: Sequence[str]) -> dict[str, str]:
     listed = [name for name in names if name][:12]
     if len(listed) < len(names):
         listed.append(f"and {len(names) - len(listed)} more" if listed else str(len(names)))
@@ -146,7 +146,7 @@ def _comparison_lead(comparison: Comparison) -> str:
         first = f"{', '.join(best[:-1])} and {best[-1]} share the best rank"
         verdict = f"{aside}{first if best[1:] else best[0] + ' ranks first'}."
     cases, failed = len(comparison.cases), sum(run.status != "ok" for run in comparison.runs)
-    size = f"{len(comparison.runs):,} runs on {cases} case{'s' * (cases > 1)}"
+    size = f"{len(comparison.runs):,} runs on {cases} {'cases' if cases > 1 else 'case'}"
     return f"{verdict} That is from {size}, of which {failed or 'none'} failed."
 
 
@@ -179,17 +179,18 @@ def _backtest_lead(backtest: Backtest) -> str:
     totals, days = backtest.strategies, backtest.days
     planned, best = totals.planned.profit, totals.foresight.profit
     share = f", or {planned / best:.1%} of what foresight allowed" if min(best, planned) > 0 else ""
+    at_cost = _describe_baseline(backtest, "marginal_cost")
     lead = (
         f"From {days[0].date} to {days[-1].date} the plans would have earned {money(planned, 0)}"
-        f"{share}. Bidding at cost would have earned {_baseline(backtest, 'marginal_cost')}."
+        f"{share}. Bidding at cost would have earned {at_cost}."
     )
     if isinstance(totals, FleetStrategies):
-        lead += f" Planned apart, the units would have earned {_baseline(backtest, 'apart')}."
+        lead += f" Stand-alone plans would have earned {_describe_baseline(backtest, 'apart')}."
     return lead
 
 
-def _baseline(backtest: Backtest, name: str) -> str:
-    """Its profit, with a caution if the plan's lead over it is not shown."""
+def _describe_baseline(backtest: Backtest, name: str) -> str:
+    """Word a baseline's profit, with a caution if the plan's lead over it is not shown."""
     profit = getattr(backtest.strategies, name).profit
     may_be_luck = profit != backtest.strategies.planned.profit and any(
         each.against == name and not backtests.is_beyond_luck(each) for each in backtest.differences

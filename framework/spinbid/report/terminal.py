@@ -1,4 +1,4 @@
-"""Plans, solvers and their checks, as the commands print them."""
+"""Lay out plans, solvers and their checks, as the commands print them."""
 
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -17,13 +17,14 @@ from spinbid.results.plan import (
     Risk,
     has_several_units,
     has_unsaved_steps,
+    unit_plans,
 )
-from spinbid.results.rebid import Rebid
+from spinbid.results.rebid import Rebid, RebidPeriod, unit_rebids
 from spinbid.search.solver import Solver
 
 _BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
 _CORRIDOR_LEGEND = (
-    "Corridor is the MW that it may be awarded; up, down, start and stop mark where a ramp binds."
+    "Corridor is the offered MW range; up, down, start and stop mark where a ramp binds."
 )
 _FLEET_LEGEND = "Figures are mean outcomes. Each unit's bids are in the JSON, and in bids.csv."
 _RAMP_MARKS = {"up": "up", "down": "down", "startup": "start", "shutdown": "stop"}
@@ -40,7 +41,7 @@ def format_plan(plan: Plan) -> str:
         A row for each period or block, any step offers that no file holds, and then the totals, in
         100 columns. The warnings are left out.
     """
-    lines = (f"{name:17}{text}" for name, text in totals(plan))
+    lines = (f"{name:17}{text}" for name, text in list_totals(plan))
     by_unit = [fleet.unit_table(plan).as_text(), ""] if has_several_units(plan) else []
     if plan.blocks is not None:
         table = blocks.block_table(plan).as_text()
@@ -52,20 +53,16 @@ def format_plan(plan: Plan) -> str:
 
 def _step_table(plan: Plan) -> TextTable:
     assert plan.steps
-    has_units = has_several_units(plan)
-    offers = groupby(
-        plan.steps.steps, lambda s: (str(s.period), *[s.unit or ""] * has_units, s.market)
-    )
+    offers = groupby(plan.steps.steps, lambda s: (str(s.period), s.unit or "", s.market))
     rows = [[*key, ", ".join(f"{s.mw:.6g}@{s.price:.6g}" for s in steps)] for key, steps in offers]
-    header = ["Period", *["Unit"] * has_units, "Market", "Step offers, as MW@price"]
-    return TextTable(header, rows, header[1:])
+    header = ["Period", "Unit", "Market", "Step offers, as MW@price"]
+    return fleet.hide_lone_unit(TextTable(header, rows, header[1:]), has_several_units(plan))
 
 
 def bid_legend(plan: Plan) -> str:
-    lines = [
-        _FLEET_LEGEND if has_several_units(plan) else _BID_LEGEND,
-        *[_CORRIDOR_LEGEND] * _has_corridors(plan),
-    ]
+    lines = [_FLEET_LEGEND if has_several_units(plan) else _BID_LEGEND]
+    if _has_corridors(plan):
+        lines.append(_CORRIDOR_LEGEND)
     if len(plan.periods) > _MOST_ROWS:
         lines.append(f"These are the first {_MOST_ROWS:,} periods; bids.csv and the JSON have all.")
     return "\n".join(lines)
@@ -74,27 +71,24 @@ def bid_legend(plan: Plan) -> str:
 def bid_table(plan: Plan) -> TextTable:
     if has_several_units(plan):
         return fleet.period_table(plan, _MOST_ROWS)
-    markets = ["energy"]
-    if any(p.reserve.intercept is not None or p.reserve.price is not None for p in plan.periods):
+    periods, markets = unit_plans(plan)[0].periods, ["energy"]
+    if any(p.reserve.intercept is not None or p.reserve.price is not None for p in periods):
         markets.append("reserve")
-    header = ["Period", "Strategy"]
+    has_corridors = _has_corridors(plan)  # which then say more than the strategy does
+    header = ["Period", "Corridor" if has_corridors else "Strategy"]
     for market in markets:
         header += [f"{market.capitalize()} bid", "MW", "Price"]
     rows = [
         [
             str(p.period),
-            p.strategy,
-            *(cell for market in markets for cell in _cells(getattr(p, market))),
+            _format_corridor(p) if has_corridors else p.strategy,
+            *(cell for market in markets for cell in _format_offer(getattr(p, market))),
             figure(p.profit) if p.running else "",
             "" if p.energy.intercept is None else f"{p.dispatch_probability:.1%}",
         ]
-        for p in plan.periods[:_MOST_ROWS]
+        for p in periods[:_MOST_ROWS]
     ]
     words = {"Strategy", "Energy bid", "Reserve bid", "Corridor"}
-    if _has_corridors(plan):  # which then say more than the strategy does
-        header[1] = "Corridor"
-        for row, period in zip(rows, plan.periods, strict=False):
-            row[1] = _corridor(period)
     return TextTable([*header, "Profit", "Dispatch"], rows, words)
 
 
@@ -102,7 +96,7 @@ def _has_corridors(plan: Plan) -> bool:
     return any(period.energy_min is not None for period in plan.periods)
 
 
-def _corridor(period: PeriodPlan) -> str:
+def _format_corridor(period: PeriodPlan) -> str:
     if period.energy_min is None:
         return "off"
     ends = dict.fromkeys(f"{round(mw or 0, 1):g}" for mw in (period.energy_min, period.energy_max))
@@ -110,32 +104,18 @@ def _corridor(period: PeriodPlan) -> str:
 
 
 def format_rebid(rebid: Rebid) -> str:
-    by_unit = [(unit.name, unit.periods) for unit in rebid.units or ()] or [("", rebid.periods)]
-    rows = [
-        [
-            str(p.period),
-            *[name] * bool(name),
-            *map(figure, (p.energy_award, p.headroom)),
-            *_cells(p.reserve),
-            figure(p.profit),
-        ]
-        for name, periods in by_unit
-        for p in periods
-    ]
-    header = [
-        "Period",
-        *["Unit"] * bool(rebid.units),
-        "Energy MW",
-        "Headroom",
-        "Reserve bid",
-        "MW",
-        "Price",
-        "Profit",
-    ]
-    table = TextTable(header, rows, {"Unit", "Reserve bid"}).as_text()
+    def list_cells(period: RebidPeriod) -> list[str]:
+        mw = map(figure, (period.energy_award, period.headroom))
+        return [*mw, *_format_offer(period.reserve), figure(period.profit)]
+
+    rows = [[str(p.period), u.name, *list_cells(p)] for u in unit_rebids(rebid) for p in u.periods]
+    header = ["Period", "Unit", "Energy MW", "Headroom", "Reserve bid", "MW", "Price", "Profit"]
+    table = fleet.hide_lone_unit(
+        TextTable(header, rows, {"Unit", "Reserve bid"}), bool(rebid.units)
+    )
     legend = "A bid a + b offers q MW, up to the headroom, at the price a + b * q."
     day = f"{'Date':21}{name_dates(rebid)}\n" if rebid.date else ""
-    return f"{table}\n{legend}\n\n{day}Profit from reserve  {rebid.total_profit:.2f}"
+    return f"{table.as_text()}\n{legend}\n\n{day}Profit from reserve  {rebid.total_profit:.2f}"
 
 
 def name_dates(result: Plan | Rebid) -> str:
@@ -149,8 +129,8 @@ def format_frontier(frontier: Frontier) -> str:
         [
             f"{point.cvar_weight:g}",
             str(point.running_periods),
-            _mean(point),
-            _in_tail(point, point.cvar),
+            _format_mean(point),
+            _format_tail(point, point.cvar),
             f"{point.hold_probability.value:.1%}",
             f"{point.in_sample_mean:.2f}",
             f"{point.in_sample_cvar:.2f}",
@@ -164,12 +144,12 @@ def format_frontier(frontier: Frontier) -> str:
         "sums over the periods, as if all went badly at once."
     )
     if frontier.points and (risk := frontier.points[0]).too_few_draws:
-        legend += f"\n{_too_few(risk).capitalize()}."
+        legend += f"\n{_warn_of_few_draws(risk).capitalize()}."
     return f"{table}\n{legend}"
 
 
 def format_solvers(solvers: Iterable[Solver]) -> str:
-    rows = [[solver.name, solver.summary, " ".join(_defaults(solver))] for solver in solvers]
+    rows = [[solver.name, solver.summary, " ".join(_list_defaults(solver))] for solver in solvers]
     header = ["Solver", "Method", "Options and their defaults"]
     return TextTable(header, rows, header).as_text()
 
@@ -191,49 +171,49 @@ def format_checkup(checkup: Checkup) -> str:
     return f"{TextTable(header, rows, header).as_text()}\n\n{verdict}"
 
 
-def _defaults(solver: Solver) -> Iterator[str]:
+def _list_defaults(solver: Solver) -> Iterator[str]:
     for name, field in solver.options.model_fields.items():
         default = "?" if field.is_required() else field.get_default(call_default_factory=True)
         yield f"{name}={default}"
 
 
-def _cells(offer: OfferedLine) -> list[str]:
+def _format_offer(offer: OfferedLine) -> list[str]:
     price = "" if offer.price is None else figure(offer.price)
     if offer.intercept is None:
         return ["", "", price]
     return [f"{offer.intercept:.5g} + {offer.slope:#.4g}", figure(offer.award), price]
 
 
-def _estimate(estimate: Estimate | Quantile) -> str:
+def _format_estimate(estimate: Estimate | Quantile) -> str:
     return f"{estimate.value:.2f} ± {estimate.standard_error:.2f}"
 
 
-def _mean(risk: Risk) -> str:
+def _format_mean(risk: Risk) -> str:
     mean = risk.expected_profit
     # A few days that happen to be alike do not make the next one sure.
     has_error = risk.draws > 1 and (mean.standard_error >= 0.005 or not risk.too_few_draws)
-    return _estimate(mean) if has_error else f"{mean.value:.2f}"
+    return _format_estimate(mean) if has_error else f"{mean.value:.2f}"
 
 
-def _in_tail(risk: Risk, estimate: Estimate | Quantile) -> str:
-    """With no standard error where the draws are too few to give one."""
-    return f"{estimate.value:.2f}" if risk.too_few_draws else _estimate(estimate)
+def _format_tail(risk: Risk, estimate: Estimate | Quantile) -> str:
+    """Leave out the standard error where the draws are too few to give one."""
+    return f"{estimate.value:.2f}" if risk.too_few_draws else _format_estimate(estimate)
 
 
-def _too_few(risk: Risk) -> str:
+def _warn_of_few_draws(risk: Risk) -> str:
     noun = "day" if risk.from_history else "draw"
     draws = f"one {noun} is" if risk.draws == 1 else f"{risk.draws:,} {noun}s are"
     return f"{draws} too few to say how bad the worst days can be"
 
 
-def totals(plan: Plan) -> Iterator[tuple[str, str]]:
+def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
     if plan.date:
         yield "Date", name_dates(plan)
     costs = {"start-up": plan.startup_cost, "shutdown": plan.shutdown_cost}
     paid = " and ".join(f"{name} costs of {cost:.2f}" for name, cost in costs.items() if cost)
     starts = f", after {paid}" if paid else ""
     if risk := plan.risk:
-        yield "Expected profit", _mean(risk) + starts
+        yield "Expected profit", _format_mean(risk) + starts
     else:
         yield "Total profit", f"{plan.total_profit:.2f}{starts}"
     if plan.blocks is None:
@@ -247,7 +227,7 @@ def totals(plan: Plan) -> Iterator[tuple[str, str]]:
     elif not has_several_units(plan):
         yield "A block is taken", blocks.taken(plan)
     if risk:
-        yield from _risks(risk)
+        yield from _list_risks(risk)
     yield from fleet.coordination(plan)
     if plan.gap is not None:
         name = "Exact reference" if plan.reference_is_exact else "Reference"
@@ -269,21 +249,19 @@ def totals(plan: Plan) -> Iterator[tuple[str, str]]:
             f"{plan.day.solver} for the {'whole day' if plan.blocks is None else 'blocks'}",
         )
     elif plan.hourly and plan.commitment:
-        yield (
-            "Solvers",
-            f"{plan.hourly.solver} for the bids, {plan.commitment.solver} for the commitment",
-        )
+        hourly, commitment = plan.hourly.solver, plan.commitment.solver
+        yield "Solvers", f"{hourly} for the bids, {commitment} for the commitment"
 
 
-def _risks(risk: Risk) -> Iterator[tuple[str, str]]:
+def _list_risks(risk: Risk) -> Iterator[tuple[str, str]]:
     tail = 100 * (1 - risk.cvar_level)
-    quantiles = (f"{q.level:.0%} {_in_tail(risk, q)}" for q in risk.quantiles[1:-1])
+    quantiles = (f"{q.level:.0%} {_format_tail(risk, q)}" for q in risk.quantiles[1:-1])
     yield "Quantiles", ",  ".join(quantiles)
-    yield "CVaR", f"{_in_tail(risk, risk.cvar)}, the mean of the worst {tail:.4g}% of days"
+    yield "CVaR", f"{_format_tail(risk, risk.cvar)}, the mean of the worst {tail:.4g}% of days"
     if risk.too_few_draws:
-        yield "Caution", _too_few(risk)
-    draws = f"{risk.draws:,} that no search saw"
+        yield "Caution", _warn_of_few_draws(risk)
+    draws = f"{risk.draws:,} out of sample, which no search saw"
     if risk.from_history:
         days = "one day" if risk.draws == 1 else f"{risk.draws} days"
         draws = f"the {days} that the search saw, which flatters it"
-    yield "Draws", f"{draws}; ± is one standard error" if "±" in _mean(risk) else draws
+    yield "Draws", f"{draws}; ± is one standard error" if "±" in _format_mean(risk) else draws

@@ -1,4 +1,4 @@
-"""A back-test's results, as users get them."""
+"""Users get a back-test as these records."""
 
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields
@@ -9,15 +9,15 @@ from spinbid.io.records import Result
 
 @dataclass(frozen=True)
 class Score:
-    """How one strategy did. A fleet's are sums over its units.
+    """A score says how one strategy did. A fleet's is the sum over its units.
 
     Attributes:
-        profit: After the starts and stops that really happened.
-        startup_cost: Of those starts.
-        starts: How many there were.
+        profit: The profit, after the starts and stops that really happened.
+        startup_cost: The cost of those starts.
+        starts: The number of starts.
         broken_minimum_times: How often a minimum time was broken.
         running_hours: The hours on.
-        shutdown_cost: Of the stops.
+        shutdown_cost: The cost of the stops.
         broken_ramps: In how many periods a ramp was broken.
     """
 
@@ -48,23 +48,23 @@ class Strategies:
 
 @dataclass(frozen=True, kw_only=True)
 class FleetStrategies(Strategies):
-    """A class of its own, so that a loop over one unit's strategies meets no empty one."""
+    """A fleet has its own class, so that a loop over one unit's strategies meets no empty one."""
 
-    apart: Score  # the units, each planned on its own
+    apart: Score  # the units' stand-alone plans
 
 
 @dataclass(frozen=True)
 class BacktestDay:
-    """One traded day. That of a fleet's curves also has the `Score` of `apart`.
+    """This is one traded day. For a fleet's curves, `apart` scores the stand-alone plans.
 
     Attributes:
-        date: As YYYY-MM-DD.
-        periods: How many it has.
-        scenarios: How many its plan saw.
+        date: The day, as YYYY-MM-DD.
+        periods: The number of its periods.
+        scenarios: The number of scenarios that its plan saw.
         planned: The `Score` of the plan.
-        marginal_cost: That of bidding at cost.
-        foresight: That of knowing the prices.
-        fixed_schedule: That of the best fixed schedule; None in a stored back-test that has none.
+        marginal_cost: The `Score` of bidding at cost.
+        foresight: The `Score` of perfect foresight.
+        fixed_schedule: The `Score` of the best fixed schedule; None if a stored day has none.
     """
 
     date: str
@@ -83,14 +83,14 @@ class FleetBacktestDay(BacktestDay):
 
 @dataclass(frozen=True)
 class Difference:
-    """What one strategy earned more than another over all days.
+    """This is what one strategy earned more than another over all days.
 
     Attributes:
-        strategy: The one.
-        against: The other.
+        strategy: The name of the one.
+        against: The name of the other.
         profit: The difference.
         low: The lower end of its 95% confidence interval; None after a single day.
-        high: The upper end.
+        high: The upper end of that interval.
     """
 
     strategy: str
@@ -102,17 +102,17 @@ class Difference:
 
 @dataclass(frozen=True)
 class ForecastScore:
-    """How a forecaster's scenarios met the real energy prices, without our unit.
+    """This says how a forecaster's scenarios met the real energy prices, without our unit.
 
     Attributes:
         forecaster: Its name.
         used: Whether the bids were made with it.
-        days: How many it was scored on: those for which it had enough to go on.
-        mean_absolute_error: Of the scenarios' mean, over all periods of those days.
-        root_mean_square_error: Likewise.
-        bias: Likewise; above 0 if it was too high.
+        days: The number of days that it was scored on: those for which it had enough to go on.
+        mean_absolute_error: The error of the scenarios' mean, over all periods of those days.
+        root_mean_square_error: The root of the mean of those errors' squares.
+        bias: The mean of those errors; above 0 if it was too high.
         within_50: The share of prices that lay in the scenarios' middle 50%.
-        within_90: The same for the middle 90%.
+        within_90: The share that lay in their middle 90%.
     """
 
     forecaster: str
@@ -127,17 +127,17 @@ class ForecastScore:
 
 @dataclass(frozen=True)
 class Backtest(Result):
-    """What each strategy would have earned, from `backtest`.
+    """`backtest` returns what each strategy would have earned.
 
     Attributes:
         window: The days that each plan saw.
-        strategies: The total `Score` of each, under the same names as in a day.
+        strategies: Each strategy's total `Score`, under the same names as in a day.
         warnings: Sentences, whose wording may change.
-        days: A `BacktestDay` for each that was traded.
+        days: A `BacktestDay` for each day that was traded.
         offers: The kind that was planned: `curves` or `blocks`.
         differences: A `Difference` for the plan over each baseline, and for foresight over the
             plan.
-        forecasters: A `ForecastScore` for each.
+        forecasters: A `ForecastScore` for each forecaster.
     """
 
     _TABLES = ("days", "differences", "forecasters")

@@ -22,7 +22,7 @@ _KINDS: dict[str, type[Reported]] = {
 
 
 def open_result(folder: Path) -> Reported:
-    """The newest, if several commands have shared the folder."""
+    """Open the folder's result, or its newest if several commands have shared it."""
     if not (found := [folder / name for name in _KINDS if (folder / name).is_file()]):
         raise InputError(f"{folder}: has none of {', '.join(_KINDS)}; make one with --out")
     path = max(found, key=lambda file: file.stat().st_mtime)

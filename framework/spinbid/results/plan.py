@@ -1,4 +1,4 @@
-"""A day's plan and its parts, as users get them."""
+"""Users get a day's plan as these records."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -12,11 +12,11 @@ RampName = Literal["up", "down", "startup", "shutdown"]
 
 @dataclass(frozen=True)
 class OfferedLine:
-    """The bid `price = intercept + slope × MW` in one auction, and its mean outcome.
+    """A linear supply function offers MW at `intercept + slope × MW`, with this mean outcome.
 
     Attributes:
         intercept: The price at 0 MW; None where no bid is made.
-        slope: What each MW adds to it; None likewise.
+        slope: What each MW adds to the price; None where no bid is made.
         award: The mean MW sold.
         price: The mean price; None where the auction buys nothing, or has no price without the
             unit.
@@ -30,21 +30,21 @@ class OfferedLine:
 
 @dataclass(frozen=True)
 class PeriodPlan:
-    """One period of a plan.
+    """This is one period of a plan.
 
     Attributes:
-        period: Counted from 1.
+        period: The period's number, from 1.
         running: Whether the unit runs.
         strategy: `max-benefit`, `min-stable` or `off`.
-        profit: Before the cost of any start or stop.
-        startup_cost: Of a start in this period.
+        profit: The mean profit, before the cost of any start or stop.
+        startup_cost: The cost of a start in this period.
         dispatch_probability: The chance of an energy award; 0 with no bid. In a fleet's totals, it
             is the least of any running unit.
         energy: The `OfferedLine` for energy.
-        reserve: The same for reserve.
-        shutdown_cost: Of a stop, which falls in the first period off.
-        energy_min: The lower end of the bid's corridor; None where it has none.
-        energy_max: The upper end.
+        reserve: The `OfferedLine` for reserve.
+        shutdown_cost: The cost of a stop, which falls in the first period off.
+        energy_min: The lower end of the bid's corridor, its offered MW range; None if it has none.
+        energy_max: The upper end of that corridor.
         total_max: The most energy and reserve together.
         binding_ramp: The limit that the bid stands at: `up`, `down`, `startup`, `shutdown` or None.
         start: When it begins, in ISO form, with the offset from UTC if that is known; None if the
@@ -69,13 +69,13 @@ class PeriodPlan:
 
 @dataclass(frozen=True)
 class BlockOrder:
-    """A day's MW, to be sold whole or not at all.
+    """A block order sells a day's MW whole or not at all.
 
     Attributes:
-        block: Counted from 1.
+        block: The block's number, from 1.
         limit_price: The least mean price at which it is sold.
         acceptance_probability: The chance that the exchange takes it.
-        cost: Of that day, with its starts and stops.
+        cost: The cost of that day, with its starts and stops.
         mw: The output in each period.
         unit: Its unit's name, in a case of `units`.
     """
@@ -90,12 +90,12 @@ class BlockOrder:
 
 @dataclass(frozen=True)
 class UnitPlan:
-    """One of a company's units. `to_frame("units")` has a row for each unit and period.
+    """This is one unit's part of a plan. `to_frame("units")` has a row for each unit and period.
 
     Attributes:
-        name: As in the case.
-        total_profit: After its starts and stops.
-        periods: Its own `PeriodPlan` for each.
+        name: Its name in the case.
+        total_profit: Its profit, after its starts and stops.
+        periods: Its own `PeriodPlan` for each period.
     """
 
     name: str
@@ -105,16 +105,16 @@ class UnitPlan:
 
 @dataclass(frozen=True)
 class Coordination:
-    """The plan against that of each unit on its own, in the same scenarios.
+    """This compares the plan with the units' stand-alone plans, in the same scenarios.
 
     Attributes:
         gain: What planning together earns more.
-        apart_profit: What the plans apart earn.
+        apart_profit: What the stand-alone plans earn.
         price: The mean energy price over the periods.
-        apart_price: The same under the plans apart.
+        apart_price: That price under the stand-alone plans.
         mwh: The energy sold.
-        apart_mwh: The same under the plans apart.
-        apart_prices: Each period's energy price under the plans apart.
+        apart_mwh: The energy that the stand-alone plans sell.
+        apart_prices: Each period's energy price under the stand-alone plans.
     """
 
     gain: float
@@ -128,11 +128,11 @@ class Coordination:
 
 @dataclass(frozen=True)
 class Effort:
-    """The search of one stage.
+    """This is what one stage spent on its searches.
 
     Attributes:
-        solver: Its name.
-        evaluations: Spent on all the stage's searches.
+        solver: The solver's name.
+        evaluations: The points scored in all the stage's searches.
     """
 
     solver: str
@@ -141,11 +141,11 @@ class Effort:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A figure that is estimated from draws.
+    """This figure is estimated from draws.
 
     Attributes:
         value: The estimate.
-        standard_error: Of that value.
+        standard_error: The standard error of that value.
     """
 
     value: float
@@ -154,12 +154,12 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Quantile:
-    """The profit that a share of days falls short of.
+    """A quantile is the profit that a share of days falls short of.
 
     Attributes:
         level: That share.
         value: The profit.
-        standard_error: Of that value.
+        standard_error: The standard error of that value.
     """
 
     level: float
@@ -169,21 +169,21 @@ class Quantile:
 
 @dataclass(frozen=True)
 class Risk:
-    """The day's profit, after planned start-ups, over draws that no search has seen.
+    """This describes the day's profit after planned start-ups, over out-of-sample draws.
 
     Attributes:
-        draws: How many there are.
+        draws: The number of those draws.
         from_history: Whether they are past days instead, which the search has seen.
         expected_profit: The mean, as an `Estimate`.
         quantiles: A `Quantile` at each of 1%, 5%, 50%, 95% and 99%.
-        cvar_level: As in the config.
-        cvar_weight: As in the config.
+        cvar_level: The config's `risk.cvar_level`.
+        cvar_weight: The config's `risk.cvar_weight`.
         cvar: The mean of the worst `1 - cvar_level` of days, as an `Estimate`.
         hold_probability: The chance that the unit is dispatched in all its running periods, as an
             `Estimate`.
         in_sample_mean: What the search weighed: the periods' means on its own draws, summed, less
             start-ups.
-        in_sample_cvar: The same for the periods' CVaRs.
+        in_sample_cvar: The periods' CVaRs on those draws, summed, less start-ups.
         too_few_draws: Whether under two draws lie in the worst 5%, or in the CVaR's tail. The
             standard errors of the CVaR, the quantiles and `hold_probability` then say nothing, and
             can be 0. With one draw, nor does that of the mean.
@@ -204,15 +204,15 @@ class Risk:
 
 @dataclass(frozen=True)
 class Step:
-    """One step of an offer, and a row of `step_offers.csv`.
+    """This is one step of an offer, and a row of `step_offers.csv`.
 
     Attributes:
-        period: Counted from 1.
+        period: The period's number, from 1.
         market: `energy` or `reserve`.
-        step: Counted from 1.
+        step: The step's number, from 1.
         price: What it asks.
-        mw: Its width.
-        cumulative_mw: Its end.
+        mw: Its width in MW.
+        cumulative_mw: The MW offered up to its end.
         unit: Its unit's name, in a case of `units`.
     """
 
@@ -227,15 +227,15 @@ class Step:
 
 @dataclass(frozen=True)
 class StepOffers(Result):
-    """A plan under an exchange's rules, as in `step_offers.json`.
+    """This is a plan under an exchange's rules, as in `step_offers.json`.
 
     Both profits are means over the same draws, at most 512 of them under `model=mean`.
 
     Attributes:
         line_profit: What the lines earn.
         step_profit: What the steps earn.
-        profit_lost: The first less the second.
-        least_dispatch_probability: Of the steps, over the running periods.
+        profit_lost: `line_profit` less `step_profit`.
+        least_dispatch_probability: The steps' least chance of an award in any running period.
         steps: Each `Step`.
     """
 
@@ -250,7 +250,7 @@ class StepOffers(Result):
 
 @dataclass(frozen=True)
 class PriceBand:
-    """Prices at 5%, 50% and 95% of the draws."""
+    """A band has the prices at 5%, 50% and 95% of the draws."""
 
     low: float
     median: float
@@ -268,7 +268,7 @@ class PeriodSurvey:
 
 @dataclass(frozen=True)
 class Survey(Result):
-    """What a plan's figures show besides the plan."""
+    """A survey holds what a plan's charts show besides the plan."""
 
     _TABLES = ("periods",)
 
@@ -279,7 +279,7 @@ class Survey(Result):
     periods: tuple[PeriodSurvey, ...]
 
     def limits(self, index: int) -> tuple[float, float]:
-        """A period's minimum and capacity."""
+        """Return a period's minimum output and capacity."""
         own = self.periods[index]
         if own.min_output is None or own.capacity is None:
             return self.min_output, self.capacity
@@ -288,31 +288,31 @@ class Survey(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Result):
-    """A day's bids and what they are expected to earn, from `plan` or `evaluate`.
+    """`plan` and `evaluate` return a day's bids, and what they are expected to earn.
 
     Attributes:
         date: The day that it is for, or its first, as YYYY-MM-DD; None if the input has no dates.
-        total_profit: The day's, after start-up and shutdown costs: Eq. (20).
-        startup_cost: Of all starts together.
-        shutdown_cost: Of all stops together.
+        total_profit: The day's profit, after start-up and shutdown costs: Eq. (20).
+        startup_cost: The cost of all starts together.
+        shutdown_cost: The cost of all stops together.
         ramp_cost: What the reference would gain with no ramps, if it still bid with corridors. It
             is None where no ramp binds, for blocks and for a fleet.
         reference_profit: What `solver=exact` earns; None if the search ranges allow no plan.
         gap: `reference_profit` less `total_profit`. It can be negative where the reference is no
             proof, or for evaluated bids that leave the search ranges or break a rule.
         hourly: The `Effort` of searching the bids; None from `evaluate`.
-        commitment: The same for the schedule.
-        day: The same for the whole day, with ramps, blocks or a fleet; else None. The other two
-            then spend nothing.
+        commitment: The `Effort` of searching the schedule; None from `evaluate`.
+        day: The `Effort` of searching the whole day, with ramps, blocks or a fleet; else None. The
+            other two then spend nothing.
         risk: The `Risk` of the day's profit; None under `model=mean`.
         warnings: Sentences, whose wording may change.
-        periods: A `PeriodPlan` for each, with its bids, awards, prices and profit.
+        periods: A `PeriodPlan` for each period, with its bids, awards, prices and profit.
         blocks: Each `BlockOrder` of the group, under `offers.kind=blocks`; else None. The periods
             then have no lines, and their figures are means over all scenarios.
-        units: A `UnitPlan` for each, in a case of `units`; else None. With several, the plan's own
-            `periods` hold totals, and no lines.
-        coordination: A fleet's `Coordination`; None for one unit, or if the plans apart give no
-            feasible day, as where the demand needs several units.
+        units: A `UnitPlan` for each unit, in a case of `units`; else None. With several, the plan's
+            own `periods` hold totals, and no lines.
+        coordination: A fleet's `Coordination`; None for one unit, or if the stand-alone plans give
+            no feasible day, as where the demand needs several units.
         reference_is_exact: Whether it is proved that no plan in the search ranges earns more than
             the reference. It is None only in a stored plan that does not say.
         steps: The bids as `StepOffers`, if the plan is saved or an `offers` key is set. They are
@@ -346,7 +346,7 @@ class Plan(Result):
         return rows_by_unit(self.units or ()) if table == "units" else super()._records(table)
 
     def _json_fields(self) -> list[str]:
-        return super()._json_fields() + ["steps"] * has_unsaved_steps(self)
+        return super()._json_fields() + (["steps"] if has_unsaved_steps(self) else [])
 
 
 class _UnitResult(Protocol):
@@ -357,7 +357,7 @@ class _UnitResult(Protocol):
 
 
 def rows_by_unit(units: Iterable[_UnitResult]) -> list[dict[str, Any]]:
-    """A flat record for each unit and period, of a plan or of a rebid."""
+    """Make a flat record for each unit and period, of a plan or of a rebid."""
     return [{"unit": unit.name, **dict(flat(p))} for unit in units for p in unit.periods]
 
 

@@ -1,4 +1,4 @@
-"""Reserve bids made once energy has cleared, as users get them."""
+"""Users get these results of bidding for reserve once energy has cleared."""
 
 from dataclasses import dataclass
 
@@ -8,14 +8,14 @@ from spinbid.results.plan import OfferedLine
 
 @dataclass(frozen=True)
 class RebidPeriod:
-    """One period of a rebid.
+    """This is one period of a rebid.
 
     Attributes:
-        period: Counted from 1.
+        period: Its number, from 1.
         energy_award: The MW that were sold.
         headroom: The MW to offer as reserve.
-        profit: Of the reserve alone: its revenue, less the cost of the part that is called on.
-        reserve: The `OfferedLine` for it.
+        profit: The reserve's revenue, less the cost of the part that is called on.
+        reserve: The `OfferedLine` for reserve.
         start: When it begins, as in a plan.
     """
 
@@ -35,13 +35,13 @@ class UnitRebid:
 
 @dataclass(frozen=True)
 class Rebid(Result):
-    """Reserve bids for the headroom that energy has left, from `rebid`.
+    """`rebid` returns these reserve bids, for the headroom that energy has left.
 
     Attributes:
-        total_profit: Of the reserve alone.
+        total_profit: The profit of the reserve alone.
         warnings: Sentences, whose wording may change.
-        periods: A `RebidPeriod` for each; of a fleet, its totals.
-        units: Each one's `name` and `periods`, in a case of `units`; else None.
+        periods: A `RebidPeriod` for each period; for several units, their totals.
+        units: Each unit's `name` and `periods` for a fleet; else None.
         date: The day that it is for, as in a plan.
     """
 
@@ -52,3 +52,8 @@ class Rebid(Result):
     periods: tuple[RebidPeriod, ...]
     units: tuple[UnitRebid, ...] | None = None
     date: str | None = None
+
+
+def unit_rebids(rebid: Rebid) -> tuple[UnitRebid, ...]:
+    """Return the rebid of each unit. One unit makes a list of one, with no name."""
+    return rebid.units or (UnitRebid("", rebid.periods),)

@@ -1,4 +1,4 @@
-"""The files that each result is saved as, and whose files those may replace."""
+"""Say which files each result is saved as, and whose files those may replace."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -14,8 +14,8 @@ from spinbid.io.text import read_text
 from spinbid.io.validation import read_result
 from spinbid.results.backtest import Backtest, Score
 from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
-from spinbid.results.plan import Plan, Step, rows_by_unit
-from spinbid.results.rebid import Rebid
+from spinbid.results.plan import Plan, Step, rows_by_unit, unit_plans
+from spinbid.results.rebid import Rebid, unit_rebids
 from spinbid.results.sweep import Sweep
 from spinbid.results.wording import name_value
 
@@ -35,13 +35,13 @@ _CONFIG_HEADER = "# Saved by spinbid. Give this file as the config to repeat the
 
 
 class FileSet(NamedTuple):
-    """Files that are written together. The first begins with `mark`, and vouches for the rest."""
+    """These files are written together. The first begins with `mark`, and vouches for the rest."""
 
     names: tuple[str, ...]
     mark: str
 
     def check(self, folder: Path) -> None:
-        """Before the work, so that none is lost to a folder that cannot take it."""
+        """Check a folder before the work, so that none is lost to one that cannot take it."""
         paths = [folder / name for name in self.names]
         check_replaceable(paths, lambda path: read_text(path).startswith(self.mark))
 
@@ -65,7 +65,7 @@ def mw_columns(periods: int) -> list[str]:
 
 
 def holds_blocks(folder: Path) -> bool:
-    """Whether the plan that was last saved there is one of blocks."""
+    """Tell whether the plan that was last saved there is one of blocks."""
     with suppress(InputError):
         return read_result(Plan, folder / PLAN).blocks is not None
     return False
@@ -82,31 +82,38 @@ def outdated_by_plan(folder: Path, of_blocks: bool) -> list[str]:
     return [name for name in other.names if name not in own.names]
 
 
-def plan_files(plan: Plan, config_yaml: str, is_fleet: bool) -> dict[str, str]:
-    """A fleet's bids name their units, even if it has only one."""
+def plan_files(plan: Plan, config_yaml: str, unit_column: Sequence[str]) -> dict[str, str]:
+    """Return the files' texts. `unit_column` is that which the case needs in a table of bids."""
     assert plan.survey
-    config, by_unit = f"{_CONFIG_HEADER}\n{config_yaml}", [UNIT] if is_fleet else []
+    config = f"{_CONFIG_HEADER}\n{config_yaml}"
     if plan.blocks is not None:
-        titles = *BLOCK_COLUMNS, *by_unit, *mw_columns(len(plan.periods))
-        return BLOCK_FILES.of(config, _csv(titles, plan.blocks), _json(plan), _json(plan.survey))
+        titles = *BLOCK_COLUMNS, *unit_column, *mw_columns(len(plan.periods))
+        return BLOCK_FILES.of(
+            config,
+            _format_columns(titles, plan.blocks),
+            _format_json(plan),
+            _format_json(plan.survey),
+        )
     assert plan.steps
-    bids = rows_by_unit(plan.units or ()) if by_unit else plan.periods
     of_steps = [field.name for field in fields(Step) if field.name != UNIT or plan.units]
     return PLAN_FILES.of(
         config,
-        _csv(("period", *by_unit, *BID_COLUMNS, *CORRIDOR_COLUMNS), bids),
-        _json(plan),
-        _csv(of_steps, plan.steps.steps),
-        _json(plan.steps),
-        _json(plan.survey),
+        _format_columns(
+            ("period", *unit_column, *BID_COLUMNS, *CORRIDOR_COLUMNS),
+            rows_by_unit(unit_plans(plan)),
+        ),
+        _format_json(plan),
+        _format_columns(of_steps, plan.steps.steps),
+        _format_json(plan.steps),
+        _format_json(plan.survey),
     )
 
 
-def rebid_files(rebid: Rebid) -> dict[str, str]:
-    rows = rows_by_unit(rebid.units) if rebid.units else [dict(flat(p)) for p in rebid.periods]
-    titles = "period", *[UNIT] * bool(rebid.units), *RESERVE_COLUMNS, "reserve_max"
+def rebid_files(rebid: Rebid, unit_column: Sequence[str]) -> dict[str, str]:
+    rows = rows_by_unit(unit_rebids(rebid))
     bids = [row | {"reserve_max": strip_noise(row["headroom"])} for row in rows]
-    return REBID_FILES.of(_json(rebid), _csv(titles, bids))
+    titles = "period", *unit_column, *RESERVE_COLUMNS, "reserve_max"
+    return REBID_FILES.of(_format_json(rebid), _format_columns(titles, bids))
 
 
 def backtest_files(backtest: Backtest) -> dict[str, str]:
@@ -116,12 +123,12 @@ def backtest_files(backtest: Backtest) -> dict[str, str]:
         for day in backtest.days
         for name in backtest.strategies.names
     )
-    return BACKTEST_FILES.of(_json(backtest), format_csv([header, *rows]))
+    return BACKTEST_FILES.of(_format_json(backtest), format_csv([header, *rows]))
 
 
 def comparison_files(comparison: Comparison, markdown: str) -> dict[str, str]:
     return COMPARISON_FILES.of(
-        _json(comparison),
+        _format_json(comparison),
         format_records(Run, strip_noise(comparison.runs)),
         format_records(Summary, strip_noise(comparison.summary)),
         format_records(Pair, strip_noise(comparison.pairs)),
@@ -135,14 +142,14 @@ def sweep_files(sweep: Sweep) -> dict[str, str]:
     cells = (
         [name_value(v) if isinstance(v, list | dict) else v for v in row.values()] for row in rows
     )
-    return SWEEP_FILES.of(_json(sweep), format_csv([rows[0], *cells]))
+    return SWEEP_FILES.of(_format_json(sweep), format_csv([rows[0], *cells]))
 
 
-def _csv(titles: Sequence[str], rows: Iterable[Any]) -> str:
-    """Some columns of records, or of their flat forms."""
+def _format_columns(titles: Sequence[str], rows: Iterable[Any]) -> str:
+    """Write some columns of records, or of their flat forms."""
     cells = (row if isinstance(row, dict) else dict(flat(row)) for row in rows)
     return format_csv([titles, *([row[title] for title in titles] for row in cells)])
 
 
-def _json(result: Result) -> str:
+def _format_json(result: Result) -> str:
     return result.to_json() + "\n"

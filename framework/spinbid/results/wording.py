@@ -1,4 +1,4 @@
-"""Periods in the words of a message."""
+"""Put periods and values into the words of a message."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -7,7 +7,7 @@ from typing import Any
 
 
 def name_periods(indices: Iterable[int]) -> str:
-    """Indices from 0 in words: `periods 1-3, 5`."""
+    """Name periods by their indices from 0, as in `periods 1-3, 5`."""
     numbers = [index + 1 for index in indices]
     runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda x: x[1] - x[0]))
     listed = ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
@@ -15,7 +15,7 @@ def name_periods(indices: Iterable[int]) -> str:
 
 
 def name_value(value: Any) -> str:
-    """A setting's value, as a command line would give it.
+    """Write a setting's value as a command line would give it.
 
     >>> name_value({"demand": [400, 580.5], "price_cap": None})
     '{demand: [400, 580.5], price_cap: null}'

@@ -1,4 +1,4 @@
-"""Figures of results, drawn with matplotlib. It is slow to import, so import this only to draw."""
+"""Draw results with matplotlib. That is slow to import, so import this only to draw."""
 
 from matplotlib.figure import Figure
 
@@ -15,7 +15,7 @@ __all__ = ["Chart", "charts_of", "image", "image_files"]
 
 
 def charts_of(result: Reported, period: int | None = None) -> dict[str, Chart]:
-    """By name. `period` chooses the one whose offer a plan shows."""
+    """Draw a result's charts, by name. `period` chooses the one whose offer a plan shows."""
     with styled():
         if isinstance(result, Plan):
             charts = dict(plan.charts(result, period))
@@ -31,7 +31,7 @@ def charts_of(result: Reported, period: int | None = None) -> dict[str, Chart]:
 
 
 def image_files(figures: dict[str, Figure], kind: str) -> dict[str, bytes]:
-    """By file name. An SVG is drawn with its reader's fonts, but a PNG with those installed."""
+    """Render images by file name. An SVG has its reader's fonts, but a PNG those installed."""
     if kind == "png" and (boxed := set().union(*map(find_undrawable_texts, figures.values()))):
         warn(
             f"no installed font has the characters of {quote(min(boxed))}, so the PNG files show "

@@ -1,4 +1,4 @@
-"""The figures of a back-test."""
+"""Draw the figures of a back-test."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -31,12 +31,12 @@ _LINES = {
 
 
 def charts(backtest: Backtest) -> Iterator[tuple[str, Chart]]:
-    yield "cumulative", _cumulative(backtest)
+    yield "cumulative", _draw_cumulative(backtest)
     if worst_days(backtest):
-        yield "worst-days", _worst(backtest)
+        yield "worst-days", _draw_worst_days(backtest)
 
 
-def _cumulative(backtest: Backtest) -> Chart:
+def _draw_cumulative(backtest: Backtest) -> Chart:
     figure, axes = canvas("End of day", "Cumulative profit (currency)")
     days = date2num([date.fromisoformat(day.date) for day in backtest.days])  # type: ignore[no-untyped-call]
     lines = []
@@ -51,7 +51,7 @@ def _cumulative(backtest: Backtest) -> Chart:
     return Chart("Cumulative profit", "After the start-ups that really happened.", figure)
 
 
-def _worst(backtest: Backtest) -> Chart:
+def _draw_worst_days(backtest: Backtest) -> Chart:
     days = worst_days(backtest)
     figure, axes = canvas("Foresight less planned profit (currency)", "", len(days))
     axes.barh(

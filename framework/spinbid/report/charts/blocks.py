@@ -1,4 +1,4 @@
-"""The figure of an exclusive group."""
+"""Draw the figure of an exclusive group."""
 
 from collections.abc import Sequence
 

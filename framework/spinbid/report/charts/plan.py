@@ -1,4 +1,4 @@
-"""The figures of a plan."""
+"""Draw the figures of a plan."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
@@ -23,31 +23,31 @@ from spinbid.report.charts.style import (
     make_tick_formatter,
 )
 from spinbid.report.tables import money
-from spinbid.results.plan import Plan, PriceBand, Survey, has_several_units
+from spinbid.results.plan import Plan, PriceBand, Survey, has_several_units, unit_plans
 
 _SKY = "#88CCEE"
 
 
 def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
-    """Limits, bands and the offer need the survey that a plan gets when it is saved."""
+    """Yield the charts by name. Limits, bands and the offer need the survey of a saved plan."""
     is_fleet = has_several_units(plan)
     if is_fleet:
-        yield "units", _units(plan)
+        yield "units", _draw_units(plan)
     groups = islice(groupby(plan.blocks or (), lambda order: order.unit), len(PALETTE))
     for number, (name, orders) in enumerate(groups, 1):
         yield f"blocks-{number}" if is_fleet else "blocks", block_chart(list(orders), name)
     if not is_fleet or any(p.reserve.award for p in plan.periods):
-        yield "awards", _awards(plan)
-    yield "profit", _profit(plan)
+        yield "awards", _draw_awards(plan)
+    yield "profit", _draw_profit(plan)
     for market, unit in (("energy", "per MWh"), ("reserve", "per MW and hour")):
         if any(getattr(p, market).price is not None for p in plan.periods):
-            yield f"{market}-price", _prices(plan, market, unit)
+            yield f"{market}-price", _draw_prices(plan, market, unit)
     if plan.blocks is not None or is_fleet:
         if period is not None:
             kind = "a fleet" if is_fleet else "blocks"
             raise InputError(f"period {period}: a plan of {kind} has no one offer to show")
         return
-    yield "dispatch", _dispatch(plan)
+    yield "dispatch", _draw_dispatch(plan)
     running = [p.period for p in plan.periods if p.running]
     if period is not None and period not in running:
         raise InputError(
@@ -56,10 +56,10 @@ def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
     if plan.survey and running:
         shown = period or max(running, key=lambda number: plan.periods[number - 1].profit)
         if plan.survey.periods[shown - 1].residual:  # a unit under max_sales has none
-            yield "offer", _offer(plan, plan.survey, shown)
+            yield "offer", _draw_offer(plan, plan.survey, shown)
 
 
-def _by_period(plan: Plan, label: str) -> tuple[Figure, Axes, Any]:
+def _make_period_axes(plan: Plan, label: str) -> tuple[Figure, Axes, Any]:
     length = f" of {plan.survey.period_minutes:g} minutes" if plan.survey else ""
     figure, axes = canvas(f"Period{length}", label)
     edges = np.arange(len(plan.periods) + 1) + 0.5
@@ -70,11 +70,11 @@ def _by_period(plan: Plan, label: str) -> tuple[Figure, Axes, Any]:
     return figure, axes, edges
 
 
-def _units(plan: Plan) -> Chart:
-    """The busiest at the bottom. Those that there is no colour for are shown as one."""
-    figure, axes, edges = _by_period(plan, "Mean award (MW)")
+def _draw_units(plan: Plan) -> Chart:
+    """Stack the units, the busiest at the bottom. Those with no colour left are shown as one."""
+    figure, axes, edges = _make_period_axes(plan, "Mean award (MW)")
     awards = {
-        unit.name: np.array([p.energy.award for p in unit.periods]) for unit in plan.units or ()
+        unit.name: np.array([p.energy.award for p in unit.periods]) for unit in unit_plans(plan)
     }
     layers = sorted(awards.items(), key=lambda layer: -layer[1].sum())
     layers = [(name, mw) for name, mw in layers if mw.any()]
@@ -93,8 +93,8 @@ def _units(plan: Plan) -> Chart:
     return Chart("Energy by unit", "Stacked, for the units that run.", figure)
 
 
-def _awards(plan: Plan) -> Chart:
-    figure, axes, edges = _by_period(plan, "Mean award (MW)")
+def _draw_awards(plan: Plan) -> Chart:
+    figure, axes, edges = _make_period_axes(plan, "Mean award (MW)")
     energy, reserve = np.array([(p.energy.award, p.reserve.award) for p in plan.periods]).T
     drawn: dict[str, Any] = {"Energy": axes.stairs(energy, edges, fill=True, color=BLUE)}
     if reserve.any():
@@ -126,8 +126,8 @@ def _awards(plan: Plan) -> Chart:
     return Chart("Awards", caption, figure)
 
 
-def _profit(plan: Plan) -> Chart:
-    figure, axes, edges = _by_period(plan, "Profit (currency)")
+def _draw_profit(plan: Plan) -> Chart:
+    figure, axes, edges = _make_period_axes(plan, "Profit (currency)")
     profit, starts = np.array(
         [(p.profit, p.startup_cost + p.shutdown_cost) for p in plan.periods]
     ).T
@@ -147,26 +147,26 @@ def _profit(plan: Plan) -> Chart:
     return Chart("Profit", caption, figure)
 
 
-def _prices(plan: Plan, market: str, unit: str) -> Chart:
-    figure, axes, edges = _by_period(plan, f"Price ({unit})")
+def _draw_prices(plan: Plan, market: str, unit: str) -> Chart:
+    figure, axes, edges = _make_period_axes(plan, f"Price ({unit})")
     colour, caption = BLUE if market == "energy" else GOLD, "The mean price."
     if plan.survey:
-        low, _, high = _columns([getattr(p, f"{market}_price") for p in plan.survey.periods])
+        low, _, high = _split_bands([getattr(p, f"{market}_price") for p in plan.survey.periods])
         axes.fill_between(
             edges.repeat(2)[1:-1], low.repeat(2), high.repeat(2), color=colour, alpha=0.25, lw=0
         )
-        caption += _on_band(low, high)
+        caption += _describe_band(low, high)
     prices = np.array([getattr(p, market).price for p in plan.periods], float)
     lines = axes.plot(edges.repeat(2)[1:-1], prices.repeat(2), color=colour, lw=1.5)
     apart = np.array(plan.coordination.apart_prices if plan.coordination else prices, float)
     if market == "energy" and not np.allclose(apart, prices, equal_nan=True):
         lines += axes.plot(edges.repeat(2)[1:-1], apart.repeat(2), color=RED, lw=1.5, ls="--")
-        legend(figure, lines, ["Planned together", "Planned apart"])
+        legend(figure, lines, ["Planned together", "Stand-alone"])
     return Chart(f"{market.capitalize()} price", caption, figure)
 
 
-def _dispatch(plan: Plan) -> Chart:
-    figure, axes, edges = _by_period(plan, "Chance of dispatch")
+def _draw_dispatch(plan: Plan) -> Chart:
+    figure, axes, edges = _make_period_axes(plan, "Chance of dispatch")
     chance = np.array([p.dispatch_probability * p.running for p in plan.periods])
     axes.stairs(chance, edges, fill=True, color=BLUE)
     running = np.array([p.running for p in plan.periods], float)
@@ -179,10 +179,10 @@ def _dispatch(plan: Plan) -> Chart:
     )
 
 
-def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
+def _draw_offer(plan: Plan, survey: Survey, number: int) -> Chart:
     figure, axes = canvas("Our output (MW)", "Price (per MWh)")
     offer, residual = plan.periods[number - 1].energy, survey.periods[number - 1].residual
-    low, middle, high = _columns(residual)
+    low, middle, high = _split_bands(residual)
     mw = np.linspace(*survey.limits(number - 1), len(residual))
     axes.fill_between(mw, low, high, color=GREY, alpha=0.2, lw=0)
     drawn = {"Residual demand": axes.plot(mw, middle, color=GREY)[0]}
@@ -207,17 +207,16 @@ def _offer(plan: Plan, survey: Survey, number: int) -> Chart:
     drawn["Mean outcome"] = axes.plot(offer.award, offer.price or 0, "o", color=RED)[0]
     axes.yaxis.set_major_formatter(make_tick_formatter())
     legend(figure, list(drawn.values()), list(drawn))
-    caption = (
-        f"Residual demand is the median price if the unit sold that much.{_on_band(low, high)}"
-    )
+    caption = "Residual demand is the median price if the unit sold that much."
+    caption += _describe_band(low, high)
     if "Corridor" in drawn:
         caption += " The offer applies only within its corridor."
     return Chart(f"The energy offer in period {number}", caption, figure)
 
 
-def _on_band(low: Any, high: Any) -> str:
+def _describe_band(low: Any, high: Any) -> str:
     return " The band holds 90% of draws." if (high > low).any() else ""
 
 
-def _columns(bands: Sequence[PriceBand | None]) -> Any:
+def _split_bands(bands: Sequence[PriceBand | None]) -> Any:
     return np.array([(b.low, b.median, b.high) if b else (np.nan,) * 3 for b in bands]).T

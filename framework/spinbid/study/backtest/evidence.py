@@ -1,4 +1,4 @@
-"""Whether one strategy's lead is more than luck, and how good the forecasts were."""
+"""Find whether one strategy's lead is more than luck, and how good the forecasts were."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -27,7 +27,7 @@ def differences(by_day: Mapping[str, Sequence[Score]]) -> Iterator[Difference]:
 
 
 def margin_of_sum(daily: Floats) -> float | None:
-    """Student's, widened where a day's luck lasts into the next.
+    """Return the half-width of Student's interval, widened where the days are autocorrelated.
 
     If neighbouring days have a correlation r above 0, the variance grows by (1 + r) / (1 - r).
     Days of 1, 3 and 2 have none, and a variance of 1, so the margin is t = 4.303 times √3:

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from spinbid.case.combinations import Feature
+from spinbid.config.checks import check_combinations
 from spinbid.config.run import Config
 from spinbid.config.stacking import ConfigStack, Source
 from spinbid.errors import InputError
@@ -17,8 +19,12 @@ def load_backtest(
 ) -> tuple[Config, ReplayDays]:
     stack = ConfigStack([{"case": "sample-history"}, *sources], keywords)
     settings, case = stack.settings(), stack.case()
-    if settings.get(("warm_start",)) is not None:
-        raise settings.error(("warm_start",), "holds one day's bids, and so suits no back-test")
+    features = {
+        Feature.BACKTEST: True,
+        Feature.WARM_START: settings.get(("warm_start",)) is not None,
+        Feature.NO_HISTORY: case.get(("history",)) is None,
+    }
+    check_combinations(features, settings, case)  # before the forecasts, which may take long
     replays = ReplayDays(case, settings, progress)
     config = Config.of(settings, case, lambda *_: (replays.case, replays.days[-1].forecast))
     _check_days(config, replays)

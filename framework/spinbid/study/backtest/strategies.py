@@ -53,15 +53,16 @@ def list_strategies(config: Config) -> list[BiddingStrategy]:
     baseline = config.with_exact_solver(budget=1)
     baseline = replace(baseline, risk=neutral, offers=curves, guaranteed=False, rough=True)
 
-    joins_units = choose_route(config).joins_units
-    each_day = _together if joins_units else _unit_by_unit
-    planned = each_day(_trade_plan)
+    if choose_route(config).joins_units:
+        planned, fixed = _together(_trade_plan), _together(_trade_fixed_outputs)
+        stand_alone = [BiddingStrategy("apart", config, _together(_trade_stand_alone))]
+    else:
+        planned, fixed = _unit_by_unit(_trade_plan), _unit_by_unit(_trade_fixed_block)
+        stand_alone = []
     at_cost = _together(_trade_cost_steps) if has_cost_segments(config.case) else planned
-    fixed = each_day(_trade_fixed_outputs if joins_units else _trade_fixed_block)
-    stand_alone = [BiddingStrategy("apart", config, _together(_trade_stand_alone))]
     return [
         BiddingStrategy("planned", config, planned, None if config.is_one_search else _search_bids),
-        *(stand_alone if joins_units else []),
+        *stand_alone,
         BiddingStrategy("marginal_cost", baseline, at_cost, adapt=_bid_at_cost),
         BiddingStrategy("fixed_schedule", baseline, fixed),
     ]

@@ -1,0 +1,78 @@
+"""Say which features combine. Any two do, unless `REFUSALS` lists the pair."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Feature(StrEnum):
+    """Each value is the name that docs/reference/combinations.md gives to the feature."""
+
+    UNIT = "`unit`"
+    FLEET = "a fleet"
+    PRICE_MAKING_FLEET = "a fleet of price-makers"
+    MAX_SALES = "`max_sales`"
+    RESERVE_PRICE = "`reserve_price`"
+    RESERVE_SALES = "a unit that may sell reserve"
+    NO_RESERVE_MARKET = "no reserve market"
+    NO_KNOWN_PRICES = "rivals or a history"
+    NO_HISTORY = "rivals or known prices"
+    BLOCKS = "blocks"
+    WARM_START = "`warm_start`"
+    REBID = "`rebid`"
+    BACKTEST = "`backtest`"
+    COMMITMENT_PROBLEM = "`commitment_problem`"
+
+
+class Refusal(NamedTuple):
+    key: str  # of the case or the settings, which the message points to
+    cause: str
+
+
+_SEPARATE_GROUPS = (
+    "a fleet bids one group for each unit, which needs units that leave each other alone"
+)
+
+REFUSALS = {
+    (Feature.MAX_SALES, Feature.UNIT): Refusal(
+        "max_sales", "needs units; for one unit, lower its capacity"
+    ),
+    (Feature.RESERVE_PRICE, Feature.NO_KNOWN_PRICES): Refusal(
+        "reserve_price", "needs a price for energy too"
+    ),
+    (Feature.BLOCKS, Feature.REBID): Refusal(
+        "offers.kind", "blocks sell energy alone; to bid for reserve, set it to curves"
+    ),
+    (Feature.BLOCKS, Feature.MAX_SALES): Refusal(
+        "offers.kind", f"{_SEPARATE_GROUPS}, but max_sales joins them; bid curves"
+    ),
+    (Feature.BLOCKS, Feature.PRICE_MAKING_FLEET): Refusal(
+        "offers.kind", f"{_SEPARATE_GROUPS}, but they move the price; bid curves"
+    ),
+    (Feature.BLOCKS, Feature.RESERVE_SALES): Refusal(
+        "offers.kind",
+        "blocks sell energy alone, but the case has a reserve market; to stay out of it, set "
+        "case.unit.max_reserve=0, or each unit's max_reserve to 0",
+    ),
+    (Feature.BLOCKS, Feature.WARM_START): Refusal(
+        "warm_start", "is for curves, and cannot start a search of blocks"
+    ),
+    (Feature.REBID, Feature.NO_RESERVE_MARKET): Refusal(
+        "reserve_requirement", "is required to bid for reserve"
+    ),
+    (Feature.BACKTEST, Feature.WARM_START): Refusal(
+        "warm_start", "holds one day's bids, and so suits no back-test"
+    ),
+    (Feature.BACKTEST, Feature.NO_HISTORY): Refusal("history", "is required for a back-test"),
+    (Feature.COMMITMENT_PROBLEM, Feature.FLEET): Refusal(
+        "units",
+        "have no schedule apart from their bids, since each one's profit hangs on the others; "
+        "use day_problem",
+    ),
+}
+
+
+def find_refusal(features: Mapping[Feature, object]) -> Refusal | None:
+    """Return the first refusal of two features that are both marked as true."""
+    refused = (refusal for pair, refusal in REFUSALS.items() if all(map(features.get, pair)))
+    return next(refused, None)

@@ -1,0 +1,55 @@
+"""Refuse a run whose features do not combine, or that is too large to hold in memory."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from spinbid.case import Case
+from spinbid.case.combinations import Feature, find_refusal
+from spinbid.config.keys import RunKeys
+from spinbid.forecast.forecast import Forecast
+from spinbid.io.document import Document
+
+MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
+MAX_HELD_SCENARIOS = 2**22  # draws × periods, which a search of the whole day holds together
+MAX_BLOCK_PERIODS, MAX_BLOCK_SCENARIOS = 400, 2**18  # the second is scenarios × periods
+
+
+def list_features(keys: RunKeys, case: Case, forecast: Forecast) -> dict[Feature, bool]:
+    limits = (unit.max_reserve for unit in case.portfolio)
+    may_hold_reserve = any(mw is None or np.any(mw) for mw in limits)
+    return case.features | {
+        Feature.PRICE_MAKING_FLEET: case.is_fleet and not forecast.is_price_taker,
+        Feature.RESERVE_SALES: forecast.has_reserve and may_hold_reserve,
+        Feature.NO_RESERVE_MARKET: not forecast.has_reserve,
+        Feature.BLOCKS: keys.offers.kind == "blocks",
+        Feature.WARM_START: keys.warm_start is not None,
+    }
+
+
+def check_combinations(
+    features: Mapping[Feature, bool], settings: Document, case: Document
+) -> None:
+    if refusal := find_refusal(features):
+        document = case if refusal.key in Case.model_fields else settings
+        raise document.error(tuple(refusal.key.split(".")), refusal.cause)
+
+
+def check_block_size(forecast: Forecast, settings: Document) -> None:
+    kind, periods = ("offers", "kind"), forecast.period_count
+    if periods > MAX_BLOCK_PERIODS:
+        cause = f"a block has at most {MAX_BLOCK_PERIODS} periods, got {periods:,}"
+        raise settings.error(kind, cause)
+    if (held := forecast.in_sample_count * periods) > MAX_BLOCK_SCENARIOS:
+        limit = f"scenarios × periods must be at most {MAX_BLOCK_SCENARIOS:,}, got {held:,}"
+        raise settings.error(kind, f"for blocks, {limit}; lower scenarios.draws, or the window")
+
+
+def check_draws(case: Case, forecast: Forecast, is_one_search: bool, settings: Document) -> None:
+    key, draws = ("scenarios", "draws"), forecast.in_sample_count
+    if (offers := draws * len(case.rivals)) > MAX_DRAWN_OFFERS:
+        cause = f"draws × rivals must be at most {MAX_DRAWN_OFFERS:,}, got {offers:,}"
+        raise settings.error(key, cause)
+    if is_one_search and (held := draws * forecast.period_count) > MAX_HELD_SCENARIOS:
+        limit = f"draws × periods must be at most {MAX_HELD_SCENARIOS:,}, got {held:,}"
+        raise settings.error(key, f"where ramps bind, or for a fleet, {limit}")

@@ -1,0 +1,44 @@
+"""Each pair of features that does not combine is refused, and the manual lists them all."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import spinbid
+from spinbid.case.combinations import REFUSALS, Feature
+
+UNIT = {"cost": {"linear": 20}, "capacity": 100}
+TAKER = {"price": [30], "unit": UNIT}
+FLEET = {"price": [30], "units": [UNIT | {"name": name} for name in "ab"]}
+BLOCKS, START = "offers.kind=blocks", "warm_start=[[20, 0.1]]"
+
+CALLS = {
+    (Feature.MAX_SALES, Feature.UNIT): lambda: spinbid.plan(case=TAKER | {"max_sales": 50}),
+    (Feature.RESERVE_PRICE, Feature.NO_KNOWN_PRICES): lambda: spinbid.plan("case.reserve_price=3"),
+    (Feature.BLOCKS, Feature.REBID): lambda: spinbid.rebid(BLOCKS, awards="none.csv"),
+    (Feature.BLOCKS, Feature.MAX_SALES): lambda: spinbid.plan(
+        BLOCKS, case=FLEET | {"max_sales": 50}
+    ),
+    (Feature.BLOCKS, Feature.PRICE_MAKING_FLEET): lambda: spinbid.plan(BLOCKS, case="fleet"),
+    (Feature.BLOCKS, Feature.RESERVE_SALES): lambda: spinbid.plan(BLOCKS),
+    (Feature.BLOCKS, Feature.WARM_START): lambda: spinbid.plan(BLOCKS, START, case=TAKER),
+    (Feature.REBID, Feature.NO_RESERVE_MARKET): lambda: spinbid.rebid(
+        case=TAKER, awards="none.csv"
+    ),
+    (Feature.BACKTEST, Feature.WARM_START): lambda: spinbid.backtest(START),
+    (Feature.BACKTEST, Feature.NO_HISTORY): lambda: spinbid.backtest(case=TAKER),
+    (Feature.COMMITMENT_PROBLEM, Feature.FLEET): lambda: spinbid.commitment_problem(case=FLEET),
+}
+
+
+@pytest.mark.parametrize("pair", REFUSALS, ids=lambda pair: "-".join(each.name for each in pair))
+def test_a_pair_is_refused_with_its_message(pair):
+    with pytest.raises(spinbid.InputError, match=re.escape(": ".join(REFUSALS[pair]))):
+        CALLS[pair]()
+
+
+def test_the_manual_has_the_same_table():
+    page = (Path(__file__).parents[2] / "docs/reference/combinations.md").read_text("utf-8")
+    rows = re.findall(r"^\| (.*) \| (.*) \| `(.*)`: (.*) \|$", page, re.MULTILINE)
+    assert rows == [(*pair, *refusal) for pair, refusal in REFUSALS.items()]
