@@ -104,3 +104,11 @@ def test_each_result_is_in_the_reference_with_all_its_fields():
     for kind in filter(dataclasses.is_dataclass, shown):
         own = kind.__annotations__.keys() - {"_"}
         assert [field for field in own if f" {field}: " not in kind.__doc__] == [], kind
+
+
+def test_the_architecture_names_files_that_exist():
+    page = (DOCS / "method/architecture.md").read_text("utf-8")
+    paths = re.findall(r"`(\w+/[\w/]*(?:\.py)?)`", page.partition("## Checks")[0])
+    files = [path.as_posix() for top in ("framework", "tests") for path in (ROOT / top).rglob("*")]
+    assert len(paths) > 20
+    assert [p for p in paths if not any(f.endswith(f"/{p.rstrip('/')}") for f in files)] == []

@@ -1,4 +1,4 @@
-# A coal unit that takes the price, on a made-up sunny day in JPY/MWh. Give it your own prices with
+# A coal unit at known prices, on a made-up sunny day in JPY/MWh. Give it your own prices with
 # case.price={file: prices.csv, column: price}.
 format: 1
 price: [11200, 10900, 10800, 10900, 11300, 11900, 11400, 9200, 6100, 2400, 300, 10,

@@ -1,4 +1,4 @@
-# A company of three units that moves the price together, over a day of six four-hour periods.
+# A portfolio of three price-making units, over a day of six four-hour periods.
 format: 1
 period_minutes: 240
 demand: [620, 560, 1000, 1350, 1500, 1050]

@@ -1,5 +1,5 @@
 # Twelve hours with little spare capacity. The dear rivals have large minimums, and the price jumps
-# each time that our offer pushes one out, so the best bids lie on narrow ledges.
+# each time that our offer pushes one out, so the best bids lie just beside those jumps.
 format: 1
 demand: [610, 655, 700, 745, 790, 835, 880, 860, 815, 770, 725, 680]
 reserve_requirement: {share: 0.08}
