@@ -37,7 +37,7 @@ class DatedCase(Case):
 
 
 class DailyCases:
-    """This makes the case of any day, from a case whose figures may come from dated columns."""
+    """The case of any day is made from one whose figures may come from dated columns."""
 
     def __init__(self, filled: FilledCase) -> None:
         """Take a filled case, whose `period_minutes` is the period length of its own lists."""

@@ -54,12 +54,9 @@ class FigureColumn:
         """Read the column under `key`. `tables` caches the tables of all the case's columns."""
         self._case, self.key, self._period = case, key, period
         self.series = series = validate(Series, case, case.get(key), key)
-        self._table, self._stamps = stamp_rows(
-            self._read_table(tables),
-            series.time_columns(series.time),
-            [series.column],
-            filters(series.where),
-        )
+        table = self._read_table(tables)
+        times = series.time_columns(series.time)
+        self._table, self._stamps = stamp_rows(table, times, [series.column], filters(series.where))
         self._has_row_times = self._stamps is not None
         self._stamps = self._stamps or stamp_months(self._table, series.column)
         self.source = f"{self._table.path}: {series.column}"

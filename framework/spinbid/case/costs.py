@@ -97,10 +97,9 @@ class UnitCost(Schema):
                 cause = f"must be above the {segment.up_to:g} before it, got {later.up_to:g}"
                 raise FieldError(("segments", index, "up_to"), cause)
             if fall := find_first_above(segment.marginal, later.marginal):
-                cause = (
-                    f"must not fall from segment to segment, got {fall.other:g} after {fall.one:g}"
-                )
-                raise FieldError(("segments", index, "marginal"), cause + fall.when)
+                got = f"{fall.other:g} after {fall.one:g}{fall.when}"
+                cause = f"must not fall from segment to segment, got {got}"
+                raise FieldError(("segments", index, "marginal"), cause)
         return self
 
     def at(self, slot: Slots) -> CostCurve:

@@ -46,10 +46,8 @@ def read_rivals(case: Document) -> Document:
 
 
 def _from_table(table: Table) -> Document:
-    if not 0 < len(table.rows) <= MAX_RIVALS:
-        raise InputError(
-            f"{table.path}: must have 1 to {MAX_RIVALS:,} rows, got {len(table.rows):,}"
-        )
+    if not 0 < (count := len(table.rows)) <= MAX_RIVALS:
+        raise InputError(f"{table.path}: must have 1 to {MAX_RIVALS:,} rows, got {count:,}")
     rivals: list[dict[str, Any]] = [{"name": name} for name in table.labels("name")]
     for column in filter(table.has, _COLUMNS):
         *holders, name = _COLUMNS[column]

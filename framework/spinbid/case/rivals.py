@@ -44,15 +44,9 @@ class Belief(NamedTuple):
         across = math.sqrt(1 - self.correlation**2) * self.intercept_std
         std = math.hypot(along, across)
         correlation = min(max(along / std, -1), 1) if std else 0.0
-        return Belief(
-            0,
-            self.max - self.min,
-            self.intercept + rise,
-            self.slope,
-            std,
-            self.slope_std,
-            correlation,
-        )
+        width = self.max - self.min
+        intercept = self.intercept + rise
+        return Belief(0, width, intercept, self.slope, std, self.slope_std, correlation)
 
 
 class Normal(Schema):

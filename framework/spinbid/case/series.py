@@ -107,15 +107,11 @@ class _SeriesReader:
         self._take(column, span := _take_own_span(column))
         self._leader, self.starts = column, span.starts
         saved = stated_starts(self._case, self.minutes or 60, len(span.rows))
-        if (
-            saved
-            and span.starts
-            and not saved.begins_with(span.starts)
-            and _has_list(self._case.data)
-        ):
+        own = span.starts
+        if saved and own and not saved.begins_with(own) and _has_list(self._case.data):
             first = saved.first.date()
             warn(
-                f"{name} begins on {span.starts.first.date()}, but the case's lists on {first}; "
+                f"{name} begins on {own.first.date()}, but the case's lists on {first}; "
                 "give their columns again, or set starts to null"
             )
         warn_of_zero_days(column.source, find_zero_days(span, self.values[column.key]))
@@ -161,12 +157,11 @@ class _SeriesReader:
             raise column.error(f"has periods of {own} minutes, but the case has {self.minutes:g}")
         self.minutes = own or self.minutes
         self.values[column.key] = column.values_of(span)
-        if span.starts and not self._first_dated:
-            self._first_dated = show_key(column.key), span.starts
-        elif (
-            span.starts and self._first_dated and not span.starts.begins_with(self._first_dated[1])
-        ):
-            self._warn_of_other_days(column, span.starts.first.isoformat(" ", "minutes"))
+        if starts := span.starts:
+            if not self._first_dated:
+                self._first_dated = show_key(column.key), starts
+            elif not starts.begins_with(self._first_dated[1]):
+                self._warn_of_other_days(column, starts.first.isoformat(" ", "minutes"))
 
     def _warn_of_other_days(self, column: FigureColumn, first: str) -> None:
         assert self._first_dated

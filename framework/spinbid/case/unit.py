@@ -66,7 +66,7 @@ class Startup(Schema):
 
 
 class Initial(Schema):
-    """This is the unit's status before the first period, and for how many hours it has had it."""
+    """The unit has this status before the first period, and has had it for `hours`."""
 
     running: bool
     hours: Amount
@@ -85,7 +85,7 @@ class Ramp(Schema):
 
 @dataclass(frozen=True)
 class Rating:
-    """These are a unit's costs and limits in one period. In an outage all limits are 0.
+    """A rating gives a unit's costs and limits in one period. In an outage all limits are 0.
 
     For an array of slots, each number is an array too.
     """
