@@ -56,7 +56,7 @@ class FitKeys(TimeKeys):
 
 
 class PastSteps(NamedTuple):
-    """This holds past offers, with one entry for each step of each offer."""
+    """Past offers have one entry for each step of each offer."""
 
     auction: list[AuctionTime]
     supplier: list[str]
@@ -66,7 +66,7 @@ class PastSteps(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    """This holds the steps of one table, before their periods are known."""
+    """One table gives these steps, before their periods are known."""
 
     source: _Source
     stamps: list[Stamp]
@@ -136,24 +136,22 @@ def _read_table(source: _Source) -> _Rows:
     table, stamps = stamp_auction_rows(table, time, figures, filters(source.where))
     warn_of_merged_rows(table, stamps, [*columns.supplier, columns.market, *figures])
     warn_of_step_price_unit(table, first_price)
-    suppliers = [
-        " ".join(parts).strip() for parts in zip(*map(table.labels, columns.supplier), strict=True)
-    ]
+    name_parts = zip(*map(table.labels, columns.supplier), strict=True)
+    suppliers = [" ".join(parts).strip() for parts in name_parts]
     if "" in suppliers:
         raise table.error(suppliers.index(""), columns.supplier[0], "has no value")
-    markets: list[str] = (
-        [source.market] * len(suppliers)
-        if source.market
-        else table.choices(columns.market, MARKETS)
-    )
+    if source.market:
+        markets: list[str] = [source.market] * len(suppliers)
+    else:
+        markets = table.choices(columns.market, MARKETS)
 
     prices, widths = np.zeros((2, len(suppliers), len(bands)))
     reached = np.zeros(len(suppliers))  # by the bands so far, where they are cumulative
     for band, (price_column, mw_column) in enumerate(bands):
         ends = table.numbers(mw_column)
         mw = np.nan_to_num(ends - reached) * (ends != 0)
-        for row in np.flatnonzero(~((mw >= 0) & (mw <= 1e12)))[:1].tolist():
-            raise table.error(row, mw_column, f"must add 0 to 1e+12 MW, got {mw[row]:g}")
+        for row in np.flatnonzero(~((mw >= 0) & (mw <= LARGEST)))[:1].tolist():
+            raise table.error(row, mw_column, f"must add 0 to {LARGEST:g} MW, got {mw[row]:g}")
         if _BAND not in columns.mw:
             table.required_numbers(mw_column)
         reached = np.fmax(reached, ends) if source.cumulative else reached
@@ -168,12 +166,8 @@ def _find_bands(table: Table, columns: _OfferColumns) -> list[tuple[str, str]]:
         return [(columns.price, columns.mw)]
     pattern = re.escape(name_of(columns.mw)).replace(re.escape(_BAND), "([0-9]+)")
     found = (match for name in table.names if (match := re.fullmatch(pattern, name)))
-    bands = [
-        (columns.price.replace(_BAND, number), columns.mw.replace(_BAND, number))
-        for number in sorted(
-            (match[match.lastindex or 0] for match in found), key=lambda n: (len(n), n)
-        )
-    ]
+    numbers = sorted((match[match.lastindex or 0] for match in found), key=lambda n: (len(n), n))
+    bands = [(columns.price.replace(_BAND, n), columns.mw.replace(_BAND, n)) for n in numbers]
     for price, mw in bands:
         if _BAND not in columns.mw or _BAND not in columns.price or not table.has(price):
             raise InputError(f"{table.path}: has no price column of its own for '{mw}'")

@@ -32,10 +32,7 @@ def builtin(*folders: str) -> dict[str, Path]:
 
 
 def locate(name: str, *folders: str, beside: Path = Path()) -> tuple[Path, str]:
-    """Find a built-in file by its name, or any other by its path from `beside`.
-
-    Return its path, and the name that messages give it.
-    """
+    """Return the path, and the name for messages, of a built-in file or one from `beside`."""
     known = builtin(*folders)
     path = known.get(name) or beside / (Path(name).expanduser() if name.startswith("~/") else name)
     try:

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+LARGEST = 1e12  # far above any MW or price, and far below where squares overflow
+
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 
 
@@ -12,10 +14,7 @@ def _compile_pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {".": _compile_pattern(".", ","), ",": _compile_pattern(",", ".")}
-_TO_PLAIN = {
-    ".": str.maketrans("", "", ", '’"),
-    ",": str.maketrans(",", ".", ". '’"),
-}
+_TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 _CURRENCY = (
     r"(?P<currency>[A-Z]{0,2}\$|[€£¥₹₩₺₽₱円]|kr\.?|zł|Kč|Ft|lei|Rs\.?|EUR|USD|GBP|JPY|CHF|AUD|NZD"
     r"|CAD|SGD|NOK|SEK|DKK|PLN|CZK|HUF|RON|BGN|TRY|INR|CNY|KRW|PHP|BRL|MXN|CLP|COP|ZAR)"
@@ -64,3 +63,8 @@ def is_ambiguous(text: str) -> bool:
 
 def parse(text: str, decimal: str) -> float | None:
     return float(text.translate(_TO_PLAIN[decimal])) if _PATTERNS[decimal].fullmatch(text) else None
+
+
+def parse_or_zero(text: str) -> float:
+    """Read a number under whichever decimal mark fits, the point first. Other text is 0."""
+    return parse(text, max(marks(text) or ".")) or 0

@@ -105,11 +105,9 @@ def flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 def _format_html(rows: Sequence[dict[str, Any]]) -> str:
     def cell(value: Any) -> str:
-        return (
-            f"{value:.6g}"
-            if isinstance(value, float)
-            else escape("" if value is None else str(value))
-        )
+        if isinstance(value, float):
+            return f"{value:.6g}"
+        return escape("" if value is None else str(value))
 
     if not rows or not rows[0]:
         return ""

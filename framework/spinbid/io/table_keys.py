@@ -26,9 +26,8 @@ def _check_encoding(name: str) -> str:
     try:
         b"a".decode(codecs.lookup(name).name, "replace")
     except (LookupError, ValueError):
-        raise ValueError(
-            f"must be a code page such as cp1252 or shift_jis, got {quote(name)}"
-        ) from None
+        cause = f"must be a code page such as cp1252 or shift_jis, got {quote(name)}"
+        raise ValueError(cause) from None
     return name
 
 

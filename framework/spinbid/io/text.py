@@ -42,10 +42,7 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 
 
 def _read_up_to(limit: int, stream: io.BufferedIOBase) -> bytes:
-    """Read the whole stream, or a little more than `limit` bytes of it.
-
-    It is read in pieces, since one read would allocate the whole limit.
-    """
+    """Read to the end or just past `limit` bytes, in pieces, as one read allocates the limit."""
     pieces = iter(partial(stream.read, _PIECE), b"")
     return b"".join(islice(pieces, limit // _PIECE + 1))
 

@@ -22,11 +22,11 @@ from pydantic_core import ErrorDetails
 from spinbid.errors import InputError, quote, suggest
 from spinbid.io import numbers
 from spinbid.io.document import Document, Key
+from spinbid.io.numbers import LARGEST as LARGEST
 from spinbid.io.tables.header import tidy
 from spinbid.io.text import read_text
 
 FORMAT = 1  # of all files that this release writes
-LARGEST = 1e12  # far above any MW or price, and far below where squares overflow
 
 
 class FieldError(ValueError):
@@ -80,12 +80,9 @@ def number(value: object, low: float = 0, high: float = LARGEST) -> float:
         result = float(_normalise_number(value))
     except ValueError:
         if numbers.is_ambiguous(text := str(value)):
-            either = (
-                f"write {text.replace(',', '.')} or {text.replace(',', '')}, or a list as [{text}]"
-            )
-            raise ValueError(
-                f"the comma in {text!r} may mark decimals or thousands; {either}"
-            ) from None
+            cause = f"the comma in {text!r} may mark decimals or thousands"
+            either = f"{text.replace(',', '.')} or {text.replace(',', '')}"
+            raise ValueError(f"{cause}; write {either}, or a list as [{text}]") from None
         brackets = "; a list needs brackets" if "," in text and isinstance(value, str) else ""
         raise ValueError(f"must be a number, got {quote(value)}{brackets}") from None
     if low <= result <= high:
@@ -122,7 +119,7 @@ Record = TypeVar("Record", bound=BaseModel)
 
 
 class Stored(Schema):
-    """These keys begin each JSON file that spinbid writes to read again."""
+    """Each JSON file that spinbid writes to read again begins with these keys."""
 
     format: Format
     kind: str

@@ -3,7 +3,8 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from spinbid.errors import InputError, describe, suggest
@@ -37,21 +38,27 @@ def read_table_bytes(path: Path, member: str | None, setting: str) -> bytes:
     raw = read_bytes(path, MAX_TABLE_BYTES)
     if not is_zip(raw):
         return raw
-    try:
+    with report_damage(path, "xlsx or zip"):
         archive = open_zip(raw, path)
         if _WORKBOOK_PART in archive.namelist():
             return raw
         names = _choose_members(archive, path, member)
         first, *others = (archive.read(name) for name in names)
-    except InputError:
-        raise
-    except Exception as error:  # such as a password, or a method that Python lacks
-        raise InputError(f"{path}: is not a valid xlsx or zip file: {describe(error)}") from None
     header = first.partition(b"\n")[0]
     if not all(other.startswith(header) and b"\0" not in header for other in others):
         remedy = f"set {setting}sheet to one, such as {names[0]!r}"
         raise InputError(f"{path}: holds tables of several kinds; {remedy}")
     return b"\n".join([first, *(other[len(header) :] for other in others)])
+
+
+@contextmanager
+def report_damage(path: Path, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # no one class covers damage, a password or an unknown method
+        raise InputError(f"{path}: is not a valid {kind} file: {describe(error)}") from None
 
 
 def open_zip(raw: bytes, path: Path) -> zipfile.ZipFile:

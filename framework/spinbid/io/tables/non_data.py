@@ -44,10 +44,8 @@ def ends_in_totals(rows: list[list[str]]) -> bool:
         return False
     if rows[-2][0].strip()[:1].isdigit():
         return True
-    for *cells, total in (map(tidy, column) for column in zip(*rows, strict=False)):
-        *values, last = (
-            numbers.parse(c, max(numbers.marks(c) or ".")) or 0 for c in (*cells, total)
-        )
+    for column in zip(*rows, strict=False):
+        *values, last = (numbers.parse_or_zero(tidy(cell)) for cell in column)
         if last and sum(map(bool, values)) > 1 and abs(sum(values) / last - 1) < 1e-6:
             return True
     return False

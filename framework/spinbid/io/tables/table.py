@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from spinbid.errors import InputError, quote, warn
 from spinbid.io import numbers
+from spinbid.io.numbers import LARGEST
 from spinbid.io.tables.header import Header, find_header, find_like_headers, name_of, tidy
 from spinbid.io.tables.non_data import MISSING, count_unit_rows, ends_in_totals, is_data
 from spinbid.io.tables.sheets import Dialect, Reading
@@ -63,10 +64,9 @@ class Table:
     def unclear(self, row: int, column: str | int, cell: str) -> InputError:
         """Return the error for a cell whose mark may be a decimal or a thousands separator."""
         mark = "comma" if "," in cell else "point"
-        setting = f"set {self.dialect.setting}decimal to point or comma"
-        return self.error(
-            row, column, f"the {mark} in {cell!r} may mark decimals or thousands; {setting}"
-        )
+        cause = f"the {mark} in {cell!r} may mark decimals or thousands"
+        remedy = f"set {self.dialect.setting}decimal to point or comma"
+        return self.error(row, column, f"{cause}; {remedy}")
 
     def cells(self, column: str | int, rows: Iterable[int] | None = None) -> list[str]:
         """Return all cells of a column. Refuse a formula with no value in `rows`, or any."""
@@ -107,9 +107,8 @@ class Table:
         for column, (values, excluded) in filters.items():
             listed = {tidy(value).casefold() for value in values}
             found = (cell.casefold() in listed for cell in table.cells(column))
-            table = table.take(
-                [row for row, is_listed in enumerate(found) if is_listed != excluded]
-            )
+            kept = [row for row, is_listed in enumerate(found) if is_listed != excluded]
+            table = table.take(kept)
             if self.rows and not table.rows:
                 which = f"{'every' if excluded else 'no'} row has {' or '.join(map(quote, values))}"
                 raise InputError(f"{self.path}: {column}: {which}")
@@ -136,11 +135,8 @@ class Table:
         """Return cells that are names, with a warning if they rest on a guessed code page."""
         cells, guessed = self.cells(column), self.reading.guessed
         if guessed and (odd := next((cell for cell in cells if not cell.isascii()), None)):
-            setting = f"{self.dialect.setting}encoding"
-            warn(
-                f"{self.path} is not UTF-8 and was read as {guessed}; "
-                f"if {quote(odd)} is wrong, set {setting}"
-            )
+            remedy = f"if {quote(odd)} is wrong, set {self.dialect.setting}encoding"
+            warn(f"{self.path} is not UTF-8 and was read as {guessed}; {remedy}")
         return cells
 
     def numbers(self, column: str | int, rows: Sequence[int] | None = None) -> NDArray[np.float64]:
@@ -160,9 +156,10 @@ class Table:
         self, column: str | int, rows: Sequence[int] | None = None
     ) -> NDArray[np.float64]:
         values = self.numbers(column, rows)
-        for index in np.flatnonzero(~(np.abs(values) <= 1e12))[:1]:
+        for index in np.flatnonzero(~(np.abs(values) <= LARGEST))[:1]:
             row = index if rows is None else rows[index]
-            cause = "has no value" if np.isnan(values[index]) else "must be at most 1e+12 in size"
+            too_large = f"must be at most {LARGEST:g} in size"
+            cause = "has no value" if np.isnan(values[index]) else too_large
             raise self.error(int(row), column, cause)
         return values
 
@@ -196,9 +193,8 @@ class Table:
                 raise self.unclear(row, column, cell)
             decimal = max(possible)  # the point, if it will do
         if (value := numbers.parse(cell, decimal)) is None:
-            raise self.error(
-                row, column, f"{cell!r} is no number with the decimal mark '{decimal}'"
-            )
+            cause = f"{cell!r} is no number with the decimal mark '{decimal}'"
+            raise self.error(row, column, cause)
         return value
 
 

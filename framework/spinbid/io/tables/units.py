@@ -71,9 +71,8 @@ class Scale:
             warn(f"{where}: seems to be in {power}{hours}, but is read as MW; set {setting}")
             return cls()
         remedy = f"if its figures are MW already, set {setting} to 1"
-        return cls(
-            1.0, bool(hours), f"{where}: is in MWh a period, and is turned into MW; {remedy}"
-        )
+        warning = f"{where}: is in MWh a period, and is turned into MW; {remedy}"
+        return cls(1.0, bool(hours), warning)
 
     def to_mw(self, minutes: float) -> float:
         """Return the factor that gives MW, for periods of this length."""

@@ -4,14 +4,13 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from spinbid.errors import InputError, describe, suggest
-from spinbid.io.tables.archives import open_zip
+from spinbid.errors import InputError, suggest
+from spinbid.io.tables.archives import open_zip, report_damage
 
 # Stands before the name of a cell whose formula was never calculated. No text has this character.
 NO_VALUE = "\uffff"
@@ -23,7 +22,7 @@ _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 class Workbook:
     def __init__(self, raw: bytes, path: Path) -> None:
         self._raw, self._path = raw, path
-        with self._report_damage():
+        with report_damage(path, "xlsx"):
             archive = open_zip(raw, path)
             sheets = (name for name in archive.namelist() if "worksheets/" in name)
             self._has_formulas = any(_FORMULA.search(archive.read(name)) for name in sheets)
@@ -43,7 +42,7 @@ class Workbook:
         return bool(self._values[sheet].sheet_state != "visible")
 
     def rows(self, sheet: str) -> Iterator[list[str]]:
-        with self._report_damage():
+        with report_damage(self._path, "xlsx"):
             if not self._has_formulas:
                 for row in _iterate_rows(self._values[sheet], values_only=True):
                     yield list(map(_as_text, row))
@@ -67,22 +66,10 @@ class Workbook:
         return self._load(data_only=False)
 
     def _load(self, data_only: bool) -> Any:
-        import openpyxl
+        from openpyxl import load_workbook
 
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which hold no values
-            return openpyxl.load_workbook(
-                io.BytesIO(self._raw), read_only=True, data_only=data_only
-            )
-
-    @contextmanager
-    def _report_damage(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl has no class of its own for a damaged file
-            raise InputError(f"{self._path}: is not a valid xlsx file: {describe(error)}") from None
+        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, not of values
+            return load_workbook(io.BytesIO(self._raw), read_only=True, data_only=data_only)
 
 
 def _iterate_rows(sheet: Any, values_only: bool = False) -> Any:
