@@ -18,6 +18,7 @@ from zipfile import BadZipFile
 
 from spinbid.errors import InputError
 from spinbid.importers.histories.needs import DaySpan
+from spinbid.io.table_keys import TimeKeys
 from spinbid.io.tables.archives import is_zip, open_zip, read_table_bytes
 from spinbid.io.tables.sheets import TITLE_ROWS
 from spinbid.io.text import GZIP, unicode_encoding
@@ -48,44 +49,42 @@ class _DatedRow(NamedTuple):
     clocks: tuple[timedelta, ...]
 
 
-def guess_from_first_row(
-    file: Path, sheet: str | None, day_first: bool | None
-) -> FileDateRange | None:
+def guess_from_first_row(file: Path, keys: TimeKeys) -> FileDateRange | None:
     """Guess a file's dates from its first row alone, so a gzipped one need not be unpacked."""
     try:
         with file.open("rb") as stream:
             head = stream.read(_END_BYTES)
         if not head.startswith(GZIP):
-            return guess_from_ends(file, sheet, day_first)
+            return guess_from_ends(file, keys)
         head = zlib.decompressobj(_GZIP_BITS).decompress(head, _END_BYTES)
     except (OSError, zlib.error):
         return _guess_from_name(file)
     row = _find_first_row(_decode(head, head).splitlines()[:-1])
-    return (row and _make_date_range([row], day_first)) or _guess_from_name(file)
+    return (row and _make_date_range([row], keys.day_first)) or _guess_from_name(file)
 
 
-def guess_from_ends(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
+def guess_from_ends(file: Path, keys: TimeKeys) -> FileDateRange | None:
     """Guess a file's dates from its first and last rows, which is right if it is sorted."""
-    rows = _find_end_rows(*_read_ends(file, sheet))
-    return _make_date_range(rows, day_first) or _guess_from_name(file)
+    rows = _find_end_rows(*_read_ends(file, keys.sheet))
+    return _make_date_range(rows, keys.day_first) or _guess_from_name(file)
 
 
-def scan_all_rows(file: Path, sheet: str | None, day_first: bool | None) -> FileDateRange | None:
-    """Find a file's dates from all of its rows."""
-    raw = _unpack(file, sheet)
+def scan_all_rows(file: Path, keys: TimeKeys) -> FileDateRange | None:
+    raw = _unpack(file, keys.sheet)
     text = "" if is_zip(raw) else _decode(raw, raw)
     if "\r" in text and "\n" not in text:
         text = text.replace("\r", "\n")
     if not (rows := _find_end_rows(text[:_END_BYTES], text[-_END_BYTES:])):
         return None
     first, body = rows[0], "\n" + text[text.index(rows[0].line) :].rstrip()
+    ends = _make_date_range(rows, keys.day_first)
     if _is_of_one_day(body, first):
-        return _make_date_range(rows, day_first)
+        return ends
     cell, texts = f'(?:"[^"\n]*"|[^{first.delimiter}\n]*)', set[str]()
     for column in first.dates:
         found = set(re.findall(f"\n(?:{cell}[{first.delimiter}]){{{column}}}({cell})", body))
         texts |= {parts.date for each in found if (parts := parsing.split(_unquote(each)))}
-    ends, days = _make_date_range(rows, day_first), _find_span(texts, day_first)
+    days = _find_span(texts, keys.day_first)
     return ends._replace(days=days) if ends and days else None
 
 

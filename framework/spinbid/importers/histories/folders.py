@@ -8,7 +8,7 @@ doubt, or the files do not fit together, all are read, so that any message is of
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -87,7 +87,8 @@ class FolderReader(ABC, Generic[Parsed]):
 
     def _read_needed(self, needed: NeededDays, is_scanned: bool) -> History | None:
         """Read just the files that seem needed. Return None if they may not be enough."""
-        ranges = self._find_date_ranges(scan_all_rows if is_scanned else self.guess_range)
+        find_range = scan_all_rows if is_scanned else self.guess_range
+        ranges = {file: own for file in self._files if (own := find_range(file, self._keys))}
         if not ranges:
             return None
         firsts, lasts = zip(*(date_range.days for date_range in ranges.values()), strict=True)
@@ -120,13 +121,6 @@ class FolderReader(ABC, Generic[Parsed]):
             warnings.warn(warning.message, stacklevel=1)
         return history
 
-    def _find_date_ranges(
-        self, find_range: Callable[[Path, str | None, bool | None], FileDateRange | None]
-    ) -> DateRanges:
-        sheet, day_first = self._keys.sheet, self._keys.day_first
-        found = {file: find_range(file, sheet, day_first) for file in self._files}
-        return {file: date_range for file, date_range in found.items() if date_range}
-
     def _choose(self, spans: Iterable[DaySpan], ranges: DateRanges, is_scanned: bool) -> set[Path]:
         spans = [span.widened(self.margin if is_scanned else 0) for span in spans]
         chosen = {file for file, own in ranges.items() if any(map(own.days.meets, spans))}
@@ -143,7 +137,7 @@ class FolderReader(ABC, Generic[Parsed]):
     def _are_ranges_right(self, parsed: Mapping[Path, Parsed], ranges: DateRanges) -> bool:
         """Tell whether each parsed file keeps to its date range. If not, no range is trusted."""
         return all(
-            ranges[file].days.widened(self.margin).holds(DaySpan(day, day))
+            ranges[file].days.widened(self.margin).holds(day)
             for file in parsed.keys() & ranges.keys()
             for day in self.dates(parsed[file])
         )

@@ -22,10 +22,7 @@ _FLAT_LEFT.flags.writeable = False
 
 
 class Staircase(NamedTuple):
-    """A staircase is a stepwise residual demand curve.
-
-    At `prices[i]` the residual demand falls from `left[i]` to `left[i + 1]` MW.
-    """
+    """A stepwise residual demand curve falls from `left[i]` to `left[i + 1]` MW at `prices[i]`."""
 
     prices: Floats  # rising
     left: Floats  # one more than prices: from all that is bid for, to minus all that is offered
@@ -91,7 +88,7 @@ class PastDay(NamedTuple):
     auctions: tuple[PastAuction, ...]  # in the order of time
 
     @property
-    def periods(self) -> "DayPeriods":
+    def periods(self) -> DayPeriods:
         return DayPeriods(self.minutes, tuple(auction.slot for auction in self.auctions))
 
     def floored(self, floor: float) -> Self:
@@ -105,7 +102,7 @@ class PastDay(NamedTuple):
 
 
 class _Packed(NamedTuple):
-    """This holds one market's staircases of a day, end to end."""
+    """One market's staircases of a day are packed end to end."""
 
     steps: tuple[int, ...]  # of each; 0 where the period has none
     prices: bytes

@@ -53,9 +53,8 @@ class _JepxReader(FolderReader[_Auctions]):
         for file, auctions in files.items():
             for day, auction in auctions:
                 if (other := origins.setdefault((day, auction.slot), file)) != file:
-                    raise InputError(
-                        f"{file}: has period {auction.slot + 1} of {day}, and so has {other}"
-                    )
+                    cause = f"has period {auction.slot + 1} of {day}, and so has {other}"
+                    raise InputError(f"{file}: {cause}")
                 days[day][auction.slot] = auction
         in_order = {day: tuple(a for _, a in sorted(days[day].items())) for day in sorted(days)}
         history = History.of([PastDay(day, 30, in_order[day]) for day in in_order], Clock(), _JEPX)
@@ -80,9 +79,8 @@ def _read_auctions(table: Table, day_first: bool | None) -> Iterator[tuple[date,
     for rows in np.split(order, np.flatnonzero(np.diff(auction[order])) + 1):
         offered, bid = np.diff(sell[rows], prepend=0), -np.diff(buy[rows], append=0)
         for row in rows[(offered < 0) | (bid < 0)][:1].tolist():
-            raise table.error(
-                row, None, "as the price rises, MW sold must not fall, nor bought rise"
-            )
+            cause = "as the price rises, MW sold must not fall, nor bought rise"
+            raise table.error(row, None, cause)
         if len(rows) == 1:
             raise table.error(rows[0], None, "is the only row of its auction, and so is no curve")
         curve = Staircase.of((price[rows] * _KWH).round(6), offered, bid)

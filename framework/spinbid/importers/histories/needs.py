@@ -19,8 +19,8 @@ class DaySpan(NamedTuple):
     def meets(self, other: "DaySpan") -> bool:
         return self.first <= other.last and other.first <= self.last
 
-    def holds(self, other: "DaySpan") -> bool:
-        return self.first <= other.first and other.last <= self.last
+    def holds(self, day: date) -> bool:
+        return self.first <= day <= self.last
 
     def days_within(self, other: "DaySpan") -> Iterator[date]:
         first, last = max(self.first, other.first), min(self.last, other.last)

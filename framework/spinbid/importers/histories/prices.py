@@ -18,7 +18,7 @@ from spinbid.io.table_keys import filters
 from spinbid.io.tables.header import is_untitled, name_of
 from spinbid.io.tables.table import Table
 from spinbid.io.tables.units import warn_of_price_unit
-from spinbid.io.times.clocks import Clock, market_zones
+from spinbid.io.times.clocks import some_market_changes_clock
 from spinbid.io.times.columns import find_time_columns
 from spinbid.io.times.joining import read_dated_table
 from spinbid.io.times.lengths import StatedMinutes
@@ -35,7 +35,7 @@ class _PeriodRow(NamedTuple):
 
 
 class _PriceRows(NamedTuple):
-    """This holds one table's rows, which are either all periods or all days."""
+    """A table's rows are either all periods or all days."""
 
     periods: list[_PeriodRow]
     days: list[DayRow]
@@ -119,10 +119,8 @@ def _find_untitled_values(table: Table, keys: PriceColumn) -> list[str]:
     named = [*(keys.time or ()), *(keys.where or ())]
     if has_titles or not table.rows or not all(map(table.has, named)):
         return []
-    used = {
-        *map(name_of, keys.time or find_time_columns(table, ())),
-        *map(name_of, keys.where or ()),
-    }
+    times = keys.time or find_time_columns(table, ())
+    used = set(map(name_of, [*times, *(keys.where or ())]))
     others = (title for title in table.titles if name_of(title) not in used)
     return [title for title in others if any(map(is_number, table.cells(title)))]
 
@@ -152,15 +150,15 @@ def _read_period_rows(table: Table, column: str, keys: PriceColumn) -> list[_Per
 def _build_history(rows: list[_PeriodRow], settings: TimeSettings) -> History:
     timetable = Timetable([row.stamp for row in rows], settings)
     timetable.settle_days()
-    if timetable.guessed_length:
-        raise InputError(f"{timetable.length_doubt()}; set period_minutes")
+    if timetable.length_doubt:
+        raise InputError(f"{timetable.length_doubt}; set period_minutes")
     days = []
     for day in timetable.days:
         minutes, slots, extra, _ = laid_out = timetable.day(day)
         for slot in extra:
-            _check_extra(
-                rows, timetable.name(day, slot), laid_out, slot, _suggest_timezone(day, settings)
-            )
+            remedy = f"; if the clock changes then, check {settings.setting}timezone"
+            hint = remedy if some_market_changes_clock(day) else ""
+            _check_extra(rows, timetable.name(day, slot), laid_out, slot, hint)
         auctions = tuple(
             PastAuction(slot.start // minutes, Staircase.flat(rows[slot.entry].price))
             for slot in slots
@@ -183,8 +181,3 @@ def _check_extra(rows: list[_PeriodRow], name: str, day: DayTable, slot: Slot, h
         place = f"line {first.table.lines[first.row]}"
         place = place if first.table is own.table else f"{place} of {first.table.path}"
         raise own.table.error(own.row, None, f"{name} has a price already, on {place}{hint}")
-
-
-def _suggest_timezone(day: date, settings: TimeSettings) -> str:
-    may_change = Clock(market_zones()).changing(day)
-    return f"; if the clock changes then, check {settings.setting}timezone" if may_change else ""

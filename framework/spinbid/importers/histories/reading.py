@@ -9,7 +9,7 @@ from spinbid.importers.histories import builtin
 from spinbid.importers.histories.by_day import assemble_history
 from spinbid.importers.histories.formats import HistoryFormat, HistorySource, installed_formats
 from spinbid.importers.histories.history import History
-from spinbid.importers.histories.needs import ALL_DAYS, DaySpan, NeededDays
+from spinbid.importers.histories.needs import ALL_DAYS, NeededDays
 from spinbid.importers.histories.prices import read_own_forecast
 from spinbid.importers.histories.read_cache import reading_keys
 from spinbid.io.document import Document
@@ -52,7 +52,7 @@ def read_history(document: Document, source: HistorySource) -> History:
 def _warn_of_odd_days(history: History, needed: NeededDays, source: str, noun: str) -> None:
     """Warn of needed days that were left out, or whose prices are all 0."""
     spans = needed.with_planned(history.days[-1].date)
-    if stubs := [day for day in history.stubs if any(s.holds(DaySpan(day, day)) for s in spans)]:
+    if stubs := [day for day in history.stubs if any(span.holds(day) for span in spans)]:
         cause = "has too few periods to stand for a day, and is left out"
         warn(f"{source}: {', '.join(map(str, stubs))} {cause}")
     zero_days = {

@@ -10,12 +10,7 @@ import numpy as np
 
 from spinbid.case.history_keys import PriceColumn
 from spinbid.errors import InputError
-from spinbid.importers.histories.period_titles import (
-    check_whole_day,
-    choose_prices,
-    flag_spare_columns,
-    group_titles,
-)
+from spinbid.importers.histories import period_titles
 from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.io.table_keys import filters
 from spinbid.io.tables.header import is_untitled
@@ -47,7 +42,7 @@ def read_day_rows(
         return []
     dated = (title for n, title in enumerate(table.titles) if parsing.has_date(table.rows[0][n]))
     dates = list(keys.time or dated)[:1] or find_date_columns(table) or table.titles[:1]
-    groups = group_titles([title for title in table.titles if title not in dates])
+    groups = period_titles.group_titles([title for title in table.titles if title not in dates])
     if not groups or not all(map(table.has, [*dates, *(keys.where or ())])):
         return []
     figures = [title for group in groups for title in group]
@@ -57,12 +52,12 @@ def read_day_rows(
     table, stamps = stamp_rows(table, stated, groups[0], filters(keys.where))
     if stamps is None or any(stamp and stamp.time.time() != time() for stamp in stamps):
         return []
-    columns = choose_prices(table, groups, keys.column)
-    check_whole_day(table, columns, settings.period.minutes)
+    columns = period_titles.choose_prices(table, groups, keys.column)
+    period_titles.check_whole_day(table, columns, settings.period.minutes)
     if keys.scale is None:
         warn_of_price_unit(table, columns[0])
     prices = np.array([table.numbers(column) for column in columns]).T * (keys.scale or 1.0)
-    is_spare, rows = flag_spare_columns(columns), []
+    is_spare, rows = period_titles.flag_spare_columns(columns), []
     for row, (stamp, own) in enumerate(zip(stamps, prices, strict=True)):
         if stamp is None:
             raise table.error(row, dates[0], "has no date")

@@ -35,9 +35,8 @@ def sample_curves(_: HistorySource) -> History:
         load = near(load * (1 - 0.2 * math.cos(angle) - 0.1 * math.cos(2 * angle)), 0.02)
         plants = [(near(fuel * (22 + 0.9 * n + 0.03 * n * n), 0.04), 150.0) for n in range(50)]
         renewables = [(-15.0, near(wind, 0.1)), (-3.0, sun * _daylight(hour))]
-        energy = curve(
-            plants + renewables, [(500, 0.92 * load), (70, 0.04 * load), (15, 0.04 * load)]
-        )
+        bids = [(500.0, 0.92 * load), (70, 0.04 * load), (15, 0.04 * load)]
+        energy = curve(plants + renewables, bids)
         reserve = curve([(near(2 + 1.2 * n, 0.1), 30.0) for n in range(20)], [(100, 0.07 * load)])
         return PastAuction(hour, energy, reserve)
 
@@ -46,9 +45,8 @@ def sample_curves(_: HistorySource) -> History:
         weather = near(2200, 0.7), near(1100, 0.6), near(1, 0.06)
         return PastDay(when, 60, tuple(auction(hour, load, *weather) for hour in range(24)))
 
-    return History.of(
-        [day(_FIRST_DAY + timedelta(days=n)) for n in range(_DAYS_OF_CURVES)], Clock()
-    )
+    days = [day(_FIRST_DAY + timedelta(days=n)) for n in range(_DAYS_OF_CURVES)]
+    return History.of(days, Clock())
 
 
 def sample_prices(_: HistorySource) -> History:
@@ -72,7 +70,5 @@ def sample_prices(_: HistorySource) -> History:
         prices[when] = day(when, wind, sun, rough=2)
         forecasts[when] = day(when, wind + noise(4), sun + noise(6), rough=0)
     del prices[when]
-    history, forecast = (
-        assemble_history(days, "UTC", "sample-prices") for days in (prices, forecasts)
-    )
-    return replace(history, forecast=forecast)
+    history = assemble_history(prices, "UTC", "sample-prices")
+    return replace(history, forecast=assemble_history(forecasts, "UTC", "sample-prices"))

@@ -33,7 +33,7 @@ _OMIE_STATUS = "Ofertada (O)/Casada (C)"
 
 
 class _RawCurve(NamedTuple):
-    """This holds one market's steps in one auction, in the unit of their file."""
+    """A raw curve has one market's steps in one auction, in the unit of their file."""
 
     prices: Floats
     sell: Floats
@@ -51,16 +51,13 @@ _FileCurves = dict[tuple[Stamp, str], _RawCurve]  # by time and market
 
 
 def read_tidy(source: HistorySource) -> History:
-    return _TidyReader(source).read(source.needed)
+    keys, period = source.keys, StatedMinutes(source.period_minutes, overrules=True)
+    settings = keys.time_settings(keys.path, "history", period)
+    return _TidyReader(source.files, keys, source.read_cache, settings).read(source.needed)
 
 
 class _TidyReader(TimedFolderReader[_FileCurves]):
     _keys: HistoryKeys
-
-    def __init__(self, source: HistorySource) -> None:
-        keys, period = source.keys, StatedMinutes(source.period_minutes, overrules=True)
-        settings = keys.time_settings(keys.path, "history", period)
-        super().__init__(source.files, keys, source.read_cache, settings)
 
     def parse(self, file: Path) -> _FileCurves:
         return _read_curves(file, self._keys, self._read_cache)
@@ -149,14 +146,13 @@ def _read_curves(file: Path, keys: HistoryKeys, read_cache: ReadCache) -> _FileC
 
 def _flag_sell_rows(table: Table, keys: HistoryKeys) -> np.ndarray:
     sell, buy = ({code.casefold() for code in codes} for codes in (keys.sides.sell, keys.sides.buy))
-    cells = table.cells(keys.columns.side)
+    column = keys.columns.side
+    cells = table.cells(column)
     sells = {cell: cell.casefold() in sell for cell in dict.fromkeys(cells)}
     for cell in sells:
         if not sells[cell] and cell.casefold() not in buy:
             cause = f"must be {keys.sides.sell[0]} or {keys.sides.buy[0]}, got {quote(cell)}"
-            raise table.error(
-                cells.index(cell), keys.columns.side, f"{cause}; or set history.sides"
-            )
+            raise table.error(cells.index(cell), column, f"{cause}; or set history.sides")
     return np.array([sells[cell] for cell in cells])
 
 

@@ -2,7 +2,6 @@
 
 from abc import ABC
 from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 
 from spinbid.case.history_keys import PriceColumn
@@ -10,7 +9,7 @@ from spinbid.importers.histories.folders import DateRanges, Excerpt, FolderReade
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import DaySpan, NeededDays
 from spinbid.importers.histories.read_cache import ReadCache
-from spinbid.io.times.clocks import DAY, Clock, find_zones_with, market_zones
+from spinbid.io.times.clocks import DAY, find_zones_with, market_zones, some_market_changes_clock
 from spinbid.io.times.timetable import TimeSettings
 
 _LEAST_DAYS = 2  # one alone may only seem whole, as 24 of 48 numbered periods do
@@ -20,19 +19,14 @@ class TimedFolderReader(FolderReader[Parsed], ABC):
     margin = 1  # for times in UTC, and for those that end their periods
 
     def __init__(
-        self,
-        files: Sequence[Path],
-        keys: PriceColumn,
-        read_cache: ReadCache,
-        settings: TimeSettings,
+        self, files: Sequence[Path], keys: PriceColumn, cache: ReadCache, settings: TimeSettings
     ) -> None:
-        super().__init__(files, keys, read_cache)
+        super().__init__(files, keys, cache)
         self._settings = settings
 
     def read(self, needed: NeededDays) -> History:
-        return super().read(
-            needed._replace(latest=needed.latest and max(needed.latest, _LEAST_DAYS))
-        )
+        latest = needed.latest and max(needed.latest, _LEAST_DAYS)
+        return super().read(needed._replace(latest=latest))
 
     def find_context_files(
         self, chosen: set[Path], ranges: DateRanges, is_scanned: bool
@@ -43,9 +37,8 @@ class TimedFolderReader(FolderReader[Parsed], ABC):
         return files
 
     def is_sufficient(self, excerpt: Excerpt) -> bool:
-        return self._is_length_known(excerpt) and (
-            bool(self._keys.timezone) or _is_clock_known(excerpt)
-        )
+        has_zone = bool(self._keys.timezone)
+        return self._is_length_known(excerpt) and (has_zone or _is_clock_known(excerpt))
 
     def _is_length_known(self, excerpt: Excerpt) -> bool:
         """Tell whether the excerpt's whole days show one period length that divides an hour.
@@ -75,11 +68,11 @@ def _is_clock_known(excerpt: Excerpt) -> bool:
     changes = len({offset for _, offset in offsets}) > 1
     if changes and set(find_zones_with(offsets)).isdisjoint(market_zones()):
         return False  # it changes on days of its own
-    last: date = max(day.date for day in excerpt.days)
+    last = max(day.date for day in excerpt.days)
     ahead = [span.first for span in excerpt.spans if span.first > last]
     open_days = [day for day in (last + DAY, *ahead) if not excerpt.is_whole(day)]
-    return excerpt.is_scanned or not any(_may_change_clock(DaySpan(d, d)) for d in open_days)
+    return excerpt.is_scanned or not any(map(some_market_changes_clock, open_days))
 
 
 def _may_change_clock(span: DaySpan) -> bool:
-    return any(map(Clock(market_zones()).changing, span.days_within(span)))
+    return any(map(some_market_changes_clock, span.days_within(span)))

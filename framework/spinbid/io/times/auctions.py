@@ -38,9 +38,9 @@ def time_auctions(stamps: Iterable[Stamp], settings: TimeSettings) -> Auctions:
         placed = [*enumerate(table.slots), *((None, slot) for slot in table.extra)]
         for place, slot in placed:
             if slot.entry is not None:
-                times[distinct[slot.entry]] = AuctionTime(
-                    day, slot.start, table.minutes, place, slot.label
-                )
+                stamp = distinct[slot.entry]
+                times[stamp] = AuctionTime(day, slot.start, table.minutes, place, slot.label)
     guess = min(time.minutes for time in times.values())
-    doubt = f"{timetable.length_doubt()}, and it is taken as {guess} minutes; set period_minutes"
-    return Auctions(times, timetable.clock, doubt if timetable.guessed_length else None)
+    if doubt := timetable.length_doubt:
+        doubt += f", and it is taken as {guess} minutes; set period_minutes"
+    return Auctions(times, timetable.clock, doubt)

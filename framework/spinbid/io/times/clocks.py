@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import cache
 from math import ceil
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
@@ -59,8 +60,13 @@ class Clock(NamedTuple):
         )
 
 
+@cache
 def market_zones() -> tuple[tzinfo, ...]:
     return tuple(map(ZoneInfo, _MARKET_ZONES))
+
+
+def some_market_changes_clock(day: date) -> bool:
+    return bool(Clock(market_zones()).changing(day))
 
 
 def find_zones_with(offsets: Collection[tuple[datetime, timedelta]]) -> tuple[tzinfo, ...]:

@@ -25,12 +25,10 @@ def find_time_columns(table: Table, figures: Collection[str]) -> list[str]:
             f"{table.path}: both '{dated[0]}' and '{dated[1]}' hold times; "
             f"set {table.dialect.setting}time to one of them"
         )
-    if dated and len(_parse_times_of_day(samples[dated[0]])) > 1:
+    if dated and len(set(parsing.times_of_day(samples[dated[0]]))) > 1:
         return dated
     if not (dates := dated or _find_date_parts(table, samples)):
-        hour_and_minute = [
-            next(filter(w.are_in, samples), "") for w in (titles.HOUR, titles.MINUTE)
-        ]
+        hour_and_minute = [titles.HOUR.first_of(samples), titles.MINUTE.first_of(samples)]
         has_both = all(title and is_period_code(samples[title][0]) for title in hour_and_minute)
         return _find_clock_columns(samples)[:1] or (hour_and_minute if has_both else [])
     others = {title: cells for title, cells in samples.items() if title not in dates}
@@ -43,9 +41,8 @@ def find_time_columns(table: Table, figures: Collection[str]) -> list[str]:
 def find_date_columns(table: Table) -> list[str]:
     """Find one column of dates, or those of the year, the month and the day, if any."""
     samples = _sample_columns(table, ())
-    return _keep_likeliest(_find_dated_columns(table, samples))[:1] or _find_date_parts(
-        table, samples
-    )
+    dated = _keep_likeliest(_find_dated_columns(table, samples))
+    return dated[:1] or _find_date_parts(table, samples)
 
 
 def find_period_columns(table: Table, dates: Sequence[str], figures: Collection[str]) -> list[str]:
@@ -85,7 +82,7 @@ def _find_dated_columns(table: Table, samples: _Samples) -> list[str]:
 
 def _has_period_steps(serials: list[str]) -> bool:
     """Tell whether Excel's day numbers move evenly, by five minutes to an hour."""
-    times = [parts.time for cell in serials if (parts := parsing.split(cell))]
+    times = parsing.times_of_day(serials)
     steps = {abs(later - time) // MINUTE for time, later in pairwise(times)}
     return len(times) == _SAMPLE and steps in ({5}, {10}, {15}, {30}, {60})
 
@@ -95,7 +92,7 @@ def _find_date_parts(table: Table, samples: _Samples) -> list[str]:
         year, *rest = [cells[0] for cells in samples.values()][:3] or [""]
         is_date = is_year(year) and parsing.has_date("-".join([year, *rest]))
         return list(samples)[:3] if is_date else []
-    parts = [next(filter(words.are_in, samples), "") for words in titles.DATE_PARTS]
+    parts = [words.first_of(samples) for words in titles.DATE_PARTS]
     return parts if all(parts) else []
 
 
@@ -122,10 +119,6 @@ def _drop_duplicate_columns(table: Table, dated: list[str]) -> list[str]:
     return likely
 
 
-def _parse_times_of_day(cells: list[str]) -> set[object]:
-    return {parts.time for cell in cells if (parts := parsing.split(cell))}
-
-
 def _find_clock_columns(samples: _Samples) -> list[str]:
     clocks = [title for title, cells in samples.items() if parsing.is_clock(cells[0])]
     ranges = [title for title, cells in samples.items() if parsing.is_hour_range(cells[0])]
@@ -147,8 +140,8 @@ def _find_intraday_columns(table: Table, dates: Sequence[str], samples: _Samples
     if (first := next(plain, None) if first is None else first) is None:
         return []
     if first in hours:
-        if minutes := [title for title in coded if titles.MINUTE.are_in(title)]:
-            return [first, minutes[0]]
+        if minute := titles.MINUTE.first_of(coded):
+            return [first, minute]
         finer = (title for title in numbered if titles.counts_periods(title) and title != first)
         dividing = [title for title in finer if _has_several_values(table, [*dates, first], title)]
         return [first, *dividing[:1]]

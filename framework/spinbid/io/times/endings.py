@@ -18,7 +18,7 @@ class Guess(NamedTuple):
 
 
 class _Ends(NamedTuple):
-    """These are the first and last times, in minutes of their days, and the steps near them."""
+    """A file's first and last times are in minutes of their days, each with the step near it."""
 
     first: int
     first_step: int

@@ -32,9 +32,7 @@ class Lengths(NamedTuple):
 
 
 class StatedMinutes(NamedTuple):
-    """This holds the `period_minutes` that the user states, if any."""
-
-    minutes: int | None = None
+    minutes: int | None = None  # the user's `period_minutes`, if any
     overrules: bool = False  # whether it wins over days that all show another length
 
     def overrule(self, shown: Collection[int]) -> int | None:
@@ -71,9 +69,8 @@ def from_times(days: Mapping[date, list[int]], stated: StatedMinutes) -> Lengths
     if minutes := stated.overrule(shown.values()):
         return Lengths(dict.fromkeys(days, minutes))
     if shown:
-        return Lengths(
-            _fill_lengths(shown, days, count_misfits, lambda day: usual_step(days[day])[0])
-        )
+        filled = _fill_lengths(shown, days, count_misfits, lambda day: usual_step(days[day])[0])
+        return Lengths(filled)
 
     times = [DAY_MINUTES * day.toordinal() + time for day in days for time in days[day]]
     step, count = usual_step(times)

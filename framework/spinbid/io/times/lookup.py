@@ -23,15 +23,12 @@ class HeldRow(NamedTuple):
 
 
 class RowLookup:
-    """A lookup finds each period's rows, and lays out each day only once.
-
-    A value for a longer period holds throughout it.
-    """
+    """A lookup finds each period's rows. A value for a longer period holds throughout it."""
 
     def __init__(self, timeline: Timeline, fills: bool) -> None:
         """Prepare to look rows up. With `fills`, a gap takes the last earlier value."""
         self._timeline, self._fills = timeline, fills
-        self._laid_out: dict[date, DayRows] = {}
+        self._laid_out: dict[date, DayRows] = {}  # so that each day is laid out only once
 
     def rows_in(self, start: WallTime, minutes: int) -> list[HeldRow]:
         """Give one row for a period, or several if the column's own periods are shorter."""

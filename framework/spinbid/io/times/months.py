@@ -23,7 +23,7 @@ def stamp_months(table: Table, figure: str) -> list[Stamp | None] | None:
         for index, title in enumerate(table.titles)
         if name_of(title) != name_of(figure)
     }
-    parts = [next(filter(words.are_in, columns), "") for words in titles.DATE_PARTS[:2]]
+    parts = [words.first_of(columns) for words in titles.DATE_PARTS[:2]]
     if all(parts):
         columns[parts[1]] = list(map("{}-{}".format, columns[parts[0]], columns[parts[1]]))
     for cells in columns.values():

@@ -42,8 +42,6 @@ _EXCEL_24 = re.compile(r"(1900-01-01|1904-01-02|0?1[./]0?1[./]1900) 0?0:00(:00)?
 
 
 class TimeParts(NamedTuple):
-    """This holds the parts of one cell's date and time."""
-
     date: str  # as text, since the order of its parts may take other cells to settle
     time: timedelta = timedelta()  # of day, to the nearest minute
     offset: timedelta | None = None  # from UTC
@@ -116,9 +114,8 @@ def join_date_and_time(day: str, clock: str) -> str:
 def _from_serial(cell: str) -> str:
     if not _SERIAL.fullmatch(cell):
         return cell
-    return str(
-        datetime(1899, 12, 30) + timedelta(minutes=round(1440 * float(cell.replace(",", "."))))
-    )
+    days = float(cell.replace(",", "."))
+    return str(datetime(1899, 12, 30) + timedelta(minutes=round(1440 * days)))
 
 
 def split(cell: str) -> TimeParts | None:
@@ -146,10 +143,8 @@ def split(cell: str) -> TimeParts | None:
         hour = hour % 12 + 12 * (clock["half"].lower() == "p")
     if hour > 24 or minute > 59:
         return TimeParts(cell)  # and so no date either
-    before, rest = (
-        re.sub(r"(?<=[0-9])T$", "", cell[: clock.start()]).strip(" ,"),
-        cell[clock.end() :],
-    )
+    before = re.sub(r"(?<=[0-9])T$", "", cell[: clock.start()]).strip(" ,")
+    rest = cell[clock.end() :]
     offset, zone = None, _OFFSET.fullmatch(rest) if rest else None
     # Without seconds or a T, 00:00-01:00 is a range.
     if zone and (zone["sign"] != "-" or clock["second"] or "T" in cell):
@@ -159,6 +154,10 @@ def split(cell: str) -> TimeParts | None:
         before, rest = rest.strip(" ,"), ""
     time = timedelta(minutes=60 * hour + minute + round(second / 60))
     return TimeParts(before, time, offset, rest.strip() if offset is None else "", second)
+
+
+def times_of_day(cells: Iterable[str]) -> list[timedelta]:
+    return [parts.time for cell in cells if (parts := split(cell))]
 
 
 def _looks_like_a_date(text: str) -> bool:

@@ -79,9 +79,7 @@ def check_undated_repeats(table: Table, times: Sequence[Hashable], figure: str) 
     """Refuse or warn if undated times repeat for another series, and not for the next day."""
     if len(set(times)) == len(times):
         return
-    others = [
-        title for index, title in enumerate(table.titles) if not _may_name_series(table, index)
-    ]
+    others = [title for n, title in enumerate(table.titles) if not _may_name_series(table, n)]
     left_out = [figure, *table.picked, *others]
     if not (found := find_series_column(table, dict(enumerate(times)), left_out)):
         return

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from spinbid.errors import InputError, warn
 from spinbid.io.tables.table import Table
-from spinbid.io.times.clocks import DAY, DAY_MINUTES, MINUTE, Clock, market_zones
+from spinbid.io.times.clocks import DAY, DAY_MINUTES, MINUTE, some_market_changes_clock
 from spinbid.io.times.repeats import check_undated_repeats, refuse_repeats
 from spinbid.io.times.stamps import NO_DATE, Stamp
 from spinbid.io.times.starts import PeriodStarts, WallTime, wall_times, with_offset
@@ -29,10 +29,8 @@ class Span(NamedTuple):
 
 
 class DayRows(NamedTuple):
-    """This holds one day's rows that have a value, by the start of their periods."""
-
     minutes: int
-    rows: dict[WallTime, int]
+    rows: dict[WallTime, int]  # that have a value, by the start of their periods
     repeats_an_hour: bool = False  # by the file's own clock
 
 
@@ -43,6 +41,7 @@ class Timeline:
         self, table: Table, column: str, stamps: list[Stamp | None], settings: TimeSettings
     ) -> None:
         self._table, self._column, self._settings = table, column, settings
+        self.setting = settings.setting
         timed, filled = {row: s for row, s in enumerate(stamps) if s}, table.filled(column)
         self._empty = {row: s for row, s in timed.items() if not filled[row]}
         if len(timed) - len(self._empty) >= _MIN_VALUES:
@@ -64,10 +63,6 @@ class Timeline:
 
     def __len__(self) -> int:
         return len(self._rows)
-
-    @property
-    def setting(self) -> str:
-        return self._settings.setting
 
     @cached_property
     def timetable(self) -> Timetable:
@@ -138,7 +133,7 @@ class Timeline:
         times = {stamp.time for stamp in self._stamps if not stamp.number}
         is_closed = len(times) > 2 and min(times).time() == max(times).time() == time()
         if is_closed and (span.minutes or 0) < DAY_MINUTES:
-            setting = self._settings.setting
+            setting = self.setting
             warn(
                 f"{self._table.path}: has a row for midnight at both ends, and so one period more "
                 f"than whole days; set {setting}date, {setting}days and {setting}stamps to drop it"
@@ -190,9 +185,9 @@ class Timeline:
         return Span(rows, minutes, starts=PeriodStarts(minutes, len(rows), jumps, clock))
 
     def _take_days(self, timetable: Timetable, days: Iterable[date], may_be_cut: bool) -> Span:
-        setting, (first, last) = self._settings.setting, (timetable.days[0], timetable.days[-1])
-        if timetable.guessed_length:
-            raise InputError(f"{timetable.length_doubt()}; set period_minutes")
+        first, last = timetable.days[0], timetable.days[-1]
+        if timetable.length_doubt:
+            raise InputError(f"{timetable.length_doubt}; set period_minutes")
         rows, strays, walls, minutes = list[int](), list[int](), list[WallTime](), None
         for day in days:
             if not timetable.has(day):
@@ -201,7 +196,7 @@ class Timeline:
             if minutes not in (None, table.minutes) or _has_finer_periods(table):
                 raise self.error(
                     f"the length of a period changes on {day}; "
-                    f"set {setting}date and {setting}days to keep to one side of that"
+                    f"set {self.setting}date and {self.setting}days to keep to one side of that"
                     f"{self._suggest_remedy(day, table)}"
                 )
             filled = [index for index, slot in enumerate(table.slots) if slot.entry is not None]
@@ -247,7 +242,7 @@ class Timeline:
                 raise self._table.error(self._rows[slot.entry or 0], self._column, cause)
 
     def _suggest_remedy(self, day: date, table: DayTable) -> str:
-        setting = self._settings.setting
+        setting = self.setting
         if self.is_undated:
             return f"; if the clock changes that day, set {setting}date"
         if len(table.extra) > 1 and all(slot.label % table.minutes for slot in table.extra):
@@ -255,7 +250,7 @@ class Timeline:
         if self._settings.zone and table.lacks_a_repeat():
             return f"; the clock goes back, so add its second run, or leave out {setting}timezone"
         in_utc = self._stamps[0].offset == timedelta()
-        if self._settings.zone is None and (in_utc or Clock(market_zones()).changing(day)):
+        if self._settings.zone is None and (in_utc or some_market_changes_clock(day)):
             return f"; if the market's clock changes then, set {setting}timezone"
         return ""
 

@@ -16,6 +16,7 @@ from spinbid.io.numbers import is_number
 from spinbid.io.tables.header import name_of
 from spinbid.io.tables.table import RowFilter, Table, pause_garbage_collector
 from spinbid.io.times import parsing, titles
+from spinbid.io.times.clocks import midnight
 from spinbid.io.times.columns import find_time_columns, is_year
 from spinbid.io.times.numbering import PeriodNumber, are_numbered, is_period_code, number_periods
 from spinbid.io.times.parsing import TimeParts
@@ -44,25 +45,21 @@ class Stamp(NamedTuple):
 
 
 class TimeColumns(NamedTuple):
-    """This holds what the user says of a table's times."""
+    """The user may say this much of a table's times."""
 
     names: Sequence[str] | None = None
     stamps: str | None = None  # `beginning` or `ending`
     day_first: bool | None = None
 
 
-class StampedRows(NamedTuple):
-    table: Table
-    stamps: list[Stamp | None] | None  # None if the table, or a row of it, has no time
-
-
 @pause_garbage_collector()
 def stamp_rows(
     table: Table, time: TimeColumns, figures: Sequence[str], where: Mapping[str, RowFilter]
-) -> StampedRows:
+) -> tuple[Table, list[Stamp | None] | None]:
     """Stamp the rows that `where` keeps, less those with neither a time nor `figures`.
 
-    `figures` names the columns of values. A row with neither is a heading or a trailer.
+    `figures` names the columns of values. A row with neither is a heading or a trailer. None stands
+    for the stamp of a row that has no time, and for all stamps of a table that has none.
     """
     table = _add_colons(table, time.names, [*figures, *where])
     names = time.names or find_time_columns(table, figures)
@@ -72,7 +69,7 @@ def stamp_rows(
     if not table.rows:
         raise InputError(f"{table.path}: has no rows under its header")
     if not names or (not _count_date_columns(table, names) and are_numbered(table, names)):
-        return StampedRows(table, None)
+        return table, None
     has_figures = np.any([table.filled(column) for column in figures], axis=0).tolist()
     stamps = _read_stamps(table, names, time, has_figures)
     if not any(stamps):
@@ -81,7 +78,7 @@ def stamp_rows(
         heading = table.take([row])  # which may have words in place of figures
         has_figures[row] = any(is_number(heading.cells(column)[0]) for column in figures)
     rows = [row for row, stamp in enumerate(stamps) if stamp or has_figures[row]]
-    return StampedRows(table.take(rows), [stamps[row] for row in rows])
+    return table.take(rows), [stamps[row] for row in rows]
 
 
 def stamp_dated_rows(
@@ -223,27 +220,25 @@ def _read_dates(
     texts = {part.date for part in parts if part}
     orders = [True, False] if day_first is None else [day_first]
     ways = [{text: parsing.read_date(text, first) for text in texts} for first in orders]
+    ways.sort(key=lambda way: -sum(map(bool, way.values())))  # rows with no figures count too
     whole = [way for way in ways if all(way[text] for text in first_rows)]
     if not whole:
-        best = max(ways, key=lambda way: sum(map(bool, way.values())))
-        row = next(row for text, row in first_rows.items() if not best[text])
+        row = next(row for text, row in first_rows.items() if not ways[0][text])
         raise table.error(row, column, f"must be a date, got {quote(table.cells(column)[row])}")
-    whole.sort(key=lambda way: -sum(map(bool, way.values())))  # rows with no figures count too
     is_open = sum(map(bool, whole[0].values())) == sum(map(bool, whole[-1].values()))
     for text, row in first_rows.items():
         is_ambiguous = is_open and whole[0][text] != whole[-1][text]
         if is_ambiguous and len(parsing.list_orders(text, None)) > 1:
-            setting = f"set {table.dialect.setting}day_first to true or false"
-            raise table.error(
-                row, column, f"{text!r} may have the day or the month first; {setting}"
-            )
+            remedy = f"set {table.dialect.setting}day_first to true or false"
+            cause = f"{text!r} may have the day or the month first; {remedy}"
+            raise table.error(row, column, cause)
     return [part and whole[0][part.date] for part in parts]
 
 
 def _count_days(parts: list[TimeParts | None]) -> list[datetime | None]:
     """Give undated times their days. A new one begins when they go back 12 hours or more."""
     days: list[datetime | None] = []
-    day, before = datetime.combine(NO_DATE, datetime.min.time()), timedelta()
+    day, before = midnight(NO_DATE), timedelta()
     for part in parts:
         if part and not part.date:
             if before - part.time >= timedelta(hours=12):

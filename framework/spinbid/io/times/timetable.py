@@ -12,19 +12,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from spinbid.errors import InputError, warn
-from spinbid.io.times import lengths
-from spinbid.io.times.clocks import (
-    DAY,
-    DAY_MINUTES,
-    MINUTE,
-    Clock,
-    day_length,
-    find_zones_with,
-    local,
-    market_zones,
-    midnight,
-    period_starts,
-)
+from spinbid.io.times import clocks, lengths
+from spinbid.io.times.clocks import DAY, DAY_MINUTES, MINUTE, Clock, midnight
 from spinbid.io.times.endings import guess_ending
 from spinbid.io.times.lengths import StatedMinutes, usual_step
 from spinbid.io.times.stamps import NO_DATE, REPEATED, Stamp
@@ -68,7 +57,7 @@ class Timetable:
         self._stamps, self._settings = stamps, settings
         zone = settings.zone
         self._times = [
-            s.time if zone is None or s.offset is None else local(s.time - s.offset, zone)
+            s.time if zone is None or s.offset is None else clocks.local(s.time - s.offset, zone)
             for s in stamps
         ]
         unsaid = [entry for entry, s in enumerate(stamps) if s.ending is None and not s.number]
@@ -85,7 +74,9 @@ class Timetable:
             self._days[time.date()].append(entry)
         self.days = sorted(self._days)
         self._labels = {e: self._find_label(day, e) for day, own in self._days.items() for e in own}
-        self._minutes, self.guessed_length = self._find_lengths()
+        self._minutes, is_guessed = self._find_lengths()
+        doubt = f"{settings.source}: its times do not show how long a period is"
+        self.length_doubt = doubt if is_guessed else None
 
     def is_ending(self, entry: int) -> bool:
         stamp = self._stamps[entry]
@@ -102,7 +93,7 @@ class Timetable:
     def day(self, day: date) -> DayTable:
         """Lay a day out. An hour that the clock skips, but a file fills in, is left out."""
         table = self._fit_day(day, self.clock)
-        if not (table.extra and day_length(day, table.zone) < DAY and self.clock.stated):
+        if not (table.extra and clocks.day_length(day, table.zone) < DAY and self.clock.stated):
             return table
         ordinary, starts = self._fit_day(day, Clock()), {slot.start for slot in table.slots}
         skipped = [s for s in ordinary.slots if s.start not in starts and s.entry is not None]
@@ -128,13 +119,11 @@ class Timetable:
         source, setting = self._settings.source, self._settings.setting
         if self._settings.zone is None and self._stamps[0].offset is not None:
             remedy = f"set {setting}timezone to the market's, such as Europe/Berlin or UTC"
-            in_utc = (
-                f"{source}: its times are in UTC, which does not say when a day begins; {remedy}"
-            )
-            if self._is_in_utc and self._has_shifted_days():
-                raise InputError(in_utc)
             if self._is_in_utc:
-                warn(in_utc)
+                cause = f"{source}: its times are in UTC, which does not say when a day begins"
+                if self._has_shifted_days():
+                    raise InputError(f"{cause}; {remedy}")
+                warn(f"{cause}; {remedy}")
             elif self._has_shifted_days():
                 warn(f"{source}: its days do not begin at midnight by its own clock; {remedy}")
         if not self._guess.is_sure:
@@ -145,25 +134,22 @@ class Timetable:
             taken = "endings" if self._guess.ending else "beginnings"
             warn(f"{cause}, and they are taken as {taken}; {remedy}")
 
-    def length_doubt(self) -> str:
-        return f"{self._settings.source}: its times do not show how long a period is"
-
     @cached_property
     def clock(self) -> Clock:
         if zone := self._settings.zone:
             return Clock((zone,), shown=True, stated=True)
         if offsets := self._sample_offsets():
-            zones_shown = () if self._is_in_utc else find_zones_with(offsets)
+            zones_shown = () if self._is_in_utc else clocks.find_zones_with(offsets)
             return Clock(zones_shown, shown=True, offset=max(offsets)[1])
         # A whole day of 24 hours rules out the zones that have a short one then, and a whole day
         # of another length points to those that change then.
-        any_market = clock = Clock(market_zones())
+        any_market = clock = Clock(clocks.market_zones())
         for day in filter(any_market.changing, self.days):
             table = self._fit_day(day, any_market)
             if table.extra or table.minutes > 60 or any(s.entry is None for s in table.slots):
                 continue
             if table.zone is UTC:
-                zones = (zone for zone in clock.zones if day_length(day, zone) >= DAY)
+                zones = (zone for zone in clock.zones if clocks.day_length(day, zone) >= DAY)
                 clock = clock._replace(zones=tuple(zones))
             elif changing := clock.changing(day):
                 clock = Clock(tuple(sorted(changing, key=lambda z: z != table.zone)), shown=True)
@@ -195,9 +181,8 @@ class Timetable:
             labels = [self._labels[entry] for entry in entries]
             kinds = {bool(self._stamps[entry].number) for entry in entries}
             if len(kinds) > 1:
-                raise InputError(
-                    f"{self._settings.source}: {day} has both times and period numbers"
-                )
+                cause = f"{day} has both times and period numbers"
+                raise InputError(f"{self._settings.source}: {cause}")
             per_hour = self._stamps[entries[0]].per_hour
             if kinds == {False}:
                 timed[day] = labels
@@ -212,7 +197,7 @@ class Timetable:
         if timed:
             found.append(lengths.from_times(timed, stated))
         if numbered:
-            clock = Clock((self._settings.zone,) if self._settings.zone else market_zones())
+            clock = Clock((self._settings.zone,) if self._settings.zone else clocks.market_zones())
             found.append(lengths.from_numbers(numbered, stated, lambda d: bool(clock.changing(d))))
         minutes = {day: length for part in found for day, length in part.minutes.items()}
         return minutes, any(part.guessed for part in found)
@@ -260,11 +245,11 @@ class Timetable:
         if not (clock.stated and zones) or 60 % minutes:
             zones.insert(0, UTC)
         for zone in zones:
-            starts = period_starts(day, minutes, zone)
+            starts = clocks.period_starts(day, minutes, zone)
             if self._stamps[first].number:  # the count runs on, or follows the wall clock
                 labellings = [list(range(1, len(starts) + 1)), [s // minutes + 1 for s in starts]]
             elif self.is_ending(first):  # the last before a change ends by the old clock or the new
-                ends = period_starts(day, minutes, zone, shift=minutes)
+                ends = clocks.period_starts(day, minutes, zone, shift=minutes)
                 labellings = [[start + minutes for start in starts], ends]
             else:
                 labellings = [starts]

@@ -1,12 +1,13 @@
 """Tell what a column's title says of its cells, in the languages of the larger markets."""
 
 import re
+from collections.abc import Iterable
 
 from spinbid.io.tables.header import name_of, tidy
 
 
 class TitleWords:
-    """This pattern matches words of a title, which it sees in lower case and split by `_`.
+    """A pattern matches words of a title, which it sees in lower case and split by `_`.
 
     >>> HOUR.are_in("Ora/Hour"), HOUR.are_in("DeliveryHour"), HOUR.are_in("Hourly price")
     (True, True, False)
@@ -18,6 +19,10 @@ class TitleWords:
     def are_in(self, title: str) -> bool:
         parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|[\W0-9]+", "_", tidy(title))
         return any(self._pattern.search(name_of(text)) for text in (title, parted))
+
+    def first_of(self, titles: Iterable[str]) -> str:
+        """Return the first title that has these words, or an empty one."""
+        return next(filter(self.are_in, titles), "")
 
 
 HOUR = TitleWords(

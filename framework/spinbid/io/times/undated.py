@@ -9,7 +9,7 @@ from itertools import pairwise
 from math import gcd
 
 from spinbid.errors import quote, warn
-from spinbid.io.numbers import is_number, marks, parse
+from spinbid.io.numbers import is_number, parse_or_zero
 from spinbid.io.tables.header import name_of, tidy
 from spinbid.io.tables.table import Table
 from spinbid.io.times import parsing, titles
@@ -64,10 +64,8 @@ def warn_of_unread_dates(table: Table, figure: str) -> None:
     """Warn of a column that seems to hold dates, but in a form that cannot be read."""
     if (column := _find_unreadable_column(table, figure)) is not None:
         cause = f"{quote(table.cells(column)[0])} cannot be read as a date"
-        warn(
-            f"{table.path}: {table.titles[column]}: {cause}, so the rows are taken in the order "
-            "of the file; write dates as YYYY-MM-DD"
-        )
+        outcome = "so the rows are taken in the order of the file; write dates as YYYY-MM-DD"
+        warn(f"{table.path}: {table.titles[column]}: {cause}, {outcome}")
 
 
 def _find_numbering_columns(table: Table, figure: str) -> list[str]:
@@ -96,7 +94,7 @@ def _find_unreadable_column(table: Table, figure: str) -> int | None:
             continue
         is_titled = titles.may_be_periods(title)
         if is_titled and all(map(is_number, distinct)):  # a duration or a rate, unless it runs on
-            sizes = [parse(cell, max(marks(cell) or ".")) or 0 for cell in cells]
+            sizes = list(map(parse_or_zero, cells))
             runs_on = len(distinct) == len(cells) and sorted(sizes) in (sizes, sizes[::-1])
             is_titled = runs_on and not titles.FIGURE.are_in(title)
         like_times = list(filter((_DIGIT if is_titled else _LIKE_A_TIME).search, distinct))
@@ -111,17 +109,14 @@ def _find_length_despite(table: Table, unread: int, minutes: int | None) -> int 
     Refuse the column unless its times of day or hours rise evenly, or the user gives the length.
     """
     cells = table.cells(unread)
-    times = [parts.time for cell in cells if (parts := parsing.split(cell))]
+    times = parsing.times_of_day(cells)
     steps = {(later - time) % DAY // MINUTE for time, later in pairwise(times)}
     is_even = len(times) == len(cells) and len(steps) == 1 and 0 < min(steps) <= DAY_MINUTES / 2
     if not (is_even or minutes or _has_hour_count(cells)):
         row = next(row for row, cell in enumerate(cells) if not _is_readable(cell))
-        raise table.error(
-            row,
-            unread,
-            f"cannot be read as a time, got {quote(cells[row])}; write it as YYYY-MM-DD HH:MM, "
-            "or set period_minutes to take the rows in the order of the file",
-        )
+        cause = f"cannot be read as a time, got {quote(cells[row])}; write it as YYYY-MM-DD HH:MM"
+        otherwise = "or set period_minutes to take the rows in the order of the file"
+        raise table.error(row, unread, f"{cause}, {otherwise}")
     return min(steps) if is_even else None
 
 
