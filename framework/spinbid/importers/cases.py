@@ -59,17 +59,15 @@ def read_case(
 
     keys = validate(HistoryKeys, document, data["history"], ("history",))
     minutes = _whole_minutes(document)
-    history = read_history(
-        document, HistorySource(keys, minutes, needs(keys), read_cache or ReadCache())
-    )
+    source = HistorySource(keys, minutes, needs(keys), read_cache or ReadCache())
+    history = read_history(document, source)
     own = history.minutes_on(keys.date)
     if minutes and all(day.minutes != minutes for day in history.days):
         cause = f"must be {own}, as in the history, got {minutes}"
         raise document.error(("period_minutes",), cause)
-    document = replace(document, data=data | {"period_minutes": minutes or own})
-    return HistoryCase(
-        DailyCases(filled._replace(document=document)), history, keys, minutes or own
-    )
+    minutes = minutes or own
+    document = replace(document, data=data | {"period_minutes": minutes})
+    return HistoryCase(DailyCases(filled._replace(document=document)), history, keys, minutes)
 
 
 def _whole_minutes(document: Document) -> int | None:

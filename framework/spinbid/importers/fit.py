@@ -23,7 +23,7 @@ _POOR_R2 = 0.5  # a fit that explains less of the variance of prices gets a note
 
 
 class _Lines(NamedTuple):
-    """This holds the fitted lines, with one entry for each offer."""
+    """Fitted lines have one entry for each offer."""
 
     intercept: Floats
     slope: Floats
@@ -47,9 +47,8 @@ def fit_rivals(steps: PastSteps, keys: FitKeys, document: Document) -> Fitted:
         keys = keys.model_copy(update={"own": tuple(expand_names(keys.own, suppliers.values()))})
     for name in keys.own or ():
         if name.casefold() not in suppliers:
-            raise document.error(
-                ("own",), f"no supplier is named '{name}'; {suggest(name, suppliers.values())}"
-            )
+            cause = f"no supplier is named '{name}'; {suggest(name, suppliers.values())}"
+            raise document.error(("own",), cause)
     if len(suppliers) > MAX_RIVALS:
         raise document.error(("tables",), f"have more than the limit of {MAX_RIVALS:,} suppliers")
     own = {name.casefold() for name in keys.own or ()}
@@ -75,9 +74,8 @@ def fit_rivals(steps: PastSteps, keys: FitKeys, document: Document) -> Fitted:
 
     fits, rivals = [], defaultdict[str, dict[str, Any]](dict)
     for (name, market), chosen in sorted(rows.items()):
-        which, offer = np.unique(
-            [number[steps.auction[row]] for row in chosen], return_inverse=True
-        )
+        auction_numbers = [number[steps.auction[row]] for row in chosen]
+        which, offer = np.unique(auction_numbers, return_inverse=True)
         lines = _fit_lines(offer, steps.price[chosen], steps.mw[chosen])
         beliefs, pooled, own_periods = _fit_beliefs(
             lines, covers[which], auction_counts[market], keys.min_offers
@@ -91,11 +89,9 @@ def fit_rivals(steps: PastSteps, keys: FitKeys, document: Document) -> Fitted:
 
     left_out = float(steps.mw[~is_kept].sum() / steps.mw.sum())
     notes = tuple(_write_notes(fits, keys, count, auctions, left_out))
-    data = {
-        "format": FORMAT,
-        "rivals": [{"name": name, **offers} for name, offers in rivals.items()],
-    }
-    return Fitted(count, tuple(fits), notes, commented_yaml(notes, simplify(data, digits=6)))
+    named = [{"name": name, **offers} for name, offers in rivals.items()]
+    data = simplify({"format": FORMAT, "rivals": named}, digits=6)
+    return Fitted(count, tuple(fits), notes, commented_yaml(notes, data))
 
 
 def _fit_lines(offer: Any, price: Floats, mw: Floats) -> _Lines:
@@ -144,9 +140,8 @@ def _fit_beliefs(
     `covers` flags the periods of each offer, and `auction_counts` counts each period's auctions. An
     auction in which the rival made no offer counts as 0 MW.
     """
-    pooled = _fit_belief(
-        lines.intercept, lines.slope, (lines.mw * covers.sum(axis=1)).sum() / auction_counts.sum()
-    )
+    mean_mw = (lines.mw * covers.sum(axis=1)).sum() / auction_counts.sum()
+    pooled = _fit_belief(lines.intercept, lines.slope, mean_mw)
     beliefs, own = [], 0
     for index, auctions in enumerate(auction_counts):
         here = covers[:, index]
@@ -187,11 +182,10 @@ def _write_notes(
     days = sorted({auction.day for auction in auctions})
     counted = f"{len(auctions):,} auction{'s' if len(auctions) > 1 else ''}"
     yield f"Fitted to {counted}, {count} a day, from {days[0]} to {days[-1]}."
-    yield (
-        f"Left out as ours: {', '.join(keys.own)}."
-        if keys.own
-        else "No supplier was left out as ours; set own."
-    )
+    if keys.own:
+        yield f"Left out as ours: {', '.join(keys.own)}."
+    else:
+        yield "No supplier was left out as ours; set own."
     if left_out:
         yield f"Left out above max_price: {left_out:.1%} of all MW."
     if pooled := sum(fit.own_periods < count for fit in fits):
@@ -201,9 +195,8 @@ def _write_notes(
         )
     if once := [f"{fit.name} ({fit.market})" for fit in fits if fit.offers == 1]:
         yield f"One offer shows no spread, so these are taken as certain: {', '.join(once)}."
-    if poor := [
-        f"{f.name} ({f.market})" for f in fits if f.r_squared is not None and f.r_squared < _POOR_R2
-    ]:
+    poor_fits = (fit for fit in fits if fit.r_squared is not None and fit.r_squared < _POOR_R2)
+    if poor := [f"{fit.name} ({fit.market})" for fit in poor_fits]:
         yield (
             f"A line fits poorly for {', '.join(poor)}. If the last MW are offered far above any "
             "likely price, set max_price to leave them out."

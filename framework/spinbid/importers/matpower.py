@@ -40,19 +40,18 @@ class _MatrixRow(NamedTuple):
 
 def read_matpower(text: str, path: Path) -> System:
     # Comments go, but their lines stay, for messages.
-    code = re.sub(
-        r"(?ms)^[ \t]*%\{[ \t]*$.*?(^[ \t]*%\}|\Z)", lambda m: "\n" * m[0].count("\n"), text
-    )
+    block_comment = r"(?ms)^[ \t]*%\{[ \t]*$.*?(^[ \t]*%\}|\Z)"
+    code = re.sub(block_comment, lambda found: "\n" * found[0].count("\n"), text)
     code = re.sub(r"%.*", "", code)
     if changed := re.search(r"(?m)^[ \t]*\w+\.(gen|gencost)[ \t]*\(.*=", code):
+        line = code.count("\n", 0, changed.start()) + 1
         raise InputError(
-            f"{_describe_place(path, code, changed.start())}: changes {changed[1]} by code, which "
+            f"{path}, line {line}: changes {changed[1]} by code, which "
             "spinbid does not run; load the case in MATPOWER and write it out with savecase"
         )
-    buses, units, costs = (
-        _read_matrix(code, path, name, width)
-        for name, width in (("bus", 3), ("gen", 10), ("gencost", 5))
-    )
+    buses = _read_matrix(code, path, "bus", 3)
+    units = _read_matrix(code, path, "gen", 10)
+    costs = _read_matrix(code, path, "gencost", 5)
     if len(costs) < len(units):
         raise InputError(f"{path}: gencost has {len(costs)} rows, but gen has {len(units)}")
 
@@ -117,11 +116,8 @@ def _split_cells(row: str) -> list[str]:
 def _read_generator(name: str, unit: _MatrixRow, costs: _MatrixRow) -> Generator:
     model, count = costs.number(_MODEL), costs.number(_TERM_COUNT)
     needed = count * (2 if model == _PIECEWISE else 1)
-    if (
-        model not in (_PIECEWISE, _POLYNOMIAL)
-        or not count.is_integer()
-        or not 0 < needed <= len(costs.cells) - _TERMS
-    ):
+    has_terms = count.is_integer() and 0 < needed <= len(costs.cells) - _TERMS
+    if model not in (_PIECEWISE, _POLYNOMIAL) or not has_terms:
         raise InputError(f"{costs.place}: must be model 1 or 2, with the n terms that it announces")
     terms = [costs.number(_TERMS + term) for term in range(int(needed))]
     cost = (
@@ -140,7 +136,3 @@ def _read_generator(name: str, unit: _MatrixRow, costs: _MatrixRow) -> Generator
     if output > 0 and limits[0] <= output <= limits[1]:  # many files leave it at 0
         keys["initial"] = {"running": True, "hours": 0, "output": output}
     return Generator(name, *limits, cost, ten if ten > 0 else None, keys=keys)
-
-
-def _describe_place(path: Path, code: str, position: int) -> str:
-    return f"{path}, line {code.count(chr(10), 0, position) + 1}"

@@ -67,9 +67,8 @@ def read_pglib(text: str, path: Path) -> System:
     }
     for key, values in series.items():
         if len(values) != len(file.demand):
-            raise document.error(
-                key, f"has {len(values)} values, but demand has {len(file.demand)}"
-            )
+            cause = f"has {len(values)} values, but demand has {len(file.demand)}"
+            raise document.error(key, cause)
 
     net = np.array(file.demand)
     for plant in file.renewable_generators.values():
@@ -93,14 +92,11 @@ def read_pglib(text: str, path: Path) -> System:
 def _read_generator(name: str, unit: _Thermal) -> Generator:
     starts = sorted(unit.startup, key=lambda start: start.lag)
     costs = np.maximum.accumulate([start.cost for start in starts] or [0]).tolist()
+    steps = [{"hours": s.lag, "cost": c} for s, c in zip(starts, costs, strict=False)]
     keys = {
         "min_up": unit.time_up_minimum,
         "min_down": unit.time_down_minimum,
-        "startup": {
-            "steps": [{"hours": s.lag, "cost": c} for s, c in zip(starts, costs, strict=True)]
-        }
-        if starts[1:]
-        else {"fixed": costs[0]},
+        "startup": {"steps": steps} if starts[1:] else {"fixed": costs[0]},
         "initial": {
             "running": unit.unit_on_t0,
             "hours": unit.time_up_t0 if unit.unit_on_t0 else unit.time_down_t0,

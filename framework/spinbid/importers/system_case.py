@@ -49,9 +49,8 @@ def import_case(
     system = read_system(path)
     if not names:
         if out or changes:
-            raise InputError(
-                f"{path}: choose our unit with --unit; leave out the rest to list them"
-            )
+            remedy = "choose our unit with --unit; leave out the rest to list them"
+            raise InputError(f"{path}: {remedy}")
         return Imported(_list_units(system), None, system.notes, None)
     if out:
         check_unedited(out)
@@ -82,10 +81,8 @@ def read_system(path: Path) -> System:
     text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
     is_json = text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json"
     system = (read_pglib if is_json else read_matpower)(text, path)
-    if not 0 < len(system.generators) <= MAX_RIVALS:
-        raise InputError(
-            f"{path}: must have 1 to {MAX_RIVALS:,} units, got {len(system.generators):,}"
-        )
+    if not 0 < (count := len(system.generators)) <= MAX_RIVALS:
+        raise InputError(f"{path}: must have 1 to {MAX_RIVALS:,} units, got {count:,}")
     for unit in system.generators:
         if unit.min > unit.max:
             raise InputError(f"{path}: unit {unit.name}: its minimum is above its maximum")
@@ -116,9 +113,8 @@ def _find_units(system: System, names: Sequence[str], path: Path) -> list[Genera
 
 def _find_unit(system: System, name: str, path: Path) -> Generator:
     units = {unit.name: unit for unit in system.generators}
-    alike = [
-        known for known in units if known.casefold() in (name.casefold().strip(), f"gen{name}")
-    ]
+    spellings = name.casefold().strip(), f"gen{name}"
+    alike = [known for known in units if known.casefold() in spellings]
     if name not in units and len(alike) != 1:
         hint = suggest(name, units) if len(units) < 12 else suggest(name, units).split("choose")[0]
         raise InputError(f"{path}: has no unit '{name}'; {hint or 'leave out --unit to list them'}")
@@ -129,10 +125,10 @@ def _make_case(system: System, ours: list[Generator]) -> tuple[dict[str, Any], l
     """Return the case as plain values, with notes on what was approximated and dropped."""
     names = [unit.name for unit in ours]
     rivals = [unit for unit in system.generators if unit.name not in names and unit.max > 0]
-    own_fits = [_fit_quadratic(unit, least_fixed=0) for unit in ours]
-    fits = [_fit_quadratic(unit, least_fixed=-np.inf) for unit in rivals]
+    fits = {unit.name: _fit_quadratic(unit, least_fixed=0) for unit in ours}
+    fits |= {unit.name: _fit_quadratic(unit, least_fixed=-np.inf) for unit in rivals}
     has_surplus = _flag_surplus_periods(system, ours, rivals)
-    units = [_make_unit(unit, fit, has_surplus) for unit, fit in zip(ours, own_fits, strict=True)]
+    units = [_make_unit(unit, fits[unit.name], has_surplus) for unit in ours]
     named = [{"name": name, **unit} for name, unit in zip(names, units, strict=True)]
     case = {
         "format": FORMAT,
@@ -141,9 +137,9 @@ def _make_case(system: System, ours: list[Generator]) -> tuple[dict[str, Any], l
         "reserve_utilisation": _UTILISATION if system.reserve else None,
         **({"units": named} if named[1:] else {"unit": units[0]}),
         "markup": _MARKUP | {"reserve_ratio": 0.5},
-        "rivals": [_make_rival(unit, fit) for unit, fit in zip(rivals, fits, strict=True)],
+        "rivals": [_make_rival(unit, fits[unit.name]) for unit in rivals],
     }
-    return simplify(case), [*system.notes, *_write_notes(system, ours, own_fits, rivals, fits)]
+    return simplify(case), [*system.notes, *_write_notes(system, ours, rivals, fits)]
 
 
 def _fit_quadratic(unit: Generator, least_fixed: float) -> _Fit:
@@ -160,9 +156,8 @@ def _fit_quadratic(unit: Generator, least_fixed: float) -> _Fit:
         terms = np.array([0, costs[-1] / scale, 0])
     else:
         least_linear = -np.inf if np.diff(costs / scale).min() < -1e-9 else 0
-        terms = lsq_linear(
-            powers, costs / scale, ([least_fixed, least_linear, 0], np.inf), "bvls"
-        ).x
+        bounds = [least_fixed, least_linear, 0], np.inf
+        terms = lsq_linear(powers, costs / scale, bounds, "bvls").x
         terms = np.where(np.abs(terms) < 1e-7, 0, terms)
     error = float(np.abs(powers @ terms - costs / scale).max())
     fixed, linear, quadratic = (terms * scale / size ** np.arange(3)).tolist()
@@ -170,9 +165,8 @@ def _fit_quadratic(unit: Generator, least_fixed: float) -> _Fit:
 
 
 def _reserve_limit(unit: Generator) -> float:
-    return min(
-        unit.max - unit.min, np.inf if unit.ten_minute_ramp is None else unit.ten_minute_ramp
-    )
+    ramp = np.inf if unit.ten_minute_ramp is None else unit.ten_minute_ramp
+    return min(unit.max - unit.min, ramp)
 
 
 def _segments(unit: Generator) -> dict[str, Any] | None:
@@ -211,9 +205,8 @@ def _list_forced_outputs(unit: Generator, periods: int) -> Iterator[float]:
     """Yield a unit's least output each hour until its minimum up time and ramps let it stop."""
     start, ramp = unit.keys.get("initial", {"running": False}), unit.keys["ramp"]
     output, hours = start.get("output") or unit.min, start.get("hours", 0)
-    down, shutdown = (
-        np.inf if ramp.get(key) is None else ramp[key] for key in ("down", "shutdown")
-    )
+    down = np.inf if ramp.get("down") is None else ramp["down"]
+    shutdown = np.inf if ramp.get("shutdown") is None else ramp["shutdown"]
     for hour in range(periods if start["running"] else 0):
         if hours + hour >= unit.keys.get("min_up", 0) and output <= shutdown:
             return
@@ -231,26 +224,23 @@ def _make_rival(unit: Generator, fit: _Fit) -> OneLine:
 
 
 def _write_notes(
-    system: System,
-    ours: list[Generator],
-    own: list[_Fit],
-    rivals: list[Generator],
-    fits: list[_Fit],
+    system: System, ours: list[Generator], rivals: list[Generator], fits: dict[str, _Fit]
 ) -> Iterator[str]:
-    fitted = [fit.error for unit, fit in zip(ours, own, strict=True) if not _segments(unit)]
+    fitted = [fits[unit.name].error for unit in ours if not _segments(unit)]
     if not fitted:
         yield "Our cost has the file's own segments."
     else:
         error = max(fitted)
         yield f"Our cost is fitted by a quadratic, to within {error:.2%} of the full-load cost."
     if rivals:
-        worst = max(range(len(fits)), key=lambda i: fits[i].error)
+        errors = {unit.name: fits[unit.name].error for unit in rivals}
+        worst = max(errors, key=errors.__getitem__)
         yield (
             f"The costs of the {len(rivals)} rivals are fitted by quadratics: to within "
-            f"{median(fit.error for fit in fits):.2%} for half, and {fits[worst].error:.2%} "
-            f"for the worst, {rivals[worst].name}."
+            f"{median(errors.values()):.2%} for half, and {errors[worst]:.2%} "
+            f"for the worst, {worst}."
         )
-    if flat := sum(not fit.quadratic for fit in fits):
+    if flat := sum(not fits[unit.name].quadratic for unit in rivals):
         yield f"Rivals whose cost is a straight line offer one flat price: {flat} of them."
     yield "Assumed: rivals offer their marginal cost with the paper's markup, in every period."
     if system.reserve:
