@@ -10,6 +10,7 @@ from spinbid.case import Case
 from spinbid.case.starts_key import starts_key
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
+from spinbid.market.columns import Periods
 from spinbid.market.offers import Bid, Line
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
@@ -56,14 +57,18 @@ class Forecast(ABC):
     def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]: ...
 
     @abstractmethod
+    def identity(self) -> list[Any]:
+        """Return all that the in-sample scenarios depend on, beyond the case's own keys."""
+
+    def in_columns(self, case: Case) -> Periods:
+        """Return the periods with their columns, which some forecasts give without making each."""
+        return Periods.of(self.periods(case))
+
     def map_out_of_sample(
         self, period: Period, work: Callable[[Scenarios[Curves]], Item]
     ) -> list[Item]:
         """Apply `work` to each batch of out-of-sample scenarios, as all may not fit in memory."""
-
-    @abstractmethod
-    def identity(self) -> list[Any]:
-        """Return all that the in-sample scenarios depend on, beyond the case's own keys."""
+        return [work(self.in_sample_scenarios(period))]
 
     def saved_case(self, case: Case) -> dict[str, Any]:
         """Return the case keys that give this forecast again, anywhere and on any later day."""

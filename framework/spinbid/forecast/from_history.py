@@ -1,6 +1,6 @@
 """A history's scenarios are past days, each shifted to the prices that a forecaster gives."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from spinbid.case.by_day import DatedCase
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.paths import with_paths
 from spinbid.case.starts_key import starts_key
-from spinbid.forecast.forecast import Forecast, Item
+from spinbid.forecast.forecast import Forecast
 from spinbid.forecast.forecasting import RECENT, DayScenarios
 from spinbid.forecast.from_prices import KnownPriceAuction
 from spinbid.forecast.price_auction import PriceAuction
@@ -77,11 +77,6 @@ class HistoryForecast(Forecast):
             np.full(count, period.utilisation),
             self.weights,
         )
-
-    def map_out_of_sample(
-        self, period: Period, work: Callable[[Scenarios[Curves]], Item]
-    ) -> list[Item]:
-        return [work(self.in_sample_scenarios(period))]
 
     def periods_at_known_prices(self, case: Case) -> list[Period] | None:
         if not self.is_price_taker or self.in_sample_count > 1:

@@ -9,8 +9,7 @@ import numpy as np
 from spinbid.case import Case, Figure, Rating, at, over
 from spinbid.case.bidding import Bidding
 from spinbid.case.starts_key import starts_key
-from spinbid.forecast.forecast import Item
-from spinbid.forecast.in_columns import ColumnForecast
+from spinbid.forecast.forecast import Forecast
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
 from spinbid.market.auction import Auction, Bounds
@@ -62,7 +61,7 @@ class KnownPriceAuction(Auction):
         return build_curves(self.mean.rivals[None], np.array([self.demand]), reach)
 
 
-class KnownPriceForecast(ColumnForecast):
+class KnownPriceForecast(Forecast):
     is_price_taker = has_known_prices = True
     has_mean, is_in_sample_only, in_sample_count, weights = True, True, 1, np.ones(1)
 
@@ -72,6 +71,9 @@ class KnownPriceForecast(ColumnForecast):
         self.has_reserve = case.reserve_price is not None
         if case.bidding != Bidding():
             self.notes = ("the bidding ranges are not used: at a known price only the MW count",)
+
+    def periods(self, case: Case) -> list[Period]:
+        return list(self.in_columns(case))
 
     def in_columns(self, case: Case) -> Periods:
         make_period = partial(_make_period, case, case.ratings())
@@ -86,11 +88,6 @@ class KnownPriceForecast(ColumnForecast):
         assert isinstance(reserve, KnownPriceAuction)
         curves = energy.curves(period.energy_reach), reserve.curves(period.reserve_reach)
         return Scenarios(*curves, np.array([period.utilisation]), self.weights)
-
-    def map_out_of_sample(
-        self, period: Period, work: Callable[[Scenarios[Curves]], Item]
-    ) -> list[Item]:
-        return [work(self.in_sample_scenarios(period))]
 
     def identity(self) -> list[Any]:
         return []
