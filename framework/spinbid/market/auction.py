@@ -25,6 +25,7 @@ class Auction(ABC):
     ) -> None:
         self.demand, self.demand_std, self.price_cap = demand, demand_std, price_cap
         self.unmet = unmet  # MW that only our unit can give, if above 0
+        self.most_unmet = unmet + DEMAND_REACH * demand_std  # at the highest likely demand
         self.tolerance = tolerance(demand)
 
     @property
@@ -40,8 +41,7 @@ class Auction(ABC):
     @property
     def is_unbounded(self) -> bool:
         """Tell whether the rivals may have nothing to spare, with no cap on the price."""
-        most_unmet = self.unmet + DEMAND_REACH * self.demand_std
-        return self.price_cap is None and self.is_open and most_unmet > -self.tolerance
+        return self.price_cap is None and self.is_open and self.most_unmet > -self.tolerance
 
     @property
     def mean(self) -> RivalMoments | None:

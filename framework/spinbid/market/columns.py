@@ -15,7 +15,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats, Indices
 from spinbid.case import Unit
 from spinbid.lazy import LazySequence
-from spinbid.market.auction import DEMAND_REACH, Auction
+from spinbid.market.auction import Auction
 from spinbid.market.money import UnitParameters
 from spinbid.market.period import Period, make_parameters
 
@@ -35,7 +35,7 @@ class AuctionColumns(NamedTuple):
             np.array([auction.is_open for auction in auctions]),
             np.array([auction.pivotal for auction in auctions]),
             np.array([auction.tolerance for auction in auctions]),
-            np.array([auction.unmet + DEMAND_REACH * auction.demand_std for auction in auctions]),
+            np.array([auction.most_unmet for auction in auctions]),
             np.array([auction.known_price for auction in auctions], float),
         )
 

@@ -1,6 +1,6 @@
 """State what a search maximises, and the chance constraint that its bids must keep."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -8,6 +8,14 @@ from spinbid.arrays import Floats
 from spinbid.case import Rating
 
 CONFIDENCE = 0.95  # that a bid which keeps the chance constraint in sample truly keeps it
+
+
+class Valuation(NamedTuple):
+    """A valuation holds what a search needs to know of each bid, under any model."""
+
+    value: Any
+    violation: Any
+    output: Any  # the mean energy award
 
 
 class Objective(NamedTuple):

@@ -33,12 +33,10 @@ def find_known_price_ranges(columns: Columns, capacity: Floats) -> Floats:
     `capacity` is the one that the auctions were made for, and so a fleet's total.
     """
     ends, can_run = np.outer([ALL, NOTHING], capacity), columns.parameters.capacity > 0
-    by_market = [
-        np.where(
-            (can_run & own.is_open)[:, None], lines_selling(ends, own.known_price, capacity), 0
-        )
-        for own in (columns.energy, columns.reserve)
-    ]
+    by_market = []
+    for own in (columns.energy, columns.reserve):
+        lines = lines_selling(ends, own.known_price, capacity)
+        by_market.append(np.where((can_run & own.is_open)[:, None], lines, 0))
     return np.dstack(by_market).swapaxes(0, 1)
 
 
@@ -58,7 +56,7 @@ def make_cost_bid(unit: Rating, utilisation: float, least: float) -> Floats:
 
 def _find_energy_ranges(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
     unit, auction, cost = period.unit, period.energy, at_cost.intercept
-    if auction.known_price is not None:
+    if period.has_known_prices:
         return _get_auction_ranges(auction, at_cost)
     least = max(unit.min_output, find_small_award(auction, unit.capacity))
     intercepts = _read_range(given.intercept, period)
@@ -70,21 +68,17 @@ def _find_energy_ranges(given: BidRanges, period: Period, at_cost: Line) -> list
     # may hold it at any output then.
     held = max(min(unit.capacity, auction.demand), least) if period.has_corridors else least
     intercepts = intercepts or auction.intercepts(held, cost, unit.cost.marginal(unit.capacity))
-    return [
-        intercepts,
-        _read_range(given.slope, period) or auction.slopes(least, at_cost, intercepts[0]),
-    ]
+    slopes = _read_range(given.slope, period) or auction.slopes(least, at_cost, intercepts[0])
+    return [intercepts, slopes]
 
 
 def _find_reserve_ranges(given: BidRanges, period: Period, at_cost: Line) -> list[Bounds]:
     auction, least = period.reserve, find_small_award(period.reserve, period.unit.capacity)
-    if auction.known_price is not None:
+    if period.has_known_prices:
         return _get_auction_ranges(auction, at_cost)
     intercepts = _read_range(given.intercept, period) or (at_cost.intercept, at_cost.intercept)
-    return [
-        intercepts,
-        _read_range(given.slope, period) or auction.slopes(least, at_cost, intercepts[0]),
-    ]
+    slopes = _read_range(given.slope, period) or auction.slopes(least, at_cost, intercepts[0])
+    return [intercepts, slopes]
 
 
 def _get_auction_ranges(auction: Auction, at_cost: Line) -> list[Bounds]:

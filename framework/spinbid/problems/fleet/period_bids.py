@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from spinbid.arrays import Floats
 from spinbid.market.rows import CORRIDOR, HIGH, LINES, LOW, TOP
 from spinbid.problems.fleet.periods import FleetPeriod
-from spinbid.problems.fleet.units import LINE_GENES, FleetUnit
-from spinbid.problems.joint.encoding import share
+from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.joint.encoding import LINE_GENES, share
 from spinbid.problems.joint.limits import round_to_lot
 from spinbid.search.problem import Scores, Space
 
@@ -38,9 +38,7 @@ class PeriodBids:
         self.units, self.period, self.index, self._rows = units, period, index, rows
         limits = np.array([(u.limits.floor[index], u.limits.ceiling[index]) for u in units])
         self.floor, self.ceiling = (limits if reach is None else reach).T
-        self._shifts_corridor = np.array(
-            [unit.has_binding_ramps and reach is not None for unit in units]
-        )
+        self._shifts_corridor = np.array([u.has_binding_ramps and reach is not None for u in units])
         self._capacity = np.array([unit.limits.capacity[index] for unit in units])
         has_lines = np.array([unit.lower[index] < unit.upper[index] for unit in units])
         varies = np.column_stack([has_lines, self.floor < self.ceiling])

@@ -8,19 +8,15 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.lazy import LazySequence
-from spinbid.market.clearing.expectation import MeanMarket
 from spinbid.market.columns import Periods
-from spinbid.market.fleet_settlement import (
-    FleetBids,
-    settle_fleet,
-    stack_parameters,
-)
+from spinbid.market.fleet_settlement import FleetBids, settle_fleet, stack_parameters
 from spinbid.market.kernels.guidance import entry_price_penalty
 from spinbid.market.kernels.known_prices import settle_at_known_prices
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import HIGH, LOW
 from spinbid.market.settlement import Scenarios, Settlement
+from spinbid.problems.models.mean import make_mean_scenario
 from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.search.problem import Scores
 from spinbid.threads import in_threads, slices
@@ -58,14 +54,7 @@ class FleetPeriod:
 
     @cached_property
     def scenarios(self) -> Scenarios[Any]:
-        company = self.company
-        if self._draw:
-            return self._draw(company)
-        assert company.energy.mean
-        assert company.reserve.mean
-        energy = MeanMarket.of(company.energy.mean, company.energy_reach)
-        reserve = MeanMarket.of(company.reserve.mean, company.reserve_reach)
-        return Scenarios(energy, reserve, np.array([company.utilisation]), np.ones(1))
+        return self._draw(self.company) if self._draw else make_mean_scenario(self.company)
 
     @cached_property
     def _drop_limits(self) -> Floats:

@@ -8,18 +8,17 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.market.rows import ENERGY, HIGH, LINES, LOW, ROW_LENGTH
 from spinbid.problems.fleet.periods import FleetPeriods
-from spinbid.problems.fleet.units import LINE_GENES, FleetUnit
-from spinbid.problems.joint.encoding import fold, saturate, share, unsaturate
+from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.joint.encoding import LINE_GENES, fold, saturate, share, unsaturate
 from spinbid.problems.joint.limits import MW_TOLERANCE
-from spinbid.problems.joint.problem import JointProblem
+from spinbid.problems.joint.problem import BID, OFF_BELOW, OUTPUT, RUNNING, WIDTH, JointProblem
 from spinbid.problems.joint.repair import RepairedDays
 from spinbid.problems.proof import Reference
 from spinbid.search.problem import Scores, Space
 
 GENES = "running", "output", "width", *LINE_GENES
 
-_RUNNING, _OUTPUT, _WIDTH, _LINE_COLUMNS = 0, 1, 2, slice(3, None)
-_RUNNING_LEGS, _OFF_BELOW = 4, 0.25
+_RUNNING_LEGS = 4
 
 
 class FleetDayProblem(JointProblem):
@@ -53,9 +52,8 @@ class FleetDayProblem(JointProblem):
         has_lines = np.stack([unit.lower < unit.upper for unit in units], axis=1)
         # With one sure output, the cheapest energy line is the safest and earns as much as any.
         is_pivotal = periods.company.columns.energy.pivotal[:, None]
-        has_lines[..., ENERGY] &= ~(self._has_binding_ramps & periods[0].at_mean & ~is_pivotal)[
-            ..., None
-        ]
+        takes_cheapest = self._has_binding_ramps & periods[0].at_mean & ~is_pivotal
+        has_lines[..., ENERGY] &= ~takes_cheapest[..., None]
         self._has_lines = has_lines
         searched = np.dstack([can_run, self._has_output, has_width, has_lines]) & can_run[..., None]
         self.space = Space(np.zeros(searched.size), searched.ravel().astype(float))
@@ -102,10 +100,10 @@ class FleetDayProblem(JointProblem):
 
     def _decode(self, points: Floats) -> tuple[list[RepairedDays], Floats]:
         genes = points.reshape(len(points), *self._floor.shape, len(GENES))
-        to_run = fold(genes[..., _RUNNING], _RUNNING_LEGS) - _OFF_BELOW
-        output_share = np.where(self._has_output, saturate(genes[..., _OUTPUT]), 1.0)
+        to_run = fold(genes[..., RUNNING], _RUNNING_LEGS) - OFF_BELOW
+        output_share = np.where(self._has_output, saturate(genes[..., OUTPUT]), 1.0)
         output = self._floor + self._span * output_share
-        half_width = self._span * saturate(genes[..., _WIDTH]) ** 2 / 2
+        half_width = self._span * saturate(genes[..., WIDTH]) ** 2 / 2
         lows = np.where(self._has_binding_ramps, output - half_width, self._floor)
         repaired = self._repair(to_run, lows, output + half_width)
         if np.isfinite(self._max_sales).any():
@@ -113,7 +111,7 @@ class FleetDayProblem(JointProblem):
 
         rows = np.empty((*to_run.shape, ROW_LENGTH))
         for n, (unit, own) in enumerate(zip(self.units, repaired, strict=True)):
-            rows[:, :, n, LINES] = unit.decode_lines(genes[:, :, n, _LINE_COLUMNS])
+            rows[:, :, n, LINES] = unit.decode_lines(genes[:, :, n, BID])
             rows[:, :, n, LOW:] = np.stack([own.low, own.high, own.top], axis=-1)
             rows[:, :, n][~own.running] = np.nan
         return repaired, rows

@@ -23,8 +23,6 @@ from spinbid.problems.ranges import (
     make_cost_bid,
 )
 
-LINE_GENES = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
-
 _POWERS = np.array([0.5, 3, 3, 4])  # the useful lines lie near cost, in a corner of the ranges
 
 
@@ -101,10 +99,8 @@ class FleetUnit:
         """Return rows that sell these MW at any likely price, and no reserve. 0 MW is off."""
         rows = np.empty((len(energy), TOP + 1))
         rows[:, ENERGY], rows[:, RESERVE] = self.lower[:, ENERGY], self.upper[:, RESERVE]
-        rows[:, LOW], rows[:, HIGH] = (
-            energy if self.has_binding_ramps else self.limits.floor,
-            energy,
-        )
+        rows[:, LOW] = energy if self.has_binding_ramps else self.limits.floor
+        rows[:, HIGH] = energy
         rows[:, TOP] = np.maximum(self.limits.tops(energy > 0, rows[:, LOW]), energy)
         return np.where(energy[:, None] > 0, rows, np.nan)
 
@@ -120,10 +116,8 @@ def _find_ranges(case: Case, period: Period, total: float) -> Floats:
     if unit.is_out:
         return np.array([lower, upper])
     if given.energy.intercept is None:
-        at_cost, lowest = (
-            make_cost_bid(unit, 0.0, unit.min_output)[0],
-            period.energy.lowest_price(total),
-        )
+        at_cost = make_cost_bid(unit, 0.0, unit.min_output)[0]
+        lowest = period.energy.lowest_price(total)
         safe_intercept = shift_price(min(lowest, at_cost), -0.1) - lower[1] * unit.capacity
         if given.energy.slope is None and not period.energy.is_unbounded:
             least = max(unit.min_output, find_small_award(period.energy, unit.capacity))

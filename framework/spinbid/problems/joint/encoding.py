@@ -4,6 +4,8 @@ import numpy as np
 
 from spinbid.arrays import Floats
 
+LINE_GENES = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
+
 _ZERO_BELOW, _ONE_ABOVE = 0.2, 0.85  # the genes below and above which a share is 0 and 1
 
 

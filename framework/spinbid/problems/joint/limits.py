@@ -121,6 +121,10 @@ class DayLimits:
         return RampWindow(0.0, self.startup)
 
     @property
+    def first_window(self) -> RampWindow:
+        return self.initial_window if self.unit.start.running else self.startup_window
+
+    @property
     def hours_locked(self) -> float:
         """Return the hours left of the minimum time that is under way before the day."""
         start = self.unit.start
@@ -166,7 +170,7 @@ class DayLimits:
         """
         window = RampWindow(0.0, np.inf)
         if not period:
-            window = self.initial_window if self.unit.start.running else self.startup_window
+            window = self.first_window
         elif corridors is not None:
             low, high = corridors[period - 1]
             window = RampWindow(high - self.down[period], low + self.up[period])
@@ -189,7 +193,7 @@ class DayLimits:
         if not self.includes_reserve:
             return np.broadcast_to(self.capacity, running.shape)
         reach = np.where(np.roll(running, 1, -1), np.roll(lows, 1, -1) + self.up, self.startup)
-        reach[..., 0] = self.initial_window.most if self.unit.start.running else self.startup
+        reach[..., 0] = self.first_window.most
         is_last = ~np.roll(running, -1, -1)
         is_last[..., -1] = False  # the run goes on into the next day
         return np.minimum(

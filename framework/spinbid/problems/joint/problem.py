@@ -12,6 +12,9 @@ from spinbid.problems.proof import Reference
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
 
+RUNNING, OUTPUT, WIDTH, BID = 0, 1, 2, slice(3, None)  # a unit's genes in one period
+OFF_BELOW = 0.25  # most points then run, since a search that begins with stops seldom mends them
+
 _BATCH_ELEMENTS = 2**18  # points × periods × units; it bounds the memory that a batch takes
 
 

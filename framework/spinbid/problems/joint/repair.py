@@ -51,16 +51,10 @@ class DayRepairer:
         """Take as `highest_low` the most that a bid can be sure to sell in each period."""
         self.limits = limits
         self.highest_low = np.minimum(round_to_lot(highest_low, limits.lot, -1), limits.ceiling)
-        can_run = limits.floor <= self.highest_low + MW_TOLERANCE
-        unit = limits.unit
+        profits = np.where(limits.floor <= self.highest_low + MW_TOLERANCE, 0.0, np.nan)
         locked = limits.earliest_stop if isinstance(limits.earliest_stop, int) else 0
         self.commitment = Commitment(
-            unit,
-            limits.hours[0],
-            np.where(can_run, 0.0, np.nan),
-            slots,
-            locked,
-            limits.terminal_value,
+            limits.unit, limits.hours[0], profits, slots, locked, limits.terminal_value
         )
         shortest = self.commitment.rules.min_up
         self._no_start = _flag_unreachable_floor(limits.startup, limits.up, limits.floor, shortest)
@@ -68,25 +62,14 @@ class DayRepairer:
         falls = np.roll(limits.down, -1)[::-1]
         no_end = _flag_unreachable_floor(limits.shutdown, falls, limits.floor[::-1], shortest)[::-1]
         self._no_stop = np.append(False, no_end[:-1])
-        first = limits.initial_window if unit.start.running else limits.startup_window
-        self._ramps = _Ramps(
-            limits.floor,
-            limits.ceiling,
-            self.highest_low,
-            limits.up,
-            limits.down,
-            first,
-            limits.startup,
-            limits.shutdown,
-        )
+        by_period = limits.floor, limits.ceiling, self.highest_low, limits.up, limits.down
+        self._ramps = _Ramps(*by_period, limits.first_window, limits.startup, limits.shutdown)
 
     def find_nearest(self, to_run: Floats, lows: Floats, highs: Floats) -> RepairedDays:
         """Repair targets. `to_run` is each period's preference to run, and negative for off."""
         lot = self.limits.lot
         running = self.commitment.find_nearest(to_run, self._no_start, self._no_stop)
-        lows, highs = (
-            np.array(round_to_lot(target, lot, 0), order="C") for target in (lows, highs)
-        )
+        lows, highs = (np.array(round_to_lot(mw, lot, 0), order="C") for mw in (lows, highs))
         missed = _repair_corridors(self._ramps, running, lows, highs)
         tops = np.maximum(self.limits.tops(running, lows), highs)
         return RepairedDays(running, lows, highs, tops, missed + self.commitment.violation(running))

@@ -7,6 +7,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.market.rows import ENERGY, LINES, LOW
 from spinbid.problems.hourly import HourlyBid
+from spinbid.problems.joint.encoding import LINE_GENES
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.repair import RepairedDays
 from spinbid.problems.joint.safe_lines import SafeLines
@@ -16,7 +17,7 @@ from spinbid.problems.models.scenarios import ScenarioModel
 class SupplyFunctionBids:
     """A period's genes are the four coefficients, as shares of their safe ranges."""
 
-    genes = "energy_intercept", "energy_slope", "reserve_intercept", "reserve_slope"
+    genes = LINE_GENES
 
     def __init__(self, problems: Sequence[HourlyBid], limits: DayLimits) -> None:
         self.problems, self._all_periods = problems, np.arange(len(problems))
@@ -40,7 +41,6 @@ class SupplyFunctionBids:
         value, violation = np.zeros((2, *running.shape))
         for period, problem in enumerate(self.problems):
             if len(runs := running[:, period].nonzero()[0]):
-                value[runs, period], violation[runs, period], _ = problem.model.value(
-                    rows[runs, period]
-                )
+                own = problem.model.value(rows[runs, period])
+                value[runs, period], violation[runs, period] = own.value, own.violation
         return value, violation

@@ -13,15 +13,13 @@ from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.joint.encoding import fold, saturate, share, unsaturate
 from spinbid.problems.joint.known_price_bids import KnownPriceBids
 from spinbid.problems.joint.limits import DayLimits
-from spinbid.problems.joint.problem import JointProblem
+from spinbid.problems.joint.problem import BID, OFF_BELOW, OUTPUT, RUNNING, WIDTH, JointProblem
 from spinbid.problems.joint.repair import DayRepairer, RepairedDays
 from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
 from spinbid.problems.proof import Reference
 from spinbid.search.problem import Space
 
-_RUNNING, _OUTPUT, _WIDTH, _BID_GENES = 0, 1, 2, slice(3, None)  # a period's genes
 _RUNNING_LEGS = 8
-_OFF_BELOW = 0.25  # most points then run, since a search that begins with stops seldom mends them
 
 
 class UnitDayProblem(JointProblem):
@@ -63,11 +61,8 @@ class UnitDayProblem(JointProblem):
         rows[:, TOP] = np.maximum(self.limits.tops(running, rows[:, LOW]), rows[:, HIGH])
         middle, width = (rows[:, LOW] + rows[:, HIGH]) / 2, rows[:, HIGH] - rows[:, LOW]
         output = unsaturate(share(middle - self.limits.floor, self._span))
-        own = (
-            running / _RUNNING_LEGS,
-            output / self._output_legs,
-            unsaturate(share(width, self._span) ** 0.5),
-        )
+        width_gene = unsaturate(share(width, self._span) ** 0.5)
+        own = running / _RUNNING_LEGS, output / self._output_legs, width_gene
         genes = np.column_stack([*own, self.bids.encode(rows)])
         return np.asarray(genes.ravel().clip(self.space.lower, self.space.upper))
 
@@ -83,12 +78,11 @@ class UnitDayProblem(JointProblem):
 
     def _decode(self, points: Floats) -> tuple[RepairedDays, Floats]:
         genes = points.reshape(len(points), len(self.limits), -1)
-        middle = self.limits.floor + self._span * saturate(
-            fold(genes[..., _OUTPUT], self._output_legs)
-        )
-        half_width = self._span * saturate(genes[..., _WIDTH]) ** 2 / 2  # ramps leave most narrow
-        to_run = fold(genes[..., _RUNNING], _RUNNING_LEGS) - _OFF_BELOW
+        output_share = saturate(fold(genes[..., OUTPUT], self._output_legs))
+        middle = self.limits.floor + self._span * output_share
+        half_width = self._span * saturate(genes[..., WIDTH]) ** 2 / 2  # ramps leave most narrow
+        to_run = fold(genes[..., RUNNING], _RUNNING_LEGS) - OFF_BELOW
         repaired = self.repairer.find_nearest(to_run, middle - half_width, middle + half_width)
         corridors = np.stack([repaired.low, repaired.high, repaired.top], axis=-1)
-        lines = self.bids.decode(genes[..., _BID_GENES], repaired)
+        lines = self.bids.decode(genes[..., BID], repaired)
         return repaired, np.concatenate([lines, corridors], axis=-1)

@@ -13,7 +13,7 @@ from spinbid.market.kernels.mean import Markets, make_valuer
 from spinbid.market.offers import Bid
 from spinbid.market.period import Period
 from spinbid.market.settlement import Scenarios, Settlement, settle
-from spinbid.problems.models.valuation import Valuation
+from spinbid.problems.objective import Valuation
 
 
 @dataclass(frozen=True)
@@ -27,21 +27,11 @@ class MeanModel:
 
     @cached_property
     def markets(self) -> Markets:
-        period = self.period
-        assert period.energy.mean
-        assert period.reserve.mean
-        energy = MeanMarket.of(
-            period.energy.mean, period.energy_reach, period.parameters.self_scheduled
-        )
-        reserve = MeanMarket.of(period.reserve.mean, period.reserve_reach)
-        return Markets(period.parameters, energy, reserve, period.utilisation)
+        energy, reserve, *_ = self._scenario
+        return Markets(self.period.parameters, energy, reserve, self.period.utilisation)
 
     def settle(self, bid: Bid) -> Settlement:
-        """Settle a bid in the one scenario that stands for the mean of all."""
-        parameters, energy, reserve, utilisation = self.markets
-        return settle(
-            parameters, Scenarios(energy, reserve, np.array([utilisation]), self.weights), bid
-        )
+        return settle(self.period.parameters, self._scenario, bid)
 
     def value(self, bids: Floats) -> Valuation:
         """Value each bid. A bid is feasible if its mean award keeps the unit running."""
@@ -56,5 +46,18 @@ class MeanModel:
         return np.asarray(self.markets.energy.expect_each(bids, self.period.unit.capacity).award)
 
     @cached_property
+    def _scenario(self) -> Scenarios[MeanMarket]:
+        return make_mean_scenario(self.period, self.period.parameters.self_scheduled)
+
+    @cached_property
     def _valuer(self) -> Callable[[Floats], Floats]:
         return make_valuer(self.markets)
+
+
+def make_mean_scenario(period: Period, self_scheduled: bool = False) -> Scenarios[MeanMarket]:
+    """Make the one scenario that stands for the mean of all."""
+    assert period.energy.mean
+    assert period.reserve.mean
+    energy = MeanMarket.of(period.energy.mean, period.energy_reach, self_scheduled)
+    reserve = MeanMarket.of(period.reserve.mean, period.reserve_reach)
+    return Scenarios(energy, reserve, np.array([period.utilisation]), np.ones(1))

@@ -13,8 +13,7 @@ from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import LOW
 from spinbid.market.settlement import Scenarios, Settlement, settle
-from spinbid.problems.models.valuation import Valuation
-from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.objective import ChanceConstraint, Objective, Valuation
 from spinbid.threads import slices
 
 _PROFITS_AT_ONCE = 2**22  # bounds the memory that CVaR takes
@@ -64,9 +63,8 @@ class ScenarioModel:
 
     def holds(self, bids: Floats) -> Flags:
         """Tell whether each bid keeps the chance constraint on dispatch."""
-        return self._average_bids(bids).dropped <= self.chance_constraint.limit_for(
-            self.period.unit
-        )
+        allowed = self.chance_constraint.limit_for(self.period.unit)
+        return self._average_bids(bids).dropped <= allowed
 
     def settle(self, bid: Bid) -> Settlement:
         """Settle a bid in sample."""

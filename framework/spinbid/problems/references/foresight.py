@@ -36,13 +36,7 @@ class BestSale(NamedTuple):
 def find_best_sale_with_foresight(period: Period, known: Scenarios[Curves]) -> BestSale:
     """Return the best sale of a running unit, in one scenario of flat steps."""
     parameters, share, has_reserve = period.parameters, period.utilisation, period.reserve.is_open
-    energy_levels = _find_price_levels(
-        known.energy,
-        parameters.min_output,
-        parameters.capacity,
-        parameters.price_cap,
-        parameters.min_output if parameters.self_scheduled else 0.0,
-    )
+    energy_levels = _find_energy_levels(period, known, parameters.min_output)
     reserve_levels = _find_reserve_levels(period, known)
     # From here on, arrays have a row for each energy level and a column for each reserve level.
     price, least, most = (column[:, None] for column in energy_levels)
@@ -57,14 +51,12 @@ def find_best_sale_with_foresight(period: Period, known: Scenarios[Curves]) -> B
 
     def output(held: Floats) -> Floats:
         """Return the output whose marginal cost is nearest the price, with that much reserve."""
-        return np.asarray(
-            np.clip(ideal - share * held, least, np.minimum(most, parameters.capacity - held))
-        )
+        highest = np.minimum(most, parameters.capacity - held)
+        return np.asarray(np.clip(ideal - share * held, least, highest))
 
     def compute_profit(held: Floats) -> Floats:
-        return np.asarray(
-            profit(parameters, Sale(output(held), price), Sale(held, reserve_levels.price), share)
-        )
+        sales = Sale(output(held), price), Sale(held, reserve_levels.price)
+        return np.asarray(profit(parameters, *sales, share))
 
     # On each pair of steps profit is concave in the reserve, so a third of its range can go.
     for _ in range(50 if has_reserve else 0):
@@ -81,11 +73,9 @@ class ForesightPeriod:
     """This values given outputs with perfect foresight, as a day with ramps needs."""
 
     def __init__(self, period: Period, known: Scenarios[Curves]) -> None:
-        self._period, parameters = period, period.parameters
+        self._period = period
         # A ramp may hold a self-scheduled unit at any output.
-        self_scheduled_mw = parameters.capacity if parameters.self_scheduled else 0.0
-        limits = parameters.min_output, parameters.capacity, parameters.price_cap
-        self._energy = _find_price_levels(known.energy, *limits, self_scheduled_mw)
+        self._energy = _find_energy_levels(period, known, period.parameters.capacity)
         self._reserve = _find_reserve_levels(period, known)
 
     def profits(self, outputs: Floats, tops: Floats) -> Floats:
@@ -101,13 +91,18 @@ class ForesightPeriod:
         return np.asarray(np.where(reserve.least <= most, profits, -np.inf).max(axis=1))
 
 
+def _find_energy_levels(period: Period, known: Scenarios[Curves], held_mw: float) -> _PriceLevels:
+    unit = period.parameters
+    limits = unit.min_output, unit.capacity, unit.price_cap
+    return _find_price_levels(known.energy, *limits, held_mw if unit.self_scheduled else 0.0)
+
+
 def _find_reserve_levels(period: Period, known: Scenarios[Curves]) -> _PriceLevels:
     no_offer = _PriceLevels(*np.zeros((3, 1)))
     if not period.reserve.is_open:
         return no_offer
-    levels = _find_price_levels(
-        known.reserve, 0, period.reserve_reach.max, period.parameters.price_cap, 0.0
-    )
+    limits = 0, period.reserve_reach.max, period.parameters.price_cap
+    levels = _find_price_levels(known.reserve, *limits, 0.0)
     return _PriceLevels(*np.hstack([no_offer, levels]))
 
 
@@ -116,11 +111,8 @@ def _find_price_levels(
 ) -> _PriceLevels:
     before, after = curves.knots[:-1], curves.knots[1:]
     is_level = before["price"] == after["price"]
-    prices, tops, bottoms = (
-        after["price"][is_level],
-        before["left"][is_level],
-        after["left"][is_level],
-    )
+    prices = after["price"][is_level]
+    tops, bottoms = before["left"][is_level], after["left"][is_level]
     tops[0] = max(tops[0], self_scheduled_mw)  # self-scheduled MW sell even in a surplus
     low, high = np.maximum(bottoms, least), np.minimum(tops, most)
     reached = (low <= high) & (high > 0)

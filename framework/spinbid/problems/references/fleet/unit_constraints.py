@@ -118,9 +118,8 @@ def define_ramp_limit_constraints(
         return [(1, high[periods]), (limits.includes_reserve, reserve[periods])]
 
     first, now, before = slice(0, 1), slice(1, None), slice(0, -1)
-    window = limits.initial_window if limits.unit.start.running else limits.startup_window
-    programme.add_inequality(total(first), max(window.most, 0))
-    programme.add_inequality([(window.least, on[first]), (-1, low[first])])
+    programme.add_inequality(total(first), max(limits.first_window.most, 0))
+    programme.add_inequality([(limits.first_window.least, on[first]), (-1, low[first])])
     up, down = (np.minimum(rate[now], largest) for rate in (limits.up, limits.down))
     startup, shutdown = min(limits.startup, largest), min(limits.shutdown, largest)
     rise: list[Term] = [*total(now), (-1, low[before])]
