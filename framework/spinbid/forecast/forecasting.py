@@ -66,11 +66,8 @@ class ScenarioGenerator(NamedTuple):
         except SpinbidError:
             raise
         except (Exception, SystemExit) as error:
-            cause = (
-                f"returned {error}"
-                if isinstance(error, _OutputError)
-                else describe_with_location(error)
-            )
+            is_bad_output = isinstance(error, _OutputError)
+            cause = f"returned {error}" if is_bad_output else describe_with_location(error)
             who = f"forecaster '{self.forecaster.name}', for {window.date}"
             raise InputError(f"{who}: {cause}") from error
         return DayScenarios(self.forecaster.name, tuple(days[n] for n in origins), prices, weights)

@@ -92,28 +92,19 @@ class RivalForecast(Forecast):
 
 
 def make_rival_periods(case: Case) -> list[Period]:
+    def describe(rival: Rival) -> str:
+        beliefs = rival.cost, rival.energy, rival.reserve, rival.must_run
+        return repr(plain(beliefs, defaults=False))
+
     # Numbered by what is believed of them, so that no draw depends on their order or names.
-    rivals = sorted(
-        case.rivals,
-        key=lambda rival: repr(
-            plain((rival.cost, rival.energy, rival.reserve, rival.must_run), defaults=False)
-        ),
-    )
-    rating_at = case.ratings()
+    rivals = sorted(case.rivals, key=describe)
+    rating_at, hours = case.ratings(), case.period_hours
     energy, reserve = (_make_auctions(case, rivals, market) for market in ("energy", "reserve"))
-    return [
-        Period(
-            index,
-            index,
-            case.period_hours,
-            rating_at(index),
-            next(energy),
-            next(reserve),
-            at(case.reserve_utilisation, index),
-            at(case.uncertainty.utilisation_std, index),
-        )
-        for index in range(case.periods)
-    ]
+    periods = []
+    for index, auctions in enumerate(zip(energy, reserve, strict=True)):
+        called = at(case.reserve_utilisation, index), at(case.uncertainty.utilisation_std, index)
+        periods.append(Period(index, index, hours, rating_at(index), *auctions, *called))
+    return periods
 
 
 def draw_scenarios(period: Period, shocks: Shocks | OutOfSampleShocks) -> Scenarios[Curves]:
@@ -135,9 +126,7 @@ def draw_scenarios(period: Period, shocks: Shocks | OutOfSampleShocks) -> Scenar
 def _make_auctions(case: Case, rivals: list[Rival], market: Market) -> Iterator[RivalAuction]:
     """Yield each period's auction. A belief is worked out again only if it varies by period."""
     all_vary = any(find_period_lists(case.markup))
-    varying = [
-        number for number, rival in enumerate(rivals) if all_vary or any(find_period_lists(rival))
-    ]
+    varying = [n for n, rival in enumerate(rivals) if all_vary or any(find_period_lists(rival))]
     beliefs = dict[int, Belief | None]()
     for index in range(case.periods):
         outdated = varying if index else range(len(rivals))

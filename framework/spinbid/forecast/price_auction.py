@@ -34,6 +34,4 @@ class PriceAuction(PastAuctions):
         knots = np.zeros((count, 3), KNOT)
         knots["price"] = np.where([True, False, False], -np.inf, self._prices[:, None])
         knots["share"], knots["left"] = (0, 0, 1), (PRICE_TAKER_MW, PRICE_TAKER_MW, -PRICE_TAKER_MW)
-        return make_one_stage_curves(
-            knots.ravel(), np.full(count, 3), np.full(count, PRICE_TAKER_MW)
-        )
+        return make_one_stage_curves(knots.ravel(), np.full(count, 3), PRICE_TAKER_MW)

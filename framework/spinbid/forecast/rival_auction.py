@@ -31,9 +31,8 @@ class RivalBids:
         self.means = make_supplies(believed.intercept, believed.slope, believed.min, believed.max)
         self.covariance = believed.correlation * believed.intercept_std * believed.slope_std
         self.slope_variance = believed.slope_std**2
-        self.lowest_price = float(
-            np.min(believed.intercept - 6 * believed.intercept_std, initial=np.inf)
-        )
+        lowest_intercepts = believed.intercept - 6 * believed.intercept_std
+        self.lowest_price = float(lowest_intercepts.min(initial=np.inf))
         self.has_spread = bool(believed.intercept_std.any() or believed.slope_std.any())
         independent = np.sqrt(1 - believed.correlation * believed.correlation)
         self._spreads = np.column_stack(
@@ -62,9 +61,8 @@ class RivalAuction(Auction):
 
     @cached_property
     def mean(self) -> RivalMoments:
-        return RivalMoments(
-            self.demand, self.rivals, self.bids.covariance, self.bids.slope_variance
-        )
+        bids = self.bids
+        return RivalMoments(self.demand, bids.means, bids.covariance, bids.slope_variance)
 
     def lowest_price(self, mw: float) -> float:
         return self.bids.lowest_price
@@ -112,7 +110,6 @@ def _draw(means: Records, spreads: Floats, numbers: Indices, shocks: Floats, out
             first, second = shocks[draw, numbers[i], 0], shocks[draw, numbers[i], 1]
             second = correlation * first + independent * second
             offer.intercept = mean.intercept + intercept_std * first
-            offer.slope = effective_slope(
-                offer.intercept, mean.slope + slope_std * second, mean.max
-            )
+            slope = mean.slope + slope_std * second
+            offer.slope = effective_slope(offer.intercept, slope, mean.max)
             offer.min, offer.max = mean.min, mean.max

@@ -91,6 +91,5 @@ class OutOfSampleShocks:
 
         if not persistence:
             return draw(self.period)
-        return np.asarray(
-            persistence**0.5 * draw("day") + (1 - persistence) ** 0.5 * draw(self.period)
-        )
+        of_day = persistence**0.5 * draw("day")
+        return np.asarray(of_day + (1 - persistence) ** 0.5 * draw(self.period))

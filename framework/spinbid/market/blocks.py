@@ -43,15 +43,13 @@ class Displacement(NamedTuple):
     area: Floats  # under the residual demand up to that output, for an hour
 
 
-def displaced(
-    parameters: UnitParameters, curves: Curves, count: int, outputs: Floats
-) -> Displacement:
+def displaced(unit: UnitParameters, curves: Curves, count: int, outputs: Floats) -> Displacement:
     """Return the price and the displaced area at each output, in `count` scenarios.
 
     The curves must be built for any output from 0 to the largest.
     """
     distinct, places = np.unique(outputs, return_inverse=True)
-    price, area = _integrate(parameters, curves, count, distinct)
+    price, area = _integrate(unit, curves, count, distinct)
     return Displacement(price[:, places], area[:, places])
 
 

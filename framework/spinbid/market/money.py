@@ -37,24 +37,22 @@ class Sale(NamedTuple):
 
 
 @formula
-def apply_corridor(
-    parameters: UnitParameters, low: float, high: float, top: float
-) -> UnitParameters:
+def apply_corridor(unit: UnitParameters, low: float, high: float, top: float) -> UnitParameters:
     """Return the parameters with a corridor's limits in place of the unit's own."""
     return UnitParameters(
         low,
         high,
         top,
-        parameters.max_reserve,
-        parameters.self_scheduled,
-        parameters.no_load_cost,
-        parameters.linear,
-        parameters.quadratic,
-        parameters.hours,
-        parameters.price_cap,
-        parameters.kinks,
-        parameters.sold,
-        parameters.sunk_profit,
+        unit.max_reserve,
+        unit.self_scheduled,
+        unit.no_load_cost,
+        unit.linear,
+        unit.quadratic,
+        unit.hours,
+        unit.price_cap,
+        unit.kinks,
+        unit.sold,
+        unit.sunk_profit,
     )
 
 

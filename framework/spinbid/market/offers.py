@@ -56,14 +56,12 @@ class Line(NamedTuple):
         minimum, most, self_scheduled = limits
         intercept, slope = map(float, self)
         if isinstance(demand, Curves):
-            return Cleared.of(
-                clear_line(demand, intercept, slope, float(minimum), most, self_scheduled)
-            )
+            rows = clear_line(demand, intercept, slope, float(minimum), most, self_scheduled)
+            return Cleared.of(rows)
         mean, band = demand.expect_each(np.array([self]), most), demand.curves.bands[0]
         award = np.minimum(np.maximum(mean.award, minimum), 0.0 if np.isnan(intercept) else most)
-        return Cleared(
-            award, mean.price, is_dispatched(mean, demand, band["demand"], band["unmet"])
-        )
+        dispatched = is_dispatched(mean, demand, band["demand"], band["unmet"])
+        return Cleared(award, mean.price, dispatched)
 
 
 class StepCurve(NamedTuple):

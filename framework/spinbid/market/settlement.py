@@ -81,9 +81,8 @@ def settle(parameters: UnitParameters, scenarios: Scenarios[Any], bid: Bid) -> S
     (array([80.,  0.]), array([246.,   0.]))
     """
     most = np.full(len(scenarios.weights), parameters.max_output)
-    energy = bid.energy.clear(
-        scenarios.energy, Limits(parameters.min_output, most, parameters.self_scheduled)
-    )
+    limits = Limits(parameters.min_output, most, parameters.self_scheduled)
+    energy = bid.energy.clear(scenarios.energy, limits)
     room = headroom(parameters, np.maximum(energy.award, parameters.min_output))
     reserve = bid.reserve.clear(scenarios.reserve, Limits(0.0, room))
 

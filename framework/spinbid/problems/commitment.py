@@ -190,9 +190,8 @@ class Commitment:
         latest = np.maximum.accumulate(np.where(is_switch, period, -1), axis=1)
         began = np.column_stack([np.full(len(schedules), -1), latest[:, :-1]])
         elapsed = period - np.maximum(began, 0)
-        required = np.where(
-            began < 0, rules.locked, np.where(schedules, rules.min_down, rules.min_up)
-        )
+        minimum_time = np.where(schedules, rules.min_down, rules.min_up)
+        required = np.where(began < 0, rules.locked, minimum_time)
         shortfall = np.where(is_switch, np.maximum(required - elapsed, 0), 0)
         return _Switches(schedules, is_switch, elapsed, shortfall)
 

@@ -29,10 +29,7 @@ class BidMeans(NamedTuple):
 
 
 def average_bids(
-    parameters: UnitParameters,
-    scenarios: Scenarios[Curves],
-    bids: Floats,
-    keep: Floats | None = None,
+    unit: UnitParameters, scenarios: Scenarios[Curves], bids: Floats, keep: Floats | None = None
 ) -> BidMeans:
     """Settle each bid in each scenario, and return the weighted means.
 
@@ -45,34 +42,26 @@ def average_bids(
     threads = min(thread_count(), max(settlements // _SETTLEMENTS_PER_THREAD, 1))
     parts = slices(len(bids), max(math.ceil(len(bids) / threads), 1))
     in_threads(
-        lambda part: _average_bids(parameters, scenarios, bids[part], sums[part], profits[part]),
-        parts,
+        lambda part: _average_bids(unit, scenarios, bids[part], sums[part], profits[part]), parts
     )
     return BidMeans(*sums.T)
 
 
 @inlined
-def _sell_energy(
-    parameters: UnitParameters, curves: Curves, draw: int, own: Supply
-) -> tuple[Sale, bool]:
-    if parameters.sold:
-        return Sale(parameters.sold, paid(parameters, 0.0)), True
-    award, price, dispatched = sell(curves, draw, own, parameters.self_scheduled)
-    return Sale(award, paid(parameters, price)), dispatched
+def _sell_energy(unit: UnitParameters, curves: Curves, draw: int, own: Supply) -> tuple[Sale, bool]:
+    if unit.sold:
+        return Sale(unit.sold, paid(unit, 0.0)), True
+    award, price, dispatched = sell(curves, draw, own, unit.self_scheduled)
+    return Sale(award, paid(unit, price)), dispatched
 
 
 @inlined
 def _sell_reserve(
-    parameters: UnitParameters,
-    curves: Curves,
-    draw: int,
-    output: float,
-    intercept: float,
-    slope: float,
+    unit: UnitParameters, curves: Curves, draw: int, output: float, intercept: float, slope: float
 ) -> Sale:
-    own = own_supply(intercept, slope, 0.0, headroom(parameters, output))
+    own = own_supply(intercept, slope, 0.0, headroom(unit, output))
     cleared, _ = clear(curves, draw, own, False)
-    return Sale(cleared.award, paid(parameters, cleared.price))
+    return Sale(cleared.award, paid(unit, cleared.price))
 
 
 @compiled
@@ -82,21 +71,18 @@ def _average_bids(
     energies, reserves, utilisation, weights = scenarios
     for start in range(0, len(weights), _DRAWS_PER_BLOCK):
         for i in range(len(bids)):
-            parameters = apply_row_corridor(widest, bids, i)
-            own = own_supply(bids[i, 0], bids[i, 1], parameters.min_output, parameters.max_output)
+            unit = apply_row_corridor(widest, bids, i)
+            own = own_supply(bids[i, 0], bids[i, 1], unit.min_output, unit.max_output)
             total = output = dropped = reserve_shortfall = 0.0
             for draw in range(start, min(start + _DRAWS_PER_BLOCK, len(weights))):
-                energy, dispatched = _sell_energy(parameters, energies, draw, own)
-                reserve = _sell_reserve(
-                    parameters, reserves, draw, energy.award, bids[i, 2], bids[i, 3]
-                )
-                earned = profit(parameters, energy, reserve, utilisation[draw])
+                energy, dispatched = _sell_energy(unit, energies, draw, own)
+                reserve = _sell_reserve(unit, reserves, draw, energy.award, bids[i, 2], bids[i, 3])
+                earned = profit(unit, energy, reserve, utilisation[draw])
                 weight = weights[draw]
                 if np.isnan(earned):  # reserve is short, and has no price
                     earned = 0.0
-                    reserve_shortfall += (
-                        dispatched * weight * (reserves.bands[draw].unmet - reserve.award)
-                    )
+                    unmet = reserves.bands[draw].unmet - reserve.award
+                    reserve_shortfall += dispatched * weight * unmet
                 if dispatched:
                     output += weight * energy.award
                 else:  # or a search would steer a losing unit out of the market

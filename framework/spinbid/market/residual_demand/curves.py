@@ -43,8 +43,7 @@ STAGE = _record("room entry_price entry_share prior_price prior_share", "first l
 # the `unmet` MW. It is needed, and so never removed, if it enters before the `needed` point.
 # The last rival that is removed enters at the `edge` point; in the next band, that one is needed.
 BAND = _record(
-    "demand unmet lowest highest needed_price needed_share edge_price edge_share",
-    "first last next",
+    "demand unmet lowest highest needed_price needed_share edge_price edge_share", "first last next"
 )
 
 

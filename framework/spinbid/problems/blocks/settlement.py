@@ -46,9 +46,8 @@ class BlockMarket:
 
     def running_costs(self, outputs: Floats) -> Floats:
         """Return each period's running cost, in the shape of `outputs`."""
-        costs = [
-            hourly_cost(p.parameters, mw) for p, mw in zip(self.periods, outputs.T, strict=True)
-        ]
+        by_period = zip(self.periods, outputs.T, strict=True)
+        costs = [hourly_cost(period.parameters, mw) for period, mw in by_period]
         return np.where(outputs > 0, np.transpose(costs) * self.hours, 0.0)
 
     def costs(self, outputs: Floats) -> Floats:

@@ -86,15 +86,13 @@ def list_output_levels(
 def _choose_step(limits: DayLimits, periods: Sequence[Period], kinks: list[float]) -> float:
     """Return a step that all limits share where profit is piecewise linear, as that is exact."""
     is_linear = all(p.is_price_taker and not p.unit.cost.quadratic for p in periods)
-    shared = find_common_step(
-        limits, [*kinks, *limits.floor, *limits.ceiling, limits.initial_window.most]
-    )
+    marks = [*kinks, *limits.floor, *limits.ceiling, limits.initial_window.most]
+    shared = find_common_step(limits, marks)
     if is_linear and shared * _MOST_STEPS >= limits.span > 0:
         return shared
     slowest = max(min(limits.up.min(), limits.down.min()), MW_TOLERANCE)
-    return choose_lattice_step(
-        limits, int(np.clip(limits.span / slowest + 1, _FEWEST_STEPS, _MOST_STEPS))
-    )
+    steps = int(np.clip(limits.span / slowest + 1, _FEWEST_STEPS, _MOST_STEPS))
+    return choose_lattice_step(limits, steps)
 
 
 class _States:
@@ -107,14 +105,12 @@ class _States:
         self._limits, self._levels = limits, levels
         self._rules, self._costs = rules, costs = commitment.rules, commitment.costs
         self._width = levels.shape[1] + 1
-        self._owed, self._level = np.divmod(
-            np.arange((rules.min_up + 1) * self._width), self._width
-        )
+        running = (rules.min_up + 1) * self._width
+        self._owed, self._level = np.divmod(np.arange(running), self._width)
         # Past this age, more time off changes nothing.
         self._oldest = max(rules.min_down, int(np.argmax(costs.restart == costs.restart[-1])))
         self._age = np.arange(1, self._oldest + 2)
 
-        running = len(self._owed)
         self.is_running = np.arange(running + len(self._age)) < running
         self.rested = running + self._oldest - 1
         self.first = (rules.locked + 1) * self._width - 1 if rules.running else self.rested + 1

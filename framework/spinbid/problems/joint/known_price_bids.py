@@ -36,17 +36,14 @@ class KnownPriceBids:
         return unsaturate(share(self._find_reserve_sold(rows), room))[:, None]
 
     def evaluate(self, rows: Floats, running: Flags) -> tuple[Floats, Floats]:
-        profits = self._compute_profits(rows[..., LOW], self._find_reserve_sold(rows))
-        return profits, np.zeros(running.shape)
+        energy = Sale(rows[..., LOW], self._price)
+        reserve = Sale(self._find_reserve_sold(rows), self._reserve_price)
+        return profit(self._parameters, energy, reserve, self._utilisation), np.zeros(running.shape)
 
     def rows_selling(self, corridors: Floats) -> Floats:
         """Return the bids that sell each corridor's one output, and reserve up to its top."""
         output, _, total = corridors.T
         return np.column_stack([self._make_lines_selling(np.nan_to_num(total - output)), corridors])
-
-    def _compute_profits(self, energy: Floats, reserve: Floats) -> Floats:
-        sales = Sale(energy, self._price), Sale(reserve, self._reserve_price)
-        return np.asarray(profit(self._parameters, *sales, self._utilisation))
 
     def _find_headroom(self, output: Floats, top: Floats) -> Floats:
         return np.asarray(headroom(self._parameters._replace(capacity=top), output))

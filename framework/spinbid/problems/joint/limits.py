@@ -111,10 +111,9 @@ class DayLimits:
         """Return the first period's window, for a unit that runs on from before the day."""
         if (output := self.unit.start.output) is None:
             return RampWindow(0.0, float(self.capacity[0]))
-        least, most = output - self.down[0], output + self.up[0]
-        return RampWindow(
-            float(round_to_lot(least, self.lot, 1)), float(round_to_lot(most, self.lot, -1))
-        )
+        least = round_to_lot(output - self.down[0], self.lot, 1)
+        most = round_to_lot(output + self.up[0], self.lot, -1)
+        return RampWindow(float(least), float(most))
 
     @property
     def startup_window(self) -> RampWindow:
@@ -196,9 +195,8 @@ class DayLimits:
         reach[..., 0] = self.first_window.most
         is_last = ~np.roll(running, -1, -1)
         is_last[..., -1] = False  # the run goes on into the next day
-        return np.minimum(
-            np.minimum(reach, self.capacity), np.where(is_last, self.shutdown, np.inf)
-        )
+        before_stop = np.where(is_last, self.shutdown, np.inf)
+        return np.minimum(np.minimum(reach, self.capacity), before_stop)
 
     def complete_corridors(self, rows: Floats) -> Floats:
         """Bring each end of a given bid's corridor within the unit's limits, or put it at them.

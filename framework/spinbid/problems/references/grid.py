@@ -46,10 +46,8 @@ def search_best_bid(
         return space.lower
     best, least = start, score(start[None]).loss[0]
     markets = [ENERGY, RESERVE] if model.period.reserve.is_open else [ENERGY]
-    limits = (
-        _EntryLimit(model.period.min_output, _find_highest_entry_price(model, space)),
-        _EntryLimit(0.0, np.inf),
-    )
+    entry_price = _find_highest_entry_price(model, space)
+    limits = _EntryLimit(model.period.min_output, entry_price), _EntryLimit(0.0, np.inf)
 
     def loss(market: slice, held: Floats, coefficients: Floats) -> Floats:
         nonlocal best, least

@@ -57,9 +57,8 @@ def list_reserve_bands(model: MeanModel, space: Space) -> Iterator[ReserveBand]:
         turning_points = np.concatenate([*awards, [0, auction.unmet, found.holds_down_to]])
         inside = (max(found.holds_down_to, 0) <= turning_points) & (turning_points <= headroom)
         is_last = found.holds_down_to <= margin(auction.demand)
-        yield ReserveBand(
-            0.0 if is_last else found.holds_down_to, headroom, arcs, turning_points[inside]
-        )
+        lowest = 0.0 if is_last else found.holds_down_to
+        yield ReserveBand(lowest, headroom, arcs, turning_points[inside])
         if is_last:
             return
         headroom = found.holds_down_to - margin(auction.demand)

@@ -24,19 +24,16 @@ def bound_pairs(model: MeanModel, pairs: Pairs, charge: float) -> Floats:
 
     bids = _sample_bids(pairs.energy)
     value, violation, output = model.value(np.column_stack([bids, np.full_like(bids, np.nan)]))
-    alone = np.where(
-        violation > 0, INFEASIBLE, apply_output_charge(period.parameters, value, output, charge)
-    )
+    charged = apply_output_charge(period.parameters, value, output, charge)
+    alone = np.where(violation > 0, INFEASIBLE, charged)
     energy = _bound_concave(alone.reshape(-1, len(_POSITIONS)))
     least_output = output.reshape(-1, len(_POSITIONS)).min(axis=1)
     cost = period.utilisation * unit.cost.marginal(least_output)  # at least, for a MW of reserve
 
-    mean = model.markets.reserve.expect_each(
-        _sample_bids(pairs.reserve), pairs.offered.repeat(len(_POSITIONS))
-    )
-    award, price = (
-        x.reshape(-1, len(_POSITIONS))[pairs.reserve_arc] for x in (mean.award, mean.price)
-    )
+    offered = pairs.offered.repeat(len(_POSITIONS))
+    mean = model.markets.reserve.expect_each(_sample_bids(pairs.reserve), offered)
+    award = mean.award.reshape(-1, len(_POSITIONS))[pairs.reserve_arc]
+    price = mean.price.reshape(-1, len(_POSITIONS))[pairs.reserve_arc]
     margin = price - cost[pairs.energy_arc, None]
     gain = _bound_concave(margin * award.clip(0)).clip(0) * period.hours
     # The cheapest bid stands for all that sell the whole headroom, which its own outcome is not.

@@ -119,10 +119,8 @@ def _evaluate(search: PairSearch, pair: int, energy: _EnergyOutcome, position: f
     profit, lack = sell_reserve(markets, energy.sale, intercept, slope)
     if lack > 0:
         return INFEASIBLE
-    value, best = (
-        apply_output_charge(markets.parameters, profit, energy.sale.award, search.charge),
-        search.best,
-    )
+    value = apply_output_charge(markets.parameters, profit, energy.sale.award, search.charge)
+    best = search.best
     if value > best[VALUE]:
         best[_ENERGY], best[_ENERGY + 1] = energy.intercept, energy.slope
         best[_RESERVE], best[_RESERVE + 1] = intercept, slope

@@ -61,9 +61,8 @@ class BestResponse:
         step = choose_lattice_step(limits, _STEPS)
         best = lattice.best(step, False, [*known, *self._unit.repairer.list_extreme_days()])
         if best and has_width:
-            best = lattice.best(
-                choose_lattice_step(limits, _CORRIDOR_STEPS), True, [best.corridors]
-            )
+            corridor_step = choose_lattice_step(limits, _CORRIDOR_STEPS)
+            best = lattice.best(corridor_step, True, [best.corridors])
         if best and refine:
             return lattice.refine(best, step / 4, _FINEST * limits.capacity.max(), has_width)
         return best

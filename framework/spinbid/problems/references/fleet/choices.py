@@ -23,9 +23,7 @@ def find_best_choices(
 ) -> Floats | None:
     """Return the best day, or None if none is feasible. `choices` are bids × units × rows."""
     programme, count = Programme(_MILP_OPTIONS), len(periods)
-    commitments = [
-        define_commitment_constraints(programme, unit, np.zeros(count)) for unit in units
-    ]
+    commitments = [define_commitment_constraints(programme, u, np.zeros(count)) for u in units]
     # Units × (low, high, reserve) × periods: the MW of the chosen bids.
     mw = programme.add_variables(0, np.full((len(units), 3, count), np.inf))
     for unit, commitment, own in zip(units, commitments, mw, strict=True):

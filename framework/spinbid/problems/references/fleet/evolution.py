@@ -96,10 +96,9 @@ def _draw_populations(
     push_outs = list_push_outs(bids, running)
     seeded = range(max(count // 4, len(running)), count)
     for place, number in zip(seeded, cycle(rng.permutation(len(push_outs)).tolist())):
-        choice[place] = push_outs[number].choice
-        points[place] = draw_push_out_bids(
-            bids, points[place], push_outs[number], running[choice[place]], rng
-        )
+        push_out = push_outs[number]
+        choice[place], is_on = push_out.choice, running[push_out.choice]
+        points[place] = draw_push_out_bids(bids, points[place], push_out, is_on, rng)
     return choice, points
 
 

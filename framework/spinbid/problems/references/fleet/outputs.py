@@ -47,9 +47,8 @@ def find_best_fleet_outputs(
         no_load_costs = hours * [period.unit.cost.no_load for period in unit.periods]
         commitment = define_commitment_constraints(programme, unit, no_load_costs)
         energy, reserve = _define_capacity_constraints(programme, unit.limits, commitment)
-        define_ramp_limit_constraints(
-            programme, unit.limits, commitment, OutputVariables(energy, energy, reserve)
-        )
+        outputs = OutputVariables(energy, energy, reserve)
+        define_ramp_limit_constraints(programme, unit.limits, commitment, outputs)
         offered = _define_lot_size_constraints(programme, unit, energy) if on_lots else energy
         by_unit.append((commitment.on, energy, reserve, offered))
     on, energy, reserve, offered = np.swapaxes(by_unit, 0, 1)  # each is units × periods
@@ -89,11 +88,7 @@ def _define_capacity_constraints(
 
 
 def _define_fuel_cost_constraints(
-    programme: Programme,
-    units: Sequence[FleetUnit],
-    on: Indices,
-    energy: Indices,
-    reserve: Indices,
+    programme: Programme, units: Sequence[FleetUnit], on: Indices, energy: Indices, reserve: Indices
 ) -> None:
     """Add the fuel cost, which includes that of the reserve that is called:
 

@@ -27,10 +27,8 @@ def find_best_day_on_lots(limits: DayLimits, periods: Sequence[Period]) -> BestD
         return best
     outputs = np.nan_to_num(best.corridors[:, 0])
     moves = len(limits) * max(limits.span / limits.lot, _LEAST_OUTPUTS) ** 2
-    if (
-        np.allclose(outputs, round_to_lot(outputs, limits.lot, 0), 0, MW_TOLERANCE)
-        or moves > MOST_MOVES
-    ):
+    is_on_lots = np.allclose(outputs, round_to_lot(outputs, limits.lot, 0), 0, MW_TOLERANCE)
+    if is_on_lots or moves > MOST_MOVES:
         return best
 
     def earnings(index: int, low: Floats, high: Floats, top: Floats) -> Floats:

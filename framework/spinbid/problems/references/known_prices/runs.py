@@ -76,9 +76,8 @@ def find_best_outputs(limits: DayLimits, periods: Sequence[Period]) -> BestDay |
     arrays = _DayLimits(np.column_stack(columns), *ends, limits.includes_reserve)
     prices = DayPrices.of(Periods.of(periods).columns)
     corridors = np.full((len(limits), 3), np.nan)
-    value = _best_chain(
-        SwitchingRules.of(limits), _StartCosts.of(limits), arrays, prices, corridors
-    )
+    rules, costs = SwitchingRules.of(limits), _StartCosts.of(limits)
+    value = _best_chain(rules, costs, arrays, prices, corridors)
     return BestDay(value, corridors) if value > -np.inf else None
 
 

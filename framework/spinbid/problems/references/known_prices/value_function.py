@@ -279,7 +279,6 @@ def _find_marginal_costs(parameters: UnitParameters, low: float, high: float) ->
         mw, rise = parameters.kinks[kink, 0], parameters.kinks[kink, 1]
         steps[2 * kink + 1, 0], steps[2 * kink + 1, 1] = mw, steps[2 * kink, 1]
         steps[2 * kink + 2, 0], steps[2 * kink + 2, 1] = mw, steps[2 * kink, 1] + rise
-    smooth = transform(
-        np.array([[low, low], [high, high]]), 0.0, 1.0, parameters.linear, 2 * parameters.quadratic
-    )
+    diagonal = np.array([[low, low], [high, high]])
+    smooth = transform(diagonal, 0.0, 1.0, parameters.linear, 2 * parameters.quadratic)
     return transform(combine(steps, smooth, SUM, low, high), 0.0, 1.0, 0.0, parameters.hours)

@@ -38,9 +38,8 @@ class Lattice:
         def corridors(period: int) -> Floats:
             own = np.unique(levels.clip(limits.floor[period], limits.ceiling[period]))
             lows, highs = np.triu_indices(len(own)) if has_width else (np.arange(len(own)),) * 2
-            return np.vstack(
-                [np.column_stack([own[lows], own[highs]]), *(d[period, :2] for d in extra_days)]
-            )
+            on_lattice = np.column_stack([own[lows], own[highs]])
+            return np.vstack([on_lattice, *(day[period, :2] for day in extra_days)])
 
         return self.find_best_among(corridors)
 
@@ -84,10 +83,7 @@ class _LatticeRunModel:
     """This `RunModel` holds a run's value function as a table over corridors."""
 
     def __init__(
-        self,
-        limits: DayLimits,
-        earnings: Earnings,
-        corridors: Callable[[int], Floats],
+        self, limits: DayLimits, earnings: Earnings, corridors: Callable[[int], Floats]
     ) -> None:
         self._limits, self._earnings, self._list_corridors = limits, earnings, corridors
         # These cache the latest period alone, which all runs go through together.
@@ -98,9 +94,8 @@ class _LatticeRunModel:
     def begin(self, period: int, value: float, window: RampWindow, ends: bool) -> _RunState | None:
         self._enter(period)
         if (window, ends) not in self._tables:
-            self._tables[window, ends] = self._tabulate(
-                np.array([window.least]), np.array([window.most]), ends
-            )
+            least, most = np.array([window.least]), np.array([window.most])
+            self._tables[window, ends] = self._tabulate(least, most, ends)
         return self._choose_transitions(np.array([value]), self._tables[window, ends], None)
 
     def advance(self, state: _RunState, period: int, ends: bool) -> _RunState | None:
@@ -165,6 +160,5 @@ class _LatticeRunModel:
         values = totals[came_from, columns]
         if not (values > -np.inf).any():
             return None
-        return _RunState(
-            values, self._corridors, table.tops[came_from, columns], came_from, earlier
-        )
+        tops = table.tops[came_from, columns]
+        return _RunState(values, self._corridors, tops, came_from, earlier)

@@ -37,9 +37,8 @@ class SupplyFunctionSearch:
         candidates = [self._list_candidate_lines(period) for period in range(len(limits))]
 
         def earnings(period: int, low: Floats, high: Floats, top: Floats) -> Floats:
-            _, values = self._try_lines(
-                period, candidates[period], np.column_stack([low, high, top])
-            )
+            corridors = np.column_stack([low, high, top])
+            _, values = self._try_lines(period, candidates[period], corridors)
             return np.asarray(values.max(axis=0))
 
         lattice = Lattice(limits, earnings)
@@ -83,9 +82,8 @@ class SupplyFunctionSearch:
         safe = self._safe
         cheapest = safe.lower[period]
         best = self._problems[period].optimum.clip(cheapest, safe.upper[period])
-        genes = (
-            np.linspace(0.125, 1, 8) if self._scenarios <= _FEW_SCENARIOS else np.array([0.5, 0.8])
-        )
+        has_time = self._scenarios <= _FEW_SCENARIOS
+        genes = np.linspace(0.125, 1, 8) if has_time else np.array([0.5, 0.8])
         others = safe.decode(np.tile(genes[:, None], 4), self._limits.floor[period], period)
         pairs = [*product([cheapest, best], repeat=2)]
         pairs += [(line, best) for line in others] + [(cheapest, line) for line in others]
@@ -104,9 +102,8 @@ class SupplyFunctionSearch:
     def _improve_lines(self, day: BestDay, candidates: list[Floats]) -> Floats:
         rows = np.full((len(candidates), ROW_LENGTH), np.nan)
         for period in np.flatnonzero(~np.isnan(day.corridors[:, 0])).tolist():
-            rows[period] = self._find_best_row(
-                period, candidates[period], day.corridors[period][None]
-            )
+            corridor = day.corridors[period][None]
+            rows[period] = self._find_best_row(period, candidates[period], corridor)
         return rows
 
     def _find_best_row(self, period: int, candidates: Floats, corridor: Floats) -> Floats:
