@@ -25,10 +25,7 @@ from spinbid.market.settlement import Scenarios
 
 
 class KnownPriceAuction(Auction):
-    """A known price is modelled as a flat rival, with more demand than our unit can meet.
-
-    A price of None means that there is no demand.
-    """
+    """A known price is a flat rival with more demand than we can meet. None means no demand."""
 
     is_price_taker = True
 

@@ -57,10 +57,7 @@ class StaircaseAuction(PastAuctions):
 
 
 def make_one_stage_curves(knots: Records, counts: ArrayLike, demands: ArrayLike) -> Curves:
-    """Make curves in which each scenario has one band of one stage, with `counts` knots.
-
-    That is enough where no rival has a minimum.
-    """
+    """Give each scenario one band of one stage, of `counts` knots, as no rival has a minimum."""
     ends = np.cumsum(counts)
     bands, stages = np.zeros(len(ends), BAND), np.zeros(len(ends), STAGE)
     bands["demand"] = demands

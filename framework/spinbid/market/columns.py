@@ -41,8 +41,6 @@ class AuctionColumns(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """These arrays describe all the periods of a day."""
-
     slots: Indices
     parameters: Any  # `UnitParameters`, with the periods along each field's last axis
     startup_fees: Floats
@@ -78,7 +76,6 @@ class Periods(LazySequence[Period]):
     def __init__(
         self, count: int, make: Callable[[int], Period], columns: Columns | None = None
     ) -> None:
-        """Keep the `columns` if they are given. Otherwise they are read from the periods."""
         super().__init__(count, make)
         self._given = columns
 

@@ -70,9 +70,8 @@ def settle_fleet(
 ) -> Settlement:
     """Settle a fleet's bids, as `settle` does one unit's.
 
-    If the parameters have energy `sold`, only reserve is cleared.
-
-    With `keep_all`, a unit that the market would drop runs at its minimum instead.
+    If the parameters have energy `sold`, only reserve is cleared. With `keep_all`, a unit that the
+    market would drop runs at its minimum instead.
     """
     shape = *bids.corridors.shape[:2], len(scenarios.weights)
     low, high, top = np.moveaxis(np.where(np.isnan(bids.corridors), 0.0, bids.corridors), -1, 0)

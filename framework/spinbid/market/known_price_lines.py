@@ -21,10 +21,7 @@ def line_selling(mw: float, auction: Auction, capacity: float) -> Line:
 
 
 def lines_selling(mw: Floats, prices: Floats, capacity: Floats) -> Floats:
-    """Return `line_selling` for all periods, which are the last axis of `mw`.
-
-    The result has one more axis, for the intercept and the slope.
-    """
+    """Return each `line_selling`, as … × periods × (intercept, slope). `mw` is … × periods."""
     higher = np.array([shift_price(price, _RISE) for price in prices.tolist()])
     lines = _draw_line_through(mw, prices, higher, np.where(capacity, capacity, 1.0))
     return np.stack(np.broadcast_arrays(*lines), axis=-1)

@@ -44,10 +44,7 @@ class Offer(Protocol):
 
 
 class Line(NamedTuple):
-    """A linear supply function, the paper's bid, offers q MW at `intercept + slope × q`.
-
-    An intercept of NaN means no offer.
-    """
+    """A line, the paper's bid, offers q MW at `intercept + slope × q`; none at a NaN intercept."""
 
     intercept: float
     slope: float
@@ -99,7 +96,5 @@ NO_STEPS = StepCurve(np.empty(0), np.empty(0))
 
 
 class Bid(NamedTuple):
-    """A bid holds the unit's energy and reserve offers in one period."""
-
     energy: Offer
     reserve: Offer = NO_OFFER

@@ -28,8 +28,6 @@ MOST_CLUSTERED, MOST_SETS = 1024, 511
 
 
 class TerminalValueInputs(NamedTuple):
-    """These inputs set the terminal value of the state that the day ends in."""
-
     midnight_step: float | None  # the usual change of price at midnight; None if no day follows
     stated_value: float | None  # the user's terminal value of running
 

@@ -31,8 +31,7 @@ class PriceRules(NamedTuple):
 class BlockChoice:
     """A point has a gene from 0 to 1 for each place in the group, which picks a candidate.
 
-    A gene near 0 leaves its place empty, and so does a repeat. The group gets the better of its
-    pricings.
+    A gene near 0 leaves its place empty, and so does a repeat. The group gets its better pricing.
     """
 
     def __init__(

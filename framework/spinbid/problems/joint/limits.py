@@ -216,10 +216,7 @@ def find_least_sale(min_output: Any, tolerance: Any) -> Any:
 
 
 def round_to_lot(mw: Floats | float, lot: float, direction: int) -> Floats:
-    """Round to the lot: up for a direction of 1, down for -1, and to the nearest for 0.
-
-    A lot of 0 leaves the MW as they are.
-    """
+    """Round to the lot, unless it is 0: up for a direction of 1, down for -1, nearest for 0."""
     if not lot:
         return np.asarray(mw, float)
     lots = np.round(np.divide(mw, lot), 6)

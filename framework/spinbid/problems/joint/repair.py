@@ -43,8 +43,6 @@ class _Ramps(NamedTuple):
 
 
 class DayRepairer:
-    """This repairs one unit's targets to the nearest day that keeps its limits."""
-
     def __init__(
         self, limits: DayLimits, slots: Sequence[int] | Indices, highest_low: Floats
     ) -> None:

@@ -9,13 +9,8 @@ a price of 5, and search the slope of 2 + slope × q. At 0.2 the line passes thr
 Steeper lines meet 90 - 15 p and flatter ones 80 - 10 p, so profit jumps there and nowhere else.
 That makes two arcs, each with one maximum, and the better maximum is the best bid.
 
-corners    where the residual demand kinks or jumps
-arcs       one market's bids, cut at the corners
-coupling   the energy arcs, cut again for the headroom that they leave
-pairs      which energy arc goes with which reserve arc
-pruning    a cheap bound on each pair
-concavity  whether the term of Eq. (A13) is small enough for a proof
-zoom       the maximum of each pair that can still win
+The steps are `corners`, `arcs`, `coupling`, `pairs`, `pruning` and `zoom`. `concavity` says whether
+the term of Eq. (A13) is small enough for a proof.
 """
 
 import numpy as np

@@ -27,8 +27,6 @@ _POINTS, _ROUNDS = 7, 24  # each round is 3 times finer; a smooth peak takes abo
 
 
 class PairSearch(NamedTuple):
-    """This holds the inputs of the search over pairs of arcs, and its incumbent."""
-
     markets: Markets
     pairs: Pairs
     lower: Floats

@@ -21,8 +21,6 @@ _ROOM_LEVELS = 40  # over the fleet's capacity; a rival's rooms on one level cou
 
 
 class PushOut(NamedTuple):
-    """This describes one way to push a rival out."""
-
     choice: int  # of the units that run
     price_setter: int  # the unit that offers its share of the room on a steep line
     room: float

@@ -61,8 +61,6 @@ class PeriodLimits(NamedTuple):
 
 
 class PeriodPrices(NamedTuple):
-    """This holds a period's unit parameters and its known prices."""
-
     parameters: UnitParameters
     price: float
     reserve_price: float

@@ -1,6 +1,4 @@
 """This package finds a good day under ramps, where profit need not be concave in the output.
 
-runs     the best chain of runs and stops
-lattice  the best corridors among given ones, and then among ever nearer ones
-lines    the corridors and the lines in them, improved in turn
+`lines` takes its corridors from a `lattice`, which searches them by the chain of `runs`.
 """
