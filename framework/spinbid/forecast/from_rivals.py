@@ -102,8 +102,9 @@ def make_rival_periods(case: Case) -> list[Period]:
     energy, reserve = (_make_auctions(case, rivals, market) for market in ("energy", "reserve"))
     periods = []
     for index, auctions in enumerate(zip(energy, reserve, strict=True)):
-        called = at(case.reserve_utilisation, index), at(case.uncertainty.utilisation_std, index)
-        periods.append(Period(index, index, hours, rating_at(index), *auctions, *called))
+        utilisation = at(case.reserve_utilisation, index)
+        std = at(case.uncertainty.utilisation_std, index)
+        periods.append(Period(index, index, hours, rating_at(index), *auctions, utilisation, std))
     return periods
 
 

@@ -44,7 +44,10 @@ class Offer(Protocol):
 
 
 class Line(NamedTuple):
-    """A line, the paper's bid, offers q MW at `intercept + slope × q`; none at a NaN intercept."""
+    """A linear supply function, the paper's bid, offers q MW at `intercept + slope × q`.
+
+    An intercept of NaN means no offer.
+    """
 
     intercept: float
     slope: float

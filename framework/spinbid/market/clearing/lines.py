@@ -75,7 +75,10 @@ def clear_line(
 
 @inlined
 def clear_uncontested(band: Any, must_take: float, most: float) -> tuple[bool, float, float]:
-    """Tell whether no demand or a shortage settles it, and return the award and price if so."""
+    """Tell whether our price plays no part, and return the award and the price in that case.
+
+    It plays none if there is no demand, or a shortage.
+    """
     epsilon = tolerance(band.demand)
     if band.demand <= epsilon:
         return True, must_take, 0.0

@@ -54,6 +54,7 @@ class KnownPriceBids:
         return lines
 
     def _find_reserve_sold(self, rows: Floats) -> Floats:
+        """Return the MW of reserve that the rows' lines sell."""
         intercept, slope = np.moveaxis(rows[..., RESERVE], -1, 0)
         with np.errstate(divide="ignore", invalid="ignore"):
             offered = np.nan_to_num((self._reserve_price - intercept) / slope)

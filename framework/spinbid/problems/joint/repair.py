@@ -49,7 +49,8 @@ class DayRepairer:
         """Take as `highest_low` the most that a bid can be sure to sell in each period."""
         self.limits = limits
         self.highest_low = np.minimum(round_to_lot(highest_low, limits.lot, -1), limits.ceiling)
-        profits = np.where(limits.floor <= self.highest_low + MW_TOLERANCE, 0.0, np.nan)
+        can_run = limits.floor <= self.highest_low + MW_TOLERANCE
+        profits = np.where(can_run, 0.0, np.nan)
         locked = limits.earliest_stop if isinstance(limits.earliest_stop, int) else 0
         self.commitment = Commitment(
             limits.unit, limits.hours[0], profits, slots, locked, limits.terminal_value

@@ -22,7 +22,10 @@ _LEVELS, _BISECTIONS = 9, 24
 
 
 class SafeLines:
-    """Genes map to safe lines and back. A `period` is one, or all on the axis before the last."""
+    """This maps genes to safe lines and back.
+
+    In its methods `period` is one number, or all of them along the axis before the last.
+    """
 
     def __init__(self, problems: Sequence[HourlyBid], limits: DayLimits, upper: Floats) -> None:
         self._problems, self._limits = problems, limits

@@ -62,7 +62,10 @@ def find_fleet_reference(
 def find_best_fixed_outputs(
     units: Sequence[FleetUnit], periods: Sequence[FleetPeriod], start: Floats | None
 ) -> Floats:
-    """Bid single outputs at any price, by best responses from the MW of `start` or of the MILP."""
+    """Return bids that sell single outputs at any price, found by best responses.
+
+    They begin from the MW in `start`, or else from the MILP's.
+    """
     if start is None:
         outputs, _ = next(_solve_programmes(units, periods, no_progress), (None, False))
         start = outputs.energy if outputs else np.zeros((len(periods), len(units)))

@@ -1,1 +1,1 @@
-"""This package finds one unit's exact day at known prices. Start at `runs.py`."""
+"""Dynamic programming finds one unit's exact day at known prices. Start at `runs.py`."""
