@@ -6,7 +6,7 @@ import sys
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -37,6 +37,15 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+
+def _file(purpose: str) -> Any:
+    return typer.Option(metavar="FILE", help=purpose)
+
+
+def _folder(purpose: str) -> Any:
+    return typer.Option(metavar="DIR", help=purpose)
+
+
 Words = Annotated[
     list[str] | None,
     typer.Argument(
@@ -46,10 +55,7 @@ Words = Annotated[
         autocompletion=complete_config,
     ),
 ]
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="Save the bids, a report, and the config that repeats them."),
-]
+Out = Annotated[Path | None, _folder("Save the bids, a report, and the config that repeats them.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
 Verbose = Annotated[
     bool,
@@ -87,9 +93,7 @@ def plan(
 
 @app.command()
 def evaluate(
-    bids: Annotated[
-        Path, typer.Option(metavar="FILE", help="A table of bids by period, or a plan's folder.")
-    ],
+    bids: Annotated[Path, _file("A table of bids by period, or a plan's folder.")],
     words: Words = None,
     out: Out = None,
     as_json: AsJson = False,
@@ -101,13 +105,9 @@ def evaluate(
 
 @app.command()
 def rebid(
-    awards: Annotated[
-        Path, typer.Option(metavar="FILE", help="A CSV file of period and energy_award.")
-    ],
+    awards: Annotated[Path, _file("A CSV file of period and energy_award.")],
     words: Words = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save reserve_bids.csv and rebid.json.")
-    ] = None,
+    out: Annotated[Path | None, _folder("Save reserve_bids.csv and rebid.json.")] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
@@ -136,10 +136,7 @@ def sweep(
     ],
     words: Words = None,
     out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="DIR", help="Keep each plan here, with a table and a report; resume there."
-        ),
+        Path | None, _folder("Keep each plan here, with a table and a report; resume there.")
     ] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
@@ -160,17 +157,10 @@ def compare(
         typer.Option(metavar="KEY=A,B,C", help="A solver option or a case key, and its values."),
     ] = None,
     out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="DIR", help="Keep each run here, with tables and a report; resume there."
-        ),
+        Path | None, _folder("Keep each run here, with tables and a report; resume there.")
     ] = None,
-    check: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Fail if worse than this baseline.")
-    ] = None,
-    save_baseline: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save the results as a baseline.")
-    ] = None,
+    check: Annotated[Path | None, _file("Fail if worse than this baseline.")] = None,
+    save_baseline: Annotated[Path | None, _file("Save the results as a baseline.")] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
@@ -193,9 +183,7 @@ def compare(
 @app.command()
 def backtest(
     words: Words = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Save the results and a report.")
-    ] = None,
+    out: Annotated[Path | None, _folder("Save the results and a report.")] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
@@ -234,9 +222,7 @@ def import_system(
             metavar="NAME", help="Ours: a name, several or a pattern. Leave out to list them."
         ),
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Where to write the case.")
-    ] = None,
+    out: Annotated[Path | None, _file("Where to write the case.")] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
@@ -244,10 +230,10 @@ def import_system(
     with reporting():
         result = spinbid.import_system(file, *changes or (), unit=unit, out=out)
     text = format_imported(result)
-    if result.case:
-        text = (
-            f"{text}\n\nWrote {out}. Run: spinbid plan case={out}" if out else result.case.rstrip()
-        )
+    if result.case and out:
+        text += f"\n\nWrote {out}. Run: spinbid plan case={out}"
+    elif result.case:
+        text = result.case.rstrip()
     emit(result.to_json() if as_json else text)
 
 
@@ -263,9 +249,7 @@ def fit(
         list[str] | None,
         typer.Option(metavar="NAME", help="Ours, to leave out: a name, several or a pattern."),
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Where to write the rivals.")
-    ] = None,
+    out: Annotated[Path | None, _file("Where to write the rivals.")] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
@@ -314,9 +298,8 @@ def cases(
     with reporting():
         found = [case for case in spinbid.cases() if name is None or case.name == name.lower()]
         if not found:
-            raise InputError(
-                f"{name}: is no built-in case; {suggest(name or '', list_case_names())}"
-            )
+            hint = suggest(name or "", list_case_names())
+            raise InputError(f"{name}: is no built-in case; {hint}")
     listed = [{"name": case.name, "summary": case.summary} for case in found]
     text = found[0].text.rstrip() if name else format_cases(found)
     emit(json.dumps({"format": FORMAT, "cases": listed}) if as_json else text)
