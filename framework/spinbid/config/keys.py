@@ -59,6 +59,14 @@ class StageKeys(Schema):
     options: dict[str, Any] | None = None
 
 
+class WorkerKeys(Schema):
+    """These keys say where a study's runs take place. They stand under `compare`."""
+
+    timeout: float | None = Field(None, gt=0, le=1e6)
+    workers: WorkerCount = 1
+    scheduler: str | None = None
+
+
 class RunKeys(Schema):
     format: Format = FORMAT
     case: None = None  # read apart from the rest; listed so that a mistyped key can point to it

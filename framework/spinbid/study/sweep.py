@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from spinbid.config.grid import Combination, Over, combinations, read_axes, shown
+from spinbid.config.keys import WorkerKeys
 from spinbid.config.run import Config
 from spinbid.config.stacking import ConfigStack, Source
 from spinbid.config.versions import check_worker, code_versions
@@ -22,7 +23,6 @@ from spinbid.study.checkpoints import digest
 from spinbid.study.compare.settings import read_settings
 from spinbid.study.fingerprints import offer_keys, risk_keys
 from spinbid.study.store import Store
-from spinbid.study.worker_keys import WorkerKeys
 from spinbid.study.workers import open_workers, warm_up
 
 _OTHER_COMMANDS = ("compare", "backtest")
@@ -81,9 +81,8 @@ class Sweeper:
         if missing := [key for key in distinct if key not in results]:
             progress("Planning", len(results), len(distinct))
             with open_workers(self._keys, self._settings) as workers:
-                for key, result in workers.as_completed(
-                    (k, self._task(distinct[k])) for k in missing
-                ):
+                tasks = ((key, self._task(distinct[key])) for key in missing)
+                for key, result in workers.as_completed(tasks):
                     if store and isinstance(result, PlanFigures):
                         store.keep(distinct[key].identity, result)
                     results[key] = result
@@ -91,11 +90,8 @@ class Sweeper:
         rows = tuple(_make_row(variation, results[variation.key]) for variation in self._variations)
         if all(isinstance(result, Failure) and result.bad_input for result in results.values()):
             raise InputError(rows[0].cause)
-        warnings = (
-            *self._describe_unused_keys(),
-            *_summarise_warnings(rows),
-            *(store.warnings if store else ()),
-        )
+        of_store = store.warnings if store else ()
+        warnings = (*self._describe_unused_keys(), *_summarise_warnings(rows), *of_store)
         return Sweep(all(row.status == "ok" for row in rows), warnings, rows)
 
     def _config(self, changes: Combination) -> Config:
@@ -104,19 +100,11 @@ class Sweeper:
 
     def _identity(self, config: Config) -> dict[str, Any]:
         """Return all that a row depends on."""
+        risk, offers = risk_keys(config.risk), offer_keys(config.offers)
         return {
             "case": digest([plain(config.case, defaults=False), config.forecast.identity()]),
-            "rules": [
-                config.model,
-                risk_keys(config.risk),
-                offer_keys(config.offers),
-                config.asks_for_steps,
-            ],
-            "searches": [
-                config.seed,
-                config.sampling,
-                *(stage.keys() for stage in config.stages),
-            ],
+            "rules": [config.model, risk, offers, config.asks_for_steps],
+            "searches": [config.seed, config.sampling, *(stage.keys() for stage in config.stages)],
             "versions": self._code(config),
             **config.warm_start_keys(),
         }

@@ -5,17 +5,17 @@ Either way each task ends up in a sandbox, so that both give the same rows, fail
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 from typing import Any, TypeVar
 
+from spinbid.config.keys import WorkerKeys
 from spinbid.errors import describe
 from spinbid.io.document import Document
 from spinbid.processes.sandbox import Failure, Sandboxes, Task
 from spinbid.study.cluster import open_cluster
-from spinbid.study.worker_keys import WorkerKeys
 from spinbid.tracebacks import log
 
 Name = TypeVar("Name")
@@ -55,26 +55,15 @@ def _result(future: Future[Any]) -> Any:
         return Failure("failed", describe(error))
 
 
-def open_workers(keys: WorkerKeys, settings: Document) -> AbstractContextManager[Workers]:
-    return (
-        _open_on_cluster(keys.scheduler, settings) if keys.scheduler else _open_local(keys.workers)
-    )
-
-
 @contextmanager
-def _open_local(count: int) -> Iterator[Workers]:
-    sandboxes = Sandboxes()
-    with ThreadPoolExecutor(count) as threads:
-        try:
-            yield Workers(lambda task: threads.submit(sandboxes.run, task), count)
-        finally:
-            sandboxes.close()
-
-
-@contextmanager
-def _open_on_cluster(address: str, settings: Document) -> Iterator[Workers]:
-    with open_cluster(address, settings) as cluster:
-        yield Workers(cluster.submit, 2000, cluster.check)
+def open_workers(keys: WorkerKeys, settings: Document) -> Iterator[Workers]:
+    if keys.scheduler:
+        with open_cluster(keys.scheduler, settings) as cluster:
+            yield Workers(cluster.submit, 2000, cluster.check)
+    else:
+        # The sandboxes close first, since the threads wait for them.
+        with ThreadPoolExecutor(keys.workers) as threads, closing(Sandboxes()) as sandboxes:
+            yield Workers(lambda task: threads.submit(sandboxes.run, task), keys.workers)
 
 
 @cache

@@ -1,9 +1,8 @@
 """These checks test what every solver must get right. Each returns a fault, a remark or None."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,11 +24,7 @@ class Candidate(NamedTuple):
     """A candidate is the solver under one check, with the deadline of that check."""
 
     stage: Stage
-    deadline: float
-
-    @classmethod
-    def of(cls, stage: Stage, seconds: float) -> Self:
-        return cls(stage, time.monotonic() + seconds)
+    deadline: float  # by `time.monotonic`
 
     def solve(self, problem: ToyProblem, budget: int = _BUDGET, seed: int = 0) -> SearchResult:
         stage = replace(self.stage, budget=budget)

@@ -1,5 +1,6 @@
 """Run a solver's checks in a sandbox, and assign each fault to the check that it belongs to."""
 
+import time
 from contextlib import closing
 from functools import partial
 from typing import NamedTuple
@@ -44,7 +45,7 @@ def check_up(stage: Stage, timeout: float) -> Checkup:
 
 def _check(name: str, stage: Stage, timeout: float) -> _Finding:
     try:
-        cause = CHECKS[name](Candidate.of(stage, timeout))
+        cause = CHECKS[name](Candidate(stage, time.monotonic() + timeout))
     except OutOfTime:
         return _Finding(Check(name, "not decided", f"was still at work after {timeout:g} s"))
     except SolverError as error:

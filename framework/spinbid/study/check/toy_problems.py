@@ -11,15 +11,14 @@ from spinbid.search.problem import Scores, Space
 
 
 class ToyProblem:
-    """This is a quadratic bowl, best at `centre`, which is given as shares of each range."""
+    """A toy problem is a quadratic bowl, best at `centre`, which is given as shares of each range.
+
+    Points are feasible where the first variable's share is at least `wall`: nowhere, if `wall` > 1.
+    """
 
     def __init__(
         self, lower: ArrayLike, upper: ArrayLike, centre: ArrayLike = 0.7, wall: float = 0.0
     ) -> None:
-        """Make points feasible where the first variable's share is at least `wall`.
-
-        No point is feasible if `wall` is above 1.
-        """
         self.space = Space(np.array(lower, dtype=float), np.array(upper, dtype=float))
         self._width = self.space.upper - self.space.lower
         self._centre, self._wall = np.array(centre, dtype=float), wall
@@ -56,7 +55,7 @@ class OutOfTime(BaseException):
 
 
 class TimeLimitedProblem:
-    """This wraps a toy problem, and raises OutOfTime if it is asked to score after a deadline."""
+    """A time-limited problem raises OutOfTime if it is asked to score after a deadline."""
 
     def __init__(self, problem: ToyProblem, deadline: float) -> None:
         self._problem, self._deadline = problem, deadline

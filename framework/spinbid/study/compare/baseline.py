@@ -11,7 +11,7 @@ from spinbid.errors import InputError
 from spinbid.io.output import check_replaceable, write_files
 from spinbid.io.text import read_bytes
 from spinbid.io.validation import FORMAT, Schema, Stored, read_stored
-from spinbid.results.comparison import PARTS, Part, Regression
+from spinbid.results.comparison import PARTS, Regression
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.outcome import Outcome
 from spinbid.study.compare.runner import Finished
@@ -58,9 +58,8 @@ class Baseline:
     def __init__(self, path: Path, study: Study) -> None:
         """Read a baseline, and refuse it before any work if it could not show a regression."""
         self._study = study
-        self._runs = {
-            (r.case, r.solver, r.seed): r for r in read_stored(_BaselineFile, path, _KIND).runs
-        }
+        stored = read_stored(_BaselineFile, path, _KIND)
+        self._runs = {(run.case, run.solver, run.seed): run for run in stored.runs}
         cases = {instance.label: instance.fingerprint for instance in study.instances}
         solvers = {setup.label for setup in study.setups}
         shared = [
@@ -94,7 +93,8 @@ class Baseline:
             for part in PARTS:
                 if getattr(olds[0], part) is None or getattr(news[0], part) is None:
                     continue
-                before, now = _mean(olds, part), _mean(news, part)
+                before = fmean(getattr(run, part) for run in olds)
+                now = fmean(getattr(run, part) for run in news)
                 if (loss := (before - now) / scales[0]) > self._study.settings.tolerance + 1e-12:
                     regressions.append(Regression(case, solver, part, before, now, loss))
                     break  # one stage's loss is most often the day's, and need not be told twice
@@ -113,10 +113,6 @@ class Baseline:
 def _chosen_keys(stage: Stage) -> dict[str, Any]:
     """Leave out the options at their defaults, so that a solver may gain new ones."""
     return stage.keys() | {"options": stage.options.model_dump(mode="json", exclude_defaults=True)}
-
-
-def _mean(runs: Sequence[_BaselineRun], part: Part) -> float:
-    return fmean(getattr(run, part) for run in runs)
 
 
 def _list_runs(finished: Sequence[Finished]) -> Iterator[tuple[_BaselineRun, float]]:

@@ -15,7 +15,7 @@ class Reference(NamedTuple):
 
 
 class Curve(Schema):
-    """An anytime curve has one entry for each share of the budget in SHARES."""
+    """An anytime curve has one entry for each share of the budget in BUDGET_SHARES."""
 
     evaluations: tuple[int, ...]
     seconds: tuple[float, ...]

@@ -14,6 +14,8 @@ from spinbid.study.compare.trial import Trial, list_trials, reference_task
 from spinbid.study.store import Store
 from spinbid.study.workers import Workers, open_workers
 
+_References = dict[str, Reference | Failure]  # by the instance's fingerprint
+
 
 def open_store(folder: Path) -> Store[Outcome]:
     return Store(folder, "comparison", Outcome, COMPARISON_FILES)
@@ -44,15 +46,12 @@ def run_study(study: Study, store: Store[Outcome] | None, progress: Progress) ->
     return [Finished(trial, results[trial.key]) for trial in trials]
 
 
-def _find_references(
-    trials: list[Trial], workers: Workers, progress: Progress
-) -> dict[str, Reference | Failure]:
+def _find_references(trials: list[Trial], workers: Workers, progress: Progress) -> _References:
     instances = {trial.instance.fingerprint: trial.instance for trial in trials}
-    references: dict[str, Reference | Failure] = {}
+    references: _References = {}
     progress("Finding the references", 0, len(instances))
-    for name, result in workers.as_completed(
-        (name, reference_task(v)) for name, v in instances.items()
-    ):
+    tasks = ((name, reference_task(instance)) for name, instance in instances.items())
+    for name, result in workers.as_completed(tasks):
         if isinstance(result, Failure) and result.bad_input:
             raise InputError(result.cause)
         references[name] = result
@@ -61,10 +60,7 @@ def _find_references(
 
 
 def _run_trials(
-    trials: list[Trial],
-    references: dict[str, Reference | Failure],
-    workers: Workers,
-    timeout: float | None,
+    trials: list[Trial], references: _References, workers: Workers, timeout: float | None
 ) -> Iterator[tuple[Trial, Outcome | Failure]]:
     ready = []
     for trial in trials:

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from spinbid.config.grid import Over
+from spinbid.config.keys import WorkerKeys
 from spinbid.config.run import Config
 from spinbid.config.stacking import STAGES, ConfigStack, Source
 from spinbid.config.stages import Stage, find_solver, read_options
@@ -22,7 +23,6 @@ from spinbid.search.unpackaged import read_address
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.variants import Variants, stage_variant
 from spinbid.study.fingerprints import risk_keys
-from spinbid.study.worker_keys import WorkerKeys
 
 MAX_RUNS = 100_000
 MAX_SOLVERS = 100  # all pairs of them are tested
@@ -82,9 +82,6 @@ class SolverSetup:
     def stages(self) -> tuple[Stage, Stage, Stage]:
         return self.hourly, self.commitment, self.day
 
-    def apply_to(self, config: Config) -> Config:
-        return replace(config, hourly=self.hourly, commitment=self.commitment, day=self.day)
-
 
 @dataclass(frozen=True)
 class Instance:
@@ -97,9 +94,8 @@ class Instance:
     def fingerprint(self) -> str:
         """Return the instance's digest. Defaults are left out, so a new key does not change it."""
         config = self.config
-        scoring = (
-            [] if config.model == "mean" else [risk_keys(config.risk), *config.forecast.identity()]
-        )
+        is_mean = config.model == "mean"
+        scoring = [] if is_mean else [risk_keys(config.risk), *config.forecast.identity()]
         lot = [config.offers.lot] if config.is_one_search and config.offers.lot else []
         offers = [plain(config.offers, defaults=False)] if config.bids_blocks else lot
         offers += [config.offers.end_worth] if config.offers.end_worth is not None else []
@@ -165,18 +161,15 @@ def _item_keys(document: Document, key: Key) -> list[Key]:
 
 def _check_size(solvers: int, runs_each: int, document: Document) -> None:
     if solvers > MAX_SOLVERS or solvers * runs_each > MAX_RUNS:
-        raise document.error(
-            ("compare",), f"is past the limit of {MAX_SOLVERS} solvers or {MAX_RUNS:,} runs"
-        )
+        cause = f"is past the limit of {MAX_SOLVERS} solvers or {MAX_RUNS:,} runs"
+        raise document.error(("compare",), cause)
 
 
 def _read_instances(stack: ConfigStack, read: StudyReader) -> Iterator[Instance]:
     document = stack.settings()
     if not (keys := _item_keys(document, _CASES)):
-        yield Instance(
-            stack.case_name() or "case",
-            Config.of(document, stack.case(), read, for_comparison=True),
-        )
+        label = stack.case_name() or "case"
+        yield Instance(label, Config.of(document, stack.case(), read, for_comparison=True))
     for number, key in enumerate(keys, 1):
         choice = document.part(*key)
         label = choice.data
@@ -186,9 +179,8 @@ def _read_instances(stack: ConfigStack, read: StudyReader) -> Iterator[Instance]
             base = rest.get("base")
             label = given or (base if isinstance(base, str) else f"case {number}")
             choice = replace(choice, data=rest)
-        yield Instance(
-            label, Config.of(document, stack.other_case(choice, _CASES), read, for_comparison=True)
-        )
+        case = stack.other_case(choice, _CASES)
+        yield Instance(label, Config.of(document, case, read, for_comparison=True))
 
 
 def _read_setups(base: Config, document: Document) -> Iterator[SolverSetup]:
@@ -217,9 +209,8 @@ def _read_setup(given: Any, key: Key, base: Config, document: Document) -> Solve
         find_solver(given, document, key)
         given = {"solver": given}
     entry = validate(_Entry, document, given, key)
-    hourly, commitment = (
-        _read_stage(entry, key, s, document) for s in (base.hourly, base.commitment)
-    )
+    hourly = _read_stage(entry, key, base.hourly, document)
+    commitment = _read_stage(entry, key, base.commitment, document)
     # As in a config, the whole day takes after the bids unless it has settings of its own.
     day = replace(hourly, name="day", budget=base.day.budget)
     has_own_day = entry.day != _Choice() or (entry.solver and entry.hourly.solver)

@@ -45,9 +45,8 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
             if not chosen:
                 continue
             own = {solver: [r for c in chosen for r in results[c, solver]] for solver in solvers}
-            tests = ranking.compare_pairs(
-                {s: _gaps(own[s], part).reshape(len(chosen), -1) for s in solvers}
-            )
+            gaps = {solver: _gaps(own[solver], part).reshape(len(chosen), -1) for solver in solvers}
+            tests = ranking.compare_pairs(gaps)
             pairs += [Pair(case, part, *test, test.shown) for test in tests]
             summary += [
                 _summarise_solver(case, part, standing, own[standing.solver], target)
@@ -162,9 +161,8 @@ def _make_curve(
     seconds = np.median([outcome.curves[part].seconds for outcome in outcomes], axis=0)
     for step, share in enumerate(BUDGET_SHARES):
         spent = float(evaluations[step]), float(seconds[step])
-        yield CurvePoint(
-            case, part, solver, share, *spent, *_quantiles(gaps[step], (0.5, 0.25, 0.75))
-        )
+        quartiles = _quantiles(gaps[step], (0.5, 0.25, 0.75))
+        yield CurvePoint(case, part, solver, share, *spent, *quartiles)
 
 
 def _find_first_hit(outcome: Outcome, part: Part, target: float) -> int | None:

@@ -22,7 +22,9 @@ class Trial:
 
     @property
     def config(self) -> Config:
-        return replace(self.setup.apply_to(self.instance.config), seed=self.seed)
+        hourly, commitment, day = self.setup.stages
+        config = self.instance.config
+        return replace(config, hourly=hourly, commitment=commitment, day=day, seed=self.seed)
 
     @property
     def identity(self) -> dict[str, Any]:

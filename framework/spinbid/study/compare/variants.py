@@ -43,9 +43,8 @@ class Variants:
         return combinations(axis for axis in self.axes if axis.key[0] in _CASE_KEYS)
 
     def of_stages(self, stages: Sequence[Stage]) -> list[Combination]:
-        return combinations(
-            a for a in self.axes if any(self._has_key(stage, a) for stage in stages)
-        )
+        taken = (axis for axis in self.axes if any(self._has_key(stage, axis) for stage in stages))
+        return combinations(taken)
 
     def check_used(self, stages: Sequence[Stage]) -> None:
         for axis in self.axes:
@@ -63,9 +62,8 @@ class Variants:
         if axis.key[1] == "budget" or axis.key[2] in fields:
             return True
         # A catalogue's keys depend on its algorithm, and so are not known if that varies too.
-        if any(
-            other.key == (stage.name, "options", name) for other in self.axes for name in fields
-        ):
+        varied = [other.key for other in self.axes]
+        if any((stage.name, "options", name) in varied for name in fields):
             return _is_catalogue(stage)
         return _is_catalogue(stage) and not is_unknown_key(str(axis.key[2]), stage.options)
 
