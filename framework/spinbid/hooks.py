@@ -65,7 +65,6 @@ class Registry(Generic[Item]):
     faults: tuple[str, ...]
 
     def explain_unknown(self, name: str) -> str:
-        """Explain why nothing has this name."""
         return "; ".join([f"unknown {self.noun} '{name}'", suggest(name, self.items), *self.faults])
 
 

@@ -22,9 +22,8 @@ def read_chosen_case(choice: Document, folder: Path, files: tuple[Path, ...] = (
         return _merge_with_base(read_yaml(path, name), path.parent, (*files, path.resolve()))
     if not isinstance(choice.data, dict):
         what = "base" if files else "case"
-        raise choice.error(
-            (), f"{what} must be a name, a file or a mapping, got {quote(choice.data)}"
-        )
+        cause = f"{what} must be a name, a file or a mapping, got {quote(choice.data)}"
+        raise choice.error((), cause)
     return _merge_with_base(choice, folder, files)
 
 

@@ -7,7 +7,7 @@ import dis
 import marshal
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import lru_cache
 from hashlib import sha256
 from importlib.machinery import PathFinder
@@ -19,6 +19,7 @@ from typing import Any
 import cloudpickle
 
 from spinbid.search.solver import Solver, installed_solvers
+from spinbid.search.unpackaged import read_source
 from spinbid.tracebacks import is_installed
 
 _CACHED_FUNCTION = type(lru_cache(int))
@@ -39,7 +40,8 @@ class OwnCode:
 
     @property
     def digest(self) -> str:
-        texts = sorted(_read_source(Path(file)) for file in self._files if file)
+        sources = (read_source(Path(file)) or b"" for file in self._files if file)
+        texts = sorted(source.replace(b"\r\n", b"\n") for source in sources)
         return sha256(self._hash.digest() + b"".join(texts)).hexdigest()[:12]
 
     def dumps(self, value: Any) -> bytes:
@@ -164,9 +166,3 @@ def _find_imported_files(code: CodeType) -> Iterator[str]:
                 folders = map(Path, spec.submodule_search_locations or ())
                 yield spec.origin
                 yield from (str(file) for folder in folders for file in folder.rglob("*.py"))
-
-
-def _read_source(file: Path) -> bytes:
-    with suppress(OSError):
-        return file.read_bytes().replace(b"\r\n", b"\n")
-    return b""

@@ -15,6 +15,7 @@ def config_yaml(config: Config) -> str:
     sampling = config.sampling._asdict()
     if config.sampling.seed == config.seed:  # the draws then follow `seed`, also in a repeat
         del sampling["seed"]
+    stages = config.hourly, config.commitment, *config.stages
     resolved = {
         "format": FORMAT,
         "seed": config.seed,
@@ -22,10 +23,7 @@ def config_yaml(config: Config) -> str:
         "scenarios": sampling,
         "risk": plain(config.risk),
         "offers": plain(config.offers),
-        **{
-            stage.name: _stage_keys(stage)
-            for stage in (config.hourly, config.commitment, *config.stages)
-        },
+        **{stage.name: _stage_keys(stage) for stage in stages},
         **config.warm_start_keys(),
         "versions": versions(config.solvers),
         "case": config.forecast.saved_case(config.case),
@@ -34,11 +32,10 @@ def config_yaml(config: Config) -> str:
 
 
 def _stage_keys(stage: Stage) -> dict[str, Any]:
-    options = {
-        name: _escape_interpolation(value) for name, value in stage.keys()["options"].items()
-    }
+    keys = stage.keys()
+    options = {name: _escape_interpolation(value) for name, value in keys["options"].items()}
     solver = stage.solver.name if is_packaged(stage.solver) else str(address_of(stage.solver))
-    return stage.keys() | {"solver": _escape_interpolation(solver), "options": options}
+    return keys | {"solver": _escape_interpolation(solver), "options": options}
 
 
 def _escape_interpolation(value: Any) -> Any:

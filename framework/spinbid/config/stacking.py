@@ -22,11 +22,7 @@ Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
 STAGES = ("hourly", "commitment", "day")
 _CASES = ("compare", "cases")
 _LITERAL: tuple[Key, ...] = (_CASES, ("compare", "solvers"))
-_MAY_BE_OBJECTS: tuple[Key, ...] = (
-    ("warm_start",),
-    ("solver",),
-    *((stage, "solver") for stage in STAGES),
-)
+_MAY_BE_OBJECTS: list[Key] = [("warm_start",), ("solver",), *((s, "solver") for s in STAGES)]
 
 
 class _Layer(NamedTuple):

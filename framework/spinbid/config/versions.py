@@ -17,9 +17,8 @@ _LIBRARIES = ("spinbid", "numpy", "scipy", "numba", "deap", "pymoo", "cma", "ome
 
 def versions(solvers: Iterable[Solver]) -> dict[str, str]:
     """Return the versions of Python, the libraries and the solvers' distributions."""
-    plugins = (
-        distribution(installed_solvers().plugins[s.name]) for s in filter(is_packaged, solvers)
-    )
+    packaged = filter(is_packaged, solvers)
+    plugins = (distribution(installed_solvers().plugins[solver.name]) for solver in packaged)
     return {name: _version(name) for name in ("python", *_LIBRARIES, *plugins)}
 
 

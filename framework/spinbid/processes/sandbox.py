@@ -13,7 +13,7 @@ from collections.abc import Callable
 from concurrent.futures import TimeoutError as FutureTimeoutError
 from typing import Any, Literal, NamedTuple, Self
 
-import cloudpickle
+from cloudpickle import dumps
 from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from spinbid.errors import InputError, SpinbidError, describe
@@ -54,9 +54,7 @@ class Task(NamedTuple):
     ) -> Self:
         if timeout and not prepare:
             prepare = int  # does nothing, but starts the process outside the timeout
-        return cls(
-            cloudpickle.dumps(work), timeout, cloudpickle.dumps(prepare) if prepare else None
-        )
+        return cls(dumps(work), timeout, dumps(prepare) if prepare else None)
 
 
 class Sandboxes:

@@ -32,7 +32,7 @@ class OutOfBoundsError(SolverError):
 
 
 class BudgetSpent(BaseException):
-    """This ends a run. It is no Exception, so that a library's `except Exception` lets it pass."""
+    """A spent budget ends a run, and passes through a library's `except Exception`."""
 
 
 class SolverTraits(Protocol):

@@ -70,9 +70,8 @@ def load_solver(address: Address) -> Solver:
     try:
         module = _load_file(path.resolve()) if address.is_file else _import(address.module)
     except (Exception, SystemExit) as error:
-        raise ValueError(
-            f"{address.module} failed to load: {describe_with_location(error)}"
-        ) from error
+        cause = describe_with_location(error)
+        raise ValueError(f"{address.module} failed to load: {cause}") from error
     if hasattr(module, address.name):
         return as_solver(getattr(module, address.name), address.name)
     if address.module == "__main__":
@@ -130,7 +129,7 @@ def _import(name: str) -> ModuleType:
 def _load_file(path: Path) -> ModuleType:
     """Load a file once, and again only if it or a user's module that it imports is edited."""
     known = _loaded.get(path)
-    if not known or any(_read_source(file) != source for file, source in known.sources.items()):
+    if not known or any(read_source(file) != source for file, source in known.sources.items()):
         known = _loaded[path] = _run_file(path)
     return known.module
 
@@ -152,7 +151,7 @@ def _run_file(path: Path) -> _LoadedFile:
         beside = [name for name in sys.modules.keys() - before if _is_beside(name, path.parent)]
         files = [getattr(sys.modules.pop(name), "__file__", None) for name in beside]
         del sys.modules[_FILE_MODULE]
-    helpers = {Path(file): _read_source(Path(file)) for file in files if file}
+    helpers = {Path(file): read_source(Path(file)) for file in files if file}
     return _LoadedFile(module, helpers | {path: source})
 
 
@@ -170,7 +169,7 @@ def _add_to_path(folder: Path) -> None:
     importlib.invalidate_caches()
 
 
-def _read_source(file: Path) -> bytes | None:
+def read_source(file: Path) -> bytes | None:
     with suppress(OSError):
         return file.read_bytes()
     return None
