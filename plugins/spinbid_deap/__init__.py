@@ -2,32 +2,24 @@
 
 import numpy as np
 
-from spinbid import Search, Solver, hookimpl
+from spinbid import Options, Search, Solver, hookimpl
 from spinbid_deap.options import DeapEsOptions, DeapGaOptions
 
 
-def _run_ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> None:
-    from spinbid_deap.algorithms import run_ga
+def _make_solver(name: str, options: type[Options], method: str, bits: bool = False) -> Solver:
+    """Make the solver that calls the function of that `name` in `algorithms`."""
 
-    run_ga(search, rng, options)
+    def run(search: Search, rng: np.random.Generator, options: Options) -> None:
+        from spinbid_deap import algorithms
 
+        getattr(algorithms, name)(search, rng, options)
 
-def _run_es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None:
-    from spinbid_deap.algorithms import run_es
-
-    run_es(search, rng, options)
+    return Solver(f"deap-{name}", run, options=options, summary=f"DEAP's {method}", bits=bits)
 
 
 @hookimpl
 def spinbid_solvers() -> list[Solver]:
     return [
-        Solver(
-            "deap-ga", _run_ga, options=DeapGaOptions, summary="DEAP's genetic algorithm", bits=True
-        ),
-        Solver(
-            "deap-es",
-            _run_es,
-            options=DeapEsOptions,
-            summary="DEAP's (mu, lambda) evolution strategy",
-        ),
+        _make_solver("ga", DeapGaOptions, "genetic algorithm", bits=True),
+        _make_solver("es", DeapEsOptions, "(mu, lambda) evolution strategy"),
     ]

@@ -32,9 +32,9 @@ class _Individual(list[float]):
         return twin
 
 
-def run_ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> None:
+def ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> None:
     toolbox, size = _make_toolbox(search), len(search.lower)
-    genes = _draw_initial_genes(search, rng, options.population)
+    genes = _draw_genes(search, rng, options.population)
     toolbox.register("select", tools.selTournament, tournsize=options.tournament)
     if search.binary:
         genes = genes.round()
@@ -50,7 +50,7 @@ def run_ga(search: Search, rng: np.random.Generator, options: DeapGaOptions) -> 
     )
 
 
-def run_es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None:
+def es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None:
     toolbox, size = _make_toolbox(search), len(search.lower)
 
     def clip(*individuals: _Individual) -> tuple[_Individual, ...]:
@@ -62,7 +62,7 @@ def run_es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> 
     toolbox.register("select", tools.selBest)
     toolbox.register("mate", lambda *pair: clip(*tools.cxESBlend(*pair, alpha=0.1)))
     toolbox.register("mutate", lambda one: clip(*tools.mutESLogNormal(one, c=1.0, indpb=1.0)))
-    genes = _draw_initial_genes(search, rng, options.offspring).tolist()
+    genes = _draw_genes(search, rng, options.offspring).tolist()
     algorithms.eaMuCommaLambda(
         [_Individual(row, [options.sigma] * size) for row in genes],
         toolbox,
@@ -75,9 +75,7 @@ def run_es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> 
     )
 
 
-def _draw_initial_genes(
-    search: Search, rng: np.random.Generator, count: int
-) -> NDArray[np.float64]:
+def _draw_genes(search: Search, rng: np.random.Generator, count: int) -> NDArray[np.float64]:
     genes = rng.random((count, len(search.lower)))
     if search.start is not None:
         genes[0] = (search.start - search.lower) / (search.upper - search.lower)

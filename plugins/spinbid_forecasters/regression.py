@@ -90,9 +90,8 @@ def _fit_each_period(features: Floats, residuals: Floats) -> Floats:
     from scipy.ndimage import gaussian_filter1d
 
     days, periods = residuals.shape
-    raw = np.stack(
-        [_fit_one_period(features[:, n], residuals[:, n]) for n in range(periods)], axis=1
-    )
+    by_period = [_fit_one_period(features[:, n], residuals[:, n]) for n in range(periods)]
+    raw = np.stack(by_period, axis=1)
     smooth = [gaussian_filter1d(raw, h * periods / 24, 1, mode="nearest") for h in _SMOOTHINGS]
     fits = np.concatenate([raw, *smooth], axis=2)
     return fits @ _weigh_fits(np.abs(fits[:-1] - residuals[..., None]).sum(axis=(0, 1)), days)

@@ -32,9 +32,8 @@ def ga(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
 
 def de(search: Search, rng: np.random.Generator, options: DeOptions) -> None:
     variant = f"DE/{options.selection}/1/bin"
-    _run(
-        DE(options.population, variant=variant, F=options.weight, CR=options.crossover), search, rng
-    )
+    algorithm = DE(options.population, variant=variant, F=options.weight, CR=options.crossover)
+    _run(algorithm, search, rng)
 
 
 def pso(search: Search, rng: np.random.Generator, options: PsoOptions) -> None:

@@ -57,11 +57,12 @@ def find_classes(package: str, base: type) -> dict[str, type]:
     return found
 
 
-def one_of(names: Iterable[str]) -> Any:
-    """Return a type that accepts the names in any letter case. A typo is told the nearest."""
+def read_name(given: dict[str, Any], key: str, names: Iterable[str]) -> str:
+    """Return the name under `key`, which may be in any letter case. A typo is told the nearest."""
     by_lower_case = {name.lower(): name for name in names}
-    any_case = BeforeValidator(lambda given: by_lower_case.get(str(given).lower(), given))
-    return Annotated[Literal[*by_lower_case.values()], any_case]
+    any_case = BeforeValidator(lambda word: by_lower_case.get(str(word).lower(), word))
+    fields: dict[str, Any] = {key: (Annotated[Literal[*by_lower_case.values()], any_case], ...)}
+    return str(create_model(key, **fields).model_validate(given).model_dump()[key])
 
 
 def check_arguments(kind: type, given: dict[str, Any]) -> dict[str, Any]:
@@ -120,7 +121,6 @@ def _operators(role: str) -> dict[str, type]:
 def _check_operator(role: str, given: Any) -> dict[str, Any]:
     """Check an operator that is given as `SBX`, or as `{name: SBX, eta: 20}`."""
     own = dict(given) if isinstance(given, dict) else {"name": given}
-    naming = create_model(role, name=(one_of(_operators(role)), ...))
-    name = naming.model_validate(own).model_dump()["name"]
+    name = read_name(own, "name", _operators(role))
     del own["name"]
     return {"name": name, **check_arguments(_operators(role)[name], own)}

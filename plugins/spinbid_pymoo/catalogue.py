@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from pydantic import create_model
 from pymoo.algorithms.soo.nonconvex.cmaes import CMAES, SimpleCMAES
 from pymoo.core.algorithm import Algorithm
 
@@ -18,7 +17,7 @@ from spinbid_pymoo.arguments import (
     build_arguments,
     check_arguments,
     find_classes,
-    one_of,
+    read_name,
 )
 from spinbid_pymoo.running import bit_operators, cma_settings, run_once
 
@@ -60,8 +59,7 @@ def _check_name(given: Any) -> str:
         for name, reason in reasons.items():
             if name.lower() == word:
                 raise ValueError(f"the algorithm {name} is refused: {reason}")
-    naming = create_model("pymoo", algorithm=(one_of(algorithms()), ...))
-    return str(naming.model_validate({"algorithm": given}).model_dump()["algorithm"])
+    return read_name({"algorithm": given}, "algorithm", algorithms())
 
 
 def run(search: Search, rng: np.random.Generator, name: str, given: dict[str, Any]) -> None:

@@ -30,19 +30,18 @@ class RgaOptions(Options):
 
 def run(search: Search, rng: np.random.Generator, options: RgaOptions) -> None:
     lower, span = search.lower, search.upper - search.lower
-    size = PopulationShape(
-        options.population, len(lower), 1 if search.binary else options.bits
-    )  # (a)
+    bits = 1 if search.binary else options.bits
+    size = PopulationShape(options.population, len(lower), bits)  # (a)
     strings = as_genes(rng.random(size) < 0.5)  # (b)
     if search.start is not None:
-        strings[0] = encode(search.start, lower, span, size.bits)
+        strings[0] = encode(search.start, lower, span, bits)
     # With a row for each string, NumPy takes half the time.
     lower, span = (np.tile(row, (size.strings, 1)) for row in (lower, span))
     generations = math.ceil(search.remaining / options.population)
     progress = np.arange(1, generations + 1) / generations
     for draws in draw_generations(rng, size, *probabilities(options, progress)):  # c.5
         # c.1 to c.3. The search keeps the best string aside; it never rejoins the population.
-        loss = search.evaluate(decode(strings, lower, span, size.bits)).loss
+        loss = search.evaluate(decode(strings, lower, span, bits)).loss
         pool = strings.take(select_winners(loss, draws), axis=0)  # c.4
         strings = cross(pool, draws.swaps) ^ draws.flips  # c.6 and c.7
 

@@ -18,15 +18,13 @@ _DRAWS_AT_ONCE = 2**17
 
 
 class PopulationShape(NamedTuple):
-    """A population has so many strings, each of so many genes."""
-
     strings: int
-    genes: int
+    genes: int  # of each string
     bits: int  # of each gene
 
 
 class RandomDraws(NamedTuple):
-    """These are a generation's draws. The first half of the winners mates with the second."""
+    """Each generation has these draws. The first half of the winners mates with the second."""
 
     first: Indices  # the two strings of each tournament
     second: Indices

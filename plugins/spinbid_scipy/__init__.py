@@ -8,9 +8,8 @@ from spinbid_scipy.arguments import ScipyOptions
 @hookimpl
 def spinbid_solvers() -> list[Solver]:
     summary = "Any global optimiser of SciPy's, with its own arguments"
+    de_summary = "SciPy's differential evolution"
     return [
         Solver("scipy", catalogue.run, options=ScipyOptions, summary=summary),
-        Solver(
-            "scipy-de", de.run, options=de.ScipyDeOptions, summary="SciPy's differential evolution"
-        ),
+        Solver("scipy-de", de.run, options=de.ScipyDeOptions, summary=de_summary),
     ]

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from spinbid import InputError, Search
 from spinbid_scipy.arguments import ScipyOptions
 
-Loss = Callable[[NDArray[np.float64]], float]
+Floats = NDArray[np.float64]
+Loss = Callable[[Floats], float]
 
 _STOPPING_KEYS = {"maxiter", "maxfun", "niter", "niter_success"}
 _STOCHASTIC = {"basinhopping", "differential_evolution", "dual_annealing"}
@@ -45,7 +46,7 @@ def _deferring_errors(loss: Loss) -> Iterator[Loss]:
     """
     raised: list[BaseException] = []
 
-    def quiet(x: NDArray[np.float64]) -> float:
+    def quiet(x: Floats) -> float:
         try:
             return 0.0 if raised else loss(x)
         except BaseException as error:
@@ -64,11 +65,7 @@ def _loss_in_unit_box(search: Search) -> Loss:
 
 
 def _arguments(
-    name: str,
-    given: dict[str, Any],
-    search: Search,
-    rng: np.random.Generator,
-    start: NDArray[np.float64] | None,
+    name: str, given: dict[str, Any], search: Search, rng: np.random.Generator, start: Floats | None
 ) -> dict[str, Any]:
     size, budget = len(search.lower), search.remaining
     box = [(0.0, 1.0)] * size
@@ -87,8 +84,7 @@ def _arguments(
                 )
             return {"ranges": box, "Ns": side}
         case "direct":
-            most = min(budget, _DIRECT_POINTS)
-            return {"bounds": box, "maxfun": most} | given
+            return {"bounds": box, "maxfun": min(budget, _DIRECT_POINTS)} | given
         case "shgo":
             if size > _SHGO_VARIABLES:
                 raise _make_refusal(
