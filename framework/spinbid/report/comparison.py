@@ -6,16 +6,10 @@ from math import comb, isclose
 from textwrap import fill
 
 from spinbid.report.tables import WIDTH, Heading, TextTable, escape
-from spinbid.results.comparison import (
-    LEVEL,
-    ComparedCase,
-    Comparison,
-    Summary,
-)
+from spinbid.results.comparison import LEVEL, ComparedCase, Comparison, Summary
 
 _SHARES = (0.001, 0.01, 0.1)  # of the budget: where tables show the anytime curves
 _STAGES = {"day": "", "hourly": " of the bids alone", "commitment": " of the schedule alone"}
-
 
 _Block = Heading | TextTable | str
 

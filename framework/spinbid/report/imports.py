@@ -20,9 +20,8 @@ def format_imported(imported: Imported) -> str:
     ]
     header = ["Unit", "Minimum MW", "Capacity", "Cost a MWh at full load", "Must run"]
     table = TextTable(header, rows, {"Unit", "Must run"}).as_text()
-    return "\n\n".join(
-        filter(None, [table, _notes(imported.notes), "Choose ours with --unit NAME."])
-    )
+    paragraphs = [table, _notes(imported.notes), "Choose ours with --unit NAME."]
+    return "\n\n".join(filter(None, paragraphs))
 
 
 def format_fitted(fitted: Fitted) -> str:
@@ -41,27 +40,16 @@ def format_fitted(fitted: Fitted) -> str:
         ]
         for fit in fitted.fits
     ]
-    header = [
-        "Rival",
-        "Market",
-        "Offers",
-        "Flat",
-        "Periods",
-        "Intercept",
-        "Slope",
-        "MW",
-        "Error",
-        "R²",
-    ]
+    words = ["Rival", "Market"]
+    header = [*words, "Offers", "Flat", "Periods", "Intercept", "Slope", "MW", "Error", "R²"]
     legend = (
         "± is the standard deviation over all offers. Periods counts those with a belief of their "
         "own. Error is the typical distance in price between the steps and their line."
     )
-    table = TextTable(header, rows, {"Rival", "Market"}).as_text()
+    table = TextTable(header, rows, words).as_text()
     return f"{table}\n{fill(legend, WIDTH)}\n\n{_notes(fitted.notes)}"
 
 
 def _notes(notes: Iterable[str]) -> str:
-    return "\n".join(
-        fill(note, WIDTH, initial_indent="- ", subsequent_indent="  ") for note in notes
-    )
+    bullets = (fill(note, WIDTH, initial_indent="- ", subsequent_indent="  ") for note in notes)
+    return "\n".join(bullets)

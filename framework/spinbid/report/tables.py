@@ -36,10 +36,8 @@ class TextTable(NamedTuple):
             )
         for row in rows:
             table.add_row(*map(Text, row))  # as Text, so that brackets in a name are not markup
-        console = Console(
-            file=(text := io.StringIO()), width=WIDTH, color_system=None, force_jupyter=False
-        )
-        console.print(table)
+        text = io.StringIO()
+        Console(file=text, width=WIDTH, color_system=None, force_jupyter=False).print(table)
         return "\n".join(line.rstrip() for line in text.getvalue().replace("─", "-").splitlines())
 
     def as_markdown(self) -> str:

@@ -28,8 +28,7 @@ class Run:
         evaluations: The evaluations spent on all the run's searches.
         hourly_gap: The gap of the solver's bids, with their exact commitment.
         commitment_gap: The gap of the solver's schedule for the reference's bids.
-        evaluations_to_target: The evaluations spent until the run was on target; None if it never
-            was.
+        evaluations_to_target: The evaluations spent until it was on target; None if it never was.
         seconds: The time spent inside searches, on one thread. A process's first run also pays for
             importing the solver's library.
         seconds_to_target: The time in searches until the run was on target; None if it never was.

@@ -26,9 +26,12 @@ _LINEAR_BELOW = 1e-3  # per cent; the scale of gaps is linear below this, so tha
 
 
 class _SolverStyle(NamedTuple):
-    colour: str
-    dashes: str
+    color: str  # the fields have matplotlib's names
+    linestyle: str
     marker: str
+
+
+_Styles = dict[str, _SolverStyle]  # by solver
 
 
 def charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
@@ -47,22 +50,18 @@ def charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
             yield f"time-{number}", _draw_time(comparison, case.case, scale, styles)
 
 
-def _draw_ranking(comparison: Comparison, styles: dict[str, _SolverStyle]) -> Chart:
+def _draw_ranking(comparison: Comparison, styles: _Styles) -> Chart:
     rows = summary_rows(comparison, None)
     figure, axes = canvas("Chance that a run beats another solver's", "", len(rows))
-    axes.barh(
-        range(len(rows)),
-        [row.wins or 0 for row in rows],
-        0.7,
-        color=[styles[row.solver].colour for row in rows],
-    )
+    colours = [styles[row.solver].color for row in rows]
+    axes.barh(range(len(rows)), [row.wins or 0 for row in rows], 0.7, color=colours)
     _name_rows(axes, [f"{row.rank}. {short(row.solver)}" for row in rows])
     axes.set_xlim(0, 1)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     return Chart("Ranking", "A rank is 1 plus the solvers that are shown to be better.", figure)
 
 
-def _draw_anytime(comparison: Comparison, case: str, styles: dict[str, _SolverStyle]) -> Chart:
+def _draw_anytime(comparison: Comparison, case: str, styles: _Styles) -> Chart:
     figure, axes = canvas("Evaluations, in all searches of the day", _GAP)
     drawn, shown = {}, []
     # A reference has no curve, and its one point would squeeze the others into a corner.
@@ -77,17 +76,9 @@ def _draw_anytime(comparison: Comparison, case: str, styles: dict[str, _SolverSt
             spent = [point.evaluations for point in points]
             quartiles = [(p.lower_quartile, p.median, p.upper_quartile) for p in points]
             low, middle, high = 100 * np.array(quartiles, float).T
-            axes.fill_between(spent, low, high, color=style.colour, alpha=0.15, lw=0)
-            (drawn[solver],) = axes.plot(
-                spent,
-                middle,
-                color=style.colour,
-                ls=style.dashes,
-                marker=style.marker,
-                markevery=[-1],
-                ms=5,
-                lw=1.4,
-            )
+            axes.fill_between(spent, low, high, color=style.color, alpha=0.15, lw=0)
+            look = style._asdict()
+            (drawn[solver],) = axes.plot(spent, middle, **look, markevery=[-1], ms=5, lw=1.4)
             shown += [low, high, middle]
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter(make_tick_formatter())
@@ -100,20 +91,16 @@ def _draw_anytime(comparison: Comparison, case: str, styles: dict[str, _SolverSt
     return Chart("Anytime curves", caption, figure)
 
 
-def _draw_gaps(
-    comparison: Comparison, case: str, scale: float, styles: dict[str, _SolverStyle]
-) -> Chart:
+def _draw_gaps(comparison: Comparison, case: str, scale: float, styles: _Styles) -> Chart:
     rows = summary_rows(comparison, case)
     figure, axes = canvas(_GAP, "", len(rows))
     shown = []
     for place, row in enumerate(rows):
-        gaps, style = (
-            _find_gaps_and_seconds(comparison, case, row.solver)[0] / scale,
-            styles[row.solver],
-        )
+        gaps = _find_gaps_and_seconds(comparison, case, row.solver)[0] / scale
+        style = styles[row.solver]
         if len(gaps):
             spread = np.linspace(-0.2, 0.2, len(gaps) + 2)[1:-1]
-            axes.plot(gaps, place + spread, style.marker, color=style.colour, ms=4, alpha=0.8)
+            axes.plot(gaps, place + spread, style.marker, color=style.color, ms=4, alpha=0.8)
             axes.vlines(np.median(gaps), place - 0.38, place + 0.38, color="black", lw=1.2)
             shown.append(gaps)
     _name_rows(axes, [short(row.solver) for row in rows])
@@ -121,9 +108,7 @@ def _draw_gaps(
     return Chart("Gaps of all runs", "One mark for each seed, and a bar at the median.", figure)
 
 
-def _draw_time(
-    comparison: Comparison, case: str, scale: float, styles: dict[str, _SolverStyle]
-) -> Chart:
+def _draw_time(comparison: Comparison, case: str, scale: float, styles: _Styles) -> Chart:
     figure, axes = canvas("Time in searches (seconds)", _GAP)
     drawn, shown = {}, []
     for solver, style in styles.items():
@@ -131,7 +116,7 @@ def _draw_time(
         if len(gaps):
             shown.append(np.median(gaps) / scale)
             (drawn[solver],) = axes.plot(
-                np.median(seconds), shown[-1], style.marker, color=style.colour, ms=8
+                np.median(seconds), shown[-1], style.marker, color=style.color, ms=8
             )
     low, high = np.log10(np.maximum(axes.dataLim.intervalx, 1e-6))
     axes.set(xscale="log", xlim=(10 ** np.floor(low - 0.05), 10 ** np.ceil(high + 0.05)))

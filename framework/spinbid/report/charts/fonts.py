@@ -13,9 +13,7 @@ from matplotlib.text import Text
 def add_fallbacks(figure: Figure) -> None:
     """Give each text the installed fonts that have its other characters."""
     for text in figure.findobj(Text):
-        if found := {
-            family for char in _find_missing_glyphs(text) if (family := _family_with(char))
-        }:
+        if found := set(filter(None, map(_family_with, _find_missing_glyphs(text)))):
             text.set_fontfamily([*text.get_fontfamily(), *sorted(found)])
 
 

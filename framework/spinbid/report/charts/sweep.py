@@ -43,9 +43,8 @@ def _draw_lines(sweep: Sweep, along: str) -> Chart:
     for rows, colour, marker in zip(series.values(), PALETTE, _MARKERS, strict=False):
         profits = np.array([row.total_profit for row in rows], float)
         size = 5 if len(rows) < 30 else 2
-        lines += axes.plot(
-            [r.values[along] for r in rows], profits, c=colour, marker=marker, ms=size
-        )
+        values = [row.values[along] for row in rows]
+        lines += axes.plot(values, profits, c=colour, marker=marker, ms=size)
     is_whole = all(isinstance(row.values[along], int) for row in sweep.rows)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=is_whole, steps=[1, 2, 2.5, 5, 10]))
     axes.xaxis.set_major_formatter(make_tick_formatter())
