@@ -131,7 +131,7 @@ def _effort_table(comparison: Comparison, case: str) -> TextTable:
         ]
         for row in summary_rows(comparison, case)
     ]
-    header = ["Solver", "On target", "Evaluations to it", "Seconds to it"]
+    header = ["Solver", "On target", "Evaluations to target", "Seconds to target"]
     return TextTable([*header, *(f"At {100 * share:g}%" for share in _SHARES)], rows, {"Solver"})
 
 

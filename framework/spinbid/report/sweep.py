@@ -8,8 +8,8 @@ from spinbid.results.sweep import Sweep, SweepRow
 from spinbid.results.wording import name_value, name_values
 
 LEGEND = (
-    "Profit is after switching, and Gap is what the reference plan would earn on top. Running "
-    "counts\nperiods, and Dispatch is the least chance of an award in any of them."
+    "Profit is after start/stop costs, and Gap is what the reference plan would earn on top.\n"
+    "Running counts periods, and Dispatch is the least chance of an award in any of them."
 )
 
 _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
