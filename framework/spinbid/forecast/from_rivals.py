@@ -64,7 +64,7 @@ class RivalForecast(Forecast):
 
     def limit_out_of_sample(self, count: int) -> Forecast:
         fewer = min(self._sampling.fresh_draws, count)
-        return RivalForecast(self._case, self._sampling._replace(fresh_draws=fewer))
+        return RivalForecast(self._case, self._sampling._replace(fresh_draws=fewer), self.starts)
 
     def _find_dispatched(self, period: Period, line: Line) -> Flags:
         def in_batch(shocks: OutOfSampleShocks) -> Flags:

@@ -9,7 +9,6 @@ from spinbid.arrays import Floats
 from spinbid.case import Case, over
 from spinbid.config.bid_tables import read_bids
 from spinbid.config.run import Config
-from spinbid.forecast.in_columns import make_periods
 from spinbid.market.columns import Periods
 from spinbid.planning.feasibility import check_limits, check_supply
 from spinbid.planning.portfolio import Portfolio
@@ -23,7 +22,7 @@ class Fleet:
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio, self.config = portfolio, (config := portfolio.config)
         # These periods have the whole capacity, and the auctions that all units share.
-        self.company = make_periods(config.forecast, config.case).for_corridors()
+        self.company = config.forecast.in_columns(config.case).for_corridors()
         check_supply(self.company, config)
 
     @cached_property

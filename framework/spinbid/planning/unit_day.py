@@ -10,7 +10,6 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import Unit
 from spinbid.config.run import Config
-from spinbid.forecast.in_columns import make_periods
 from spinbid.lazy import LazySequence
 from spinbid.market.columns import Periods
 from spinbid.market.period import Period
@@ -46,7 +45,7 @@ class UnitDay:
     ) -> Self:
         """Take the forecast's periods, unless some are given."""
         if periods is None:
-            periods = make_periods(config.forecast, config.case)
+            periods = config.forecast.in_columns(config.case)
             periods = periods.for_corridors() if config.ramps_bind else periods
         check_supply(periods, config)
         return cls(config, Periods.of(periods), progress)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Generic, NamedTuple, Protocol
+from typing import Generic, NamedTuple
 
 from spinbid.arrays import Floats
 from spinbid.config.run import Config
@@ -14,19 +14,14 @@ from spinbid.planning.outcome import DayOutcome, Trading
 from spinbid.planning.plan_warnings import warn_of_unused_budgets
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.posed import PosedProblem, Rows, SearchSetup
+from spinbid.problems.blocks.groups import SeparateGroups
+from spinbid.problems.joint.problem import JointProblem
 from spinbid.problems.proof import Bids, Reference
 from spinbid.progress import Progress, no_progress
 from spinbid.results.plan import Effort, PeriodPlan, Plan
-from spinbid.search.problem import Problem
 from spinbid.search.solving import SearchResult
 
 UnitPeriods = Sequence[tuple[PeriodPlan, ...]]  # for each unit, in the planning order
-
-
-class DayProblem(Problem, Protocol):
-    @property
-    def best_value(self) -> float | None:
-        """This is the optimum's value, or None if no day was found to be feasible."""
 
 
 class SearchReport(NamedTuple):
@@ -54,7 +49,7 @@ class Route(ABC, Generic[Bids]):
 
     @property
     @abstractmethod
-    def problem(self) -> DayProblem:
+    def problem(self) -> JointProblem | SeparateGroups:
         """This is the whole day as one problem."""
 
     @abstractmethod
