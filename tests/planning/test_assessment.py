@@ -53,3 +53,13 @@ def test_a_shortage_names_its_mw_and_all_its_periods(evaluate):
     )
     with pytest.raises(spinbid.InputError, match=f"reserve_requirement: {message}"):
         evaluate(market, UNIT, [bid | {"period": period} for period in (1, 2)])
+
+
+def test_a_bid_in_an_outage_leaves_the_next_period_a_start(evaluate):
+    # No limit is set on a start, so reserve fills the 100 - 60 MW. From a running period at
+    # 0 MW, the ramp of 20 would leave it none.
+    market = {"price": [30] * 3, "reserve_price": [5] * 3}
+    unit = UNIT | {"capacity": [100, 0, 100], "ramp": {"up": 20, "binding": True}}
+    bid = AT_COST | {"reserve_intercept": 0, "reserve_slope": 0, "energy_max": 60}
+    periods, _ = evaluate(market, unit, [bid | {"period": period} for period in (1, 2, 3)])
+    assert (periods[2].energy.award, periods[2].reserve.award) == (60, 40)

@@ -206,7 +206,8 @@ class DayLimits:
         is_made = ~np.isnan(rows[:, 0])
         low = np.fmin(np.fmax(rows[:, LOW], self.min_output), self.capacity)
         high = np.fmax(np.fmin(rows[:, HIGH], self.capacity), low)
-        top = np.maximum(self.tops(is_made, low), high) if has_corridors(rows) else self.capacity
+        running = is_made & (self.capacity > 0)  # an outage is a stop, whatever is bid in it
+        top = np.maximum(self.tops(running, low), high) if has_corridors(rows) else self.capacity
         return np.where(is_made[:, None], np.column_stack([rows[:, LINES], low, high, top]), np.nan)
 
 
