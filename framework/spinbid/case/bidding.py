@@ -5,7 +5,8 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from spinbid.case.per_period import Amounts, Figure, Signed, check_order, figure_or
-from spinbid.io.validation import LARGEST, Schema
+from spinbid.io.numbers import LARGEST
+from spinbid.io.validation import Schema
 
 
 class Range(Schema):

@@ -6,8 +6,9 @@ from pydantic import AfterValidator, Field, model_validator
 
 from spinbid.case.rivals import Market
 from spinbid.errors import quote
+from spinbid.io.numbers import LARGEST
 from spinbid.io.table_keys import Date, Text, Texts, TimeKeys, TimeNames, Where
-from spinbid.io.validation import LARGEST, FieldError, Schema
+from spinbid.io.validation import FieldError, Schema
 
 MAX_WINDOW = 3660
 

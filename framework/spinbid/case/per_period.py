@@ -10,7 +10,8 @@ from pydantic import BaseModel, PlainValidator
 
 from spinbid.arrays import Floats, Indices
 from spinbid.io.document import Key
-from spinbid.io.validation import LARGEST, FieldError, number
+from spinbid.io.numbers import LARGEST
+from spinbid.io.validation import FieldError, number
 
 MAX_PERIODS = 10_000
 MAX_PRICES = 366 * 96  # the periods of a price-taker: a year of quarter-hours

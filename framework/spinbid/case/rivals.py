@@ -17,7 +17,8 @@ from spinbid.case.per_period import (
     figure_or,
     read_figure,
 )
-from spinbid.io.validation import LARGEST, FieldError, Schema
+from spinbid.io.numbers import LARGEST
+from spinbid.io.validation import FieldError, Schema
 
 MAX_RIVALS = 10_000
 

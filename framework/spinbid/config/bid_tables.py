@@ -14,6 +14,7 @@ from spinbid.case import Case
 from spinbid.config.unit_tables import split_by_unit, unit_column
 from spinbid.errors import InputError, quote
 from spinbid.forecast.forecast import Forecast
+from spinbid.io.numbers import LARGEST
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.tables.in_memory import (
     flatten_to_cells,
@@ -22,7 +23,7 @@ from spinbid.io.tables.in_memory import (
     table_from_records,
 )
 from spinbid.io.tables.table import Table, read_table
-from spinbid.io.validation import LARGEST, number, read_result
+from spinbid.io.validation import number, read_result
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, ROW_LENGTH
 from spinbid.results.plan import Plan, has_several_units, rows_by_unit, unit_plans
 from spinbid.results.saving import BID_COLUMNS, BIDS, CORRIDOR_COLUMNS, ENERGY_COLUMNS

@@ -15,6 +15,7 @@ from spinbid.config.bid_tables import check_cell, settle_decimal_mark
 from spinbid.config.run import Config
 from spinbid.config.unit_tables import split_by_unit, unit_column
 from spinbid.errors import InputError
+from spinbid.io.numbers import LARGEST
 from spinbid.io.records import flat
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.tables.in_memory import (
@@ -24,7 +25,7 @@ from spinbid.io.tables.in_memory import (
     table_from_records,
 )
 from spinbid.io.tables.table import Table, read_table
-from spinbid.io.validation import LARGEST, read_result
+from spinbid.io.validation import read_result
 from spinbid.market.blocks import Group
 from spinbid.results.plan import Plan
 from spinbid.results.saving import BLOCKS, holds_blocks, mw_columns

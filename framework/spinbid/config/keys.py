@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from spinbid.case.per_period import check_order
+from spinbid.io.numbers import LARGEST
 from spinbid.io.table_keys import TableKeys
-from spinbid.io.validation import FORMAT, LARGEST, Format, Schema, number
+from spinbid.io.validation import FORMAT, Format, Schema, number
 
 MAX_BUDGET, MAX_BLOCKS = 10**9, 100
 Budget = Annotated[int, BeforeValidator(partial(number, low=1, high=MAX_BUDGET))]

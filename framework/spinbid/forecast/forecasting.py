@@ -15,7 +15,7 @@ from spinbid.forecast.forecaster import Forecaster, Past, PriceScenarios, instal
 from spinbid.forecast.window import Window, name_days
 from spinbid.importers.histories.history import History, PastDay
 from spinbid.io.document import Document
-from spinbid.io.validation import LARGEST
+from spinbid.io.numbers import LARGEST
 from spinbid.tracebacks import describe_with_location
 
 RECENT, GIVEN = "recent", "given"

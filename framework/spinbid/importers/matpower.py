@@ -10,7 +10,7 @@ from numpy.polynomial import Polynomial
 
 from spinbid.errors import InputError, quote
 from spinbid.importers.system import Generator, Piecewise, System
-from spinbid.io.validation import LARGEST
+from spinbid.io.numbers import LARGEST
 
 # Columns, from 0.
 _BUS, _BUS_TYPE, _LOAD = 0, 1, 2

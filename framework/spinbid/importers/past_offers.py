@@ -12,6 +12,7 @@ from pydantic import Field
 from spinbid.arrays import Floats
 from spinbid.case import MARKETS, Market
 from spinbid.errors import InputError, warn
+from spinbid.io.numbers import LARGEST
 from spinbid.io.table_keys import TableFile, Text, Texts, TimeKeys, TimeNames, Where, filters
 from spinbid.io.tables.header import name_of
 from spinbid.io.tables.table import Table
@@ -21,7 +22,7 @@ from spinbid.io.times.clocks import DAY_MINUTES
 from spinbid.io.times.lengths import StatedMinutes
 from spinbid.io.times.repeats import warn_of_merged_rows
 from spinbid.io.times.stamps import Stamp, stamp_auction_rows
-from spinbid.io.validation import FORMAT, LARGEST, Format, Schema
+from spinbid.io.validation import FORMAT, Format, Schema
 
 _BAND = "{n}"
 

@@ -9,7 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from spinbid.case.per_period import MAX_PERIODS
 from spinbid.importers.system import Generator, Piecewise, System
 from spinbid.io.document import Document
-from spinbid.io.validation import LARGEST, parse_json, validate
+from spinbid.io.numbers import LARGEST
+from spinbid.io.validation import parse_json, validate
 
 _Amount = Annotated[float, Field(ge=0, le=LARGEST)]
 _Hours = Annotated[tuple[_Amount, ...], Field(min_length=1, max_length=MAX_PERIODS)]

@@ -22,7 +22,7 @@ from pydantic_core import ErrorDetails
 from spinbid.errors import InputError, quote, suggest
 from spinbid.io import numbers
 from spinbid.io.document import Document, Key
-from spinbid.io.numbers import LARGEST as LARGEST
+from spinbid.io.numbers import LARGEST
 from spinbid.io.tables.header import tidy
 from spinbid.io.text import read_text
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from spinbid.errors import InputError, describe, quote
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
+from spinbid.io.numbers import LARGEST
 from spinbid.io.times.clocks import DAY_MINUTES, Clock, market_zones, period_starts
-from spinbid.io.validation import LARGEST
 
 _PARTS_OF_AN_HOUR = (60, 30, 20, 15, 10, 5)
 

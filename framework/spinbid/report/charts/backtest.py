@@ -15,9 +15,9 @@ from spinbid.report.charts.style import (
     PALETTE,
     RED,
     Chart,
+    CommonUnitFormatter,
     canvas,
     legend,
-    make_tick_formatter,
 )
 from spinbid.results.backtest import Backtest
 
@@ -46,7 +46,7 @@ def _draw_cumulative(backtest: Backtest) -> Chart:
         lines += axes.plot([days[0] - 1, *days], profits, color=colour, ls=dashes, lw=2)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.xaxis.set_major_formatter(DateFormatter("%d %b" if len(days) < 300 else "%b %Y"))  # type: ignore[no-untyped-call]
-    axes.yaxis.set_major_formatter(make_tick_formatter())
+    axes.yaxis.set_major_formatter(CommonUnitFormatter())
     legend(figure, lines, list(titles(backtest).values()))
     return Chart("Cumulative profit", "After the start-ups that really happened.", figure)
 
@@ -63,6 +63,6 @@ def _draw_worst_days(backtest: Backtest) -> Chart:
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
     axes.xaxis.set_major_locator(MaxNLocator(5))
-    axes.xaxis.set_major_formatter(make_tick_formatter())
+    axes.xaxis.set_major_formatter(CommonUnitFormatter())
     caption = "A start-up may fall on another day under foresight, which shifts its cost."
     return Chart("Where the plan lost most against foresight", caption, figure)

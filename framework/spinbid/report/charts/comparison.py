@@ -11,9 +11,9 @@ from spinbid.report.charts.style import (
     GREY,
     PALETTE,
     Chart,
+    CommonUnitFormatter,
     canvas,
     legend,
-    make_tick_formatter,
     short,
 )
 from spinbid.report.comparison import summary_rows
@@ -81,7 +81,7 @@ def _draw_anytime(comparison: Comparison, case: str, styles: _Styles) -> Chart:
             (drawn[solver],) = axes.plot(spent, middle, **look, markevery=[-1], ms=5, lw=1.4)
             shown += [low, high, middle]
     axes.set_xscale("log")
-    axes.xaxis.set_major_formatter(make_tick_formatter())
+    axes.xaxis.set_major_formatter(CommonUnitFormatter())
     axes.xaxis.set_minor_formatter(NullFormatter())
     _set_gap_scale(axes, "y", np.concatenate(shown), comparison.target)
     legend(figure, list(drawn.values()), list(drawn))
@@ -120,7 +120,7 @@ def _draw_time(comparison: Comparison, case: str, scale: float, styles: _Styles)
             )
     low, high = np.log10(np.maximum(axes.dataLim.intervalx, 1e-6))
     axes.set(xscale="log", xlim=(10 ** np.floor(low - 0.05), 10 ** np.ceil(high + 0.05)))
-    axes.xaxis.set_major_formatter(make_tick_formatter())
+    axes.xaxis.set_major_formatter(CommonUnitFormatter())
     axes.xaxis.set_minor_formatter(NullFormatter())
     _set_gap_scale(axes, "y", np.array(shown), comparison.target)
     legend(figure, list(drawn.values()), list(drawn))

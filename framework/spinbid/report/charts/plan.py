@@ -18,9 +18,9 @@ from spinbid.report.charts.style import (
     PALETTE,
     RED,
     Chart,
+    CommonUnitFormatter,
     canvas,
     legend,
-    make_tick_formatter,
 )
 from spinbid.report.tables import money
 from spinbid.results.plan import Plan, PriceBand, Survey, has_several_units, unit_plans
@@ -65,7 +65,7 @@ def _make_period_axes(plan: Plan, label: str) -> tuple[Figure, Axes, Any]:
     edges = np.arange(len(plan.periods) + 1) + 0.5
     axes.set_xlim(edges[0], edges[-1])
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
-    axes.yaxis.set_major_formatter(make_tick_formatter())
+    axes.yaxis.set_major_formatter(CommonUnitFormatter())
     axes.grid(axis="x", visible=False)
     return figure, axes, edges
 
@@ -205,7 +205,7 @@ def _draw_offer(plan: Plan, survey: Survey, number: int) -> Chart:
         ends = planned.energy_min, planned.energy_max
         drawn["Corridor"] = axes.axvspan(*ends, color=_SKY, alpha=0.5, lw=1.5, zorder=0.5)  # type: ignore[assignment]
     drawn["Mean outcome"] = axes.plot(offer.award, offer.price or 0, "o", color=RED)[0]
-    axes.yaxis.set_major_formatter(make_tick_formatter())
+    axes.yaxis.set_major_formatter(CommonUnitFormatter())
     legend(figure, list(drawn.values()), list(drawn))
     caption = "Residual demand is the median price if the unit sold that much."
     caption += _describe_band(low, high)

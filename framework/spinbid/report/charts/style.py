@@ -77,7 +77,7 @@ def short(label: str) -> str:
     return label if len(label) <= 22 else f"{label[:12]}…{label[-9:]}"
 
 
-class _CommonUnitFormatter(Formatter):
+class CommonUnitFormatter(Formatter):
     """This formats all ticks of an axis in one unit, so that 7,500 does not stand beside 10k."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
@@ -87,10 +87,6 @@ class _CommonUnitFormatter(Formatter):
         largest = max(map(abs, values), default=0)
         size, mark = next(((size, mark) for at, size, mark in _UNITS if largest >= at), (1, ""))
         return [f"{v / size:,.6g}{mark}".replace("-", "−") if v else "0" for v in values]
-
-
-def make_tick_formatter() -> Formatter:
-    return _CommonUnitFormatter()
 
 
 def image(figure: Figure, kind: str, salt: str = "") -> bytes:

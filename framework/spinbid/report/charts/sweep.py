@@ -10,9 +10,9 @@ from spinbid.report.charts.style import (
     BLUE,
     PALETTE,
     Chart,
+    CommonUnitFormatter,
     canvas,
     legend,
-    make_tick_formatter,
     short,
 )
 from spinbid.report.sweep import is_numeric
@@ -47,8 +47,8 @@ def _draw_lines(sweep: Sweep, along: str) -> Chart:
         lines += axes.plot(values, profits, c=colour, marker=marker, ms=size)
     is_whole = all(isinstance(row.values[along], int) for row in sweep.rows)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=is_whole, steps=[1, 2, 2.5, 5, 10]))
-    axes.xaxis.set_major_formatter(make_tick_formatter())
-    axes.yaxis.set_major_formatter(make_tick_formatter())
+    axes.xaxis.set_major_formatter(CommonUnitFormatter())
+    axes.yaxis.set_major_formatter(CommonUnitFormatter())
     caption = "Each point is a plan."
     if others:
         legend(figure, lines, list(series)[: len(lines)])
@@ -65,7 +65,7 @@ def _draw_dots(sweep: Sweep) -> Chart:
     axes.set_yticks(range(len(rows)), [short(_label(row, sweep.varied)) for row in rows])
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.xaxis.set_major_locator(MaxNLocator(4))
-    axes.xaxis.set_major_formatter(make_tick_formatter())
+    axes.xaxis.set_major_formatter(CommonUnitFormatter())
     cut = f" The first {len(rows)} are drawn." if len(rows) < len(sweep.rows) else ""
     return Chart(f"Profit by {', '.join(sweep.varied)}", f"Each point is a plan.{cut}", figure)
 
