@@ -1,4 +1,4 @@
-"""Choose a case's route. Planning asks nowhere else what kind of case it is."""
+"""Choose a case's route, which the commands then ask for its problem and its settlement."""
 
 from typing import Any
 
