@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 
 import pytest
@@ -8,12 +9,20 @@ import spinbid
 from spinbid.threads import interruptibly
 
 
-def test_an_interrupt_ends_the_wait_for_a_call_that_goes_on():
+@pytest.fixture
+def interrupts():
+    """Heed Ctrl-C, which a job that a shell starts in the background ignores."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_an_interrupt_ends_the_wait_for_a_call_that_goes_on(interrupts):
     may_end = threading.Event()
 
     def stuck():
         _thread.interrupt_main()
-        may_end.wait()
+        may_end.wait(timeout=30)
 
     with pytest.raises(KeyboardInterrupt):
         interruptibly(stuck)
