@@ -11,18 +11,24 @@ from spinbid.planning.unit_day import UnitDay
 from spinbid.results.plan import PeriodSurvey, PriceBand, Survey
 
 
-def make_survey(units: Sequence[UnitDay], periods: Sequence[PeriodSurvey]) -> Survey:
-    """Add the company's limits to each period's bands. Several units have no one minimum."""
+def make_survey(
+    units: Sequence[UnitDay], periods: Sequence[PeriodSurvey], omit_if_uniform: bool = False
+) -> Survey:
+    """Add the company's limits to each period's bands. Several units have no one minimum.
+
+    With `omit_if_uniform`, limits that are the same all day are stated only for the day.
+    """
     config, limits = units[0].config, [day.periods.columns.parameters for day in units]
     capacity = np.sum([own.capacity for own in limits], axis=0)
     minimum = limits[0].min_output if len(units) == 1 else np.zeros(len(periods))
     ends = list(zip(minimum.tolist(), capacity.tolist(), strict=True))
-    if len(set(ends)) > 1:
+    if len(set(ends)) > 1 or not omit_if_uniform:
         periods = [
             replace(period, min_output=least, capacity=most)
             for period, (least, most) in zip(periods, ends, strict=True)
         ]
-    rivals, (least, most) = tuple(r.name for r in config.case.rivals), ends[capacity.argmax()]
+    least, most = minimum.item(capacity.argmax()), sum(own.capacity.max().item() for own in limits)
+    rivals = tuple(rival.name for rival in config.case.rivals)
     return Survey(config.forecast.period_minutes, least, most, rivals, tuple(periods))
 
 

@@ -107,7 +107,7 @@ def add_step_offers(market: DayMarket, plan: Plan) -> Plan:
         plan,
         warnings=tuple(dict.fromkeys([*plan.warnings, *_warn_of_misses(dispatch)])),
         steps=StepOffers(of_lines, of_steps, of_lines - of_steps, least_dispatch, tuple(steps)),
-        survey=make_survey(market.units, surveys),
+        survey=make_survey(market.units, surveys, omit_if_uniform=len(market.units) == 1),
     )
 
 
