@@ -20,7 +20,7 @@ RIVAL = {
 def settle(bid, **changes):
     case = simple(reserve_requirement=50, reserve_utilisation=0.5, rivals=[RIVAL]) | changes
     problem = hourly_bid(simple(**case))
-    energy, reserve, profit, _ = problem.model.settle(problem.period.bid(np.array(bid, float)))
+    energy, reserve, profit, *_ = problem.model.settle(problem.period.bid(np.array(bid, float)))
     return np.ravel([*energy, *reserve, profit]).tolist()
 
 

@@ -134,7 +134,8 @@ class FigureColumn:
         if self.series.fill and not self.series.time:
             last_days = {own[0].row: wall.day for (wall, _), own in zip(periods, held, strict=True)}
             warn_of_expired_rows(self._table, last_days, self.series.day_first)
-        if self.key[-1] == "linear" and not values.all():
+        is_cost = self.key[-1] == "linear" or self.key[-2:] == ("fuel", "price")
+        if is_cost and not values.all():
             self._warn_of_zero_costs([wall.day for wall, _ in periods], values)
         return [self._scale_to_peak(values[first:end]) for first, end in pairwise(ends)]
 

@@ -1,5 +1,6 @@
 """This module defines the cost of an hour's running."""
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any, NamedTuple, Self
@@ -7,9 +8,11 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from spinbid.arrays import Floats
 from spinbid.case.per_period import (
     Amount,
     Amounts,
+    Figure,
     Price,
     Signed,
     Slots,
@@ -50,6 +53,38 @@ class CostCurve(NamedTuple):
     quadratic: float
     kinks: tuple[Kink, ...] = ()  # only where there is no quadratic term
 
+    @classmethod
+    def of(
+        cls,
+        no_load: Figure,
+        segments: Sequence[tuple[float, Figure]],
+        quadratic: Figure,
+        slot: Slots,
+    ) -> Self:
+        """Make a slot's curve from figures. Each segment has its last MW and its marginal cost."""
+        value = partial(value_in, slots=slot)
+        kinks = tuple(
+            Kink(value(end), value(later) - value(marginal))
+            for (end, marginal), (_, later) in pairwise(segments)
+        )
+        return cls(value(no_load), value(segments[0][1]), value(quadratic), kinks)
+
+    def plus(self, burn: "CostCurve", price: Any) -> "CostCurve":
+        """Add the cost of the fuel that another curve gives. Kinks at one output become one."""
+        kinks = {float(np.max(kink.mw)): kink for kink in self.kinks}
+        for mw, rise in burn.kinks:
+            _, own_rise = kinks.get(place := float(np.max(mw)), (mw, 0.0))
+            kinks[place] = Kink(mw, own_rise + price * rise)
+        no_load, linear = self.no_load + price * burn.no_load, self.linear + price * burn.linear
+        return CostCurve(
+            no_load, linear, self.quadratic, tuple(map(kinks.__getitem__, sorted(kinks)))
+        )
+
+    def total(self, output: Any) -> Any:
+        """Return the cost of an hour at an output."""
+        past_kinks = sum(rise * np.maximum(output - mw, 0.0) for mw, rise in self.kinks)
+        return self.no_load + (self.linear + self.quadratic * output) * output + past_kinks
+
     def marginal(self, output: Any) -> Any:
         """Return the marginal cost of the next MW above an output."""
         steps = sum(rise * (output >= mw) for mw, rise in self.kinks)
@@ -87,28 +122,31 @@ class UnitCost(Schema):
 
     @model_validator(mode="after")
     def _check_form(self) -> Self:
-        if self.segments is None and self.linear is None:
-            raise FieldError(("linear",), "is required, unless there are segments")
         if self.segments and (self.linear is not None or np.any(self.quadratic)):
             cause = "stand in place of linear and quadratic; leave those out, or set them to null"
             raise FieldError(("segments",), cause)
-        for index, (segment, later) in enumerate(pairwise(self.segments or ()), 1):
-            if later.up_to <= segment.up_to:
-                cause = f"must be above the {segment.up_to:g} before it, got {later.up_to:g}"
-                raise FieldError(("segments", index, "up_to"), cause)
-            if fall := find_first_above(segment.marginal, later.marginal):
-                got = f"{fall.other:g} after {fall.one:g}{fall.when}"
-                cause = f"must not fall from segment to segment, got {got}"
-                raise FieldError(("segments", index, "marginal"), cause)
+        check_segments(self.segments or (), "marginal")
         return self
 
     def at(self, slot: Slots) -> CostCurve:
-        value = partial(value_in, slots=slot)
-        no_load, quadratic = value(self.fixed), value(self.quadratic)
-        if not self.segments:
-            return CostCurve(no_load, value(self.linear or 0.0), quadratic)
-        kinks = tuple(
-            Kink(value(segment.up_to), value(later.marginal) - value(segment.marginal))
-            for segment, later in pairwise(self.segments)
+        rates = [(segment.up_to, segment.marginal) for segment in self.segments or ()]
+        return CostCurve.of(
+            self.fixed, rates or [(np.inf, self.linear or 0.0)], self.quadratic, slot
         )
-        return CostCurve(no_load, value(self.segments[0].marginal), quadratic, kinks)
+
+
+def check_segments(segments: Sequence[Any], rate: str) -> None:
+    """Require that each segment's `up_to` rises, and that its field `rate` does not fall."""
+    for index, (segment, later) in enumerate(pairwise(segments), 1):
+        if later.up_to <= segment.up_to:
+            cause = f"must be above the {segment.up_to:g} before it, got {later.up_to:g}"
+            raise FieldError(("segments", index, "up_to"), cause)
+        if fall := find_first_above(getattr(segment, rate), getattr(later, rate)):
+            got = f"{fall.other:g} after {fall.one:g}{fall.when}"
+            cause = f"must not fall from segment to segment, got {got}"
+            raise FieldError(("segments", index, rate), cause)
+
+
+def find_hours_off_step(thresholds: Floats, hours_off: Any) -> Any:
+    """Return the last step whose time off has passed, or the first step if none has."""
+    return thresholds[1:].searchsorted(hours_off + 1e-9, side="right")

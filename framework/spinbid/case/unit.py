@@ -9,7 +9,8 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from spinbid.case.costs import CostCurve, UnitCost
+from spinbid.case.costs import CostCurve, UnitCost, find_hours_off_step
+from spinbid.case.fuel import Fuel
 from spinbid.case.per_period import (
     Amount,
     Amounts,
@@ -61,7 +62,7 @@ class Startup(Schema):
             options.append(self.banking * hours_off)
         if self.steps:
             hours, costs = np.array([(step.hours, step.cost) for step in self.steps]).T
-            options.append(costs[hours[1:].searchsorted(hours_off + 1e-9, side="right")])
+            options.append(costs[find_hours_off_step(hours, hours_off)])
         return reduce(np.minimum, options) if options else 0.0 * hours_off
 
 
@@ -111,7 +112,8 @@ class Rating:
 
 
 class Unit(Schema):
-    cost: UnitCost
+    cost: UnitCost = UnitCost(segments=None)  # on top of any fuel
+    fuel: Fuel | None = None
     min_output: Amounts = 0.0
     capacity: Amounts
     max_reserve: Amounts | None = None
@@ -125,15 +127,28 @@ class Unit(Schema):
     ramp: Ramp | None = None
 
     @model_validator(mode="after")
+    def _check_costs(self) -> Self:
+        cost, fuel = self.cost, self.fuel
+        if not fuel and "cost" not in self.model_fields_set:
+            raise FieldError(("cost",), "is required, unless there is fuel")
+        if not fuel and cost.segments is None and cost.linear is None:
+            raise FieldError(("cost", "linear"), "is required, unless there are segments")
+        if fuel and len(fuel.segments or ()) > 1 and np.any(cost.quadratic):
+            cause = "cannot be given with fuel.segments; state the curve by the heat rates alone"
+            raise FieldError(("cost", "quadratic"), cause)
+        return self
+
+    @model_validator(mode="after")
     def _check_limits(self) -> Self:
         if self.capacity == 0:
             raise FieldError(("capacity",), "must be above 0")
         if isinstance(self.capacity, float) and isinstance(self.min_output, float):
             check_order(self, "min_output", "capacity")  # in some periods only, it is an outage
-        segments = self.cost.segments
-        if segments and (short := find_first_above(self.capacity, segments[-1].up_to)):
-            cause = f"must reach the capacity of {short.one:g}{short.when}, got {short.other:g}"
-            raise FieldError(("cost", "segments", len(segments) - 1, "up_to"), cause)
+        for name, curve in (("cost", self.cost), ("fuel", self.fuel)):
+            ends = [segment.up_to for segment in curve.segments or ()] if curve else []
+            if ends and (short := find_first_above(self.capacity, ends[-1])):
+                cause = f"must reach the capacity of {short.one:g}{short.when}, got {short.other:g}"
+                raise FieldError((name, "segments", len(ends) - 1, "up_to"), cause)
         return self
 
     @property
@@ -144,7 +159,7 @@ class Unit(Schema):
     @property
     def is_free_to_stop(self) -> bool:
         """Tell whether being dropped costs nothing and breaks no rule, so that no bid need hold."""
-        if not is_zero(self.min_output):
+        if not is_zero(self.min_output) or (self.fuel and not self.fuel.is_free_to_stop):
             return False
         has_costs = not is_zero(self.cost.fixed) or self.shutdown_cost or not self.startup.is_free
         has_times = self.min_up or self.min_down or self.max_switches is not None
@@ -163,16 +178,36 @@ class Unit(Schema):
         ends = (limit for limit in (ramp.startup, ramp.shutdown) if limit is not None)
         return any(rate < span for rate in rates) or any(limit < highest for limit in ends)
 
+    def fuel_price(self, slot: Slots) -> Any:
+        """Return what a unit of fuel costs with its carbon, which is 0 with no `fuel`."""
+        return self.fuel.price_with_carbon(slot) if self.fuel else value_in(0.0, slot)
+
+    def startup_fee(self, slot: Slots) -> Any:
+        """Return what any start costs: the fixed part, and the fuel of a hot one."""
+        hot_fuel = self.fuel.startup[0].fuel if self.fuel else 0.0
+        return value_in(self.startup.fixed, slot) + hot_fuel * self.fuel_price(slot)
+
+    def warming_fuel(self, hours_off: Any) -> Any:
+        """Return the fuel that a start takes on top of a hot one's."""
+        return self.fuel.warming_fuel(hours_off) if self.fuel else 0.0 * hours_off
+
+    def warming_cost(self, hours_off: Any, fuel_price: Any) -> Any:
+        """Return what a start costs on top of its fee. It never falls with the time off."""
+        return self.startup.warming_cost(hours_off) + fuel_price * self.warming_fuel(hours_off)
+
     def at(self, slot: Slots) -> Rating:
+        cost = self.cost.at(slot)
+        if self.fuel:
+            cost = cost.plus(self.fuel.burn(slot), self.fuel_price(slot))
         least, most = value_in(self.min_output, slot), value_in(self.capacity, slot)
         is_available = least <= most  # or else it is an outage
         return Rating(
-            cost=self.cost.at(slot),
+            cost=cost,
             min_output=least * is_available,
             max_output=most * is_available,
             capacity=most * is_available,
             max_reserve=value_in(math.inf if self.max_reserve is None else self.max_reserve, slot),
             self_schedule_minimum=self.self_schedule_minimum,
-            startup_fee=value_in(self.startup.fixed, slot),
+            startup_fee=self.startup_fee(slot),
             is_free_to_stop=self.is_free_to_stop,
         )

@@ -96,7 +96,8 @@ def flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
         if is_dataclass(value) and field.compare:
             yield from flat(value, f"{prefix}{field.name}_")
         elif isinstance(value, dict):
-            yield from value.items()
+            own = "" if field.name == "values" else f"{prefix}{field.name}_"  # a sweep's own keys
+            yield from ((own + name, each) for name, each in value.items())
         elif isinstance(value, tuple) and value and isinstance(value[0], float):
             yield from ((f"{prefix}{field.name}_{n}", each) for n, each in enumerate(value, 1))
         elif field.compare and not isinstance(value, tuple):

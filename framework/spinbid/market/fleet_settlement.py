@@ -8,7 +8,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.clearing.expectation import NO_SUMS, MeanMarket
 from spinbid.market.clearing.fleet import clear_fleet
-from spinbid.market.money import Sale, UnitParameters, headroom, profit
+from spinbid.market.money import Sale, UnitParameters, headroom
 from spinbid.market.offers import Bid, Demand, Line, Offer, StepCurve
 from spinbid.market.residual_demand.supply import tolerance
 from spinbid.market.rows import CORRIDOR, ENERGY, RESERVE
@@ -92,5 +92,4 @@ def settle_fleet(
     runs = (energy.award > 0) | (keep_all & (high > 0))[..., None]
     room = headroom(parameters._replace(capacity=top[..., None]), energy.award) * runs
     reserve = sell(scenarios.reserve, bids.reserve, 0 * low, room)
-    earned = profit(parameters, energy, reserve, scenarios.utilisation)
-    return Settlement(energy, reserve, np.where(runs, earned, 0.0), runs)
+    return Settlement.of_sales(parameters, energy, reserve, scenarios.utilisation, runs)

@@ -40,14 +40,22 @@ class Settlement(NamedTuple):
     reserve: Sale
     profit: Floats  # NaN where a market is short and has no price cap
     dispatched: Flags
+    output: Floats  # the energy award, and the reserve that is called on
 
     @classmethod
     def combined(cls, parts: Iterable[Self], combine: Callable[[Any], Any]) -> Self:
         """Make each array from the list of the same arrays of all the parts."""
-        arrays = zip(*((*p.energy, *p.reserve, p.profit, p.dispatched) for p in parts), strict=True)
-        energy, energy_price, reserve, reserve_price, profits, dispatched = map(combine, arrays)
-        sales = Sale(energy, energy_price), Sale(reserve, reserve_price)
-        return cls(*sales, profits, dispatched)
+        arrays = zip(*((*part.energy, *part.reserve, *part[2:]) for part in parts), strict=True)
+        energy, energy_price, reserve, reserve_price, *others = map(combine, arrays)
+        return cls(Sale(energy, energy_price), Sale(reserve, reserve_price), *others)
+
+    @classmethod
+    def of_sales(
+        cls, parameters: UnitParameters, energy: Sale, reserve: Sale, utilisation: Any, runs: Flags
+    ) -> Self:
+        """Work out the output and the profit of some sales. Both are 0 unless the unit `runs`."""
+        earned = np.where(runs, profit(parameters, energy, reserve, utilisation), 0.0)
+        return cls(energy, reserve, earned, runs, energy.award + utilisation * reserve.award)
 
     @classmethod
     def joined(cls, batches: Iterable[Self]) -> Self:
@@ -59,7 +67,7 @@ class Settlement(NamedTuple):
 
     def of_unit(self, place: int) -> Self:
         energy, reserve = (Sale(award[place], price[0]) for award, price in self[:2])
-        return type(self)(energy, reserve, self.profit[place], self.dispatched[place])
+        return type(self)(energy, reserve, *(array[place] for array in self[2:]))
 
 
 def settle(parameters: UnitParameters, scenarios: Scenarios[Any], bid: Bid) -> Settlement:
@@ -91,8 +99,7 @@ def settle(parameters: UnitParameters, scenarios: Scenarios[Any], bid: Bid) -> S
         Sale(np.where(runs, cleared.award, 0.0), _cap_prices(parameters, cleared.price))
         for cleared in (energy, reserve)
     )
-    earned = profit(parameters, energy_sale, reserve_sale, scenarios.utilisation)
-    return Settlement(energy_sale, reserve_sale, np.where(runs, earned, 0.0), runs)
+    return Settlement.of_sales(parameters, energy_sale, reserve_sale, scenarios.utilisation, runs)
 
 
 @compiled

@@ -39,10 +39,13 @@ def assess(route: Route[Bids], bids: Bids, search: SearchReport) -> Plan:
         *plan_warnings.warn_of_no_proof(config, is_exact),
         *search.warnings,
     )
+    revenue, cost = own.accounts
     plan = Plan(
         total_profit=own.profit,
         startup_cost=own.startup_cost,
         shutdown_cost=own.shutdown_cost,
+        revenue=revenue,
+        cost=cost,
         reference_profit=best_profit,
         gap=None if best_profit is None else best_profit - own.profit,
         reference_is_exact=is_exact,

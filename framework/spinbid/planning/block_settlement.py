@@ -1,6 +1,7 @@
 """Settle each unit's group of blocks. Blocks need units that leave each other's prices alone."""
 
 from collections.abc import Iterator, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,10 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.blocks import NONE, Group
+from spinbid.market.money import Sale
 from spinbid.market.rows import CORRIDOR, ROW_LENGTH
+from spinbid.market.settlement import Settlement
+from spinbid.planning.accounts import list_cash_flows
 from spinbid.planning.outcome import DayOutcome, MeanOutcome, Trading, UnitOutcome
 from spinbid.planning.plan_warnings import warn_of_ramp_limits
 from spinbid.planning.ramps import Outputs, find_broken_ramps, find_unlimited_jumps
@@ -50,9 +54,7 @@ def trade_group(day: UnitDay, group: Group, actual: Forecast) -> Trading:
     """Settle a group against the day as it turned out."""
     market = BlockMarket(day.unit, actual.periods(day.config.case), actual, in_sample=False)
     outcome = GroupOutcome.of(market, group)
-    (outputs,) = outcome.outputs[outcome.taken]
-    profits = np.concatenate([profit for _, profit in outcome.by_period(market)])
-    return Trading(outputs > 0, outputs, np.zeros(len(outputs)), profits)
+    return Trading.of(Settlement.joined(starmap(_as_settlement, outcome.by_period(market))))
 
 
 def warn_of_blocks(outcome: UnitOutcome) -> Iterator[str]:
@@ -87,7 +89,10 @@ def _settle_group(day: UnitDay, group: Group) -> _SettledGroup:
     acceptance = np.bincount(outcome.taken % len(running), weights, len(running)).clip(max=1)
 
     means, bands = list[MeanOutcome](), list[PeriodSurvey]()
-    for runs, (sale, profits) in zip(running.T, outcome.by_period(market), strict=True):
+    cash_flows, by_period = np.zeros(4), outcome.by_period(market)
+    for period, runs, (sale, profits) in zip(day.periods, running.T, by_period, strict=True):
+        settled = _as_settlement(sale, profits)
+        cash_flows += list_cash_flows(day.unit, period.slot, period.hours, settled) @ weights
         probability = min(float(acceptance @ runs), 1.0)
         award, price, profit = (float(weights @ figure) for figure in (*sale, profits))
         sales = award, price, 0.0, np.nan  # of energy, and of no reserve
@@ -103,6 +108,7 @@ def _settle_group(day: UnitDay, group: Group) -> _SettledGroup:
         shutdown_costs=acceptance @ day.switching.shutdown_costs(running),
         bids=no_lines,
         corridors=no_lines[:, CORRIDOR],
+        cash_flows=cash_flows,
         blocks=[
             BlockOrder(number, float(price), float(probability), float(cost), tuple(mw.tolist()))
             for number, (price, probability, cost, mw) in enumerate(by_block, 1)
@@ -111,3 +117,9 @@ def _settle_group(day: UnitDay, group: Group) -> _SettledGroup:
     # A day holds unless it leaves a unit off that cannot stop.
     holds = (outcome.taken != NONE) | (day.limits.earliest_stop == 0)
     return _SettledGroup(unit, outcome.profits, holds, bands)
+
+
+def _as_settlement(sale: Sale, profits: Floats) -> Settlement:
+    """Return a period's sale of energy, with none of reserve."""
+    nothing = np.zeros(len(profits))
+    return Settlement(sale, Sale(nothing, nothing), profits, sale.award > 0, sale.award)

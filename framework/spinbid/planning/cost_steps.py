@@ -107,7 +107,7 @@ class CostSteps:
 
 
 def has_cost_segments(case: Case) -> bool:
-    return any(len(unit.cost.segments or ()) > 1 for unit in case.portfolio)
+    return any(unit.at(0).cost.kinks for unit in case.portfolio)
 
 
 def warn_of_cost_steps(config: Config, plan: Plan, progress: Progress) -> Iterator[str]:

@@ -15,6 +15,7 @@ from spinbid.errors import InputError
 from spinbid.market.money import Sale
 from spinbid.market.period import Period
 from spinbid.market.settlement import Settlement
+from spinbid.planning.accounts import Accounts, close_accounts
 from spinbid.planning.feasibility import DEMAND_KEYS, SET_A_PRICE_CAP
 from spinbid.planning.ramps import Outputs
 from spinbid.planning.unit_day import UnitDay
@@ -51,7 +52,7 @@ class MeanOutcome(NamedTuple):
     @classmethod
     def at_known_prices(cls, settled: Settlement) -> Self:
         """Take a settlement that has the periods in place of scenarios."""
-        energy, reserve, profit, runs = settled
+        energy, reserve, profit, runs, _ = settled
         total = energy.award + reserve.award
         return cls(runs, runs.astype(float), *energy, *reserve, profit, energy.award, total)
 
@@ -78,6 +79,7 @@ class UnitOutcome:
     shutdown_costs: Floats
     bids: Floats  # as in `market.rows`, with NaN where no line is bid
     corridors: Floats  # those to report, with NaN for none
+    cash_flows: Floats  # the day's means, as in `accounts.list_cash_flows`
     blocks: Sequence[BlockOrder] | None = None  # None if it bids curves
 
     @property
@@ -148,6 +150,11 @@ class DayOutcome:
     def shutdown_cost(self) -> float:
         return fsum(unit.shutdown_costs.sum() for unit in self.units)
 
+    @property
+    def accounts(self) -> Accounts:
+        cash_flows = np.sum([unit.cash_flows for unit in self.units], axis=0)
+        return close_accounts(cash_flows, self.startup_cost, self.profit)
+
 
 class Trading(NamedTuple):
     """This is what a unit really sold and earned in each period, before its starts and stops."""
@@ -156,28 +163,30 @@ class Trading(NamedTuple):
     energy: Floats
     reserve: Floats
     profits: Floats
-    missed: int = 0  # periods in which its line would have been dispatched, but its steps were not
+    energy_prices: Floats  # each counts only where there is an award
+    reserve_prices: Floats
+    missed: int = 0  # periods in which it was to be dispatched, but its steps were not
 
     @classmethod
     def of(cls, settled: Settlement, missed: int = 0) -> Self:
         """Take a unit's settlement that has the periods in place of scenarios."""
-        energy, reserve, profits, running = settled
-        return cls(running, energy.award, reserve.award, profits, missed)
+        energy, reserve, profits, running, _ = settled
+        prices = [np.where(sale.award > 0, sale.price, 0.0) for sale in (energy, reserve)]
+        return cls._make([running, energy.award, reserve.award, profits, *prices, missed])
 
     @classmethod
     def joined(cls, days: Sequence[Self]) -> Self:
-        running, energy, reserve, profits, missed = zip(*days, strict=True)
-        return cls(
-            np.hstack(running),
-            np.hstack(energy),
-            np.hstack(reserve),
-            np.hstack(profits),
-            sum(missed),
-        )
+        *by_period, missed = zip(*days, strict=True)
+        return cls._make([*map(np.hstack, by_period), sum(missed)])
 
     @property
     def outputs(self) -> Outputs:
         return Outputs(self.running, self.energy, self.energy, self.energy + self.reserve)
+
+    def as_settlement(self, utilisation: Floats) -> Settlement:
+        sales = Sale(self.energy, self.energy_prices), Sale(self.reserve, self.reserve_prices)
+        output = self.energy + utilisation * self.reserve
+        return Settlement(*sales, self.profits, self.running, output)
 
 
 def _mean(values: Floats | Flags, weights: Floats) -> float:

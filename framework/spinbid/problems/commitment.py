@@ -8,8 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
-from spinbid.case import Unit, over
-from spinbid.problems.schedules import CommitmentRules, SwitchCosts, fill_best_schedules
+from spinbid.case import Unit
+from spinbid.problems.schedules import (
+    CommitmentRules,
+    SwitchCosts,
+    fill_best_schedules,
+    restart_cost,
+)
 from spinbid.search.problem import Scores, Space
 
 
@@ -77,11 +82,15 @@ class Commitment:
         self.rules = CommitmentRules(start.running, locked, up, down, max_switches)
 
         hours = np.arange(periods + 1) * period_hours
+        slots = np.arange(periods) if slots is None else np.asarray(slots)
+        fuel_price = unit.fuel_price(slots)
         self.costs = SwitchCosts(
-            unit.startup.warming_cost(hours),
-            unit.startup.warming_cost(start.hours + hours),
-            over(unit.startup.fixed, np.arange(periods) if slots is None else np.asarray(slots)),
-            np.full(periods, unit.shutdown_cost),
+            restart=unit.startup.warming_cost(hours),
+            first_start=unit.warming_cost(start.hours + hours[:-1], fuel_price),
+            fee=unit.startup_fee(slots),
+            stop=np.full(periods, unit.shutdown_cost),
+            restart_fuel=unit.warming_fuel(hours),
+            fuel_price=fuel_price,
         )
 
     def score(self, points: Floats) -> Scores:
@@ -115,7 +124,7 @@ class Commitment:
         """
         no_cost, penalty = np.zeros_like(self.costs.restart), 2.0 * len(no_start)
         start, stop = (np.where(flags, penalty, 0.0) for flags in (no_start, no_stop))
-        costs = SwitchCosts(no_cost, no_cost, start, stop)
+        costs = SwitchCosts(no_cost, no_cost, start, stop, no_cost, no_cost)
         return self._find_best(targets, costs, targets > 0)
 
     def value(self, schedules: Flags) -> Floats:
@@ -164,9 +173,11 @@ class Commitment:
 
     def _compute_startup_costs(self, switches: _Switches) -> Floats:
         running, is_switch, elapsed, _ = switches
-        off_since_before = (elapsed == np.arange(elapsed.shape[1])) & (not self.rules.running)
-        costs = self.costs
-        warming = np.where(off_since_before, costs.first_start[elapsed], costs.restart[elapsed])
+        costs, period = self.costs, np.arange(elapsed.shape[1])
+        off_since_before = (elapsed == period) & (not self.rules.running)
+        warming = np.where(
+            off_since_before, costs.first_start, restart_cost(costs, elapsed, period)
+        )
         return np.where(is_switch & running, costs.fee + warming, 0.0)
 
     def _compute_violation(self, switches: _Switches) -> Floats:

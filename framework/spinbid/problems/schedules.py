@@ -10,13 +10,13 @@ stopping for the two losses collects 5 - 3 + 5 = 7. With a minimum down time of 
 stop is too short, and the best is to stop for good after the first period, for 5.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from spinbid.arrays import Flags, Floats
-from spinbid.jit import compiled
+from spinbid.jit import compiled, formula
 
 
 class CommitmentRules(NamedTuple):
@@ -34,6 +34,14 @@ class SwitchCosts(NamedTuple):
     first_start: Floats  # the warming cost in each period, for a unit that was off before the day
     fee: Floats  # the fixed cost of a start in each period
     stop: Floats  # the cost of a stop, by its first period off
+    restart_fuel: Floats  # what a start takes on top of a hot one, after so many periods off
+    fuel_price: Floats  # in each period
+
+
+@formula
+def restart_cost(costs: SwitchCosts, periods_off: Any, period: Any) -> Any:
+    """Return the warming cost of a start in a period, after a stop within the day."""
+    return costs.restart[periods_off] + costs.restart_fuel[periods_off] * costs.fuel_price[period]
 
 
 @compiled
@@ -76,7 +84,8 @@ def _fill_value_table(
     """
     periods, intervals = len(reward), len(value) - 1
     restart, first_start = costs.restart, costs.first_start
-    same_cost = restart[1] == restart[-1] and first_start[0] == first_start[-1]
+    same_restart = restart[1] == restart[-1] and costs.restart_fuel[-1] == 0
+    same_cost = same_restart and first_start.min() == first_start.max()
     collected = np.zeros(periods + 1)
     can_run_from = 0
     for t in range(periods + 1):
@@ -108,7 +117,7 @@ def _fill_value_table(
                     if running:
                         total += collected[t] - collected[start]
                     elif not day_ends:
-                        total -= restart[t - start]
+                        total -= restart_cost(costs, t - start, t)
                     if total > best:
                         best, best_start = total, start
             value[k, t], began[k, t] = best, best_start

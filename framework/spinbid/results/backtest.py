@@ -1,10 +1,11 @@
 """Users get a back-test as these records."""
 
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass, fields
-from typing import Literal, Self
+from dataclasses import astuple, dataclass, field, fields
+from typing import Any, Literal, Self
 
 from spinbid.io.records import Result
+from spinbid.results.accounts import Amounts, add_amounts
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Score:
         running_hours: The hours on.
         shutdown_cost: The cost of the stops.
         broken_ramps: In how many periods a ramp was broken.
+        revenue: The revenue by market, as in a plan.
+        cost: The costs by kind, as in a plan.
     """
 
     profit: float
@@ -28,10 +31,14 @@ class Score:
     running_hours: float
     shutdown_cost: float = 0.0
     broken_ramps: int = 0
+    revenue: Amounts = field(default_factory=dict, hash=False)
+    cost: Amounts = field(default_factory=dict, hash=False)
 
     @classmethod
     def total(cls, scores: Iterable[Self]) -> Self:
-        return cls(*map(sum, zip(*map(astuple, scores), strict=True)))
+        columns = zip(*map(astuple, scores), strict=True)
+        totals: Any = (add_amounts(c) if isinstance(c[0], dict) else sum(c) for c in columns)
+        return cls(*totals)
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,7 @@ class Strategies:
 
     @property
     def names(self) -> list[str]:
-        return [field.name for field in fields(self) if getattr(self, field.name)]
+        return [each.name for each in fields(self) if getattr(self, each.name)]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
 from spinbid.io.records import Result, flat
+from spinbid.results.accounts import Amounts
 
 Strategy = Literal["max-benefit", "min-stable", "off"]
 RampName = Literal["up", "down", "startup", "shutdown"]
@@ -295,6 +296,10 @@ class Plan(Result):
         total_profit: The day's profit, after start-up and shutdown costs: Eq. (20).
         startup_cost: The cost of all starts together.
         shutdown_cost: The cost of all stops together.
+        revenue: The mean revenue by market: `energy` and `reserve`. It is empty only in a stored
+            plan that does not say.
+        cost: The mean cost of `fuel` and `carbon` while running, of `starts` with their fuel, and
+            all `other`. The revenue less these is `total_profit`.
         ramp_cost: What the reference would gain with no ramps, if it still bid with corridors. It
             is None where no ramp binds, for blocks and for a fleet.
         reference_profit: What `solver=exact` earns; None if the search ranges allow no plan.
@@ -326,6 +331,8 @@ class Plan(Result):
     total_profit: float
     startup_cost: float
     shutdown_cost: float = 0.0
+    revenue: Amounts = field(default_factory=dict, hash=False)
+    cost: Amounts = field(default_factory=dict, hash=False)
     ramp_cost: float | None = None
     reference_profit: float | None
     gap: float | None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import astuple, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from spinbid.io.records import JSON_MARK, Result, flat, strip_noise
 from spinbid.io.tables.csv_text import format_csv, format_records
 from spinbid.io.text import read_text
 from spinbid.io.validation import read_result
-from spinbid.results.backtest import Backtest, Score
+from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
 from spinbid.results.plan import Plan, Step, rows_by_unit, unit_plans
 from spinbid.results.rebid import Rebid, unit_rebids
@@ -117,13 +117,12 @@ def rebid_files(rebid: Rebid, unit_column: Sequence[str]) -> dict[str, str]:
 
 
 def backtest_files(backtest: Backtest) -> dict[str, str]:
-    header = ["date", "strategy", *(field.name for field in fields(Score))]
-    rows = (
-        [day.date, name, *astuple(getattr(day, name))]
+    rows = [
+        {"date": day.date, "strategy": name, **dict(flat(getattr(day, name)))}
         for day in backtest.days
         for name in backtest.strategies.names
-    )
-    return BACKTEST_FILES.of(_format_json(backtest), format_csv([header, *rows]))
+    ]
+    return BACKTEST_FILES.of(_format_json(backtest), _format_columns(list(rows[0]), rows))
 
 
 def comparison_files(comparison: Comparison, markdown: str) -> dict[str, str]:

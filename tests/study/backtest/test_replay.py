@@ -21,7 +21,7 @@ def test_by_hand_with_the_state_carried_over(tmp_path):
     case = histories.write(tmp_path / "h.csv", days)
     result = run(case, "case.unit.startup.fixed=1000", "case.unit.min_down=12")
     # On the second day the unit is 6 hours into its 12 off, so it starts in the second period.
-    first, second = (astuple(day.planned) for day in result.days)
+    first, second = (astuple(day.planned)[:7] for day in result.days)
     assert first == pytest.approx((2 * 5400 - 3000, 0, 0, 0, 18, 0, 0))
     assert second == pytest.approx((3 * 5400 - 1000, 1000, 1, 0, 18, 0, 0))
     assert result.strategies.marginal_cost.profit == pytest.approx(7800 + 15200)
@@ -32,7 +32,7 @@ def test_a_unit_that_the_market_drops_pays_to_restart_and_breaks_its_minimum_tim
     case = histories.write(tmp_path / "h.csv", [[30] * 4] * 2 + [[30, -99, 30, 30]])
     unit = {"self_schedule_minimum": False, "startup": {"fixed": 1000}, "min_down": 12}
     result = run(case | {"unit": case["unit"] | unit})
-    assert astuple(result.strategies.planned) == pytest.approx(
+    assert astuple(result.strategies.planned)[:7] == pytest.approx(
         (3 * 5400 - 1000, 1000, 1, 1, 18, 0, 0)
     )
     assert "beats foresight" in result.warnings[0]

@@ -10,7 +10,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.market.columns import AuctionColumns, Columns
-from spinbid.market.money import Sale, headroom, profit
+from spinbid.market.money import Sale, headroom
 from spinbid.market.residual_demand.supply import effective_slope
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, TOP
 from spinbid.market.settlement import Settlement
@@ -41,8 +41,7 @@ def settle_at_known_prices(columns: Columns, rows: Floats) -> Settlement | None:
         return None
     energy = _make_sale(np.where(runs, award, 0.0), columns.energy)
     reserve = _make_sale(np.where(held > columns.reserve.tolerance, held, 0.0), columns.reserve)
-    earned = profit(parameters, energy, reserve, columns.utilisation)
-    return Settlement(energy, reserve, np.where(runs, earned, 0.0), runs)
+    return Settlement.of_sales(parameters, energy, reserve, columns.utilisation, runs)
 
 
 def _offer_at_price(lines: Floats, auctions: AuctionColumns, most: Floats) -> tuple[Floats, Flags]:

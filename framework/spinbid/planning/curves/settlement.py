@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.case.per_period import Slots
 from spinbid.config.run import Config
 from spinbid.market.settlement import Settlement
+from spinbid.planning.accounts import list_cash_flows
 from spinbid.planning.curves.clearing import PeriodClearing
 from spinbid.planning.curves.day_market import DayMarket
 from spinbid.planning.curves.rounding import round_day
@@ -70,10 +72,13 @@ class _Ledger:
         self._shortages = list[Shortage]()
         self._by_unit = [list[MeanOutcome]() for _ in market.units]
         self._at_once = list[MeanOutcome]()
+        self._cash_flows = np.zeros((len(market.units), 4))
 
     def fill_at_once(self) -> bool:
         """Settle the whole day if its prices are known, and tell whether that was done."""
-        for settled in self._market.settle_at_once(self.bids) or ():
+        slots = self._market.company.columns.slots
+        for place, settled in enumerate(self._market.settle_at_once(self.bids) or ()):
+            self._cash_flows[place] = self._list_cash_flows(place, slots, settled).sum(axis=1)
             self._profits += settled.profit.sum()
             self._at_once.append(MeanOutcome.at_known_prices(settled))
         return bool(self._at_once)
@@ -90,7 +95,10 @@ class _Ledger:
         self._profits += settled.profit.sum(axis=0)
         self._holds &= settled.dispatched[runs].all(axis=0)
 
-        means = [MeanOutcome.of(settled.of_unit(n), self._weights) for n in range(len(rows))]
+        means, slot = list[MeanOutcome](), clearing.company.slot
+        for place, own in enumerate(map(settled.of_unit, range(len(rows)))):
+            means.append(MeanOutcome.of(own, self._weights))
+            self._cash_flows[place] += self._list_cash_flows(place, slot, own) @ self._weights
         hides_drops = config.model == "mean" and not config.forecast.has_known_prices
         if hides_drops and has_bids and estimates_dispatch:
             estimates = clearing.estimate_dispatch(rows, config.forecast).tolist()
@@ -102,13 +110,17 @@ class _Ledger:
     def close(self, corridors: Floats) -> DayOutcome:
         means = self._at_once or list(map(MeanOutcome.stacked, self._by_unit))
         by_unit = self._market.units, means, self.bids.swapaxes(0, 1), corridors.swapaxes(0, 1)
-        units = list(map(_make_unit_outcome, *by_unit))
+        units = list(map(_make_unit_outcome, *by_unit, self._cash_flows))
         switching = sum((unit.startup_costs + unit.shutdown_costs).sum() for unit in units)
         return DayOutcome(units, self._profits - switching, self._holds, self._shortages)
 
+    def _list_cash_flows(self, place: int, slots: Slots, settled: Settlement) -> Floats:
+        unit = self._market.units[place].unit
+        return list_cash_flows(unit, slots, self._config.period_hours, settled)
+
 
 def _make_unit_outcome(
-    day: UnitDay, means: MeanOutcome, bids: Floats, corridors: Floats
+    day: UnitDay, means: MeanOutcome, bids: Floats, corridors: Floats, cash_flows: Floats
 ) -> UnitOutcome:
     if (ramp := day.unit.ramp) and ramp.binding and not day.config.ramps_bind:
         # Ramps that are too wide to bind leave the unit's own limits as the corridor.
@@ -123,4 +135,5 @@ def _make_unit_outcome(
         shutdown_costs=day.switching.shutdown_costs(schedule)[0],
         bids=bids,
         corridors=np.where(np.isnan(bids[:, [0]]), np.nan, corridors),
+        cash_flows=cash_flows,
     )

@@ -17,6 +17,7 @@ from spinbid.problems.commitment import Commitment
 from spinbid.problems.joint.lattice_steps import choose_lattice_step, find_common_step
 from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, round_to_lot
 from spinbid.problems.joint.repair import DayRepairer
+from spinbid.problems.schedules import restart_cost
 
 _FEWEST_STEPS, _MOST_STEPS = 25, 100  # of the lattice; more than the fewest only for slow ramps
 
@@ -108,7 +109,10 @@ class _States:
         running = (rules.min_up + 1) * self._width
         self._owed, self._level = np.divmod(np.arange(running), self._width)
         # Past this age, more time off changes nothing.
-        self._oldest = max(rules.min_down, int(np.argmax(costs.restart == costs.restart[-1])))
+        is_cold = (costs.restart == costs.restart[-1]) & (
+            costs.restart_fuel == costs.restart_fuel[-1]
+        )
+        self._oldest = max(rules.min_down, int(np.argmax(is_cold)))
         self._age = np.arange(1, self._oldest + 2)
 
         self.is_running = np.arange(running + len(self._age)) < running
@@ -129,9 +133,11 @@ class _States:
     def list_on_transitions(self) -> tuple[Indices, Floats]:
         rules, costs, periods = self._rules, self._costs, np.arange(len(self._limits))
         ages = self._age[:-1]
-        restart = np.where(ages >= rules.min_down, costs.restart[ages], np.inf)
-        first_start = np.where(periods >= rules.locked, costs.first_start[periods], np.inf)
-        warming_costs = np.column_stack([np.tile(restart, (len(periods), 1)), first_start])
+        restart = np.where(
+            ages >= rules.min_down, restart_cost(costs, ages, periods[:, None]), np.inf
+        )
+        first_start = np.where(periods >= rules.locked, costs.first_start, np.inf)
+        warming_costs = np.column_stack([restart, first_start])
         owed = np.append(np.maximum(self._owed - 1, 0), np.full(len(self._age), rules.min_up - 1))
         going_on = np.zeros((len(periods), len(self._owed)))
         return owed * self._width, np.hstack([going_on, warming_costs + costs.fee[:, None]])

@@ -52,6 +52,7 @@ class DayLimits:
     capacity: Floats
     most_reserve: Floats  # 0 with no reserve market
     startup_fees: Floats
+    fuel_prices: Floats  # with carbon, for the fuel of a warm or cold start
     up: Floats  # MW into each period
     down: Floats
     startup: float
@@ -86,6 +87,7 @@ class DayLimits:
             capacity=capacity,
             most_reserve=columns.most_reserve,
             startup_fees=columns.startup_fees,
+            fuel_prices=unit.fuel_price(columns.slots),
             up=round_limit(ramp.up, hours),
             down=round_limit(ramp.down, hours),
             startup=float(round_limit(ramp.startup)),

@@ -6,7 +6,7 @@ to 60 MW and 20 for up to 100, a cost of 10 a MWh leaves 60 × 20 on the first s
 the second.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,9 +28,11 @@ class _PriceLevels(NamedTuple):
 
 
 class BestSale(NamedTuple):
-    profit: float  # NaN if the unit's minimum had no demand
     energy: float
     reserve: float
+    profit: float  # NaN if the unit's minimum had no demand
+    energy_price: float
+    reserve_price: float
 
 
 def find_best_sale_with_foresight(period: Period, known: Scenarios[Curves]) -> BestSale:
@@ -45,7 +47,7 @@ def find_best_sale_with_foresight(period: Period, known: Scenarios[Curves]) -> B
     )
     fits = low <= high
     if not fits.any():
-        return BestSale(np.nan, 0.0, 0.0)
+        return BestSale(0.0, 0.0, np.nan, 0.0, 0.0)
 
     ideal = period.unit.cost.output_at(price)
 
@@ -66,7 +68,8 @@ def find_best_sale_with_foresight(period: Period, known: Scenarios[Curves]) -> B
     held = np.where(compute_profit(high) > compute_profit(low), high, low) if has_reserve else low
     profits = compute_profit(held)
     best = np.where(fits, profits, -np.inf).argmax()
-    return BestSale(*(float(figure.flat[best]) for figure in (profits, output(held), held)))
+    figures = np.broadcast_arrays(output(held), held, profits, price, reserve_levels.price)
+    return BestSale(*(float(figure.flat[best]) for figure in figures))
 
 
 class ForesightPeriod:
@@ -80,6 +83,15 @@ class ForesightPeriod:
 
     def profits(self, outputs: Floats, tops: Floats) -> Floats:
         """Return each output's profit with the best reserve up to its top; -inf if no demand."""
+        return np.asarray(self._list_sales(outputs, tops).profit.max(axis=1))
+
+    def find_best_sale(self, output: float, top: float) -> BestSale:
+        sales = self._list_sales(np.array([output]), np.array([top]))
+        best = sales.profit.argmax()
+        return BestSale(*(float(figure.flat[best]) for figure in np.broadcast_arrays(*sales)))
+
+    def _list_sales(self, outputs: Floats, tops: Floats) -> Any:
+        """Return a `BestSale` of arrays, as outputs × reserve levels."""
         parameters, share = self._period.parameters, self._period.utilisation
         output, energy, reserve = outputs[:, None], self._energy, self._reserve
         sells = (energy.least - _ROUNDING <= output) & (output <= energy.most + _ROUNDING)
@@ -88,7 +100,8 @@ class ForesightPeriod:
         ideal = self._period.unit.cost.reserve_at(reserve.price, output, share)  # on each step
         held = np.minimum(np.maximum(ideal, reserve.least), most)
         profits = profit(parameters, Sale(output, price), Sale(held, reserve.price), share)
-        return np.asarray(np.where(reserve.least <= most, profits, -np.inf).max(axis=1))
+        profits = np.where(reserve.least <= most, profits, -np.inf)
+        return BestSale._make([output, held, profits, price, reserve.price])
 
 
 def _find_energy_levels(period: Period, known: Scenarios[Curves], held_mw: float) -> _PriceLevels:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
 from spinbid.case import Case, Unit
 from spinbid.case.bidding import Bidding
 from spinbid.config.run import Config
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.columns import Periods
-from spinbid.market.money import Sale, profit
+from spinbid.market.money import Sale
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.settlement import Scenarios, Settlement
@@ -23,7 +23,11 @@ from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.problems.references.fleet.search import find_best_fixed_outputs
-from spinbid.problems.references.foresight import ForesightPeriod, find_best_sale_with_foresight
+from spinbid.problems.references.foresight import (
+    BestSale,
+    ForesightPeriod,
+    find_best_sale_with_foresight,
+)
 from spinbid.problems.references.known_prices.runs import find_best_outputs
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.results.backtest import Score
@@ -102,18 +106,14 @@ def _foresee_alone(
         if traded:
             return score_days(unit, periods, traded, counts)
 
-    profits, energy, reserve = np.array(
-        [*map(find_best_sale_with_foresight, periods, make_curves())]
-    ).T
-    commitment, parts = make_commitment(unit, periods, profits)
+    sales = np.array([*map(find_best_sale_with_foresight, periods, make_curves())])
+    commitment, parts = make_commitment(unit, periods, np.asarray(BestSale(*sales.T).profit))
     # It may switch within a longer period, so each part counts as a period of its own.
     cut = [
         replace(p, hours=p.hours / n) for p, n in zip(periods, parts, strict=True) for _ in range(n)
     ]
-    running = commitment.optimum > 0
-    traded = Trading(
-        running, energy.repeat(parts) * running, reserve.repeat(parts), commitment.profits
-    )
+    traded = _trade_sales(commitment.optimum > 0, sales.repeat(parts, axis=0))
+    traded = traded._replace(profits=commitment.profits)  # which are those of a part
     counts = [int(day.sum()) for day in np.split(parts, np.cumsum(counts)[:-1])]
     return score_days(unit, cut, traded, counts)
 
@@ -126,12 +126,10 @@ def _solve_at_known_prices(unit: Unit, periods: list[Period]) -> Trading | None:
     """Find a price-taker's exact outputs, or None if none keep its ramps and minimum times."""
     if not (best := find_best_outputs(DayLimits.of(unit, periods), periods)):
         return None
-    running, energy = ~np.isnan(best.corridors[:, 0]), np.nan_to_num(best.corridors[:, 0])
-    profits = [
-        profit(period.parameters, Sale(mw, period.energy.known_price), Sale(0.0, 0.0), 0.0)
-        for period, mw in zip(periods, energy.tolist(), strict=True)
-    ]
-    return Trading(running, energy, np.zeros(len(periods)), np.array(profits))
+    energy, columns = np.nan_to_num(best.corridors[:, 0]), Periods.of(periods).columns
+    sales = Sale(energy, columns.energy.known_price), Sale(0 * energy, 0 * energy)
+    running = ~np.isnan(best.corridors[:, 0])
+    return Trading.of(Settlement.of_sales(columns.parameters, *sales, 0.0, running))
 
 
 def _search_lattice(
@@ -145,7 +143,12 @@ def _search_lattice(
         return None
     best = lattice.refine(best, step / 2, _FINEST * limits.capacity.max(), False)
     energy, _, tops = best.corridors.T
-    running, profits = ~np.isnan(energy), np.zeros(len(periods))
+    running, sales = ~np.isnan(energy), np.zeros((len(periods), len(BestSale._fields)))
     for index in np.flatnonzero(running):
-        profits[index] = markets[index].profits(energy[index, None], tops[index, None])[0]
-    return Trading(running, np.nan_to_num(energy), np.zeros(len(periods)), profits)
+        sales[index] = markets[index].find_best_sale(energy[index], tops[index])
+    return _trade_sales(running, sales)
+
+
+def _trade_sales(running: Flags, sales: Floats) -> Trading:
+    """Trade rows of `BestSale` in the periods that are flagged."""
+    return Trading._make([running, *np.where(running, sales.T, 0.0), 0])

@@ -8,6 +8,7 @@ import numpy as np
 from spinbid.arrays import Floats, Indices
 from spinbid.case import Unit
 from spinbid.market.period import Period
+from spinbid.planning.accounts import close_accounts, list_cash_flows
 from spinbid.planning.outcome import Trading
 from spinbid.planning.ramps import find_broken_ramps
 from spinbid.problems.commitment import Commitment
@@ -28,15 +29,22 @@ def score_days(
     startups = commitment.startup_costs(running[None])[0, first_parts]
     shutdowns = commitment.shutdown_costs(running[None])[0, first_parts]
     net = np.where(traded.running, traded.profits, 0.0) - startups - shutdowns
+    slots = np.array([period.slot for period in periods])
+    settled = traded.as_settlement(np.array([period.utilisation for period in periods]))
+    cash_flows = list_cash_flows(unit, slots, hours, settled)
     for day in np.split(np.arange(len(periods)), np.cumsum(days)[:-1]):
+        profit, startup_cost = float(net[day].sum()), float(startups[day].sum())
+        revenue, cost = close_accounts(cash_flows[:, day].sum(axis=1), startup_cost, profit)
         yield Score(
-            profit=float(net[day].sum()),
-            startup_cost=float(startups[day].sum()),
+            profit=profit,
+            startup_cost=startup_cost,
             starts=int(starts[day].sum()),
             broken_minimum_times=int(early[day].sum()),
             running_hours=float((hours[day] * traded.running[day]).sum()),
             shutdown_cost=float(shutdowns[day].sum()),
             broken_ramps=int(is_broken[day].sum()),
+            revenue=revenue,
+            cost=cost,
         )
 
 

@@ -28,6 +28,8 @@ class TradedDay(Schema):
     outputs: _ByPeriod  # of energy
     reserves: _ByPeriod
     profits: _ByPeriod
+    energy_prices: _ByPeriod = ()
+    reserve_prices: _ByPeriod = ()
     guaranteed: bool = True  # unless the unit had to run and no bid held
     missed: int = 0  # as in `Trading`
 
@@ -38,14 +40,17 @@ class TradedDay(Schema):
             outputs=trading.energy.tolist(),
             reserves=trading.reserve.tolist(),
             profits=trading.profits.tolist(),
+            energy_prices=trading.energy_prices.tolist(),
+            reserve_prices=trading.reserve_prices.tolist(),
             guaranteed=guaranteed,
             missed=trading.missed,
         )
 
     @property
     def trading(self) -> Trading:
-        energy, reserve, profits = np.array([self.outputs, self.reserves, self.profits])
-        return Trading(np.array(self.running), energy, reserve, profits, self.missed)
+        prices = self.energy_prices, self.reserve_prices
+        by_period = self.running, self.outputs, self.reserves, self.profits, *prices
+        return Trading._make([*map(np.array, by_period), self.missed])
 
 
 class TradedUnits(Schema):

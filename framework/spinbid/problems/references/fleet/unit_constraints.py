@@ -12,6 +12,7 @@ from spinbid.problems.commitment import Commitment
 from spinbid.problems.fleet.units import FleetUnit
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.references.fleet.milp import Programme, Term
+from spinbid.problems.schedules import restart_cost
 
 
 class CommitmentVariables(NamedTuple):
@@ -84,19 +85,21 @@ def _define_startup_cost_constraints(
 ) -> None:
     """Charge each start its warming cost, which grows with the n periods spent off:
 
-        warming[t] ≥ restart[n] × (starts[t] - Σ stops in the n - 1 periods before t)
+        warming[t] ≥ restart[n, t] × (starts[t] - Σ stops in the n - 1 periods before t)
         warming[t] ≥ first_start[t] × (starts[t] - Σ stops before t)
 
     The second holds only for a unit that was off before the day.
     """
     costs, periods = commitment.costs, np.arange(len(starts))
     warming = programme.add_variables(0, np.full(len(starts), np.inf), -1.0)
-    for off in (np.flatnonzero(np.diff(costs.restart[1:-1], prepend=0) > 1e-9) + 1).tolist():
-        late, cost = periods[off:], costs.restart[off]
+    rises = np.diff([costs.restart[1:-1], costs.restart_fuel[1:-1]], prepend=0) > 1e-9
+    for off in (np.flatnonzero(rises.any(axis=0)) + 1).tolist():
+        late = periods[off:]
+        cost = restart_cost(costs, off, late)
         recent_stops = _sum_over_window(stopped, late - 1, off - 1, -cost)
         programme.add_inequality([(cost, starts[late]), *recent_stops, (-1, warming[late])])
     if not commitment.rules.running:
-        first = costs.first_start[:-1]
+        first = costs.first_start
         programme.add_inequality([(first, starts), (-first, stopped[:-1]), (-1, warming)])
 
 

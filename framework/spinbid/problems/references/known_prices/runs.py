@@ -55,9 +55,11 @@ class _DayLimits(NamedTuple):
 
 class _StartCosts(NamedTuple):
     fees: Floats  # in each period
+    fuel_prices: Floats
+    first_start: Floats  # the warming cost in each period, for a unit that was off before the day
     tick: float  # hours, of which each period is a multiple
-    restart: Floats  # the warming cost after so many ticks off
-    first_start: Floats  # the same so many ticks into the day, for a unit that was off before it
+    restart: Floats  # the warming cost after so many ticks off, but for its fuel
+    restart_fuel: Floats
 
     @classmethod
     def of(cls, limits: DayLimits) -> Self:
@@ -65,8 +67,15 @@ class _StartCosts(NamedTuple):
         # Only a back-test has several lengths, and its periods are whole minutes.
         tick = gcd(*np.rint(60 * lengths).astype(int)) / 60 if len(lengths) > 1 else lengths[0]
         off = tick * np.arange(round(limits.hours.sum() / tick) + 1)
-        warming = unit.startup.warming_cost
-        return cls(limits.startup_fees, float(tick), warming(off), warming(unit.start.hours + off))
+        since_before = unit.start.hours + limits.hours.cumsum() - limits.hours
+        return cls(
+            fees=limits.startup_fees,
+            fuel_prices=limits.fuel_prices,
+            first_start=unit.warming_cost(since_before, limits.fuel_prices),
+            tick=float(tick),
+            restart=unit.startup.warming_cost(off),
+            restart_fuel=unit.warming_fuel(off),
+        )
 
 
 def find_best_outputs(limits: DayLimits, periods: Sequence[Period]) -> BestDay | None:
@@ -110,7 +119,7 @@ def _best_chain(
             rested += 1
         for switches in range(len(ready)):
             if len(ready[switches]) and switches < rules.max_switches:
-                stop, value = _find_best_to_start_from(ready[switches], nodes, now, rules, costs)
+                stop, value = _find_best_to_start_from(ready[switches], nodes, period, rules, costs)
                 value -= costs.fees[period]
                 runs.append(len(nodes))
                 nodes.append(_make_origin(value, now, switches + rules.switch_increment, stop))
@@ -193,16 +202,17 @@ def _make_ready(stop: int, ready: list[int], nodes: list[_Node], max_warming_cos
 
 @compiled
 def _find_best_to_start_from(
-    ready: list[int], nodes: list[_Node], now: float, rules: SwitchingRules, costs: _StartCosts
+    ready: list[int], nodes: list[_Node], period: int, rules: SwitchingRules, costs: _StartCosts
 ) -> tuple[int, float]:
     """Return the best stop to start after, and its value less the warming cost."""
     best, most = _NONE, -np.inf
     for place in ready:
         stop = nodes[place]
         if not rules.was_running and stop.earlier == _NONE:
-            warming = costs.first_start[round(now / costs.tick)]
+            warming = costs.first_start[period]
         else:
-            warming = costs.restart[round((now - stop.since) / costs.tick)]
+            off = round((rules.clock[period] - stop.since) / costs.tick)
+            warming = costs.restart[off] + costs.restart_fuel[off] * costs.fuel_prices[period]
         if stop.value - warming > most:
             best, most = place, stop.value - warming
     return best, most

@@ -83,7 +83,9 @@ class SwitchingRules(NamedTuple):
             max_switches=float(most) if most <= room else np.inf,
             switch_increment=int(most <= room),
             shutdown_cost=unit.shutdown_cost,
-            max_warming_cost=float(unit.startup.warming_cost(start.hours + clock[-1])),
+            max_warming_cost=float(
+                unit.warming_cost(start.hours + clock[-1], limits.fuel_prices.max())
+            ),
             terminal_value=float(limits.terminal_value),
         )
 
@@ -125,7 +127,7 @@ def find_best_runs(limits: DayLimits, model: RunModel[State]) -> BestDay | None:
 
     for period in range(count):
         now, then = clock[period], clock[period + 1]
-        for stop, cost in stops.find_best_to_start_from(now):
+        for stop, cost in stops.find_best_to_start_from(now, limits.fuel_prices[period]):
             if stop.switches < most:
                 value = stop.value - cost - limits.startup_fees[period]
                 runs.append(_Interval(value, now, stop.switches + step, None, -1, stop))
@@ -157,7 +159,9 @@ class _Stops(Generic[State]):
     def add(self, stop: _Interval[State]) -> None:
         self._resting.append(stop)
 
-    def find_best_to_start_from(self, now: float) -> Iterator[tuple[_Interval[State], float]]:
+    def find_best_to_start_from(
+        self, now: float, fuel_price: float
+    ) -> Iterator[tuple[_Interval[State], float]]:
         """Yield the best stop for each count of switches, with the warming cost of a start."""
         while self._resting and self._has_met_min_down(self._resting[0], now):
             stop = self._resting.popleft()
@@ -168,7 +172,8 @@ class _Stops(Generic[State]):
             if not ready or stop.value > ready[0].value - self._max_warming_cost:
                 ready.append(stop)
         for ready in self._ready.values():
-            costs = [(stop, self._unit.startup.warming_cost(now - stop.since)) for stop in ready]
+            warming_cost = self._unit.warming_cost
+            costs = [(stop, warming_cost(now - stop.since, fuel_price)) for stop in ready]
             yield max(costs, key=lambda pair: pair[0].value - pair[1])
 
     def _has_met_min_down(self, stop: _Interval[State], now: float) -> bool:
