@@ -16,6 +16,13 @@ compare:
     - random
     - {solver: rga, options: {population: 50}}
     - {solver: scipy-de, options: {population: 50}}
-  cases: [wen-david, forced-shutdown, tight-market, large-market, ramped, fleet]
+  cases:
+    - wen-david
+    - forced-shutdown
+    - tight-market
+    - large-market
+    - ramped
+    - fleet
+    - {base: gas-plant, offers: {kind: steps}}
   seeds: 8
   target: 0.01

@@ -1,6 +1,6 @@
 # What to plan for. Power is in MW, times are in hours, and costs are per hour, in any one currency.
 # A figure is one number for all periods, or a list with one for each.
-# For a price-taker, start from `spinbid cases coal-plant` instead.
+# For a price-taker, start from `spinbid init --plant` instead.
 format: 1
 period_minutes: 60
 demand: [330, 360, 420, 480, 500, 450]   # sets the number of periods

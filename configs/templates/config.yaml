@@ -8,6 +8,7 @@ seed: 0           # the same seed gives the same plan
 model: mean       # score each bid at its mean award, as the paper does; `scenarios` gives bids that hold
 # warm_start: out # an earlier plan's folder, whose bids the searches start from
 # risk: {dispatch_probability: 0.99, cvar_weight: 0}   # under `scenarios`
+# offers: {kind: steps, max_steps: 10}                 # the steps themselves, in place of curves
 # offers: {kind: blocks, max_blocks: 24}               # whole-day block orders, in place of curves
 
 # Each stage takes its own solver, budget and options. A budget or options alone choose rga.

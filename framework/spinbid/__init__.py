@@ -3,7 +3,7 @@
 The names listed here are the public API. The modules below this one are not.
 """
 
-from spinbid.api.bidding import evaluate, plan, rebid
+from spinbid.api.bidding import evaluate, plan, rebid, settle
 from spinbid.api.cases import cases, fit, import_system, init
 from spinbid.api.problems import commitment_problem, day_problem, hourly_problem, solve
 from spinbid.api.reports import figures, write_report
@@ -50,6 +50,7 @@ __all__ = [
     "init",
     "plan",
     "rebid",
+    "settle",
     "solve",
     "solvers",
     "sweep",

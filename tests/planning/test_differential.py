@@ -11,14 +11,11 @@ import milp
 import oracle
 import plants
 import spinbid
+import stepping
 from cases import random_period
+from seeding import seeds
 
 FEW_DRAWS = "scenarios={draws: 16, fresh_draws: 1024}"
-
-
-def seeds(quick, slow):
-    marks = [[]] * quick + [[pytest.mark.slow]] * slow
-    return pytest.mark.parametrize("seed", [pytest.param(n, marks=m) for n, m in enumerate(marks)])
 
 
 def random_takers(seed):
@@ -66,6 +63,91 @@ def test_price_takers_earn_what_an_independent_milp_does(seed):
         assert [unit.total_profit for unit in plan.units] == pytest.approx(
             [own.total_profit for own in apart], abs=1e-4
         )
+
+
+def with_fuel(case, rng):
+    """The same costs, with a part of each unit's stated as fuel at a price that moves."""
+    price, carbon = rng.uniform(0.5, 2, 4).round(2), rng.uniform(0, 10)
+    paid = price + 0.1 * carbon
+
+    def restate(unit):
+        fixed = np.min(unit["cost"]["fixed"]) / 4, np.min(unit["startup"]["fixed"]) / 4
+        fuel = {"price": price.tolist(), "emissions": 0.1, "carbon_price": carbon}
+        fuel |= {"no_load": fixed[0], "heat_rate": 3, "startup": fixed[1]}
+        cost = unit["cost"] | {"fixed": (unit["cost"]["fixed"] - fixed[0] * paid).tolist()}
+        if "segments" in cost:
+            less = [s | {"marginal": (s["marginal"] - 3 * paid).tolist()} for s in cost["segments"]]
+            cost["segments"] = less
+        else:
+            cost["linear"] = (cost["linear"] - 3 * paid).tolist()
+        startup = unit["startup"] | {"fixed": (unit["startup"]["fixed"] - fixed[1] * paid).tolist()}
+        return unit | {"fuel": fuel, "cost": cost, "startup": startup}
+
+    return case | {"units": list(map(restate, case["units"]))}
+
+
+@seeds(12, 108)
+def test_steps_and_fuel_at_known_prices_earn_what_the_milp_does(seed):
+    case, _ = random_takers(seed)
+    stated = with_fuel(case, np.random.default_rng(seed)) if seed % 2 else case
+    if (best := milp.best_profit(case)) is None:
+        with pytest.raises(spinbid.InputError):
+            spinbid.plan("offers.kind=steps", case=stated)
+        return
+    plan = spinbid.plan("offers.kind=steps", case=stated)
+    # A unit with no minimum offers at least 0.001 MW, where the MILP's may run at none.
+    assert plan.total_profit == pytest.approx(best, abs=0.5)
+    assert fleets.faults(case, plan) == []
+    assert sum(plan.revenue.values()) - sum(plan.cost.values()) == pytest.approx(plan.total_profit)
+    if plan.reference_is_exact:
+        assert plan.total_profit == pytest.approx(best, abs=0.06)
+
+
+def random_history(seed, path):
+    """One to three units on past prices or curves, with any mix of their rules."""
+    rng = np.random.default_rng([seed, 4])
+    days, reserve_days = rng.uniform(-5, 60, (4, 3)).round(2).tolist(), None
+    if seed % 3:
+        days = [[stepping.random_auction(rng, size=40) for _ in range(3)] for _ in range(4)]
+    units = [plants.random_unit(rng, 3, rng.random() < 0.4) for _ in range(1 + seed % 4 // 2)]
+    if seed % 3 == 2 and len(units) == 1:
+        reserve_days = [[stepping.random_auction(rng, 0, 5) for _ in range(3)] for _ in days]
+    for number, unit in enumerate(units):
+        unit |= {"name": f"u{number}", "self_schedule_minimum": bool(rng.random() < 0.6)}
+        unit |= {"max_reserve": 30, "ramp": None if rng.random() < 0.6 else {"up": 2, "down": 3}}
+        unit["initial"] |= {"hours": 9, "output": None}
+    case = stepping.write_history(path, days, reserve_days) | {"units": units}
+    case |= {"reserve_utilisation": 0.2, "max_sales": 110 if seed % 8 == 7 else None}
+    rules = {"max_steps": rng.choice([2, 3, 5, 10]).item(), "floor": -50}
+    rules |= {"tick": 0.5, "lot": 1} if rng.random() < 0.5 else {}
+    return case, rules, days, reserve_days
+
+
+@seeds(6, 54)
+def test_steps_on_a_history_keep_all_rules_and_beat_the_steps_of_curves(seed, tmp_path):
+    case, rules, days, reserve_days = random_history(seed, tmp_path / "h.csv")
+    try:
+        cut = spinbid.plan(case=case, offers=rules).steps
+    except spinbid.InputError:  # an outage that the unit may not stop for
+        with pytest.raises(spinbid.InputError):
+            spinbid.plan(case=case, offers=rules | {"kind": "steps"})
+        return
+    plan = spinbid.plan(case=case, offers=rules | {"kind": "steps"})
+    assert plan.total_profit >= cut.step_profit - 1e-6 * abs(cut.step_profit) - 1e-3
+    earned, awards = stepping.clear_plan(case, plan, days, reserve_days)
+    switching = plan.startup_cost + plan.shutdown_cost
+    assert plan.total_profit == pytest.approx(earned - switching, abs=0.05)
+    units = {unit["name"]: unit for unit in case["units"]}
+    assert [
+        f for (name, _), own in awards.items() for f in plants.faults(units[name], 8, own)
+    ] == []
+    # Reading the steps back holds them to the exchange's rules.
+    again = spinbid.evaluate(case=case, offers=rules, bids=plan.steps)
+    assert again.total_profit == pytest.approx(plan.total_profit, rel=1e-9)
+    problem = spinbid.day_problem(case=case, offers=rules | {"kind": "steps"})
+    found = spinbid.solve(problem, "scipy-de", budget=600).best
+    if plan.reference_is_exact and not found.violation:
+        assert found.value <= plan.total_profit + 1e-6 * abs(plan.total_profit) + 1e-3
 
 
 @seeds(4, 36)

@@ -1,4 +1,4 @@
-"""Plan, evaluate and rebid one day."""
+"""Plan, evaluate, rebid and settle one day."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -8,17 +8,24 @@ from typing import TYPE_CHECKING, Any
 from spinbid.api import PathLike
 from spinbid.api.reports import report_file
 from spinbid.config.stacking import Source
+from spinbid.errors import warn
 from spinbid.io.output import write_files
 from spinbid.progress import Progress, no_progress
+from spinbid.results.curve_points import PriceGrid
 from spinbid.results.plan import Plan
 from spinbid.results.rebid import Rebid
 from spinbid.results.saving import (
     REBID_FILES,
     REPORT_FILE,
+    SETTLEMENT,
+    SETTLEMENT_FILES,
+    keep_settlement,
     outdated_by_plan,
     plan_files,
     rebid_files,
+    settlement_files,
 )
+from spinbid.results.settled_day import SettledDay
 
 if TYPE_CHECKING:
     from spinbid.config.run import Config
@@ -38,7 +45,7 @@ def plan(
     Args:
         *config: What the command line takes: config files, built-in configs and `key=value`
             overrides. Also mappings, OmegaConf's included. Later ones win.
-        out: A folder for the bids or blocks, a report and the config that repeats the run.
+        out: A folder for the offers, a report and the config that repeats the run.
         progress: Called as `progress(task, done, total)` while the work goes on.
         **settings: More overrides, such as `case="my.yaml"` or `seed=1`.
 
@@ -72,10 +79,11 @@ def evaluate(
 
     Args:
         *config: As for `plan`.
-        bids: A plan or its folder; or a table with the columns of a plan's `bids.csv` or
-            `blocks.csv`, as a file, a data frame or a list of rows. A row of bids is a mapping,
-            or the bare numbers: the period, energy's intercept and slope, and then reserve's.
-            Without the period, rows count from 1. A period with no bid, or with None, is off.
+        bids: A plan or its folder; or a table with the columns of a plan's `bids.csv`,
+            `step_offers.csv` or `blocks.csv`, as a file, a data frame or a list of rows. A row of
+            lines is a mapping, or the bare numbers: the period, energy's intercept and slope, and
+            then reserve's. Without the period, such rows count from 1. A period with no bid, or
+            with None, is off.
         out: A folder for the same files as a plan's.
         progress: As for `plan`.
         **settings: As for `plan`.
@@ -94,9 +102,11 @@ def evaluate(
     """
     from spinbid.config.block_tables import are_blocks
     from spinbid.config.run import load_config
+    from spinbid.config.step_tables import are_steps
     from spinbid.planning.planner import evaluate_day
 
-    kind = ["offers.kind=blocks"] if are_blocks(bids) else []
+    tests = ("blocks", are_blocks), ("steps", are_steps)
+    kind = [f"offers.kind={name}" for name, is_kind in tests if is_kind(bids)]
     loaded = load_config([*config, *kind], settings)
     return _plan_and_save(partial(evaluate_day, bids), loaded, out, progress)
 
@@ -138,6 +148,38 @@ def rebid(
     return result
 
 
+def settle(folder: PathLike) -> SettledDay:
+    """Settle a saved plan's offers against its day, once the history has that day.
+
+    The result is saved beside the plan, where `after` finds it. An earlier result that differs is
+    kept under another name.
+
+    Args:
+        folder: The `out` of a plan that was made from a history.
+
+    Returns:
+        A `SettledDay`: what the offers sold and earned, and the state in which each unit ended.
+
+    Raises:
+        InputError: If the folder has no sound plan, or the history lacks any period of its day.
+    """
+    from spinbid.study.settling import settle_plan
+
+    folder = Path(folder)
+    day = settle_plan(folder)
+    SETTLEMENT_FILES.check(folder)
+    files = settlement_files(day)
+    kept = keep_settlement(folder)
+    if files[SETTLEMENT] in kept.values():
+        kept = {}
+    elif kept:
+        warn(
+            f"{day.date} was settled otherwise before; that is kept as {folder / next(iter(kept))}"
+        )
+    write_files(folder, files | kept)
+    return day
+
+
 def _plan_and_save(
     make: "Callable[[Config, Progress, bool], Plan]",
     config: "Config",
@@ -149,9 +191,15 @@ def _plan_and_save(
 
     if out is None:
         return make(config, progress, False)
-    outdated = outdated_by_plan(Path(out), config.bids_blocks)
+    offers, points = config.offers, None
+    if offers.exchange == "nordpool" and not config.bids_blocks:
+        assert offers.floor is not None
+        assert offers.cap is not None
+        points = PriceGrid(offers.tick or 0.01, offers.floor, offers.cap)
+    outdated = outdated_by_plan(Path(out), offers.kind, has_points=points is not None)
+    kept = keep_settlement(Path(out))
     REPORT_FILE.check(Path(out))
     result = make(config, progress, True)
-    files = plan_files(result, config_yaml(config), unit_column(config.case)) | report_file(result)
-    write_files(Path(out), files, outdated)
+    files = plan_files(result, config_yaml(config), unit_column(config.case), points)
+    write_files(Path(out), files | report_file(result) | kept, outdated)
     return result

@@ -26,19 +26,25 @@ def cases() -> list[BuiltinCase]:
     return [BuiltinCase(name, read_text(path)) for name, path in sorted(builtin("cases").items())]
 
 
-def init(folder: PathLike = ".") -> list[Path]:
+def init(folder: PathLike = ".", *, plant: bool = False) -> list[Path]:
     """Write a commented case and config to edit.
 
     Args:
         folder: Where to write them. It is made if need be.
+        plant: Whether to write a gas plant that offers steps, in place of a unit among rivals.
 
     Returns:
-        The paths of `case.yaml` and `config.yaml`.
+        The paths of `case.yaml` and `config.yaml`; for a plant, then those of its made-up
+        `prices.csv` and `gas.csv`.
 
     Raises:
-        InputError: If either exists already, or the folder cannot be written.
+        InputError: If any exists already, or the folder cannot be written.
     """
-    texts = {path.name: read_text(path) for path in builtin("templates").values()}
+    from spinbid.importers.histories.sample import make_sample_files
+
+    templates = builtin("templates/plant" if plant else "templates").values()
+    texts = {path.name: read_text(path) for path in templates}
+    texts |= make_sample_files() if plant else {}
     paths = [Path(folder, name) for name in texts]
     check_replaceable(paths, lambda _: False, "exists already; choose another folder")
     return write_files(Path(folder), texts)

@@ -7,7 +7,7 @@ from spinbid.api import PathLike
 from spinbid.errors import InputError, quote
 from spinbid.io.output import write_files
 from spinbid.results.opening import Reported, open_result
-from spinbid.results.plan import Plan
+from spinbid.results.plan import Plan, kind_of
 from spinbid.results.saving import CONFIG, PLAN, REPORT_FILE
 
 if TYPE_CHECKING:
@@ -49,6 +49,7 @@ def figures(result: Reported | PathLike, *, period: int | None = None) -> "dict[
     Each kind of result has figures of these names:
 
     - A plan: `awards`, `profit`, `energy-price`, `reserve-price`, `dispatch` and `offer`.
+    - A plan of steps: the same, and `steps`; for a fleet, `steps-N` for each of the first 10 units.
     - A plan of blocks: `blocks`, `awards`, `profit` and `energy-price`.
     - A fleet's plan: `units`, `profit` and `energy-price`; with reserve, `awards` and
       `reserve-price`; and `blocks-N` for each of the first 10 groups.
@@ -88,7 +89,7 @@ def report_file(result: Reported, period: int | None = None) -> dict[str, str]:
 def _open_with_survey(folder: Path) -> Reported:
     """Open a result. A plan that was saved without steps and bands gets them from its config."""
     result = open_result(folder)
-    if not isinstance(result, Plan) or result.survey or result.blocks is not None:
+    if not isinstance(result, Plan) or result.survey or kind_of(result) != "curves":
         return result
 
     from spinbid.config.run import load_config

@@ -18,6 +18,9 @@ class Feature(StrEnum):
     NO_KNOWN_PRICES = "rivals or a history"
     NO_HISTORY = "rivals or known prices"
     BLOCKS = "blocks"
+    STEPS = "steps"
+    AFTER = "`after`"
+    SETTLE = "`settle`"
     WARM_START = "`warm_start`"
     REBID = "`rebid`"
     BACKTEST = "`backtest`"
@@ -57,6 +60,13 @@ REFUSALS = {
     (Feature.BLOCKS, Feature.WARM_START): Refusal(
         "warm_start", "is for curves, and cannot start a search of blocks"
     ),
+    (Feature.STEPS, Feature.REBID): Refusal(
+        "offers.kind",
+        "a plan's reserve steps hold for any headroom; to bid a line for it, set it to curves",
+    ),
+    (Feature.STEPS, Feature.WARM_START): Refusal(
+        "warm_start", "is for curves, and cannot start a search of steps"
+    ),
     (Feature.REBID, Feature.NO_RESERVE_MARKET): Refusal(
         "reserve_requirement", "is required to bid for reserve"
     ),
@@ -64,6 +74,12 @@ REFUSALS = {
         "warm_start", "holds one day's bids, and so suits no back-test"
     ),
     (Feature.BACKTEST, Feature.NO_HISTORY): Refusal("history", "is required for a back-test"),
+    (Feature.BACKTEST, Feature.AFTER): Refusal(
+        "after", "starts one plan; to start a back-test, set backtest.start and the unit's initial"
+    ),
+    (Feature.SETTLE, Feature.NO_HISTORY): Refusal(
+        "history", "is required to settle a plan, since it gives the prices of the day"
+    ),
     (Feature.COMMITMENT_PROBLEM, Feature.FLEET): Refusal(
         "units",
         "have no schedule apart from their bids, since each one's profit hangs on the others; "

@@ -27,7 +27,7 @@ from spinbid.case.per_period import (
 from spinbid.case.period_length import Minutes
 from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
-from spinbid.case.unit import Rating, Unit
+from spinbid.case.unit import Initial, Rating, Unit
 from spinbid.io.times.clocks import periods_a_day
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, FieldError, Format, Schema
@@ -166,6 +166,16 @@ class Case(Schema):
             return self.model_copy(update={"unit": units[0]})
         changed = self.model_copy(update={"units": tuple(units)})
         return changed.model_copy(update=changed._own_bidding())
+
+    def with_states(self, states: Sequence[Initial | None]) -> Self:
+        """Start each unit from another state. Only ramps ask what it was producing."""
+
+        def start(unit: Unit, state: Initial | None) -> Unit:
+            if state and not unit.ramp:
+                state = Initial(running=state.running, hours=state.hours)
+            return unit.model_copy(update={"initial": state})
+
+        return self.with_portfolio(list(map(start, self.portfolio, states)))
 
     def alone(self, index: int) -> Self:
         """Make the stand-alone case, of a company that has only that unit."""

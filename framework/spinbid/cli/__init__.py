@@ -19,6 +19,7 @@ from spinbid.io.validation import FORMAT
 from spinbid.report.backtest import format_backtest
 from spinbid.report.comparison import faults, format_comparison
 from spinbid.report.imports import format_fitted, format_imported
+from spinbid.report.settled_day import format_settled_day
 from spinbid.report.sweep import failed_rows, format_sweep
 from spinbid.report.terminal import (
     format_cases,
@@ -93,7 +94,7 @@ def plan(
 
 @app.command()
 def evaluate(
-    bids: Annotated[Path, _file("A table of bids by period, or a plan's folder.")],
+    bids: Annotated[Path, _file("A table of lines, steps or blocks, or a plan's folder.")],
     words: Words = None,
     out: Out = None,
     as_json: AsJson = False,
@@ -113,6 +114,16 @@ def rebid(
 ) -> None:
     """Bid for reserve again, given the energy awards that cleared."""
     show(partial(spinbid.rebid, *words or (), awards=awards, out=out), format_rebid, as_json)
+
+
+@app.command()
+def settle(
+    folder: Annotated[Path, typer.Argument(help="The --out of a plan from a history.")],
+    as_json: AsJson = False,
+    verbose: Verbose = False,
+) -> None:
+    """Settle a saved plan against its day. Go on with: spinbid plan after=FOLDER"""
+    show(lambda progress: spinbid.settle(folder), format_settled_day, as_json)
 
 
 @app.command()
@@ -306,8 +317,14 @@ def cases(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path()) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(help="Where to write them.")] = Path(),
+    plant: Annotated[
+        bool, typer.Option("--plant", help="Write a gas plant with a sample history, set to steps.")
+    ] = False,
+) -> None:
     """Write a commented case and config to edit."""
     with reporting():
-        case, config = spinbid.init(folder)
-    emit(f"Wrote {case} and {config}. Edit them, then run: spinbid plan {config}")
+        case, config, *data = spinbid.init(folder, plant=plant)
+    samples = f", with made-up prices in {' and '.join(map(str, data))}" if data else ""
+    emit(f"Wrote {case} and {config}{samples}. Edit them, then run: spinbid plan {config}")

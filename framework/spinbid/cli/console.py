@@ -19,11 +19,12 @@ from spinbid.results.comparison import Comparison
 from spinbid.results.frontier import Frontier
 from spinbid.results.plan import Plan
 from spinbid.results.rebid import Rebid
+from spinbid.results.settled_day import SettledDay
 from spinbid.results.sweep import Sweep
 from spinbid.search.solver import installed_solvers
 from spinbid.tracebacks import log, traceback_of
 
-AnyResult = TypeVar("AnyResult", Plan, Rebid, Frontier, Sweep, Comparison, Backtest)
+AnyResult = TypeVar("AnyResult", Plan, Rebid, SettledDay, Frontier, Sweep, Comparison, Backtest)
 
 
 class _TracebackHandler(logging.Handler):

@@ -25,7 +25,7 @@ from spinbid.io.tables.in_memory import (
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import number, read_result
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, ROW_LENGTH
-from spinbid.results.plan import Plan, has_several_units, rows_by_unit, unit_plans
+from spinbid.results.plan import Plan, has_several_units, kind_of, rows_by_unit, unit_plans
 from spinbid.results.saving import BID_COLUMNS, BIDS, CORRIDOR_COLUMNS, ENERGY_COLUMNS
 
 
@@ -93,8 +93,8 @@ def _open_bid_table(
             return _read_file(path, columns, keys, labels)
         given, name = read_result(Plan, path), str(path)
     if isinstance(given, Plan):
-        if given.blocks is not None:
-            raise InputError(f"{name}: is a plan of blocks, but curves are needed")
+        if (kind := kind_of(given)) != "curves":
+            raise InputError(f"{name}: is a plan of {kind}, but curves are needed")
         if has_several_units(given) and not labels:
             raise InputError(f"{name}: is a plan of a fleet, but the case has one unit")
         given = (

@@ -12,6 +12,7 @@ import numpy as np
 
 from spinbid.case import Rating
 from spinbid.config.bid_tables import check_cell, settle_decimal_mark
+from spinbid.config.keys import OfferRules
 from spinbid.config.run import Config
 from spinbid.config.unit_tables import split_by_unit, unit_column
 from spinbid.errors import InputError
@@ -27,8 +28,8 @@ from spinbid.io.tables.in_memory import (
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import read_result
 from spinbid.market.blocks import Group
-from spinbid.results.plan import Plan
-from spinbid.results.saving import BLOCKS, holds_blocks, mw_columns
+from spinbid.results.plan import Plan, kind_of
+from spinbid.results.saving import BLOCKS, find_saved_kind, mw_columns
 
 _PRICE = "limit_price"
 _ROUNDING = 1e-6  # MW
@@ -37,7 +38,7 @@ _ROUNDING = 1e-6  # MW
 def are_blocks(given: Any) -> bool:
     """Tell whether bids, in any form that `evaluate` takes, show themselves to be block orders."""
     if isinstance(given, str | os.PathLike) and os.path.isdir(given):  # noqa: PTH112
-        return holds_blocks(Path(given))
+        return find_saved_kind(Path(given)) == "blocks"
     with suppress(InputError), warnings.catch_warnings(action="ignore"):  # it is read again
         rows = _open_table(given, [_PRICE], TableKeys()).rows
         return bool(rows) or not isinstance(given, list | tuple)
@@ -53,14 +54,14 @@ def read_blocks(given: Any, config: Config) -> list[Group]:
     if table.has(past_the_last) and any(table.filled(past_the_last)):
         raise InputError(f"{table.path}: has {past_the_last}, but the day has {len(slots)} periods")
     return [
-        _read_group(own, [unit.at(slot) for slot in slots], config.offers.max_blocks)
+        _read_group(own, [unit.at(slot) for slot in slots], config.offers)
         for unit, own in zip(case.portfolio, split_by_unit(table, case), strict=True)
     ]
 
 
-def _read_group(table: Table, ratings: list[Rating], max_blocks: int) -> Group:
+def _read_group(table: Table, ratings: list[Rating], rules: OfferRules) -> Group:
     """Read one unit's group, given that unit's rating in each period."""
-    columns = mw_columns(len(ratings))
+    columns, max_blocks = mw_columns(len(ratings)), rules.max_blocks
     if len(table.rows) > max_blocks:
         raise InputError(
             f"{table.path}: has {len(table.rows):,} blocks; offers.max_blocks is {max_blocks}"
@@ -78,6 +79,8 @@ def _read_group(table: Table, ratings: list[Rating], max_blocks: int) -> Group:
                 limits = f"0, or between {unit.min_output:g} and {unit.capacity:g}"
                 limits = "0 in an outage" if unit.is_out else limits
                 raise table.error(row, column, f"must be {limits}, got {mw:g}")
+            if mw > rules.max_block_mw:
+                raise table.error(row, column, f"{rules.describe_block_limit()}, got {mw:g}")
     return Group(outputs, prices)
 
 
@@ -91,7 +94,7 @@ def _open_table(given: Any, columns: list[str], keys: TableKeys, *optional: str)
         given, name = read_result(Plan, path), str(path)
     if isinstance(given, Plan):
         if given.blocks is None:
-            raise InputError(f"{name}: is a plan of curves, but offers.kind is blocks")
+            raise InputError(f"{name}: is a plan of {kind_of(given)}, but offers.kind is blocks")
         given = given.blocks
     elif is_frame(given):
         given = frame_records(given)

@@ -23,6 +23,7 @@ def list_features(keys: RunKeys, case: Case, forecast: Forecast) -> dict[Feature
         Feature.RESERVE_SALES: forecast.has_reserve and may_hold_reserve,
         Feature.NO_RESERVE_MARKET: not forecast.has_reserve,
         Feature.BLOCKS: keys.offers.kind == "blocks",
+        Feature.STEPS: keys.offers.kind == "steps",
         Feature.WARM_START: keys.warm_start is not None,
     }
 
@@ -52,4 +53,4 @@ def check_draws(case: Case, forecast: Forecast, is_one_search: bool, settings: D
         raise settings.error(key, cause)
     if is_one_search and (held := draws * forecast.period_count) > MAX_HELD_SCENARIOS:
         limit = f"draws × periods must be at most {MAX_HELD_SCENARIOS:,}, got {held:,}"
-        raise settings.error(key, f"where ramps bind, or for a fleet, {limit}")
+        raise settings.error(key, f"for steps, binding ramps or a fleet, {limit}")

@@ -1,5 +1,6 @@
 """This module declares the keys of a config. docs/reference/config.md explains each."""
 
+import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Any, Literal, Self
@@ -7,9 +8,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from spinbid.case.per_period import check_order
+from spinbid.config.exchanges import EXCHANGES, ExchangeName
 from spinbid.io.numbers import LARGEST
-from spinbid.io.table_keys import TableKeys
+from spinbid.io.table_keys import TableKeys, Text
 from spinbid.io.validation import FORMAT, Format, Schema, number
+from spinbid.results.plan import OfferKind
 
 MAX_BUDGET, MAX_BLOCKS = 10**9, 100
 Budget = Annotated[int, BeforeValidator(partial(number, low=1, high=MAX_BUDGET))]
@@ -27,7 +30,8 @@ class RiskLimits(Schema):
 class OfferRules(Schema):
     """These keys set the kind of offer and the exchange's rules. A tick or lot of 0 means none."""
 
-    kind: Literal["curves", "blocks"] = "curves"
+    kind: OfferKind = "curves"
+    exchange: ExchangeName | None = None
     max_blocks: int = Field(default=24, ge=1, le=MAX_BLOCKS)
     end_worth: float | None = Field(default=None, ge=-LARGEST, le=LARGEST)
     max_steps: int = Field(default=10, ge=1, le=1000)
@@ -42,10 +46,17 @@ class OfferRules(Schema):
             check_order(self, "floor", "cap")
         return self
 
-    def with_exchange_rules(self, exchange: Mapping[str, float]) -> Self:
-        """Return these rules, with the exchange's own wherever the user gave none."""
-        given = self.model_dump(exclude_unset=True, exclude_none=True)
-        return self.model_copy(update={**exchange, **given})
+    @property
+    def max_block_mw(self) -> float:
+        return EXCHANGES[self.exchange].max_block_mw if self.exchange else math.inf
+
+    def describe_block_limit(self) -> str:
+        return f"a block on {self.exchange} has at most {self.max_block_mw:g} MW"
+
+    def with_exchange_rules(self, of_history: Mapping[str, float]) -> dict[str, Any]:
+        """Return these keys, with the exchange's own wherever the user gave none."""
+        rules = EXCHANGES[self.exchange].keys if self.exchange else of_history
+        return {**rules, **self.model_dump(exclude_unset=True, exclude_none=True)}
 
 
 class SamplingKeys(Schema):
@@ -78,6 +89,7 @@ class RunKeys(Schema):
     seed: int = Field(ge=0)
     workers: WorkerCount = 1
     warm_start: Any = None  # bids, in any form that `evaluate` takes
+    after: Text | None = None  # the folder of a settled day
     model: Literal["mean", "scenarios"]
     scenarios: SamplingKeys = SamplingKeys()
     risk: RiskLimits = RiskLimits()

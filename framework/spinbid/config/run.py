@@ -1,9 +1,9 @@
 """A config holds a run's settings and its case, checked and ready to use."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import isnan
 from typing import Any, Self
 
 import numpy as np
@@ -11,8 +11,10 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import Case
 from spinbid.case.combinations import Feature
+from spinbid.config.after import SettledBefore
 from spinbid.config.bid_tables import read_bids
 from spinbid.config.checks import check_block_size, check_combinations, check_draws, list_features
+from spinbid.config.exchanges import EXCHANGES
 from spinbid.config.keys import OfferRules, RiskLimits, RunKeys
 from spinbid.config.stacking import STAGES, ConfigStack, Source
 from spinbid.config.stages import Stage, read_day_stage, read_stage
@@ -23,6 +25,7 @@ from spinbid.io.document import Document, Key
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import validate
 from spinbid.market.rows import LOW, TOP
+from spinbid.market.ticks import floor_to_tick, round_to_grid
 from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.results.saving import BID_COLUMNS, CORRIDOR_COLUMNS, UNIT
 from spinbid.search.solver import Options, Solver
@@ -85,9 +88,36 @@ class Config:
         return self.offers.kind == "blocks"
 
     @property
+    def bids_steps(self) -> bool:
+        return self.offers.kind == "steps"
+
+    @property
+    def lowest_offer_price(self) -> float:
+        """No offer asks less than this, which is -inf with no floor.
+
+        Where offers at the exchange's floor are rationed, its orders at any price stand below it.
+        """
+        floor, tick, name = self.offers.floor, self.offers.tick, self.offers.exchange
+        if floor is None:
+            return -math.inf
+        exchange = self.forecast.offer_rules
+        if name:
+            exchange = EXCHANGES[name].keys if EXCHANGES[name].has_orders_below_floor else {}
+        if floor == exchange.get("floor"):
+            return floor_to_tick(floor - exchange["tick"], tick)
+        return round_to_grid(floor, tick, math.ceil)
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Curves or steps count a terminal value at midnight. Blocks do so for any history."""
+        forecast = self.forecast
+        has_a_week = forecast.midnight_step is not None and forecast.in_sample_count >= 7
+        return forecast.curves_look_ahead or (self.bids_steps and has_a_week)
+
+    @property
     def is_one_search(self) -> bool:
         """The whole day is searched at once, and not in the paper's two stages."""
-        return self.bids_blocks or self.ramps_bind or self.case.is_fleet
+        return self.offers.kind != "curves" or self.ramps_bind or self.case.is_fleet
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -114,7 +144,7 @@ class Config:
             return {"warm_start": list(_list_named_rows(self.warm_start, self.case.names))}
         has_corridors = not np.isnan(self.warm_start[..., LOW:TOP]).all()
         bids = self.warm_start[:, 0, : TOP if has_corridors else LOW].tolist()
-        return {"warm_start": [[None if isnan(x) else x for x in bid] for bid in bids]}
+        return {"warm_start": [[None if math.isnan(x) else x for x in bid] for bid in bids]}
 
     @classmethod
     def of(
@@ -133,7 +163,12 @@ class Config:
         keys = validate(RunKeys, settings, settings.data)
         seed = keys.seed if keys.scenarios.seed is None else keys.scenarios.seed
         sampling = Sampling(keys.scenarios.draws, keys.scenarios.fresh_draws, seed)
-        checked, forecast = read(case, sampling)
+        if keys.after is None:
+            checked, forecast = read(case, sampling)
+        else:
+            before = SettledBefore.read(keys.after, settings)
+            checked, forecast = read(case := before.move_to_next_day(case), sampling)
+            checked = before.carry_states_into(checked, forecast)
         features = list_features(keys, checked, forecast) | dict.fromkeys(commands, True)
         check_combinations(features, settings, case)
         if bids_blocks := features[Feature.BLOCKS]:
@@ -145,7 +180,7 @@ class Config:
         hourly = read_stage("hourly", keys.hourly, keys.solver, settings)
         commitment = read_stage("commitment", keys.commitment, keys.solver, settings)
         day = read_day_stage(keys.day, (hourly, commitment), settings)
-        model = keys.model if forecast.has_mean and not bids_blocks else "scenarios"
+        model = keys.model if forecast.has_mean and keys.offers.kind == "curves" else "scenarios"
         if checked.is_fleet and not bids_blocks and _is_left_out(("day", "budget"), settings):
             day = replace(
                 day, budget=min(day.budget, _choose_fleet_budget(checked, forecast, model))
@@ -153,6 +188,7 @@ class Config:
         if checked.units:  # so that messages about the unit point to where it stands
             place: Key = ("units",) if checked.units[1:] else ("units", 0)
             case = replace(case, aliases={"unit": place})
+        offers = keys.offers.with_exchange_rules(forecast.offer_rules)
         config = cls(
             case=checked,
             case_document=case,
@@ -162,7 +198,7 @@ class Config:
             day=day,
             seed=keys.seed,
             model=model,
-            offers=keys.offers.with_exchange_rules(forecast.offer_rules),
+            offers=validate(OfferRules, settings, offers, ("offers",)),
             sampling=sampling,
             risk=keys.risk,
             tables=keys.tables,
@@ -209,7 +245,7 @@ def _list_named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, A
     for period, by_unit in enumerate(bids.tolist(), 1):
         for name, row in zip(names, by_unit, strict=True):
             cells = zip((*BID_COLUMNS, *CORRIDOR_COLUMNS), row, strict=False)
-            given = {column: None if isnan(x) else x for column, x in cells}
+            given = {column: None if math.isnan(x) else x for column, x in cells}
             yield {"period": period, UNIT: name, **given}
 
 

@@ -105,12 +105,12 @@ def _make_layer(document: Document, folder: Path = Path()) -> _Layer:
 
 
 def _resolve_files(entry: Document, key: Key, folder: Path) -> Document:
-    """Make the file of a solver or a warm start relative to its config's `folder`."""
+    """Make the path of a solver, a warm start or `after` relative to its config's `folder`."""
 
     def walk(value: Any, key: Key) -> Any:
         if key[0] == "case" or "options" in key or key[:2] == _CASES:
             return value
-        if key == ("warm_start",):
+        if key in (("warm_start",), ("after",)):
             return beside(folder)(value) if isinstance(value, str) else value
         if isinstance(value, dict):
             return {name: walk(inner, (*key, name)) for name, inner in value.items()}

@@ -91,6 +91,9 @@ class Periods(LazySequence[Period]):
         """Return the same periods, with scenarios that serve any corridor."""
         return Periods(len(self), self._for_corridors, self._given)
 
+    def for_any_sale(self) -> "Periods":
+        return Periods(len(self), lambda index: self[index].for_any_sale(), self.columns)
+
     def with_unit(self, unit: Unit) -> "Periods":
         """Return the same auctions for one unit of the fleet that these periods belong to."""
         rating, company = unit.at(self.columns.slots), self.columns.parameters

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
 from spinbid.market.clearing.expectation import NO_SUMS, MeanMarket
 from spinbid.market.clearing.fleet import clear_fleet
 from spinbid.market.money import Sale, UnitParameters, headroom
@@ -13,6 +13,7 @@ from spinbid.market.offers import Bid, Demand, Line, Offer, StepCurve
 from spinbid.market.residual_demand.supply import tolerance
 from spinbid.market.rows import CORRIDOR, ENERGY, RESERVE
 from spinbid.market.settlement import Scenarios, Settlement
+from spinbid.market.step_rows import SELF_SCHEDULED, has_steps, read_curves
 
 
 class FleetBids(NamedTuple):
@@ -21,16 +22,22 @@ class FleetBids(NamedTuple):
     energy: Floats
     reserve: Floats
     corridors: Floats  # bids × units × (low, high, top); NaN for a unit that is off
+    self_scheduled: Flags | None = None  # bids × units; None where the units' own keys decide
 
     @classmethod
     def of_rows(cls, rows: Floats) -> Self:
-        """Lay out rows of coefficients, which are bids × units × row, as one tranche each."""
+        """Lay out rows, which are bids × units × row. A line is one tranche, and so is a step."""
+        if has_steps(rows):
+            energy, reserve = map(_list_tranches, read_curves(rows))
+            return cls(energy, reserve, rows[..., CORRIDOR], rows[..., SELF_SCHEDULED] == 1)
         lines = np.full((2, *rows.shape[:2], 1, 3), np.inf)
         lines[0, ..., 0, :2], lines[1, ..., 0, :2] = rows[..., ENERGY], rows[..., RESERVE]
         return cls(lines[0], lines[1], rows[..., CORRIDOR])
 
     @classmethod
-    def of(cls, by_unit: Sequence[Bid], corridors: Floats) -> Self:
+    def of(
+        cls, by_unit: Sequence[Bid], corridors: Floats, self_scheduled: Flags | None = None
+    ) -> Self:
         """Lay out one bid of the fleet, from each unit's lines or steps."""
         tranches = [[_list_tranches(offer) for offer in bid] for bid in by_unit]
         longest = max(len(own) for markets in tranches for own in markets)
@@ -38,13 +45,13 @@ class FleetBids(NamedTuple):
         for unit, markets in enumerate(tranches):
             for market, own in enumerate(markets):
                 offers[market, 0, unit, : len(own)] = own
-        return cls(offers[0], offers[1], corridors[None])
+        return cls(offers[0], offers[1], corridors[None], self_scheduled)
 
 
 def _list_tranches(offer: Offer) -> Floats:
     """Return rows of intercept, slope and last MW. Energy that is sold already offers none."""
     if isinstance(offer, StepCurve):
-        return np.column_stack([offer.prices, np.zeros(len(offer.prices)), offer.ends])
+        return np.stack([offer.prices, np.zeros(offer.prices.shape), offer.ends], axis=-1)
     return np.array([[*offer, np.inf]]) if isinstance(offer, Line) else np.empty((0, 3))
 
 
@@ -75,11 +82,12 @@ def settle_fleet(
     """
     shape = *bids.corridors.shape[:2], len(scenarios.weights)
     low, high, top = np.moveaxis(np.where(np.isnan(bids.corridors), 0.0, bids.corridors), -1, 0)
+    held = parameters.self_scheduled if bids.self_scheduled is None else bids.self_scheduled
+    self_scheduled = np.ravel(held) | keep_all
 
     def sell(demand: Demand, offers: Floats, minimums: Floats, most: Floats) -> Sale:
         curves, sums = demand[:2] if isinstance(demand, MeanMarket) else (demand, NO_SUMS)
         minimums = np.ascontiguousarray(minimums)
-        self_scheduled = np.ravel(parameters.self_scheduled) | keep_all
         awards, prices = clear_fleet(curves, sums, offers, minimums, most, self_scheduled)
         is_capped = (prices == np.inf) | (prices > parameters.price_cap)
         awards[awards <= tolerance(curves.bands[0]["demand"])] = 0.0

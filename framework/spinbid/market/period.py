@@ -34,6 +34,11 @@ class Period:
         unit = replace(self.unit, min_output=low, max_output=high, capacity=top)
         return replace(self, unit=unit, has_corridors=False)
 
+    def for_any_sale(self) -> Self:
+        """Return the period with scenarios that serve any sale, from nothing up to the capacity."""
+        capacity = self.unit.capacity
+        return replace(self.within(Corridor(0.0, capacity, capacity)), has_corridors=True)
+
     def without_us(self) -> Self:
         return replace(self.within(Corridor(0.0, 0.0, 0.0)), sold=0.0)
 

@@ -49,6 +49,7 @@ def assess(route: Route[Bids], bids: Bids, search: SearchReport) -> Plan:
         reference_profit=best_profit,
         gap=None if best_profit is None else best_profit - own.profit,
         reference_is_exact=is_exact,
+        offers=config.offers.kind,
         hourly=search.hourly,
         commitment=search.commitment,
         day=search.day,

@@ -1,6 +1,7 @@
 """Say why a case has no plan: the market is short, or a unit can neither run nor stop."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -45,6 +46,19 @@ def _check_market(market: Market, period: Period, config: Config, own: float, er
             f"period {period.index + 1} needs {needs}, but all offers add up "
             f"to {offered:.10g} MW; {SET_A_PRICE_CAP}",
         )
+
+
+def check_price_cap(
+    config: Config, periods: Sequence[Period], kind: str, markets: Sequence[Market]
+) -> None:
+    """Refuse a market whose price has no bound, for offers that no search ranges limit."""
+    for period, market in product(() if config.forecast.is_price_taker else periods, markets):
+        if getattr(period, market).is_unbounded:
+            raise config.case_document.error(
+                ("price_cap",),
+                f"is required for {kind}: the rivals may have no {market} to spare in period "
+                f"{period.index + 1}, and its price there has no bound without it",
+            )
 
 
 def check_limits(config: Config, limits: DayLimits, periods: Sequence[Period]) -> None:

@@ -1,5 +1,6 @@
 """Gather a portfolio's units into a fleet, whose bids are cleared and valued together."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -14,16 +15,57 @@ from spinbid.planning.feasibility import check_limits, check_supply
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.fleet.periods import Draw, FleetPeriods
-from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.fleet.units import FleetUnit, JointUnit
 from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.steps.rules import StepRules
+from spinbid.problems.steps.units import StepUnit
 
 
-class Fleet:
+class JointUnits(ABC):
+    """These are a portfolio's units in the periods that they share, whichever offers they make."""
+
     def __init__(self, portfolio: Portfolio) -> None:
         self.portfolio, self.config = portfolio, (config := portfolio.config)
         # These periods have the whole capacity, and the auctions that all units share.
         self.company = config.forecast.in_columns(config.case).for_corridors()
         check_supply(self.company, config)
+
+    @property
+    @abstractmethod
+    def units(self) -> Sequence[JointUnit]: ...
+
+    @cached_property
+    def periods(self) -> FleetPeriods:
+        config = self.config
+        draw = config.forecast.in_sample_scenarios if config.model == "scenarios" else None
+        draws, aims = [draw] * len(self.company), (config.objective, config.chance_constraint)
+        return make_fleet_periods(config.case, self.company, self.units, draws, *aims)
+
+    def check_limits(self) -> None:
+        for config, unit in zip(self.portfolio.configs, self.units, strict=True):
+            check_limits(config, unit.limits, unit.periods)
+
+
+class StepFleet(JointUnits):
+    """These units offer steps. One is a fleet too, since only that kernel clears many steps."""
+
+    def __init__(self, portfolio: Portfolio) -> None:
+        super().__init__(portfolio)
+        self.company = self.company.for_any_sale()
+
+    @cached_property
+    def units(self) -> list[StepUnit]:
+        offers, lowest = self.config.offers, self.config.lowest_offer_price
+        highest = np.inf if offers.cap is None else offers.cap
+        rules = StepRules(offers.max_steps, offers.tick, offers.lot, lowest, highest)
+        return [
+            StepUnit(own.case.only_unit, self.company, rules, _find_terminal_value(own))
+            for own in self.portfolio.configs
+        ]
+
+
+class Fleet(JointUnits):
+    """These units bid lines."""
 
     @cached_property
     def units(self) -> list[FleetUnit]:
@@ -32,13 +74,6 @@ class Fleet:
             FleetUnit(own.case, self.company, lot, _find_terminal_value(own), are_independent)
             for own in self.portfolio.configs
         ]
-
-    @cached_property
-    def periods(self) -> FleetPeriods:
-        config = self.config
-        draw = config.forecast.in_sample_scenarios if config.model == "scenarios" else None
-        draws, aims = [draw] * len(self.company), (config.objective, config.chance_constraint)
-        return make_fleet_periods(config.case, self.company, self.units, draws, *aims)
 
     def read_bids(self, given: object) -> Floats:
         """Read a user's bids in any form of table, and give each a whole corridor."""
@@ -54,15 +89,11 @@ class Fleet:
             [unit.limits.complete_corridors(listed[:, n]) for unit, n in by_unit], axis=1
         )
 
-    def check_limits(self) -> None:
-        for config, unit in zip(self.portfolio.configs, self.units, strict=True):
-            check_limits(config, unit.limits, unit.periods)
-
 
 def make_fleet_periods(
     case: Case,
     company: Periods,
-    units: Sequence[FleetUnit],
+    units: Sequence[JointUnit],
     draws: Sequence[Draw | None],
     objective: Objective,
     chance_constraint: ChanceConstraint,
@@ -74,6 +105,6 @@ def make_fleet_periods(
 
 
 def _find_terminal_value(alone: Config) -> float:
-    if alone.offers.end_worth is None and alone.forecast.curves_look_ahead:
+    if alone.offers.end_worth is None and alone.looks_ahead:
         return UnitDay.of(alone).terminal_value
     return alone.offers.end_worth or 0.0

@@ -48,8 +48,9 @@ def _make_plan(
 ) -> Plan:
     route, wants_steps = choose_route(config, progress), saved or config.asks_for_steps
     route.check_offer_rules(wants_steps)
-    plan = route.finish(assess(route, *get_bids(route)), wants_steps)
-    plan = _add_dates(plan, config.forecast.starts)
+    bids, search = get_bids(route)
+    plan = route.finish(assess(route, bids, search), bids, wants_steps)
+    plan = _date_steps(_add_dates(plan, config.forecast.starts), config.forecast.starts)
     return plan if saved else replace(plan, survey=None)
 
 
@@ -66,3 +67,11 @@ def _add_dates(result: Dated, starts: PeriodStarts | None) -> Dated:
     units = result.units and tuple(map(add_starts, result.units))
     dated: Dated = replace(add_starts(result), date=str(starts.first.date()), units=units)
     return dated
+
+
+def _date_steps(plan: Plan, starts: PeriodStarts | None) -> Plan:
+    if not (starts and plan.steps):
+        return plan
+    begin, end = starts.as_text(), starts.ends_as_text()
+    steps = (replace(s, start=begin[s.period - 1], end=end[s.period - 1]) for s in plan.steps.steps)
+    return replace(plan, steps=replace(plan.steps, steps=tuple(steps)))

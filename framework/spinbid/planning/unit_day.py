@@ -122,8 +122,8 @@ class UnitDay:
 
     @cached_property
     def terminal_value(self) -> float:
-        """Searches of curves add this to a day that ends running. No profit includes it."""
+        """Curves and steps add this to a day that ends running. No profit includes it."""
         stated = self.config.offers.end_worth
-        if stated is None and self.config.forecast.curves_look_ahead:
+        if stated is None and self.config.looks_ahead:
             return self.candidate_blocks.estimate_terminal_value()
         return stated or 0.0

@@ -9,6 +9,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.market.money import Sale
 from spinbid.market.rows import ENERGY, RESERVE
+from spinbid.market.step_rows import has_steps
 from spinbid.planning.outcome import UnitOutcome
 from spinbid.planning.ramps import find_binding_ramps
 from spinbid.results.plan import OfferedLine, PeriodPlan, Strategy
@@ -21,6 +22,7 @@ _NEAR_MINIMUM = 0.01  # of capacity: the paper's "equal to or a little larger th
 def list_periods(outcome: UnitOutcome) -> tuple[PeriodPlan, ...]:
     day, means, bids = outcome.day, outcome.means, outcome.bids
     config, columns = day.config, day.periods.columns
+    lines = np.full_like(bids, np.nan) if has_steps(bids) else bids
     ramps = find_binding_ramps(day.unit, outcome.outputs, config.period_hours, config.offers.lot)
     fields = (  # in the order of a `PeriodPlan`'s
         range(1, len(bids) + 1),
@@ -29,8 +31,8 @@ def list_periods(outcome: UnitOutcome) -> tuple[PeriodPlan, ...]:
         means.profit.tolist(),
         outcome.startup_costs.tolist(),
         means.dispatch_probability.tolist(),
-        list_offers(bids[:, ENERGY], means.energy, columns.energy.is_open),
-        list_offers(bids[:, RESERVE], means.reserve, columns.reserve.is_open),
+        list_offers(lines[:, ENERGY], means.energy, columns.energy.is_open),
+        list_offers(lines[:, RESERVE], means.reserve, columns.reserve.is_open),
         outcome.shutdown_costs.tolist(),
         *_replace_nan(outcome.corridors.T),
         np.where(outcome.has_line, np.array(ramps), np.array(None)).tolist(),

@@ -40,6 +40,16 @@ class Objective(NamedTuple):
             return of_mean
         return of_mean + self.cvar_weight * cvar(profits, weights, self.cvar_level)
 
+    def reweight(self, profits: Floats, weights: Floats) -> Floats:
+        """Return the weights by which the mean of one row of profits is its value.
+
+        >>> Objective(0.6, 1).reweight(np.array([5.0, 1, 9, 3]), np.full(4, 0.25))
+        array([0.   , 0.625, 0.   , 0.375])
+        """
+        order, tail, in_tail = profits.argsort(), 1 - self.cvar_level, np.empty(len(weights))
+        in_tail[order] = np.diff(np.minimum(weights[order].cumsum(), tail), prepend=0) / tail
+        return (1 - self.cvar_weight) * weights + self.cvar_weight * in_tail
+
     def mean_and_cvar(self, profits: Floats, weights: Floats) -> Floats:
         """Return the two parts of the value, for one row of profits."""
         return np.array([profits @ weights, cvar(profits, weights, self.cvar_level)])

@@ -3,6 +3,7 @@
 from spinbid.report.tables import TextTable, figure, money
 from spinbid.results.backtest import Backtest, BacktestDay, Difference, Score
 
+ACCOUNT_LEGEND = "The profit is the revenue less the costs. A start's cost includes its fuel."
 DIFFERENCE_LEGEND = "A difference is beyond luck if its 95% interval over days leaves out 0."
 FORECAST_LEGEND = (
     "Errors are of the scenarios' mean, against the energy price. A sound band holds its own share."
@@ -19,7 +20,11 @@ _TITLES = {
 
 def titles(backtest: Backtest) -> dict[str, str]:
     """Return the titles of its strategies, by name."""
-    own = _TITLES | {"planned": "Planned blocks"} if backtest.offers == "blocks" else _TITLES
+    own = (
+        _TITLES
+        if backtest.offers == "curves"
+        else _TITLES | {"planned": f"Planned {backtest.offers}"}
+    )
     return {name: title for name, title in own.items() if name in backtest.strategies.names}
 
 
@@ -57,6 +62,7 @@ def totals_table(backtest: Backtest) -> TextTable:
 def evidence(backtest: Backtest) -> list[tuple[str, TextTable, str]]:
     """Return the heading, the table and the legend of each kind of evidence that it has."""
     parts = [
+        ("Revenue and costs", _account_table(backtest), ACCOUNT_LEGEND),
         ("Skill or luck", _difference_table(backtest), DIFFERENCE_LEGEND),
         ("Forecasts", _forecast_table(backtest), FORECAST_LEGEND),
     ]
@@ -66,6 +72,22 @@ def evidence(backtest: Backtest) -> list[tuple[str, TextTable, str]]:
 def is_beyond_luck(difference: Difference) -> bool:
     low, high = difference.low, difference.high
     return low is not None and high is not None and (round(low) > 0 or round(high) < 0)
+
+
+def _account_table(backtest: Backtest) -> TextTable:
+    """Tabulate the kinds of revenue and of cost that any strategy has."""
+    by_strategy = {}
+    for name, title in titles(backtest).items():
+        score: Score = getattr(backtest.strategies, name)
+        revenue = {f"{market} revenue": x for market, x in score.revenue.items()}
+        by_strategy[title] = revenue | {f"{kind} cost": x for kind, x in score.cost.items()}
+    amounts = list(by_strategy.values())
+    columns = [column for column in amounts[0] if any(round(own.get(column, 0)) for own in amounts)]
+    rows = [
+        [title, *(money(own.get(c, 0), 0) for c in columns)] for title, own in by_strategy.items()
+    ]
+    header = [column.replace("starts ", "start ").capitalize() for column in columns]
+    return TextTable(["Strategy", *header], rows if columns else [], {"Strategy"})
 
 
 def _difference_table(backtest: Backtest) -> TextTable:

@@ -24,7 +24,7 @@ def lead(plan: Plan) -> str:
 
 def hide_lone_unit(table: TextTable, has_several: bool) -> TextTable:
     """Drop the column of units' names, unless there are several to tell apart."""
-    return table if has_several else _drop_columns(table, ["Unit"])
+    return table if has_several else drop_columns(table, ["Unit"])
 
 
 def unit_table(plan: Plan) -> TextTable:
@@ -44,7 +44,7 @@ def unit_table(plan: Plan) -> TextTable:
     of_curves = ["Runs in", "Min. dispatch probability"]  # blocks run only in some scenarios
     header = ["Unit", "Profit", "Mean MW", "Reserve MW", "Start/stop cost", *of_curves]
     table = TextTable(header, [list_cells(unit) for unit in unit_plans(plan)], {"Unit"})
-    return table if plan.blocks is None else _drop_columns(table, of_curves)
+    return table if plan.blocks is None else drop_columns(table, of_curves)
 
 
 def period_table(plan: Plan, most_rows: int) -> TextTable:
@@ -76,7 +76,7 @@ def period_table(plan: Plan, most_rows: int) -> TextTable:
     return TextTable(header, list(zip(*cells, strict=True)))
 
 
-def _drop_columns(table: TextTable, titles: Sequence[str]) -> TextTable:
+def drop_columns(table: TextTable, titles: Sequence[str]) -> TextTable:
     kept = [title not in titles for title in table.header]
     header, *rows = (list(compress(row, kept)) for row in (table.header, *table.rows))
     return TextTable(header, rows, table.words)

@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from spinbid.report import backtest as backtests
-from spinbid.report import blocks, fleet, terminal
+from spinbid.report import blocks, fleet, steps, terminal
 from spinbid.report import comparison as comparisons
 from spinbid.report import sweep as sweeps
 from spinbid.report.charts import Chart, charts_of, image
@@ -115,9 +115,12 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     if plan.blocks is not None:
         yield from (Heading("Blocks"), blocks.LEGEND, blocks.block_table(plan))
         return
-    yield Heading("Periods" if has_several_units(plan) else "Bids")
+    yield Heading("Periods" if has_several_units(plan) or plan.offers == "steps" else "Bids")
     yield terminal.bid_legend(plan)
     yield terminal.bid_table(plan)
+    if plan.steps and plan.steps.steps:
+        yield from (Heading("Step offers"), steps.LEGEND)
+        yield steps.step_table(plan, terminal.MOST_ROWS)
 
 
 def _group_thousands(text: str) -> str:

@@ -1,10 +1,10 @@
 """Lay out plans, solvers and their checks, as the commands print them."""
 
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 
 from spinbid.io.builtin import BuiltinCase
-from spinbid.report import blocks, fleet
+from spinbid.report import blocks, fleet, steps
+from spinbid.report.accounts import list_accounts
 from spinbid.report.tables import TextTable, figure
 from spinbid.results.checkup import Checkup
 from spinbid.results.frontier import Frontier
@@ -16,7 +16,7 @@ from spinbid.results.plan import (
     Quantile,
     Risk,
     has_several_units,
-    has_unsaved_steps,
+    shows_steps,
     unit_plans,
 )
 from spinbid.results.rebid import Rebid, RebidPeriod, unit_rebids
@@ -27,8 +27,9 @@ _CORRIDOR_LEGEND = (
     "Corridor is the offered MW range; up, down, start and stop mark where a ramp binds."
 )
 _FLEET_LEGEND = "Figures are mean outcomes. Each unit's bids are in the JSON, and in bids.csv."
+_STEP_LEGEND = "Figures are mean outcomes of the step offers."
 _RAMP_MARKS = {"up": "up", "down": "down", "startup": "start", "shutdown": "stop"}
-_MOST_ROWS = 1000  # of a table of periods
+MOST_ROWS = 1000  # of a table of periods
 
 
 def format_plan(plan: Plan) -> str:
@@ -47,49 +48,48 @@ def format_plan(plan: Plan) -> str:
         table = blocks.block_table(plan).as_text()
         head = [table, blocks.LEGEND] if plan.blocks else ["No block is bid, so the unit is off."]
         return "\n".join([*head, "", *by_unit, *lines])
-    steps = [_step_table(plan).as_text(), ""] if has_unsaved_steps(plan) else []
-    return "\n".join([bid_table(plan).as_text(), bid_legend(plan), "", *steps, *by_unit, *lines])
-
-
-def _step_table(plan: Plan) -> TextTable:
-    assert plan.steps
-    offers = groupby(plan.steps.steps, lambda s: (str(s.period), s.unit or "", s.market))
-    rows = [[*key, ", ".join(f"{s.mw:.6g}@{s.price:.6g}" for s in steps)] for key, steps in offers]
-    header = ["Period", "Unit", "Market", "Step offers, as MW@price"]
-    return fleet.hide_lone_unit(TextTable(header, rows, header[1:]), has_several_units(plan))
+    offers = [steps.step_table(plan, MOST_ROWS).as_text(), ""] if shows_steps(plan) else []
+    return "\n".join([bid_table(plan).as_text(), bid_legend(plan), "", *offers, *by_unit, *lines])
 
 
 def bid_legend(plan: Plan) -> str:
-    lines = [_FLEET_LEGEND if has_several_units(plan) else _BID_LEGEND]
+    lines, table = [_FLEET_LEGEND if has_several_units(plan) else _BID_LEGEND], "bids.csv"
+    if plan.offers == "steps":
+        lines, table = [_STEP_LEGEND], "step_offers.csv"
     if _has_corridors(plan):
         lines.append(_CORRIDOR_LEGEND)
-    if len(plan.periods) > _MOST_ROWS:
-        lines.append(f"These are the first {_MOST_ROWS:,} periods; bids.csv and the JSON have all.")
+    if len(plan.periods) > MOST_ROWS:
+        lines.append(f"These are the first {MOST_ROWS:,} periods; {table} and the JSON have all.")
     return "\n".join(lines)
 
 
 def bid_table(plan: Plan) -> TextTable:
     if has_several_units(plan):
-        return fleet.period_table(plan, _MOST_ROWS)
+        return fleet.period_table(plan, MOST_ROWS)
     periods, markets = unit_plans(plan)[0].periods, ["energy"]
     if any(p.reserve.intercept is not None or p.reserve.price is not None for p in periods):
         markets.append("reserve")
     has_corridors = _has_corridors(plan)  # which then say more than the strategy does
     header = ["Period", "Corridor" if has_corridors else "Strategy"]
     for market in markets:
-        header += [f"{market.capitalize()} bid", "MW", "Price"]
+        name = market.capitalize()
+        sold = [f"{name} MW", f"{name} price"] if plan.offers == "steps" else ["MW", "Price"]
+        header += [f"{name} bid", *sold]
     rows = [
         [
             str(p.period),
             _format_corridor(p) if has_corridors else p.strategy,
             *(cell for market in markets for cell in _format_offer(getattr(p, market))),
             figure(p.profit) if p.running else "",
-            "" if p.energy.intercept is None else f"{p.dispatch_probability:.1%}",
+            f"{p.dispatch_probability:.1%}" if p.running or p.energy.intercept is not None else "",
         ]
-        for p in periods[:_MOST_ROWS]
+        for p in periods[:MOST_ROWS]
     ]
     words = {"Strategy", "Energy bid", "Reserve bid", "Corridor"}
-    return TextTable([*header, "Profit", "Dispatch"], rows, words)
+    table = TextTable([*header, "Profit", "Dispatch"], rows, words)
+    if plan.offers != "steps":
+        return table
+    return fleet.drop_columns(table, ["Strategy", "Energy bid", "Reserve bid"])
 
 
 def _has_corridors(plan: Plan) -> bool:
@@ -180,7 +180,7 @@ def _list_defaults(solver: Solver) -> Iterator[str]:
 def _format_offer(offer: OfferedLine) -> list[str]:
     price = "" if offer.price is None else figure(offer.price)
     if offer.intercept is None:
-        return ["", "", price]
+        return ["", figure(offer.award) if offer.award else "", price]
     return [f"{offer.intercept:.5g} + {offer.slope:#.4g}", figure(offer.award), price]
 
 
@@ -216,6 +216,7 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
         yield "Expected profit", _format_mean(risk) + starts
     else:
         yield "Total profit", f"{plan.total_profit:.2f}{starts}"
+    yield from list_accounts(plan)
     if plan.blocks is None:
         yield "Running", f"{sum(p.running for p in plan.periods)} of {len(plan.periods)} periods"
         if risk:
@@ -239,10 +240,10 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
             yield "Ramps", f"bind in {binding} of the periods, and {cost}"
         else:  # the reference may keep them by stopping, or the bids may be others
             yield "Ramps", f"{cost}; no period of this plan is at a ramp's limit"
-    if steps := plan.steps:
-        verb = "lose" if steps.profit_lost >= 0 else "gain"
-        lines = f"the {steps.line_profit:.2f} that the lines earn on the same draws"
-        yield "Step offers", f"{verb} {abs(steps.profit_lost):.2f} against {lines}"
+    if (cut := plan.steps) and plan.offers != "steps":
+        verb = "lose" if cut.profit_lost >= 0 else "gain"
+        lines = f"the {cut.line_profit:.2f} that the lines earn on the same draws"
+        yield "Step offers", f"{verb} {abs(cut.profit_lost):.2f} against {lines}"
     if plan.day:
         yield (
             "Solver",

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, field, fields
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from spinbid.io.records import Result
 from spinbid.results.accounts import Amounts, add_amounts
+from spinbid.results.plan import OfferKind
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class Backtest(Result):
         strategies: Each strategy's total `Score`, under the same names as in a day.
         warnings: Sentences, whose wording may change.
         days: A `BacktestDay` for each day that was traded.
-        offers: The kind that was planned: `curves` or `blocks`.
+        offers: The kind that was planned: `curves`, `steps` or `blocks`.
         differences: A `Difference` for the plan over each baseline, and for foresight over the
             plan.
         forecasters: A `ForecastScore` for each forecaster.
@@ -153,6 +154,6 @@ class Backtest(Result):
     strategies: FleetStrategies | Strategies
     warnings: tuple[str, ...]
     days: tuple[FleetBacktestDay | BacktestDay, ...]
-    offers: Literal["curves", "blocks"] = "curves"
+    offers: OfferKind = "curves"
     differences: tuple[Difference, ...] = ()
     forecasters: tuple[ForecastScore, ...] = ()

@@ -8,6 +8,7 @@ from spinbid.io.records import Result, flat
 from spinbid.results.accounts import Amounts
 
 Strategy = Literal["max-benefit", "min-stable", "off"]
+OfferKind = Literal["curves", "steps", "blocks"]
 RampName = Literal["up", "down", "startup", "shutdown"]
 
 
@@ -16,8 +17,8 @@ class OfferedLine:
     """A linear supply function offers MW at `intercept + slope × MW`, with this mean outcome.
 
     Attributes:
-        intercept: The price at 0 MW; None where no bid is made.
-        slope: What each MW adds to the price; None where no bid is made.
+        intercept: The price at 0 MW; None where no line is bid, as in a plan of steps.
+        slope: What each MW adds to the price; None where no line is bid.
         award: The mean MW sold.
         price: The mean price; None where the auction buys nothing, or has no price without the
             unit.
@@ -215,6 +216,8 @@ class Step:
         mw: Its width in MW.
         cumulative_mw: The MW offered up to its end.
         unit: Its unit's name, in a case of `units`.
+        start: When its period begins, as in a plan.
+        end: When its period ends, in the same form.
     """
 
     period: int
@@ -224,13 +227,16 @@ class Step:
     mw: float
     cumulative_mw: float
     unit: str | None = None
+    start: str | None = None
+    end: str | None = None
 
 
 @dataclass(frozen=True)
 class StepOffers(Result):
     """This is a plan under an exchange's rules, as in `step_offers.json`.
 
-    Both profits are means over the same draws, at most 512 of them under `model=mean`.
+    Both profits are means over the same draws, at most 512 of them under `model=mean`. A plan
+    of steps has no lines, and so both are its own profit.
 
     Attributes:
         line_profit: What the lines earn.
@@ -320,8 +326,10 @@ class Plan(Result):
             no feasible day, as where the demand needs several units.
         reference_is_exact: Whether it is proved that no plan in the search ranges earns more than
             the reference. It is None only in a stored plan that does not say.
-        steps: The bids as `StepOffers`, if the plan is saved or an `offers` key is set. They are
-            part of its JSON only if they have no file of their own.
+        offers: The kind that was planned: `curves`, `steps` or `blocks`. It is None only in a
+            stored plan that does not say.
+        steps: The bids as `StepOffers`. A plan of curves has them if it is saved or an `offers` key
+            is set, and then in its JSON only if they have no file of their own.
         survey: The price bands and residual demand that the figures show, if the plan is saved.
     """
 
@@ -346,6 +354,7 @@ class Plan(Result):
     units: tuple[UnitPlan, ...] | None = None
     coordination: Coordination | None = None
     reference_is_exact: bool | None = None
+    offers: OfferKind | None = None
     steps: StepOffers | None = field(default=None, compare=False, repr=False)
     survey: Survey | None = field(default=None, compare=False, repr=False)
 
@@ -353,7 +362,7 @@ class Plan(Result):
         return rows_by_unit(self.units or ()) if table == "units" else super()._records(table)
 
     def _json_fields(self) -> list[str]:
-        return super()._json_fields() + (["steps"] if has_unsaved_steps(self) else [])
+        return super()._json_fields() + (["steps"] if shows_steps(self) else [])
 
 
 class _UnitResult(Protocol):
@@ -377,5 +386,10 @@ def has_several_units(plan: Plan) -> bool:
     return len(unit_plans(plan)) > 1
 
 
-def has_unsaved_steps(plan: Plan) -> bool:
-    return plan.steps is not None and plan.survey is None
+def kind_of(plan: Plan) -> OfferKind:
+    return plan.offers or ("curves" if plan.blocks is None else "blocks")
+
+
+def shows_steps(plan: Plan) -> bool:
+    """Tell whether the steps are printed: if they are the bids themselves, or no file has them."""
+    return plan.steps is not None and (plan.offers == "steps" or plan.survey is None)

@@ -1,8 +1,9 @@
 """Say which files each result is saved as, and whose files those may replace."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import fields
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,8 +15,10 @@ from spinbid.io.text import read_text
 from spinbid.io.validation import read_result
 from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
-from spinbid.results.plan import Plan, Step, rows_by_unit, unit_plans
+from spinbid.results.curve_points import PriceGrid, list_curve_points
+from spinbid.results.plan import OfferKind, Plan, kind_of, rows_by_unit, unit_plans
 from spinbid.results.rebid import Rebid, unit_rebids
+from spinbid.results.settled_day import SettledDay
 from spinbid.results.sweep import Sweep
 from spinbid.results.wording import name_value
 
@@ -24,12 +27,13 @@ RESERVE_COLUMNS = ("reserve_intercept", "reserve_slope")
 BID_COLUMNS = (*ENERGY_COLUMNS, *RESERVE_COLUMNS)
 CORRIDOR_COLUMNS = ("energy_min", "energy_max")
 BLOCK_COLUMNS = ("block", "limit_price")
+_STEP_COLUMNS = ("period", "market", "step", "price", "mw", "cumulative_mw")
 UNIT = "unit"  # the column of names, for a fleet
 
-BIDS, BLOCKS = "bids.csv", "blocks.csv"
+BIDS, BLOCKS, STEP_TABLE = "bids.csv", "blocks.csv", "step_offers.csv"
 CONFIG, PLAN, STEPS, SURVEY = "config.yaml", "plan.json", "step_offers.json", "survey.json"
 COMPARISON, BACKTEST, REPORT = "comparison.json", "backtest.json", "report.html"
-SWEEP = "sweep.json"
+SWEEP, SETTLEMENT = "sweep.json", "settlement.json"
 
 _CONFIG_HEADER = "# Saved by spinbid. Give this file as the config to repeat the run."
 
@@ -45,12 +49,21 @@ class FileSet(NamedTuple):
         paths = [folder / name for name in self.names]
         check_replaceable(paths, lambda path: read_text(path).startswith(self.mark))
 
+    def is_saved_in(self, folder: Path) -> bool:
+        first = folder / self.names[0]
+        return first.is_file() and read_text(first).startswith(self.mark)
+
     def of(self, *texts: str) -> dict[str, str]:
         return dict(zip(self.names, texts, strict=True))
 
 
-PLAN_FILES = FileSet((CONFIG, BIDS, PLAN, "step_offers.csv", STEPS, SURVEY), _CONFIG_HEADER)
-BLOCK_FILES = FileSet((CONFIG, BLOCKS, PLAN, SURVEY), _CONFIG_HEADER)
+PLAN_FILES: dict[OfferKind, FileSet] = {
+    "curves": FileSet((CONFIG, BIDS, PLAN, STEP_TABLE, STEPS, SURVEY), _CONFIG_HEADER),
+    "steps": FileSet((CONFIG, PLAN, STEP_TABLE, STEPS, SURVEY), _CONFIG_HEADER),
+    "blocks": FileSet((CONFIG, BLOCKS, PLAN, SURVEY), _CONFIG_HEADER),
+}
+POINTS_FILE = FileSet(("nordpool_curves.csv",), "period,price,volume")
+SETTLEMENT_FILES = FileSet((SETTLEMENT, "settlement.csv"), JSON_MARK)
 REBID_FILES = FileSet(("rebid.json", "reserve_bids.csv"), JSON_MARK)
 BACKTEST_FILES = FileSet((BACKTEST, "days.csv"), JSON_MARK)
 COMPARISON_FILES = FileSet(
@@ -64,49 +77,75 @@ def mw_columns(periods: int) -> list[str]:
     return [f"mw_{number}" for number in range(1, periods + 1)]
 
 
-def holds_blocks(folder: Path) -> bool:
-    """Tell whether the plan that was last saved there is one of blocks."""
+def find_saved_kind(folder: Path) -> OfferKind:
+    """Return the kind of the plan that was last saved there, which by default is curves."""
     with suppress(InputError):
-        return read_result(Plan, folder / PLAN).blocks is not None
-    return False
+        return kind_of(read_result(Plan, folder / PLAN))
+    return "curves"
 
 
-def outdated_by_plan(folder: Path, of_blocks: bool) -> list[str]:
-    """Check that a plan may be saved there, and name the files of another kind's that must go."""
-    own, other = (BLOCK_FILES, PLAN_FILES) if of_blocks else (PLAN_FILES, BLOCK_FILES)
-    own.check(folder)
-    if not (folder / PLAN).exists() or holds_blocks(folder) == of_blocks:
+def outdated_by_plan(folder: Path, kind: OfferKind, has_points: bool) -> list[str]:
+    """Check that a plan may be saved there, and name the files of an earlier one that must go."""
+    (own := PLAN_FILES[kind]).check(folder)
+    if has_points:
+        POINTS_FILE.check(folder)
+    if not (folder / PLAN).exists():
         return []
-    not_vouched_for = [folder / name for name in own.names if name not in other.names]
-    check_replaceable(not_vouched_for, lambda _: False)
-    return [name for name in other.names if name not in own.names]
+    other = PLAN_FILES[find_saved_kind(folder)]
+    if not_vouched_for := [folder / name for name in own.names if name not in other.names]:
+        check_replaceable(not_vouched_for, lambda _: False)
+    outdated = [name for name in other.names if name not in own.names]
+    for extra in (SETTLEMENT_FILES, *([] if has_points else [POINTS_FILE])):
+        outdated += extra.names if extra.is_saved_in(folder) else ()
+    return outdated
 
 
-def plan_files(plan: Plan, config_yaml: str, unit_column: Sequence[str]) -> dict[str, str]:
-    """Return the files' texts. `unit_column` is that which the case needs in a table of bids."""
+def plan_files(
+    plan: Plan, config_yaml: str, unit_column: Sequence[str], points: PriceGrid | None
+) -> dict[str, str]:
+    """Return the files' texts. `unit_column` is that which the case needs in a table of bids.
+
+    With the grid of their `points`, the steps are written as Nord Pool's curves too.
+    """
     assert plan.survey
-    config = f"{_CONFIG_HEADER}\n{config_yaml}"
+    texts = {
+        CONFIG: f"{_CONFIG_HEADER}\n{config_yaml}",
+        PLAN: _format_json(plan),
+        SURVEY: _format_json(plan.survey),
+    }
     if plan.blocks is not None:
         titles = *BLOCK_COLUMNS, *unit_column, *mw_columns(len(plan.periods))
-        return BLOCK_FILES.of(
-            config,
-            _format_columns(titles, plan.blocks),
-            _format_json(plan),
-            _format_json(plan.survey),
-        )
+        return texts | {BLOCKS: _format_columns(titles, plan.blocks)}
     assert plan.steps
-    of_steps = [field.name for field in fields(Step) if field.name != UNIT or plan.units]
-    return PLAN_FILES.of(
-        config,
-        _format_columns(
-            ("period", *unit_column, *BID_COLUMNS, *CORRIDOR_COLUMNS),
-            rows_by_unit(unit_plans(plan)),
-        ),
-        _format_json(plan),
-        _format_columns(of_steps, plan.steps.steps),
-        _format_json(plan.steps),
-        _format_json(plan.survey),
-    )
+    named, dated = [UNIT] if plan.units else [], ["start", "end"] if plan.date else []
+    texts[STEP_TABLE] = _format_columns([*_STEP_COLUMNS, *named, *dated], plan.steps.steps)
+    texts[STEPS] = _format_json(plan.steps)
+    if kind_of(plan) == "curves":
+        titles = "period", *unit_column, *BID_COLUMNS, *CORRIDOR_COLUMNS
+        texts[BIDS] = _format_columns(titles, rows_by_unit(unit_plans(plan)))
+    if points:
+        rows = list_curve_points(plan.steps.steps, points)
+        texts |= POINTS_FILE.of(
+            _format_columns(["period", "price", "volume", *named, *dated], rows)
+        )
+    return texts
+
+
+def settlement_files(day: SettledDay) -> dict[str, str]:
+    day = strip_noise(day)
+    rows = rows_by_unit(day.units) if day.units else [dict(flat(row)) for row in day.periods]
+    return SETTLEMENT_FILES.of(_format_json(day), _format_columns(list(rows[0]), rows))
+
+
+def keep_settlement(folder: Path) -> dict[str, str]:
+    """Return a folder's settlement under names that the next one leaves alone."""
+    if not SETTLEMENT_FILES.is_saved_in(folder):
+        return {}
+    day = re.sub(r"[^\d-]", "", read_result(SettledDay, folder / SETTLEMENT).date)
+    stems = (f"settlement-{day}" + (f"-{n}" if n > 1 else "") for n in count(1))
+    stem = next(stem for stem in stems if not any(folder.glob(f"{stem}.*")))
+    saved = (folder / name for name in SETTLEMENT_FILES.names)
+    return {stem + path.suffix: read_text(path) for path in saved if path.is_file()}
 
 
 def rebid_files(rebid: Rebid, unit_column: Sequence[str]) -> dict[str, str]:

@@ -10,6 +10,7 @@ import numpy as np
 from spinbid.importers.histories.by_day import assemble_history
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
+from spinbid.io.tables.csv_text import format_csv
 from spinbid.io.times.clocks import Clock
 
 _FIRST_DAY, _DAYS_OF_CURVES, _DAYS_OF_PRICES = date(2025, 5, 5), 21, 84
@@ -50,6 +51,23 @@ def sample_curves(_: HistorySource) -> History:
 
 
 def sample_prices(_: HistorySource) -> History:
+    prices, forecasts = _make_prices()
+    history = assemble_history(prices, "UTC", "sample-prices")
+    return replace(history, forecast=assemble_history(forecasts, "UTC", "sample-prices"))
+
+
+def make_sample_files() -> dict[str, str]:
+    """Return the texts of a file of those prices, and of one of gas prices on working days."""
+    (prices, _), rng = _make_prices(), Random(2)
+    hours = [(f"{day} {hour:02}:00", x) for day in prices for hour, x in enumerate(prices[day])]
+    gas = [(day, round(2.8 + 0.5 * rng.random(), 2)) for day in prices if day.weekday() < 5]
+    return {
+        "prices.csv": format_csv([("time", "price"), *hours]),
+        "gas.csv": format_csv([("date", "price"), *gas]),
+    }
+
+
+def _make_prices() -> tuple[dict[date, list[float]], dict[date, list[float]]]:
     """Make up prices, and a forecast that knows most of the weather and runs one day longer."""
     rng = Random(1)
 
@@ -70,5 +88,4 @@ def sample_prices(_: HistorySource) -> History:
         prices[when] = day(when, wind, sun, rough=2)
         forecasts[when] = day(when, wind + noise(4), sun + noise(6), rough=0)
     del prices[when]
-    history = assemble_history(prices, "UTC", "sample-prices")
-    return replace(history, forecast=assemble_history(forecasts, "UTC", "sample-prices"))
+    return prices, forecasts

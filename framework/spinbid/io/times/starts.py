@@ -77,6 +77,17 @@ class PeriodStarts:
     def as_text(self) -> list[str]:
         return [time.isoformat() for time in self.times()]
 
+    def ends_as_text(self) -> list[str]:
+        """Return when each period ends. At a clock change, that has the next period's offset."""
+        starts, ends = self.times(), list[str]()
+        for start, following in zip(starts, [*starts[1:], None], strict=True):
+            end = start + self.minutes * MINUTE
+            end = end.astimezone(self.zone) if self.zone and end.tzinfo else end
+            ends.append(
+                (following if following == start + self.minutes * MINUTE else end).isoformat()
+            )
+        return ends
+
     def begins_with(self, other: "PeriodStarts") -> bool:
         """Tell whether both begin at one instant, or by the wall clock if either has no offset."""
         if self.first.tzinfo and other.first.tzinfo:

@@ -61,26 +61,25 @@ def clear_fleet(
 
     `most` is shaped like the awards. `offers` are bids × units × tranches, each with its intercept,
     its slope and the MW at which it ends. With the `sums` of a mean market, the outcome is the mean
-    of Appendix A.
+    of Appendix A. `self_scheduled` has a flag for each unit, or for each of each bid in turn.
     """
     (bids, units, draws), size = most.shape, offers.shape[1] * offers.shape[2]
     awards, prices = np.zeros(most.shape), np.empty((bids, draws))
     own = _Tranches(
         np.empty(size, SUPPLY), np.empty(size, np.intp), np.empty(size), np.empty(size, np.bool_)
     )
-    limits = np.empty(units)
+    limits, held_by_bid = np.empty(units), self_scheduled.reshape(-1, units)
     for bid in range(bids):
         its_offers, its_minimums = offers[bid], minimums[bid]
+        is_held = held_by_bid[min(bid, len(held_by_bid) - 1)]
         for draw in range(draws):
             for unit in range(units):
                 limits[unit] = most[bid, unit, draw]
             last = _Withdrawal(_NO_UNIT, AFTER_ALL, 0)
             while True:
                 count = _lay_out(its_offers, its_minimums, limits, own)
-                prices[bid, draw], turn = _clear(
-                    curves, draw, sums, own, count, self_scheduled, last
-                )
-                last = _find_withdrawal(own, count, self_scheduled, curves, draw, turn)
+                prices[bid, draw], turn = _clear(curves, draw, sums, own, count, is_held, last)
+                last = _find_withdrawal(own, count, is_held, curves, draw, turn)
                 if last.unit == _NO_UNIT:
                     break
                 limits[last.unit] = 0.0
@@ -139,6 +138,10 @@ def _clear(
     knot = _find_end_knot(curves.knots, stage, own, count, epsilon)
     start, end = curves.knots[knot - 1], curves.knots[knot]
     price, sold = _cross(start, end, own, count, epsilon)
+    if abs(sold - end.left) <= epsilon and not len(sums):
+        price = _admit_exact_minimums(
+            curves.knots, stage, knot, own, count, self_scheduled, price, epsilon
+        )
     for i in range(count):  # if a cheaper rival has been dealt with, our turn has come and gone
         entry = find_point(own.offers[i], own.offers[i].min)
         own.is_short[i] |= not precedes(entry, (stage.prior_price, stage.prior_share))
@@ -239,6 +242,36 @@ def _cross(start: Any, end: Any, own: _Tranches, count: int, epsilon: float) -> 
         own.awards[i], own.is_short[i] = max(wanted, offer.min), wanted < offer.min - epsilon
         sold += own.awards[i]
     return price, sold
+
+
+@inner
+def _admit_exact_minimums(
+    knots: Records,
+    stage: Any,
+    knot: Any,
+    own: _Tranches,
+    count: int,
+    self_scheduled: Flags,
+    price: float,
+    epsilon: float,
+) -> float:
+    """Raise the price to where a minimum enters that just fills the demand left at a knot.
+
+    With 20 MW left between rivals at 22 and at 35, a minimum of 20 MW at 30 sells whole, at 30.
+    """
+    left, last = knots[knot].left, knot
+    while last < stage.last and knots[last + 1].left >= left - epsilon:
+        last += 1
+    for i in range(count):
+        entry = find_point(own.offers[i], own.offers[i].min)
+        may_enter = own.is_short[i] and not self_scheduled[own.owners[i]]
+        if (
+            may_enter
+            and entry[0] < knots[last].price
+            and _sum_supply(own, count, entry) <= left + epsilon
+        ):
+            price, own.is_short[i] = max(price, entry[0]), False
+    return price
 
 
 @inner

@@ -14,15 +14,16 @@ from spinbid.market.money import Sale, headroom
 from spinbid.market.residual_demand.supply import effective_slope
 from spinbid.market.rows import ENERGY, HIGH, LOW, RESERVE, TOP
 from spinbid.market.settlement import Settlement
+from spinbid.market.step_rows import has_steps
 
 
 def settle_at_known_prices(columns: Columns, rows: Floats) -> Settlement | None:
     """Settle `rows`, which are … × periods × row. The result has periods in place of scenarios.
 
-    Return None if the clearing rule is needed: where the prices are not known, or where a flat
-    offer ties with the price and so gets a share pro rata.
+    Return None if the clearing rule is needed: where the prices are not known, for steps, or where
+    a flat line ties with the price and so gets a share pro rata.
     """
-    if not columns.has_known_prices:
+    if not columns.has_known_prices or has_steps(rows):
         return None
     parameters, limits = columns.parameters, (LOW, HIGH, TOP)
     own = parameters.min_output, parameters.max_output, parameters.capacity

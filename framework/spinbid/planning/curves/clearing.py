@@ -16,10 +16,11 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.fleet_settlement import FleetBids, settle_fleet
-from spinbid.market.offers import NO_OFFER, Bid, Line, MustTake
+from spinbid.market.offers import ANY_PRICE, NO_OFFER, Bid, Line, MustTake
 from spinbid.market.period import Period
 from spinbid.market.rows import CORRIDOR, ENERGY, LINES, Corridor, has_corridors
 from spinbid.market.settlement import Settlement
+from spinbid.market.step_rows import SELF_SCHEDULED, drop_padding, has_steps, read_curves
 from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.hourly import Model
 from spinbid.problems.models.scenarios import ScenarioModel
@@ -34,6 +35,7 @@ class Offers(NamedTuple):
 
     bids: Sequence[Bid]
     corridors: Floats  # units × (low, high, top), with NaN for a unit that is off
+    self_scheduled: Flags | None = None  # of each unit, where its own key does not decide
 
 
 class PeriodClearing(ABC):
@@ -74,8 +76,16 @@ class PeriodClearing(ABC):
         """Return offers whose prices trace the residual demand, if one chart can show that."""
         return []
 
+    def _list_probed_outputs(self) -> Floats:
+        unit = self.units[0].unit
+        count = 2 if self.company.has_known_prices else _RESIDUAL_DEMAND_POINTS
+        return np.linspace(unit.min_output, unit.capacity, count)
+
     def offers_of(self, rows: Floats) -> Offers:
-        """Turn rows into lines. A bid with no corridor has the unit's own limits."""
+        """Turn rows into lines or steps. A line with no corridor has the unit's own limits."""
+        if has_steps(rows):
+            bids = [Bid(*map(drop_padding, read_curves(row))) for row in rows]
+            return Offers(bids, rows[:, CORRIDOR], rows[:, SELF_SCHEDULED] == 1)
         limits = [(p.unit.min_output, p.unit.max_output, p.unit.capacity) for p in self.units]
         corridors = np.where(np.isnan(rows[:, CORRIDOR]), limits, rows[:, CORRIDOR])
         corridors[np.isnan(rows[:, 0])] = np.nan
@@ -118,6 +128,14 @@ class FleetClearing(PeriodClearing):
         (settled,) = self.settle([self.offers_of(rows)], forecast)
         return np.asarray(np.minimum(settled.dispatched @ forecast.weights, 1.0))
 
+    def probe_residual_demand(self) -> list[Offers]:
+        if len(self.units) > 1 or np.isfinite(self._period.max_sales):
+            return []
+        at_any_price, is_held = [Bid(Line(ANY_PRICE, 0.0))], np.ones(1, bool)
+        return [
+            Offers(at_any_price, np.full((1, 3), mw), is_held) for mw in self._list_probed_outputs()
+        ]
+
 
 class UnitClearing(PeriodClearing):
     def __init__(self, model: Model) -> None:
@@ -157,14 +175,12 @@ class UnitClearing(PeriodClearing):
 
     def probe_residual_demand(self) -> list[Offers]:
         unit = self.company.unit
-        count = 2 if self.company.has_known_prices else _RESIDUAL_DEMAND_POINTS
         limits = np.array([(unit.min_output, unit.max_output, unit.capacity)])
-        outputs = np.linspace(unit.min_output, unit.capacity, count)
-        return [Offers([Bid(MustTake(mw))], limits) for mw in outputs]
+        return [Offers([Bid(MustTake(mw))], limits) for mw in self._list_probed_outputs()]
 
     def _place(self, offers: Offers) -> tuple[Period, Bid]:
         """Return the period within the bid's corridor, or without us if the unit is off."""
-        (bid,), (corridor,) = offers
+        (bid,), (corridor,), _ = offers
         if np.isnan(corridor[0]):
             return self.company.without_us(), Bid(NO_OFFER)
         narrowed = self.company.within(Corridor(*corridor.tolist()))

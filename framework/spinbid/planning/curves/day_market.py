@@ -11,7 +11,7 @@ from spinbid.market.columns import Periods
 from spinbid.market.kernels.known_prices import settle_at_known_prices
 from spinbid.market.settlement import Settlement
 from spinbid.planning.curves.clearing import FleetClearing, PeriodClearing, UnitClearing
-from spinbid.planning.fleet import Fleet
+from spinbid.planning.fleet import JointUnits
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.unit_day import UnitDay
 from spinbid.progress import Progress, no_progress
@@ -27,7 +27,7 @@ class DayMarket(NamedTuple):
     progress: Progress
 
     @classmethod
-    def of_fleet(cls, fleet: Fleet, progress: Progress = no_progress) -> Self:
+    def of_fleet(cls, fleet: JointUnits, progress: Progress = no_progress) -> Self:
         configs, periods = fleet.portfolio.configs, fleet.periods
         units = [UnitDay(own, unit.periods) for own, unit in zip(configs, fleet.units, strict=True)]
         clearings = LazySequence(len(periods), lambda index: FleetClearing(periods[index]))

@@ -1,4 +1,4 @@
-"""Settle days of lines. The scenarios of one period at a time are held in memory."""
+"""Settle days of lines or steps. The scenarios of one period at a time are held in memory."""
 
 from collections.abc import Callable, Sequence
 
@@ -8,6 +8,7 @@ from spinbid.arrays import Floats
 from spinbid.case.per_period import Slots
 from spinbid.config.run import Config
 from spinbid.market.settlement import Settlement
+from spinbid.market.step_rows import has_steps
 from spinbid.planning.accounts import list_cash_flows
 from spinbid.planning.curves.clearing import PeriodClearing
 from spinbid.planning.curves.day_market import DayMarket
@@ -24,7 +25,9 @@ def settle_lines(
     `corridors_of` gives those of a day's corridors that a plan is to report. Under the mean model
     only the first day gets its probabilities of dispatch, which need draws of their own.
     """
-    ledgers = [_Ledger(market, round_day(market, bids)) for bids in days]
+    ledgers = [
+        _Ledger(market, bids if has_steps(bids) else round_day(market, bids)) for bids in days
+    ]
     if uncleared := [ledger for ledger in ledgers if not ledger.fill_at_once()]:
         for index, clearing in market.each_period("Settling the bids"):
             rows = [ledger.bids[index] for ledger in uncleared]

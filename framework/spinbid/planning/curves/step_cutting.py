@@ -1,7 +1,7 @@
 """Turn a line into the price and quantity steps that an exchange accepts."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,16 @@ from spinbid.io.rounding import round_noise
 from spinbid.market.money import hourly_cost
 from spinbid.market.offers import NO_STEPS, StepCurve
 from spinbid.market.period import Period
+from spinbid.market.ticks import (
+    LEAST_MW,
+    choose_any_price,
+    floor_to_tick,
+    nudge_down,
+    round_to_grid,
+    undercut,
+)
 from spinbid.results.plan import OfferedLine, PeriodPlan, Step
 
-_CLEARANCE = 1e-9  # as a share of a price: above any rounding, and kept by a spreadsheet
-LEAST_MW = 0.001  # in a step, where there is no lot
 _DIGITS = 10  # of a step's price and end
 
 
@@ -30,7 +36,7 @@ class UnitSteps(NamedTuple):
     @property
     def entry_price(self) -> float:
         """This is the least price at which the first energy step sells."""
-        return _nudge_down(self.energy.prices[0]) if len(self.energy.prices) else np.inf
+        return nudge_down(self.energy.prices[0]) if len(self.energy.prices) else np.inf
 
     def list_steps(self, period: int, unit: str | None) -> Iterator[Step]:
         for market, (prices, ends) in zip(MARKETS, self, strict=True):
@@ -65,7 +71,9 @@ def cut_lines(period: Period, plan: PeriodPlan, config: Config, largest_sale: fl
 def cut_reserve_line(period: Period, offer: OfferedLine, award: float, config: Config) -> StepCurve:
     """Offer reserve up to the headroom that the expected energy `award` leaves."""
     headroom = float(period.headroom(max(award, period.unit.min_output)))
-    return make_steps(offer, 0, round_noise(headroom), False, _get_rules(period, config))
+    return make_steps(
+        offer, 0, _round_digits(round_noise(headroom)), False, _get_rules(period, config)
+    )
 
 
 def cut_costs(period: Period, config: Config, largest_sale: float) -> StepCurve:
@@ -88,7 +96,7 @@ def cut_costs(period: Period, config: Config, largest_sale: float) -> StepCurve:
     starts = np.append(max(low - LEAST_MW, 0.0), ends[:-1])
     added = hourly_cost(period.parameters, ends) - hourly_cost(period.parameters, starts)
     prices = [
-        _round_to_grid(_round_digits(price), rules.tick, round) for price in added / (ends - starts)
+        round_to_grid(_round_digits(price), rules.tick, round) for price in added / (ends - starts)
     ]
     return _apply_price_limits(prices, ends, self_scheduled and ends[0] == low, rules, any_price)
 
@@ -100,8 +108,8 @@ def check_lots(config: Config) -> None:
     for index, unit in enumerate(config.case.portfolio):
         for slot in range(config.case.periods):
             rating = unit.at(slot)
-            least = max(_round_to_grid(rating.min_output, lot, math.ceil), lot)
-            if not rating.is_out and least > _round_to_grid(rating.capacity, lot, math.floor):
+            least = max(round_to_grid(rating.min_output, lot, math.ceil), lot)
+            if not rating.is_out and least > round_to_grid(rating.capacity, lot, math.floor):
                 when = f" in period {slot + 1}" if rating != unit.at(0) else ""
                 cause = f"no multiple of the offers.lot of {lot:g} MW lies between its limits{when}"
                 raise config.alone(index).case_document.error(("unit",), cause)
@@ -132,13 +140,11 @@ def make_steps(
         _round_digits(offer.intercept + offer.slope * mw) if offer.slope else offer.intercept
         for mw in middles
     ]
-    prices = [_round_to_grid(price, rules.tick, round) for price in on_line]
+    prices = [round_to_grid(price, rules.tick, round) for price in on_line]
     if minimum:
         # A rising line wins a tie at its entry price, where a flat step would have to share.
         entry = offer.intercept + offer.slope * (minimum if entry_mw is None else entry_mw)
-        prices[0] = (
-            _undercut(entry, rules.tick) if offer.slope else _floor_to_tick(entry, rules.tick)
-        )
+        prices[0] = undercut(entry, rules.tick) if offer.slope else floor_to_tick(entry, rules.tick)
     return _apply_price_limits(prices, ends, self_scheduled and ends[0] == low, rules, any_price)
 
 
@@ -166,22 +172,15 @@ def _find_idling_mw(period: Period, offer: OfferedLine, config: Config, lowest: 
 
 
 def _find_surest_price(config: Config, lowest: float) -> float:
-    """Return the price that is surest to sell, given the `lowest` that is foreseen."""
-    rules, exchange = config.offers, config.forecast.offer_rules
-    if rules.floor is None:
-        return 0.0 if lowest > 0 else _undercut(lowest, rules.tick)
-    if rules.floor == exchange.get("floor"):
-        # Offers at the exchange's floor are rationed, so its orders at any price stand below it.
-        return _floor_to_tick(rules.floor - exchange["tick"], rules.tick)
-    return _round_to_grid(rules.floor, rules.tick, math.ceil)
+    return choose_any_price(config.lowest_offer_price, lowest, config.offers.tick)
 
 
 def _round_limits(minimum: float, most: float, lot: float) -> tuple[float, float]:
     """Return the least and the most MW to offer, on the lot. A unit that idles offers a little."""
     if minimum:
         minimum, most = max(minimum, lot or LEAST_MW), max(most, LEAST_MW)
-    high = _round_to_grid(most, lot, math.floor)
-    return min(_round_to_grid(minimum, lot, math.ceil), high), high
+    high = round_to_grid(most, lot, math.floor)
+    return min(round_to_grid(minimum, lot, math.ceil), high), high
 
 
 def _place_step_ends(cuts: Sequence[float], low: float, high: float, lot: float) -> Floats:
@@ -190,7 +189,7 @@ def _place_step_ends(cuts: Sequence[float], low: float, high: float, lot: float)
         return np.array([low])
     ends = [0.0]
     for cut in sorted(cuts):
-        end = low if cut == low else _round_to_grid(_round_digits(cut), lot, round)
+        end = low if cut == low else round_to_grid(_round_digits(cut), lot, round)
         if min(end - ends[-1], high - end) >= LEAST_MW:
             ends.append(end)
     return np.array([*ends[1:], high])
@@ -207,8 +206,8 @@ def _apply_price_limits(
 
     `self_scheduled` says whether the first step is a minimum to sell at any price.
     """
-    floor = -np.inf if rules.floor is None else _round_to_grid(rules.floor, rules.tick, math.ceil)
-    cap = np.inf if rules.cap is None else _round_to_grid(rules.cap, rules.tick, math.floor)
+    floor = -np.inf if rules.floor is None else round_to_grid(rules.floor, rules.tick, math.ceil)
+    cap = np.inf if rules.cap is None else round_to_grid(rules.cap, rules.tick, math.floor)
     if any_price is None:
         any_price = 0.0 if rules.floor is None else floor
     allowed = np.where(np.less(prices, floor), any_price, np.minimum(prices, max(cap, floor)))
@@ -221,25 +220,3 @@ def _apply_price_limits(
 
 def _round_digits(value: float) -> float:
     return round(float(f"{value:.{_DIGITS}g}"), _DIGITS)
-
-
-def _undercut(price: float, tick: float) -> float:
-    """Return a price that cannot tie with this one. With no tick, it has six digits."""
-    last_digit = 10.0 ** (math.floor(math.log10(max(abs(price), 1))) - 5)
-    return _floor_to_tick(_nudge_down(price), tick or last_digit)
-
-
-def _nudge_down(price: float) -> float:
-    return price - _CLEARANCE * max(abs(price), 1)
-
-
-def _floor_to_tick(price: float, tick: float) -> float:
-    """Return the highest price on the grid that is not above this one, by however little."""
-    nearest = _round_to_grid(price, tick, round)
-    return nearest if nearest <= price else _round_to_grid(nearest - tick, tick, round)
-
-
-def _round_to_grid(value: float, step: float, rounding: Callable[[float], int]) -> float:
-    if not step:
-        return float(value)
-    return float(f"{step * rounding(round(value / step, 6)):.12g}")

@@ -11,12 +11,13 @@ from spinbid.config.run import Config
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.offers import Bid
 from spinbid.market.period import Period
-from spinbid.market.rows import ROW_LENGTH, Corridor
+from spinbid.market.rows import LOW, ROW_LENGTH, Corridor
 from spinbid.market.settlement import Settlement
+from spinbid.market.step_rows import drop_padding, read_curves
+from spinbid.market.ticks import LEAST_MW
 from spinbid.planning.curves.clearing import MEAN_MODEL_DRAWS, Offers, PeriodClearing
 from spinbid.planning.curves.day_market import DayMarket
 from spinbid.planning.curves.step_cutting import (
-    LEAST_MW,
     UnitSteps,
     cut_lines,
     has_self_scheduled_minimum,
@@ -25,6 +26,11 @@ from spinbid.planning.outcome import Trading
 from spinbid.planning.survey import find_price_band, make_survey
 from spinbid.results.plan import PeriodPlan, PeriodSurvey, Plan, Step, StepOffers, unit_plans
 from spinbid.results.wording import name_periods
+
+NO_FLOOR = (
+    "the self-scheduled minimum is offered at 0, or just below the lowest price foreseen, so a "
+    "lower price would reject it; set offers.floor to the lowest that the exchange allows"
+)
 
 
 class SteppedOffers(NamedTuple):
@@ -35,17 +41,11 @@ class SteppedOffers(NamedTuple):
     running: Flags  # whether the plan expects each unit to be dispatched
 
     @classmethod
-    def of(
-        cls,
-        clearing: PeriodClearing,
-        plans: Sequence[PeriodPlan],
-        config: Config,
-        offers_idle_lines: bool = False,
-    ) -> Self:
-        """Cut the lines of the running units, or with `offers_idle_lines` all that there are."""
+    def of(cls, clearing: PeriodClearing, plans: Sequence[PeriodPlan], config: Config) -> Self:
+        """Cut each unit's lines. One that no scenario dispatches is offered too, as it may sell."""
         rows, by_unit = np.full((len(plans), ROW_LENGTH), np.nan), [UnitSteps()] * len(plans)
         for place, (period, plan) in enumerate(zip(clearing.units, plans, strict=True)):
-            if plan.running or (offers_idle_lines and plan.energy.intercept is not None):
+            if plan.energy.intercept is not None:
                 own, energy, reserve = _within_corridor(period, plan), plan.energy, plan.reserve
                 lines = energy.intercept, energy.slope, reserve.intercept, reserve.slope
                 corridor = plan.energy_min, plan.energy_max, plan.total_max
@@ -53,9 +53,15 @@ class SteppedOffers(NamedTuple):
                 by_unit[place] = cut_lines(own, plan, config, clearing.largest_sale(own))
         return cls(clearing.offers_of(rows), by_unit, np.array([plan.running for plan in plans]))
 
+    @classmethod
+    def of_steps(cls, clearing: PeriodClearing, rows: Floats) -> Self:
+        """Take rows of steps, which stand for their own lines."""
+        by_unit = [UnitSteps(*map(drop_padding, read_curves(row))) for row in rows]
+        return cls(clearing.offers_of(rows), by_unit, ~np.isnan(rows[:, LOW]))
+
     @property
     def steps(self) -> Offers:
-        return Offers([Bid(*own) for own in self.by_unit], self.lines.corridors)
+        return self.lines._replace(bids=[Bid(*own) for own in self.by_unit])
 
     def hold(self, stepped: Settlement) -> Flags:
         """Tell where each unit's steps are dispatched, and at their price.
@@ -78,17 +84,31 @@ class _Dispatch(NamedTuple):
     misses: bool  # whether any steps miss a draw that their line holds
 
 
-def add_step_offers(market: DayMarket, plan: Plan) -> Plan:
-    """Add the steps and the survey, which both come from one pass over the scenarios."""
+def cut_plan(market: DayMarket, by_unit: Sequence[Sequence[PeriodPlan]]) -> Iterator[SteppedOffers]:
+    """Cut each period's lines into steps. The units' periods are in the planning order."""
+    for clearing, plans in zip(market.clearings, zip(*by_unit, strict=True), strict=True):
+        yield SteppedOffers.of(clearing, plans, market.config)
+
+
+def add_step_offers(
+    market: DayMarket, plan: Plan, by_period: Iterable[SteppedOffers] | None = None
+) -> Plan:
+    """Add the steps and the survey, which both come from one pass over the scenarios.
+
+    The steps are cut from the plan's lines, unless each period's are given.
+    """
     config, portfolio, forecast = market.config, market.portfolio, market.config.forecast
     forecast = (
         forecast.limit_out_of_sample(MEAN_MODEL_DRAWS) if config.model == "mean" else forecast
     )
-    by_period, weights = _list_plans(market, plan), forecast.weights
+    by_period, weights = (
+        by_period or cut_plan(market, list_unit_periods(market, plan)),
+        forecast.weights,
+    )
     steps, surveys, profits = list[Step](), list[PeriodSurvey](), np.zeros(2)
     dispatch = dict[int, _Dispatch]()  # by running period
-    for index, clearing in market.each_period("Making step offers"):
-        offers = SteppedOffers.of(clearing, by_period[index], config)
+    periods = market.each_period("Making step offers")
+    for (index, clearing), offers in zip(periods, by_period, strict=True):
         runs = offers.running
         probes = clearing.probe_residual_demand() if runs.any() else []
         line, stepped, *probed = clearing.settle([offers.lines, offers.steps, *probes], forecast)
@@ -134,11 +154,7 @@ def warn_of_self_schedules(market: DayMarket, plan: Plan) -> Iterator[str]:
             "own; raise offers.max_steps"
         )
     elif rules.floor is None and next(_list_flexible_mw(market, plan), None) is not None:
-        yield (
-            "the self-scheduled minimum is offered at 0, or just below the lowest price foreseen, "
-            "so a lower price would reject it; set offers.floor to the lowest that the exchange "
-            "allows"
-        )
+        yield NO_FLOOR
 
 
 def _list_flexible_mw(market: DayMarket, plan: Plan) -> Iterator[float]:
@@ -151,10 +167,9 @@ def _list_flexible_mw(market: DayMarket, plan: Plan) -> Iterator[float]:
                     yield limits.max_output - limits.min_output
 
 
-def _list_plans(market: DayMarket, plan: Plan) -> list[tuple[PeriodPlan, ...]]:
-    """Return each period's plans of the units, in the planning order."""
-    units = market.portfolio.as_planned(unit_plans(plan))
-    return list(zip(*(unit.periods for unit in units), strict=True))
+def list_unit_periods(market: DayMarket, plan: Plan) -> list[tuple[PeriodPlan, ...]]:
+    """Return each unit's periods, in the planning order."""
+    return [unit.periods for unit in market.portfolio.as_planned(unit_plans(plan))]
 
 
 def _within_corridor(period: Period, plan: PeriodPlan) -> Period:

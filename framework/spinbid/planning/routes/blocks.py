@@ -16,7 +16,7 @@ from spinbid.planning.block_settlement import (
     trade_group,
     warn_of_blocks,
 )
-from spinbid.planning.feasibility import check_limits
+from spinbid.planning.feasibility import check_limits, check_price_cap
 from spinbid.planning.outcome import DayOutcome, Trading
 from spinbid.planning.posed import Rows
 from spinbid.planning.routes.route import Route, UnitPeriods
@@ -37,7 +37,7 @@ class BlockRoute(Route[Groups]):
     @cached_property
     def units(self) -> list[UnitDay]:
         days = [UnitDay.of(own, self.progress) for own in self.portfolio.configs]
-        _check_price_cap(days[0])
+        check_price_cap(days[0].config, days[0].periods, "blocks", ["energy"])
         return days
 
     @cached_property
@@ -79,6 +79,7 @@ class BlockRoute(Route[Groups]):
     def check_limits(self) -> None:
         for day in self.units:
             check_limits(day.config, day.limits, day.periods)
+            _check_block_size(day)
         for day, choice in zip(self.units, self.problem.choices, strict=True):
             _check_has_block(day, choice.count)
 
@@ -123,14 +124,14 @@ class BlockRoute(Route[Groups]):
         return fsum(best.value for best in days if best) if all(days) else None
 
 
-def _check_price_cap(day: UnitDay) -> None:
-    for period in day.periods:
-        if period.energy.is_unbounded:
-            raise day.config.case_document.error(
-                ("price_cap",),
-                "is required for blocks: the rivals may have nothing to spare in period "
-                f"{period.index + 1}, and what a block adds there has no bound without it",
-            )
+def _check_block_size(day: UnitDay) -> None:
+    """Require that capacity ≤ the exchange's largest block, in each period."""
+    rules, capacity = day.config.offers, day.periods.columns.parameters.capacity
+    if len(over := np.flatnonzero(capacity > rules.max_block_mw)):
+        cause = (
+            f"is {capacity[over[0]]:g} in period {over[0] + 1}, but {rules.describe_block_limit()}"
+        )
+        raise day.config.case_document.error(("unit", "capacity"), f"{cause}; lower it to that")
 
 
 def _check_has_block(day: UnitDay, count: int) -> None:

@@ -8,6 +8,7 @@ from spinbid.planning.routes.curves import CurveRoute
 from spinbid.planning.routes.fleet import FleetRoute
 from spinbid.planning.routes.ramped import RampedRoute
 from spinbid.planning.routes.route import Route
+from spinbid.planning.routes.steps import StepRoute
 from spinbid.planning.routes.two_stage import TwoStageRoute
 from spinbid.progress import Progress, no_progress
 
@@ -15,6 +16,8 @@ from spinbid.progress import Progress, no_progress
 def choose_route(config: Config, progress: Progress = no_progress) -> Route[Any]:
     if config.bids_blocks:
         return BlockRoute(config, progress)
+    if config.bids_steps:
+        return StepRoute(config, progress, choose_curves=choose_curve_route)
     return choose_curve_route(config, progress)
 
 

@@ -1,15 +1,12 @@
 """Plan several units as one company, in one joint search."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
-from math import fsum
 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.config.run import Config
-from spinbid.errors import InputError
 from spinbid.lazy import LazySequence
 from spinbid.market.rows import CORRIDOR, HIGH, LINES, LOW, ROW_LENGTH, TOP
 from spinbid.planning.curves.clearing import FleetClearing
@@ -21,6 +18,13 @@ from spinbid.planning.posed import PosedProblem, Rows, SearchSetup
 from spinbid.planning.routes.bid_searches import MAX_BENEFIT
 from spinbid.planning.routes.curves import CurveRoute
 from spinbid.planning.routes.route import UnitPeriods
+from spinbid.planning.routes.stand_alone import (
+    add_bounds,
+    adds_up_over_units,
+    no_fleet_plan_error,
+    plan_each_alone,
+    warn_of_fleet,
+)
 from spinbid.problems.fleet.period_bids import RESERVE_GENES
 from spinbid.problems.fleet.problem import GENES, FleetDayProblem
 from spinbid.problems.fleet.units import FleetUnit
@@ -30,17 +34,13 @@ from spinbid.problems.references.fleet.search import find_fleet_reference
 from spinbid.problems.references.fleet.stand_alone import repair_stand_alone_plans
 from spinbid.progress import Progress
 from spinbid.results.plan import PeriodPlan
-from spinbid.results.wording import name_periods
 
-_MOST_PLANNED_FINELY = (
-    150  # units × periods; in a larger fleet, stand-alone ramps get a coarse lattice
-)
 _WHOLE_RANGE = 1e-3  # MW; a corridor that is this near to the unit's limits is none
 
 
 class FleetRoute(CurveRoute):
     why_one_search, joined_by = "a fleet is planned in one search", ("units",)
-    joins_units, offers_idle_lines = True, False
+    joins_units = True
 
     def __init__(
         self, config: Config, progress: Progress, choose_stand_alone: Callable[[Config], CurveRoute]
@@ -97,7 +97,9 @@ class FleetRoute(CurveRoute):
     def check_feasible(self) -> None:
         self.check_limits()
         if self.reference is None:
-            raise self._no_plan_error()
+            raise no_fleet_plan_error(
+                self.fleet, self.decode(self.problem.optimum), "widen bidding"
+            )
 
     def pose_day(self) -> PosedProblem:
         self.check_feasible()
@@ -146,39 +148,16 @@ class FleetRoute(CurveRoute):
         self, outcome: DayOutcome, by_unit: UnitPeriods, totals: Sequence[PeriodPlan]
     ) -> Iterator[str]:
         yield from super().warn_of_outcome(outcome, by_unit, totals)
-        offered = np.nansum([unit.bids[:, HIGH] for unit in outcome.units], axis=0)
-        if len(over := np.flatnonzero(offered > self.fleet.periods.max_sales + _WHOLE_RANGE)):
-            yield f"the units offer more than max_sales in {name_periods(over)}"
-        if self.stand_alone_bids is None:
-            yield (
-                "the units have no feasible stand-alone plans, so the gain of coordination is not "
-                "known"
-            )
+        yield from warn_of_fleet(self.fleet, outcome, self.stand_alone_bids is not None)
 
     @cached_property
     def _own_references(self) -> list[Reference[Floats]] | None:
-        """Each unit has this reference if the others are not there. None is for one with none."""
-        configs, found = self.portfolio.configs, list[Reference[Floats]]()
-        is_large = len(configs) * len(self.fleet.periods) > _MOST_PLANNED_FINELY
-        is_rough = self.config.rough or (is_large and not self.config.forecast.is_price_taker)
-        for own in configs:
-            self.progress("Planning each unit alone", len(found), len(configs))
-            try:
-                reference = self._choose_stand_alone(replace(own, rough=is_rough)).reference
-            except InputError:  # the demand needs the other units too
-                return None
-            if reference is None:
-                return None
-            found.append(reference)
-        return found
+        return plan_each_alone(self.portfolio, self._choose_stand_alone, self.progress)
 
     def _find_reference(self, problem: FleetDayProblem) -> Reference[Floats]:
         config, stand_alone = self.config, self.stand_alone_bids
-        is_sum = config.objective.is_separable or config.forecast.has_known_prices
-        if config.has_independent_units and is_sum and stand_alone is not None:
-            bounds = [own.bound for own in self._own_references or () if own.bound is not None]
-            is_proved = len(bounds) == len(self.fleet.units)
-            return Reference(stand_alone, fsum(bounds) if is_proved else None)
+        if stand_alone is not None and adds_up_over_units(config):
+            return Reference(stand_alone, add_bounds(self._own_references or ()))
         found = find_fleet_reference(problem, stand_alone, self.progress)
         # With a terminal value, the reference gives up profit today for tomorrow's sake.
         has_terminal_value = any(unit.limits.terminal_value for unit in self.fleet.units)
@@ -195,20 +174,6 @@ class FleetRoute(CurveRoute):
             awards = period.settle(rows[None]).energy.award[0] @ period.scenarios.weights
             rows[own, LOW:TOP] = np.where(awards > 0, awards, np.nan)[own, None]
         return day
-
-    def _no_plan_error(self) -> InputError:
-        periods, day = self.fleet.periods, self.decode(self.problem.optimum)
-        error = self.config.case_document.error
-        if len(over := np.flatnonzero(np.nansum(day[..., HIGH], 1) > periods.max_sales + 1e-6)):
-            cause = f"is below what the units that cannot stop must sell in {name_periods(over)}"
-            return error(("max_sales",), cause)
-        stuck = np.flatnonzero(periods.score(day[None]).violation)
-        where = f" in {name_periods(stuck)}" if len(stuck) else ""
-        return error(
-            ("units",),
-            f"no plan was found: some cannot stop, and no bids in the ranges keep them all running"
-            f"{where}; let them self-schedule their minimums, or widen bidding",
-        )
 
 
 def _is_restricted(unit: FleetUnit, bids: Floats) -> Flags:

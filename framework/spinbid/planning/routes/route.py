@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Generic, NamedTuple
 
 from spinbid.arrays import Floats
@@ -154,10 +155,14 @@ class Route(ABC, Generic[Bids]):
         self, outcome: DayOutcome, by_unit: UnitPeriods, totals: Sequence[PeriodPlan]
     ) -> Iterator[str]: ...
 
-    def finish(self, plan: Plan, wants_steps: bool) -> Plan:
+    def finish(self, plan: Plan, bids: Bids, wants_steps: bool) -> Plan:
         """Add what only a plan for a user needs, and not one of a study's many."""
         return plan
 
     @abstractmethod
     def trade(self, bids: Bids, actual: Forecast) -> list[Trading]:
         """Submit the bids on the day as it turned out. The result has the case's order of units."""
+
+    def trade_saved(self, plan: Plan, folder: Path, actual: Forecast) -> list[Trading]:
+        """Submit the offers that a plan has saved, as `trade` would."""
+        return self.trade(self.read_bids(folder), actual)

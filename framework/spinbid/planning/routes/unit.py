@@ -28,7 +28,7 @@ from spinbid.results.wording import name_periods
 
 
 class UnitRoute(CurveRoute):
-    why_one_search, joined_by, offers_idle_lines = "the ramps bind", ("unit", "ramp"), True
+    why_one_search, joined_by = "the ramps bind", ("unit", "ramp")
 
     @cached_property
     def day(self) -> UnitDay:

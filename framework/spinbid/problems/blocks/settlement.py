@@ -1,7 +1,6 @@
 """Work out what blocks cost the unit, and what they displace and are paid in each scenario."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,7 +12,6 @@ from spinbid.market.blocks import NONE, Displacement, Group, accept_blocks, disp
 from spinbid.market.money import Sale, hourly_cost
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
-from spinbid.market.rows import Corridor
 from spinbid.market.settlement import Scenarios
 from spinbid.problems.commitment import Commitment
 
@@ -57,8 +55,7 @@ class BlockMarket:
     def _map_scenarios(
         self, period: Period, work: Callable[[Scenarios[Curves]], Floats]
     ) -> list[Floats]:
-        capacity = period.unit.capacity
-        from_nothing = replace(period.within(Corridor(0.0, capacity, capacity)), has_corridors=True)
+        from_nothing = period.for_any_sale()
         if self._in_sample:
             return [work(self._forecast.in_sample_scenarios(from_nothing))]
         return self._forecast.map_out_of_sample(from_nothing, work)

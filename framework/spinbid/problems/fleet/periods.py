@@ -1,6 +1,7 @@
 """Work out what a fleet's bids earn together, in one period and in each period of a day."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -69,15 +70,25 @@ class FleetPeriod:
             self.company, sold, np.inf, self._draw, self.objective, self.chance_constraint
         )
 
+    def with_first_draws(self, count: int) -> "FleetPeriod":
+        """Return the period with only so many of its random draws, which are in no order."""
+        energy, reserve, utilisation, _ = self.scenarios
+        fewer = copy(self)
+        fewer.scenarios = Scenarios(energy, reserve, utilisation[:count], np.full(count, 1 / count))
+        return fewer
+
     def settle(self, rows: Floats) -> Settlement:
         return settle_fleet(self.parameters, self.scenarios, FleetBids.of_rows(rows))
 
-    def score(self, rows: Floats) -> Scores:
-        """Score bids. They are feasible if they keep each chance constraint and `max_sales`."""
+    def score(self, rows: Floats, weights: Floats | None = None) -> Scores:
+        """Score bids. They are feasible if they keep each chance constraint and `max_sales`.
+
+        With `weights` for the scenarios, the value is the mean by those, and not the objective's.
+        """
         size = max(_AWARDS_AT_ONCE // (rows.shape[1] * len(self.scenarios.weights)), 1)
         if len(rows) <= size:
-            return Scores(*self._score(rows))
-        parts = in_threads(lambda part: self._score(rows[part]), slices(len(rows), size))
+            return Scores(*self._score(rows, weights))
+        parts = in_threads(lambda part: self._score(rows[part], weights), slices(len(rows), size))
         return Scores(*np.hstack(parts))
 
     def is_dropped(self, rows: Floats, settlement: Settlement) -> Any:
@@ -98,7 +109,7 @@ class FleetPeriod:
             losses[has_drops] = np.fmin(kept.profit, 0.0) * is_out[has_drops]
         return losses
 
-    def _score(self, rows: Floats) -> Floats:
+    def _score(self, rows: Floats, own_weights: Floats | None) -> Floats:
         settlement = self.settle(rows)
         if not self.at_mean:
             # Bids that are dropped too often rank by their violation alone.
@@ -106,7 +117,12 @@ class FleetPeriod:
             feasible = np.where(is_too_risky[:, None, None], np.nan, rows)
             settlement.profit[:] += self.find_avoided_losses(feasible, settlement)
         weights, limits = self.scenarios.weights, self._drop_limits
-        return _score_settlement(rows, settlement, weights, self.max_sales, limits, self.objective)
+        scores = _score_settlement(
+            rows, settlement, weights, self.max_sales, limits, self.objective
+        )
+        if own_weights is not None:
+            scores[0] = settlement.profit.sum(axis=1) @ own_weights
+        return scores
 
 
 class FleetPeriods(LazySequence[FleetPeriod]):

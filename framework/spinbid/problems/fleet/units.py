@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.case import BidRanges, Case
+from spinbid.case import BidRanges, Case, Unit
 from spinbid.market.auction import shift_price
 from spinbid.market.columns import Periods
 from spinbid.market.known_price_lines import with_slopes
@@ -26,8 +26,22 @@ from spinbid.problems.ranges import (
 _POWERS = np.array([0.5, 3, 3, 4])  # the useful lines lie near cost, in a corner of the ranges
 
 
-class FleetUnit:
-    """A fleet's unit has its own limits and search ranges, with a row for each period."""
+class JointUnit:
+    """This is what a search of the whole day knows of a unit, whichever offers it makes."""
+
+    limits: DayLimits
+
+    def __init__(self, unit: Unit, company: Sequence[Period]) -> None:
+        self.unit, self.periods = unit, Periods.of(company).with_unit(unit)
+        self.has_binding_ramps = unit.ramps_bind(self.periods.columns.parameters.hours.min())
+
+    @cached_property
+    def repairer(self) -> DayRepairer:
+        return DayRepairer(self.limits, self.periods.columns.slots, self.limits.ceiling)
+
+
+class FleetUnit(JointUnit):
+    """A unit that bids lines has its own limits and search ranges, with a row for each period."""
 
     def __init__(
         self,
@@ -42,10 +56,8 @@ class FleetUnit:
         An independent unit's bids do not matter to the other units. It bids as it would alone, with
         a corridor only where its ramps bind.
         """
-        self.unit = unit = case.only_unit
-        company = Periods.of(company)
-        self.periods = company.with_unit(unit)
-        self.has_binding_ramps = unit.ramps_bind(self.periods.columns.parameters.hours.min())
+        unit, company = case.only_unit, Periods.of(company)
+        super().__init__(unit, company)
         if is_independent and not self.has_binding_ramps:  # its own limits, which no lot rounds
             limits = DayLimits.of(unit, self.periods, 0.0, False)
             limits = replace(limits, floor=limits.min_output)
@@ -68,10 +80,6 @@ class FleetUnit:
     def at_cost(self) -> Floats:
         costs = [make_cost_bid(p.unit, p.utilisation, p.min_output) for p in self.periods]
         return np.asarray(np.clip(costs, self.lower, self.upper))
-
-    @cached_property
-    def repairer(self) -> DayRepairer:
-        return DayRepairer(self.limits, self.periods.columns.slots, self.limits.ceiling)
 
     def decode_lines(self, genes: Floats, period: int | slice = slice(None)) -> Floats:
         lower, upper = self.lower[period], self.upper[period]

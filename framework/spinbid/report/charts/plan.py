@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from spinbid.errors import InputError
 from spinbid.report.charts.blocks import block_chart
+from spinbid.report.charts.steps import draw_step_columns
 from spinbid.report.charts.style import (
     BLUE,
     GOLD,
@@ -23,7 +24,15 @@ from spinbid.report.charts.style import (
     legend,
 )
 from spinbid.report.tables import money
-from spinbid.results.plan import Plan, PriceBand, Survey, has_several_units, unit_plans
+from spinbid.results.plan import (
+    Plan,
+    PriceBand,
+    Step,
+    Survey,
+    UnitPlan,
+    has_several_units,
+    unit_plans,
+)
 
 _SKY = "#88CCEE"
 
@@ -36,6 +45,10 @@ def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
     groups = islice(groupby(plan.blocks or (), lambda order: order.unit), len(PALETTE))
     for number, (name, orders) in enumerate(groups, 1):
         yield f"blocks-{number}" if is_fleet else "blocks", block_chart(list(orders), name)
+    if plan.offers == "steps":
+        offering = [unit for unit in unit_plans(plan) if _list_energy_steps(plan, unit.name)]
+        for number, own in enumerate(offering[: len(PALETTE)], 1):
+            yield f"steps-{number}" if is_fleet else "steps", _draw_steps(plan, own)
     if not is_fleet or any(p.reserve.award for p in plan.periods):
         yield "awards", _draw_awards(plan)
     yield "profit", _draw_profit(plan)
@@ -113,7 +126,8 @@ def _draw_awards(plan: Plan) -> Chart:
     low, high = np.array([(p.energy_min, p.energy_max) for p in plan.periods], float).T
     if (high > low).any():
         ends = edges.repeat(2)[1:-1], low.repeat(2), high.repeat(2)
-        drawn["Corridor"] = axes.fill_between(*ends, color=_SKY, alpha=0.7, lw=0, zorder=1.5)
+        # It is an outline, so that the awards show through it.
+        drawn["Corridor"] = axes.fill_between(*ends, fc="none", ec=_SKY, lw=1.5, zorder=1.5)
     if binding := [p for p in plan.periods if p.binding_ramp]:
         places = [p.period for p in binding], [p.energy.award for p in binding]
         size = 5 if len(energy) <= 100 else 2
@@ -179,36 +193,52 @@ def _draw_dispatch(plan: Plan) -> Chart:
     )
 
 
+def _list_energy_steps(plan: Plan, unit: str) -> list[Step]:
+    steps = plan.steps.steps if plan.steps else ()
+    return [step for step in steps if step.market == "energy" and (step.unit or "") == unit]
+
+
+def _draw_steps(plan: Plan, unit: UnitPlan) -> Chart:
+    figure, axes, edges = _make_period_axes(plan, "Energy offered (MW)")
+    draw_step_columns(figure, axes, _list_energy_steps(plan, unit.name))
+    awards = [period.energy.award for period in unit.periods]
+    line = axes.stairs(awards, edges, baseline=None, color=RED, lw=1.5, zorder=3)
+    legend(figure, [line], ["Mean award"])
+    title = f"Step offers of {unit.name}" if has_several_units(plan) else "Step offers"
+    return Chart(title, "Each period's steps are stacked, and coloured by their price.", figure)
+
+
 def _draw_offer(plan: Plan, survey: Survey, number: int) -> Chart:
     figure, axes = canvas("Our output (MW)", "Price (per MWh)")
-    offer, residual = plan.periods[number - 1].energy, survey.periods[number - 1].residual
+    planned, residual = plan.periods[number - 1], survey.periods[number - 1].residual
     low, middle, high = _split_bands(residual)
-    mw = np.linspace(*survey.limits(number - 1), len(residual))
+    mw, offer = np.linspace(*survey.limits(number - 1), len(residual)), planned.energy
     axes.fill_between(mw, low, high, color=GREY, alpha=0.2, lw=0)
-    drawn = {"Residual demand": axes.plot(mw, middle, color=GREY)[0]}
-    drawn["Offer"] = axes.plot(mw, (offer.intercept or 0) + (offer.slope or 0) * mw, color=BLUE)[0]
-    steps = [
-        s
-        for s in (plan.steps.steps if plan.steps else ())
-        if (s.period, s.market) == (number, "energy")
-    ]
-    if steps := [step for step in steps if step.cumulative_mw > mw[0]]:
+    drawn: dict[str, Any] = {"Residual demand": axes.plot(mw, middle, color=GREY)[0]}
+    if offer.intercept is not None:
+        drawn["Offer"] = axes.plot(mw, offer.intercept + (offer.slope or 0) * mw, color=BLUE)[0]
+    own = _list_energy_steps(plan, unit_plans(plan)[0].name)
+    if steps := [step for step in own if step.period == number and step.cumulative_mw > mw[0]]:
         edges = [
             max(steps[0].cumulative_mw - steps[0].mw, mw[0]),
             *(s.cumulative_mw for s in steps),
         ]
-        drawn["In steps"] = axes.stairs(
-            [s.price for s in steps], edges, baseline=None, color=GOLD, lw=1.5
-        )  # type: ignore[assignment]
-    planned = plan.periods[number - 1]
+        name, colour = ("In steps", GOLD) if "Offer" in drawn else ("Offer", BLUE)
+        prices = [step.price for step in steps]
+        drawn[name] = axes.stairs(prices, edges, baseline=None, color=colour, lw=1.5)
     if planned.energy_min is not None and planned.energy_max is not None:
         ends = planned.energy_min, planned.energy_max
-        drawn["Corridor"] = axes.axvspan(*ends, color=_SKY, alpha=0.5, lw=1.5, zorder=0.5)  # type: ignore[assignment]
+        drawn["Corridor"] = axes.axvspan(*ends, color=_SKY, alpha=0.3, lw=1.5, zorder=0.5)
     drawn["Mean outcome"] = axes.plot(offer.award, offer.price or 0, "o", color=RED)[0]
     axes.yaxis.set_major_formatter(CommonUnitFormatter())
-    legend(figure, list(drawn.values()), list(drawn))
     caption = "Residual demand is the median price if the unit sold that much."
     caption += _describe_band(low, high)
+    others = np.array([*low, *high, offer.price or 0, *(step.price for step in steps[1:])])
+    least, spread = np.nanmin(others), np.nanmax(others) - np.nanmin(others)
+    if steps and spread and steps[0].price < least - 2 * spread:  # as one at any price may be
+        axes.set_ylim(least - spread / 4, least + 1.1 * spread)
+        caption += f" The first step asks {money(steps[0].price)}, below the chart."
+    legend(figure, list(drawn.values()), list(drawn))
     if "Corridor" in drawn:
         caption += " The offer applies only within its corridor."
     return Chart(f"The energy offer in period {number}", caption, figure)

@@ -6,13 +6,16 @@ from math import gcd
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
-from spinbid.case import Unit
+from spinbid.case import Case, Unit
+from spinbid.case.unit import Initial
+from spinbid.forecast.forecast import Forecast
 from spinbid.market.period import Period
 from spinbid.planning.accounts import close_accounts, list_cash_flows
 from spinbid.planning.outcome import Trading
 from spinbid.planning.ramps import find_broken_ramps
 from spinbid.problems.commitment import Commitment
 from spinbid.results.backtest import Score
+from spinbid.study.backtest.trading import TradedDay
 
 
 def score_days(
@@ -56,3 +59,21 @@ def make_commitment(
     parts = minutes // (shortest := gcd(*set(minutes.tolist())))
     slots = np.repeat([period.slot for period in periods], parts).tolist()
     return Commitment(unit, shortest / 60, (profits / parts).repeat(parts), slots), parts
+
+
+def score_units(case: Case, actual: Forecast, traded: Sequence[TradedDay]) -> list[Score]:
+    """Score one day of each unit, in the case's order."""
+    periods, pairs = actual.periods(case), zip(case.portfolio, traded, strict=True)
+    return [next(score_days(unit, periods, own.trading, [len(periods)])) for unit, own in pairs]
+
+
+def find_final_state(period_hours: float, unit: Unit, traded: TradedDay) -> Initial:
+    """Find the state that the unit really ended the day in."""
+    running = np.array(traded.running)
+    status, start = bool(running[-1]), unit.start
+    others = np.flatnonzero(running != status)
+    lasted = (len(running) - 1 - others[-1] if len(others) else len(running)) * period_hours
+    lasted += start.hours if not len(others) and start.running == status else 0
+    state = Initial(running=status, hours=float(lasted))
+    last = {"output": traded.outputs[-1], "reserve": traded.reserves[-1]}
+    return state.model_copy(update=last) if status else state

@@ -22,6 +22,7 @@ def load_backtest(
     features = {
         Feature.BACKTEST: True,
         Feature.WARM_START: settings.get(("warm_start",)) is not None,
+        Feature.AFTER: settings.get(("after",)) is not None,
         Feature.NO_HISTORY: case.get(("history",)) is None,
     }
     check_combinations(features, settings, case)  # before the forecasts, which may take long

@@ -11,10 +11,6 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from spinbid.case import Case, Unit
-from spinbid.case.unit import Initial
 from spinbid.config.run import Config
 from spinbid.config.versions import code_versions
 from spinbid.forecast.replays import ReplayDay
@@ -22,9 +18,9 @@ from spinbid.io.validation import plain
 from spinbid.processes.pool import WorkerPool
 from spinbid.progress import Progress
 from spinbid.results.backtest import Score
-from spinbid.study.backtest.scores import score_days
+from spinbid.study.backtest.scores import find_final_state, score_units
 from spinbid.study.backtest.strategies import BiddingStrategy, Trade, list_strategies
-from spinbid.study.backtest.trading import TradedDay, TradedUnits
+from spinbid.study.backtest.trading import TradedUnits
 from spinbid.study.checkpoints import Checkpoints, digest
 from spinbid.study.fingerprints import offer_keys, risk_keys
 
@@ -68,7 +64,7 @@ def _trade_span(
     progress(task, 0, len(days))
     for index, day in enumerate(days):
         today = strategy.config_on(day)
-        today = replace(today, case=(case := _set_states(today.case, states)))
+        today = replace(today, case=(case := today.case.with_states(states)))
         identity = _identify_day(today, day) | {"strategy": strategy.name, "versions": code}
         if traded := checkpoints and checkpoints.load(identity):
             trades = None  # nothing more is prepared until a day is missing
@@ -77,14 +73,11 @@ def _trade_span(
             traded = TradedUnits(units=tuple(next(trades)(today, day.outcome)))
             if checkpoints:
                 checkpoints.keep(identity, traded)
-        periods = day.outcome.periods(case)
-        by_unit = list(zip(case.portfolio, traded.units, strict=True))
-        each = (
-            next(score_days(unit, periods, own.trading, [len(periods)])) for unit, own in by_unit
-        )
         span.days.append(traded)
-        span.scores.append(Score.total(each))
-        states = [_find_final_state(unit, own, today.period_hours) for unit, own in by_unit]
+        span.scores.append(Score.total(score_units(case, day.outcome, traded.units)))
+        states = list(
+            map(partial(find_final_state, today.period_hours), case.portfolio, traded.units)
+        )
         progress(task, index + 1, len(days))
     return span
 
@@ -109,25 +102,3 @@ def _identify_day(config: Config, day: ReplayDay) -> dict[str, Any]:
         "rules": [risk_keys(config.risk), offer_keys(config.offers), config.guaranteed],
         "searches": [config.seed, *(stage.keys() for stage in config.stages)],
     }
-
-
-def _set_states(case: Case, states: Sequence[Initial | None]) -> Case:
-    pairs = zip(case.portfolio, states, strict=True)
-    return case.with_portfolio(
-        [unit.model_copy(update={"initial": state}) for unit, state in pairs]
-    )
-
-
-def _find_final_state(unit: Unit, traded: TradedDay, hours: float) -> Initial:
-    """Find the state that the unit really ended the day in."""
-    running = np.array(traded.running)
-    status, start = bool(running[-1]), unit.start
-    others = np.flatnonzero(running != status)
-    lasted = (len(running) - 1 - others[-1] if len(others) else len(running)) * hours
-    lasted += start.hours if not len(others) and start.running == status else 0
-    state = Initial(running=status, hours=float(lasted))
-    if status and unit.ramp:
-        state = state.model_copy(
-            update={"output": traded.outputs[-1], "reserve": traded.reserves[-1]}
-        )
-    return state

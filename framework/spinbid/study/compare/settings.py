@@ -97,7 +97,7 @@ class Instance:
         is_mean = config.model == "mean"
         scoring = [] if is_mean else [risk_keys(config.risk), *config.forecast.identity()]
         lot = [config.offers.lot] if config.is_one_search and config.offers.lot else []
-        offers = [plain(config.offers, defaults=False)] if config.bids_blocks else lot
+        offers = [plain(config.offers, defaults=False)] if config.offers.kind != "curves" else lot
         offers += [config.offers.end_worth] if config.offers.end_worth is not None else []
         return digest([plain(config.case, defaults=False), config.model, *scoring, *offers])
 
@@ -172,15 +172,17 @@ def _read_instances(stack: ConfigStack, read: StudyReader) -> Iterator[Instance]
         yield Instance(label, Config.of(document, stack.case(), read, for_comparison=True))
     for number, key in enumerate(keys, 1):
         choice = document.part(*key)
-        label = choice.data
+        label, settings = choice.data, document
         if isinstance(choice.data, dict):
             rest = dict(choice.data)
             given = validate(_Labelled, document, {"label": rest.pop("label", None)}, key).label
+            if rest.pop("offers", None) is not None:
+                settings = document.updated(choice.part("offers"), ("offers",))
             base = rest.get("base")
             label = given or (base if isinstance(base, str) else f"case {number}")
             choice = replace(choice, data=rest)
         case = stack.other_case(choice, _CASES)
-        yield Instance(label, Config.of(document, case, read, for_comparison=True))
+        yield Instance(label, Config.of(settings, case, read, for_comparison=True))
 
 
 def _read_setups(base: Config, document: Document) -> Iterator[SolverSetup]:

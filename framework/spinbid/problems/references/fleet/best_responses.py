@@ -1,10 +1,11 @@
 """Let each unit in turn make its best response: the day that adds most, given the others' bids.
 
 That is one unit's problem again, so the lattice of `references.ramps` solves it with all its rules.
-A corridor earns the fleet's profit with the best of a few candidate lines in it, less that without
+A corridor earns the fleet's profit with the best of a few candidate offers in it, less that without
 the unit. Its present bids are among the choices, so no turn loses.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.rows import CORRIDOR, ENERGY, HIGH, LINES, LOW, RESERVE, ROW_LENGTH, TOP
 from spinbid.problems.fleet.periods import FleetPeriod
-from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.fleet.units import FleetUnit, JointUnit
 from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.references.ramps.runs import BestDay
@@ -23,17 +24,20 @@ _RESERVE_GENES = (0, 0.25, 0.4)
 _PENALTY = 1e13  # for a period that is not feasible: more than any day earns
 
 
-class BestResponse:
+class BestResponse(ABC):
+    """This chooses one unit's schedule and corridors, whichever offers fill those."""
+
+    _unit: JointUnit
+
     def __init__(
         self,
-        unit: FleetUnit,
         place: int,
         periods: Sequence[FleetPeriod],
         day: Floats,
-        single_outputs: bool,
+        single_outputs: bool = False,
     ) -> None:
         """Hold the other units to `day`. With `single_outputs`, sell those at any price."""
-        self._unit, self._place, self._periods, self._day = unit, place, periods, day
+        self._place, self._periods, self._day = place, periods, day
         self._single_outputs, self._own = single_outputs, day[:, place]
         others = np.nansum(np.delete(day[..., HIGH], place, axis=1), axis=1)
         self._room = np.array([period.max_sales for period in periods]) - others
@@ -50,9 +54,17 @@ class BestResponse:
             return np.asarray(self._own)
         rows = np.full_like(self._own, np.nan)
         for period in np.flatnonzero(~np.isnan(best.corridors[:, 0])).tolist():
-            tried, values = self._try_lines(period, best.corridors[period][None])
+            tried, values = self._try_offers(period, best.corridors[period][None])
             rows[period] = tried[values.argmax(), 0]
         return rows
+
+    @abstractmethod
+    def _list_offers_from_minimum(self, period: int) -> Floats:
+        """Return the corridors to try for a unit whose ramps do not bind, as low and high."""
+
+    @abstractmethod
+    def _fill_corridors(self, period: int, corridors: Floats) -> Floats:
+        """Return the unit's rows, as candidate offers × corridors. The first of equals is kept."""
 
     def _find_best_corridors(self, lattice: Lattice, refine: bool) -> BestDay | None:
         limits = self._unit.limits
@@ -67,6 +79,41 @@ class BestResponse:
             return lattice.refine(best, step / 4, _FINEST * limits.capacity.max(), has_width)
         return best
 
+    def _compute_added_profit(self, period: int, low: Floats, high: Floats, top: Floats) -> Floats:
+        if period not in self._value_without:
+            rows = self._day[[period]]
+            rows[0, self._place] = np.nan
+            self._value_without[period] = self._value_with_penalty(period, rows)[0]
+        _, values = self._try_offers(period, np.column_stack([low, high, top]))
+        return np.asarray(values.max(axis=0) - self._value_without[period])
+
+    def _try_offers(self, period: int, corridors: Floats) -> tuple[Floats, Floats]:
+        """Return the unit's row, and the fleet's penalised value, as candidates × corridors."""
+        own = self._fill_corridors(period, corridors)
+        rows = np.tile(self._day[period], (*own.shape[:2], 1, 1))
+        rows[:, :, self._place] = own
+        values = self._value_with_penalty(period, rows.reshape(-1, *rows.shape[2:]))
+        return own, values.reshape(own.shape[:2])
+
+    def _value_with_penalty(self, period: int, rows: Floats) -> Floats:
+        scores = self._periods[period].score(rows)
+        return scores.value - _PENALTY * (scores.violation + (scores.violation > 0))
+
+
+class LineResponse(BestResponse):
+    _unit: FleetUnit
+
+    def __init__(
+        self,
+        unit: FleetUnit,
+        place: int,
+        periods: Sequence[FleetPeriod],
+        day: Floats,
+        single_outputs: bool,
+    ) -> None:
+        super().__init__(place, periods, day, single_outputs)
+        self._unit = unit
+
     def _list_offers_from_minimum(self, period: int) -> Floats:
         limits = self._unit.limits
         floor, ceiling = limits.floor[period], limits.ceiling[period]
@@ -75,25 +122,14 @@ class BestResponse:
         highs = np.append(levels, [self._own[period, HIGH], self._room[period]])
         return np.column_stack([np.full(len(highs), floor), highs])
 
-    def _compute_added_profit(self, period: int, low: Floats, high: Floats, top: Floats) -> Floats:
-        if period not in self._value_without:
-            rows = self._day[[period]]
-            rows[0, self._place] = np.nan
-            self._value_without[period] = self._value_with_penalty(period, rows)[0]
-        _, values = self._try_lines(period, np.column_stack([low, high, top]))
-        return np.asarray(values.max(axis=0) - self._value_without[period])
-
-    def _try_lines(self, period: int, corridors: Floats) -> tuple[Floats, Floats]:
-        """Return the unit's row, and the fleet's penalised value, as lines × corridors."""
+    def _fill_corridors(self, period: int, corridors: Floats) -> Floats:
         candidates = self._list_candidate_lines(period)
-        rows = np.tile(self._day[period], (len(candidates), len(corridors), 1, 1))
-        own = rows[:, :, self._place]
-        own[..., LINES], own[..., CORRIDOR] = candidates[:, None], corridors
-        values = self._value_with_penalty(period, rows.reshape(-1, rows.shape[2], ROW_LENGTH))
-        return own, values.reshape(own.shape[:2])
+        rows = np.empty((len(candidates), len(corridors), ROW_LENGTH))
+        rows[..., LINES], rows[..., CORRIDOR] = candidates[:, None], corridors
+        return rows
 
     def _list_candidate_lines(self, period: int) -> Floats:
-        """List the lines to try, with the safest first, since the first of equals is kept."""
+        """List the lines to try, with the safest first."""
         unit, present = self._unit, self._own[period, LINES]
         safest = unit.lower[period]
         present = unit.at_cost[period] if np.isnan(present[0]) else present
@@ -104,10 +140,6 @@ class BestResponse:
         lines = [(*line[ENERGY], *present[RESERVE]) for line in energy]
         lines += [(*safest[ENERGY], *line[RESERVE]) for line in reserve]
         return np.array([*dict.fromkeys(lines)])
-
-    def _value_with_penalty(self, period: int, rows: Floats) -> Floats:
-        scores = self._periods[period].score(rows)
-        return scores.value - _PENALTY * (scores.violation + (scores.violation > 0))
 
 
 def apply_best_responses(
@@ -121,6 +153,6 @@ def apply_best_responses(
     """Return the day's bids once every unit has made its best response."""
     day = day.copy()
     for place, unit in enumerate(units):
-        response = BestResponse(unit, place, periods, day, single_outputs)
+        response = LineResponse(unit, place, periods, day, single_outputs)
         day[:, place] = response.find_best_rows(refine)
     return day

@@ -1,0 +1,193 @@
+"""Read a table of step offers, and hold it to the exchange's rules and the unit's limits."""
+
+import os
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.case import MARKETS, Rating
+from spinbid.config.bid_tables import check_cell, settle_decimal_mark
+from spinbid.config.run import Config
+from spinbid.config.unit_tables import split_by_unit, unit_column
+from spinbid.errors import InputError, quote, suggest
+from spinbid.io.numbers import LARGEST
+from spinbid.io.table_keys import TableKeys
+from spinbid.io.tables.in_memory import (
+    flatten_to_cells,
+    frame_records,
+    is_frame,
+    table_from_records,
+)
+from spinbid.io.tables.table import Table, read_table
+from spinbid.io.validation import read_result
+from spinbid.market.offers import NO_STEPS, StepCurve
+from spinbid.results.plan import Plan, StepOffers
+from spinbid.results.saving import STEP_TABLE, STEPS, find_saved_kind
+
+_WIDTH, _END = "mw", "cumulative_mw"
+_OPTIONAL = "market", "step", _WIDTH, _END
+_ROUNDING = 1e-6  # MW, or ticks and lots
+
+UnitCurves = list[tuple[StepCurve, StepCurve]]  # of energy and reserve, for each period
+
+
+def are_steps(given: Any) -> bool:
+    """Tell whether bids, in any form that `evaluate` takes, show themselves to be step offers."""
+    if isinstance(given, str | os.PathLike) and os.path.isdir(given):  # noqa: PTH112
+        return find_saved_kind(Path(given)) == "steps"
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # it is read again
+        if isinstance(opened := _open_json(given), Plan):
+            return opened.offers == "steps"
+        is_empty = isinstance(given, list | tuple) and not given
+        return not is_empty and _has_mw(_open_table(opened, [], TableKeys()))
+    return False
+
+
+def read_steps(given: Any, config: Config) -> list[UnitCurves]:
+    """Read each unit's offers, in the case's order. A period with no energy step is off."""
+    case = config.case
+    table = _open_table(_open_json(given), unit_column(case), config.tables)
+    if not _has_mw(table):
+        raise InputError(f"{table.path}: needs a column {_WIDTH} or {_END}, with each step's MW")
+    table = settle_decimal_mark(table, ["price", *filter(table.has, (_WIDTH, _END))])
+    if not case.is_fleet and table.has("unit") and len(set(table.cells("unit"))) > 1:
+        raise InputError(f"{table.path}: has the steps of several units, but the case has one")
+    slots = config.forecast.in_columns(case).columns.slots.tolist()
+    return [
+        _read_unit(own, [unit.at(slot) for slot in slots], config)
+        for unit, own in zip(case.portfolio, split_by_unit(table, case), strict=True)
+    ]
+
+
+def _read_unit(table: Table, ratings: Sequence[Rating], config: Config) -> UnitCurves:
+    offers = {key: table.take(rows) for key, rows in _group_rows(table, len(ratings)).items()}
+    curves = dict[tuple[int, str], StepCurve]()
+    for (period, market), own in offers.items():
+        if market == "reserve" and not config.forecast.has_reserve:
+            raise own.error(0, "market", f"is reserve in period {period}, but the case has none")
+        curves[period, market] = _read_curve(own, period, market, ratings[period - 1], config)
+    by_period = [
+        (curves.get((period, "energy"), NO_STEPS), curves.get((period, "reserve"), NO_STEPS))
+        for period in range(1, len(ratings) + 1)
+    ]
+    for period, (energy, reserve) in enumerate(by_period, 1):
+        if len(reserve.prices) and not len(energy.prices):
+            cause = f"reserve steps need an energy offer, and period {period} has none"
+            raise offers[period, "reserve"].error(0, None, cause)
+    return by_period
+
+
+def _group_rows(table: Table, periods: int) -> dict[tuple[int, str], list[int]]:
+    """Return the rows of each period and market: in the order of `step`, or else of the table."""
+    count = len(table.rows)
+    markets = table.cells("market") if table.has("market") else [""] * count
+    steps = table.numbers("step") if table.has("step") else np.zeros(count)
+    numbers, prices, rows = table.numbers("period"), table.numbers("price"), defaultdict(list)
+    for row in np.argsort(steps, kind="stable").tolist():
+        period, market = numbers[row], markets[row].casefold() or "energy"
+        if np.isnan([period, prices[row]]).all():
+            continue  # a note in some other column
+        if not period.is_integer() or not 1 <= period <= periods:
+            given = "nothing" if np.isnan(period) else f"{period:g}"
+            raise table.error(row, "period", f"must be one of 1 to {periods}, got {given}")
+        if market not in MARKETS:
+            raise table.error(row, "market", f"is {quote(market)}; {suggest(market, MARKETS)}")
+        rows[int(period), market].append(row)
+    return dict(sorted(rows.items()))
+
+
+def _read_curve(table: Table, period: int, market: str, unit: Rating, config: Config) -> StepCurve:
+    """Read one offer. Steps of one price are joined, and those with no MW are left out."""
+    column = _WIDTH if table.has(_WIDTH) and any(table.filled(_WIDTH)) else _END
+    column = column if table.has(column) else _WIDTH
+    prices, mw = table.numbers("price"), table.numbers(column)
+    for row in range(len(prices)):
+        check_cell(table, row, "price", prices[row], -LARGEST, LARGEST)
+        check_cell(table, row, column, mw[row], 0, LARGEST)
+    ends = mw.cumsum().round(9) if column == _WIDTH else mw
+    stated_ends = table.numbers(_END) if table.has(_END) else ends
+    for row, field, cause in _list_faults(prices, ends, stated_ends, market, unit, config):
+        raise table.error(row, field or column, f"in period {period}, {cause}")
+    ends = np.where(np.isnan(stated_ends), ends, stated_ends)
+    has_mw = np.diff(ends, prepend=0) > 0
+    prices, ends = prices[has_mw], ends[has_mw]
+    is_last_at_its_price = np.diff(prices, append=np.inf) > 0
+    return StepCurve(prices[is_last_at_its_price], ends[is_last_at_its_price])
+
+
+def _list_faults(
+    prices: Floats, ends: Floats, stated_ends: Floats, market: str, unit: Rating, config: Config
+) -> Iterator[tuple[int, str | None, str]]:
+    """Yield the row, the column and the cause of each fault. None stands for the column of MW."""
+    rules, widths = config.offers, np.diff(ends, prepend=0)
+    for row, (price, width) in enumerate(zip(prices.tolist(), widths.tolist(), strict=True)):
+        if row == rules.max_steps:
+            count = f"{len(prices):,} {market} steps"
+            yield row, "price", f"there are {count}, but offers.max_steps is {rules.max_steps}"
+        if price < config.lowest_offer_price:
+            yield row, "price", f"{price:.12g} is below the offers.floor of {rules.floor:g}"
+        if rules.cap is not None and price > rules.cap:
+            yield row, "price", f"{price:.12g} is above the offers.cap of {rules.cap:g}"
+        if not _is_multiple(price, rules.tick):
+            yield row, "price", f"{price:.12g} is no multiple of the offers.tick of {rules.tick:g}"
+        if row and price < prices[row - 1]:
+            yield row, "price", f"must not fall, got {price:.12g} after {prices[row - 1]:.12g}"
+        if width < 0:
+            yield row, None, f"must not fall, got {ends[row]:.12g} after {ends[row - 1]:.12g}"
+        if not _is_multiple(width, rules.lot):
+            yield row, None, f"{width:.9g} MW is no multiple of the offers.lot of {rules.lot:g}"
+    if ends[-1] > unit.capacity + _ROUNDING:
+        limit = "the unit is out" if unit.is_out else f"its capacity is {unit.capacity:g}"
+        yield len(ends) - 1, None, f"the {market} steps add up to {ends[-1]:.9g} MW, but {limit}"
+    if market == "energy" and ends[-1]:
+        first = ends[prices == prices[widths > 0][0]][-1]
+        if first < unit.min_output - _ROUNDING:
+            cause = f"must cover the min_output of {unit.min_output:g}, got {first:.9g} MW"
+            yield 0, None, f"the first step {cause}"
+    for row in np.flatnonzero(np.abs(stated_ends - ends) > _ROUNDING).tolist():
+        cause = f"is {stated_ends[row]:.9g}, but {_WIDTH} adds up to {ends[row]:.9g}"
+        yield row, _END, f"it {cause}; correct one of the two columns, or leave it out"
+
+
+def _is_multiple(value: float, step: float) -> bool:
+    return not step or abs(value / step - round(value / step)) <= _ROUNDING * (
+        1 + abs(value / step) / 1e6
+    )
+
+
+def _has_mw(table: Table) -> bool:
+    return table.has(_WIDTH) or table.has(_END)
+
+
+def _open_json(given: Any) -> Any:
+    if not isinstance(given, str | os.PathLike) or Path(given).suffix.lower() != ".json":
+        return given
+    return read_result(StepOffers if Path(given).name == STEPS else Plan, Path(given))
+
+
+def _open_table(given: Any, labels: Sequence[str], keys: TableKeys) -> Table:
+    columns = ["period", *labels, "price"]
+    if isinstance(given, str | os.PathLike):
+        path = Path(given, STEP_TABLE) if os.path.isdir(given) else Path(given)  # noqa: PTH112
+        return read_table(path, columns, keys.dialect("tables"), comment="#")
+    if isinstance(given, Plan) and not (given := given.steps):
+        raise InputError("bids: is a plan with no step offers; give its step_offers.csv")
+    if isinstance(given, StepOffers):
+        given = given.steps
+    elif is_frame(given):
+        given = frame_records(given)
+    is_rows = isinstance(given, list | tuple)
+    if not is_rows or not all(isinstance(row, Mapping) or is_dataclass(row) for row in given):
+        rows = f"a file, a plan, a data frame or a list of mappings with period, price and {_WIDTH}"
+        raise InputError(f"bids: for steps, must be {rows}")
+    records = list(map(flatten_to_cells, given)) or [dict.fromkeys([*columns, _WIDTH], "")]
+    optional = [name for name in (*_OPTIONAL, "unit") if any(name in own for own in records)]
+    table = table_from_records("bids", records, columns, [c for c in optional if c not in columns])
+    return table if given else table.take([])

@@ -1,0 +1,79 @@
+"""Find a price-taker's best schedule and corridors, as if it could choose its MW at each price.
+
+No offers earn more than that, and steps at marginal cost earn as much if the exchange allows them.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.market.money import Sale, profit
+from spinbid.market.step_rows import with_step_count
+from spinbid.problems.fleet.periods import FleetPeriods
+from spinbid.problems.joint.lattice_steps import find_common_step
+from spinbid.problems.joint.limits import DayLimits
+from spinbid.problems.proof import Reference
+from spinbid.problems.references.known_prices.lots import find_best_day_on_lots
+from spinbid.problems.references.known_prices.runs import find_best_outputs
+from spinbid.problems.references.ramps.lattice import Lattice
+from spinbid.problems.references.ramps.runs import BestDay
+from spinbid.problems.steps.units import StepUnit
+
+_MOST_STEPS = 40  # of a lattice of corridors
+_WIDTH_BONUS = 1e-9  # for each MW, so that the widest of equal corridors is taken
+
+
+def relax_price_taker(unit: StepUnit, periods: FleetPeriods) -> Reference[Floats] | None:
+    """Return rows that offer the best corridors, and a bound on the value of any offers.
+
+    Return None if no day is feasible, or if no lattice is both coarse and sure to hold the best.
+    """
+    limits = unit.limits
+    # Unless ramps make the first step whole, a tie can leave it anywhere above the minimum.
+    relaxed = limits if unit.has_binding_ramps else replace(limits, floor=limits.min_output)
+    if unit.periods.columns.has_known_prices:
+        best = find_best_day_on_lots(limits, unit.periods)
+        bound = find_best_outputs(relaxed, unit.periods)
+    else:
+        best = bound = _find_best_corridors(unit, periods, relaxed)
+    if not (best and bound):
+        return None
+    low, high, top = best.corridors.T
+    if unit.unit.is_free_to_stop:  # an offer that no scenario takes may yet sell
+        low, high = (
+            np.where(limits.floor <= limits.ceiling, np.nan_to_num(mw), np.nan)
+            for mw in (low, high)
+        )
+    rows = unit.make_day_at_cost(low, high, top - high)
+    return Reference(with_step_count(rows, unit.rules.max_steps), bound.value)
+
+
+def _find_best_corridors(
+    unit: StepUnit, periods: FleetPeriods, limits: DayLimits
+) -> BestDay | None:
+    """Sell the best MW within the corridor in each scenario of a history of prices.
+
+    With costs in segments, the profit is piecewise linear in the corridor's ends, and the ramps
+    limit only differences of those. The best ends so lie on any lattice that holds all the limits,
+    the ramps and the kinks.
+    """
+    off = with_step_count(np.empty((1, 1, 0)), 1)
+    prices = [period.settle(off).energy.price.ravel() for period in periods]
+
+    def earnings(index: int, low: Floats, high: Floats, top: Floats) -> Floats:
+        own, weights = unit.periods[index], periods[index].scenarios.weights
+        mw = np.clip(own.unit.cost.output_at(prices[index]), low[:, None], high[:, None])
+        profits = profit(own.parameters, Sale(mw, prices[index]), Sale(0.0, 0.0), 0.0)
+        return np.asarray(profits @ weights + _WIDTH_BONUS * (high - low))
+
+    lattice = Lattice(limits, earnings)
+    if not unit.has_binding_ramps:
+        return lattice.find_best_among(lambda n: np.array([[limits.floor[n], limits.ceiling[n]]]))
+    parameters = unit.periods.columns.parameters
+    marks = *parameters.kinks[:, 0].ravel(), *limits.floor, *limits.ceiling
+    step = find_common_step(limits, [*marks, limits.initial_window.most])
+    is_on_lots = not limits.lot or abs(step / limits.lot - round(step / limits.lot)) < 1e-6
+    if parameters.quadratic.any() or not (is_on_lots and 0 < limits.span <= step * _MOST_STEPS):
+        return None
+    return lattice.best(step, True, [])

@@ -1,0 +1,22 @@
+"""Word a profit's revenue and costs."""
+
+from collections.abc import Iterator, Mapping
+
+from spinbid.results.plan import Plan
+from spinbid.results.settled_day import SettledDay
+
+
+def list_accounts(result: Plan | SettledDay) -> Iterator[tuple[str, str]]:
+    """Yield a line of totals for the revenue and one for the costs, with the parts that count."""
+    for title, amounts, word in (
+        ("Revenue", result.revenue, "from"),
+        ("Costs", result.cost, "for"),
+    ):
+        if parts := _list_parts(amounts, word):
+            yield title, ", ".join(parts)
+
+
+def _list_parts(amounts: Mapping[str, float], word: str) -> list[str]:
+    counted = {name: amount for name, amount in amounts.items() if round(amount, 2)}
+    rest = "the rest" if counted.keys() - {"other", "starts"} else "running"
+    return [f"{x:.2f} {word} {rest if name == 'other' else name}" for name, x in counted.items()]

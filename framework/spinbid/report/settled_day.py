@@ -1,0 +1,46 @@
+"""Lay out a settled day, as `spinbid settle` prints it."""
+
+from collections.abc import Iterator
+
+from spinbid.report.accounts import list_accounts
+from spinbid.report.tables import TextTable, figure, money
+from spinbid.results.settled_day import SettledDay, SettledPeriod, UnitState
+
+
+def format_settled_day(day: SettledDay) -> str:
+    tables = [_period_table(day)]
+    if day.units and day.units[1:]:
+        pairs = zip(day.units, day.final_states, strict=True)
+        rows = [[unit.name, money(unit.profit), _describe_state(state)] for unit, state in pairs]
+        tables.append(TextTable(["Unit", "Profit", "At the end"], rows, {"Unit", "At the end"}))
+    totals = "\n".join(f"{name:17}{text}" for name, text in _list_totals(day))
+    return "\n\n".join([*(table.as_text() for table in tables), totals])
+
+
+def _period_table(day: SettledDay) -> TextTable:
+    has_reserve = any(period.reserve.price is not None for period in day.periods)
+
+    def list_cells(period: SettledPeriod) -> Iterator[str]:
+        yield from (str(period.period), period.start[11:16])
+        for sale in (period.energy, period.reserve)[: 1 + has_reserve]:
+            yield figure(sale.award) if period.running else "off"
+            yield "" if sale.price is None else figure(sale.price)
+        yield figure(period.profit) if period.running else ""
+
+    reserve = ["Reserve MW", "Reserve price"] if has_reserve else []
+    header = ["Period", "Start", "MW", "Price", *reserve, "Profit"]
+    return TextTable(header, [list(list_cells(period)) for period in day.periods])
+
+
+def _list_totals(day: SettledDay) -> Iterator[tuple[str, str]]:
+    yield "Date", day.date
+    yield "Profit", f"{day.profit:.2f}, against the {day.expected_profit:.2f} that was expected"
+    yield from list_accounts(day)
+    if len(day.final_states) == 1:
+        yield "At the end", _describe_state(day.final_states[0])
+
+
+def _describe_state(state: UnitState) -> str:
+    if not state.running:
+        return f"off for {state.hours:g} h"
+    return f"running for {state.hours:g} h, at {state.output or 0:.6g} MW"
