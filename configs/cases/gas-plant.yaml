@@ -1,7 +1,6 @@
-# A gas plant with duct firing that moves the price, on made-up curves, to try step offers on with
-# offers.kind=steps.
+# A gas plant with duct firing and ramps, on made-up prices. Plan it with offers.kind=steps.
 format: 1
-history: {format: sample}
+history: {format: sample-prices, forecaster: recent}
 unit:
   fuel:
     price: 3
@@ -13,8 +12,8 @@ unit:
   cost: {linear: 3}
   min_output: 120
   capacity: 300
-  max_reserve: 0
   self_schedule_minimum: true
   min_up: 4
   min_down: 4
+  ramp: {up: 90, down: 90, startup: 180, shutdown: 180}
   initial: {running: false, hours: 12}

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -13,6 +14,15 @@ TAKER = {"price": [30], "unit": UNIT}
 FLEET = {"price": [30], "units": [UNIT | {"name": name} for name in "ab"]}
 BLOCKS, START = "offers.kind=blocks", "warm_start=[[20, 0.1]]"
 
+STEPS = "offers.kind=steps"
+
+
+def settle_known_prices():
+    with TemporaryDirectory() as folder:
+        spinbid.plan(case=TAKER, out=folder)
+        spinbid.settle(folder)
+
+
 CALLS = {
     (Feature.MAX_SALES, Feature.UNIT): lambda: spinbid.plan(case=TAKER | {"max_sales": 50}),
     (Feature.RESERVE_PRICE, Feature.NO_KNOWN_PRICES): lambda: spinbid.plan("case.reserve_price=3"),
@@ -23,6 +33,10 @@ CALLS = {
     (Feature.BLOCKS, Feature.PRICE_MAKING_FLEET): lambda: spinbid.plan(BLOCKS, case="fleet"),
     (Feature.BLOCKS, Feature.RESERVE_SALES): lambda: spinbid.plan(BLOCKS),
     (Feature.BLOCKS, Feature.WARM_START): lambda: spinbid.plan(BLOCKS, START, case=TAKER),
+    (Feature.STEPS, Feature.REBID): lambda: spinbid.rebid(STEPS, awards="none.csv"),
+    (Feature.STEPS, Feature.WARM_START): lambda: spinbid.plan(STEPS, START, case=TAKER),
+    (Feature.BACKTEST, Feature.AFTER): lambda: spinbid.backtest(after="yesterday"),
+    (Feature.SETTLE, Feature.NO_HISTORY): settle_known_prices,
     (Feature.REBID, Feature.NO_RESERVE_MARKET): lambda: spinbid.rebid(
         case=TAKER, awards="none.csv"
     ),

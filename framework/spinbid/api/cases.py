@@ -40,11 +40,9 @@ def init(folder: PathLike = ".", *, plant: bool = False) -> list[Path]:
     Raises:
         InputError: If any exists already, or the folder cannot be written.
     """
-    from spinbid.importers.histories.sample import make_sample_files
+    from spinbid.importers.templates import make_template_files
 
-    templates = builtin("templates/plant" if plant else "templates").values()
-    texts = {path.name: read_text(path) for path in templates}
-    texts |= make_sample_files() if plant else {}
+    texts = make_template_files(plant)
     paths = [Path(folder, name) for name in texts]
     check_replaceable(paths, lambda _: False, "exists already; choose another folder")
     return write_files(Path(folder), texts)

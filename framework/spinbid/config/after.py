@@ -8,16 +8,21 @@ from typing import Any, NamedTuple, Self
 from pydantic import TypeAdapter, ValidationError
 
 from spinbid.case import Case
-from spinbid.case.fleet import name_key
-from spinbid.case.unit import Initial
+from spinbid.case.fleet import Units, name_key
+from spinbid.case.unit import Initial, Unit
 from spinbid.errors import InputError, quote, warn
 from spinbid.forecast.forecast import Forecast
 from spinbid.io.document import Document, Key, show_key
 from spinbid.io.table_keys import Date
-from spinbid.io.validation import plain, read_result, validate
+from spinbid.io.validation import Schema, plain, read_result, validate
 from spinbid.io.yaml_text import read_yaml
 from spinbid.results.saving import CONFIG, PLAN, SETTLEMENT
 from spinbid.results.settled_day import SettledDay
+
+
+class _SavedUnits(Schema):
+    unit: Unit | None
+    units: Units | None
 
 
 class SettledBefore(NamedTuple):
@@ -40,21 +45,19 @@ class SettledBefore(NamedTuple):
         return cls(folder, day, settled + timedelta(days=1), settings)
 
     def move_to_next_day(self, case: Document) -> Document:
-        """Have a history plan the next day, unless the case names a day of its own."""
-        history = case.get(("history",))
-        if not isinstance(history, dict) or history.get("date") is not None:
+        """Have a history plan the next day."""
+        if not isinstance(history := case.get(("history",)), dict):
+            return case
+        if history.get("date") is not None:
+            self._check_day(_read_date(history["date"]), "leave out history.date")
             return case
         next_day = Document(str(self.next_day), self.settings.place(("after",)))
         return case.updated(next_day, ("history", "date"))
 
     def carry_states_into(self, case: Case, forecast: Forecast) -> Case:
         """Check that the case follows the settled day, and start its units where they ended."""
-        if forecast.starts and (planned := forecast.starts.first.date()) != self.next_day:
-            key = "leave out history.date" if case.history else "give that day's figures"
-            raise self._error(
-                f"{self.folder} holds {self.day.date}, so the next day is {self.next_day}, but "
-                f"{planned} is planned; {key}, or settle the days between"
-            )
+        if forecast.starts:
+            self._check_day(forecast.starts.first.date(), "give that day's figures")
         names, ended = case.names or [""], {name_key(s.name): s for s in self.day.final_states}
         is_renamed = len(names) == len(ended) == 1 and "" in (*names, *ended)  # `unit` has no name
         if not is_renamed and set(map(name_key, names)) != ended.keys():
@@ -69,18 +72,25 @@ class SettledBefore(NamedTuple):
         keys = [{key: getattr(state, key) for key in Initial.model_fields} for state in states]
         return case.with_states([validate(Initial, Document(own, path), own) for own in keys])
 
+    def _check_day(self, planned: date | None, remedy: str) -> None:
+        if planned and planned != self.next_day:
+            raise self._error(
+                f"{self.folder} holds {self.day.date}, so the next day is {self.next_day}, but "
+                f"{planned} is planned; {remedy}, or settle the days between"
+            )
+
     def _warn_of_changes(self, case: Case) -> None:
         """Name the single values that differ. Lists are left out, since they follow the day."""
         if not (self.folder / CONFIG).is_file():
             return
         saved = read_yaml(self.folder / CONFIG).part("case")
-        units = saved.get(("units",)) or [saved.get(("unit",))]
-        by_name = {
-            name_key(str(own.get("name", ""))): own for own in units if isinstance(own, dict)
-        }
+        keys = {key: saved.get((key,)) for key in _SavedUnits.model_fields}
+        units = validate(_SavedUnits, saved, keys)
+        by_name = {name_key(unit.name): unit for unit in units.units or ()}
         for name, unit in zip(case.names or [""], case.portfolio, strict=True):
-            before = by_name.get(name_key(name)) or next(iter(by_name.values()), {})
-            if changes := list(_list_changes(before, plain(unit, defaults=False), ())):
+            before = units.unit or by_name.get(name_key(name)) or next(iter(by_name.values()), None)
+            old, new = (plain(own, defaults=False) for own in (before, unit))
+            if changes := list(_list_changes(old, new, ())):
                 who = f"the unit {quote(name)}" if name else "the unit"
                 warn(
                     f"{who} has changed since {self.day.date} ({', '.join(changes)}), but starts "
@@ -91,7 +101,7 @@ class SettledBefore(NamedTuple):
         return self.settings.error(("after",), cause)
 
 
-def _read_date(text: str) -> date | None:
+def _read_date(text: object) -> date | None:
     try:
         day: date = TypeAdapter(Date).validate_python(text)
     except ValidationError:

@@ -26,6 +26,13 @@ def cleared(curves, offers, minimums, most):
     return prices[0, 0], awards[0, :, 0]
 
 
+def test_a_minimum_that_just_fills_the_gap_between_two_rivals_sets_the_price():
+    rivals = make_supplies(np.array([[22.0, 35.0]]), 0.0, 0, np.array([80.0, 50.0]))
+    curves = build_curves(rivals, np.array([100.0]), Reach(0, 0, 40))
+    price, awards = cleared(curves, [[(30, 0, 40)]], [20], [40])
+    assert (price, awards.tolist()) == (30, [20])
+
+
 def random_suppliers(rng, count):
     """Some are flat, and those often tie."""
 

@@ -125,7 +125,7 @@ def add_step_offers(
     least_dispatch = min((each.steps for each in dispatch.values()), default=1.0)
     return replace(
         plan,
-        warnings=tuple(dict.fromkeys([*plan.warnings, *_warn_of_misses(dispatch)])),
+        warnings=tuple(dict.fromkeys([*plan.warnings, *_warn_of_misses(dispatch, plan)])),
         steps=StepOffers(of_lines, of_steps, of_lines - of_steps, least_dispatch, tuple(steps)),
         survey=make_survey(market.units, surveys, omit_if_uniform=len(market.units) == 1),
     )
@@ -197,12 +197,13 @@ def _survey_period(
     return PeriodSurvey(energy, reserve, residual_demand)
 
 
-def _warn_of_misses(by_period: dict[int, _Dispatch]) -> Iterator[str]:
+def _warn_of_misses(by_period: dict[int, _Dispatch], plan: Plan) -> Iterator[str]:
     if weaker := {index: dispatch for index, dispatch in by_period.items() if dispatch.misses}:
         worst = max(weaker.values(), key=lambda dispatch: dispatch.line - dispatch.steps)
+        planned = "plan" if plan.offers == "steps" else "line"
         yield (
             f"the step offers are dispatched less often than the plan says in "
-            f"{name_periods(weaker)}, down to {worst.steps:.1%} of draws against the line's "
+            f"{name_periods(weaker)}, down to {worst.steps:.1%} of draws against the {planned}'s "
             f"{worst.line:.1%}; see if offers.floor, offers.lot or offers.max_steps keeps them "
             "from following it"
         )

@@ -35,7 +35,7 @@ class FleetCorridors:
         """Take a repairer and two flags for each unit.
 
         A decoder that `is_strict` does more to keep `max_sales`: it stops the units whose minimums
-        do not fit, and rounds the MW that it cuts down to the lot.
+        do not fit, rounds the MW that it cuts down to the lot, and ramps down to them in time.
         """
         self._is_strict = is_strict
         self._repairers, self._max_sales, self._has_own_low = repairers, max_sales, has_own_low
@@ -93,4 +93,8 @@ class FleetCorridors:
         high = self.floor + (high - self.floor) * kept[..., None]
         if self._is_strict:
             high = round_to_lot(high, self._repairers[0].limits.lot, -1)
+            down = np.column_stack([each.limits.down for each in self._repairers])
+            for t in range(len(down) - 1, 0, -1):  # high[t - 1] <= high[t] + down[t]
+                reach = np.where(running[:, t], high[:, t] + down[t], np.inf)
+                high[:, t - 1] = np.minimum(high[:, t - 1], reach)
         return self._repair(to_run, np.minimum(low, high), high)

@@ -99,8 +99,8 @@ def _warn_of_trading(
 ) -> Iterator[str]:
     if missed := traded.missed:
         yield (
-            f"the {strategy} strategy's step offers missed {missed} of the periods that its lines "
-            "would have held; see offers.floor, offers.lot and offers.max_steps"
+            f"the {strategy} strategy's step offers missed {missed} of the periods that it was to "
+            "hold; see offers.floor, offers.lot and offers.max_steps"
         )
     day_of_period = [day for day in days for _ in range(day.outcome.period_count)]
     hours = np.array([day.outcome.period_minutes / 60 for day in day_of_period])

@@ -17,7 +17,10 @@ from spinbid.problems.references.steps.trials import ENERGY, RESERVE, CurveTrial
 
 _CLEARINGS = 30_000  # of a step in a scenario, that one grid may take
 _FEWEST_QUANTITIES, _MOST_QUANTITIES = 7, 32  # in a spread; there are twice as many prices
-_COMPLETE_CLEARINGS, _COMPLETE_STEPS = 4_000_000, 200_000  # that whole grids may take: a day's, and one
+_COMPLETE_CLEARINGS, _COMPLETE_STEPS = (
+    4_000_000,
+    200_000,
+)  # that whole grids may take: a day's, and one
 _BELOW_KINK = 1e-6  # MW, so that a marginal cost is that of the MW before
 
 
