@@ -16,7 +16,8 @@ from spinbid.config.run import load_config
 LEAST_PROFIT = 1370  # on wen-david, running all day, for every solver but `random`
 SEEDS, LEAST_FOUND = 20, 19  # on each hard day, for the genetic algorithms
 LEAST_SAFE_PROFIT, LEAST_DISPATCH = 1366, 0.985
-RAMPED, WIDEST_GAP = ("ramped", "coal-plant"), 0.01  # for the genetic algorithms too
+RAMPED = {"ramped": "curves", "coal-plant": "curves", "gas-plant": "steps"}
+WIDEST_GAP = 0.01  # on those, for the genetic algorithms too
 GENETIC = ("rga", "deap-ga", "pymoo-ga")
 
 
@@ -44,7 +45,7 @@ def measure(solver):
 
 
 def ramped_gap(case, solver):
-    plan = spinbid.plan(case=case, solver=solver)
+    plan = spinbid.plan(case=case, solver=solver, offers={"kind": RAMPED[case]})
     return plan.gap / plan.reference_profit
 
 

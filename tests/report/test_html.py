@@ -94,6 +94,18 @@ def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_pat
         assert PALETTE[1] in {line.get_color() for line in drawn[name].axes[0].lines}
 
 
+@pytest.mark.parametrize("names", ["", pytest.param("ab", marks=pytest.mark.slow)])
+def test_a_plan_of_steps_shows_them_as_a_table_and_a_plot(names, visit, tmp_path):
+    segments = [{"up_to": 60, "marginal": 26.25}, {"up_to": 100, "marginal": 48}]
+    unit = {"cost": {"segments": segments}, "capacity": 100}
+    units = {"units": [unit | {"name": n} for n in names], "unit": None} if names else {}
+    case = histories.write_prices(tmp_path / "p.csv", [[30] * 4, [60] * 4]) | {"unit": unit}
+    spinbid.plan("offers.kind=steps", case=case | units, out=tmp_path / "plan")
+    text, figures = visit(tmp_path / "plan")
+    assert {"steps-1", "steps-2"} <= {*figures} if names else "steps" in figures
+    assert "26.25" in text.split("Step offers")[-1]
+
+
 @pytest.mark.slow
 def test_a_sweep_shows_its_profits_on_a_phone(visit, tmp_path):
     over = {"case.unit.capacity": [80, 100], "case.unit.cost.linear": [1.7]}

@@ -78,6 +78,9 @@ def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
         of a fleet, as in `coal.output_7`. Its value is the profit of the day that they stand for,
         and it is feasible if that day keeps every rule.
 
+        Under `offers.kind=steps` the numbers shape step offers. Its `optimum` then stands for the
+        reference, which is finer than any other point.
+
         Under `offers.kind=blocks` it has one number for each place in the group, and is feasible
         if it picks a block or the unit can stop.
 

@@ -125,7 +125,8 @@ def warn_of_cost_steps(config: Config, plan: Plan, progress: Progress) -> Iterat
     if earned - profit > max(_WORTH_A_WARNING * abs(profit), 0.5):
         yield (
             f"steps at marginal cost, with the minimum at any price, would earn {earned:,.0f} "
-            f"against these lines' {profit:,.0f}: a line cannot follow cost segments"
+            f"against these lines' {profit:,.0f}: a line cannot follow cost segments; set "
+            "offers.kind=steps"
         )
 
 

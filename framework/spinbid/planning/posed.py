@@ -109,8 +109,8 @@ class PosedProblem:
         Returns:
             All variables by name: a bid with its fixed coefficients, which `evaluate` takes as a
             row; or the nearest schedule that keeps the unit's rules. For a whole day it is a list
-            of such rows, each with its `period` and corridor; or with a block order each. A
-            fleet's rows also name their `unit`.
+            of such rows, each with its `period` and corridor; or with a step or a block order each.
+            A fleet's rows also name their `unit`.
 
         Raises:
             InputError: As for `score`.

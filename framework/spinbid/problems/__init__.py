@@ -6,6 +6,7 @@ hourly       one period's bid
 commitment   when the unit runs, given each period's profit
 joint/       one unit's schedule and bids together, where ramps bind
 fleet/       the same for several units
+steps/       a day of step offers, for one unit or several
 blocks/      an exclusive group of block orders
 references/  the exact and heuristic methods that solvers are measured against
 """

@@ -18,5 +18,6 @@ def list_accounts(result: Plan | SettledDay) -> Iterator[tuple[str, str]]:
 
 def _list_parts(amounts: Mapping[str, float], word: str) -> list[str]:
     counted = {name: amount for name, amount in amounts.items() if round(amount, 2)}
-    rest = "the rest" if counted.keys() - {"other", "starts"} else "running"
-    return [f"{x:.2f} {word} {rest if name == 'other' else name}" for name, x in counted.items()]
+    if counted.keys() == {"other"}:
+        return [f"{counted['other']:.2f} in all"]
+    return [f"{x:.2f} {word} {name.replace('other', 'the rest')}" for name, x in counted.items()]

@@ -212,7 +212,10 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
     costs = {"start-up": plan.startup_cost, "shutdown": plan.shutdown_cost}
     paid = " and ".join(f"{name} costs of {cost:.2f}" for name, cost in costs.items() if cost)
     starts = f", after {paid}" if paid else ""
-    if risk := plan.risk:
+    risk = plan.risk
+    if risk and risk.draws == 1 and not risk.too_few_draws:  # the prices are known
+        risk = None
+    if risk:
         yield "Expected profit", _format_mean(risk) + starts
     else:
         yield "Total profit", f"{plan.total_profit:.2f}{starts}"

@@ -47,6 +47,16 @@ def test_the_marginal_cost_strategy_offers_each_segment_at_its_cost(history, uni
 
 
 @pytest.mark.parametrize(("units", "count"), [({"unit": UNIT}, 1), ({"units": PAIR}, 2)])
+def test_planned_steps_follow_the_segments(history, units, count):
+    plan = spinbid.plan("offers.kind=steps", case=history | units)
+    assert (plan.total_profit, plan.gap, plan.reference_is_exact) == (count * 172_160, 0, True)
+    steps = [(step.price, step.cumulative_mw) for step in plan.steps.steps if step.period == 1]
+    assert steps == [(0, 180), (26, 400), (48, 460)] * count
+    result = spinbid.backtest("offers.kind=steps", case=history | units)
+    assert result.strategies.planned.profit == count * 86_400
+
+
+@pytest.mark.parametrize(("units", "count"), [({"unit": UNIT}, 1), ({"units": PAIR}, 2)])
 def test_a_plan_says_what_steps_at_cost_would_earn(history, units, count):
     plan = spinbid.plan(case=history | units, solver="exact")
     figures = f"would earn {count * EXPECTED:,} against these lines' {plan.total_profit:,.0f}"

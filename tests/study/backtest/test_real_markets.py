@@ -31,6 +31,16 @@ JAPANESE = {
     "startup": {"fixed": 2_000_000},
     "initial": {"running": True, "hours": 24},
 }
+TEXAN = {
+    "cost": {"linear": 3},
+    "min_output": 200,
+    "capacity": 500,
+    "min_up": 4,
+    "min_down": 4,
+    "self_schedule_minimum": True,
+    "startup": {"fixed": 15_000},
+    "initial": {"running": False, "hours": 100},
+}
 
 
 def totals(history, unit, start, *words):
@@ -56,3 +66,15 @@ def test_a_marginal_unit_in_a_japanese_spring(word, percent):
     history = {"format": "jepx", "path": SHARED / "jepx-spring", "window": 56}
     earned = totals(history, JAPANESE, "2024-04-01", word)
     assert round(100 * earned.planned.profit / earned.foresight.profit) >= percent
+
+
+def test_a_gas_unit_through_a_texan_year():
+    history = {"format": "prices", "path": SHARED / "ercot/energy", "window": 14}
+    history |= {"column": "Settlement Point Price", "where": {"Settlement Point": "HB_NORTH"}}
+    history["timezone"] = "America/Chicago"
+    gas = {"file": SHARED / "ercot/henry-hub.csv", "column": "Price", "fill": "previous"}
+    unit = TEXAN | {"fuel": {"price": gas, "no_load": 400, "heat_rate": 6.5}}
+    earned = totals(history, unit, "2024-01-01", "offers.kind=steps", "backtest.end=2024-12-31")
+    assert earned.foresight.profit == pytest.approx(43_602_910, abs=0.5)
+    assert earned.planned.profit >= 0.875 * 43_602_910
+    assert (earned.planned.broken_ramps, earned.planned.broken_minimum_times) == (0, 0)

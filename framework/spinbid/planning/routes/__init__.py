@@ -9,4 +9,6 @@ ramped     one joint search of a unit's day
 fleet      one joint search of several units' day
 steps      one joint search of the step offers, for one unit or several
 blocks     an exclusive group of block orders for each unit
+
+`stand_alone` plans each unit of a fleet on its own, as a start and a yardstick.
 """

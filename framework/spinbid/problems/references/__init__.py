@@ -6,6 +6,7 @@ and imports none.
 hourly         one period's bid: by `exact/` at the mean, by `grid` over scenarios
 unit_day       one unit's day: by `known_prices/`, or else on the lattices of `ramps/`
 fleet/         a fleet's day
+steps/         a day of step offers
 blocks         a group of blocks
 foresight      a past period, with its prices known
 
