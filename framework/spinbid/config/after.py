@@ -126,7 +126,7 @@ def _list_changes(old: Any, new: Any, key: Key) -> Iterator[str]:
                 yield from _list_changes(old.get(name), new.get(name), (*key, name))
     elif old != new and not isinstance(old, list) and not isinstance(new, list):
         was, now = (
-            "not set" if own is None else f"{own:g}" if isinstance(own, float) else own
+            "the default" if own is None else f"{own:g}" if isinstance(own, float) else own
             for own in (old, new)
         )
         yield f"{show_key(key)} was {was} and is {now}"
