@@ -62,6 +62,11 @@ BLOCKS = {
     "fleet-blocks-taker": [{"case": KNOWN_PRICES | {"units": FLEET}}],
     "fleet-blocks-history": [{"case": PAST_PRICES | {"units": FLEET}}],
 }
+STEPS = {
+    "steps-maker": [PAPER],
+    "steps-taker": [{"case": PAST_PRICES | {"unit": RAMPED_COAL}}],
+    "capped-fleet-steps-taker": CURVES["capped-fleet-taker"],
+}
 BACKTESTS = {
     "unit-maker": [{"case": PAST_CURVES | {"unit": GAS}}],
     "unit-taker": [{"case": PAST_PRICES | {"unit": RAMPED_COAL}}],
@@ -127,6 +132,9 @@ def list_runs():
         yield f"{route}-exact", partial(plan, *own, "solver=exact")
         yield f"{route}-cvar", partial(plan, *own, "solver=rga", "risk.cvar_weight=0.5")
         yield f"{route}-problem", partial(day_problem, *own)
+    for route, words in STEPS.items():
+        yield f"{route}-exact", partial(plan, *words, "offers.kind=steps", "solver=exact")
+        yield f"{route}-problem", partial(day_problem, *words, "offers.kind=steps")
     for name, words in BACKTESTS.items():
         yield f"backtest-{name}", partial(backtest, *words)
 

@@ -48,3 +48,10 @@ def test_few_days_give_no_standard_error_for_the_worst_of_them(tmp_path, days, i
     assert ("±" in line, "too few" in text) == (is_enough, not is_enough)
     assert plan.risk.too_few_draws is not is_enough
     assert "± 0.0%" not in text
+
+
+def test_known_prices_have_no_risk_and_a_lone_cost_is_the_total():
+    case = {"price": [30], "unit": {"cost": {"linear": 20}, "capacity": 10}}
+    lines = spinbid.format_plan(spinbid.plan("offers.kind=steps", case=case)).splitlines()
+    assert {"Total profit     100.00", "Costs            200.00 in all"} <= {*lines}
+    assert not any(line.startswith(("CVaR", "Draws")) for line in lines)
