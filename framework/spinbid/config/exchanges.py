@@ -1,4 +1,4 @@
-"""List the rules that `offers.exchange` applies. docs/reference/exchanges.md gives their sources."""
+"""List the rules that `offers.exchange` applies. docs/reference/exchanges.md explains them."""
 
 from typing import Literal, NamedTuple
 

@@ -140,8 +140,8 @@ def format_frontier(frontier: Frontier) -> str:
     header = ["Weight", "Running", "Expected profit", "CVaR of the day", "Holds"]
     table = TextTable([*header, "In-sample mean", "In-sample CVaR"], rows).as_text()
     legend = (
-        "± is one standard error. The in-sample figures are what the search weighs: for curves and\n"
-        "steps, sums over the periods, as if all went badly at once."
+        "± is one standard error. The in-sample figures are what the search weighs: for curves\n"
+        "and steps, sums over the periods, as if all went badly at once."
     )
     if frontier.points and (risk := frontier.points[0]).too_few_draws:
         legend += f"\n{_warn_of_few_draws(risk).capitalize()}."
