@@ -2,6 +2,7 @@
 
 choice     the one place that asks which route a case takes
 periodic   what the routes that make an offer for each period share
+together   what those share whose units clear together: `fleet` and `steps`
 curves     what those that bid supply functions share
 unit       what the two routes of one unit share
 two_stage  the paper's: each period's bid, and then the commitment

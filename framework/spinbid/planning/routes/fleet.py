@@ -10,7 +10,6 @@ from spinbid.config.run import Config
 from spinbid.lazy import LazySequence
 from spinbid.market.rows import CORRIDOR, HIGH, LINES, LOW, ROW_LENGTH, TOP
 from spinbid.planning.curves.clearing import FleetClearing
-from spinbid.planning.curves.day_market import DayMarket
 from spinbid.planning.curves.rebid import ReserveSearch
 from spinbid.planning.fleet import Fleet
 from spinbid.planning.outcome import DayOutcome
@@ -18,13 +17,8 @@ from spinbid.planning.posed import PosedProblem, Rows, SearchSetup
 from spinbid.planning.routes.bid_searches import MAX_BENEFIT
 from spinbid.planning.routes.curves import CurveRoute
 from spinbid.planning.routes.route import UnitPeriods
-from spinbid.planning.routes.stand_alone import (
-    add_bounds,
-    adds_up_over_units,
-    no_fleet_plan_error,
-    plan_each_alone,
-    warn_of_fleet,
-)
+from spinbid.planning.routes.stand_alone import plan_each_alone
+from spinbid.planning.routes.together import PortfolioRoute
 from spinbid.problems.fleet.period_bids import RESERVE_GENES
 from spinbid.problems.fleet.problem import GENES, FleetDayProblem
 from spinbid.problems.fleet.units import FleetUnit
@@ -38,9 +32,9 @@ from spinbid.results.plan import PeriodPlan
 _WHOLE_RANGE = 1e-3  # MW; a corridor that is this near to the unit's limits is none
 
 
-class FleetRoute(CurveRoute):
+class FleetRoute(PortfolioRoute, CurveRoute):
     why_one_search, joined_by = "a fleet is planned in one search", ("units",)
-    joins_units = True
+    joins_units, remedy_for_drops = True, "widen bidding"
 
     def __init__(
         self, config: Config, progress: Progress, choose_stand_alone: Callable[[Config], CurveRoute]
@@ -53,16 +47,8 @@ class FleetRoute(CurveRoute):
         return Fleet(self.portfolio)
 
     @cached_property
-    def market(self) -> DayMarket:
-        return DayMarket.of_fleet(self.fleet, self.progress)
-
-    @cached_property
     def problem(self) -> FleetDayProblem:
         return FleetDayProblem(self.fleet.units, self.fleet.periods, self._find_reference)
-
-    @cached_property
-    def reference(self) -> Reference[Floats] | None:
-        return self.problem.reference
 
     @cached_property
     def stand_alone_bids(self) -> Floats | None:
@@ -90,16 +76,6 @@ class FleetRoute(CurveRoute):
 
     def read_bids(self, given: object) -> Floats:
         return self.fleet.read_bids(given)
-
-    def check_limits(self) -> None:
-        self.fleet.check_limits()
-
-    def check_feasible(self) -> None:
-        self.check_limits()
-        if self.reference is None:
-            raise no_fleet_plan_error(
-                self.fleet, self.decode(self.problem.optimum), "widen bidding"
-            )
 
     def pose_day(self) -> PosedProblem:
         self.check_feasible()
@@ -148,20 +124,14 @@ class FleetRoute(CurveRoute):
         self, outcome: DayOutcome, by_unit: UnitPeriods, totals: Sequence[PeriodPlan]
     ) -> Iterator[str]:
         yield from super().warn_of_outcome(outcome, by_unit, totals)
-        yield from warn_of_fleet(self.fleet, outcome, self.stand_alone_bids is not None)
+        yield from self._warn_of_fleet(outcome)
 
     @cached_property
     def _own_references(self) -> list[Reference[Floats]] | None:
         return plan_each_alone(self.portfolio, self._choose_stand_alone, self.progress)
 
-    def _find_reference(self, problem: FleetDayProblem) -> Reference[Floats]:
-        config, stand_alone = self.config, self.stand_alone_bids
-        if stand_alone is not None and adds_up_over_units(config):
-            return Reference(stand_alone, add_bounds(self._own_references or ()))
-        found = find_fleet_reference(problem, stand_alone, self.progress)
-        # With a terminal value, the reference gives up profit today for tomorrow's sake.
-        has_terminal_value = any(unit.limits.terminal_value for unit in self.fleet.units)
-        return found._replace(bound=None) if has_terminal_value else found
+    def _search_reference(self) -> Reference[Floats]:
+        return find_fleet_reference(self.problem, self.stand_alone_bids, self.progress)
 
     def _complete_warm_start(self, listed: Floats) -> Floats:
         """Give the bids corridors. Where ramps bind, a bid with none starts at its mean award."""

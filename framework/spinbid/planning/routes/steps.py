@@ -21,7 +21,6 @@ from spinbid.market.step_rows import (
     stack_units,
     with_step_count,
 )
-from spinbid.planning.curves.day_market import DayMarket
 from spinbid.planning.curves.step_cutting import UnitSteps
 from spinbid.planning.curves.step_offers import (
     NO_FLOOR,
@@ -34,15 +33,9 @@ from spinbid.planning.fleet import StepFleet
 from spinbid.planning.outcome import DayOutcome, Trading
 from spinbid.planning.posed import Rows
 from spinbid.planning.routes.curves import CurveRoute
-from spinbid.planning.routes.periodic import PeriodicRoute
 from spinbid.planning.routes.route import UnitPeriods
-from spinbid.planning.routes.stand_alone import (
-    add_bounds,
-    adds_up_over_units,
-    no_fleet_plan_error,
-    plan_each_alone,
-    warn_of_fleet,
-)
+from spinbid.planning.routes.stand_alone import plan_each_alone
+from spinbid.planning.routes.together import PortfolioRoute
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.steps.search import find_step_reference
 from spinbid.problems.steps.problem import GENES, StepDayProblem
@@ -52,10 +45,11 @@ from spinbid.results.plan import PeriodPlan, Plan
 from spinbid.results.wording import name_periods
 
 
-class StepRoute(PeriodicRoute):
+class StepRoute(PortfolioRoute):
     """A day's bids are periods × units × `market.step_rows`."""
 
     why_one_search, joined_by = "steps are planned in one search", ("unit",)
+    remedy_for_drops = "lower offers.floor"
 
     def __init__(
         self,
@@ -73,16 +67,8 @@ class StepRoute(PeriodicRoute):
         return fleet
 
     @cached_property
-    def market(self) -> DayMarket:
-        return DayMarket.of_fleet(self.fleet, self.progress)
-
-    @cached_property
     def problem(self) -> StepDayProblem:
         return StepDayProblem(self.fleet.units, self.fleet.periods, self._find_reference)
-
-    @cached_property
-    def reference(self) -> Reference[Floats] | None:
-        return self.problem.reference
 
     @cached_property
     def stand_alone_bids(self) -> Floats | None:
@@ -118,16 +104,6 @@ class StepRoute(PeriodicRoute):
         by_unit = self.portfolio.as_planned(read_steps(given, self.config))
         return stack_units(list(map(StepUnit.make_day, self.fleet.units, by_unit)))
 
-    def check_limits(self) -> None:
-        self.fleet.check_limits()
-
-    def check_feasible(self) -> None:
-        self.check_limits()
-        if self.reference is None:
-            raise no_fleet_plan_error(
-                self.fleet, self.decode(self.problem.optimum), "lower offers.floor"
-            )
-
     def list_reported_corridors(self, bids: Floats) -> Floats:
         has_ramps = np.array([[unit.has_binding_ramps] for unit in self.fleet.units])
         return np.where(has_ramps, bids[..., CORRIDOR], np.nan)
@@ -147,7 +123,7 @@ class StepRoute(PeriodicRoute):
         ):
             yield NO_FLOOR
         if self.joins_units:
-            yield from warn_of_fleet(self.fleet, outcome, self.stand_alone_bids is not None)
+            yield from self._warn_of_fleet(outcome)
 
     def finish(self, plan: Plan, bids: Floats, wants_steps: bool) -> Plan:
         return add_step_offers(self.market, plan, self._list_offers(bids))
@@ -165,13 +141,8 @@ class StepRoute(PeriodicRoute):
         choose = partial(StepRoute, progress=no_progress, choose_curves=self._choose_curves)
         return plan_each_alone(self.portfolio, choose, self.progress)
 
-    def _find_reference(self, problem: StepDayProblem) -> Reference[Floats]:
-        if self.stand_alone_bids is not None and adds_up_over_units(self.config):
-            return Reference(self.stand_alone_bids, add_bounds(self._own_references or ()))
-        found = find_step_reference(problem, self._list_starts, self.progress)
-        # With a terminal value, the reference gives up profit today for tomorrow's sake.
-        has_terminal_value = any(unit.limits.terminal_value for unit in self.fleet.units)
-        return found._replace(bound=None) if has_terminal_value else found
+    def _search_reference(self) -> Reference[Floats]:
+        return find_step_reference(self.problem, self._list_starts, self.progress)
 
     def _list_starts(self) -> Iterator[Floats]:
         """Yield any stand-alone plans, and the steps into which the best curves are cut."""
