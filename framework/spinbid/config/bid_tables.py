@@ -1,8 +1,8 @@
 """Read tables of bids and of awards, with a row for each period and empty cells for none."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import is_dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from spinbid.io.tables.in_memory import (
     flatten_to_cells,
     frame_records,
     is_frame,
+    is_record,
     table_from_records,
 )
 from spinbid.io.tables.table import Table, read_table
@@ -115,7 +116,7 @@ def _open_bid_table(
 
 def _title_row(row: Any, place: str) -> dict[str, str]:
     """Title a row. Bare numbers are in the order of `bids.csv`, with or without the period."""
-    if isinstance(row, Mapping) or is_dataclass(row):
+    if is_record(row):
         return flatten_to_cells(row)
     values = row.tolist() if isinstance(row, np.ndarray) else [] if row is None else row
     if not isinstance(values, list | tuple) or len(values) not in (0, 2, 3, 4, 5, 6, 7):

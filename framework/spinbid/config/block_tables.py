@@ -2,7 +2,6 @@
 
 import os
 import warnings
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import is_dataclass
 from pathlib import Path
@@ -23,6 +22,7 @@ from spinbid.io.tables.in_memory import (
     flatten_to_cells,
     frame_records,
     is_frame,
+    is_record,
     table_from_records,
 )
 from spinbid.io.tables.table import Table, read_table
@@ -98,14 +98,8 @@ def _open_table(given: Any, columns: list[str], keys: TableKeys, *optional: str)
         given = given.blocks
     elif is_frame(given):
         given = frame_records(given)
-    if not isinstance(given, list | tuple) or not all(map(_is_record, given)):
+    if not isinstance(given, list | tuple) or not all(map(is_record, given)):
         rows = f"a file, a plan, a data frame or a list of mappings with {_PRICE}, mw_1 and so on"
         raise InputError(f"{name}: for blocks, must be {rows}")
-    if not given:
-        return table_from_records(name, [dict.fromkeys(columns, "")], columns, ()).take([])
     records = [flatten_to_cells(dict(flat(row)) if is_dataclass(row) else row) for row in given]
     return table_from_records(name, records, columns, optional)
-
-
-def _is_record(row: object) -> bool:
-    return isinstance(row, Mapping) or is_dataclass(row)

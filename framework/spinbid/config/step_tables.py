@@ -3,9 +3,8 @@
 import os
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ from spinbid.io.tables.in_memory import (
     flatten_to_cells,
     frame_records,
     is_frame,
+    is_record,
     table_from_records,
 )
 from spinbid.io.tables.table import Table, read_table
@@ -183,11 +183,10 @@ def _open_table(given: Any, labels: Sequence[str], keys: TableKeys) -> Table:
         given = given.steps
     elif is_frame(given):
         given = frame_records(given)
-    is_rows = isinstance(given, list | tuple)
-    if not is_rows or not all(isinstance(row, Mapping) or is_dataclass(row) for row in given):
+    if not isinstance(given, list | tuple) or not all(map(is_record, given)):
         rows = f"a file, a plan, a data frame or a list of mappings with period, price and {_WIDTH}"
         raise InputError(f"bids: for steps, must be {rows}")
-    records = list(map(flatten_to_cells, given)) or [dict.fromkeys([*columns, _WIDTH], "")]
+    if not (records := list(map(flatten_to_cells, given))):
+        return table_from_records("bids", [], columns, [_WIDTH])
     optional = [name for name in (*_OPTIONAL, "unit") if any(name in own for own in records)]
-    table = table_from_records("bids", records, columns, [c for c in optional if c not in columns])
-    return table if given else table.take([])
+    return table_from_records("bids", records, columns, [c for c in optional if c not in columns])

@@ -15,6 +15,10 @@ def is_frame(value: object) -> bool:
     return hasattr(value, "columns") and hasattr(value, "to_dict")
 
 
+def is_record(value: object) -> bool:
+    return isinstance(value, Mapping) or is_dataclass(value)
+
+
 def frame_records(frame: Any) -> list[Mapping[str, Any]]:
     """Return a data frame's rows as mappings. An index with a name counts as a column."""
     has_own_index = frame.index.name is not None and frame.index.name not in frame.columns
@@ -42,9 +46,12 @@ def flatten_to_cells(record: Any) -> dict[str, str]:
 def table_from_records(
     name: str, records: Sequence[Mapping[str, str]], columns: Sequence[str], optional: Sequence[str]
 ) -> Table:
-    """Build a table from records. Messages give `name` where they would give a file's."""
+    """Build a table from records. Messages give `name` where they would give a file's.
+
+    With no records, it has the columns and no rows.
+    """
     titles = list(dict.fromkeys(title for record in records for title in record))
-    if not set(columns) <= set(titles):
+    if records and not set(columns) <= set(titles):
         raise InputError(f"{name}: {describe_missing_column(titles, columns)}")
     columns = [*columns, *optional]
     rows = [[record.get(column, "") for column in columns] for record in records]
