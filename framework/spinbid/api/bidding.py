@@ -11,7 +11,6 @@ from spinbid.config.stacking import Source
 from spinbid.errors import warn
 from spinbid.io.output import write_files
 from spinbid.progress import Progress, no_progress
-from spinbid.results.curve_points import PriceGrid
 from spinbid.results.plan import Plan
 from spinbid.results.rebid import Rebid
 from spinbid.results.saving import (
@@ -191,12 +190,8 @@ def _plan_and_save(
 
     if out is None:
         return make(config, progress, False)
-    offers, points = config.offers, None
-    if offers.exchange == "nordpool" and not config.bids_blocks:
-        assert offers.floor is not None
-        assert offers.cap is not None
-        points = PriceGrid(offers.tick or 0.01, offers.floor, offers.cap)
-    outdated = outdated_by_plan(Path(out), offers.kind, has_points=points is not None)
+    points = config.offers.point_grid
+    outdated = outdated_by_plan(Path(out), config.offers.kind, has_points=points is not None)
     kept = keep_settlement(Path(out))
     REPORT_FILE.check(Path(out))
     result = make(config, progress, True)

@@ -11,6 +11,7 @@ class ExchangeRules(NamedTuple):
     keys: dict[str, float]  # of `offers`
     has_orders_below_floor: bool = False  # whether orders at any price stand a tick below it
     max_block_mw: float = float("inf")
+    takes_points: bool = False  # whether it takes a curve as points, and interpolates
 
 
 EXCHANGES: dict[ExchangeName, ExchangeRules] = {
@@ -20,6 +21,7 @@ EXCHANGES: dict[ExchangeName, ExchangeRules] = {
     "nordpool": ExchangeRules(
         {"tick": 0.01, "lot": 0.1, "floor": -500.0, "cap": 4000.0, "max_steps": 99},
         max_block_mw=900.0,
+        takes_points=True,
     ),
     "ercot": ExchangeRules(
         {"tick": 0.01, "lot": 0.1, "floor": -250.0, "cap": 5000.0, "max_steps": 10}

@@ -12,6 +12,7 @@ from spinbid.config.exchanges import EXCHANGES, ExchangeName
 from spinbid.io.numbers import LARGEST
 from spinbid.io.table_keys import TableKeys, Text
 from spinbid.io.validation import FORMAT, Format, Schema, number
+from spinbid.results.curve_points import PriceGrid
 from spinbid.results.plan import OfferKind
 
 MAX_BUDGET, MAX_BLOCKS = 10**9, 100
@@ -49,6 +50,16 @@ class OfferRules(Schema):
     @property
     def max_block_mw(self) -> float:
         return EXCHANGES[self.exchange].max_block_mw if self.exchange else math.inf
+
+    @property
+    def point_grid(self) -> PriceGrid | None:
+        """These are the prices of a curve's points, where the exchange takes those."""
+        if self.kind == "blocks" or not (self.exchange and EXCHANGES[self.exchange].takes_points):
+            return None
+        assert self.floor is not None
+        assert self.cap is not None
+        # Points need a tick between them, even where the user has set none.
+        return PriceGrid(self.tick or EXCHANGES[self.exchange].keys["tick"], self.floor, self.cap)
 
     def describe_block_limit(self) -> str:
         return f"a block on {self.exchange} has at most {self.max_block_mw:g} MW"
