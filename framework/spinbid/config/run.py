@@ -91,7 +91,7 @@ class Config:
     def bids_steps(self) -> bool:
         return self.offers.kind == "steps"
 
-    @property
+    @cached_property
     def lowest_offer_price(self) -> float:
         """No offer asks less than this, which is -inf with no floor.
 

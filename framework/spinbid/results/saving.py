@@ -132,7 +132,6 @@ def plan_files(
 
 
 def settlement_files(day: SettledDay) -> dict[str, str]:
-    day = strip_noise(day)
     rows = rows_by_unit(day.units) if day.units else [dict(flat(row)) for row in day.periods]
     return SETTLEMENT_FILES.of(_format_json(day), _format_columns(list(rows[0]), rows))
 

@@ -41,6 +41,7 @@ class FleetCorridors:
         self._repairers, self._max_sales, self._has_own_low = repairers, max_sales, has_own_low
         self.floor = np.column_stack([each.limits.floor for each in repairers])
         ceiling = np.column_stack([each.limits.ceiling for each in repairers])
+        self._down = np.column_stack([each.limits.down for each in repairers])
         self.can_run = self.floor <= ceiling + MW_TOLERANCE
         self._span = (ceiling - self.floor).clip(0)
         self.has_range = self._span > 0
@@ -93,8 +94,7 @@ class FleetCorridors:
         high = self.floor + (high - self.floor) * kept[..., None]
         if self._is_strict:
             high = round_to_lot(high, self._repairers[0].limits.lot, -1)
-            down = np.column_stack([each.limits.down for each in self._repairers])
-            for t in range(len(down) - 1, 0, -1):  # high[t - 1] <= high[t] + down[t]
-                reach = np.where(running[:, t], high[:, t] + down[t], np.inf)
+            for t in range(len(self._down) - 1, 0, -1):  # high[t - 1] <= high[t] + down[t]
+                reach = np.where(running[:, t], high[:, t] + self._down[t], np.inf)
                 high[:, t - 1] = np.minimum(high[:, t - 1], reach)
         return self._repair(to_run, np.minimum(low, high), high)
