@@ -34,10 +34,11 @@ def hourly_problem(*config: Source, period: int = 1, **settings: Any) -> "PosedP
     >>> problem.names, round(problem.score(problem.optimum).value[0])
     (('energy_slope', 'reserve_slope'), 98)
     """
+    from spinbid.case.combinations import Feature
     from spinbid.config.run import load_config
     from spinbid.planning.routes.choice import choose_curve_route
 
-    loaded = load_config(config, settings)
+    loaded = load_config(config, settings, Feature.HOURLY_PROBLEM)
     if period not in range(1, (count := loaded.forecast.period_count) + 1):
         raise InputError(f"period: must be one of 1 to {count}, got {quote(period)}")
     return choose_curve_route(loaded).pose_hour(int(period) - 1)

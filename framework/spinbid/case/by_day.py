@@ -137,6 +137,8 @@ def _join_lists(parts: Sequence[Any]) -> Any:
     if isinstance(first, BaseModel):
         fields = {name: _join_lists([getattr(part, name) for part in parts]) for name, _ in first}
         return first.model_copy(update=fields)
+    if isinstance(first, dict):
+        return {name: _join_lists([part[name] for part in parts]) for name in first}
     if not (isinstance(first, tuple) and first):
         return first
     if isinstance(first[0], float):

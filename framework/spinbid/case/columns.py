@@ -53,6 +53,7 @@ class FigureColumn:
     ) -> None:
         """Read the column under `key`. `tables` caches the tables of all the case's columns."""
         self._case, self.key, self._period = case, key, period
+        self._may_be_empty = key[0] == "products" and key[2:] == ("price",)  # for no market
         self.series = series = validate(Series, case, case.get(key), key)
         table = self._read_table(tables)
         times = series.time_columns(series.time)
@@ -152,7 +153,8 @@ class FigureColumn:
     def _make_timeline(self) -> Timeline | None:
         if not self._stamps:
             return None
-        return Timeline(self._table, self.series.column, self._stamps, self._settings)
+        keeps_empty = self._may_be_empty and not self.series.fill
+        return Timeline(self._table, self.series.column, self._stamps, self._settings, keeps_empty)
 
     def _read_table(self, tables: dict[TableFile, Table]) -> Table:
         series, setting = self.series, show_key(self.key)
@@ -163,12 +165,14 @@ class FigureColumn:
         return replace(tables[source], dialect=source.dialect(setting))
 
     def _read_numbers(self, rows: Sequence[int]) -> Floats:
-        return self._table.required_numbers(self.series.column, rows)
+        read = self._table.numbers if self._may_be_empty else self._table.required_numbers
+        return read(self.series.column, rows)
 
     @cached_property
     def _scale(self) -> Scale:
         series, key = self.series, self.key
-        if key[-1] in _IN_MW and "bidding" not in key and not series.peak:
+        is_in_mw = key[-1] in _IN_MW or key[-2:-1] == ("products",)
+        if is_in_mw and "bidding" not in key and not series.peak:
             return Scale.of(self._table, series.column, series.scale)
         if series.scale is None and not series.peak:
             warn_of_price_unit(self._table, series.column)

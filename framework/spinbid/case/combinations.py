@@ -13,17 +13,21 @@ class Feature(StrEnum):
     PRICE_MAKING_FLEET = "a fleet of price-makers"
     MAX_SALES = "`max_sales`"
     RESERVE_PRICE = "`reserve_price`"
+    PRODUCTS = "`products`"
+    JOINT_CLEARING = "`clearing: joint`"
     RESERVE_SALES = "a unit that may sell reserve"
     NO_RESERVE_MARKET = "no reserve market"
-    NO_KNOWN_PRICES = "rivals or a history"
+    PRICE_MAKING = "rivals or a history of curves"
     NO_HISTORY = "rivals or known prices"
     BLOCKS = "blocks"
     STEPS = "steps"
+    STEPS_WITHOUT_PRODUCTS = "steps with no `products`"
     AFTER = "`after`"
     SETTLE = "`settle`"
     WARM_START = "`warm_start`"
     REBID = "`rebid`"
     BACKTEST = "`backtest`"
+    HOURLY_PROBLEM = "`hourly_problem`"
     COMMITMENT_PROBLEM = "`commitment_problem`"
 
 
@@ -35,13 +39,24 @@ class Refusal(NamedTuple):
 _SEPARATE_GROUPS = (
     "a fleet bids one group for each unit, which needs units that leave each other alone"
 )
+_ONE_RESERVE_MARKET = "against rivals or curves, one reserve market clears after energy"
+_FOR_LINES = "are offered in steps, all day in one search; use day_problem"
 
 REFUSALS = {
     (Feature.MAX_SALES, Feature.UNIT): Refusal(
         "max_sales", "needs units; for one unit, lower its capacity"
     ),
-    (Feature.RESERVE_PRICE, Feature.NO_KNOWN_PRICES): Refusal(
-        "reserve_price", "needs a price for energy too"
+    (Feature.RESERVE_PRICE, Feature.PRICE_MAKING): Refusal(
+        "reserve_price", "needs a price for energy too, or a history of prices"
+    ),
+    (Feature.PRODUCTS, Feature.PRICE_MAKING): Refusal(
+        "products", f"need a price, or a history of prices; {_ONE_RESERVE_MARKET}"
+    ),
+    (Feature.JOINT_CLEARING, Feature.PRICE_MAKING): Refusal(
+        "clearing", f"joint needs a price, or a history of prices; {_ONE_RESERVE_MARKET}"
+    ),
+    (Feature.BLOCKS, Feature.PRODUCTS): Refusal(
+        "offers.kind", "blocks sell energy alone; to sell reserve products, set it to steps"
     ),
     (Feature.BLOCKS, Feature.REBID): Refusal(
         "offers.kind", "blocks sell energy alone; to bid for reserve, set it to curves"
@@ -60,7 +75,7 @@ REFUSALS = {
     (Feature.BLOCKS, Feature.WARM_START): Refusal(
         "warm_start", "is for curves, and cannot start a search of blocks"
     ),
-    (Feature.STEPS, Feature.REBID): Refusal(
+    (Feature.STEPS_WITHOUT_PRODUCTS, Feature.REBID): Refusal(
         "offers.kind",
         "a plan's reserve steps hold for any headroom; to bid a line for it, set it to curves",
     ),
@@ -85,6 +100,8 @@ REFUSALS = {
         "have no schedule apart from their bids, since each one's profit hangs on the others; "
         "use day_problem",
     ),
+    (Feature.COMMITMENT_PROBLEM, Feature.PRODUCTS): Refusal("products", _FOR_LINES),
+    (Feature.HOURLY_PROBLEM, Feature.PRODUCTS): Refusal("products", _FOR_LINES),
 }
 
 

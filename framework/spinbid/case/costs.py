@@ -92,11 +92,13 @@ class CostCurve(NamedTuple):
 
     def output_at(self, price: Any) -> Any:
         """Return the output at which the marginal cost passes a price, ignoring unit limits."""
-        if self.quadratic:
-            return (price - self.linear) / (2 * self.quadratic)
-        marginals = np.cumsum([self.linear, *(kink.rise for kink in self.kinks)])
-        ends = np.array([0, *(kink.mw for kink in self.kinks), np.inf])
-        return ends[np.searchsorted(marginals, price)]
+        output, marginal = np.where(price > self.linear, np.inf, 0.0), self.linear
+        for mw, rise in self.kinks:
+            marginal = marginal + rise
+            output = np.minimum(output, np.where(price > marginal, np.inf, mw))
+        has_slope = np.greater(self.quadratic, 0)
+        on_slope = (price - self.linear) / np.where(has_slope, 2 * self.quadratic, 1.0)
+        return np.where(has_slope, on_slope, output)
 
     def reserve_at(self, price: Any, output: Any, utilisation: float) -> Any:
         """Return the MW of reserve that pay at a price, on top of an energy `output`.

@@ -5,31 +5,14 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator
 
 from spinbid.case.bidding import Bidding
+from spinbid.case.names import Name, check_repeated_names
 from spinbid.case.unit import Unit
-from spinbid.errors import quote
-from spinbid.io.table_keys import Text
-from spinbid.io.tables.header import tidy
-from spinbid.io.validation import FieldError
 
 MAX_UNITS = 50
 
 
-def name_key(name: str) -> str:
-    """Return the form in which names are compared, so that a table can tell any two apart.
-
-    It ignores case, and the apostrophe that stops a spreadsheet from reading a name as a formula.
-    """
-    return tidy(name).lstrip("'").casefold()
-
-
-def _check_name(name: str) -> str:
-    if not name_key(name) or not name.isprintable():
-        raise ValueError(f"must be one line of text, got {quote(name)}")
-    return name
-
-
 class NamedUnit(Unit):
-    name: Annotated[Text, AfterValidator(_check_name)]
+    name: Name
     bidding: Bidding | None = None  # in place of the case's
 
 
@@ -39,15 +22,11 @@ def _check_count(value: Any) -> Any:
     return value
 
 
-def _check_repeats(units: tuple[NamedUnit, ...]) -> tuple[NamedUnit, ...]:
-    firsts = dict[str, int]()
-    for index, unit in enumerate(units):
-        if (first := firsts.setdefault(name_key(unit.name), index)) != index:
-            cause = f"{quote(unit.name)} is already the name of units[{first}]; each needs its own"
-            raise FieldError((index, "name"), cause)
+def _check_names(units: tuple[NamedUnit, ...]) -> tuple[NamedUnit, ...]:
+    check_repeated_names("units", [unit.name for unit in units])
     return units
 
 
 Units = Annotated[
-    tuple[NamedUnit, ...], BeforeValidator(_check_count), AfterValidator(_check_repeats)
+    tuple[NamedUnit, ...], BeforeValidator(_check_count), AfterValidator(_check_names)
 ]

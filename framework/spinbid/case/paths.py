@@ -7,7 +7,18 @@ from typing import Any
 
 from spinbid.io.document import Document, Key
 
-_PATHS = {("rivals",), ("history", "path")}  # besides any key named `file`
+
+def is_history(key: Key) -> bool:
+    """Tell whether a key is the case's history or a product's, which read their own files."""
+    return key == ("history",) or (key[:1] == ("products",) and key[2:] == ("history",))
+
+
+def _is_path(key: Key) -> bool:
+    return (
+        key == ("rivals",)
+        or key[-1:] == ("file",)
+        or (key[-1:] == ("path",) and is_history(key[:-1]))
+    )
 
 
 def with_paths(case: Document, change: Callable[[str], str], under: Key = ()) -> Document:
@@ -18,8 +29,7 @@ def with_paths(case: Document, change: Callable[[str], str], under: Key = ()) ->
             return type(value)((name, walk(inner, (*key, name))) for name, inner in value.items())
         if isinstance(value, list):
             return [walk(v, (*key, i)) if isinstance(v, dict) else v for i, v in enumerate(value)]
-        is_path = isinstance(value, str) and (key[-1:] == ("file",) or key in _PATHS)
-        return change(value) if is_path else value
+        return change(value) if isinstance(value, str) and _is_path(key) else value
 
     return Document(walk(case.data, under), case.source, case.places)
 

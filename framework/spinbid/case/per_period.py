@@ -112,8 +112,8 @@ def _as_tuple(figure: Figure) -> tuple[float, ...]:
 
 def find_period_lists(value: object, key: Key = ()) -> Iterator[tuple[Key, int]]:
     """Yield the key and length of every per-period list in a record."""
-    if isinstance(value, BaseModel):
-        for name, inner in value:
+    if isinstance(value, BaseModel) or (isinstance(value, dict) and key[-1] == "products"):
+        for name, inner in dict(value).items():
             yield from find_period_lists(inner, (*key, name))
     elif isinstance(value, tuple) and value:
         if isinstance(value[0], float):

@@ -23,11 +23,14 @@ from spinbid.case.per_period import (
     describe_wrong_length,
     figure_or,
     find_period_lists,
+    is_zero,
 )
 from spinbid.case.period_length import Minutes
-from spinbid.case.rivals import MAX_RIVALS, Market, Markup, Rival
+from spinbid.case.products import ENERGY, Clearing, Product, Products
+from spinbid.case.rivals import MARKETS, MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
 from spinbid.case.unit import Initial, Rating, Unit
+from spinbid.errors import quote, suggest
 from spinbid.io.times.clocks import periods_a_day
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, FieldError, Format, Schema
@@ -61,6 +64,8 @@ class Case(Schema):
     reserve_price: Signed | None = None
     reserve_requirement: Annotated[Figure | Share, figure_or(Share)] | None = None
     reserve_utilisation: Fractions = 0.0
+    products: Products = ()  # code reads `reserve_products`
+    clearing: Clearing = "sequential"
     price_cap: Signed | None = None
     unit: Unit | None = None  # code reads `portfolio`, which has this or the `units`
     units: Units | None = None
@@ -99,6 +104,27 @@ class Case(Schema):
         return self
 
     @model_validator(mode="after")
+    def _check_products(self) -> Self:
+        if not (names := [product.name for product in self.reserve_products]):
+            return self  # the plan then warns of any limits on reserve
+        if self.products and self.reserve_price is not None:
+            cause = "is short for one upward product; list that among the products"
+            raise FieldError(("reserve_price",), cause)
+        if self.products and not is_zero(self.reserve_utilisation):
+            cause = "is not for products; give each of them its own utilisation"
+            raise FieldError(("reserve_utilisation",), cause)
+        for index, product in enumerate(self.products):
+            if product.history and not self.history:
+                cause = f"needs a history of energy prices too; give {quote(product.name)} a price"
+                raise FieldError(("products", index, "history"), cause)
+        for index, unit in enumerate(self.portfolio):
+            for name in (name for name in unit.products or () if name not in names):
+                place = ("units", index) if self.units else ("unit",)
+                cause = f"{quote(name)} is none of the case's products; {suggest(name, names)}"
+                raise FieldError((*place, "products", name), cause)
+        return self
+
+    @model_validator(mode="after")
     def _check_lengths(self) -> Self:
         source = "a day" if self.history else "demand" if self.price is None else "price"
         if source == "demand":
@@ -123,8 +149,30 @@ class Case(Schema):
             Feature.FLEET: self.is_fleet,
             Feature.MAX_SALES: self.max_sales is not None,
             Feature.RESERVE_PRICE: self.reserve_price is not None,
-            Feature.NO_KNOWN_PRICES: self.price is None,
+            Feature.PRODUCTS: bool(self.reserve_products),
+            Feature.JOINT_CLEARING: self.clearing == "joint",
+            Feature.PRICE_MAKING: self.has_rivals,
         }
+
+    @property
+    def reserve_products(self) -> tuple[Product, ...]:
+        """Return the products in their order of clearing, which if joint is that of their names.
+
+        Beside a history, `reserve_price` is one upward product. At known prices it is the paper's
+        one reserve market, in which lines can be bid too.
+        """
+        if self.history and self.reserve_price is not None and not self.products:
+            price, share = self.reserve_price, self.reserve_utilisation
+            return (Product(name="reserve", direction="up", price=price, utilisation=share),)
+        if self.clearing == "joint":
+            return tuple(sorted(self.products, key=lambda product: product.name))
+        return self.products
+
+    @property
+    def markets(self) -> tuple[str, ...]:
+        """Name the markets that offers are made in, with energy first."""
+        products = self.reserve_products
+        return (ENERGY, *(product.name for product in products)) if products else MARKETS
 
     @property
     def is_fleet(self) -> bool:
@@ -166,6 +214,12 @@ class Case(Schema):
             return self.model_copy(update={"unit": units[0]})
         changed = self.model_copy(update={"units": tuple(units)})
         return changed.model_copy(update=changed._own_bidding())
+
+    def without_reserve(self) -> Self:
+        """Make the case of a company that sells energy alone."""
+        out = {"max_reserve": 0.0, "products": None}
+        case = self.with_portfolio([unit.model_copy(update=out) for unit in self.portfolio])
+        return case.model_copy(update={"products": (), "reserve_price": None})
 
     def with_states(self, states: Sequence[Initial | None]) -> Self:
         """Start each unit from another state. Only ramps ask what it was producing."""

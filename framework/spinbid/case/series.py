@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from spinbid.case.columns import FigureColumn
+from spinbid.case.paths import is_history
 from spinbid.case.period_length import same_length, stated_minutes
 from spinbid.case.starts_key import stated_starts
 from spinbid.errors import InputError, warn
@@ -56,7 +57,7 @@ def with_values(
     def walk(value: Any, key: Key) -> Any:
         if key in values:
             return values[key]
-        if isinstance(value, dict) and key != ("history",):
+        if isinstance(value, dict) and not is_history(key):
             return {name: walk(inner, (*key, name)) for name, inner in value.items()}
         if isinstance(value, list) and any(isinstance(item, dict) for item in value):
             return [walk(item, (*key, index)) for index, item in enumerate(value)]
@@ -70,7 +71,7 @@ def _find_column_keys(value: Any, key: Key = ()) -> Iterator[Key]:
         for index, item in enumerate(value):
             if isinstance(item, dict):
                 yield from _find_column_keys(item, (*key, index))
-    elif isinstance(value, dict) and key != ("history",):  # which reads its own files
+    elif isinstance(value, dict) and not is_history(key):
         if key and {"file", "column"} & value.keys():
             yield key
         else:

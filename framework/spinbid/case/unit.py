@@ -20,6 +20,7 @@ from spinbid.case.per_period import (
     is_zero,
     value_in,
 )
+from spinbid.io.table_keys import Text
 from spinbid.io.validation import FieldError, Schema
 
 
@@ -116,7 +117,8 @@ class Unit(Schema):
     fuel: Fuel | None = None
     min_output: Amounts = 0.0
     capacity: Amounts
-    max_reserve: Amounts | None = None
+    max_reserve: Amounts | None = None  # of all upward products together
+    products: dict[Text, Amounts | None] | None = None  # the most MW of each, by its name
     self_schedule_minimum: bool = False
     min_up: Amount = 0.0
     min_down: Amount = 0.0

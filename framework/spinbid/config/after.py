@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, Self
 from pydantic import TypeAdapter, ValidationError
 
 from spinbid.case import Case
-from spinbid.case.fleet import Units, name_key
+from spinbid.case.fleet import Units
+from spinbid.case.names import name_key
 from spinbid.case.unit import Initial, Unit
 from spinbid.errors import InputError, quote, warn
 from spinbid.forecast.forecast import Forecast

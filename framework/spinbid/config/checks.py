@@ -15,15 +15,22 @@ MAX_HELD_SCENARIOS = 2**22  # draws × periods, which a search of the whole day 
 MAX_BLOCK_PERIODS, MAX_BLOCK_SCENARIOS = 400, 2**18  # the second is scenarios × periods
 
 
+def sells_reserve(case: Case, forecast: Forecast) -> bool:
+    """Tell whether the case has reserve products, or a reserve market that a unit may sell in."""
+    may_hold = any(unit.max_reserve is None or np.any(unit.max_reserve) for unit in case.portfolio)
+    return bool(case.reserve_products) or (forecast.has_reserve and may_hold)
+
+
 def list_features(keys: RunKeys, case: Case, forecast: Forecast) -> dict[Feature, bool]:
-    limits = (unit.max_reserve for unit in case.portfolio)
-    may_hold_reserve = any(mw is None or np.any(mw) for mw in limits)
+    has_products, kind = bool(case.reserve_products), keys.offers.kind
     return case.features | {
+        Feature.PRICE_MAKING: not forecast.is_price_taker,
         Feature.PRICE_MAKING_FLEET: case.is_fleet and not forecast.is_price_taker,
-        Feature.RESERVE_SALES: forecast.has_reserve and may_hold_reserve,
-        Feature.NO_RESERVE_MARKET: not forecast.has_reserve,
-        Feature.BLOCKS: keys.offers.kind == "blocks",
-        Feature.STEPS: keys.offers.kind == "steps",
+        Feature.RESERVE_SALES: sells_reserve(case, forecast),
+        Feature.NO_RESERVE_MARKET: not (forecast.has_reserve or has_products),
+        Feature.BLOCKS: kind == "blocks",
+        Feature.STEPS: kind == "steps",
+        Feature.STEPS_WITHOUT_PRODUCTS: kind == "steps" and not has_products,
         Feature.WARM_START: keys.warm_start is not None,
     }
 

@@ -61,6 +61,9 @@ class OfferRules(Schema):
         # Points need a tick between them, even where the user has set none.
         return PriceGrid(self.tick or EXCHANGES[self.exchange].keys["tick"], self.floor, self.cap)
 
+    def of_kind(self, kind: OfferKind) -> Self:
+        return self.model_copy(update={"kind": kind})
+
     def describe_block_limit(self) -> str:
         return f"a block on {self.exchange} has at most {self.max_block_mw:g} MW"
 

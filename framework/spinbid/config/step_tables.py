@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.case import MARKETS, Rating
+from spinbid.case import Rating
+from spinbid.case.names import name_key
+from spinbid.case.products import ENERGY
 from spinbid.config.bid_tables import check_cell, settle_decimal_mark
 from spinbid.config.run import Config
 from spinbid.config.unit_tables import split_by_unit, unit_column
@@ -35,7 +37,7 @@ _WIDTH, _END = "mw", "cumulative_mw"
 _OPTIONAL = "market", "step", _WIDTH, _END
 _ROUNDING = 1e-6  # MW, or ticks and lots
 
-UnitCurves = list[tuple[StepCurve, StepCurve]]  # of energy and reserve, for each period
+UnitCurves = list[tuple[StepCurve, ...]]  # for each period, and each of the case's markets
 
 
 def are_steps(given: Any) -> bool:
@@ -67,40 +69,42 @@ def read_steps(given: Any, config: Config) -> list[UnitCurves]:
 
 
 def _read_unit(table: Table, ratings: Sequence[Rating], config: Config) -> UnitCurves:
-    offers = {key: table.take(rows) for key, rows in _group_rows(table, len(ratings)).items()}
-    curves = dict[tuple[int, str], StepCurve]()
-    for (period, market), own in offers.items():
-        if market == "reserve" and not config.forecast.has_reserve:
+    markets, curves = config.case.markets, dict[tuple[int, str], StepCurve]()
+    has_reserve = config.forecast.has_reserve or config.case.reserve_products
+    for (period, market), rows in _group_rows(table, len(ratings), markets).items():
+        own = table.take(rows)
+        if market != ENERGY and not has_reserve:
             raise own.error(0, "market", f"is reserve in period {period}, but the case has none")
-        curves[period, market] = _read_curve(own, period, market, ratings[period - 1], config)
-    by_period = [
-        (curves.get((period, "energy"), NO_STEPS), curves.get((period, "reserve"), NO_STEPS))
-        for period in range(1, len(ratings) + 1)
-    ]
-    for period, (energy, reserve) in enumerate(by_period, 1):
-        if len(reserve.prices) and not len(energy.prices):
-            cause = f"reserve steps need an energy offer, and period {period} has none"
-            raise offers[period, "reserve"].error(0, None, cause)
-    return by_period
+        curves[period, market] = curve = _read_curve(
+            own, period, market, ratings[period - 1], config
+        )
+        if len(curve.prices) and not len(curves.get((period, ENERGY), NO_STEPS).prices):
+            cause = f"{market} steps need an energy offer, and period {period} has none"
+            raise own.error(0, None, cause)
+    periods = range(1, len(ratings) + 1)
+    return [tuple(curves.get((n, market), NO_STEPS) for market in markets) for n in periods]
 
 
-def _group_rows(table: Table, periods: int) -> dict[tuple[int, str], list[int]]:
+def _group_rows(
+    table: Table, periods: int, known: Sequence[str]
+) -> dict[tuple[int, str], list[int]]:
     """Return the rows of each period and market: in the order of `step`, or else of the table."""
     count = len(table.rows)
     markets = table.cells("market") if table.has("market") else [""] * count
     steps = table.numbers("step") if table.has("step") else np.zeros(count)
     numbers, prices, rows = table.numbers("period"), table.numbers("price"), defaultdict(list)
+    places = {name_key(name): place for place, name in enumerate(known)}
     for row in np.argsort(steps, kind="stable").tolist():
-        period, market = numbers[row], markets[row].casefold() or "energy"
+        period, market = numbers[row], markets[row] or ENERGY
         if np.isnan([period, prices[row]]).all():
             continue  # a note in some other column
         if not period.is_integer() or not 1 <= period <= periods:
             given = "nothing" if np.isnan(period) else f"{period:g}"
             raise table.error(row, "period", f"must be one of 1 to {periods}, got {given}")
-        if market not in MARKETS:
-            raise table.error(row, "market", f"is {quote(market)}; {suggest(market, MARKETS)}")
-        rows[int(period), market].append(row)
-    return dict(sorted(rows.items()))
+        if name_key(market) not in places:
+            raise table.error(row, "market", f"is {quote(market)}; {suggest(market, known)}")
+        rows[int(period), places[name_key(market)]].append(row)
+    return {(period, known[place]): own for (period, place), own in sorted(rows.items())}
 
 
 def _read_curve(table: Table, period: int, market: str, unit: Rating, config: Config) -> StepCurve:
@@ -146,7 +150,7 @@ def _list_faults(
     if ends[-1] > unit.capacity + _ROUNDING:
         limit = "the unit is out" if unit.is_out else f"its capacity is {unit.capacity:g}"
         yield len(ends) - 1, None, f"the {market} steps add up to {ends[-1]:.9g} MW, but {limit}"
-    if market == "energy" and ends[-1]:
+    if market == ENERGY and ends[-1]:
         first = ends[prices == prices[widths > 0][0]][-1]
         if first < unit.min_output - _ROUNDING:
             cause = f"must cover the min_output of {unit.min_output:g}, got {first:.9g} MW"

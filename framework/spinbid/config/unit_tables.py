@@ -1,7 +1,7 @@
 """Split a fleet's table of bids, blocks or awards into one table for each unit."""
 
 from spinbid.case import Case
-from spinbid.case.fleet import name_key
+from spinbid.case.names import name_key
 from spinbid.errors import quote, suggest
 from spinbid.io.tables.table import Table
 from spinbid.results.saving import UNIT

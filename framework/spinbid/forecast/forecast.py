@@ -48,6 +48,8 @@ class Forecast(ABC):
     starts: PeriodStarts | None = None  # of the periods, if the input has dates
     notes: tuple[str, ...] = ()  # for the plan's warnings
     offer_rules: Mapping[str, float] = MappingProxyType({})  # the exchange's, as `offers` keys
+    # A price-taker's prices that the case does not state, by market, as scenarios × periods.
+    uncertain_prices: Mapping[str, Floats] = MappingProxyType({})
 
     @abstractmethod
     def periods(self, case: Case) -> list[Period]:

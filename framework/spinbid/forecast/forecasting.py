@@ -12,8 +12,8 @@ from spinbid.case.history_keys import HistoryKeys
 from spinbid.errors import InputError, SpinbidError, quote
 from spinbid.forecast.days_off import Calendar, country_of
 from spinbid.forecast.forecaster import Forecaster, Past, PriceScenarios, installed_forecasters
-from spinbid.forecast.window import Window, name_days
-from spinbid.importers.histories.history import History, PastDay
+from spinbid.forecast.window import Window
+from spinbid.importers.histories.history import History, PastDay, name_days
 from spinbid.io.document import Document
 from spinbid.io.numbers import LARGEST
 from spinbid.tracebacks import describe_with_location

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from spinbid.arrays import Floats
 from spinbid.case import Case, at
 from spinbid.case.by_day import DatedCase
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.paths import with_paths
+from spinbid.case.products import ENERGY
 from spinbid.case.starts_key import starts_key
 from spinbid.forecast.forecast import Forecast
 from spinbid.forecast.forecasting import RECENT, DayScenarios
@@ -28,6 +31,18 @@ from spinbid.market.residual_demand.curves import Curves, no_demand
 from spinbid.market.settlement import Scenarios
 
 _NO_DEMAND = Staircase(np.zeros(1), np.zeros(2))
+
+
+def gather_prices(history: History, window: Window, scenarios: DayScenarios) -> dict[str, Floats]:
+    """Return each market's scenarios. Each takes the products' prices from its own past day."""
+    prices = {ENERGY: scenarios.prices}
+    for name, prices_on in history.products.items():
+        by_date = {
+            day.date: prices_on(day)[match_periods(day.periods, window.periods)]
+            for day in window.days
+        }
+        prices[name] = np.array([by_date[day.date] for day in scenarios.days])
+    return prices
 
 
 class HistoryForecast(Forecast):
@@ -56,6 +71,8 @@ class HistoryForecast(Forecast):
         if history.has_curves:
             origins = [history.prices(day.date, window.periods) for day in scenarios.days]
             self._shifts = scenarios.prices - origins
+        else:
+            self.uncertain_prices = gather_prices(history, window, scenarios)
 
     def periods(self, case: Case) -> list[Period]:
         minutes, own_slots = self.window.periods.minutes, case.slots_on(self.starts)
@@ -93,7 +110,12 @@ class HistoryForecast(Forecast):
         identity = [str(self.window.date), self._digest]
         if self.scenarios.forecaster != RECENT:
             identity.append(self.scenarios.digest)
-        return identity
+        return [*identity, *self.digest_products()]
+
+    def digest_products(self) -> list[str]:
+        """Return a digest of each product's scenarios."""
+        products = sorted(self.uncertain_prices.keys() - {ENERGY})
+        return [sha256(self.uncertain_prices[name].tobytes()).hexdigest() for name in products]
 
     def saved_case(self, case: Case) -> dict[str, Any]:
         """Return the case's keys with absolute paths, as the history is too large to save too."""

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from hashlib import sha256
 from typing import Annotated, NamedTuple
 
+import numpy as np
 from pydantic import Field
 
 from spinbid.arrays import Floats
@@ -18,11 +19,10 @@ from spinbid.forecast.from_history import HistoryForecast, PerfectForecast
 from spinbid.forecast.window import (
     find_period_starts,
     make_window_to_trade,
-    name_days,
     warn_of_irregular_days,
 )
 from spinbid.importers.cases import HistoryCase, read_case
-from spinbid.importers.histories.history import digest_days
+from spinbid.importers.histories.history import digest_days, name_days
 from spinbid.importers.histories.needs import DaySpan, NeededDays
 from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.io.document import Document
@@ -58,7 +58,7 @@ class ReplayDay(NamedTuple):
 
 
 class Prediction(NamedTuple):
-    """This holds one day's forecast and actual energy prices, both without our unit."""
+    """This holds one market's forecast and actual prices on one day, both without our unit."""
 
     prices: Floats  # scenarios × periods
     weights: Floats
@@ -125,6 +125,12 @@ class ReplayDays:
                         own.append(Prediction(made.prices, made.weights, actual))
             yield each.forecaster.name, own
 
+    def product_predictions(self) -> Iterator[tuple[str, list[Prediction]]]:
+        """Yield each product's name and predictions, on the days for which it had any."""
+        for name in self._used.history.products:
+            predicted = (_predict_product(name, day) for day in self.days)
+            yield name, [own for own in predicted if own]
+
     def _make_day(self, forecast: HistoryForecast, case: Case) -> ReplayDay:
         _, history, keys = self._used
         day, scenarios = history.by_date[forecast.window.date], forecast.scenarios
@@ -132,9 +138,10 @@ class ReplayDays:
         for each in days:
             if each.date not in self._digests:
                 self._digests[each.date] = f"{each.minutes} {digest_days([each])}"
-        data = [self._digests[each.date] for each in days], scenarios.digest
-        digest = sha256(repr(data).encode()).hexdigest()
-        return ReplayDay(day.date, case, forecast, PerfectForecast(history, keys, day), digest)
+        outcome = PerfectForecast(history, keys, day)
+        products = *forecast.digest_products(), *outcome.digest_products()
+        data = [self._digests[each.date] for each in days], scenarios.digest, *products
+        return ReplayDay(day.date, case, forecast, outcome, sha256(repr(data).encode()).hexdigest())
 
     def _list_notes(
         self, end: date, no_window: list[date], no_forecast: list[date]
@@ -155,6 +162,17 @@ class ReplayDays:
         ]
         if short:
             yield self._used.explain_fallback(f"on {name_days(short)}")
+
+
+def _predict_product(name: str, day: ReplayDay) -> Prediction | None:
+    """Keep the periods in which the product had a market, and the scenarios that have those."""
+    prices, (actual,) = (own.uncertain_prices[name] for own in (day.forecast, day.outcome))
+    is_open = ~np.isnan(actual) & ~np.isnan(prices).all(axis=0)
+    is_priced = ~np.isnan(prices[:, is_open]).any(axis=1)
+    if not (is_open.any() and is_priced.any()):
+        return None
+    weights = day.forecast.weights[is_priced]
+    return Prediction(prices[is_priced][:, is_open], weights / weights.sum(), actual[is_open])
 
 
 def _find_other_generators(

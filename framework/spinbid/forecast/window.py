@@ -1,6 +1,6 @@
 """A window holds the past days that stand for one coming day, and the weight of each."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -10,7 +10,7 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.forecast.days_off import Calendar
-from spinbid.importers.histories.history import DayPeriods, History, PastDay
+from spinbid.importers.histories.history import DayPeriods, History, PastDay, name_days
 from spinbid.importers.histories.needs import DaySpan
 from spinbid.io.times.clocks import periods_a_day
 from spinbid.io.times.starts import PeriodStarts, wall_times
@@ -82,14 +82,3 @@ def warn_of_irregular_days(
                 f"a day has {usual} periods, but {', '.join(odd)}; as a scenario, its nearest "
                 "period stands in for one that it lacks"
             )
-
-
-def name_days(days: Iterable[date]) -> str:
-    """List rising dates in words, with consecutive ones as a range."""
-    runs: list[list[date]] = []
-    for day in days:
-        if runs and (day - runs[-1][-1]).days == 1:
-            runs[-1].append(day)
-        else:
-            runs.append([day])
-    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

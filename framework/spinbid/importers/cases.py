@@ -8,12 +8,14 @@ from spinbid.case.by_day import DailyCases
 from spinbid.case.generator import expand_generated
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.period_length import same_length, stated_minutes
+from spinbid.case.products import ProductSources
 from spinbid.case.rival_files import read_rivals
 from spinbid.case.schema import Case
 from spinbid.case.series import fill_in_series
 from spinbid.importers.histories.formats import HistorySource
 from spinbid.importers.histories.history import History
 from spinbid.importers.histories.needs import ALL_DAYS, NeededDays
+from spinbid.importers.histories.products import read_product_histories
 from spinbid.importers.histories.read_cache import ReadCache
 from spinbid.importers.histories.reading import read_history
 from spinbid.io import numbers
@@ -66,6 +68,10 @@ def read_case(
         cause = f"must be {own}, as in the history, got {minutes}"
         raise document.error(("period_minutes",), cause)
     minutes = minutes or own
+    if data.get("products") and not history.has_curves:  # or else they are refused
+        listed = validate(ProductSources, document, {"products": data["products"]}).products
+        products = read_product_histories(document, listed, source, history)
+        history = replace(history, products={own.name: own.prices_on for own in products})
     document = replace(document, data=data | {"period_minutes": minutes})
     return HistoryCase(DailyCases(filled._replace(document=document)), history, keys, minutes)
 

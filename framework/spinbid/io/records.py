@@ -97,7 +97,10 @@ def flat(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield from flat(value, f"{prefix}{field.name}_")
         elif isinstance(value, dict):
             own = "" if field.name == "values" else f"{prefix}{field.name}_"  # a sweep's own keys
-            yield from ((own + name, each) for name, each in value.items())
+            for name, each in value.items():
+                yield from (
+                    flat(each, f"{own}{name}_") if is_dataclass(each) else [(own + name, each)]
+                )
         elif isinstance(value, tuple) and value and isinstance(value[0], float):
             yield from ((f"{prefix}{field.name}_{n}", each) for n, each in enumerate(value, 1))
         elif field.compare and not isinstance(value, tuple):

@@ -181,6 +181,8 @@ def plain(value: Any, *, defaults: bool = True) -> Any:
             for name, inner in value
             if inner is not None and (defaults or inner != _get_default(fields[name]))
         }
+    if isinstance(value, dict):
+        return {name: plain(inner, defaults=defaults) for name, inner in value.items()}
     if isinstance(value, date):
         return str(value)
     return [plain(item, defaults=defaults) for item in value] if isinstance(value, tuple) else value

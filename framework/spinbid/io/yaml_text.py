@@ -141,8 +141,9 @@ def _build(node: yaml.Node, key: Key, source: str, places: dict[Key, str], depth
 
 
 def _is_verbatim_key(holder: Key, name: str) -> bool:
-    steps = {part for step in holder for part in str(step).split(".")}
-    return "." in name or not _FREE_KEYS.isdisjoint(steps)
+    steps = [part for step in holder for part in str(step).split(".")]
+    names_a_product = steps[-1:] == ["products"]
+    return "." in name or names_a_product or not _FREE_KEYS.isdisjoint(steps)
 
 
 def _check_commas(node: yaml.SequenceNode, source: str) -> None:

@@ -4,8 +4,12 @@ The two lines of such a row are flat, at the price of each market's first step. 
 comes a flag for a first energy step that is self-scheduled. Then come four numbers for each step:
 its energy price and end, and its reserve price and end. NaN stands for a step that is not there,
 so a row can be cut or padded to any count of steps.
+
+Several reserve products take turns in the places of reserve: the first step of each, then the
+second of each, and so on.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -25,6 +29,25 @@ def read_curves(rows: Floats) -> tuple[StepCurve, StepCurve]:
     """Return the energy and the reserve steps of some rows, with the steps on the last axis."""
     columns = [rows[..., _FIRST_STEP + offset :: 4] for offset in range(4)]
     return StepCurve(*columns[:2]), StepCurve(*columns[2:])
+
+
+def read_markets(rows: Floats, products: int) -> list[StepCurve]:
+    """Return the steps of energy, and of each of so many reserve products."""
+    count = math.ceil(count_steps(rows) / products) * products
+    energy, (prices, ends) = read_curves(with_step_count(rows, count))
+    by_product = (np.s_[..., product::products] for product in range(products))
+    return [energy, *(StepCurve(prices[own], ends[own]) for own in by_product)]
+
+
+def interleave(products: Sequence[StepCurve]) -> StepCurve:
+    """Lay the products' steps out as a row's reserve steps. Their arrays broadcast together."""
+    shape = np.broadcast_shapes(*(curve.prices.shape[:-1] for curve in products))
+    count = max(curve.prices.shape[-1] for curve in products)
+    arrays = np.full((2, *shape, count, len(products)), np.nan)
+    for product, (prices, ends) in enumerate(products):
+        own = arrays[..., : prices.shape[-1], product]
+        own[0], own[1] = prices, ends
+    return StepCurve(*arrays.reshape(2, *shape, -1))
 
 
 def make_step_rows(

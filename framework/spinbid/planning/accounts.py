@@ -1,5 +1,6 @@
 """Split a profit into revenue by market, and into the cost of fuel, carbon, starts and the rest."""
 
+from collections.abc import Collection
 from math import fsum
 from typing import Any, NamedTuple
 
@@ -8,7 +9,9 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.case import MARKETS, Unit
 from spinbid.case.per_period import Slots, value_in
+from spinbid.case.products import ENERGY
 from spinbid.io.rounding import round_noise
+from spinbid.market.money import Sale
 from spinbid.market.settlement import Settlement
 from spinbid.results.accounts import Amounts
 
@@ -22,12 +25,15 @@ class Accounts(NamedTuple):
     cost: Amounts
 
 
-def list_cash_flows(unit: Unit, slots: Slots, hours: Any, settled: Settlement) -> Floats:
-    """Return rows of energy revenue, reserve revenue, fuel cost and carbon cost.
+def list_cash_flows(
+    unit: Unit, slots: Slots, hours: Any, settled: Settlement, products: Collection[Sale] = ()
+) -> Floats:
+    """Return rows of revenue, from energy and from reserve or each product, and of fuel and carbon.
 
-    The settlement is one unit's, and has either one slot's scenarios or an entry for each slot.
+    The settlement is one unit's. Its last axis is either one slot's scenarios, or the slots.
     """
-    flows = [np.where(award > 0, award * price, 0.0) for award, price in settled[:2]]
+    sales = settled.energy, *(products or [settled.reserve])
+    flows = [np.where(award > 0, award * price, 0.0) for award, price in sales]
     if fuel := unit.fuel:
         burnt = fuel.burn(slots).total(settled.output)
         flows += [burnt * value_in(fuel.price, slots), burnt * fuel.carbon_cost(slots)]
@@ -36,10 +42,13 @@ def list_cash_flows(unit: Unit, slots: Slots, hours: Any, settled: Settlement) -
     return np.asarray(np.where(settled.dispatched, flows, 0.0) * hours)
 
 
-def close_accounts(cash_flows: Floats, startup_cost: float, profit: float) -> Accounts:
+def close_accounts(
+    cash_flows: Floats, startup_cost: float, profit: float, products: Collection[str]
+) -> Accounts:
     """Name the totals of `list_cash_flows`. What they and the starts leave open is `other`."""
     *revenue, fuel, carbon = cash_flows.tolist()
     other = fsum([*revenue, -fuel, -carbon, -startup_cost, -profit])
     other = round_noise(other, _RESIDUE * fsum(map(abs, revenue)) + 1e-9)
     cost = {"fuel": fuel, "carbon": carbon, "starts": startup_cost, "other": other}
-    return Accounts(dict(zip(MARKETS, revenue, strict=True)), cost)
+    markets = (ENERGY, *products) if products else MARKETS
+    return Accounts(dict(zip(markets, revenue, strict=True)), cost)

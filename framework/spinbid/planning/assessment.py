@@ -50,6 +50,7 @@ def assess(route: Route[Bids], bids: Bids, search: SearchReport) -> Plan:
         gap=None if best_profit is None else best_profit - own.profit,
         reference_is_exact=is_exact,
         offers=config.offers.kind,
+        directions={product.name: product.direction for product in config.case.reserve_products},
         hourly=search.hourly,
         commitment=search.commitment,
         day=search.day,

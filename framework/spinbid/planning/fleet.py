@@ -17,6 +17,8 @@ from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.fleet.periods import Draw, FleetPeriods
 from spinbid.problems.fleet.units import FleetUnit, JointUnit
 from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.products.periods import ProductPeriods
+from spinbid.problems.products.units import ProductMarkets, ProductUnit
 from spinbid.problems.steps.rules import StepRules
 from spinbid.problems.steps.units import StepUnit
 
@@ -54,14 +56,38 @@ class StepFleet(JointUnits):
         self.company = self.company.for_any_sale()
 
     @cached_property
-    def units(self) -> list[StepUnit]:
-        offers, lowest = self.config.offers, self.config.lowest_offer_price
-        highest = np.inf if offers.cap is None else offers.cap
-        rules = StepRules(offers.max_steps, offers.tick, offers.lot, lowest, highest)
+    def units(self) -> Sequence[StepUnit]:
         return [
-            StepUnit(own.case.only_unit, self.company, rules, _find_terminal_value(own))
+            StepUnit(own.case.only_unit, self.company, self._rules, _find_terminal_value(own))
             for own in self.portfolio.configs
         ]
+
+    @property
+    def _rules(self) -> StepRules:
+        offers, lowest = self.config.offers, self.config.lowest_offer_price
+        highest = np.inf if offers.cap is None else offers.cap
+        return StepRules(offers.max_steps, offers.tick, offers.lot, lowest, highest)
+
+
+class ProductFleet(StepFleet):
+    """These units offer steps in reserve products too."""
+
+    @cached_property
+    def units(self) -> Sequence[ProductUnit]:
+        config, company = self.config, self.company
+        markets = ProductMarkets.of(config.case, config.forecast, company.columns.slots)
+        return [
+            ProductUnit(
+                own.case.only_unit, company, markets, self._rules, _find_terminal_value(own)
+            )
+            for own in self.portfolio.configs
+        ]
+
+    @cached_property
+    def periods(self) -> ProductPeriods:
+        config, max_sales = self.config, list_max_sales(self.config.case, self.company)
+        aims = config.objective, config.chance_constraint
+        return ProductPeriods(self.company, self.units, max_sales, *aims)
 
 
 class Fleet(JointUnits):
@@ -99,9 +125,12 @@ def make_fleet_periods(
     chance_constraint: ChanceConstraint,
 ) -> FleetPeriods:
     """Make the periods, each with its way to draw scenarios, or with None for the mean model."""
-    max_sales = over(np.inf if case.max_sales is None else case.max_sales, company.columns.slots)
-    by_unit = [unit.periods for unit in units]
+    by_unit, max_sales = [unit.periods for unit in units], list_max_sales(case, company)
     return FleetPeriods(company, by_unit, max_sales, draws, objective, chance_constraint)
+
+
+def list_max_sales(case: Case, company: Periods) -> Floats:
+    return over(np.inf if case.max_sales is None else case.max_sales, company.columns.slots)
 
 
 def _find_terminal_value(alone: Config) -> float:

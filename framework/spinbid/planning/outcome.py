@@ -1,7 +1,7 @@
 """An outcome is what a day's bids come to, by period and unit, on whichever route."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import fsum
 from typing import Any, NamedTuple, Self
@@ -81,6 +81,7 @@ class UnitOutcome:
     corridors: Floats  # those to report, with NaN for none
     cash_flows: Floats  # the day's means, as in `accounts.list_cash_flows`
     blocks: Sequence[BlockOrder] | None = None  # None if it bids curves
+    products: Mapping[str, Sale] = field(default_factory=dict)  # the means of each
 
     @property
     def has_line(self) -> Flags:
@@ -153,7 +154,20 @@ class DayOutcome:
     @property
     def accounts(self) -> Accounts:
         cash_flows = np.sum([unit.cash_flows for unit in self.units], axis=0)
-        return close_accounts(cash_flows, self.startup_cost, self.profit)
+        return close_accounts(cash_flows, self.startup_cost, self.profit, self.units[0].products)
+
+
+class ProductTrading(NamedTuple):
+    """This is what a unit really sold of one reserve product, in each period."""
+
+    name: str
+    sale: Sale  # with a price of NaN where there was no market
+    called: Floats  # MW by which that moved the output
+
+    @classmethod
+    def joined(cls, days: Sequence[Self]) -> Self:
+        names, sales, called = zip(*days, strict=True)
+        return cls(names[0], Sale(*np.hstack(sales)), np.hstack(called))
 
 
 class Trading(NamedTuple):
@@ -166,18 +180,20 @@ class Trading(NamedTuple):
     energy_prices: Floats  # each counts only where there is an award
     reserve_prices: Floats
     missed: int = 0  # periods in which it was to be dispatched, but its steps were not
+    products: tuple[ProductTrading, ...] = ()  # of which `reserve` is then the upward total
 
     @classmethod
     def of(cls, settled: Settlement, missed: int = 0) -> Self:
         """Take a unit's settlement that has the periods in place of scenarios."""
         energy, reserve, profits, running, _ = settled
         prices = [np.where(sale.award > 0, sale.price, 0.0) for sale in (energy, reserve)]
-        return cls._make([running, energy.award, reserve.award, profits, *prices, missed])
+        return cls._make([running, energy.award, reserve.award, profits, *prices, missed, ()])
 
     @classmethod
     def joined(cls, days: Sequence[Self]) -> Self:
-        *by_period, missed = zip(*days, strict=True)
-        return cls._make([*map(np.hstack, by_period), sum(missed)])
+        *by_period, missed, products = zip(*days, strict=True)
+        joined = tuple(map(ProductTrading.joined, zip(*products, strict=True)))
+        return cls._make([*map(np.hstack, by_period), sum(missed), joined])
 
     @property
     def outputs(self) -> Outputs:
@@ -185,8 +201,8 @@ class Trading(NamedTuple):
 
     def as_settlement(self, utilisation: Floats) -> Settlement:
         sales = Sale(self.energy, self.energy_prices), Sale(self.reserve, self.reserve_prices)
-        output = self.energy + utilisation * self.reserve
-        return Settlement(*sales, self.profits, self.running, output)
+        called = [own.called for own in self.products] or [utilisation * self.reserve]
+        return Settlement(*sales, self.profits, self.running, self.energy + np.sum(called, axis=0))
 
 
 def _mean(values: Floats | Flags, weights: Floats) -> float:

@@ -90,8 +90,19 @@ def warn_of_pivot(config: Config, market: str, indices: Iterable[int]) -> Iterat
 
 def warn_of_inputs(config: Config) -> Iterator[str]:
     yield from config.forecast.notes
+    yield from warn_of_unused_reserve_limits(config)
     if changes := changed_versions(config.versions):
         yield f"the plan may differ from the one that this config was saved with: {changes}"
+
+
+def warn_of_unused_reserve_limits(config: Config) -> Iterator[str]:
+    case, products = config.case, config.case.reserve_products
+    has_upward = config.forecast.has_reserve or any(own.direction == "up" for own in products)
+    if not has_upward and any(np.any(unit.max_reserve) for unit in case.portfolio):
+        remedy = "list products" if config.forecast.is_price_taker else "give the case one"
+        yield f"max_reserve is not used, since there is no market for upward reserve; {remedy}"
+    if not products and any(unit.products for unit in case.portfolio):
+        yield "the limits under the unit's products are not used, since the case lists no products"
 
 
 def warn_of_no_proof(config: Config, is_exact: bool) -> Iterator[str]:

@@ -11,10 +11,11 @@ from spinbid.io.times.starts import PeriodStarts
 from spinbid.planning.assessment import assess
 from spinbid.planning.curves.rebid import rebid_reserve
 from spinbid.planning.portfolio import Portfolio
+from spinbid.planning.products.rebid import rebid_products
 from spinbid.planning.routes.choice import choose_curve_route, choose_route
 from spinbid.planning.routes.route import NO_SEARCH, Route, SearchReport
 from spinbid.progress import Progress, no_progress
-from spinbid.results.plan import Plan
+from spinbid.results.plan import Plan, Step
 from spinbid.results.rebid import Rebid
 
 Dated = TypeVar("Dated", Plan, Rebid)
@@ -34,9 +35,13 @@ def rebid_day(config: Config, path: Path, progress: Progress) -> Rebid:
     """Bid for reserve again, given the table of energy awards at `path`."""
     portfolio = Portfolio(config)
     awards = read_awards(path, config.case, config.forecast, config.tables)[:, portfolio.order]
-    rebid = rebid_reserve(
-        portfolio, lambda: choose_curve_route(config).pose_rebids(awards), progress
-    )
+    if config.case.reserve_products:
+        rebid = rebid_products(portfolio, awards)
+        rebid = replace(rebid, steps=_date_steps(rebid.steps or (), config.forecast.starts))
+    else:
+        rebid = rebid_reserve(
+            portfolio, lambda: choose_curve_route(config).pose_rebids(awards), progress
+        )
     return _add_dates(rebid, config.forecast.starts)
 
 
@@ -50,7 +55,10 @@ def _make_plan(
     route.check_offer_rules(wants_steps)
     bids, search = get_bids(route)
     plan = route.finish(assess(route, bids, search), bids, wants_steps)
-    plan = _date_steps(_add_dates(plan, config.forecast.starts), config.forecast.starts)
+    if offers := plan.steps:
+        dated = _date_steps(offers.steps, config.forecast.starts)
+        plan = replace(plan, steps=replace(offers, steps=dated))
+    plan = _add_dates(plan, config.forecast.starts)
     return plan if saved else replace(plan, survey=None)
 
 
@@ -69,9 +77,8 @@ def _add_dates(result: Dated, starts: PeriodStarts | None) -> Dated:
     return dated
 
 
-def _date_steps(plan: Plan, starts: PeriodStarts | None) -> Plan:
-    if not (starts and plan.steps):
-        return plan
+def _date_steps(steps: tuple[Step, ...], starts: PeriodStarts | None) -> tuple[Step, ...]:
+    if not starts:
+        return steps
     begin, end = starts.as_text(), starts.ends_as_text()
-    steps = (replace(s, start=begin[s.period - 1], end=end[s.period - 1]) for s in plan.steps.steps)
-    return replace(plan, steps=replace(plan.steps, steps=tuple(steps)))
+    return tuple(replace(s, start=begin[s.period - 1], end=end[s.period - 1]) for s in steps)

@@ -1,6 +1,6 @@
 """Lay each unit's outcome out as the periods of a plan, and add those up to the company's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import fsum
 from typing import Any
 
@@ -12,6 +12,7 @@ from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.market.step_rows import has_steps
 from spinbid.planning.outcome import UnitOutcome
 from spinbid.planning.ramps import find_binding_ramps
+from spinbid.results.accounts import Award, add_awards
 from spinbid.results.plan import OfferedLine, PeriodPlan, Strategy
 
 NO_MARKET = OfferedLine(None, None, 0.0, None)
@@ -24,6 +25,7 @@ def list_periods(outcome: UnitOutcome) -> tuple[PeriodPlan, ...]:
     config, columns = day.config, day.periods.columns
     lines = np.full_like(bids, np.nan) if has_steps(bids) else bids
     ramps = find_binding_ramps(day.unit, outcome.outputs, config.period_hours, config.offers.lot)
+    has_reserve = ~np.isnan(means.reserve_price) if outcome.products else columns.reserve.is_open
     fields = (  # in the order of a `PeriodPlan`'s
         range(1, len(bids) + 1),
         means.running.tolist(),
@@ -32,10 +34,12 @@ def list_periods(outcome: UnitOutcome) -> tuple[PeriodPlan, ...]:
         outcome.startup_costs.tolist(),
         means.dispatch_probability.tolist(),
         list_offers(lines[:, ENERGY], means.energy, columns.energy.is_open),
-        list_offers(lines[:, RESERVE], means.reserve, columns.reserve.is_open),
+        list_offers(lines[:, RESERVE], means.reserve, has_reserve),
         outcome.shutdown_costs.tolist(),
         *_replace_nan(outcome.corridors.T),
         np.where(outcome.has_line, np.array(ramps), np.array(None)).tolist(),
+        [None] * len(bids),
+        list_awards(outcome.products, len(bids)),
     )
     return tuple(PeriodPlan(*period) for period in zip(*fields, strict=True))
 
@@ -47,6 +51,14 @@ def list_offers(lines: Floats, sales: Sale, is_open: Flags) -> list[OfferedLine]
     for index, offer in zip(shown.tolist(), map(OfferedLine, *figures), strict=True):
         offers[index] = offer
     return offers
+
+
+def list_awards(products: Mapping[str, Sale], periods: int) -> list[dict[str, Award]]:
+    """Turn each product's mean sales into each period's awards."""
+    by_name = {
+        name: list(map(Award, *_replace_nan(np.array(sale)))) for name, sale in products.items()
+    }
+    return [{name: own[index] for name, own in by_name.items()} for index in range(periods)]
 
 
 def total_periods(by_unit: Sequence[tuple[PeriodPlan, ...]]) -> tuple[PeriodPlan, ...]:
@@ -79,6 +91,7 @@ def _total_period(units: Sequence[PeriodPlan]) -> PeriodPlan:
         dispatch_probability=min((unit.dispatch_probability for unit in running), default=0.0),
         energy=total_offers([unit.energy for unit in units]),
         reserve=total_offers([unit.reserve for unit in units]),
+        products=add_awards(unit.products for unit in units),
     )
 
 

@@ -20,4 +20,6 @@ def _list_parts(amounts: Mapping[str, float], word: str) -> list[str]:
     counted = {name: amount for name, amount in amounts.items() if round(amount, 2)}
     if counted.keys() == {"other"}:
         return [f"{counted['other']:.2f} in all"]
-    return [f"{x:.2f} {word} {name.replace('other', 'the rest')}" for name, x in counted.items()]
+    return [
+        f"{x:.2f} {word} {'the rest' if name == 'other' else name}" for name, x in counted.items()
+    ]

@@ -1,17 +1,21 @@
 """Lay out a back-test's tables."""
 
+from collections import defaultdict
+
+from spinbid.report.fleet import drop_columns
 from spinbid.report.tables import TextTable, figure, money
 from spinbid.results.backtest import Backtest, BacktestDay, Difference, Score
 
 ACCOUNT_LEGEND = "The profit is the revenue less the costs. A start's cost includes its fuel."
 DIFFERENCE_LEGEND = "A difference is beyond luck if its 95% interval over days leaves out 0."
 FORECAST_LEGEND = (
-    "Errors are of the scenarios' mean, against the energy price. A sound band holds its own share."
+    "Errors are of the scenarios' mean, against the real price. A sound band holds its own share."
 )
 
 _TITLES = {
     "planned": "Planned",
     "apart": "Stand-alone",
+    "energy_only": "Energy only",
     "marginal_cost": "Marginal cost",
     "fixed_schedule": "Fixed schedule",
     "foresight": "Foresight",
@@ -76,18 +80,19 @@ def is_beyond_luck(difference: Difference) -> bool:
 
 def _account_table(backtest: Backtest) -> TextTable:
     """Tabulate the kinds of revenue and of cost that any strategy has."""
-    by_strategy = {}
-    for name, title in titles(backtest).items():
+    strategies, by_kind = titles(backtest), defaultdict[str, dict[str, float]](dict)
+    for name in strategies:
         score: Score = getattr(backtest.strategies, name)
-        revenue = {f"{market} revenue": x for market, x in score.revenue.items()}
-        by_strategy[title] = revenue | {f"{kind} cost": x for kind, x in score.cost.items()}
-    amounts = list(by_strategy.values())
-    columns = [column for column in amounts[0] if any(round(own.get(column, 0)) for own in amounts)]
+        for market, amount in score.revenue.items():
+            by_kind[f"Revenue from {market}"][name] = amount
+        for kind, amount in score.cost.items():
+            by_kind["Other costs" if kind == "other" else f"Cost of {kind}"][name] = amount
     rows = [
-        [title, *(money(own.get(c, 0), 0) for c in columns)] for title, own in by_strategy.items()
+        [kind, *(money(amounts.get(name, 0), 0) for name in strategies)]
+        for kind, amounts in by_kind.items()
+        if any(map(round, amounts.values()))
     ]
-    header = [column.replace("starts ", "start ").capitalize() for column in columns]
-    return TextTable(["Strategy", *header], rows if columns else [], {"Strategy"})
+    return TextTable(["Account", *strategies.values()], rows, {"Account"})
 
 
 def _difference_table(backtest: Backtest) -> TextTable:
@@ -104,6 +109,7 @@ def _forecast_table(backtest: Backtest) -> TextTable:
     rows = [
         [
             f"{each.forecaster} (used)" if each.used else each.forecaster,
+            each.market,
             str(each.days),
             *map(figure, (each.mean_absolute_error, each.root_mean_square_error, each.bias)),
             f"{each.within_50:.0%}",
@@ -111,8 +117,10 @@ def _forecast_table(backtest: Backtest) -> TextTable:
         ]
         for each in backtest.forecasters
     ]
-    header = ["Forecaster", "Days", "Mean abs. error", "RMS error", "Bias"]
-    return TextTable([*header, "In 50% band", "In 90% band"], rows, {"Forecaster"})
+    header = ["Forecaster", "Market", "Days", "Mean abs. error", "RMS error", "Bias"]
+    table = TextTable([*header, "In 50% band", "In 90% band"], rows, header[:2])
+    has_products = len({each.market for each in backtest.forecasters}) > 1
+    return table if has_products else drop_columns(table, ["Market"])
 
 
 def worst_days(backtest: Backtest) -> list[BacktestDay]:

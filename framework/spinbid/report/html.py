@@ -14,8 +14,9 @@ from spinbid.report import comparison as comparisons
 from spinbid.report import sweep as sweeps
 from spinbid.report.charts import Chart, charts_of, image
 from spinbid.report.charts.comparison import MAX_CASES
+from spinbid.report.products import product_tables
 from spinbid.report.tables import Heading, TextTable, money
-from spinbid.results.backtest import Backtest, FleetStrategies
+from spinbid.results.backtest import Backtest, FleetStrategies, ReserveStrategies
 from spinbid.results.comparison import Comparison
 from spinbid.results.opening import Reported
 from spinbid.results.plan import Plan, has_several_units
@@ -118,9 +119,12 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield Heading("Periods" if has_several_units(plan) or plan.offers == "steps" else "Bids")
     yield terminal.bid_legend(plan)
     yield terminal.bid_table(plan)
+    if plan.directions:
+        yield Heading("Reserve products")
+        yield from product_tables(plan.periods[: terminal.MOST_ROWS])
     if plan.steps and plan.steps.steps:
         yield from (Heading("Step offers"), steps.LEGEND)
-        yield steps.step_table(plan, terminal.MOST_ROWS)
+        yield steps.plan_table(plan, terminal.MOST_ROWS)
 
 
 def _group_thousands(text: str) -> str:
@@ -189,6 +193,8 @@ def _backtest_lead(backtest: Backtest) -> str:
     )
     if isinstance(totals, FleetStrategies):
         lead += f" Stand-alone plans would have earned {_describe_baseline(backtest, 'apart')}."
+    if isinstance(totals, ReserveStrategies):
+        lead += f" Energy alone would have earned {_describe_baseline(backtest, 'energy_only')}."
     return lead
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from spinbid.report.accounts import list_accounts
+from spinbid.report.products import product_tables
 from spinbid.report.tables import TextTable, figure, money
 from spinbid.results.settled_day import SettledDay, SettledPeriod, UnitState
 
 
 def format_settled_day(day: SettledDay) -> str:
-    tables = [_period_table(day)]
+    tables = [_period_table(day), *product_tables(day.periods)]
     if day.units and day.units[1:]:
         pairs = zip(day.units, day.final_states, strict=True)
         rows = [[unit.name, money(unit.profit), _describe_state(state)] for unit, state in pairs]
@@ -18,7 +19,7 @@ def format_settled_day(day: SettledDay) -> str:
 
 
 def _period_table(day: SettledDay) -> TextTable:
-    has_reserve = any(period.reserve.price is not None for period in day.periods)
+    has_reserve = any(p.reserve.price is not None and not p.products for p in day.periods)
 
     def list_cells(period: SettledPeriod) -> Iterator[str]:
         yield from (str(period.period), period.start[11:16])

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from spinbid.io.builtin import BuiltinCase
 from spinbid.report import blocks, fleet, steps
 from spinbid.report.accounts import list_accounts
+from spinbid.report.products import format_products
 from spinbid.report.tables import TextTable, figure
 from spinbid.results.checkup import Checkup
 from spinbid.results.frontier import Frontier
@@ -28,6 +29,7 @@ _CORRIDOR_LEGEND = (
 )
 _FLEET_LEGEND = "Figures are mean outcomes. Each unit's bids are in the JSON, and in bids.csv."
 _STEP_LEGEND = "Figures are mean outcomes of the step offers."
+_RESERVE_LEGEND = "Reserve is all upward products together, at their mean price."
 _RAMP_MARKS = {"up": "up", "down": "down", "startup": "start", "shutdown": "stop"}
 MOST_ROWS = 1000  # of a table of periods
 
@@ -48,14 +50,17 @@ def format_plan(plan: Plan) -> str:
         table = blocks.block_table(plan).as_text()
         head = [table, blocks.LEGEND] if plan.blocks else ["No block is bid, so the unit is off."]
         return "\n".join([*head, "", *by_unit, *lines])
-    offers = [steps.step_table(plan, MOST_ROWS).as_text(), ""] if shows_steps(plan) else []
-    return "\n".join([bid_table(plan).as_text(), bid_legend(plan), "", *offers, *by_unit, *lines])
+    offers = [steps.plan_table(plan, MOST_ROWS).as_text(), ""] if shows_steps(plan) else []
+    tables = *format_products(plan.periods[:MOST_ROWS]), *offers, *by_unit
+    return "\n".join([bid_table(plan).as_text(), bid_legend(plan), "", *tables, *lines])
 
 
 def bid_legend(plan: Plan) -> str:
     lines, table = [_FLEET_LEGEND if has_several_units(plan) else _BID_LEGEND], "bids.csv"
     if plan.offers == "steps":
         lines, table = [_STEP_LEGEND], "step_offers.csv"
+    if "up" in plan.directions.values():
+        lines.append(_RESERVE_LEGEND)
     if _has_corridors(plan):
         lines.append(_CORRIDOR_LEGEND)
     if len(plan.periods) > MOST_ROWS:
@@ -114,8 +119,13 @@ def format_rebid(rebid: Rebid) -> str:
         TextTable(header, rows, {"Unit", "Reserve bid"}), bool(rebid.units)
     )
     legend = "A bid a + b offers q MW, up to the headroom, at the price a + b * q."
+    parts = [table.as_text(), f"{legend}\n"]
+    if rebid.steps is not None:
+        offers = steps.step_table(rebid.steps, bool(rebid.units), MOST_ROWS).as_text()
+        table = fleet.drop_columns(table, ["Reserve bid", "MW", "Price"])
+        parts = [f"{table.as_text()}\n", *format_products(rebid.periods), f"{offers}\n"]
     day = f"{'Date':21}{name_dates(rebid)}\n" if rebid.date else ""
-    return f"{table.as_text()}\n{legend}\n\n{day}Profit from reserve  {rebid.total_profit:.2f}"
+    return "\n".join([*parts, f"{day}Profit from reserve  {rebid.total_profit:.2f}"])
 
 
 def name_dates(result: Plan | Rebid) -> str:

@@ -1,6 +1,6 @@
 """Users get a back-test as these records."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import astuple, dataclass, field, fields
 from typing import Any, Self
 
@@ -44,6 +44,8 @@ class Score:
 
 @dataclass(frozen=True)
 class Strategies:
+    """Each further strategy comes in a subclass, so that a loop over them meets no empty one."""
+
     planned: Score
     marginal_cost: Score
     foresight: Score
@@ -56,14 +58,25 @@ class Strategies:
 
 @dataclass(frozen=True, kw_only=True)
 class FleetStrategies(Strategies):
-    """A fleet has its own class, so that a loop over one unit's strategies meets no empty one."""
-
     apart: Score  # the units' stand-alone plans
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReserveStrategies(Strategies):
+    energy_only: Score
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetReserveStrategies(FleetStrategies, ReserveStrategies):
+    pass
 
 
 @dataclass(frozen=True)
 class BacktestDay:
-    """This is one traded day. For a fleet's curves, `apart` scores the stand-alone plans.
+    """This is one traded day.
+
+    For a fleet, `apart` scores the stand-alone plans. For a case with reserve, `energy_only` scores
+    the same plans with no reserve sold.
 
     Attributes:
         date: The day, as YYYY-MM-DD.
@@ -89,6 +102,26 @@ class FleetBacktestDay(BacktestDay):
     apart: Score
 
 
+@dataclass(frozen=True, kw_only=True)
+class ReserveBacktestDay(BacktestDay):
+    energy_only: Score
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetReserveBacktestDay(FleetBacktestDay, ReserveBacktestDay):
+    pass
+
+
+def choose_records(names: Collection[str]) -> tuple[type[Strategies], type[BacktestDay]]:
+    """Return the classes of the totals and of a day that have just these strategies."""
+    return {
+        (False, False): (Strategies, BacktestDay),
+        (True, False): (FleetStrategies, FleetBacktestDay),
+        (False, True): (ReserveStrategies, ReserveBacktestDay),
+        (True, True): (FleetReserveStrategies, FleetReserveBacktestDay),
+    }["apart" in names, "energy_only" in names]
+
+
 @dataclass(frozen=True)
 class Difference:
     """This is what one strategy earned more than another over all days.
@@ -110,7 +143,7 @@ class Difference:
 
 @dataclass(frozen=True)
 class ForecastScore:
-    """This says how a forecaster's scenarios met the real energy prices, without our unit.
+    """This says how a forecaster's scenarios met one market's real prices, without our unit.
 
     Attributes:
         forecaster: Its name.
@@ -121,6 +154,7 @@ class ForecastScore:
         bias: The mean of those errors; above 0 if it was too high.
         within_50: The share of prices that lay in the scenarios' middle 50%.
         within_90: The share that lay in their middle 90%.
+        market: `energy`, or a reserve product.
     """
 
     forecaster: str
@@ -131,6 +165,7 @@ class ForecastScore:
     bias: float
     within_50: float
     within_90: float
+    market: str = "energy"
 
 
 @dataclass(frozen=True)
@@ -145,15 +180,16 @@ class Backtest(Result):
         offers: The kind that was planned: `curves`, `steps` or `blocks`.
         differences: A `Difference` for the plan over each baseline, and for foresight over the
             plan.
-        forecasters: A `ForecastScore` for each forecaster.
+        forecasters: A `ForecastScore` for each forecaster of energy, and then for each product
+            that has a history.
     """
 
     _TABLES = ("days", "differences", "forecasters")
 
     window: int
-    strategies: FleetStrategies | Strategies
+    strategies: FleetReserveStrategies | FleetStrategies | ReserveStrategies | Strategies
     warnings: tuple[str, ...]
-    days: tuple[FleetBacktestDay | BacktestDay, ...]
+    days: tuple[FleetReserveBacktestDay | FleetBacktestDay | ReserveBacktestDay | BacktestDay, ...]
     offers: OfferKind = "curves"
     differences: tuple[Difference, ...] = ()
     forecasters: tuple[ForecastScore, ...] = ()

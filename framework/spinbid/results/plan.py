@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, Protocol
 
+from spinbid.case.products import Direction
 from spinbid.io.records import Result, flat
-from spinbid.results.accounts import Amounts
+from spinbid.results.accounts import Amounts, Award
 
 Strategy = Literal["max-benefit", "min-stable", "off"]
 OfferKind = Literal["curves", "steps", "blocks"]
@@ -43,7 +44,8 @@ class PeriodPlan:
         dispatch_probability: The chance of an energy award; 0 with no bid. In a fleet's totals, it
             is the least of any running unit.
         energy: The `OfferedLine` for energy.
-        reserve: The `OfferedLine` for reserve.
+        reserve: The `OfferedLine` for reserve. With products it holds the upward ones together, at
+            their mean price by MW.
         shutdown_cost: The cost of a stop, which falls in the first period off.
         energy_min: The lower end of the bid's corridor, its offered MW range; None if it has none.
         energy_max: The upper end of that corridor.
@@ -51,6 +53,7 @@ class PeriodPlan:
         binding_ramp: The limit that the bid stands at: `up`, `down`, `startup`, `shutdown` or None.
         start: When it begins, in ISO form, with the offset from UTC if that is known; None if the
             input has no dates.
+        products: The `Award` of each reserve product, by name. It is empty if the case has none.
     """
 
     period: int
@@ -67,6 +70,7 @@ class PeriodPlan:
     total_max: float | None = None
     binding_ramp: RampName | None = None
     start: str | None = None
+    products: dict[str, Award] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -210,7 +214,7 @@ class Step:
 
     Attributes:
         period: The period's number, from 1.
-        market: `energy` or `reserve`.
+        market: `energy`, and `reserve` or a product's name.
         step: The step's number, from 1.
         price: What it asks.
         mw: Its width in MW.
@@ -302,8 +306,8 @@ class Plan(Result):
         total_profit: The day's profit, after start-up and shutdown costs: Eq. (20).
         startup_cost: The cost of all starts together.
         shutdown_cost: The cost of all stops together.
-        revenue: The mean revenue by market: `energy` and `reserve`. It is empty only in a stored
-            plan that does not say.
+        revenue: The mean revenue by market: `energy`, and `reserve` or each product. It is empty
+            only in a stored plan that does not say.
         cost: The mean cost of `fuel` and `carbon` while running, of `starts` with their fuel, and
             all `other`. The revenue less these is `total_profit`.
         ramp_cost: What the reference would gain with no ramps, if it still bid with corridors. It
@@ -328,6 +332,7 @@ class Plan(Result):
             the reference. It is None only in a stored plan that does not say.
         offers: The kind that was planned: `curves`, `steps` or `blocks`. It is None only in a
             stored plan that does not say.
+        directions: Whether each reserve product is `up` or `down`, by name.
         steps: The bids as `StepOffers`. A plan of curves has them if it is saved or an `offers` key
             is set, and then in its JSON only if they have no file of their own.
         survey: The price bands and residual demand that the figures show, if the plan is saved.
@@ -355,6 +360,7 @@ class Plan(Result):
     coordination: Coordination | None = None
     reference_is_exact: bool | None = None
     offers: OfferKind | None = None
+    directions: dict[str, Direction] = field(default_factory=dict, hash=False)
     steps: StepOffers | None = field(default=None, compare=False, repr=False)
     survey: Survey | None = field(default=None, compare=False, repr=False)
 

@@ -1,9 +1,10 @@
 """Users get these results of bidding for reserve once energy has cleared."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from spinbid.io.records import Result
-from spinbid.results.plan import OfferedLine
+from spinbid.results.accounts import Award
+from spinbid.results.plan import OfferedLine, Step
 
 
 @dataclass(frozen=True)
@@ -13,10 +14,11 @@ class RebidPeriod:
     Attributes:
         period: Its number, from 1.
         energy_award: The MW that were sold.
-        headroom: The MW to offer as reserve.
+        headroom: The MW to offer as reserve, or as all upward products together.
         profit: The reserve's revenue, less the cost of the part that is called on.
-        reserve: The `OfferedLine` for reserve.
+        reserve: The `OfferedLine` for reserve, as in a plan.
         start: When it begins, as in a plan.
+        products: The `Award` of each reserve product, by name.
     """
 
     period: int
@@ -25,6 +27,7 @@ class RebidPeriod:
     profit: float
     reserve: OfferedLine
     start: str | None = None
+    products: dict[str, Award] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -43,15 +46,17 @@ class Rebid(Result):
         periods: A `RebidPeriod` for each period; for several units, their totals.
         units: Each unit's `name` and `periods` for a fleet; else None.
         date: The day that it is for, as in a plan.
+        steps: Each `Step` of the offers, for a case with products; else None.
     """
 
-    _TABLES = ("periods",)
+    _TABLES = ("periods", "steps")
 
     total_profit: float
     warnings: tuple[str, ...]
     periods: tuple[RebidPeriod, ...]
     units: tuple[UnitRebid, ...] | None = None
     date: str | None = None
+    steps: tuple[Step, ...] | None = None
 
 
 def unit_rebids(rebid: Rebid) -> tuple[UnitRebid, ...]:

@@ -148,6 +148,9 @@ def keep_settlement(folder: Path) -> dict[str, str]:
 
 
 def rebid_files(rebid: Rebid, unit_column: Sequence[str]) -> dict[str, str]:
+    if rebid.steps is not None:
+        columns = *_STEP_COLUMNS, *unit_column, *(("start", "end") if rebid.date else ())
+        return REBID_FILES.of(_format_json(rebid), _format_columns(columns, rebid.steps))
     rows = rows_by_unit(unit_rebids(rebid))
     bids = [row | {"reserve_max": strip_noise(row["headroom"])} for row in rows]
     titles = "period", *unit_column, *RESERVE_COLUMNS, "reserve_max"

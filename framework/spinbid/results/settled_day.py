@@ -4,21 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from spinbid.io.records import Result
-from spinbid.results.accounts import Amounts
+from spinbid.results.accounts import Amounts, Award
 from spinbid.results.plan import rows_by_unit
-
-
-@dataclass(frozen=True)
-class Award:
-    """This is what was sold in one market.
-
-    Attributes:
-        award: The MW.
-        price: The clearing price; None where the auction bought nothing.
-    """
-
-    award: float
-    price: float | None
 
 
 @dataclass(frozen=True)
@@ -30,10 +17,11 @@ class SettledPeriod:
         start: When it began, as in a plan.
         running: Whether the unit ran; in a fleet's totals, whether any did.
         energy: The `Award` of energy.
-        reserve: The `Award` of reserve.
+        reserve: The `Award` of reserve; with products, of all upward ones together.
         profit: The profit, before the cost of any start or stop.
         startup_cost: The cost of a start in this period.
         shutdown_cost: The cost of a stop, which falls in the first period off.
+        products: The `Award` of each reserve product, by name.
     """
 
     period: int
@@ -44,6 +32,7 @@ class SettledPeriod:
     profit: float
     startup_cost: float
     shutdown_cost: float
+    products: dict[str, Award] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)

@@ -21,10 +21,11 @@ from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.ramps import find_broken_ramps
 from spinbid.planning.routes.choice import choose_route
 from spinbid.problems.commitment import Commitment
+from spinbid.results.accounts import Award, add_awards
 from spinbid.results.backtest import Score
 from spinbid.results.plan import Plan, StepOffers, kind_of
 from spinbid.results.saving import CONFIG, PLAN, STEPS
-from spinbid.results.settled_day import Award, SettledDay, SettledPeriod, SettledUnit, UnitState
+from spinbid.results.settled_day import SettledDay, SettledPeriod, SettledUnit, UnitState
 from spinbid.results.wording import name_periods
 from spinbid.study.backtest.scores import find_final_state, score_days, score_units
 from spinbid.study.backtest.trading import TradedDay
@@ -78,7 +79,7 @@ def _open_plan(folder: Path) -> tuple[Plan, Config]:
         plan = replace(plan, steps=read_result(StepOffers, folder / STEPS))
         # The table is what a trader submits, so an edited one no longer stands for the lines.
         kind = kind if _are_same_steps(folder, plan, config) else "steps"
-    return plan, replace(config, offers=config.offers.model_copy(update={"kind": kind}))
+    return plan, replace(config, offers=config.offers.of_kind(kind))
 
 
 def _are_same_steps(folder: Path, plan: Plan, config: Config) -> bool:
@@ -109,6 +110,7 @@ def _list_periods(
             profit=own.profits[n],
             startup_cost=score.startup_cost,
             shutdown_cost=score.shutdown_cost,
+            products={each.name: Award(each.awards[n], each.prices[n]) for each in own.products},
         )
         for n, (period, score) in enumerate(zip(periods, scores, strict=True))
     )
@@ -142,6 +144,7 @@ def _total_period(units: Sequence[SettledPeriod]) -> SettledPeriod:
         profit=fsum(unit.profit for unit in units),
         startup_cost=fsum(unit.startup_cost for unit in units),
         shutdown_cost=fsum(unit.shutdown_cost for unit in units),
+        products=add_awards(unit.products for unit in units),
     )
 
 

@@ -1,8 +1,8 @@
 """A history holds past auctions, each as the residual demand that an entrant would have met."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
 from hashlib import sha256
@@ -153,6 +153,8 @@ class History:
     country: str | None = None  # of the exchange, if the format tells
     forecast: "History | None" = None  # the user's own, of each day's prices
     stubs: tuple[date, ...] = ()  # days that were left out, for having too few periods
+    # Each gives a reserve product's prices in the periods of a day, with NaN for no market.
+    products: Mapping[str, Callable[[PastDay], Floats]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, days: Sequence[PastDay], clock: Clock, exchange: Exchange | None = None) -> Self:
@@ -231,3 +233,14 @@ def digest_days(days: Iterable[PastDay]) -> str:
             arrays = (array.tobytes() for curve in curves if curve for array in curve)
             total.update(f"{day.date} {slot}".encode() + b"".join(arrays))
     return total.hexdigest()
+
+
+def name_days(days: Iterable[date]) -> str:
+    """List rising dates in words, with consecutive ones as a range."""
+    runs: list[list[date]] = []
+    for day in days:
+        if runs and (day - runs[-1][-1]).days == 1:
+            runs[-1].append(day)
+        else:
+            runs.append([day])
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

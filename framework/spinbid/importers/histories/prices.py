@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spinbid.case.history_keys import PriceColumn
+from spinbid.case.products import ProductHistoryKeys
 from spinbid.errors import InputError
 from spinbid.importers.histories.by_day import assemble_history
 from spinbid.importers.histories.formats import HistorySource, list_tables
 from spinbid.importers.histories.history import History, PastAuction, PastDay, Staircase
 from spinbid.importers.histories.row_a_day import DayRow, read_day_rows
 from spinbid.importers.histories.timed_folders import TimedFolderReader
+from spinbid.io.document import Key, show_key
 from spinbid.io.numbers import is_number
 from spinbid.io.table_keys import filters
 from spinbid.io.tables.header import is_untitled, name_of
@@ -49,18 +51,34 @@ def read_prices(source: HistorySource) -> History:
 
 
 def read_own_forecast(source: HistorySource) -> History:
-    """Read the user's own forecast of prices.
-
-    It takes the history's time zone. In the history's own file, it takes all keys that it does not
-    set itself.
-    """
-    history, own = source.keys, source.keys.forecast
+    """Read the user's own forecast of prices."""
+    own = source.keys.forecast
     assert own
-    shared = {"timezone"} if own.file else set(PriceColumn.model_fields)
-    given = history.model_dump(include=shared) | own.model_dump(exclude_none=True, exclude={"file"})
-    keys, path = PriceColumn(**given), Path(own.file or source.path)
-    settings = keys.time_settings(path, "history.forecast", StatedMinutes())
-    return _PriceReader(list_tables(path), keys, source.read_cache, settings).read(source.needed)
+    return _read_beside(_PriceReader, source, own, own.file, "history.forecast")
+
+
+def read_product_prices(source: HistorySource, own: ProductHistoryKeys, key: Key) -> History:
+    """Read the prices of the product whose history stands under `key`."""
+    return _read_beside(_ProductPriceReader, source, own, own.path, show_key(key))
+
+
+def _read_beside(
+    reader: "type[_PriceReader]",
+    source: HistorySource,
+    own: PriceColumn,
+    file: str | None,
+    setting: str,
+) -> History:
+    """Read further prices beside a history, from its own files unless there is another.
+
+    They take its time zone. In its own files, they take all keys that they do not set themselves.
+    """
+    table_keys = set(PriceColumn.model_fields)
+    shared = source.keys.model_dump(include={"timezone"} if file else table_keys)
+    keys = PriceColumn(**shared | own.model_dump(exclude_none=True, include=table_keys))
+    path = Path(file or source.path)
+    settings = keys.time_settings(path, setting, StatedMinutes())
+    return reader(list_tables(path), keys, source.read_cache, settings).read(source.needed)
 
 
 class _PriceReader(TimedFolderReader[_PriceRows]):
@@ -111,6 +129,26 @@ class _PriceReader(TimedFolderReader[_PriceRows]):
                 stamps = {row.row: row.stamp for row in rows.periods}
                 refuse_repeats(rows.periods[0].table, stamps, rows.figures, "price")
             raise
+
+
+class _ProductPriceReader(_PriceReader):
+    """A file from before a product began may lack its column, or have no value in it."""
+
+    def parse(self, file: Path) -> _PriceRows:
+        try:
+            return super().parse(file)
+        except InputError:
+            column, setting = self._keys.column or "price", self._settings.setting.removesuffix(".")
+            table = read_dated_table(file, 2, self._keys.dialect(setting))
+            if table.has(column) and any(table.filled(column)):
+                raise
+            return _PriceRows([], [], [])
+
+    def join(self, files: Mapping[Path, _PriceRows]) -> History:
+        priced = {file: rows for file, rows in files.items() if rows.periods or rows.days}
+        if not priced:
+            super().parse(max(files))  # which says what that file lacks
+        return super().join(priced)
 
 
 def _find_untitled_values(table: Table, keys: PriceColumn) -> list[str]:

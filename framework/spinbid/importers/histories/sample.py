@@ -56,6 +56,21 @@ def sample_prices(_: HistorySource) -> History:
     return replace(history, forecast=assemble_history(forecasts, "UTC", "sample-prices"))
 
 
+def make_sample_products() -> dict[str, History]:
+    """Make up reserve prices for those days. Upward ones spike with energy; ECRS begins late."""
+    (energy, _), rng = _make_prices(), Random(3)
+    by_name = {name: dict[date, list[float]]() for name in ("RRS", "REGUP", "REGDN", "ECRS")}
+    for number, (day, prices) in enumerate(energy.items()):
+        scarcity = [max(price - 35, 0) * (0.3 + 0.9 * rng.random()) for price in prices]
+        surplus = [max(30 - price, 0) * 0.4 * rng.random() for price in prices]
+        shapes = {"RRS": (3, scarcity), "REGUP": (6, scarcity), "REGDN": (2, surplus)}
+        if number >= _DAYS_OF_PRICES // 2:
+            shapes["ECRS"] = 1, scarcity
+        for name, (base, extras) in shapes.items():
+            by_name[name][day] = [round(base * (0.5 + rng.random()) + x, 2) for x in extras]
+    return {name: assemble_history(days, "UTC", "sample-prices") for name, days in by_name.items()}
+
+
 def make_sample_files() -> dict[str, str]:
     """Return the texts of a file of those prices, and of one of gas prices on working days."""
     (prices, _), rng = _make_prices(), Random(2)

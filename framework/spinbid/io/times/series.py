@@ -38,12 +38,18 @@ class Timeline:
     """A timeline orders in time the rows of a table that have a value in one column."""
 
     def __init__(
-        self, table: Table, column: str, stamps: list[Stamp | None], settings: TimeSettings
+        self,
+        table: Table,
+        column: str,
+        stamps: list[Stamp | None],
+        settings: TimeSettings,
+        keeps_empty: bool = False,
     ) -> None:
+        """Order the rows. With `keeps_empty`, an empty cell is a value and not a gap."""
         self._table, self._column, self._settings = table, column, settings
         self.setting = settings.setting
         timed, filled = {row: s for row, s in enumerate(stamps) if s}, table.filled(column)
-        self._empty = {row: s for row, s in timed.items() if not filled[row]}
+        self._empty = {row: s for row, s in timed.items() if not (filled[row] or keeps_empty)}
         if len(timed) - len(self._empty) >= _MIN_VALUES:
             timed = {row: s for row, s in timed.items() if filled[row]}
         # A reading at 00:04:57 is no second value for 00:05.

@@ -19,6 +19,7 @@ from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.sharing import search_periods
 from spinbid.planning.unit_plans import NO_MARKET, list_offers, total_offers
 from spinbid.progress import Progress
+from spinbid.results.accounts import add_awards
 from spinbid.results.rebid import Rebid, RebidPeriod, UnitRebid
 from spinbid.search.problem import Problem
 
@@ -49,7 +50,7 @@ def rebid_reserve(
             search_periods(work, searches, pose, config.workers, report), 1
         )
     ]
-    periods = tuple(map(_total_period, by_period))
+    periods = tuple(map(total_rebid_period, by_period))
     units = list(map(UnitRebid, portfolio.names, zip(*by_period, strict=True)))
     pivotal = [index for index, search in enumerate(searches) if search and search.is_pivotal]
     return Rebid(
@@ -84,11 +85,12 @@ def _rebid_period(config: Config, search: ReserveSearch | None) -> list[RebidPer
     return [RebidPeriod(company.index + 1, *own) for own in zip(*by_unit, strict=True)]
 
 
-def _total_period(units: Sequence[RebidPeriod]) -> RebidPeriod:
+def total_rebid_period(units: Sequence[RebidPeriod]) -> RebidPeriod:
     return RebidPeriod(
         period=units[0].period,
         energy_award=fsum(unit.energy_award for unit in units),
         headroom=fsum(unit.headroom for unit in units),
         profit=fsum(unit.profit for unit in units),
         reserve=total_offers([unit.reserve for unit in units]),
+        products=add_awards(unit.products for unit in units),
     )

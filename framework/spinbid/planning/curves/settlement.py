@@ -113,7 +113,7 @@ class _Ledger:
     def close(self, corridors: Floats) -> DayOutcome:
         means = self._at_once or list(map(MeanOutcome.stacked, self._by_unit))
         by_unit = self._market.units, means, self.bids.swapaxes(0, 1), corridors.swapaxes(0, 1)
-        units = list(map(_make_unit_outcome, *by_unit, self._cash_flows))
+        units = list(map(make_unit_outcome, *by_unit, self._cash_flows))
         switching = sum((unit.startup_costs + unit.shutdown_costs).sum() for unit in units)
         return DayOutcome(units, self._profits - switching, self._holds, self._shortages)
 
@@ -122,7 +122,7 @@ class _Ledger:
         return list_cash_flows(unit, slots, self._config.period_hours, settled)
 
 
-def _make_unit_outcome(
+def make_unit_outcome(
     day: UnitDay, means: MeanOutcome, bids: Floats, corridors: Floats, cash_flows: Floats
 ) -> UnitOutcome:
     if (ramp := day.unit.ramp) and ramp.binding and not day.config.ramps_bind:

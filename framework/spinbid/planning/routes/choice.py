@@ -6,6 +6,7 @@ from spinbid.config.run import Config
 from spinbid.planning.routes.blocks import BlockRoute
 from spinbid.planning.routes.curves import CurveRoute
 from spinbid.planning.routes.fleet import FleetRoute
+from spinbid.planning.routes.products import ProductRoute
 from spinbid.planning.routes.ramped import RampedRoute
 from spinbid.planning.routes.route import Route
 from spinbid.planning.routes.steps import StepRoute
@@ -16,6 +17,8 @@ from spinbid.progress import Progress, no_progress
 def choose_route(config: Config, progress: Progress = no_progress) -> Route[Any]:
     if config.bids_blocks:
         return BlockRoute(config, progress)
+    if config.case.reserve_products:
+        return ProductRoute(config, progress, choose_curves=choose_curve_route)
     if config.bids_steps:
         return StepRoute(config, progress, choose_curves=choose_curve_route)
     return choose_curve_route(config, progress)

@@ -16,12 +16,10 @@ from spinbid.market.rows import CORRIDOR
 from spinbid.market.step_rows import (
     SELF_SCHEDULED,
     count_steps,
-    drop_padding,
-    read_curves,
     stack_units,
     with_step_count,
 )
-from spinbid.planning.curves.step_cutting import UnitSteps
+from spinbid.planning.curves.step_cutting import list_day_steps
 from spinbid.planning.curves.step_offers import (
     NO_FLOOR,
     SteppedOffers,
@@ -38,7 +36,7 @@ from spinbid.planning.routes.stand_alone import plan_each_alone
 from spinbid.planning.routes.together import PortfolioRoute
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.steps.search import find_step_reference
-from spinbid.problems.steps.problem import GENES, StepDayProblem
+from spinbid.problems.steps.problem import StepDayProblem
 from spinbid.problems.steps.units import StepUnit
 from spinbid.progress import Progress, no_progress
 from spinbid.results.plan import PeriodPlan, Plan
@@ -83,8 +81,8 @@ class StepRoute(PortfolioRoute):
 
     def name_variables(self) -> Sequence[str]:
         prefixes = [f"{name}." if self.joins_units else "" for name in self.portfolio.names]
-        numbers = range(1, len(self.fleet.periods) + 1)
-        return [f"{prefix}{gene}_{n}" for n in numbers for prefix in prefixes for gene in GENES]
+        numbers, genes = range(1, len(self.fleet.periods) + 1), self.problem.genes
+        return [f"{prefix}{gene}_{n}" for n in numbers for prefix in prefixes for gene in genes]
 
     def decode(self, point: Floats) -> Floats:
         day = self.problem.rows(point)
@@ -92,11 +90,8 @@ class StepRoute(PortfolioRoute):
 
     def tabulate(self, bids: Floats) -> Sequence[Rows]:
         def list_rows(rows: Floats) -> Iterator[dict[str, object]]:
-            for period, row in enumerate(rows, 1):
-                for step in UnitSteps(*map(drop_padding, read_curves(row))).list_steps(
-                    period, None
-                ):
-                    yield {key: value for key, value in asdict(step).items() if value is not None}
+            for step in list_day_steps(rows, self.config.case.markets, None):
+                yield {key: value for key, value in asdict(step).items() if value is not None}
 
         return [list(list_rows(rows)) for rows in bids.swapaxes(0, 1)]
 
@@ -138,7 +133,7 @@ class StepRoute(PortfolioRoute):
     def _own_references(self) -> list[Reference[Floats]] | None:
         if not self.joins_units:
             return None
-        choose = partial(StepRoute, progress=no_progress, choose_curves=self._choose_curves)
+        choose = partial(type(self), progress=no_progress, choose_curves=self._choose_curves)
         return plan_each_alone(self.portfolio, choose, self.progress)
 
     def _search_reference(self) -> Reference[Floats]:
@@ -148,7 +143,7 @@ class StepRoute(PortfolioRoute):
         """Yield any stand-alone plans, and the steps into which the best curves are cut."""
         if self.stand_alone_bids is not None:
             yield self.stand_alone_bids
-        offers, units = self.config.offers.model_copy(update={"kind": "curves"}), self.fleet.units
+        offers, units = self.config.offers.of_kind("curves"), self.fleet.units
         curves = self._choose_curves(replace(self.config, offers=offers), self.progress)
         if self.config.rough or not curves.reference:
             return

@@ -17,6 +17,7 @@ from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import HIGH, LOW
 from spinbid.market.settlement import Scenarios, Settlement
+from spinbid.market.step_rows import with_step_count
 from spinbid.problems.models.mean import make_mean_scenario
 from spinbid.problems.objective import ChanceConstraint, Objective
 from spinbid.search.problem import Scores
@@ -145,8 +146,8 @@ class FleetPeriods(LazySequence[FleetPeriod]):
 
         super().__init__(len(company), period)
         self.company, self._unit_periods = company, unit_periods
-        self.max_sales, self._objective = max_sales, objective
-        self._drop_limit = chance_constraint.max_drop_probability
+        self.max_sales, self.objective = max_sales, objective
+        self.drop_limit = chance_constraint.max_drop_probability
 
     def at_known_prices(self, days: Floats) -> list[Settlement] | None:
         """Settle each unit as days × periods; None if periods must be cleared one by one."""
@@ -163,16 +164,27 @@ class FleetPeriods(LazySequence[FleetPeriod]):
             return Scores(*np.array([(own.value, own.violation) for own in scores]).swapaxes(0, 1))
         rows, max_sales = days.reshape(-1, *days.shape[2:]), np.tile(self.max_sales, len(days))
         scored = _score_settlement(
-            rows, _stack_as_bids(by_unit), _CERTAIN, max_sales, self._drop_limit, self._objective
+            rows, _stack_as_bids(by_unit), _CERTAIN, max_sales, self.drop_limit, self.objective
         )
         return Scores(*scored.reshape(2, *days.shape[:2]).swapaxes(1, 2))
+
+    def find_highest_prices(self) -> Floats:
+        """Return the highest price of any scenario without us, as markets × periods."""
+        off = with_step_count(np.empty((1, len(self._unit_periods), 0)), 1)
+        settled = (period.settle(off) for period in self)
+        return np.transpose([(own.energy.price.max(), own.reserve.price.max()) for own in settled])
 
     def may_drop(self, day: Floats) -> Flags:
         """Flag the periods of one day in which a unit that bids might be dropped."""
         if not (by_unit := self.at_known_prices(day[None])):
             return np.ones(len(self), bool)
-        is_dropped = _is_dropped(day, _stack_as_bids(by_unit), _CERTAIN, self._drop_limit)
+        is_dropped = _is_dropped(day, _stack_as_bids(by_unit), _CERTAIN, self.drop_limit)
         return np.asarray(is_dropped.any(axis=1))
+
+
+def measure_excess_sales(offered: Floats, max_sales: float | Floats) -> Floats:
+    """Return the MW by which the units, on the last axis, break Σ offered ≤ max_sales."""
+    return np.asarray(np.maximum(np.nansum(offered, axis=-1) - max_sales - _ROUNDING, 0.0))
 
 
 def _stack_as_bids(by_unit: Sequence[Settlement]) -> Settlement:
@@ -197,8 +209,8 @@ def _score_settlement(
     objective: Objective,
 ) -> Floats:
     """Return a row of values and a row of violations, with a column for each bid."""
-    profits, offered = settlement.profit.sum(axis=1), np.nansum(rows[..., HIGH], axis=1)
-    violation = np.maximum(offered - max_sales - _ROUNDING, 0.0)
+    profits = settlement.profit.sum(axis=1)
+    violation = measure_excess_sales(rows[..., HIGH], max_sales)
     if (is_short := np.isnan(profits)).any():
         sold = (settlement.energy.award + settlement.reserve.award).sum(axis=1)
         violation += (is_short * (1 + 1 / (1 + sold))).max(axis=1)

@@ -2,7 +2,7 @@
 
 A solver searches a few numbers for each offer, whatever the count of steps that is allowed. The
 steps are those of the unit's marginal cost, with one more cut at a *knee*. All carry a markup, and
-those past the knee a second one. Reserve is one step.
+those past the knee a second one. Each reserve product is one step.
 
 With segments at 26 up to 400 MW and 48 beyond, a knee at 300 MW and markups of 2 and 5, the MW
 above the minimum are offered at 28 up to 300, at 33 up to 400, and at 55 beyond.
@@ -18,7 +18,7 @@ from spinbid.arrays import Floats
 from spinbid.market.money import hourly_cost
 from spinbid.market.offers import NO_STEPS, StepCurve
 from spinbid.market.rows import HIGH, LOW
-from spinbid.market.step_rows import count_steps, stack_units, with_step_count
+from spinbid.market.step_rows import count_steps, interleave, stack_units, with_step_count
 from spinbid.market.ticks import LEAST_MW
 from spinbid.problems.fleet.corridors import CORRIDOR_GENES, FleetCorridors
 from spinbid.problems.fleet.periods import FleetPeriods
@@ -32,12 +32,12 @@ from spinbid.problems.steps.rules import join_steps
 from spinbid.problems.steps.units import ALL_DAY, StepUnit
 from spinbid.search.problem import Scores, Space
 
-GENES = *CORRIDOR_GENES, "markup", "knee", "top_markup", "reserve_mw", "reserve_markup"
+_ENERGY_GENES, _PRODUCT_GENES = ("markup", "knee", "top_markup"), ("mw", "markup")
 _EQUAL_STEPS = 8  # of a quadratic cost, where so many are allowed
 
 
 class StepDayProblem(PortfolioProblem):
-    """A point has the `GENES` of each unit in each period.
+    """A point has the `genes` of each unit in each period.
 
     The reference prices each step on its own, which so few genes cannot spell. So one point, the
     `optimum`, stands for it. That point has its schedule and its corridors.
@@ -54,6 +54,10 @@ class StepDayProblem(PortfolioProblem):
         super().__init__(periods, len(units), find_reference)
         self.units, self._rules = units, units[0].rules
         self._reference_point: Floats | None = None
+        of_products = (
+            f"{name}_{gene}" for name in units[0].products.names for gene in _PRODUCT_GENES
+        )
+        self.genes = *CORRIDOR_GENES, *_ENERGY_GENES, *of_products
         # With few steps, the size of the first is worth a search even without ramps.
         has_own_low = np.array([own.has_binding_ramps for own in units]) | (
             self._rules.max_steps == 2
@@ -70,15 +74,16 @@ class StepDayProblem(PortfolioProblem):
         has_steps = has_range & (self._rules.max_steps > 1)
         has_knee = has_range & (self._rules.max_steps > 2)
         has_price = has_steps | [own.unit.is_free_to_stop for own in units]
-        has_reserve = np.column_stack([own.limits.most_reserve > 0 for own in units])
+        has_product = np.stack([own.products.most.T > 0 for own in units], axis=1)
         by_gene = corridors.can_run, has_range, has_steps & has_own_low, has_price
-        searched = np.dstack([*by_gene, has_knee, has_knee, has_reserve, has_reserve])
+        searched = np.dstack([*by_gene, has_knee, has_knee, has_product.repeat(2, axis=-1)])
         searched &= corridors.can_run[..., None]
         self.space = Space(np.zeros(searched.size), searched.ravel().astype(float))
 
     def point(self, rows: Floats) -> Floats:
         """Return the point that offers a day's corridors at cost, with all their reserve."""
-        at_cost = np.tile([0.0, 0.5, 0.0, 1.0, 0.0], (*rows.shape[:2], 1))
+        of_products = [1.0, 0.0] * len(self.units[0].products.names)
+        at_cost = np.tile([0.0, 0.5, 0.0, *of_products], (*rows.shape[:2], 1))
         genes = np.dstack([self._corridors.encode(rows), at_cost])
         return np.asarray(genes.ravel().clip(self.space.lower, self.space.upper))
 
@@ -137,12 +142,12 @@ class StepDayProblem(PortfolioProblem):
         return scores
 
     def _decode(self, points: Floats) -> tuple[list[RepairedDays], Floats]:
-        genes = points.reshape(len(points), len(self.periods), len(self.units), len(GENES))
+        genes = points.reshape(len(points), len(self.periods), len(self.units), len(self.genes))
         repaired, by_unit = self._corridors.decode(genes), list[Floats]()
         for n, (unit, days) in enumerate(zip(self.units, repaired, strict=True)):
             shares = np.moveaxis(saturate(genes[:, :, n, BID]), -1, 0)
             energy = self._decode_energy(unit, days, *shares[:3])
-            reserve = self._decode_reserve(unit, days, *shares[3:])
+            reserve = self._decode_reserve(unit, days, shares[3:])
             rows = unit.make_rows(energy, reserve, days.top, ALL_DAY)
             by_unit.append(unit.with_tops(np.where(days.running[..., None], rows, np.nan)))
         return repaired, stack_units(by_unit)
@@ -154,7 +159,8 @@ class StepDayProblem(PortfolioProblem):
         parameters, low, high = unit.periods.columns.parameters, days.low, days.high
         knee = self._rules.round_mw(low + knee * (high - low))
         must_hold = not unit.unit.is_free_to_stop or unit.self_schedules.any()
-        cuts = [*([low] if must_hold else []), knee, *_list_cost_cuts(unit)]
+        cost_cuts = unit.list_cost_cuts(min(self._rules.max_steps - 2, _EQUAL_STEPS))
+        cuts = [*([low] if must_hold else []), knee, *map(self._rules.round_mw, cost_cuts)]
         ends = np.sort(np.broadcast_arrays(*cuts[: self._rules.max_steps - 1], high), axis=0)
         ends = ends.clip(low, high)
         starts = np.concatenate([0 * ends[:1], ends[:-1]])
@@ -167,37 +173,26 @@ class StepDayProblem(PortfolioProblem):
         if must_hold:
             prices[0] = np.minimum(prices[0], unit.entry_prices)
             prices[0] = np.where(unit.self_schedules, unit.entry_prices, prices[0])
-        return join_steps(*(np.moveaxis(own, 0, -1) for own in (prices, ends)))
+        return join_steps(np.moveaxis(prices, 0, -1), np.moveaxis(ends, 0, -1))
 
-    def _decode_reserve(
-        self, unit: StepUnit, days: RepairedDays, mw: Floats, markup: Floats
-    ) -> StepCurve:
-        if not (most := unit.limits.most_reserve).any():
+    def _decode_reserve(self, unit: StepUnit, days: RepairedDays, shares: Floats) -> StepCurve:
+        """Decode one step for each product, from its two shares in turn."""
+        products, columns = unit.products, unit.periods.columns
+        if not products.most.any():
             return NO_STEPS
-        columns = unit.periods.columns
-        marginal = unit.unit.at(columns.slots).cost.marginal(days.low) * columns.utilisation
-        prices = marginal + np.maximum(self._highest_prices[1] - marginal, 0.0) * markup**2
-        prices = self._rules.round_prices(np.fmin(prices, columns.parameters.price_cap))
-        ends = self._rules.round_mw(mw * np.minimum(most, days.top - days.low), -1)
-        return join_steps(prices[..., None], ends[..., None])
+        marginal, curves = unit.unit.at(columns.slots).cost.marginal(days.low), list[StepCurve]()
+        for n, (mw, markup) in enumerate(zip(shares[::2], shares[1::2], strict=True)):
+            cost = marginal * products.called[n]
+            prices = cost + np.maximum(self._highest_prices[1 + n] - cost, 0.0) * markup**2
+            prices = self._rules.round_prices(np.fmin(prices, columns.parameters.price_cap))
+            is_upward = products.signs[n] > 0
+            room = days.top - days.low if is_upward else days.high - unit.limits.min_output
+            ends = self._rules.round_mw(mw * np.minimum(products.most[n], room), -1)
+            curves.append(join_steps(prices[..., None], ends[..., None]))
+        return interleave(curves)
 
     @cached_property
     def _highest_prices(self) -> Floats:
         """These are a little above any scenario's price without us, as markets × periods."""
-        off = with_step_count(np.empty((1, len(self.units), 0)), 1)
-        settled = (period.settle(off) for period in self.periods)
-        highest = np.transpose(
-            [(own.energy.price.max(), own.reserve.price.max()) for own in settled]
-        )
+        highest = self.periods.find_highest_prices()
         return np.asarray(highest + 0.05 * np.abs(highest) + self._rules.tick)
-
-
-def _list_cost_cuts(unit: StepUnit) -> list[Floats]:
-    """Return the MW at which to cut the marginal cost in each period, the largest rise first."""
-    parameters, limits = unit.periods.columns.parameters, unit.limits
-    if parameters.quadratic.any():
-        count = min(max(unit.rules.max_steps - 2, 1), _EQUAL_STEPS)
-        cuts = np.linspace(limits.floor, limits.ceiling, count + 1)[1:-1]
-    else:
-        cuts = parameters.kinks[np.argsort(-parameters.kinks[:, 1].mean(axis=-1)), 0]
-    return list(unit.rules.round_mw(cuts))

@@ -34,16 +34,19 @@ class StepRules(NamedTuple):
         return round_to_lot(mw, self.lot or LEAST_MW, direction)
 
 
-def join_steps(prices: Floats, ends: Floats) -> StepCurve:
-    """Make steps rise, drop those with no MW, and join those of one price. NaN pads the rest.
+NO_RULES = StepRules(max_steps=1000, tick=0.0, lot=0.0, lowest=-np.inf, highest=np.inf)
 
-    The steps are on the last axis.
+
+def join_steps(prices: Floats, ends: Floats, least_mw: float = LEAST_MW) -> StepCurve:
+    """Make steps rise, drop those under `least_mw`, and join those of one price.
+
+    The steps are on the last axis, and NaN pads the rest.
 
     >>> join_steps(np.array([20.0, 99, 15, 30]), np.array([50.0, 50, 80, 100]))
     StepCurve(prices=array([20., 30., nan, nan]), ends=array([ 80., 100.,  nan,  nan]))
     """
     ends = np.maximum.accumulate(np.nan_to_num(ends), axis=-1)
-    has_mw = np.diff(ends, prepend=0.0) >= LEAST_MW - MW_TOLERANCE
+    has_mw = np.diff(ends, prepend=0.0) >= least_mw - MW_TOLERANCE
     prices = np.maximum.accumulate(np.where(has_mw, prices, -np.inf), axis=-1)
     following = np.concatenate([prices[..., 1:], np.full_like(prices[..., :1], np.inf)], axis=-1)
     is_kept = (following > prices) & (prices > -np.inf)

@@ -12,8 +12,9 @@ from spinbid.case import MARKETS, Unit
 from spinbid.market.auction import Auction
 from spinbid.market.offers import StepCurve
 from spinbid.market.period import Period
+from spinbid.market.products import Products
 from spinbid.market.rows import HIGH, LOW, TOP
-from spinbid.market.step_rows import make_step_rows, read_curves
+from spinbid.market.step_rows import interleave, make_step_rows, read_curves
 from spinbid.market.ticks import LEAST_MW, choose_any_price, undercut
 from spinbid.problems.fleet.units import JointUnit
 from spinbid.problems.joint.limits import DayLimits, round_to_lot
@@ -30,6 +31,8 @@ class StepUnit(JointUnit):
     end is the high end.
     """
 
+    least_mw = LEAST_MW  # of a step
+
     def __init__(
         self, unit: Unit, company: Sequence[Period], rules: StepRules, terminal_value: float = 0.0
     ) -> None:
@@ -42,8 +45,14 @@ class StepUnit(JointUnit):
     def make_limits(self, lot: float) -> DayLimits:
         unit = self.unit if self.has_binding_ramps else self.unit.model_copy(update={"ramp": None})
         limits = DayLimits.of(unit, self.periods, lot, is_alone=False)
-        floor = np.maximum(limits.floor, LEAST_MW)
+        floor = np.maximum(limits.floor, self.least_mw)
         return replace(limits, floor=floor, terminal_value=self._terminal_value)
+
+    @cached_property
+    def products(self) -> Products:
+        """The case's one reserve market is one upward product."""
+        most, utilisation = self.limits.most_reserve, self.periods.columns.utilisation
+        return Products(("reserve",), np.ones(1), most[None], utilisation[None])
 
     def rules_in(self, period: int) -> StepRules:
         """Return the rules of one period, in which no step asks more than the market pays."""
@@ -83,15 +92,15 @@ class StepUnit(JointUnit):
         low = np.where(is_whole, energy.ends[..., 0], self.limits.min_output[period])
         return make_step_rows(energy, reserve, low, top, is_held)
 
-    def make_day(self, by_period: Sequence[tuple[StepCurve, StepCurve]]) -> Floats:
-        """Make the rows of a day, from each period's energy and reserve steps."""
+    def make_day(self, by_period: Sequence[Sequence[StepCurve]]) -> Floats:
+        """Make the rows of a day, from each period's steps in each market."""
         count = max(len(curve.prices) for curves in by_period for curve in curves)
-        arrays = np.full((2, 2, len(by_period), max(count, 1)), np.nan)
+        arrays = np.full((len(by_period[0]), 2, len(by_period), max(count, 1)), np.nan)
         for period, curves in enumerate(by_period):
             for market, curve in enumerate(curves):
                 arrays[market, :, period, : len(curve.prices)] = curve
-        energy, reserve = (StepCurve(*own) for own in arrays)
-        return self.with_tops(self.make_rows(energy, reserve, 0.0, ALL_DAY))
+        energy, *products = (StepCurve(*own) for own in arrays)
+        return self.with_tops(self.make_rows(energy, interleave(products), 0.0, ALL_DAY))
 
     def make_day_at_cost(self, low: Floats, high: Floats, reserve: Floats) -> Floats:
         """Make rows that surely sell `low` MW and the `reserve`, and offer up to `high` at cost.
@@ -111,7 +120,8 @@ class StepUnit(JointUnit):
     def cut_off(self, rows: Floats, mw: Floats) -> Floats:
         """Take so many MW off the top of each period's energy offer."""
         (prices, ends), reserve = read_curves(rows)
-        energy = join_steps(prices, np.minimum(ends, (rows[:, HIGH] - mw).round(9)[:, None]))
+        ends = np.minimum(ends, (rows[:, HIGH] - mw).round(9)[:, None])
+        energy = join_steps(prices, ends, self.least_mw)
         return self.with_tops(self.make_rows(energy, reserve, 0.0, ALL_DAY))
 
     def secure_dispatch(self, rows: Floats) -> Floats:
@@ -126,3 +136,11 @@ class StepUnit(JointUnit):
         days, low = days.copy(), days[..., LOW]
         days[..., TOP] = np.maximum(self.limits.tops(~np.isnan(low), low), days[..., HIGH])
         return days
+
+    def list_cost_cuts(self, most_equal_steps: int) -> list[Floats]:
+        """Return the MW at which to cut each period's marginal cost, the largest rise first."""
+        parameters, limits = self.periods.columns.parameters, self.limits
+        if parameters.quadratic.any():
+            count = max(most_equal_steps, 1)
+            return list(np.linspace(limits.floor, limits.ceiling, count + 1)[1:-1])
+        return list(parameters.kinks[np.argsort(-parameters.kinks[:, 1].mean(axis=-1)), 0])

@@ -24,6 +24,7 @@ from spinbid.results.backtest import Backtest
 _LINES = {
     "planned": (BLUE, "-"),
     "apart": (PALETTE[2], (0, (5, 1, 1, 1, 1, 1))),
+    "energy_only": (PALETTE[3], (0, (3, 1))),
     "marginal_cost": (GOLD, "--"),
     "fixed_schedule": (RED, "-."),
     "foresight": (GREY, ":"),

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from spinbid.errors import InputError
 from spinbid.report.charts.blocks import block_chart
+from spinbid.report.charts.products import plot_product_prices, stack_products
 from spinbid.report.charts.steps import draw_step_columns
 from spinbid.report.charts.style import (
     BLUE,
@@ -49,12 +50,15 @@ def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
         offering = [unit for unit in unit_plans(plan) if _list_energy_steps(plan, unit.name)]
         for number, own in enumerate(offering[: len(PALETTE)], 1):
             yield f"steps-{number}" if is_fleet else "steps", _draw_steps(plan, own)
-    if not is_fleet or any(p.reserve.award for p in plan.periods):
+    if not is_fleet or plan.directions or any(p.reserve.award for p in plan.periods):
         yield "awards", _draw_awards(plan)
     yield "profit", _draw_profit(plan)
-    for market, unit in (("energy", "per MWh"), ("reserve", "per MW and hour")):
-        if any(getattr(p, market).price is not None for p in plan.periods):
-            yield f"{market}-price", _draw_prices(plan, market, unit)
+    if any(p.energy.price is not None for p in plan.periods):
+        yield "energy-price", _draw_prices(plan, "energy", "per MWh")
+    if plan.directions:
+        yield "reserve-price", _draw_product_prices(plan)
+    elif any(p.reserve.price is not None for p in plan.periods):
+        yield "reserve-price", _draw_prices(plan, "reserve", "per MW and hour")
     if plan.blocks is not None or is_fleet:
         if period is not None:
             kind = "a fleet" if is_fleet else "blocks"
@@ -110,12 +114,15 @@ def _draw_awards(plan: Plan) -> Chart:
     figure, axes, edges = _make_period_axes(plan, "Mean award (MW)")
     energy, reserve = np.array([(p.energy.award, p.reserve.award) for p in plan.periods]).T
     drawn: dict[str, Any] = {"Energy": axes.stairs(energy, edges, fill=True, color=BLUE)}
-    if reserve.any():
+    if reserve.any() and not plan.directions:
         drawn["Reserve"] = axes.stairs(
             energy + reserve, edges, baseline=energy, fill=True, color=GOLD
         )
+    products = stack_products(axes, edges, plan)
     what = "Reserve is stacked on energy" if reserve.any() else "The energy sold"
     caption = f"{what}, within the {'fleet' if has_several_units(plan) else 'unit'}'s capacity."
+    if has_downward := any(plan.directions[name] == "down" for name in products):
+        caption += " Downward products are drawn below the axis."
     if plan.blocks:
         caption += " It is a mean over the blocks taken, and so can lie below the minimum."
     if plan.survey:
@@ -135,8 +142,8 @@ def _draw_awards(plan: Plan) -> Chart:
         drawn["A ramp binds"] = marks
     if plan.ramp_cost is not None:
         caption += f" The ramps cost the reference {money(plan.ramp_cost)}."
-    axes.set_ylim(bottom=0)
-    legend(figure, list(drawn.values()), list(drawn))
+    axes.set_ylim(bottom=None if has_downward else 0)
+    legend(figure, [*drawn.values(), *products.values()], [*drawn, *products])
     return Chart("Awards", caption, figure)
 
 
@@ -177,6 +184,12 @@ def _draw_prices(plan: Plan, market: str, unit: str) -> Chart:
         lines += axes.plot(edges.repeat(2)[1:-1], apart.repeat(2), color=RED, lw=1.5, ls="--")
         legend(figure, lines, ["Planned together", "Stand-alone"])
     return Chart(f"{market.capitalize()} price", caption, figure)
+
+
+def _draw_product_prices(plan: Plan) -> Chart:
+    figure, axes, edges = _make_period_axes(plan, "Price (per MW and hour)")
+    legend(figure, plot_product_prices(axes, edges, plan), list(plan.directions))
+    return Chart("Reserve prices", "Each product's mean price. Downward ones are dashed.", figure)
 
 
 def _draw_dispatch(plan: Plan) -> Chart:

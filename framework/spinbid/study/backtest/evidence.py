@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.case.products import ENERGY
 from spinbid.forecast.replays import Prediction
 from spinbid.results.backtest import Difference, ForecastScore, Score
 
@@ -12,6 +13,7 @@ CONFIDENCE = 0.95
 
 _PAIRS = (
     ("planned", "apart"),
+    ("planned", "energy_only"),
     ("planned", "marginal_cost"),
     ("planned", "fixed_schedule"),
     ("foresight", "planned"),
@@ -46,7 +48,9 @@ def margin_of_sum(daily: Floats) -> float | None:
     return float(stdtrit(count - 1, (1 + CONFIDENCE) / 2) * np.sqrt(count * variance))
 
 
-def forecast_score(name: str, used: bool, days: Sequence[Prediction]) -> ForecastScore:
+def forecast_score(
+    name: str, used: bool, days: Sequence[Prediction], market: str = ENERGY
+) -> ForecastScore:
     errors = np.concatenate([day.weights @ day.prices - day.actual for day in days])
 
     def within(share: float) -> float:
@@ -68,4 +72,5 @@ def forecast_score(name: str, used: bool, days: Sequence[Prediction]) -> Forecas
         bias=float(errors.mean()),
         within_50=within(0.5),
         within_90=within(0.9),
+        market=market,
     )

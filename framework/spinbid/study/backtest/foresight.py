@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spinbid.arrays import Flags, Floats
+from spinbid.arrays import Flags, Floats, Indices
 from spinbid.case import Case, Unit
 from spinbid.case.bidding import Bidding
 from spinbid.config.run import Config
@@ -15,13 +15,16 @@ from spinbid.market.money import Sale
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.settlement import Scenarios, Settlement
-from spinbid.planning.fleet import make_fleet_periods
+from spinbid.planning.fleet import list_max_sales, make_fleet_periods
 from spinbid.planning.outcome import Trading
 from spinbid.planning.portfolio import find_planning_order
+from spinbid.planning.products.settlement import settle_awards
 from spinbid.problems.fleet.units import FleetUnit
 from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.products.periods import ProductPeriods
+from spinbid.problems.products.units import ProductMarkets, ProductUnit
 from spinbid.problems.references.fleet.search import find_best_fixed_outputs
 from spinbid.problems.references.foresight import (
     BestSale,
@@ -29,9 +32,12 @@ from spinbid.problems.references.foresight import (
     find_best_sale_with_foresight,
 )
 from spinbid.problems.references.known_prices.runs import find_best_outputs
+from spinbid.problems.references.products.awards import find_best_awards
+from spinbid.problems.references.products.commitment import find_best_corridors, widen_corridors
 from spinbid.problems.references.ramps.lattice import Lattice
+from spinbid.problems.steps.rules import NO_RULES
 from spinbid.results.backtest import Score
-from spinbid.study.backtest.scores import make_commitment, score_days
+from spinbid.study.backtest.scores import count_parts, make_commitment, score_days
 
 _STEPS, _COUPLED_STEPS = 250, 50  # of the lattice; the second where reserve keeps the ramps
 _FINEST = 1e-6  # of the capacity
@@ -39,6 +45,8 @@ _FINEST = 1e-6  # of the capacity
 
 def needs_strategies(config: Config) -> bool:
     """Tell whether foresight may be a search, which starts from what the strategies traded."""
+    if config.case.reserve_products:
+        return False
     return _are_joined(config) or any(unit.ramp for unit in config.case.portfolio)
 
 
@@ -50,7 +58,10 @@ def foresee(
     `strategies` has what each one's units traded, the best first. A search is no worse than that.
     """
     case = config.case
-    if _are_joined(config):
+    if case.reserve_products:
+        companies = [case] if _are_joined(config) else map(case.alone, range(len(case.portfolio)))
+        by_unit = [own for company in companies for own in _foresee_products(company, days)]
+    elif _are_joined(config):
         by_unit = _foresee_together(case, days, strategies[0])
     else:
         by_unit = [
@@ -108,14 +119,47 @@ def _foresee_alone(
 
     sales = np.array([*map(find_best_sale_with_foresight, periods, make_curves())])
     commitment, parts = make_commitment(unit, periods, np.asarray(BestSale(*sales.T).profit))
-    # It may switch within a longer period, so each part counts as a period of its own.
-    cut = [
-        replace(p, hours=p.hours / n) for p, n in zip(periods, parts, strict=True) for _ in range(n)
-    ]
     traded = _trade_sales(commitment.optimum > 0, sales.repeat(parts, axis=0))
     traded = traded._replace(profits=commitment.profits)  # which are those of a part
-    counts = [int(day.sum()) for day in np.split(parts, np.cumsum(counts)[:-1])]
+    cut, counts = _cut_into_parts(periods, parts, counts)
     return score_days(unit, cut, traded, counts)
+
+
+def _foresee_products(case: Case, days: Sequence[Forecast]) -> list[Iterator[Score]]:
+    by_day = [Periods.of(day.periods(case)) for day in days]
+    markets = [
+        ProductMarkets.of(case, day, own.columns.slots)
+        for day, own in zip(days, by_day, strict=True)
+    ]
+    parts = count_parts(periods := [period for own in by_day for period in own])
+    cut, counts = _cut_into_parts(periods, parts, list(map(len, by_day)))
+    prices = np.concatenate([own.prices for own in markets], axis=-1).repeat(parts, axis=-1)
+    company, span = Periods.of(cut), markets[0]._replace(prices=prices)
+    max_sales = list_max_sales(case, company)
+    # If no span keeps the units' rules, those that can make it so are left out.
+    for relaxed in ({}, {"ramp": None, "initial": None, "max_switches": None}):
+        free = (
+            self_schedule(_free_to_switch(u)).model_copy(update=relaxed) for u in case.portfolio
+        )
+        units = [ProductUnit(unit, company, span, NO_RULES) for unit in free]
+        periods_of_units = ProductPeriods(
+            company, units, max_sales, Objective(), ChanceConstraint()
+        )
+        if best := find_best_corridors(units, periods_of_units):
+            break
+    assert best
+    corridors = widen_corridors(units, max_sales, best.bids).swapaxes(0, 1)
+    settled = settle_awards(units, list(map(find_best_awards, units, corridors)))
+    return [score_days(own.unit.unit, cut, own.as_trading(), counts) for own in settled]
+
+
+def _cut_into_parts(
+    periods: Sequence[Period], parts: Indices, counts: Sequence[int]
+) -> tuple[list[Period], list[int]]:
+    """Make each part a period, in which a unit may switch, and count each day's periods anew."""
+    pairs = zip(periods, parts, strict=True)
+    cut = [replace(period, hours=period.hours / n) for period, n in pairs for _ in range(n)]
+    return cut, [int(day.sum()) for day in np.split(parts, np.cumsum(counts)[:-1])]
 
 
 def _free_to_switch(unit: Unit) -> Unit:
@@ -151,4 +195,4 @@ def _search_lattice(
 
 def _trade_sales(running: Flags, sales: Floats) -> Trading:
     """Trade rows of `BestSale` in the periods that are flagged."""
-    return Trading._make([running, *np.where(running, sales.T, 0.0), 0])
+    return Trading._make([running, *np.where(running, sales.T, 0.0), 0, ()])

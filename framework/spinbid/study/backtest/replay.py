@@ -12,17 +12,15 @@ from spinbid.config.run import Config
 from spinbid.forecast.replays import ReplayDay, ReplayDays
 from spinbid.io.records import strip_noise
 from spinbid.planning.outcome import Trading
+from spinbid.planning.plan_warnings import warn_of_unused_reserve_limits
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.ramps import find_broken_ramps, find_unlimited_jumps
 from spinbid.processes.pool import open_pool
 from spinbid.progress import Progress, no_progress
 from spinbid.results.backtest import (
     Backtest,
-    BacktestDay,
-    FleetBacktestDay,
-    FleetStrategies,
     Score,
-    Strategies,
+    choose_records,
 )
 from spinbid.study.backtest.evidence import differences, forecast_score
 from spinbid.study.backtest.foresight import foresee, needs_strategies
@@ -34,7 +32,8 @@ def run_backtest(
     config: Config, replays: ReplayDays, folder: Path | None, progress: Progress
 ) -> Backtest:
     """Trade all days. With a `folder`, each traded day is kept there, and not traded again."""
-    days, notes, portfolio = replays.days, list(replays.notes), Portfolio(config)
+    days, portfolio = replays.days, Portfolio(config)
+    notes = [*replays.notes, *warn_of_unused_reserve_limits(config)]
     actual = [day.outcome for day in days]
     with open_pool(config.workers, progress, lambda: no_progress) as pool:
         early = (
@@ -54,8 +53,7 @@ def run_backtest(
         notes += portfolio.name_units(portfolio.as_planned(warnings))
     ranked = sorted(by_day, key=lambda name: -Score.total(by_day[name]).profit)
     by_day["foresight"] = foreseen or foresee(config, actual, [tradings[name] for name in ranked])
-    whole_span = FleetStrategies if "apart" in by_day else Strategies
-    one_day = FleetBacktestDay if "apart" in by_day else BacktestDay
+    whole_span, one_day = choose_records(by_day)
     totals = whole_span(**{name: Score.total(own) for name, own in by_day.items()})
     best = totals.foresight.profit
     if max(getattr(totals, name).profit for name in by_day) > best + 1e-6 * abs(best):
@@ -64,6 +62,11 @@ def run_backtest(
     forecasters = [
         forecast_score(name, name == replays.forecaster, own)
         for name, own in replays.predictions()
+        if own
+    ]
+    forecasters += [
+        forecast_score(replays.forecaster, True, own, product)
+        for product, own in replays.product_predictions()
         if own
     ]
     backtest = Backtest(

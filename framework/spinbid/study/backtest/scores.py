@@ -34,10 +34,13 @@ def score_days(
     net = np.where(traded.running, traded.profits, 0.0) - startups - shutdowns
     slots = np.array([period.slot for period in periods])
     settled = traded.as_settlement(np.array([period.utilisation for period in periods]))
-    cash_flows = list_cash_flows(unit, slots, hours, settled)
+    products = {own.name: own.sale for own in traded.products}
+    cash_flows = list_cash_flows(unit, slots, hours, settled, products.values())
     for day in np.split(np.arange(len(periods)), np.cumsum(days)[:-1]):
         profit, startup_cost = float(net[day].sum()), float(startups[day].sum())
-        revenue, cost = close_accounts(cash_flows[:, day].sum(axis=1), startup_cost, profit)
+        revenue, cost = close_accounts(
+            cash_flows[:, day].sum(axis=1), startup_cost, profit, products
+        )
         yield Score(
             profit=profit,
             startup_cost=startup_cost,
@@ -55,10 +58,16 @@ def make_commitment(
     unit: Unit, periods: Sequence[Period], profits: Floats
 ) -> tuple[Commitment, Indices]:
     """Cut longer periods into parts of the shortest, and return each one's count of parts too."""
-    minutes = np.array([round(60 * period.hours) for period in periods])
-    parts = minutes // (shortest := gcd(*set(minutes.tolist())))
+    parts = count_parts(periods)
+    shortest = round(60 * periods[0].hours) // parts.item(0)
     slots = np.repeat([period.slot for period in periods], parts).tolist()
     return Commitment(unit, shortest / 60, (profits / parts).repeat(parts), slots), parts
+
+
+def count_parts(periods: Sequence[Period]) -> Indices:
+    """Count how often each period holds the longest time that divides them all."""
+    minutes = np.array([round(60 * period.hours) for period in periods])
+    return np.asarray(minutes // gcd(*set(minutes.tolist())))
 
 
 def score_units(case: Case, actual: Forecast, traded: Sequence[TradedDay]) -> list[Score]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from spinbid.case import BidRanges, Case, Unit, at
 from spinbid.case.bidding import Bidding
+from spinbid.config.checks import sells_reserve
 from spinbid.config.run import Config
 from spinbid.errors import SpinbidError
 from spinbid.forecast.forecast import Forecast
@@ -23,12 +24,18 @@ from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.routes.bid_searches import SolvedPeriod, solve_periods
 from spinbid.planning.routes.blocks import BlockRoute
 from spinbid.planning.routes.choice import choose_route
+from spinbid.planning.routes.products import ProductRoute
 from spinbid.planning.routes.two_stage import TwoStageRoute
 from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.ranges import make_cost_bid
 from spinbid.problems.references.fleet.search import find_best_fixed_outputs
 from spinbid.study.backtest.foresight import self_schedule
-from spinbid.study.backtest.trading import PlanAndSettle, TradedDay, plan_with_fallbacks
+from spinbid.study.backtest.trading import (
+    PlanAndSettle,
+    TradedDay,
+    TradedProduct,
+    plan_with_fallbacks,
+)
 
 Trade = Callable[[Config, Forecast], list[TradedDay]]  # with the day's config and real outcome
 
@@ -49,23 +56,41 @@ class BiddingStrategy(NamedTuple):
 def list_strategies(config: Config) -> list[BiddingStrategy]:
     """Return the plan's own strategy, and then the baselines."""
     neutral = config.risk.model_copy(update={"cvar_weight": 0.0})
-    curves = config.offers.model_copy(update={"kind": "curves"})
+    curves = config.offers.of_kind("curves")
     baseline = config.with_exact_solver(budget=1)
     baseline = replace(baseline, risk=neutral, offers=curves, guaranteed=False, rough=True)
 
     if choose_route(config).joins_units:
         planned, fixed = _together(_trade_plan), _together(_trade_fixed_outputs)
-        stand_alone = [BiddingStrategy("apart", config, _together(_trade_stand_alone))]
+        others = [BiddingStrategy("apart", config, _together(_trade_stand_alone))]
     else:
         planned, fixed = _unit_by_unit(_trade_plan), _unit_by_unit(_trade_fixed_block)
-        stand_alone = []
-    at_cost = _together(_trade_cost_steps) if has_cost_segments(config.case) else planned
+        others = []
+    if config.case.reserve_products:
+        at_cost = BiddingStrategy("marginal_cost", baseline, _together(_trade_products_at_cost))
+        fixed = partial(_trade_energy_only, fixed)
+    else:
+        trade = _together(_trade_cost_steps) if has_cost_segments(config.case) else planned
+        at_cost = BiddingStrategy("marginal_cost", baseline, trade, adapt=_bid_at_cost)
+    if sells_reserve(config.case, config.forecast):
+        others.append(BiddingStrategy("energy_only", config, partial(_trade_energy_only, planned)))
     return [
         BiddingStrategy("planned", config, planned, None if config.is_one_search else _search_bids),
-        *stand_alone,
-        BiddingStrategy("marginal_cost", baseline, at_cost, adapt=_bid_at_cost),
+        *others,
+        at_cost,
         BiddingStrategy("fixed_schedule", baseline, fixed),
     ]
+
+
+def _trade_energy_only(trade: Trade, config: Config, actual: Forecast) -> list[TradedDay]:
+    """Trade with no reserve. Each product is listed with no awards, as in the other strategies."""
+    nothing, no_prices = (0.0,) * actual.period_count, (None,) * actual.period_count
+    products = tuple(
+        TradedProduct(name=product.name, awards=nothing, prices=no_prices, called=nothing)
+        for product in config.case.reserve_products
+    )
+    days = trade(replace(config, case=config.case.without_reserve()), actual)
+    return [day.model_copy(update={"products": products}) for day in days]
 
 
 def _together(trade: PlanAndSettle) -> Trade:
@@ -121,6 +146,12 @@ def _trade_cost_steps(config: Config, actual: Forecast) -> list[Trading]:
     # Units that matter to each other start from their best day with lines.
     start = route.search()[0] if route.joins_units else None
     return steps.trade(steps.find_best_day(start), actual)
+
+
+def _trade_products_at_cost(config: Config, actual: Forecast) -> list[Trading]:
+    route = choose_route(config)
+    assert isinstance(route, ProductRoute)
+    return route.trade(route.offer_at_cost(), actual)
 
 
 def _trade_fixed_block(config: Config, actual: Forecast) -> list[Trading]:

@@ -13,12 +13,31 @@ from spinbid.errors import InputError
 from spinbid.forecast.forecast import Forecast
 from spinbid.io.rounding import round_noise
 from spinbid.io.validation import Schema
-from spinbid.planning.outcome import Trading
+from spinbid.market.money import Sale
+from spinbid.planning.outcome import ProductTrading, Trading
 
 # This plans with a day's config, and settles against that day as it turned out.
 PlanAndSettle = Callable[[Config, Forecast], list[Trading]]
 
 _ByPeriod = tuple[Annotated[float, AfterValidator(round_noise)], ...]
+
+
+class TradedProduct(Schema):
+    name: str
+    awards: _ByPeriod
+    prices: tuple[float | None, ...]  # None where there was no market
+    called: _ByPeriod
+
+    @classmethod
+    def of(cls, product: ProductTrading) -> Self:
+        name, (awards, prices), called = product
+        known = tuple(None if np.isnan(price) else price for price in prices.tolist())
+        return cls(name=name, awards=awards.tolist(), prices=known, called=called.tolist())
+
+    @property
+    def trading(self) -> ProductTrading:
+        sale = Sale(np.array(self.awards), np.array(self.prices, float))
+        return ProductTrading(self.name, sale, np.array(self.called))
 
 
 class TradedDay(Schema):
@@ -32,6 +51,7 @@ class TradedDay(Schema):
     reserve_prices: _ByPeriod = ()
     guaranteed: bool = True  # unless the unit had to run and no bid held
     missed: int = 0  # as in `Trading`
+    products: tuple[TradedProduct, ...] = ()
 
     @classmethod
     def of(cls, trading: Trading, guaranteed: bool) -> Self:
@@ -44,13 +64,15 @@ class TradedDay(Schema):
             reserve_prices=trading.reserve_prices.tolist(),
             guaranteed=guaranteed,
             missed=trading.missed,
+            products=tuple(map(TradedProduct.of, trading.products)),
         )
 
     @property
     def trading(self) -> Trading:
         prices = self.energy_prices, self.reserve_prices
         by_period = self.running, self.outputs, self.reserves, self.profits, *prices
-        return Trading._make([*map(np.array, by_period), self.missed])
+        products = tuple(product.trading for product in self.products)
+        return Trading._make([*map(np.array, by_period), self.missed, products])
 
 
 class TradedUnits(Schema):

@@ -9,7 +9,7 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.problems.commitment import Commitment
-from spinbid.problems.fleet.units import FleetUnit
+from spinbid.problems.fleet.units import JointUnit
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.references.fleet.milp import Programme, Term
 from spinbid.problems.schedules import restart_cost
@@ -32,7 +32,7 @@ class OutputVariables(NamedTuple):
 
 
 def define_commitment_constraints(
-    programme: Programme, unit: FleetUnit, no_load_costs: Floats
+    programme: Programme, unit: JointUnit, no_load_costs: Floats
 ) -> CommitmentVariables:
     """Add the binaries for when the unit runs, with their costs and these constraints:
 

@@ -1,0 +1,1 @@
+"""This package settles and rebids offers in reserve products, for all periods at once."""

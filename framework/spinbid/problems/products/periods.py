@@ -1,0 +1,54 @@
+"""Work out what days of offers in energy and reserve products earn, all periods at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spinbid.arrays import Floats
+from spinbid.market.columns import Periods
+from spinbid.market.rows import HIGH, LOW
+from spinbid.problems.fleet.periods import FleetPeriods, measure_excess_sales
+from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.products.units import ProductUnit
+from spinbid.search.problem import Scores
+from spinbid.threads import in_threads, slices
+
+_AWARDS_AT_ONCE = 2**18  # days × markets × scenarios × periods, for each thread
+
+
+class ProductPeriods(FleetPeriods):
+    def __init__(
+        self,
+        company: Periods,
+        units: Sequence[ProductUnit],
+        max_sales: Floats,
+        objective: Objective,
+        chance_constraint: ChanceConstraint,
+    ) -> None:
+        by_unit, draws = [unit.periods for unit in units], [None] * len(company)
+        super().__init__(company, by_unit, max_sales, draws, objective, chance_constraint)
+        self._units, self.markets = units, units[0].markets
+
+    def score(self, days: Floats) -> Scores:
+        size = max(_AWARDS_AT_ONCE // self.markets.prices.size, 1)
+        parts = in_threads(lambda part: self._score(days[part]), slices(len(days), size))
+        return Scores(*np.concatenate(parts, axis=-1))
+
+    def find_highest_prices(self) -> Floats:
+        return np.asarray(np.nan_to_num(np.fmax.reduce(self.markets.prices, axis=1)))
+
+    def value(self, profits: Floats) -> Floats:
+        """Apply the objective to each period of some profits, which are … × scenarios × periods."""
+        by_period = np.ascontiguousarray(profits.swapaxes(-1, -2))
+        # A matrix product's last digit would depend on the size of the batch.
+        means = (by_period * self.markets.weights).sum(axis=-1)
+        return self.objective.value(by_period, self.markets.weights, means)
+
+    def _score(self, days: Floats) -> Floats:
+        profits, violation = list[Floats](), measure_excess_sales(days[..., HIGH], self.max_sales)
+        for place, unit in enumerate(self._units):
+            awards = unit.price_taker.clear(rows := days[:, :, place])
+            profits.append(unit.price_taker.profits(awards))
+            dropped = self.markets.weights @ ~awards.running * ~np.isnan(rows[..., LOW])
+            violation += np.where(dropped > self.drop_limit, 2 + dropped, 0.0)
+        return np.array([self.value(np.sum(profits, axis=0)).T, violation.T])
