@@ -78,7 +78,7 @@ def add_unit(model, case, unit, lot):
             for move in ((True, True), (False, True), (True, False))
         )
         energy, reserve, offered = add_period(model, case, unit, t, stays + starts, lot)
-        total = [energy, reserve] if with_reserve else [energy]
+        total = [energy, *reserve] if with_reserve else [energy]
         model.require((1, total), (BIG, starts), high=BIG + startup)
         if t:
             model.require((1, total), (-1, [before]), (BIG, stays), high=BIG + up)
@@ -94,25 +94,23 @@ def add_unit(model, case, unit, lot):
 
 
 def add_period(model, case, unit, t, on, lot):
-    hours, called = case["period_minutes"] / 60, case.get("reserve_utilisation", 0)
-    most_reserve = at(unit["max_reserve"], t) if "reserve_price" in case else 0
+    """Return its energy, the list of its upward reserves, and the energy that it offers."""
+    hours = case["period_minutes"] / 60
     energy = model.variable(hours * case["price"][t])
-    reserve = model.variable(
-        hours * at(case.get("reserve_price", 0), t),
-        high=BIG if most_reserve is None else most_reserve,
-    )
+    reserve, downward, called = add_products(model, case, unit, t)
     least, capacity = at(unit["min_output"], t), at(unit["capacity"], t)
+    model.require((least, on), (1, downward), (-1, [energy]))
     if not capacity:
         model.require((1, on))
     model.require((max(np.ceil(least / lot), 1) * lot if lot else least, on), (-1, [energy]))
-    model.require((1, [energy, reserve]), (-capacity, on))
+    model.require((1, [energy, *reserve]), (-capacity, on))
 
     cost, fuel = unit["cost"], model.variable(-hours, low=-np.inf)
     kinks = [segment["up_to"] - 1e-3 for segment in cost.get("segments", ())]
     for mw in TANGENTS if "quadratic" in cost else [1, *kinks]:
         low, here, high = (plants.hourly_cost(cost, t, mw + step) for step in (-1e-4, 0, 1e-4))
         slope = (high - low) / 2e-4
-        burnt = (slope, [energy]), (slope * called, [reserve])
+        burnt = (slope, [energy]), *((slope * share, [mw]) for mw, share in called.items())
         model.require(*burnt, (here - slope * mw, on), (-1, [fuel]))
 
     if not lot:
@@ -122,3 +120,24 @@ def add_period(model, case, unit, t, on, lot):
     model.require((1, [offered]), (-lot, [lots]), low=0)
     model.require((1, [energy]), (-1, [offered]), low=0 if unit["ramp"] else -np.inf)
     return energy, reserve, offered
+
+
+def list_products(case):
+    if "reserve_price" not in case:
+        return case.get("products", [])
+    keys = {"price": case["reserve_price"], "utilisation": case.get("reserve_utilisation", 0)}
+    return [{"name": "reserve", "direction": "up"} | keys]
+
+
+def add_products(model, case, unit, t):
+    """Return the upward reserves, the downward ones, and the signed share of each that is called."""
+    by_direction, called = {"up": [], "down": []}, {}
+    for own in list_products(case):
+        if (price := at(own["price"], t)) is not None:
+            most = at(unit.get("products", {}).get(own["name"], BIG), t)
+            mw = model.variable(case["period_minutes"] / 60 * price, high=most)
+            by_direction[own["direction"]].append(mw)
+            called[mw] = at(own.get("utilisation", 0), t) * (1 if own["direction"] == "up" else -1)
+    if (most := at(unit["max_reserve"], t)) is not None:
+        model.require((1, by_direction["up"]), high=most)
+    return by_direction["up"], by_direction["down"], called

@@ -10,6 +10,7 @@ import histories
 import milp
 import oracle
 import plants
+import reserves
 import spinbid
 import stepping
 from cases import random_period
@@ -101,6 +102,64 @@ def test_steps_and_fuel_at_known_prices_earn_what_the_milp_does(seed):
     assert sum(plan.revenue.values()) - sum(plan.cost.values()) == pytest.approx(plan.total_profit)
     if plan.reference_is_exact:
         assert plan.total_profit == pytest.approx(best, abs=0.06)
+
+
+def random_product_takers(seed):
+    rng, (case, _) = np.random.default_rng([seed, 5]), random_takers(seed)
+    units = [unit | {"self_schedule_minimum": rng.random() < 0.5} for unit in case["units"]]
+    return reserves.add_random_products(case | {"units": units}, rng, periods=4)
+
+
+def assert_clears_as_planned(case, plan, scenarios):
+    earned, days = reserves.clear_plan(case, plan, scenarios)
+    switching = plan.startup_cost + plan.shutdown_cost
+    assert plan.total_profit == pytest.approx(earned - switching, abs=1e-3)
+    assert sum(plan.revenue.values()) - sum(plan.cost.values()) == pytest.approx(plan.total_profit)
+    units, hours = {unit["name"]: unit for unit in case["units"]}, case["period_minutes"] / 60
+    assert [f for (name, _), own in days.items() for f in plants.faults(units[name], hours, own)] == []
+
+
+@seeds(24, 276)
+def test_products_at_known_prices_earn_what_the_milp_does(seed):
+    case = random_product_takers(seed)
+    stated = with_fuel(case, np.random.default_rng(seed)) if seed % 4 == 1 else case
+    if (best := milp.best_profit(case)) is None:
+        with pytest.raises(spinbid.InputError):
+            spinbid.plan(case=stated)
+        return
+    plan = spinbid.plan(case=stated)
+    is_smooth = any("quadratic" in unit["cost"] for unit in case["units"])
+    assert plan.total_profit == pytest.approx(best, abs=0.06 if is_smooth else 0.002)
+    assert plan.reference_is_exact
+    prices = {"energy": case["price"]} | {own["name"]: own["price"] for own in case["products"]}
+    assert_clears_as_planned(case, plan, [prices])
+    assert spinbid.evaluate(case=stated, bids=plan).total_profit == pytest.approx(plan.total_profit)
+
+
+@seeds(10, 140)
+def test_products_on_a_history_keep_all_rules_and_no_solver_beats_a_proof(seed, tmp_path):
+    rng, case = np.random.default_rng([seed, 6]), random_product_takers(seed)
+    columns = {"energy": rng.uniform(-5, 60, (5, 4)).round(2).tolist()}
+    for product in case["products"]:
+        columns[product["name"]] = rng.uniform(-2, 25, (5, 4)).round(2).tolist()
+        product |= {"price": None, "history": {"column": product["name"]}}
+    case |= reserves.write_history(tmp_path / "h.csv", **columns) | {"price": None}
+    for unit in case["units"]:
+        unit["initial"] |= {"hours": 9, "output": None}
+        unit |= {"max_switches": None, "ramp": unit["ramp"] and unit["ramp"] | {"up": 3, "down": 4}}
+    rules = {"max_steps": rng.choice([1, 2, 3, 10, 10, 10]).item(), "floor": -50}
+    rules |= {"tick": 0.5, "lot": 1} if seed % 3 == 2 else {}
+    words = [f"risk.cvar_weight={0.5 * (seed % 7 == 6)}", "risk.cvar_level=0.6"]
+    plan = spinbid.plan(*words, case=case, offers=rules)
+    scenarios = [{name: days[n] for name, days in columns.items()} for n in range(5)]
+    assert_clears_as_planned(case, plan, scenarios)
+    # Reading the steps back holds them to the exchange's rules.
+    again = spinbid.evaluate(*words, case=case, offers=rules, bids=plan.steps)
+    assert again.total_profit == pytest.approx(plan.total_profit, rel=1e-9)
+    found = spinbid.plan(*words, "day.budget=1500", case=case, offers=rules, solver="scipy-de")
+    assert_clears_as_planned(case, found, scenarios)
+    if plan.reference_is_exact:
+        assert found.total_profit <= plan.total_profit + 1e-6 * abs(plan.total_profit) + 1e-3
 
 
 def random_history(seed, path):

@@ -51,7 +51,7 @@ class Timeline:
         timed, filled = {row: s for row, s in enumerate(stamps) if s}, table.filled(column)
         self._empty = {row: s for row, s in timed.items() if not (filled[row] or keeps_empty)}
         if len(timed) - len(self._empty) >= _MIN_VALUES:
-            timed = {row: s for row, s in timed.items() if filled[row]}
+            timed = {row: s for row, s in timed.items() if row not in self._empty}
         # A reading at 00:04:57 is no second value for 00:05.
         on_the_minute = {s for s in timed.values() if not s.seconds}
         self._near_misses = {
