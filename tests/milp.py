@@ -130,7 +130,7 @@ def list_products(case):
 
 
 def add_products(model, case, unit, t):
-    """Return the upward reserves, the downward ones, and the signed share of each that is called."""
+    """Return the upward reserves, the downward ones, and each one's signed called share."""
     by_direction, called = {"up": [], "down": []}, {}
     for own in list_products(case):
         if (price := at(own["price"], t)) is not None:

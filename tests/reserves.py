@@ -77,7 +77,9 @@ def clear(case, unit, t, offers, prices, low, top):
     offers = {name: own for name, own in offers.items() if prices[name] is not None}
     awards = dict.fromkeys(["energy", *directions], 0.0)
     if case.get("clearing") != "joint":
-        accepted = {name: sum(mw for x, mw in own if x <= prices[name]) for name, own in offers.items()}
+        accepted = {
+            name: sum(mw for x, mw in own if x <= prices[name]) for name, own in offers.items()
+        }
         energy = awards["energy"] = max(accepted["energy"], low)
         room = {"up": min(top - energy, max_reserve), "down": energy - least}
         for name, direction in directions.items():
@@ -91,7 +93,12 @@ def clear(case, unit, t, offers, prices, low, top):
     upward, downward = (
         np.array([directions.get(name) == way for name in markets], float) for way in ("up", "down")
     )
-    rows = [(-energy, -low), (energy + upward, top), (upward, max_reserve), (downward - energy, -least)]
+    rows = [
+        (-energy, -low),
+        (energy + upward, top),
+        (upward, max_reserve),
+        (downward - energy, -least),
+    ]
     rows += [((markets == name) * 1.0, most) for name, most in limits.items()]
     bounds = [(0, mw) for mw in widths]
     sold = linprog(-surplus, *zip(*rows, strict=True), bounds=bounds).x
@@ -101,7 +108,9 @@ def clear(case, unit, t, offers, prices, low, top):
 def earn(case, unit, t, awards, prices):
     """What those awards earn a running unit in an hour."""
     output = awards["energy"] + sum(
-        at(own.get("utilisation", 0), t) * awards[own["name"]] * (1 if own["direction"] == "up" else -1)
+        at(own.get("utilisation", 0), t)
+        * awards[own["name"]]
+        * (1 if own["direction"] == "up" else -1)
         for own in case["products"]
     )
     revenue = sum(mw * prices[name] for name, mw in awards.items() if mw)

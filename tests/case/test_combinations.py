@@ -14,7 +14,7 @@ TAKER = {"price": [30], "unit": UNIT}
 FLEET = {"price": [30], "units": [UNIT | {"name": name} for name in "ab"]}
 BLOCKS, START = "offers.kind=blocks", "warm_start=[[20, 0.1]]"
 
-STEPS = "offers.kind=steps"
+STEPS, PRODUCTS = "offers.kind=steps", "case=reserve-products"
 
 
 def settle_known_prices():
@@ -25,7 +25,14 @@ def settle_known_prices():
 
 CALLS = {
     (Feature.MAX_SALES, Feature.UNIT): lambda: spinbid.plan(case=TAKER | {"max_sales": 50}),
-    (Feature.RESERVE_PRICE, Feature.NO_KNOWN_PRICES): lambda: spinbid.plan("case.reserve_price=3"),
+    (Feature.RESERVE_PRICE, Feature.PRICE_MAKING): lambda: spinbid.plan("case.reserve_price=3"),
+    (Feature.PRODUCTS, Feature.PRICE_MAKING): lambda: spinbid.plan(
+        "case=sample-history", "case.products=[{name: R, direction: up, history: {path: r.csv}}]"
+    ),
+    (Feature.JOINT_CLEARING, Feature.PRICE_MAKING): lambda: spinbid.plan("case.clearing=joint"),
+    (Feature.BLOCKS, Feature.PRODUCTS): lambda: spinbid.plan(BLOCKS, PRODUCTS),
+    (Feature.HOURLY_PROBLEM, Feature.PRODUCTS): lambda: spinbid.hourly_problem(PRODUCTS),
+    (Feature.COMMITMENT_PROBLEM, Feature.PRODUCTS): lambda: spinbid.commitment_problem(PRODUCTS),
     (Feature.BLOCKS, Feature.REBID): lambda: spinbid.rebid(BLOCKS, awards="none.csv"),
     (Feature.BLOCKS, Feature.MAX_SALES): lambda: spinbid.plan(
         BLOCKS, case=FLEET | {"max_sales": 50}
@@ -33,7 +40,9 @@ CALLS = {
     (Feature.BLOCKS, Feature.PRICE_MAKING_FLEET): lambda: spinbid.plan(BLOCKS, case="fleet"),
     (Feature.BLOCKS, Feature.RESERVE_SALES): lambda: spinbid.plan(BLOCKS),
     (Feature.BLOCKS, Feature.WARM_START): lambda: spinbid.plan(BLOCKS, START, case=TAKER),
-    (Feature.STEPS, Feature.REBID): lambda: spinbid.rebid(STEPS, awards="none.csv"),
+    (Feature.STEPS_WITHOUT_PRODUCTS, Feature.REBID): lambda: spinbid.rebid(
+        STEPS, awards="none.csv"
+    ),
     (Feature.STEPS, Feature.WARM_START): lambda: spinbid.plan(STEPS, START, case=TAKER),
     (Feature.BACKTEST, Feature.AFTER): lambda: spinbid.backtest(after="yesterday"),
     (Feature.SETTLE, Feature.NO_HISTORY): settle_known_prices,

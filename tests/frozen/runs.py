@@ -42,6 +42,12 @@ KNOWN_PRICES = {"price": PRICES}
 WITH_RESERVE = {"price": PRICES, "reserve_price": [2, 1, 4, 9, 12, 3], "reserve_utilisation": 0.1}
 PAST_PRICES = {"history": {"format": "sample-prices", "window": 6}}
 PAST_CURVES = {"history": {"format": "sample", "window": 3}, "reserve_utilisation": 0.1}
+PRODUCTS = {
+    "products": [
+        {"name": "RRS", "direction": "up", "history": {"column": "RRS"}},
+        {"name": "down", "direction": "down", "price": 3, "utilisation": 0.1},
+    ]
+}
 PAPER = "case.demand=[400,360,490,700]"
 FIRST_PERIODS = "case=fleet", "case.demand=[620,1000,1350]"
 
@@ -66,6 +72,8 @@ STEPS = {
     "steps-maker": [PAPER],
     "steps-taker": [{"case": PAST_PRICES | {"unit": RAMPED_COAL}}],
     "capped-fleet-steps-taker": CURVES["capped-fleet-taker"],
+    "products-sequential": [{"case": PAST_PRICES | PRODUCTS | {"unit": COAL}}],
+    "products-joint": [{"case": PAST_PRICES | PRODUCTS | {"unit": RAMPED_COAL, "clearing": "joint"}}],
 }
 BACKTESTS = {
     "unit-maker": [{"case": PAST_CURVES | {"unit": GAS}}],

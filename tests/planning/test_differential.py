@@ -116,7 +116,9 @@ def assert_clears_as_planned(case, plan, scenarios):
     assert plan.total_profit == pytest.approx(earned - switching, abs=1e-3)
     assert sum(plan.revenue.values()) - sum(plan.cost.values()) == pytest.approx(plan.total_profit)
     units, hours = {unit["name"]: unit for unit in case["units"]}, case["period_minutes"] / 60
-    assert [f for (name, _), own in days.items() for f in plants.faults(units[name], hours, own)] == []
+    assert [
+        f for (name, _), own in days.items() for f in plants.faults(units[name], hours, own)
+    ] == []
 
 
 @seeds(24, 276)

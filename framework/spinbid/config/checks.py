@@ -12,6 +12,7 @@ from spinbid.io.document import Document
 
 MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
 MAX_HELD_SCENARIOS = 2**22  # draws × periods, which a search of the whole day holds together
+MAX_PRODUCT_UNIT_PERIODS = 30_000
 MAX_BLOCK_PERIODS, MAX_BLOCK_SCENARIOS = 400, 2**18  # the second is scenarios × periods
 
 
@@ -61,3 +62,12 @@ def check_draws(case: Case, forecast: Forecast, is_one_search: bool, settings: D
     if is_one_search and (held := draws * forecast.period_count) > MAX_HELD_SCENARIOS:
         limit = f"draws × periods must be at most {MAX_HELD_SCENARIOS:,}, got {held:,}"
         raise settings.error(key, f"for steps, binding ramps or a fleet, {limit}")
+
+
+def check_product_size(case: Case, periods: int, ramps_bind: bool, document: Document) -> None:
+    """Refuse a span whose MILP would take hours. Units share one only under `max_sales`."""
+    units = len(case.portfolio) if case.max_sales is not None else int(ramps_bind)
+    if case.reserve_products and units * periods > MAX_PRODUCT_UNIT_PERIODS:
+        limit = f"units × periods must be at most {MAX_PRODUCT_UNIT_PERIODS:,}"
+        cause = f"with ramps or max_sales, {limit}, got {units * periods:,}; shorten the span"
+        raise document.error(("products",), cause)

@@ -13,7 +13,13 @@ from spinbid.case import Case
 from spinbid.case.combinations import Feature
 from spinbid.config.after import SettledBefore
 from spinbid.config.bid_tables import read_bids
-from spinbid.config.checks import check_block_size, check_combinations, check_draws, list_features
+from spinbid.config.checks import (
+    check_block_size,
+    check_combinations,
+    check_draws,
+    check_product_size,
+    list_features,
+)
 from spinbid.config.exchanges import EXCHANGES
 from spinbid.config.keys import OfferRules, RiskLimits, RunKeys
 from spinbid.config.stacking import STAGES, ConfigStack, Source
@@ -209,6 +215,7 @@ class Config:
             asks_for_steps=keys.asks_for_steps,
             workers=keys.workers,
         )
+        check_product_size(checked, forecast.period_count, config.ramps_bind, case)
         if model == "scenarios":
             check_draws(checked, forecast, config.is_one_search, settings)
         is_papers_job = checked.has_rivals and not config.is_one_search

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+from spinbid.case.combinations import Feature, find_refusal
 from spinbid.case.by_day import DailyCases
 from spinbid.case.generator import expand_generated
 from spinbid.case.history_keys import HistoryKeys
@@ -68,7 +69,9 @@ def read_case(
         cause = f"must be {own}, as in the history, got {minutes}"
         raise document.error(("period_minutes",), cause)
     minutes = minutes or own
-    if data.get("products") and not history.has_curves:  # or else they are refused
+    if data.get("products"):
+        if refusal := find_refusal({Feature.PRODUCTS: True, Feature.PRICE_MAKING: history.has_curves}):
+            raise document.error((refusal.key,), refusal.cause)
         listed = validate(ProductSources, document, {"products": data["products"]}).products
         products = read_product_histories(document, listed, source, history)
         history = replace(history, products={own.name: own.prices_on for own in products})

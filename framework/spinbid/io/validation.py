@@ -183,6 +183,8 @@ def plain(value: Any, *, defaults: bool = True) -> Any:
         }
     if isinstance(value, dict):
         return {name: plain(inner, defaults=defaults) for name, inner in value.items()}
+    if isinstance(value, float) and math.isnan(value):  # a gap in a list, which was given as null
+        return None
     if isinstance(value, date):
         return str(value)
     return [plain(item, defaults=defaults) for item in value] if isinstance(value, tuple) else value

@@ -178,8 +178,8 @@ class Backtest(Result):
         warnings: Sentences, whose wording may change.
         days: A `BacktestDay` for each day that was traded.
         offers: The kind that was planned: `curves`, `steps` or `blocks`.
-        differences: A `Difference` for the plan over each baseline, and for foresight over the
-            plan.
+        differences: A `Difference` for the plan over each other strategy, and for foresight over
+            the plan.
         forecasters: A `ForecastScore` for each forecaster of energy, and then for each product
             that has a history.
     """

@@ -4,6 +4,7 @@ import pytest
 
 import spinbid
 from public_data import SHARED, needs_shared
+from reserves import down, up
 
 pytestmark = [needs_shared, pytest.mark.slow]
 
@@ -31,7 +32,16 @@ JAPANESE = {
     "startup": {"fixed": 2_000_000},
     "initial": {"running": True, "hours": 24},
 }
+ERCOT = SHARED / "ercot"
+NORTH_HUB = {
+    "column": "Settlement Point Price",
+    "where": {"Settlement Point": "HB_NORTH"},
+    "timezone": "America/Chicago",
+}
+TEXAN_HISTORY = {"format": "prices", "path": ERCOT / "energy", "window": 14} | NORTH_HUB
+HENRY_HUB = {"file": ERCOT / "henry-hub.csv", "column": "Price", "fill": "previous"}
 TEXAN = {
+    "fuel": {"price": HENRY_HUB, "no_load": 400, "heat_rate": 6.5},
     "cost": {"linear": 3},
     "min_output": 200,
     "capacity": 500,
@@ -43,9 +53,9 @@ TEXAN = {
 }
 
 
-def totals(history, unit, start, *words):
+def totals(history, unit, start, *words, **keys):
     words = f"backtest.start={start}", "backtest.forecasters=[]", *words
-    case = {"history": history, "unit": unit}
+    case = {"history": history, "unit": unit} | keys
     return spinbid.backtest(*words, case=case, solver="exact").strategies
 
 
@@ -69,12 +79,43 @@ def test_a_marginal_unit_in_a_japanese_spring(word, percent):
 
 
 def test_a_gas_unit_through_a_texan_year():
-    history = {"format": "prices", "path": SHARED / "ercot/energy", "window": 14}
-    history |= {"column": "Settlement Point Price", "where": {"Settlement Point": "HB_NORTH"}}
-    history["timezone"] = "America/Chicago"
-    gas = {"file": SHARED / "ercot/henry-hub.csv", "column": "Price", "fill": "previous"}
-    unit = TEXAN | {"fuel": {"price": gas, "no_load": 400, "heat_rate": 6.5}}
-    earned = totals(history, unit, "2024-01-01", "offers.kind=steps", "backtest.end=2024-12-31")
+    earned = totals(TEXAN_HISTORY, TEXAN, "2024-01-01", "offers.kind=steps")
     assert earned.foresight.profit == pytest.approx(43_602_910, abs=0.5)
     assert earned.planned.profit >= 0.875 * 43_602_910
     assert (earned.planned.broken_ramps, earned.planned.broken_minimum_times) == (0, 0)
+
+
+@pytest.mark.parametrize("clearing", ["sequential", "joint"])
+def test_that_year_with_responsive_reserve(clearing):
+    history = {"path": ERCOT / "reserve", "column": "RRS"}
+    keys = {"products": [up("RRS", history=history)], "clearing": clearing}
+    earned = totals(TEXAN_HISTORY, TEXAN | {"products": {"RRS": 100}}, "2024-01-01", **keys)
+    assert earned.foresight.profit == pytest.approx(43_996_773.50, abs=0.005)
+    assert earned.planned.profit >= 0.885 * 43_996_773.50
+    assert earned.planned.profit > earned.energy_only.profit
+    assert (earned.planned.broken_ramps, earned.planned.broken_minimum_times) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("span", "limits", "clearing", "profit"),
+    [
+        ({"date": "2024-05-06", "days": 7}, {}, "joint", 3_451_352.50),
+        ({"date": "2024-05-06", "days": 7}, {"RRS": 100}, "sequential", 3_460_093.00),
+        (
+            {"date": "2024-05-06", "days": 7},
+            {"REGUP": 50, "RRS": 100, "REGDN": 50},
+            "joint",
+            3_519_359.50,
+        ),
+        ({}, {"RRS": 100}, "joint", 43_996_773.50),
+    ],
+)
+def test_that_unit_at_known_prices(span, limits, clearing, profit):
+    def product(name):
+        price = {"file": ERCOT / "reserve/DAMASMCPC_2024.csv", "column": name}
+        return (down if name == "REGDN" else up)(name, price | {"timezone": "America/Chicago"})
+
+    case = {"price": {"file": ERCOT / "energy/DAMLZHBSPP_2024.xlsx"} | NORTH_HUB | span}
+    case |= {"products": list(map(product, limits)), "clearing": clearing}
+    plan = spinbid.plan(case=case | {"unit": TEXAN | {"products": limits, "max_reserve": 120}})
+    assert (plan.total_profit, plan.reference_is_exact) == (pytest.approx(profit, abs=0.005), True)

@@ -13,10 +13,10 @@ CONFIDENCE = 0.95
 
 _PAIRS = (
     ("planned", "apart"),
-    ("planned", "energy_only"),
     ("planned", "marginal_cost"),
     ("planned", "fixed_schedule"),
     ("foresight", "planned"),
+    ("planned", "energy_only"),
 )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from spinbid.case.combinations import Feature
-from spinbid.config.checks import check_combinations
+from spinbid.config.checks import check_combinations, check_product_size
 from spinbid.config.run import Config
 from spinbid.config.stacking import ConfigStack, Source
 from spinbid.errors import InputError
@@ -28,6 +28,8 @@ def load_backtest(
     check_combinations(features, settings, case)  # before the forecasts, which may take long
     replays = ReplayDays(case, settings, progress)
     config = Config.of(settings, case, lambda *_: (replays.case, replays.days[-1].forecast))
+    periods = sum(day.outcome.period_count for day in replays.days)  # which foresight plans at once
+    check_product_size(config.case, periods, config.ramps_bind, case)
     _check_days(config, replays)
     return config, replays
 

@@ -27,6 +27,7 @@ from spinbid.problems.steps.units import ALL_DAY
 
 _EQUAL_STEPS = 16  # of a quadratic cost, before any are joined to keep `max_steps`
 _SAMPLED_AWARDS = 8  # of the scenarios' best, at which an offer is cut too
+_FEW_STEPS = 3
 _TURNS = 2  # of each market
 _CLEARANCE = 0.01  # by which a price keeps off a scenario's, where the tick is finer
 _ANY_PRICE = 1e15
@@ -59,24 +60,27 @@ class OfferMaker:
 
     def find_best(self) -> Floats:
         """Return the best offers that are found. In a tie, those nearest to cost are kept."""
+        days = [self._offer_whole_corridors(), self._offer_mean_awards()]
+        if self._unit.rules.max_steps <= _FEW_STEPS:  # it may then pay to leave the dearest MW out
+            for high in self._list_ends(0, self._list_cuts(0))[:-1]:
+                high = np.maximum(high, self._unit.limits.floor)
+                corridors = np.column_stack([self._low, high, self._top])
+                days.append(type(self)(self._unit, corridors, self._value)._offer_whole_corridors())
+        return self._pick_best(*days)
+
+    def _offer_whole_corridors(self) -> Floats:
         rows = self.offer_at_cost()
         if self._taker.is_joint:
-            rows = self._pick_best(rows, *self._vary_called_cost(rows))
-        else:
-            markets = [*reversed(range(len(self._most)))] * _TURNS
-            for market in markets:
-                # Here the new offer wins a tie, since it suits prices that no scenario has.
-                rows = self._pick_best(self._price_in_later_markets(rows, market), rows)
-        return self._pick_best(rows, self._offer_mean_awards())
-
-    def value(self, days: Floats) -> Floats:
-        """Return what each period is worth, as days × periods."""
-        return self._value(self._taker.profits(self._taker.clear(days)))
+            return self._pick_best(rows, *self._vary_called_cost(rows))
+        for market in [*reversed(range(len(self._most)))] * _TURNS:
+            # Here the new offer wins a tie, since it suits prices that no scenario has.
+            rows = self._pick_best(self._price_in_later_markets(rows, market), rows)
+        return rows
 
     def _pick_best(self, *days: Floats) -> Floats:
         """Take each period from the first day that is best in it, to rounding."""
         stacked = _stack(days)
-        values = self.value(stacked)
+        values = self._value(self._taker.profits(self._taker.clear(stacked)))
         best = values.max(axis=0)
         chosen = np.argmax(values >= best - 1e-11 * np.abs(best) - 1e-7, axis=0)
         return np.asarray(stacked[chosen, np.arange(len(chosen))])
