@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from spinbid.case.combinations import Feature, find_refusal
 from spinbid.case.by_day import DailyCases
+from spinbid.case.combinations import Feature, find_refusal
 from spinbid.case.generator import expand_generated
 from spinbid.case.history_keys import HistoryKeys
 from spinbid.case.period_length import same_length, stated_minutes
@@ -70,7 +70,9 @@ def read_case(
         raise document.error(("period_minutes",), cause)
     minutes = minutes or own
     if data.get("products"):
-        if refusal := find_refusal({Feature.PRODUCTS: True, Feature.PRICE_MAKING: history.has_curves}):
+        if refusal := find_refusal(
+            {Feature.PRODUCTS: True, Feature.PRICE_MAKING: history.has_curves}
+        ):
             raise document.error((refusal.key,), refusal.cause)
         listed = validate(ProductSources, document, {"products": data["products"]}).products
         products = read_product_histories(document, listed, source, history)

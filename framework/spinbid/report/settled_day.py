@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from spinbid.report.accounts import list_accounts
 from spinbid.report.products import product_tables
-from spinbid.report.tables import TextTable, figure, money
+from spinbid.report.tables import TextTable, figure, format_totals, money
 from spinbid.results.settled_day import SettledDay, SettledPeriod, UnitState
 
 
@@ -14,7 +14,7 @@ def format_settled_day(day: SettledDay) -> str:
         pairs = zip(day.units, day.final_states, strict=True)
         rows = [[unit.name, money(unit.profit), _describe_state(state)] for unit, state in pairs]
         tables.append(TextTable(["Unit", "Profit", "At the end"], rows, {"Unit", "At the end"}))
-    totals = "\n".join(f"{name:17}{text}" for name, text in _list_totals(day))
+    totals = "\n".join(format_totals(_list_totals(day)))
     return "\n\n".join([*(table.as_text() for table in tables), totals])
 
 

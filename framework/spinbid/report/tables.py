@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Collection, Sequence
+import textwrap
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import rich.table
@@ -44,6 +45,14 @@ class TextTable(NamedTuple):
         rule = ["---" if name in self.words else "--:" for name in self.header]
         lines = [map(escape, self.header), rule, *(map(escape, row) for row in self.rows)]
         return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def format_totals(totals: Iterable[tuple[str, str]]) -> list[str]:
+    """Put each name before its text, which goes on under itself if it is too long."""
+    return [
+        textwrap.fill(f"{name:17}{text}", WIDTH, subsequent_indent=" " * 17, break_on_hyphens=False)
+        for name, text in totals
+    ]
 
 
 def escape(text: str) -> str:

@@ -6,7 +6,7 @@ from spinbid.io.builtin import BuiltinCase
 from spinbid.report import blocks, fleet, steps
 from spinbid.report.accounts import list_accounts
 from spinbid.report.products import format_products
-from spinbid.report.tables import TextTable, figure
+from spinbid.report.tables import TextTable, figure, format_totals
 from spinbid.results.checkup import Checkup
 from spinbid.results.frontier import Frontier
 from spinbid.results.plan import (
@@ -44,7 +44,7 @@ def format_plan(plan: Plan) -> str:
         A row for each period or block, any step offers that no file holds, and then the totals, in
         100 columns. The warnings are left out.
     """
-    lines = (f"{name:17}{text}" for name, text in list_totals(plan))
+    lines = format_totals(list_totals(plan))
     by_unit = [fleet.unit_table(plan).as_text(), ""] if has_several_units(plan) else []
     if plan.blocks is not None:
         table = blocks.block_table(plan).as_text()

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.offers import StepCurve
+from spinbid.market.offers import ANY_PRICE, StepCurve
 from spinbid.market.rows import LOW
 from spinbid.market.step_rows import (
     count_steps,
@@ -30,7 +30,7 @@ _SAMPLED_AWARDS = 8  # of the scenarios' best, at which an offer is cut too
 _FEW_STEPS = 3
 _TURNS = 2  # of each market
 _CLEARANCE = 0.01  # by which a price keeps off a scenario's, where the tick is finer
-_ANY_PRICE = 1e15
+_BELOW_KINK = 1e-6  # MW, so that a marginal cost is that of the MW before
 
 
 class OfferMaker:
@@ -74,7 +74,7 @@ class OfferMaker:
             return self._pick_best(rows, *self._vary_called_cost(rows))
         for market in [*reversed(range(len(self._most)))] * _TURNS:
             # Here the new offer wins a tie, since it suits prices that no scenario has.
-            rows = self._pick_best(self._price_in_later_markets(rows, market), rows)
+            rows = self._pick_best(*self._price_in_later_markets(rows, market), rows)
         return rows
 
     def _pick_best(self, *days: Floats) -> Floats:
@@ -97,7 +97,7 @@ class OfferMaker:
             return
         for end in np.nan_to_num(energy.ends.T[: count_steps(rows)]):
             yield self._make_rows(
-                [energy, *self._offer_products_at(self._cost.marginal(end - 1e-6))]
+                [energy, *self._offer_products_at(self._cost.marginal(end - _BELOW_KINK))]
             )
         for product in np.flatnonzero(called).tolist():
             kept = [*products]
@@ -119,23 +119,29 @@ class OfferMaker:
             list(map(self._make_curve, range(len(means)), sure[:, None], means[:, None]))
         )
 
-    def _price_in_later_markets(self, rows: Floats, market: int) -> Floats:
-        """Offer each slice of one market's MW at its best price, with the other offers held."""
-        curves, prices = self._read(rows), self._taker.prices[market]
+    def _price_in_later_markets(self, rows: Floats, market: int) -> Iterator[Floats]:
+        """Offer each slice of one market's MW at its best price, with the other offers held.
+
+        An offer must rise, and those prices may not. So they are raised in one result, and lowered
+        in the other.
+        """
+        curves, weights = self._read(rows), self._unit.markets.weights
         ends = self._list_ends(market, self._list_cuts(market))
         amounts = np.vstack([0 * self._low if market else self._low, ends])[..., None]
-        curves[market] = StepCurve(np.full(amounts.shape, -_ANY_PRICE), amounts)
+        curves[market] = StepCurve(np.full(amounts.shape, -ANY_PRICE), amounts)
         trials = self._unit.make_rows(curves[0], interleave(curves[1:]), self._top, ALL_DAY)
         trials[..., LOW] = rows[:, LOW] if market else amounts[..., 0]
-        awards = self._taker.clear(trials)
+        awards, prices = self._taker.clear(trials), self._taker.prices[market]
         gains = np.diff(self._taker.profits(awards), axis=0) / self._taker.parameters.hours
-        sold, weights = np.diff(awards.mw[market], axis=0), self._unit.markets.weights
-        asked = find_opportunity_costs(gains, sold, prices, weights, self._clearance)
-        # A slice that no scenario has room for asks its own cost.
-        own_cost = self._cost.marginal(ends - 1e-6 if not market else self._low)
+        sold = np.diff(awards.mw[market], axis=0)
+        best = find_opportunity_costs(gains, sold, prices, weights, self._clearance)
+        own_cost = self._cost.marginal(self._low if market else ends - _BELOW_KINK)
         own_cost = own_cost * (self._unit.products.called[market - 1] if market else 1.0)
-        curves[market] = self._make_curve(market, np.where(np.isnan(asked), own_cost, asked), ends)
-        return self._make_rows(curves)
+        for rising in (best, np.fmin.accumulate(best[::-1])[::-1]):
+            # A slice that no scenario has room for asks its own cost.
+            asked = np.where(np.isnan(best), own_cost, rising)
+            curves[market] = self._make_curve(market, asked, ends)
+            yield self._make_rows(curves)
 
     def _list_cuts(self, market: int) -> list[Floats]:
         """List the MW at which a slice's cost may change."""
@@ -189,7 +195,7 @@ class OfferMaker:
         (prices, ends), rules = curve, self._unit.rules
         widths = np.diff(ends, prepend=0.0)
         errors = np.diff(prices) * np.minimum(widths[:, 1:], widths[:, :-1])
-        errors[:, 0] *= _ANY_PRICE if keeps_first or self._low.any() else 1.0
+        errors[:, 0] *= ANY_PRICE if keeps_first or self._low.any() else 1.0
         over = np.flatnonzero(~np.isnan(prices[:, rules.max_steps]))
         first = np.nanargmin(errors[over], axis=1)
         pair = over[:, None], np.column_stack([first, first + 1])
@@ -211,7 +217,7 @@ class ReserveOfferMaker(OfferMaker):
     """This makes offers once energy has cleared. Each corridor's two ends are its award."""
 
     def _make_rows(self, curves: Sequence[StepCurve]) -> Floats:
-        sold = StepCurve(np.full((len(self._low), 1), -_ANY_PRICE), self._low[:, None])
+        sold = StepCurve(np.full((len(self._low), 1), -ANY_PRICE), self._low[:, None])
         is_held = np.ones(len(self._low), bool)
         return make_step_rows(sold, interleave(curves[1:]), self._low, self._top, is_held)
 
