@@ -73,7 +73,9 @@ STEPS = {
     "steps-taker": [{"case": PAST_PRICES | {"unit": RAMPED_COAL}}],
     "capped-fleet-steps-taker": CURVES["capped-fleet-taker"],
     "products-sequential": [{"case": PAST_PRICES | PRODUCTS | {"unit": COAL}}],
-    "products-joint": [{"case": PAST_PRICES | PRODUCTS | {"unit": RAMPED_COAL, "clearing": "joint"}}],
+    "products-joint": [
+        {"case": PAST_PRICES | PRODUCTS | {"unit": RAMPED_COAL, "clearing": "joint"}}
+    ],
 }
 BACKTESTS = {
     "unit-maker": [{"case": PAST_CURVES | {"unit": GAS}}],
