@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import milp
 
 import plants
+import stores
 from plants import at
 
 BIG = 400  # MW, above any unit's
@@ -49,7 +50,12 @@ class Model:
 def best_profit(case, lot=0):
     """None if no day is feasible. With a lot, any ramps must be narrow enough to bind."""
     model, cap = Model(), case.get("max_sales")
-    offers = [add_unit(model, case, unit, lot) for unit in case.get("units") or [case["unit"]]]
+    offers = [
+        stores.add_store(model, case, unit)
+        if "storage" in unit
+        else add_unit(model, case, unit, lot)
+        for unit in case.get("units") or [case["unit"]]
+    ]
     for t, offered in enumerate(zip(*offers, strict=True) if cap is not None else ()):
         model.require((1, offered), high=at(cap, t))
     return model.maximum()

@@ -6,3 +6,9 @@ import pytest
 
 SHARED = Path(__file__).parents[2] / "shared" / "data"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public data sets are not here")
+ERCOT = SHARED / "ercot"
+NORTH_HUB = {
+    "column": "Settlement Point Price",
+    "where": {"Settlement Point": "HB_NORTH"},
+    "timezone": "America/Chicago",
+}

@@ -1,4 +1,4 @@
-"""Price-takers with ramps as a PyPSA user would write them, solved by HiGHS at its defaults."""
+"""Price-takers as a PyPSA user would write them, solved by HiGHS at its defaults."""
 
 import logging
 
@@ -12,15 +12,41 @@ for name in ("pypsa", "linopy"):
 
 def best_profit(units, prices, hours):
     """`units` are as in a case, each with a linear cost and all four ramps."""
+    network = _make_market(prices, hours, sum(unit["capacity"] for unit in units), least=0)
+    for unit in units:
+        network.add("Generator", unit["name"], bus="grid", **_committable(unit, hours))
+    return _solve(network)
+
+
+def battery_profit(unit, prices):
+    """`unit` is as in a case, with a `final` that it ends at. The prices are hourly."""
+    storage, network = unit["storage"], _make_market(prices, 1, unit["capacity"], least=-1)
+    network.add(
+        "StorageUnit",
+        "battery",
+        bus="grid",
+        p_nom=unit["capacity"],
+        max_hours=storage["energy"] / unit["capacity"],
+        efficiency_store=storage["efficiency"]["charge"],
+        efficiency_dispatch=storage["efficiency"]["discharge"],
+        marginal_cost=unit["cost"]["linear"],
+        state_of_charge_initial=storage["initial"],
+        state_of_charge_set=[*[float("nan")] * (len(prices) - 1), storage["final"]],
+    )
+    return _solve(network)
+
+
+def _make_market(prices, hours, most, least):
+    """The market takes from `least` to all of `most` MW, as a generator that runs backwards."""
     network = pypsa.Network()
     network.set_snapshots(range(len(prices)), default_snapshot_weightings=hours)
     network.add("Bus", "grid")
-    # The market is a generator that runs backwards, and so pays the price for all that it takes.
-    total = sum(unit["capacity"] for unit in units)
-    buying = {"p_nom": total, "p_min_pu": -1, "p_max_pu": 0, "marginal_cost": prices}
+    buying = {"p_nom": most, "p_min_pu": -1, "p_max_pu": -least, "marginal_cost": prices}
     network.add("Generator", "market", bus="grid", **buying)
-    for unit in units:
-        network.add("Generator", unit["name"], bus="grid", **_committable(unit, hours))
+    return network
+
+
+def _solve(network):
     status = network.optimize(
         solver_name="highs", log_to_console=False, progress=False, include_objective_constant=False
     )

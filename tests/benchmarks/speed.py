@@ -10,6 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import bare
+import batteries
 import commands
 import long_histories
 import numpy as np
@@ -139,6 +140,7 @@ GROUPS = (
     *(commands.first_run, day, scoring, rivals, libraries, ramps.against_pypsa),
     *(workers, commands.large_market, long_histories.long_folders),
     *(scaling, ramps.ramped_scaling, long_histories.long_backtests, fleets),
+    *(batteries.battery_against_pypsa, batteries.battery_scaling),
     *(commands.memory, commands.imports),
 )
 

@@ -11,6 +11,7 @@ from spinbid.case.combinations import REFUSALS, Feature
 
 UNIT = {"cost": {"linear": 20}, "capacity": 100}
 TAKER = {"price": [30], "unit": UNIT}
+STORE = {"price": [30], "unit": {"capacity": 1, "storage": {"energy": 2}}}
 FLEET = {"price": [30], "units": [UNIT | {"name": name} for name in "ab"]}
 BLOCKS, START = "offers.kind=blocks", "warm_start=[[20, 0.1]]"
 
@@ -31,8 +32,15 @@ CALLS = {
     ),
     (Feature.JOINT_CLEARING, Feature.PRICE_MAKING): lambda: spinbid.plan("case.clearing=joint"),
     (Feature.BLOCKS, Feature.PRODUCTS): lambda: spinbid.plan(BLOCKS, PRODUCTS),
-    (Feature.HOURLY_PROBLEM, Feature.PRODUCTS): lambda: spinbid.hourly_problem(PRODUCTS),
-    (Feature.COMMITMENT_PROBLEM, Feature.PRODUCTS): lambda: spinbid.commitment_problem(PRODUCTS),
+    (Feature.HOURLY_PROBLEM, Feature.PRODUCTS_OR_STORAGE): lambda: spinbid.hourly_problem(PRODUCTS),
+    (Feature.COMMITMENT_PROBLEM, Feature.PRODUCTS_OR_STORAGE): lambda: spinbid.commitment_problem(
+        case=STORE
+    ),
+    (Feature.STORAGE, Feature.PRICE_MAKING): lambda: spinbid.plan(
+        case={"history": {"format": "sample"}, "unit": STORE["unit"]}
+    ),
+    (Feature.STORAGE, Feature.BLOCKS): lambda: spinbid.plan(BLOCKS, case=STORE),
+    (Feature.STORAGE, Feature.REBID): lambda: spinbid.rebid(case="battery", awards="none.csv"),
     (Feature.BLOCKS, Feature.REBID): lambda: spinbid.rebid(BLOCKS, awards="none.csv"),
     (Feature.BLOCKS, Feature.MAX_SALES): lambda: spinbid.plan(
         BLOCKS, case=FLEET | {"max_sales": 50}

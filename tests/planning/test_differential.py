@@ -13,6 +13,7 @@ import plants
 import reserves
 import spinbid
 import stepping
+import stores
 from cases import random_period
 from seeding import seeds
 
@@ -162,6 +163,78 @@ def test_products_on_a_history_keep_all_rules_and_no_solver_beats_a_proof(seed, 
     assert_clears_as_planned(case, found, scenarios)
     if plan.reference_is_exact:
         assert found.total_profit <= plan.total_profit + 1e-6 * abs(plan.total_profit) + 1e-3
+
+
+def random_stores(seed):
+    """One or two stores, with or without products, and sometimes beside a thermal unit."""
+    rng, is_mixed = np.random.default_rng([seed, 7]), seed % 4 == 3
+    periods = 4 if is_mixed else 12
+    units = [stores.random_store(rng, periods) for _ in range(1 + (seed % 5 == 4))]
+    units += [plants.random_unit(rng, periods)] if is_mixed else []
+    case = {
+        "period_minutes": rng.choice([15, 60] if is_mixed else [15, 60, 240]).item(),
+        "price": rng.uniform(-60, 70, periods).round(2).tolist(),
+        "units": [unit | {"name": f"u{n}"} for n, unit in enumerate(units)],
+    }
+    if len(units) > 1 and rng.random() < 0.7:
+        case["max_sales"] = rng.uniform(30, 90, periods).round(1).tolist()
+    if seed % 3:
+        case = reserves.add_random_products(case, rng, periods)
+        for product in case["products"]:
+            product["duration"] = rng.choice([0, 0.25, 1, 4]).item()
+    return case
+
+
+def assert_stores_deliver(case, plan):
+    for unit, own in zip(case["units"], plan.units, strict=True):
+        if "storage" in unit:
+            faults, profit = stores.check(case, unit, own.periods)
+            assert (faults, own.total_profit) == ([], pytest.approx(profit, abs=1e-3))
+    for period, most in zip(plan.periods, case.get("max_sales", ()), strict=False):
+        assert period.energy.award <= most + 1e-5
+    assert sum(plan.revenue.values()) - sum(plan.cost.values()) == pytest.approx(
+        plan.total_profit, abs=1e-4
+    )
+
+
+@seeds(24, 276)
+def test_stores_at_known_prices_earn_what_the_milp_does(seed):
+    case = random_stores(seed)
+    if (best := milp.best_profit(case)) is None:
+        with pytest.raises(spinbid.InputError):
+            spinbid.plan(case=case)
+        return
+    plan = spinbid.plan(case=case)
+    assert (plan.total_profit, plan.reference_is_exact) == (pytest.approx(best, abs=0.002), True)
+    assert_stores_deliver(case, plan)
+    again = spinbid.evaluate(case=case, bids=plan)
+    assert again.total_profit == pytest.approx(plan.total_profit, abs=1e-5)
+    assert not any("breaks" in warning for warning in again.warnings)
+
+
+@seeds(10, 110)
+def test_every_solver_gives_stores_a_schedule_that_they_can_deliver(seed, tmp_path):
+    rng, case = np.random.default_rng([seed, 8]), random_stores(4 * seed + 3 * (seed % 2))
+    if milp.best_profit(case) is None:
+        return
+    if seed % 4 == 1:  # the same units on a history
+        columns = {"energy": rng.uniform(-30, 60, (5, 4)).round(2).tolist()}
+        case |= reserves.write_history(tmp_path / "h.csv", **columns) | {"price": None}
+        for unit in case["units"]:
+            unit |= (
+                {"storage": unit["storage"] | {"loss": 0}}
+                if "storage" in unit
+                else {"initial": None, "max_switches": None}
+            )
+    solver = ["random", "scipy-de", "rga", "deap-ga", "pymoo-ga"][seed % 5]
+    words = ["offers.lot=0.1"] * (seed % 7 == 6) + ["risk.cvar_weight=0.5"] * (seed % 8 == 5)
+    best, found = (
+        spinbid.plan(*words, "day.budget=600", case=case, solver=own) for own in ("exact", solver)
+    )
+    assert_stores_deliver(case, best)
+    assert_stores_deliver(case, found)
+    if best.reference_is_exact:
+        assert found.total_profit <= best.total_profit + 1e-3
 
 
 def random_history(seed, path):

@@ -30,7 +30,7 @@ from spinbid.io.validation import validate
 
 _IN_MW = (
     *("demand", "reserve_requirement", "min", "max"),
-    *("capacity", "min_output", "max_reserve", "max_sales"),
+    *("capacity", "min_output", "max_reserve", "max_sales", "charge"),
 )
 
 WantedPeriods = tuple[Sequence[WallTime], int]  # their starts, and the minutes of each

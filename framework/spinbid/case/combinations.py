@@ -14,6 +14,8 @@ class Feature(StrEnum):
     MAX_SALES = "`max_sales`"
     RESERVE_PRICE = "`reserve_price`"
     PRODUCTS = "`products`"
+    STORAGE = "`storage`"
+    PRODUCTS_OR_STORAGE = "`products` or `storage`"
     JOINT_CLEARING = "`clearing: joint`"
     RESERVE_SALES = "a unit that may sell reserve"
     NO_RESERVE_MARKET = "no reserve market"
@@ -40,7 +42,7 @@ _SEPARATE_GROUPS = (
     "a fleet bids one group for each unit, which needs units that leave each other alone"
 )
 _ONE_RESERVE_MARKET = "against rivals or curves, one reserve market clears after energy"
-_FOR_LINES = "are offered in steps, all day in one search; use day_problem"
+_ONE_SEARCH = "products and storage are planned as steps, all day in one search; use day_problem"
 
 REFUSALS = {
     (Feature.MAX_SALES, Feature.UNIT): Refusal(
@@ -54,6 +56,15 @@ REFUSALS = {
     ),
     (Feature.JOINT_CLEARING, Feature.PRICE_MAKING): Refusal(
         "clearing", f"joint needs a price, or a history of prices; {_ONE_RESERVE_MARKET}"
+    ),
+    (Feature.STORAGE, Feature.PRICE_MAKING): Refusal(
+        "price", "is required for storage, or a history of prices; a store is a price-taker"
+    ),
+    (Feature.STORAGE, Feature.BLOCKS): Refusal(
+        "offers.kind", "blocks only sell, but a store buys too; set it to steps"
+    ),
+    (Feature.STORAGE, Feature.REBID): Refusal(
+        "offers.kind", "a store schedules its reserve with its energy, so it has none to rebid"
     ),
     (Feature.BLOCKS, Feature.PRODUCTS): Refusal(
         "offers.kind", "blocks sell energy alone; to sell reserve products, set it to steps"
@@ -100,8 +111,8 @@ REFUSALS = {
         "have no schedule apart from their bids, since each one's profit hangs on the others; "
         "use day_problem",
     ),
-    (Feature.COMMITMENT_PROBLEM, Feature.PRODUCTS): Refusal("products", _FOR_LINES),
-    (Feature.HOURLY_PROBLEM, Feature.PRODUCTS): Refusal("products", _FOR_LINES),
+    (Feature.COMMITMENT_PROBLEM, Feature.PRODUCTS_OR_STORAGE): Refusal("offers.kind", _ONE_SEARCH),
+    (Feature.HOURLY_PROBLEM, Feature.PRODUCTS_OR_STORAGE): Refusal("offers.kind", _ONE_SEARCH),
 }
 
 

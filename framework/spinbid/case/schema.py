@@ -29,7 +29,7 @@ from spinbid.case.period_length import Minutes
 from spinbid.case.products import ENERGY, Clearing, Product, Products
 from spinbid.case.rivals import MARKETS, MAX_RIVALS, Market, Markup, Rival
 from spinbid.case.uncertainty import Uncertainty
-from spinbid.case.unit import Initial, Rating, Unit
+from spinbid.case.unit import Rating, State, Unit
 from spinbid.errors import quote, suggest
 from spinbid.io.times.clocks import periods_a_day
 from spinbid.io.times.starts import PeriodStarts
@@ -150,6 +150,8 @@ class Case(Schema):
             Feature.MAX_SALES: self.max_sales is not None,
             Feature.RESERVE_PRICE: self.reserve_price is not None,
             Feature.PRODUCTS: bool(self.reserve_products),
+            Feature.STORAGE: self.has_storage,
+            Feature.PRODUCTS_OR_STORAGE: self.has_products_or_storage,
             Feature.JOINT_CLEARING: self.clearing == "joint",
             Feature.PRICE_MAKING: self.has_rivals,
         }
@@ -158,15 +160,28 @@ class Case(Schema):
     def reserve_products(self) -> tuple[Product, ...]:
         """Return the products in their order of clearing, which if joint is that of their names.
 
-        Beside a history, `reserve_price` is one upward product. At known prices it is the paper's
-        one reserve market, in which lines can be bid too.
+        `reserve_price` is one upward product. But for thermal units at known prices it is the
+        paper's one reserve market, in which lines can be bid too.
         """
-        if self.history and self.reserve_price is not None and not self.products:
+        if (
+            (self.history or self.has_storage)
+            and self.reserve_price is not None
+            and not self.products
+        ):
             price, share = self.reserve_price, self.reserve_utilisation
             return (Product(name="reserve", direction="up", price=price, utilisation=share),)
         if self.clearing == "joint":
             return tuple(sorted(self.products, key=lambda product: product.name))
         return self.products
+
+    @property
+    def has_storage(self) -> bool:
+        return any(unit.storage for unit in self.portfolio)
+
+    @property
+    def has_products_or_storage(self) -> bool:
+        """Tell whether the case has what only a price-taker's steps can offer."""
+        return bool(self.reserve_products) or self.has_storage
 
     @property
     def markets(self) -> tuple[str, ...]:
@@ -221,15 +236,8 @@ class Case(Schema):
         case = self.with_portfolio([unit.model_copy(update=out) for unit in self.portfolio])
         return case.model_copy(update={"products": (), "reserve_price": None})
 
-    def with_states(self, states: Sequence[Initial | None]) -> Self:
-        """Start each unit from another state. Only ramps ask what it was producing."""
-
-        def start(unit: Unit, state: Initial | None) -> Unit:
-            if state and not unit.ramp:
-                state = Initial(running=state.running, hours=state.hours)
-            return unit.model_copy(update={"initial": state})
-
-        return self.with_portfolio(list(map(start, self.portfolio, states)))
+    def with_states(self, states: Sequence[State]) -> Self:
+        return self.with_portfolio(list(map(Unit.starting_from, self.portfolio, states)))
 
     def alone(self, index: int) -> Self:
         """Make the stand-alone case, of a company that has only that unit."""

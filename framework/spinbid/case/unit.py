@@ -20,8 +20,10 @@ from spinbid.case.per_period import (
     is_zero,
     value_in,
 )
+from spinbid.case.storage import STORE_KEYS, Storage
+from spinbid.io.document import Key
 from spinbid.io.table_keys import Text
-from spinbid.io.validation import FieldError, Schema
+from spinbid.io.validation import FieldError, Schema, plain
 
 
 class StartupStep(Schema):
@@ -76,6 +78,9 @@ class Initial(Schema):
     reserve: Amount = 0.0  # held on top of it, which counts against `ramp.shutdown`
 
 
+State = Initial | float | None  # before a day: a thermal unit's status, or a store's level in MWh
+
+
 class Ramp(Schema):
     up: Amount | None = None  # MW an hour
     down: Amount | None = None
@@ -127,9 +132,22 @@ class Unit(Schema):
     shutdown_cost: Amount = 0.0
     initial: Initial | None = None
     ramp: Ramp | None = None
+    storage: Storage | None = None
+
+    @model_validator(mode="after")
+    def _check_store(self) -> Self:
+        given = plain(self, defaults=False) if self.storage else {}
+        thermal: list[Key] = [(key,) for key in given if key not in STORE_KEYS]
+        thermal += [("cost", key) for key in given.get("cost", ()) if key != "linear"]
+        if thermal:
+            hint = "; its level is storage.initial" if thermal[0] == ("initial",) else ""
+            raise FieldError(thermal[0], f"is for a thermal unit, and not for storage{hint}")
+        return self
 
     @model_validator(mode="after")
     def _check_costs(self) -> Self:
+        if self.storage:  # whose wear is optional
+            return self
         cost, fuel = self.cost, self.fuel
         if not fuel and "cost" not in self.model_fields_set:
             raise FieldError(("cost",), "is required, unless there is fuel")
@@ -157,6 +175,27 @@ class Unit(Schema):
     def start(self) -> Initial:
         """Return the initial state. By default the unit is running and free to stop."""
         return self.initial or Initial(running=True, hours=self.min_up)
+
+    def starting_from(self, state: State) -> Self:
+        """Return the unit in another initial state. Only ramps ask what it was producing."""
+        if self.storage and isinstance(state, float):
+            level = min(max(state, self.storage.min_level), self.storage.energy)
+            return self.model_copy(
+                update={"storage": self.storage.model_copy(update={"initial": level})}
+            )
+        if isinstance(state, Initial) and not self.ramp:
+            state = Initial(running=state.running, hours=state.hours)
+        return self.model_copy(update={"initial": state})
+
+    def without_obligations(self) -> Self:
+        """Return the unit free to stop at once, or free of any level that it has to keep."""
+        free = {
+            "initial": self.storage and self.storage.first_level,
+            "final": None,
+            "min_level": 0.0,
+        }
+        storage = self.storage and self.storage.model_copy(update=free)
+        return self.model_copy(update={"initial": None, "storage": storage})
 
     @property
     def is_free_to_stop(self) -> bool:

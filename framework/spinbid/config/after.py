@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from spinbid.case import Case
 from spinbid.case.fleet import Units
 from spinbid.case.names import name_key
-from spinbid.case.unit import Initial, Unit
+from spinbid.case.unit import Initial, State, Unit
 from spinbid.errors import InputError, quote, warn
 from spinbid.forecast.forecast import Forecast
 from spinbid.io.document import Document, Key, show_key
@@ -18,7 +18,7 @@ from spinbid.io.table_keys import Date
 from spinbid.io.validation import Schema, plain, read_result, validate
 from spinbid.io.yaml_text import read_yaml
 from spinbid.results.saving import CONFIG, PLAN, SETTLEMENT
-from spinbid.results.settled_day import SettledDay
+from spinbid.results.settled_day import SettledDay, UnitState
 
 
 class _SavedUnits(Schema):
@@ -69,9 +69,17 @@ class SettledBefore(NamedTuple):
             )
         self._warn_of_changes(case)
         states = list(ended.values()) if is_renamed else [ended[name_key(name)] for name in names]
-        path = str(self.folder / SETTLEMENT)
-        keys = [{key: getattr(state, key) for key in Initial.model_fields} for state in states]
-        return case.with_states([validate(Initial, Document(own, path), own) for own in keys])
+        return case.with_states(list(map(self._read_state, case.portfolio, states)))
+
+    def _read_state(self, unit: Unit, ended: UnitState) -> State:
+        if (unit.storage is None) != (ended.level is None):
+            was = "a thermal unit" if unit.storage else "a store"
+            who = quote(ended.name) if ended.name else "the unit"
+            raise self._error(f"the units have changed: in {self.folder}, {who} is {was}")
+        if ended.level is not None:
+            return ended.level
+        keys = {key: getattr(ended, key) for key in Initial.model_fields}
+        return validate(Initial, Document(keys, str(self.folder / SETTLEMENT)), keys)
 
     def _check_day(self, planned: date | None, remedy: str) -> None:
         if planned and planned != self.next_day:

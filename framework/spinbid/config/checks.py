@@ -67,7 +67,7 @@ def check_draws(case: Case, forecast: Forecast, is_one_search: bool, settings: D
 def check_product_size(case: Case, periods: int, ramps_bind: bool, document: Document) -> None:
     """Refuse a span whose MILP would take hours. Units share one only under `max_sales`."""
     units = len(case.portfolio) if case.max_sales is not None else int(ramps_bind)
-    if case.reserve_products and units * periods > MAX_PRODUCT_UNIT_PERIODS:
+    if case.has_products_or_storage and units * periods > MAX_PRODUCT_UNIT_PERIODS:
         limit = f"units × periods must be at most {MAX_PRODUCT_UNIT_PERIODS:,}"
-        cause = f"with ramps or max_sales, {limit}, got {units * periods:,}; shorten the span"
-        raise document.error(("products",), cause)
+        cause = f"with products or storage, {limit}, got {units * periods:,}; shorten the span"
+        raise document.error(("unit", "ramp") if case.max_sales is None else ("max_sales",), cause)

@@ -175,7 +175,7 @@ class Config:
             before = SettledBefore.read(keys.after, settings)
             checked, forecast = read(case := before.move_to_next_day(case), sampling)
             checked = before.carry_states_into(checked, forecast)
-        if checked.reserve_products and keys.offers.kind == "curves":
+        if checked.has_products_or_storage and keys.offers.kind == "curves":
             keys = keys.model_copy(update={"offers": keys.offers.of_kind("steps")})
         features = list_features(keys, checked, forecast) | dict.fromkeys(commands, True)
         check_combinations(features, settings, case)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.case import Rating
+from spinbid.case import Rating, Unit, at
 from spinbid.case.names import name_key
 from spinbid.case.products import ENERGY
 from spinbid.config.bid_tables import check_cell, settle_decimal_mark
@@ -30,11 +30,12 @@ from spinbid.io.tables.in_memory import (
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import read_result
 from spinbid.market.offers import NO_STEPS, StepCurve
+from spinbid.problems.assets.asset import ProductMarkets
 from spinbid.results.plan import Plan, StepOffers
 from spinbid.results.saving import STEP_TABLE, STEPS, find_saved_kind
 
 _WIDTH, _END = "mw", "cumulative_mw"
-_OPTIONAL = "market", "step", _WIDTH, _END
+_OPTIONAL = "market", "side", "step", _WIDTH, _END
 _ROUNDING = 1e-6  # MW, or ticks and lots
 
 UnitCurves = list[tuple[StepCurve, ...]]  # for each period, and each of the case's markets
@@ -63,26 +64,82 @@ def read_steps(given: Any, config: Config) -> list[UnitCurves]:
         raise InputError(f"{table.path}: has the steps of several units, but the case has one")
     slots = config.forecast.in_columns(case).columns.slots.tolist()
     return [
-        _read_unit(own, [unit.at(slot) for slot in slots], config)
+        _read_store(own, unit, slots, config)
+        if unit.storage
+        else _read_unit(own, [unit.at(slot) for slot in slots], config)
         for unit, own in zip(case.portfolio, split_by_unit(table, case), strict=True)
     ]
 
 
 def _read_unit(table: Table, ratings: Sequence[Rating], config: Config) -> UnitCurves:
-    markets, curves = config.case.markets, dict[tuple[int, str], StepCurve]()
-    has_reserve = config.forecast.has_reserve or config.case.reserve_products
-    for (period, market), rows in _group_rows(table, len(ratings), markets).items():
-        own = table.take(rows)
-        if market != ENERGY and not has_reserve:
-            raise own.error(0, "market", f"is reserve in period {period}, but the case has none")
+    curves = dict[tuple[int, str], StepCurve]()
+    for period, market, own in _split_offers(table, config):
+        if buys := [row for row in range(len(own.rows)) if _is_purchase(own, row)]:
+            raise own.error(buys[0], "side", f"is buy in period {period}, but only a store can buy")
         curves[period, market] = curve = _read_curve(
             own, period, market, ratings[period - 1], config
         )
         if len(curve.prices) and not len(curves.get((period, ENERGY), NO_STEPS).prices):
             cause = f"{market} steps need an energy offer, and period {period} has none"
             raise own.error(0, None, cause)
-    periods = range(1, len(ratings) + 1)
+    return _list_by_period(curves, config)
+
+
+def _read_store(table: Table, unit: Unit, slots: list[int], config: Config) -> UnitCurves:
+    """Read a schedule, of one step in each market. A purchase ends below 0."""
+    assert unit.storage
+    case, curves, rules = config.case, dict[tuple[int, str], StepCurve](), config.offers
+    by_market = ProductMarkets.of(case, config.forecast, np.array(slots)).prices
+    charge = unit.capacity if unit.storage.charge is None else unit.storage.charge
+    for period, market, own in _split_offers(table, config):
+        buys, slot = _is_purchase(own, 0), slots[period - 1]
+        if len(own.rows) > 1 or (buys and market != ENERGY):
+            cause = (
+                f"a store has one step in each market, and buys only energy; see period {period}"
+            )
+            raise own.error(len(own.rows) - 1, None, cause)
+        sold, bought = at(unit.capacity, slot), at(charge, slot)
+        most = sold + bought if market != ENERGY else bought if buys else sold
+        prices, ends = _read_curve(own, period, market, Rating.up_to(most, slot), config)
+        foreseen = by_market[case.markets.index(market), :, period - 1]
+        if buys:
+            is_sure = np.all(
+                prices
+                >= min(foreseen.max(), np.inf if rules.cap is None else rules.cap - rules.tick)
+            )
+        else:
+            is_sure = np.all(
+                prices <= max(np.fmin.reduce(foreseen, initial=np.inf), config.lowest_offer_price)
+            )
+        if not is_sure:
+            cause = f"in period {period}, may not be accepted; a store's steps must be at any price"
+            raise own.error(0, "price", cause)
+        curves[period, market] = StepCurve(prices, -ends if buys else ends)
+    return _list_by_period(curves, config)
+
+
+def _split_offers(table: Table, config: Config) -> Iterator[tuple[int, str, Table]]:
+    """Yield the period, the market and the rows of each offer."""
+    has_reserve = config.forecast.has_reserve or config.case.reserve_products
+    groups = _group_rows(table, config.forecast.period_count, config.case.markets)
+    for (period, market), rows in groups.items():
+        if market != ENERGY and not has_reserve:
+            raise table.error(
+                rows[0], "market", f"is reserve in period {period}, but the case has none"
+            )
+        yield period, market, table.take(rows)
+
+
+def _list_by_period(curves: dict[tuple[int, str], StepCurve], config: Config) -> UnitCurves:
+    periods, markets = range(1, config.forecast.period_count + 1), config.case.markets
     return [tuple(curves.get((n, market), NO_STEPS) for market in markets) for n in periods]
+
+
+def _is_purchase(table: Table, row: int) -> bool:
+    side = (table.cells("side")[row].casefold() if table.has("side") else "") or "sell"
+    if side not in ("sell", "buy"):
+        raise table.error(row, "side", f"must be sell or buy, got {quote(side)}")
+    return side == "buy"
 
 
 def _group_rows(

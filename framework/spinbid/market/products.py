@@ -1,4 +1,4 @@
-"""This module settles a price-taker's steps in energy and in any number of reserve products.
+"""This module clears a price-taker's steps in energy and in any number of reserve products.
 
 Arrays have the periods last, as a unit's parameters do, and the scenarios before them.
 """
@@ -9,7 +9,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.market.clearing.products import Room, clear_products
-from spinbid.market.money import UnitParameters, hourly_cost
+from spinbid.market.money import UnitParameters
 from spinbid.market.rows import HIGH, LOW, TOP
 from spinbid.market.step_rows import SELF_SCHEDULED, read_curves
 
@@ -21,6 +21,7 @@ class Products(NamedTuple):
     signs: Floats  # 1 for an upward product, and -1 for a downward one
     most: Floats  # MW, as products × periods; 0 where there is no market
     utilisation: Floats  # products × periods
+    durations: Floats  # hours for which a store must be able to sustain each
 
     @property
     def called(self) -> Floats:
@@ -50,15 +51,3 @@ class PriceTaker(NamedTuple):
         steps = np.stack(energy, axis=-1), np.stack(reserve, axis=-1)
         prices = np.ascontiguousarray(self.prices)
         return Awards(*clear_products(*steps, room, self.products.signs, prices, self.is_joint))
-
-    def output(self, mw: Floats) -> Floats:
-        """Return the energy award, moved up or down by the reserve that is called."""
-        called = (share * own for share, own in zip(self.products.called, mw[1:], strict=True))
-        return np.asarray(mw[0] + sum(called))
-
-    def profits(self, awards: Awards) -> Floats:
-        """Return the profits before starts and stops. Called reserve is costed, but not paid."""
-        by_market = zip(np.nan_to_num(self.prices), awards.mw, strict=True)
-        revenue = sum(price * mw for price, mw in by_market)
-        cost = hourly_cost(self.parameters, self.output(awards.mw))
-        return np.where(awards.running, (revenue - cost) * self.parameters.hours, 0.0)

@@ -13,8 +13,10 @@ from spinbid.case.products import ENERGY
 from spinbid.io.rounding import round_noise
 from spinbid.market.money import Sale
 from spinbid.market.settlement import Settlement
-from spinbid.results.accounts import Amounts
+from spinbid.problems.assets.asset import StoreOperation
+from spinbid.results.accounts import Amounts, StoreUse
 
+_HOURS_A_YEAR = 8760
 _RESIDUE = 1e-12  # of the revenue, that rounding may leave in a difference
 
 
@@ -33,13 +35,29 @@ def list_cash_flows(
     The settlement is one unit's. Its last axis is either one slot's scenarios, or the slots.
     """
     sales = settled.energy, *(products or [settled.reserve])
-    flows = [np.where(award > 0, award * price, 0.0) for award, price in sales]
+    flows = [np.where(award != 0, award * price, 0.0) for award, price in sales]
     if fuel := unit.fuel:
         burnt = fuel.burn(slots).total(settled.output)
         flows += [burnt * value_in(fuel.price, slots), burnt * fuel.carbon_cost(slots)]
     else:
         flows += [np.zeros(settled.output.shape)] * 2
     return np.asarray(np.where(settled.dispatched, flows, 0.0) * hours)
+
+
+def sum_revenue(cash_flows: Floats) -> float:
+    """Add up all markets' revenue in some rows of `list_cash_flows`."""
+    return float(cash_flows[:-2].sum())
+
+
+def summarise_store(
+    name: str, unit: Unit, operation: StoreOperation, revenue: float, hours: float
+) -> StoreUse:
+    """Describe what a store did over so many hours, for that revenue less its purchases."""
+    assert unit.storage
+    kw_years = 1000 * float(np.max(unit.capacity)) * hours / _HOURS_A_YEAR
+    cycles = float(operation.discharged.sum()) / unit.storage.energy
+    per_kw_year = revenue / kw_years if kw_years else 0.0
+    return StoreUse(name, unit.storage.energy, unit.storage.first_level, cycles, per_kw_year)
 
 
 def close_accounts(

@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from spinbid.planning import plan_warnings
+from spinbid.planning.accounts import sum_revenue, summarise_store
 from spinbid.planning.outcome import DayOutcome, shortage_error
 from spinbid.planning.risk import estimate_risk
 from spinbid.planning.routes.route import Route, SearchReport
 from spinbid.planning.unit_plans import list_periods, total_periods
 from spinbid.problems.proof import Bids, exceeds, meets_bound
+from spinbid.results.accounts import StoreUse
 from spinbid.results.plan import BlockOrder, Coordination, PeriodPlan, Plan, UnitPlan
 
 NOTABLE_GAP = 0.005  # of the reference's profit
@@ -60,6 +62,7 @@ def assess(route: Route[Bids], bids: Bids, search: SearchReport) -> Plan:
         blocks=_list_blocks(route, own),
         units=tuple(units) if config.case.units else None,
         coordination=_compare_stand_alone(own, periods, stand_alone, config.period_hours),
+        stores=_list_stores(route, own),
         survey=own.survey,
     )
     return note_gap(plan)
@@ -108,6 +111,16 @@ def _list_blocks(route: Route[Bids], outcome: DayOutcome) -> tuple[BlockOrder, .
     named = route.portfolio.as_listed(list(zip(route.portfolio.names, outcome.units, strict=True)))
     return tuple(
         replace(order, unit=name or None) for name, unit in named for order in unit.blocks or ()
+    )
+
+
+def _list_stores(route: Route[Bids], outcome: DayOutcome) -> tuple[StoreUse, ...]:
+    hours = route.config.period_hours * route.config.forecast.period_count
+    named = route.portfolio.as_listed(list(zip(route.portfolio.names, outcome.units, strict=True)))
+    return tuple(
+        summarise_store(name, own.day.unit, own.store, sum_revenue(own.cash_flows), hours)
+        for name, own in named
+        if own.store
     )
 
 

@@ -17,8 +17,7 @@ from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.fleet.periods import Draw, FleetPeriods
 from spinbid.problems.fleet.units import FleetUnit, JointUnit
 from spinbid.problems.objective import ChanceConstraint, Objective
-from spinbid.problems.products.periods import ProductPeriods
-from spinbid.problems.products.units import ProductMarkets, ProductUnit
+from spinbid.problems.steps.genes import Genes, ThermalGenes
 from spinbid.problems.steps.rules import StepRules
 from spinbid.problems.steps.units import StepUnit
 
@@ -58,36 +57,18 @@ class StepFleet(JointUnits):
     @cached_property
     def units(self) -> Sequence[StepUnit]:
         return [
-            StepUnit(own.case.only_unit, self.company, self._rules, _find_terminal_value(own))
+            StepUnit(own.case.only_unit, self.company, self._rules, find_terminal_value(own))
             for own in self.portfolio.configs
         ]
+
+    def list_genes(self) -> list[Genes]:
+        return [ThermalGenes(self.units, list(range(len(self.units))), self.periods)]
 
     @property
     def _rules(self) -> StepRules:
         offers, lowest = self.config.offers, self.config.lowest_offer_price
         highest = np.inf if offers.cap is None else offers.cap
         return StepRules(offers.max_steps, offers.tick, offers.lot, lowest, highest)
-
-
-class ProductFleet(StepFleet):
-    """These units offer steps in reserve products too."""
-
-    @cached_property
-    def units(self) -> Sequence[ProductUnit]:
-        config, company = self.config, self.company
-        markets = ProductMarkets.of(config.case, config.forecast, company.columns.slots)
-        return [
-            ProductUnit(
-                own.case.only_unit, company, markets, self._rules, _find_terminal_value(own)
-            )
-            for own in self.portfolio.configs
-        ]
-
-    @cached_property
-    def periods(self) -> ProductPeriods:
-        config, max_sales = self.config, list_max_sales(self.config.case, self.company)
-        aims = config.objective, config.chance_constraint
-        return ProductPeriods(self.company, self.units, max_sales, *aims)
 
 
 class Fleet(JointUnits):
@@ -97,7 +78,7 @@ class Fleet(JointUnits):
     def units(self) -> list[FleetUnit]:
         lot, are_independent = self.config.offers.lot, self.config.has_independent_units
         return [
-            FleetUnit(own.case, self.company, lot, _find_terminal_value(own), are_independent)
+            FleetUnit(own.case, self.company, lot, find_terminal_value(own), are_independent)
             for own in self.portfolio.configs
         ]
 
@@ -133,7 +114,7 @@ def list_max_sales(case: Case, company: Periods) -> Floats:
     return over(np.inf if case.max_sales is None else case.max_sales, company.columns.slots)
 
 
-def _find_terminal_value(alone: Config) -> float:
+def find_terminal_value(alone: Config) -> float:
     if alone.offers.end_worth is None and alone.looks_ahead:
         return UnitDay.of(alone).terminal_value
     return alone.offers.end_worth or 0.0

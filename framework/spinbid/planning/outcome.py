@@ -19,6 +19,7 @@ from spinbid.planning.accounts import Accounts, close_accounts
 from spinbid.planning.feasibility import DEMAND_KEYS, SET_A_PRICE_CAP
 from spinbid.planning.ramps import Outputs
 from spinbid.planning.unit_day import UnitDay
+from spinbid.problems.assets.asset import StoreOperation
 from spinbid.results.plan import BlockOrder, Survey
 from spinbid.results.wording import name_periods
 
@@ -82,6 +83,7 @@ class UnitOutcome:
     cash_flows: Floats  # the day's means, as in `accounts.list_cash_flows`
     blocks: Sequence[BlockOrder] | None = None  # None if it bids curves
     products: Mapping[str, Sale] = field(default_factory=dict)  # the means of each
+    store: StoreOperation | None = None
 
     @property
     def has_line(self) -> Flags:
@@ -181,19 +183,21 @@ class Trading(NamedTuple):
     reserve_prices: Floats
     missed: int = 0  # periods in which it was to be dispatched, but its steps were not
     products: tuple[ProductTrading, ...] = ()  # of which `reserve` is then the upward total
+    store: StoreOperation | None = None
 
     @classmethod
     def of(cls, settled: Settlement, missed: int = 0) -> Self:
         """Take a unit's settlement that has the periods in place of scenarios."""
         energy, reserve, profits, running, _ = settled
-        prices = [np.where(sale.award > 0, sale.price, 0.0) for sale in (energy, reserve)]
-        return cls._make([running, energy.award, reserve.award, profits, *prices, missed, ()])
+        prices = [np.where(sale.award != 0, sale.price, 0.0) for sale in (energy, reserve)]
+        return cls._make([running, energy.award, reserve.award, profits, *prices, missed, (), None])
 
     @classmethod
     def joined(cls, days: Sequence[Self]) -> Self:
-        *by_period, missed, products = zip(*days, strict=True)
+        *by_period, missed, products, stores = zip(*days, strict=True)
         joined = tuple(map(ProductTrading.joined, zip(*products, strict=True)))
-        return cls._make([*map(np.hstack, by_period), sum(missed), joined])
+        store = stores[0] and StoreOperation._make(map(np.hstack, zip(*stores, strict=True)))
+        return cls._make([*map(np.hstack, by_period), sum(missed), joined, store])
 
     @property
     def outputs(self) -> Outputs:

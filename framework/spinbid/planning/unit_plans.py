@@ -12,7 +12,7 @@ from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.market.step_rows import has_steps
 from spinbid.planning.outcome import UnitOutcome
 from spinbid.planning.ramps import find_binding_ramps
-from spinbid.results.accounts import Award, add_awards
+from spinbid.results.accounts import Award, add_awards, add_levels
 from spinbid.results.plan import OfferedLine, PeriodPlan, Strategy
 
 NO_MARKET = OfferedLine(None, None, 0.0, None)
@@ -40,6 +40,7 @@ def list_periods(outcome: UnitOutcome) -> tuple[PeriodPlan, ...]:
         np.where(outcome.has_line, np.array(ramps), np.array(None)).tolist(),
         [None] * len(bids),
         list_awards(outcome.products, len(bids)),
+        outcome.store.levels.tolist() if outcome.store else [None] * len(bids),
     )
     return tuple(PeriodPlan(*period) for period in zip(*fields, strict=True))
 
@@ -92,6 +93,7 @@ def _total_period(units: Sequence[PeriodPlan]) -> PeriodPlan:
         energy=total_offers([unit.energy for unit in units]),
         reserve=total_offers([unit.reserve for unit in units]),
         products=add_awards(unit.products for unit in units),
+        level=add_levels(unit.level for unit in units),
     )
 
 
@@ -99,7 +101,7 @@ def _list_strategies(outcome: UnitOutcome) -> list[Strategy]:
     """Call a line `min-stable`, as the paper does, where it runs at its minimum at a loss."""
     limits, means = outcome.day.periods.columns.parameters, outcome.means
     is_at_minimum = means.least_award <= limits.min_output + _NEAR_MINIMUM * limits.capacity
-    is_min_stable = outcome.has_line & is_at_minimum & (means.profit < 0)
+    is_min_stable = outcome.has_line & is_at_minimum & (means.profit < 0) & (not outcome.store)
     return [
         "min-stable" if is_held else "max-benefit" if runs else "off"
         for is_held, runs in zip(is_min_stable.tolist(), means.running.tolist(), strict=True)

@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from spinbid.report.fleet import drop_columns
-from spinbid.report.tables import TextTable, figure, money
+from spinbid.report.storage import list_uses
+from spinbid.report.tables import TextTable, figure, format_totals, money
 from spinbid.results.backtest import Backtest, BacktestDay, Difference, Score
 
 ACCOUNT_LEGEND = "The profit is the revenue less the costs. A start's cost includes its fuel."
@@ -24,16 +25,23 @@ _TITLES = {
 
 def titles(backtest: Backtest) -> dict[str, str]:
     """Return the titles of its strategies, by name."""
-    own = (
-        _TITLES
-        if backtest.offers == "curves"
-        else _TITLES | {"planned": f"Planned {backtest.offers}"}
-    )
+    own = dict(_TITLES)
+    if backtest.offers != "curves":
+        own["planned"] = f"Planned {backtest.offers}"
+    if backtest.stores:  # whose MWh have no cost of their own
+        own["marginal_cost"] = "No look-ahead"
     return {name: title for name, title in own.items() if name in backtest.strategies.names}
+
+
+def name_baseline(backtest: Backtest) -> str:
+    """Name the `marginal_cost` strategy, as a sentence begins."""
+    return "Plans with no look-ahead" if backtest.stores else "Bidding at cost"
 
 
 def format_backtest(backtest: Backtest) -> str:
     parts = [days_table(backtest).as_text(), totals_table(backtest).as_text()]
+    if backtest.stores:
+        parts.append("\n".join(format_totals(list_uses(backtest.stores))))
     parts += [f"{table.as_text()}\n{legend}" for _, table, legend in evidence(backtest)]
     return "\n\n".join(parts)
 
@@ -58,9 +66,18 @@ def totals_table(backtest: Backtest) -> TextTable:
         score: Score = getattr(backtest.strategies, name)
         share = f"{score.profit / best:z.1%}" if best > 0 else "-"
         counts = f"{score.running_hours:g}", str(score.starts), str(score.broken_minimum_times)
-        rows.append([title, money(score.profit, 0), share, *counts, str(score.broken_ramps)])
-    header = ["Strategy", "Profit", "Of foresight", "Hours on", "Starts"]
-    return TextTable([*header, "Broken minimum times", "Broken ramps"], rows, {"Strategy"})
+        of_stores = f"{score.cycles:.1f}", str(score.broken_storage_limits)
+        rows.append(
+            [title, money(score.profit, 0), share, *counts, str(score.broken_ramps), *of_stores]
+        )
+    thermal = ["Hours on", "Starts", "Broken minimum times", "Broken ramps"]
+    storage = ["Cycles", "Broken storage limits"]
+    table = TextTable(
+        ["Strategy", "Profit", "Of foresight", *thermal, *storage], rows, {"Strategy"}
+    )
+    if not backtest.stores:
+        return drop_columns(table, storage)
+    return table if backtest.stores[0].name else drop_columns(table, thermal)
 
 
 def evidence(backtest: Backtest) -> list[tuple[str, TextTable, str]]:

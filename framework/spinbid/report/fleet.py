@@ -71,6 +71,8 @@ def period_table(plan: Plan, most_rows: int) -> TextTable:
     if any(period.reserve.award for period in plan.periods):
         add("Reserve MW", (period.reserve.award for period in periods))
         add("Reserve price", (period.reserve.price for period in periods))
+    if plan.stores:
+        add("Level", (period.level for period in periods))
     add("Profit", (period.profit for period in periods))
     header, cells = zip(*columns, strict=True)
     return TextTable(header, list(zip(*cells, strict=True)))

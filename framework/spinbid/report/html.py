@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from spinbid.report import backtest as backtests
-from spinbid.report import blocks, fleet, steps, terminal
+from spinbid.report import blocks, fleet, steps, storage, terminal
 from spinbid.report import comparison as comparisons
 from spinbid.report import sweep as sweeps
 from spinbid.report.charts import Chart, charts_of, image
@@ -78,6 +78,8 @@ def _plan_lead(plan: Plan) -> str:
         return fleet.lead(plan)
     if plan.blocks:
         return blocks.lead(plan)
+    if plan.stores:
+        return storage.lead(plan)
     running = [p for p in plan.periods if p.running]
     if not running:
         profit = money(plan.total_profit) if plan.total_profit else "0"
@@ -124,6 +126,8 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
         yield from product_tables(plan.periods[: terminal.MOST_ROWS])
     if plan.steps and plan.steps.steps:
         yield from (Heading("Step offers"), steps.LEGEND)
+        if plan.stores:
+            yield "A bid to buy pays that price or less."
         yield steps.plan_table(plan, terminal.MOST_ROWS)
 
 
@@ -189,7 +193,7 @@ def _backtest_lead(backtest: Backtest) -> str:
     at_cost = _describe_baseline(backtest, "marginal_cost")
     lead = (
         f"From {days[0].date} to {days[-1].date} the plans would have earned {money(planned, 0)}"
-        f"{share}. Bidding at cost would have earned {at_cost}."
+        f"{share}. {backtests.name_baseline(backtest)} would have earned {at_cost}."
     )
     if isinstance(totals, FleetStrategies):
         lead += f" Stand-alone plans would have earned {_describe_baseline(backtest, 'apart')}."
@@ -210,6 +214,8 @@ def _describe_baseline(backtest: Backtest, name: str) -> str:
 def _backtest_blocks(backtest: Backtest, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield _Faults([warning[:1].upper() + warning[1:] for warning in backtest.warnings])
     yield backtests.totals_table(backtest)
+    if backtest.stores:
+        yield dict(storage.list_uses(backtest.stores))
     yield _Gallery(charts)
     for heading, table, legend in backtests.evidence(backtest):
         yield from (Heading(heading), legend, table)

@@ -24,12 +24,15 @@ def _period_table(day: SettledDay) -> TextTable:
     def list_cells(period: SettledPeriod) -> Iterator[str]:
         yield from (str(period.period), period.start[11:16])
         for sale in (period.energy, period.reserve)[: 1 + has_reserve]:
-            yield figure(sale.award) if period.running else "off"
+            yield figure(sale.award) if period.running or period.level is not None else "off"
             yield "" if sale.price is None else figure(sale.price)
+        if period.level is not None:
+            yield figure(period.level)
         yield figure(period.profit) if period.running else ""
 
     reserve = ["Reserve MW", "Reserve price"] if has_reserve else []
-    header = ["Period", "Start", "MW", "Price", *reserve, "Profit"]
+    level = [] if day.periods[0].level is None else ["Level"]
+    header = ["Period", "Start", "MW", "Price", *reserve, *level, "Profit"]
     return TextTable(header, [list(list_cells(period)) for period in day.periods])
 
 
@@ -42,6 +45,8 @@ def _list_totals(day: SettledDay) -> Iterator[tuple[str, str]]:
 
 
 def _describe_state(state: UnitState) -> str:
+    if state.level is not None:
+        return f"holding {state.level:.6g} MWh"
     if not state.running:
         return f"off for {state.hours:g} h"
     return f"running for {state.hours:g} h, at {state.output or 0:.6g} MW"

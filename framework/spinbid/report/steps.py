@@ -17,7 +17,11 @@ def plan_table(plan: Plan, most_periods: int) -> TextTable:
 
 def step_table(listed: Sequence[Step], names_units: bool, most_periods: int) -> TextTable:
     shown = takewhile(lambda step: step.period <= most_periods, listed)
-    offers = groupby(shown, lambda step: (str(step.period), step.unit or "", step.market))
+    offers = groupby(shown, lambda step: (str(step.period), step.unit or "", _name_market(step)))
     rows = [[*key, ", ".join(f"{s.mw:.6g}@{s.price:.7g}" for s in steps)] for key, steps in offers]
     header = ["Period", "Unit", "Market", "Step offers, as MW@price"]
     return fleet.hide_lone_unit(TextTable(header, rows, header[1:]), names_units)
+
+
+def _name_market(step: Step) -> str:
+    return f"buy {step.market}" if step.side == "buy" else step.market

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from spinbid.io.builtin import BuiltinCase
-from spinbid.report import blocks, fleet, steps
+from spinbid.report import blocks, fleet, steps, storage
 from spinbid.report.accounts import list_accounts
 from spinbid.report.products import format_products
 from spinbid.report.tables import TextTable, figure, format_totals
@@ -16,6 +16,7 @@ from spinbid.results.plan import (
     Plan,
     Quantile,
     Risk,
+    has_only_stores,
     has_several_units,
     shows_steps,
     unit_plans,
@@ -61,6 +62,8 @@ def bid_legend(plan: Plan) -> str:
         lines, table = [_STEP_LEGEND], "step_offers.csv"
     if "up" in plan.directions.values():
         lines.append(_RESERVE_LEGEND)
+    if plan.stores:
+        lines.append(storage.LEGEND)
     if _has_corridors(plan):
         lines.append(_CORRIDOR_LEGEND)
     if len(plan.periods) > MOST_ROWS:
@@ -85,13 +88,15 @@ def bid_table(plan: Plan) -> TextTable:
             str(p.period),
             _format_corridor(p) if has_corridors else p.strategy,
             *(cell for market in markets for cell in _format_offer(getattr(p, market))),
+            figure(p.level or 0),
             figure(p.profit) if p.running else "",
             f"{p.dispatch_probability:.1%}" if p.running or p.energy.intercept is not None else "",
         ]
         for p in periods[:MOST_ROWS]
     ]
     words = {"Strategy", "Energy bid", "Reserve bid", "Corridor"}
-    table = TextTable([*header, "Profit", "Dispatch"], rows, words)
+    table = TextTable([*header, "Level", "Profit", "Dispatch"], rows, words)
+    table = fleet.drop_columns(table, ["Dispatch" if plan.stores else "Level"])
     if plan.offers != "steps":
         return table
     return fleet.drop_columns(table, ["Strategy", "Energy bid", "Reserve bid"])
@@ -230,7 +235,8 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
     else:
         yield "Total profit", f"{plan.total_profit:.2f}{starts}"
     yield from list_accounts(plan)
-    if plan.blocks is None:
+    yield from storage.list_uses(plan.stores)
+    if plan.blocks is None and not has_only_stores(plan):
         yield "Running", f"{sum(p.running for p in plan.periods)} of {len(plan.periods)} periods"
         if risk:
             holds = risk.hold_probability
@@ -238,7 +244,7 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
             has_error = not (risk.too_few_draws or (risk.from_history and holds.value == 1))
             error = f" ± {holds.standard_error:.1%}" if has_error else ""
             yield "Schedule holds", f"{holds.value:.1%}{error} of days"
-    elif not has_several_units(plan):
+    elif plan.blocks is not None and not has_several_units(plan):
         yield "A block is taken", blocks.taken(plan)
     if risk:
         yield from _list_risks(risk)

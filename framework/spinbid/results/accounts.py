@@ -20,6 +20,32 @@ class Award:
     price: float | None
 
 
+@dataclass(frozen=True)
+class StoreUse:
+    """This is how hard a store works, and what it takes in.
+
+    Attributes:
+        name: Its name in the case; empty for a case's `unit`.
+        energy: The most that it holds, in MWh.
+        first_level: The MWh that it begins with.
+        cycles: The MWh that it discharges, called reserve included, over that energy.
+        revenue_per_kw_year: Its revenue less its purchases and before its wear, for each kW of its
+            capacity and each 8,760 hours.
+    """
+
+    name: str
+    energy: float
+    first_level: float
+    cycles: float
+    revenue_per_kw_year: float
+
+
+def add_levels(levels: Iterable[float | None]) -> float | None:
+    """Add up the levels of those units that are stores, or return None if none is."""
+    stored = [level for level in levels if level is not None]
+    return fsum(stored) if stored else None
+
+
 def add_awards(parts: Iterable[Mapping[str, Award]]) -> dict[str, Award]:
     """Add up some units' awards of the same products, which have the same prices."""
     listed = list(parts)

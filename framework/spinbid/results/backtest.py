@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass, field, fields
 from typing import Any, Self
 
 from spinbid.io.records import Result
-from spinbid.results.accounts import Amounts, add_amounts
+from spinbid.results.accounts import Amounts, StoreUse, add_amounts
 from spinbid.results.plan import OfferKind
 
 
@@ -23,6 +23,8 @@ class Score:
         broken_ramps: In how many periods a ramp was broken.
         revenue: The revenue by market, as in a plan.
         cost: The costs by kind, as in a plan.
+        cycles: The full cycles of a store, as in a plan.
+        broken_storage_limits: In how many periods a store broke a limit.
     """
 
     profit: float
@@ -34,6 +36,8 @@ class Score:
     broken_ramps: int = 0
     revenue: Amounts = field(default_factory=dict, hash=False)
     cost: Amounts = field(default_factory=dict, hash=False)
+    cycles: float = 0.0
+    broken_storage_limits: int = 0
 
     @classmethod
     def total(cls, scores: Iterable[Self]) -> Self:
@@ -182,9 +186,10 @@ class Backtest(Result):
             the plan.
         forecasters: A `ForecastScore` for each forecaster of energy, and then for each product
             that has a history.
+        stores: A `StoreUse` for each store, under the plans.
     """
 
-    _TABLES = ("days", "differences", "forecasters")
+    _TABLES = ("days", "differences", "forecasters", "stores")
 
     window: int
     strategies: FleetReserveStrategies | FleetStrategies | ReserveStrategies | Strategies
@@ -193,3 +198,4 @@ class Backtest(Result):
     offers: OfferKind = "curves"
     differences: tuple[Difference, ...] = ()
     forecasters: tuple[ForecastScore, ...] = ()
+    stores: tuple[StoreUse, ...] = ()

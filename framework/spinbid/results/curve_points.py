@@ -19,7 +19,10 @@ def list_curve_points(steps: Sequence[Step], grid: PriceGrid) -> Iterator[dict[s
     for (period, unit), listed in groupby(energy, lambda step: (step.period, step.unit)):
         offer = list(listed)
         where = {"period": period, "start": offer[0].start, "end": offer[0].end, "unit": unit}
+        where["side"] = offer[0].side
         points = trace_steps([(step.price, step.cumulative_mw) for step in offer], grid)
+        if offer[0].side == "buy":  # a store's one step, at any price
+            points = dict.fromkeys((grid.floor, grid.cap), -offer[0].mw)
         yield from (where | {"price": price, "volume": -mw + 0.0} for price, mw in points.items())
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, Protocol
 
 from spinbid.case.products import Direction
 from spinbid.io.records import Result, flat
-from spinbid.results.accounts import Amounts, Award
+from spinbid.results.accounts import Amounts, Award, StoreUse
 
 Strategy = Literal["max-benefit", "min-stable", "off"]
 OfferKind = Literal["curves", "steps", "blocks"]
@@ -20,7 +20,7 @@ class OfferedLine:
     Attributes:
         intercept: The price at 0 MW; None where no line is bid, as in a plan of steps.
         slope: What each MW adds to the price; None where no line is bid.
-        award: The mean MW sold.
+        award: The mean MW sold, which is below 0 where a store buys.
         price: The mean price; None where the auction buys nothing, or has no price without the
             unit.
     """
@@ -54,6 +54,7 @@ class PeriodPlan:
         start: When it begins, in ISO form, with the offset from UTC if that is known; None if the
             input has no dates.
         products: The `Award` of each reserve product, by name. It is empty if the case has none.
+        level: The MWh in a store at the period's end, or in all of a fleet's; None with no store.
     """
 
     period: int
@@ -71,6 +72,7 @@ class PeriodPlan:
     binding_ramp: RampName | None = None
     start: str | None = None
     products: dict[str, Award] = field(default_factory=dict, hash=False)
+    level: float | None = None
 
 
 @dataclass(frozen=True)
@@ -222,6 +224,7 @@ class Step:
         unit: Its unit's name, in a case of `units`.
         start: When its period begins, as in a plan.
         end: When its period ends, in the same form.
+        side: `sell`, or `buy` for a store's bid to charge, whose price is the most that it pays.
     """
 
     period: int
@@ -233,6 +236,7 @@ class Step:
     unit: str | None = None
     start: str | None = None
     end: str | None = None
+    side: Literal["sell", "buy"] = "sell"
 
 
 @dataclass(frozen=True)
@@ -333,12 +337,13 @@ class Plan(Result):
         offers: The kind that was planned: `curves`, `steps` or `blocks`. It is None only in a
             stored plan that does not say.
         directions: Whether each reserve product is `up` or `down`, by name.
+        stores: A `StoreUse` for each store.
         steps: The bids as `StepOffers`. A plan of curves has them if it is saved or an `offers` key
             is set, and then in its JSON only if they have no file of their own.
         survey: The price bands and residual demand that the figures show, if the plan is saved.
     """
 
-    _TABLES = ("periods", "blocks", "units")
+    _TABLES = ("periods", "blocks", "units", "stores")
 
     date: str | None = None
     total_profit: float
@@ -361,6 +366,7 @@ class Plan(Result):
     reference_is_exact: bool | None = None
     offers: OfferKind | None = None
     directions: dict[str, Direction] = field(default_factory=dict, hash=False)
+    stores: tuple[StoreUse, ...] = ()
     steps: StepOffers | None = field(default=None, compare=False, repr=False)
     survey: Survey | None = field(default=None, compare=False, repr=False)
 
@@ -390,6 +396,10 @@ def unit_plans(plan: Plan) -> tuple[UnitPlan, ...]:
 
 def has_several_units(plan: Plan) -> bool:
     return len(unit_plans(plan)) > 1
+
+
+def has_only_stores(plan: Plan) -> bool:
+    return len(plan.stores) == len(unit_plans(plan))
 
 
 def kind_of(plan: Plan) -> OfferKind:

@@ -118,7 +118,8 @@ def plan_files(
         return texts | {BLOCKS: _format_columns(titles, plan.blocks)}
     assert plan.steps
     named, dated = [UNIT] if plan.units else [], ["start", "end"] if plan.date else []
-    texts[STEP_TABLE] = _format_columns([*_STEP_COLUMNS, *named, *dated], plan.steps.steps)
+    sided = ["side"] if plan.stores else []
+    texts[STEP_TABLE] = _format_columns([*_STEP_COLUMNS, *sided, *named, *dated], plan.steps.steps)
     texts[STEPS] = _format_json(plan.steps)
     if kind_of(plan) == "curves":
         titles = "period", *unit_column, *BID_COLUMNS, *CORRIDOR_COLUMNS
@@ -126,7 +127,7 @@ def plan_files(
     if points:
         rows = list_curve_points(plan.steps.steps, points)
         texts |= POINTS_FILE.of(
-            _format_columns(["period", "price", "volume", *named, *dated], rows)
+            _format_columns(["period", "price", "volume", *sided, *named, *dated], rows)
         )
     return texts
 

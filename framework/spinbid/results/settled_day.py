@@ -22,6 +22,7 @@ class SettledPeriod:
         startup_cost: The cost of a start in this period.
         shutdown_cost: The cost of a stop, which falls in the first period off.
         products: The `Award` of each reserve product, by name.
+        level: The MWh in a store at the period's end, as in a plan.
     """
 
     period: int
@@ -33,6 +34,7 @@ class SettledPeriod:
     startup_cost: float
     shutdown_cost: float
     products: dict[str, Award] = field(default_factory=dict, hash=False)
+    level: float | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ class UnitState:
         hours: For how long it had been so, or off.
         output: Its last MW of energy; None if it was off.
         reserve: Its last MW of reserve.
+        level: The MWh that a store holds, which are all that it carries on; None for other units.
     """
 
     name: str
@@ -67,6 +70,7 @@ class UnitState:
     hours: float
     output: float | None
     reserve: float
+    level: float | None = None
 
 
 @dataclass(frozen=True)

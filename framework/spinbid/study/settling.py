@@ -21,13 +21,13 @@ from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.ramps import find_broken_ramps
 from spinbid.planning.routes.choice import choose_route
 from spinbid.problems.commitment import Commitment
-from spinbid.results.accounts import Award, add_awards
+from spinbid.results.accounts import Award, add_awards, add_levels
 from spinbid.results.backtest import Score
 from spinbid.results.plan import Plan, StepOffers, kind_of
 from spinbid.results.saving import CONFIG, PLAN, STEPS
 from spinbid.results.settled_day import SettledDay, SettledPeriod, SettledUnit, UnitState
 from spinbid.results.wording import name_periods
-from spinbid.study.backtest.scores import find_final_state, score_days, score_units
+from spinbid.study.backtest.scores import find_final_status, score_days, score_units
 from spinbid.study.backtest.trading import TradedDay
 
 
@@ -40,7 +40,7 @@ def settle_plan(folder: Path) -> SettledDay:
     scores, names = score_units(case, actual, traded), case.names or [""]
     total, periods = Score.total(scores), actual.periods(case)
     by_unit = list(map(partial(_list_periods, config, periods, traded), case.portfolio, traded))
-    states = map(partial(find_final_state, config.period_hours), case.portfolio, traded)
+    states = map(partial(find_final_status, config.period_hours), case.portfolio, traded)
     faults = list(map(partial(_warn_of_faults, config.period_hours), case.portfolio, traded))
     units = map(SettledUnit, names, (score.profit for score in scores), by_unit)
     day = SettledDay(
@@ -56,7 +56,8 @@ def settle_plan(folder: Path) -> SettledDay:
         periods=tuple(map(_total_period, zip(*by_unit, strict=True))),
         units=tuple(units) if case.units else None,
         final_states=tuple(
-            UnitState(name, **dict(own)) for name, own in zip(names, states, strict=True)
+            UnitState(name, **dict(status), level=own[-1].level)
+            for name, status, own in zip(names, states, by_unit, strict=True)
         ),
     )
     return strip_noise(day)
@@ -111,6 +112,7 @@ def _list_periods(
             startup_cost=score.startup_cost,
             shutdown_cost=score.shutdown_cost,
             products={each.name: Award(each.awards[n], each.prices[n]) for each in own.products},
+            level=own.store.levels[n] if own.store else None,
         )
         for n, (period, score) in enumerate(zip(periods, scores, strict=True))
     )
@@ -145,6 +147,7 @@ def _total_period(units: Sequence[SettledPeriod]) -> SettledPeriod:
         startup_cost=fsum(unit.startup_cost for unit in units),
         shutdown_cost=fsum(unit.shutdown_cost for unit in units),
         products=add_awards(unit.products for unit in units),
+        level=add_levels(unit.level for unit in units),
     )
 
 
@@ -155,6 +158,8 @@ def _warn_of_faults(hours: float, unit: Unit, traded: TradedDay) -> Iterator[str
     ).describe_breaches(trading.running)
     for ramp in find_broken_ramps(unit, trading.outputs, hours):
         yield f"the day {ramp.describe(f'in {name_periods(ramp.periods)}')}"
+    if trading.store and len(broken := trading.store.is_broken.nonzero()[0]):
+        yield f"the store breaks a limit in {name_periods(broken)}, free of charge"
     if traded.missed:
         yield (
             f"the price was below the first step's in {traded.missed} of the periods that the unit "

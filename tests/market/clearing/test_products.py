@@ -31,7 +31,7 @@ def test_awards_follow_the_rule(energy, price, listed, spare, max_reserve, is_jo
     low, top = energy[0][1], sum(mw for _, mw in energy) + spare - 1
     least, one = low // 2, np.ones(1)
     parameters = UnitParameters(least * one, 0, 0, max_reserve * one, True, 0, 0, 0, 1, np.nan)
-    products = Products(names, np.array(signs, float), np.array(most, float)[:, None], 0 * one)
+    products = Products(names, np.array(signs, float), np.array(most, float)[:, None], 0 * one, one)
     taker = PriceTaker(
         parameters, products, np.array([price, *prices], float)[:, None, None], is_joint
     )

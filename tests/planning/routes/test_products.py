@@ -275,7 +275,7 @@ def test_limits_on_reserve_with_no_market_get_a_warning():
         ({"reserve_utilisation": 0.1}, "reserve_utilisation: is not for products"),
         (
             {"price": [25] * 30_001, "unit": UNIT | {"ramp": {"up": 5}}},
-            "at most 30,000, got 30,001",
+            "unit.ramp: .*at most 30,000, got 30,001",
         ),
     ],
 )

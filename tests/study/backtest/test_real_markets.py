@@ -3,8 +3,9 @@
 import pytest
 
 import spinbid
-from public_data import SHARED, needs_shared
+from public_data import ERCOT, NORTH_HUB, SHARED, needs_shared
 from reserves import down, up
+from stores import BATTERY, with_storage
 
 pytestmark = [needs_shared, pytest.mark.slow]
 
@@ -32,12 +33,6 @@ JAPANESE = {
     "startup": {"fixed": 2_000_000},
     "initial": {"running": True, "hours": 24},
 }
-ERCOT = SHARED / "ercot"
-NORTH_HUB = {
-    "column": "Settlement Point Price",
-    "where": {"Settlement Point": "HB_NORTH"},
-    "timezone": "America/Chicago",
-}
 TEXAN_HISTORY = {"format": "prices", "path": ERCOT / "energy", "window": 14} | NORTH_HUB
 HENRY_HUB = {"file": ERCOT / "henry-hub.csv", "column": "Price", "fill": "previous"}
 TEXAN = {
@@ -57,6 +52,11 @@ def totals(history, unit, start, *words, **keys):
     words = f"backtest.start={start}", "backtest.forecasters=[]", *words
     case = {"history": history, "unit": unit} | keys
     return spinbid.backtest(*words, case=case, solver="exact").strategies
+
+
+def known_product(name):
+    price = {"file": ERCOT / "reserve/DAMASMCPC_2024.csv", "column": name}
+    return (down if name == "REGDN" else up)(name, price | {"timezone": "America/Chicago"})
 
 
 def test_blocks_on_a_german_year():
@@ -111,11 +111,40 @@ def test_that_year_with_responsive_reserve(clearing):
     ],
 )
 def test_that_unit_at_known_prices(span, limits, clearing, profit):
-    def product(name):
-        price = {"file": ERCOT / "reserve/DAMASMCPC_2024.csv", "column": name}
-        return (down if name == "REGDN" else up)(name, price | {"timezone": "America/Chicago"})
-
     case = {"price": {"file": ERCOT / "energy/DAMLZHBSPP_2024.xlsx"} | NORTH_HUB | span}
-    case |= {"products": list(map(product, limits)), "clearing": clearing}
+    case |= {"products": list(map(known_product, limits)), "clearing": clearing}
     plan = spinbid.plan(case=case | {"unit": TEXAN | {"products": limits, "max_reserve": 120}})
     assert (plan.total_profit, plan.reference_is_exact) == (pytest.approx(profit, abs=0.005), True)
+
+
+FIVE = {"REGUP": 1, "RRS": 1, "REGDN": 1, "ECRS": 2, "NSPIN": 4}  # with their durations
+
+
+@pytest.mark.parametrize(
+    ("day", "names", "profit"),
+    [
+        ("2024-05-08", [], 377_311.73),
+        ("2024-05-08", ["RRS"], 395_056.58),
+        ("2024-05-08", FIVE, 652_955.55),
+        ("2024-08-20", [], 82_944.64),
+        ("2024-08-20", ["RRS"], 94_112.39),
+        ("2024-08-20", FIVE, 118_171.32),
+    ],
+)
+def test_a_battery_at_known_prices(day, names, profit):
+    case = {"price": {"file": ERCOT / "energy/DAMLZHBSPP_2024.xlsx", "date": day} | NORTH_HUB}
+    case["products"] = [known_product(name) | {"duration": FIVE[name]} for name in names]
+    plan = spinbid.plan(case=case | {"unit": with_storage(BATTERY, final=100)})
+    assert (plan.total_profit, plan.reference_is_exact) == (pytest.approx(profit, abs=0.0051), True)
+
+
+@pytest.mark.parametrize(("names", "foresight"), [([], 4_490_324.82), (FIVE, 10_241_110.86)])
+def test_a_battery_through_a_texan_year(names, foresight):
+    def product(name):
+        history = {"path": ERCOT / "reserve", "column": name}
+        return (down if name == "REGDN" else up)(name, history=history, duration=FIVE[name])
+
+    earned = totals(TEXAN_HISTORY, BATTERY, "2024-01-01", products=list(map(product, names)))
+    assert earned.foresight.profit == pytest.approx(foresight, abs=0.005)
+    assert earned.planned.profit >= 0.89 * foresight
+    assert earned.planned.broken_storage_limits == 0

@@ -1,7 +1,7 @@
 """Turn a line into the price and quantity steps that an exchange accepts."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from spinbid.io.rounding import round_noise
 from spinbid.market.money import hourly_cost
 from spinbid.market.offers import NO_STEPS, StepCurve
 from spinbid.market.period import Period
-from spinbid.market.step_rows import drop_padding, read_markets
+from spinbid.market.step_rows import read_markets
 from spinbid.market.ticks import (
     LEAST_MW,
     choose_any_price,
@@ -40,25 +40,33 @@ class UnitSteps(NamedTuple):
         return nudge_down(self.energy.prices[0]) if len(self.energy.prices) else np.inf
 
     def list_steps(self, period: int, unit: str | None) -> Iterator[Step]:
-        return list_steps(period, unit, zip(MARKETS, self, strict=True))
-
-
-def list_steps(
-    period: int, unit: str | None, offers: Iterable[tuple[str, StepCurve]]
-) -> Iterator[Step]:
-    """Turn one unit's offer in each market into rows of a table."""
-    for market, (prices, ends) in offers:
-        widths = [round_noise(round(mw, 9)) for mw in np.diff(ends, prepend=0).tolist()]
-        steps = zip(prices.tolist(), widths, ends.tolist(), strict=True)
-        yield from (Step(period, market, n, *step, unit) for n, step in enumerate(steps, 1))
+        for market, (prices, ends) in zip(MARKETS, self, strict=True):
+            yield from _list_steps(period, market, unit, prices.tolist(), ends.tolist())
 
 
 def list_day_steps(rows: Floats, markets: Sequence[str], unit: str | None) -> Iterator[Step]:
     """List the steps of one unit's day, which is periods × `market.step_rows`."""
-    curves = read_markets(rows, len(markets) - 1)
+    curves = [
+        (own.prices.tolist(), own.ends.tolist()) for own in read_markets(rows, len(markets) - 1)
+    ]
     for index in range(len(rows)):
-        offers = (drop_padding(StepCurve(prices[index], ends[index])) for prices, ends in curves)
-        yield from list_steps(index + 1, unit, zip(markets, offers, strict=True))
+        for market, (prices, ends) in zip(markets, curves, strict=True):
+            yield from _list_steps(index + 1, market, unit, prices[index], ends[index])
+
+
+def _list_steps(
+    period: int, market: str, unit: str | None, prices: list[float], ends: list[float]
+) -> Iterator[Step]:
+    """List one offer's steps, up to the first that has no MW. One that ends below 0 buys."""
+    start = 0.0
+    for number, (price, end) in enumerate(zip(prices, ends, strict=True), 1):
+        if not abs(end) > 0:
+            return
+        mw = round_noise(round(abs(end) - start, 9))
+        yield Step(
+            period, market, number, price, mw, abs(end), unit, side="sell" if end > 0 else "buy"
+        )
+        start = abs(end)
 
 
 def cut_lines(period: Period, plan: PeriodPlan, config: Config, largest_sale: float) -> UnitSteps:

@@ -9,11 +9,11 @@ from spinbid.case.products import ENERGY
 from spinbid.market.money import hourly_cost
 from spinbid.market.step_rows import stack_units
 from spinbid.planning.curves.rebid import total_rebid_period
-from spinbid.planning.fleet import ProductFleet
 from spinbid.planning.portfolio import Portfolio
+from spinbid.planning.products.fleet import ProductFleet
 from spinbid.planning.products.settlement import UnitSettlement, clear_day, list_fleet_steps
 from spinbid.planning.unit_plans import list_awards, list_offers
-from spinbid.problems.products.units import ProductUnit
+from spinbid.problems.assets.thermal import ThermalUnit
 from spinbid.problems.references.products.offers import ReserveOfferMaker
 from spinbid.results.rebid import Rebid, RebidPeriod, UnitRebid
 
@@ -21,11 +21,12 @@ from spinbid.results.rebid import Rebid, RebidPeriod, UnitRebid
 def rebid_products(portfolio: Portfolio, awards: Floats) -> Rebid:
     """Take the energy that is sold, as periods × units in the planning order."""
     fleet, config = ProductFleet(portfolio), portfolio.config
-    corridors = list(map(_fix_corridors, fleet.units, awards.T))
+    thermal = [unit for unit in fleet.units if isinstance(unit, ThermalUnit)]  # storage is refused
+    corridors = list(map(_fix_corridors, thermal, awards.T))
     bids = stack_units(
         [
             ReserveOfferMaker(unit, own, fleet.periods.value).find_best()
-            for unit, own in zip(fleet.units, corridors, strict=True)
+            for unit, own in zip(thermal, corridors, strict=True)
         ]
     )
     by_unit = list(map(_list_periods, clear_day(fleet.units, bids), corridors))
@@ -43,7 +44,7 @@ def rebid_products(portfolio: Portfolio, awards: Floats) -> Rebid:
     )
 
 
-def _fix_corridors(unit: ProductUnit, sold: Floats) -> Floats:
+def _fix_corridors(unit: ThermalUnit, sold: Floats) -> Floats:
     """Make each award a corridor. With none the unit is off, unless being online costs nothing."""
     is_online = (sold > 0) | (unit.unit.is_free_to_stop & (unit.limits.capacity > 0))
     top = np.maximum(unit.limits.tops(is_online, sold), sold)
@@ -51,7 +52,7 @@ def _fix_corridors(unit: ProductUnit, sold: Floats) -> Floats:
 
 
 def _list_periods(settled: UnitSettlement, corridors: Floats) -> tuple[RebidPeriod, ...]:
-    totals, parameters = settled.totals, settled.unit.price_taker.parameters
+    totals, parameters = settled.totals, settled.unit.periods.columns.parameters
     sold, _, top = np.nan_to_num(corridors).T
     revenue = sum(award * np.nan_to_num(price) for award, price in settled.products.values())
     called_cost = hourly_cost(parameters, totals.output) - hourly_cost(parameters, sold)

@@ -16,16 +16,17 @@ from spinbid.planning.curves.step_cutting import list_day_steps
 from spinbid.planning.outcome import DayOutcome, MeanOutcome, ProductTrading, Trading, UnitOutcome
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.unit_day import UnitDay
-from spinbid.problems.products.units import ProductUnit
+from spinbid.problems.assets.asset import Asset, StoreOperation
 from spinbid.results.plan import Step
 
 
 class UnitSettlement(NamedTuple):
     """This is one unit's day. Each array is scenarios × periods."""
 
-    unit: ProductUnit
+    unit: Asset
     totals: Settlement  # whose reserve is that of all upward products together
     products: dict[str, Sale]
+    operation: StoreOperation | None  # of a store
 
     def average(self, values: Floats) -> Floats:
         """Return each period's mean over the scenarios that have a value, or NaN if none has."""
@@ -44,31 +45,35 @@ class UnitSettlement(NamedTuple):
         products = tuple(
             ProductTrading(name, Sale(award[0], price[0]), called * award[0])
             for (name, (award, price)), called in zip(
-                self.products.items(), self.unit.products.called, strict=True
+                self.products.items(), self.unit.products.called, strict=False
             )
         )
-        return Trading.of(self.totals.of_bid(0), missed)._replace(products=products)
+        operation = self.operation and StoreOperation._make(own[0] for own in self.operation)
+        return Trading.of(self.totals.of_bid(0), missed)._replace(
+            products=products, store=operation
+        )
 
 
-def clear_day(units: Sequence[ProductUnit], bids: Floats) -> list[UnitSettlement]:
+def clear_day(units: Sequence[Asset], bids: Floats) -> list[UnitSettlement]:
     """Clear and settle one day of offers, which is periods × units × `market.step_rows`."""
-    cleared = (unit.price_taker.clear(bids[None, :, n]) for n, unit in enumerate(units))
+    cleared = (unit.clear(bids[None, :, n]) for n, unit in enumerate(units))
     return settle_awards(units, [Awards(mw[:, 0], running[0]) for mw, running in cleared])
 
 
-def settle_awards(units: Sequence[ProductUnit], by_unit: Sequence[Awards]) -> list[UnitSettlement]:
+def settle_awards(units: Sequence[Asset], by_unit: Sequence[Awards]) -> list[UnitSettlement]:
     prices, is_upward = units[0].markets.prices, np.append(False, units[0].products.signs > 0)
     company = np.sum([own.mw[is_upward] for own in by_unit], axis=0)
     reserve_price = _average_by_mw(prices[is_upward], company)
 
-    def settle(unit: ProductUnit, awards: Awards) -> UnitSettlement:
-        taker, (mw, running) = unit.price_taker, awards
+    def settle(unit: Asset, awards: Awards) -> UnitSettlement:
+        mw, running = awards
         if unit.unit.is_free_to_stop:  # to be online is then no commitment
             running = np.asarray(mw.any(axis=0))
         sales = Sale(mw[0], prices[0]), Sale(mw[is_upward].sum(axis=0), reserve_price)
-        totals = Settlement(*sales, taker.profits(awards), running, taker.output(mw))
-        products = zip(unit.products.names, map(Sale, mw[1:], prices[1:]), strict=True)
-        return UnitSettlement(unit, totals, dict(products))
+        totals = Settlement(*sales, unit.profits(awards), running, unit.output(mw))
+        listed = enumerate(unit.markets.products, 1)
+        products = {product.name: Sale(mw[market], prices[market]) for market, product in listed}
+        return UnitSettlement(unit, totals, products, unit.operate(mw))
 
     return list(map(settle, units, by_unit))
 
@@ -110,6 +115,13 @@ def _summarise_unit(
     flows = list_cash_flows(day.unit, slots, hours, totals, settled.products.values())
     cash_flows = flows.sum(axis=2) @ settled.unit.markets.weights
     outcome = make_unit_outcome(day, means, bids, corridors, cash_flows)
+    if own := settled.operation:
+        store = StoreOperation(
+            settled.average(own.levels),
+            settled.average(own.discharged),
+            np.asarray(own.is_broken.any(axis=0)),
+        )
+        outcome = replace(outcome, store=store)
     return replace(outcome, products=settled.average_products())
 
 

@@ -17,7 +17,7 @@ from spinbid.progress import Progress, no_progress
 def choose_route(config: Config, progress: Progress = no_progress) -> Route[Any]:
     if config.bids_blocks:
         return BlockRoute(config, progress)
-    if config.case.reserve_products:
+    if config.case.has_products_or_storage:
         return ProductRoute(config, progress, choose_curves=choose_curve_route)
     if config.bids_steps:
         return StepRoute(config, progress, choose_curves=choose_curve_route)

@@ -66,7 +66,8 @@ class StepRoute(PortfolioRoute):
 
     @cached_property
     def problem(self) -> StepDayProblem:
-        return StepDayProblem(self.fleet.units, self.fleet.periods, self._find_reference)
+        fleet = self.fleet
+        return StepDayProblem(fleet.units, fleet.list_genes(), fleet.periods, self._find_reference)
 
     @cached_property
     def stand_alone_bids(self) -> Floats | None:
@@ -81,8 +82,7 @@ class StepRoute(PortfolioRoute):
 
     def name_variables(self) -> Sequence[str]:
         prefixes = [f"{name}." if self.joins_units else "" for name in self.portfolio.names]
-        numbers, genes = range(1, len(self.fleet.periods) + 1), self.problem.genes
-        return [f"{prefix}{gene}_{n}" for n in numbers for prefix in prefixes for gene in genes]
+        return list(self.problem.name_variables(prefixes))
 
     def decode(self, point: Floats) -> Floats:
         day = self.problem.rows(point)
@@ -97,7 +97,8 @@ class StepRoute(PortfolioRoute):
 
     def read_bids(self, given: object) -> Floats:
         by_unit = self.portfolio.as_planned(read_steps(given, self.config))
-        return stack_units(list(map(StepUnit.make_day, self.fleet.units, by_unit)))
+        pairs = zip(self.fleet.units, by_unit, strict=True)
+        return stack_units([unit.make_day(own) for unit, own in pairs])
 
     def list_reported_corridors(self, bids: Floats) -> Floats:
         has_ramps = np.array([[unit.has_binding_ramps] for unit in self.fleet.units])

@@ -38,7 +38,7 @@ class FleetCorridors:
         do not fit, rounds the MW that it cuts down to the lot, and ramps down to them in time.
         """
         self._is_strict = is_strict
-        self._repairers, self._max_sales, self._has_own_low = repairers, max_sales, has_own_low
+        self._repairers, self._has_own_low = repairers, has_own_low
         self.floor = np.column_stack([each.limits.floor for each in repairers])
         ceiling = np.column_stack([each.limits.ceiling for each in repairers])
         self._down = np.column_stack([each.limits.down for each in repairers])
@@ -58,26 +58,26 @@ class FleetCorridors:
         width_gene = unsaturate(share(width, self._span) ** 0.5)
         return np.dstack([running / _RUNNING_LEGS, output_gene, width_gene])
 
-    def decode(self, genes: Floats) -> list[RepairedDays]:
-        """Return each unit's days, repaired to keep its rules."""
-        to_run = self._decode_schedules(genes[..., RUNNING])
+    def decode(self, genes: Floats, max_sales: Floats) -> list[RepairedDays]:
+        """Return each unit's days, repaired to keep its rules. `max_sales` may differ by point."""
+        to_run = self._decode_schedules(genes[..., RUNNING], max_sales)
         output_share = np.where(self.has_output, saturate(genes[..., OUTPUT]), 1.0)
         output = self.floor + self._span * output_share
         half_width = self._span * saturate(genes[..., WIDTH]) ** 2 / 2
         lows = np.where(self._has_own_low, output - half_width, self.floor)
         repaired = self._repair(to_run, lows, output + half_width)
-        if np.isfinite(self._max_sales).any():
-            repaired = self._cut_to_max_sales(to_run, repaired)
+        if np.isfinite(max_sales).any():
+            repaired = self._cut_to_max_sales(to_run, repaired, max_sales)
         return repaired
 
-    def _decode_schedules(self, genes: Floats) -> Floats:
+    def _decode_schedules(self, genes: Floats, max_sales: Floats) -> Floats:
         """Return each unit's preference to run, which is negative for off."""
         to_run = fold(genes, _RUNNING_LEGS) - OFF_BELOW
-        if not (self._is_strict and (self.floor.sum(axis=1) > self._max_sales).any()):
+        if not (self._is_strict and (self.floor.sum(axis=1) > max_sales).any()):
             return to_run
         is_before = to_run[..., None, :] >= to_run[..., None]  # each other unit, in preference
         needed = (is_before * (self.floor * self.can_run)[:, None]).sum(axis=-1)
-        return np.where(needed > self._max_sales[:, None] + MW_TOLERANCE, -_SURE_STOP, to_run)
+        return np.where(needed > max_sales[..., None] + MW_TOLERANCE, -_SURE_STOP, to_run)
 
     def _repair(self, to_run: Floats, lows: Floats, highs: Floats) -> list[RepairedDays]:
         return [
@@ -85,12 +85,14 @@ class FleetCorridors:
             for n, repairer in enumerate(self._repairers)
         ]
 
-    def _cut_to_max_sales(self, to_run: Floats, repaired: list[RepairedDays]) -> list[RepairedDays]:
+    def _cut_to_max_sales(
+        self, to_run: Floats, repaired: list[RepairedDays], max_sales: Floats
+    ) -> list[RepairedDays]:
         running, low, high = np.moveaxis(np.array([own[:3] for own in repaired], float), 0, -1)
         least, most = (running * self.floor).sum(axis=2), (running * high).sum(axis=2)
-        if not (is_over := most > self._max_sales + MW_TOLERANCE).any():
+        if not (is_over := most > max_sales + MW_TOLERANCE).any():
             return repaired
-        kept = np.where(is_over, share(self._max_sales - least, most - least), 1.0)
+        kept = np.where(is_over, share(max_sales - least, most - least), 1.0)
         high = self.floor + (high - self.floor) * kept[..., None]
         if self._is_strict:
             high = round_to_lot(high, self._repairers[0].limits.lot, -1)

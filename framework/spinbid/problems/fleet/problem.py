@@ -13,7 +13,6 @@ from spinbid.problems.fleet.periods import FleetPeriods
 from spinbid.problems.fleet.units import FleetUnit, JointUnit
 from spinbid.problems.joint.encoding import LINE_GENES
 from spinbid.problems.joint.problem import BID, JointProblem
-from spinbid.problems.joint.repair import RepairedDays
 from spinbid.problems.proof import Reference
 from spinbid.search.problem import Scores, Space
 
@@ -35,8 +34,8 @@ class PortfolioProblem(JointProblem):
         return np.asarray(self._decode(point[None])[1][0])
 
     def _score(self, points: Floats) -> Floats:
-        repaired, rows = self._decode(points)
-        return self._score_days(rows, [own.violation for own in repaired])
+        violations, days = self._decode(points)
+        return self._score_days(days, violations)
 
     def _score_days(self, days: Floats, unit_violations: Sequence[Floats]) -> Floats:
         value, violation = np.zeros((2, len(days)))
@@ -50,8 +49,8 @@ class PortfolioProblem(JointProblem):
         return np.asarray(np.cumsum(parts, axis=1)[:, -1])
 
     @abstractmethod
-    def _decode(self, points: Floats) -> tuple[list[RepairedDays], Floats]:
-        """Return each unit's repaired days, and the days of bids."""
+    def _decode(self, points: Floats) -> tuple[list[Floats], Floats]:
+        """Return each unit's violations, and the days of bids."""
 
 
 class FleetDayProblem(PortfolioProblem):
@@ -105,11 +104,14 @@ class FleetDayProblem(PortfolioProblem):
         best = int(np.lexsort((-scores.value, scores.violation))[0])
         return self.rows(points[best]), Scores(scores.value[best], scores.violation[best])
 
-    def _decode(self, points: Floats) -> tuple[list[RepairedDays], Floats]:
+    def _decode(self, points: Floats) -> tuple[list[Floats], Floats]:
         genes = points.reshape(len(points), len(self.periods), len(self.units), len(GENES))
-        repaired, rows = self._corridors.decode(genes), np.empty((*genes.shape[:-1], ROW_LENGTH))
+        repaired, rows = (
+            self._corridors.decode(genes, self.periods.max_sales),
+            np.empty((*genes.shape[:-1], ROW_LENGTH)),
+        )
         for n, (unit, own) in enumerate(zip(self.units, repaired, strict=True)):
             rows[:, :, n, LINES] = unit.decode_lines(genes[:, :, n, BID])
             rows[:, :, n, LOW:] = np.stack([own.low, own.high, own.top], axis=-1)
             rows[:, :, n][~own.running] = np.nan
-        return repaired, rows
+        return [own.violation for own in repaired], rows

@@ -52,7 +52,7 @@ class StepUnit(JointUnit):
     def products(self) -> Products:
         """The case's one reserve market is one upward product."""
         most, utilisation = self.limits.most_reserve, self.periods.columns.utilisation
-        return Products(("reserve",), np.ones(1), most[None], utilisation[None])
+        return Products(("reserve",), np.ones(1), most[None], utilisation[None], np.ones(1))
 
     def rules_in(self, period: int) -> StepRules:
         """Return the rules of one period, in which no step asks more than the market pays."""
@@ -130,6 +130,10 @@ class StepUnit(JointUnit):
         if not self.unit.is_free_to_stop:
             prices[:, 0] = np.minimum(prices[:, 0], self.entry_prices)
         return self.make_rows(StepCurve(prices, ends), reserve, rows[:, TOP], ALL_DAY)
+
+    def measure_violation(self, days: Floats) -> Floats:
+        """Return how far each day of offers is from the rules that join one period to the next."""
+        return self.repairer.commitment.violation(~np.isnan(days[..., LOW]))
 
     def with_tops(self, days: Floats) -> Floats:
         """Give … × periods × rows the room for reserve that the unit's ramps leave."""

@@ -13,6 +13,7 @@ from spinbid.errors import InputError
 from spinbid.report.charts.blocks import block_chart
 from spinbid.report.charts.products import plot_product_prices, stack_products
 from spinbid.report.charts.steps import draw_step_columns
+from spinbid.report.charts.storage import draw_levels
 from spinbid.report.charts.style import (
     BLUE,
     GOLD,
@@ -36,18 +37,22 @@ from spinbid.results.plan import (
 )
 
 _SKY = "#88CCEE"
+_CHARGING = " Charging is below the axis."
 
 
 def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
     """Yield the charts by name. Limits, bands and the offer need the survey of a saved plan."""
     is_fleet = has_several_units(plan)
+    if plan.stores:
+        yield "level", draw_levels(plan, *_make_period_axes(plan, "Level (MWh)"))
     if is_fleet:
         yield "units", _draw_units(plan)
     groups = islice(groupby(plan.blocks or (), lambda order: order.unit), len(PALETTE))
     for number, (name, orders) in enumerate(groups, 1):
         yield f"blocks-{number}" if is_fleet else "blocks", block_chart(list(orders), name)
     if plan.offers == "steps":
-        offering = [unit for unit in unit_plans(plan) if _list_energy_steps(plan, unit.name)]
+        thermal = (unit for unit in unit_plans(plan) if unit.periods[0].level is None)
+        offering = [unit for unit in thermal if _list_energy_steps(plan, unit.name)]
         for number, own in enumerate(offering[: len(PALETTE)], 1):
             yield f"steps-{number}" if is_fleet else "steps", _draw_steps(plan, own)
     if not is_fleet or plan.directions or any(p.reserve.award for p in plan.periods):
@@ -59,9 +64,9 @@ def charts(plan: Plan, period: int | None) -> Iterator[tuple[str, Chart]]:
         yield "reserve-price", _draw_product_prices(plan)
     elif any(p.reserve.price is not None for p in plan.periods):
         yield "reserve-price", _draw_prices(plan, "reserve", "per MW and hour")
-    if plan.blocks is not None or is_fleet:
+    if plan.blocks is not None or is_fleet or plan.stores:
         if period is not None:
-            kind = "a fleet" if is_fleet else "blocks"
+            kind = "a fleet" if is_fleet else "a store" if plan.stores else "blocks"
             raise InputError(f"period {period}: a plan of {kind} has no one offer to show")
         return
     yield "dispatch", _draw_dispatch(plan)
@@ -100,14 +105,16 @@ def _draw_units(plan: Plan) -> Chart:
         layers[len(PALETTE) - 1 :] = [
             (f"{len(rest)} others", np.sum([mw for _, mw in rest], axis=0))
         ]
-    drawn, below = [], np.zeros(len(plan.periods))
+    drawn, (sold, bought) = [], np.zeros((2, len(plan.periods)))
     for (_, mw), colour in zip(layers, PALETTE, strict=False):
-        drawn.append(axes.stairs(below + mw, edges, baseline=below, fill=True, color=colour))
-        below = below + mw
-    axes.set_ylim(bottom=0)
+        base = np.where(mw < 0, bought, sold)
+        drawn.append(axes.stairs(base + mw, edges, baseline=base, fill=True, color=colour))
+        sold, bought = sold + mw.clip(0), bought + mw.clip(None, 0)
+    axes.set_ylim(bottom=None if bought.any() else 0)
     if layers:
         legend(figure, drawn, [name for name, _ in layers])
-    return Chart("Energy by unit", "Stacked, for the units that run.", figure)
+    caption = "Stacked, for the units that run." + (_CHARGING if bought.any() else "")
+    return Chart("Energy by unit", caption, figure)
 
 
 def _draw_awards(plan: Plan) -> Chart:
@@ -123,12 +130,14 @@ def _draw_awards(plan: Plan) -> Chart:
     caption = f"{what}, within the {'fleet' if has_several_units(plan) else 'unit'}'s capacity."
     if has_downward := any(plan.directions[name] == "down" for name in products):
         caption += " Downward products are drawn below the axis."
+    if charges := (energy < 0).any():
+        caption += _CHARGING
     if plan.blocks:
         caption += " It is a mean over the blocks taken, and so can lie below the minimum."
     if plan.survey:
         least, most = np.array([plan.survey.limits(index) for index in range(len(energy))]).T
         drawn["Capacity"] = axes.stairs(most, edges, baseline=None, color="black", lw=1)
-        if not has_several_units(plan):
+        if not (has_several_units(plan) or plan.stores):
             drawn["Minimum"] = axes.stairs(least, edges, baseline=None, color=RED, lw=1.5, ls="--")
     low, high = np.array([(p.energy_min, p.energy_max) for p in plan.periods], float).T
     if (high > low).any():
@@ -142,7 +151,7 @@ def _draw_awards(plan: Plan) -> Chart:
         drawn["A ramp binds"] = marks
     if plan.ramp_cost is not None:
         caption += f" The ramps cost the reference {money(plan.ramp_cost)}."
-    axes.set_ylim(bottom=None if has_downward else 0)
+    axes.set_ylim(bottom=None if has_downward or charges else 0)
     legend(figure, [*drawn.values(), *products.values()], [*drawn, *products])
     return Chart("Awards", caption, figure)
 
@@ -163,7 +172,9 @@ def _draw_profit(plan: Plan) -> Chart:
     axes.axhline(0, color="black", lw=0.8)
     legend(figure, list(drawn.values()), list(drawn))
     caption = "Each period's mean profit."
-    if "Loss" in drawn:
+    if "Loss" in drawn and plan.stores:
+        caption += " A store pays for its energy in the periods in which it charges."
+    elif "Loss" in drawn:
         caption += " A period runs at a loss where stopping would cost more."
     return Chart("Profit", caption, figure)
 

@@ -14,9 +14,9 @@ _COLOURS = GOLD, *(PALETTE[n] for n in (6, 5, 3, 2, 9, 8, 1, 4)), GREY
 
 
 def stack_products(axes: Axes, edges: Floats, plan: Plan) -> dict[str, Any]:
-    """Stack upward products on the energy, and downward ones below 0. Return those that sell."""
+    """Stack upward products on any sales, and downward ones under 0. Return those that sell."""
     drawn, energy = {}, np.array([period.energy.award for period in plan.periods])
-    levels = {"up": energy, "down": 0 * energy}
+    levels = {"up": energy.clip(0), "down": energy.clip(None, 0)}
     for (name, direction), colour in zip(plan.directions.items(), _COLOURS, strict=False):
         mw = np.array([period.products[name].award for period in plan.periods])
         if mw.any():

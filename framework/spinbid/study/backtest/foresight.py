@@ -13,18 +13,21 @@ from spinbid.forecast.forecast import Forecast
 from spinbid.market.columns import Periods
 from spinbid.market.money import Sale
 from spinbid.market.period import Period
+from spinbid.market.products import Awards
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.settlement import Scenarios, Settlement
 from spinbid.planning.fleet import list_max_sales, make_fleet_periods
 from spinbid.planning.outcome import Trading
 from spinbid.planning.portfolio import find_planning_order
-from spinbid.planning.products.settlement import settle_awards
+from spinbid.planning.products.settlement import UnitSettlement, settle_awards
+from spinbid.problems.assets.asset import Asset, ProductMarkets
+from spinbid.problems.assets.periods import ProductPeriods
+from spinbid.problems.assets.storage import Store
+from spinbid.problems.assets.thermal import ThermalUnit
 from spinbid.problems.fleet.units import FleetUnit
 from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.objective import ChanceConstraint, Objective
-from spinbid.problems.products.periods import ProductPeriods
-from spinbid.problems.products.units import ProductMarkets, ProductUnit
 from spinbid.problems.references.fleet.search import find_best_fixed_outputs
 from spinbid.problems.references.foresight import (
     BestSale,
@@ -33,7 +36,7 @@ from spinbid.problems.references.foresight import (
 )
 from spinbid.problems.references.known_prices.runs import find_best_outputs
 from spinbid.problems.references.products.awards import find_best_awards
-from spinbid.problems.references.products.commitment import find_best_corridors, widen_corridors
+from spinbid.problems.references.products.commitment import find_best_dispatch
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.steps.rules import NO_RULES
 from spinbid.results.backtest import Score
@@ -45,7 +48,7 @@ _FINEST = 1e-6  # of the capacity
 
 def needs_strategies(config: Config) -> bool:
     """Tell whether foresight may be a search, which starts from what the strategies traded."""
-    if config.case.reserve_products:
+    if config.case.has_products_or_storage:
         return False
     return _are_joined(config) or any(unit.ramp for unit in config.case.portfolio)
 
@@ -58,7 +61,7 @@ def foresee(
     `strategies` has what each one's units traded, the best first. A search is no worse than that.
     """
     case = config.case
-    if case.reserve_products:
+    if case.has_products_or_storage:
         companies = [case] if _are_joined(config) else map(case.alone, range(len(case.portfolio)))
         by_unit = [own for company in companies for own in _foresee_products(company, days)]
     elif _are_joined(config):
@@ -136,20 +139,32 @@ def _foresee_products(case: Case, days: Sequence[Forecast]) -> list[Iterator[Sco
     prices = np.concatenate([own.prices for own in markets], axis=-1).repeat(parts, axis=-1)
     company, span = Periods.of(cut), markets[0]._replace(prices=prices)
     max_sales = list_max_sales(case, company)
+
+    def make_asset(unit: Unit) -> Asset:
+        if not unit.storage:
+            return ThermalUnit(self_schedule(_free_to_switch(unit)), company, span, NO_RULES)
+        numbers = np.repeat(np.arange(len(counts)), counts)
+        return Store(unit, company, span, NO_RULES, numbers, final=unit.storage.min_level)
+
+    def settle_best(units: Iterable[Unit]) -> list[UnitSettlement] | None:
+        assets = list(map(make_asset, units))
+        aims = Objective(), ChanceConstraint()
+        if not (
+            best := find_best_dispatch(assets, ProductPeriods(company, assets, max_sales, *aims))
+        ):
+            return None
+        awards = dict[Asset, Awards]()
+        for unit, corridors in best.bids.corridors.items():
+            awards[unit] = find_best_awards(unit, corridors)
+        for store, schedule in best.bids.schedules.items():
+            awards[store] = Awards(schedule[:, None], np.ones((1, len(cut)), bool))
+        return settle_awards(assets, [awards[asset] for asset in assets])
+
     # If no span keeps the units' rules, those that can make it so are left out.
-    for relaxed in ({}, {"ramp": None, "initial": None, "max_switches": None}):
-        free = (
-            self_schedule(_free_to_switch(u)).model_copy(update=relaxed) for u in case.portfolio
-        )
-        units = [ProductUnit(unit, company, span, NO_RULES) for unit in free]
-        periods_of_units = ProductPeriods(
-            company, units, max_sales, Objective(), ChanceConstraint()
-        )
-        if best := find_best_corridors(units, periods_of_units):
-            break
-    assert best
-    corridors = widen_corridors(units, max_sales, best.bids).swapaxes(0, 1)
-    settled = settle_awards(units, list(map(find_best_awards, units, corridors)))
+    relaxed = {"ramp": None, "max_switches": None}
+    free = (unit.without_obligations().model_copy(update=relaxed) for unit in case.portfolio)
+    settled = settle_best(case.portfolio) or settle_best(free)
+    assert settled
     return [score_days(own.unit.unit, cut, own.as_trading(), counts) for own in settled]
 
 
@@ -195,4 +210,4 @@ def _search_lattice(
 
 def _trade_sales(running: Flags, sales: Floats) -> Trading:
     """Trade rows of `BestSale` in the periods that are flagged."""
-    return Trading._make([running, *np.where(running, sales.T, 0.0), 0, ()])
+    return Trading._make([running, *np.where(running, sales.T, 0.0), 0, (), None])

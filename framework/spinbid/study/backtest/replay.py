@@ -6,17 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
-from spinbid.arrays import Indices
+from spinbid.arrays import Floats, Indices
 from spinbid.case import Unit
 from spinbid.config.run import Config
 from spinbid.forecast.replays import ReplayDay, ReplayDays
 from spinbid.io.records import strip_noise
+from spinbid.market.money import Sale
+from spinbid.planning.accounts import summarise_store
 from spinbid.planning.outcome import Trading
 from spinbid.planning.plan_warnings import warn_of_unused_reserve_limits
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.ramps import find_broken_ramps, find_unlimited_jumps
 from spinbid.processes.pool import open_pool
 from spinbid.progress import Progress, no_progress
+from spinbid.results.accounts import StoreUse
 from spinbid.results.backtest import (
     Backtest,
     Score,
@@ -85,8 +88,26 @@ def run_backtest(
         offers=config.offers.kind,
         differences=tuple(differences(by_day)),
         forecasters=tuple(forecasters),
+        stores=tuple(_list_stores(config, days, tradings["planned"])),
     )
     return strip_noise(backtest)
+
+
+def _list_stores(
+    config: Config, days: list[ReplayDay], by_unit: Sequence[Trading]
+) -> Iterator[StoreUse]:
+    case, hours = config.case, _list_hours(days)
+    for name, unit, own in zip(case.names or [""], case.portfolio, by_unit, strict=True):
+        if own.store:
+            sales = Sale(own.energy, own.energy_prices), *(product.sale for product in own.products)
+            revenue = sum(float(np.nansum(award * price * hours)) for award, price in sales)
+            yield summarise_store(name, unit, own.store, revenue, float(hours.sum()))
+
+
+def _list_hours(days: list[ReplayDay]) -> Floats:
+    """Return the length of each period of the span."""
+    lengths = [day.outcome.period_minutes / 60 for day in days]
+    return np.repeat(lengths, [day.outcome.period_count for day in days])
 
 
 def _warn_of_guarantees(days: list[ReplayDay], traded: Sequence[TradedDay]) -> Iterator[str]:
@@ -106,11 +127,13 @@ def _warn_of_trading(
             "hold; see offers.floor, offers.lot and offers.max_steps"
         )
     day_of_period = [day for day in days for _ in range(day.outcome.period_count)]
-    hours = np.array([day.outcome.period_minutes / 60 for day in day_of_period])
+    hours = _list_hours(days)
 
     def where(periods: Indices) -> str:
         return f"in {len(periods)} of its periods, first on {day_of_period[periods[0]].date}"
 
+    if traded.store and len(broken := np.flatnonzero(traded.store.is_broken)):
+        yield f"the {strategy} strategy breaks a limit of the store {where(broken)}"
     for ramp in find_broken_ramps(unit, traded.outputs, hours):
         fault = ramp.describe(where(ramp.periods))
         yield f"the {strategy} strategy {fault}, which its profit does not allow for"

@@ -7,7 +7,7 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.case import Case, Unit
-from spinbid.case.unit import Initial
+from spinbid.case.unit import Initial, State
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.period import Period
 from spinbid.planning.accounts import close_accounts, list_cash_flows
@@ -36,6 +36,10 @@ def score_days(
     settled = traded.as_settlement(np.array([period.utilisation for period in periods]))
     products = {own.name: own.sale for own in traded.products}
     cash_flows = list_cash_flows(unit, slots, hours, settled, products.values())
+    cycles, has_breach = np.zeros(len(periods)), np.zeros(len(periods), bool)
+    if unit.storage and traded.store:  # which has no starts
+        cycles, has_breach = traded.store.discharged / unit.storage.energy, traded.store.is_broken
+        starts[:] = False
     for day in np.split(np.arange(len(periods)), np.cumsum(days)[:-1]):
         profit, startup_cost = float(net[day].sum()), float(startups[day].sum())
         revenue, cost = close_accounts(
@@ -51,6 +55,8 @@ def score_days(
             broken_ramps=int(is_broken[day].sum()),
             revenue=revenue,
             cost=cost,
+            cycles=float(cycles[day].sum()),
+            broken_storage_limits=int(has_breach[day].sum()),
         )
 
 
@@ -76,8 +82,14 @@ def score_units(case: Case, actual: Forecast, traded: Sequence[TradedDay]) -> li
     return [next(score_days(unit, periods, own.trading, [len(periods)])) for unit, own in pairs]
 
 
-def find_final_state(period_hours: float, unit: Unit, traded: TradedDay) -> Initial:
+def find_final_state(period_hours: float, unit: Unit, traded: TradedDay) -> State:
     """Find the state that the unit really ended the day in."""
+    return (
+        traded.store.levels[-1] if traded.store else find_final_status(period_hours, unit, traded)
+    )
+
+
+def find_final_status(period_hours: float, unit: Unit, traded: TradedDay) -> Initial:
     running = np.array(traded.running)
     status, start = bool(running[-1]), unit.start
     others = np.flatnonzero(running != status)

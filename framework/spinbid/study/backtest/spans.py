@@ -11,6 +11,7 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from spinbid.case.unit import State
 from spinbid.config.run import Config
 from spinbid.config.versions import code_versions
 from spinbid.forecast.replays import ReplayDay
@@ -56,7 +57,7 @@ def _trade_span(
     pool: WorkerPool[Progress] | None,
     progress: Progress,
 ) -> TradedSpan:
-    states = [unit.initial for unit in strategy.config.case.portfolio]
+    states: list[State] = [unit.initial for unit in strategy.config.case.portfolio]
     checkpoints = Checkpoints(folder / "traded", TradedUnits) if folder else None
     code = code_versions(strategy.config.solvers) if checkpoints else {}
     span = TradedSpan([], [], checkpoints.warnings if checkpoints else [])

@@ -29,6 +29,8 @@ from spinbid.planning.routes.two_stage import TwoStageRoute
 from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.ranges import make_cost_bid
 from spinbid.problems.references.fleet.search import find_best_fixed_outputs
+from spinbid.problems.references.products.offers import OfferMaker
+from spinbid.problems.references.products.search import MakeOffers
 from spinbid.study.backtest.foresight import self_schedule
 from spinbid.study.backtest.trading import (
     PlanAndSettle,
@@ -66,8 +68,14 @@ def list_strategies(config: Config) -> list[BiddingStrategy]:
     else:
         planned, fixed = _unit_by_unit(_trade_plan), _unit_by_unit(_trade_fixed_block)
         others = []
-    if config.case.reserve_products:
-        at_cost = BiddingStrategy("marginal_cost", baseline, _together(_trade_products_at_cost))
+    if config.case.has_storage:  # which neither blocks nor lines can schedule
+        fixed = _together(partial(_trade_baseline, OfferMaker.offer_mean_awards))
+    if config.case.has_products_or_storage:
+        myopic = replace(baseline, offers=curves.model_copy(update={"end_worth": 0.0}))
+        trade = _together(partial(_trade_baseline, OfferMaker.offer_at_cost))
+        at_cost = BiddingStrategy(
+            "marginal_cost", myopic if config.case.has_storage else baseline, trade
+        )
         fixed = partial(_trade_energy_only, fixed)
     else:
         trade = _together(_trade_cost_steps) if has_cost_segments(config.case) else planned
@@ -148,10 +156,10 @@ def _trade_cost_steps(config: Config, actual: Forecast) -> list[Trading]:
     return steps.trade(steps.find_best_day(start), actual)
 
 
-def _trade_products_at_cost(config: Config, actual: Forecast) -> list[Trading]:
+def _trade_baseline(make_offers: MakeOffers, config: Config, actual: Forecast) -> list[Trading]:
     route = choose_route(config)
     assert isinstance(route, ProductRoute)
-    return route.trade(route.offer_at_cost(), actual)
+    return route.trade(route.find_baseline(make_offers), actual)
 
 
 def _trade_fixed_block(config: Config, actual: Forecast) -> list[Trading]:

@@ -15,6 +15,7 @@ from spinbid.io.rounding import round_noise
 from spinbid.io.validation import Schema
 from spinbid.market.money import Sale
 from spinbid.planning.outcome import ProductTrading, Trading
+from spinbid.problems.assets.asset import StoreOperation
 
 # This plans with a day's config, and settles against that day as it turned out.
 PlanAndSettle = Callable[[Config, Forecast], list[Trading]]
@@ -40,6 +41,12 @@ class TradedProduct(Schema):
         return ProductTrading(self.name, sale, np.array(self.called))
 
 
+class TradedStore(Schema):
+    levels: _ByPeriod
+    discharged: _ByPeriod
+    is_broken: tuple[bool, ...]
+
+
 class TradedDay(Schema):
     """This is one unit's day under one strategy, as it is kept for a back-test that resumes."""
 
@@ -52,9 +59,11 @@ class TradedDay(Schema):
     guaranteed: bool = True  # unless the unit had to run and no bid held
     missed: int = 0  # as in `Trading`
     products: tuple[TradedProduct, ...] = ()
+    store: TradedStore | None = None
 
     @classmethod
     def of(cls, trading: Trading, guaranteed: bool) -> Self:
+        by_period = trading.store._asdict() if trading.store else {}
         return cls(
             running=trading.running.tolist(),
             outputs=trading.energy.tolist(),
@@ -65,6 +74,9 @@ class TradedDay(Schema):
             guaranteed=guaranteed,
             missed=trading.missed,
             products=tuple(map(TradedProduct.of, trading.products)),
+            store=TradedStore(**{k: own.tolist() for k, own in by_period.items()})
+            if by_period
+            else None,
         )
 
     @property
@@ -72,7 +84,8 @@ class TradedDay(Schema):
         prices = self.energy_prices, self.reserve_prices
         by_period = self.running, self.outputs, self.reserves, self.profits, *prices
         products = tuple(product.trading for product in self.products)
-        return Trading._make([*map(np.array, by_period), self.missed, products])
+        store = self.store and StoreOperation._make(np.array(own) for _, own in self.store)
+        return Trading._make([*map(np.array, by_period), self.missed, products, store])
 
 
 class TradedUnits(Schema):
@@ -83,7 +96,7 @@ def plan_with_fallbacks(trade: PlanAndSettle, config: Config, actual: Forecast) 
     """Trade the day in any case, since a real unit has to offer something.
 
     If no bid keeps the chance constraint, that is dropped. If yesterday has left a unit unable to
-    keep its rules at all, it is planned as free to stop.
+    keep its rules at all, it is planned as free to stop, or to end at any level.
     """
 
     def attempt(relaxed: Config) -> list[TradedDay]:
@@ -93,5 +106,5 @@ def plan_with_fallbacks(trade: PlanAndSettle, config: Config, actual: Forecast) 
     for relaxed in (config, replace(config, guaranteed=False)):
         with suppress(InputError):
             return attempt(relaxed)
-    units = [unit.model_copy(update={"initial": None}) for unit in config.case.portfolio]
+    units = [unit.without_obligations() for unit in config.case.portfolio]
     return attempt(replace(config, case=config.case.with_portfolio(units)))

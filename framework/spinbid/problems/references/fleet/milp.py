@@ -91,6 +91,8 @@ class Programme:
             progress(label, done, rounds)
             if (found := self._run_highs(None, mip_rel_gap=gap / 10, node_limit=nodes)).x is None:
                 break
+            if not (self._squares or any(integer.any() for *_, integer in self._columns)):
+                return Solution(found.x, -found.fun)
             bound = -(found.fun if found.mip_dual_bound is None else found.mip_dual_bound)
             allowed = gap * abs(bound) + 1e-5
             values, value = self._refine_cuts(found.x, -found.fun, allowed / 4)

@@ -11,13 +11,13 @@ from spinbid.arrays import Floats
 from spinbid.market.offers import StepCurve
 from spinbid.market.products import Awards
 from spinbid.market.step_rows import make_step_rows
+from spinbid.problems.assets.thermal import ThermalUnit
 from spinbid.problems.joint.encoding import share
-from spinbid.problems.products.units import ProductUnit
 
 _BISECTIONS = 40
 
 
-def find_best_awards(unit: ProductUnit, corridors: Floats) -> Awards:
+def find_best_awards(unit: ThermalUnit, corridors: Floats) -> Awards:
     """Take periods × (low, high, top), with NaN for off. The awards have no axis for days."""
     taker, products = unit.price_taker, unit.products
     cost, (low, high, top) = unit.unit.at(unit.periods.columns.slots).cost, corridors.T
@@ -35,17 +35,17 @@ def find_best_awards(unit: ProductUnit, corridors: Floats) -> Awards:
     above = np.full(shape, cost.marginal(unit.limits.capacity) + 1e-9)
     for _ in range(_BISECTIONS if np.any(above - below > 1e-8) else 0):
         guess = (below + above) / 2
-        is_too_low = taker.output(clear_at(guess)) > cost.output_at(guess)
+        is_too_low = unit.output(clear_at(guess)) > cost.output_at(guess)
         below, above = np.where(is_too_low, guess, below), np.where(is_too_low, above, guess)
 
     # The awards jump there, and the best output may lie within the jump, as at a kink of the cost.
     more, less = clear_at(below), clear_at(above)
-    most, least = taker.output(more), taker.output(less)
+    most, least = unit.output(more), unit.output(less)
     mix = share(cost.output_at(above) - least, most - least)
     return Awards(less + mix * (more - less), np.broadcast_to(~np.isnan(low), shape))
 
 
-def list_whole_ranges(unit: ProductUnit) -> Floats:
+def list_whole_ranges(unit: ThermalUnit) -> Floats:
     """Return the widest corridor of each period on its own, which is NaN in an outage."""
     limits = unit.limits
     ranges = np.column_stack([unit.least_energy, limits.ceiling, limits.capacity])

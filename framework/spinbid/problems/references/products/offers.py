@@ -18,8 +18,8 @@ from spinbid.market.step_rows import (
     read_markets,
     with_step_count,
 )
+from spinbid.problems.assets.thermal import ThermalUnit
 from spinbid.problems.joint.limits import round_to_lot
-from spinbid.problems.products.units import ProductUnit
 from spinbid.problems.references.products.awards import find_best_awards
 from spinbid.problems.references.products.opportunity_costs import find_opportunity_costs
 from spinbid.problems.steps.rules import join_steps
@@ -37,7 +37,7 @@ class OfferMaker:
     """Its methods take and give the unit's day, as periods × `market.step_rows`."""
 
     def __init__(
-        self, unit: ProductUnit, corridors: Floats, value: Callable[[Floats], Floats]
+        self, unit: ThermalUnit, corridors: Floats, value: Callable[[Floats], Floats]
     ) -> None:
         """Take periods × (low, high, top), with NaN for off, and the objective of each period."""
         self._unit, self._taker, self._value = unit, unit.price_taker, value
@@ -55,12 +55,12 @@ class OfferMaker:
         ends = self._list_ends(0, self._unit.list_cost_cuts(_EQUAL_STEPS))
         starts = np.vstack([self._low, ends[:-1]])
         energy = self._make_curve(0, self._cost.marginal((starts + ends) / 2), ends)
-        output = self._unit.markets.weights @ self._taker.output(self._best)
+        output = self._unit.markets.weights @ self._unit.output(self._best)
         return self._make_rows([energy, *self._offer_products_at(self._cost.marginal(output))])
 
     def find_best(self) -> Floats:
         """Return the best offers that are found. In a tie, those nearest to cost are kept."""
-        days = [self._offer_whole_corridors(), self._offer_mean_awards()]
+        days = [self._offer_whole_corridors(), self.offer_mean_awards()]
         if self._unit.rules.max_steps <= _FEW_STEPS:  # it may then pay to leave the dearest MW out
             for high in self._list_ends(0, self._list_cuts(0))[:-1]:
                 high = np.maximum(high, self._unit.limits.floor)
@@ -80,7 +80,7 @@ class OfferMaker:
     def _pick_best(self, *days: Floats) -> Floats:
         """Take each period from the first day that is best in it, to rounding."""
         stacked = _stack(days)
-        values = self._value(self._taker.profits(self._taker.clear(stacked)))
+        values = self._value(self._unit.profits(self._taker.clear(stacked)))
         best = values.max(axis=0)
         chosen = np.argmax(values >= best - 1e-11 * np.abs(best) - 1e-7, axis=0)
         return np.asarray(stacked[chosen, np.arange(len(chosen))])
@@ -104,7 +104,7 @@ class OfferMaker:
             kept[product] = StepCurve(*np.full((2, len(rows), 1), np.nan))
             yield self._make_rows([energy, *kept])
 
-    def _offer_mean_awards(self) -> Floats:
+    def offer_mean_awards(self) -> Floats:
         """Offer just the mean of the best awards, at prices that are sure to sell them."""
         means, prices = self._unit.markets.weights @ self._best, self._taker.prices
         sure = np.nan_to_num(np.fmin.reduce(prices, axis=1)) - self._clearance
@@ -132,7 +132,7 @@ class OfferMaker:
         trials = self._unit.make_rows(curves[0], interleave(curves[1:]), self._top, ALL_DAY)
         trials[..., LOW] = rows[:, LOW] if market else amounts[..., 0]
         awards, prices = self._taker.clear(trials), self._taker.prices[market]
-        gains = np.diff(self._taker.profits(awards), axis=0) / self._taker.parameters.hours
+        gains = np.diff(self._unit.profits(awards), axis=0) / self._taker.parameters.hours
         sold = np.diff(awards.mw[market], axis=0)
         best = find_opportunity_costs(gains, sold, prices, weights, self._clearance)
         own_cost = self._cost.marginal(self._low if market else ends - _BELOW_KINK)

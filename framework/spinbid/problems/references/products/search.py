@@ -1,4 +1,4 @@
-"""Find the reference for reserve products. docs/method/products.md says what is proved."""
+"""Find the reference for products and storage. The method's pages say what is proved."""
 
 from collections.abc import Callable, Sequence
 
@@ -6,40 +6,38 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.market.step_rows import stack_units
-from spinbid.problems.products.periods import ProductPeriods
-from spinbid.problems.products.units import ProductUnit
+from spinbid.problems.assets.asset import Asset
+from spinbid.problems.assets.periods import ProductPeriods
+from spinbid.problems.assets.thermal import ThermalUnit
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.products.awards import list_whole_ranges
 from spinbid.problems.references.products.commitment import (
-    are_periods_independent,
     commit,
-    find_best_corridors,
-    widen_corridors,
+    find_best_dispatch,
+    find_lone_unit,
 )
 from spinbid.problems.references.products.offers import OfferMaker
 
+MakeOffers = Callable[[OfferMaker], Floats]
 
-def find_product_offers(
-    units: Sequence[ProductUnit],
-    periods: ProductPeriods,
-    make_offers: Callable[[OfferMaker], Floats] = OfferMaker.find_best,
+
+def find_best_offers(
+    assets: Sequence[Asset], periods: ProductPeriods, make_offers: MakeOffers = OfferMaker.find_best
 ) -> Reference[Floats] | None:
-    """Return the best day of such offers and a bound on any, or None if no day is feasible."""
-    if not (relaxed := find_best_corridors(units, periods)):
+    """Return the best day with such thermal offers, and a bound; or None if no day is feasible."""
+    if not (relaxed := find_best_dispatch(assets, periods)):
         return None
-    if are_periods_independent(units, periods):
-        return Reference(_commit_offers(units[0], periods, make_offers)[:, None], relaxed.bound)
-    corridors = widen_corridors(units, periods.max_sales, relaxed.bids).swapaxes(0, 1)
-    makers = (
-        OfferMaker(unit, own, periods.value) for unit, own in zip(units, corridors, strict=True)
-    )
-    by_unit = map(ProductUnit.with_tops, units, map(make_offers, makers))
-    return Reference(stack_units(list(by_unit)), relaxed.bound)
+    if unit := find_lone_unit(assets, periods):
+        return Reference(_commit_offers(unit, periods, make_offers)[:, None], relaxed.bound)
+    rows = dict[Asset, Floats]()
+    for unit, corridors in relaxed.bids.corridors.items():
+        rows[unit] = unit.with_tops(make_offers(OfferMaker(unit, corridors, periods.value)))
+    for store, schedule in relaxed.bids.schedules.items():
+        rows[store] = store.make_schedule_rows(schedule)
+    return Reference(stack_units([rows[asset] for asset in assets]), relaxed.bound)
 
 
-def _commit_offers(
-    unit: ProductUnit, periods: ProductPeriods, make_offers: Callable[[OfferMaker], Floats]
-) -> Floats:
+def _commit_offers(unit: ThermalUnit, periods: ProductPeriods, make_offers: MakeOffers) -> Floats:
     """Make an offer for each period, and choose the schedule by what those really earn."""
     rows = make_offers(OfferMaker(unit, list_whole_ranges(unit), periods.value))
     scores = periods.score(rows[None, :, None])

@@ -7,9 +7,9 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.columns import Periods
 from spinbid.market.rows import HIGH, LOW
+from spinbid.problems.assets.asset import Asset
 from spinbid.problems.fleet.periods import FleetPeriods, measure_excess_sales
 from spinbid.problems.objective import ChanceConstraint, Objective
-from spinbid.problems.products.units import ProductUnit
 from spinbid.search.problem import Scores
 from spinbid.threads import in_threads, slices
 
@@ -20,7 +20,7 @@ class ProductPeriods(FleetPeriods):
     def __init__(
         self,
         company: Periods,
-        units: Sequence[ProductUnit],
+        units: Sequence[Asset],
         max_sales: Floats,
         objective: Objective,
         chance_constraint: ChanceConstraint,
@@ -47,8 +47,8 @@ class ProductPeriods(FleetPeriods):
     def _score(self, days: Floats) -> Floats:
         profits, violation = list[Floats](), measure_excess_sales(days[..., HIGH], self.max_sales)
         for place, unit in enumerate(self._units):
-            awards = unit.price_taker.clear(rows := days[:, :, place])
-            profits.append(unit.price_taker.profits(awards))
+            awards = unit.clear(rows := days[:, :, place])
+            profits.append(unit.profits(awards))
             dropped = self.markets.weights @ ~awards.running * ~np.isnan(rows[..., LOW])
             violation += np.where(dropped > self.drop_limit, 2 + dropped, 0.0)
         return np.array([self.value(np.sum(profits, axis=0)).T, violation.T])
