@@ -24,5 +24,6 @@ compare:
     - ramped
     - fleet
     - {base: gas-plant, offers: {kind: steps}}
+    - battery
   seeds: 8
   target: 0.01

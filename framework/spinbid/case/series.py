@@ -13,9 +13,10 @@ from spinbid.case.paths import is_history
 from spinbid.case.period_length import same_length, stated_minutes
 from spinbid.case.starts_key import stated_starts
 from spinbid.errors import InputError, warn
+from spinbid.garbage import pause_garbage_collector
 from spinbid.io.document import Document, Key, show_key
 from spinbid.io.table_keys import TableFile
-from spinbid.io.tables.table import Table, pause_garbage_collector
+from spinbid.io.tables.table import Table
 from spinbid.io.times.lengths import StatedMinutes
 from spinbid.io.times.series import Span
 from spinbid.io.times.starts import PeriodStarts

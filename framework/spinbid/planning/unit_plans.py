@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
+from spinbid.garbage import pause_garbage_collector
 from spinbid.market.money import Sale
 from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.market.step_rows import has_steps
@@ -20,6 +21,7 @@ NO_MARKET = OfferedLine(None, None, 0.0, None)
 _NEAR_MINIMUM = 0.01  # of capacity: the paper's "equal to or a little larger than" the minimum
 
 
+@pause_garbage_collector()
 def list_periods(outcome: UnitOutcome) -> tuple[PeriodPlan, ...]:
     day, means, bids = outcome.day, outcome.means, outcome.bids
     config, columns = day.config, day.periods.columns

@@ -1,9 +1,8 @@
 """Read CSV and xlsx tables as people and spreadsheets save them. No other module does so."""
 
-import gc
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import itemgetter
@@ -14,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spinbid.errors import InputError, quote, warn
+from spinbid.garbage import pause_garbage_collector
 from spinbid.io import numbers
 from spinbid.io.numbers import LARGEST
 from spinbid.io.tables.header import Header, find_header, find_like_headers, name_of, tidy
@@ -250,15 +250,3 @@ def _read_rows_under(header: Header, path: Path, dialect: Dialect, comment: str)
         return table.take([number for number, row in enumerate(rows) if row[0] == _DATA_CODE])
     end = len(rows) - 1 if ends_in_totals(rows) else len(rows)
     return table.take(range(unit_rows, end))
-
-
-@contextmanager
-def pause_garbage_collector() -> Iterator[None]:
-    """Pause garbage collection, which finds no cycles in rows but doubles the reading time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

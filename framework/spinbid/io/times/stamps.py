@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.errors import InputError, quote
+from spinbid.garbage import pause_garbage_collector
 from spinbid.io.numbers import is_number
 from spinbid.io.tables.header import name_of
-from spinbid.io.tables.table import RowFilter, Table, pause_garbage_collector
+from spinbid.io.tables.table import RowFilter, Table
 from spinbid.io.times import parsing, titles
 from spinbid.io.times.clocks import midnight
 from spinbid.io.times.columns import find_time_columns, is_year

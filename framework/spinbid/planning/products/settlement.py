@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.garbage import pause_garbage_collector
 from spinbid.market.money import Sale
 from spinbid.market.products import Awards
 from spinbid.market.settlement import Settlement
@@ -90,6 +91,7 @@ def summarise_day(
     return DayOutcome(units, profits - switching, holds)
 
 
+@pause_garbage_collector()
 def list_fleet_steps(portfolio: Portfolio, bids: Floats) -> list[Step]:
     """List a day's steps by period, and within one in the case's order of units."""
     markets, by_unit = portfolio.config.case.markets, bids.swapaxes(0, 1)

@@ -3,6 +3,7 @@
 commitment         the best schedules, if each scenario could have its best mix of markets
 thermal_rows       a thermal unit in that MILP
 storage_rows       a store in that MILP
+arbitrage          a quicker way, for a store that sells energy alone
 midnight           the level that a store should leave for tomorrow
 awards             a thermal unit's best mix at each scenario's prices
 offers             steps that come near to it, under either order of clearing

@@ -20,6 +20,7 @@ from spinbid.problems.commitment import Commitment
 from spinbid.problems.joint.limits import round_to_lot
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.fleet.milp import MilpOptions, Programme, Term
+from spinbid.problems.references.products.arbitrage import find_best_arbitrage
 from spinbid.problems.references.products.awards import find_best_awards, list_whole_ranges
 from spinbid.problems.references.products.storage_rows import StoreVariables, solve_without_overlap
 from spinbid.problems.references.products.thermal_rows import (
@@ -53,6 +54,15 @@ def find_best_dispatch(
     """Return the best day and a bound on any offers, or None if no day is feasible."""
     units = [asset for asset in assets if isinstance(asset, ThermalUnit)]
     stores = [asset for asset in assets if isinstance(asset, Store)]
+    is_lone_store = len(assets) == len(stores) == 1 and np.isinf(periods.max_sales).all()
+    if (
+        is_lone_store
+        and periods.objective.is_separable
+        and (quick := find_best_arbitrage(stores[0]))
+    ):
+        schedules = {stores[0]: _tidy_schedule(stores[0], quick.bids)}
+        return Reference(Dispatch({}, schedules), quick.bound)
+
     profits = np.zeros(periods.markets.prices.shape[1:])
     for unit in units:
         profits += unit.profits(find_best_awards(unit, list_whole_ranges(unit)))
@@ -123,15 +133,20 @@ def _solve_milp(
         dict[Store, Floats](),
     )
     for store, own in of_stores.items():
-        schedule = own.read_schedule(values).round(9)
-        if store.rules.lot:
-            schedule = repair_schedules(store, schedule[:, None], np.maximum(schedule[0], 0))[:, 0]
+        schedule = _tidy_schedule(store, own.read_schedule(values))
         schedules[store], max_sales = schedule, max_sales - schedule[0]
     corridors = {unit: own.read_corridors(values) for unit, own in of_units.items()}
     is_modelled = objective.is_separable or (len(stores) == 1 and not can_hold)
     has_bound = count == 1 or (len(chosen) == count and is_modelled)
     dispatch = Dispatch(_widen_corridors(corridors, max_sales), schedules)
     return Reference(dispatch, solution.bound if has_bound else None)
+
+
+def _tidy_schedule(store: Store, schedule: Floats) -> Floats:
+    """Drop a schedule's rounding noise, and put it on any lot. No sale grows by that."""
+    if not store.rules.lot:
+        return np.asarray(schedule.round(9) + 0.0)
+    return repair_schedules(store, schedule[:, None], np.maximum(schedule[0], 0))[:, 0]
 
 
 def _widen_corridors(
