@@ -18,6 +18,7 @@ SEEDS, LEAST_FOUND = 20, 19  # on each hard day, for the genetic algorithms
 LEAST_SAFE_PROFIT, LEAST_DISPATCH = 1366, 0.985
 RAMPED = {"ramped": "curves", "coal-plant": "curves", "gas-plant": "steps"}
 WIDEST_GAP = 0.01  # on those, for the genetic algorithms too
+ON_BATTERY, WIDEST_BATTERY_GAP = ("deap-ga", "pymoo-ga"), 0.02
 GENETIC = ("rga", "deap-ga", "pymoo-ga")
 
 
@@ -41,11 +42,13 @@ def measure(solver):
         gap = ramped_gap(case, solver) if solver in GENETIC else None
         cells.append("" if gap is None else f"{gap:z.2%}")
         met &= gap is None or gap <= WIDEST_GAP
-    return cells, met
+    gap = ramped_gap("battery", solver) if solver in ON_BATTERY else None
+    cells.append("" if gap is None else f"{gap:z.2%}")
+    return cells, met and (gap is None or gap <= WIDEST_BATTERY_GAP)
 
 
 def ramped_gap(case, solver):
-    plan = spinbid.plan(case=case, solver=solver, offers={"kind": RAMPED[case]})
+    plan = spinbid.plan(case=case, solver=solver, offers={"kind": RAMPED.get(case, "steps")})
     return plan.gap / plan.reference_profit
 
 
@@ -67,7 +70,15 @@ def main():
     solvers = [solver.name for solver in spinbid.solvers()]
     with ProcessPoolExecutor() as pool:
         results = dict(zip(solvers, pool.map(measure, solvers), strict=True))
-    header = ["Solver", "Profit", "Gap", "Hours on", *map(str.capitalize, hard_days()), *RAMPED]
+    header = [
+        "Solver",
+        "Profit",
+        "Gap",
+        "Hours on",
+        *map(str.capitalize, hard_days()),
+        *RAMPED,
+        "battery",
+    ]
     for cells in (header, ["---"] * len(header), *(cells for cells, _ in results.values())):
         print("|", " | ".join(cells), "|")
     results["safe"] = None, safe_plan()

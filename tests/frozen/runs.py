@@ -35,6 +35,7 @@ GAS = {
     "startup": {"fixed": 150},
     "initial": {"running": False, "hours": 5},
 }
+STORE = {"capacity": 50, "storage": {"energy": 120, "efficiency": {"charge": 0.85}, "initial": 40}}
 RAMPED_COAL = COAL | {"ramp": {"up": 40, "down": 40, "startup": 80, "shutdown": 80}}
 FLEET = [GAS | {"name": "gas"}, RAMPED_COAL | {"name": "coal"}]
 
@@ -72,6 +73,7 @@ STEPS = {
     "steps-maker": [PAPER],
     "steps-taker": [{"case": PAST_PRICES | {"unit": RAMPED_COAL}}],
     "capped-fleet-steps-taker": CURVES["capped-fleet-taker"],
+    "storage": [{"case": PAST_PRICES | PRODUCTS | {"unit": STORE}}],
     "products-sequential": [{"case": PAST_PRICES | PRODUCTS | {"unit": COAL}}],
     "products-joint": [
         {"case": PAST_PRICES | PRODUCTS | {"unit": RAMPED_COAL, "clearing": "joint"}}

@@ -241,9 +241,9 @@ class Case(Schema):
 
     def alone(self, index: int) -> Self:
         """Make the stand-alone case, of a company that has only that unit."""
-        single = self.model_copy(
-            update={"unit": self.portfolio[index], "units": None, "max_sales": None}
-        )
+        own = {"unit": self.portfolio[index], "units": None, "max_sales": None}
+        # `reserve_price` may be a product only for the sake of another unit, which is a store.
+        single = self.model_copy(update=own | {"products": self.reserve_products})
         return single.model_copy(update=single._own_bidding())
 
     def _own_bidding(self) -> dict[str, Bidding]:

@@ -218,3 +218,19 @@ def test_the_daily_routine_equals_the_backtest_and_breaks_no_limit(beside, tmp_p
     assert max(own.profit for own in totals) == backtest.strategies.foresight.profit
     with pytest.raises(spinbid.InputError, match=r"have changed: .*'store' is a store"):
         spinbid.plan(start, case=case | {"units": [UNIT | {"name": "store"}, *beside]})
+
+
+def test_reserve_price_is_a_product_for_a_plant_beside_a_store():
+    units = [UNIT | {"name": "plant"}, with_storage(SMALL, initial=3) | {"name": "store"}]
+    plan = spinbid.plan(case={"price": [22], "reserve_price": 30, "units": units})
+    assert [unit.total_profit for unit in plan.units] == pytest.approx([40 + 80 * 30, 3 * 30])
+
+
+def test_a_backtest_names_a_final_level_that_cannot_be_reached(tmp_path):
+    words = "case.history.window=2", "case.unit.storage.charge=0"
+    with pytest.raises(spinbid.InputError, match=r"storage\.final: 5 MWh cannot be reached"):
+        spinbid.backtest(*words, case=mornings(tmp_path, days=4, final=5))
+    leaking = spinbid.backtest(
+        *words, case=mornings(tmp_path, days=4, initial=6, final=4, loss=0.01)
+    )
+    assert any("on 2024-01-04 a store could not keep its final" in w for w in leaking.warnings)

@@ -118,24 +118,24 @@ class Store(Asset):
                 yield key, np.flatnonzero(excess)
 
     def find_infeasibility(self) -> tuple[Key, str] | None:
-        store = self.parameters
-        level, inflows = store.initial, self.most_charge * store.charge_efficiency * store.hours
-        for number, (kept, inflow) in enumerate(
-            zip(store.kept.tolist(), inflows.tolist(), strict=True), 1
-        ):
-            level = min(kept * level + inflow, store.energy)
-            if level < store.min_level - self._tolerance:
-                cause = (
-                    f"cannot be kept: the loss leaves at most {level:.6g} MWh in period {number}"
-                )
-                return ("storage", "min_level"), cause
-        if level >= store.final - self._tolerance:
+        store, highest = self.parameters, self.highest_levels
+        if len(short := np.flatnonzero(highest < store.min_level - self._tolerance)):
+            left = f"at most {highest[short[0]]:.6g} MWh in period {short[0] + 1}"
+            return ("storage", "min_level"), f"cannot be kept: the loss leaves {left}"
+        if highest[-1] >= store.final - self._tolerance:
             return None
-        source = ", as it is by default," if self.storage.final is None else ""
-        cause = (
-            f"{store.final:g} MWh{source} cannot be reached: the level ends at most at {level:.6g}"
-        )
+        wanted = f"{store.final:g} MWh" + (", the default," if self.storage.final is None else "")
+        cause = f"{wanted} cannot be reached: the level ends at most at {highest[-1]:.6g}"
         return ("storage", "final"), cause
+
+    @cached_property
+    def highest_levels(self) -> Floats:
+        """These are the levels at each period's end, if it charges all that it can."""
+        store, levels = self.parameters, [self.parameters.initial]
+        inflows = self.most_charge * store.charge_efficiency * store.hours
+        for kept, inflow in zip(store.kept.tolist(), inflows.tolist(), strict=True):
+            levels.append(min(kept * levels[-1] + inflow, store.energy))
+        return np.array(levels[1:])
 
     def cut_off(self, rows: Floats, mw: Floats) -> Floats:
         """Give up nothing, since a sale that is cut would change every later level."""

@@ -129,9 +129,9 @@ def _draw_awards(plan: Plan) -> Chart:
     what = "Reserve is stacked on energy" if reserve.any() else "The energy sold"
     caption = f"{what}, within the {'fleet' if has_several_units(plan) else 'unit'}'s capacity."
     if has_downward := any(plan.directions[name] == "down" for name in products):
-        caption += " Downward products are drawn below the axis."
+        caption += " Downward products are below the axis."
     if charges := (energy < 0).any():
-        caption += _CHARGING
+        caption += " So is charging." if has_downward else _CHARGING
     if plan.blocks:
         caption += " It is a mean over the blocks taken, and so can lie below the minimum."
     if plan.survey:

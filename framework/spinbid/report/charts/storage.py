@@ -8,6 +8,8 @@ from spinbid.arrays import Floats
 from spinbid.report.charts.style import BLUE, PALETTE, Chart, CommonUnitFormatter, legend
 from spinbid.results.plan import Plan, unit_plans
 
+_COLOURS = PALETTE[2:] + PALETTE[:2]  # the first two are those of the busiest units
+
 
 def draw_levels(plan: Plan, figure: Figure, axes: Axes, edges: Floats) -> Chart:
     """Draw on axes of the plan's periods, which become the lower of two."""
@@ -22,7 +24,7 @@ def draw_levels(plan: Plan, figure: Figure, axes: Axes, edges: Floats) -> Chart:
 
     levels = {unit.name: [period.level for period in unit.periods] for unit in unit_plans(plan)}
     shown, lines = plan.stores[: len(PALETTE)], []
-    for store, colour in zip(shown, PALETTE, strict=False):
+    for store, colour in zip(shown, _COLOURS, strict=False):
         mwh = np.array([store.first_level, *levels[store.name]], float)
         lines += axes.plot(edges, mwh, color=colour, lw=1.5)
         axes.axhline(store.energy, color=colour, lw=0.8, ls=":")

@@ -1,6 +1,7 @@
 """Plan each past day from the days before it alone, and clear the offers as that day really did."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from spinbid.planning.outcome import Trading
 from spinbid.planning.plan_warnings import warn_of_unused_reserve_limits
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.ramps import find_broken_ramps, find_unlimited_jumps
+from spinbid.planning.routes.choice import choose_route
 from spinbid.processes.pool import open_pool
 from spinbid.progress import Progress, no_progress
 from spinbid.results.accounts import StoreUse
@@ -36,6 +38,8 @@ def run_backtest(
 ) -> Backtest:
     """Trade all days. With a `folder`, each traded day is kept there, and not traded again."""
     days, portfolio = replays.days, Portfolio(config)
+    if config.case.has_storage:  # a level that no day could keep is a fault of the case
+        choose_route(replace(config, case=days[0].case, forecast=days[0].forecast)).check_limits()
     notes = [*replays.notes, *warn_of_unused_reserve_limits(config)]
     actual = [day.outcome for day in days]
     with open_pool(config.workers, progress, lambda: no_progress) as pool:
@@ -113,9 +117,10 @@ def _list_hours(days: list[ReplayDay]) -> Floats:
 def _warn_of_guarantees(days: list[ReplayDay], traded: Sequence[TradedDay]) -> Iterator[str]:
     for day, result in zip(days, traded, strict=True):
         if not result.guaranteed:
-            yield (
-                f"on {day.date} the unit had to run but no bid held, so it bid without a guarantee"
-            )
+            cause = "the unit had to run but no bid held"
+            if day.case.has_storage:
+                cause = f"a store could not keep its final or min_level, or {cause}"
+            yield f"on {day.date} {cause}, so it bid without a guarantee"
 
 
 def _warn_of_trading(

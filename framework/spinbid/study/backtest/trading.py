@@ -107,4 +107,5 @@ def plan_with_fallbacks(trade: PlanAndSettle, config: Config, actual: Forecast) 
         with suppress(InputError):
             return attempt(relaxed)
     units = [unit.without_obligations() for unit in config.case.portfolio]
-    return attempt(replace(config, case=config.case.with_portfolio(units)))
+    free = replace(config, case=config.case.with_portfolio(units))
+    return attempt(replace(free, guaranteed=False) if config.case.has_storage else free)

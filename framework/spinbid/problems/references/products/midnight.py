@@ -29,6 +29,4 @@ def estimate_final_level(store: Store) -> float:
     if not (solution := solve_without_overlap(programme, [variables])):
         return store.storage.min_level
     level = find_levels(both.parameters, variables.read_schedule(solution.values))[count - 1]
-    # The schedule's MW are rounded to the lot, which may leave it a little short of that.
-    slack = store.rules.lot * store.parameters.hours.sum()
-    return float(level - slack)
+    return float(min(level, store.highest_levels[-1]))  # which lots may lower
