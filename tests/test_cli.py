@@ -30,6 +30,7 @@ def test_json_has_the_documented_fields_and_warnings_go_elsewhere(cli):
             "shutdown_cost": 0,
             **dict.fromkeys(("energy_min", "energy_max", "total_max", "binding_ramp", "start")),
             "products": {},
+            "level": None,
             "dispatch_probability": pytest.approx(0.51, abs=0.03),
             "energy": {
                 "intercept": 1.85,

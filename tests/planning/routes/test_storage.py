@@ -176,7 +176,9 @@ def test_with_a_history_it_keeps_energy_for_tomorrow(tmp_path):
     case = mornings(tmp_path, initial=6)
     assert spinbid.plan(case=case).periods[-1].level == 6
     assert spinbid.plan("offers.end_worth=0", case=case).periods[-1].level == 0
-    assert spinbid.plan("case.unit.storage.final=2", case=case).periods[-1].level == 2
+    assert spinbid.plan("case.unit.storage.final=2", case=case).periods[-1].level == pytest.approx(
+        2
+    )
 
 
 def test_a_large_store_is_not_emptied_at_poor_prices(tmp_path):

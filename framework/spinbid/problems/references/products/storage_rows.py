@@ -59,6 +59,26 @@ class StoreVariables:
             most = limits.charge[new]
             programme.add_inequality([(1, self.charge[new]), (most, sells)], most)
             self._has_binary |= new
+            if not limits.utilisation.any():
+                self._define_overlap_cuts(new)
+
+    def _define_overlap_cuts(self, periods: Flags) -> None:
+        """Require that each flow fits the level on its own, as it does where the other is 0.
+
+        That spares most of the branching, since a full store can then burn no energy at all.
+        """
+        limits, add = self._store.parameters, self._programme.add_inequality
+        hours, kept, before = (
+            limits.hours[periods],
+            limits.kept[periods],
+            self._levels[:-1][periods],
+        )
+        add(
+            [(hours * limits.charge_efficiency, self.charge[periods]), (kept, before)],
+            limits.energy,
+        )
+        outflow = hours / limits.discharge_efficiency, self.discharge[periods]
+        add([outflow, (-kept, before)], -kept * limits.min_level)
 
     def _sum_products(self, sign: int, coefficients: Floats | float = 1.0) -> list[Term]:
         """Return the terms of Σ coefficient × MW over one direction's products that can sell."""
@@ -83,8 +103,8 @@ class StoreVariables:
         least, most, gain = np.tile([[limits.min_level], [limits.energy], [0.0]], len(hours) + 1)
         least[0] = most[0] = limits.initial
         least[-1], gain[-1] = limits.final, level_value
-        levels = programme.add_variables(least, most, gain)
-        before, after = levels[:-1], levels[1:]
+        self._levels = programme.add_variables(least, most, gain)
+        before, after = self._levels[:-1], self._levels[1:]
 
         discharged = [(hours, self.discharge), *self._sum_products(1, hours * limits.utilisation)]
         charged = [(hours, self.charge), *self._sum_products(-1, hours * limits.utilisation)]
