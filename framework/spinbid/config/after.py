@@ -67,9 +67,10 @@ class SettledBefore(NamedTuple):
                 f"the units have changed: {self.folder} has {_list_units(before)}, but the case "
                 f"has {_list_units(names)}; leave out after, and give each unit its initial"
             )
-        self._warn_of_changes(case)
         states = list(ended.values()) if is_renamed else [ended[name_key(name)] for name in names]
-        return case.with_states(list(map(self._read_state, case.portfolio, states)))
+        carried = case.with_states(list(map(self._read_state, case.portfolio, states)))
+        self._warn_of_changes(case)
+        return carried
 
     def _read_state(self, unit: Unit, ended: UnitState) -> State:
         if (unit.storage is None) != (ended.level is None):
