@@ -160,14 +160,11 @@ class Case(Schema):
     def reserve_products(self) -> tuple[Product, ...]:
         """Return the products in their order of clearing, which if joint is that of their names.
 
-        `reserve_price` is one upward product. But for thermal units at known prices it is the
-        paper's one reserve market, in which lines can be bid too.
+        `reserve_price` is one upward product. But where thermal units meet known prices in
+        sequence, it is the paper's one reserve market, in which lines can be bid too.
         """
-        if (
-            (self.history or self.has_storage)
-            and self.reserve_price is not None
-            and not self.products
-        ):
+        is_papers_market = not (self.history or self.has_storage or self.clearing == "joint")
+        if self.reserve_price is not None and not self.products and not is_papers_market:
             price, share = self.reserve_price, self.reserve_utilisation
             return (Product(name="reserve", direction="up", price=price, utilisation=share),)
         if self.clearing == "joint":

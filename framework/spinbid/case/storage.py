@@ -21,7 +21,7 @@ class Storage(Schema):
     """Levels are in MWh."""
 
     energy: float = Field(gt=0, le=LARGEST)
-    charge: Amounts | None = None  # MW; the unit's capacity by default
+    charge: Amounts | None = None  # code reads the unit's `charge`
     efficiency: Efficiency = Efficiency()
     initial: Amount | None = None  # code reads `first_level`
     final: Amount | None = None  # the least at the end

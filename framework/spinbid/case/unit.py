@@ -14,6 +14,7 @@ from spinbid.case.fuel import Fuel
 from spinbid.case.per_period import (
     Amount,
     Amounts,
+    Figure,
     Slots,
     check_order,
     find_first_above,
@@ -175,6 +176,13 @@ class Unit(Schema):
     def start(self) -> Initial:
         """Return the initial state. By default the unit is running and free to stop."""
         return self.initial or Initial(running=True, hours=self.min_up)
+
+    @property
+    def charge(self) -> Figure:
+        """These are the most MW that it can buy."""
+        if not self.storage:
+            return 0.0
+        return self.capacity if self.storage.charge is None else self.storage.charge
 
     def starting_from(self, state: State) -> Self:
         """Return the unit in another initial state. Only ramps ask what it was producing."""

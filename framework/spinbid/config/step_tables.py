@@ -30,6 +30,7 @@ from spinbid.io.tables.in_memory import (
 from spinbid.io.tables.table import Table, read_table
 from spinbid.io.validation import read_result
 from spinbid.market.offers import NO_STEPS, StepCurve
+from spinbid.market.ticks import floor_to_tick
 from spinbid.problems.assets.asset import ProductMarkets
 from spinbid.results.plan import Plan, StepOffers
 from spinbid.results.saving import STEP_TABLE, STEPS, find_saved_kind
@@ -87,35 +88,32 @@ def _read_unit(table: Table, ratings: Sequence[Rating], config: Config) -> UnitC
 
 def _read_store(table: Table, unit: Unit, slots: list[int], config: Config) -> UnitCurves:
     """Read a schedule, of one step in each market. A purchase ends below 0."""
-    assert unit.storage
-    case, curves, rules = config.case, dict[tuple[int, str], StepCurve](), config.offers
+    case, curves = config.case, dict[tuple[int, str], StepCurve]()
     by_market = ProductMarkets.of(case, config.forecast, np.array(slots)).prices
-    charge = unit.capacity if unit.storage.charge is None else unit.storage.charge
     for period, market, own in _split_offers(table, config):
         buys, slot = _is_purchase(own, 0), slots[period - 1]
         if len(own.rows) > 1 or (buys and market != ENERGY):
-            cause = (
-                f"a store has one step in each market, and buys only energy; see period {period}"
-            )
-            raise own.error(len(own.rows) - 1, None, cause)
-        sold, bought = at(unit.capacity, slot), at(charge, slot)
-        most = sold + bought if market != ENERGY else bought if buys else sold
-        prices, ends = _read_curve(own, period, market, Rating.up_to(most, slot), config)
+            rule = "a store has one step in each market, and buys only energy"
+            raise own.error(len(own.rows) - 1, None, f"in period {period}, {rule}")
+        capacity, charge = at(unit.capacity, slot), at(unit.charge, slot)
+        most_energy = charge if buys else capacity
+        rating = Rating.up_to(most_energy if market == ENERGY else capacity + charge, slot)
+        prices, ends = _read_curve(own, period, market, rating, config)
         foreseen = by_market[case.markets.index(market), :, period - 1]
-        if buys:
-            is_sure = np.all(
-                prices
-                >= min(foreseen.max(), np.inf if rules.cap is None else rules.cap - rules.tick)
-            )
-        else:
-            is_sure = np.all(
-                prices <= max(np.fmin.reduce(foreseen, initial=np.inf), config.lowest_offer_price)
-            )
-        if not is_sure:
+        if not all(_is_sure_to_clear(price, buys, foreseen, config) for price in prices):
             cause = f"in period {period}, may not be accepted; a store's steps must be at any price"
             raise own.error(0, "price", cause)
         curves[period, market] = StepCurve(prices, -ends if buys else ends)
     return _list_by_period(curves, config)
+
+
+def _is_sure_to_clear(price: float, buys: bool, foreseen: Floats, config: Config) -> bool:
+    """Tell whether a step is at the exchange's limit, or else clears at all foreseen prices."""
+    if not buys:
+        return price <= config.lowest_offer_price or not (foreseen < price).any()
+    cap, tick = config.offers.cap, config.offers.tick
+    is_at_cap = cap is not None and price >= floor_to_tick(cap, tick)
+    return is_at_cap or not (foreseen > price).any()
 
 
 def _split_offers(table: Table, config: Config) -> Iterator[tuple[int, str, Table]]:

@@ -288,3 +288,10 @@ def test_steps_of_an_unknown_product_are_refused():
     case = {"price": [25], "products": [up("RRS", 1)], "unit": UNIT}
     with pytest.raises(spinbid.InputError, match="market: is 'RSS'; did you mean 'RRS'"):
         spinbid.evaluate(case=case, bids=[{"period": 1, "market": "RSS", "price": 0, "mw": 5}])
+
+
+def test_reserve_price_clears_jointly_if_the_case_says_so():
+    steps = [("energy", 0, 20), ("energy", 20, 80), ("reserve", 0, 80)]
+    bids = [{"period": 1, "market": m, "price": price, "mw": mw} for m, price, mw in steps]
+    case = {"price": [25], "reserve_price": 8, "clearing": "joint", "unit": UNIT}
+    assert spinbid.evaluate(case=case, bids=bids).total_profit == 20 * 5 + 80 * 8

@@ -236,3 +236,15 @@ def test_a_backtest_names_a_final_level_that_cannot_be_reached(tmp_path):
         *words, case=mornings(tmp_path, days=4, initial=6, final=4, loss=0.01)
     )
     assert any("on 2024-01-04 a store could not keep its final" in w for w in leaking.warnings)
+
+
+def test_a_span_too_long_to_branch_on_is_deliverable_and_claims_no_false_proof(monkeypatch):
+    price = np.random.default_rng(0).uniform(-60, 30, 40).round(2).tolist()
+    unit = with_storage(SMALL, efficiency={"charge": 0.8, "discharge": 0.8})
+    best = plan_store(price, unit).total_profit
+    monkeypatch.setattr("spinbid.problems.references.products.storage_rows._MOST_BRANCHING", 0)
+    rounded = plan_store(price, unit)
+    faults, profit = stores.check({"price": price}, unit, rounded.periods)
+    assert (faults, rounded.total_profit) == ([], pytest.approx(profit))
+    assert 0.97 * best < profit <= best + 1e-6
+    assert not rounded.reference_is_exact or profit == pytest.approx(best)

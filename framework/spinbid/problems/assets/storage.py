@@ -151,8 +151,7 @@ class Store(Asset):
 
     @cached_property
     def _charge(self) -> Floats:
-        stated = self.storage.charge
-        return over(self.unit.capacity if stated is None else stated, self.periods.columns.slots)
+        return over(self.unit.charge, self.periods.columns.slots)
 
     @cached_property
     def _tolerance(self) -> float:

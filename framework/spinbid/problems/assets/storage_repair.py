@@ -8,12 +8,23 @@ A lossless store of 4 MW and 6 MWh is full, and must end with 3. Its targets are
 each of three hours. It sells 4 and 2, and then has to buy 3.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.jit import compiled, inner
 from spinbid.market.storage import StoreParameters
 from spinbid.problems.assets.storage import Store
+
+
+class _PeriodState(NamedTuple):
+    """These are a period's MWh, once its energy is settled."""
+
+    start: float  # the level at its start
+    level: float  # at its end
+    least: float  # the least at its end
+    left: float  # what the day may yet discharge
 
 
 def repair_schedules(store: Store, targets: Floats, max_sales: Floats) -> Floats:
@@ -35,52 +46,53 @@ def _repair(
         least[t - 1] = max(needed, store.min_level)
 
     for day in range(mw.shape[1]):
-        level, left = store.initial, store.max_discharge  # the MWh that the day may yet discharge
+        level, left = store.initial, store.max_discharge
         for t in range(periods):
             if t and store.days[t] != store.days[t - 1]:
                 left = store.max_discharge
             start, hours = level, store.hours[t]
             level = store.kept[t] * start
-            spare = (level - least[t]) / hours
+            spare = (level - least[t]) / hours  # below 0 where it has to charge
             highest = spare * out_of if spare > 0 else spare / into
             highest = min(highest, store.capacity[t], max_sales[day, t], max(left, 0.0) / hours)
             lowest = -min(store.charge[t], (store.energy - level) / into / hours)
-            net = (
-                -_round_down(-max(mw[0, day, t], lowest), lot)
-                if mw[0, day, t] < 0
-                else _round_down(mw[0, day, t], lot)
-            )
-            mw[0, day, t] = net = max(min(net, _round_down(highest, lot)), -most_charge[t])
+            wanted = max(mw[0, day, t], lowest)
+            on_lots = np.sign(wanted) * _round_down(abs(wanted), lot)
+            mw[0, day, t] = net = max(min(on_lots, _round_down(highest, lot)), -most_charge[t])
             level -= hours * (net / out_of if net > 0 else net * into)
-            left -= hours * max(net, 0.0)
+            state = _PeriodState(start, level, least[t], left - hours * max(net, 0.0))
+            level, left = _repair_products(store, t, lot, state, mw[:, day, t])
 
-            headroom, footroom = (
-                min(store.capacity[t] - net, store.max_reserve[t]),
-                store.charge[t] + net,
-            )
-            floor, ceiling = (
-                store.min_level,
-                store.energy,
-            )  # of the level, with the reserve's backing
-            for product in range(len(store.signs)):
-                held = min(mw[1 + product, day, t], store.most[product, t])
-                duration, called = store.durations[product], store.utilisation[product, t] * hours
-                if store.signs[product] > 0:
-                    held = min(held, headroom, _find_most(left, called))
-                    held = min(held, _find_most(start - floor, duration / out_of))
-                    held = min(held, _find_most(level - floor, (duration + called) / out_of))
-                    held = _round_down(
-                        max(min(held, _find_most(level - least[t], called / out_of)), 0.0), lot
-                    )
-                    headroom, floor = headroom - held, floor + held * duration / out_of
-                    level, left = level - held * called / out_of, left - held * called
-                else:
-                    held = min(held, footroom, _find_most(ceiling - start, duration * into))
-                    held = min(held, _find_most(ceiling - level, (duration + called) * into))
-                    held = _round_down(max(held, 0.0), lot)
-                    footroom, ceiling = footroom - held, ceiling - held * duration * into
-                    level += held * called * into
-                mw[1 + product, day, t] = held
+
+@inner
+def _repair_products(
+    store: StoreParameters, t: int, lot: float, state: _PeriodState, mw: Floats
+) -> tuple[float, float]:
+    """Cut one period's products to their room. Return its last level, and the MWh then left."""
+    start, level, least, left = state
+    into, out_of = store.charge_efficiency, store.discharge_efficiency
+    headroom = min(store.capacity[t] - mw[0], store.max_reserve[t])
+    footroom = store.charge[t] + mw[0]
+    floor, ceiling = store.min_level, store.energy  # of the level, with the reserve's backing
+    for product in range(len(store.signs)):
+        held = min(mw[1 + product], store.most[product, t])
+        duration, called = store.durations[product], store.utilisation[product, t] * store.hours[t]
+        if store.signs[product] > 0:
+            held = min(held, headroom, _find_most(left, called))
+            held = min(held, _find_most(start - floor, duration / out_of))
+            held = min(held, _find_most(level - floor, (duration + called) / out_of))
+            held = min(held, _find_most(level - least, called / out_of))
+            held = _round_down(max(held, 0.0), lot)
+            headroom, floor = headroom - held, floor + held * duration / out_of
+            level, left = level - held * called / out_of, left - held * called
+        else:
+            held = min(held, footroom, _find_most(ceiling - start, duration * into))
+            held = min(held, _find_most(ceiling - level, (duration + called) * into))
+            held = _round_down(max(held, 0.0), lot)
+            footroom, ceiling = footroom - held, ceiling - held * duration * into
+            level += held * called * into
+        mw[1 + product] = held
+    return level, left
 
 
 @inner

@@ -1,11 +1,10 @@
 """Find what perfect foresight would have earned, with one schedule for the whole span."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from spinbid.arrays import Flags, Floats, Indices
+from spinbid.arrays import Flags, Floats
 from spinbid.case import Case, Unit
 from spinbid.case.bidding import Bidding
 from spinbid.config.run import Config
@@ -13,17 +12,11 @@ from spinbid.forecast.forecast import Forecast
 from spinbid.market.columns import Periods
 from spinbid.market.money import Sale
 from spinbid.market.period import Period
-from spinbid.market.products import Awards
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.settlement import Scenarios, Settlement
-from spinbid.planning.fleet import list_max_sales, make_fleet_periods
+from spinbid.planning.fleet import make_fleet_periods
 from spinbid.planning.outcome import Trading
 from spinbid.planning.portfolio import find_planning_order
-from spinbid.planning.products.settlement import UnitSettlement, settle_awards
-from spinbid.problems.assets.asset import Asset, ProductMarkets
-from spinbid.problems.assets.periods import ProductPeriods
-from spinbid.problems.assets.storage import Store
-from spinbid.problems.assets.thermal import ThermalUnit
 from spinbid.problems.fleet.units import FleetUnit
 from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.joint.limits import DayLimits
@@ -35,12 +28,10 @@ from spinbid.problems.references.foresight import (
     find_best_sale_with_foresight,
 )
 from spinbid.problems.references.known_prices.runs import find_best_outputs
-from spinbid.problems.references.products.awards import find_best_awards
-from spinbid.problems.references.products.commitment import find_best_dispatch
 from spinbid.problems.references.ramps.lattice import Lattice
-from spinbid.problems.steps.rules import NO_RULES
 from spinbid.results.backtest import Score
-from spinbid.study.backtest.scores import count_parts, make_commitment, score_days
+from spinbid.study.backtest.asset_foresight import foresee_assets
+from spinbid.study.backtest.scores import cut_into_parts, make_commitment, score_days
 
 _STEPS, _COUPLED_STEPS = 250, 50  # of the lattice; the second where reserve keeps the ramps
 _FINEST = 1e-6  # of the capacity
@@ -62,8 +53,9 @@ def foresee(
     """
     case = config.case
     if case.has_products_or_storage:
+        case = case.with_portfolio([self_schedule(_free_to_switch(u)) for u in case.portfolio])
         companies = [case] if _are_joined(config) else map(case.alone, range(len(case.portfolio)))
-        by_unit = [own for company in companies for own in _foresee_products(company, days)]
+        by_unit = [own for company in companies for own in foresee_assets(company, days)]
     elif _are_joined(config):
         by_unit = _foresee_together(case, days, strategies[0])
     else:
@@ -124,57 +116,8 @@ def _foresee_alone(
     commitment, parts = make_commitment(unit, periods, np.asarray(BestSale(*sales.T).profit))
     traded = _trade_sales(commitment.optimum > 0, sales.repeat(parts, axis=0))
     traded = traded._replace(profits=commitment.profits)  # which are those of a part
-    cut, counts = _cut_into_parts(periods, parts, counts)
+    cut, counts = cut_into_parts(periods, parts, counts)
     return score_days(unit, cut, traded, counts)
-
-
-def _foresee_products(case: Case, days: Sequence[Forecast]) -> list[Iterator[Score]]:
-    by_day = [Periods.of(day.periods(case)) for day in days]
-    markets = [
-        ProductMarkets.of(case, day, own.columns.slots)
-        for day, own in zip(days, by_day, strict=True)
-    ]
-    parts = count_parts(periods := [period for own in by_day for period in own])
-    cut, counts = _cut_into_parts(periods, parts, list(map(len, by_day)))
-    prices = np.concatenate([own.prices for own in markets], axis=-1).repeat(parts, axis=-1)
-    company, span = Periods.of(cut), markets[0]._replace(prices=prices)
-    max_sales = list_max_sales(case, company)
-
-    def make_asset(unit: Unit) -> Asset:
-        if not unit.storage:
-            return ThermalUnit(self_schedule(_free_to_switch(unit)), company, span, NO_RULES)
-        numbers = np.repeat(np.arange(len(counts)), counts)
-        return Store(unit, company, span, NO_RULES, numbers, final=unit.storage.min_level)
-
-    def settle_best(units: Iterable[Unit]) -> list[UnitSettlement] | None:
-        assets = list(map(make_asset, units))
-        aims = Objective(), ChanceConstraint()
-        if not (
-            best := find_best_dispatch(assets, ProductPeriods(company, assets, max_sales, *aims))
-        ):
-            return None
-        awards = dict[Asset, Awards]()
-        for unit, corridors in best.bids.corridors.items():
-            awards[unit] = find_best_awards(unit, corridors)
-        for store, schedule in best.bids.schedules.items():
-            awards[store] = Awards(schedule[:, None], np.ones((1, len(cut)), bool))
-        return settle_awards(assets, [awards[asset] for asset in assets])
-
-    # If no span keeps the units' rules, those that can make it so are left out.
-    relaxed = {"ramp": None, "max_switches": None}
-    free = (unit.without_obligations().model_copy(update=relaxed) for unit in case.portfolio)
-    settled = settle_best(case.portfolio) or settle_best(free)
-    assert settled
-    return [score_days(own.unit.unit, cut, own.as_trading(), counts) for own in settled]
-
-
-def _cut_into_parts(
-    periods: Sequence[Period], parts: Indices, counts: Sequence[int]
-) -> tuple[list[Period], list[int]]:
-    """Make each part a period, in which a unit may switch, and count each day's periods anew."""
-    pairs = zip(periods, parts, strict=True)
-    cut = [replace(period, hours=period.hours / n) for period, n in pairs for _ in range(n)]
-    return cut, [int(day.sum()) for day in np.split(parts, np.cumsum(counts)[:-1])]
 
 
 def _free_to_switch(unit: Unit) -> Unit:

@@ -1,6 +1,7 @@
 """Score what a unit traded, with the starts and stops that really happened."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import gcd
 
 import numpy as np
@@ -98,3 +99,12 @@ def find_final_status(period_hours: float, unit: Unit, traded: TradedDay) -> Ini
     state = Initial(running=status, hours=float(lasted))
     last = {"output": traded.outputs[-1], "reserve": traded.reserves[-1]}
     return state.model_copy(update=last) if status else state
+
+
+def cut_into_parts(
+    periods: Sequence[Period], parts: Indices, counts: Sequence[int]
+) -> tuple[list[Period], list[int]]:
+    """Make each part a period, in which a unit may switch, and count each day's periods anew."""
+    pairs = zip(periods, parts, strict=True)
+    cut = [replace(period, hours=period.hours / n) for period, n in pairs for _ in range(n)]
+    return cut, [int(day.sum()) for day in np.split(parts, np.cumsum(counts)[:-1])]

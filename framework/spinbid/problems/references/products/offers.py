@@ -27,7 +27,7 @@ from spinbid.problems.steps.units import ALL_DAY
 
 _EQUAL_STEPS = 16  # of a quadratic cost, before any are joined to keep `max_steps`
 _SAMPLED_AWARDS = 8  # of the scenarios' best, at which an offer is cut too
-_FEW_STEPS = 3
+_FEW_STEPS = 3  # with no more, an offer cannot follow its costs
 _TURNS = 2  # of each market
 _CLEARANCE = 0.01  # by which a price keeps off a scenario's, where the tick is finer
 _BELOW_KINK = 1e-6  # MW, so that a marginal cost is that of the MW before

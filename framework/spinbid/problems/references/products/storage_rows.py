@@ -3,6 +3,9 @@
 A linear programme may charge and discharge at once, to be paid for burning energy. Forbidding that
 takes a binary, and most periods never need one. So binaries are added only where a solution does
 so, until none does. That last solution is optimal, since each programme relaxes the true one.
+
+A long span with very many such periods would take hours. There the binaries are relaxed, and each
+period that does both then keeps to the side of its net flow.
 """
 
 from collections.abc import Sequence
@@ -15,6 +18,7 @@ from spinbid.problems.objective import Objective
 from spinbid.problems.references.fleet.milp import Programme, Solution, Term
 
 _ROUNDING = 1e-7  # MW
+_MOST_BRANCHING = 6_000_000  # binaries × periods
 _LAZY_ROUNDS = 6  # after which every period gets its binary
 
 
@@ -40,7 +44,9 @@ class StoreVariables:
         sale, purchase = weights @ gains[:2]
         # With no losses, doing both is the same as doing their difference, at no less wear.
         self._needs_binaries = round_trip < 1 or bool((sale + purchase > 0).any())
-        self.forbid_overlap(sale + purchase / round_trip > 0)
+        pays_to_burn = sale + purchase / round_trip > 0
+        self.is_rounded = pays_to_burn.sum() * len(pays_to_burn) > _MOST_BRANCHING
+        self.forbid_overlap(pays_to_burn)
 
     def read_schedule(self, values: Floats) -> Floats:
         discharge, charge, *products = values[self._mw].clip(0)
@@ -48,13 +54,19 @@ class StoreVariables:
 
     def find_overlaps(self, values: Floats) -> Flags:
         overlap = np.minimum(values[self.discharge], values[self.charge])
-        return np.asarray((overlap > _ROUNDING) & ~self._has_binary & self._needs_binaries)
+        is_open = self.is_rounded | ~self._has_binary
+        return np.asarray((overlap > _ROUNDING) & is_open & self._needs_binaries)
+
+    def keep_to_net_flows(self, periods: Flags, values: Floats) -> None:
+        """Require in those periods that the smaller of the two flows ≤ 0."""
+        sells = values[self.discharge] > values[self.charge]
+        self._programme.add_inequality([(1, np.where(sells, self.charge, self.discharge)[periods])])
 
     def forbid_overlap(self, periods: Flags) -> None:
         """Require discharge ≤ capacity × z and charge ≤ its limit × (1 - z), with z binary."""
         if (new := periods & ~self._has_binary).any():
             limits, programme = self._store.parameters, self._programme
-            sells = programme.add_variables(0, np.ones(new.sum()), integer=True)
+            sells = programme.add_variables(0, np.ones(new.sum()), integer=not self.is_rounded)
             programme.add_inequality([(1, self.discharge[new]), (-limits.capacity[new], sells)])
             most = limits.charge[new]
             programme.add_inequality([(1, self.charge[new]), (most, sells)], most)
@@ -136,15 +148,20 @@ def solve_without_overlap(
     programme: Programme, stores: Sequence[StoreVariables]
 ) -> Solution | None:
     """Solve a programme so that no store charges and discharges in one period."""
-    rounds = 0
+    rounds, bound, is_relaxation = 0, np.inf, True
     while solution := programme.solve():
+        bound = solution.bound if is_relaxation else bound
         overlaps = [store.find_overlaps(solution.values) for store in stores]
         if not np.any(overlaps):
-            break
+            return solution._replace(bound=bound)
         rounds += 1
         for store, periods in zip(stores, overlaps, strict=True):
-            store.forbid_overlap(periods | (rounds >= _LAZY_ROUNDS))
-    return solution
+            if store.is_rounded:
+                store.keep_to_net_flows(periods, solution.values)
+                is_relaxation = False
+            else:
+                store.forbid_overlap(periods | (rounds >= _LAZY_ROUNDS))
+    return None
 
 
 def _list_gains(store: Store) -> Floats:
