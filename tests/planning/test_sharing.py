@@ -62,12 +62,13 @@ def test_a_backtest_also_when_it_resumes(tmp_path):
     whole = spinbid.backtest(*BRIEF, LAST_DAYS, solver=solver, out=out, workers=2)
     assert in_folder(out) == in_folder(tmp_path / "alone")
 
-    for file in (out / "traded").iterdir():
-        if '"date": "2025-05-24"' in file.read_text():
-            file.write_text("{")
+    stored = (out / "traded").iterdir()
+    damaged = [file for file in stored if '"date": "2025-05-24"' in file.read_text()]
+    for file in damaged:
+        file.write_text("{")
     resumed = spinbid.backtest(*BRIEF, LAST_DAYS, solver=solver, out=out, workers=2)
     assert replace(resumed, warnings=whole.warnings) == whole
-    assert sum("was damaged" in warning for warning in resumed.warnings) == 3
+    assert sum("was damaged" in warning for warning in resumed.warnings) == len(damaged) == 4
 
 
 @pytest.mark.slow
