@@ -63,18 +63,16 @@ def find_best_dispatch(
         schedules = {stores[0]: _tidy_schedule(stores[0], quick.bids)}
         return Reference(Dispatch({}, schedules), quick.bound)
 
-    profits = np.zeros(periods.markets.prices.shape[1:])
-    for unit in units:
-        profits += unit.profits(find_best_awards(unit, list_whole_ranges(unit)))
     drops = {unit: _find_drop_probabilities(unit) for unit in units}
     can_hold = {unit: own <= periods.drop_limit for unit, own in drops.items()}
     if not (lone := find_lone_unit(assets, periods)):
-        found = _solve_milp(can_hold, stores, periods, profits)
-    elif best := commit(lone, np.where(can_hold[lone], periods.value(profits), np.nan)):
+        found = _solve_milp(can_hold, stores, periods)
+    else:
+        values = periods.value(_find_best_profits(lone))
+        if not (best := commit(lone, np.where(can_hold[lone], values, np.nan))):
+            return None
         corridors = np.where(best.bids[:, None], list_whole_ranges(lone), np.nan)
         found = Reference(Dispatch({lone: corridors}, {}), best.bound)
-    else:
-        return None
     return found._replace(bound=None) if found and np.any([*drops.values()]) else found
 
 
@@ -89,6 +87,11 @@ def commit(unit: ThermalUnit, values: Floats) -> Reference[Flags] | None:
     return None if (value := problem.profit(running)) is None else Reference(running, value)
 
 
+def _find_best_profits(unit: ThermalUnit) -> Floats:
+    """Return what its best awards earn over its whole range, as scenarios × periods."""
+    return unit.profits(find_best_awards(unit, list_whole_ranges(unit)))
+
+
 def _find_drop_probabilities(unit: ThermalUnit) -> Floats:
     """Return how often the price is below the lowest that a minimum may ask, in each period."""
     may_be_dropped = ~unit.self_schedules & (unit.least_energy > 0)
@@ -97,17 +100,15 @@ def _find_drop_probabilities(unit: ThermalUnit) -> Floats:
 
 
 def _solve_milp(
-    can_hold: Mapping[ThermalUnit, Flags],
-    stores: Sequence[Store],
-    periods: ProductPeriods,
-    profits: Floats,
+    can_hold: Mapping[ThermalUnit, Flags], stores: Sequence[Store], periods: ProductPeriods
 ) -> Reference[Dispatch] | None:
-    """Solve it. The thermal units weigh the scenarios as the objective would their `profits`."""
+    """Solve it. The thermal units weigh the scenarios as the objective would their best profits."""
     markets, objective, count = periods.markets, periods.objective, len(periods.markets.weights)
     most = max(_MOST_SCENARIO_PERIODS // (len(can_hold) * len(periods)), 1) if can_hold else count
     chosen = np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
     weights = np.tile(markets.weights[chosen, None] / markets.weights[chosen].sum(), len(periods))
     if can_hold and not objective.is_separable:
+        profits = np.sum(list(map(_find_best_profits, can_hold)), axis=0)
         weights = np.transpose(list(map(objective.reweight, profits[chosen].T, weights.T)))
 
     programme = Programme(_FOR_ONE_SCENARIO if count == 1 else _FOR_MANY)
