@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from spinbid.problems.objective import ChanceConstraint, Objective, cvar
+from spinbid.problems.objective import ChanceConstraint, MeanCvar, cvar
 
 
 def test_cvar_by_hand():
@@ -14,7 +14,7 @@ def test_cvar_by_hand():
 
 @pytest.mark.parametrize(("weight", "value"), [(0, 4.5), (0.2, 0.8 * 4.5 + 0.2 * 2), (1, 2)])
 def test_the_objective_mixes_the_mean_and_the_mean_of_the_worst_half(weight, value):
-    objective, profits, weights = Objective(0.5, weight), np.array([5.0, 1, 9, 3]), np.full(4, 0.25)
+    objective, profits, weights = MeanCvar(0.5, weight), np.array([5.0, 1, 9, 3]), np.full(4, 0.25)
     assert objective.value(profits[None], weights) == pytest.approx([value])
     assert objective.mean_and_cvar(profits, weights) == pytest.approx([4.5, 2])
     assert objective.is_separable == (weight == 0)

@@ -32,7 +32,7 @@ from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import validate
 from spinbid.market.rows import LOW, TOP
 from spinbid.market.ticks import floor_to_tick, round_to_grid
-from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.objective import ChanceConstraint, MeanCvar
 from spinbid.results.saving import BID_COLUMNS, CORRIDOR_COLUMNS, UNIT
 from spinbid.search.solver import Options, Solver
 
@@ -75,11 +75,11 @@ class Config:
         return self.forecast.is_price_taker and self.case.max_sales is None
 
     @property
-    def objective(self) -> Objective:
+    def objective(self) -> MeanCvar:
         """The paper's model has one mean scenario, and so no risk to weigh."""
         if self.model == "mean":
-            return Objective()
-        return Objective(self.risk.cvar_level, self.risk.cvar_weight)
+            return MeanCvar()
+        return MeanCvar(self.risk.cvar_level, self.risk.cvar_weight)
 
     @cached_property
     def chance_constraint(self) -> ChanceConstraint:

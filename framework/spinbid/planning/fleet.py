@@ -16,7 +16,7 @@ from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.unit_day import UnitDay
 from spinbid.problems.fleet.periods import Draw, FleetPeriods
 from spinbid.problems.fleet.units import FleetUnit, JointUnit
-from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.objective import ChanceConstraint, MeanCvar
 from spinbid.problems.steps.genes import Genes, ThermalGenes
 from spinbid.problems.steps.rules import StepRules
 from spinbid.problems.steps.units import StepUnit
@@ -102,7 +102,7 @@ def make_fleet_periods(
     company: Periods,
     units: Sequence[JointUnit],
     draws: Sequence[Draw | None],
-    objective: Objective,
+    objective: MeanCvar,
     chance_constraint: ChanceConstraint,
 ) -> FleetPeriods:
     """Make the periods, each with its way to draw scenarios, or with None for the mean model."""

@@ -18,7 +18,7 @@ class Valuation(NamedTuple):
     output: Any  # the mean energy award
 
 
-class Objective(NamedTuple):
+class MeanCvar(NamedTuple):
     """A search maximises (1 - cvar_weight) × mean + cvar_weight × CVaR of the profit.
 
     Curves apply it to each period and add up the results. Blocks apply it to the day.
@@ -43,7 +43,7 @@ class Objective(NamedTuple):
     def reweight(self, profits: Floats, weights: Floats) -> Floats:
         """Return the weights by which the mean of one row of profits is its value.
 
-        >>> Objective(0.6, 1).reweight(np.array([5.0, 1, 9, 3]), np.full(4, 0.25))
+        >>> MeanCvar(0.6, 1).reweight(np.array([5.0, 1, 9, 3]), np.full(4, 0.25))
         array([0.   , 0.625, 0.   , 0.375])
         """
         order, tail, in_tail = profits.argsort(), 1 - self.cvar_level, np.empty(len(weights))

@@ -9,7 +9,7 @@ from spinbid.market.columns import Periods
 from spinbid.market.rows import HIGH, LOW
 from spinbid.problems.assets.asset import Asset
 from spinbid.problems.fleet.periods import FleetPeriods, measure_excess_sales
-from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.objective import ChanceConstraint, MeanCvar
 from spinbid.search.problem import Scores
 from spinbid.threads import in_threads, slices
 
@@ -22,7 +22,7 @@ class ProductPeriods(FleetPeriods):
         company: Periods,
         units: Sequence[Asset],
         max_sales: Floats,
-        objective: Objective,
+        objective: MeanCvar,
         chance_constraint: ChanceConstraint,
     ) -> None:
         by_unit, draws = [unit.periods for unit in units], [None] * len(company)

@@ -12,7 +12,7 @@ from spinbid.market.blocks import NONE, Group
 from spinbid.problems.blocks.candidates import Candidates
 from spinbid.problems.blocks.settlement import BlockCashFlows, BlockMarket, append_no_block
 from spinbid.problems.joint.limits import round_to_lot
-from spinbid.problems.objective import Objective
+from spinbid.problems.objective import MeanCvar
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
 
@@ -39,7 +39,7 @@ class BlockChoice:
         candidates: Candidates,
         most: int,
         rules: PriceRules,
-        objective: Objective,
+        objective: MeanCvar,
         pick_best: Callable[..., list[int]],
     ) -> None:
         market, (self._outputs, terminal_values) = candidates.market, candidates.blocks()

@@ -19,7 +19,7 @@ from spinbid.market.rows import HIGH, LOW
 from spinbid.market.settlement import Scenarios, Settlement
 from spinbid.market.step_rows import with_step_count
 from spinbid.problems.models.mean import make_mean_scenario
-from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.objective import ChanceConstraint, MeanCvar
 from spinbid.search.problem import Scores
 from spinbid.threads import in_threads, slices
 
@@ -39,7 +39,7 @@ class FleetPeriod:
         unit_periods: Sequence[Period],
         max_sales: float,
         draw: Draw | None,
-        objective: Objective,
+        objective: MeanCvar,
         chance_constraint: ChanceConstraint,
     ) -> None:
         """Take the period for the whole fleet, `company`, and as each unit sees it.
@@ -135,7 +135,7 @@ class FleetPeriods(LazySequence[FleetPeriod]):
         unit_periods: Sequence[Periods],
         max_sales: Floats,
         draws: Sequence[Draw | None],
-        objective: Objective,
+        objective: MeanCvar,
         chance_constraint: ChanceConstraint,
     ) -> None:
         def period(index: int) -> FleetPeriod:
@@ -206,7 +206,7 @@ def _score_settlement(
     weights: Floats,
     max_sales: float | Floats,
     drop_limits: float | Floats,
-    objective: Objective,
+    objective: MeanCvar,
 ) -> Floats:
     """Return a row of values and a row of violations, with a column for each bid."""
     profits = settlement.profit.sum(axis=1)

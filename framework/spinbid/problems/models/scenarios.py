@@ -13,7 +13,7 @@ from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import LOW
 from spinbid.market.settlement import Scenarios, Settlement, settle
-from spinbid.problems.objective import ChanceConstraint, Objective, Valuation
+from spinbid.problems.objective import ChanceConstraint, MeanCvar, Valuation
 from spinbid.threads import slices
 
 _PROFITS_AT_ONCE = 2**22  # bounds the memory that CVaR takes
@@ -42,7 +42,7 @@ class Draws:
 class ScenarioModel:
     period: Period
     draws: Draws
-    objective: Objective
+    objective: MeanCvar
     chance_constraint: ChanceConstraint
 
     @property

@@ -16,7 +16,7 @@ from spinbid.problems.assets.asset import Asset, ProductMarkets
 from spinbid.problems.assets.periods import ProductPeriods
 from spinbid.problems.assets.storage import Store
 from spinbid.problems.assets.thermal import ThermalUnit
-from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.objective import ChanceConstraint, MeanCvar
 from spinbid.problems.references.products.awards import find_best_awards
 from spinbid.problems.references.products.commitment import find_best_dispatch
 from spinbid.problems.steps.rules import NO_RULES
@@ -53,7 +53,7 @@ def _settle_best(
     company: Periods, max_sales: Floats, assets: Sequence[Asset]
 ) -> list[UnitSettlement]:
     """Settle each asset's best awards, or none if no span is feasible."""
-    periods = ProductPeriods(company, assets, max_sales, Objective(), ChanceConstraint())
+    periods = ProductPeriods(company, assets, max_sales, MeanCvar(), ChanceConstraint())
     if not (best := find_best_dispatch(assets, periods)):
         return []
     awards = dict[Asset, Awards]()

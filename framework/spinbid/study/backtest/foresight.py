@@ -20,7 +20,7 @@ from spinbid.planning.portfolio import find_planning_order
 from spinbid.problems.fleet.units import FleetUnit
 from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.joint.limits import DayLimits
-from spinbid.problems.objective import ChanceConstraint, Objective
+from spinbid.problems.objective import ChanceConstraint, MeanCvar
 from spinbid.problems.references.fleet.search import find_best_fixed_outputs
 from spinbid.problems.references.foresight import (
     BestSale,
@@ -83,7 +83,7 @@ def _foresee_together(
     order, counts = find_planning_order(case), [day.period_count for day in days]
     units = [FleetUnit(case.alone(index), company, 0.0, 0.0) for index in order]
     draws = [day.in_sample_scenarios for day in days for _ in range(day.period_count)]
-    periods = make_fleet_periods(case, company, units, draws, Objective(), ChanceConstraint())
+    periods = make_fleet_periods(case, company, units, draws, MeanCvar(), ChanceConstraint())
     bids = find_best_fixed_outputs(units, periods, np.transpose([start[n].energy for n in order]))
     pairs = zip(periods, bids, strict=True)
     span = Settlement.joined(period.settle(rows[None]) for period, rows in pairs).of_bid(0)

@@ -9,7 +9,7 @@ import numpy as np
 from spinbid.market.columns import Periods
 from spinbid.market.storage import find_levels
 from spinbid.problems.assets.storage import Store
-from spinbid.problems.objective import Objective
+from spinbid.problems.objective import MeanCvar
 from spinbid.problems.references.fleet.milp import MilpOptions, Programme
 from spinbid.problems.references.products.storage_rows import StoreVariables, solve_without_overlap
 
@@ -23,9 +23,7 @@ def estimate_final_level(store: Store) -> float:
     twice = markets._replace(prices=np.tile(markets.prices, 2))
     both = Store(store.unit, company, twice, store.rules, np.repeat([0, 1], count), final=0.0)
     median = float(np.median(markets.weights @ markets.prices[0]))
-    variables = StoreVariables(
-        programme := Programme(_OPTIONS), both, Objective(), max(median, 0.0)
-    )
+    variables = StoreVariables(programme := Programme(_OPTIONS), both, MeanCvar(), max(median, 0.0))
     if not (solution := solve_without_overlap(programme, [variables])):
         return store.storage.min_level
     level = find_levels(both.parameters, variables.read_schedule(solution.values))[count - 1]

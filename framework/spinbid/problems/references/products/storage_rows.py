@@ -14,7 +14,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.problems.assets.storage import Store
-from spinbid.problems.objective import Objective
+from spinbid.problems.objective import MeanCvar
 from spinbid.problems.references.fleet.milp import Programme, Solution, Term
 
 _ROUNDING = 1e-7  # MW
@@ -26,7 +26,7 @@ class StoreVariables:
     """This adds a store to a programme, with its schedule's value under the objective."""
 
     def __init__(
-        self, programme: Programme, store: Store, objective: Objective, level_value: float = 0.0
+        self, programme: Programme, store: Store, objective: MeanCvar, level_value: float = 0.0
     ) -> None:
         """Count `level_value` for each MWh that is left at the end."""
         self._programme, self._store, limits = programme, store, store.parameters
@@ -134,7 +134,7 @@ class StoreVariables:
             goes_on = np.diff(limits.days, prepend=-1) == 0
             programme.add_equality([*discharged, (goes_on, np.roll(so_far, 1)), (-1, so_far)])
 
-    def _define_cvar(self, gains: Floats, objective: Objective) -> None:
+    def _define_cvar(self, gains: Floats, objective: MeanCvar) -> None:
         """Add each period's CVaR, by Rockafellar and Uryasev: shortfall ≥ threshold - profit."""
         programme, weight = self._programme, objective.cvar_weight
         thresholds = programme.add_variables(-np.inf, np.full(gains.shape[-1], np.inf), weight)
