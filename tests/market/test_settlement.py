@@ -92,7 +92,7 @@ def test_both_kernels_give_what_the_settlement_does(seed):
     model, scenarios = MeanModel(period), forecast.in_sample_scenarios(period)
     at_mean, means = (
         model.value(rows),
-        average_bids(period.parameters, scenarios, rows, kept := np.empty((8, 16))),
+        average_bids(period.parameters, scenarios, rows, (kept := np.empty((8, 16)))[None]),
     )
     for i, row in enumerate(rows):
         settled = model.settle(period.bid(row))

@@ -1,12 +1,13 @@
 """This forecast draws scenarios from beliefs about the rivals, the demand and reserve use."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from spinbid.arrays import Flags
+from spinbid.arrays import Flags, Floats, Indices
 from spinbid.case import Belief, Case, Market, at
 from spinbid.case.per_period import find_period_lists
 from spinbid.case.rivals import Rival
@@ -16,10 +17,10 @@ from spinbid.forecast.shocks import OutOfSampleShocks, Shocks, draw_sobol_shocks
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
 from spinbid.market.kernels.dispatch import find_dispatched
-from spinbid.market.offers import Line
+from spinbid.market.offers import NO_OFFER, Bid, Line
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves, join_curves, no_demand
-from spinbid.market.settlement import Scenarios
+from spinbid.market.settlement import Scenarios, settle
 from spinbid.search.seeds import generator
 from spinbid.threads import in_threads, slices
 
@@ -35,13 +36,17 @@ class RivalForecast(Forecast):
         self.has_reserve = case.reserve_requirement is not None
         self.in_sample_count = sampling.draws
         self.weights = np.full(sampling.fresh_draws, 1 / sampling.fresh_draws)
+        self._orders = dict[int, Indices]()  # by period
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Leave the shocks out of a pickle, since drawing them is quicker than sending them."""
         return RivalForecast, (self._case, self._sampling, self.starts)
 
     def periods(self, case: Case) -> list[Period]:
-        return make_rival_periods(case)
+        periods = make_rival_periods(case)
+        return [
+            replace(own, order_scenarios=partial(self._order_scenarios, own)) for own in periods
+        ]
 
     def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]:
         shocks = self._in_sample_shocks
@@ -73,13 +78,48 @@ class RivalForecast(Forecast):
 
         return np.concatenate(self._map_shocks(period, in_batch))
 
-    def _map_shocks(self, period: Period, work: Callable[[OutOfSampleShocks], Item]) -> list[Item]:
-        generators = partial(generator, self._sampling.seed, "fresh")
+    def _order_scenarios(self, period: Period) -> Indices:
+        """Deal a period's in-sample scenarios out to days, by the Schaake shuffle.
+
+        All periods share their in-sample draws, so in their own order bad hours would always come
+        together. So we draw days with the case's persistence, and the day with the k-th lowest
+        price in this period gets the scenario with the k-th lowest. No period's own figures change.
+        """
+        if period.index not in self._orders:
+            empty = period.without_us()
+
+            def find_prices(scenarios: Scenarios[Curves]) -> Floats:
+                settled = settle(empty.parameters, scenarios, Bid(NO_OFFER))
+                return np.array(
+                    [scenarios.utilisation, settled.reserve.price, settled.energy.price]
+                )
+
+            days = self._map_shocks(
+                empty,
+                lambda shocks: find_prices(draw_scenarios(empty, shocks)),
+                "days",
+                self._sampling.draws,
+            )
+            order = self._orders[period.index] = np.empty(self._sampling.draws, np.intp)
+            order[np.lexsort(np.hstack(days))] = np.lexsort(
+                find_prices(self.in_sample_scenarios(empty))
+            )
+        return self._orders[period.index]
+
+    def _map_shocks(
+        self,
+        period: Period,
+        work: Callable[[OutOfSampleShocks], Item],
+        stream: str = "fresh",
+        draws: int = 0,
+    ) -> list[Item]:
+        """Apply `work` to batches of whole days' shocks, by default the out-of-sample ones."""
+        generators = partial(generator, self._sampling.seed, stream)
 
         def on_batch(batch: slice) -> Item:
             return work(OutOfSampleShocks(self._case, period.index, batch, generators))
 
-        return in_threads(on_batch, self._slice_batches(self._sampling.fresh_draws))
+        return in_threads(on_batch, self._slice_batches(draws or self._sampling.fresh_draws))
 
     def _slice_batches(self, draws: int) -> list[slice]:
         fits = _OFFERS_AT_ONCE // (len(self._case.rivals) + 1)

@@ -1,12 +1,13 @@
 """This module describes one period: our unit, and the two auctions that it bids in."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Floats, Indices
 from spinbid.case import Rating
 from spinbid.market.auction import Auction
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
@@ -27,6 +28,8 @@ class Period:
     utilisation_std: float
     sold: float = 0.0  # MW of energy, once that auction has cleared
     has_corridors: bool = False  # if so, its scenarios must serve any that lies within its limits
+    # This gives the in-sample scenario that falls on each day, where that is not their own order.
+    order_scenarios: Callable[[], Indices] | None = field(default=None, compare=False, repr=False)
 
     def within(self, corridor: Corridor) -> Self:
         """Return the period with a corridor's limits in place of the unit's own."""

@@ -1,6 +1,8 @@
 """This package states the bids as problems that any solver can search.
 
 objective    what a search maximises, and the chance constraint on dispatch
+outcomes     what a population of bids sells and earns in each scenario
+own_objective  a problem of bids, valued by a user's function of those outcomes
 models/      what one period's bid earns: at its mean, or in each scenario
 hourly       one period's bid
 commitment   when the unit runs, given each period's profit

@@ -38,7 +38,7 @@ def test_agrees_with_clearing_one_draw_at_a_time(seed):
 
     bids = np.random.default_rng(seed).uniform(0, [5, 0.1, 2, 0.1], (5, 4))
     bids[0, 1::2] = 0
-    means = average_bids(period.parameters, scenarios, bids, kept := np.empty((5, 8)))
+    means = average_bids(period.parameters, scenarios, bids, (kept := np.empty((5, 8)))[None])
     for i, bid in enumerate(bids):
         draws = zip(energy, reserve, demand, used, strict=True)
         expected = np.array([oracle.settle(case, bid, *draw) for draw in draws])

@@ -43,15 +43,15 @@ def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale,
 @inner
 def sell_reserve(
     markets: Markets, energy: Sale, intercept: float, slope: float
-) -> tuple[float, float]:
-    """Return the period's profit, and the MW of reserve that the market is then short of."""
+) -> tuple[float, float, Sale]:
+    """Return the period's profit, the MW of reserve that the market is short of, and the sale."""
     parameters = markets.parameters
     most = 0.0 if np.isnan(intercept) else headroom(parameters, energy.award)
     mean = expect(markets.reserve, intercept, slope, most)
     reserve = Sale(min(max(mean.award, 0.0), most), paid(parameters, mean.price))
     if np.isnan(reserve.price):  # with no price cap, a bid must leave what the market needs
-        return 0.0, markets.reserve.curves.bands[0].unmet - most
-    return profit(parameters, energy, reserve, markets.utilisation), 0.0
+        return 0.0, markets.reserve.curves.bands[0].unmet - most, reserve
+    return profit(parameters, energy, reserve, markets.utilisation), 0.0, reserve
 
 
 def make_valuer(markets: Markets) -> Callable[[Floats], Floats]:
@@ -61,8 +61,8 @@ def make_valuer(markets: Markets) -> Callable[[Floats], Floats]:
 
 @compiled
 def _value_each(markets: Markets, bids: Floats) -> Floats:
-    """Return rows of profit, violation and energy award, with a column for each bid."""
-    out = np.zeros((3, len(bids)))
+    """Return rows of profit, violation, and each market's award and price, with a column a bid."""
+    out = np.zeros((6, len(bids)))
     for i in range(len(bids)):
         parameters, mean_market = apply_row_corridor(markets.parameters, bids, i), markets.energy
         mean_market = MeanMarket(
@@ -70,8 +70,9 @@ def _value_each(markets: Markets, bids: Floats) -> Floats:
         )
         own = Markets(parameters, mean_market, markets.reserve, markets.utilisation)
         energy, violation = sell_energy(own, bids[i, 0], bids[i, 1])
-        earned = 0.0
+        out[1, i] = violation
+        out[2, i], out[3, i] = energy
         if energy.award > 0:
-            earned, violation = sell_reserve(own, energy, bids[i, 2], bids[i, 3])
-        out[0, i], out[1, i], out[2, i] = earned, violation, energy.award
+            out[0, i], out[1, i], reserve = sell_reserve(own, energy, bids[i, 2], bids[i, 3])
+            out[4, i], out[5, i] = reserve
     return out

@@ -33,16 +33,17 @@ def average_bids(
 ) -> BidMeans:
     """Settle each bid in each scenario, and return the weighted means.
 
-    `keep` is filled with the profits, as bids × scenarios. No sum depends on the threads or on the
-    other bids.
+    `keep` is filled as figures × bids × scenarios: with the profits, and if it has five figures
+    then also with energy's awards and prices, and reserve's. No sum depends on the threads or on
+    the other bids.
     """
     bids, sums = np.ascontiguousarray(bids, float), np.zeros((len(bids), len(BidMeans._fields)))
-    profits = np.empty((len(bids), 0)) if keep is None else keep
+    kept = np.empty((0, 0, 0)) if keep is None else keep
     settlements = len(bids) * len(scenarios.weights)
     threads = min(thread_count(), max(settlements // _SETTLEMENTS_PER_THREAD, 1))
     parts = slices(len(bids), max(math.ceil(len(bids) / threads), 1))
     in_threads(
-        lambda part: _average_bids(unit, scenarios, bids[part], sums[part], profits[part]), parts
+        lambda part: _average_bids(unit, scenarios, bids, part.start, part.stop, sums, kept), parts
     )
     return BidMeans(*sums.T)
 
@@ -66,11 +67,17 @@ def _sell_reserve(
 
 @compiled
 def _average_bids(
-    widest: UnitParameters, scenarios: Scenarios[Curves], bids: Floats, sums: Floats, keep: Floats
+    widest: UnitParameters,
+    scenarios: Scenarios[Curves],
+    bids: Floats,
+    first: int,
+    stop: int,
+    sums: Floats,
+    keep: Floats,
 ) -> None:
     energies, reserves, utilisation, weights = scenarios
     for start in range(0, len(weights), _DRAWS_PER_BLOCK):
-        for i in range(len(bids)):
+        for i in range(first, stop):
             unit = apply_row_corridor(widest, bids, i)
             own = own_supply(bids[i, 0], bids[i, 1], unit.min_output, unit.max_output)
             total = output = dropped = reserve_shortfall = 0.0
@@ -89,8 +96,11 @@ def _average_bids(
                     earned = min(earned, 0.0)
                     dropped += weight
                 total += weight * earned
-                if keep.shape[1]:
-                    keep[i, draw] = earned
+                if len(keep):
+                    keep[0, i, draw] = earned
+                if len(keep) > 1:
+                    keep[1, i, draw], keep[2, i, draw] = dispatched * energy.award, energy.price
+                    keep[3, i, draw], keep[4, i, draw] = reserve
             sums[i, 0] += total
             sums[i, 1] += output
             sums[i, 2] += dropped

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.case.products import ENERGY
 from spinbid.market.columns import Periods
+from spinbid.market.money import Sale
+from spinbid.market.products import Awards
 from spinbid.market.rows import HIGH, LOW
 from spinbid.problems.assets.asset import Asset
 from spinbid.problems.fleet.periods import FleetPeriods, measure_excess_sales
 from spinbid.problems.objective import ChanceConstraint, MeanCvar
+from spinbid.problems.outcomes import SettledPoints
 from spinbid.search.problem import Scores
 from spinbid.threads import in_threads, slices
 
@@ -44,11 +48,27 @@ class ProductPeriods(FleetPeriods):
         means = (by_period * self.markets.weights).sum(axis=-1)
         return self.objective.value(by_period, self.markets.weights, means)
 
+    def settle_points(self, days: Floats) -> SettledPoints:
+        by_unit, profits, violation = self._clear(days)
+        names, mw = (ENERGY, *self._units[0].products.names), sum(own.mw for own in by_unit)
+        prices = np.nan_to_num(self.markets.prices)
+        sales = {
+            name: Sale(award, np.broadcast_to(price, award.shape))
+            for name, award, price in zip(names, np.asarray(mw), prices, strict=True)
+        }
+        return SettledPoints(sales, profits.sum(-1), violation.sum(-1), self.markets.weights)
+
     def _score(self, days: Floats) -> Floats:
-        profits, violation = list[Floats](), measure_excess_sales(days[..., HIGH], self.max_sales)
+        _, profits, violation = self._clear(days)
+        return np.array([self.value(profits).T, violation.T])
+
+    def _clear(self, days: Floats) -> tuple[list[Awards], Floats, Floats]:
+        """Return each unit's awards, their profits together, and the violations by period."""
+        by_unit, profits = list[Awards](), list[Floats]()
+        violation = measure_excess_sales(days[..., HIGH], self.max_sales)
         for place, unit in enumerate(self._units):
-            awards = unit.clear(rows := days[:, :, place])
+            by_unit.append(awards := unit.clear(rows := days[:, :, place]))
             profits.append(unit.profits(awards))
             dropped = self.markets.weights @ ~awards.running * ~np.isnan(rows[..., LOW])
             violation += np.where(dropped > self.drop_limit, 2 + dropped, 0.0)
-        return np.array([self.value(np.sum(profits, axis=0)).T, violation.T])
+        return by_unit, np.sum(profits, axis=0), violation

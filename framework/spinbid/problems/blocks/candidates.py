@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Floats, Indices
 from spinbid.market.blocks import Displacement
 from spinbid.problems.blocks.schedules import (
     Schedules,
@@ -61,9 +61,21 @@ class Candidates:
 
     def displaced(self, outputs: Floats) -> Iterator[Displacement]:
         """Look up what `BlockMarket.displaced` would give, for outputs on the lattice."""
-        for levels, mw, (price, area) in zip(self._levels, outputs.T, self._displaced, strict=True):
-            columns = (levels == mw[:, None]).argmax(axis=1)
+        for columns, (price, area) in zip(
+            self.find_levels(outputs).T, self._displaced, strict=True
+        ):
             yield Displacement(price[:, columns], area[:, columns])
+
+    def find_levels(self, outputs: Floats) -> Indices:
+        """Return the place on the lattice of each output, which are … × periods."""
+        return np.asarray((self._levels == outputs[..., None]).argmax(axis=-1))
+
+    def find_prices(self, levels: Indices, taken: Indices) -> Floats:
+        """Look up each period's price, given the blocks' places and the one in each scenario."""
+        if all(period.is_price_taker for period in self.market.periods):
+            return np.broadcast_to(self._prices[..., -1], (*taken.shape, levels.shape[1]))
+        firsts = np.arange(0, self._prices.size, self._prices.shape[-1])
+        return self._prices.take(firsts.reshape(self._prices.shape[:2]) + levels[taken])
 
     @cached_property
     def terminal_value_if_off(self) -> float:
@@ -84,11 +96,15 @@ class Candidates:
         return max(float(np.nanmax(np.abs(price), initial=0.0)) for price, _ in self._displaced)
 
     @cached_property
+    def _prices(self) -> Floats:
+        """Return the prices as scenarios × periods × levels."""
+        return np.stack([price for price, _ in self._displaced], axis=1)
+
+    @cached_property
     def _earnings(self) -> Floats:
-        """Return the profits as scenarios × periods × levels; -inf where there is no demand."""
-        prices = np.stack([price for price, _ in self._displaced], axis=1)
+        """Return the profits in that shape; -inf where there is no demand."""
         costs = self.market.running_costs(self._levels.T).T
-        earned = prices * self._levels * self.market.hours - costs
+        earned = self._prices * self._levels * self.market.hours - costs
         return np.where(np.isnan(earned), -np.inf, earned)
 
     @cached_property

@@ -9,10 +9,12 @@ import numpy as np
 from spinbid.arrays import Floats, Indices
 from spinbid.io.rounding import round_noise_in_array
 from spinbid.market.blocks import NONE, Group
+from spinbid.market.money import Sale
 from spinbid.problems.blocks.candidates import Candidates
 from spinbid.problems.blocks.settlement import BlockCashFlows, BlockMarket, append_no_block
 from spinbid.problems.joint.limits import round_to_lot
 from spinbid.problems.objective import MeanCvar
+from spinbid.problems.outcomes import SettledPoints
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
 
@@ -44,6 +46,7 @@ class BlockChoice:
     ) -> None:
         market, (self._outputs, terminal_values) = candidates.market, candidates.blocks()
         outputs = append_no_block(self._outputs)
+        self._candidates, self._levels = candidates, candidates.find_levels(outputs)
         self._cash_flows = BlockCashFlows.of(market, outputs, candidates.displaced(outputs))
         self._weights, self._rules, self._objective = market.weights, rules, objective
         terminal_values = np.append(terminal_values, candidates.terminal_value_if_off)
@@ -59,8 +62,18 @@ class BlockChoice:
 
     def score(self, points: Floats) -> Scores:
         groups = self._decode_groups(points)
-        is_idle = self._must_run & (groups == NONE).all(axis=1)
-        return Scores(self._value_groups(groups), is_idle.astype(float))
+        return Scores(self._value_groups(groups), self._measure_violation(groups))
+
+    def settle_points(self, points: Floats) -> SettledPoints:
+        groups = np.sort(self._decode_groups(points), axis=1)
+        by_pricing = self._accept_by_pricing(groups)
+        taken = by_pricing[self._value(by_pricing).argmax(axis=0), np.arange(len(groups))]
+        mw = append_no_block(self._outputs)[taken]
+        nothing = np.broadcast_to(0.0, mw.shape)
+        energy = Sale(mw, self._candidates.find_prices(self._levels, taken))
+        sales = {"energy": energy, "reserve": Sale(nothing, nothing)}
+        violation = self._measure_violation(groups)
+        return SettledPoints(sales, self._cash_flows.profits(taken), violation, self._weights)
 
     def group(self, point: Floats) -> Group:
         """Return the orders that a point stands for."""
@@ -93,12 +106,20 @@ class BlockChoice:
 
     def _value_by_pricing(self, groups: Indices) -> Floats:
         """Return the value of each group under each pricing, as pricings × groups."""
-        values = []
-        for asks in self._pricings:
-            taken = self._cash_flows.taken(groups, self._find_limit_prices(groups, asks))
-            profits = self._cash_flows.profits(taken)
-            values.append(self._objective.value(profits, self._weights))
-        return np.array(values)
+        return self._value(self._accept_by_pricing(groups))
+
+    def _accept_by_pricing(self, groups: Indices) -> Indices:
+        """Return the block that the exchange takes, as pricings × groups × scenarios."""
+        prices = (self._find_limit_prices(groups, asks) for asks in self._pricings)
+        return np.array([self._cash_flows.taken(groups, own) for own in prices])
+
+    def _value(self, taken_by_pricing: Indices) -> Floats:
+        profits = map(self._cash_flows.profits, taken_by_pricing)
+        return np.array([self._objective.value(own, self._weights) for own in profits])
+
+    def _measure_violation(self, groups: Indices) -> Floats:
+        """Return 1 for a group with no block, if the unit cannot stop."""
+        return np.asarray(self._must_run & (groups == NONE).all(axis=1), float)
 
     def _find_limit_prices(self, groups: Indices, pricing: Floats) -> Floats:
         """Return the limit price of each place in each group, or NaN in an empty place.

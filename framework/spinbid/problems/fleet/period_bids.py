@@ -11,6 +11,7 @@ from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.units import FleetUnit
 from spinbid.problems.joint.encoding import LINE_GENES, share
 from spinbid.problems.joint.limits import round_to_lot
+from spinbid.problems.outcomes import SettledPoints
 from spinbid.search.problem import Scores, Space
 
 RESERVE_GENES = False, False, True, True, False  # of `PeriodBids`
@@ -48,6 +49,9 @@ class PeriodBids:
 
     def score(self, points: Floats) -> Scores:
         return self.period.score(self.rows(points))
+
+    def settle_points(self, points: Floats) -> SettledPoints:
+        return self.period.settle_points(self.rows(points))
 
     def rows(self, points: Floats) -> Floats:
         """Decode points into bids, as points × units × rows."""

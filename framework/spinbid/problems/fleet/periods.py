@@ -13,6 +13,7 @@ from spinbid.market.columns import Periods
 from spinbid.market.fleet_settlement import FleetBids, settle_fleet, stack_parameters
 from spinbid.market.kernels.guidance import entry_price_penalty
 from spinbid.market.kernels.known_prices import settle_at_known_prices
+from spinbid.market.money import Sale
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import HIGH, LOW
@@ -20,6 +21,7 @@ from spinbid.market.settlement import Scenarios, Settlement
 from spinbid.market.step_rows import with_step_count
 from spinbid.problems.models.mean import make_mean_scenario
 from spinbid.problems.objective import ChanceConstraint, MeanCvar
+from spinbid.problems.outcomes import SettledPoints
 from spinbid.search.problem import Scores
 from spinbid.threads import in_threads, slices
 
@@ -86,11 +88,23 @@ class FleetPeriod:
 
         With `weights` for the scenarios, the value is the mean by those, and not the objective's.
         """
-        size = max(_AWARDS_AT_ONCE // (rows.shape[1] * len(self.scenarios.weights)), 1)
-        if len(rows) <= size:
-            return Scores(*self._score(rows, weights))
-        parts = in_threads(lambda part: self._score(rows[part], weights), slices(len(rows), size))
+        if len(batches := self._slice_batches(rows)) == 1:
+            return Scores(*self._score(rows, weights)[0])
+        parts = in_threads(lambda part: self._score(rows[part], weights)[0], batches)
         return Scores(*np.hstack(parts))
+
+    def settle_points(self, rows: Floats) -> SettledPoints:
+        """Settle bids as `score` does, and sum the units."""
+
+        def settle(part: slice) -> list[Floats]:
+            (_, violation), (energy, reserve, profit, *_) = self._score(rows[part], None)
+            sales = (x for award, price in (energy, reserve) for x in (award.sum(1), price[:, 0]))
+            return [*sales, np.nan_to_num(profit.sum(axis=1)), violation]
+
+        parts = in_threads(settle, self._slice_batches(rows))
+        *sales, profit, violation = map(np.concatenate, zip(*parts, strict=True))
+        energy, reserve = Sale(*sales[:2]), Sale(*sales[2:])
+        return SettledPoints.of_period(energy, reserve, profit, violation, self.scenarios.weights)
 
     def is_dropped(self, rows: Floats, settlement: Settlement) -> Any:
         """Tell whether each unit that bids is dropped too often, as bids × units."""
@@ -110,7 +124,12 @@ class FleetPeriod:
             losses[has_drops] = np.fmin(kept.profit, 0.0) * is_out[has_drops]
         return losses
 
-    def _score(self, rows: Floats, own_weights: Floats | None) -> Floats:
+    def _slice_batches(self, rows: Floats) -> list[slice]:
+        size = _AWARDS_AT_ONCE // (rows.shape[1] * len(self.scenarios.weights))
+        return slices(len(rows), max(size, 1))
+
+    def _score(self, rows: Floats, own_weights: Floats | None) -> tuple[Floats, Settlement]:
+        """Return rows of values and violations, and the settlement with its avoided losses."""
         settlement = self.settle(rows)
         if not self.at_mean:
             # Bids that are dropped too often rank by their violation alone.
@@ -123,7 +142,7 @@ class FleetPeriod:
         )
         if own_weights is not None:
             scores[0] = settlement.profit.sum(axis=1) @ own_weights
-        return scores
+        return scores, settlement
 
 
 class FleetPeriods(LazySequence[FleetPeriod]):
@@ -162,6 +181,19 @@ class FleetPeriods(LazySequence[FleetPeriod]):
         if not (by_unit := self.at_known_prices(days)):
             scores = [period.score(days[:, index]) for index, period in enumerate(self)]
             return Scores(*np.array([(own.value, own.violation) for own in scores]).swapaxes(0, 1))
+        return self._score_at_known_prices(days, by_unit)
+
+    def settle_points(self, days: Floats) -> SettledPoints:
+        if not (by_unit := self.at_known_prices(days)):
+            by_period = map(FleetPeriod.settle_points, self, days.swapaxes(0, 1))
+            return SettledPoints.joined(list(by_period), self.company)
+        total, first = Settlement.combined(by_unit, lambda arrays: np.sum(arrays, 0)), by_unit[0]
+        energy = Sale(total.energy.award, first.energy.price)
+        reserve = Sale(total.reserve.award, first.reserve.price)
+        violation = self._score_at_known_prices(days, by_unit).violation.sum(axis=0)
+        return SettledPoints.at_known_prices(energy, reserve, total.profit, violation)
+
+    def _score_at_known_prices(self, days: Floats, by_unit: Sequence[Settlement]) -> Scores:
         rows, max_sales = days.reshape(-1, *days.shape[2:]), np.tile(self.max_sales, len(days))
         scored = _score_settlement(
             rows, _stack_as_bids(by_unit), _CERTAIN, max_sales, self.drop_limit, self.objective

@@ -13,6 +13,7 @@ from spinbid.problems.fleet.periods import FleetPeriods
 from spinbid.problems.fleet.units import FleetUnit, JointUnit
 from spinbid.problems.joint.encoding import LINE_GENES
 from spinbid.problems.joint.problem import BID, JointProblem
+from spinbid.problems.outcomes import SettledPoints
 from spinbid.problems.proof import Reference
 from spinbid.search.problem import Scores, Space
 
@@ -33,16 +34,28 @@ class PortfolioProblem(JointProblem):
     def rows(self, point: Floats) -> Floats:
         return np.asarray(self._decode(point[None])[1][0])
 
+    def settle_points(self, points: Floats) -> SettledPoints:
+        violations, days = self._decode(points)
+        ends_running = ~np.isnan(days[:, -1, :, LOW])
+        terminal_value = ends_running @ np.array([own.limits.terminal_value for own in self.units])
+        settled = self.periods.settle_points(days)
+        return settled.with_commitment(*self._commit(days, violations), terminal_value)
+
     def _score(self, points: Floats) -> Floats:
         violations, days = self._decode(points)
         return self._score_days(days, violations)
 
-    def _score_days(self, days: Floats, unit_violations: Sequence[Floats]) -> Floats:
+    def _commit(self, days: Floats, unit_violations: Sequence[Floats]) -> tuple[Floats, Floats]:
+        """Return what the units' starts, stops and terminal values add, and what they break."""
         value, violation = np.zeros((2, len(days)))
         for n, (unit, own) in enumerate(zip(self.units, unit_violations, strict=True)):
             running = ~np.isnan(days[:, :, n, LOW])
             value += unit.repairer.commitment.value_with_terminal(running)  # its profits are 0
             violation += own
+        return value, violation
+
+    def _score_days(self, days: Floats, unit_violations: Sequence[Floats]) -> Floats:
+        value, violation = self._commit(days, unit_violations)
         scores = self.periods.score(days)
         # A sum's order would depend on the batch's size, and with it the last digit of a score.
         parts = np.vstack([value, scores.value]), np.vstack([violation, scores.violation])

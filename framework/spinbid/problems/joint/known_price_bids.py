@@ -9,6 +9,7 @@ from spinbid.market.money import Sale, headroom, profit
 from spinbid.market.rows import LOW, RESERVE, TOP
 from spinbid.problems.joint.encoding import saturate, share, unsaturate
 from spinbid.problems.joint.repair import RepairedDays
+from spinbid.problems.outcomes import SettledPoints
 
 
 class KnownPriceBids:
@@ -36,14 +37,24 @@ class KnownPriceBids:
         return unsaturate(share(self._find_reserve_sold(rows), room))[:, None]
 
     def evaluate(self, rows: Floats, running: Flags) -> tuple[Floats, Floats]:
-        energy = Sale(rows[..., LOW], self._price)
-        reserve = Sale(self._find_reserve_sold(rows), self._reserve_price)
-        return profit(self._parameters, energy, reserve, self._utilisation), np.zeros(running.shape)
+        profits = profit(self._parameters, *self._find_sales(rows), self._utilisation)
+        return profits, np.zeros(running.shape)
+
+    def settle(self, rows: Floats, running: Flags) -> SettledPoints:
+        energy, reserve = (
+            Sale(np.where(running, award, 0.0), price) for award, price in self._find_sales(rows)
+        )
+        profits = np.where(running, self.evaluate(rows, running)[0], 0.0)
+        return SettledPoints.at_known_prices(energy, reserve, profits, np.zeros(len(rows)))
 
     def rows_selling(self, corridors: Floats) -> Floats:
         """Return the bids that sell each corridor's one output, and reserve up to its top."""
         output, _, total = corridors.T
         return np.column_stack([self._make_lines_selling(np.nan_to_num(total - output)), corridors])
+
+    def _find_sales(self, rows: Floats) -> tuple[Sale, Sale]:
+        reserve = Sale(self._find_reserve_sold(rows), self._reserve_price)
+        return Sale(rows[..., LOW], self._price), reserve
 
     def _find_headroom(self, output: Floats, top: Floats) -> Floats:
         return np.asarray(headroom(self._parameters._replace(capacity=top), output))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.problems.outcomes import SettledPoints
 from spinbid.problems.proof import Reference
 from spinbid.search.problem import Scores, Space
 from spinbid.threads import slices
@@ -36,6 +37,10 @@ class JointProblem(ABC):
     def score(self, points: Floats) -> Scores:
         batches = slices(len(points), self._batch_size)
         return Scores(*np.hstack([self._score(points[batch]) for batch in batches]))
+
+    @abstractmethod
+    def settle_points(self, points: Floats) -> SettledPoints:
+        """Settle a population in the scenarios that `score` sees."""
 
     @abstractmethod
     def rows(self, point: Floats) -> Floats:

@@ -12,6 +12,7 @@ from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.repair import RepairedDays
 from spinbid.problems.joint.safe_lines import SafeLines
 from spinbid.problems.models.scenarios import ScenarioModel
+from spinbid.problems.outcomes import SettledPoints
 
 
 class SupplyFunctionBids:
@@ -44,3 +45,7 @@ class SupplyFunctionBids:
                 own = problem.model.value(rows[runs, period])
                 value[runs, period], violation[runs, period] = own.value, own.violation
         return value, violation
+
+    def settle(self, rows: Floats, running: Flags) -> SettledPoints:
+        by_period = map(HourlyBid.settle_points, self.problems, rows.swapaxes(0, 1), running.T)
+        return SettledPoints.joined(list(by_period), (own.period for own in self.problems))

@@ -16,6 +16,7 @@ from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.problem import BID, OFF_BELOW, OUTPUT, RUNNING, WIDTH, JointProblem
 from spinbid.problems.joint.repair import DayRepairer, RepairedDays
 from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
+from spinbid.problems.outcomes import SettledPoints
 from spinbid.problems.proof import Reference
 from spinbid.search.problem import Space
 
@@ -65,6 +66,13 @@ class UnitDayProblem(JointProblem):
         own = running / _RUNNING_LEGS, output / self._output_legs, width_gene
         genes = np.column_stack([*own, self.bids.encode(rows)])
         return np.asarray(genes.ravel().clip(self.space.lower, self.space.upper))
+
+    def settle_points(self, points: Floats) -> SettledPoints:
+        repaired, rows = self._decode(points)
+        value = self.repairer.commitment.value_with_terminal(repaired.running)
+        terminal_value = np.where(repaired.running[:, -1], self.limits.terminal_value, 0.0)
+        settled = self.bids.settle(rows, repaired.running)
+        return settled.with_commitment(value, repaired.violation, terminal_value)
 
     def _score(self, points: Floats) -> Floats:
         repaired, rows = self._decode(points)

@@ -10,10 +10,12 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.clearing.expectation import MeanMarket
 from spinbid.market.kernels.mean import Markets, make_valuer
+from spinbid.market.money import Sale
 from spinbid.market.offers import Bid
 from spinbid.market.period import Period
 from spinbid.market.settlement import Scenarios, Settlement, settle
 from spinbid.problems.objective import Valuation
+from spinbid.problems.outcomes import SettledPoints
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,12 @@ class MeanModel:
         assert bids.ndim == 2
         found = self._valuer(np.ascontiguousarray(bids, float))
         return Valuation(found[0], found[1], found[2])  # several times faster than unpacking
+
+    def settle_each(self, bids: Floats) -> SettledPoints:
+        """Settle many bids. If one is dropped, only its energy award of 0 means anything."""
+        profit, violation, *sales = self._valuer(np.ascontiguousarray(bids, float))[..., None]
+        energy, reserve = Sale(*sales[:2]), Sale(*sales[2:])
+        return SettledPoints.of_period(energy, reserve, profit, violation[:, 0], self.weights)
 
     def mean_award(self, bids: Floats) -> Floats:
         """Return the mean energy award of each (intercept, slope), before the unit's limits."""

@@ -8,12 +8,14 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.market.kernels.guidance import entry_price_penalty
 from spinbid.market.kernels.scenarios import BidMeans, average_bids
+from spinbid.market.money import Sale
 from spinbid.market.offers import Bid
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import LOW
 from spinbid.market.settlement import Scenarios, Settlement, settle
 from spinbid.problems.objective import ChanceConstraint, MeanCvar, Valuation
+from spinbid.problems.outcomes import SettledPoints
 from spinbid.threads import slices
 
 _PROFITS_AT_ONCE = 2**22  # bounds the memory that CVaR takes
@@ -51,15 +53,16 @@ class ScenarioModel:
 
     def value(self, bids: Floats) -> Valuation:
         """Value each bid. A bid is feasible if it keeps the chance constraint on dispatch."""
-        allowed = self.chance_constraint.limit_for(self.period.unit)
         means, value = self._average_and_value(bids)
-        violation, too_risky = means.reserve_shortfall, means.dropped > allowed
-        if too_risky.any():
-            # The entry price alone decides dispatch, and guides a search where the count is flat.
-            least = bids[:, LOW] if bids.shape[1] > LOW else self.period.min_output
-            entry = entry_price_penalty(bids[:, 0] + bids[:, 1] * least)
-            violation = np.where(too_risky, 1 + means.dropped - allowed + entry, 0.0) + violation
-        return Valuation(value, violation, means.output)
+        return Valuation(value, self._measure_violation(bids, means), means.output)
+
+    def settle_each(self, bids: Floats) -> SettledPoints:
+        """Settle many bids. Where one is dropped, only its energy award of 0 means anything."""
+        kept = np.empty((5, len(bids), len(self.weights)))
+        violation = self._measure_violation(bids, self._average_bids(bids, kept))
+        profit, energy, reserve = kept[0], Sale(*kept[1:3]), Sale(*kept[3:])
+        profit[(violation > 0)[:, None] & (energy.award == 0)] = 0.0  # no search needs those losses
+        return SettledPoints.of_period(energy, reserve, profit, violation, self.weights)
 
     def holds(self, bids: Floats) -> Flags:
         """Tell whether each bid keeps the chance constraint on dispatch."""
@@ -73,8 +76,18 @@ class ScenarioModel:
     def profits_by_scenario(self, bid: Floats) -> Floats:
         """Return what a search counts for one bid, which includes any loss that a drop spares."""
         profits = np.empty((1, len(self.weights)))
-        self._average_bids(bid[None], profits)
+        self._average_bids(bid[None], profits[None])
         return np.asarray(profits[0])
+
+    def _measure_violation(self, bids: Floats, means: BidMeans) -> Floats:
+        allowed = self.chance_constraint.limit_for(self.period.unit)
+        violation, too_risky = means.reserve_shortfall, means.dropped > allowed
+        if too_risky.any():
+            # The entry price alone decides dispatch, and guides a search where the count is flat.
+            least = bids[:, LOW] if bids.shape[1] > LOW else self.period.min_output
+            entry = entry_price_penalty(bids[:, 0] + bids[:, 1] * least)
+            violation = np.where(too_risky, 1 + means.dropped - allowed + entry, 0.0) + violation
+        return violation
 
     def _average_and_value(self, bids: Floats) -> tuple[BidMeans, Floats]:
         """Return the bids' means and their values. Only a CVaR needs each scenario's profit."""
@@ -84,7 +97,7 @@ class ScenarioModel:
         weights, averages, values = self.weights, list[BidMeans](), []
         for batch in slices(len(bids), max(_PROFITS_AT_ONCE // len(weights), 1)):
             profits = np.empty((batch.stop - batch.start, len(weights)))
-            averages.append(self._average_bids(bids[batch], profits))
+            averages.append(self._average_bids(bids[batch], profits[None]))
             values.append(self.objective.value(profits, weights, averages[-1].profit))
         return BidMeans(*np.hstack(averages)), np.concatenate(values)
 

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats
 from spinbid.market.rows import HIGH, LOW
 from spinbid.market.step_rows import count_steps, stack_units, with_step_count
 from spinbid.problems.fleet.periods import FleetPeriods
@@ -61,7 +61,7 @@ class StepDayProblem(PortfolioProblem):
         return self._reference_point
 
     def rows(self, point: Floats) -> Floats:
-        if np.array_equal(point, self._reference_point):  # type: ignore[arg-type]
+        if self._flag_reference(point[None])[0]:
             assert self._raw_reference
             return self._raw_reference.bids
         return super().rows(point)
@@ -95,15 +95,26 @@ class StepDayProblem(PortfolioProblem):
             excess -= cut
         return stack_units(by_unit)
 
-    def _score(self, points: Floats) -> Floats:
-        scores = super()._score(points)
-        if self._reference_point is not None:
-            for row in np.flatnonzero((points == self._reference_point).all(axis=1)):
-                own = self.score_day(self.rows(points[row]))
-                scores[:, row] = own.value[0], own.violation[0]
-        return scores
+    def _flag_reference(self, points: Floats) -> Flags:
+        if self._reference_point is None:
+            return np.zeros(len(points), bool)
+        return np.asarray((points == self._reference_point).all(axis=1))
 
     def _decode(self, points: Floats) -> tuple[list[Floats], Floats]:
+        violations, days = self._decode_genes(points)
+        if (is_reference := self._flag_reference(points)).any():
+            assert self._raw_reference
+            best = self._raw_reference.bids
+            count = max(count_steps(days), count_steps(best))
+            days = with_step_count(days, count)
+            days[is_reference] = with_step_count(best, count)
+            violations = [
+                np.where(is_reference, unit.measure_violation(best[None, :, n]), violations[n])
+                for n, unit in enumerate(self.units)
+            ]
+        return violations, days
+
+    def _decode_genes(self, points: Floats) -> tuple[list[Floats], Floats]:
         by_place, max_sales = dict[int, DecodedUnit](), self.periods.max_sales
         ends = np.cumsum([own.is_searched.size for own in self._genes])
         for genes, own in zip(self._genes, np.split(points, ends[:-1], axis=1), strict=True):

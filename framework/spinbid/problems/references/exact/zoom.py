@@ -114,7 +114,7 @@ def _evaluate(search: PairSearch, pair: int, energy: _EnergyOutcome, position: f
         position *= min(max(room / (most - least), 0.0), 1.0)
     intercept, slope = interpolate_bid(arcs, arc, position)
     intercept, slope = _clip_to_box(search, _RESERVE, intercept, slope)
-    profit, lack = sell_reserve(markets, energy.sale, intercept, slope)
+    profit, lack, _ = sell_reserve(markets, energy.sale, intercept, slope)
     if lack > 0:
         return INFEASIBLE
     value = apply_output_charge(markets.parameters, profit, energy.sale.award, search.charge)
