@@ -6,6 +6,7 @@ from hypothesis import settings
 from typer.testing import CliRunner
 
 from spinbid.cli import app
+from spinbid.config.objectives import installed_objectives
 from spinbid.forecast.forecaster import installed_forecasters
 from spinbid.importers.histories.formats import installed_formats
 from spinbid.search.solver import installed_solvers
@@ -34,7 +35,12 @@ def install(tmp_path, monkeypatch):
 
     def forget():
         sys.modules.pop("a_stranger", None)
-        for registry in (installed_solvers, installed_forecasters, installed_formats):
+        for registry in (
+            installed_solvers,
+            installed_objectives,
+            installed_forecasters,
+            installed_formats,
+        ):
             registry.cache_clear()
 
     def install(source, version="1.2"):

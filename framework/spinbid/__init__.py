@@ -8,6 +8,7 @@ from spinbid.api.cases import cases, fit, import_system, init
 from spinbid.api.problems import commitment_problem, day_problem, hourly_problem, solve
 from spinbid.api.reports import figures, write_report
 from spinbid.api.studies import backtest, check_solver, compare, frontier, solvers, sweep
+from spinbid.config.objectives import Objective
 from spinbid.errors import InputError, SolverError, SpinbidError
 from spinbid.forecast.forecaster import Forecaster, Past, PriceScenarios
 from spinbid.hooks import hookimpl
@@ -24,6 +25,7 @@ __all__ = [
     "Forecaster",
     "HistoryFormat",
     "InputError",
+    "Objective",
     "Options",
     "Past",
     "Plan",

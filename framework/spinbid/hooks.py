@@ -20,8 +20,9 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 """Mark a plugin's function as the hook of its name. `Solver` has an example.
 
 Args:
-    function: `spinbid_solvers`, `spinbid_forecasters` or `spinbid_history_formats`. Each takes
-        nothing, and returns a list of `Solver`, `Forecaster` or `HistoryFormat`.
+    function: `spinbid_solvers`, `spinbid_objectives`, `spinbid_forecasters` or
+        `spinbid_history_formats`. Each takes nothing, and returns a list of `Solver`, `Objective`,
+        `Forecaster` or `HistoryFormat`.
 
 Returns:
     The function. If no hook has its name, the plugin is reported and left out.
@@ -34,6 +35,11 @@ class _Hooks:
     @_hookspec
     def spinbid_solvers(self) -> list[Any]:
         """Return the plugin's solvers, each a `spinbid.Solver`."""
+        return []
+
+    @_hookspec
+    def spinbid_objectives(self) -> list[Any]:
+        """Return the plugin's objectives, each a `spinbid.Objective` or a function."""
         return []
 
     @_hookspec
@@ -63,6 +69,11 @@ class Registry(Generic[Item]):
     items: dict[str, Item]  # by name
     plugins: dict[str, EntryPoint]  # by the name of an item
     faults: tuple[str, ...]
+
+    def get(self, name: str) -> Item | None:
+        """Find an item by its name, in any letter case."""
+        any_case = {known.lower(): item for known, item in self.items.items()}
+        return self.items.get(name) or any_case.get(name.lower())
 
     def explain_unknown(self, name: str) -> str:
         return "; ".join([f"unknown {self.noun} '{name}'", suggest(name, self.items), *self.faults])

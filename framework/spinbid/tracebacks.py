@@ -1,7 +1,9 @@
 """Say where in a plugin an error arose, and keep its traceback for those who ask."""
 
+import inspect
 import logging
 import sysconfig
+from functools import partial
 from pathlib import Path
 from traceback import format_exception, walk_tb
 
@@ -38,6 +40,17 @@ def place_in_plugin(error: BaseException) -> str:
     of_first_package = [(file, line) for package, file, line in frames if package == frames[0][0]]
     own = edited or of_first_package
     return _place(*own[-1]) if own else ""
+
+
+def place_of_function(function: object) -> str:
+    """Return where a user's function is defined, as ` (mine.py, line 7)`, if that is known."""
+    if isinstance(function, partial):
+        return place_of_function(function.func)
+    for candidate in (function, getattr(type(function), "__call__", None)):  # noqa: B004
+        if callable(candidate) and (code := getattr(inspect.unwrap(candidate), "__code__", None)):
+            is_ours = Path(code.co_filename).is_relative_to(Path(__file__).parent)
+            return "" if is_ours else _place(code.co_filename, code.co_firstlineno)
+    return ""
 
 
 def traceback_of(error: BaseException) -> str:

@@ -12,7 +12,10 @@ class ClimbOptions(Options):
 
 def climb(search: Search, rng: np.random.Generator, options: ClimbOptions) -> None:
     lower, upper = search.lower, search.upper
-    search.evaluate(rng.uniform(lower, upper, (options.batch, len(lower))))
+    first = rng.uniform(lower, upper, (options.batch, len(lower)))
+    if search.start is not None:  # as for a fleet, where few random points are feasible
+        first[0] = search.start
+    search.evaluate(first)
     while search.remaining:
         step = (upper - lower) * 10 ** rng.uniform(-4, 0, (options.batch, 1))
         batch = search.best.x + step * rng.standard_normal(step.shape)

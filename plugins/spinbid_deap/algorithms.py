@@ -11,11 +11,13 @@ from deap import algorithms, base, tools
 from numpy.typing import NDArray
 
 from spinbid import Search
-from spinbid_deap.options import DeapEsOptions, DeapGaOptions
+from spinbid_deap.options import DeapEsOptions, DeapGaOptions, DeapNsga2Options
+
+_INFEASIBLE = 1e100  # far beyond any value
 
 
 class _Loss(base.Fitness):  # type: ignore[misc]
-    weights = (-1.0,)
+    weights: tuple[float, ...] = (-1.0,)
 
 
 class _Individual(list[float]):
@@ -73,6 +75,33 @@ def es(search: Search, rng: np.random.Generator, options: DeapEsOptions) -> None
         ngen=search.remaining,
         verbose=False,
     )
+
+
+def nsga2(search: Search, rng: np.random.Generator, options: DeapNsga2Options) -> None:
+    lower, width, size = search.lower, search.upper - search.lower, options.population
+    toolbox, box = _make_toolbox(search), {"eta": options.eta, "low": 0.0, "up": 1.0}
+    toolbox.register("mate", tools.cxSimulatedBinaryBounded, **box)
+    toolbox.register("mutate", tools.mutPolynomialBounded, indpb=1 / len(lower), **box)
+    population = list[_Individual]()
+    offspring = [_Individual(row) for row in _draw_genes(search, rng, size).tolist()]
+    while True:
+        scores = search.evaluate(lower + width * np.array(offspring))
+        rows = _rank_infeasible_last(scores.objectives, scores.violation).tolist()
+        for individual, row in zip(offspring, rows, strict=True):
+            individual.fitness.weights, individual.fitness.wvalues = (1.0,) * len(row), tuple(row)
+        population = tools.selNSGA2(population + offspring, size, nd="log")
+        parents = tools.selTournamentDCD(population, size)
+        offspring = algorithms.varAnd(parents, toolbox, options.crossover, mutpb=1.0)
+
+
+def _rank_infeasible_last(objectives: NDArray[Any], violation: NDArray[Any]) -> NDArray[Any]:
+    """Give an infeasible point values that any feasible one dominates, and a lesser violation too.
+
+    The fast sort needs two objectives, so a lone one is doubled.
+    """
+    penalty = -_INFEASIBLE * (1 + np.log1p(violation))
+    values = np.where(violation[:, None] > 0, penalty[:, None], objectives)
+    return values if values.shape[1] > 1 else values.repeat(2, axis=1)
 
 
 def _draw_genes(search: Search, rng: np.random.Generator, count: int) -> NDArray[np.float64]:

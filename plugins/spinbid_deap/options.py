@@ -13,6 +13,12 @@ class DeapGaOptions(Options):
     eta: float = Field(15.0, ge=0, le=1000)  # the higher, the nearer real children stay to parents
 
 
+class DeapNsga2Options(Options):
+    population: int = Field(100, ge=4, le=10_000, multiple_of=4)  # as its tournament needs
+    crossover: float = Field(0.9, ge=0, le=1)  # for each pair
+    eta: float = Field(15.0, ge=0, le=1000)  # the higher, the nearer children stay to parents
+
+
 class DeapEsOptions(Options):
     parents: int = Field(15, ge=2, le=100_000)
     offspring: int = Field(100, ge=2, le=100_000)

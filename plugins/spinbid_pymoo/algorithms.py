@@ -1,8 +1,9 @@
-"""Run the four algorithms that have solver names and tuned options of their own."""
+"""Run the algorithms that have solver names and tuned options of their own."""
 
 from typing import Any
 
 import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.pso import PSO
@@ -12,11 +13,11 @@ from pymoo.operators.mutation.pm import PM
 
 from spinbid import Search
 from spinbid_pymoo.options import CmaesOptions, DeOptions, GaOptions, PsoOptions
-from spinbid_pymoo.running import bit_operators, cma_settings, run_once
+from spinbid_pymoo.running import LossProblem, ParetoProblem, bit_operators, cma_settings, run_once
 
 
 def _run(algorithm: Any, search: Search, rng: np.random.Generator) -> None:
-    run_once(algorithm, search, rng, termination=NoTermination())
+    run_once(algorithm, LossProblem(search), rng, termination=NoTermination())
 
 
 def ga(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
@@ -28,6 +29,13 @@ def ga(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
             "mutation": PM(prob=options.mutation, eta=options.eta),
         }
     _run(GA(options.population, **operators), search, rng)
+
+
+def nsga2(search: Search, rng: np.random.Generator, options: GaOptions) -> None:
+    crossover = SBX(prob=options.crossover, eta=options.eta)
+    mutation = PM(prob=options.mutation, eta=options.eta)
+    algorithm = NSGA2(options.population, crossover=crossover, mutation=mutation)
+    run_once(algorithm, ParetoProblem(search, rng), rng, termination=NoTermination())
 
 
 def de(search: Search, rng: np.random.Generator, options: DeOptions) -> None:

@@ -49,3 +49,9 @@ class CatalogueOptions(Options):
         from spinbid_pymoo import catalogue  # which imports pymoo
 
         return catalogue.check_options({"algorithm": cls.model_fields["algorithm"].default} | given)
+
+    @property
+    def is_multi_objective(self) -> bool:
+        from spinbid_pymoo import catalogue
+
+        return catalogue.is_multi_objective(self.algorithm)

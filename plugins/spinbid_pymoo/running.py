@@ -12,27 +12,62 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
 from spinbid import Search
 
+_INFEASIBLE = 1e100  # far beyond any value
 _MAX_IDLE_STEPS = 100  # in a row, with no point scored
 
 
-class _PymooProblem(Problem):  # type: ignore[misc]
-    """This shows pymoo the loss, which ranks infeasible points too, and so needs no constraints."""
-
-    def __init__(self, search: Search) -> None:
-        super().__init__(n_var=len(search.lower), n_obj=1, xl=0.0, xu=1.0)
+class _SearchProblem(Problem):  # type: ignore[misc]
+    def __init__(self, search: Search, objectives: int = 1, constraints: int = 0) -> None:
+        super().__init__(len(search.lower), objectives, constraints, xl=0.0, xu=1.0)
         self.search = search
 
-    def _evaluate(self, x: NDArray[Any], out: dict[str, Any], *_: Any, **__: Any) -> None:
+    def score(self, x: NDArray[Any]) -> Any:
         lower, upper = self.search.lower, self.search.upper
         # Not every algorithm keeps to the box. One that leaves it is scored at the nearest point.
-        out["F"] = self.search.evaluate(lower + (upper - lower) * x.astype(float).clip(0, 1)).loss
+        return self.search.evaluate(lower + (upper - lower) * x.astype(float).clip(0, 1))
 
 
-def run_once(algorithm: Any, search: Search, rng: np.random.Generator, **setup: Any) -> None:
+class LossProblem(_SearchProblem):
+    """This shows pymoo the loss, which ranks infeasible points too, and so needs no constraints."""
+
+    def _evaluate(self, x: NDArray[Any], out: dict[str, Any], *_: Any, **__: Any) -> None:
+        out["F"] = self.score(x).loss
+
+
+class ParetoProblem(_SearchProblem):
+    """This shows pymoo each objective, and the violation as one constraint.
+
+    Some algorithms need two objectives, so a lone one is doubled. For one that takes no constraint,
+    an infeasible point gets values that any feasible one dominates.
+    """
+
+    def __init__(
+        self, search: Search, rng: np.random.Generator, has_constraint: bool = True
+    ) -> None:
+        """Spend one evaluation, since pymoo must know the number of objectives beforehand."""
+        point = rng.uniform(search.lower, search.upper) if search.start is None else search.start
+        count = search.evaluate(point).objectives.shape[1]
+        super().__init__(search, max(count, 2), constraints=int(has_constraint))
+
+    def _evaluate(self, x: NDArray[Any], out: dict[str, Any], *_: Any, **__: Any) -> None:
+        scores = self.score(x)
+        out["F"] = -np.broadcast_to(scores.objectives, (len(x), self.n_obj))
+        if self.has_constraints():
+            out["G"] = scores.violation
+        else:
+            is_infeasible = scores.violation > 0
+            out["F"][is_infeasible] = _INFEASIBLE * (
+                1 + np.log1p(scores.violation[is_infeasible, None])
+            )
+
+
+def run_once(
+    algorithm: Any, problem: _SearchProblem, rng: np.random.Generator, **setup: Any
+) -> None:
     """Run an algorithm until it stops or the budget is spent."""
     # CMA-ES reads seed 0 as "use the clock", and refuses large seeds.
-    algorithm.setup(_PymooProblem(search), seed=int(rng.integers(1, 2**31)), **setup)
-    _warm_start(algorithm, search)
+    algorithm.setup(problem, seed=int(rng.integers(1, 2**31)), **setup)
+    _warm_start(algorithm, search := problem.search)
     idle_steps = 0
     while search.remaining and algorithm.has_next() and idle_steps < _MAX_IDLE_STEPS:
         before = search.remaining

@@ -15,4 +15,4 @@ def run(search: Search, rng: np.random.Generator, options: Options) -> None:
 
 @hookimpl
 def spinbid_solvers() -> list[Solver]:
-    return [Solver("random", run, summary="Uniform random search")]
+    return [Solver("random", run, summary="Uniform random search", multi_objective=True)]

@@ -72,6 +72,26 @@ def scoring():
     yield Row("100 bids × 1,000 draws against NumPy", figures, theirs / ours, 10)
 
 
+def outcomes():
+    def read_all(problem, points):
+        found = problem.outcomes(points)
+        return found.award("energy"), found.price("energy")
+
+    for words in (
+        ("case=wen-david",),
+        ("case=ramped", "safe"),
+        ("case=fleet", "safe"),
+        ("case=gas-plant", "offers.kind=steps"),
+        ("case=battery",),
+        ("case=peaker", "offers.kind=blocks"),
+    ):
+        problem = spinbid.day_problem(*words)
+        points = np.random.default_rng(0).random((100, len(problem.lower)))
+        own, scored = seconds(partial(read_all, problem, points), partial(problem.score, points))
+        work = f"`outcomes` of 100 days against `score`, `{' '.join(words)}`"
+        yield Row(work, f"{1e3 * own:.3g} ms, {1e3 * scored:.3g} ms", own / scored, at_most=3)
+
+
 def rivals():
     for model, batch in (("mean", 10_000), ("scenarios", 100)):
         works = []
@@ -137,7 +157,7 @@ def fleets():
 
 
 GROUPS = (
-    *(commands.first_run, day, scoring, rivals, libraries, ramps.against_pypsa),
+    *(commands.first_run, day, scoring, outcomes, rivals, libraries, ramps.against_pypsa),
     *(workers, commands.large_market, long_histories.long_folders),
     *(scaling, ramps.ramped_scaling, long_histories.long_backtests, fleets),
     *(batteries.battery_against_pypsa, batteries.battery_scaling),

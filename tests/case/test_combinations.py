@@ -57,6 +57,10 @@ CALLS = {
     (Feature.REBID, Feature.NO_RESERVE_MARKET): lambda: spinbid.rebid(
         case=TAKER, awards="none.csv"
     ),
+    (Feature.REBID, Feature.OWN_OBJECTIVE): lambda: spinbid.rebid(objective=len, awards="none.csv"),
+    (Feature.COMMITMENT_PROBLEM, Feature.OWN_OBJECTIVE): lambda: spinbid.commitment_problem(
+        objective=len
+    ),
     (Feature.BACKTEST, Feature.WARM_START): lambda: spinbid.backtest(START),
     (Feature.BACKTEST, Feature.NO_HISTORY): lambda: spinbid.backtest(case=TAKER),
     (Feature.COMMITMENT_PROBLEM, Feature.FLEET): lambda: spinbid.commitment_problem(case=FLEET),

@@ -28,7 +28,8 @@ mine = make(0.5)
 def digest(source):
     """As a notebook runs a cell, whose text no file holds."""
     exec(source, names := {"__name__": "__main__"})
-    return OwnCode(as_solver(names["mine"])).digest
+    solver = as_solver(names["mine"])
+    return OwnCode(solver, solver.run).digest
 
 
 @pytest.mark.parametrize(

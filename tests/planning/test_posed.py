@@ -107,7 +107,7 @@ def test_a_problem_with_nothing_to_search():
         (lambda p: spinbid.solve(p, seed=-1), "seed: must be greater"),
         (lambda p: spinbid.solve(p, options={"bit": 3}), "did you mean 'bits'"),
         (lambda p: spinbid.solve(p, start=[p.lower, p.upper]), "start: takes one point"),
-        (lambda p: spinbid.solve("rga"), "must come from hourly_problem"),
+        (lambda p: spinbid.solve("rga"), "needs lower, upper and score"),
     ],
 )
 def test_a_bad_argument_is_named(call, message):

@@ -115,7 +115,7 @@ def test_bit_strings(algorithm):
     [
         ("pymoo algorithm=NelderMeed", "options.algorithm: unknown choice.*mean 'NelderMead'"),
         ("pymoo algorithm=DE popsize=9", "options.popsize: unknown key; did you mean 'pop_size'"),
-        ("pymoo algorithm=NSGA2", "several objectives"),
+        ("pymoo algorithm=DNSGA2", "problems that change"),
         ("pymoo seed=1", "options.seed: unknown key"),
         ("pymoo pop_size=1e9", "options.pop_size: must be"),
         ("pymoo crossover=SBXX", "options.crossover.name: .*mean 'SBX'"),

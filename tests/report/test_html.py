@@ -87,7 +87,7 @@ def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_pat
     text, figures = visit(tmp_path / "compare")
     assert f"{SCRIPT}\t" in text
     assert "$<b>$: reference profit 290.00" in text
-    assert figures == ["ranking", "anytime-1", "gaps-1", "time-1"]
+    assert figures == ["ranking", "ecdf", "anytime-1", "gaps-1", "time-1"]
 
     drawn = spinbid.figures(tmp_path / "compare")
     for name in ("anytime-1", "gaps-1", "time-1"):

@@ -11,7 +11,8 @@ from spinbid.errors import InputError, quote
 from spinbid.io.document import Document
 
 if TYPE_CHECKING:
-    from spinbid.planning.posed import PosedProblem, Solution
+    from spinbid.planning.posed import PosedProblem
+    from spinbid.planning.solutions import ParetoSolution, Solution
 
 
 def hourly_problem(*config: Source, period: int = 1, **settings: Any) -> "PosedProblem":
@@ -25,7 +26,7 @@ def hourly_problem(*config: Source, period: int = 1, **settings: Any) -> "PosedP
     Returns:
         A `PosedProblem`. A point holds the searched coefficients of a bid, and is feasible if it
         keeps the unit running. Its value is the period's profit, as the config's `model` and `risk`
-        score it. For a fleet, all units are running.
+        score it, or what its `objective` makes of the period. For a fleet, all units are running.
 
     Raises:
         InputError: If the config is bad, or the case has no such period.
@@ -77,7 +78,8 @@ def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
     Returns:
         A `PosedProblem`. A point has a few numbers from 0 to 1 for each period, and for each unit
         of a fleet, as in `coal.output_7`. Its value is the profit of the day that they stand for,
-        and it is feasible if that day keeps every rule.
+        and it is feasible if that day keeps every rule. An `objective` gives the value instead,
+        and may add constraints.
 
         Under `offers.kind=steps` the numbers shape step offers. Its `optimum` then stands for the
         reference, which is finer than any other point.
@@ -95,42 +97,44 @@ def day_problem(*config: Source, **settings: Any) -> "PosedProblem":
 
 
 def solve(
-    problem: "PosedProblem",
+    problem: Any,
     solver: SolverLike | None = None,
     *,
     budget: int | None = None,
     seed: int | None = None,
     options: Mapping[str, Any] | None = None,
     start: ArrayLike | None = None,
-) -> "Solution":
+) -> "Solution | ParetoSolution":
     """Search one problem as `plan` would. What is left out comes from the problem's config.
 
     With the same seed and budget, a period's result is the plan's bid. Only in a period that makes
     a loss does a plan search a second time, and keep the better bid.
 
     Args:
-        problem: From `hourly_problem`, `commitment_problem` or `day_problem`.
+        problem: From `hourly_problem`, `commitment_problem` or `day_problem`; or your own, which
+            has the bounds `lower` and `upper`, and a method `score`. That takes one point a row,
+            and returns what an `Objective` does. It is searched as bit strings if its `binary` is
+            true. Its defaults are `rga`, 10,000 evaluations and the seed 0.
         solver: A name, an address such as `my_file.py:mine`, a function or a `Solver`.
         budget: The evaluations that it may spend.
         seed: With the same one, it tries the same points as in a plan.
         options: The solver's own.
-        start: A point to start from. The result is never worse.
+        start: A point to start from, than which the result is never worse; or `cold` for none.
 
     Returns:
         The `best` point, with its `x`, `value`, `violation` and the `evaluations` spent when it
-        was found; the `trace` of all such improvements; and the `evaluations` spent in all.
+        was found; the `trace` of all such improvements; and the `evaluations` spent in all. With
+        several objectives those are of the first, and the Pareto `front` has the `x` and the
+        `objectives` of each point that no other dominates.
 
     Raises:
-        InputError: If an argument is bad.
+        InputError: If an argument is bad, or your own objective or `score` fails.
         SolverError: If the solver crashes, or breaks the rules of the search.
 
     >>> round(solve(hourly_problem(period=9), "rga", budget=2000, seed=0).best.value)
     98
     """
-    from spinbid.planning.posed import PosedProblem, solve_posed
+    from spinbid.planning.solutions import solve_problem
 
-    if not isinstance(problem, PosedProblem):
-        source = "hourly_problem, commitment_problem or day_problem"
-        raise InputError(f"solve: problem: must come from {source}, got {quote(problem)}")
     given = {"solver": solver, "options": options, "budget": budget, "seed": seed}
-    return solve_posed(problem, Document(given, "solve"), start)
+    return solve_problem(problem, Document(given, "solve"), start)

@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 
 
 def write_report(
-    out: PathLike, *, period: int | None = None, images: Literal["svg", "png"] | None = None
+    out: PathLike, *, period: int | None = None, images: Literal["svg", "png", "pdf"] | None = None
 ) -> list[Path]:
     """Build `report.html` anew from the results in a folder.
 
     Args:
-        out: The folder of a plan, a sweep, a comparison or a back-test.
+        out: The folder of a plan, a frontier, a sweep, a comparison or a back-test.
         period: The one whose offer a plan shows, from 1. It defaults to the most profitable.
         images: A format in which to save each figure too, in `out/figures`.
 
@@ -32,8 +32,8 @@ def write_report(
     """
     from spinbid.report.charts import image_files
 
-    if images not in (None, "svg", "png"):
-        raise InputError(f"images: must be svg or png, got {quote(images)}")
+    if images not in (None, "svg", "png", "pdf"):
+        raise InputError(f"images: must be svg, png or pdf, got {quote(images)}")
     result = _open_with_survey(Path(out))
     REPORT_FILE.check(Path(out))
     written = write_files(Path(out), report_file(result, period))
@@ -53,8 +53,10 @@ def figures(result: Reported | PathLike, *, period: int | None = None) -> "dict[
     - A plan of blocks: `blocks`, `awards`, `profit` and `energy-price`.
     - A fleet's plan: `units`, `profit` and `energy-price`; with reserve, `awards` and
       `reserve-price`; and `blocks-N` for each of the first 10 groups.
+    - A frontier: `front`.
     - A sweep: `profit`.
-    - A comparison: `ranking`; and for case N of the first 12, `anytime-N`, `gaps-N` and `time-N`.
+    - A comparison: `ranking` and `ecdf`; and for case N of the first 12, `anytime-N`, `gaps-N` and
+      `time-N`.
     - A back-test: `cumulative` and `worst-days`.
 
     A plan's bands run from 5% to 95% of the draws that dispatch the unit, or of all draws where it
@@ -62,7 +64,7 @@ def figures(result: Reported | PathLike, *, period: int | None = None) -> "dict[
     `config.yaml`. Colours are from Paul Tol's palettes for colour-blind readers.
 
     Args:
-        result: A plan, a sweep, a comparison or a back-test, or the folder that one was saved in.
+        result: A result of one of those kinds, or the folder that one was saved in.
             A plan has its limits, price bands and offer only if it was saved.
         period: As for `write_report`.
 
@@ -92,12 +94,11 @@ def _open_with_survey(folder: Path) -> Reported:
     if not isinstance(result, Plan) or result.survey or kind_of(result) != "curves":
         return result
 
-    from spinbid.config.run import load_config
+    from spinbid.config.run import NO_OWN_CODE, load_config
     from spinbid.planning.curves.step_offers import add_step_offers
     from spinbid.planning.routes.choice import choose_curve_route
 
-    # The steps need no solver, and a stored result must not bring in code by naming one.
-    config = load_config([folder / CONFIG], {"solver": "exact"})
+    config = load_config([folder / CONFIG], NO_OWN_CODE)
     if config.forecast.period_count != len(result.periods):
         cause = (
             f"has {len(result.periods)} periods, but its config has {config.forecast.period_count}"

@@ -13,18 +13,20 @@ from spinbid.config.stages import Stage, find_solver, read_options
 from spinbid.errors import InputError
 from spinbid.io.document import Document
 from spinbid.io.output import write_files
-from spinbid.io.validation import number
 from spinbid.progress import Progress, no_progress
 from spinbid.report.comparison import format_comparison
+from spinbid.report.latex import format_latex
 from spinbid.results.backtest import Backtest
 from spinbid.results.checkup import Checkup
 from spinbid.results.comparison import Comparison
-from spinbid.results.frontier import Frontier
+from spinbid.results.frontier import WEIGHTS, Frontier
 from spinbid.results.saving import (
     BACKTEST_FILES,
     REPORT_FILE,
     backtest_files,
     comparison_files,
+    frontier_files,
+    outdated_by_frontier,
     sweep_files,
 )
 from spinbid.results.sweep import Sweep
@@ -33,34 +35,50 @@ from spinbid.search.solver import Solver, installed_solvers
 
 def frontier(
     *config: Source,
-    weights: Sequence[float | str] = (0, 0.25, 0.5, 0.75, 1),
+    weights: Sequence[float | str] = WEIGHTS,
+    points: int = 50,
+    out: PathLike | None = None,
     progress: Progress = no_progress,
     **settings: Any,
 ) -> Frontier:
-    """Trade expected profit against CVaR: plan under the scenario model for each weight.
+    """Trade expected profit against CVaR, under the scenario model.
+
+    With a multi-objective solver or an `objective`, one search finds the Pareto front: by default
+    that of the day's expected profit and the day's CVaR. Otherwise it plans for each weight.
 
     Args:
-        *config: Configs and overrides, as for `plan`, but the solver defaults to `exact`.
+        *config: Configs and overrides, as for `plan`, but the solver defaults to `exact`, or with
+            an `objective` to `pymoo-nsga2`.
         weights: The values of `risk.cvar_weight` to plan for, each from 0 to 1.
+        points: The most points of a Pareto front to report, from 1 to 1,000. Those that add least
+            to its hypervolume are left out.
+        out: A folder for the results, a report, and a table of each point's bids.
         progress: A callback for progress, as for `plan`.
         **settings: Overrides as keywords, as for `plan`.
 
     Returns:
-        A `Frontier`: the day's risks at each weight, in rising order.
+        A `Frontier`: the day's risks at each point, out of sample, and its bids.
 
     Raises:
-        InputError: If the config or a weight is bad, or no plan is feasible.
+        InputError: If the input is bad, no plan is feasible, or `out` cannot be written.
         SolverError: If a solver fails, as for `plan`.
     """
-    from spinbid.config.run import load_config
-    from spinbid.study.frontier import trace_frontier
+    from spinbid.config.saved import config_yaml
+    from spinbid.study.frontier import load_frontier, plan_each_weight, search_front
 
-    loaded = load_config([{"solver": "exact"}, *config], settings | {"model": "scenarios"})
-    try:
-        checked = [number(weight, high=1) for weight in weights]
-    except ValueError as error:
-        raise InputError(f"weights: each {error}") from None
-    return trace_frontier(loaded, checked, progress)
+    loaded, keys = load_frontier(config, settings, weights, points)
+    most = keys.points if loaded.own_objective else len(keys.weights)
+    outdated = [] if out is None else outdated_by_frontier(Path(out), most)
+    if out is not None:
+        REPORT_FILE.check(Path(out))
+    if loaded.own_objective:
+        result = search_front(loaded, keys.points, progress)
+    else:
+        result = plan_each_weight(loaded, keys.weights, progress)
+    if out is not None:
+        files = frontier_files(result, config_yaml(loaded)) | report_file(result)
+        write_files(Path(out), files, [name for name in outdated if name not in files])
+    return result
 
 
 def sweep(
@@ -103,11 +121,15 @@ def compare(
     over: Over = (),
     out: PathLike | None = None,
     check: PathLike | None = None,
+    strict: bool = False,
     save_baseline: PathLike | None = None,
     progress: Progress = no_progress,
     **settings: Any,
 ) -> Comparison:
     """Run `compare.solvers` × `compare.cases` × `compare.seeds`, and rank the solvers.
+
+    With an `objective` there is no reference, and so gaps are against the best run. With several
+    objectives, a run's value is the hypervolume of its front.
 
     Args:
         *config: Configs and overrides, as for `plan`.
@@ -115,6 +137,7 @@ def compare(
             and keys of the case become labelled cases.
         out: A folder for the tables and a report. Finished runs are kept there, and not repeated.
         check: A baseline to check the profits against.
+        strict: Whether that check also fails if a solver or a case of the baseline was not run.
         save_baseline: A file to save the profits in, if the comparison passes.
         progress: A callback for progress, as for `plan`.
         **settings: Overrides as keywords, as for `plan`.
@@ -127,18 +150,21 @@ def compare(
             is lost.
     """
     from spinbid.study.compare import baseline
+    from spinbid.study.compare.best_runs import refer_to_best_runs
     from spinbid.study.compare.runner import open_store, run_study
     from spinbid.study.compare.settings import load_study
     from spinbid.study.compare.summary import summarise
 
+    if strict and check is None:
+        raise InputError("strict: needs a baseline to check against; give one with --check")
     study = load_study(config, settings, over)
     earlier = None if check is None else baseline.Baseline(Path(check), study)
     store = None if out is None else open_store(Path(out))
     if save_baseline is not None:
         baseline.check_baseline_path(Path(save_baseline))
 
-    finished = run_study(study, store, progress)
-    comparison = summarise(study, finished, earlier.check(finished) if earlier else None)
+    finished = list(refer_to_best_runs(run_study(study, store, progress)))
+    comparison = summarise(study, finished, earlier.check(finished, strict) if earlier else None)
     warnings = [*comparison.warnings, *(store.warnings if store else ())]
     if save_baseline is not None and comparison.passed:
         baseline.save_baseline(Path(save_baseline), finished)
@@ -146,7 +172,8 @@ def compare(
         warnings.append(f"{save_baseline} was not saved, because the comparison did not pass")
     comparison = replace(comparison, warnings=tuple(warnings))
     if store:
-        tables = comparison_files(comparison, format_comparison(comparison, markdown=True))
+        markdown = format_comparison(comparison, markdown=True)
+        tables = comparison_files(comparison, markdown, format_latex(comparison))
         store.publish(tables | report_file(comparison))
     return comparison
 
@@ -205,6 +232,9 @@ def check_solver(
     - *beats random*: beat uniform sampling on a bowl in 6 variables, over 8 seeds of 5,000
       evaluations, with p < 0.001.
     - *plateau*: nothing, but one that quits early where all points score the same gets a remark.
+
+    A multi-objective solver gets two objectives in all of these, and must beat uniform sampling in
+    hypervolume. It gets a remark under *objectives* if it cannot take one, or three.
 
     A solver that only runs out of time is "not decided", and needs a longer `timeout`. One that
     stops scoring points under *runs* or *budget* has hung, and fails.

@@ -27,6 +27,7 @@ class Feature(StrEnum):
     AFTER = "`after`"
     SETTLE = "`settle`"
     WARM_START = "`warm_start`"
+    OWN_OBJECTIVE = "`objective`"
     REBID = "`rebid`"
     BACKTEST = "`backtest`"
     HOURLY_PROBLEM = "`hourly_problem`"
@@ -43,6 +44,7 @@ _SEPARATE_GROUPS = (
 )
 _ONE_RESERVE_MARKET = "against rivals or curves, one reserve market clears after energy"
 _ONE_SEARCH = "products and storage are planned as steps, all day in one search; use day_problem"
+_WHOLE_DAY = "values a whole day's bids, and not one stage of them; set it to null"
 
 REFUSALS = {
     (Feature.MAX_SALES, Feature.UNIT): Refusal(
@@ -112,6 +114,8 @@ REFUSALS = {
         "use day_problem",
     ),
     (Feature.COMMITMENT_PROBLEM, Feature.PRODUCTS_OR_STORAGE): Refusal("offers.kind", _ONE_SEARCH),
+    (Feature.COMMITMENT_PROBLEM, Feature.OWN_OBJECTIVE): Refusal("objective", _WHOLE_DAY),
+    (Feature.REBID, Feature.OWN_OBJECTIVE): Refusal("objective", _WHOLE_DAY),
     (Feature.HOURLY_PROBLEM, Feature.PRODUCTS_OR_STORAGE): Refusal("offers.kind", _ONE_SEARCH),
 }
 

@@ -18,13 +18,13 @@ from spinbid.errors import InputError, suggest
 from spinbid.io.validation import FORMAT
 from spinbid.report.backtest import format_backtest
 from spinbid.report.comparison import faults, format_comparison
+from spinbid.report.frontier import format_frontier
 from spinbid.report.imports import format_fitted, format_imported
 from spinbid.report.settled_day import format_settled_day
 from spinbid.report.sweep import failed_rows, format_sweep
 from spinbid.report.terminal import (
     format_cases,
     format_checkup,
-    format_frontier,
     format_plan,
     format_rebid,
     format_solvers,
@@ -132,12 +132,18 @@ def frontier(
     weights: Annotated[
         str, typer.Option(metavar="LIST", help="The CVaR weights, from 0 to 1.")
     ] = "0,0.25,0.5,0.75,1",
+    points: Annotated[
+        int, typer.Option(metavar="N", help="The most points of a Pareto front.")
+    ] = 50,
+    out: Annotated[
+        Path | None, _folder("Save the results, a report and each point's bids.")
+    ] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
 ) -> None:
-    """Tabulate expected profit against CVaR."""
-    listed = weights.strip("[]").split(",")
-    show(partial(spinbid.frontier, *words or (), weights=listed), format_frontier, as_json)
+    """Trade expected profit against CVaR. For the Pareto front, add solver=pymoo-nsga2."""
+    keys: dict[str, Any] = {"weights": weights.strip("[]").split(","), "points": points, "out": out}
+    show(partial(spinbid.frontier, *words or (), **keys), format_frontier, as_json)
 
 
 @app.command()
@@ -171,6 +177,9 @@ def compare(
         Path | None, _folder("Keep each run here, with tables and a report; resume there.")
     ] = None,
     check: Annotated[Path | None, _file("Fail if worse than this baseline.")] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Also fail if its solvers or cases are missing.")
+    ] = False,
     save_baseline: Annotated[Path | None, _file("Save the results as a baseline.")] = None,
     as_json: AsJson = False,
     verbose: Verbose = False,
@@ -185,6 +194,7 @@ def compare(
         over=over or (),
         out=out,
         check=check,
+        strict=strict,
         save_baseline=save_baseline,
     )
     result = show(make, format_comparison, as_json)
@@ -273,12 +283,12 @@ def fit(
 
 @app.command()
 def report(
-    folder: Annotated[Path, typer.Argument(help="The --out of plan, sweep, compare or backtest.")],
+    folder: Annotated[Path, typer.Argument(help="The --out of a plan or of any study.")],
     period: Annotated[
         int | None, typer.Option(metavar="N", help="The period whose offer a plan shows.")
     ] = None,
     images: Annotated[
-        Literal["svg", "png"] | None, typer.Option(help="Save each figure as a file too.")
+        Literal["svg", "png", "pdf"] | None, typer.Option(help="Save each figure as a file too.")
     ] = None,
 ) -> None:
     """Build report.html anew from stored results."""

@@ -7,8 +7,9 @@ import numpy as np
 from spinbid.case import Case
 from spinbid.case.combinations import Feature, find_refusal
 from spinbid.config.keys import RunKeys
+from spinbid.config.stages import Stage
 from spinbid.forecast.forecast import Forecast
-from spinbid.io.document import Document
+from spinbid.io.document import Document, Key
 
 MAX_DRAWN_OFFERS = 2**24  # draws × rivals of a search, which are held in memory together
 MAX_HELD_SCENARIOS = 2**22  # draws × periods, which a search of the whole day holds together
@@ -33,6 +34,7 @@ def list_features(keys: RunKeys, case: Case, forecast: Forecast) -> dict[Feature
         Feature.STEPS: kind == "steps",
         Feature.STEPS_WITHOUT_PRODUCTS: kind == "steps" and not has_products,
         Feature.WARM_START: keys.warm_start is not None,
+        Feature.OWN_OBJECTIVE: keys.objective is not None,
     }
 
 
@@ -61,7 +63,7 @@ def check_draws(case: Case, forecast: Forecast, is_one_search: bool, settings: D
         raise settings.error(key, cause)
     if is_one_search and (held := draws * forecast.period_count) > MAX_HELD_SCENARIOS:
         limit = f"draws × periods must be at most {MAX_HELD_SCENARIOS:,}, got {held:,}"
-        raise settings.error(key, f"for steps, binding ramps or a fleet, {limit}")
+        raise settings.error(key, f"for steps, binding ramps, a fleet or an objective, {limit}")
 
 
 def check_product_size(case: Case, periods: int, ramps_bind: bool, document: Document) -> None:
@@ -71,3 +73,10 @@ def check_product_size(case: Case, periods: int, ramps_bind: bool, document: Doc
         limit = f"units × periods must be at most {MAX_PRODUCT_UNIT_PERIODS:,}"
         cause = f"with products or storage, {limit}, got {units * periods:,}; shorten the span"
         raise document.error(("unit", "ramp") if case.max_sales is None else ("max_sales",), cause)
+
+
+def check_searches(stage: Stage, settings: Document, key: Key) -> None:
+    """Refuse a reference solver, for use with an objective of the user's own."""
+    if stage.solver.reference:
+        cause = f"'{stage.solver.name}' knows only the built-in objective"
+        raise settings.error(key, f"{cause}; choose a solver that searches, such as rga")

@@ -97,6 +97,7 @@ class RunKeys(Schema):
     format: Format = FORMAT
     case: None = None  # read apart from the rest; listed so that a mistyped key can point to it
     solver: Any
+    objective: Any = None  # a name, an address, a function or an Objective
     hourly: StageKeys
     commitment: StageKeys
     day: StageKeys

@@ -1,6 +1,6 @@
-"""Hash an unpackaged solver's code so that any edit shows, and pickle that code for workers.
+"""Hash a user's solver or objective so that any edit shows, and pickle its code for workers.
 
-Both begin at the solver, and follow all that it refers to until they reach an installed library.
+Both follow all that it refers to, until they reach an installed library.
 """
 
 import dis
@@ -18,7 +18,7 @@ from typing import Any
 
 import cloudpickle
 
-from spinbid.search.solver import Solver, installed_solvers
+from spinbid.search.solver import installed_solvers
 from spinbid.search.unpackaged import read_source
 from spinbid.tracebacks import is_installed
 
@@ -26,17 +26,18 @@ _CACHED_FUNCTION = type(lru_cache(int))
 
 
 class OwnCode:
-    """This class collects the user's code that a solver reaches.
+    """This class collects the user's code that a solver or an objective reaches.
 
     A pickle would not do for the digest: it holds file names, line numbers and random ids.
     """
 
-    def __init__(self, solver: Solver) -> None:
+    def __init__(self, value: object, function: object) -> None:
+        """Begin at `value`, whose work is done by `function`."""
         self._hash = sha256()
         self._seen: dict[int, Any] = {}  # holds each value, so that no other can get its id
         self._modules: set[str] = set()  # the user's own
-        self._files = {_file_of(solver.run)}  # whose text counts too
-        self._add(solver)
+        self._files = {_file_of(function)}  # whose text counts too
+        self._add(value)
 
     @property
     def digest(self) -> str:

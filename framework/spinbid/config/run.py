@@ -18,10 +18,12 @@ from spinbid.config.checks import (
     check_combinations,
     check_draws,
     check_product_size,
+    check_searches,
     list_features,
 )
 from spinbid.config.exchanges import EXCHANGES
 from spinbid.config.keys import OfferRules, RiskLimits, RunKeys
+from spinbid.config.objectives import PROFIT_CVAR, Objective, find_objective
 from spinbid.config.stacking import STAGES, ConfigStack, Source
 from spinbid.config.stages import Stage, read_day_stage, read_stage
 from spinbid.forecast.choice import read_forecast
@@ -33,11 +35,15 @@ from spinbid.io.validation import validate
 from spinbid.market.rows import LOW, TOP
 from spinbid.market.ticks import floor_to_tick, round_to_grid
 from spinbid.problems.objective import ChanceConstraint, MeanCvar
+from spinbid.problems.outcomes import OutcomeSetup
 from spinbid.results.saving import BID_COLUMNS, CORRIDOR_COLUMNS, UNIT
 from spinbid.search.solver import Options, Solver
 
 # A fleet's default budget: so many awards in all, of a unit in a period and a scenario.
 FLEET_AWARDS, LEAST_FLEET_BUDGET = 10**7, 2000
+FRONT_SOLVER = "pymoo-nsga2"  # the default for `profit-cvar`
+# The same for a user's objective, which has no reference to fall back on.
+OWN_OBJECTIVE_AWARDS, MOST_OWN_OBJECTIVE_BUDGET = 3 * 10**8, 50_000
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,8 @@ class Config:
     tables: TableKeys
     versions: Mapping[str, str]  # those of the run that this config repeats, if any
     warm_start: Floats | None = None  # periods × units × `market.rows`, with NaN for no bid
+    own_objective: Objective | None = None  # which a search maximises in place of `objective`
+    is_cold: bool = False  # whether the day's search is given no start
     asks_for_steps: bool = False  # even of a plan that is not saved
     guaranteed: bool = True  # whether risk.dispatch_probability binds
     rough: bool = False  # whether the whole day's reference may stop at a coarse lattice
@@ -123,7 +131,17 @@ class Config:
     @property
     def is_one_search(self) -> bool:
         """The whole day is searched at once, and not in the paper's two stages."""
-        return self.offers.kind != "curves" or self.ramps_bind or self.case.is_fleet
+        return self.offers.kind != "curves" or self.joins_periods or self.case.is_fleet
+
+    @property
+    def joins_periods(self) -> bool:
+        """A unit's periods cannot be searched one by one, and so its lines get corridors."""
+        return self.ramps_bind or self.own_objective is not None
+
+    @property
+    def outcome_setup(self) -> OutcomeSetup:
+        awards = _count_awards(self.case, self.forecast, self.model) * len(self.case.markets)
+        return OutcomeSetup(self.period_hours, self.risk.cvar_level, awards)
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -140,7 +158,8 @@ class Config:
             return self
         document = replace(self.case_document, aliases={"unit": ("units", index)})
         case = self.case.alone(index)
-        return replace(self, case=case, case_document=document, warm_start=None, workers=1)
+        alone = replace(self, case=case, case_document=document, warm_start=None, workers=1)
+        return replace(alone, own_objective=None)
 
     def warm_start_keys(self) -> dict[str, Any]:
         """Return the warm start as plain rows, so that a saved run needs no other run's files."""
@@ -188,11 +207,19 @@ class Config:
         hourly = read_stage("hourly", keys.hourly, keys.solver, settings)
         commitment = read_stage("commitment", keys.commitment, keys.solver, settings)
         day = read_day_stage(keys.day, (hourly, commitment), settings)
-        model = keys.model if forecast.has_mean and keys.offers.kind == "curves" else "scenarios"
-        if checked.is_fleet and not bids_blocks and _is_left_out(("day", "budget"), settings):
-            day = replace(
-                day, budget=min(day.budget, _choose_fleet_budget(checked, forecast, model))
-            )
+        objective = None if keys.objective is None else find_objective(keys.objective, settings)
+        takes_mean = forecast.has_mean and keys.offers.kind == "curves" and objective != PROFIT_CVAR
+        model = keys.model if takes_mean else "scenarios"
+        if _is_left_out(("day", "budget"), settings):
+            awards = _count_awards(checked, forecast, model)
+            if objective:
+                budget = min(OWN_OBJECTIVE_AWARDS // awards, MOST_OWN_OBJECTIVE_BUDGET)
+                day = replace(day, budget=max(budget, LEAST_FLEET_BUDGET))
+            elif checked.is_fleet and not bids_blocks:
+                budget = min(FLEET_AWARDS // awards, day.budget)
+                day = replace(day, budget=max(budget, LEAST_FLEET_BUDGET))
+        if objective == PROFIT_CVAR and not _chooses_a_solver(settings):
+            day = replace(read_stage("day", keys.day, FRONT_SOLVER, settings), budget=day.budget)
         if checked.units:  # so that messages about the unit point to where it stands
             place: Key = ("units",) if checked.units[1:] else ("units", 0)
             case = replace(case, aliases={"unit": place})
@@ -212,6 +239,7 @@ class Config:
             tables=keys.tables,
             versions=keys.versions or {},
             warm_start=warm_start,
+            own_objective=objective,
             asks_for_steps=keys.asks_for_steps,
             workers=keys.workers,
         )
@@ -219,7 +247,10 @@ class Config:
         if model == "scenarios":
             check_draws(checked, forecast, config.is_one_search, settings)
         is_papers_job = checked.has_rivals and not config.is_one_search
-        if is_papers_job or for_comparison or _chooses_a_search(settings):
+        if objective and not for_comparison:
+            shared = settings.get(("day", "solver")) == settings.get(("solver",))
+            check_searches(day, settings, ("solver",) if shared else ("day", "solver"))
+        if is_papers_job or for_comparison or objective or _chooses_a_search(settings):
             return config
         return config.with_exact_solver()
 
@@ -229,7 +260,7 @@ class Config:
             Stage.of(stage.name, "exact", Options(), budget or stage.budget)
             for stage in (self.hourly, self.commitment, self.day)
         )
-        return replace(self, hourly=hourly, commitment=commitment, day=day)
+        return replace(self, hourly=hourly, commitment=commitment, day=day, own_objective=None)
 
 
 def _chooses_a_search(settings: Document) -> bool:
@@ -240,10 +271,14 @@ def _chooses_a_search(settings: Document) -> bool:
     return has_budget or any(settings.get(key) for key in keys)
 
 
-def _choose_fleet_budget(case: Case, forecast: Forecast, model: str) -> int:
+def _chooses_a_solver(settings: Document) -> bool:
+    return any(settings.get((stage, "solver")) for stage in STAGES)
+
+
+def _count_awards(case: Case, forecast: Forecast, model: str) -> int:
+    """Count the awards that one point has in a market: units × periods × scenarios."""
     scenarios = 1 if model == "mean" else forecast.in_sample_count
-    awards = len(case.portfolio) * forecast.period_count * scenarios
-    return max(FLEET_AWARDS // awards, LEAST_FLEET_BUDGET)
+    return len(case.portfolio) * forecast.period_count * scenarios
 
 
 def _is_left_out(key: Key, settings: Document) -> bool:
@@ -256,6 +291,10 @@ def _list_named_rows(bids: Floats, names: Sequence[str]) -> Iterator[dict[str, A
             cells = zip((*BID_COLUMNS, *CORRIDOR_COLUMNS), row, strict=False)
             given = {column: None if math.isnan(x) else x for column, x in cells}
             yield {"period": period, UNIT: name, **given}
+
+
+# A stored result must not bring in code by naming a solver or an objective.
+NO_OWN_CODE = {"solver": "exact", "objective": None}
 
 
 def load_config(

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from spinbid.config.objectives import name_for_config
 from spinbid.config.run import Config
 from spinbid.config.stages import Stage
 from spinbid.config.versions import versions
 from spinbid.io.validation import FORMAT, plain
 from spinbid.io.yaml_text import dump_yaml
 from spinbid.search.solver import is_packaged
-from spinbid.search.unpackaged import address_of
+from spinbid.search.unpackaged import address_of_solver
 
 
 def config_yaml(config: Config) -> str:
@@ -20,6 +21,7 @@ def config_yaml(config: Config) -> str:
         "format": FORMAT,
         "seed": config.seed,
         "model": config.model,
+        **_objective_keys(config),
         "scenarios": sampling,
         "risk": plain(config.risk),
         "offers": plain(config.offers),
@@ -31,10 +33,17 @@ def config_yaml(config: Config) -> str:
     return dump_yaml(resolved)
 
 
+def _objective_keys(config: Config) -> dict[str, Any]:
+    own = config.own_objective
+    return {"objective": _escape_interpolation(name_for_config(own))} if own else {}
+
+
 def _stage_keys(stage: Stage) -> dict[str, Any]:
     keys = stage.keys()
     options = {name: _escape_interpolation(value) for name, value in keys["options"].items()}
-    solver = stage.solver.name if is_packaged(stage.solver) else str(address_of(stage.solver))
+    solver = (
+        stage.solver.name if is_packaged(stage.solver) else str(address_of_solver(stage.solver))
+    )
     return keys | {"solver": _escape_interpolation(solver), "options": options}
 
 

@@ -22,7 +22,12 @@ Source = str | os.PathLike[str] | Mapping[str, Any] | DictConfig
 STAGES = ("hourly", "commitment", "day")
 _CASES = ("compare", "cases")
 _LITERAL: tuple[Key, ...] = (_CASES, ("compare", "solvers"))
-_MAY_BE_OBJECTS: list[Key] = [("warm_start",), ("solver",), *((s, "solver") for s in STAGES)]
+_MAY_BE_OBJECTS: list[Key] = [
+    ("warm_start",),
+    ("objective",),
+    ("solver",),
+    *((s, "solver") for s in STAGES),
+]
 
 
 class _Layer(NamedTuple):
@@ -105,7 +110,7 @@ def _make_layer(document: Document, folder: Path = Path()) -> _Layer:
 
 
 def _resolve_files(entry: Document, key: Key, folder: Path) -> Document:
-    """Make the path of a solver, a warm start or `after` relative to its config's `folder`."""
+    """Make the path of some code, a warm start or `after` relative to its config's `folder`."""
 
     def walk(value: Any, key: Key) -> Any:
         if key[0] == "case" or "options" in key or key[:2] == _CASES:
@@ -116,8 +121,8 @@ def _resolve_files(entry: Document, key: Key, folder: Path) -> Document:
             return {name: walk(inner, (*key, name)) for name, inner in value.items()}
         if isinstance(value, list):
             return [walk(item, key) for item in value]
-        names_solver = isinstance(value, str) and key[-1] in ("solver", "solvers")
-        if names_solver and (address := read_address(value)) and address.is_file:
+        names_code = isinstance(value, str) and key[-1] in ("solver", "solvers", "objective")
+        if names_code and (address := read_address(value)) and address.is_file:
             return str(address._replace(module=beside(folder)(address.module)))
         return value
 

@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from spinbid.arrays import Floats
@@ -15,7 +15,7 @@ from spinbid.search.problem import Problem
 from spinbid.search.seeds import generator
 from spinbid.search.solver import Options, Solver, installed_solvers, is_packaged
 from spinbid.search.solving import SearchResult, solve
-from spinbid.search.unpackaged import as_solver, load_solver, read_address
+from spinbid.search.unpackaged import as_solver, load_object, read_function_address
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Stage:
         if is_packaged(self.solver):
             return Stage.of, (self.name, self.solver.name, self.options, self.budget)
         try:
-            pickled = OwnCode(self.solver).dumps((self.solver, self.options))
+            pickled = OwnCode(self.solver, self.solver.run).dumps((self.solver, self.options))
         except Exception as error:
             raise InputError(
                 f"solver '{self.solver.name}' cannot be sent to a worker: {describe(error)}; "
@@ -46,12 +46,22 @@ class Stage:
             ) from error
         return _unpickle_stage, (self.name, pickled, self.budget)
 
+    @property
+    def is_multi_objective(self) -> bool:
+        return self.solver.multi_objective or self.options.is_multi_objective
+
+    @property
+    def asks_for_a_front(self) -> bool:
+        """Tell whether it is made for several objectives. `random` only puts up with them."""
+        return self.is_multi_objective and self.solver.name != "random"
+
     def solve(
         self, problem: Problem, seed: int, *names: str | int, start: Floats | None = None
     ) -> SearchResult:
         """Search a problem, with random draws that depend on the seed, the stage and `names`."""
         rng = generator(seed, self.name, *names)
-        return solve(problem, self.solver, self.options, self.budget, rng, start)
+        solver = replace(self.solver, multi_objective=self.is_multi_objective)
+        return solve(problem, solver, self.options, self.budget, rng, start)
 
     def keys(self) -> dict[str, Any]:
         options = self.options.model_dump(mode="json")
@@ -73,13 +83,10 @@ def find_solver(given: object, settings: Document, key: Key) -> Solver:
 
 def _find_by_name(name: str) -> Solver:
     installed = installed_solvers()
-    any_case = {known.lower(): solver for known, solver in installed.items.items()}
-    if solver := installed.items.get(name) or any_case.get(name.lower()):
+    if solver := installed.get(name):
         return solver
-    if name.lower().endswith(".py"):
-        raise ValueError(f"name the function too, as in {name}:mine")
-    if address := read_address(name):
-        return load_solver(address)
+    if address := read_function_address(name):
+        return as_solver(load_object(address, "solver"), address.name)
     raise ValueError(installed.explain_unknown(name))
 
 

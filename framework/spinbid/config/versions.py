@@ -7,6 +7,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from platform import python_version
 
+from spinbid.config.objectives import Objective, digest_objective
 from spinbid.config.own_code import OwnCode
 from spinbid.errors import SolverError
 from spinbid.hooks import distribution
@@ -44,13 +45,15 @@ def _source_versions(solvers: Iterable[Solver]) -> dict[str, str]:
     return found
 
 
-def code_versions(solvers: Sequence[Solver]) -> dict[str, str]:
+def code_versions(solvers: Sequence[Solver], objective: Objective | None) -> dict[str, str]:
     """Return the versions and digests of all the code that a stored result depends on."""
     unpackaged = {
-        f"own solver {number}": OwnCode(solver).digest
+        f"own solver {number}": OwnCode(solver, solver.run).digest
         for number, solver in enumerate(solvers, 1)
         if not is_packaged(solver)
     }
+    if objective:
+        unpackaged["objective"] = digest_objective(objective)
     return versions(solvers) | _source_versions(solvers) | unpackaged
 
 

@@ -18,7 +18,7 @@ JSON_MARK = '{\n "format": '  # how each result's JSON begins
 # a user's own setting or a p-value may rightly be tiny.
 _VERBATIM = frozenset({
     "intercept", "slope", "energy_min", "energy_max", "total_max", "limit_price", "mw", "steps",
-    "final_states", "values", "target", "tolerance", "p_value",
+    "final_states", "values", "target", "tolerance", "p_value", "objectives",
 })  # fmt: skip
 _RESIDUE = 5e-7  # of money or MW, in a value that is only reported
 

@@ -22,9 +22,12 @@ NOTABLE_GAP = 0.005  # of the reference's profit
 
 def assess(route: Route[Bids], bids: Bids, search: SearchReport) -> Plan:
     """Settle the bids, and beside them the reference and the units' stand-alone plans."""
-    config, portfolio, reference = route.config, route.portfolio, route.reference
-    days = bids, reference.bids if reference else None, route.stand_alone_bids
-    own, best, stand_alone = _settle_each(route, days)
+    config, portfolio = route.config, route.portfolio
+    # Those two maximise the built-in objective, and so are no measure of a user's.
+    reference, apart = (
+        (None, None) if config.own_objective else (route.reference, route.stand_alone_bids)
+    )
+    own, best, stand_alone = _settle_each(route, (bids, reference and reference.bids, apart))
     assert own
     if own.shortages:
         raise shortage_error(own.shortages, config)
@@ -56,6 +59,7 @@ def assess(route: Route[Bids], bids: Bids, search: SearchReport) -> Plan:
         hourly=search.hourly,
         commitment=search.commitment,
         day=search.day,
+        objective=search.objective,
         risk=None if in_sample is None else estimate_risk(config, own, in_sample),
         warnings=warnings,
         periods=periods,

@@ -106,7 +106,7 @@ def warn_of_unused_reserve_limits(config: Config) -> Iterator[str]:
 
 
 def warn_of_no_proof(config: Config, is_exact: bool) -> Iterator[str]:
-    if config.case.is_fleet and not is_exact:
+    if config.case.is_fleet and not (is_exact or config.own_objective):
         yield (
             "the reference for this fleet is a deterministic search, and no proof that no bids "
             "earn more"

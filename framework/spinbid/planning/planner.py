@@ -28,7 +28,11 @@ def plan_day(config: Config, progress: Progress = no_progress, saved: bool = Fal
 
 def evaluate_day(given: Any, config: Config, progress: Progress, saved: bool) -> Plan:
     """Make the plan of bids that are `given` in any form of table."""
-    return _make_plan(lambda route: (route.read_bids(given), NO_SEARCH), config, progress, saved)
+    report = NO_SEARCH
+    if own := config.own_objective:
+        unused = f"objective '{own.name}' only guides searches, so the gap is that of the profit"
+        config, report = replace(config, own_objective=None), SearchReport(warnings=(unused,))
+    return _make_plan(lambda route: (route.read_bids(given), report), config, progress, saved)
 
 
 def rebid_day(config: Config, path: Path, progress: Progress) -> Rebid:

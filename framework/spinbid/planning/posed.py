@@ -1,22 +1,21 @@
-"""Give a plan's problems as objects, for a researcher to score, plot and solve one at a time."""
+"""Give a plan's problems as objects, for a researcher to score and plot one at a time."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field
 
 from spinbid.arrays import Floats
-from spinbid.config.keys import Budget
-from spinbid.config.stages import Stage, find_solver, read_options
+from spinbid.config.run import Config
+from spinbid.config.stages import Stage
 from spinbid.errors import InputError, describe
-from spinbid.io.document import Document
-from spinbid.io.validation import Schema, validate
 from spinbid.problems.commitment import Commitment
+from spinbid.problems.outcomes import BidProblem, Outcomes
+from spinbid.problems.own_objective import OwnObjectiveProblem
 from spinbid.search.problem import Problem, Scores
-from spinbid.search.search import Best
 
 Rows = list[dict[str, Any]]
 
@@ -27,22 +26,14 @@ class SearchSetup(NamedTuple):
     stage: Stage
     seed: int
     seed_names: tuple[str | int, ...]
-    start: Floats | None
+    find_start: Callable[[], Floats | None] = lambda: None
 
 
-class _SolveKeys(Schema):
-    solver: Any
-    options: dict[str, Any] | None
-    budget: Budget | None
-    seed: int | None = Field(ge=0)
-
-
-class Solution(NamedTuple):
-    """This is what `solve` found. Points hold the searched variables only."""
-
-    best: Best
-    trace: tuple[Best, ...]  # each improvement in turn
-    evaluations: int  # spent in all
+def apply_own_objective(bids: BidProblem, config: Config) -> BidProblem | OwnObjectiveProblem:
+    """Return the problem that a solver gets, which is `bids` unless the user has an objective."""
+    if not (own := config.own_objective):
+        return bids
+    return OwnObjectiveProblem(bids, own.name, own.function, config.outcome_setup)
 
 
 class PosedProblem:
@@ -54,10 +45,12 @@ class PosedProblem:
         variables: Sequence[str],
         setup: SearchSetup,
         decode_rows: Callable[[Floats], Rows] | None = None,
+        find_outcomes: Callable[[Floats], Outcomes] | None = None,
     ) -> None:
         """`decode_rows` gives the rows that a whole point stands for, if its variables do not."""
         self._problem, self._variables, self._setup = problem, tuple(variables), setup
         self._space, self._decode_rows = problem.space, decode_rows
+        self._find_outcomes = find_outcomes
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -81,8 +74,14 @@ class PosedProblem:
 
     @property
     def optimum(self) -> Floats:
-        """This is the reference's point."""
-        return self._problem.optimum[self._space.free]
+        """This is the reference's point. With an `objective` it raises an `InputError`."""
+        return self._show(self._problem.optimum)
+
+    @property
+    def start(self) -> Floats | None:
+        """This is the point that a plan's search starts from, as `Search.start`; or else None."""
+        start = self._setup.find_start()
+        return None if start is None else self._show(start)
 
     def score(self, points: ArrayLike) -> Scores:
         """Score a batch of points.
@@ -91,14 +90,32 @@ class PosedProblem:
             points: One point a row, or a single point.
 
         Returns:
-            Arrays with an entry for each point: `value`, `violation` and `loss`, as from
-            `Search.evaluate`.
+            Arrays with an entry for each point: `value`, `violation`, `loss` and `objectives`, as
+            from `Search.evaluate`.
 
         Raises:
             InputError: If a point has the wrong length, or lies outside the bounds.
         """
         batch = self._read_points(points, "score")
         return self._problem.score(batch) if len(batch) else Scores(np.empty(0), np.empty(0))
+
+    def outcomes(self, points: ArrayLike) -> Outcomes:
+        """Settle a batch of points in the scenarios that `score` sees.
+
+        Args:
+            points: As for `score`.
+
+        Returns:
+            Their `Outcomes`, with the awards, prices and profits of each scenario.
+
+        Raises:
+            InputError: As for `score`, or if this is the commitment's problem, which has no bids.
+        """
+        if not self._find_outcomes:
+            raise InputError("outcomes: a commitment has no bids to settle; use day_problem")
+        if not len(batch := self._read_points(points, "outcomes")):
+            raise InputError("outcomes: needs at least one point")
+        return self._find_outcomes(batch)
 
     def decode(self, point: ArrayLike) -> dict[str, float] | Rows:
         """Decode a point into what it stands for.
@@ -132,7 +149,7 @@ class PosedProblem:
         except (TypeError, ValueError) as error:
             raise InputError(f"{argument}: needs numbers: {describe(error)}") from None
         try:
-            return self._space.with_fixed_variables(self._space.searched.checked(batch))
+            return self._complete(batch)
         except ValueError as error:
             raise InputError(f"{argument}: was given {error}") from None
 
@@ -141,26 +158,28 @@ class PosedProblem:
             raise InputError(f"{argument}: takes one point, got {len(batch)}")
         return np.asarray(batch[0])
 
+    def _complete(self, points: Floats) -> Floats:
+        """Check the user's points, and return them as the problem takes them."""
+        return self._space.with_fixed_variables(self._space.searched.checked(points))
+
+    def _show(self, points: Floats) -> Floats:
+        """Return the problem's points as the user sees them."""
+        return np.asarray(points[..., self._space.free])
+
     def _repair(self, point: Floats) -> Floats:
         if isinstance(self._problem, Commitment):
             return np.asarray(self._problem.repair(point[None])[0], float)
         return point
 
 
-def solve_posed(posed: PosedProblem, arguments: Document, start: ArrayLike | None) -> Solution:
-    """Search a posed problem. The two are halves of one job, so this reads its private parts."""
-    setup, keys = posed._setup, validate(_SolveKeys, arguments, arguments.data)
-    stage = setup.stage
-    solver = (
-        stage.solver if keys.solver is None else find_solver(keys.solver, arguments, ("solver",))
+def pose_bids(
+    bids: BidProblem,
+    config: Config,
+    variables: Sequence[str],
+    setup: SearchSetup,
+    decode_rows: Callable[[Floats], Rows] | None = None,
+) -> PosedProblem:
+    find_outcomes = partial(Outcomes, bids, setup=config.outcome_setup)
+    return PosedProblem(
+        apply_own_objective(bids, config), variables, setup, decode_rows, find_outcomes
     )
-    # As in a config, options stay only with the solver that they were given for.
-    kept = stage.options.model_dump(exclude_unset=True) if solver == stage.solver else {}
-    options = read_options(solver, kept | (keys.options or {}), arguments, ("options",))
-    stage = Stage(stage.name, solver, options, keys.budget or stage.budget)
-
-    seed = setup.seed if keys.seed is None else keys.seed
-    first = setup.start if start is None else posed._read_point(start, "start")
-    found = stage.solve(posed._problem, seed, *setup.seed_names, start=first)
-    trace = tuple(best._replace(x=posed._repair(best.x)[posed._space.free]) for best in found.trace)
-    return Solution(trace[-1], trace, found.evaluations)

@@ -46,7 +46,7 @@ class UnitDay:
         """Take the forecast's periods, unless some are given."""
         if periods is None:
             periods = config.forecast.in_columns(config.case)
-            periods = periods.for_corridors() if config.ramps_bind else periods
+            periods = periods.for_corridors() if config.joins_periods else periods
         check_supply(periods, config)
         return cls(config, Periods.of(periods), progress)
 

@@ -42,11 +42,15 @@ def faults(comparison: Comparison) -> Iterator[str]:
         seeds = [str(run.seed) for run in runs]
         which = f"seeds {', '.join(seeds)}" if len(seeds) > 1 else f"seed {seeds[0]}"
         yield f"'{solver}' failed on '{case}', {which}: {cause}"
+    yield from (entry.describe() for entry in comparison.missing)
+    measures = {case.case: case.measure for case in comparison.cases}
     for each in comparison.regressions:
+        measure = measures[each.case] + _STAGES[each.stage]
         yield (
-            f"'{each.solver}' regressed on '{each.case}': the mean profit{_STAGES[each.stage]} "
+            f"'{each.solver}' regressed on '{each.case}': the mean {measure} "
             f"fell from {each.baseline_profit:.2f} to {each.profit:.2f}, which is "
-            f"{_percent(each.loss)} of the reference; the tolerance is {comparison.tolerance:.3%}"
+            f"{format_share(each.loss)} of the reference; the tolerance is "
+            f"{comparison.tolerance:.3%}"
         )
 
 
@@ -58,20 +62,41 @@ def _blocks(comparison: Comparison, with_faults: bool) -> Iterator[_Block]:
         yield from case_blocks(comparison, case)
     yield case_legend(comparison)
     yield from ranking_blocks(comparison)
-    if comparison.tolerance is not None and not comparison.regressions:
+    if comparison.tolerance is not None and not (comparison.regressions or comparison.missing):
         yield f"No regression against the baseline, at a tolerance of {comparison.tolerance:.3%}."
 
 
 def case_blocks(comparison: Comparison, case: ComparedCase) -> Iterator[_Block]:
-    profit = case.reference_profit
-    yield Heading(case.case + ("" if profit is None else f": reference profit {profit:.2f}"))
+    yield Heading(name_case(case))
     yield _gap_table(comparison, case.case)
     yield _effort_table(comparison, case.case)
 
 
+def name_case(case: ComparedCase) -> str:
+    """Name a case, with what its gaps are measured against."""
+    if (best := case.reference_profit) is None:
+        return case.case
+    if not case.objective:
+        return f"{case.case}: reference profit {best:.2f}"
+    measure = f"hypervolume in {case.objective}" if case.reference_point else case.objective
+    return f"{case.case}: no reference; the best run's {measure} is {best:.7g}"
+
+
+def describe_gaps(comparison: Comparison) -> Iterator[str]:
+    if not all(case.objective for case in comparison.cases):
+        yield "Gaps are shares of the reference profit, and negative where a run beat it."
+    if any(case.objective for case in comparison.cases):
+        yield (
+            "With an objective there is no reference, so gaps are shares of the best run's value, "
+            "which need not be the best there is."
+        )
+    if any(case.reference_point for case in comparison.cases):
+        yield "Hypervolumes are measured from a little below the worst values of all final fronts."
+
+
 def case_legend(comparison: Comparison) -> str:
     return (
-        "Gaps are shares of the reference profit, and negative where a run beat it. Bids and "
+        f"{' '.join(describe_gaps(comparison))} Bids and "
         "Schedule are the median gaps of each stage alone, where the day is searched in two. A "
         "run is on target within "
         f"{100 * comparison.target:g}%; evaluations and seconds to target are expected values, "
@@ -101,11 +126,11 @@ def _gap_table(comparison: Comparison, case: str) -> TextTable:
         [
             str(row.rank),
             row.solver,
-            _percent(row.median),
+            format_share(row.median),
             "-"
             if row.median is None
-            else f"{_percent(row.lower_quartile)} to {_percent(row.upper_quartile)}",
-            *map(_percent, (row.worst, bids.get(row.solver), schedule.get(row.solver))),
+            else f"{format_share(row.lower_quartile)} to {format_share(row.upper_quartile)}",
+            *map(format_share, (row.worst, bids.get(row.solver), schedule.get(row.solver))),
             f"{row.runs - row.failed} of {row.runs}",
         ]
         for row in summary_rows(comparison, case)
@@ -127,7 +152,7 @@ def _effort_table(comparison: Comparison, case: str) -> TextTable:
             f"{row.on_target:.0%}",
             "-" if row.evaluations_to_target is None else f"{row.evaluations_to_target:,.0f}",
             "-" if row.seconds_to_target is None else f"{row.seconds_to_target:.2f}",
-            *(_percent(curves.get((row.solver, share))) for share in _SHARES),
+            *(format_share(curves.get((row.solver, share))) for share in _SHARES),
         ]
         for row in summary_rows(comparison, case)
     ]
@@ -188,7 +213,7 @@ def _ranking_notes(comparison: Comparison, ranking: Sequence[Summary]) -> Iterat
         )
 
 
-def _percent(share: float | None) -> str:
+def format_share(share: float | None) -> str:
     if share is None:
         return "-"
     return f"{share:z.3%}" if abs(share) < 0.1 else f"{share:z.1%}"

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from spinbid.report import backtest as backtests
 from spinbid.report import blocks, fleet, steps, storage, terminal
 from spinbid.report import comparison as comparisons
+from spinbid.report import frontier as frontiers
 from spinbid.report import sweep as sweeps
 from spinbid.report.charts import Chart, charts_of, image
 from spinbid.report.charts.comparison import MAX_CASES
@@ -18,6 +19,7 @@ from spinbid.report.products import product_tables
 from spinbid.report.tables import Heading, TextTable, money
 from spinbid.results.backtest import Backtest, FleetStrategies, ReserveStrategies
 from spinbid.results.comparison import Comparison
+from spinbid.results.frontier import Frontier
 from spinbid.results.opening import Reported
 from spinbid.results.plan import Plan, has_several_units
 from spinbid.results.sweep import Sweep
@@ -52,6 +54,8 @@ def render(result: Reported, period: int | None = None) -> str:
         )
     elif isinstance(result, Sweep):
         page = _Page("Sweep", sweeps.lead(result), _sweep_blocks(result, charts))
+    elif isinstance(result, Frontier):
+        page = _Page("Frontier", frontiers.lead(result), _frontier_blocks(result, charts))
     else:
         page = _Page("Back-test", _backtest_lead(result), _backtest_blocks(result, charts))
 
@@ -163,9 +167,8 @@ def _comparison_lead(comparison: Comparison) -> str:
 
 def _comparison_blocks(comparison: Comparison, charts: dict[str, Chart]) -> Iterator[_Block]:
     yield _Faults([*comparisons.faults(comparison), *comparison.warnings])
-    if "ranking" in charts:
-        yield _Gallery({"ranking": charts["ranking"]})
-        yield from list(comparisons.ranking_blocks(comparison))[1:]
+    yield _Gallery({name: charts[name] for name in ("ranking", "ecdf") if name in charts})
+    yield from list(comparisons.ranking_blocks(comparison))[1:]
     for number, case in enumerate(comparison.cases, 1):
         heading, *tables = comparisons.case_blocks(comparison, case)
         yield heading
@@ -176,6 +179,14 @@ def _comparison_blocks(comparison: Comparison, charts: dict[str, Chart]) -> Iter
         if number == MAX_CASES < len(comparison.cases):
             yield "The cases below have tables alone."
     yield comparisons.case_legend(comparison)
+
+
+def _frontier_blocks(frontier: Frontier, charts: dict[str, Chart]) -> Iterator[_Block]:
+    yield _Faults([warning[:1].upper() + warning[1:] for warning in frontier.warnings])
+    yield from (_Gallery(charts), Heading("Points"))
+    yield from frontiers.list_legends(frontier)
+    yield "The bids of row N are in point_N.csv."
+    yield frontiers.frontier_table(frontier)
 
 
 def _sweep_blocks(sweep: Sweep, charts: dict[str, Chart]) -> Iterator[_Block]:

@@ -13,6 +13,7 @@ LEGEND = (
 )
 
 _COLUMNS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "Objective": ("objective", money),
     "Profit": ("total_profit", money),
     "Start-ups": ("startup_cost", money),
     "Gap": ("gap", money),

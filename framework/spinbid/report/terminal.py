@@ -5,16 +5,14 @@ from collections.abc import Iterable, Iterator
 from spinbid.io.builtin import BuiltinCase
 from spinbid.report import blocks, fleet, steps, storage
 from spinbid.report.accounts import list_accounts
+from spinbid.report.estimates import format_mean, format_tail, warn_of_few_draws
 from spinbid.report.products import format_products
 from spinbid.report.tables import TextTable, figure, format_totals
 from spinbid.results.checkup import Checkup
-from spinbid.results.frontier import Frontier
 from spinbid.results.plan import (
-    Estimate,
     OfferedLine,
     PeriodPlan,
     Plan,
-    Quantile,
     Risk,
     has_only_stores,
     has_several_units,
@@ -139,30 +137,6 @@ def name_dates(result: Plan | Rebid) -> str:
     return f"{result.date} to {last}" if last and last != result.date else f"{result.date}"
 
 
-def format_frontier(frontier: Frontier) -> str:
-    rows = [
-        [
-            f"{point.cvar_weight:g}",
-            str(point.running_periods),
-            _format_mean(point),
-            _format_tail(point, point.cvar),
-            f"{point.hold_probability.value:.1%}",
-            f"{point.in_sample_mean:.2f}",
-            f"{point.in_sample_cvar:.2f}",
-        ]
-        for point in frontier.points
-    ]
-    header = ["Weight", "Running", "Expected profit", "CVaR of the day", "Holds"]
-    table = TextTable([*header, "In-sample mean", "In-sample CVaR"], rows).as_text()
-    legend = (
-        "± is one standard error. The in-sample figures are what the search weighs: for curves\n"
-        "and steps, sums over the periods, as if all went badly at once."
-    )
-    if frontier.points and (risk := frontier.points[0]).too_few_draws:
-        legend += f"\n{_warn_of_few_draws(risk).capitalize()}."
-    return f"{table}\n{legend}"
-
-
 def format_solvers(solvers: Iterable[Solver]) -> str:
     rows = [[solver.name, solver.summary, " ".join(_list_defaults(solver))] for solver in solvers]
     header = ["Solver", "Method", "Options and their defaults"]
@@ -199,28 +173,6 @@ def _format_offer(offer: OfferedLine) -> list[str]:
     return [f"{offer.intercept:.5g} + {offer.slope:#.4g}", figure(offer.award), price]
 
 
-def _format_estimate(estimate: Estimate | Quantile) -> str:
-    return f"{estimate.value:.2f} ± {estimate.standard_error:.2f}"
-
-
-def _format_mean(risk: Risk) -> str:
-    mean = risk.expected_profit
-    # A few days that happen to be alike do not make the next one sure.
-    has_error = risk.draws > 1 and (mean.standard_error >= 0.005 or not risk.too_few_draws)
-    return _format_estimate(mean) if has_error else f"{mean.value:.2f}"
-
-
-def _format_tail(risk: Risk, estimate: Estimate | Quantile) -> str:
-    """Leave out the standard error where the draws are too few to give one."""
-    return f"{estimate.value:.2f}" if risk.too_few_draws else _format_estimate(estimate)
-
-
-def _warn_of_few_draws(risk: Risk) -> str:
-    noun = "day" if risk.from_history else "draw"
-    draws = f"one {noun} is" if risk.draws == 1 else f"{risk.draws:,} {noun}s are"
-    return f"{draws} too few to say how bad the worst days can be"
-
-
 def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
     if plan.date:
         yield "Date", name_dates(plan)
@@ -231,7 +183,7 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
     if risk and risk.draws == 1 and not risk.too_few_draws:  # the prices are known
         risk = None
     if risk:
-        yield "Expected profit", _format_mean(risk) + starts
+        yield "Expected profit", format_mean(risk) + starts
     else:
         yield "Total profit", f"{plan.total_profit:.2f}{starts}"
     yield from list_accounts(plan)
@@ -249,6 +201,8 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
     if risk:
         yield from _list_risks(risk)
     yield from fleet.coordination(plan)
+    if own := plan.objective:
+        yield "Objective", f"{own.name} is {own.value:.7g} in sample, and has no reference"
     if plan.gap is not None:
         name = "Exact reference" if plan.reference_is_exact else "Reference"
         yield name, f"{plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}"
@@ -275,13 +229,13 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
 
 def _list_risks(risk: Risk) -> Iterator[tuple[str, str]]:
     tail = 100 * (1 - risk.cvar_level)
-    quantiles = (f"{q.level:.0%} {_format_tail(risk, q)}" for q in risk.quantiles[1:-1])
+    quantiles = (f"{q.level:.0%} {format_tail(risk, q)}" for q in risk.quantiles[1:-1])
     yield "Quantiles", ",  ".join(quantiles)
-    yield "CVaR", f"{_format_tail(risk, risk.cvar)}, the mean of the worst {tail:.4g}% of days"
+    yield "CVaR", f"{format_tail(risk, risk.cvar)}, the mean of the worst {tail:.4g}% of days"
     if risk.too_few_draws:
-        yield "Caution", _warn_of_few_draws(risk)
+        yield "Caution", warn_of_few_draws(risk)
     draws = f"{risk.draws:,} out of sample, which no search saw"
     if risk.from_history:
         days = "one day" if risk.draws == 1 else f"{risk.draws} days"
         draws = f"the {days} that the search saw, which flatters it"
-    yield "Draws", f"{draws}; ± is one standard error" if "±" in _format_mean(risk) else draws
+    yield "Draws", f"{draws}; ± is one standard error" if "±" in format_mean(risk) else draws

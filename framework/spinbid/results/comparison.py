@@ -1,6 +1,6 @@
 """These records hold a comparison's results, as tidy tables: tuples of flat rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from spinbid.io.records import Result
@@ -10,6 +10,9 @@ from spinbid.io.records import Result
 # `day`.
 Part = Literal["day", "hourly", "commitment"]
 PARTS: tuple[Part, ...] = get_args(Part)
+
+# The gaps that an ECDF counts, as shares of the reference: five to a decade, from 100% to 0.001%.
+ECDF_TARGETS = tuple(10 ** (-step / 5) for step in range(26))
 
 LEVEL = 0.05  # the significance level, as the family-wise error rate of one table's tests
 
@@ -23,7 +26,7 @@ class Run:
         solver: The label of the solver.
         seed: The seed of the run.
         status: How it ended: `ok`, `failed` or `timeout`.
-        total_profit: The profit of the day.
+        total_profit: The profit of the day; or its case's `objective`, or the front's hypervolume.
         gap: The reference profit less the run's, in money; negative if the run beat the reference.
         evaluations: The evaluations spent on all the run's searches.
         hourly_gap: The gap of the solver's bids, with their exact commitment.
@@ -33,6 +36,7 @@ class Run:
             importing the solver's library.
         seconds_to_target: The time in searches until the run was on target; None if it never was.
         cause: Why the run did not finish.
+        hypervolume: That of the run's front, if there are several objectives.
     """
 
     case: str
@@ -48,6 +52,7 @@ class Run:
     seconds: float | None = None
     seconds_to_target: float | None = None
     cause: str | None = None
+    hypervolume: float | None = None
 
 
 @dataclass(frozen=True)
@@ -146,6 +151,68 @@ class CurvePoint:
 
 
 @dataclass(frozen=True)
+class AnytimePoint:
+    """An anytime point is what one run held at a share of its budget.
+
+    Attributes:
+        case: The label of the case.
+        solver: The label of the solver.
+        seed: The seed of the run.
+        stage: The part that is scored: `day`, `hourly` or `commitment`.
+        budget_share: As in a `CurvePoint`.
+        evaluations: The evaluations spent by then.
+        seconds: The seconds spent by then.
+        value: The best `total_profit` so far; None where there is no plan yet.
+        relative_gap: Its gap, as a share of the reference; None where there is no plan yet.
+    """
+
+    case: str
+    solver: str
+    seed: int
+    stage: Part
+    budget_share: float
+    evaluations: int
+    seconds: float
+    value: float | None
+    relative_gap: float | None
+
+
+@dataclass(frozen=True)
+class EcdfPoint:
+    """This is a step of the empirical distribution of the evaluations that targets took.
+
+    The 26 targets are gaps from 100% down to 0.001%, five to a decade.
+
+    Attributes:
+        case: The label of the case, or None for all cases together.
+        solver: The label of the solver.
+        evaluations: The evaluations spent.
+        reached: The share of all pairs of a run and a target that were reached by then.
+    """
+
+    case: str | None
+    solver: str
+    evaluations: int
+    reached: float
+
+
+@dataclass(frozen=True)
+class MissingEntry:
+    """This solver has runs on this case in a baseline, but none in the comparison.
+
+    Attributes:
+        case: The label of the case.
+        solver: The label of the solver.
+    """
+
+    case: str
+    solver: str
+
+    def describe(self) -> str:
+        return f"'{self.solver}' on '{self.case}' is in the baseline, but was not run"
+
+
+@dataclass(frozen=True)
 class Regression:
     """A regression is a fall in profit against a baseline.
 
@@ -173,11 +240,22 @@ class ComparedCase:
     Attributes:
         case: The label of the case.
         reference_profit: The profit of the reference plan, which is not always a proved optimum;
-            None if no run finished.
+            None if no run finished. With an `objective`, it is the best run's `total_profit`.
+        objective: The name of the user's objective, or None.
+        reference_point: What hypervolumes are measured from, with several objectives; else empty.
     """
 
     case: str
     reference_profit: float | None
+    objective: str | None = None
+    reference_point: tuple[float, ...] = ()
+
+    @property
+    def measure(self) -> str:
+        """Name what the runs are ranked by."""
+        if self.reference_point:
+            return "hypervolume"
+        return "objective" if self.objective else "profit"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -185,7 +263,7 @@ class Comparison(Result):
     """A comparison, from `compare`, holds solvers' runs on cases and their ranking.
 
     Attributes:
-        passed: Whether every run finished, and none regressed.
+        passed: Whether every run finished, none regressed, and none is `missing`.
         target: The gap, as a share of the reference profit, within which a run is on target.
         tolerance: The loss that was allowed against a baseline; None if none was checked.
         references: The solvers that may ask a problem for its reference solution.
@@ -196,9 +274,13 @@ class Comparison(Result):
         summary: A `Summary` for each case, stage and solver, the best solver first.
         pairs: A `Pair` for each two solvers.
         curves: A `CurvePoint` for each case, stage, solver and share of the budget.
+        ecdf: The `EcdfPoint` steps of each solver, on each case and on all together.
+        missing: A `MissingEntry` for each that a `strict` check lacked.
+        anytime: An `AnytimePoint` for each run, stage and share of the budget. The JSON leaves
+            these out.
     """
 
-    _TABLES = ("runs", "summary", "pairs", "curves")
+    _TABLES = ("runs", "summary", "pairs", "curves", "ecdf", "anytime")
 
     passed: bool
     target: float
@@ -211,6 +293,9 @@ class Comparison(Result):
     summary: tuple[Summary, ...]
     pairs: tuple[Pair, ...]
     curves: tuple[CurvePoint, ...]
+    ecdf: tuple[EcdfPoint, ...] = ()
+    missing: tuple[MissingEntry, ...] = ()
+    anytime: tuple[AnytimePoint, ...] = field(default=(), compare=False, repr=False)
 
     def _rows_to_show(self) -> list[Summary]:
         return [row for row in self.summary if row.case is None and row.stage == "day"]

@@ -7,17 +7,19 @@ from spinbid.errors import InputError
 from spinbid.io.validation import read_result
 from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison
+from spinbid.results.frontier import Frontier
 from spinbid.results.plan import Plan, StepOffers, Survey
-from spinbid.results.saving import BACKTEST, COMPARISON, PLAN, STEPS, SURVEY, SWEEP
+from spinbid.results.saving import BACKTEST, COMPARISON, FRONTIER, PLAN, STEPS, SURVEY, SWEEP
 from spinbid.results.sweep import Sweep
 
-Reported = Plan | Comparison | Backtest | Sweep  # the results that have a report
+Reported = Plan | Comparison | Backtest | Sweep | Frontier  # the results that have a report
 
 _KINDS: dict[str, type[Reported]] = {
     PLAN: Plan,
     COMPARISON: Comparison,
     BACKTEST: Backtest,
     SWEEP: Sweep,
+    FRONTIER: Frontier,
 }
 
 

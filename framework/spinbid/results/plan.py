@@ -148,6 +148,19 @@ class Effort:
 
 
 @dataclass(frozen=True)
+class ObjectiveValue:
+    """This is what a user's own objective makes of the plan.
+
+    Attributes:
+        name: The objective's name.
+        value: Its value, in the scenarios that the search saw.
+    """
+
+    name: str
+    value: float
+
+
+@dataclass(frozen=True)
 class Estimate:
     """This figure is estimated from draws.
 
@@ -316,7 +329,8 @@ class Plan(Result):
             all `other`. The revenue less these is `total_profit`.
         ramp_cost: What the reference would gain with no ramps, if it still bid with corridors. It
             is None where no ramp binds, for blocks and for a fleet.
-        reference_profit: What `solver=exact` earns; None if the search ranges allow no plan.
+        reference_profit: What `solver=exact` earns; None if the search ranges allow no plan, and
+            with an `objective`.
         gap: `reference_profit` less `total_profit`. It can be negative where the reference is no
             proof, or for evaluated bids that leave the search ranges or break a rule.
         hourly: The `Effort` of searching the bids; None from `evaluate`.
@@ -338,6 +352,7 @@ class Plan(Result):
             stored plan that does not say.
         directions: Whether each reserve product is `up` or `down`, by name.
         stores: A `StoreUse` for each store.
+        objective: The `ObjectiveValue`, if the config has an `objective`; else None.
         steps: The bids as `StepOffers`. A plan of curves has them if it is saved or an `offers` key
             is set, and then in its JSON only if they have no file of their own.
         survey: The price bands and residual demand that the figures show, if the plan is saved.
@@ -367,6 +382,7 @@ class Plan(Result):
     offers: OfferKind | None = None
     directions: dict[str, Direction] = field(default_factory=dict, hash=False)
     stores: tuple[StoreUse, ...] = ()
+    objective: ObjectiveValue | None = None
     steps: StepOffers | None = field(default=None, compare=False, repr=False)
     survey: Survey | None = field(default=None, compare=False, repr=False)
 

@@ -14,8 +14,17 @@ from spinbid.io.tables.csv_text import format_csv, format_records
 from spinbid.io.text import read_text
 from spinbid.io.validation import read_result
 from spinbid.results.backtest import Backtest
-from spinbid.results.comparison import Comparison, CurvePoint, Pair, Run, Summary
+from spinbid.results.comparison import (
+    AnytimePoint,
+    Comparison,
+    CurvePoint,
+    EcdfPoint,
+    Pair,
+    Run,
+    Summary,
+)
 from spinbid.results.curve_points import PriceGrid, list_curve_points
+from spinbid.results.frontier import Frontier
 from spinbid.results.plan import OfferKind, Plan, kind_of, rows_by_unit, unit_plans
 from spinbid.results.rebid import Rebid, unit_rebids
 from spinbid.results.settled_day import SettledDay
@@ -33,7 +42,7 @@ UNIT = "unit"  # the column of names, for a fleet
 BIDS, BLOCKS, STEP_TABLE = "bids.csv", "blocks.csv", "step_offers.csv"
 CONFIG, PLAN, STEPS, SURVEY = "config.yaml", "plan.json", "step_offers.json", "survey.json"
 COMPARISON, BACKTEST, REPORT = "comparison.json", "backtest.json", "report.html"
-SWEEP, SETTLEMENT = "sweep.json", "settlement.json"
+SWEEP, SETTLEMENT, FRONTIER = "sweep.json", "settlement.json", "frontier.json"
 
 _CONFIG_HEADER = "# Saved by spinbid. Give this file as the config to repeat the run."
 
@@ -69,6 +78,12 @@ BACKTEST_FILES = FileSet((BACKTEST, "days.csv"), JSON_MARK)
 COMPARISON_FILES = FileSet(
     (COMPARISON, "runs.csv", "summary.csv", "pairs.csv", "curves.csv", "summary.md"), JSON_MARK
 )
+# An earlier store lacks these, and so does not vouch for files of their names.
+ANYTIME_FILE = FileSet(("anytime.csv",), "case,solver,seed,stage,")
+ECDF_FILE = FileSet(("ecdf.csv",), "case,solver,evaluations,reached")
+LATEX_FILE = FileSet(("summary.tex",), "% A table of spinbid's.")
+PAPER_FILES = ANYTIME_FILE, ECDF_FILE, LATEX_FILE
+FRONTIER_FILES = FileSet((FRONTIER, "frontier.csv", "frontier.yaml"), JSON_MARK)
 SWEEP_FILES = FileSet((SWEEP, "sweep.csv"), JSON_MARK)
 REPORT_FILE = FileSet((REPORT,), "<!doctype html><!-- A report of spinbid's.")
 
@@ -167,8 +182,8 @@ def backtest_files(backtest: Backtest) -> dict[str, str]:
     return BACKTEST_FILES.of(_format_json(backtest), _format_columns(list(rows[0]), rows))
 
 
-def comparison_files(comparison: Comparison, markdown: str) -> dict[str, str]:
-    return COMPARISON_FILES.of(
+def comparison_files(comparison: Comparison, markdown: str, latex: str) -> dict[str, str]:
+    tables = COMPARISON_FILES.of(
         _format_json(comparison),
         format_records(Run, strip_noise(comparison.runs)),
         format_records(Summary, strip_noise(comparison.summary)),
@@ -176,6 +191,39 @@ def comparison_files(comparison: Comparison, markdown: str) -> dict[str, str]:
         format_records(CurvePoint, strip_noise(comparison.curves)),
         markdown + "\n",
     )
+    anytime = ANYTIME_FILE.of(format_records(AnytimePoint, strip_noise(comparison.anytime)))
+    ecdf = ECDF_FILE.of(format_records(EcdfPoint, strip_noise(comparison.ecdf)))
+    return tables | anytime | ecdf | LATEX_FILE.of(f"{LATEX_FILE.mark}\n{latex}\n")
+
+
+def outdated_by_frontier(folder: Path, most_points: int) -> list[str]:
+    """Check that a frontier may be saved there, and name the tables of an earlier one's points."""
+    FRONTIER_FILES.check(folder)
+    earlier = (
+        len(read_result(Frontier, folder / FRONTIER).points)
+        if FRONTIER_FILES.is_saved_in(folder)
+        else 0
+    )
+    if new := [folder / _name_point(n) for n in range(earlier + 1, most_points + 1)]:
+        check_replaceable(new, lambda _: False)
+    return [_name_point(n) for n in range(1, earlier + 1)]
+
+
+def frontier_files(frontier: Frontier, config_yaml: str) -> dict[str, str]:
+    """Return the files' texts. Each point's bids are a table that `evaluate` takes."""
+    rows = [{"point": n, **dict(flat(p))} for n, p in enumerate(strip_noise(frontier.points), 1)]
+    table, config = _format_columns(list(rows[0]), rows), f"{_CONFIG_HEADER}\n{config_yaml}"
+    points = {_name_point(n): _format_bids(bids) for n, bids in enumerate(frontier.bids, 1)}
+    return FRONTIER_FILES.of(_format_json(frontier), table, config) | points
+
+
+def _name_point(number: int) -> str:
+    return f"point_{number}.csv"
+
+
+def _format_bids(rows: Sequence[dict[str, Any]]) -> str:
+    titles = list(dict.fromkeys(title for row in rows for title in row))
+    return format_csv([titles, *([row.get(title) for title in titles] for row in rows)])
 
 
 def sweep_files(sweep: Sweep) -> dict[str, str]:

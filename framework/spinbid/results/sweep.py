@@ -24,6 +24,7 @@ class SweepRow:
         status: How it ended: `ok`, `failed` or `timeout`.
         cause: Why the row has no plan.
         warnings: The warnings of the plan.
+        objective: The in-sample value of the config's `objective`, if it has one.
     """
 
     values: Annotated[dict[str, Any], Field(min_length=1)]
@@ -37,6 +38,7 @@ class SweepRow:
     status: Literal["ok", "failed", "timeout"] = "ok"
     cause: str | None = None
     warnings: tuple[str, ...] = ()
+    objective: float | None = None
 
 
 @dataclass(frozen=True)

@@ -92,6 +92,18 @@ class Scores:
     value: Floats
     violation: Floats  # 0 for a feasible point, and larger the further it is from feasible
 
+    @staticmethod
+    def of_objectives(objectives: Floats, violation: Floats) -> "Scores":
+        """Take points × objectives. Of several, the first is the `value`."""
+        if objectives.shape[1] == 1:
+            return Scores(objectives[:, 0], violation)
+        return ParetoScores(objectives[:, 0], violation, objectives)
+
+    @property
+    def objectives(self) -> Floats:
+        """Return the values to maximise, as points × objectives."""
+        return self.value[:, None]
+
     @property
     def loss(self) -> Floats:
         """Return one number to minimise: every feasible point first, by value, then the rest.
@@ -103,6 +115,17 @@ class Scores:
         if infeasible[0].size:
             loss[infeasible] = _INFEASIBLE + np.log1p(self.violation[infeasible])
         return loss
+
+
+@dataclass(frozen=True)
+class ParetoScores(Scores):
+    """These are the scores of several objectives."""
+
+    _objectives: Floats
+
+    @property
+    def objectives(self) -> Floats:
+        return self._objectives
 
 
 class Problem(Protocol):

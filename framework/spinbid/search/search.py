@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spinbid.arrays import Floats
-from spinbid.errors import SolverError
-from spinbid.search.problem import OutsideError, Problem, Scores
+from spinbid.errors import InputError, SolverError
+from spinbid.search.pareto import Archive
+from spinbid.search.problem import OutsideError, ParetoScores, Problem, Scores
 
 NOTHING_EVALUATED = "has not evaluated any point"
 
@@ -44,13 +45,23 @@ class SolverTraits(Protocol):
     def bits(self) -> bool: ...
     @property
     def reference(self) -> bool: ...
+    @property
+    def multi_objective(self) -> bool: ...
+
+
+def explain_one_objective(solver: str, count: int) -> str:
+    return (
+        f"solver '{solver}' takes one objective, but there are {count}; "
+        "choose a multi-objective one, such as pymoo-nsga2"
+    )
 
 
 class Search:
     """A search is a solver's view of a problem: its bounds, a budget, and a way to score points.
 
     spinbid makes one for each search and passes it to the solver's `run`. It counts the
-    evaluations and keeps the best point. Fixed variables are hidden, so `lower < upper` throughout.
+    evaluations and keeps the best point, or with several objectives the Pareto front. Fixed
+    variables are hidden, so `lower < upper` throughout.
 
     For libraries that use Python's or NumPy's global generator, spinbid seeds both before a search
     and restores them after it.
@@ -64,6 +75,7 @@ class Search:
         self._space = problem.space.searched
         self._budget = self._remaining = budget
         self._trace: list[Best] = []
+        self._archive: Archive | None = None  # if there are several objectives
         self._overruns = 0
         self._started = time.perf_counter()
         self._clock = [(0, 0.0)]
@@ -71,6 +83,7 @@ class Search:
         if self._start is not None:  # free of charge, so that a start takes nothing from a solver
             scores = self._score(self._start[None])
             self._trace.append(Best(self._start, scores.value.item(), scores.violation.item(), 0))
+            self._add_to_front(self._start[None], scores, 0)
 
     @property
     def lower(self) -> Floats:
@@ -89,7 +102,11 @@ class Search:
 
     @property
     def start(self) -> Floats | None:
-        """Return the warm start's point, or None. It is `best` until the solver beats it."""
+        """Return a good point to begin from, or None. It is `best` until the solver beats it.
+
+        A fleet has one, and so has a plan with a `warm_start` or an `objective`. Put it in the
+        first population, as the built-in solvers do: few random points of a fleet are feasible.
+        """
         return None if self._start is None else self._start.copy()
 
     @property
@@ -124,7 +141,8 @@ class Search:
             Arrays with an entry for each point: `value`, where higher is better; `violation`,
             which is 0 if the point is feasible; and `loss`, one number to minimise for both. The
             loss puts every feasible point first, and compares across batches. Rely on its order,
-            and not on its scale.
+            and not on its scale. A `multi_objective` solver reads `objectives`, which is points ×
+            objectives, each to be maximised. `value` and `loss` are then of the first alone.
 
         Raises:
             SolverError: If a point has the wrong length, or lies outside the bounds.
@@ -134,6 +152,7 @@ class Search:
         scores = Scores(np.empty(0), np.empty(0))
         if len(counted):
             scores = self._score(counted)
+            self._add_to_front(counted, scores, self._budget - self._remaining + 1)
             self._record(counted, scores)
         if len(counted) < len(batch):
             self._overruns += 1
@@ -163,6 +182,16 @@ class Search:
 
     def _score(self, points: Floats) -> Scores:
         return self._problem.score(self._problem.space.with_fixed_variables(points))
+
+    def _add_to_front(self, points: Floats, scores: Scores, spent_with_first: int) -> None:
+        if not isinstance(scores, ParetoScores):
+            return
+        count = scores.objectives.shape[1]
+        if not self._solver.multi_objective:
+            raise InputError(explain_one_objective(self._solver.name, count))
+        self._archive = self._archive or Archive(len(self._problem.space.lower), count)
+        whole = self._problem.space.with_fixed_variables(points)
+        self._archive.add(whole, scores, spent_with_first + np.arange(len(points)))
 
     def _record(self, points: Floats, scores: Scores) -> None:
         """Trace each point that beats all before it, so that batch size shapes no curve."""

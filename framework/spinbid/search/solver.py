@@ -26,6 +26,11 @@ class Options(Schema):
     50
     """
 
+    @property
+    def is_multi_objective(self) -> bool:
+        """Override this for a solver that takes several objectives under some options only."""
+        return False
+
 
 @dataclass(frozen=True)
 class Solver:
@@ -42,6 +47,7 @@ class Solver:
         summary: A line for `spinbid solvers`.
         bits: Whether it has operators for bit strings. If not, they come as a unit box, cut at 0.5.
         reference: Whether it may ask for `search.optimum()`.
+        multi_objective: Whether it can search a Pareto front, by reading the scores' `objectives`.
 
     >>> from spinbid import hookimpl
     >>> def middle(search, rng, options):
@@ -60,6 +66,7 @@ class Solver:
     summary: str = ""
     bits: bool = False
     reference: bool = False
+    multi_objective: bool = False
 
 
 @cache

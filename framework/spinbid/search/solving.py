@@ -10,6 +10,7 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.errors import SolverError, SpinbidError
+from spinbid.search.pareto import Archive
 from spinbid.search.problem import Problem
 from spinbid.search.search import NOTHING_EVALUATED, Best, BudgetSpent, Search
 from spinbid.search.solver import Options, Solver
@@ -20,6 +21,7 @@ class SearchResult(NamedTuple):
     trace: tuple[Best, ...]  # each improvement, with `x` as the problem takes it
     clock: tuple[tuple[int, float], ...]  # evaluations spent, and seconds since the start
     overruns: int  # how often the budget ended the run; more than once if the solver caught that
+    archive: Archive | None  # if there are several objectives
 
     @property
     def best(self) -> Best:
@@ -73,7 +75,7 @@ def solve(
     trace = search._trace
     points = problem.space.with_fixed_variables(np.array([best.x for best in trace]))
     trace = [best._replace(x=x) for best, x in zip(trace, points, strict=True)]
-    return SearchResult(tuple(trace), tuple(search._clock), search._overruns)
+    return SearchResult(tuple(trace), tuple(search._clock), search._overruns, search._archive)
 
 
 @contextmanager

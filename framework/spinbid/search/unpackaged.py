@@ -1,4 +1,4 @@
-"""Load solvers that no plugin offers: a function, or an address such as `my_file.py:mine`.
+"""Load a solver or an objective that no plugin offers, from an address such as `my_file.py:mine`.
 
 This is the one place where spinbid runs code that a user's text names.
 """
@@ -50,21 +50,36 @@ def read_address(text: str) -> Address | None:
     return Address(module, name) if module else None
 
 
-def address_of(solver: Solver) -> Address:
-    """Return where a later run may find a solver, or else an address in `__main__`."""
-    names = getattr(inspect.unwrap(solver.run), "__globals__", {})
-    found = [name for name, value in names.items() if value is solver]
-    if not found and names.get(solver.name) is solver.run and as_solver(solver.run) == solver:
-        found = [solver.name]
+def read_function_address(text: str) -> Address | None:
+    """Read an address as `read_address` does, but raise a ValueError for a file's bare name."""
+    if text.lower().endswith(".py"):
+        raise ValueError(f"name the function too, as in {text}:mine")
+    return read_address(text)
+
+
+def address_of(function: Callable[..., Any], name: str, is_it: Callable[[Any], bool]) -> Address:
+    """Return where a later run may find a solver or an objective, or else an address in `__main__`.
+
+    `is_it` tells whether a value in the module of its `function` gives the same one again.
+    """
+    names = getattr(inspect.unwrap(function), "__globals__", {})
+    found = [own for own, value in names.items() if is_it(value)]
     module, file = names.get("__name__"), names.get("__file__")
     if not (found and file) or module == "__main__":  # to load a script would be to run it
-        return Address("__main__", found[0] if found else solver.name)
+        return Address("__main__", found[0] if found else name)
     in_package = names.get("__package__") or is_installed(file)
     return Address(str(module) if in_package else file, found[0])
 
 
-def load_solver(address: Address) -> Solver:
-    """Load the solver at an address, or raise a ValueError with the cause in words."""
+def address_of_solver(solver: Solver) -> Address:
+    def is_it(value: Any) -> bool:
+        return value is solver or (value is solver.run and as_solver(value) == solver)
+
+    return address_of(solver.run, solver.name, is_it)
+
+
+def load_object(address: Address, noun: str) -> Any:
+    """Load what is at an address, or raise a ValueError with the cause in words."""
     if address.is_file and not (path := Path(address.module).expanduser()).is_file():
         raise ValueError(f"there is no file {quote(address.module)}")
     try:
@@ -73,10 +88,10 @@ def load_solver(address: Address) -> Solver:
         cause = describe_with_location(error)
         raise ValueError(f"{address.module} failed to load: {cause}") from error
     if hasattr(module, address.name):
-        return as_solver(getattr(module, address.name), address.name)
+        return getattr(module, address.name)
     if address.module == "__main__":
         raise ValueError(
-            f"'{address.name}' was defined in a script or a notebook; give it again as the solver"
+            f"'{address.name}' was defined in a script or a notebook; give it again as the {noun}"
         )
     own = [name for name, value in vars(module).items() if _is_candidate(value, module)]
     raise ValueError(f"{address.module} has no '{address.name}'; {suggest(address.name, own)}")
@@ -87,7 +102,7 @@ def as_solver(given: object, name: str | None = None) -> Solver:
     if not isinstance(given, Solver):
         if not callable(given):
             raise ValueError(f"must be a name, a function or a Solver, got {quote(given)}")
-        given = Solver(name or _name(given), given, options=_annotated_options(given))
+        given = Solver(name or name_function(given), given, options=_annotated_options(given))
     try:
         solver = checked_solver(given)
     except TypeError as error:
@@ -100,9 +115,9 @@ def as_solver(given: object, name: str | None = None) -> Solver:
     return solver
 
 
-def _name(function: Callable[..., Any]) -> str:
+def name_function(function: Callable[..., Any]) -> str:
     if isinstance(function, partial):
-        return _name(function.func)
+        return name_function(function.func)
     return getattr(function, "__name__", type(function).__name__).strip("<>")
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from spinbid.case import MARKETS, Unit
 from spinbid.case.combinations import Feature
 from spinbid.config.checks import check_combinations
-from spinbid.config.run import Config
+from spinbid.config.run import NO_OWN_CODE, Config
 from spinbid.config.stacking import ConfigStack
 from spinbid.config.step_tables import read_steps
 from spinbid.errors import InputError
@@ -68,8 +68,7 @@ def _open_plan(folder: Path) -> tuple[Plan, Config]:
     if not (folder / PLAN).is_file() or not (folder / CONFIG).is_file():
         raise InputError(f"{folder}: has no {PLAN} with its {CONFIG}; make them with plan --out")
     plan: Plan = read_result(Plan, folder / PLAN)
-    # Settling needs no solver, and a stored result must not bring in code by naming one.
-    stack = ConfigStack([folder / CONFIG], {"solver": "exact"})
+    stack = ConfigStack([folder / CONFIG], NO_OWN_CODE)
     settings, case = stack.settings(), stack.case()
     features = {Feature.SETTLE: True, Feature.NO_HISTORY: case.get(("history",)) is None}
     check_combinations(features, settings, case)

@@ -18,7 +18,6 @@ from spinbid.progress import Progress
 from spinbid.results.saving import SWEEP_FILES
 from spinbid.results.sweep import Sweep, SweepRow
 from spinbid.results.wording import name_values
-from spinbid.search.solver import Solver
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.settings import read_settings
 from spinbid.study.fingerprints import offer_keys, risk_keys
@@ -38,6 +37,7 @@ class PlanFigures(Schema):
     least_dispatch_probability: float | None
     cvar: float | None
     step_profit: float | None
+    objective: float | None = None
     warnings: tuple[str, ...]
 
 
@@ -65,7 +65,7 @@ class Sweeper:
         self._settings = self._stack.settings()
         self._keys = read_settings(self._settings)
         self._read = StudyReader()
-        self._code_cache: list[tuple[tuple[Solver, ...], dict[str, str]]] = []
+        self._code_cache: list[tuple[object, dict[str, str]]] = []
         self._variations = [
             _Variation(c, self._identity(self._config(c))) for c in combinations(axes)
         ]
@@ -111,10 +111,11 @@ class Sweeper:
 
     def _code(self, config: Config) -> dict[str, str]:
         """Return the code's versions, read once for each set of solvers, which may not hash."""
-        for solvers, code in self._code_cache:
-            if solvers == config.solvers:
+        wanted = config.solvers, config.own_objective
+        for known, code in self._code_cache:
+            if known == wanted:
                 return code
-        self._code_cache.append((config.solvers, code := code_versions(config.solvers)))
+        self._code_cache.append((wanted, code := code_versions(*wanted)))
         return code
 
     def _task(self, variation: _Variation) -> Task:
@@ -162,5 +163,6 @@ def _plan(config: Config, code: dict[str, str]) -> PlanFigures:
         least_dispatch_probability=min(chances, default=None),
         cvar=plan.risk.cvar.value if plan.risk else None,
         step_profit=plan.steps.step_profit if plan.steps else None,
+        objective=plan.objective.value if plan.objective else None,
         warnings=plan.warnings,
     )

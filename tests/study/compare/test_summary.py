@@ -53,7 +53,7 @@ def test_a_curve_has_no_median_until_most_runs_have_a_plan(comparison):
 
 
 def test_a_label_stays_text(comparison):
-    files = comparison_files(comparison, format_comparison(comparison, markdown=True))
+    files = comparison_files(comparison, format_comparison(comparison, markdown=True), "")
     assert next(csv.DictReader(io.StringIO(files["runs.csv"])))["solver"] == f"'{LABEL}"
     assert r"| =1+1 &lt;b>\|\${x} |" in files["summary.md"]
     assert LABEL in format_comparison(comparison)

@@ -47,7 +47,7 @@ def test_a_catalogue_and_whole_cases_can_be_varied():
         ("hourly.options.population=20,21", "population=21': hourly.options.population: must be"),
         ("hourly.options.population=20,20", "is listed 2 times"),
         ("solver=rga,random", "varies that by compare.solvers"),
-        ("offers.lot=1,2", "a comparison can vary"),
+        ("workers=1,2", "a comparison can vary"),
         ({"hourly.budget": range(1, 60)}, "limit of 100 solvers"),
     ],
 )

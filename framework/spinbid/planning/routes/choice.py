@@ -28,4 +28,4 @@ def choose_curve_route(config: Config, progress: Progress = no_progress) -> Curv
     """Choose the route that the case takes when it bids supply functions."""
     if config.case.is_fleet:
         return FleetRoute(config, progress, choose_stand_alone=choose_curve_route)
-    return (RampedRoute if config.ramps_bind else TwoStageRoute)(config, progress)
+    return (RampedRoute if config.joins_periods else TwoStageRoute)(config, progress)

@@ -55,7 +55,9 @@ class CurveRoute(PeriodicRoute):
 
     def finish(self, plan: Plan, bids: Floats, wants_steps: bool) -> Plan:
         ramp_cost = self.find_ramp_cost()
-        warnings = [*plan.warnings, *warn_of_cost_steps(self.config, plan, self.progress)]
+        warnings = list(plan.warnings)
+        if not self.config.own_objective:  # under which more profit need not be better
+            warnings += warn_of_cost_steps(self.config, plan, self.progress)
         if wants_steps or self.config.versions:  # a saved config repeats a run that had steps
             warnings += warn_of_self_schedules(self.market, plan)
         plan = replace(plan, ramp_cost=ramp_cost, warnings=tuple(warnings))

@@ -13,7 +13,7 @@ from spinbid.planning.curves.clearing import FleetClearing
 from spinbid.planning.curves.rebid import ReserveSearch
 from spinbid.planning.fleet import Fleet
 from spinbid.planning.outcome import DayOutcome
-from spinbid.planning.posed import PosedProblem, Rows, SearchSetup
+from spinbid.planning.posed import PosedProblem, Rows, SearchSetup, pose_bids
 from spinbid.planning.routes.bid_searches import MAX_BENEFIT
 from spinbid.planning.routes.curves import CurveRoute
 from spinbid.planning.routes.route import UnitPeriods
@@ -96,8 +96,8 @@ class FleetRoute(PortfolioRoute, CurveRoute):
         def decode_rows(point: Floats) -> Rows:
             return self.join_tables(self.tabulate(problem.rows(point[None]), first=index + 1))
 
-        setup = SearchSetup(config.hourly, config.seed, (MAX_BENEFIT, index), None)
-        return PosedProblem(problem, variables, setup, decode_rows)
+        setup = SearchSetup(config.hourly, config.seed, (MAX_BENEFIT, index))
+        return pose_bids(problem, config, variables, setup, decode_rows)
 
     def pose_rebids(self, awards: Floats) -> Sequence[ReserveSearch | None]:
         units = self.fleet.units

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 
 from spinbid.arrays import Floats
+from spinbid.errors import InputError
 from spinbid.io.document import Key
 from spinbid.market.rows import CORRIDOR
 from spinbid.planning import plan_warnings
@@ -34,12 +35,14 @@ class PeriodicRoute(Route[Floats]):
         self.check_limits()
         count, solver = self.problem.space.free.sum(), self.config.day.solver
         if count > MAX_VARIABLES and not solver.reference:
-            raise self.config.case_document.error(
-                self.joined_by,
+            cause = (
                 f"joins {self.config.forecast.period_count:,} periods into a search of {count:,} "
                 f"variables, which is past the limit of {MAX_VARIABLES:,} for solver "
-                f"'{solver.name}'; use solver=exact",
+                f"'{solver.name}'"
             )
+            if self.config.own_objective:
+                raise InputError(f"objective: {cause}; shorten the span")
+            raise self.config.case_document.error(self.joined_by, f"{cause}; use solver=exact")
         return super().solve()
 
     def settle(self, days: Sequence[Floats]) -> list[DayOutcome]:

@@ -1,4 +1,4 @@
-"""Plan a unit's day in one joint search, since its ramps tie the periods together."""
+"""Plan a unit's day in one joint search, since ramps or a user's objective tie the periods."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -44,7 +44,7 @@ class RampedRoute(UnitRoute):
     def find_ramp_cost(self) -> float | None:
         """Find what the reference would gain with no ramps, if it still bid with corridors."""
         day = self.day
-        if (value := self.problem.best_value) is None:
+        if self.config.own_objective or (value := self.problem.best_value) is None:
             return None
         self.progress("Finding what the ramps cost", 0, len(day.periods))
         free_unit = day.unit.model_copy(update={"ramp": None})

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Generic, NamedTuple
 
@@ -14,12 +15,14 @@ from spinbid.planning.curves.step_cutting import check_lots
 from spinbid.planning.outcome import DayOutcome, Trading
 from spinbid.planning.plan_warnings import warn_of_unused_budgets
 from spinbid.planning.portfolio import Portfolio
-from spinbid.planning.posed import PosedProblem, Rows, SearchSetup
+from spinbid.planning.posed import PosedProblem, Rows, SearchSetup, apply_own_objective, pose_bids
 from spinbid.problems.blocks.groups import SeparateGroups
 from spinbid.problems.joint.problem import JointProblem
+from spinbid.problems.outcomes import BidProblem
+from spinbid.problems.own_objective import OwnObjectiveProblem
 from spinbid.problems.proof import Bids, Reference
 from spinbid.progress import Progress, no_progress
-from spinbid.results.plan import Effort, PeriodPlan, Plan
+from spinbid.results.plan import Effort, ObjectiveValue, PeriodPlan, Plan
 from spinbid.search.solving import SearchResult
 
 UnitPeriods = Sequence[tuple[PeriodPlan, ...]]  # for each unit, in the planning order
@@ -32,6 +35,7 @@ class SearchReport(NamedTuple):
     commitment: Effort | None = None
     day: Effort | None = None
     warnings: Sequence[str] = ()
+    objective: ObjectiveValue | None = None
 
 
 NO_SEARCH = SearchReport()  # for bids that a user gives
@@ -52,6 +56,15 @@ class Route(ABC, Generic[Bids]):
     @abstractmethod
     def problem(self) -> JointProblem | SeparateGroups:
         """This is the whole day as one problem."""
+
+    @cached_property
+    def searched_problem(self) -> BidProblem | OwnObjectiveProblem:
+        """This is that problem as a solver gets it, with any objective of the user's own."""
+        return apply_own_objective(self.problem, self.config)
+
+    def count_objectives(self) -> int:
+        problem = self.searched_problem
+        return problem.count_objectives() if isinstance(problem, OwnObjectiveProblem) else 1
 
     @abstractmethod
     def name_variables(self) -> Sequence[str]:
@@ -82,12 +95,16 @@ class Route(ABC, Generic[Bids]):
 
     def pose_day(self) -> PosedProblem:
         self.check_limits()
-        setup = SearchSetup(self.config.day, self.config.seed, (), self.start)
+        setup = SearchSetup(self.config.day, self.config.seed, (), self.find_start)
 
         def decode_rows(point: Floats) -> Rows:
-            return self.join_tables(self.tabulate(self.decode(point)))
+            return self.list_rows(self.decode(point))
 
-        return PosedProblem(self.problem, self.name_variables(), setup, decode_rows)
+        return pose_bids(self.problem, self.config, self.name_variables(), setup, decode_rows)
+
+    def list_rows(self, bids: Bids) -> Rows:
+        """Lay a day's bids out as one table, which `read_bids` takes."""
+        return self.join_tables(self.tabulate(bids))
 
     def join_tables(self, by_unit: Sequence[Rows]) -> Rows:
         """Make one table of the units' rows, in the case's order and with any names it needs."""
@@ -99,29 +116,53 @@ class Route(ABC, Generic[Bids]):
 
     @property
     def start(self) -> Floats | None:
-        """This is the point that the day's search starts from, if there is one."""
+        """This is the route's own point to start from, if it has one."""
         return None
 
+    def find_start(self) -> Floats | None:
+        """Return the point that the day's search starts from.
+
+        For a user's objective that is the built-in one's reference, which keeps the case's rules.
+        """
+        if self.config.is_cold:
+            return None
+        if self.config.own_objective and self.config.warm_start is None:
+            return self.problem.optimum
+        return self.start
+
     def search(self) -> tuple[Bids, SearchReport]:
-        found, solver = self.solve(), self.config.day.solver.name
+        config, own = self.config, self.config.own_objective
+        self.check_limits()
+        if (count := self.count_objectives()) > 1:
+            assert isinstance(self.searched_problem, OwnObjectiveProblem)
+            cause = f"has {count} values for each point, and so no one best plan; use frontier"
+            raise self.searched_problem.function.error(cause)
+        found, solver = self.solve(), config.day.solver.name
         bids, idle = self.decode(found.best.x), Effort(solver, 0)
-        warnings = (
-            *self.warn_of_search(bids),
-            *warn_of_unused_budgets(self.config, self.why_one_search),
-        )
-        return bids, SearchReport(idle, idle, Effort(solver, found.evaluations), warnings)
+        why = "an objective makes the day one search" if own else self.why_one_search
+        warnings = (*self.warn_of_search(bids), *warn_of_unused_budgets(config, why))
+        if own and found.best.evaluations == 0:
+            warnings += (
+                f"solver '{solver}' found nothing better for '{own.name}' than its start; if that "
+                "is not what you expect, raise day.budget or choose another solver",
+            )
+        value = ObjectiveValue(own.name, found.best.value) if own else None
+        return bids, SearchReport(idle, idle, Effort(solver, found.evaluations), warnings, value)
 
     def solve(self) -> SearchResult:
         """Run the `day` stage's solver on the problem."""
         self.check_limits()
-        stage, problem, start = self.config.day, self.problem, self.start
+        stage, problem, start = self.config.day, self.searched_problem, self.find_start()
         self.progress("Searching the whole day", 0, self.config.forecast.period_count)
         found = stage.solve(problem, self.config.seed, start=start)
         if found.best.violation > 0:
             self.check_feasible()
+            what, remedy = "feasible day, though there is one", "choose another solver"
+            if own := self.config.own_objective:
+                what = f"day that keeps both the case's rules and the constraints of '{own.name}'"
+                remedy = f"loosen those, whose least violation was {found.best.violation:.6g}"
             raise SolverError(
-                f"solver '{stage.solver.name}' found no feasible day, though there is one; "
-                "raise day.budget or choose another solver"
+                f"solver '{stage.solver.name}' found no {what}; raise day.budget or {remedy}"
             )
         return found
 

@@ -145,7 +145,9 @@ class StepRoute(PortfolioRoute):
         if self.stand_alone_bids is not None:
             yield self.stand_alone_bids
         offers, units = self.config.offers.of_kind("curves"), self.fleet.units
-        curves = self._choose_curves(replace(self.config, offers=offers), self.progress)
+        curves = self._choose_curves(
+            replace(self.config, offers=offers, own_objective=None), self.progress
+        )
         if self.config.rough or not curves.reference:
             return
         by_period = (own.by_unit for own in curves.cut_steps(curves.reference.bids))

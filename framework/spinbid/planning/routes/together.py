@@ -70,7 +70,7 @@ class PortfolioRoute(PeriodicRoute):
         offered = np.nansum([unit.bids[:, HIGH] for unit in outcome.units], axis=0)
         if len(over := np.flatnonzero(offered > self.fleet.periods.max_sales + 1e-3)):
             yield f"the units offer more than max_sales in {name_periods(over)}"
-        if self.stand_alone_bids is None:
+        if not self.config.own_objective and self.stand_alone_bids is None:
             yield (
                 "the units have no feasible stand-alone plans, so the gain of coordination is not "
                 "known"

@@ -1,7 +1,7 @@
 """Plan as in steps (I) to (IV) of the paper's Section 2: each period's bid, then when to run."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -94,7 +94,9 @@ class TwoStageRoute(UnitRoute):
     def pose_commitment(self) -> PosedProblem:
         config, day = self.config, self.day
         variables = [f"running_{index + 1}" for index in range(len(day.periods))]
-        setup = SearchSetup(config.commitment, config.seed, (), find_starting_schedule(day))
+        setup = SearchSetup(
+            config.commitment, config.seed, (), partial(find_starting_schedule, day)
+        )
         return PosedProblem(self.exact_commitment, variables, setup)
 
     def _check_first_periods(self) -> None:

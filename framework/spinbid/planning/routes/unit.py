@@ -12,7 +12,7 @@ from spinbid.planning.curves.clearing import UnitClearing
 from spinbid.planning.curves.day_market import DayMarket
 from spinbid.planning.curves.rebid import ReserveSearch
 from spinbid.planning.feasibility import check_limits, describe_no_bid
-from spinbid.planning.posed import PosedProblem, SearchSetup
+from spinbid.planning.posed import PosedProblem, SearchSetup, pose_bids
 from spinbid.planning.routes.bid_searches import MAX_BENEFIT
 from spinbid.planning.routes.curves import CurveRoute
 from spinbid.planning.routes.warm_start import (
@@ -69,9 +69,9 @@ class UnitRoute(CurveRoute):
         config = self.config
         period = config.forecast.periods(config.case)[index]
         (problem,) = UnitDay.of(config, periods=[period]).hourly_problems
-        start = find_starting_bid(problem, config)
+        start = partial(find_starting_bid, problem, config)
         setup = SearchSetup(config.hourly, config.seed, (MAX_BENEFIT, index), start)
-        return PosedProblem(problem, BID_COLUMNS, setup)
+        return pose_bids(problem, config, BID_COLUMNS, setup)
 
     def pose_rebids(self, awards: Floats) -> Sequence[ReserveSearch | None]:
         config, sold = self.config, awards[:, 0]

@@ -11,17 +11,17 @@ from spinbid.report.charts.style import (
     GREY,
     PALETTE,
     Chart,
-    CommonUnitFormatter,
+    LogFormatter,
     canvas,
     legend,
     short,
 )
 from spinbid.report.comparison import summary_rows
-from spinbid.results.comparison import Comparison
+from spinbid.results.comparison import ECDF_TARGETS, Comparison
 
 MAX_CASES = 12  # more would make a page that nobody reads
 
-_GAP = "Gap to the reference (%)"
+_EVALUATIONS = "Evaluations, in all searches of the day"
 _LINEAR_BELOW = 1e-3  # per cent; the scale of gaps is linear below this, so that it can show 0
 
 
@@ -42,6 +42,8 @@ def charts(comparison: Comparison) -> Iterator[tuple[str, Chart]]:
     }
     if len(solvers) > 1:
         yield "ranking", _draw_ranking(comparison, styles)
+    if comparison.ecdf:
+        yield "ecdf", _draw_ecdf(comparison, styles)
     for number, case in enumerate(comparison.cases[:MAX_CASES], 1):
         if case.reference_profit is not None:
             scale = (abs(case.reference_profit) or 1) / 100
@@ -61,14 +63,42 @@ def _draw_ranking(comparison: Comparison, styles: _Styles) -> Chart:
     return Chart("Ranking", "A rank is 1 plus the solvers that are shown to be better.", figure)
 
 
+def _draw_ecdf(comparison: Comparison, styles: _Styles) -> Chart:
+    figure, axes = canvas(_EVALUATIONS, "Share of targets reached")
+    drawn, last = {}, max(point.evaluations for point in comparison.ecdf)
+    for solver, style in _choose_searchers(comparison, styles, {p.solver for p in comparison.ecdf}):
+        steps = [
+            (p.evaluations, p.reached)
+            for p in comparison.ecdf
+            if (p.case, p.solver) == (None, solver)
+        ]
+        spent, reached = np.array([(steps[0][0], 0), *steps, (last, steps[-1][1])]).T
+        look = style._asdict()
+        (drawn[solver],) = axes.step(spent, reached, where="post", **look, markevery=[-2], ms=5)
+    axes.set_ylim(0, 1.03)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    _set_log_scale(axes)
+    legend(figure, list(drawn.values()), list(drawn))
+    caption = (
+        f"The ECDF of all cases and seeds, with {len(ECDF_TARGETS)} targets a run: gaps from "
+        f"{ECDF_TARGETS[0]:.0%} to {ECDF_TARGETS[-1]:.3%}. A mark ends the solver's longest run."
+    )
+    return Chart("Targets reached", caption, figure)
+
+
+def _choose_searchers(
+    comparison: Comparison, styles: _Styles, ran: set[str]
+) -> list[tuple[str, _SolverStyle]]:
+    """Leave out the references, whose one point would squeeze the others' curves into a corner."""
+    shown = ran - set(comparison.references) or ran
+    return [(solver, style) for solver, style in styles.items() if solver in shown]
+
+
 def _draw_anytime(comparison: Comparison, case: str, styles: _Styles) -> Chart:
-    figure, axes = canvas("Evaluations, in all searches of the day", _GAP)
+    figure, axes = canvas(_EVALUATIONS, _name_gap(comparison, case))
     drawn, shown = {}, []
-    # A reference has no curve, and its one point would squeeze the others into a corner.
     ran = {point.solver for point in comparison.curves if point.case == case}
-    for solver, style in styles.items():
-        if solver in comparison.references and ran - set(comparison.references):
-            continue
+    for solver, style in _choose_searchers(comparison, styles, ran):
         points = [
             p for p in comparison.curves if (p.case, p.stage, p.solver) == (case, "day", solver)
         ]
@@ -80,9 +110,7 @@ def _draw_anytime(comparison: Comparison, case: str, styles: _Styles) -> Chart:
             look = style._asdict()
             (drawn[solver],) = axes.plot(spent, middle, **look, markevery=[-1], ms=5, lw=1.4)
             shown += [low, high, middle]
-    axes.set_xscale("log")
-    axes.xaxis.set_major_formatter(CommonUnitFormatter())
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    _set_log_scale(axes)
     _set_gap_scale(axes, "y", np.concatenate(shown), comparison.target)
     legend(figure, list(drawn.values()), list(drawn))
     caption = (
@@ -93,7 +121,7 @@ def _draw_anytime(comparison: Comparison, case: str, styles: _Styles) -> Chart:
 
 def _draw_gaps(comparison: Comparison, case: str, scale: float, styles: _Styles) -> Chart:
     rows = summary_rows(comparison, case)
-    figure, axes = canvas(_GAP, "", len(rows))
+    figure, axes = canvas(_name_gap(comparison, case), "", len(rows))
     shown = []
     for place, row in enumerate(rows):
         gaps = _find_gaps_and_seconds(comparison, case, row.solver)[0] / scale
@@ -109,7 +137,7 @@ def _draw_gaps(comparison: Comparison, case: str, scale: float, styles: _Styles)
 
 
 def _draw_time(comparison: Comparison, case: str, scale: float, styles: _Styles) -> Chart:
-    figure, axes = canvas("Time in searches (seconds)", _GAP)
+    figure, axes = canvas("Time in searches (seconds)", _name_gap(comparison, case))
     drawn, shown = {}, []
     for solver, style in styles.items():
         gaps, seconds = _find_gaps_and_seconds(comparison, case, solver)
@@ -118,10 +146,7 @@ def _draw_time(comparison: Comparison, case: str, scale: float, styles: _Styles)
             (drawn[solver],) = axes.plot(
                 np.median(seconds), shown[-1], style.marker, color=style.color, ms=8
             )
-    low, high = np.log10(np.maximum(axes.dataLim.intervalx, 1e-6))
-    axes.set(xscale="log", xlim=(10 ** np.floor(low - 0.05), 10 ** np.ceil(high + 0.05)))
-    axes.xaxis.set_major_formatter(CommonUnitFormatter())
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    _set_log_scale(axes, margin=0.05)
     _set_gap_scale(axes, "y", np.array(shown), comparison.target)
     legend(figure, list(drawn.values()), list(drawn))
     return Chart("Quality against time", "Medians over the seeds. Lower left is better.", figure)
@@ -137,6 +162,21 @@ def _name_rows(axes: Axes, names: list[str]) -> None:
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.grid(axis="y", visible=False)
+
+
+def _set_log_scale(axes: Axes, margin: float = 0.0) -> None:
+    """Make the x-axis logarithmic. With a margin, in decades, it ends at whole ones."""
+    low, high = np.log10(np.maximum(axes.dataLim.intervalx, 1e-6))
+    axes.set_xscale("log")
+    if margin:
+        axes.set_xlim(10 ** np.floor(low - margin), 10 ** np.ceil(high + margin))
+    axes.xaxis.set_major_formatter(LogFormatter())
+    axes.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _name_gap(comparison: Comparison, case: str) -> str:
+    has_objective = any(own.objective for own in comparison.cases if own.case == case)
+    return f"Gap to the {'best run' if has_objective else 'reference'} (%)"
 
 
 def _set_gap_scale(axes: Axes, which: str, gaps: Any, target: float) -> None:

@@ -29,6 +29,7 @@ PALETTE = [
 
 _WIDTH, _HEIGHT, _LINE = 5.0, 2.9, 0.2  # inches
 _UNITS = ((1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k"))  # threshold, size and suffix
+_METADATA = {"svg": ("Creator", "Date", "Format", "Type"), "pdf": ("CreationDate",), "png": ()}
 _STYLE = {
     "font.size": 10,
     "font.family": "sans-serif",
@@ -42,6 +43,7 @@ _STYLE = {
     "text.parse_math": False,  # a user's $ is a dollar
     "text.usetex": False,
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # TrueType, since many journals refuse Type 3
 }
 
 
@@ -89,9 +91,17 @@ class CommonUnitFormatter(Formatter):
         return [f"{v / size:,.6g}{mark}".replace("-", "−") if v else "0" for v in values]
 
 
+class LogFormatter(Formatter):
+    """This gives each tick of a logarithmic axis a unit of its own: 10, 100, 1k, 10k."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        size, mark = next(((size, mark) for _, size, mark in _UNITS if x >= size), (1, ""))
+        return f"{x / size:g}{mark}"
+
+
 def image(figure: Figure, kind: str, salt: str = "") -> bytes:
-    """Render a figure as `svg` or `png`. The salt makes an SVG's ids unique and repeatable."""
-    blank = dict.fromkeys(("Creator", "Date", "Format", "Type")) if kind == "svg" else None
+    """Render a figure as `svg`, `png` or `pdf`. The salt makes an SVG's ids unique."""
+    blank = dict.fromkeys(_METADATA[kind])  # so that the same figure gives the same bytes
     with styled(), matplotlib.rc_context({"svg.hashsalt": salt or "spinbid"}):
         figure.savefig(data := io.BytesIO(), format=kind, dpi=300, metadata=blank)
     return data.getvalue()

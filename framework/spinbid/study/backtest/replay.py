@@ -41,6 +41,11 @@ def run_backtest(
     if config.case.has_storage:  # a level that no day could keep is a fault of the case
         choose_route(replace(config, case=days[0].case, forecast=days[0].forecast)).check_limits()
     notes = [*replays.notes, *warn_of_unused_reserve_limits(config)]
+    if own_objective := config.own_objective:
+        notes.append(
+            f"only the planned strategy follows objective '{own_objective.name}' and keeps its "
+            "constraints; the others, and foresight, are the same as without it"
+        )
     actual = [day.outcome for day in days]
     with open_pool(config.workers, progress, lambda: no_progress) as pool:
         early = (

@@ -59,7 +59,8 @@ def _trade_span(
 ) -> TradedSpan:
     states: list[State] = [unit.initial for unit in strategy.config.case.portfolio]
     checkpoints = Checkpoints(folder / "traded", TradedUnits) if folder else None
-    code = code_versions(strategy.config.solvers) if checkpoints else {}
+    config = strategy.config
+    code = code_versions(config.solvers, config.own_objective) if checkpoints else {}
     span = TradedSpan([], [], checkpoints.warnings if checkpoints else [])
     task, trades = f"Trading {strategy.name.replace('_', ' ')}", None
     progress(task, 0, len(days))

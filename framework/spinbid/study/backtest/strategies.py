@@ -62,9 +62,11 @@ def list_strategies(config: Config) -> list[BiddingStrategy]:
     baseline = config.with_exact_solver(budget=1)
     baseline = replace(baseline, risk=neutral, offers=curves, guaranteed=False, rough=True)
 
+    # Only the plan follows a user's objective, which may ask for a market that a baseline lacks.
+    built_in = config.with_exact_solver() if config.own_objective else config
     if choose_route(config).joins_units:
         planned, fixed = _together(_trade_plan), _together(_trade_fixed_outputs)
-        others = [BiddingStrategy("apart", config, _together(_trade_stand_alone))]
+        others = [BiddingStrategy("apart", built_in, _together(_trade_stand_alone))]
     else:
         planned, fixed = _unit_by_unit(_trade_plan), _unit_by_unit(_trade_fixed_block)
         others = []
@@ -81,7 +83,11 @@ def list_strategies(config: Config) -> list[BiddingStrategy]:
         trade = _together(_trade_cost_steps) if has_cost_segments(config.case) else planned
         at_cost = BiddingStrategy("marginal_cost", baseline, trade, adapt=_bid_at_cost)
     if sells_reserve(config.case, config.forecast):
-        others.append(BiddingStrategy("energy_only", config, partial(_trade_energy_only, planned)))
+        others.append(
+            BiddingStrategy("energy_only", built_in, partial(_trade_energy_only, planned))
+        )
+    if config.own_objective:  # which joins even units that leave each other's prices alone
+        planned = _together(_trade_plan)
     return [
         BiddingStrategy("planned", config, planned, None if config.is_one_search else _search_bids),
         *others,

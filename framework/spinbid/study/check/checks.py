@@ -8,12 +8,14 @@ import numpy as np
 
 from spinbid.config.stages import Stage
 from spinbid.errors import SolverError
+from spinbid.search.pareto import measure_hypervolume
 from spinbid.search.seeds import generator
 from spinbid.search.solving import SearchResult
 from spinbid.study.check.toy_problems import Plateau, TimeLimitedProblem, ToyProblem
 
 _BUDGET, _LONG_BUDGET = 600, 5000
 _SEEDS, _LEVEL = 8, 0.001  # a solver that is no better than random passes once in a thousand
+_REFERENCE_POINT = np.full(2, -0.5)  # well below the front of two bowls
 
 
 class Remark(str):
@@ -25,9 +27,11 @@ class Candidate(NamedTuple):
 
     stage: Stage
     deadline: float  # by `time.monotonic`
+    objectives: int  # that its problems have
 
     def solve(self, problem: ToyProblem, budget: int = _BUDGET, seed: int = 0) -> SearchResult:
         stage = replace(self.stage, budget=budget)
+        problem.objectives = self.objectives
         return stage.solve(TimeLimitedProblem(problem, self.deadline), seed)
 
 
@@ -101,19 +105,37 @@ def check_beats_random(candidate: Candidate) -> str | None:
     problem = ToyProblem([-3] * 6, [5] * 6, centre=[0.8, 0.2, 0.65, 0.3, 0.9, 0.4], wall=0.5)
     found, guessed = [], []
     for seed in range(_SEEDS):
-        best = candidate.solve(problem, _LONG_BUDGET, seed).best
-        found.append(-np.inf if best.violation else best.value)
+        result = candidate.solve(problem, _LONG_BUDGET, seed)
         guesses = problem.score(generator(seed, "guesses").uniform(-3, 5, (_LONG_BUDGET, 6)))
-        guessed.append(guesses.value[guesses.violation == 0].max())
+        feasible = guesses.objectives[guesses.violation == 0]
+        if result.archive:
+            found.append(measure_hypervolume(result.archive.front.objectives, _REFERENCE_POINT))
+            guessed.append(measure_hypervolume(feasible, _REFERENCE_POINT))
+        else:
+            found.append(-np.inf if result.best.violation else result.best.value)
+            guessed.append(feasible.max())
     if mannwhitneyu(found, guessed, alternative="greater", method="exact").pvalue < _LEVEL:
         return None
-    return (
-        f"is no better than random search on a smooth bowl: the median miss is "
-        f"{-np.median(found):.2g} against {-np.median(guessed):.2g}"
-    )
+    medians = f"{abs(np.median(found)):.2g} against {abs(np.median(guessed)):.2g}"
+    if candidate.objectives > 1:
+        return f"is no better than random search on two bowls: the median hypervolume is {medians}"
+    return f"is no better than random search on a smooth bowl: the median miss is {medians}"
 
 
-CHECKS: dict[str, Callable[[Candidate], str | None]] = {
+def check_objectives(candidate: Candidate) -> Remark | None:
+    for count in (1, 3):
+        try:
+            candidate._replace(objectives=count).solve(_make_plain_problem())
+        except SolverError as error:
+            return Remark(f"with {count} in place of 2, {error}")
+    return None
+
+
+def list_checks(stage: Stage) -> dict[str, Callable[[Candidate], str | None]]:
+    return _CHECKS | ({"objectives": check_objectives} if stage.asks_for_a_front else {})
+
+
+_CHECKS: dict[str, Callable[[Candidate], str | None]] = {
     "runs": check_runs,
     "budget": check_budget,
     "bounds": check_bounds,

@@ -10,7 +10,7 @@ from spinbid.errors import SolverError
 from spinbid.processes.sandbox import Failure, Sandboxes, Task
 from spinbid.results.checkup import Check, Checkup
 from spinbid.search.search import OutOfBoundsError
-from spinbid.study.check.checks import CHECKS, Candidate, Remark
+from spinbid.study.check.checks import Candidate, Remark, list_checks
 from spinbid.study.check.toy_problems import OutOfTime
 from spinbid.tracebacks import log, traceback_of
 
@@ -25,9 +25,9 @@ class _Finding(NamedTuple):
 
 
 def check_up(stage: Stage, timeout: float) -> Checkup:
-    checks = {name: Check(name, "skipped") for name in CHECKS}
+    checks = {name: Check(name, "skipped") for name in list_checks(stage)}
     with closing(Sandboxes()) as sandboxes:
-        for name in CHECKS:
+        for name in list_checks(stage):
             if checks[name].status == "failed":
                 continue
             task = Task.of(partial(_check, name, stage, timeout), timeout + _GRACE_SECONDS)
@@ -45,7 +45,8 @@ def check_up(stage: Stage, timeout: float) -> Checkup:
 
 def _check(name: str, stage: Stage, timeout: float) -> _Finding:
     try:
-        cause = CHECKS[name](Candidate(stage, time.monotonic() + timeout))
+        candidate = Candidate(stage, time.monotonic() + timeout, 2 if stage.asks_for_a_front else 1)
+        cause = list_checks(stage)[name](candidate)
     except OutOfTime:
         return _Finding(Check(name, "not decided", f"was still at work after {timeout:g} s"))
     except SolverError as error:

@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike
 from spinbid.arrays import Floats
 from spinbid.search.problem import Scores, Space
 
+_CENTRES_APART = 0.3  # of the last range
+
 
 class ToyProblem:
     """A toy problem is a quadratic bowl, best at `centre`, which is given as shares of each range.
 
     Points are feasible where the first variable's share is at least `wall`: nowhere, if `wall` > 1.
+    Each further objective is another bowl, whose centre is moved along the last variable.
     """
 
     def __init__(
@@ -22,7 +25,7 @@ class ToyProblem:
         self.space = Space(np.array(lower, dtype=float), np.array(upper, dtype=float))
         self._width = self.space.upper - self.space.lower
         self._centre, self._wall = np.array(centre, dtype=float), wall
-        self.evaluations = 0
+        self.objectives, self.evaluations = 1, 0
         self.seen = sha256()
 
     @classmethod
@@ -39,15 +42,17 @@ class ToyProblem:
         self.evaluations += len(points)
         self.seen.update(points.tobytes())
         shares = (points - self.space.lower) / np.where(self._width > 0, self._width, 1)
-        value = -((shares - self._centre) ** 2).sum(axis=1)
-        return Scores(value, np.maximum(self._wall - shares[:, 0], 0))
+        move = np.append(np.zeros(shares.shape[1] - 1), _CENTRES_APART)
+        centres = (self._centre + number * move for number in range(self.objectives))
+        values = [-((shares - centre) ** 2).sum(axis=1) for centre in centres]
+        return Scores.of_objectives(np.transpose(values), np.maximum(self._wall - shares[:, 0], 0))
 
 
 class Plateau(ToyProblem):
     """All points score the same, as most bids do for a unit that is held at its minimum."""
 
     def score(self, points: Floats) -> Scores:
-        return Scores(np.zeros(len(points)), np.zeros(len(points)))
+        return Scores.of_objectives(np.zeros((len(points), self.objectives)), np.zeros(len(points)))
 
 
 class OutOfTime(BaseException):

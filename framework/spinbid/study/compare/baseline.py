@@ -1,17 +1,20 @@
 """Save a comparison's profits, without timings, as a baseline to check later ones against."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import starmap
 from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from spinbid.config.stages import Stage
 from spinbid.errors import InputError
 from spinbid.io.output import check_replaceable, write_files
 from spinbid.io.text import read_bytes
 from spinbid.io.validation import FORMAT, Schema, Stored, read_stored
-from spinbid.results.comparison import PARTS, Regression
+from spinbid.results.comparison import PARTS, MissingEntry, Regression
 from spinbid.study.checkpoints import digest
 from spinbid.study.compare.outcome import Outcome
 from spinbid.study.compare.runner import Finished
@@ -29,6 +32,7 @@ class _BaselineRun(Schema):
     day: float
     hourly: float | None = None  # None where ramps bind
     commitment: float | None = None
+    reference_point: tuple[float, ...] | None = None  # if `day` is a hypervolume
 
 
 class _BaselineFile(Stored):
@@ -38,6 +42,7 @@ class _BaselineFile(Stored):
 class Verdict(NamedTuple):
     regressions: tuple[Regression, ...] = ()
     warnings: tuple[str, ...] = ()
+    missing: tuple[MissingEntry, ...] = ()
 
 
 def check_baseline_path(path: Path) -> None:
@@ -48,7 +53,12 @@ def check_baseline_path(path: Path) -> None:
 
 
 def save_baseline(path: Path, finished: Sequence[Finished]) -> None:
-    runs = ",\n".join(f" {json.dumps(run.model_dump())}" for run, _ in _list_runs(finished))
+    records = (_record_run(run) for run in finished if isinstance(run.result, Outcome))
+    cells = (
+        own.model_dump(exclude=None if own.reference_point else {"reference_point"})
+        for own in records
+    )
+    runs = ",\n".join(f" {json.dumps(own)}" for own in cells)
     # A run on each line, so that a change reads well in a diff.
     text = f'{{"format": {FORMAT}, "kind": "{_KIND}", "runs": [\n{runs}\n]}}\n'
     write_files(path.parent, {path.name: text})
@@ -76,14 +86,22 @@ class Baseline:
                     "not compare; save a new baseline"
                 )
 
-    def check(self, finished: Sequence[Finished]) -> Verdict:
-        stages = {(t.instance.label, t.setup.label): t.config.stages for t, _ in finished}
+    def check(self, finished: Sequence[Finished], strict: bool = False) -> Verdict:
+        """Find the regressions. If `strict`, what the baseline has must also have been run."""
+        stages = {(t.instance.label, t.setup.label): t.config.stages for t, *_ in finished}
         groups: dict[tuple[str, str], list[tuple[_BaselineRun, _BaselineRun, float]]] = {}
-        for new, scale in _list_runs(finished):
-            if old := self._runs.get((new.case, new.solver, new.seed)):
-                groups.setdefault((new.case, new.solver), []).append((old, new, scale))
+        for run in finished:
+            key = case, solver, _ = run.trial.instance.label, run.trial.setup.label, run.trial.seed
+            if isinstance(run.result, Outcome) and (old := self._runs.get(key)):
+                new, scale = _record_run(run), run.result.scale
+                if old.reference_point:  # this study's own would measure another volume
+                    new, scale = _measure_from(old, new, run.result), old.day or 1.0
+                groups.setdefault((case, solver), []).append((old, new, scale))
 
-        regressions, warnings = [], list(self._describe_unmatched(finished))
+        regressions, warnings = [], list(self._describe_unchecked(stages))
+        missing = sorted({(case, solver) for case, solver, _ in self._runs} - stages.keys())
+        if not strict:
+            warnings += [MissingEntry(*entry).describe() for entry in missing]
         for (case, solver), group in groups.items():
             olds, news, scales = zip(*group, strict=True)
             # Earlier releases stored every option, also those at their defaults.
@@ -98,16 +116,13 @@ class Baseline:
                 if (loss := (before - now) / scales[0]) > self._study.settings.tolerance + 1e-12:
                     regressions.append(Regression(case, solver, part, before, now, loss))
                     break  # one stage's loss is most often the day's, and need not be told twice
-        return Verdict(tuple(regressions), tuple(warnings))
+        failing = tuple(starmap(MissingEntry, missing)) if strict else ()
+        return Verdict(tuple(regressions), tuple(warnings), failing)
 
-    def _describe_unmatched(self, finished: Sequence[Finished]) -> Iterator[str]:
-        old = {(case, solver) for case, solver, seed in self._runs}
-        new = {(trial.instance.label, trial.setup.label) for trial, _ in finished}
+    def _describe_unchecked(self, entries: Iterable[tuple[str, str]]) -> Iterator[str]:
         checked = {(case, solver) for case, solver, seed in self._runs if seed in self._study.seeds}
-        for case, solver in sorted(new - checked):
+        for case, solver in sorted(set(entries) - checked):
             yield f"'{solver}' on '{case}' is not in the baseline, and was not checked"
-        for case, solver in sorted(old - new):
-            yield f"'{solver}' on '{case}' is in the baseline, but was not run"
 
 
 def _chosen_keys(stage: Stage) -> dict[str, Any]:
@@ -115,16 +130,23 @@ def _chosen_keys(stage: Stage) -> dict[str, Any]:
     return stage.keys() | {"options": stage.options.model_dump(mode="json", exclude_defaults=True)}
 
 
-def _list_runs(finished: Sequence[Finished]) -> Iterator[tuple[_BaselineRun, float]]:
-    """Yield the baseline's record of each run that finished, with the scale of its gaps."""
-    for trial, outcome in finished:
-        if isinstance(outcome, Outcome):
-            run = _BaselineRun(
-                case=trial.instance.label,
-                solver=trial.setup.label,
-                seed=trial.seed,
-                case_digest=trial.instance.fingerprint,
-                settings_digest=digest([_chosen_keys(stage) for stage in trial.config.stages]),
-                **{part: outcome.profit(part) for part in outcome.curves},
-            )
-            yield run, outcome.scale
+def _record_run(run: Finished) -> _BaselineRun:
+    trial, outcome, reference_point = run
+    assert isinstance(outcome, Outcome)
+    objective = [trial.code["objective"]] if "objective" in trial.code else []
+    return _BaselineRun(
+        case=trial.instance.label,
+        solver=trial.setup.label,
+        seed=trial.seed,
+        case_digest=trial.instance.fingerprint,
+        settings_digest=digest([*map(_chosen_keys, trial.config.stages), *objective]),
+        reference_point=None if reference_point is None else tuple(reference_point.tolist()),
+        **{part: outcome.profit(part) for part in outcome.curves},
+    )
+
+
+def _measure_from(old: _BaselineRun, new: _BaselineRun, outcome: Outcome) -> _BaselineRun:
+    """Measure a run's hypervolume from the baseline's reference point."""
+    if len(new.reference_point or ()) != len(old.reference_point or ()):
+        raise InputError(f"case '{old.case}' had other objectives in the baseline; save a new one")
+    return new.model_copy(update={"day": outcome.measure_fronts(np.array(old.reference_point))[-1]})

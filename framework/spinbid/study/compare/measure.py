@@ -6,17 +6,26 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.config.run import Config
+from spinbid.errors import InputError
 from spinbid.planning.routes.bid_searches import BidSearch, search_bid
 from spinbid.planning.routes.choice import choose_route
 from spinbid.planning.routes.two_stage import TwoStageRoute
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid
+from spinbid.search.search import explain_one_objective
 from spinbid.search.solving import SearchResult
 from spinbid.study.compare.outcome import BUDGET_SHARES, Curve, Outcome, Reference
 
 
-def measure_reference(config: Config) -> Reference:
+def measure_reference(config: Config, single_objective: Sequence[str]) -> Reference:
+    """Find a case's reference, and check that it suits those solvers that take one objective."""
     (route := choose_route(config)).check_feasible()
+    if config.own_objective:
+        if (count := route.count_objectives()) > 1 and single_objective:
+            raise InputError(
+                f"compare.solvers: {explain_one_objective(single_objective[0], count)}"
+            )
+        return Reference((), 0.0)
     if not isinstance(route, TwoStageRoute):
         return Reference((), route.problem.best_value or 0.0)
     profits = tuple(best.profit for best in route.best_bids)
@@ -26,8 +35,11 @@ def measure_reference(config: Config) -> Reference:
 def measure(config: Config, reference: Reference) -> Outcome:
     if isinstance(route := choose_route(config), TwoStageRoute):
         return _measure_stages(route, reference)
-    curve = _trace_one_search(route.solve(), config.day.budget)
-    return Outcome(reference_profit=reference.total, curves={"day": curve})
+    found, marks = route.solve(), _list_checkpoints(config.day.budget)
+    held = [found.incumbent_after(mark) for mark in marks]
+    curve = _make_curve([(found, marks)], (None if best.violation else best.value for best in held))
+    fronts = [found.archive.front_after(mark).tolist() for mark in marks] if found.archive else []
+    return Outcome(reference_profit=reference.total, curves={"day": curve}, fronts=tuple(fronts))
 
 
 def _measure_stages(route: TwoStageRoute, reference: Reference) -> Outcome:
@@ -63,12 +75,6 @@ def _measure_stages(route: TwoStageRoute, reference: Reference) -> Outcome:
             ),
         },
     )
-
-
-def _trace_one_search(found: SearchResult, budget: int) -> Curve:
-    marks = _list_checkpoints(budget)
-    held = [found.incumbent_after(mark) for mark in marks]
-    return _make_curve([(found, marks)], (None if best.violation else best.value for best in held))
 
 
 def _list_checkpoints(budget: int) -> Indices:

@@ -2,8 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from spinbid.arrays import Floats
 from spinbid.io.validation import Schema
 from spinbid.results.comparison import Part
+from spinbid.search.pareto import measure_hypervolume
 
 # The shares of each search's budget at which curves are read: ten to a decade, up to all of it.
 BUDGET_SHARES = tuple(10 ** (step / 10) for step in range(-30, 1))
@@ -11,7 +15,7 @@ BUDGET_SHARES = tuple(10 ** (step / 10) for step in range(-30, 1))
 
 class Reference(NamedTuple):
     profits: tuple[float, ...]  # of each period's best bid; NaN where the unit cannot run
-    total: float
+    total: float  # 0 for a user's objective, which has no reference
 
 
 class Curve(Schema):
@@ -25,6 +29,15 @@ class Curve(Schema):
 class Outcome(Schema):
     reference_profit: float
     curves: dict[Part, Curve]
+    # With several objectives: the front's values at each share of the budget.
+    fronts: tuple[tuple[tuple[float, ...], ...], ...] = ()
+
+    def measure_fronts(self, reference_point: Floats) -> tuple[float | None, ...]:
+        """Return the hypervolume at each share of the budget; None while there is no front."""
+        return tuple(
+            measure_hypervolume(np.array(front), reference_point) if front else None
+            for front in self.fronts
+        )
 
     @property
     def scale(self) -> float:

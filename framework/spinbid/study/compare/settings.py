@@ -4,12 +4,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from spinbid.config.checks import check_searches
 from spinbid.config.grid import Over
 from spinbid.config.keys import WorkerKeys
+from spinbid.config.objectives import PROFIT_CVAR
 from spinbid.config.run import Config
 from spinbid.config.stacking import STAGES, ConfigStack, Source
 from spinbid.config.stages import Stage, find_solver, read_options
@@ -67,6 +69,7 @@ class Settings(WorkerKeys):
     seeds: int = Field(10, ge=1, le=MAX_RUNS)
     target: float = Field(0.001, ge=0)  # as a share of the reference profit
     tolerance: float = Field(0.001, ge=0)  # also as a share of it
+    start: Literal["warm", "cold"] = "warm"  # whether a search gets the start that a plan's would
 
 
 @dataclass(frozen=True)
@@ -99,7 +102,10 @@ class Instance:
         lot = [config.offers.lot] if config.is_one_search and config.offers.lot else []
         offers = [plain(config.offers, defaults=False)] if config.offers.kind != "curves" else lot
         offers += [config.offers.end_worth] if config.offers.end_worth is not None else []
-        return digest([plain(config.case, defaults=False), config.model, *scoring, *offers])
+        search = [{"objective": config.own_objective.name}] if config.own_objective else []
+        search += [{"start": "cold"}] if config.is_cold else []
+        case = plain(config.case, defaults=False)
+        return digest([case, config.model, *scoring, *offers, *search])
 
     @property
     def parts(self) -> tuple[Part, ...]:
@@ -127,7 +133,19 @@ def read_settings(document: Document) -> Settings:
 
 
 def load_study(sources: Sequence[Source], keywords: Mapping[str, Any], over: Over = ()) -> Study:
-    stack = ConfigStack(sources, keywords)
+    """Load a study. One of multi-objective solvers alone has `profit-cvar` as its default."""
+    study = _load_study(ConfigStack(sources, keywords), over)
+    stages = [setup.day for setup in study.setups]
+    has_objective = any(instance.config.own_objective for instance in study.instances)
+    takes_several = all(stage.is_multi_objective for stage in stages)
+    if takes_several and not has_objective and any(stage.asks_for_a_front for stage in stages):
+        return _load_study(ConfigStack(sources, {**keywords, "objective": PROFIT_CVAR.name}), over)
+    for stage in stages if has_objective else ():
+        check_searches(stage, study.document, _SOLVERS)
+    return study
+
+
+def _load_study(stack: ConfigStack, over: Over) -> Study:
     document = stack.settings()
     settings = read_settings(document)
     variants = Variants.of(over, has_cases=bool(settings.cases))
@@ -139,8 +157,12 @@ def load_study(sources: Sequence[Source], keywords: Mapping[str, Any], over: Ove
     instances = tuple(
         replace(instance, label=variants.label(instance.label, changes))
         for changes in variants.of_cases
-        for instance in _read_instances(stack.with_overrides(changes), read)
+        for instance in _tell_kinds_apart(
+            list(_read_instances(stack.with_overrides(changes), read))
+        )
     )
+    if settings.start == "cold":
+        instances = tuple(map(_start_cold, instances))
     base = instances[0].config
     setups = tuple(_vary_setups(list(_read_setups(base, document)), variants))
     _check_size(len(setups), cases * settings.seeds, document)
@@ -149,6 +171,23 @@ def load_study(sources: Sequence[Source], keywords: Mapping[str, Any], over: Ove
     seeds = range(base.seed, base.seed + settings.seeds)
     warnings = tuple(_describe_unused(setups, base, document))
     return Study(setups, instances, seeds, settings, document, warnings)
+
+
+def _tell_kinds_apart(instances: Sequence[Instance]) -> Iterator[Instance]:
+    """Add the kind of offer to the label of a case that is listed with several kinds."""
+    kinds = Counter(
+        label for label, _ in {(own.label, own.config.offers.kind) for own in instances}
+    )
+    for own in instances:
+        yield (
+            replace(own, label=f"{own.label} {own.config.offers.kind}")
+            if kinds[own.label] > 1
+            else own
+        )
+
+
+def _start_cold(instance: Instance) -> Instance:
+    return replace(instance, config=replace(instance.config, warm_start=None, is_cold=True))
 
 
 def _item_keys(document: Document, key: Key) -> list[Key]:

@@ -12,12 +12,14 @@ from spinbid.results.comparison import (
     ComparedCase,
     Comparison,
     CurvePoint,
+    EcdfPoint,
     Pair,
     Part,
     Run,
     Summary,
 )
 from spinbid.study.compare import ranking
+from spinbid.study.compare.anytime import list_anytime_points, list_ecdf_points
 from spinbid.study.compare.baseline import Verdict
 from spinbid.study.compare.outcome import BUDGET_SHARES, Outcome
 from spinbid.study.compare.runner import Finished
@@ -32,11 +34,12 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
     cases = [instance.label for instance in study.instances]
     solvers = [setup.label for setup in study.setups]
     results: dict[tuple[str, str], list[Outcome | Failure]] = {}
-    for trial, result in finished:
+    for trial, result, _ in finished:
         results.setdefault((trial.instance.label, trial.setup.label), []).append(result)
 
     summary: list[Summary] = []
     pairs: list[Pair] = []
+    ecdf: list[EcdfPoint] = []
     for case in [*cases, None]:
         for part in PARTS:
             chosen = [
@@ -52,21 +55,21 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
                 _summarise_solver(case, part, standing, own[standing.solver], target)
                 for standing in ranking.rank_solvers(solvers, tests)
             ]
+            for solver in solvers if part == "day" else ():
+                ecdf += list_ecdf_points(case, solver, own[solver])
 
     runs = tuple(_make_run(each, target) for each in finished)
-    regressions, warnings = verdict or Verdict()
-    references = {
-        t.instance.label: result.reference_profit
-        for t, result in finished
-        if isinstance(result, Outcome)
-    }
+    regressions, warnings, missing = verdict or Verdict()
+    # A run that finished stands for its case, if there is one.
+    by_case = sorted(finished, key=lambda run: isinstance(run.result, Outcome))
+    compared = {run.trial.instance.label: _describe_case(run) for run in by_case}
     return Comparison(
-        passed=not regressions and all(run.status == "ok" for run in runs),
+        passed=not (regressions or missing) and all(run.status == "ok" for run in runs),
         target=target,
         tolerance=None if verdict is None else study.settings.tolerance,
-        references=tuple(dict.fromkeys(t.setup.label for t, _ in finished if _is_reference(t))),
+        references=tuple(dict.fromkeys(t.setup.label for t, *_ in finished if _is_reference(t))),
         warnings=(*study.warnings, *warnings, *_describe_beaten_references(results)),
-        cases=tuple(ComparedCase(case, references.get(case)) for case in cases),
+        cases=tuple(compared[case] for case in cases),
         regressions=regressions,
         runs=runs,
         summary=tuple(summary),
@@ -77,6 +80,19 @@ def summarise(study: Study, finished: Sequence[Finished], verdict: Verdict | Non
             for part in PARTS
             for point in _make_curve(case, part, solver, _outcomes(group))
         ),
+        ecdf=tuple(ecdf),
+        missing=missing,
+        anytime=tuple(list_anytime_points(finished)),
+    )
+
+
+def _describe_case(run: Finished) -> ComparedCase:
+    instance, objective = run.trial.instance, run.trial.instance.config.own_objective
+    return ComparedCase(
+        instance.label,
+        reference_profit=run.result.reference_profit if isinstance(run.result, Outcome) else None,
+        objective=objective.name if objective else None,
+        reference_point=() if run.reference_point is None else tuple(run.reference_point.tolist()),
     )
 
 
@@ -100,7 +116,7 @@ def _is_reference(trial: Trial) -> bool:
 
 
 def _make_run(finished: Finished, target: float) -> Run:
-    trial, outcome = finished
+    trial, outcome, _ = finished
     names = trial.instance.label, trial.setup.label, trial.seed
     if isinstance(outcome, Failure):
         return Run(*names, outcome.status, cause=outcome.cause)
@@ -117,6 +133,7 @@ def _make_run(finished: Finished, target: float) -> Run:
         evaluations_to_target=None if hit is None else curve.evaluations[hit],
         seconds=curve.seconds[-1],
         seconds_to_target=None if hit is None else curve.seconds[hit],
+        hypervolume=outcome.profit("day") if outcome.fronts else None,
     )
 
 

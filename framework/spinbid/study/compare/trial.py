@@ -1,7 +1,9 @@
 """A trial is one run of a comparison: one solver setup on one instance, with one seed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import product
 from typing import Any
 
 from spinbid.config.run import Config
@@ -48,29 +50,28 @@ class Trial:
 
 
 def list_trials(study: Study) -> list[Trial]:
-    code = {
-        setup.label: code_versions([stage.solver for stage in setup.stages])
-        for setup in study.setups
-    }
-    return [
-        Trial(instance, setup, seed, code[setup.label])
-        for instance in study.instances
-        for setup in study.setups
-        for seed in study.seeds
-    ]
+    trials = list[Trial]()
+    code = dict[tuple[str, int], dict[str, str]]()  # which takes long to find
+    for instance, setup in product(study.instances, study.setups):
+        objective = instance.config.own_objective
+        if (key := (setup.label, id(objective))) not in code:
+            code[key] = code_versions([stage.solver for stage in setup.stages], objective)
+        trials += [Trial(instance, setup, seed, code[key]) for seed in study.seeds]
+    return trials
 
 
-def reference_task(instance: Instance) -> Task:
-    return Task.of(partial(_reference, instance.config))
+def reference_task(instance: Instance, setups: Sequence[SolverSetup]) -> Task:
+    single = [setup.day.solver.name for setup in setups if not setup.day.is_multi_objective]
+    return Task.of(partial(_reference, instance.config, single))
 
 
 # These run in a sandbox. They import there, so that the main process is spared numba.
 
 
-def _reference(config: Config) -> Reference:
+def _reference(config: Config, single_objective: Sequence[str]) -> Reference:
     from spinbid.study.compare.measure import measure_reference
 
-    return measure_reference(config)
+    return measure_reference(config, single_objective)
 
 
 def _run(config: Config, reference: Reference, code: dict[str, str]) -> Outcome:

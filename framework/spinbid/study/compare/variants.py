@@ -13,7 +13,8 @@ from spinbid.io.document import Document, Key, show_key
 from spinbid.io.validation import is_unknown_key, validate
 from spinbid.results.wording import name_value
 
-_CASE_KEYS = ("case", "model", "risk", "scenarios")  # which together make what is to be solved
+# These together make what is to be solved.
+_CASE_KEYS = ("case", "model", "objective", "offers", "risk", "scenarios")
 _OWN_KEYS = {"solver": "compare.solvers", "seed": "compare.seeds"}
 
 
