@@ -42,10 +42,11 @@ def rivals_of(case):
 
 def price_at(case, demand, totals):
     """If the rivals, who have no minimums, meet the rest."""
-    rivals = rivals_of(case)
-    prices = np.sort([r.intercept + r.slope * mw for r in rivals for mw in (0, r.max)])
+    rivals, slope = rivals_of(case), case.get("demand_slope", 0)
+    knots = [r.intercept + r.slope * mw for r in rivals for mw in (0, r.max)]
+    prices = np.sort([*knots, -1000] if slope else knots)
     supply = sum(((prices - r.intercept) / r.slope).clip(0, r.max) for r in rivals)
-    return np.interp(demand - totals, supply, prices)
+    return np.interp(demand - totals, supply + slope * prices, prices)
 
 
 def best_period(case, t, running):
@@ -54,12 +55,14 @@ def best_period(case, t, running):
     least, most = (
         np.array([(u["min_output"], u["capacity"]) for u in units], float).reshape(-1, 2).T
     )
-    low, high, best = least, most, 0.0
+    low, high = least, most
+    best = plants.settle_contracts(case, t, price_at(case, case["demand"][t], 0))
     for _ in range(14 if units else 0):
         grid = np.array(np.meshgrid(*np.linspace(low, high, 41).T)).reshape(len(units), -1)
         totals = grid.sum(axis=0)
         costs = sum(plants.hourly_cost(u["cost"], t, mw) for u, mw in zip(units, grid, strict=True))
-        profits = totals * price_at(case, case["demand"][t], totals) - costs
+        prices = price_at(case, case["demand"][t], totals)
+        profits = totals * prices - costs + plants.settle_contracts(case, t, prices)
         profits[totals > (case.get("max_sales") or np.inf)] = -np.inf
         top, reach, best = grid[:, profits.argmax()], (high - low) / 4, profits.max()
         low, high = np.maximum(top - reach, least), np.minimum(top + reach, most)

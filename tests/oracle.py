@@ -15,13 +15,13 @@ class Supplier(NamedTuple):
     max: float
 
 
-def clear(suppliers, demand, self_scheduled=False):
+def clear(suppliers, demand, self_scheduled=False, number=Fraction):
     """The clearing rule in exact fractions, one removal at a time. The price is None if short.
 
-    With `self_scheduled`, the first supplier offers its minimum at any price.
+    With `self_scheduled`, the first supplier offers its minimum at any price. Floats are quicker.
     """
-    suppliers = [Supplier(*map(Fraction, supplier)) for supplier in suppliers]
-    demand = Fraction(demand)
+    suppliers = [Supplier(*map(number, supplier)) for supplier in suppliers]
+    demand = number(demand)
     if sum(s.max for s in suppliers) < demand:
         return None, [s.max for s in suppliers]
     floors = {i: 0 for i, s in enumerate(suppliers) if s.max}

@@ -247,3 +247,16 @@ def best_profit(case):
 
     best = max(map(value, product((False, True), repeat=count)))
     return None if best == -INF else best
+
+
+def settle_contracts(case, t, price):
+    """What a case's contracts pay in an hour."""
+    return sum(
+        at(own["mw"], t) * (at(own["price"], t) - price) for own in case.get("contracts", ())
+    )
+
+
+def random_contracts(rng, periods, most):
+    """A sale that changes by period, and at times a purchase."""
+    sale = {"mw": rng.uniform(0, most, periods).round().tolist(), "price": rng.uniform(20, 40)}
+    return [sale, {"mw": -round(rng.uniform(0, most)), "price": 25}][: 1 + (rng.random() < 0.4)]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 import plants
+import stepping
 from plants import at
 
 BIG = 1e6  # MW
@@ -100,9 +101,21 @@ def clear(case, unit, t, offers, prices, low, top):
         (downward - energy, -least),
     ]
     rows += [((markets == name) * 1.0, most) for name, most in limits.items()]
+    if "pricing" in case:  # offers then ask a scenario's price. Ties go to energy, then by name.
+        bonus = {name: 1e-5 * (5 - n) for n, name in enumerate(sorted(directions))}
+        surplus = surplus + [bonus.get(name, 2e-4) for name in markets]
     bounds = [(0, mw) for mw in widths]
     sold = linprog(-surplus, *zip(*rows, strict=True), bounds=bounds).x
     return {name: float(sold[markets == name].sum()) for name in awards}
+
+
+def find_paid_price(case, name, steps, mw, price):
+    """The mean price that an award is paid."""
+    rules = case.get("pricing", {})
+    own = {p["name"]: p.get("pricing") or rules.get("reserve") for p in case["products"]}
+    if not mw or (own | {"energy": rules.get("energy")})[name] != "pay-as-bid":
+        return price
+    return sum(asked * accepted for asked, accepted in stepping.cut_to(steps, mw)) / mw
 
 
 def earn(case, unit, t, awards, prices):
@@ -139,7 +152,13 @@ def clear_plan(case, plan, scenarios):
                 low = period.energy_min or (own["energy"][0][1] if is_held else least)
                 top = period.total_max or at(unit["capacity"], t)
                 awards = clear(case, unit, t, own, prices, low, top)
-                total += earn(case, unit, t, awards, prices) * case["period_minutes"] / 60
+                paid = {
+                    m: find_paid_price(case, m, own[m], mw, prices[m]) for m, mw in awards.items()
+                }
+                total += earn(case, unit, t, awards, paid) * case["period_minutes"] / 60
                 sold = max(awards["energy"], 1e-9), sum(awards[name] for name in upward)
                 days[unit["name"], number].append(sold)
+    for scenario in scenarios:
+        hedges = (plants.settle_contracts(case, *pair) for pair in enumerate(scenario["energy"]))
+        total += sum(hedges) * case["period_minutes"] / 60
     return total / len(scenarios), days

@@ -59,21 +59,35 @@ def cut_to(curve, most):
     return [(price, mw) for (price, _), mw in zip(curve, widths, strict=True) if mw > 1e-9]
 
 
+def clear(steps, own, case, market="energy"):
+    """Our award, and the mean price that it is paid."""
+    mw, price = histories.clear(steps, own)
+    if mw > 1e-9 and case.get("pricing", {}).get(market) == "pay-as-bid":
+        return mw, sum(asked * accepted for asked, accepted in cut_to(own, mw)) / mw
+    return mw, price
+
+
+def settle_contracts(case, t, auction, own):
+    if not case.get("contracts"):
+        return 0
+    return plants.settle_contracts(case, t, histories.clear(as_steps(auction), own)[1])
+
+
 def hourly_profit(unit, t, sale, reserve_sale=(0, 0), called=0):
     (mw, price), (held, fee) = sale, reserve_sale
     cost = plants.hourly_cost(unit["cost"], t, mw + called * held)
     return mw * price + held * fee - cost if mw > 1e-9 else 0
 
 
-def sell_reserve(unit, t, auction, curve, mw, top=None):
+def sell_reserve(case, unit, t, auction, curve, mw, top=None):
     room = (
         min((top or plants.at(unit["capacity"], t)) - mw, unit["max_reserve"]) if mw > 1e-9 else 0
     )
-    return histories.clear(auction, cut_to(curve, room)) if curve else (0, 0)
+    return clear(auction, cut_to(curve, room), case, "reserve") if curve else (0, 0)
 
 
 def best_by_corridor(case, t, auctions, max_steps, reserve_auctions=None):
-    """The best mean profit of an hour, for each pair of a first and a last end."""
+    """The best mean profit of an hour, for each pair of a first and a last end. None is off."""
     unit, best = case["unit"], defaultdict(lambda: -np.inf)
     is_free = not (unit["min_output"] or unit["cost"].get("fixed") or unit.get("ramp"))
     reserves = [[], *(list_curves(unit["max_reserve"], max_steps) if reserve_auctions else ())]
@@ -83,24 +97,26 @@ def best_by_corridor(case, t, auctions, max_steps, reserve_auctions=None):
             unit.get("self_schedule_minimum") and first_price > FLOOR
         ):
             continue
-        sales = [histories.clear(as_steps(auction), curve) for auction in auctions]
+        sales = [clear(as_steps(auction), curve, case) for auction in auctions]
         least = first if unit.get("ramp") else max(unit["min_output"], 1e-6)
         if not is_free and min(mw for mw, _ in sales) < least - 1e-9:
             continue
+        hedge = np.mean([settle_contracts(case, t, auction, curve) for auction in auctions])
         for reserve in reserves:
             profits = [
                 hourly_profit(
                     unit,
                     t,
                     sale,
-                    sell_reserve(unit, t, reserve_auctions[day], reserve, sale[0])
+                    sell_reserve(case, unit, t, reserve_auctions[day], reserve, sale[0])
                     if reserve
                     else (0, 0),
                     case.get("reserve_utilisation", 0),
                 )
                 for day, sale in enumerate(sales)
             ]
-            best[first, last] = max(best[first, last], np.mean(profits))
+            best[first, last] = max(best[first, last], np.mean(profits) + hedge)
+    best[None] = np.mean([settle_contracts(case, t, auction, []) for auction in auctions])
     return best
 
 
@@ -124,9 +140,9 @@ def best_day(case, days, max_steps, reserve_days=None):
         cost = plants.switching_cost(unit, [bool(own) for own in corridors], hours)
         if cost is None or not all(map(keeps_ramps, [None, *corridors], corridors)):
             return -np.inf
-        return hours * sum(t[own] for t, own in zip(tables, corridors, strict=True) if own) - cost
+        return hours * sum(t[own] for t, own in zip(tables, corridors, strict=True)) - cost
 
-    return max(map(profit, product(*([None, *table] for table in tables))))
+    return max(map(profit, product(*tables)))
 
 
 def clear_plan(case, plan, days, reserve_days=None):
@@ -142,14 +158,18 @@ def clear_plan(case, plan, days, reserve_days=None):
         for t, auction in enumerate(day):
             others = [("sell", *s) for n in units if n != name for s in offers[t, "energy", n]]
             sale, held = (
-                histories.clear(as_steps(auction) + others, offers[t, "energy", name]),
+                clear(as_steps(auction) + others, offers[t, "energy", name], case),
                 (0, 0),
             )
             if reserve := offers[t, "reserve", name]:
                 top = plan.periods[t].total_max
-                held = sell_reserve(unit, t, reserve_days[number][t], reserve, sale[0], top)
+                held = sell_reserve(case, unit, t, reserve_days[number][t], reserve, sale[0], top)
             total += hourly_profit(unit, t, sale, held, case.get("reserve_utilisation", 0))
             awards[name, number].append((sale[0], held[0]))
+    for day in days:
+        for t, auction in enumerate(day):
+            ours = [step for name in units for step in offers[t, "energy", name]]
+            total += settle_contracts(case, t, auction, ours)
     return total * 24 / len(days[0]) / len(days), awards
 
 

@@ -31,6 +31,8 @@ def test_json_has_the_documented_fields_and_warnings_go_elsewhere(cli):
             **dict.fromkeys(("energy_min", "energy_max", "total_max", "binding_ramp", "start")),
             "products": {},
             "level": None,
+            "contracts": 0,
+            "demand": None,
             "dispatch_probability": pytest.approx(0.51, abs=0.03),
             "energy": {
                 "intercept": 1.85,

@@ -139,22 +139,28 @@ def test_products_at_known_prices_earn_what_the_milp_does(seed):
     assert spinbid.evaluate(case=stated, bids=plan).total_profit == pytest.approx(plan.total_profit)
 
 
-@seeds(10, 140)
-def test_products_on_a_history_keep_all_rules_and_no_solver_beats_a_proof(seed, tmp_path):
-    rng, case = np.random.default_rng([seed, 6]), random_product_takers(seed)
+def random_product_history(seed, rng, path):
+    """A case with products on five past days, and each of those days' prices by market."""
+    case = random_product_takers(seed)
     columns = {"energy": rng.uniform(-5, 60, (5, 4)).round(2).tolist()}
     for product in case["products"]:
         columns[product["name"]] = rng.uniform(-2, 25, (5, 4)).round(2).tolist()
         product |= {"price": None, "history": {"column": product["name"]}}
-    case |= reserves.write_history(tmp_path / "h.csv", **columns) | {"price": None}
+    case |= reserves.write_history(path, **columns) | {"price": None}
     for unit in case["units"]:
         unit["initial"] |= {"hours": 9, "output": None}
         unit |= {"max_switches": None, "ramp": unit["ramp"] and unit["ramp"] | {"up": 3, "down": 4}}
+    return case, [{name: days[n] for name, days in columns.items()} for n in range(5)]
+
+
+@seeds(10, 140)
+def test_products_on_a_history_keep_all_rules_and_no_solver_beats_a_proof(seed, tmp_path):
+    rng = np.random.default_rng([seed, 6])
+    case, scenarios = random_product_history(seed, rng, tmp_path / "h.csv")
     rules = {"max_steps": rng.choice([1, 2, 3, 10, 10, 10]).item(), "floor": -50}
     rules |= {"tick": 0.5, "lot": 1} if seed % 3 == 2 else {}
     words = [f"risk.cvar_weight={0.5 * (seed % 7 == 6)}", "risk.cvar_level=0.6"]
     plan = spinbid.plan(*words, case=case, offers=rules)
-    scenarios = [{name: days[n] for name, days in columns.items()} for n in range(5)]
     assert_clears_as_planned(case, plan, scenarios)
     # Reading the steps back holds them to the exchange's rules.
     again = spinbid.evaluate(*words, case=case, offers=rules, bids=plan.steps)

@@ -2,7 +2,7 @@
 
 from spinbid.case.bidding import BidRanges, Range
 from spinbid.case.per_period import Figure, at, over
-from spinbid.case.rivals import MARKETS, Belief, Market
+from spinbid.case.rivals import MARKETS, Belief, Market, Rival
 from spinbid.case.schema import Case
 from spinbid.case.unit import Rating, Unit
 
@@ -15,6 +15,7 @@ __all__ = [
     "Market",
     "Range",
     "Rating",
+    "Rival",
     "Unit",
     "at",
     "over",

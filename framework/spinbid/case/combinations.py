@@ -24,11 +24,15 @@ class Feature(StrEnum):
     BLOCKS = "blocks"
     STEPS = "steps"
     STEPS_WITHOUT_PRODUCTS = "steps with no `products`"
+    PAY_AS_BID = "pay-as-bid"
+    CONTRACTS_IN_SEARCH = "`contracts`, for a price-maker or with a CVaR weight"
     AFTER = "`after`"
     SETTLE = "`settle`"
     WARM_START = "`warm_start`"
     OWN_OBJECTIVE = "`objective`"
     REBID = "`rebid`"
+    EQUILIBRIUM = "`equilibrium`"
+    NO_RIVALS = "a history or known prices"
     BACKTEST = "`backtest`"
     HOURLY_PROBLEM = "`hourly_problem`"
     COMMITMENT_PROBLEM = "`commitment_problem`"
@@ -45,8 +49,35 @@ _SEPARATE_GROUPS = (
 _ONE_RESERVE_MARKET = "against rivals or curves, one reserve market clears after energy"
 _ONE_SEARCH = "products and storage are planned as steps, all day in one search; use day_problem"
 _WHOLE_DAY = "values a whole day's bids, and not one stage of them; set it to null"
+_PAID_STEPS = "pay-as-bid is planned as steps, all day in one search; use day_problem"
 
 REFUSALS = {
+    (Feature.EQUILIBRIUM, Feature.NO_RIVALS): Refusal(
+        "rivals", "are required for an equilibrium, with their costs, in place of history or price"
+    ),
+    (Feature.EQUILIBRIUM, Feature.FLEET): Refusal(
+        "units", "an equilibrium has one unit for each supplier; list the others as rivals"
+    ),
+    (Feature.EQUILIBRIUM, Feature.PAY_AS_BID): Refusal(
+        "pricing", "an equilibrium is of supply functions at one uniform price; set it to uniform"
+    ),
+    (Feature.EQUILIBRIUM, Feature.OWN_OBJECTIVE): Refusal(
+        "objective", "in an equilibrium each supplier bids for its profit; set it to null"
+    ),
+    (Feature.PAY_AS_BID, Feature.STORAGE): Refusal(
+        "pricing", "a store trades at any price, so it cannot be paid as bid; set it to uniform"
+    ),
+    (Feature.PAY_AS_BID, Feature.BLOCKS): Refusal(
+        "offers.kind", "blocks are paid the market's prices; for pay-as-bid, set it to steps"
+    ),
+    (Feature.PAY_AS_BID, Feature.REBID): Refusal(
+        "pricing", "a rebid is for uniform prices; under pay-as-bid, keep the plan's reserve steps"
+    ),
+    (Feature.PAY_AS_BID, Feature.HOURLY_PROBLEM): Refusal("pricing", _PAID_STEPS),
+    (Feature.PAY_AS_BID, Feature.COMMITMENT_PROBLEM): Refusal("pricing", _PAID_STEPS),
+    (Feature.BLOCKS, Feature.CONTRACTS_IN_SEARCH): Refusal(
+        "offers.kind", "the choice of blocks cannot weigh contracts; set it to curves or steps"
+    ),
     (Feature.MAX_SALES, Feature.UNIT): Refusal(
         "max_sales", "needs units; for one unit, lower its capacity"
     ),

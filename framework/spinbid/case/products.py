@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, PlainValidator, model_validator
 
 from spinbid.case.history_keys import PriceColumn
+from spinbid.case.market_rules import PricingRule
 from spinbid.case.names import Name, check_repeated_names, name_key
 from spinbid.case.per_period import Amount, Figure, Fractions, read_figure
 from spinbid.errors import quote
@@ -15,12 +16,13 @@ from spinbid.io.validation import FieldError, Schema
 
 MAX_PRODUCTS = 10
 ENERGY = "energy"  # the name of the market that is no product
+CONTRACTS = "contracts"  # the name of their line among the revenue
 
 Direction = Literal["up", "down"]
 Clearing = Literal["sequential", "joint"]
 
 # Under `unit.products`, the last two would be taken for the keys of a column.
-_RESERVED_NAMES = ENERGY, "file", "column"
+_RESERVED_NAMES = ENERGY, CONTRACTS, "file", "column"
 
 
 class ProductHistoryKeys(PriceColumn):
@@ -52,6 +54,7 @@ class Product(Schema):
     history: ProductHistoryKeys | None = None
     utilisation: Fractions = 0.0  # the share that is called
     duration: Amount = 1.0  # hours for which a store must be able to sustain it
+    pricing: PricingRule | None = None  # by default the case's, for reserve
 
     @model_validator(mode="after")
     def _check_keys_together(self) -> Self:

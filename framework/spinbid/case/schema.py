@@ -12,6 +12,7 @@ from spinbid.case.bidding import Bidding
 from spinbid.case.combinations import Feature, find_refusal
 from spinbid.case.fleet import Units
 from spinbid.case.history_keys import HistoryKeys
+from spinbid.case.market_rules import Contracts, Pricing
 from spinbid.case.per_period import (
     MAX_PERIODS,
     Amounts,
@@ -24,6 +25,7 @@ from spinbid.case.per_period import (
     figure_or,
     find_period_lists,
     is_zero,
+    value_in,
 )
 from spinbid.case.period_length import Minutes
 from spinbid.case.products import ENERGY, Clearing, Product, Products
@@ -35,7 +37,7 @@ from spinbid.io.times.clocks import periods_a_day
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, FieldError, Format, Schema
 
-_MARKET_KEYS = ("demand", "reserve_requirement", "rivals")
+_MARKET_KEYS = ("demand", "demand_slope", "reserve_requirement", "rivals")
 # The keys that each other source of prices stands in place of, and why.
 _REPLACED_KEYS = {
     "price": ((*_MARKET_KEYS, "history", "uncertainty"), "which our offers do not move"),
@@ -59,6 +61,7 @@ class Case(Schema):
     format: Format = FORMAT
     period_minutes: Minutes = 60.0
     demand: Amounts = 0.0
+    demand_slope: Amounts = 0.0  # MW by which the demand falls for each unit of price
     history: HistoryKeys | None = None  # in place of demand, the reserve requirement and rivals
     price: Signed | None = None  # known prices, in place of the same keys
     reserve_price: Signed | None = None
@@ -66,7 +69,9 @@ class Case(Schema):
     reserve_utilisation: Fractions = 0.0
     products: Products = ()  # code reads `reserve_products`
     clearing: Clearing = "sequential"
+    pricing: Pricing = Pricing()
     price_cap: Signed | None = None
+    contracts: Contracts = ()
     unit: Unit | None = None  # code reads `portfolio`, which has this or the `units`
     units: Units | None = None
     max_sales: Amounts | None = None  # MW of energy, of all units together
@@ -154,7 +159,20 @@ class Case(Schema):
             Feature.PRODUCTS_OR_STORAGE: self.has_products_or_storage,
             Feature.JOINT_CLEARING: self.clearing == "joint",
             Feature.PRICE_MAKING: self.has_rivals,
+            Feature.PAY_AS_BID: any(self.pay_as_bid),
         }
+
+    @property
+    def pay_as_bid(self) -> tuple[bool, ...]:
+        """Tell of each of the `markets` whether an accepted step is paid its own price."""
+        reserve = [own.pricing or self.pricing.reserve for own in self.reserve_products]
+        rules = self.pricing.energy, *(reserve or [self.pricing.reserve])
+        return tuple(rule == "pay-as-bid" for rule in rules)
+
+    def sum_contracts(self, slots: Slots) -> tuple[Any, Any]:
+        """Return the MW that are sold forward, and what they are paid for an hour."""
+        terms = [(value_in(own.mw, slots), value_in(own.price, slots)) for own in self.contracts]
+        return sum((mw for mw, _ in terms), 0.0), sum((mw * price for mw, price in terms), 0.0)
 
     @property
     def reserve_products(self) -> tuple[Product, ...]:
@@ -238,7 +256,9 @@ class Case(Schema):
 
     def alone(self, index: int) -> Self:
         """Make the stand-alone case, of a company that has only that unit."""
-        own = {"unit": self.portfolio[index], "units": None, "max_sales": None}
+        own: dict[str, Any] = {"unit": self.portfolio[index], "units": None, "max_sales": None}
+        if self.is_fleet:  # whose contracts are no one unit's
+            own["contracts"] = ()
         # `reserve_price` may be a product only for the sake of another unit, which is a store.
         single = self.model_copy(update=own | {"products": self.reserve_products})
         return single.model_copy(update=single._own_bidding())

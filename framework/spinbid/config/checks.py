@@ -30,6 +30,9 @@ def list_features(keys: RunKeys, case: Case, forecast: Forecast) -> dict[Feature
         Feature.PRICE_MAKING_FLEET: case.is_fleet and not forecast.is_price_taker,
         Feature.RESERVE_SALES: sells_reserve(case, forecast),
         Feature.NO_RESERVE_MARKET: not (forecast.has_reserve or has_products),
+        Feature.NO_RIVALS: not case.has_rivals,
+        Feature.CONTRACTS_IN_SEARCH: bool(case.contracts)
+        and (not forecast.is_price_taker or keys.risk.cvar_weight > 0),
         Feature.BLOCKS: kind == "blocks",
         Feature.STEPS: kind == "steps",
         Feature.STEPS_WITHOUT_PRODUCTS: kind == "steps" and not has_products,

@@ -32,6 +32,7 @@ from spinbid.io.builtin import read_named
 from spinbid.io.document import Document, Key
 from spinbid.io.table_keys import TableKeys
 from spinbid.io.validation import validate
+from spinbid.market.contracts import Position
 from spinbid.market.rows import LOW, TOP
 from spinbid.market.ticks import floor_to_tick, round_to_grid
 from spinbid.problems.objective import ChanceConstraint, MeanCvar
@@ -41,6 +42,7 @@ from spinbid.search.solver import Options, Solver
 
 # A fleet's default budget: so many awards in all, of a unit in a period and a scenario.
 FLEET_AWARDS, LEAST_FLEET_BUDGET = 10**7, 2000
+ALL_PERIODS = slice(None)
 FRONT_SOLVER = "pymoo-nsga2"  # the default for `profit-cvar`
 # The same for a user's objective, which has no reference to fall back on.
 OWN_OBJECTIVE_AWARDS, MOST_OWN_OBJECTIVE_BUDGET = 3 * 10**8, 50_000
@@ -138,10 +140,13 @@ class Config:
         """A unit's periods cannot be searched one by one, and so its lines get corridors."""
         return self.ramps_bind or self.own_objective is not None
 
-    @property
-    def outcome_setup(self) -> OutcomeSetup:
+    def set_up_outcomes(self, periods: slice = ALL_PERIODS) -> OutcomeSetup:
         awards = _count_awards(self.case, self.forecast, self.model) * len(self.case.markets)
-        return OutcomeSetup(self.period_hours, self.risk.cvar_level, awards)
+        contracts = None
+        if self.case.contracts:
+            slots = self.forecast.in_columns(self.case).columns.slots
+            contracts = Position(*self.case.sum_contracts(slots[periods]))
+        return OutcomeSetup(self.period_hours, self.risk.cvar_level, awards, contracts)
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -194,7 +199,8 @@ class Config:
             before = SettledBefore.read(keys.after, settings)
             checked, forecast = read(case := before.move_to_next_day(case), sampling)
             checked = before.carry_states_into(checked, forecast)
-        if checked.has_products_or_storage and keys.offers.kind == "curves":
+        needs_steps = checked.has_products_or_storage or any(checked.pay_as_bid)
+        if needs_steps and keys.offers.kind == "curves":
             keys = keys.model_copy(update={"offers": keys.offers.of_kind("steps")})
         features = list_features(keys, checked, forecast) | dict.fromkeys(commands, True)
         check_combinations(features, settings, case)

@@ -82,7 +82,7 @@ class HistoryForecast(Forecast):
         for index, (slot, auctions) in enumerate(zip(own_slots, markets, strict=True)):
             unit, utilisation = rating_at(slot), at(case.reserve_utilisation, slot)
             periods.append(Period(index, slot, minutes / 60, unit, *auctions, utilisation, 0.0))
-        return periods
+        return [period.with_terms_of(case) for period in periods]
 
     def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]:
         energy, reserve, count = period.energy, period.reserve, self.in_sample_count

@@ -105,7 +105,8 @@ def _make_period(case: Case, rating_at: Callable[[int], Rating], index: int) -> 
     energy = KnownPriceAuction(value(case.price), unit.capacity, cap)
     reserve = KnownPriceAuction(value(case.reserve_price), unit.capacity, cap)
     utilisation = at(case.reserve_utilisation, index)
-    return Period(index, index, case.period_hours, unit, energy, reserve, utilisation, 0.0)
+    period = Period(index, index, case.period_hours, unit, energy, reserve, utilisation, 0.0)
+    return period.with_terms_of(case)
 
 
 def _make_columns(case: Case) -> Columns:

@@ -12,10 +12,12 @@ from spinbid.case import Belief, Case, Market, at
 from spinbid.case.per_period import find_period_lists
 from spinbid.case.rivals import Rival
 from spinbid.forecast.forecast import Forecast, Item, Sampling
-from spinbid.forecast.rival_auction import RivalAuction, RivalBids
+from spinbid.forecast.rival_auction import CERTAIN, RivalAuction, RivalBids
 from spinbid.forecast.shocks import OutOfSampleShocks, Shocks, draw_sobol_shocks
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import plain
+from spinbid.market.auction import DEMAND_REACH
+from spinbid.market.elastic_demand import DemandResponse
 from spinbid.market.kernels.dispatch import find_dispatched
 from spinbid.market.offers import NO_OFFER, Bid, Line
 from spinbid.market.period import Period
@@ -145,7 +147,7 @@ def make_rival_periods(case: Case) -> list[Period]:
         utilisation = at(case.reserve_utilisation, index)
         std = at(case.uncertainty.utilisation_std, index)
         periods.append(Period(index, index, hours, rating_at(index), *auctions, utilisation, std))
-    return periods
+    return [period.with_terms_of(case) for period in periods]
 
 
 def draw_scenarios(period: Period, shocks: Shocks | OutOfSampleShocks) -> Scenarios[Curves]:
@@ -173,16 +175,26 @@ def _make_auctions(case: Case, rivals: list[Rival], market: Market) -> Iterator[
         outdated = varying if index else range(len(rivals))
         if outdated or not index:
             beliefs |= {n: rivals[n].belief(market, index, case.markup) for n in outdated}
-            bids, must_run = _split_must_run(rivals, beliefs, market)
+            competing, must_run = _split_must_run(rivals, beliefs, market)
+            bids = RivalBids(competing)
         demand = case.needs(market, index)
         cap = None if case.price_cap is None else at(case.price_cap, index)
         error = at(case.uncertainty.demand_std, index) if market == "energy" else 0.0
-        yield RivalAuction(demand - must_run, bids, cap, demand * error)
+        left, std = demand - must_run, demand * error
+        if market == "energy" and (slope := at(case.demand_slope, index)):
+            spread, ours = DEMAND_REACH * std, sum(np.max(own.capacity) for own in case.portfolio)
+            # Below this price no rival sells, and the demand takes all that we can.
+            lowest = min(bids.lowest_price, (left - spread - ours) / slope)
+            response = DemandResponse.of(left, slope, lowest, cap, spread)
+            belief = Belief(0.0, response.max, response.intercept, 1 / slope, 0.0, 0.0, 0.0)
+            yield RivalAuction(response.demand, RivalBids(competing | {CERTAIN: belief}), cap, std)
+        else:
+            yield RivalAuction(left, bids, cap, std)
 
 
 def _split_must_run(
     rivals: list[Rival], beliefs: dict[int, Belief | None], market: Market
-) -> tuple[RivalBids, float]:
+) -> tuple[dict[int, Belief], float]:
     """Return the rivals' competing bids, and the must-run MW that are sold at any price."""
     competing, must_run = {}, 0.0
     for number, belief in beliefs.items():
@@ -190,4 +202,4 @@ def _split_must_run(
             must_run, belief = must_run + belief.min, belief.above_minimum()
         if belief and belief.max > 0:
             competing[number] = belief
-    return RivalBids(competing), must_run
+    return competing, must_run

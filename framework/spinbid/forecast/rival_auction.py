@@ -16,6 +16,8 @@ from spinbid.market.residual_demand.building import build_curves
 from spinbid.market.residual_demand.curves import Curves, Reach
 from spinbid.market.residual_demand.supply import SUPPLY, effective_slope, make_supplies
 
+CERTAIN = -1  # the number of an offer that has no draws
+
 
 class RivalBids:
     """These are the beliefs about the rivals in one market. Periods that agree share them."""
@@ -107,7 +109,9 @@ def _draw(means: Records, spreads: Floats, numbers: Indices, shocks: Floats, out
             mean, offer = means[i], out[draw, i]
             intercept_std, slope_std = spreads[i, 0], spreads[i, 1]
             correlation, independent = spreads[i, 2], spreads[i, 3]
-            first, second = shocks[draw, numbers[i], 0], shocks[draw, numbers[i], 1]
+            first = second = 0.0
+            if numbers[i] != CERTAIN:
+                first, second = shocks[draw, numbers[i], 0], shocks[draw, numbers[i], 1]
             second = correlation * first + independent * second
             offer.intercept = mean.intercept + intercept_std * first
             slope = mean.slope + slope_std * second

@@ -8,8 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
-from spinbid.case import Rating
+from spinbid.case import Case, Rating
 from spinbid.market.auction import Auction
+from spinbid.market.contracts import NO_CONTRACTS, Position
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.offers import Bid, Line, Sold
 from spinbid.market.residual_demand.curves import Reach
@@ -30,6 +31,23 @@ class Period:
     has_corridors: bool = False  # if so, its scenarios must serve any that lies within its limits
     # This gives the in-sample scenario that falls on each day, where that is not their own order.
     order_scenarios: Callable[[], Indices] | None = field(default=None, compare=False, repr=False)
+    contracts: Position = NO_CONTRACTS
+    pay_as_bid: tuple[bool, ...] = (False, False)  # of each market
+
+    def with_terms_of(self, case: Case) -> Self:
+        """Give the period the case's contracts and rules of pricing."""
+        if not (case.contracts or any(case.pay_as_bid)):
+            return self
+        position = Position(*case.sum_contracts(self.slot))
+        return replace(self, contracts=position, pay_as_bid=case.pay_as_bid)
+
+    def settle_contracts(self, price: Any) -> Any:
+        return self.contracts.settle(price, self.hours)
+
+    @property
+    def hedged_mwh(self) -> float:
+        """Return what the contracts lose for each unit by which our offers raise the price."""
+        return 0.0 if self.is_price_taker or self.sold else float(self.contracts.mw * self.hours)
 
     def within(self, corridor: Corridor) -> Self:
         """Return the period with a corridor's limits in place of the unit's own."""

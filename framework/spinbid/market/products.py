@@ -9,9 +9,10 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.market.clearing.products import Room, clear_products
-from spinbid.market.money import UnitParameters
+from spinbid.market.money import Sale, UnitParameters
+from spinbid.market.pay_as_bid import list_discounts
 from spinbid.market.rows import HIGH, LOW, TOP
-from spinbid.market.step_rows import SELF_SCHEDULED, read_curves
+from spinbid.market.step_rows import SELF_SCHEDULED, read_curves, read_markets
 
 
 class Products(NamedTuple):
@@ -32,6 +33,11 @@ class Products(NamedTuple):
 class Awards(NamedTuple):
     mw: Floats  # markets × … × scenarios × periods, with energy first
     running: Flags  # the same, without the markets
+    discounts: Floats | None = None  # for an hour, like `mw`; None under uniform prices
+
+    def of_day(self, day: int) -> "Awards":
+        discounts = None if self.discounts is None else self.discounts[:, day]
+        return Awards(self.mw[:, day], self.running[day], discounts)
 
 
 class PriceTaker(NamedTuple):
@@ -41,6 +47,7 @@ class PriceTaker(NamedTuple):
     products: Products
     prices: Floats  # markets × scenarios × periods, with NaN where there is no market
     is_joint: bool
+    pay_as_bid: tuple[bool, ...] = ()  # of each market
 
     def clear(self, days: Floats) -> Awards:
         """Clear days of offers, which are days × periods × `market.step_rows`."""
@@ -50,4 +57,8 @@ class PriceTaker(NamedTuple):
         room = Room._make(map(np.ascontiguousarray, (*by_row, *limits)))
         steps = np.stack(energy, axis=-1), np.stack(reserve, axis=-1)
         prices = np.ascontiguousarray(self.prices)
-        return Awards(*clear_products(*steps, room, self.products.signs, prices, self.is_joint))
+        mw, running = clear_products(*steps, room, self.products.signs, prices, self.is_joint)
+        if not any(self.pay_as_bid):
+            return Awards(mw, running)
+        offers = read_markets(days[:, None], len(self.products.names))  # in each scenario
+        return Awards(mw, running, list_discounts(self.pay_as_bid, offers, map(Sale, mw, prices)))

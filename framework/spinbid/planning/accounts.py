@@ -28,11 +28,17 @@ class Accounts(NamedTuple):
 
 
 def list_cash_flows(
-    unit: Unit, slots: Slots, hours: Any, settled: Settlement, products: Collection[Sale] = ()
+    unit: Unit,
+    slots: Slots,
+    hours: Any,
+    settled: Settlement,
+    products: Collection[Sale] = (),
+    discounts: Floats | None = None,
 ) -> Floats:
     """Return rows of revenue, from energy and from reserve or each product, and of fuel and carbon.
 
     The settlement is one unit's. Its last axis is either one slot's scenarios, or the slots.
+    Under pay-as-bid, `discounts` has what each market pays less in a whole period.
     """
     sales = settled.energy, *(products or [settled.reserve])
     flows = [np.where(award != 0, award * price, 0.0) for award, price in sales]
@@ -41,7 +47,10 @@ def list_cash_flows(
         flows += [burnt * value_in(fuel.price, slots), burnt * fuel.carbon_cost(slots)]
     else:
         flows += [np.zeros(settled.output.shape)] * 2
-    return np.asarray(np.where(settled.dispatched, flows, 0.0) * hours)
+    cash_flows = np.asarray(np.where(settled.dispatched, flows, 0.0) * hours)
+    if discounts is not None:
+        cash_flows[: len(sales)] -= discounts[: len(sales)]
+    return cash_flows
 
 
 def sum_revenue(cash_flows: Floats) -> float:

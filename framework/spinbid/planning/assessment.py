@@ -12,7 +12,7 @@ from spinbid.planning.accounts import sum_revenue, summarise_store
 from spinbid.planning.outcome import DayOutcome, shortage_error
 from spinbid.planning.risk import estimate_risk
 from spinbid.planning.routes.route import Route, SearchReport
-from spinbid.planning.unit_plans import list_periods, total_periods
+from spinbid.planning.unit_plans import add_market_figures, list_periods, total_periods
 from spinbid.problems.proof import Bids, exceeds, meets_bound
 from spinbid.results.accounts import StoreUse
 from spinbid.results.plan import BlockOrder, Coordination, PeriodPlan, Plan, UnitPlan
@@ -35,8 +35,10 @@ def assess(route: Route[Bids], bids: Bids, search: SearchReport) -> Plan:
     by_unit = [list_periods(unit) for unit in own.units]
     periods, profits = total_periods(by_unit), [unit.profit for unit in own.units]
     units = portfolio.as_listed(list(map(UnitPlan, portfolio.names, profits, by_unit)))
+    periods = add_market_figures(periods, own, config)
     best_profit = best.profit if best and not best.shortages else None
-    is_exact = reference is not None and meets_bound(best_profit, reference.bound)
+    bound = reference.bound if reference else None
+    is_exact = bound is not None and meets_bound(best_profit, bound + route.value_contracts())
     in_sample = route.score_in_sample(bids, own)
     warnings = (
         *route.warn_of_outcome(own, by_unit, periods),

@@ -42,12 +42,14 @@ def settle_groups(units: Sequence[UnitDay], groups: Sequence[Group]) -> DayOutco
     )
 
 
-def score_groups_in_sample(units: Sequence[UnitDay], groups: Sequence[Group]) -> Floats:
+def score_groups_in_sample(
+    units: Sequence[UnitDay], groups: Sequence[Group], of_contracts: Floats | float
+) -> Floats:
     """Return the mean and the CVaR of the day's profit, in the scenarios that the search saw."""
     config = units[0].config
     markets = [BlockMarket(day.unit, day.periods, config.forecast, in_sample=True) for day in units]
     profits = np.sum([outcome.profits for outcome in map(GroupOutcome.of, markets, groups)], axis=0)
-    return config.objective.mean_and_cvar(profits, markets[0].weights)
+    return config.objective.mean_and_cvar(profits + of_contracts, markets[0].weights)
 
 
 def trade_group(day: UnitDay, group: Group, actual: Forecast) -> Trading:

@@ -22,6 +22,8 @@ def check_supply(periods: Sequence[Period], config: Config) -> None:
     """Refuse a demand above all offers together, which has no price unless there is a cap."""
     if config.forecast.is_price_taker:  # such a market is never short
         return
+    if config.case.contracts:
+        check_price_cap(config, periods, "contracts", ["energy"])
     for period in periods:
         unit, least_output = period.unit, period.sold
         if unit.is_out:

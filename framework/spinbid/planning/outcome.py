@@ -1,7 +1,7 @@
 """An outcome is what a day's bids come to, by period and unit, on whichever route."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import fsum
 from typing import Any, NamedTuple, Self
@@ -10,6 +10,7 @@ import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.case import Market
+from spinbid.case.products import CONTRACTS
 from spinbid.config.run import Config
 from spinbid.errors import InputError
 from spinbid.market.money import Sale
@@ -140,9 +141,19 @@ class DayOutcome:
     holds: Flags  # whether each scenario dispatches the units wherever they have to run
     shortages: Sequence[Shortage] = ()
     survey: Survey | None = None  # if the settlement has found the price bands already
+    contracts: Floats | None = None  # their mean payment in each period, which `profits` include
+
+    def with_contracts(self, payments: Floats, weights: Floats) -> Self:
+        """Add what contracts pay, as scenarios × periods."""
+        profits = self.profits + payments.sum(axis=1)
+        return replace(self, profits=profits, contracts=weights @ payments)
 
     @property
     def profit(self) -> float:
+        return self._operating_profit + (0.0 if self.contracts is None else fsum(self.contracts))
+
+    @property
+    def _operating_profit(self) -> float:
         return fsum(unit.profit for unit in self.units)
 
     @property
@@ -156,7 +167,11 @@ class DayOutcome:
     @property
     def accounts(self) -> Accounts:
         cash_flows = np.sum([unit.cash_flows for unit in self.units], axis=0)
-        return close_accounts(cash_flows, self.startup_cost, self.profit, self.units[0].products)
+        products = self.units[0].products
+        accounts = close_accounts(cash_flows, self.startup_cost, self._operating_profit, products)
+        if self.contracts is not None:
+            accounts.revenue[CONTRACTS] = fsum(self.contracts)
+        return accounts
 
 
 class ProductTrading(NamedTuple):
@@ -184,20 +199,24 @@ class Trading(NamedTuple):
     missed: int = 0  # periods in which it was to be dispatched, but its steps were not
     products: tuple[ProductTrading, ...] = ()  # of which `reserve` is then the upward total
     store: StoreOperation | None = None
+    discounts: Floats | None = None  # under pay-as-bid, as markets × periods
 
     @classmethod
     def of(cls, settled: Settlement, missed: int = 0) -> Self:
         """Take a unit's settlement that has the periods in place of scenarios."""
         energy, reserve, profits, running, _ = settled
         prices = [np.where(sale.award != 0, sale.price, 0.0) for sale in (energy, reserve)]
-        return cls._make([running, energy.award, reserve.award, profits, *prices, missed, (), None])
+        return cls._make(
+            [running, energy.award, reserve.award, profits, *prices, missed, (), None, None]
+        )
 
     @classmethod
     def joined(cls, days: Sequence[Self]) -> Self:
-        *by_period, missed, products, stores = zip(*days, strict=True)
+        """Join the days' awards and prices. Their discounts, which only accounts need, are left."""
+        *by_period, missed, products, stores, _ = zip(*days, strict=True)
         joined = tuple(map(ProductTrading.joined, zip(*products, strict=True)))
         store = stores[0] and StoreOperation._make(map(np.hstack, zip(*stores, strict=True)))
-        return cls._make([*map(np.hstack, by_period), sum(missed), joined, store])
+        return cls._make([*map(np.hstack, by_period), sum(missed), joined, store, None])
 
     @property
     def outputs(self) -> Outputs:

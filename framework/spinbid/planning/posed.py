@@ -1,6 +1,7 @@
 """Give a plan's problems as objects, for a researcher to score and plot one at a time."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spinbid.arrays import Floats
-from spinbid.config.run import Config
+from spinbid.config.run import ALL_PERIODS, Config
 from spinbid.config.stages import Stage
 from spinbid.errors import InputError, describe
 from spinbid.problems.commitment import Commitment
@@ -27,13 +28,16 @@ class SearchSetup(NamedTuple):
     seed: int
     seed_names: tuple[str | int, ...]
     find_start: Callable[[], Floats | None] = lambda: None
+    left_out: float = 0.0  # of each value, by the search: what contracts pay with all units off
 
 
-def apply_own_objective(bids: BidProblem, config: Config) -> BidProblem | OwnObjectiveProblem:
+def apply_own_objective(
+    bids: BidProblem, config: Config, periods: slice = ALL_PERIODS
+) -> BidProblem | OwnObjectiveProblem:
     """Return the problem that a solver gets, which is `bids` unless the user has an objective."""
     if not (own := config.own_objective):
         return bids
-    return OwnObjectiveProblem(bids, own.name, own.function, config.outcome_setup)
+    return OwnObjectiveProblem(bids, own.name, own.function, config.set_up_outcomes(periods))
 
 
 class PosedProblem:
@@ -97,7 +101,8 @@ class PosedProblem:
             InputError: If a point has the wrong length, or lies outside the bounds.
         """
         batch = self._read_points(points, "score")
-        return self._problem.score(batch) if len(batch) else Scores(np.empty(0), np.empty(0))
+        scores = self._problem.score(batch) if len(batch) else Scores(np.empty(0), np.empty(0))
+        return replace(scores, value=scores.value + self._setup.left_out)
 
     def outcomes(self, points: ArrayLike) -> Outcomes:
         """Settle a batch of points in the scenarios that `score` sees.
@@ -178,8 +183,9 @@ def pose_bids(
     variables: Sequence[str],
     setup: SearchSetup,
     decode_rows: Callable[[Floats], Rows] | None = None,
+    periods: slice = ALL_PERIODS,
 ) -> PosedProblem:
-    find_outcomes = partial(Outcomes, bids, setup=config.outcome_setup)
+    find_outcomes = partial(Outcomes, bids, setup=config.set_up_outcomes(periods))
     return PosedProblem(
-        apply_own_objective(bids, config), variables, setup, decode_rows, find_outcomes
+        apply_own_objective(bids, config, periods), variables, setup, decode_rows, find_outcomes
     )

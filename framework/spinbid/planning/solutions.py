@@ -65,7 +65,10 @@ def solve_problem(
         first = posed._read_point(start, "start")
 
     found = stage.solve(posed._problem, seed, *setup.seed_names, start=first)
-    trace = tuple(best._replace(x=posed._show(posed._repair(best.x))) for best in found.trace)
+    trace = tuple(
+        best._replace(x=posed._show(posed._repair(best.x)), value=best.value + setup.left_out)
+        for best in found.trace
+    )
     if not found.archive:
         return Solution(trace[-1], trace, found.evaluations)
     x, objectives = found.archive.front

@@ -1,17 +1,21 @@
 """Lay each unit's outcome out as the periods of a plan, and add those up to the company's."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import fsum
 from typing import Any
 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
+from spinbid.case import Case, at
+from spinbid.case.per_period import is_zero
+from spinbid.config.run import Config
 from spinbid.garbage import pause_garbage_collector
 from spinbid.market.money import Sale
 from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.market.step_rows import has_steps
-from spinbid.planning.outcome import UnitOutcome
+from spinbid.planning.outcome import DayOutcome, UnitOutcome
 from spinbid.planning.ramps import find_binding_ramps
 from spinbid.results.accounts import Award, add_awards, add_levels
 from spinbid.results.plan import OfferedLine, PeriodPlan, Strategy
@@ -69,6 +73,26 @@ def total_periods(by_unit: Sequence[tuple[PeriodPlan, ...]]) -> tuple[PeriodPlan
     if len(by_unit) == 1:
         return by_unit[0]
     return tuple(map(_total_period, zip(*by_unit, strict=True)))
+
+
+def add_market_figures(
+    totals: tuple[PeriodPlan, ...], outcome: DayOutcome, config: Config
+) -> tuple[PeriodPlan, ...]:
+    """Give the company's periods what is no unit's: the contracts, and the demand served."""
+    if outcome.contracts is not None:
+        pairs = zip(totals, outcome.contracts.tolist(), strict=True)
+        totals = tuple(replace(period, contracts=paid) for period, paid in pairs)
+    if not is_zero(config.case.demand_slope):
+        totals = tuple(replace(own, demand=_find_served_demand(config.case, own)) for own in totals)
+    return totals
+
+
+def _find_served_demand(case: Case, total: PeriodPlan) -> float:
+    """Read the demand at the mean price. In a shortage, all that is offered is served."""
+    index, price = total.period - 1, total.energy.price or 0.0
+    wanted = at(case.demand, index) - at(case.demand_slope, index) * price
+    of_rivals = fsum(at(rival.energy.max, index) for rival in case.rivals if rival.energy)
+    return max(min(wanted, of_rivals + total.energy.award), 0.0)
 
 
 def total_offers(offers: Sequence[OfferedLine]) -> OfferedLine:

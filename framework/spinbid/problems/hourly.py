@@ -1,16 +1,14 @@
 """This module states the bid of one period as a search: Eqs. (17) to (19)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.market.kernels.guidance import apply_output_charge
-from spinbid.market.offers import NO_OFFER, Bid
 from spinbid.market.period import Period
-from spinbid.market.settlement import Settlement
 from spinbid.problems.models.mean import MeanModel
 from spinbid.problems.models.scenarios import ScenarioModel
 from spinbid.problems.outcomes import SettledPoints
@@ -48,12 +46,10 @@ class HourlyBid:
         if (is_out := is_off[:, None, None] | (settled.sales["energy"].award == 0)).any():
             for market, (award, price) in settled.sales.items():
                 np.copyto(award, 0.0, where=is_out)
-                np.copyto(price, getattr(self._without_us, market).price[:, None], where=is_out)
+                np.copyto(
+                    price, getattr(self.model.without_us, market).price[:, None], where=is_out
+                )
         return settled
-
-    @cached_property
-    def _without_us(self) -> Settlement:
-        return replace(self.model, period=self.period.without_us()).settle(Bid(NO_OFFER))
 
     def profits(self, bids: Floats) -> Floats:
         """Return each bid's profit by Eq. (17), or NaN if the bid is not feasible."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.errors import InputError, quote, suggest
+from spinbid.market.contracts import Position
 from spinbid.market.money import Sale
 from spinbid.market.period import Period
 from spinbid.problems.objective import cvar
@@ -88,6 +89,7 @@ class OutcomeSetup(NamedTuple):
     period_hours: float
     cvar_level: float
     awards_per_point: int
+    contracts: Position | None  # in each of the problem's periods
 
     def slice_batches(self, points: int) -> list[slice]:
         return slices(points, max(_AWARDS_AT_ONCE // self.awards_per_point, 1))
@@ -100,9 +102,9 @@ class Outcomes:
     over 16 million awards, only the profits are kept, and `award` and `price` settle it again.
 
     Attributes:
-        profit: The day's profit after starts and stops, as points × scenarios. It is what the
-            built-in objective counts. So it includes the `terminal_value`, and a unit that is
-            dropped, as rarely as the chance constraint allows, still bears any loss.
+        profit: The day's profit with its starts, stops and contracts, as points × scenarios. It is
+            what the built-in objective counts. So it includes the `terminal_value`, and a unit that
+            is dropped, as rarely as the chance constraint allows, still bears any loss.
         terminal_value: What each point's state at midnight is worth to the next day. It is 0 unless
             the plan looks ahead, as from a history, and `offers.end_worth=0` turns that off.
         weights: The probability of each scenario.
@@ -119,7 +121,10 @@ class Outcomes:
         for batch in self._settle():
             self._kept += [batch] if is_small else []
             terminal_value = np.broadcast_to(batch.terminal_value, batch.violation.shape)
-            figures.append((batch.profit, terminal_value, batch.violation))
+            profit, prices = batch.profit, batch.sales["energy"].price
+            if setup.contracts:
+                profit = profit + setup.contracts.settle(prices, setup.period_hours).sum(axis=2)
+            figures.append((profit, terminal_value, batch.violation))
         joined = map(np.concatenate, zip(*figures, strict=True))
         self.profit, self.terminal_value, self.violation = joined
         self.weights, self.period_hours = batch.weights.copy(), setup.period_hours

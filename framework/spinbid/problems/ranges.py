@@ -62,12 +62,17 @@ def _find_energy_ranges(given: BidRanges, period: Period, at_cost: Line) -> list
     intercepts = _read_range(given.intercept, period)
     # Reserve is sold only while dispatched, and the paper's model needs an award in any case.
     may_drop = unit.is_free_to_stop and not (period.reserve.is_open or auction.mean)
-    if not intercepts and (may_drop or (unit.self_schedule_minimum and unit.min_output)):
+    # A company that has sold more forward than it makes gains by a lower price.
+    hedged = min(period.hedged_mwh / period.hours, unit.capacity)
+    needs_no_lower = may_drop or (unit.self_schedule_minimum and unit.min_output)
+    if not intercepts and needs_no_lower and hedged <= 0:
         intercepts = cost, cost
     # Below cost where the price is, or the unit could not choose to run through a loss. A ramp
     # may hold it at any output then.
     held = max(min(unit.capacity, auction.demand), least) if period.has_corridors else least
-    intercepts = intercepts or auction.intercepts(held, cost, unit.cost.marginal(unit.capacity))
+    intercepts = intercepts or auction.intercepts(
+        max(held, hedged), cost, unit.cost.marginal(unit.capacity)
+    )
     slopes = _read_range(given.slope, period) or auction.slopes(least, at_cost, intercepts[0])
     return [intercepts, slopes]
 

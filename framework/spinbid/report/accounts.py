@@ -1,7 +1,9 @@
 """Word a profit's revenue and costs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
+from spinbid.report.tables import TextTable, figure
 from spinbid.results.plan import Plan
 from spinbid.results.settled_day import SettledDay
 
@@ -14,6 +16,17 @@ def list_accounts(result: Plan | SettledDay) -> Iterator[tuple[str, str]]:
     ):
         if parts := _list_parts(amounts, word):
             yield title, ", ".join(parts)
+
+
+def add_market_columns(table: TextTable, periods: Sequence[Any]) -> TextTable:
+    """Add columns for the demand that is served and for the contracts, if the periods have any."""
+    for title in ("Demand", "Contracts"):
+        if any(values := [getattr(period, title.lower(), None) for period in periods]):
+            rows = [
+                [*row, figure(value or 0)] for row, value in zip(table.rows, values, strict=True)
+            ]
+            table = TextTable([*table.header, title], rows, table.words)
+    return table
 
 
 def _list_parts(amounts: Mapping[str, float], word: str) -> list[str]:

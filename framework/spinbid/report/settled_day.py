@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from spinbid.report.accounts import list_accounts
+from spinbid.report.accounts import add_market_columns, list_accounts
 from spinbid.report.products import product_tables
 from spinbid.report.tables import TextTable, figure, format_totals, money
 from spinbid.results.settled_day import SettledDay, SettledPeriod, UnitState
 
 
 def format_settled_day(day: SettledDay) -> str:
-    tables = [_period_table(day), *product_tables(day.periods)]
+    tables = [add_market_columns(_period_table(day), day.periods), *product_tables(day.periods)]
     if day.units and day.units[1:]:
         pairs = zip(day.units, day.final_states, strict=True)
         rows = [[unit.name, money(unit.profit), _describe_state(state)] for unit, state in pairs]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from spinbid.io.builtin import BuiltinCase
 from spinbid.report import blocks, fleet, steps, storage
-from spinbid.report.accounts import list_accounts
+from spinbid.report.accounts import add_market_columns, list_accounts
 from spinbid.report.estimates import format_mean, format_tail, warn_of_few_draws
 from spinbid.report.products import format_products
 from spinbid.report.tables import TextTable, figure, format_totals
@@ -70,8 +70,11 @@ def bid_legend(plan: Plan) -> str:
 
 
 def bid_table(plan: Plan) -> TextTable:
-    if has_several_units(plan):
-        return fleet.period_table(plan, MOST_ROWS)
+    table = fleet.period_table(plan, MOST_ROWS) if has_several_units(plan) else _unit_table(plan)
+    return add_market_columns(table, plan.periods[:MOST_ROWS])
+
+
+def _unit_table(plan: Plan) -> TextTable:
     periods, markets = unit_plans(plan)[0].periods, ["energy"]
     if any(p.reserve.intercept is not None or p.reserve.price is not None for p in periods):
         markets.append("reserve")

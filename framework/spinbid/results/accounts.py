@@ -56,6 +56,7 @@ def add_awards(parts: Iterable[Mapping[str, Award]]) -> dict[str, Award]:
 
 
 def add_amounts(parts: Iterable[Mapping[str, float]]) -> Amounts:
-    """Add up sums of money that have the same names."""
+    """Add up sums of money by their names."""
     listed = list(parts)
-    return {name: fsum(part[name] for part in listed) for name in listed[0]}
+    names = dict.fromkeys(name for part in listed for name in part)
+    return {name: fsum(part.get(name, 0.0) for part in listed) for name in names}

@@ -21,8 +21,8 @@ class OfferedLine:
         intercept: The price at 0 MW; None where no line is bid, as in a plan of steps.
         slope: What each MW adds to the price; None where no line is bid.
         award: The mean MW sold, which is below 0 where a store buys.
-        price: The mean price; None where the auction buys nothing, or has no price without the
-            unit.
+        price: The mean clearing price, even under pay-as-bid; None where the auction buys nothing,
+            or has no price without the unit.
     """
 
     intercept: float | None
@@ -55,6 +55,8 @@ class PeriodPlan:
             input has no dates.
         products: The `Award` of each reserve product, by name. It is empty if the case has none.
         level: The MWh in a store at the period's end, or in all of a fleet's; None with no store.
+        contracts: What the company's contracts pay on average, which `profit` leaves out.
+        demand: The MW that are served at the mean price, with a `demand_slope`; else None.
     """
 
     period: int
@@ -73,6 +75,8 @@ class PeriodPlan:
     start: str | None = None
     products: dict[str, Award] = field(default_factory=dict, hash=False)
     level: float | None = None
+    contracts: float = 0.0
+    demand: float | None = None
 
 
 @dataclass(frozen=True)
@@ -320,11 +324,11 @@ class Plan(Result):
 
     Attributes:
         date: The day that it is for, or its first, as YYYY-MM-DD; None if the input has no dates.
-        total_profit: The day's profit, after start-up and shutdown costs: Eq. (20).
+        total_profit: The day's profit with its starts and stops, Eq. (20), and with any contracts.
         startup_cost: The cost of all starts together.
         shutdown_cost: The cost of all stops together.
-        revenue: The mean revenue by market: `energy`, and `reserve` or each product. It is empty
-            only in a stored plan that does not say.
+        revenue: The mean revenue by market: `energy`, and `reserve` or each product; and what any
+            `contracts` pay. It is empty only in a stored plan that does not say.
         cost: The mean cost of `fuel` and `carbon` while running, of `starts` with their fuel, and
             all `other`. The revenue less these is `total_profit`.
         ramp_cost: What the reference would gain with no ramps, if it still bid with corridors. It

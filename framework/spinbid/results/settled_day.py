@@ -23,6 +23,7 @@ class SettledPeriod:
         shutdown_cost: The cost of a stop, which falls in the first period off.
         products: The `Award` of each reserve product, by name.
         level: The MWh in a store at the period's end, as in a plan.
+        contracts: What the company's contracts paid, which `profit` leaves out.
     """
 
     period: int
@@ -35,6 +36,7 @@ class SettledPeriod:
     shutdown_cost: float
     products: dict[str, Award] = field(default_factory=dict, hash=False)
     level: float | None = None
+    contracts: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ def search_front(config: Config, most_points: int, progress: Progress) -> Fronti
     found = route.solve()
     assert found.archive
     x, objectives = found.archive.front
-    in_sample = Outcomes(route.problem, x, config.outcome_setup)
+    in_sample = Outcomes(route.problem, x, config.set_up_outcomes())
     figures = PROFIT_CVAR.function(in_sample) - in_sample.terminal_value[:, None]
     if objective == PROFIT_CVAR:  # a search looks ahead, but a plan reports the day's own profit
         objectives = figures

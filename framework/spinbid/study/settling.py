@@ -22,12 +22,18 @@ from spinbid.planning.ramps import find_broken_ramps
 from spinbid.planning.routes.choice import choose_route
 from spinbid.problems.commitment import Commitment
 from spinbid.results.accounts import Award, add_awards, add_levels
-from spinbid.results.backtest import Score
 from spinbid.results.plan import Plan, StepOffers, kind_of
 from spinbid.results.saving import CONFIG, PLAN, STEPS
 from spinbid.results.settled_day import SettledDay, SettledPeriod, SettledUnit, UnitState
 from spinbid.results.wording import name_periods
-from spinbid.study.backtest.scores import find_final_status, score_days, score_units
+from spinbid.study.backtest.scores import (
+    find_final_status,
+    find_price,
+    score_company,
+    score_contracts,
+    score_days,
+    score_units,
+)
 from spinbid.study.backtest.trading import TradedDay
 
 
@@ -38,11 +44,13 @@ def settle_plan(folder: Path) -> SettledDay:
     tradings = choose_route(config).trade_saved(plan, folder, actual)
     traded = [TradedDay.of(trading, guaranteed=True) for trading in tradings]
     scores, names = score_units(case, actual, traded), case.names or [""]
-    total, periods = Score.total(scores), actual.periods(case)
+    total, periods = score_company(case, actual, traded), actual.periods(case)
     by_unit = list(map(partial(_list_periods, config, periods, traded), case.portfolio, traded))
     states = map(partial(find_final_status, config.period_hours), case.portfolio, traded)
     faults = list(map(partial(_warn_of_faults, config.period_hours), case.portfolio, traded))
     units = map(SettledUnit, names, (score.profit for score in scores), by_unit)
+    totals = map(_total_period, zip(*by_unit, strict=True))
+    payments = score_contracts(periods, [own.trading for own in traded], [1] * len(periods))
     day = SettledDay(
         date=str(actual.starts.first.date()),
         profit=total.profit,
@@ -53,7 +61,9 @@ def settle_plan(folder: Path) -> SettledDay:
         broken_minimum_times=total.broken_minimum_times,
         broken_ramps=total.broken_ramps,
         warnings=tuple(portfolio.name_units(portfolio.as_planned(faults))),
-        periods=tuple(map(_total_period, zip(*by_unit, strict=True))),
+        periods=tuple(
+            replace(own, contracts=paid.profit) for own, paid in zip(totals, payments, strict=True)
+        ),
         units=tuple(units) if case.units else None,
         final_states=tuple(
             UnitState(name, **dict(status), level=own[-1].level)
@@ -98,6 +108,7 @@ def _list_periods(
     own: TradedDay,
 ) -> tuple[SettledPeriod, ...]:
     assert config.forecast.starts
+    tradings = [each.trading for each in company]
     trading, starts = own.trading, config.forecast.starts.as_text()
     scores = score_days(unit, periods, trading, [1] * len(periods))
     return tuple(
@@ -105,8 +116,8 @@ def _list_periods(
             period=n + 1,
             start=starts[n],
             running=own.running[n],
-            energy=Award(own.outputs[n], _find_price(period, "energy", company)),
-            reserve=Award(own.reserves[n], _find_price(period, "reserve", company)),
+            energy=Award(own.outputs[n], find_price(period, n, "energy", tradings)),
+            reserve=Award(own.reserves[n], find_price(period, n, "reserve", tradings)),
             profit=own.profits[n],
             startup_cost=score.startup_cost,
             shutdown_cost=score.shutdown_cost,
@@ -115,21 +126,6 @@ def _list_periods(
         )
         for n, (period, score) in enumerate(zip(periods, scores, strict=True))
     )
-
-
-def _find_price(period: Period, market: str, company: Sequence[TradedDay]) -> float | None:
-    """Return the price that any unit was paid, or else that of the market without them."""
-    for own in company:
-        awards, prices = own.outputs, own.energy_prices
-        if market == "reserve":
-            awards, prices = own.reserves, own.reserve_prices
-        if awards[period.index]:
-            return prices[period.index]
-    auction = getattr(period, market)
-    if not auction.is_open:
-        return None
-    price: float = auction.lowest_price(0.0)
-    return price if auction.price_cap is None else min(price, auction.price_cap)
 
 
 def _total_period(units: Sequence[SettledPeriod]) -> SettledPeriod:

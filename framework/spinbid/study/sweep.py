@@ -24,7 +24,7 @@ from spinbid.study.fingerprints import offer_keys, risk_keys
 from spinbid.study.store import Store
 from spinbid.study.workers import open_workers, warm_up
 
-_OTHER_COMMANDS = ("compare", "backtest")
+_OTHER_COMMANDS = ("compare", "backtest", "equilibrium")
 
 
 class PlanFigures(Schema):

@@ -21,6 +21,8 @@ class Markets(NamedTuple):
     energy: MeanMarket
     reserve: MeanMarket
     utilisation: float
+    hedged_mwh: float  # as in a `Period`
+    price_without_us: float
 
 
 @inner
@@ -51,7 +53,10 @@ def sell_reserve(
     reserve = Sale(min(max(mean.award, 0.0), most), paid(parameters, mean.price))
     if np.isnan(reserve.price):  # with no price cap, a bid must leave what the market needs
         return 0.0, markets.reserve.curves.bands[0].unmet - most, reserve
-    return profit(parameters, energy, reserve, markets.utilisation), 0.0, reserve
+    earned = profit(parameters, energy, reserve, markets.utilisation)
+    if markets.hedged_mwh:
+        earned -= markets.hedged_mwh * (energy.price - markets.price_without_us)
+    return earned, 0.0, reserve
 
 
 def make_valuer(markets: Markets) -> Callable[[Floats], Floats]:
@@ -68,7 +73,14 @@ def _value_each(markets: Markets, bids: Floats) -> Floats:
         mean_market = MeanMarket(
             mean_market.curves, mean_market.sums, parameters.min_output, mean_market.self_scheduled
         )
-        own = Markets(parameters, mean_market, markets.reserve, markets.utilisation)
+        own = Markets(
+            parameters,
+            mean_market,
+            markets.reserve,
+            markets.utilisation,
+            markets.hedged_mwh,
+            markets.price_without_us,
+        )
         energy, violation = sell_energy(own, bids[i, 0], bids[i, 1])
         out[1, i] = violation
         out[2, i], out[3, i] = energy

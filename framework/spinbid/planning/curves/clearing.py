@@ -5,20 +5,21 @@ Both give a `Settlement` of units × scenarios, so nothing above this module tel
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, cast
 
 import numpy as np
 
 from spinbid.arrays import Flags, Floats
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.fleet_settlement import FleetBids, settle_fleet
-from spinbid.market.offers import ANY_PRICE, NO_OFFER, Bid, Line, MustTake
+from spinbid.market.offers import ANY_PRICE, NO_OFFER, Bid, Line, MustTake, StepCurve
+from spinbid.market.pay_as_bid import list_discounts
 from spinbid.market.period import Period
-from spinbid.market.rows import CORRIDOR, ENERGY, LINES, Corridor, has_corridors
+from spinbid.market.rows import CORRIDOR, ENERGY, LINES, ROW_LENGTH, Corridor, has_corridors
 from spinbid.market.settlement import Settlement
 from spinbid.market.step_rows import SELF_SCHEDULED, drop_padding, has_steps, read_curves
 from spinbid.problems.fleet.periods import FleetPeriod
@@ -63,6 +64,34 @@ class PeriodClearing(ABC):
     @abstractmethod
     def estimate_dispatch(self, rows: Floats, forecast: Forecast) -> Floats:
         """Return each unit's probability of dispatch, out of sample."""
+
+    def pay_as_bid(self, offers: Offers, settled: Settlement) -> tuple[Settlement, Floats | None]:
+        """Take any discounts from the profits, and return them too: units × markets × scenarios."""
+        if not (any(self.company.pay_as_bid) and isinstance(offers.bids[0].energy, StepCurve)):
+            return settled, None
+        rules = self.company.pay_as_bid[:2]
+        steps = cast(Sequence[Sequence[StepCurve]], offers.bids)
+        by_unit = (
+            list_discounts(rules, own, settled.of_unit(n)[:2]) for n, own in enumerate(steps)
+        )
+        discounts = np.array(list(by_unit)) * self.company.hours
+        return settled._replace(profit=settled.profit - discounts.sum(axis=1)), discounts
+
+    def settle_contracts(
+        self, settled: Settlement, settle: Callable[[Floats], Settlement]
+    ) -> Floats:
+        """Return what contracts pay beside a settlement. `settle` makes one like it of any rows."""
+        price, is_out = settled.energy.price[0], ~settled.dispatched.any(axis=0)
+        if is_out.any():  # one unit's kernel then has the price at which it would have stayed in
+            off = settle(np.full((len(self.units), ROW_LENGTH), np.nan))
+            price = np.where(is_out, off.energy.price[0], price)
+        return np.asarray(self.company.settle_contracts(price))
+
+    def settle_contracts_in_sample(self, rows: Floats) -> Floats:
+        return self.settle_contracts(self.settle_in_sample(rows), self.settle_in_sample)
+
+    def settle_rows(self, forecast: Forecast, rows: Floats) -> Settlement:
+        return self.settle([self.offers_of(rows)], forecast)[0]
 
     def largest_sale(self, own: Period) -> float:
         """Return the most energy that the company may sell, given one unit in its corridor."""
@@ -118,7 +147,8 @@ class FleetClearing(PeriodClearing):
 
     def count_searched_profits(self, rows: Floats, running: Flags) -> Floats:
         settled = self._period.settle(rows[None])
-        (by_unit,) = settled.profit + self._period.find_avoided_losses(rows[None], settled)
+        profit = settled.profit - self._period.find_discounts(rows[None], settled)
+        (by_unit,) = profit + self._period.find_avoided_losses(rows[None], settled)
         return np.asarray(np.nan_to_num(by_unit[running].sum(axis=0)))
 
     def estimate_dispatch(self, rows: Floats, forecast: Forecast) -> Floats:

@@ -1,6 +1,7 @@
 """Settle days of lines or steps. The scenarios of one period at a time are held in memory."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,9 +60,12 @@ def score_lines_in_sample(market: DayMarket, outcome: DayOutcome) -> Floats:
     bids = np.stack([unit.bids for unit in outcome.units], axis=1)
     running = np.transpose([unit.means.running for unit in outcome.units])
     for clearing, rows, runs in zip(market.clearings, bids, running, strict=True):
-        if runs.any():
-            profits = clearing.count_searched_profits(rows, runs)
-            figures += market.config.objective.mean_and_cvar(profits, clearing.in_sample_weights)
+        parts = [clearing.count_searched_profits(rows, runs)] if runs.any() else []
+        if market.config.case.contracts:
+            parts.append(clearing.settle_contracts_in_sample(rows))
+        if parts:
+            profits, weights = np.sum(parts, axis=0), clearing.in_sample_weights
+            figures += market.config.objective.mean_and_cvar(profits, weights)
     return figures
 
 
@@ -76,6 +80,7 @@ class _Ledger:
         self._by_unit = [list[MeanOutcome]() for _ in market.units]
         self._at_once = list[MeanOutcome]()
         self._cash_flows = np.zeros((len(market.units), 4))
+        self._contracts = list[float]()  # a price-maker's, by period
 
     def fill_at_once(self) -> bool:
         """Settle the whole day if its prices are known, and tell whether that was done."""
@@ -95,13 +100,25 @@ class _Ledger:
             (settled,) = settle_period(clearing, [np.full_like(rows, np.nan)], config)
         if shortage := Shortage.find(clearing.company, settled):
             self._shortages.append(shortage)
+        discounts = None
+        if any(config.case.pay_as_bid):
+            settled, discounts = clearing.pay_as_bid(clearing.offers_of(rows), settled)
+        if config.case.contracts and not config.forecast.is_price_taker:
+            paid = clearing.settle_contracts(
+                settled, lambda off: settle_period(clearing, [off], config)[0]
+            )
+            self._profits += paid
+            self._contracts.append(float(paid @ self._weights))
         self._profits += settled.profit.sum(axis=0)
         self._holds &= settled.dispatched[runs].all(axis=0)
 
         means, slot = list[MeanOutcome](), clearing.company.slot
         for place, own in enumerate(map(settled.of_unit, range(len(rows)))):
             means.append(MeanOutcome.of(own, self._weights))
-            self._cash_flows[place] += self._list_cash_flows(place, slot, own) @ self._weights
+            flows = self._list_cash_flows(
+                place, slot, own, None if discounts is None else discounts[place]
+            )
+            self._cash_flows[place] += flows @ self._weights
         hides_drops = config.model == "mean" and not config.forecast.has_known_prices
         if hides_drops and has_bids and estimates_dispatch:
             estimates = clearing.estimate_dispatch(rows, config.forecast).tolist()
@@ -115,11 +132,14 @@ class _Ledger:
         by_unit = self._market.units, means, self.bids.swapaxes(0, 1), corridors.swapaxes(0, 1)
         units = list(map(make_unit_outcome, *by_unit, self._cash_flows))
         switching = sum((unit.startup_costs + unit.shutdown_costs).sum() for unit in units)
-        return DayOutcome(units, self._profits - switching, self._holds, self._shortages)
+        outcome = DayOutcome(units, self._profits - switching, self._holds, self._shortages)
+        return replace(outcome, contracts=np.array(self._contracts)) if self._contracts else outcome
 
-    def _list_cash_flows(self, place: int, slots: Slots, settled: Settlement) -> Floats:
+    def _list_cash_flows(
+        self, place: int, slots: Slots, settled: Settlement, discounts: Floats | None = None
+    ) -> Floats:
         unit = self._market.units[place].unit
-        return list_cash_flows(unit, slots, self._config.period_hours, settled)
+        return list_cash_flows(unit, slots, self._config.period_hours, settled, (), discounts)
 
 
 def make_unit_outcome(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -112,7 +113,8 @@ def add_step_offers(
         runs = offers.running
         probes = clearing.probe_residual_demand() if runs.any() else []
         line, stepped, *probed = clearing.settle([offers.lines, offers.steps, *probes], forecast)
-        profits += [np.nansum(each.profit, axis=0) @ weights for each in (line, stepped)]
+        pairs = (offers.lines, line), (offers.steps, stepped)
+        profits += [_sum_profits(clearing, *pair, forecast) @ weights for pair in pairs]
         if runs.any():
             both = offers.hold(stepped)[runs], line.dispatched[runs]
             held, dispatched = (float(np.average(flags, 1, weights).min()) for flags in both)
@@ -131,17 +133,33 @@ def add_step_offers(
     )
 
 
+def _sum_profits(
+    clearing: PeriodClearing, offers: Offers, settled: Settlement, forecast: Forecast
+) -> Floats:
+    """Return the company's profit in each scenario, with its contracts."""
+    profits: Floats = np.nansum(clearing.pay_as_bid(offers, settled)[0].profit, axis=0)
+    if any(clearing.company.contracts):
+        profits += clearing.settle_contracts(settled, partial(clearing.settle_rows, forecast))
+    return profits
+
+
 def trade_steps(
     market: DayMarket, offers: Iterable[SteppedOffers], actual: Forecast
 ) -> list[Trading]:
     """Settle each period's steps against the day as it turned out, for the units as listed."""
-    settled, missed = list[Settlement](), np.zeros(len(market.units), int)
+    settled, discounts = list[Settlement](), list[Floats]()
+    missed = np.zeros(len(market.units), int)
     for clearing, own in zip(market.clearings_on(actual), offers, strict=True):
         line, stepped = clearing.settle([own.lines, own.steps], actual)
-        settled.append(stepped)
+        paid, discount = clearing.pay_as_bid(own.steps, stepped)
+        settled.append(paid)
+        discounts += [] if discount is None else [discount]
         missed += own.miss(line, stepped)[:, 0]
     day = Settlement.joined(settled)
     by_unit = [Trading.of(day.of_unit(place), count) for place, count in enumerate(missed.tolist())]
+    if discounts:
+        pairs = zip(by_unit, np.concatenate(discounts, axis=-1), strict=True)
+        by_unit = [trading._replace(discounts=own) for trading, own in pairs]
     return market.portfolio.as_listed(by_unit)
 
 

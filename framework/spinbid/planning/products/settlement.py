@@ -28,6 +28,7 @@ class UnitSettlement(NamedTuple):
     totals: Settlement  # whose reserve is that of all upward products together
     products: dict[str, Sale]
     operation: StoreOperation | None  # of a store
+    discounts: Floats | None  # of each market, under pay-as-bid
 
     def average(self, values: Floats) -> Floats:
         """Return each period's mean over the scenarios that have a value, or NaN if none has."""
@@ -51,14 +52,16 @@ class UnitSettlement(NamedTuple):
         )
         operation = self.operation and StoreOperation._make(own[0] for own in self.operation)
         return Trading.of(self.totals.of_bid(0), missed)._replace(
-            products=products, store=operation
+            products=products,
+            store=operation,
+            discounts=None if self.discounts is None else self.discounts[:, 0],
         )
 
 
 def clear_day(units: Sequence[Asset], bids: Floats) -> list[UnitSettlement]:
     """Clear and settle one day of offers, which is periods × units × `market.step_rows`."""
     cleared = (unit.clear(bids[None, :, n]) for n, unit in enumerate(units))
-    return settle_awards(units, [Awards(mw[:, 0], running[0]) for mw, running in cleared])
+    return settle_awards(units, [awards.of_day(0) for awards in cleared])
 
 
 def settle_awards(units: Sequence[Asset], by_unit: Sequence[Awards]) -> list[UnitSettlement]:
@@ -67,14 +70,16 @@ def settle_awards(units: Sequence[Asset], by_unit: Sequence[Awards]) -> list[Uni
     reserve_price = _average_by_mw(prices[is_upward], company)
 
     def settle(unit: Asset, awards: Awards) -> UnitSettlement:
-        mw, running = awards
+        mw, running, discounts = awards
         if unit.unit.is_free_to_stop:  # to be online is then no commitment
             running = np.asarray(mw.any(axis=0))
         sales = Sale(mw[0], prices[0]), Sale(mw[is_upward].sum(axis=0), reserve_price)
         totals = Settlement(*sales, unit.profits(awards), running, unit.output(mw))
         listed = enumerate(unit.markets.products, 1)
         products = {product.name: Sale(mw[market], prices[market]) for market, product in listed}
-        return UnitSettlement(unit, totals, products, unit.operate(mw))
+        if discounts is not None:
+            discounts = discounts * unit.periods.columns.parameters.hours
+        return UnitSettlement(unit, totals, products, unit.operate(mw), discounts)
 
     return list(map(settle, units, by_unit))
 
@@ -114,7 +119,9 @@ def _summarise_unit(
         most_total=(energy.award + reserve.award).max(axis=0),
     )
     slots, hours = day.periods.columns.slots, day.config.period_hours
-    flows = list_cash_flows(day.unit, slots, hours, totals, settled.products.values())
+    flows = list_cash_flows(
+        day.unit, slots, hours, totals, settled.products.values(), settled.discounts
+    )
     cash_flows = flows.sum(axis=2) @ settled.unit.markets.weights
     outcome = make_unit_outcome(day, means, bids, corridors, cash_flows)
     if own := settled.operation:

@@ -95,12 +95,13 @@ class BlockRoute(Route[Groups]):
     def warn_of_search(self, bids: Groups) -> Iterator[str]:
         return self.portfolio.name_units(map(_warn_of_no_floor, self.units))
 
-    def settle(self, days: Sequence[Groups]) -> list[DayOutcome]:
+    def settle_bids(self, days: Sequence[Groups]) -> list[DayOutcome]:
         return [settle_groups(self.units, groups) for groups in days]
 
     def score_in_sample(self, bids: Groups, outcome: DayOutcome) -> Floats | None:
         has_risk = not self.config.forecast.has_known_prices
-        return score_groups_in_sample(self.units, bids) if has_risk else None
+        payments = self.contract_payments.sum(axis=1) if self.config.case.contracts else 0.0
+        return score_groups_in_sample(self.units, bids, payments) if has_risk else None
 
     def warn_of_outcome(
         self, outcome: DayOutcome, by_unit: UnitPeriods, totals: Sequence[PeriodPlan]

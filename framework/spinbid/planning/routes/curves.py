@@ -56,7 +56,7 @@ class CurveRoute(PeriodicRoute):
     def finish(self, plan: Plan, bids: Floats, wants_steps: bool) -> Plan:
         ramp_cost = self.find_ramp_cost()
         warnings = list(plan.warnings)
-        if not self.config.own_objective:  # under which more profit need not be better
+        if not (self.config.own_objective or self.config.case.contracts):  # which costs ignore
             warnings += warn_of_cost_steps(self.config, plan, self.progress)
         if wants_steps or self.config.versions:  # a saved config repeats a run that had steps
             warnings += warn_of_self_schedules(self.market, plan)

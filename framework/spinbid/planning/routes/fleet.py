@@ -96,8 +96,9 @@ class FleetRoute(PortfolioRoute, CurveRoute):
         def decode_rows(point: Floats) -> Rows:
             return self.join_tables(self.tabulate(problem.rows(point[None]), first=index + 1))
 
-        setup = SearchSetup(config.hourly, config.seed, (MAX_BENEFIT, index))
-        return pose_bids(problem, config, variables, setup, decode_rows)
+        only, names = slice(index, index + 1), (MAX_BENEFIT, index)
+        setup = SearchSetup(config.hourly, config.seed, names, left_out=self.value_contracts(only))
+        return pose_bids(problem, config, variables, setup, decode_rows, only)
 
     def pose_rebids(self, awards: Floats) -> Sequence[ReserveSearch | None]:
         units = self.fleet.units

@@ -2,11 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.errors import InputError
 from spinbid.io.document import Key
-from spinbid.market.rows import CORRIDOR
+from spinbid.market.rows import CORRIDOR, ROW_LENGTH
 from spinbid.planning import plan_warnings
 from spinbid.planning.curves.day_market import DayMarket
 from spinbid.planning.curves.settlement import score_lines_in_sample, settle_lines
@@ -45,8 +48,15 @@ class PeriodicRoute(Route[Floats]):
             raise self.config.case_document.error(self.joined_by, f"{cause}; use solver=exact")
         return super().solve()
 
-    def settle(self, days: Sequence[Floats]) -> list[DayOutcome]:
+    def settle_bids(self, days: Sequence[Floats]) -> list[DayOutcome]:
         return settle_lines(self.market, days, self.list_reported_corridors)
+
+    @cached_property
+    def contract_payments(self) -> Floats:
+        if self.config.forecast.is_price_taker:
+            return super().contract_payments
+        off = np.full((len(self.market.units), ROW_LENGTH), np.nan)
+        return np.transpose([own.settle_contracts_in_sample(off) for own in self.market.clearings])
 
     def score_in_sample(self, bids: Floats, outcome: DayOutcome) -> Floats | None:
         return None if self.config.model == "mean" else score_lines_in_sample(self.market, outcome)

@@ -30,7 +30,7 @@ class ProductRoute(StepRoute):
     def fleet(self) -> ProductFleet:
         return ProductFleet(self.portfolio)
 
-    def settle(self, days: Sequence[Floats]) -> list[DayOutcome]:
+    def settle_bids(self, days: Sequence[Floats]) -> list[DayOutcome]:
         units, unit_days = self.fleet.units, self.market.units
         return [
             summarise_day(unit_days, clear_day(units, day), day, self.list_reported_corridors(day))
@@ -39,6 +39,7 @@ class ProductRoute(StepRoute):
 
     def score_in_sample(self, bids: Floats, outcome: DayOutcome) -> Floats:
         profits = np.sum([own.totals.profit for own in clear_day(self.fleet.units, bids)], axis=0)
+        profits += self.fleet.periods.markets.contract_payments
         figures = self.config.objective.mean_and_cvar(profits.T, self.config.forecast.weights)
         return np.asarray(figures.sum(axis=1) - outcome.startup_cost - outcome.shutdown_cost)
 

@@ -6,8 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Generic, NamedTuple
 
+import numpy as np
+
 from spinbid.arrays import Floats
-from spinbid.config.run import Config
+from spinbid.config.run import ALL_PERIODS, Config
 from spinbid.config.unit_tables import unit_column
 from spinbid.errors import SolverError
 from spinbid.forecast.forecast import Forecast
@@ -16,6 +18,7 @@ from spinbid.planning.outcome import DayOutcome, Trading
 from spinbid.planning.plan_warnings import warn_of_unused_budgets
 from spinbid.planning.portfolio import Portfolio
 from spinbid.planning.posed import PosedProblem, Rows, SearchSetup, apply_own_objective, pose_bids
+from spinbid.problems.assets.asset import ProductMarkets
 from spinbid.problems.blocks.groups import SeparateGroups
 from spinbid.problems.joint.problem import JointProblem
 from spinbid.problems.outcomes import BidProblem
@@ -95,7 +98,9 @@ class Route(ABC, Generic[Bids]):
 
     def pose_day(self) -> PosedProblem:
         self.check_limits()
-        setup = SearchSetup(self.config.day, self.config.seed, (), self.find_start)
+        setup = SearchSetup(
+            self.config.day, self.config.seed, (), self.find_start, self.value_contracts()
+        )
 
         def decode_rows(point: Floats) -> Rows:
             return self.list_rows(self.decode(point))
@@ -183,9 +188,36 @@ class Route(ABC, Generic[Bids]):
 
     # The settlement
 
-    @abstractmethod
     def settle(self, days: Sequence[Bids]) -> list[DayOutcome]:
         """Settle each day of bids out of sample. The first is the plan's own."""
+        outcomes, forecast = self.settle_bids(days), self.config.forecast
+        if self.config.case.contracts and forecast.is_price_taker:
+            return [
+                own.with_contracts(self.contract_payments, forecast.weights) for own in outcomes
+            ]
+        return outcomes
+
+    @abstractmethod
+    def settle_bids(self, days: Sequence[Bids]) -> list[DayOutcome]:
+        """Do that, but for a price-taker's contracts, which no bid bears on."""
+
+    @cached_property
+    def contract_payments(self) -> Floats:
+        """This is what the contracts pay with all units off, as in-sample scenarios × periods."""
+        case, forecast = self.config.case, self.config.forecast
+        slots = forecast.in_columns(case).columns.slots
+        return ProductMarkets.of(case, forecast, slots).contract_payments
+
+    def value_contracts(self, periods: slice = ALL_PERIODS) -> float:
+        """Return what the built-in objective's searches and bounds leave out of the contracts."""
+        config = self.config
+        if config.own_objective or not config.case.contracts:
+            return 0.0
+        payments = self.contract_payments[:, periods].T
+        weights = config.forecast.weights
+        if not config.forecast.is_in_sample_only:
+            weights = np.full(payments.shape[1], 1 / payments.shape[1])
+        return float(config.objective.value(payments, weights).sum())
 
     @abstractmethod
     def score_in_sample(self, bids: Bids, outcome: DayOutcome) -> Floats | None:

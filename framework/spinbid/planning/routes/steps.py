@@ -107,6 +107,12 @@ class StepRoute(PortfolioRoute):
     def warn_of_search(self, bids: Floats) -> Iterator[str]:
         if any(own.case.bidding != Bidding() for own in self.portfolio.configs):
             yield "the bidding ranges are not used: they are for lines, and not for steps"
+        has_self_schedule = any(unit.self_schedules.any() for unit in self.fleet.units)
+        if has_self_schedule and self.config.case.pay_as_bid[0]:
+            yield (
+                "under pay-as-bid a self-scheduled minimum is paid only the lowest price; to ask "
+                "more for it, set self_schedule_minimum to false"
+            )
 
     def warn_of_outcome(
         self, outcome: DayOutcome, by_unit: UnitPeriods, totals: Sequence[PeriodPlan]

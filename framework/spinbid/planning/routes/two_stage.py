@@ -95,7 +95,11 @@ class TwoStageRoute(UnitRoute):
         config, day = self.config, self.day
         variables = [f"running_{index + 1}" for index in range(len(day.periods))]
         setup = SearchSetup(
-            config.commitment, config.seed, (), partial(find_starting_schedule, day)
+            config.commitment,
+            config.seed,
+            (),
+            partial(find_starting_schedule, day),
+            self.value_contracts(),
         )
         return PosedProblem(self.exact_commitment, variables, setup)
 

@@ -69,9 +69,11 @@ class UnitRoute(CurveRoute):
         config = self.config
         period = config.forecast.periods(config.case)[index]
         (problem,) = UnitDay.of(config, periods=[period]).hourly_problems
-        start = partial(find_starting_bid, problem, config)
-        setup = SearchSetup(config.hourly, config.seed, (MAX_BENEFIT, index), start)
-        return pose_bids(problem, config, BID_COLUMNS, setup)
+        start, only = partial(find_starting_bid, problem, config), slice(index, index + 1)
+        setup = SearchSetup(
+            config.hourly, config.seed, (MAX_BENEFIT, index), start, self.value_contracts(only)
+        )
+        return pose_bids(problem, config, BID_COLUMNS, setup, periods=only)
 
     def pose_rebids(self, awards: Floats) -> Sequence[ReserveSearch | None]:
         config, sold = self.config, awards[:, 0]

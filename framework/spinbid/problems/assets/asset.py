@@ -12,6 +12,7 @@ from spinbid.case import Case, Figure, Unit, over
 from spinbid.case.products import ENERGY, Product
 from spinbid.forecast.forecast import Forecast
 from spinbid.io.document import Key
+from spinbid.market.contracts import Position
 from spinbid.market.money import hourly_cost
 from spinbid.market.period import Period
 from spinbid.market.products import Awards, Products
@@ -29,6 +30,8 @@ class ProductMarkets(NamedTuple):
     prices: Floats  # markets × scenarios × periods, with NaN where there is no market
     weights: Floats  # of the scenarios
     is_joint: bool
+    pay_as_bid: tuple[bool, ...]  # of each market
+    contract_payments: Floats  # scenarios × periods
 
     @classmethod
     def of(cls, case: Case, forecast: Forecast, slots: Indices) -> Self:
@@ -46,7 +49,12 @@ class ProductMarkets(NamedTuple):
         prices = np.minimum(np.broadcast_arrays(*by_market), cap)
         if not products:
             prices = np.concatenate([prices, np.full_like(prices, np.nan)])
-        return cls(products, prices, forecast.weights, case.clearing == "joint")
+        payments = Position(*case.sum_contracts(slots)).settle(
+            prices[0], forecast.period_minutes / 60
+        )
+        return cls(
+            products, prices, forecast.weights, case.clearing == "joint", case.pay_as_bid, payments
+        )
 
 
 class StoreOperation(NamedTuple):
@@ -105,6 +113,8 @@ class Asset(StepUnit, ABC):
         parameters = self.periods.columns.parameters
         by_market = zip(np.nan_to_num(self.markets.prices), awards.mw, strict=True)
         revenue = sum(price * mw for price, mw in by_market)
+        if awards.discounts is not None:
+            revenue = revenue - awards.discounts.sum(axis=0)
         cost = hourly_cost(parameters, self.output(awards.mw))
         return np.where(awards.running, (revenue - cost) * parameters.hours, 0.0)
 

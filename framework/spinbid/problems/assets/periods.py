@@ -42,7 +42,13 @@ class ProductPeriods(FleetPeriods):
         return np.asarray(np.nan_to_num(np.fmax.reduce(self.markets.prices, axis=1)))
 
     def value(self, profits: Floats) -> Floats:
-        """Apply the objective to each period of some profits, which are … × scenarios × periods."""
+        """Value each period of profits, which are … × scenarios × periods, beside any contracts."""
+        if self.objective.is_separable:
+            return self._apply_objective(profits)
+        payments = self.markets.contract_payments
+        return self._apply_objective(profits + payments) - self._apply_objective(payments)
+
+    def _apply_objective(self, profits: Floats) -> Floats:
         by_period = np.ascontiguousarray(profits.swapaxes(-1, -2))
         # A matrix product's last digit would depend on the size of the batch.
         means = (by_period * self.markets.weights).sum(axis=-1)

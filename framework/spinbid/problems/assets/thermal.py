@@ -37,7 +37,9 @@ class ThermalUnit(Asset):
     @cached_property
     def price_taker(self) -> PriceTaker:
         parameters, markets = self.periods.columns.parameters, self.markets
-        return PriceTaker(parameters, self.products, markets.prices, markets.is_joint)
+        return PriceTaker(
+            parameters, self.products, markets.prices, markets.is_joint, markets.pay_as_bid
+        )
 
     def clear(self, days: Floats) -> Awards:
         return self.price_taker.clear(days)

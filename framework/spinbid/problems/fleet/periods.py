@@ -14,11 +14,12 @@ from spinbid.market.fleet_settlement import FleetBids, settle_fleet, stack_param
 from spinbid.market.kernels.guidance import entry_price_penalty
 from spinbid.market.kernels.known_prices import settle_at_known_prices
 from spinbid.market.money import Sale
+from spinbid.market.pay_as_bid import list_discounts
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
-from spinbid.market.rows import HIGH, LOW
+from spinbid.market.rows import HIGH, LOW, ROW_LENGTH
 from spinbid.market.settlement import Scenarios, Settlement
-from spinbid.market.step_rows import with_step_count
+from spinbid.market.step_rows import has_steps, read_curves, with_step_count
 from spinbid.problems.models.mean import make_mean_scenario
 from spinbid.problems.objective import ChanceConstraint, MeanCvar
 from spinbid.problems.outcomes import SettledPoints
@@ -78,6 +79,7 @@ class FleetPeriod:
         energy, reserve, utilisation, _ = self.scenarios
         fewer = copy(self)
         fewer.scenarios = Scenarios(energy, reserve, utilisation[:count], np.full(count, 1 / count))
+        vars(fewer).pop("without_us", None)
         return fewer
 
     def settle(self, rows: Floats) -> Settlement:
@@ -106,6 +108,26 @@ class FleetPeriod:
         energy, reserve = Sale(*sales[:2]), Sale(*sales[2:])
         return SettledPoints.of_period(energy, reserve, profit, violation, self.scenarios.weights)
 
+    def settle_contracts(self, settlement: Settlement) -> Floats:
+        """Return what the contracts pay, as bids × scenarios, if that bears on the best bids."""
+        company = self.company
+        if not (company.hedged_mwh or (company.contracts.mw and not self.objective.is_separable)):
+            return np.zeros((len(settlement.profit), 1))
+        return np.asarray(company.settle_contracts(settlement.energy.price[:, 0]))
+
+    @cached_property
+    def without_us(self) -> Settlement:
+        return self.settle(np.full((1, len(self.unit_periods), ROW_LENGTH), np.nan))
+
+    def find_discounts(self, rows: Floats, settlement: Settlement) -> Floats | float:
+        """Return what pay-as-bid takes from each unit's profit in a settlement."""
+        if not (has_steps(rows) and any(self.company.pay_as_bid)):
+            return 0.0
+        by_market = list_discounts(
+            self.company.pay_as_bid, read_curves(rows[:, :, None]), settlement[:2]
+        )
+        return np.asarray(by_market.sum(axis=0) * self.company.hours)
+
     def is_dropped(self, rows: Floats, settlement: Settlement) -> Any:
         """Tell whether each unit that bids is dropped too often, as bids × units."""
         return _is_dropped(rows, settlement, self.scenarios.weights, self._drop_limits)
@@ -131,17 +153,23 @@ class FleetPeriod:
     def _score(self, rows: Floats, own_weights: Floats | None) -> tuple[Floats, Settlement]:
         """Return rows of values and violations, and the settlement with its avoided losses."""
         settlement = self.settle(rows)
+        settlement.profit[:] -= self.find_discounts(rows, settlement)
         if not self.at_mean:
             # Bids that are dropped too often rank by their violation alone.
             is_too_risky = self.is_dropped(rows, settlement).any(axis=1)
             feasible = np.where(is_too_risky[:, None, None], np.nan, rows)
             settlement.profit[:] += self.find_avoided_losses(feasible, settlement)
-        weights, limits = self.scenarios.weights, self._drop_limits
-        scores = _score_settlement(
-            rows, settlement, weights, self.max_sales, limits, self.objective
-        )
+        weights, limits, hedged = self.scenarios.weights, self._drop_limits, settlement
+        has_contracts = bool(self.company.contracts.mw)
+        if has_contracts:  # the first unit stands for the company
+            hedged = settlement._replace(profit=settlement.profit.copy())
+            hedged.profit[:, 0] += self.settle_contracts(settlement)
+        scores = _score_settlement(rows, hedged, weights, self.max_sales, limits, self.objective)
         if own_weights is not None:
-            scores[0] = settlement.profit.sum(axis=1) @ own_weights
+            scores[0] = hedged.profit.sum(axis=1) @ own_weights
+        elif has_contracts:
+            when_off = np.broadcast_to(self.settle_contracts(self.without_us)[0], weights.shape)
+            scores[0] -= self.objective.value(when_off, weights)
         return scores, settlement
 
 

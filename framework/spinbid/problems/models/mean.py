@@ -11,7 +11,7 @@ from spinbid.arrays import Floats
 from spinbid.market.clearing.expectation import MeanMarket
 from spinbid.market.kernels.mean import Markets, make_valuer
 from spinbid.market.money import Sale
-from spinbid.market.offers import Bid
+from spinbid.market.offers import NO_OFFER, Bid
 from spinbid.market.period import Period
 from spinbid.market.settlement import Scenarios, Settlement, settle
 from spinbid.problems.objective import Valuation
@@ -30,7 +30,13 @@ class MeanModel:
     @cached_property
     def markets(self) -> Markets:
         energy, reserve, *_ = self._scenario
-        return Markets(self.period.parameters, energy, reserve, self.period.utilisation)
+        period, hedged_mwh = self.period, self.period.hedged_mwh
+        price = float(self.without_us.energy.price[0]) if hedged_mwh else 0.0
+        return Markets(period.parameters, energy, reserve, period.utilisation, hedged_mwh, price)
+
+    @cached_property
+    def without_us(self) -> Settlement:
+        return MeanModel(self.period.without_us()).settle(Bid(NO_OFFER))
 
     def settle(self, bid: Bid) -> Settlement:
         return settle(self.period.parameters, self._scenario, bid)
@@ -45,6 +51,9 @@ class MeanModel:
         """Settle many bids. If one is dropped, only its energy award of 0 means anything."""
         profit, violation, *sales = self._valuer(np.ascontiguousarray(bids, float))[..., None]
         energy, reserve = Sale(*sales[:2]), Sale(*sales[2:])
+        if hedged_mwh := self.markets.hedged_mwh:  # outcomes add all that the contracts pay
+            rise = np.where(energy.award > 0, energy.price - self.markets.price_without_us, 0.0)
+            profit += hedged_mwh * rise
         return SettledPoints.of_period(energy, reserve, profit, violation[:, 0], self.weights)
 
     def mean_award(self, bids: Floats) -> Floats:

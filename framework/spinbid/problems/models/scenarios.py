@@ -1,7 +1,8 @@
 """The scenario model scores a bid by what it earns in each of many draws."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from spinbid.arrays import Flags, Floats
 from spinbid.market.kernels.guidance import entry_price_penalty
 from spinbid.market.kernels.scenarios import BidMeans, average_bids
 from spinbid.market.money import Sale
-from spinbid.market.offers import Bid
+from spinbid.market.offers import NO_OFFER, Bid
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import LOW
@@ -73,6 +74,10 @@ class ScenarioModel:
         """Settle a bid in sample."""
         return settle(self.period.parameters, self.draws.of(self.period), bid)
 
+    @cached_property
+    def without_us(self) -> Settlement:
+        return replace(self, period=self.period.without_us()).settle(Bid(NO_OFFER))
+
     def profits_by_scenario(self, bid: Floats) -> Floats:
         """Return what a search counts for one bid, which includes any loss that a drop spares."""
         profits = np.empty((1, len(self.weights)))
@@ -90,16 +95,27 @@ class ScenarioModel:
         return violation
 
     def _average_and_value(self, bids: Floats) -> tuple[BidMeans, Floats]:
-        """Return the bids' means and their values. Only a CVaR needs each scenario's profit."""
-        if self.objective.is_separable:
+        """Return the bids' means and their values. A CVaR or contracts need each scenario."""
+        if self.objective.is_separable and not self.period.hedged_mwh:
             means = self._average_bids(bids)
             return means, means.profit
         weights, averages, values = self.weights, list[BidMeans](), []
-        for batch in slices(len(bids), max(_PROFITS_AT_ONCE // len(weights), 1)):
-            profits = np.empty((batch.stop - batch.start, len(weights)))
-            averages.append(self._average_bids(bids[batch], profits[None]))
-            values.append(self.objective.value(profits, weights, averages[-1].profit))
+        figures = 5 if self.period.contracts.mw and not self.period.sold else 1
+        for batch in slices(len(bids), max(_PROFITS_AT_ONCE // (figures * len(weights)), 1)):
+            kept = np.empty((figures, batch.stop - batch.start, len(weights)))
+            averages.append(self._average_bids(bids[batch], kept))
+            if figures == 1:
+                values.append(self.objective.value(kept[0], weights, averages[-1].profit))
+            else:
+                values.append(self._value_with_contracts(kept[0], Sale(*kept[1:3])))
         return BidMeans(*np.hstack(averages)), np.concatenate(values)
+
+    def _value_with_contracts(self, profits: Floats, energy: Sale) -> Floats:
+        """Return by how much each bid and the contracts are worth more than the contracts alone."""
+        pay, price_when_off = self.period.settle_contracts, self.without_us.energy.price
+        hedged = profits + pay(np.where(energy.award > 0, energy.price, price_when_off))
+        when_off = self.objective.value(pay(price_when_off), self.weights)
+        return self.objective.value(hedged, self.weights) - when_off
 
     def _average_bids(self, bids: Floats, keep: Floats | None = None) -> BidMeans:
         return average_bids(self.period.parameters, self.draws.of(self.period), bids, keep)

@@ -35,6 +35,14 @@ class BestSale(NamedTuple):
     reserve_price: float
 
 
+def find_contract_gain(period: Period, price: Any) -> Any:
+    """Return what the contracts gain at a price, over the past auction's own."""
+    if not period.hedged_mwh:
+        return 0.0
+    without_us = np.fmin(period.energy.lowest_price(0.0), period.parameters.price_cap)
+    return period.hedged_mwh * (without_us - price)
+
+
 def find_best_sale_with_foresight(period: Period, known: Scenarios[Curves]) -> BestSale:
     """Return the best sale of a running unit, in one scenario of flat steps."""
     parameters, share, has_reserve = period.parameters, period.utilisation, period.reserve.is_open
@@ -67,7 +75,7 @@ def find_best_sale_with_foresight(period: Period, known: Scenarios[Curves]) -> B
         low, high = np.where(rises, left, low), np.where(rises, high, right)
     held = np.where(compute_profit(high) > compute_profit(low), high, low) if has_reserve else low
     profits = compute_profit(held)
-    best = np.where(fits, profits, -np.inf).argmax()
+    best = np.where(fits, profits + find_contract_gain(period, price), -np.inf).argmax()
     figures = np.broadcast_arrays(output(held), held, profits, price, reserve_levels.price)
     return BestSale(*(float(figure.flat[best]) for figure in figures))
 
@@ -82,8 +90,10 @@ class ForesightPeriod:
         self._reserve = _find_reserve_levels(period, known)
 
     def profits(self, outputs: Floats, tops: Floats) -> Floats:
-        """Return each output's profit with the best reserve up to its top; -inf if no demand."""
-        return np.asarray(self._list_sales(outputs, tops).profit.max(axis=1))
+        """Return each output's value with the best reserve up to its top; -inf if no demand."""
+        sales = self._list_sales(outputs, tops)
+        gain = find_contract_gain(self._period, np.nan_to_num(sales.energy_price, neginf=0.0))
+        return np.asarray((sales.profit + gain).max(axis=1))
 
     def find_best_sale(self, output: float, top: float) -> BestSale:
         sales = self._list_sales(np.array([output]), np.array([top]))
@@ -96,6 +106,11 @@ class ForesightPeriod:
         output, energy, reserve = outputs[:, None], self._energy, self._reserve
         sells = (energy.least - _ROUNDING <= output) & (output <= energy.most + _ROUNDING)
         price = np.where(sells, energy.price, -np.inf).max(axis=1, initial=-np.inf, keepdims=True)
+        if self._period.hedged_mwh:  # a net buyer takes the lower price, at the end of a step
+            lowest = np.where(sells, energy.price, np.inf).min(
+                axis=1, initial=np.inf, keepdims=True
+            )
+            price = np.where(output < self._period.contracts.mw, np.minimum(lowest, price), price)
         most = np.minimum(reserve.most, np.minimum(tops - outputs, parameters.max_reserve)[:, None])
         ideal = self._period.unit.cost.reserve_at(reserve.price, output, share)  # on each step
         held = np.minimum(np.maximum(ideal, reserve.least), most)

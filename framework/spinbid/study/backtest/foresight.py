@@ -26,12 +26,18 @@ from spinbid.problems.references.foresight import (
     BestSale,
     ForesightPeriod,
     find_best_sale_with_foresight,
+    find_contract_gain,
 )
 from spinbid.problems.references.known_prices.runs import find_best_outputs
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.results.backtest import Score
 from spinbid.study.backtest.asset_foresight import foresee_assets
-from spinbid.study.backtest.scores import cut_into_parts, make_commitment, score_days
+from spinbid.study.backtest.scores import (
+    cut_into_parts,
+    make_commitment,
+    score_contracts,
+    score_days,
+)
 
 _STEPS, _COUPLED_STEPS = 250, 50  # of the lattice; the second where reserve keeps the ramps
 _FINEST = 1e-6  # of the capacity
@@ -60,9 +66,13 @@ def foresee(
         by_unit = _foresee_together(case, days, strategies[0])
     else:
         by_unit = [
-            _foresee_alone(case.alone(index), days, [own[index].energy for own in strategies])
-            for index in range(len(case.portfolio))
+            scores
+            for n in range(len(case.portfolio))
+            for scores in _foresee_alone(case.alone(n), days, [own[n].energy for own in strategies])
         ]
+    if case.contracts and config.forecast.is_price_taker:  # a price-maker's depend on its sales
+        periods = [period for day in days for period in day.periods(case)]
+        by_unit.append(score_contracts(periods, [], [day.period_count for day in days]))
     return list(map(Score.total, zip(*by_unit, strict=True)))
 
 
@@ -87,15 +97,29 @@ def _foresee_together(
     bids = find_best_fixed_outputs(units, periods, np.transpose([start[n].energy for n in order]))
     pairs = zip(periods, bids, strict=True)
     span = Settlement.joined(period.settle(rows[None]) for period, rows in pairs).of_bid(0)
-    return [
-        score_days(unit.unit, unit.periods, Trading.of(span.of_unit(place)), counts)
-        for place, unit in enumerate(units)
+    tradings = [Trading.of(span.of_unit(place)) for place in range(len(units))]
+    return _score_span(case, [own.unit for own in units], company, tradings, counts)
+
+
+def _score_span(
+    case: Case,
+    units: Sequence[Unit],
+    periods: Sequence[Period],
+    tradings: Sequence[Trading],
+    days: Sequence[int],
+) -> list[Iterator[Score]]:
+    """Score each unit's days, and then those of a price-maker's contracts."""
+    scores = [
+        score_days(unit, periods, own, days) for unit, own in zip(units, tradings, strict=True)
     ]
+    if case.contracts and not periods[0].is_price_taker:
+        scores.append(score_contracts(periods, tradings, days))
+    return scores
 
 
 def _foresee_alone(
     case: Case, days: Sequence[Forecast], others: Sequence[Floats]
-) -> Iterator[Score]:
+) -> list[Iterator[Score]]:
     unit = _free_to_switch(case.only_unit)
     periods = [period for day in days for period in day.periods(case)]
 
@@ -110,14 +134,18 @@ def _foresee_alone(
         else:
             traded = _search_lattice(unit, periods, make_curves(), others)
         if traded:
-            return score_days(unit, periods, traded, counts)
+            return _score_span(case, [unit], periods, [traded], counts)
 
     sales = np.array([*map(find_best_sale_with_foresight, periods, make_curves())])
-    commitment, parts = make_commitment(unit, periods, np.asarray(BestSale(*sales.T).profit))
+    best = BestSale(*sales.T)
+    values = best.profit + np.array(
+        list(map(find_contract_gain, periods, np.asarray(best.energy_price)))
+    )
+    commitment, parts = make_commitment(unit, periods, values)
     traded = _trade_sales(commitment.optimum > 0, sales.repeat(parts, axis=0))
-    traded = traded._replace(profits=commitment.profits)  # which are those of a part
+    traded = traded._replace(profits=traded.profits / parts.repeat(parts))
     cut, counts = cut_into_parts(periods, parts, counts)
-    return score_days(unit, cut, traded, counts)
+    return _score_span(case, [unit], cut, [traded], counts)
 
 
 def _free_to_switch(unit: Unit) -> Unit:
@@ -153,4 +181,4 @@ def _search_lattice(
 
 def _trade_sales(running: Flags, sales: Floats) -> Trading:
     """Trade rows of `BestSale` in the periods that are flagged."""
-    return Trading._make([running, *np.where(running, sales.T, 0.0), 0, (), None])
+    return Trading._make([running, *np.where(running, sales.T, 0.0), 0, (), None, None])

@@ -46,6 +46,11 @@ def run_backtest(
             f"only the planned strategy follows objective '{own_objective.name}' and keeps its "
             "constraints; the others, and foresight, are the same as without it"
         )
+    if any(config.case.pay_as_bid):
+        notes.append(
+            "under pay-as-bid the fixed schedule is still paid the clearing price, since its "
+            "offers at any price would be paid nothing"
+        )
     actual = [day.outcome for day in days]
     with open_pool(config.workers, progress, lambda: no_progress) as pool:
         early = (

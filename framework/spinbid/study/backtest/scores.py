@@ -8,6 +8,7 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.case import Case, Unit
+from spinbid.case.products import CONTRACTS
 from spinbid.case.unit import Initial, State
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.period import Period
@@ -36,7 +37,7 @@ def score_days(
     slots = np.array([period.slot for period in periods])
     settled = traded.as_settlement(np.array([period.utilisation for period in periods]))
     products = {own.name: own.sale for own in traded.products}
-    cash_flows = list_cash_flows(unit, slots, hours, settled, products.values())
+    cash_flows = list_cash_flows(unit, slots, hours, settled, products.values(), traded.discounts)
     cycles, has_breach = np.zeros(len(periods)), np.zeros(len(periods), bool)
     if unit.storage and traded.store:  # which has no starts
         cycles, has_breach = traded.store.discharged / unit.storage.energy, traded.store.is_broken
@@ -81,6 +82,39 @@ def score_units(case: Case, actual: Forecast, traded: Sequence[TradedDay]) -> li
     """Score one day of each unit, in the case's order."""
     periods, pairs = actual.periods(case), zip(case.portfolio, traded, strict=True)
     return [next(score_days(unit, periods, own.trading, [len(periods)])) for unit, own in pairs]
+
+
+def score_company(case: Case, actual: Forecast, traded: Sequence[TradedDay]) -> Score:
+    """Score one day of all units and the contracts together."""
+    scores = score_units(case, actual, traded)
+    if case.contracts:
+        periods, tradings = actual.periods(case), [own.trading for own in traded]
+        scores += score_contracts(periods, tradings, [len(periods)])
+    return Score.total(scores)
+
+
+def score_contracts(
+    periods: Sequence[Period], units: Sequence[Trading], days: Sequence[int]
+) -> Iterator[Score]:
+    """Score the contracts of days that follow each other, beside what the units traded."""
+    payments = [
+        own.settle_contracts(find_price(own, n, "energy", units) or 0.0)
+        for n, own in enumerate(periods)
+    ]
+    for day in np.split(payments, np.cumsum(days)[:-1]):
+        yield Score(float(day.sum()), 0.0, 0, 0, 0.0, revenue={CONTRACTS: float(day.sum())})
+
+
+def find_price(period: Period, index: int, market: str, units: Sequence[Trading]) -> float | None:
+    """Return the price at which any unit sold, or else that of the market without them."""
+    for own in units:
+        if getattr(own, market)[index]:
+            return float(getattr(own, f"{market}_prices")[index])
+    auction = getattr(period, market)
+    if not auction.is_open:
+        return None
+    price: float = auction.lowest_price(0.0)
+    return price if auction.price_cap is None else min(price, auction.price_cap)
 
 
 def find_final_state(period_hours: float, unit: Unit, traded: TradedDay) -> State:

@@ -19,7 +19,7 @@ from spinbid.io.validation import plain
 from spinbid.processes.pool import WorkerPool
 from spinbid.progress import Progress
 from spinbid.results.backtest import Score
-from spinbid.study.backtest.scores import find_final_state, score_units
+from spinbid.study.backtest.scores import find_final_state, score_company
 from spinbid.study.backtest.strategies import BiddingStrategy, Trade, list_strategies
 from spinbid.study.backtest.trading import TradedUnits
 from spinbid.study.checkpoints import Checkpoints, digest
@@ -76,7 +76,7 @@ def _trade_span(
             if checkpoints:
                 checkpoints.keep(identity, traded)
         span.days.append(traded)
-        span.scores.append(Score.total(score_units(case, day.outcome, traded.units)))
+        span.scores.append(score_company(case, day.outcome, traded.units))
         states = list(
             map(partial(find_final_state, today.period_hours), case.portfolio, traded.units)
         )

@@ -60,6 +60,7 @@ class TradedDay(Schema):
     missed: int = 0  # as in `Trading`
     products: tuple[TradedProduct, ...] = ()
     store: TradedStore | None = None
+    discounts: tuple[_ByPeriod, ...] = ()  # of each market, under pay-as-bid
 
     @classmethod
     def of(cls, trading: Trading, guaranteed: bool) -> Self:
@@ -77,6 +78,7 @@ class TradedDay(Schema):
             store=TradedStore(**{k: own.tolist() for k, own in by_period.items()})
             if by_period
             else None,
+            discounts=() if trading.discounts is None else tuple(trading.discounts.tolist()),
         )
 
     @property
@@ -85,7 +87,8 @@ class TradedDay(Schema):
         by_period = self.running, self.outputs, self.reserves, self.profits, *prices
         products = tuple(product.trading for product in self.products)
         store = self.store and StoreOperation._make(np.array(own) for _, own in self.store)
-        return Trading._make([*map(np.array, by_period), self.missed, products, store])
+        discounts = np.array(self.discounts) if self.discounts else None
+        return Trading._make([*map(np.array, by_period), self.missed, products, store, discounts])
 
 
 class TradedUnits(Schema):

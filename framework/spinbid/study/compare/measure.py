@@ -33,13 +33,15 @@ def measure_reference(config: Config, single_objective: Sequence[str]) -> Refere
 
 
 def measure(config: Config, reference: Reference) -> Outcome:
-    if isinstance(route := choose_route(config), TwoStageRoute):
-        return _measure_stages(route, reference)
+    route = choose_route(config)
+    if isinstance(route, TwoStageRoute):
+        return _measure_stages(route, reference).shifted(route.value_contracts())
     found, marks = route.solve(), _list_checkpoints(config.day.budget)
     held = [found.incumbent_after(mark) for mark in marks]
     curve = _make_curve([(found, marks)], (None if best.violation else best.value for best in held))
     fronts = [found.archive.front_after(mark).tolist() for mark in marks] if found.archive else []
-    return Outcome(reference_profit=reference.total, curves={"day": curve}, fronts=tuple(fronts))
+    outcome = Outcome(reference_profit=reference.total, curves={"day": curve}, fronts=tuple(fronts))
+    return outcome.shifted(route.value_contracts())
 
 
 def _measure_stages(route: TwoStageRoute, reference: Reference) -> Outcome:

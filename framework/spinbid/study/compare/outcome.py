@@ -32,6 +32,18 @@ class Outcome(Schema):
     # With several objectives: the front's values at each share of the budget.
     fronts: tuple[tuple[tuple[float, ...], ...], ...] = ()
 
+    def shifted(self, by: float) -> "Outcome":
+        """Add a sum to the reference and to all profits."""
+
+        def shift(curve: Curve) -> Curve:
+            profits = tuple(None if profit is None else profit + by for profit in curve.profits)
+            return curve.model_copy(update={"profits": profits})
+
+        curves = {part: shift(curve) for part, curve in self.curves.items()}
+        return self.model_copy(
+            update={"reference_profit": self.reference_profit + by, "curves": curves}
+        )
+
     def measure_fronts(self, reference_point: Floats) -> tuple[float | None, ...]:
         """Return the hypervolume at each share of the budget; None while there is no front."""
         return tuple(

@@ -14,7 +14,7 @@ de/dx is enough.
 
 import numpy as np
 
-from spinbid.arrays import Floats
+from spinbid.arrays import Flags, Floats, Records
 from spinbid.market.clearing.expectation import MeanMarket
 from spinbid.market.rows import ENERGY, RESERVE
 from spinbid.problems.models.mean import MeanModel
@@ -26,13 +26,15 @@ _SMALL = 0.1
 
 def has_concave_revenue(model: MeanModel, space: Space) -> bool:
     """Tell whether revenue is concave, which proves the search's bid the best in the ranges."""
+    if model.markets.hedged_mwh and _is_corrected(model.markets.energy.sums).any():
+        return False  # the bound above is for revenue on the award alone
     markets = (model.markets.energy, ENERGY), (model.markets.reserve, RESERVE)
     return all(_is_concave(own, space.lower[part], space.upper[part]) for own, part in markets)
 
 
 def _is_concave(mean_market: MeanMarket, lower: Floats, upper: Floats) -> bool:
     knots, sums = mean_market.curves.knots, mean_market.sums[1:-1:2]  # the pieces between two knots
-    is_corrected = ((sums["w2k"] != 0) | (sums["w2k_rise"] != 0)) & (sums["flat"] == 0)
+    is_corrected = _is_corrected(sums)
     is_searched = lower < upper
     if not (is_corrected.any() and is_searched.any()):
         return True
@@ -54,3 +56,7 @@ def _is_concave(mean_market: MeanMarket, lower: Floats, upper: Floats) -> bool:
     slope = (sums["w2k_rise"] + k3 / reach + sums["w3k_rise"] / w) / w
     bend = 2 * sums["w3k_rise"] / w**2
     return bool(np.max([size, slope, bend]) <= _SMALL)
+
+
+def _is_corrected(sums: Records) -> Flags:
+    return np.asarray(((sums["w2k"] != 0) | (sums["w2k_rise"] != 0)) & (sums["flat"] == 0))

@@ -53,8 +53,9 @@ def find_best_fleet_outputs(
         by_unit.append((commitment.on, energy, reserve, offered))
     on, energy, reserve, offered = np.swapaxes(by_unit, 0, 1)  # each is units × periods
     _define_fuel_cost_constraints(programme, units, on, energy, reserve)
-    for sales, own in zip((energy, reserve), curves, strict=True):
-        _define_revenue_constraints(programme, sales, own, hours)
+    hedges = np.array(list(map(_describe_hedge, periods))).T
+    _define_revenue_constraints(programme, energy, curves[0], hours, hedges)
+    _define_revenue_constraints(programme, reserve, curves[1], hours, 0 * hedges)
     max_sales = [period.max_sales for period in periods]
     programme.add_inequality([(1.0, own) for own in offered], max_sales)  # Σ offered ≤ max_sales
 
@@ -111,8 +112,15 @@ def _define_fuel_cost_constraints(
             programme.add_inequality([(1, its_output), (-mw, its_on), (-1, beyond)])
 
 
+def _describe_hedge(period: FleetPeriod) -> tuple[float, float]:
+    """Return the MWh that are sold forward, and the mean price without us if there are any."""
+    if not (mwh := period.company.hedged_mwh):
+        return 0.0, 0.0
+    return mwh, float(period.without_us.energy.price[0, 0] @ period.scenarios.weights)
+
+
 def _define_revenue_constraints(
-    programme: Programme, sales: Indices, curves: Sequence[Pieces], hours: Floats
+    programme: Programme, sales: Indices, curves: Sequence[Pieces], hours: Floats, hedges: Floats
 ) -> None:
     """Add one market's revenue, with the fleet's total on one piece of the price curve:
 
@@ -120,15 +128,20 @@ def _define_revenue_constraints(
         low × chosen ≤ total ≤ high × chosen, for each piece
         Σ the units' sales = Σ total
 
-    An hour then earns Σ (intercept + slope × total) × total.
+    An hour then earns Σ (intercept + slope × total) × total. Each MWh that is sold forward gains
+    what that price is below the price without us.
     """
     # Pieces × periods. A period with fewer pieces than another has some of no width.
     table = np.zeros((4, max(max(len(curve.low) for curve in curves), 1), len(curves)))
     for period, curve in enumerate(curves):
         table[:, : len(curve.low), period] = curve
     low, high, intercept, slope = table
-    chosen = programme.add_variables(0, high > 0, integer=len(low) > 1 or bool(low.any()))
-    totals = programme.add_variables(0, high, intercept * hours)
+    hedged_mwh, price_without_us = hedges
+    is_integer = len(low) > 1 or bool(low.any() or hedged_mwh.any())
+    chosen = programme.add_variables(
+        0, high > 0, hedged_mwh * (price_without_us - intercept), integer=is_integer
+    )
+    totals = programme.add_variables(0, high, intercept * hours - hedged_mwh * slope)
     programme.add_inequality([(1, piece) for piece in chosen], 1)
     programme.add_inequality([(low, chosen), (-1, totals)])
     programme.add_inequality([(1, totals), (-high, chosen)])

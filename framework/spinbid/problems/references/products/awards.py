@@ -27,7 +27,9 @@ def find_best_awards(unit: ThermalUnit, corridors: Floats) -> Awards:
     output_per_mw = np.vstack([np.ones(len(low)), products.called])[:, None]
 
     def clear_at(marginal: Floats) -> Floats:
-        margins = taker._replace(prices=taker.prices - marginal * output_per_mw, is_joint=True)
+        margins = taker._replace(
+            prices=taker.prices - marginal * output_per_mw, is_joint=True, pay_as_bid=()
+        )
         return margins.clear(free).mw[:, 0]
 
     shape = taker.prices.shape[1:]

@@ -22,6 +22,7 @@ from spinbid.problems.proof import Reference
 from spinbid.problems.references.fleet.milp import MilpOptions, Programme, Term
 from spinbid.problems.references.products.arbitrage import find_best_arbitrage
 from spinbid.problems.references.products.awards import find_best_awards, list_whole_ranges
+from spinbid.problems.references.products.offers import OfferMaker
 from spinbid.problems.references.products.storage_rows import StoreVariables, solve_without_overlap
 from spinbid.problems.references.products.thermal_rows import (
     ThermalVariables,
@@ -92,6 +93,15 @@ def _find_best_profits(unit: ThermalUnit) -> Floats:
     return unit.profits(find_best_awards(unit, list_whole_ranges(unit)))
 
 
+def _estimate_discounts(unit: ThermalUnit, periods: ProductPeriods) -> Floats:
+    """Return what pay-as-bid costs it in each period, if it offers its whole range."""
+    if not any(unit.markets.pay_as_bid):
+        return np.zeros(len(periods))
+    offers = OfferMaker(unit, list_whole_ranges(unit), periods.value).find_best()
+    (paid,) = unit.profits(unit.clear(offers[None]))
+    return np.asarray(np.nan_to_num(unit.markets.weights @ (_find_best_profits(unit) - paid)))
+
+
 def _find_drop_probabilities(unit: ThermalUnit) -> Floats:
     """Return how often the price is below the lowest that a minimum may ask, in each period."""
     may_be_dropped = ~unit.self_schedules & (unit.least_energy > 0)
@@ -108,14 +118,16 @@ def _solve_milp(
     chosen = np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
     weights = np.tile(markets.weights[chosen, None] / markets.weights[chosen].sum(), len(periods))
     if can_hold and not objective.is_separable:
-        profits = np.sum(list(map(_find_best_profits, can_hold)), axis=0)
+        profits = (
+            np.sum(list(map(_find_best_profits, can_hold)), axis=0) + markets.contract_payments
+        )
         weights = np.transpose(list(map(objective.reweight, profits[chosen].T, weights.T)))
 
     programme = Programme(_FOR_ONE_SCENARIO if count == 1 else _FOR_MANY)
     of_units = dict[ThermalUnit, ThermalVariables]()
     for unit, holds in can_hold.items():
         of_units[unit] = define_thermal_constraints(
-            programme, unit, markets.prices[:, chosen], weights
+            programme, unit, markets.prices[:, chosen], weights, _estimate_discounts(unit, periods)
         )
         programme.add_inequality([(1, of_units[unit].on)], holds)
     of_stores = {store: StoreVariables(programme, store, objective) for store in stores}
@@ -137,8 +149,10 @@ def _solve_milp(
         schedule = _tidy_schedule(store, own.read_schedule(values))
         schedules[store], max_sales = schedule, max_sales - schedule[0]
     corridors = {unit: own.read_corridors(values) for unit, own in of_units.items()}
-    is_modelled = objective.is_separable or (len(stores) == 1 and not can_hold)
+    is_unhedged_store = len(stores) == 1 and not (can_hold or markets.contract_payments.any())
+    is_modelled = objective.is_separable or is_unhedged_store
     has_bound = count == 1 or (len(chosen) == count and is_modelled)
+    has_bound &= not any(markets.pay_as_bid)  # whose discounts are only an estimate
     dispatch = Dispatch(_widen_corridors(corridors, max_sales), schedules)
     return Reference(dispatch, solution.bound if has_bound else None)
 

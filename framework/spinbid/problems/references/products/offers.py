@@ -21,7 +21,10 @@ from spinbid.market.step_rows import (
 from spinbid.problems.assets.thermal import ThermalUnit
 from spinbid.problems.joint.limits import round_to_lot
 from spinbid.problems.references.products.awards import find_best_awards
-from spinbid.problems.references.products.opportunity_costs import find_opportunity_costs
+from spinbid.problems.references.products.opportunity_costs import (
+    find_opportunity_costs,
+    find_paid_prices,
+)
 from spinbid.problems.steps.rules import join_steps
 from spinbid.problems.steps.units import ALL_DAY
 
@@ -71,7 +74,9 @@ class OfferMaker:
     def _offer_whole_corridors(self) -> Floats:
         rows = self.offer_at_cost()
         if self._taker.is_joint:
-            return self._pick_best(rows, *self._vary_called_cost(rows))
+            rows = self._pick_best(rows, *self._vary_called_cost(rows))
+            if not any(self._taker.pay_as_bid):
+                return rows
         for market in [*reversed(range(len(self._most)))] * _TURNS:
             # Here the new offer wins a tie, since it suits prices that no scenario has.
             rows = self._pick_best(*self._price_in_later_markets(rows, market), rows)
@@ -131,10 +136,16 @@ class OfferMaker:
         curves[market] = StepCurve(np.full(amounts.shape, -ANY_PRICE), amounts)
         trials = self._unit.make_rows(curves[0], interleave(curves[1:]), self._top, ALL_DAY)
         trials[..., LOW] = rows[:, LOW] if market else amounts[..., 0]
-        awards, prices = self._taker.clear(trials), self._taker.prices[market]
+        rules = self._taker.pay_as_bid  # the slices' own prices are still to be found
+        taker = self._taker._replace(pay_as_bid=(*rules[:market], False, *rules[market + 1 :]))
+        awards, prices = taker.clear(trials), self._taker.prices[market]
         gains = np.diff(self._unit.profits(awards), axis=0) / self._taker.parameters.hours
         sold = np.diff(awards.mw[market], axis=0)
-        best = find_opportunity_costs(gains, sold, prices, weights, self._clearance)
+        if rules[market]:
+            asks = self._unit.rules.round_prices(prices, -1)
+            best = find_paid_prices(gains, sold, prices, asks, weights, self._clearance)
+        else:
+            best = find_opportunity_costs(gains, sold, prices, weights, self._clearance)
         own_cost = self._cost.marginal(self._low if market else ends - _BELOW_KINK)
         own_cost = own_cost * (self._unit.products.called[market - 1] if market else 1.0)
         for rising in (best, np.fmin.accumulate(best[::-1])[::-1]):

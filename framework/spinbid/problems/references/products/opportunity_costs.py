@@ -51,3 +51,31 @@ def find_opportunity_costs(
     cost = (np.fmin(one, other) + np.fmax(one, other)) / 2
     margin = np.minimum(clearance, (above - below) / 2)
     return np.asarray(np.clip(cost, below + margin, above - margin))
+
+
+def find_paid_prices(
+    gains: Floats, sold: Floats, prices: Floats, asks: Floats, weights: Floats, clearance: float
+) -> Floats:
+    """Do the same for slices that are paid as bid. `asks` are the most that each price accepts.
+
+    A slice's `gains` are those at the scenario's own price. At a cost of 20 and prices of 30, 45
+    and 60, asking those earns 10 on three days, 25 on two, or 40 on one:
+
+    >>> prices = np.array([[30.0], [45], [60]])
+    >>> find_paid_prices(prices[None] - 20, np.ones((1, 3, 1)), prices, prices, np.ones(3), 0.01)
+    array([[45.]])
+    """
+    order = np.argsort(-np.nan_to_num(prices, nan=-np.inf), axis=0)[None]  # the dearest first
+
+    def sum_over_dearer(values: Floats) -> Floats:
+        weighted = np.nan_to_num(values) * weights[:, None]
+        return np.take_along_axis(weighted, order, 1).cumsum(axis=1)
+
+    asks = np.take_along_axis(asks[None], order, 1)
+    earned = asks * sum_over_dearer(sold) - sum_over_dearer(prices * sold - gains)
+    # Scenarios that accept the same ask count together, at the last of them.
+    is_last = np.diff(asks, axis=1, append=np.nan) != 0
+    earned = np.where(is_last & ~np.isnan(asks), earned, -np.inf)
+    best = np.take_along_axis(asks, earned.argmax(axis=1)[:, None], 1)[:, 0]
+    best = np.where(earned.max(axis=1) > 0, best, asks[:, 0] + clearance)
+    return np.where((sold > _LEAST_SOLD).any(axis=1), best, np.nan)

@@ -141,7 +141,8 @@ class StoreVariables:
         tail = self._store.markets.weights[:, None] / (1 - objective.cvar_level)
         shortfalls = programme.add_variables(0, np.full(gains.shape[1:], np.inf), -weight * tail)
         losses = zip(-gains, self._mw, strict=True)
-        programme.add_inequality([(1, thresholds), *losses, (-1, shortfalls)])
+        payments = self._store.markets.contract_payments  # which are part of the profit
+        programme.add_inequality([(1, thresholds), *losses, (-1, shortfalls)], payments)
 
 
 def solve_without_overlap(

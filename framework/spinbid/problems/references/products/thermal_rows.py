@@ -27,11 +27,14 @@ class ThermalVariables(NamedTuple):
 
 
 def define_thermal_constraints(
-    programme: Programme, unit: ThermalUnit, prices: Floats, weights: Floats
+    programme: Programme, unit: ThermalUnit, prices: Floats, weights: Floats, discounts: Floats
 ) -> ThermalVariables:
-    """Add the unit, in the scenarios that have those `prices` and, by period, those `weights`."""
+    """Add the unit, in the scenarios that have those `prices` and, by period, those `weights`.
+
+    In each period that it runs, it earns its `discounts` less than those prices pay.
+    """
     limits, no_load = unit.limits, unit.periods.columns.parameters.no_load_cost
-    commitment = define_commitment_constraints(programme, unit, limits.hours * no_load)
+    commitment = define_commitment_constraints(programme, unit, limits.hours * no_load + discounts)
     corridor = _define_corridor_constraints(programme, unit, on := commitment.on)
     if unit.has_binding_ramps:
         define_ramp_limit_constraints(programme, limits, commitment, corridor)

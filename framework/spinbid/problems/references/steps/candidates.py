@@ -21,6 +21,7 @@ _COMPLETE_CLEARINGS, _COMPLETE_STEPS = (
     4_000_000,
     200_000,
 )  # that whole grids may take: a day's, and one
+_MOST_PAID_PRICES = 400
 _BELOW_KINK = 1e-6  # MW, so that a marginal cost is that of the MW before
 
 
@@ -65,9 +66,10 @@ def make_coarse_grid(trials: CurveTrials) -> Grid:
     seen, costs = _probe(trials, ends)
     at_cost = [trials.period.rules.round_prices(costs, side) for side in (-1, 1)]
     grid = _make_grid(trials, np.hstack([_list_undercuts(trials, seen), *at_cost]), ends, costs)
-    if trials.period.own.is_price_taker or not trials.has_steps_to_spare:
+    own = trials.period.own
+    if own.is_price_taker or own.hedged_mwh > 0 or not trials.has_steps_to_spare:
         return grid
-    # With steps to spare, none need ask less than the MW before it cost.
+    # With steps to spare, none need ask less than the MW before it cost, unless we sold forward.
     least = np.minimum.accumulate(np.append(-np.inf, costs[:-1])[::-1])[::-1]
     is_tried = grid.prices[:, None] >= np.minimum(least, grid.prices[-1])
     return grid._replace(is_tried=is_tried)
@@ -144,10 +146,10 @@ def _list_marks(trials: CurveTrials) -> Iterator[float]:
 
 def _list_undercuts(trials: CurveTrials, seen: Floats) -> Floats:
     """Return prices just below a sample of those seen, and one above them all."""
-    sample, tick = (
-        _take_sample(seen, 2 * _count_quantities(trials)).tolist(),
-        trials.period.rules.tick,
-    )
+    period, count = trials.period, 2 * _count_quantities(trials)
+    if period.own.is_price_taker and period.own.pay_as_bid[trials.market]:
+        count = _MOST_PAID_PRICES  # each step is paid its price, so a sample would lose money
+    sample, tick = _take_sample(seen, count).tolist(), period.rules.tick
     return np.array([*(undercut(price, tick) for price in sample), -undercut(-sample[-1], tick)])
 
 

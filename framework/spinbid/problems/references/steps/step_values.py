@@ -73,9 +73,9 @@ def _find_exact_gains(trials: CurveTrials, grid: Grid) -> Floats:
     is_tried = grid.is_tried[:, :, None] & grid.is_tried[:, None, :]
     price, start, end = (is_tried & (ends > ends[:, None])).nonzero()
     with_step = trials.value(trials.make_probes(ends[start], prices[price], ends[end]))
-    gains[price, start, end] = _subtract(
-        with_step, trials.value(trials.make_must_takes(ends))[start]
-    )
+    # Under pay-as-bid, both sides must ask the same for the start.
+    without = trials.value(trials.make_must_takes(ends, prices[price].min(initial=np.inf)))
+    gains[price, start, end] = _subtract(with_step, without[start])
     return gains
 
 

@@ -123,8 +123,9 @@ class CurveTrials:
             rows[:, LOW], rows[:, SELF_SCHEDULED] = starts, True
         return rows
 
-    def make_must_takes(self, mw: Floats) -> Floats:
-        return self.make_probes(mw, np.full(len(mw), self.sure_price), mw)
+    def make_must_takes(self, mw: Floats, below: float = np.inf) -> Floats:
+        """Sell those MW at any price, and ask what a probe does whose lowest price is `below`."""
+        return self.make_probes(mw, np.full(len(mw), min(self.sure_price, below)), mw)
 
     def value(self, rows: Floats) -> Floats:
         return self.period.value(rows, self._weights)
@@ -135,5 +136,6 @@ class CurveTrials:
         period = self.period
         if period.period.objective.is_separable or np.isnan(self.row[LOW]):
             return period.weights
-        profits = period.settle(self.row[None]).profit[0].sum(axis=0)
+        settled = period.settle(self.row[None])
+        profits = settled.profit[0].sum(axis=0) + period.period.settle_contracts(settled)[0]
         return period.period.objective.reweight(profits, period.weights)
