@@ -7,7 +7,15 @@ from spinbid.api.bidding import evaluate, plan, rebid, settle
 from spinbid.api.cases import cases, fit, import_system, init
 from spinbid.api.problems import commitment_problem, day_problem, hourly_problem, solve
 from spinbid.api.reports import figures, write_report
-from spinbid.api.studies import backtest, check_solver, compare, frontier, solvers, sweep
+from spinbid.api.studies import (
+    backtest,
+    check_solver,
+    compare,
+    equilibrium,
+    frontier,
+    solvers,
+    sweep,
+)
 from spinbid.config.objectives import Objective
 from spinbid.errors import InputError, SolverError, SpinbidError
 from spinbid.forecast.forecaster import Forecaster, Past, PriceScenarios
@@ -40,6 +48,7 @@ __all__ = [
     "commitment_problem",
     "compare",
     "day_problem",
+    "equilibrium",
     "evaluate",
     "figures",
     "fit",

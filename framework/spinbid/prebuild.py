@@ -9,6 +9,7 @@ import os
 import sys
 
 from spinbid.api.bidding import plan
+from spinbid.api.studies import equilibrium
 from spinbid.errors import describe
 
 _QUICK_SETTINGS = "solver=exact", "scenarios={draws: 512, fresh_draws: 512}", "offers.max_steps=5"
@@ -28,6 +29,7 @@ def rehearse() -> None:
     plan("case=battery", "case.products=[]", "case.unit.products=null", *_QUICK_SETTINGS)
     plan("case=sample-prices", "offers.kind=blocks", *_QUICK_SETTINGS)
     plan(_TWO_HOURS, *_QUICK_SETTINGS, "offers.kind=blocks", "case.unit.max_reserve=0")
+    equilibrium(_TWO_HOURS, "equilibrium.rounds=1")
 
 
 def main() -> None:

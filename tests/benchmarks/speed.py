@@ -144,6 +144,12 @@ def scaling():
     yield Row("10,000 draws against 1,000", f"{many:.1f} s, {few:.1f} s", many / few, at_most=12)
 
 
+def equilibrium():
+    ours, plan = seconds(spinbid.equilibrium, partial(spinbid.plan, solver="exact"))
+    work = "The paper's equilibrium against its plan with `exact`"
+    yield Row(work, f"{ours:.1f} s, {plan:.2f} s", ours / plan, at_most=20)
+
+
 def fleets():
     if not SHARED.is_dir():
         return
@@ -157,7 +163,16 @@ def fleets():
 
 
 GROUPS = (
-    *(commands.first_run, day, scoring, outcomes, rivals, libraries, ramps.against_pypsa),
+    *(
+        commands.first_run,
+        day,
+        scoring,
+        outcomes,
+        equilibrium,
+        rivals,
+        libraries,
+        ramps.against_pypsa,
+    ),
     *(workers, commands.large_market, long_histories.long_folders),
     *(scaling, ramps.ramped_scaling, long_histories.long_backtests, fleets),
     *(batteries.battery_against_pypsa, batteries.battery_scaling),

@@ -16,6 +16,7 @@ FLEET = {"price": [30], "units": [UNIT | {"name": name} for name in "ab"]}
 BLOCKS, START = "offers.kind=blocks", "warm_start=[[20, 0.1]]"
 
 STEPS, PRODUCTS = "offers.kind=steps", "case=reserve-products"
+PAID = "case.pricing.energy=pay-as-bid"
 
 
 def settle_known_prices():
@@ -25,6 +26,18 @@ def settle_known_prices():
 
 
 CALLS = {
+    (Feature.EQUILIBRIUM, Feature.NO_RIVALS): lambda: spinbid.equilibrium(case="sample-prices"),
+    (Feature.EQUILIBRIUM, Feature.FLEET): lambda: spinbid.equilibrium(case="fleet"),
+    (Feature.EQUILIBRIUM, Feature.PAY_AS_BID): lambda: spinbid.equilibrium(PAID),
+    (Feature.EQUILIBRIUM, Feature.OWN_OBJECTIVE): lambda: spinbid.equilibrium(objective=len),
+    (Feature.PAY_AS_BID, Feature.STORAGE): lambda: spinbid.plan(PAID, case=STORE),
+    (Feature.PAY_AS_BID, Feature.BLOCKS): lambda: spinbid.plan(PAID, BLOCKS, case=TAKER),
+    (Feature.PAY_AS_BID, Feature.REBID): lambda: spinbid.rebid(PAID, awards="none.csv"),
+    (Feature.PAY_AS_BID, Feature.HOURLY_PROBLEM): lambda: spinbid.hourly_problem(PAID),
+    (Feature.PAY_AS_BID, Feature.COMMITMENT_PROBLEM): lambda: spinbid.commitment_problem(PAID),
+    (Feature.BLOCKS, Feature.CONTRACTS_IN_SEARCH): lambda: spinbid.plan(
+        BLOCKS, "case.contracts=[{mw: 1, price: 2}]", "case.reserve_requirement=null"
+    ),
     (Feature.MAX_SALES, Feature.UNIT): lambda: spinbid.plan(case=TAKER | {"max_sales": 50}),
     (Feature.RESERVE_PRICE, Feature.PRICE_MAKING): lambda: spinbid.plan("case.reserve_price=3"),
     (Feature.PRODUCTS, Feature.PRICE_MAKING): lambda: spinbid.plan(

@@ -78,6 +78,12 @@ def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_pat
     assert "would have earned 13,200, or 81.5% of what foresight allowed" in text
     assert figures == ["cumulative", "worst-days"]
 
+    words = f"case.rivals.0.name={SCRIPT}", "case.demand=[600, 700]"
+    spinbid.equilibrium(*words, out=tmp_path / "equilibrium")
+    text, figures = visit(tmp_path / "equilibrium")
+    assert ("in only 1 of 2 periods" in text, f"{SCRIPT}\t" in text) == (True, True)
+    assert figures == ["prices", "profits", "convergence"]
+
     solvers = ["exact", {"label": SCRIPT, "solver": "random"}]
     cases = [simple() | {"label": "$<b>$"}]
     study = {"solvers": solvers, "cases": cases, "seeds": 2}

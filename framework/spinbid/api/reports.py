@@ -20,7 +20,7 @@ def write_report(
     """Build `report.html` anew from the results in a folder.
 
     Args:
-        out: The folder of a plan, a frontier, a sweep, a comparison or a back-test.
+        out: The folder of a plan or of any study.
         period: The one whose offer a plan shows, from 1. It defaults to the most profitable.
         images: A format in which to save each figure too, in `out/figures`.
 
@@ -54,6 +54,7 @@ def figures(result: Reported | PathLike, *, period: int | None = None) -> "dict[
     - A fleet's plan: `units`, `profit` and `energy-price`; with reserve, `awards` and
       `reserve-price`; and `blocks-N` for each of the first 10 groups.
     - A frontier: `front`.
+    - An equilibrium: `prices`, `profits` and `convergence`.
     - A sweep: `profit`.
     - A comparison: `ranking` and `ecdf`; and for case N of the first 12, `anytime-N`, `gaps-N` and
       `time-N`.

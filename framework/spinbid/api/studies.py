@@ -1,4 +1,4 @@
-"""Run frontiers, sweeps, comparisons and back-tests, and list and check solvers."""
+"""Run frontiers, equilibria, sweeps, comparisons and back-tests, and list and check solvers."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -19,12 +19,15 @@ from spinbid.report.latex import format_latex
 from spinbid.results.backtest import Backtest
 from spinbid.results.checkup import Checkup
 from spinbid.results.comparison import Comparison
+from spinbid.results.equilibrium import Equilibrium
 from spinbid.results.frontier import WEIGHTS, Frontier
 from spinbid.results.saving import (
     BACKTEST_FILES,
+    EQUILIBRIUM_FILES,
     REPORT_FILE,
     backtest_files,
     comparison_files,
+    equilibrium_files,
     frontier_files,
     outdated_by_frontier,
     sweep_files,
@@ -78,6 +81,38 @@ def frontier(
     if out is not None:
         files = frontier_files(result, config_yaml(loaded)) | report_file(result)
         write_files(Path(out), files, [name for name in outdated if name not in files])
+    return result
+
+
+def equilibrium(
+    *config: Source, out: PathLike | None = None, progress: Progress = no_progress, **settings: Any
+) -> Equilibrium:
+    """Let every supplier bid for its own profit, by best responses in turn.
+
+    Each period stands alone, and all intercepts are at cost. Every rival needs a `cost`.
+
+    Args:
+        *config: Configs and overrides, as for `plan`, but the solver defaults to `exact`.
+        out: A folder for the results and a report.
+        progress: A callback for progress, as for `plan`.
+        **settings: Overrides as keywords, as for `plan`.
+
+    Returns:
+        An `Equilibrium`, with each supplier's regret. Finding none raises nothing: see `converged`.
+
+    Raises:
+        InputError: If the input is bad, or `out` cannot be written.
+        SolverError: If the solver crashes.
+    """
+    from spinbid.study.equilibrium.runner import find_equilibrium, load_equilibrium
+
+    loaded, keys = load_equilibrium(config, settings)
+    if out is not None:
+        EQUILIBRIUM_FILES.check(Path(out))
+        REPORT_FILE.check(Path(out))
+    result = find_equilibrium(loaded, keys, progress)
+    if out is not None:
+        write_files(Path(out), equilibrium_files(result) | report_file(result))
     return result
 
 

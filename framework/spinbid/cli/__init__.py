@@ -18,6 +18,7 @@ from spinbid.errors import InputError, suggest
 from spinbid.io.validation import FORMAT
 from spinbid.report.backtest import format_backtest
 from spinbid.report.comparison import faults, format_comparison
+from spinbid.report.equilibrium import format_equilibrium
 from spinbid.report.frontier import format_frontier
 from spinbid.report.imports import format_fitted, format_imported
 from spinbid.report.settled_day import format_settled_day
@@ -144,6 +145,17 @@ def frontier(
     """Trade expected profit against CVaR. For the Pareto front, add solver=pymoo-nsga2."""
     keys: dict[str, Any] = {"weights": weights.strip("[]").split(","), "points": points, "out": out}
     show(partial(spinbid.frontier, *words or (), **keys), format_frontier, as_json)
+
+
+@app.command()
+def equilibrium(
+    words: Words = None,
+    out: Annotated[Path | None, _folder("Save the results and a report.")] = None,
+    as_json: AsJson = False,
+    verbose: Verbose = False,
+) -> None:
+    """Let every supplier bid for its own profit, and compare the prices with those at cost."""
+    show(partial(spinbid.equilibrium, *words or (), out=out), format_equilibrium, as_json)
 
 
 @app.command()

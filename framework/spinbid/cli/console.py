@@ -16,6 +16,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from spinbid.errors import InputError, InputWarning, SpinbidError
 from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison
+from spinbid.results.equilibrium import Equilibrium
 from spinbid.results.frontier import Frontier
 from spinbid.results.plan import Plan
 from spinbid.results.rebid import Rebid
@@ -24,7 +25,9 @@ from spinbid.results.sweep import Sweep
 from spinbid.search.solver import installed_solvers
 from spinbid.tracebacks import log, traceback_of
 
-AnyResult = TypeVar("AnyResult", Plan, Rebid, SettledDay, Frontier, Sweep, Comparison, Backtest)
+AnyResult = TypeVar(
+    "AnyResult", Plan, Rebid, SettledDay, Frontier, Sweep, Comparison, Backtest, Equilibrium
+)
 
 
 class _TracebackHandler(logging.Handler):

@@ -114,6 +114,7 @@ class RunKeys(Schema):
     # Each is read by the command that uses it.
     compare: dict[str, Any] | None = None
     backtest: dict[str, Any] | None = None
+    equilibrium: dict[str, Any] | None = None
 
     @property
     def asks_for_steps(self) -> bool:

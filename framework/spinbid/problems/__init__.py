@@ -10,5 +10,6 @@ joint/       one unit's schedule and bids together, where ramps bind
 fleet/       the same for several units
 steps/       a day of step offers, for one unit or several
 blocks/      an exclusive group of block orders
+best_response  one supplier's slopes, with all others' held
 references/  the exact and heuristic methods that solvers are measured against
 """

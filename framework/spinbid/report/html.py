@@ -11,6 +11,7 @@ from markupsafe import Markup
 from spinbid.report import backtest as backtests
 from spinbid.report import blocks, fleet, steps, storage, terminal
 from spinbid.report import comparison as comparisons
+from spinbid.report import equilibrium as equilibria
 from spinbid.report import frontier as frontiers
 from spinbid.report import sweep as sweeps
 from spinbid.report.charts import Chart, charts_of, image
@@ -19,6 +20,7 @@ from spinbid.report.products import product_tables
 from spinbid.report.tables import Heading, TextTable, money
 from spinbid.results.backtest import Backtest, FleetStrategies, ReserveStrategies
 from spinbid.results.comparison import Comparison
+from spinbid.results.equilibrium import Equilibrium
 from spinbid.results.frontier import Frontier
 from spinbid.results.opening import Reported
 from spinbid.results.plan import Plan, has_several_units
@@ -56,6 +58,8 @@ def render(result: Reported, period: int | None = None) -> str:
         page = _Page("Sweep", sweeps.lead(result), _sweep_blocks(result, charts))
     elif isinstance(result, Frontier):
         page = _Page("Frontier", frontiers.lead(result), _frontier_blocks(result, charts))
+    elif isinstance(result, Equilibrium):
+        page = _Page("Market study", equilibria.lead(result), _equilibrium_blocks(result, charts))
     else:
         page = _Page("Back-test", _backtest_lead(result), _backtest_blocks(result, charts))
 
@@ -112,7 +116,7 @@ def _plan_lead(plan: Plan) -> str:
 
 
 def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
-    yield _Faults([warning[:1].upper() + warning[1:] for warning in plan.warnings])
+    yield _list_warnings(plan.warnings)
     yield _Gallery(charts)
     yield Heading("Totals")
     totals = {name: _group_thousands(text) for name, text in terminal.list_totals(plan)}
@@ -182,11 +186,21 @@ def _comparison_blocks(comparison: Comparison, charts: dict[str, Chart]) -> Iter
 
 
 def _frontier_blocks(frontier: Frontier, charts: dict[str, Chart]) -> Iterator[_Block]:
-    yield _Faults([warning[:1].upper() + warning[1:] for warning in frontier.warnings])
+    yield _list_warnings(frontier.warnings)
     yield from (_Gallery(charts), Heading("Points"))
     yield from frontiers.list_legends(frontier)
     yield "The bids of row N are in point_N.csv."
     yield frontiers.frontier_table(frontier)
+
+
+def _equilibrium_blocks(result: Equilibrium, charts: dict[str, Chart]) -> Iterator[_Block]:
+    yield from (_list_warnings(result.warnings), _Gallery(charts))
+    yield from (Heading("Periods"), equilibria.PERIOD_LEGEND, equilibria.period_table(result))
+    yield from (Heading("Suppliers"), equilibria.SUPPLIER_LEGEND, equilibria.supplier_table(result))
+
+
+def _list_warnings(warnings: Iterable[str]) -> _Faults:
+    return _Faults([text[:1].upper() + text[1:] for text in warnings])
 
 
 def _sweep_blocks(sweep: Sweep, charts: dict[str, Chart]) -> Iterator[_Block]:
@@ -223,7 +237,7 @@ def _describe_baseline(backtest: Backtest, name: str) -> str:
 
 
 def _backtest_blocks(backtest: Backtest, charts: dict[str, Chart]) -> Iterator[_Block]:
-    yield _Faults([warning[:1].upper() + warning[1:] for warning in backtest.warnings])
+    yield _list_warnings(backtest.warnings)
     yield backtests.totals_table(backtest)
     if backtest.stores:
         yield dict(storage.list_uses(backtest.stores))

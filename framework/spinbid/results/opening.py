@@ -7,12 +7,23 @@ from spinbid.errors import InputError
 from spinbid.io.validation import read_result
 from spinbid.results.backtest import Backtest
 from spinbid.results.comparison import Comparison
+from spinbid.results.equilibrium import Equilibrium
 from spinbid.results.frontier import Frontier
 from spinbid.results.plan import Plan, StepOffers, Survey
-from spinbid.results.saving import BACKTEST, COMPARISON, FRONTIER, PLAN, STEPS, SURVEY, SWEEP
+from spinbid.results.saving import (
+    BACKTEST,
+    COMPARISON,
+    EQUILIBRIUM,
+    FRONTIER,
+    PLAN,
+    STEPS,
+    SURVEY,
+    SWEEP,
+)
 from spinbid.results.sweep import Sweep
 
-Reported = Plan | Comparison | Backtest | Sweep | Frontier  # the results that have a report
+# These results have a report.
+Reported = Plan | Comparison | Backtest | Sweep | Frontier | Equilibrium
 
 _KINDS: dict[str, type[Reported]] = {
     PLAN: Plan,
@@ -20,6 +31,7 @@ _KINDS: dict[str, type[Reported]] = {
     BACKTEST: Backtest,
     SWEEP: Sweep,
     FRONTIER: Frontier,
+    EQUILIBRIUM: Equilibrium,
 }
 
 

@@ -24,6 +24,7 @@ from spinbid.results.comparison import (
     Summary,
 )
 from spinbid.results.curve_points import PriceGrid, list_curve_points
+from spinbid.results.equilibrium import Equilibrium, list_supplier_rows
 from spinbid.results.frontier import Frontier
 from spinbid.results.plan import OfferKind, Plan, kind_of, rows_by_unit, unit_plans
 from spinbid.results.rebid import Rebid, unit_rebids
@@ -43,6 +44,7 @@ BIDS, BLOCKS, STEP_TABLE = "bids.csv", "blocks.csv", "step_offers.csv"
 CONFIG, PLAN, STEPS, SURVEY = "config.yaml", "plan.json", "step_offers.json", "survey.json"
 COMPARISON, BACKTEST, REPORT = "comparison.json", "backtest.json", "report.html"
 SWEEP, SETTLEMENT, FRONTIER = "sweep.json", "settlement.json", "frontier.json"
+EQUILIBRIUM = "equilibrium.json"
 
 _CONFIG_HEADER = "# Saved by spinbid. Give this file as the config to repeat the run."
 
@@ -84,6 +86,7 @@ ECDF_FILE = FileSet(("ecdf.csv",), "case,solver,evaluations,reached")
 LATEX_FILE = FileSet(("summary.tex",), "% A table of spinbid's.")
 PAPER_FILES = ANYTIME_FILE, ECDF_FILE, LATEX_FILE
 FRONTIER_FILES = FileSet((FRONTIER, "frontier.csv", "frontier.yaml"), JSON_MARK)
+EQUILIBRIUM_FILES = FileSet((EQUILIBRIUM, "equilibrium.csv", "rounds.csv"), JSON_MARK)
 SWEEP_FILES = FileSet((SWEEP, "sweep.csv"), JSON_MARK)
 REPORT_FILE = FileSet((REPORT,), "<!doctype html><!-- A report of spinbid's.")
 
@@ -224,6 +227,13 @@ def _name_point(number: int) -> str:
 def _format_bids(rows: Sequence[dict[str, Any]]) -> str:
     titles = list(dict.fromkeys(title for row in rows for title in row))
     return format_csv([titles, *([row.get(title) for title in titles] for row in rows)])
+
+
+def equilibrium_files(result: Equilibrium) -> dict[str, str]:
+    rows = list_supplier_rows(tidy := strip_noise(result))
+    rounds = ((p.period, n, regret) for p in tidy.periods for n, regret in enumerate(p.regrets))
+    table = format_csv([("period", "round", "regret"), *rounds])
+    return EQUILIBRIUM_FILES.of(_format_json(result), _format_columns(list(rows[0]), rows), table)
 
 
 def sweep_files(sweep: Sweep) -> dict[str, str]:

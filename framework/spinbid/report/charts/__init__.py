@@ -3,10 +3,11 @@
 from matplotlib.figure import Figure
 
 from spinbid.errors import quote, warn
-from spinbid.report.charts import backtest, comparison, frontier, plan, sweep
+from spinbid.report.charts import backtest, comparison, equilibrium, frontier, plan, sweep
 from spinbid.report.charts.fonts import add_fallbacks, find_undrawable_texts
 from spinbid.report.charts.style import Chart, image, styled
 from spinbid.results.comparison import Comparison
+from spinbid.results.equilibrium import Equilibrium
 from spinbid.results.frontier import Frontier
 from spinbid.results.opening import Reported
 from spinbid.results.plan import Plan
@@ -26,6 +27,8 @@ def charts_of(result: Reported, period: int | None = None) -> dict[str, Chart]:
             charts = dict(sweep.charts(result))
         elif isinstance(result, Frontier):
             charts = dict(frontier.charts(result))
+        elif isinstance(result, Equilibrium):
+            charts = dict(equilibrium.charts(result))
         else:
             charts = dict(backtest.charts(result))
         for chart in charts.values():
