@@ -96,6 +96,14 @@ def test_each_public_name_is_in_the_reference():
     assert [each for each in spinbid.__all__ if getattr(spinbid, each) not in shown] == []
 
 
+@pytest.mark.parametrize("page", ["python.md", "results.md"])
+def test_each_documented_name_has_a_row_that_reads_without_sphinx(page):
+    text = (DOCS / "reference" / page).read_text("utf-8")
+    documented = re.findall(r"^\.\. auto\w+:: [\w.]+\.(\w+)", text, re.M)
+    assert documented
+    assert re.findall(r"^\| `(\w+)` \| \S", text, re.M) == documented
+
+
 def test_each_result_is_in_the_reference_with_all_its_fields():
     shown = generated()
     functions = [getattr(spinbid, each) for each in spinbid.__all__ if each != "hookimpl"]
