@@ -1,6 +1,7 @@
 """Each pair of features that does not combine is refused, and the manual lists them all."""
 
 import re
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -86,7 +87,71 @@ def test_a_pair_is_refused_with_its_message(pair):
         CALLS[pair]()
 
 
-def test_the_manual_has_the_same_table():
+RESERVE_PRODUCTS = "PRODUCTS PRODUCTS_OR_STORAGE RESERVE_SALES STEPS"
+# The features that each row and column of the manual's table stands for, with those it implies.
+HEADINGS = {
+    "rivals": "PRICE_MAKING NO_HISTORY",
+    "past curves": "PRICE_MAKING NO_RIVALS",
+    "past prices": "NO_RIVALS",
+    "known prices": "NO_RIVALS NO_HISTORY",
+    "curves": "",
+    "steps": "STEPS",
+    "blocks": "BLOCKS",
+    "one `unit`": "UNIT",
+    "fleet": "FLEET",
+    "`max_sales`": "MAX_SALES FLEET",
+    "ramps": "",
+    "`storage`": "STORAGE PRODUCTS_OR_STORAGE STEPS",
+    "selling reserve": "RESERVE_SALES",
+    "`reserve_price`": "RESERVE_PRICE RESERVE_SALES",
+    "`products`": RESERVE_PRODUCTS,
+    "`clearing: joint`": f"JOINT_CLEARING {RESERVE_PRODUCTS}",
+    "pay-as-bid": "PAY_AS_BID STEPS",
+    "`contracts`": "",
+    "`objective`": "OWN_OBJECTIVE",
+    "`warm_start`": "WARM_START",
+    "`after`": "AFTER",
+    "`plan`, `evaluate`, `frontier`, `sweep`, `compare`, `day_problem`": "",
+    "`backtest`": "BACKTEST",
+    "`settle`": "SETTLE",
+    "`rebid`": "REBID",
+    "`equilibrium`": "EQUILIBRIUM",
+    "`hourly_problem`": "HOURLY_PROBLEM",
+    "`commitment_problem`": "COMMITMENT_PROBLEM",
+    "a case with no reserve market": "NO_RESERVE_MARKET",
+}
+# The cells that state a condition, and the refusal that meets a run which breaks it.
+CONDITIONS = {
+    ("fleet", "blocks"): (Feature.BLOCKS, Feature.PRICE_MAKING_FLEET),
+    ("`contracts`", "blocks"): (Feature.BLOCKS, Feature.CONTRACTS_IN_SEARCH),
+    ("`rebid`", "steps"): (Feature.STEPS_WITHOUT_PRODUCTS, Feature.REBID),
+}
+
+
+def read_table():
+    """The manual's cells, by the headings of their row and their column."""
     page = (Path(__file__).parents[2] / "docs/reference/combinations.md").read_text("utf-8")
-    rows = re.findall(r"^\| (.*) \| (.*) \| `(.*)`: (.*) \|$", page, re.MULTILINE)
-    assert rows == [(*pair, *refusal) for pair, refusal in REFUSALS.items()]
+    lines = re.findall(r"^\| (.*)\|$", page.lower(), re.MULTILINE)
+    (_, *columns), *rows = ([cell.strip() for cell in line.split("|")] for line in lines)
+    return {row: dict(zip(columns, cells, strict=True)) for row, *cells in rows}
+
+
+def refusals_of(*headings):
+    features = {Feature[name] for heading in headings for name in HEADINGS[heading].split()}
+    return {pair for pair in REFUSALS if features.issuperset(pair)}
+
+
+def test_each_cell_of_the_manuals_table_is_true():
+    table = read_table()
+    for row, cells in table.items():
+        named = set(filter(None, cells.pop("not with").split(", ")))
+        others = HEADINGS.keys() - cells.keys()
+        assert named == {other for other in others if refusals_of(row, other)}, row
+        for column, cell in cells.items():
+            assert (cell == "no") == bool(refusals_of(row, column)), (row, column)
+            assert cell.startswith("if ") == ((row, column) in CONDITIONS), (row, column)
+
+
+def test_the_manuals_table_shows_every_refusal():
+    shown = (refusals_of(*cell) for cell in product(read_table(), HEADINGS))
+    assert set(CONDITIONS.values()).union(*shown) == set(REFUSALS)
