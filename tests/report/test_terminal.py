@@ -12,7 +12,7 @@ def test_an_energy_only_plan():
     plan = spinbid.plan(case=simple(demand=[300, 0], bidding=bidding, unit=unit), solver="exact")
     lines = [" ".join(line.split()) for line in spinbid.format_plan(plan).splitlines()]
     assert lines[0] == "Period Strategy Energy bid MW Price Profit Dispatch"
-    assert lines[2:4] == ["1 max-benefit 1 + 0.04000 80.00 4.20 246.00 100.0%", "2 off"]
+    assert lines[2:4] == ["1 max-benefit 1 + 0.04 80.00 4.20 246.00 100.0%", "2 off"]
     assert "Total profit 240.00, after start-up costs of 6.00" in lines
     assert "Exact reference 240.00, a gap of 0.00" in lines
 
@@ -55,3 +55,17 @@ def test_known_prices_have_no_risk_and_a_lone_cost_is_the_total():
     lines = spinbid.format_plan(spinbid.plan("offers.kind=steps", case=case)).splitlines()
     assert {"Total profit     100.00", "Costs            200.00 in all"} <= {*lines}
     assert not any(line.startswith(("CVaR", "Draws")) for line in lines)
+
+
+def test_small_and_large_profits_have_the_same_decimals():
+    case = {"price": [25.5, 60], "unit": {"cost": {"linear": 20}, "capacity": 100}}
+    lines = spinbid.format_plan(spinbid.plan("offers.kind=steps", case=case)).splitlines()
+    assert [line.split()[3] for line in lines[2:4]] == ["550.00", "4,000.00"]
+
+
+def test_demand_and_contracts_get_their_own_table_rather_than_wrap_the_bids():
+    words = "case.demand=[580]", "case.demand_slope=20", "case.contracts=[{mw: 50, price: 5}]"
+    lines = spinbid.format_plan(spinbid.plan(*words, solver="exact")).splitlines()
+    assert lines[2].endswith("100.0%")
+    assert lines[3:5] == ["", "Period  Demand  Contracts"]
+    assert "Contracts is what the contracts pay us, which Profit leaves out." in lines

@@ -3,9 +3,14 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from spinbid.report.tables import TextTable, figure
+from spinbid.report.tables import TextTable
 from spinbid.results.plan import Plan
 from spinbid.results.settled_day import SettledDay
+
+MARKET_COLUMNS = {
+    "Demand": "Demand is the MW that buyers take at the mean price.",
+    "Contracts": "Contracts is what the contracts pay us, which Profit leaves out.",
+}
 
 
 def list_accounts(result: Plan | SettledDay) -> Iterator[tuple[str, str]]:
@@ -20,11 +25,9 @@ def list_accounts(result: Plan | SettledDay) -> Iterator[tuple[str, str]]:
 
 def add_market_columns(table: TextTable, periods: Sequence[Any]) -> TextTable:
     """Add columns for the demand that is served and for the contracts, if the periods have any."""
-    for title in ("Demand", "Contracts"):
+    for title in MARKET_COLUMNS:
         if any(values := [getattr(period, title.lower(), None) for period in periods]):
-            rows = [
-                [*row, figure(value or 0)] for row, value in zip(table.rows, values, strict=True)
-            ]
+            rows = [[*row, value or 0] for row, value in zip(table.rows, values, strict=True)]
             table = TextTable([*table.header, title], rows, table.words)
     return table
 

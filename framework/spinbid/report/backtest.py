@@ -4,13 +4,13 @@ from collections import defaultdict
 
 from spinbid.report.fleet import drop_columns
 from spinbid.report.storage import list_uses
-from spinbid.report.tables import TextTable, figure, format_totals, money
+from spinbid.report.tables import Cell, TextTable, choose_precise_format, format_totals, money
 from spinbid.results.backtest import Backtest, BacktestDay, Difference, Score
 
 ACCOUNT_LEGEND = "The profit is the revenue less the costs. A start's cost includes its fuel."
 DIFFERENCE_LEGEND = "A difference is beyond luck if its 95% interval over days leaves out 0."
 FORECAST_LEGEND = (
-    "Errors are of the scenarios' mean, against the real price. A sound band holds its own share."
+    "Errors are the scenarios' mean against the real price. A 90% band should hold 90% of prices."
 )
 
 _TITLES = {
@@ -62,10 +62,15 @@ def days_table(backtest: Backtest) -> TextTable:
 
 def totals_table(backtest: Backtest) -> TextTable:
     best, rows = backtest.strategies.foresight.profit, []
-    for name, title in titles(backtest).items():
-        score: Score = getattr(backtest.strategies, name)
+    scores = {title: getattr(backtest.strategies, name) for name, title in titles(backtest).items()}
+    hours = choose_precise_format((score.running_hours for score in scores.values()), 6)
+    for title, score in scores.items():
         share = f"{score.profit / best:z.1%}" if best > 0 else "-"
-        counts = f"{score.running_hours:g}", str(score.starts), str(score.broken_minimum_times)
+        counts = (
+            f"{score.running_hours:{hours}}",
+            str(score.starts),
+            str(score.broken_minimum_times),
+        )
         of_stores = f"{score.cycles:.1f}", str(score.broken_storage_limits)
         rows.append(
             [title, money(score.profit, 0), share, *counts, str(score.broken_ramps), *of_stores]
@@ -123,12 +128,12 @@ def _difference_table(backtest: Backtest) -> TextTable:
 
 
 def _forecast_table(backtest: Backtest) -> TextTable:
-    rows = [
+    rows: list[list[Cell]] = [
         [
             f"{each.forecaster} (used)" if each.used else each.forecaster,
             each.market,
             str(each.days),
-            *map(figure, (each.mean_absolute_error, each.root_mean_square_error, each.bias)),
+            *(each.mean_absolute_error, each.root_mean_square_error, each.bias),
             f"{each.within_50:.0%}",
             f"{each.within_90:.0%}",
         ]

@@ -1,7 +1,7 @@
 """Describe a plan of block orders, in words and as a table."""
 
 from spinbid.report.fleet import hide_lone_unit
-from spinbid.report.tables import TextTable, figure, money
+from spinbid.report.tables import Cell, TextTable, money
 from spinbid.results.plan import BlockOrder, Plan, has_several_units
 from spinbid.results.wording import name_periods
 
@@ -28,15 +28,15 @@ def taken(plan: Plan) -> str:
 
 
 def block_table(plan: Plan) -> TextTable:
-    rows = [
+    rows: list[list[Cell]] = [
         [
             order.unit or "",
             str(order.block),
             f"{order.acceptance_probability:.1%}",
-            figure(order.limit_price),
+            order.limit_price,
             _name_running_periods(order),
-            figure(sum(order.mw) / len(order.mw)),
-            figure(max(order.mw)),
+            sum(order.mw) / len(order.mw),
+            max(order.mw),
             money(order.cost),
         ]
         for order in plan.blocks or ()

@@ -214,6 +214,4 @@ def _ranking_notes(comparison: Comparison, ranking: Sequence[Summary]) -> Iterat
 
 
 def format_share(share: float | None) -> str:
-    if share is None:
-        return "-"
-    return f"{share:z.3%}" if abs(share) < 0.1 else f"{share:z.1%}"
+    return "-" if share is None else f"{share:z.3%}"

@@ -4,19 +4,19 @@ from spinbid.results.plan import Estimate, Quantile, Risk
 
 
 def _format_estimate(estimate: Estimate | Quantile) -> str:
-    return f"{estimate.value:.2f} ± {estimate.standard_error:.2f}"
+    return f"{estimate.value:z.2f} ± {estimate.standard_error:.2f}"
 
 
 def format_mean(risk: Risk) -> str:
     mean = risk.expected_profit
     # A few days that happen to be alike do not make the next one sure.
     has_error = risk.draws > 1 and (mean.standard_error >= 0.005 or not risk.too_few_draws)
-    return _format_estimate(mean) if has_error else f"{mean.value:.2f}"
+    return _format_estimate(mean) if has_error else f"{mean.value:z.2f}"
 
 
 def format_tail(risk: Risk, estimate: Estimate | Quantile) -> str:
     """Leave out the standard error where the draws are too few to give one."""
-    return f"{estimate.value:.2f}" if risk.too_few_draws else _format_estimate(estimate)
+    return f"{estimate.value:z.2f}" if risk.too_few_draws else _format_estimate(estimate)
 
 
 def warn_of_few_draws(risk: Risk) -> str:

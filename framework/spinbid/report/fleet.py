@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 
-from spinbid.report.tables import TextTable, figure, money
+from spinbid.report.tables import Cell, TextTable, money
 from spinbid.results.plan import Plan, UnitPlan, unit_plans
 
 _NAMED_COLUMNS = 4  # the most units that get one each
@@ -28,14 +28,14 @@ def hide_lone_unit(table: TextTable, has_several: bool) -> TextTable:
 
 
 def unit_table(plan: Plan) -> TextTable:
-    def list_cells(unit: UnitPlan) -> list[str]:
+    def list_cells(unit: UnitPlan) -> list[Cell]:
         periods, count = unit.periods, len(unit.periods)
         chances = [period.dispatch_probability for period in periods if period.running]
         return [
             unit.name,
             money(unit.total_profit),
-            figure(sum(period.energy.award for period in periods) / count),
-            figure(sum(period.reserve.award for period in periods) / count),
+            sum(period.energy.award for period in periods) / count,
+            sum(period.reserve.award for period in periods) / count,
             money(sum(period.startup_cost + period.shutdown_cost for period in periods)),
             f"{len(chances)} of {count}",
             f"{min(chances):.1%}" if chances else "",
@@ -49,19 +49,21 @@ def unit_table(plan: Plan) -> TextTable:
 
 def period_table(plan: Plan, most_rows: int) -> TextTable:
     units, periods = unit_plans(plan), plan.periods[:most_rows]
-    columns = [("Period", [str(period.period) for period in periods])]
+    columns: list[tuple[str, Iterable[Cell]]] = [
+        ("Period", [str(period.period) for period in periods])
+    ]
     if len(units) <= _NAMED_COLUMNS:
         for unit in units:
             own = unit.periods[:most_rows]
             columns.append(
-                (unit.name, [figure(p.energy.award) if p.running else "off" for p in own])
+                (f"{unit.name} MW", [p.energy.award if p.running else "off" for p in own])
             )
     else:
         counts = (sum(unit.periods[n].running for unit in units) for n in range(len(periods)))
         columns.append(("Units on", list(map(str, counts))))
 
     def add(title: str, values: Iterable[float | None]) -> None:
-        columns.append((title, ["" if value is None else figure(value) for value in values]))
+        columns.append((title, values))
 
     prices = tuple(period.energy.price for period in plan.periods)
     add("Total MW", (period.energy.award for period in periods))
@@ -80,8 +82,8 @@ def period_table(plan: Plan, most_rows: int) -> TextTable:
 
 def drop_columns(table: TextTable, titles: Sequence[str]) -> TextTable:
     kept = [title not in titles for title in table.header]
-    header, *rows = (list(compress(row, kept)) for row in (table.header, *table.rows))
-    return TextTable(header, rows, table.words)
+    rows = [list(compress(row, kept)) for row in table.rows]
+    return TextTable(list(compress(table.header, kept)), rows, table.words)
 
 
 def coordination(plan: Plan) -> Iterator[tuple[str, str]]:
@@ -90,9 +92,9 @@ def coordination(plan: Plan) -> Iterator[tuple[str, str]]:
         return
     yield (
         "Coordination",
-        f"gains {joint.gain:z.2f} on the {joint.apart_profit:.2f} of stand-alone plans",
+        f"gains {joint.gain:z.2f} on the {joint.apart_profit:z.2f} of stand-alone plans",
     )
     if joint.price is not None and joint.apart_price is not None:
-        together = f"{joint.price:.2f} for {money(joint.mwh, 0)} MWh"
-        apart = f"{joint.apart_price:.2f} for {money(joint.apart_mwh, 0)} MWh"
+        together = f"{joint.price:z.2f} for {money(joint.mwh, 0)} MWh"
+        apart = f"{joint.apart_price:z.2f} for {money(joint.apart_mwh, 0)} MWh"
         yield "Mean price", f"{together}, against {apart} stand-alone"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from textwrap import fill
 
 from spinbid.report.estimates import format_mean, format_tail, warn_of_few_draws
-from spinbid.report.tables import WIDTH, TextTable, money
+from spinbid.report.tables import WIDTH, TextTable, choose_precise_format, money
 from spinbid.results.frontier import Frontier, FrontierPoint
 
 
@@ -16,14 +16,18 @@ def format_frontier(frontier: Frontier) -> str:
 
 
 def frontier_table(frontier: Frontier) -> TextTable:
+    weight = choose_precise_format((point.cvar_weight for point in frontier.points), 3)
+    objectives = zip(*(point.objectives for point in frontier.points), strict=True)
+    specs = [choose_precise_format(values, 7) for values in objectives]
+
     def list_in_sample(point: FrontierPoint) -> list[str]:
         if frontier.has_own_objectives:
-            return [f"{value:.7g}" for value in point.objectives]
+            return [f"{x:z{spec}}" for x, spec in zip(point.objectives, specs, strict=True)]
         return [f"{point.in_sample_mean:z.2f}", f"{point.in_sample_cvar:z.2f}"]
 
     rows = [
         [
-            (str(number) if frontier.objective else f"{point.cvar_weight:g}")
+            (str(number) if frontier.objective else f"{point.cvar_weight:{weight}}")
             + ("*" if point.dominated else ""),
             str(point.running_periods),
             format_mean(point),
@@ -46,6 +50,7 @@ def name_objectives(frontier: Frontier) -> list[str]:
 
 
 def list_legends(frontier: Frontier) -> Iterator[str]:
+    yield "Running counts periods, and Holds is the chance of an award in all of them."
     if search := frontier.search:
         yield (
             f"± is one standard error. This is the front of {frontier.objective} that "

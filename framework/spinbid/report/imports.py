@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from textwrap import fill
 
 from spinbid.importers.summaries import Fitted, Imported
-from spinbid.report.tables import WIDTH, TextTable, figure
+from spinbid.report.tables import WIDTH, Cell, TextTable, format_precisely
 
 
 def format_imported(imported: Imported) -> str:
     if imported.unit is not None:
         return _notes(imported.notes)
-    rows = [
+    rows: list[list[Cell]] = [
         [
             unit.name,
-            *map(figure, (unit.min_output, unit.capacity, unit.full_load_cost)),
+            *(unit.min_output, unit.capacity, unit.full_load_cost),
             "yes" if unit.must_run else "",
         ]
         for unit in imported.units
@@ -25,20 +25,26 @@ def format_imported(imported: Imported) -> str:
 
 
 def format_fitted(fitted: Fitted) -> str:
-    rows = [
+    def format_estimates(field: str, digits: int) -> list[str]:
+        means = format_precisely([getattr(fit, field) for fit in fitted.fits], digits)
+        spreads = format_precisely([getattr(fit, f"{field}_std") for fit in fitted.fits], 2)
+        return [f"{mean} ± {spread}" for mean, spread in zip(means, spreads, strict=True)]
+
+    intercepts, slopes = format_estimates("intercept", 4), format_estimates("slope", 3)
+    rows: list[list[Cell]] = [
         [
             fit.name,
             fit.market,
             f"{fit.offers:,}",
             f"{fit.flat_offers / fit.offers:.0%}",
             f"{fit.own_periods} of {fitted.periods}",
-            f"{fit.intercept:.4g} ± {fit.intercept_std:.2g}",
-            f"{fit.slope:.3g} ± {fit.slope_std:.2g}",
+            intercept,
+            slope,
             f"{fit.max:.0f}",
-            figure(fit.price_error),
+            fit.price_error,
             "" if fit.r_squared is None else f"{fit.r_squared:z.2f}",
         ]
-        for fit in fitted.fits
+        for fit, intercept, slope in zip(fitted.fits, intercepts, slopes, strict=True)
     ]
     words = ["Rival", "Market"]
     header = [*words, "Offers", "Flat", "Periods", "Intercept", "Slope", "MW", "Error", "R²"]

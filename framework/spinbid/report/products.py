@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Protocol
 
-from spinbid.report.tables import TextTable, figure
+from spinbid.report.tables import Cell, TextTable
 from spinbid.results.accounts import Award
 
 _MOST_COLUMNS = 4  # products in one table
@@ -19,10 +19,8 @@ class _Period(Protocol):
 def product_tables(periods: Sequence[_Period]) -> Iterator[TextTable]:
     """Yield tables of each product's MW and price, or none if there are no products."""
 
-    def list_cells(sale: Award) -> tuple[str, str]:
-        return figure(sale.award) if sale.award else "", "" if sale.price is None else figure(
-            sale.price
-        )
+    def list_cells(sale: Award) -> tuple[Cell, Cell]:
+        return sale.award or None, sale.price
 
     names = list(periods[0].products) if periods else []
     for first in range(0, len(names), _MOST_COLUMNS):

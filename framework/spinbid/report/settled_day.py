@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from spinbid.report.accounts import add_market_columns, list_accounts
 from spinbid.report.products import product_tables
-from spinbid.report.tables import TextTable, figure, format_totals, money
+from spinbid.report.tables import Cell, TextTable, format_totals, money
 from spinbid.results.settled_day import SettledDay, SettledPeriod, UnitState
 
 
@@ -21,14 +21,14 @@ def format_settled_day(day: SettledDay) -> str:
 def _period_table(day: SettledDay) -> TextTable:
     has_reserve = any(p.reserve.price is not None and not p.products for p in day.periods)
 
-    def list_cells(period: SettledPeriod) -> Iterator[str]:
+    def list_cells(period: SettledPeriod) -> Iterator[Cell]:
         yield from (str(period.period), period.start[11:16])
         for sale in (period.energy, period.reserve)[: 1 + has_reserve]:
-            yield figure(sale.award) if period.running or period.level is not None else "off"
-            yield "" if sale.price is None else figure(sale.price)
+            yield sale.award if period.running or period.level is not None else "off"
+            yield sale.price
         if period.level is not None:
-            yield figure(period.level)
-        yield figure(period.profit) if period.running else ""
+            yield period.level
+        yield period.profit if period.running else None
 
     reserve = ["Reserve MW", "Reserve price"] if has_reserve else []
     level = [] if day.periods[0].level is None else ["Level"]
@@ -38,7 +38,7 @@ def _period_table(day: SettledDay) -> TextTable:
 
 def _list_totals(day: SettledDay) -> Iterator[tuple[str, str]]:
     yield "Date", day.date
-    yield "Profit", f"{day.profit:.2f}, against the {day.expected_profit:.2f} that was expected"
+    yield "Profit", f"{day.profit:z.2f}, against the {day.expected_profit:z.2f} that was expected"
     yield from list_accounts(day)
     if len(day.final_states) == 1:
         yield "At the end", _describe_state(day.final_states[0])

@@ -24,7 +24,7 @@ def list_uses(stores: Sequence[StoreUse]) -> Iterator[tuple[str, str]]:
     """Yield a line of totals for each store."""
     for number, store in enumerate(stores, 1):
         who = f"{store.name}: " if store.name else ""
-        revenue = f"{store.revenue_per_kw_year:.2f} of revenue per kW and year"
+        revenue = f"{store.revenue_per_kw_year:z.2f} of revenue per kW and year"
         yield (
             f"Store {number}" if stores[1:] else "Storage",
             f"{who}{store.cycles:.2f} cycles, and {revenue}",

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from spinbid.report.tables import TextTable, money
+from spinbid.report.tables import TextTable, format_precisely, money
 from spinbid.results.sweep import Sweep, SweepRow
 from spinbid.results.wording import name_value, name_values
 
@@ -41,7 +41,13 @@ def sweep_table(sweep: Sweep) -> TextTable:
         cells = ["" if value is None else show(value) for value, show in values]
         return cells if row.status == "ok" else [row.status, *cells[1:]]
 
-    rows = [[*map(name_value, row.values.values()), *figures(row)] for row in sweep.rows]
+    def format_settings(key: str) -> list[str]:
+        values = [row.values[key] for row in sweep.rows]
+        is_fractional = is_numeric(sweep, key) and any(isinstance(x, float) for x in values)
+        return format_precisely(values, 12) if is_fractional else list(map(name_value, values))
+
+    settings = zip(sweep.rows, *map(format_settings, sweep.varied), strict=True)
+    rows = [[*own, *figures(row)] for row, *own in settings]
     words = [key for key in sweep.varied if not is_numeric(sweep, key)]
     return TextTable([*sweep.varied, *columns], rows, words)
 

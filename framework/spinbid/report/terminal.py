@@ -1,13 +1,14 @@
 """Lay out plans, solvers and their checks, as the commands print them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 
 from spinbid.io.builtin import BuiltinCase
 from spinbid.report import blocks, fleet, steps, storage
-from spinbid.report.accounts import add_market_columns, list_accounts
+from spinbid.report.accounts import MARKET_COLUMNS, add_market_columns, list_accounts
 from spinbid.report.estimates import format_mean, format_tail, warn_of_few_draws
 from spinbid.report.products import format_products
-from spinbid.report.tables import TextTable, figure, format_totals
+from spinbid.report.tables import Cell, TextTable, choose_precise_format, format_totals
 from spinbid.results.checkup import Checkup
 from spinbid.results.plan import (
     OfferedLine,
@@ -19,7 +20,7 @@ from spinbid.results.plan import (
     shows_steps,
     unit_plans,
 )
-from spinbid.results.rebid import Rebid, RebidPeriod, unit_rebids
+from spinbid.results.rebid import Rebid, unit_rebids
 from spinbid.search.solver import Solver
 
 _BID_LEGEND = "A bid a + b offers q MW at the price a + b * q. Dispatch is its chance of an award."
@@ -51,7 +52,17 @@ def format_plan(plan: Plan) -> str:
         return "\n".join([*head, "", *by_unit, *lines])
     offers = [steps.plan_table(plan, MOST_ROWS).as_text(), ""] if shows_steps(plan) else []
     tables = *format_products(plan.periods[:MOST_ROWS]), *offers, *by_unit
-    return "\n".join([bid_table(plan).as_text(), bid_legend(plan), "", *tables, *lines])
+    return "\n".join([_format_bid_table(plan), bid_legend(plan), "", *tables, *lines])
+
+
+def _format_bid_table(plan: Plan) -> str:
+    """Give the market's columns a table of their own, if they would make the bids wrap."""
+    table = bid_table(plan)
+    added = [title for title in table.header if title in MARKET_COLUMNS]
+    if not added or table.fits(compact=True):
+        return table.as_text()
+    others = [title for title in table.header[1:] if title not in added]
+    return "\n\n".join(fleet.drop_columns(table, titles).as_text() for titles in (added, others))
 
 
 def bid_legend(plan: Plan) -> str:
@@ -64,6 +75,9 @@ def bid_legend(plan: Plan) -> str:
         lines.append(storage.LEGEND)
     if _has_corridors(plan):
         lines.append(_CORRIDOR_LEGEND)
+    for title, legend in MARKET_COLUMNS.items():
+        if any(getattr(period, title.lower()) for period in plan.periods[:MOST_ROWS]):
+            lines.append(legend)
     if len(plan.periods) > MOST_ROWS:
         lines.append(f"These are the first {MOST_ROWS:,} periods; {table} and the JSON have all.")
     return "\n".join(lines)
@@ -84,16 +98,19 @@ def _unit_table(plan: Plan) -> TextTable:
         name = market.capitalize()
         sold = [f"{name} MW", f"{name} price"] if plan.offers == "steps" else ["MW", "Price"]
         header += [f"{name} bid", *sold]
-    rows = [
+    periods = periods[:MOST_ROWS]
+    labels = _format_corridors(periods) if has_corridors else [p.strategy for p in periods]
+    offers = (_list_offers([getattr(p, market) for p in periods]) for market in markets)
+    rows: list[list[Cell]] = [
         [
             str(p.period),
-            _format_corridor(p) if has_corridors else p.strategy,
-            *(cell for market in markets for cell in _format_offer(getattr(p, market))),
-            figure(p.level or 0),
-            figure(p.profit) if p.running else "",
+            label,
+            *chain(*cells),
+            p.level or 0,
+            p.profit if p.running else None,
             f"{p.dispatch_probability:.1%}" if p.running or p.energy.intercept is not None else "",
         ]
-        for p in periods[:MOST_ROWS]
+        for p, label, *cells in zip(periods, labels, *offers, strict=True)
     ]
     words = {"Strategy", "Energy bid", "Reserve bid", "Corridor"}
     table = TextTable([*header, "Level", "Profit", "Dispatch"], rows, words)
@@ -107,19 +124,22 @@ def _has_corridors(plan: Plan) -> bool:
     return any(period.energy_min is not None for period in plan.periods)
 
 
-def _format_corridor(period: PeriodPlan) -> str:
-    if period.energy_min is None:
-        return "off"
-    ends = dict.fromkeys(f"{round(mw or 0, 1):g}" for mw in (period.energy_min, period.energy_max))
-    return f"{'-'.join(ends)} {_RAMP_MARKS.get(period.binding_ramp or '', '')}".rstrip()
+def _format_corridors(periods: Sequence[PeriodPlan]) -> Iterator[str]:
+    corridors = [[round(mw or 0, 1) for mw in (p.energy_min, p.energy_max)] for p in periods]
+    spec = choose_precise_format(chain(*corridors), 6)
+    for period, ends in zip(periods, corridors, strict=True):
+        span = "-".join(dict.fromkeys(f"{mw:z{spec}}" for mw in ends))
+        mark = _RAMP_MARKS.get(period.binding_ramp or "", "")
+        yield "off" if period.energy_min is None else f"{span} {mark}".rstrip()
 
 
 def format_rebid(rebid: Rebid) -> str:
-    def list_cells(period: RebidPeriod) -> list[str]:
-        mw = map(figure, (period.energy_award, period.headroom))
-        return [*mw, *_format_offer(period.reserve), figure(period.profit)]
-
-    rows = [[str(p.period), u.name, *list_cells(p)] for u in unit_rebids(rebid) for p in u.periods]
+    periods = [(unit.name, period) for unit in unit_rebids(rebid) for period in unit.periods]
+    reserve = _list_offers([period.reserve for _, period in periods])
+    rows: list[list[Cell]] = [
+        [str(p.period), name, p.energy_award, p.headroom, *offer, p.profit]
+        for (name, p), offer in zip(periods, reserve, strict=True)
+    ]
     header = ["Period", "Unit", "Energy MW", "Headroom", "Reserve bid", "MW", "Price", "Profit"]
     table = fleet.hide_lone_unit(
         TextTable(header, rows, {"Unit", "Reserve bid"}), bool(rebid.units)
@@ -131,7 +151,7 @@ def format_rebid(rebid: Rebid) -> str:
         table = fleet.drop_columns(table, ["Reserve bid", "MW", "Price"])
         parts = [f"{table.as_text()}\n", *format_products(rebid.periods), f"{offers}\n"]
     day = f"{'Date':21}{name_dates(rebid)}\n" if rebid.date else ""
-    return "\n".join([*parts, f"{day}Profit from reserve  {rebid.total_profit:.2f}"])
+    return "\n".join([*parts, f"{day}Profit from reserve  {rebid.total_profit:z.2f}"])
 
 
 def name_dates(result: Plan | Rebid) -> str:
@@ -169,11 +189,16 @@ def _list_defaults(solver: Solver) -> Iterator[str]:
         yield f"{name}={default}"
 
 
-def _format_offer(offer: OfferedLine) -> list[str]:
-    price = "" if offer.price is None else figure(offer.price)
-    if offer.intercept is None:
-        return ["", figure(offer.award) if offer.award else "", price]
-    return [f"{offer.intercept:.5g} + {offer.slope:#.4g}", figure(offer.award), price]
+def _list_offers(offers: Sequence[OfferedLine]) -> Iterator[list[Cell]]:
+    """Yield each offer's bid, award and price."""
+    intercept = choose_precise_format((offer.intercept for offer in offers), 5)
+    slope = choose_precise_format((offer.slope for offer in offers), 4)
+    for offer in offers:
+        if offer.intercept is None:
+            yield [None, offer.award or None, offer.price]
+        else:
+            bid = f"{offer.intercept:z{intercept}} + {offer.slope:{slope}}"
+            yield [bid, offer.award, offer.price]
 
 
 def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
@@ -188,7 +213,7 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
     if risk:
         yield "Expected profit", format_mean(risk) + starts
     else:
-        yield "Total profit", f"{plan.total_profit:.2f}{starts}"
+        yield "Total profit", f"{plan.total_profit:z.2f}{starts}"
     yield from list_accounts(plan)
     yield from storage.list_uses(plan.stores)
     if plan.blocks is None and not has_only_stores(plan):
@@ -208,17 +233,17 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
         yield "Objective", f"{own.name} is {own.value:.7g} in sample, and has no reference"
     if plan.gap is not None:
         name = "Exact reference" if plan.reference_is_exact else "Reference"
-        yield name, f"{plan.reference_profit:.2f}, a gap of {plan.gap:z.2f}"
+        yield name, f"{plan.reference_profit:z.2f}, a gap of {plan.gap:z.2f}"
     if plan.ramp_cost is not None:
         binding = sum(period.binding_ramp is not None for period in plan.periods)
-        cost = f"cost the reference {plan.ramp_cost:.2f}"
+        cost = f"cost the reference {plan.ramp_cost:z.2f}"
         if binding:
             yield "Ramps", f"bind in {binding} of the periods, and {cost}"
         else:  # the reference may keep them by stopping, or the bids may be others
             yield "Ramps", f"{cost}; no period of this plan is at a ramp's limit"
     if (cut := plan.steps) and plan.offers != "steps":
         verb = "lose" if cut.profit_lost >= 0 else "gain"
-        lines = f"the {cut.line_profit:.2f} that the lines earn on the same draws"
+        lines = f"the {cut.line_profit:z.2f} that the lines earn on the same draws"
         yield "Step offers", f"{verb} {abs(cut.profit_lost):.2f} against {lines}"
     if plan.day:
         yield (
@@ -232,8 +257,8 @@ def list_totals(plan: Plan) -> Iterator[tuple[str, str]]:
 
 def _list_risks(risk: Risk) -> Iterator[tuple[str, str]]:
     tail = 100 * (1 - risk.cvar_level)
-    quantiles = (f"{q.level:.0%} {format_tail(risk, q)}" for q in risk.quantiles[1:-1])
-    yield "Quantiles", ",  ".join(quantiles)
+    quantiles = (f"{q.level:.0%}: {format_tail(risk, q)}" for q in risk.quantiles[1:-1])
+    yield "Quantiles", "; ".join(quantiles)
     yield "CVaR", f"{format_tail(risk, risk.cvar)}, the mean of the worst {tail:.4g}% of days"
     if risk.too_few_draws:
         yield "Caution", warn_of_few_draws(risk)
