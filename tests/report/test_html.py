@@ -1,6 +1,7 @@
 """Each kind of report, opened in a real browser."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,9 @@ CLASHES = """() => [...document.querySelectorAll('svg')].flatMap(svg => {
     return texts.filter((_, i) => out(boxes[i]) || boxes.slice(0, i).some(b => meet(boxes[i], b)))
         .map(text => text.textContent);
 })"""
+HAS_CLIPPED_TABLE = (
+    "[...document.querySelectorAll('.table')].some(box => box.scrollWidth > box.clientWidth)"
+)
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +55,7 @@ def visit():
             page.set_viewport_size({"width": width, "height": 800})
             assert page.evaluate("document.documentElement.scrollWidth") == width
             assert page.evaluate(CLASHES) == []
+            assert width < 1200 or not page.evaluate(HAS_CLIPPED_TABLE)
         if in_view:
             column = page.locator(f'th:text-is("{in_view}")').bounding_box()
             assert column["x"] + column["width"] <= width
@@ -127,7 +132,13 @@ def test_large_sums_are_written_in_one_way(tmp_path):
     assert "<dd>30,228,000.00, after start-up costs of 2,000,000.00" in page
     assert "The offer applies only within its corridor." in page
     ticks = spinbid.figures(plan)["energy-price"].axes[0].get_yticklabels()
-    assert {"0", "7.5k", "10k"} <= {tick.get_text() for tick in ticks}
+    assert {"0", "7.5k", "10.0k"} <= {tick.get_text() for tick in ticks}
+
+
+def test_a_warning_gets_a_capital_unless_it_begins_with_a_key():
+    plan = spinbid.plan(case=simple(), solver="exact")
+    page = render(replace(plan, warnings=("solver=exact earns 1234.50", "the cap=2000.00 binds")))
+    assert "<li>solver=exact earns 1,234.50</li><li>The cap=2000.00 binds</li>" in page
 
 
 def test_the_lead_of_a_fleets_back_test_says_which_gain_may_be_luck():

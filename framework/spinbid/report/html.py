@@ -141,7 +141,7 @@ def _plan_blocks(plan: Plan, charts: dict[str, Chart]) -> Iterator[_Block]:
 
 def _group_thousands(text: str) -> str:
     """Put marks between the thousands of its sums, as the rest of the page has them."""
-    return re.sub(r"\b\d{4,}(?=\.\d\d\b)", lambda whole: f"{int(whole[0]):,}", text)
+    return re.sub(r"(?<![=\w])\d{4,}(?=\.\d\d\b)", lambda whole: f"{int(whole[0]):,}", text)
 
 
 def _list_rivals(names: Sequence[str]) -> dict[str, str]:
@@ -200,7 +200,9 @@ def _equilibrium_blocks(result: Equilibrium, charts: dict[str, Chart]) -> Iterat
 
 
 def _list_warnings(warnings: Iterable[str]) -> _Faults:
-    return _Faults([text[:1].upper() + text[1:] for text in warnings])
+    """Begin each with a capital, unless it begins with a key such as `solver=exact`."""
+    texts = (re.sub(r"^[a-z](?=[a-z'-]*[ ,])", lambda first: first[0].upper(), w) for w in warnings)
+    return _Faults(list(map(_group_thousands, texts)))
 
 
 def _sweep_blocks(sweep: Sweep, charts: dict[str, Chart]) -> Iterator[_Block]:

@@ -82,5 +82,8 @@ def _draw_convergence(result: Equilibrium) -> Chart:
     axes.yaxis.set_major_formatter(LogFormatter())
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     legend(figure, list(drawn.values()), list(drawn))
-    caption = f"Each line is a period, from the bids at cost. The axis ends at {_LEAST_REGRET:g}."
+    caption = (
+        "Each line is a period, starting from bids at cost. "
+        f"A regret below {_LEAST_REGRET:g} is drawn at that value."
+    )
     return Chart("The way to convergence", caption, figure)

@@ -172,6 +172,8 @@ def _draw_profit(plan: Plan) -> Chart:
     axes.axhline(0, color="black", lw=0.8)
     legend(figure, list(drawn.values()), list(drawn))
     caption = "Each period's mean profit."
+    if any(p.contracts for p in plan.periods):
+        caption += " It leaves out the contracts."
     if "Loss" in drawn and plan.stores:
         caption += " A store pays for its energy in the periods in which it charges."
     elif "Loss" in drawn:
@@ -229,7 +231,8 @@ def _draw_steps(plan: Plan, unit: UnitPlan) -> Chart:
     line = axes.stairs(awards, edges, baseline=None, color=RED, lw=1.5, zorder=3)
     legend(figure, [line], ["Mean award"])
     title = f"Step offers of {unit.name}" if has_several_units(plan) else "Step offers"
-    return Chart(title, "Each period's steps are stacked, and coloured by their price.", figure)
+    caption = "Steps are stacked, and coloured by their price. Light blue is below the scale."
+    return Chart(title, caption, figure)
 
 
 def _draw_offer(plan: Plan, survey: Survey, number: int) -> Chart:
@@ -259,7 +262,8 @@ def _draw_offer(plan: Plan, survey: Survey, number: int) -> Chart:
     caption += _describe_band(low, high)
     others = np.array([*low, *high, offer.price or 0, *(step.price for step in steps[1:])])
     least, spread = np.nanmin(others), np.nanmax(others) - np.nanmin(others)
-    if steps and spread and steps[0].price < least - 2 * spread:  # as one at any price may be
+    is_far_below = steps and spread and steps[0].price < least - 2 * spread
+    if is_far_below and offer.intercept is None:  # a line of bids has to stay in view
         axes.set_ylim(least - spread / 4, least + 1.1 * spread)
         caption += f" The first step asks {money(steps[0].price)}, below the chart."
     legend(figure, list(drawn.values()), list(drawn))

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from spinbid.report.charts.style import CommonUnitFormatter
+from spinbid.report.charts.style import PALETTE, CommonUnitFormatter
 from spinbid.results.plan import Step
 
 _MOST_OUTLINED = 100  # periods; with more, the outlines would hide the colours
@@ -26,7 +27,7 @@ def draw_step_columns(figure: Figure, axes: Axes, steps: Sequence[Step]) -> None
     boxes = PolyCollection(
         list(corners.transpose(2, 0, 1)),
         array=price,
-        cmap="cividis",
+        cmap=colormaps["cividis"].with_extremes(under=PALETTE[3]),
         norm=scale,
         ec="white",
         lw=outline,

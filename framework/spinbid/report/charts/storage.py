@@ -27,9 +27,10 @@ def draw_levels(plan: Plan, figure: Figure, axes: Axes, edges: Floats) -> Chart:
     for store, colour in zip(shown, _COLOURS, strict=False):
         mwh = np.array([store.first_level, *levels[store.name]], float)
         lines += axes.plot(edges, mwh, color=colour, lw=1.5)
-        axes.axhline(store.energy, color=colour, lw=0.8, ls=":")
-    axes.set_ylim(bottom=0)
+        axes.axhline(store.energy, color=colour, lw=1.2, ls=":")
+    axes.set_ylim(0, 1.1 * max(store.energy for store in shown))
     figure.set_figheight(1.25 * figure.get_figheight())
     if len(levels) > 1:
         legend(figure, lines, [store.name for store in shown])
-    return Chart("Level", "The mean energy price, and the MWh in store. Dots mark full.", figure)
+    caption = "The mean energy price, and the MWh in store. A dotted line marks a full store."
+    return Chart("Level", caption, figure)

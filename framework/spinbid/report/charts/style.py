@@ -12,6 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter
 
+from spinbid.report.tables import choose_precise_format
+
 # Paul Tol's palettes, which stay apart for colour-blind readers.
 BLUE, RED, GOLD, GREY = "#004488", "#BB5566", "#DDAA33", "#666666"
 PALETTE = [
@@ -88,7 +90,9 @@ class CommonUnitFormatter(Formatter):
     def format_ticks(self, values: Sequence[float]) -> list[str]:
         largest = max(map(abs, values), default=0)
         size, mark = next(((size, mark) for at, size, mark in _UNITS if largest >= at), (1, ""))
-        return [f"{v / size:,.6g}{mark}".replace("-", "−") if v else "0" for v in values]
+        ticks = [round(value / size, 12) for value in values]  # a locator's 0 can be 1e-17
+        spec = choose_precise_format(ticks, 6)
+        return [f"{tick:,{spec}}{mark}".replace("-", "−") if tick else "0" for tick in ticks]
 
 
 class LogFormatter(Formatter):
