@@ -1,4 +1,6 @@
 import zipfile
+from datetime import datetime, time, timedelta
+from itertools import islice
 
 import openpyxl
 import pytest
@@ -10,6 +12,7 @@ from spinbid import InputError
 from spinbid.errors import InputWarning
 from spinbid.io.tables.sheets import Dialect
 from spinbid.io.tables.table import read_table
+from spinbid.io.tables.workbooks import Workbook
 
 
 @pytest.fixture(scope="module")
@@ -119,6 +122,36 @@ def test_a_formula_needs_its_stored_value(tmp_path, stored, values):
     else:
         with pytest.raises(InputError, match="line 3: MW: cell A3 has a formula but no stored"):
             column(path)
+
+
+@pytest.mark.parametrize("extra", ["A9", "XFD9", "B1048576"])
+def test_cells_read_alike_whether_or_not_a_far_cell_keeps_the_quick_reader_away(tmp_path, extra):
+    cells = {
+        "1": 1.0,
+        "-2.5": -2.5,
+        "1e-07": 1e-7,
+        "007": "007",
+        "2024-03-31 00:00:00": datetime(2024, 3, 31),
+        "2024-03-31 01:00:00": datetime(2024, 3, 31, 0, 59, 59, 999_000),
+        "07:15:00": time(7, 15),
+        "24:00": timedelta(days=1),
+    }
+    book = openpyxl.Workbook()
+    for place, value in enumerate(cells.values(), 2):
+        book.active.cell(3, place, value)
+    book.active[extra] = "note"
+    book.save(path := tmp_path / "a.xlsx")
+    *_, third = islice(Workbook(path.read_bytes(), path).rows("Sheet"), 3)
+    assert third == ["", *cells]
+
+
+def test_an_error_value_is_no_empty_cell(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["n", "MW"], [1, 5], [2, "#DIV/0!"]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="line 3: MW: must be a number, got '#DIV/0!'"):
+        column(tmp_path / "a.xlsx")
 
 
 def zipped(path, **files):

@@ -77,9 +77,10 @@ def _read_csv_lines(text: str, path: Path, delimiter: str, strict: bool) -> Iter
 def _read_worksheets(book: Workbook, path: Path, wanted: str | None) -> Iterator[Reading]:
     def lines(sheet: str) -> Iterator[Row]:
         for number, cells in enumerate(book.rows(sheet), 1):
-            if number > MAX_ROWS or any(cells[MAX_COLUMNS:]):
+            if number > MAX_ROWS or (len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:])):
                 raise _make_size_error(path)
-            yield number, cells[:MAX_COLUMNS]
+            del cells[MAX_COLUMNS:]
+            yield number, cells
 
     def reading(sheet: str) -> Reading:
         top, is_hidden = islice(lines(sheet), TITLE_ROWS), wanted is None and book.is_hidden(sheet)
