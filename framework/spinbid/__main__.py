@@ -1,3 +1,3 @@
-from spinbid.cli import app
+from spinbid.cli import run
 
-app(prog_name="spinbid")
+run()

@@ -1,8 +1,11 @@
-"""Spare the garbage collector a long list of records, in which it would find no cycle."""
+"""Spare the garbage collector modules and long lists of records, in which it finds no cycle."""
 
+import atexit
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+_NEW_OBJECTS = 100_000  # between two collections, where Python's default is 700
 
 
 @contextmanager
@@ -15,3 +18,10 @@ def pause_garbage_collector() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def collect_garbage_rarely() -> None:
+    """Keep the collector from going through all libraries' objects at each import, and at exit."""
+    gc.freeze()
+    gc.set_threshold(_NEW_OBJECTS)
+    atexit.register(gc.freeze)

@@ -15,6 +15,7 @@ from spinbid.cli.completion import complete_config, list_case_names, list_solver
 from spinbid.cli.console import emit, exit_with, print_tracebacks, reporting, show, warn
 from spinbid.config.overrides import read_override
 from spinbid.errors import InputError, suggest
+from spinbid.garbage import collect_garbage_rarely
 from spinbid.io.validation import FORMAT
 from spinbid.report.backtest import format_backtest
 from spinbid.report.comparison import faults, format_comparison
@@ -350,3 +351,9 @@ def init(
         case, config, *data = spinbid.init(folder, plant=plant)
     samples = f", with made-up prices in {' and '.join(map(str, data))}" if data else ""
     emit(f"Wrote {case} and {config}{samples}. Edit them, then run: spinbid plan {config}")
+
+
+def run() -> None:
+    """Run the command as a process of its own."""
+    collect_garbage_rarely()
+    app(prog_name="spinbid")

@@ -44,7 +44,8 @@ class _UnknownKeyError(FieldError):
 class Schema(BaseModel):
     """A schema is a frozen record that refuses unknown keys and numbers that are not finite."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    # Each is built when first used, since a command uses few of them.
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

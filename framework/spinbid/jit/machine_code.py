@@ -21,6 +21,7 @@ import numpy as np
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.compiler import CompileResult
 from numba.core.cpu import CPUTargetOptions
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from spinbid.jit.dependencies import digest_dependencies
@@ -78,7 +79,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         with suppress(Exception):  # a damaged pickle may raise anything
             built_for, code = pickle.loads((PREBUILT / name).read_bytes())
             if Processor.of(context.codegen()).can_run(built_for):
-                context.refresh()
+                _prepare_to_load(context, code)
                 return CompileResult._rebuild(context, *pickle.loads(code))
         if self._prebuilding is None:
             with suppress(Exception):
@@ -113,6 +114,13 @@ class KernelCache(NullCache):  # type: ignore[misc]
         copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
         copy.__qualname__ += f"_{name}"
         return FunctionCache(copy)
+
+
+def _prepare_to_load(context: Any, code: bytes) -> None:
+    """Start numba's runtime alone. All that it needs to compile takes most of a second to load."""
+    rtsys.initialize(context)
+    if b"hashsecret" in code:  # code with a set or a dict needs a symbol that comes with the rest
+        context.refresh()
 
 
 def attach_cache(kernel: Any) -> bool:

@@ -85,7 +85,9 @@ def _fill_value_table(
     periods, intervals = len(reward), len(value) - 1
     restart, first_start = costs.restart, costs.first_start
     same_restart = restart[1] == restart[-1] and costs.restart_fuel[-1] == 0
-    same_cost = same_restart and first_start.min() == first_start.max()
+    same_cost = same_restart
+    for cost in first_start:  # min and max would load numba's linear algebra, which takes long
+        same_cost &= cost == first_start[0]
     collected = np.zeros(periods + 1)
     can_run_from = 0
     for t in range(periods + 1):
