@@ -26,6 +26,7 @@ def load_backtest(
         Feature.NO_HISTORY: case.get(("history",)) is None,
     }
     check_combinations(features, settings, case)  # before the forecasts, which may take long
+    progress("Reading the history", 0, 1)
     replays = ReplayDays(case, settings, progress)
     config = Config.of(settings, case, lambda *_: (replays.case, replays.days[-1].forecast))
     periods = sum(day.outcome.period_count for day in replays.days)  # which foresight plans at once

@@ -44,10 +44,15 @@ def trade_spans(
     """Trade each strategy, by name. With a `folder`, each day is kept, and not traded again."""
     planned, *others = list_strategies(replace(config, workers=1))
     jobs = {
-        each.name: pool.start(partial(_trade_span, each, days, folder, None)) for each in others
+        each.name: pool.start(partial(_trade_span, each, days, folder, None))
+        for each in others
+        if not each.is_as_planned
     }
     first = _trade_span(planned, days, folder, pool, progress)
-    return {planned.name: first} | {name: job.result() for name, job in jobs.items()}
+    return {planned.name: first} | {
+        each.name: first._replace(warnings=[]) if each.is_as_planned else jobs[each.name].result()
+        for each in others
+    }
 
 
 def _trade_span(

@@ -49,6 +49,7 @@ class BiddingStrategy(NamedTuple):
     # This does the part of a day's work on which no state of the unit bears, and gives the rest.
     prepare: Callable[[Config], Trade] | None = None
     adapt: Callable[[Case], Case] | None = None  # changes each day's case before it is planned
+    is_as_planned: bool = False  # if so, the plan's days stand for its own
 
     def config_on(self, day: ReplayDay) -> Config:
         case = self.adapt(day.case) if self.adapt else day.case
@@ -66,7 +67,10 @@ def list_strategies(config: Config) -> list[BiddingStrategy]:
     built_in = config.with_exact_solver() if config.own_objective else config
     if choose_route(config).joins_units:
         planned, fixed = _together(_trade_plan), _together(_trade_fixed_outputs)
-        others = [BiddingStrategy("apart", built_in, _together(_trade_stand_alone))]
+        adds_up = config.has_independent_units and config.objective.is_separable
+        is_same = adds_up and config.day.solver.name == "exact"
+        trade = _together(_trade_stand_alone)
+        others = [BiddingStrategy("apart", built_in, trade, is_as_planned=is_same)]
     else:
         planned, fixed = _unit_by_unit(_trade_plan), _unit_by_unit(_trade_fixed_block)
         others = []

@@ -33,6 +33,8 @@ def find_step_reference(
         and (relaxed := relax_price_taker(unit, periods))
     ):
         start, bound = relaxed.bids[:, None], relaxed.bound
+        if not unit.has_binding_ramps and _attains(problem, start, bound):  # no search can gain
+            return Reference(start, bound)
         day = problem.pick_best_day(
             StepResponse(problem, 0, start, report).fill(start[:, 0])[:, None], day
         )
