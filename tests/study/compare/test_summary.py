@@ -79,5 +79,5 @@ def test_solvers_that_beat_the_reference_lead_and_are_named():
         f"{notice}'random' earned up to 201.00, which is 1.00 more (0.5%)",
         f"{notice}'rga' earned up to 300.00, which is 100.00 more (50%)",
     )
-    assert "-40.0%" in format_comparison(beaten)
+    assert "-40.000%" in format_comparison(beaten)
     assert figures(beaten)["gaps-1"].axes[0].get_xlim()[0] < -50
