@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Feature(StrEnum):
-    """Each value is the name that docs/reference/combinations.md gives to the feature."""
+    """These are the features of a case, a config or a command that some other one rules out."""
 
     UNIT = "`unit`"
     FLEET = "a fleet"

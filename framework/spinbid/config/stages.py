@@ -11,6 +11,7 @@ from spinbid.config.own_code import OwnCode
 from spinbid.errors import InputError, SolverError, describe
 from spinbid.io.document import Document, Key
 from spinbid.io.validation import validate
+from spinbid.progress import Report, no_report
 from spinbid.search.problem import Problem
 from spinbid.search.seeds import generator
 from spinbid.search.solver import Options, Solver, installed_solvers, is_packaged
@@ -56,12 +57,17 @@ class Stage:
         return self.is_multi_objective and self.solver.name != "random"
 
     def solve(
-        self, problem: Problem, seed: int, *names: str | int, start: Floats | None = None
+        self,
+        problem: Problem,
+        seed: int,
+        *names: str | int,
+        start: Floats | None = None,
+        report: Report = no_report,
     ) -> SearchResult:
         """Search a problem, with random draws that depend on the seed, the stage and `names`."""
         rng = generator(seed, self.name, *names)
         solver = replace(self.solver, multi_objective=self.is_multi_objective)
-        return solve(problem, solver, self.options, self.budget, rng, start)
+        return solve(problem, solver, self.options, self.budget, rng, start, report)
 
     def keys(self) -> dict[str, Any]:
         options = self.options.model_dump(mode="json")

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TypeVar
 
 from spinbid.processes.pool import open_pool
+from spinbid.progress import Report
 
 Item = TypeVar("Item")
 Found = TypeVar("Found")
@@ -15,7 +16,7 @@ def search_periods(
     periods: Sequence[Item],
     make_periods: Callable[[], Sequence[Item]],
     workers: int,
-    report: Callable[[int, int], None],
+    report: Report,
 ) -> list[Found]:
     """Do the work on each period in order. A worker makes the periods for itself.
 

@@ -97,10 +97,14 @@ class UnitDay:
     def limits(self) -> DayLimits:
         return DayLimits.of(self.unit, self.periods, self.config.offers.lot)
 
-    def joint_problem(self, limits: DayLimits) -> UnitDayProblem:
-        """State the schedule and the bids as one search, within those limits."""
+    def joint_problem(
+        self, limits: DayLimits, task: str = "Finding the reference"
+    ) -> UnitDayProblem:
+        """State the schedule and the bids as one search, whose reference reports that `task`."""
         day, limits = self.for_corridors(), replace(limits, terminal_value=self.terminal_value)
-        find_reference = partial(find_best_day, rough=self.config.rough)
+        find_reference = partial(
+            find_best_day, rough=self.config.rough, report=partial(self.progress, task)
+        )
         return UnitDayProblem(day.periods, day.hourly_problems, limits, find_reference)
 
     @cached_property

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from spinbid.arrays import Floats
 from spinbid.errors import InputError, SolverError
+from spinbid.progress import Report, no_report
 from spinbid.search.pareto import Archive
 from spinbid.search.problem import OutsideError, ParetoScores, Problem, Scores
 
@@ -68,9 +69,14 @@ class Search:
     """
 
     def __init__(
-        self, problem: Problem, solver: SolverTraits, budget: int, start: Floats | None = None
+        self,
+        problem: Problem,
+        solver: SolverTraits,
+        budget: int,
+        start: Floats | None = None,
+        report: Report = no_report,
     ) -> None:
-        self._problem = problem
+        self._problem, self._report = problem, report
         self._solver = solver
         self._space = problem.space.searched
         self._budget = self._remaining = budget
@@ -154,6 +160,7 @@ class Search:
             scores = self._score(counted)
             self._add_to_front(counted, scores, self._budget - self._remaining + 1)
             self._record(counted, scores)
+            self._report(self._budget - self._remaining, self._budget)
         if len(counted) < len(batch):
             self._overruns += 1
             raise BudgetSpent

@@ -10,6 +10,7 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.errors import SolverError, SpinbidError
+from spinbid.progress import Report, no_report
 from spinbid.search.pareto import Archive
 from spinbid.search.problem import Problem
 from spinbid.search.search import NOTHING_EVALUATED, Best, BudgetSpent, Search
@@ -50,12 +51,13 @@ def solve(
     budget: int,
     rng: np.random.Generator,
     start: Floats | None = None,
+    report: Report = no_report,
 ) -> SearchResult:
     """Run a solver on a problem within a budget, and return the trace of its best points.
 
     This function and `Search` are two halves of one job, so it reads what a solver must not.
     """
-    search = Search(problem, solver, budget, start)
+    search = Search(problem, solver, budget, start, report)
     if len(search.lower):
         try:
             with _seeded_globals(rng), suppress(BudgetSpent):

@@ -61,7 +61,7 @@ def search_bid(problem: HourlyBid, config: Config, best_profit: float) -> BidSea
     The reference's profit tells such a period, so that all solvers get the same searches.
     """
     variants, start = {MAX_BENEFIT: problem}, find_starting_bid(problem, config)
-    if np.isnan(best_profit) or best_profit < 0:
+    if is_loss(best_profit):
         variants["min-stable"] = replace(problem, min_stable=True)
     results = tuple(
         config.hourly.solve(variant, config.seed, name, problem.period.index, start=start)
@@ -71,6 +71,10 @@ def search_bid(problem: HourlyBid, config: Config, best_profit: float) -> BidSea
     profits = problem.profits(bids)
     best = np.argmax(np.nan_to_num(profits, nan=-np.inf))
     return BidSearch(results, bids[best], float(profits[best]))
+
+
+def is_loss(best_profit: float) -> bool:
+    return not best_profit >= 0  # which counts NaN, for no feasible bid
 
 
 def _solve_period(config: Config, problem: HourlyBid) -> SolvedPeriod:

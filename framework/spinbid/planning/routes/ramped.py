@@ -18,7 +18,6 @@ from spinbid.results.wording import name_periods
 class RampedRoute(UnitRoute):
     @cached_property
     def reference(self) -> Reference[Floats] | None:
-        self.progress("Finding the reference", 0, len(self.day.periods))
         if not (found := self.problem.reference):
             return None
         # With a terminal value, the reference gives up profit today for tomorrow's sake.
@@ -46,8 +45,8 @@ class RampedRoute(UnitRoute):
         day = self.day
         if self.config.own_objective or (value := self.problem.best_value) is None:
             return None
-        self.progress("Finding what the ramps cost", 0, len(day.periods))
         free_unit = day.unit.model_copy(update={"ramp": None})
-        free = day.joint_problem(DayLimits.of(free_unit, day.periods, self.config.offers.lot))
+        limits = DayLimits.of(free_unit, day.periods, self.config.offers.lot)
+        free = day.joint_problem(limits, "Finding what the ramps cost")
         # The day that keeps the ramps is open to a unit without them too.
         return 0.0 if free.best_value is None else max(free.best_value - value, 0.0)

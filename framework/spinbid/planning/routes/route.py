@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Generic, NamedTuple
 
@@ -24,7 +24,7 @@ from spinbid.problems.joint.problem import JointProblem
 from spinbid.problems.outcomes import BidProblem
 from spinbid.problems.own_objective import OwnObjectiveProblem
 from spinbid.problems.proof import Bids, Reference
-from spinbid.progress import Progress, no_progress
+from spinbid.progress import Progress, Report, no_progress, no_report
 from spinbid.results.plan import Effort, ObjectiveValue, PeriodPlan, Plan
 from spinbid.search.solving import SearchResult
 
@@ -158,8 +158,11 @@ class Route(ABC, Generic[Bids]):
         """Run the `day` stage's solver on the problem."""
         self.check_limits()
         stage, problem, start = self.config.day, self.searched_problem, self.find_start()
-        self.progress("Searching the whole day", 0, self.config.forecast.period_count)
-        found = stage.solve(problem, self.config.seed, start=start)
+        report: Report = partial(self.progress, "Searching the whole day")
+        report(0, 1 if stage.solver.reference else stage.budget)
+        if stage.solver.reference:  # which spends no budget, and reports its own steps
+            report = no_report
+        found = stage.solve(problem, self.config.seed, start=start, report=report)
         if found.best.violation > 0:
             self.check_feasible()
             what, remedy = "feasible day, though there is one", "choose another solver"

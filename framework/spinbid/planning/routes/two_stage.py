@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
-from itertools import islice, product
+from itertools import islice, product, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,13 @@ from spinbid.errors import SolverError
 from spinbid.market.rows import LINES, ROW_LENGTH
 from spinbid.planning.feasibility import explain_must_run, no_plan_error
 from spinbid.planning.posed import PosedProblem, SearchSetup
-from spinbid.planning.routes.bid_searches import BestBid, BidSearch, SolvedPeriod, solve_periods
+from spinbid.planning.routes.bid_searches import (
+    BestBid,
+    BidSearch,
+    SolvedPeriod,
+    is_loss,
+    solve_periods,
+)
 from spinbid.planning.routes.route import SearchReport
 from spinbid.planning.routes.unit import UnitRoute
 from spinbid.planning.routes.warm_start import find_starting_schedule, warn_of_moved_bids
@@ -21,6 +27,7 @@ from spinbid.problems.commitment import Commitment
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.known_prices.runs import find_best_outputs
+from spinbid.problems.references.known_prices.sales import find_best_bids
 from spinbid.results.plan import Effort
 from spinbid.results.wording import name_periods
 from spinbid.search.solving import SearchResult
@@ -36,6 +43,9 @@ class ScheduleSearch(NamedTuple):
 class TwoStageRoute(UnitRoute):
     @cached_property
     def best_bids(self) -> Sequence[BestBid]:
+        if self.config.forecast.has_known_prices:
+            lines, profits = find_best_bids(self.day.periods.columns)
+            return list(map(BestBid, lines, profits.tolist(), repeat(True)))
         return [BestBid.of(problem) for problem in self.day.each_problem("Finding the reference")]
 
     @cached_property
@@ -64,25 +74,26 @@ class TwoStageRoute(UnitRoute):
     def search(self, solved: Sequence[SolvedPeriod] = ()) -> tuple[Floats, SearchReport]:
         """Search both stages. The periods may have been `solved` beforehand."""
         self._check_first_periods()
-        config, solved = self.config, solved or solve_periods(self.day)
-        self.best_bids, periods = [each.best for each in solved], [each.found for each in solved]
+        config, (periods, spent) = self.config, self._search_bids(solved)
         self.check_feasible()
         commitment, schedule = self.search_schedule(periods)
         running = commitment.repair(schedule.best.x[None])[0]
         bids = as_day([period.bid for period in periods], running)
-        spent = sum(result.evaluations for period in periods for result in period.results)
         return bids, SearchReport(
             hourly=Effort(config.hourly.solver.name, spent),
             commitment=Effort(config.commitment.solver.name, schedule.evaluations),
             warnings=tuple(self._warn_of_stages(bids, commitment)),
         )
 
-    def search_schedule(self, periods: Sequence[BidSearch]) -> ScheduleSearch:
+    def search_schedule(self, periods: Sequence[BidSearch | BestBid]) -> ScheduleSearch:
         """Search when to run, which is the second stage."""
         config, day = self.config, self.day
         problem = day.commitment_problem(np.array([period.profit for period in periods]))
-        self.progress("Searching the commitment", 0, len(periods))
-        found = config.commitment.solve(problem, config.seed, start=find_starting_schedule(day))
+        start, report = (
+            find_starting_schedule(day),
+            partial(self.progress, "Searching the commitment"),
+        )
+        found = config.commitment.solve(problem, config.seed, start=start, report=report)
         if found.best.violation > 0:
             where, why = explain_must_run(day.limits, problem.can_run)
             raise SolverError(
@@ -102,6 +113,18 @@ class TwoStageRoute(UnitRoute):
             self.value_contracts(),
         )
         return PosedProblem(self.exact_commitment, variables, setup)
+
+    def _search_bids(
+        self, solved: Sequence[SolvedPeriod]
+    ) -> tuple[Sequence[BidSearch | BestBid], int]:
+        """Return each period's bid, and the evaluations that they all took."""
+        config = self.config
+        is_reference = config.hourly.solver.name == "exact" and config.warm_start is None
+        if is_reference and config.forecast.has_known_prices:  # a year of searches takes seconds
+            return self.best_bids, sum(1 + is_loss(best.profit) for best in self.best_bids)
+        solved = solved or solve_periods(self.day)
+        self.best_bids, found = [each.best for each in solved], [each.found for each in solved]
+        return found, sum(result.evaluations for period in found for result in period.results)
 
     def _check_first_periods(self) -> None:
         """Refuse early: only a period that the unit cannot stop before can leave it no plan."""

@@ -76,9 +76,8 @@ class FleetPeriod:
 
     def with_first_draws(self, count: int) -> "FleetPeriod":
         """Return the period with only so many of its random draws, which are in no order."""
-        energy, reserve, utilisation, _ = self.scenarios
         fewer = copy(self)
-        fewer.scenarios = Scenarios(energy, reserve, utilisation[:count], np.full(count, 1 / count))
+        fewer.scenarios = self.scenarios.with_first_draws(count)
         vars(fewer).pop("without_us", None)
         return fewer
 

@@ -65,6 +65,10 @@ class ScenarioModel:
         profit[(violation > 0)[:, None] & (energy.award == 0)] = 0.0  # no search needs those losses
         return SettledPoints.of_period(energy, reserve, profit, violation, self.weights)
 
+    def with_first_draws(self, count: int) -> "ScenarioModel":
+        fewer = self.draws.of(self.period).with_first_draws(count)
+        return replace(self, draws=Draws(lambda _: fewer))
+
     def holds(self, bids: Floats) -> Flags:
         """Tell whether each bid keeps the chance constraint on dispatch."""
         allowed = self.chance_constraint.limit_for(self.period.unit)

@@ -107,11 +107,11 @@ def find_best_sale(period: Period) -> tuple[float, float]:
     """Return the MW of energy and of reserve that earn most in a period on its own."""
     least, unit = find_least_sale(period.min_output, period.energy.tolerance), period.unit
     most = period.sold or unit.max_output
-    return _solve_period(PeriodPrices.of(period), float(least), float(most), float(unit.capacity))
+    return solve_period(PeriodPrices.of(period), float(least), float(most), float(unit.capacity))
 
 
 @compiled
-def _solve_period(
+def solve_period(
     prices: PeriodPrices, least: float, most: float, top: float
 ) -> tuple[float, float]:
     before, limits = make_point_function(0.0, 0.0), PeriodLimits(least, most, top, top, 0.0, False)

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spinbid.arrays import Floats, Indices
+from spinbid.arrays import Flags, Floats, Indices
+from spinbid.jit import compiled
 from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, RampWindow, round_to_lot
 from spinbid.problems.references.ramps.runs import BestDay, find_best_runs
 
@@ -73,9 +74,11 @@ class _RunState(NamedTuple):
 
 
 class _Transitions(NamedTuple):
-    """These tables have a row for each corridor before a period, and a column for each in it."""
+    """These are the moves that the ramps allow, from a corridor before a period to one in it."""
 
-    earned: Floats  # -inf where a ramp forbids the move
+    origins: Indices
+    targets: Indices
+    earned: Floats
     tops: Floats
 
 
@@ -125,22 +128,21 @@ class _LatticeRunModel:
             candidates = self._list_corridors(period).clip(floor, max(floor, ceiling)).round(9)
             # This drops those of NaN too. No corridor is left in an outage.
             is_valid = (candidates[:, 0] <= candidates[:, 1]) & (floor <= ceiling + MW_TOLERANCE)
-            self._period, self._corridors = period, np.unique(candidates[is_valid], axis=0)
+            unique = np.unique(candidates[is_valid] @ [1, 1j])  # far quicker than by rows
+            self._period, self._corridors = period, np.column_stack([unique.real, unique.imag])
             self._tables, self._profit_cache = {}, {}
 
     def _tabulate(self, least: Floats, most: Floats, ends: bool) -> _Transitions:
         limits, period, (low, high) = self._limits, self._period, self._corridors.T
-        most = np.minimum(most, limits.shutdown if ends else np.inf)[:, None]
-        allowed = (low >= least[:, None] - MW_TOLERANCE) & (high <= most + MW_TOLERANCE)
+        most = np.minimum(most, limits.shutdown if ends else np.inf)
+        origins, targets, is_reached = _list_moves(least, most, self._corridors)
         tops = np.minimum(high + limits.most_reserve[period], limits.capacity[period])
         if limits.includes_reserve and limits.most_reserve[period]:
-            tops = np.maximum(np.minimum(tops, most), high)
-            earned = np.full(allowed.shape, -np.inf)
-            earned[allowed] = self._look_up_profits(allowed.nonzero()[1], tops[allowed])
-            return _Transitions(earned, tops)
-        own, reached = np.full(len(low), -np.inf), np.flatnonzero(allowed.any(axis=0))
+            tops = np.maximum(np.minimum(tops[targets], most[origins]), high[targets])
+            return _Transitions(origins, targets, self._look_up_profits(targets, tops), tops)
+        own, reached = np.full(len(low), -np.inf), np.flatnonzero(is_reached)
         own[reached] = self._look_up_profits(reached, tops[reached])
-        return _Transitions(np.where(allowed, own, -np.inf), np.broadcast_to(tops, allowed.shape))
+        return _Transitions(origins, targets, own[targets], tops[targets])
 
     def _look_up_profits(self, columns: Indices, tops: Floats) -> Floats:
         """Return the profit of each pair of a corridor and a top, cached by one complex key."""
@@ -155,10 +157,40 @@ class _LatticeRunModel:
     def _choose_transitions(
         self, before: Floats, table: _Transitions, earlier: _RunState | None
     ) -> _RunState | None:
-        totals = before[:, None] + table.earned
-        came_from, columns = totals.argmax(axis=0), np.arange(totals.shape[1])
-        values = totals[came_from, columns]
+        values, tops, came_from = _find_best_moves(before, *table, len(self._corridors))
         if not (values > -np.inf).any():
             return None
-        tops = table.tops[came_from, columns]
         return _RunState(values, self._corridors, tops, came_from, earlier)
+
+
+@compiled
+def _list_moves(least: Floats, most: Floats, corridors: Floats) -> tuple[Indices, Indices, Flags]:
+    """List the pairs of an origin and a target with least ≤ low and high ≤ most.
+
+    The corridors are sorted by their lows. The last result flags those that are in any pair.
+    """
+    moves, count = np.empty((2, len(least) * len(corridors)), np.int64), 0
+    is_reached = np.zeros(len(corridors), np.bool_)
+    for origin in range(len(least)):
+        lowest, highest = least[origin] - MW_TOLERANCE, most[origin] + MW_TOLERANCE
+        for target in range(len(corridors)):
+            if corridors[target, 0] > highest:
+                break
+            if corridors[target, 0] >= lowest and corridors[target, 1] <= highest:
+                moves[0, count], moves[1, count], is_reached[target] = origin, target, True
+                count += 1
+    return moves[0, :count], moves[1, :count], is_reached
+
+
+@compiled
+def _find_best_moves(
+    before: Floats, origins: Indices, targets: Indices, earned: Floats, tops: Floats, count: int
+) -> tuple[Floats, Floats, Indices]:
+    """Return each of `count` targets' best value, and that move's top and origin."""
+    values, best_tops = np.full(count, -np.inf), np.zeros(count)
+    came_from = np.zeros(count, np.int64)
+    for move in range(len(origins)):
+        target, total = targets[move], before[origins[move]] + earned[move]
+        if total > values[target]:
+            values[target], best_tops[target], came_from[target] = total, tops[move], origins[move]
+    return values, best_tops, came_from

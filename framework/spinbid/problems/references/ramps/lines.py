@@ -2,10 +2,13 @@
 
 The search is deterministic. It chooses corridors on a lattice, each with the best of a few
 candidate lines. It then improves the lines in those corridors, adds them to the candidates, and
-refines the corridors.
+refines the corridors. Of many random draws, it uses only the first until its last step.
 """
 
+from copy import copy
+from dataclasses import replace
 from itertools import product
+from typing import Self, cast
 
 import numpy as np
 
@@ -15,25 +18,57 @@ from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.repair import DayRepairer
 from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
+from spinbid.problems.models.scenarios import ScenarioModel
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.references.ramps.runs import BestDay
+from spinbid.progress import Report
 
 _SETTLEMENTS = 600_000  # of a line in a scenario, that a period's lattice may take
 _OUTPUT_STEPS, _COUPLED_STEPS, _CORRIDOR_STEPS = (16, 500), (16, 120), (8, 25)  # fewest and most
 _ROUGH_STEPS = (10, 16, 25)
 _FEW_SCENARIOS = 64  # up to which there is time for more candidate lines
+_STAGES = 6  # the candidates, two lattices, two refinements, and the lines
+_MANY_DRAWS, _FIRST_DRAWS = 512, 128
 _SCAN, _ZOOMS = np.linspace(0, 1, 17), 4
 
 
 class SupplyFunctionSearch:
-    def __init__(self, bids: SupplyFunctionBids, limits: DayLimits, rough: bool) -> None:
+    def __init__(
+        self, bids: SupplyFunctionBids, limits: DayLimits, rough: bool, report: Report
+    ) -> None:
         """Prepare the search. A `rough` one may stop at a coarse lattice."""
         self._bids, self._problems, self._safe = bids, bids.problems, bids.safe_lines
-        self._limits, self._rough = limits, rough
+        self._limits, self._rough, self._report = limits, rough, report
         self._scenarios = len(bids.problems[0].model.weights)
 
     def find_best_rows(self, repairer: DayRepairer) -> Floats | None:
+        found = self._with_first_draws()._search(repairer) if self._has_spare_draws() else None
+        found = found or self._search(repairer)
+        self._report(_STAGES - 1, _STAGES)
+        return self._improve_lines(*found) if found else None
+
+    def _has_spare_draws(self) -> bool:
+        """Tell whether a few draws will do. Safe lines hold in all, unless reserve is short."""
+        return self._scenarios >= _MANY_DRAWS and all(
+            isinstance(model := problem.model, ScenarioModel)
+            and model.objective.is_separable
+            and model.period.is_drawn
+            and not model.period.reserve.is_unbounded
+            for problem in self._problems
+        )
+
+    def _with_first_draws(self) -> Self:
+        fewer = copy(self)
+        fewer._problems = [
+            replace(own, model=cast(ScenarioModel, own.model).with_first_draws(_FIRST_DRAWS))
+            for own in self._problems
+        ]
+        return fewer
+
+    def _search(self, repairer: DayRepairer) -> tuple[BestDay, list[Floats]] | None:
+        """Return the best corridors and each period's candidate lines, or None."""
         limits, has_width = self._limits, self._bids.has_width
+        self._report(0, _STAGES)
         candidates = [self._list_candidate_lines(period) for period in range(len(limits))]
 
         def earnings(period: int, low: Floats, high: Floats, top: Floats) -> Floats:
@@ -42,22 +77,25 @@ class SupplyFunctionSearch:
             return np.asarray(values.max(axis=0))
 
         lattice = Lattice(limits, earnings)
+        self._report(1, _STAGES)
         if self._rough and (day := self._search_coarse_lattice(lattice, repairer)):
-            return self._improve_lines(day, candidates)
+            return day, candidates
         output_steps, corridor_steps = self._choose_lattice_sizes()
         step = choose_lattice_step(limits, output_steps)
         if not (day := lattice.best(step, False, repairer.list_extreme_days())):
             return None
         if has_width:
+            self._report(2, _STAGES)
             step = choose_lattice_step(limits, corridor_steps)
             day = lattice.best(step, True, [day.corridors]) or day
         finest = limits.capacity.max() * (1e-3 if has_width else 1e-8)
-        for first_step in (step, step / 4):
+        for stage, first_step in enumerate((step, step / 4), 3):
+            self._report(stage, _STAGES)
             for period, row in enumerate(self._improve_lines(day, candidates)):
                 if not np.isnan(row[LOW]):
                     candidates[period] = np.unique([*candidates[period], row[LINES]], axis=0)
             day = lattice.refine(day, first_step, finest, has_width)
-        return self._improve_lines(day, candidates)
+        return day, candidates
 
     def _search_coarse_lattice(self, lattice: Lattice, repairer: DayRepairer) -> BestDay | None:
         """Search the coarsest lattice that allows full-speed ramps; None if none is coarse."""
