@@ -3,13 +3,11 @@
 import subprocess
 import sys
 from functools import partial
-from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from measuring import Row, usage
 
-RELEASE = "211ca6b"
-CHECKOUT = Path(__file__).resolve().parents[2]
 HEAVY = "numba", "pymoo", "deap", "matplotlib", "dask", "distributed"
 
 run = partial(usage, "-m", "spinbid")
@@ -22,21 +20,12 @@ def first_run():
     yield Row(work, f"{first:.1f} s, {second:.1f} s", first / second, at_most=3)
 
 
-def large_market():
-    def plan(periods, **environment):
-        size = f"case.generate={{rivals: 1000, periods: {periods}}}"
-        return run("plan", "safe", "case=large-market", size, **environment)
-
-    with TemporaryDirectory() as folder:
-        _install(RELEASE, folder)
-        for environment in ({}, {"PYTHONPATH": folder}):  # so that neither has to compile
-            plan(1, **environment)
-        ours, theirs = plan(24), plan(24, PYTHONPATH=folder)
-    work = f"A scenario plan of 1,000 rivals against {RELEASE}"
-    figures = f"{ours.seconds:.0f} s, {theirs.seconds:.0f} s"
-    yield Row(f"{work}: speed", figures, theirs.seconds / ours.seconds, 3)
-    figures = f"{ours.gigabytes:.2f} GB, {theirs.gigabytes:.2f} GB"
-    yield Row(f"{work}: memory", figures, ours.gigabytes / theirs.gigabytes, at_most=1)
+def smallest_plan():
+    libraries = partial(usage, "-c", "import numpy, numba")
+    rounds = [(run("plan", "case=coal-plant").seconds, libraries().seconds) for _ in range(9)]
+    ours, theirs = map(median, zip(*rounds, strict=True))
+    work = "`spinbid plan case=coal-plant` against importing NumPy and numba"
+    yield Row(work, f"{ours:.2f} s, {theirs:.2f} s", ours / theirs, at_most=3)
 
 
 def memory():
@@ -56,12 +45,3 @@ def imports():
     heavy = loaded & set(HEAVY)
     work = "Heavy imports of `--help` and `solvers`"
     yield Row(work, ", ".join(heavy) or "none", len(heavy), at_most=0, unit="")
-
-
-def _install(commit, folder):
-    """Without its libraries, so that both sides run on the same."""
-    pip = sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"
-    source = f"git+{CHECKOUT.as_uri()}@{commit}"
-    subprocess.run([*pip, "--no-deps", "--target", folder, source], check=True, capture_output=True)
-    is_found_there = f"import spinbid; assert spinbid.__file__.startswith({folder!r})"
-    usage("-c", is_found_there, PYTHONPATH=folder)

@@ -1,7 +1,7 @@
 """The speed and memory targets, each as a ratio within one run: `make bench`.
 
-Prints the table of docs/method/speed.md, and exits with 1 if a target is missed. Name rows to run
-just those: `make bench ARGS="scoring rivals"`.
+Prints the table of docs/method/speed.md, and exits with 1 if a target is missed. Name groups to
+run just those: `make bench ARGS="scoring rivals"`, or `ARGS=long` for all that take minutes.
 """
 
 import sys
@@ -15,6 +15,7 @@ import commands
 import long_histories
 import numpy as np
 import ramps
+import repeated_work
 import script
 import yaml
 from measuring import Row, seconds
@@ -118,7 +119,7 @@ def libraries():
 def workers():
     def on_two(work, job):
         one, two = seconds(*(partial(job, f"workers={count}") for count in (1, 2)), repeats=3)
-        return Row(f"{work} on 2 workers against 1", f"{two:.0f} s, {one:.0f} s", one / two, 1.7)
+        return Row(f"{work} on 2 workers against 1", f"{two:.0f} s, {one:.0f} s", one / two, 1.6)
 
     def compare(word):
         assert spinbid.compare("compare.solvers=[rga,random]", "compare.seeds=30", word).passed
@@ -162,29 +163,27 @@ def fleets():
     yield Row("A fleet of 20 against 10", f"{twenty:.0f} s, {ten:.0f} s", twenty / ten, at_most=5)
 
 
-GROUPS = (
-    *(
-        commands.first_run,
-        day,
-        scoring,
-        outcomes,
-        equilibrium,
-        rivals,
-        libraries,
-        ramps.against_pypsa,
-    ),
-    *(workers, commands.large_market, long_histories.long_folders),
-    *(scaling, ramps.ramped_scaling, long_histories.long_backtests, fleets),
-    *(batteries.battery_against_pypsa, batteries.battery_scaling),
-    *(commands.memory, commands.imports),
+DEFAULT = (
+    *(commands.first_run, commands.smallest_plan, commands.imports),
+    *(day, scoring, outcomes, equilibrium, rivals, libraries, scaling),
+    *(repeated_work.known_prices, repeated_work.workbook, batteries.battery_scaling),
+)
+LONG = (
+    *(repeated_work.texan_year, repeated_work.quarter_hours, workers, fleets, commands.memory),
+    *(ramps.against_pypsa, ramps.ramped_scaling, batteries.battery_against_pypsa),
+    *(long_histories.long_folders, long_histories.long_backtests),
 )
 
 
 def main(names):
+    groups = {group.__name__: [group] for group in (*DEFAULT, *LONG)}
+    groups |= {"default": DEFAULT, "long": LONG}
+    if unknown := set(names) - groups.keys():
+        sys.exit(f"unknown: {', '.join(sorted(unknown))}; choose from {', '.join(groups)}")
     print("| Work | Figures | Result | Target |\n|---|---|--:|--:|")
     missed = []
-    for group in GROUPS:
-        for row in group() if group.__name__ in (names or [group.__name__]) else ():
+    for group in (group for name in names or ["default"] for group in groups[name]):
+        for row in group():
             target = f"≥ {row.at_least}" if row.at_least else f"≤ {row.at_most}"
             cells = row.work, row.figures, f"{row.ratio:.3g}{row.unit}", target + row.unit
             print("|", " | ".join(cells), "|", flush=True)

@@ -3,7 +3,7 @@
 import pytest
 
 import spinbid
-from public_data import ERCOT, NORTH_HUB, SHARED, needs_shared
+from public_data import ERCOT, NORTH_HUB, SHARED, TEXAN, TEXAN_HISTORY, needs_shared
 from reserves import down, up
 from stores import BATTERY, with_storage
 
@@ -32,19 +32,6 @@ JAPANESE = {
     "self_schedule_minimum": True,
     "startup": {"fixed": 2_000_000},
     "initial": {"running": True, "hours": 24},
-}
-TEXAN_HISTORY = {"format": "prices", "path": ERCOT / "energy", "window": 14} | NORTH_HUB
-HENRY_HUB = {"file": ERCOT / "henry-hub.csv", "column": "Price", "fill": "previous"}
-TEXAN = {
-    "fuel": {"price": HENRY_HUB, "no_load": 400, "heat_rate": 6.5},
-    "cost": {"linear": 3},
-    "min_output": 200,
-    "capacity": 500,
-    "min_up": 4,
-    "min_down": 4,
-    "self_schedule_minimum": True,
-    "startup": {"fixed": 15_000},
-    "initial": {"running": False, "hours": 100},
 }
 
 
