@@ -29,10 +29,11 @@ class Scenarios(NamedTuple, Generic[DemandModel]):
     utilisation: Floats  # the share of reserve that is called on
     weights: Floats  # they add up to 1
 
-    def with_first_draws(self, count: int) -> "Scenarios[DemandModel]":
-        """Keep only so many random draws, which are in no order."""
-        weights = np.full(count, 1 / count)
-        return self._replace(utilisation=self.utilisation[:count], weights=weights)
+
+def keep_first_draws(scenarios: Scenarios[DemandModel], count: int) -> Scenarios[DemandModel]:
+    """Keep only so many random draws, which are in no order."""
+    weights = np.full(count, 1 / count)
+    return scenarios._replace(utilisation=scenarios.utilisation[:count], weights=weights)
 
 
 class Settlement(NamedTuple):

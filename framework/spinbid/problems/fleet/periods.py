@@ -18,7 +18,7 @@ from spinbid.market.pay_as_bid import list_discounts
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import HIGH, LOW, ROW_LENGTH
-from spinbid.market.settlement import Scenarios, Settlement
+from spinbid.market.settlement import Scenarios, Settlement, keep_first_draws
 from spinbid.market.step_rows import has_steps, read_curves, with_step_count
 from spinbid.problems.models.mean import make_mean_scenario
 from spinbid.problems.objective import ChanceConstraint, MeanCvar
@@ -77,7 +77,7 @@ class FleetPeriod:
     def with_first_draws(self, count: int) -> "FleetPeriod":
         """Return the period with only so many of its random draws, which are in no order."""
         fewer = copy(self)
-        fewer.scenarios = self.scenarios.with_first_draws(count)
+        fewer.scenarios = keep_first_draws(self.scenarios, count)
         vars(fewer).pop("without_us", None)
         return fewer
 

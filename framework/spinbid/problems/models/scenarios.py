@@ -14,7 +14,7 @@ from spinbid.market.offers import NO_OFFER, Bid
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.rows import LOW
-from spinbid.market.settlement import Scenarios, Settlement, settle
+from spinbid.market.settlement import Scenarios, Settlement, keep_first_draws, settle
 from spinbid.problems.objective import ChanceConstraint, MeanCvar, Valuation
 from spinbid.problems.outcomes import SettledPoints
 from spinbid.threads import slices
@@ -66,7 +66,7 @@ class ScenarioModel:
         return SettledPoints.of_period(energy, reserve, profit, violation, self.weights)
 
     def with_first_draws(self, count: int) -> "ScenarioModel":
-        fewer = self.draws.of(self.period).with_first_draws(count)
+        fewer = keep_first_draws(self.draws.of(self.period), count)
         return replace(self, draws=Draws(lambda _: fewer))
 
     def holds(self, bids: Floats) -> Flags:
