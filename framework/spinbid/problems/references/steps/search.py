@@ -33,7 +33,9 @@ def find_step_reference(
         and (relaxed := relax_price_taker(unit, periods))
     ):
         start, bound = relaxed.bids[:, None], relaxed.bound
-        if not unit.has_binding_ramps and _attains(problem, start, bound):  # no search can gain
+        # With a linear cost and no ramps, one step at cost is best at any price, seen or not.
+        is_plain = not (unit.list_cost_cuts(most_equal_steps=2) or unit.has_binding_ramps)
+        if is_plain and _attains(problem, start, bound):
             return Reference(start, bound)
         day = problem.pick_best_day(
             StepResponse(problem, 0, start, report).fill(start[:, 0])[:, None], day
