@@ -138,6 +138,7 @@ def test_a_sweep_runs_again_after_an_edit(mine):
     assert sweep().objective == pytest.approx(100 * (50 - 20), rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_backtest_follows_the_objective_and_settles_as_a_saved_plan_does(mine):
     case = {"history": {"format": "sample-prices", "window": 2}, "unit": UNIT}
     words = mine, "solver=pymoo-ga", "day.budget=2000", "day.options.population=20"

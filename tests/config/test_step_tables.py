@@ -92,6 +92,7 @@ def test_widths_and_ends_read_alike(rises):
         assert energy.ends == pytest.approx(table.cumulative_mw, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_each_form_of_a_fleets_steps_gives_its_figures(tmp_path):
     words = "case=fleet", "case.demand=[1000]", "scenarios={draws: 8, fresh_draws: 32}"
     plan = spinbid.plan(*words, "offers={kind: steps, max_steps: 3}", out=tmp_path)

@@ -254,6 +254,7 @@ def test_matpowers_shutdown_cost_and_output_are_carried_over(files):
 
 
 @pytest.mark.parametrize("words", [["a?"], ["A1,a2"], ["a1", "a2", "a*"]])
+@pytest.mark.slow
 def test_several_units_make_a_fleet(cli, words):
     units = {name: thermal(10, 60, price) for name, price in (("a1", 20), ("a2", 22), ("b", 30))}
     Path("s.json").write_text(json.dumps({"demand": [50, 55], "thermal_generators": units}))

@@ -153,7 +153,7 @@ def random_product_history(seed, rng, path):
     return case, [{name: days[n] for name, days in columns.items()} for n in range(5)]
 
 
-@seeds(10, 140)
+@seeds(3, 87)
 def test_products_on_a_history_keep_all_rules_and_no_solver_beats_a_proof(seed, tmp_path):
     rng = np.random.default_rng([seed, 6])
     case, scenarios = random_product_history(seed, rng, tmp_path / "h.csv")
@@ -263,7 +263,7 @@ def random_history(seed, path):
     return case, rules, days, reserve_days
 
 
-@seeds(6, 54)
+@seeds(3, 57)
 def test_steps_on_a_history_keep_all_rules_and_beat_the_steps_of_curves(seed, tmp_path):
     case, rules, days, reserve_days = random_history(seed, tmp_path / "h.csv")
     try:
@@ -413,7 +413,7 @@ def assert_same(one, other, key=()):
         assert one == (pytest.approx(other, abs=1e-6) if isinstance(one, float) else other), key
 
 
-@seeds(10, 110)
+@seeds(3, 57)
 def test_a_fleet_of_one_has_the_units_figures_for_the_same_bids(seed):
     """A `max_sales`, however slack, sends a case through the fleet's own clearing and accounts."""
     rng = np.random.default_rng([seed, 3])

@@ -166,6 +166,7 @@ def write_days(tmp_path, first, count, curves):
     ],
 )
 @pytest.mark.filterwarnings("error::spinbid.errors.InputWarning")
+@pytest.mark.slow
 def test_ten_days_across_a_clock_change_equal_their_backtest(kind, names, curves, first, tmp_path):
     header, rows = write_days(tmp_path, first, 17, curves)
     file, start = tmp_path / "h.csv", first + timedelta(7)

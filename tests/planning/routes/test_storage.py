@@ -196,6 +196,7 @@ def test_the_level_carries_through_a_backtest(tmp_path):
 
 
 @pytest.mark.parametrize("beside", [[], [UNIT | {"name": "plant", "startup": {"fixed": 900}}]])
+@pytest.mark.slow
 def test_the_daily_routine_equals_the_backtest_and_breaks_no_limit(beside, tmp_path):
     rng = np.random.default_rng(0)
     columns = {

@@ -33,8 +33,9 @@ def find_step_reference(
         and (relaxed := relax_price_taker(unit, periods))
     ):
         start, bound = relaxed.bids[:, None], relaxed.bound
-        # With a linear cost and no ramps, one step at cost is best at any price, seen or not.
-        is_plain = not (unit.list_cost_cuts(most_equal_steps=2) or unit.has_binding_ramps)
+        # With a linear cost and no ramp or reserve, a step at cost is best at unseen prices too.
+        is_linear = not unit.list_cost_cuts(most_equal_steps=2)
+        is_plain = is_linear and not (unit.has_binding_ramps or unit.limits.most_reserve.any())
         if is_plain and _attains(problem, start, bound):
             return Reference(start, bound)
         day = problem.pick_best_day(
