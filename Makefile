@@ -5,22 +5,30 @@ BIN := .venv/bin
 INSTALL := -m pip install --quiet --disable-pip-version-check
 # The kernels are built in .venv itself, which spares pip a second copy of the libraries.
 export HATCH_BUILD_NO_HOOKS := 1
+LOWEST := NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin
 TEST := pytest -q -n auto --dist worksteal -k 'not examples_run'
 
-.PHONY: run test slow lowest examples docs lint quality regression bench clean
+.PHONY: run test slow long lowest installs examples docs lint quality regression bench clean
 
 run: .venv/.installed
 	@$(BIN)/spinbid plan $(ARGS)
 
 test: .venv/.installed-test
-	$(BIN)/$(TEST) -m 'not slow' $(ARGS)
+	$(BIN)/$(TEST) -m 'not (slow or long)' $(ARGS)
 
 slow: .venv/.installed-test
-	$(BIN)/$(TEST) -m slow $(ARGS)
+	$(BIN)/$(TEST) -m 'slow and not long' $(ARGS)
+
+long: .venv/.installed-test
+	$(BIN)/$(TEST) -m long
+	$(MAKE) quality ARGS=long
 
 # The quick tests on the lowest versions that pyproject.toml allows, with compiled code of their own.
 lowest: .venv-lowest/.installed
-	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin/$(TEST) -m 'not slow' $(ARGS)
+	$(LOWEST)/$(TEST) -m 'not (slow or long)' $(ARGS)
+
+installs: .venv/.installed-lint
+	bash .ci/check-install
 
 examples: .venv/.installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal tests/test_docs.py
@@ -36,7 +44,8 @@ lint: .venv/.installed-lint
 	$(BIN)/lint-imports
 
 quality: .venv/.installed
-	PYTHONPATH=tests $(BIN)/python tests/benchmarks/quality.py
+	NUMBA_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONPATH=tests \
+		$(BIN)/python tests/benchmarks/quality.py $(ARGS)
 
 regression: .venv/.installed
 	$(BIN)/spinbid compare tests/benchmarks/regression.yaml \
@@ -64,4 +73,6 @@ clean:
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) .ci/lowest.py > .venv-lowest/constraints.txt
 	.venv-lowest/bin/python $(INSTALL) --constraint .venv-lowest/constraints.txt --editable '.[test]'
+	@# Compile once here, or each of pytest's workers would.
+	$(LOWEST)/python -c 'from spinbid.prebuild import rehearse; rehearse()'
 	@touch $@

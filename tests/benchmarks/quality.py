@@ -1,10 +1,12 @@
 """How close each solver comes to the exact plan with its default settings: `make quality`.
 
-Prints a table, and exits with 1 if a target of docs/method/ranking.md is missed.
+Prints a table, and exits with 1 if a target of docs/method/ranking.md is missed. The days that are
+planned in one search take minutes for each solver, and run with `make quality ARGS=long`.
 """
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +18,22 @@ from spinbid.config.run import load_config
 LEAST_PROFIT = 1370  # on wen-david, running all day, for every solver but `random`
 SEEDS, LEAST_FOUND = 20, 19  # on each hard day, for the genetic algorithms
 LEAST_SAFE_PROFIT, LEAST_DISPATCH = 1366, 0.985
-RAMPED = {"ramped": "curves", "coal-plant": "curves", "gas-plant": "steps"}
-WIDEST_GAP = 0.01  # on those, for the genetic algorithms too
-ON_BATTERY, WIDEST_BATTERY_GAP = ("deap-ga", "pymoo-ga"), 0.02
 GENETIC = ("rga", "deap-ga", "pymoo-ga")
+
+
+class WholeDay(NamedTuple):
+    case: str
+    offers: str
+    solver: str
+    widest_gap: float
+
+
+WHOLE_DAYS = [
+    *(WholeDay("gas-plant", "steps", solver, 0.01) for solver in GENETIC),
+    *(WholeDay("ramped", "curves", solver, 0.01) for solver in GENETIC),
+    *(WholeDay("coal-plant", "curves", solver, 0.01) for solver in GENETIC),
+    *(WholeDay("battery", "steps", solver, 0.02) for solver in ("deap-ga", "pymoo-ga")),
+]
 
 
 def measure(solver):
@@ -38,18 +52,13 @@ def measure(solver):
         found = sum(stage.solve(problem, seed).best.value >= best - 1e-9 for seed in range(SEEDS))
         cells.append(f"{found} of {SEEDS}")
         met &= found >= LEAST_FOUND
-    for case in RAMPED:
-        gap = ramped_gap(case, solver) if solver in GENETIC else None
-        cells.append("" if gap is None else f"{gap:z.2%}")
-        met &= gap is None or gap <= WIDEST_GAP
-    gap = ramped_gap("battery", solver) if solver in ON_BATTERY else None
-    cells.append("" if gap is None else f"{gap:z.2%}")
-    return cells, met and (gap is None or gap <= WIDEST_BATTERY_GAP)
+    return cells, met
 
 
-def ramped_gap(case, solver):
-    plan = spinbid.plan(case=case, solver=solver, offers={"kind": RAMPED.get(case, "steps")})
-    return plan.gap / plan.reference_profit
+def measure_whole_day(day):
+    plan = spinbid.plan(case=day.case, solver=day.solver, offers={"kind": day.offers})
+    gap = plan.gap / plan.reference_profit
+    return [f"`{day.solver}` on `{day.case}`", f"{gap:z.2%}"], gap <= day.widest_gap
 
 
 def safe_plan():
@@ -66,25 +75,25 @@ def safe_plan():
     return profit >= LEAST_SAFE_PROFIT and weakest >= LEAST_DISPATCH
 
 
-def main():
-    solvers = [solver.name for solver in spinbid.solvers()]
+def tabulate(header, measure, jobs):
+    """Print a row for each job, and return the names of those that miss a target."""
     with ProcessPoolExecutor() as pool:
-        results = dict(zip(solvers, pool.map(measure, solvers), strict=True))
-    header = [
-        "Solver",
-        "Profit",
-        "Gap",
-        "Hours on",
-        *map(str.capitalize, hard_days()),
-        *RAMPED,
-        "battery",
-    ]
-    for cells in (header, ["---"] * len(header), *(cells for cells, _ in results.values())):
+        results = list(pool.map(measure, jobs))
+    for cells in (header, ["---"] * len(header), *(cells for cells, _ in results)):
         print("|", " | ".join(cells), "|")
-    results["safe"] = None, safe_plan()
-    if missed := [name for name, (_, met) in results.items() if not met]:
+    return [cells[0] for cells, met in results if not met]
+
+
+def main(words):
+    if words == ["long"]:
+        missed = tabulate(["Solver and case", "Gap"], measure_whole_day, WHOLE_DAYS)
+    else:
+        header = ["Solver", "Profit", "Gap", "Hours on", *map(str.capitalize, hard_days())]
+        missed = tabulate(header, measure, [solver.name for solver in spinbid.solvers()])
+        missed += [] if safe_plan() else ["safe"]
+    if missed:
         sys.exit(f"below target: {', '.join(missed)}")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -46,6 +46,7 @@ def test_the_default_is_rga_from_the_plan_for_profit():
     assert any("found nothing better for 'lambda' than its start" in w for w in plan.warnings)
 
 
+@pytest.mark.slow
 def test_a_saved_plan_repeats_and_its_report_runs_no_code(mine, cli):
     Path("case.yaml").write_text(json.dumps(TAKER))
     first = cli("plan", mine, "case=case.yaml", "day.budget=300", "--out", "out", "--json")

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import histories
 import spinbid
+from seeding import mostly_slow
 from spinbid.config.run import load_config
 from spinbid.config.step_tables import read_steps
 
@@ -103,7 +104,7 @@ def test_each_form_of_a_fleets_steps_gives_its_figures(tmp_path):
         assert [getattr(again, name) for name in FIGURES] == [getattr(plan, n) for n in FIGURES]
 
 
-@pytest.mark.parametrize("kind", ["steps", "curves"])
+@pytest.mark.parametrize("kind", mostly_slow(["steps", "curves"], quick=["steps"]))
 @pytest.mark.parametrize("price", [10, 30])
 def test_a_plans_table_earns_what_its_steps_do_even_if_it_is_empty(kind, price, tmp_path):
     case = histories.write_prices(tmp_path / "p.csv", [[price, price + 4], [price + 2, price]])

@@ -4,6 +4,8 @@ These figures come from spinbid itself, so they show that a result has moved and
 right. The other tests do that.
 """
 
+import re
+
 import pytest
 
 from frozen.runs import RESULTS, RUNS, shorten
@@ -13,7 +15,7 @@ FROZEN = read(RESULTS)
 
 
 def is_slow(name):
-    return name.startswith("backtest-fleet")
+    return re.match("backtest-(fleet|unit-.aker)|(fleet|ramped)-maker-(?!mean)", name)
 
 
 def test_each_run_has_a_frozen_result():

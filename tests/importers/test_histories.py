@@ -140,6 +140,7 @@ def running(plan):
     return len(plan.periods), [period.period for period in plan.periods if period.running]
 
 
+@pytest.mark.slow
 def test_a_day_on_which_the_clock_goes_back_is_planned_whole():
     case = FAULTS / "clock-change/case.yaml"
     plan = spinbid.plan(case=case, solver="exact")

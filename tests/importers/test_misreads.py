@@ -80,6 +80,7 @@ def test_the_key_that_a_message_names_settles_it(name, setting, profit):
     assert plan(name, setting).total_profit == pytest.approx(profit)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [[], ["case.history.time=null"]])
 def test_an_hour_and_an_interval_make_quarter_hours(words):
     case = FAULTS / "files/hour-and-interval/case.yaml"

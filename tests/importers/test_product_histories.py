@@ -83,6 +83,7 @@ def test_a_fault_names_the_product_and_the_day(tmp_path, days, keys, message):
         spinbid.plan(case=case_with(tmp_path, days, **keys))
 
 
+@pytest.mark.slow
 def test_a_missing_day_outside_the_window_does_no_harm(tmp_path):
     case = case_with(tmp_path, [FLAT, EMPTY, FLAT, FLAT])
     sweep = spinbid.sweep(case=case, over={"case.history.window": [1, 2]})

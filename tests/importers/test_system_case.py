@@ -115,6 +115,7 @@ def test_pglib_plans_with_a_surplus_a_must_run_rival_and_ramps(files):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["mean", "scenarios"])
 def test_a_unit_that_must_run_does_so_for_nothing_in_a_surplus(files, model):
     spinbid.import_system("small.json", unit="${x}", out="case.yaml")

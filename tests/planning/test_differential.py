@@ -41,7 +41,7 @@ def alone(case, unit):
     return case | {"units": None, "max_sales": None, "unit": own}
 
 
-@seeds(30, 270)
+@seeds(10, 290)
 def test_price_takers_earn_what_an_independent_milp_does(seed):
     case, lot = random_takers(seed)
     words = [
@@ -88,7 +88,7 @@ def with_fuel(case, rng):
     return case | {"units": list(map(restate, case["units"]))}
 
 
-@seeds(12, 108)
+@seeds(5, 115)
 def test_steps_and_fuel_at_known_prices_earn_what_the_milp_does(seed):
     case, _ = random_takers(seed)
     stated = with_fuel(case, np.random.default_rng(seed)) if seed % 2 else case
@@ -122,7 +122,7 @@ def assert_clears_as_planned(case, plan, scenarios):
     ] == []
 
 
-@seeds(24, 276)
+@seeds(8, 292)
 def test_products_at_known_prices_earn_what_the_milp_does(seed):
     case = random_product_takers(seed)
     stated = with_fuel(case, np.random.default_rng(seed)) if seed % 4 == 1 else case
@@ -153,7 +153,7 @@ def random_product_history(seed, rng, path):
     return case, [{name: days[n] for name, days in columns.items()} for n in range(5)]
 
 
-@seeds(3, 87)
+@seeds(1, 89)
 def test_products_on_a_history_keep_all_rules_and_no_solver_beats_a_proof(seed, tmp_path):
     rng = np.random.default_rng([seed, 6])
     case, scenarios = random_product_history(seed, rng, tmp_path / "h.csv")
@@ -203,7 +203,7 @@ def assert_stores_deliver(case, plan):
     )
 
 
-@seeds(24, 276)
+@seeds(8, 292)
 def test_stores_at_known_prices_earn_what_the_milp_does(seed):
     case = random_stores(seed)
     if (best := milp.best_profit(case)) is None:
@@ -218,7 +218,7 @@ def test_stores_at_known_prices_earn_what_the_milp_does(seed):
     assert not any("breaks" in warning for warning in again.warnings)
 
 
-@seeds(10, 110)
+@seeds(4, 116)
 def test_every_solver_gives_stores_a_schedule_that_they_can_deliver(seed, tmp_path):
     rng, case = np.random.default_rng([seed, 8]), random_stores(4 * seed + 3 * (seed % 2))
     if milp.best_profit(case) is None:
@@ -263,7 +263,7 @@ def random_history(seed, path):
     return case, rules, days, reserve_days
 
 
-@seeds(3, 57)
+@seeds(1, 59)
 def test_steps_on_a_history_keep_all_rules_and_beat_the_steps_of_curves(seed, tmp_path):
     case, rules, days, reserve_days = random_history(seed, tmp_path / "h.csv")
     try:
@@ -351,7 +351,7 @@ def assert_unbeaten(plan, case, words, budget):
         assert found.total_profit <= plan.total_profit + 1e-6 * abs(plan.total_profit) + 1e-3
 
 
-@seeds(6, 114)
+@seeds(2, 118)
 def test_no_solver_beats_price_makers_that_are_called_exact(seed):
     case, words = random_makers(seed), [FEW_DRAWS, f"offers.lot={5 * (seed % 4 == 2)}"]
     words.append(f"model={'scenarios' if seed % 5 == 0 else 'mean'}")
@@ -413,7 +413,7 @@ def assert_same(one, other, key=()):
         assert one == (pytest.approx(other, abs=1e-6) if isinstance(one, float) else other), key
 
 
-@seeds(3, 57)
+@seeds(0, 60)
 def test_a_fleet_of_one_has_the_units_figures_for_the_same_bids(seed):
     """A `max_sales`, however slack, sends a case through the fleet's own clearing and accounts."""
     rng = np.random.default_rng([seed, 3])

@@ -85,7 +85,7 @@ def test_contracts_at_known_prices_add_their_payments_to_the_milp(seed):
     assert plan.reference_is_exact
 
 
-@seeds(4, 16)
+@seeds(2, 18)
 def test_pay_as_bid_at_known_prices_earns_what_the_milp_does(seed):
     """Whoever knows the price asks it."""
     case = random_product_takers(seed) if seed % 2 else random_takers(seed)[0]
@@ -113,7 +113,7 @@ def test_steps_that_are_called_exact_match_enumeration(seed, tmp_path):
         assert plan.total_profit == pytest.approx(best, abs=0.01)
 
 
-@seeds(2, 5)
+@seeds(1, 6)
 def test_fleets_steps_are_paid_by_the_plain_rules(seed, tmp_path):
     case, rules, days, reserve_days = random_history(seed, tmp_path / "h.csv")
     case["contracts"] = plants.random_contracts(np.random.default_rng(seed), 3, most=120)
@@ -129,7 +129,7 @@ def test_fleets_steps_are_paid_by_the_plain_rules(seed, tmp_path):
     assert again.total_profit == pytest.approx(plan.total_profit, rel=1e-9)
 
 
-@seeds(2, 18)
+@seeds(1, 19)
 def test_products_are_paid_by_the_plain_rules_and_no_solver_beats_a_proof(seed, tmp_path):
     rng = np.random.default_rng([seed, 11])
     case, scenarios = random_product_history(seed, rng, tmp_path / "h.csv")

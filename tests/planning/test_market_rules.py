@@ -107,6 +107,7 @@ def test_demand_stops_at_nothing_and_at_the_cap():
     assert (period.energy.award, period.energy.price, period.demand) == pytest.approx((200, 3, 300))
 
 
+@pytest.mark.slow
 def test_problems_and_comparisons_count_contracts_as_a_plan_does():
     for problem in (
         spinbid.hourly_problem(case=HEDGED),
@@ -125,6 +126,7 @@ def test_problems_and_comparisons_count_contracts_as_a_plan_does():
     assert run.total_profit + run.gap == pytest.approx(7000, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

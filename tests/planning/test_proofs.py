@@ -185,7 +185,8 @@ def test_a_fleet_of_one_follows_the_rules_of_the_scenario_model():
         assert plan.periods[0].strategy == "min-stable"
 
 
-@pytest.mark.parametrize("seed", [3, pytest.param(5, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [3, 5])
 def test_a_tight_fleets_single_period_has_a_fair_reference_too(seed, tmp_path):
     case = fleets.tight_fleet(seed, count=3, periods=2)
     problem = spinbid.hourly_problem(case=case)

@@ -11,6 +11,7 @@ import scipy.optimize
 import paper
 import spinbid
 import toys
+from seeding import mostly_slow
 from spinbid.search.seeds import generator
 from spinbid.search.solving import solve
 from spinbid_scipy.arguments import ARGUMENTS
@@ -104,7 +105,7 @@ def test_a_users_own_limit_ends_the_search():
     assert len(tried("scipy", maxiter=1, popsize=5, polish=False)) == 2 * 5 * 3
 
 
-@pytest.mark.parametrize("algorithm", ["GA", "BGA", "CMAES"])
+@pytest.mark.parametrize("algorithm", mostly_slow(["GA", "BGA", "CMAES"], quick=["GA"]))
 def test_bit_strings(algorithm):
     assert [1] in tried("pymoo", toys.bits(1), 5000, algorithm=algorithm)
     assert [1] * 6 in tried("pymoo", toys.bits(6), 500, algorithm=algorithm)

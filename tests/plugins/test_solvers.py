@@ -76,6 +76,7 @@ def test_defaults_come_near_the_best_bid_and_run_the_papers_unit_all_day(name):
     assert day.repair(run(name, day, 10_000).best.x[None]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["rga", "deap-ga", "pymoo-ga"])
 @pytest.mark.parametrize("day", hard_days())
 def test_the_genetic_algorithms_find_a_stop_or_a_late_start(name, day):

@@ -8,7 +8,7 @@ import pytest
 import oracle
 import spinbid
 from cases import random_period, simple
-from seeding import seeds
+from seeding import mostly_slow, seeds
 from spinbid.config.run import load_config
 from spinbid.problems import outcomes as module
 
@@ -63,7 +63,7 @@ def test_the_expected_profit_restated_scores_as_the_built_in_objective(name):
     assert found.value[is_feasible] == pytest.approx(expected.value[is_feasible])
 
 
-@seeds(quick=8, slow=40)
+@seeds(4, 44)
 def test_a_periods_outcomes_agree_with_the_plain_rules(seed):
     case = random_period(seed, ("both", "both")) | {"price_cap": 20.0}
     keys = {"case": case, "model": "scenarios", "scenarios": {"draws": 8}}
@@ -134,7 +134,7 @@ def test_a_stores_products_are_markets_by_name():
         found.award("RSS")
 
 
-@pytest.mark.parametrize("company", ["unit", "units"])
+@pytest.mark.parametrize("company", mostly_slow(["unit", "units"], quick=["unit"]))
 @pytest.mark.parametrize("persistence", [0, 0.6, 1])
 def test_a_days_periods_are_as_correlated_as_the_case_says(company, persistence):
     """The price is linear in the demand, so it has the correlation of the demand's errors."""
@@ -157,6 +157,7 @@ def test_the_cvar_is_the_mean_of_the_worst_days():
     assert found.cvar(0) == pytest.approx(found.profit.mean(axis=1))
 
 
+@pytest.mark.slow
 def test_batches_bound_the_memory_and_change_no_result(monkeypatch):
     problem = spinbid.day_problem("case=sample-prices", objective=restate)
     points = draw_points(problem, 400)

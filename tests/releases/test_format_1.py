@@ -34,6 +34,7 @@ def test_a_plan_repeats_over_its_own_files(folder):
         assert_keeps(read(SAVED / folder / name), read(Path(folder, name)))
 
 
+@pytest.mark.slow
 def test_a_comparison_goes_on_in_its_store_and_meets_its_baseline():
     comparison = spinbid.compare("study.yaml", out="comparison", check="baseline.json")
     assert (comparison.passed, comparison.warnings) == (True, ())
@@ -41,6 +42,7 @@ def test_a_comparison_goes_on_in_its_store_and_meets_its_baseline():
     assert_keeps(old["cases"], read("comparison/comparison.json")["cases"])
 
 
+@pytest.mark.slow
 def test_a_backtest_repeats_over_its_own_files():
     spinbid.backtest("solver=exact", "backtest.start=2025-05-24", out="backtest")
     assert_keeps(read(SAVED / "backtest/backtest.json"), read("backtest/backtest.json"))

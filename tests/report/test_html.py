@@ -105,7 +105,8 @@ def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_pat
         assert PALETTE[1] in {line.get_color() for line in drawn[name].axes[0].lines}
 
 
-@pytest.mark.parametrize("names", ["", pytest.param("ab", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("names", ["", "ab"])
 def test_a_plan_of_steps_shows_them_as_a_table_and_a_plot(names, visit, tmp_path):
     segments = [{"up_to": 60, "marginal": 26.25}, {"up_to": 100, "marginal": 48}]
     unit = {"cost": {"segments": segments}, "capacity": 100}

@@ -66,6 +66,7 @@ def test_a_backtest_has_no_noise(tmp_path):
     assert noise_in(tmp_path / "out") == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saved", ["bids.csv", "plan.json"])
 def test_a_bid_that_stands_just_clear_of_a_tie_is_saved_as_it_is(tmp_path, saved):
     case = {"price": [30], "unit": {"cost": {"linear": 20}, "capacity": 100}}

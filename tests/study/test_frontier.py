@@ -8,14 +8,14 @@ import pytest
 
 import spinbid
 from fronts import front_of
+from seeding import mostly_slow
 
 HISTORY = "case=sample-history", "risk.cvar_level=0.7"
 TAKER = {"price": [30, 50], "unit": {"cost": {"linear": 20}, "capacity": 100}}
 
 
-@pytest.mark.parametrize(
-    "solver", [pytest.param("pymoo-nsga2", marks=pytest.mark.slow), "deap-nsga2"]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("solver", ["pymoo-nsga2", "deap-nsga2"])
 def test_no_point_is_dominated_and_the_best_mean_is_the_references(solver):
     result = spinbid.frontier(*HISTORY, "day.budget=2500", solver=solver, points=6)
     figures = [(point.in_sample_mean, point.in_sample_cvar) for point in result.points]
@@ -25,7 +25,7 @@ def test_no_point_is_dominated_and_the_best_mean_is_the_references(solver):
     assert (plan.total_profit, plan.risk.cvar.value) == pytest.approx(figures[-1])
 
 
-@pytest.mark.parametrize("kind", ["curves", "steps", "blocks"])
+@pytest.mark.parametrize("kind", mostly_slow(["curves", "steps", "blocks"], quick=["curves"]))
 def test_a_saved_point_evaluates_to_its_figures_out_of_sample(cli, kind):
     words = "case.demand=[400,750]", "case.uncertainty.demand_std=0.03", "case.unit.max_reserve=0"
     sizes = (
@@ -46,6 +46,7 @@ def test_a_saved_point_evaluates_to_its_figures_out_of_sample(cli, kind):
     assert list(spinbid.figures("out")) == ["front"]
 
 
+@pytest.mark.slow
 def test_own_objectives_trade_profit_against_energy(cli):
     def frugal(outcomes):
         return np.column_stack([outcomes.profit[:, 0], -outcomes.award().sum(axis=(1, 2))])

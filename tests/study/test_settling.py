@@ -53,6 +53,7 @@ def test_a_day_by_hand(tmp_path):
     assert (state.running, state.hours, state.output) == (True, 24, 60)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["steps", "curves"])
 def test_an_edited_table_of_steps_is_what_is_settled(kind, tmp_path):
     folder = plan_third(tmp_path, small_case(tmp_path, min_up=12), STEPS | {"kind": kind})
@@ -63,6 +64,7 @@ def test_an_edited_table_of_steps_is_what_is_settled(kind, tmp_path):
     assert "stops in period 2, before its min_up" in day.warnings[0]
 
 
+@pytest.mark.slow
 def test_settling_twice_is_harmless_and_keeps_a_result_that_is_revised(tmp_path):
     folder = plan_third(tmp_path, small_case(tmp_path))
 
@@ -78,6 +80,7 @@ def test_settling_twice_is_harmless_and_keeps_a_result_that_is_revised(tmp_path)
     assert read_all()["settlement-2024-01-03.json"] == settled["settlement.json"]
 
 
+@pytest.mark.slow
 def test_one_folder_can_serve_each_day_and_keeps_its_settlements(tmp_path):
     folder = plan_third(tmp_path, case := small_case(tmp_path))
     settled = spinbid.settle(folder)
@@ -128,6 +131,7 @@ def test_after_refuses_another_day_and_other_units(tmp_path):
         spinbid.plan(case=case, after=tmp_path)
 
 
+@pytest.mark.slow
 def test_after_names_the_keys_of_a_unit_that_have_changed(tmp_path, recwarn):
     spinbid.settle(folder := plan_third(tmp_path, case := small_case(tmp_path)))
     spinbid.plan(case=case, after=folder)

@@ -7,6 +7,7 @@ from scipy.stats import norm
 
 import oracle
 from cases import random_period, simple
+from seeding import seeds
 from spinbid.case import Case
 from spinbid.forecast.from_rivals import draw_scenarios, make_rival_periods
 from spinbid.forecast.shocks import draw_sobol_shocks
@@ -23,7 +24,7 @@ def drawn(mapping, draws):
     return period, shocks, draw_scenarios(period, shocks)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@seeds(8, 22)
 def test_agrees_with_clearing_one_draw_at_a_time(seed):
     case = random_period(seed) | {"price_cap": 20.0}
     case["uncertainty"] = {"demand_std": 0.1, "utilisation_std": 0.2}

@@ -107,6 +107,7 @@ def test_no_step_offer_drops_a_unit_that_its_line_kept_unless_the_plan_warns(
         assert not (is_dropped and floor is None and minimum and slope)
 
 
+@pytest.mark.slow
 def test_a_floor_above_the_entry_price_gets_a_warning_with_the_figure(tmp_path):
     case = histories.write(tmp_path / "h.csv", [[30] * 4, [30, 22, 30, 30]])
     case["unit"] = {"cost": {"linear": 20}, "min_output": 20, "capacity": 100}
@@ -193,6 +194,7 @@ def test_a_single_step_is_at_any_price_only_if_it_is_all_self_scheduled():
     assert offered(plan(FIRM | {"min_output": 100}), 1) == [(100, -500)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_self_scheduled", [True, False])
 def test_on_jepx_any_price_is_below_the_floor_where_offers_are_rationed(
     tmp_path, is_self_scheduled

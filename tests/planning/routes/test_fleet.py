@@ -94,6 +94,7 @@ def test_a_saved_plan_repeats_and_is_evaluated_and_reported(cli, model):
     assert "Energy by unit" in spinbid.write_report("out")[0].read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_warm_start_is_kept_and_saved_with_any_names(cli, capfd):
     case = twins("=1+1", "<b>${x}</b>, 2")
     spinbid.plan(case=case, solver="exact", out="first")

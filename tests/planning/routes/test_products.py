@@ -191,6 +191,7 @@ def test_joint_clearing_commits_for_the_best_mean_of_all_schedules(seed, tmp_pat
     assert spinbid.plan(case=case).total_profit == pytest.approx(best)
 
 
+@pytest.mark.slow
 @ORDERS
 def test_nearly_all_points_are_feasible_and_a_product_adds_two_variables(clearing):
     words = (
@@ -241,6 +242,7 @@ def test_a_rebid_fills_the_room_that_energy_left(clearing, tmp_path):
         assert {row["market"] for row in csv.DictReader(file)} == set("ABD")
 
 
+@pytest.mark.slow
 def test_a_sweep_and_a_comparison_take_products():
     case = {"price": [25, 15], "products": [up("A", 8)], "unit": UNIT}
     sweep = spinbid.sweep(case=case, over={"case.unit.products.A": [0, 50]})

@@ -14,6 +14,7 @@ import oracle
 import plants
 import spinbid
 from cases import random_period, simple
+from seeding import mostly_slow
 
 SOLVERS = [solver.name for solver in spinbid.solvers()]
 RAMP = "case.unit.ramp={up: 15, down: 15}"
@@ -75,7 +76,7 @@ def test_ramps_that_do_not_bind_leave_the_plan_as_it_is(ramp):
     )
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("solver", mostly_slow(SOLVERS, quick=["exact", "rga", "random"]))
 def test_no_solvers_plan_breaks_a_rule(solver):
     for case in (random_maker(2), plants.random_taker(4)):
         plan = spinbid.plan("day.budget=120", case=case, solver=solver)

@@ -10,6 +10,7 @@ import oracle
 import plants
 import spinbid
 from cases import simple
+from seeding import seeds
 
 
 def exact(case, *words):
@@ -36,7 +37,7 @@ def test_twins_by_hand():
 
 
 @pytest.mark.parametrize("model", ["mean", "scenarios"])
-@pytest.mark.parametrize("seed", range(6))
+@seeds(2, 4)
 def test_price_makers_earn_what_a_grid_over_their_outputs_does(seed, model):
     case = fleets.random_fleet(seed, count=2 + seed % 2, periods=3)
     case["max_sales"] = 130 if seed % 3 == 2 else None

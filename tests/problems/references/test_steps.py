@@ -28,7 +28,7 @@ def on_prices(tmp_path, prices, unit):
     }
 
 
-@seeds(18, 132)
+@seeds(6, 144)
 def test_energy_steps_equal_enumeration(seed, tmp_path):
     case, days, _ = stepping.random_case(seed, tmp_path / "h.csv")
     max_steps = 1 + seed % 5 % 3
@@ -39,7 +39,7 @@ def test_energy_steps_equal_enumeration(seed, tmp_path):
     assert plan.reference_is_exact
 
 
-@seeds(4, 56)
+@seeds(2, 58)
 def test_energy_and_reserve_steps_equal_enumeration(seed, tmp_path):
     case, days, reserve = stepping.random_case(seed, tmp_path / "h.csv", periods=1, reserve=True)
     max_steps = 1 + seed % 5 % 2
@@ -50,7 +50,7 @@ def test_energy_and_reserve_steps_equal_enumeration(seed, tmp_path):
     assert plan.total_profit == pytest.approx(earned - plan.startup_cost, abs=0.01)
 
 
-@seeds(3, 27)
+@seeds(1, 29)
 def test_adding_a_limit_never_raises_a_proved_profit(seed, tmp_path):
     case, _, _ = stepping.random_case(seed, tmp_path / "h.csv")
     loose = [stepping.RULES, "offers.max_steps=4", "offers.tick=1", "offers.lot=5"]

@@ -40,6 +40,7 @@ def test_nearly_all_random_points_are_feasible(name):
     assert (problem.score(points).violation == 0).mean() >= 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["prices", "known"])
 def test_a_point_is_worth_what_its_steps_earn(name):
     words = (
@@ -78,6 +79,7 @@ def test_a_pivotal_unit_needs_a_price_cap():
         spinbid.plan(*FEW, *words)
 
 
+@pytest.mark.slow
 def test_one_comparison_mixes_steps_with_curves():
     cases = [{"base": "gas-plant", "offers": {"kind": "steps"}}, "coal-plant"]
     compare = {"cases": cases, "solvers": ["exact", "random"], "seeds": 1}

@@ -55,6 +55,7 @@ def test_boxes_in_a_png_get_a_warning(folder, installed):
         spinbid.write_report(folder, images="png")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error:.*(Glyph|installed font)")
 def test_an_installed_font_that_has_the_characters_is_used(folder, installed, tmp_path):
     installed.append(write_font(tmp_path / "triangles.ttf"))

@@ -51,6 +51,7 @@ def test_a_start_costs_what_it_does_on_its_day(tmp_path, past):
     assert_all_earn(profits(case), [0, 9600 - 300])
 
 
+@pytest.mark.slow
 def test_a_fleet_and_its_most_sales(tmp_path, past):
     units = [unit(daily(tmp_path / "c.csv", [0, 10, 40]), name="a"), unit(30, name="b")]
     case = {"history": past, "units": units, "max_sales": daily(tmp_path / "m.csv", [1, 20, 12])}

@@ -37,6 +37,7 @@ def test_a_day_by_hand(tmp_path):
     assert again.strategies.planned.profit == 24 * (140 + 300)
 
 
+@pytest.mark.slow
 def test_only_a_case_with_reserve_has_energy_only():
     words = "backtest.start=2025-05-25", "solver=exact"
     with_reserve, without = (
@@ -80,6 +81,7 @@ def test_a_days_reserve_prices_change_only_later_offers(clearing, tmp_path, monk
     assert [before[day] == after[day] for day in (3, 4, 5)] == [True, True, False]
 
 
+@pytest.mark.slow
 @ORDERS
 @pytest.mark.parametrize("is_fleet", [False, True])
 def test_the_daily_routine_equals_the_backtest(clearing, is_fleet, tmp_path):

@@ -46,6 +46,7 @@ def known_product(name):
     return (down if name == "REGDN" else up)(name, price | {"timezone": "America/Chicago"})
 
 
+@pytest.mark.long
 def test_blocks_on_a_german_year():
     history = {"format": "prices", "path": SHARED / "epex-de/prices.csv", "window": 180}
     history["forecast"] = {"file": SHARED / "epex-de/forecasts.csv"}
@@ -56,6 +57,7 @@ def test_blocks_on_a_german_year():
     assert (earned.planned.broken_ramps, earned.planned.broken_minimum_times) == (0, 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("word", "percent"), [("offers.kind=blocks", 90), ("case.history.forecaster=regression", 64)]
 )
@@ -65,6 +67,7 @@ def test_a_marginal_unit_in_a_japanese_spring(word, percent):
     assert round(100 * earned.planned.profit / earned.foresight.profit) >= percent
 
 
+@pytest.mark.long
 def test_a_gas_unit_through_a_texan_year():
     earned = totals(TEXAN_HISTORY, TEXAN, "2024-01-01", "offers.kind=steps")
     assert earned.foresight.profit == pytest.approx(43_602_910, abs=0.5)
@@ -72,6 +75,7 @@ def test_a_gas_unit_through_a_texan_year():
     assert (earned.planned.broken_ramps, earned.planned.broken_minimum_times) == (0, 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("clearing", ["sequential", "joint"])
 def test_that_year_with_responsive_reserve(clearing):
     history = {"path": ERCOT / "reserve", "column": "RRS"}
@@ -125,6 +129,7 @@ def test_a_battery_at_known_prices(day, names, profit):
     assert (plan.total_profit, plan.reference_is_exact) == (pytest.approx(profit, abs=0.0051), True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("names", "foresight"), [([], 4_490_324.82), (FIVE, 10_241_110.86)])
 def test_a_battery_through_a_texan_year(names, foresight):
     def product(name):

@@ -52,6 +52,7 @@ def test_missing_days_and_periods_are_skipped_and_reported(tmp_path):
     assert "2024-01-07" in blind
 
 
+@pytest.mark.slow
 def test_the_sample_needs_no_download(cli):
     result = cli("backtest", "solver=exact", "backtest.start=2025-05-24", "--json")
     profits = {
@@ -101,6 +102,7 @@ def test_each_day_earns_by_its_own_period_length(stated):
     assert profits == pytest.approx([100 * (30 - 10)] * 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("counts", [(6, 6, 6), (96, 96, 24, 24), (24, 24, 48)])
 @pytest.mark.parametrize("numbered", [False, True])
 def test_periods_of_any_length_add_up_to_the_day(tmp_path, counts, numbered):

@@ -61,6 +61,7 @@ def test_fronts_rank_by_their_hypervolume_against_the_best_run(fronts):
     assert "no reference; the best run's hypervolume" in spinbid.format_comparison(result)
 
 
+@pytest.mark.slow
 def test_a_baseline_keeps_its_reference_point_and_strict_misses_no_solver(fronts):
     _, folder, compare = fronts
     lenient = compare([{"solver": "random", "label": LABEL}], check=folder / "base.json")
@@ -77,6 +78,7 @@ def test_a_baseline_keeps_its_reference_point_and_strict_misses_no_solver(fronts
         compare(strict=True)
 
 
+@pytest.mark.slow
 def test_each_runs_curve_is_saved_and_figures_may_be_pdf(fronts):
     result, folder, _ = fronts
     rows = list(csv.DictReader((folder / "anytime.csv").read_text("utf-8").splitlines()))

@@ -3,6 +3,7 @@ import pytest
 import plants
 import spinbid
 from public_data import SHARED, needs_shared
+from seeding import seeds
 
 SOROUDI_PRICES = [
     *(32.71, 34.72, 32.71, 32.74, 32.96, 34.93, 44.9, 52.0, 53.03, 47.26, 44.07, 38.63),
@@ -10,7 +11,7 @@ SOROUDI_PRICES = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@seeds(15, 45)
 def test_the_reference_is_the_best_of_all_schedules(seed):
     case = plants.random_taker(seed)
     if (best := plants.best_profit(case)) is None:
