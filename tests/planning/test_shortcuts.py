@@ -30,9 +30,12 @@ def test_price_takers_earn_as_much_apart_whichever_solver_plans_them(tmp_path):
     assert exact.apart.profit == pytest.approx(other.apart.profit)
 
 
-def test_a_first_few_of_many_draws_find_nearly_the_best_ramped_day():
+@pytest.mark.parametrize(
+    "case", [("case=ramped", "case.demand=[500, 700]"), ("case=fleet", "case.demand=[1200]")]
+)
+def test_a_first_few_of_many_draws_find_nearly_the_best_day(case):
     """A CVaR weight too small to matter makes the search use all draws."""
-    words = "safe", "case=ramped", "case.demand=[500, 700]", "scenarios.draws=512"
+    words = "safe", *case, "scenarios.draws=512"
     few, every = (
         spinbid.solve(spinbid.day_problem(*words, f"risk.cvar_weight={weight}"), "exact").best
         for weight in (0, 1e-9)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,8 @@ from spinbid.market.auction import Auction
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves, no_demand
 from spinbid.market.settlement import Scenarios
+
+Caps = tuple[float | None, ...]  # each period's price cap
 
 _NO_DEMAND = Staircase(np.zeros(1), np.zeros(2))
 
@@ -76,9 +79,9 @@ class HistoryForecast(Forecast):
 
     def periods(self, case: Case) -> list[Period]:
         minutes, own_slots = self.window.periods.minutes, case.slots_on(self.starts)
-        caps = [None if case.price_cap is None else at(case.price_cap, s) for s in own_slots]
+        caps = tuple(None if case.price_cap is None else at(case.price_cap, s) for s in own_slots)
         periods, rating_at = [], case.ratings()
-        markets = self._make_auctions(caps)
+        markets = _list_auctions(self, caps)
         for index, (slot, auctions) in enumerate(zip(own_slots, markets, strict=True)):
             unit, utilisation = rating_at(slot), at(case.reserve_utilisation, slot)
             periods.append(Period(index, slot, minutes / 60, unit, *auctions, utilisation, 0.0))
@@ -127,7 +130,7 @@ class HistoryForecast(Forecast):
         # The length of a period is kept even at its default, since the files may not settle it.
         return {"format": FORMAT, "period_minutes": case.period_minutes, **absolute}
 
-    def _make_auctions(self, caps: list[float | None]) -> Iterator[tuple[Auction, Auction]]:
+    def make_auctions(self, caps: Caps) -> Iterator[tuple[Auction, Auction]]:
         """Yield the energy auction and the reserve auction of each period."""
         wanted, (_, days, prices, _) = self.window.periods, self.scenarios
         if (shifts := self._shifts) is None:
@@ -145,6 +148,12 @@ class HistoryForecast(Forecast):
             return curve
         exchange = self._exchange
         return curve.shifted(by).floored(exchange.floor) if exchange else curve.shifted(by)
+
+
+@lru_cache(maxsize=2)  # a day's forecast and its outcome
+def _list_auctions(forecast: HistoryForecast, caps: Caps) -> list[tuple[Auction, Auction]]:
+    """Share the auctions, and the curves that they have built, between all units of a day."""
+    return list(forecast.make_auctions(caps))
 
 
 class PerfectForecast(HistoryForecast):

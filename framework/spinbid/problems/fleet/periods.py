@@ -195,6 +195,11 @@ class FleetPeriods(LazySequence[FleetPeriod]):
         self.max_sales, self.objective = max_sales, objective
         self.drop_limit = chance_constraint.max_drop_probability
 
+    def with_first_draws(self, count: int) -> "FleetPeriods":
+        fewer = copy(self)
+        LazySequence.__init__(fewer, len(self), lambda index: self[index].with_first_draws(count))
+        return fewer
+
     def at_known_prices(self, days: Floats) -> list[Settlement] | None:
         """Settle each unit as days × periods; None if periods must be cleared one by one."""
         by_unit = [

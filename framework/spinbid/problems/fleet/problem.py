@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any, Self
 
 import numpy as np
@@ -109,6 +110,12 @@ class FleetDayProblem(PortfolioProblem):
         """Flag the genes that one period may change alone, as units × `PeriodBids.genes`."""
         outputs = self._corridors.has_output[index] & ~self._has_binding_ramps
         return np.column_stack([self._has_lines[index], outputs])
+
+    def with_first_draws(self, count: int) -> Self:
+        """Return the problem with the same genes, scored on only so many of its random draws."""
+        fewer = copy(self)
+        fewer.periods = self.periods.with_first_draws(count)
+        return fewer
 
     def pick_best_day(self, *days: Floats) -> tuple[Floats, Scores]:
         """Repair some days of bids, and return the first best of them with its score."""

@@ -1,6 +1,7 @@
 """Find a fleet's reference, with a proof where possible and else by a deterministic search."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from spinbid.problems.fleet.periods import FleetPeriod
 from spinbid.problems.fleet.problem import FleetDayProblem
 from spinbid.problems.fleet.units import FleetUnit
 from spinbid.problems.proof import Reference, meets_bound
+from spinbid.problems.references.first_draws import FIRST_DRAWS, has_spare_draws
 from spinbid.problems.references.fleet.best_responses import apply_best_responses
 from spinbid.problems.references.fleet.local_search import (
     choose_better,
@@ -48,15 +50,27 @@ def find_fleet_reference(
         if is_bound and not scores.violation and meets_bound(float(scores.value), outputs.bound):
             return Reference(day, outputs.bound)
 
+    if all(has_spare_draws(p.company, len(p.scenarios.weights), p.objective) for p in periods):
+        day = _take_turns(problem, problem.with_first_draws(FIRST_DRAWS), starts, progress)
+        if not problem.pick_best_day(day)[1].violation:
+            return Reference(problem.pick_best_day(day, *starts)[0], None)
+    return Reference(_take_turns(problem, problem, starts, progress), None)
+
+
+def _take_turns(
+    problem: FleetDayProblem, sampled: FleetDayProblem, starts: list[Floats], progress: Progress
+) -> Floats:
+    """Improve the starts by best responses in `sampled`. The last turn's lines see all draws."""
     for turn in range(_TURNS):  # each start gets the first, and the best of them the rest
         progress("Finding the reference", turn, _TURNS)
         is_last = turn == _TURNS - 1
         if is_last:
             starts = [search_tight_periods(problem, starts[0], progress)]
-        responses = (apply_best_responses(units, periods, day, refine=is_last) for day in starts)
-        improved = [_change_each_period(problem, day, _improve) for day in responses]
-        starts = [problem.pick_best_day(*improved, *starts)[0]]
-    return Reference(starts[0], None)
+        respond = partial(apply_best_responses, problem.units, sampled.periods, refine=is_last)
+        judge = problem if is_last else sampled
+        improved = [_change_each_period(judge, respond(day), _improve) for day in starts]
+        starts = [judge.pick_best_day(*improved, *starts)[0]]
+    return starts[0]
 
 
 def find_best_fixed_outputs(

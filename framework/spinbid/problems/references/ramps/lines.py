@@ -19,6 +19,7 @@ from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.repair import DayRepairer
 from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
 from spinbid.problems.models.scenarios import ScenarioModel
+from spinbid.problems.references.first_draws import FIRST_DRAWS, has_spare_draws
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.references.ramps.runs import BestDay
 from spinbid.progress import Report
@@ -28,7 +29,6 @@ _OUTPUT_STEPS, _COUPLED_STEPS, _CORRIDOR_STEPS = (16, 500), (16, 120), (8, 25)  
 _ROUGH_STEPS = (10, 16, 25)
 _FEW_SCENARIOS = 64  # up to which there is time for more candidate lines
 _STAGES = 6  # the candidates, two lattices, two refinements, and the lines
-_MANY_DRAWS, _FIRST_DRAWS = 512, 128
 _SCAN, _ZOOMS = np.linspace(0, 1, 17), 4
 
 
@@ -48,19 +48,16 @@ class SupplyFunctionSearch:
         return self._improve_lines(*found) if found else None
 
     def _has_spare_draws(self) -> bool:
-        """Tell whether a few draws will do. Safe lines hold in all, unless reserve is short."""
-        return self._scenarios >= _MANY_DRAWS and all(
+        return all(
             isinstance(model := problem.model, ScenarioModel)
-            and model.objective.is_separable
-            and model.period.is_drawn
-            and not model.period.reserve.is_unbounded
+            and has_spare_draws(model.period, self._scenarios, model.objective)
             for problem in self._problems
         )
 
     def _with_first_draws(self) -> Self:
         fewer = copy(self)
         fewer._problems = [
-            replace(own, model=cast(ScenarioModel, own.model).with_first_draws(_FIRST_DRAWS))
+            replace(own, model=cast(ScenarioModel, own.model).with_first_draws(FIRST_DRAWS))
             for own in self._problems
         ]
         return fewer
