@@ -70,6 +70,19 @@ def test_a_price_taker_offers_its_marginal_costs_even_where_no_scenario_reaches(
     }
 
 
+def test_slow_ramps_on_a_fine_lattice_are_proved(tmp_path):
+    """The ramps' common step is 10 MW, which cuts the range into 50. Both days' prices pay."""
+    unit = {"cost": {"linear": 20}, "min_output": 100, "capacity": 600}
+    unit |= {
+        "ramp": {"up": 30, "down": 40, "startup": 100},
+        "initial": {"running": True, "hours": 9, "output": 100},
+    }
+    case = histories.write_prices(tmp_path / "p.csv", [[30] * 24, [40] * 24]) | {"unit": unit}
+    plan = spinbid.plan(STEPS, "offers.end_worth=0", case=case)
+    mwh = sum(min(100 + 30 * hour, 600) for hour in range(1, 25))
+    assert (plan.total_profit, plan.reference_is_exact) == (pytest.approx(mwh * (35 - 20)), True)
+
+
 def test_with_two_steps_the_segments_that_always_pay_are_self_scheduled(tmp_path):
     case = on_prices(tmp_path, [30, 40, 60], DUCT_FIRED)
     plan = spinbid.plan(STEPS, "offers={max_steps: 2, floor: -500}", case=case)

@@ -169,14 +169,15 @@ def _list_moves(least: Floats, most: Floats, corridors: Floats) -> tuple[Indices
 
     The corridors are sorted by their lows. The last result flags those that are in any pair.
     """
-    moves, count = np.empty((2, len(least) * len(corridors)), np.int64), 0
+    # Each origin's targets lie among those whose lows are in its window.
+    lows = corridors[:, 0].copy()
+    firsts = np.searchsorted(lows, least - MW_TOLERANCE)
+    ends = np.maximum(np.searchsorted(lows, most + MW_TOLERANCE, side="right"), firsts)
+    moves, count = np.empty((2, (ends - firsts).sum()), np.int64), 0
     is_reached = np.zeros(len(corridors), np.bool_)
     for origin in range(len(least)):
-        lowest, highest = least[origin] - MW_TOLERANCE, most[origin] + MW_TOLERANCE
-        for target in range(len(corridors)):
-            if corridors[target, 0] > highest:
-                break
-            if corridors[target, 0] >= lowest and corridors[target, 1] <= highest:
+        for target in range(firsts[origin], ends[origin]):
+            if corridors[target, 1] <= most[origin] + MW_TOLERANCE:
                 moves[0, count], moves[1, count], is_reached[target] = origin, target, True
                 count += 1
     return moves[0, :count], moves[1, :count], is_reached

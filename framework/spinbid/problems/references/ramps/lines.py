@@ -26,7 +26,7 @@ from spinbid.progress import Report
 
 _SETTLEMENTS = 600_000  # of a line in a scenario, that a period's lattice may take
 _OUTPUT_STEPS, _COUPLED_STEPS, _CORRIDOR_STEPS = (16, 500), (16, 120), (8, 25)  # fewest and most
-_ROUGH_STEPS = (10, 16, 25)
+_ROUGH_STEPS = (10, 16, 25, 50)
 _FEW_SCENARIOS = 64  # up to which there is time for more candidate lines
 _STAGES = 6  # the candidates, two lattices, two refinements, and the lines
 _SCAN, _ZOOMS = np.linspace(0, 1, 17), 4

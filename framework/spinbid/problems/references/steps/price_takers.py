@@ -20,7 +20,7 @@ from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.references.ramps.runs import BestDay
 from spinbid.problems.steps.units import StepUnit
 
-_MOST_STEPS = 40  # of a lattice of corridors
+_MOST_STEPS, _MOST_STEPS_IN_REACH = 120, 40  # of a lattice of corridors, and within the ramps
 _WIDTH_BONUS = 1e-9  # for each MW, so that the widest of equal corridors is taken
 
 
@@ -74,6 +74,8 @@ def _find_best_corridors(
     marks = *parameters.kinks[:, 0].ravel(), *limits.floor, *limits.ceiling
     step = find_common_step(limits, [*marks, limits.initial_window.most])
     is_on_lots = not limits.lot or abs(step / limits.lot - round(step / limits.lot)) < 1e-6
-    if parameters.quadratic.any() or not (is_on_lots and 0 < limits.span <= step * _MOST_STEPS):
+    reach = min(limits.span, (limits.up + limits.down).max())
+    is_coarse = 0 < limits.span <= step * _MOST_STEPS and reach <= step * _MOST_STEPS_IN_REACH
+    if parameters.quadratic.any() or not (is_on_lots and is_coarse):
         return None
     return lattice.best(step, True, [])
