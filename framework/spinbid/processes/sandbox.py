@@ -10,11 +10,11 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import BrokenExecutor
 from concurrent.futures import TimeoutError as FutureTimeoutError
 from typing import Any, Literal, NamedTuple, Self
 
 from cloudpickle import dumps
-from loky import BrokenProcessPool, ProcessPoolExecutor
 
 from spinbid.errors import InputError, SpinbidError, describe
 from spinbid.notices import open_relay, send_notices_to
@@ -74,7 +74,7 @@ class Sandboxes:
             return self._submit(task.work).result(task.timeout)
         except FutureTimeoutError:
             failure = Failure("timeout", f"did not finish within {task.timeout:g} s")
-        except BrokenProcessPool as error:
+        except BrokenExecutor as error:
             code = re.search(r"exit codes of the workers are \{(.+)\}", str(error))
             failure = Failure("failed", "its process died" + (f": {code[1]}" if code else ""))
         self._kill(threading.get_ident())
@@ -87,6 +87,8 @@ class Sandboxes:
             self._kill(thread)
 
     def _submit(self, work: bytes) -> Any:
+        from loky import ProcessPoolExecutor
+
         with self._lock:
             if self._closed:
                 raise RuntimeError("the sandboxes are closed")

@@ -14,11 +14,11 @@ class TitleWords:
     """
 
     def __init__(self, words: str) -> None:
-        self._pattern = re.compile(f"(^|_)({words})(_|$)")
+        self._pattern = f"(^|_)({words})(_|$)"  # compiled on use, which most commands spare
 
     def are_in(self, title: str) -> bool:
         parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|[\W0-9]+", "_", tidy(title))
-        return any(self._pattern.search(name_of(text)) for text in (title, parted))
+        return any(re.search(self._pattern, name_of(text)) for text in (title, parted))
 
     def first_of(self, titles: Iterable[str]) -> str:
         """Return the first title that has these words, or an empty one."""
