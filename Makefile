@@ -28,7 +28,7 @@ lowest: .venv-lowest/.installed
 	$(LOWEST)/$(TEST) -m 'not (slow or long)' $(ARGS)
 
 installs: .venv/.installed-lint
-	bash .ci/check-install
+	env -u HATCH_BUILD_NO_HOOKS bash .ci/check-install
 
 examples: .venv/.installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal tests/test_docs.py
