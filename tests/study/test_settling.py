@@ -162,11 +162,11 @@ def write_days(tmp_path, first, count, curves):
     ("kind", "names", "curves", "first"),
     [
         ("steps", "", False, date(2025, 3, 18)),
-        pytest.param("steps", "ab", False, date(2025, 10, 14), marks=pytest.mark.slow),
-        pytest.param("steps", "ab", True, date(2025, 3, 18), marks=pytest.mark.slow),
-        pytest.param("curves", "", True, date(2025, 10, 14), marks=pytest.mark.slow),
-        pytest.param("curves", "ab", False, date(2025, 3, 18), marks=pytest.mark.slow),
-        pytest.param("blocks", "", False, date(2025, 10, 14), marks=pytest.mark.slow),
+        ("steps", "ab", False, date(2025, 10, 14)),
+        pytest.param("steps", "ab", True, date(2025, 3, 18), marks=pytest.mark.long),
+        ("curves", "", True, date(2025, 10, 14)),
+        pytest.param("curves", "ab", False, date(2025, 3, 18), marks=pytest.mark.long),
+        ("blocks", "", False, date(2025, 10, 14)),
     ],
 )
 @pytest.mark.filterwarnings("error::spinbid.errors.InputWarning")
