@@ -30,6 +30,7 @@ def test_price_takers_earn_as_much_apart_whichever_solver_plans_them(tmp_path):
     assert exact.apart.profit == pytest.approx(other.apart.profit)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", [("case=ramped", "case.demand=[500, 700]"), ("case=fleet", "case.demand=[1200]")]
 )

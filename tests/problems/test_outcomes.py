@@ -49,6 +49,7 @@ def restate(outcomes):
     return outcomes.profit @ outcomes.weights
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_the_expected_profit_restated_scores_as_the_built_in_objective(name):
     words, keys = PROBLEMS[name]

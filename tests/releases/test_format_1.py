@@ -19,12 +19,14 @@ def in_a_copy(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(SAVED, tmp_path / "saved"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["plan", "scenario-plan", "comparison", "backtest"])
 def test_a_result_opens_for_its_report(folder):
     (report,) = spinbid.write_report(folder)
     assert "<svg" in report.read_text("utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", ["plan", "scenario-plan"])
 def test_a_plan_repeats_over_its_own_files(folder):
     evaluated = spinbid.evaluate(f"{folder}/config.yaml", bids=f"{folder}/bids.csv")

@@ -32,6 +32,7 @@ def test_a_full_unit_offers_no_reserve_step(tmp_path):
 PAIR = [FULL["unit"] | {"name": "a"}, UNIT | {"name": "b", "capacity": 150.7}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [

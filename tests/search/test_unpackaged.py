@@ -92,6 +92,7 @@ def test_options_come_from_the_annotation_of_the_third_parameter():
         spinbid.plan("hourly.options.shar=1", solver=at)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("address", ["ideas/my_file.py:mine", "ideas.my_file:mine"])
 def test_the_command_line_names_a_file_or_a_module_and_the_saved_config_repeats_it(
     cli, monkeypatch, address

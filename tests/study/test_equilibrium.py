@@ -155,6 +155,7 @@ def search_grid(period, place):
     return search(np.geomspace(2e-3, 20, 150), 5)
 
 
+@pytest.mark.slow
 @seeds(1, len(DEMANDS) - 1)
 def test_a_grid_search_confirms_the_regrets_on_the_papers_day(seed):
     (period,) = spinbid.equilibrium(

@@ -208,6 +208,7 @@ def test_ten_days_across_a_clock_change_equal_their_backtest(kind, names, curves
     assert sum(day.starts for day in settled) > 2
 
 
+@pytest.mark.slow
 def test_the_routine_from_the_command_line(cli, tmp_path):
     assert "prices.csv and gas.csv" in cli("init", "--plant").stdout
     assert cli("plan", "config.yaml", "case.history.date=2025-07-27", "--out", "a").stderr == ""

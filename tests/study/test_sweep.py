@@ -14,6 +14,7 @@ from toys import plugin, wait_for
 SMALL = "case.demand=[360,700]", "hourly.budget=100", "commitment.budget=10"
 
 
+@pytest.mark.slow
 def test_each_row_is_the_plan_of_its_values_in_every_output(cli):
     over = "--over", "case.unit.capacity=60,80.5", "--over", "solver=rga,random"
     result = cli("sweep", *SMALL, *over, "compare.workers=2", "--json", "--out", "out")

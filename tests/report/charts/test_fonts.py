@@ -50,6 +50,7 @@ def write_font(path):
     return str(path)
 
 
+@pytest.mark.slow
 def test_boxes_in_a_png_get_a_warning(folder, installed):
     with pytest.warns(InputWarning, match=f"no installed font has the characters of '{LABEL}'"):
         spinbid.write_report(folder, images="png")

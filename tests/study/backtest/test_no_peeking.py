@@ -5,6 +5,7 @@ import pytest
 
 import histories
 import spinbid
+from seeding import mostly_slow
 from spinbid.planning.curves import step_offers
 from spinbid.planning.routes import blocks
 
@@ -32,7 +33,9 @@ def made(monkeypatch):
 
 @pytest.mark.parametrize("source", ["prices", "curves"])
 @pytest.mark.parametrize("kind", ["curves", "blocks"])
-@pytest.mark.parametrize("forecaster", ["recent", "regression", "given"])
+@pytest.mark.parametrize(
+    "forecaster", mostly_slow(["recent", "regression", "given"], quick=["recent"])
+)
 def test_changing_a_day_changes_only_later_offers(tmp_path, made, forecaster, kind, source):
     prices, forecasts = np.random.default_rng(0).integers(5, 40, (2, WINDOW + 2, 4)).tolist()
 

@@ -58,6 +58,7 @@ def serial():
     return spinbid.compare(*SMALL, "compare.solvers=[rga,deap-ga,exact]", "compare.seeds=3")
 
 
+@pytest.mark.slow
 def test_a_row_is_the_plan_of_that_solver_and_seed(serial):
     plan, run = spinbid.plan(*SMALL, solver="deap-ga", seed=2), serial.runs[5]
     assert (run.case, run.solver, run.seed, run.status) == ("wen-david", "deap-ga", 2, "ok")
