@@ -119,6 +119,7 @@ def test_bad_histories(tmp_path, word, text, message):
         load(jepx(tmp_path), word)
 
 
+@pytest.mark.slow
 def test_jepx_has_a_price_floor_and_a_grid_for_offers(tmp_path):
     (tmp_path / "h.csv").write_text(
         JEPX.replace("100.0", "1e3").replace("700.0,9", "2e3,9").replace("750.5", "3e3")

@@ -69,6 +69,7 @@ def visit():
         browser.close()
 
 
+@pytest.mark.slow
 def test_reports_show_their_figures_and_numbers_and_fetch_nothing(visit, tmp_path):
     spinbid.plan(f"case.rivals.0.name={SCRIPT}", solver="exact", out=tmp_path / "plan")
     text, figures = visit(tmp_path / "plan")

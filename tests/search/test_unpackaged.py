@@ -157,6 +157,7 @@ def test_what_cannot_be_sent_to_a_worker_is_named():
         spinbid.compare(*SMALL, compare={"solvers": [locked]})
 
 
+@pytest.mark.slow
 def test_neither_a_case_nor_a_stored_result_brings_in_code(cli):
     Path("my_file.py").write_text(MINE)
     cli("plan", *SMALL, "solver=my_file.py:mine", "--out", "out")

@@ -99,6 +99,7 @@ def test_settling_needs_no_past_day_and_no_solver(tmp_path):
     assert spinbid.settle(folder).profit == 15_100
 
 
+@pytest.mark.slow
 def test_a_day_that_is_missing_or_cut_short_is_named(tmp_path, cli):
     folder = plan_third(tmp_path, small_case(tmp_path, last_day=None))
     result = cli("settle", str(folder))

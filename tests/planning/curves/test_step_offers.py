@@ -141,6 +141,7 @@ TROUGH = [200] * 10 + [5] * 3 + [200] * 11
 SLOW_TO_RESTART = {"cost": {"linear": 20}, "min_output": 50, "capacity": 100, "min_down": 8}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("units", "profit"),
     [

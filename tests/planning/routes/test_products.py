@@ -141,6 +141,7 @@ def test_beside_a_history_reserve_price_is_a_product(tmp_path):
     assert list(plan.revenue) == ["energy", "reserve"]
 
 
+@pytest.mark.slow
 @seeds(2, 18)
 def test_under_joint_clearing_more_products_never_lose_and_their_order_is_nothing(seed, tmp_path):
     rng = np.random.default_rng(seed)
