@@ -127,8 +127,8 @@ def workers():
     yield on_two("A comparison of 60 runs", compare)
     yield on_two("A plan with `pymoo-ga`", partial(spinbid.plan, solver="pymoo-ga"))
     with TemporaryDirectory() as scratch:
-        case = long_histories.write_curves(Path(scratch, "curves"), long_histories.WINDOW + 91)
-        yield on_two("A back-test of 91 days with `rga`", partial(spinbid.backtest, case=case))
+        case = long_histories.write_curves(Path(scratch, "curves"), long_histories.WINDOW + 28)
+        yield on_two("A back-test of 28 days with `rga`", partial(spinbid.backtest, case=case))
 
 
 def scaling():
