@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from spinbid.io.document import Document
 from spinbid.io.times.starts import PeriodStarts
 from spinbid.io.validation import FORMAT, plain
 from spinbid.market.auction import Auction
+from spinbid.market.columns import AuctionColumns, Columns, Periods
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves, no_demand
 from spinbid.market.settlement import Scenarios
@@ -78,14 +79,20 @@ class HistoryForecast(Forecast):
             self.uncertain_prices = gather_prices(history, window, scenarios)
 
     def periods(self, case: Case) -> list[Period]:
-        minutes, own_slots = self.window.periods.minutes, case.slots_on(self.starts)
-        caps = tuple(None if case.price_cap is None else at(case.price_cap, s) for s in own_slots)
-        periods, rating_at = [], case.ratings()
-        markets = _list_auctions(self, caps)
-        for index, (slot, auctions) in enumerate(zip(own_slots, markets, strict=True)):
+        return list(self.in_columns(case))
+
+    def in_columns(self, case: Case) -> Periods:
+        slots, rating_at = case.slots_on(self.starts), case.ratings()
+        caps = tuple(None if case.price_cap is None else at(case.price_cap, s) for s in slots)
+        markets, hours = _list_auctions(self, caps), self.period_minutes / 60
+
+        def make_period(index: int) -> Period:
+            slot, auctions = slots[index], markets.by_period[index]
             unit, utilisation = rating_at(slot), at(case.reserve_utilisation, slot)
-            periods.append(Period(index, slot, minutes / 60, unit, *auctions, utilisation, 0.0))
-        return [period.with_terms_of(case) for period in periods]
+            return Period(index, slot, hours, unit, *auctions, utilisation, 0.0).with_terms_of(case)
+
+        columns = Columns.of_case(case, np.array(slots), hours, lambda _: markets.columns)
+        return Periods(len(slots), make_period, columns)
 
     def in_sample_scenarios(self, period: Period) -> Scenarios[Curves]:
         energy, reserve, count = period.energy, period.reserve, self.in_sample_count
@@ -150,10 +157,18 @@ class HistoryForecast(Forecast):
         return curve.shifted(by).floored(exchange.floor) if exchange else curve.shifted(by)
 
 
+class _DayAuctions(NamedTuple):
+    """These are the auctions of energy and of reserve."""
+
+    by_period: list[tuple[Auction, Auction]]
+    columns: list[AuctionColumns]
+
+
 @lru_cache(maxsize=2)  # a day's forecast and its outcome
-def _list_auctions(forecast: HistoryForecast, caps: Caps) -> list[tuple[Auction, Auction]]:
+def _list_auctions(forecast: HistoryForecast, caps: Caps) -> _DayAuctions:
     """Share the auctions, and the curves that they have built, between all units of a day."""
-    return list(forecast.make_auctions(caps))
+    by_period = list(forecast.make_auctions(caps))
+    return _DayAuctions(by_period, list(map(AuctionColumns.of, zip(*by_period, strict=True))))
 
 
 class PerfectForecast(HistoryForecast):

@@ -1,6 +1,6 @@
 """This forecast has one scenario, in which the prices are known and our offers do not move them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any
 
@@ -17,7 +17,7 @@ from spinbid.market.clearing.expectation import RivalMoments
 from spinbid.market.columns import AuctionColumns, Columns, Periods
 from spinbid.market.known_price_lines import ALL, NOTHING, line_selling
 from spinbid.market.offers import Line
-from spinbid.market.period import Period, make_parameters
+from spinbid.market.period import Period
 from spinbid.market.residual_demand.building import build_curves
 from spinbid.market.residual_demand.curves import Curves, Reach, no_demand
 from spinbid.market.residual_demand.supply import SUPPLY, tolerance
@@ -112,16 +112,12 @@ def _make_period(case: Case, rating_at: Callable[[int], Rating], index: int) -> 
 def _make_columns(case: Case) -> Columns:
     """Return the columns of the periods that `_make_period` would make, without making them."""
     slots = np.arange(case.periods)
-    caps = over(np.nan if case.price_cap is None else case.price_cap, slots)
-    rating = case.ratings()(slots)
-    parameters = make_parameters(rating, over(case.period_hours, slots), caps)
 
-    def auctions(price: Figure | None) -> AuctionColumns:
-        demand = _demand_beyond(parameters.capacity) * (price is not None)
-        paid, never = np.fmin(over(price or 0.0, slots), caps), np.zeros(len(slots), bool)
-        epsilon: Any = tolerance(demand)
-        return AuctionColumns(demand > 0, never, epsilon, -demand, paid)
+    def list_auctions(parameters: Any) -> Iterator[AuctionColumns]:
+        for price in (case.price, case.reserve_price):
+            demand = _demand_beyond(parameters.capacity) * (price is not None)
+            paid = np.fmin(over(price or 0.0, slots), parameters.price_cap)
+            epsilon: Any = tolerance(demand)
+            yield AuctionColumns(demand > 0, np.zeros(len(slots), bool), epsilon, -demand, paid)
 
-    utilisation = over(case.reserve_utilisation, slots)
-    markets = auctions(case.price), auctions(case.reserve_price)
-    return Columns(slots, parameters, np.asarray(rating.startup_fee), utilisation, *markets)
+    return Columns.of_case(case, slots, case.period_hours, list_auctions)

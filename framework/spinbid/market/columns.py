@@ -5,7 +5,7 @@ what concerns the whole day reads the columns, and a forecast that can give thos
 periods made only if someone asks for them.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
-from spinbid.case import Unit
+from spinbid.case import Case, Unit, over
 from spinbid.lazy import LazySequence
 from spinbid.market.auction import Auction
 from spinbid.market.money import UnitParameters
@@ -59,6 +59,21 @@ class Columns(NamedTuple):
             AuctionColumns.of([period.energy for period in periods]),
             AuctionColumns.of([period.reserve for period in periods]),
         )
+
+    @classmethod
+    def of_case(
+        cls,
+        case: Case,
+        slots: Indices,
+        hours: float,
+        list_auctions: Callable[[Any], Iterable[AuctionColumns]],
+    ) -> Self:
+        """Make the columns without the periods. `list_auctions` takes their `parameters`."""
+        caps = over(np.nan if case.price_cap is None else case.price_cap, slots)
+        rating = case.ratings()(slots)
+        parameters = make_parameters(rating, over(hours, slots), caps)
+        fees, utilisation = np.asarray(rating.startup_fee), over(case.reserve_utilisation, slots)
+        return cls(slots, parameters, fees, utilisation, *list_auctions(parameters))
 
     @property
     def has_known_prices(self) -> bool:

@@ -54,7 +54,7 @@ def score_groups_in_sample(
 
 def trade_group(day: UnitDay, group: Group, actual: Forecast) -> Trading:
     """Settle a group against the day as it turned out."""
-    market = BlockMarket(day.unit, actual.periods(day.config.case), actual, in_sample=False)
+    market = BlockMarket(day.unit, actual.in_columns(day.config.case), actual, in_sample=False)
     outcome = GroupOutcome.of(market, group)
     return Trading.of(Settlement.joined(starmap(_as_settlement, outcome.by_period(market))))
 

@@ -1,5 +1,6 @@
 """State what a search maximises, and the chance constraint that its bids must keep."""
 
+from functools import cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -61,6 +62,7 @@ class ChanceConstraint(NamedTuple):
     max_drop_probability: float = np.inf
 
     @classmethod
+    @cache
     def of(cls, dispatch_probability: float, draws: int) -> Self:
         """Allow fewer drops than the probability does, since a search picks its luckiest bid."""
         from scipy.special import bdtr  # the binomial law, without the slow import of scipy.stats

@@ -72,7 +72,7 @@ class Candidates:
 
     def find_prices(self, levels: Indices, taken: Indices) -> Floats:
         """Look up each period's price, given the blocks' places and the one in each scenario."""
-        if all(period.is_price_taker for period in self.market.periods):
+        if self.market.periods[0].is_price_taker:
             return np.broadcast_to(self._prices[..., -1], (*taken.shape, levels.shape[1]))
         firsts = np.arange(0, self._prices.size, self._prices.shape[-1])
         return self._prices.take(firsts.reshape(self._prices.shape[:2]) + levels[taken])
@@ -81,7 +81,7 @@ class Candidates:
     def terminal_value_if_off(self) -> float:
         """Return the terminal value of the state that the day ends in if no block is taken."""
         state = self._graph.first
-        for _ in self.market.periods:
+        for _ in range(len(self.limits)):
             state = self._graph.moves.off_state[state]
         return float(self._terminal_values[state])
 

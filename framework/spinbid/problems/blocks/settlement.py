@@ -7,8 +7,10 @@ import numpy as np
 
 from spinbid.arrays import Floats, Indices
 from spinbid.case import Unit
+from spinbid.case.products import ENERGY
 from spinbid.forecast.forecast import Forecast
 from spinbid.market.blocks import NONE, Displacement, Group, accept_blocks, displaced
+from spinbid.market.columns import Periods
 from spinbid.market.money import Sale, hourly_cost
 from spinbid.market.period import Period
 from spinbid.market.residual_demand.curves import Curves
@@ -22,9 +24,9 @@ class BlockMarket:
     def __init__(
         self, unit: Unit, periods: Sequence[Period], forecast: Forecast, *, in_sample: bool
     ) -> None:
-        self.periods, self.hours = periods, periods[0].hours
+        self.periods, self.hours = Periods.of(periods), periods[0].hours
         self._forecast, self._in_sample = forecast, in_sample
-        slots = [period.slot for period in periods]
+        slots = self.periods.columns.slots
         self.commitment = Commitment(unit, self.hours, np.zeros(len(periods)), slots)
 
     @property
@@ -35,6 +37,11 @@ class BlockMarket:
 
     def displaced(self, outputs: Floats) -> Iterator[Displacement]:
         """Yield what `outputs` displace in each period in turn. They have a column for each."""
+        if (prices := self._forecast.uncertain_prices.get(ENERGY)) is not None:  # of a price-taker
+            paid = np.fmin(prices, self.periods.columns.parameters.price_cap).T[..., None]
+            areas = paid * outputs.T[:, None]
+            yield from map(Displacement, np.broadcast_to(paid, areas.shape), areas)
+            return
         for period, own in zip(self.periods, outputs.T, strict=True):
 
             def work(part: Scenarios[Curves], period: Period = period, own: Floats = own) -> Floats:
@@ -44,9 +51,8 @@ class BlockMarket:
 
     def running_costs(self, outputs: Floats) -> Floats:
         """Return each period's running cost, in the shape of `outputs`."""
-        by_period = zip(self.periods, outputs.T, strict=True)
-        costs = [hourly_cost(period.parameters, mw) for period, mw in by_period]
-        return np.where(outputs > 0, np.transpose(costs) * self.hours, 0.0)
+        costs = hourly_cost(self.periods.columns.parameters, outputs)
+        return np.where(outputs > 0, costs * self.hours, 0.0)
 
     def costs(self, outputs: Floats) -> Floats:
         """Return the cost of each whole day, with its starts and stops."""

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Flags, Floats, Indices
-from spinbid.market.period import Period
+from spinbid.market.columns import Periods
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.joint.lattice_steps import choose_lattice_step, find_common_step
 from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits, round_to_lot
@@ -65,28 +65,27 @@ class StateGraph(NamedTuple):
         return cls(levels, moves, states.first, is_running, tile(states.next_day), states.rested)
 
 
-def list_output_levels(
-    limits: DayLimits, periods: Sequence[Period], hints: Sequence[Floats]
-) -> Floats:
+def list_output_levels(limits: DayLimits, periods: Periods, hints: Sequence[Floats]) -> Floats:
     """Return a lattice that suits the ramps, plus cost kinks and the hinted and extreme days."""
-    base, top = limits.floor.min(), limits.ceiling.max()
-    kinks = [[kink.mw for kink in period.unit.cost.kinks] for period in periods]
-    step = _choose_step(limits, periods, [mw for own in kinks for mw in own])
+    base, top, columns = limits.floor.min(), limits.ceiling.max(), periods.columns
+    kinks = columns.parameters.kinks[:, 0]  # kinks × periods
+    is_linear = periods[0].is_price_taker and not columns.parameters.quadratic.any()
+    step = _choose_step(limits, kinks.ravel(), is_linear)
     shared = np.append(np.arange(base, top, step), [limits.startup, limits.shutdown, top])
-    repairer = DayRepairer(limits, [period.slot for period in periods], limits.ceiling)
-    days = np.array([*hints, *(day[:, 0] for day in repairer.list_extreme_days())])
-    rows = list[Floats]()
-    for floor, ceiling, *own in zip(limits.floor, limits.ceiling, days.T, kinks, strict=True):
-        wanted = round_to_lot(np.concatenate([shared, *own]), limits.lot, 0).round(9)
-        is_out = floor > ceiling + MW_TOLERANCE
-        rows.append(np.empty(0) if is_out else np.unique(wanted.clip(floor, ceiling)))
-    width = max(*map(len, rows), 1)
-    return np.array([np.append(row, [np.inf] * (width - len(row))) for row in rows])
+    extremes = []  # which without ramps are at the floor and the ceiling
+    if limits.unit.ramps_bind(limits.hours.min()):
+        extremes = DayRepairer(limits, columns.slots, limits.ceiling).list_extreme_days()
+    days = np.tile(shared[:, None], len(limits)), *hints, *(day[:, 0] for day in extremes), kinks
+    wanted = round_to_lot(np.vstack(days), limits.lot, 0).round(9)
+    levels = np.sort(wanted.clip(limits.floor, limits.ceiling).T)
+    is_repeat = np.diff(levels, prepend=-np.inf) == 0
+    is_out = limits.floor > limits.ceiling + MW_TOLERANCE
+    levels = np.sort(np.where(is_repeat | is_out[:, None], np.inf, levels))
+    return levels[:, : max(np.isfinite(levels).sum(axis=1).max(), 1)]
 
 
-def _choose_step(limits: DayLimits, periods: Sequence[Period], kinks: list[float]) -> float:
+def _choose_step(limits: DayLimits, kinks: Floats, is_linear: bool) -> float:
     """Return a step that all limits share where profit is piecewise linear, as that is exact."""
-    is_linear = all(p.is_price_taker and not p.unit.cost.quadratic for p in periods)
     marks = [*kinks, *limits.floor, *limits.ceiling, limits.initial_window.most]
     shared = find_common_step(limits, marks)
     if is_linear and shared * _MOST_STEPS >= limits.span > 0:

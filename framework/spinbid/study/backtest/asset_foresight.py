@@ -26,11 +26,13 @@ from spinbid.study.backtest.scores import count_parts, cut_into_parts, score_day
 
 def foresee_assets(case: Case, days: Sequence[Forecast]) -> list[Iterator[Score]]:
     """Score each unit's days, with all of them planned at once."""
-    by_day = [Periods.of(day.periods(case)) for day in days]
+    by_day = [day.in_columns(case) for day in days]
     pairs = zip(days, by_day, strict=True)
     markets = [ProductMarkets.of(case, day, own.columns.slots) for day, own in pairs]
-    parts = count_parts(periods := [period for own in by_day for period in own])
-    cut, counts = cut_into_parts(periods, parts, list(map(len, by_day)))
+    parts = count_parts(np.concatenate([own.columns.parameters.hours for own in by_day]))
+    cut, counts = cut_into_parts(
+        [period for own in by_day for period in own], parts, list(map(len, by_day))
+    )
     prices = np.concatenate([own.prices for own in markets], axis=-1).repeat(parts, axis=-1)
     company, span = Periods.of(cut), markets[0]._replace(prices=prices)
 
@@ -46,7 +48,7 @@ def foresee_assets(case: Case, days: Sequence[Forecast]) -> list[Iterator[Score]
         relaxed = {"ramp": None, "max_switches": None}
         free = (unit.without_obligations().model_copy(update=relaxed) for unit in case.portfolio)
         settled = settle(list(map(make_asset, free)))
-    return [score_days(own.unit.unit, cut, own.as_trading(), counts) for own in settled]
+    return [score_days(own.unit.unit, company, own.as_trading(), counts) for own in settled]
 
 
 def _settle_best(

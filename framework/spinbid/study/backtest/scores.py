@@ -11,6 +11,7 @@ from spinbid.case import Case, Unit
 from spinbid.case.products import CONTRACTS
 from spinbid.case.unit import Initial, State
 from spinbid.forecast.forecast import Forecast
+from spinbid.market.columns import Periods
 from spinbid.market.period import Period
 from spinbid.planning.accounts import close_accounts, list_cash_flows
 from spinbid.planning.outcome import Trading
@@ -24,7 +25,8 @@ def score_days(
     unit: Unit, periods: Sequence[Period], traded: Trading, days: Sequence[int]
 ) -> Iterator[Score]:
     """Score days that follow each other. `days` has the count of each one's periods."""
-    hours = np.array([period.hours for period in periods])
+    slots, parameters, _, utilisation, *_ = (periods := Periods.of(periods)).columns
+    hours = parameters.hours
     is_broken = np.zeros(len(periods), bool)
     for ramp in find_broken_ramps(unit, traded.outputs, hours):
         is_broken[ramp.periods] = True
@@ -34,8 +36,7 @@ def score_days(
     startups = commitment.startup_costs(running[None])[0, first_parts]
     shutdowns = commitment.shutdown_costs(running[None])[0, first_parts]
     net = np.where(traded.running, traded.profits, 0.0) - startups - shutdowns
-    slots = np.array([period.slot for period in periods])
-    settled = traded.as_settlement(np.array([period.utilisation for period in periods]))
+    settled = traded.as_settlement(utilisation)
     products = {own.name: own.sale for own in traded.products}
     cash_flows = list_cash_flows(unit, slots, hours, settled, products.values(), traded.discounts)
     cycles, has_breach = np.zeros(len(periods)), np.zeros(len(periods), bool)
@@ -66,21 +67,22 @@ def make_commitment(
     unit: Unit, periods: Sequence[Period], profits: Floats
 ) -> tuple[Commitment, Indices]:
     """Cut longer periods into parts of the shortest, and return each one's count of parts too."""
-    parts = count_parts(periods)
-    shortest = round(60 * periods[0].hours) // parts.item(0)
-    slots = np.repeat([period.slot for period in periods], parts).tolist()
+    slots, parameters, *_ = Periods.of(periods).columns
+    parts = count_parts(parameters.hours)
+    shortest = round(60 * parameters.hours[0]) // parts.item(0)
+    slots = slots.repeat(parts)
     return Commitment(unit, shortest / 60, (profits / parts).repeat(parts), slots), parts
 
 
-def count_parts(periods: Sequence[Period]) -> Indices:
+def count_parts(hours: Floats) -> Indices:
     """Count how often each period holds the longest time that divides them all."""
-    minutes = np.array([round(60 * period.hours) for period in periods])
+    minutes = np.round(60 * hours).astype(int)
     return np.asarray(minutes // gcd(*set(minutes.tolist())))
 
 
 def score_units(case: Case, actual: Forecast, traded: Sequence[TradedDay]) -> list[Score]:
     """Score one day of each unit, in the case's order."""
-    periods, pairs = actual.periods(case), zip(case.portfolio, traded, strict=True)
+    periods, pairs = actual.in_columns(case), zip(case.portfolio, traded, strict=True)
     return [next(score_days(unit, periods, own.trading, [len(periods)])) for unit, own in pairs]
 
 

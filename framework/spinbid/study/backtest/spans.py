@@ -72,7 +72,8 @@ def _trade_span(
     for index, day in enumerate(days):
         today = strategy.config_on(day)
         today = replace(today, case=(case := today.case.with_states(states)))
-        identity = _identify_day(today, day) | {"strategy": strategy.name, "versions": code}
+        identity = _identify_day(today, day) if checkpoints else {}
+        identity |= {"strategy": strategy.name, "versions": code}
         if traded := checkpoints and checkpoints.load(identity):
             trades = None  # nothing more is prepared until a day is missing
         else:
