@@ -10,6 +10,7 @@ from spinbid.market.clearing.expectation import NO_SUMS, MeanMarket
 from spinbid.market.clearing.fleet import clear_fleet
 from spinbid.market.money import Sale, UnitParameters, headroom
 from spinbid.market.offers import Bid, Demand, Line, Offer, StepCurve
+from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.residual_demand.supply import tolerance
 from spinbid.market.rows import CORRIDOR, ENERGY, RESERVE
 from spinbid.market.settlement import Scenarios, Settlement
@@ -51,7 +52,9 @@ class FleetBids(NamedTuple):
 def _list_tranches(offer: Offer) -> Floats:
     """Return rows of intercept, slope and last MW. Energy that is sold already offers none."""
     if isinstance(offer, StepCurve):
-        return np.stack([offer.prices, np.zeros(offer.prices.shape), offer.ends], axis=-1)
+        tranches = np.zeros((*offer.prices.shape, 3))
+        tranches[..., 0], tranches[..., 2] = offer
+        return tranches
     return np.array([[*offer, np.inf]]) if isinstance(offer, Line) else np.empty((0, 3))
 
 
@@ -81,7 +84,7 @@ def settle_fleet(
     market would drop runs at its minimum instead.
     """
     shape = *bids.corridors.shape[:2], len(scenarios.weights)
-    low, high, top = np.moveaxis(np.where(np.isnan(bids.corridors), 0.0, bids.corridors), -1, 0)
+    low, high, top = np.fmax(bids.corridors, 0.0).transpose(2, 0, 1)  # 0 for a unit that is off
     held = parameters.self_scheduled if bids.self_scheduled is None else bids.self_scheduled
     self_scheduled = np.ravel(held) | keep_all
 
@@ -93,11 +96,15 @@ def settle_fleet(
         awards[awards <= tolerance(curves.bands[0]["demand"])] = 0.0
         return Sale(awards, np.where(is_capped, parameters.price_cap, prices)[:, None])
 
+    no_prices = np.zeros((shape[0], 1, shape[2]))
     if np.any(parameters.sold):
-        energy = Sale(np.full(shape, parameters.sold), np.zeros((shape[0], 1, shape[2])))
+        energy = Sale(np.full(shape, parameters.sold), no_prices)
     else:
         energy = sell(scenarios.energy, bids.energy, low, np.full(shape, high[..., None]))
     runs = (energy.award > 0) | (keep_all & (high > 0))[..., None]
-    room = headroom(parameters._replace(capacity=top[..., None]), energy.award) * runs
-    reserve = sell(scenarios.reserve, bids.reserve, 0 * low, room)
+    if isinstance(scenarios.reserve, Curves) and not scenarios.reserve.bands["demand"].any():
+        reserve = Sale(np.zeros(shape), no_prices)
+    else:
+        room = headroom(parameters._replace(capacity=top[..., None]), energy.award) * runs
+        reserve = sell(scenarios.reserve, bids.reserve, 0 * low, room)
     return Settlement.of_sales(parameters, energy, reserve, scenarios.utilisation, runs)

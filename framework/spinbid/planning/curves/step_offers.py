@@ -10,7 +10,7 @@ import numpy as np
 from spinbid.arrays import Flags, Floats
 from spinbid.config.run import Config
 from spinbid.forecast.forecast import Forecast
-from spinbid.market.offers import Bid
+from spinbid.market.offers import Bid, StepCurve
 from spinbid.market.period import Period
 from spinbid.market.rows import LOW, ROW_LENGTH, Corridor
 from spinbid.market.settlement import Settlement
@@ -64,6 +64,15 @@ class SteppedOffers(NamedTuple):
     def steps(self) -> Offers:
         return self.lines._replace(bids=[Bid(*own) for own in self.by_unit])
 
+    def settle(
+        self, clearing: PeriodClearing, forecast: Forecast, *others: Offers
+    ) -> list[Settlement]:
+        """Settle the lines, the steps and any other offers, in the same scenarios."""
+        if isinstance(self.lines.bids[0].energy, StepCurve):
+            settled = clearing.settle([self.steps, *others], forecast)
+            return [settled[0], *settled]
+        return clearing.settle([self.lines, self.steps, *others], forecast)
+
     def hold(self, stepped: Settlement) -> Flags:
         """Tell where each unit's steps are dispatched, and at their price.
 
@@ -112,7 +121,7 @@ def add_step_offers(
     for (index, clearing), offers in zip(periods, by_period, strict=True):
         runs = offers.running
         probes = clearing.probe_residual_demand() if runs.any() else []
-        line, stepped, *probed = clearing.settle([offers.lines, offers.steps, *probes], forecast)
+        line, stepped, *probed = offers.settle(clearing, forecast, *probes)
         pairs = (offers.lines, line), (offers.steps, stepped)
         profits += [_sum_profits(clearing, *pair, forecast) @ weights for pair in pairs]
         if runs.any():
@@ -150,7 +159,7 @@ def trade_steps(
     settled, discounts = list[Settlement](), list[Floats]()
     missed = np.zeros(len(market.units), int)
     for clearing, own in zip(market.clearings_on(actual), offers, strict=True):
-        line, stepped = clearing.settle([own.lines, own.steps], actual)
+        line, stepped = own.settle(clearing, actual)
         paid, discount = clearing.pay_as_bid(own.steps, stepped)
         settled.append(paid)
         discounts += [] if discount is None else [discount]

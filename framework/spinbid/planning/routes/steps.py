@@ -34,6 +34,7 @@ from spinbid.planning.routes.curves import CurveRoute
 from spinbid.planning.routes.route import UnitPeriods
 from spinbid.planning.routes.stand_alone import plan_each_alone
 from spinbid.planning.routes.together import PortfolioRoute
+from spinbid.problems.assets.asset import ProductMarkets
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.steps.search import find_step_reference
 from spinbid.problems.steps.problem import StepDayProblem
@@ -144,7 +145,10 @@ class StepRoute(PortfolioRoute):
         return plan_each_alone(self.portfolio, choose, self.progress)
 
     def _search_reference(self) -> Reference[Floats]:
-        return find_step_reference(self.problem, self._list_starts, self.progress)
+        case, forecast = self.config.case, self.config.forecast
+        slots = self.fleet.company.columns.slots
+        markets = ProductMarkets.of(case, forecast, slots) if forecast.is_price_taker else None
+        return find_step_reference(self.problem, markets, self._list_starts, self.progress)
 
     def _list_starts(self) -> Iterator[Floats]:
         """Yield any stand-alone plans, and the steps into which the best curves are cut."""

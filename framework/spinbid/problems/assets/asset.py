@@ -96,6 +96,10 @@ class Asset(StepUnit, ABC):
         )
         return Products(names, signs, most * has_market, utilisation, np.array(durations))
 
+    @cached_property
+    def _lowest_prices(self) -> Floats:
+        return np.asarray(np.nan_to_num(np.fmin.reduce(self.markets.prices, axis=1)))
+
     @property
     @abstractmethod
     def span(self) -> Floats:

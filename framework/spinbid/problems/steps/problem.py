@@ -39,6 +39,7 @@ class StepDayProblem(PortfolioProblem):
         super().__init__(periods, len(units), find_reference)
         self.units, self._genes, self._rules = units, genes, units[0].rules
         self._reference_point: Floats | None = None
+        self._scored_days = dict[bytes, Scores]()
         searched = np.concatenate([own.is_searched.ravel() for own in genes])
         self.space = Space(np.zeros(searched.size), searched.astype(float))
 
@@ -68,8 +69,11 @@ class StepDayProblem(PortfolioProblem):
 
     def score_day(self, day: Floats) -> Scores:
         """Score one day of offers whose corridors keep the ramps."""
-        violations = [unit.measure_violation(day[None, :, n]) for n, unit in enumerate(self.units)]
-        return Scores(*self._score_days(with_step_count(day, count_steps(day))[None], violations))
+        day = with_step_count(day, count_steps(day))[None]
+        if (key := day.tobytes()) not in self._scored_days:  # a reference compares each few times
+            violations = [own.measure_violation(day[:, :, n]) for n, own in enumerate(self.units)]
+            self._scored_days[key] = Scores(*self._score_days(day, violations))
+        return self._scored_days[key]
 
     def pick_best_day(self, *days: Floats) -> Floats:
         """Return the first best of some days of offers."""
@@ -99,6 +103,12 @@ class StepDayProblem(PortfolioProblem):
         if self._reference_point is None:
             return np.zeros(len(points), bool)
         return np.asarray((points == self._reference_point).all(axis=1))
+
+    def _score(self, points: Floats) -> Floats:
+        if len(points) == 1 and self._flag_reference(points)[0]:
+            scores = self.score_day(self.rows(points[0]))
+            return np.array([scores.value, scores.violation])
+        return super()._score(points)
 
     def _decode(self, points: Floats) -> tuple[list[Floats], Floats]:
         violations, days = self._decode_genes(points)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.jit import compiled
 from spinbid.market.offers import StepCurve
 from spinbid.market.ticks import LEAST_MW
 from spinbid.problems.joint.limits import MW_TOLERANCE, round_to_lot
@@ -45,11 +46,26 @@ def join_steps(prices: Floats, ends: Floats, least_mw: float = LEAST_MW) -> Step
     >>> join_steps(np.array([20.0, 99, 15, 30]), np.array([50.0, 50, 80, 100]))
     StepCurve(prices=array([20., 30., nan, nan]), ends=array([ 80., 100.,  nan,  nan]))
     """
-    ends = np.maximum.accumulate(np.nan_to_num(ends), axis=-1)
-    has_mw = np.diff(ends, prepend=0.0) >= least_mw - MW_TOLERANCE
-    prices = np.maximum.accumulate(np.where(has_mw, prices, -np.inf), axis=-1)
-    following = np.concatenate([prices[..., 1:], np.full_like(prices[..., :1], np.inf)], axis=-1)
-    is_kept = (following > prices) & (prices > -np.inf)
-    order = np.argsort(~is_kept, axis=-1, kind="stable")
-    kept = (np.take_along_axis(np.where(is_kept, own, np.nan), order, -1) for own in (prices, ends))
-    return StepCurve(*kept)
+    shape = np.broadcast_shapes(prices.shape, ends.shape)
+    steps = np.empty((2, *shape))
+    steps[0], steps[1] = prices, ends
+    _join_in_place(steps.reshape(2, -1, shape[-1]), least_mw - MW_TOLERANCE)
+    return StepCurve(*steps)
+
+
+@compiled
+def _join_in_place(steps: Floats, least_mw: float) -> None:
+    """Take prices and ends, as 2 × offers × steps."""
+    for offer in range(steps.shape[1]):
+        prices, ends = steps[0, offer], steps[1, offer]
+        count, price, end = 0, -np.inf, 0.0
+        for step in range(len(prices)):
+            width = ends[step] - end
+            if width >= least_mw and not prices[step] < np.inf:  # nor can any later step sell
+                break
+            if width >= least_mw and prices[step] > price:
+                count, price = count + 1, prices[step]
+            end = ends[step] if width > 0 else end
+            if count:
+                prices[count - 1], ends[count - 1] = price, end
+        prices[count:] = ends[count:] = np.nan

@@ -62,27 +62,30 @@ class StepUnit(JointUnit):
     @cached_property
     def sure_prices(self) -> Floats:
         """These are the prices at which all that is offered sells, as markets × periods."""
-
-        def find_sure_price(auction: Auction, mw: float) -> float:
-            lowest = auction.lowest_price(mw) if auction.is_open else 0.0
-            lowest = min(lowest, np.inf if auction.price_cap is None else auction.price_cap)
-            return undercut(lowest if np.isfinite(lowest) else 0.0, self.rules.tick)
-
-        by_market = [
-            [find_sure_price(getattr(own, market), own.unit.capacity) for own in self._company]
-            for market in MARKETS
-        ]
-        return self.rules.round_prices(np.array(by_market))
+        lowest = np.fmin(self._lowest_prices, self.periods.columns.parameters.price_cap)
+        lowest = np.where(np.isfinite(lowest), lowest, 0.0).tolist()
+        below = [[undercut(price, self.rules.tick) for price in own] for own in lowest]
+        return self.rules.round_prices(np.array(below))
 
     @cached_property
     def entry_prices(self) -> Floats:
         """These are the prices of a first energy step that is sure to sell, in each period."""
-        lowest, tick = self.rules.lowest, self.rules.tick
-        any_prices = [
-            choose_any_price(lowest, own.energy.lowest_price(own.unit.capacity), tick)
-            for own in self._company
-        ]
+        floor, tick = self.rules.lowest, self.rules.tick
+        any_prices = [choose_any_price(floor, own, tick) for own in self._lowest_prices[0].tolist()]
         return np.where(self.self_schedules, any_prices, self.sure_prices[0])
+
+    @cached_property
+    def _lowest_prices(self) -> Floats:
+        """These are the lowest that are likely if the company sells all, as markets × periods."""
+
+        def find_lowest(auction: Auction, mw: float) -> float:
+            return auction.lowest_price(mw) if auction.is_open else 0.0
+
+        by_market = [
+            [find_lowest(getattr(own, market), own.unit.capacity) for own in self._company]
+            for market in MARKETS
+        ]
+        return np.array(by_market)
 
     def make_rows(self, energy: StepCurve, reserve: StepCurve, top: Any, period: Any) -> Floats:
         """Make rows of steps, for one period or for `ALL_DAY` on the last axis but one."""

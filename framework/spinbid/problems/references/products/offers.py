@@ -77,9 +77,14 @@ class OfferMaker:
             rows = self._pick_best(rows, *self._vary_called_cost(rows))
             if not any(self._taker.pay_as_bid):
                 return rows
-        for market in [*reversed(range(len(self._most)))] * _TURNS:
+        markets, settled = range(len(self._most)), 0  # markets whose offers suit all the others
+        for market in [*reversed(markets)] * _TURNS:
             # Here the new offer wins a tie, since it suits prices that no scenario has.
-            rows = self._pick_best(*self._price_in_later_markets(rows, market), rows)
+            before, rows = rows, self._pick_best(*self._price_in_later_markets(rows, market), rows)
+            old, new = _stack([before, rows])
+            settled = settled + 1 if np.array_equal(old, new, equal_nan=True) else 1
+            if settled == len(markets):
+                break
         return rows
 
     def _pick_best(self, *days: Floats) -> Floats:

@@ -8,10 +8,13 @@ those two scenarios, with what it would have earned in the later markets.
 import numpy as np
 
 from spinbid.arrays import Floats
+from spinbid.jit import compiled, inner
 
 _LEAST_SOLD = 1e-4  # MW; the cost of less is lost in rounding
+_ROUNDING = 1e-9  # of money
 
 
+@compiled
 def find_opportunity_costs(
     gains: Floats, sold: Floats, prices: Floats, weights: Floats, clearance: float
 ) -> Floats:
@@ -28,29 +31,33 @@ def find_opportunity_costs(
     >>> find_opportunity_costs(gains, np.ones((1, 3, 1)), prices, np.full(3, 1 / 3), 0.01)
     array([[24.5]])
     """
-    # A scenario in which the slice cannot sell says nothing of its price, and is sorted last.
-    counts = sold > _LEAST_SOLD
-    costs = prices - gains / np.where(counts, sold, np.nan)
-    prices = np.where(counts, prices, np.inf)
-    order = np.argsort(prices, axis=1, kind="stable")
-    weighted = np.where(counts, gains * weights[:, None], 0.0)
-    prices, costs, weighted = (
-        np.take_along_axis(own, order, 1) for own in (prices, costs, weighted)
-    )
+    asked = np.full((len(gains), prices.shape[1]), np.nan)
+    for period in range(prices.shape[1]):
+        rising = np.argsort(prices[:, period], kind="mergesort")
+        for piece in range(len(gains)):
+            # A scenario in which the slice cannot sell says nothing of its price.
+            order = rising[sold[piece, :, period][rising] > _LEAST_SOLD]
+            if len(order):
+                own, price = gains[piece, :, period][order], prices[:, period][order]
+                costs = price - own / sold[piece, :, period][order]
+                asked[piece, period] = _price_slice(price, costs, own * weights[order], clearance)
+    return asked
 
-    def pad(values: Floats, before: float, after: float) -> Floats:
-        return np.pad(values, [(0, 0), (1, 1), (0, 0)], constant_values=(before, after))
 
-    # Gap n lies between the padded scenarios n and n + 1, and gives up the gains below it.
-    prices, costs = pad(prices, -np.inf, np.inf), pad(costs, np.nan, np.nan)
-    given_up = pad(weighted, 0.0, 0.0).cumsum(axis=1)[:, :-1].round(9)
-    gap = np.where(prices[:, 1:] > prices[:, :-1], given_up, np.inf).argmin(axis=1)[:, None]
-    (below, above), (one, other) = (
-        [np.take_along_axis(own, gap + side, 1)[:, 0] for side in (0, 1)] for own in (prices, costs)
-    )
-    cost = (np.fmin(one, other) + np.fmax(one, other)) / 2
-    margin = np.minimum(clearance, (above - below) / 2)
-    return np.asarray(np.clip(cost, below + margin, above - margin))
+@inner
+def _price_slice(prices: Floats, costs: Floats, gains: Floats, clearance: float) -> float:
+    """Take scenarios by rising price. Gap n lies below scenario n, and gives up those before."""
+    count, gap, least, given_up = len(prices), 0, 0.0, 0.0
+    for n in range(1, count + 1):
+        given_up += gains[n - 1]
+        is_gap = n == count or prices[n] > prices[n - 1]
+        if is_gap and given_up < least - _ROUNDING:
+            gap, least = n, given_up
+    below = prices[gap - 1] if gap else -np.inf
+    above = prices[gap] if gap < count else np.inf
+    cost = (costs[max(gap - 1, 0)] + costs[min(gap, count - 1)]) / 2
+    margin = min(clearance, (above - below) / 2)
+    return float(min(max(cost, below + margin), above - margin))
 
 
 def find_paid_prices(

@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.market.money import Sale, profit
+from spinbid.market.money import Sale, UnitParameters, profit
 from spinbid.market.step_rows import with_step_count
-from spinbid.problems.fleet.periods import FleetPeriods
+from spinbid.problems.assets.asset import ProductMarkets
+from spinbid.problems.commitment import Commitment
 from spinbid.problems.joint.lattice_steps import find_common_step
-from spinbid.problems.joint.limits import DayLimits
+from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.known_prices.lots import find_best_day_on_lots
 from spinbid.problems.references.known_prices.runs import find_best_outputs
@@ -24,7 +25,7 @@ _MOST_STEPS, _MOST_STEPS_IN_REACH = 120, 40  # of a lattice of corridors, and wi
 _WIDTH_BONUS = 1e-9  # for each MW, so that the widest of equal corridors is taken
 
 
-def relax_price_taker(unit: StepUnit, periods: FleetPeriods) -> Reference[Floats] | None:
+def relax_price_taker(unit: StepUnit, markets: ProductMarkets) -> Reference[Floats] | None:
     """Return rows that offer the best corridors, and a bound on the value of any offers.
 
     Return None if no day is feasible, or if no lattice is both coarse and sure to hold the best.
@@ -35,8 +36,10 @@ def relax_price_taker(unit: StepUnit, periods: FleetPeriods) -> Reference[Floats
     if unit.periods.columns.has_known_prices:
         best = find_best_day_on_lots(limits, unit.periods)
         bound = find_best_outputs(relaxed, unit.periods)
+    elif unit.has_binding_ramps:
+        best = bound = _find_best_corridors(unit, markets, relaxed)
     else:
-        best = bound = _find_best_corridors(unit, periods, relaxed)
+        best = bound = _commit_whole_ranges(unit, markets, relaxed)
     if not (best and bound):
         return None
     low, high, top = best.corridors.T
@@ -49,8 +52,25 @@ def relax_price_taker(unit: StepUnit, periods: FleetPeriods) -> Reference[Floats
     return Reference(with_step_count(rows, unit.rules.max_steps), bound.value)
 
 
+def _commit_whole_ranges(
+    unit: StepUnit, markets: ProductMarkets, limits: DayLimits
+) -> BestDay | None:
+    """Sell the best MW in each scenario of a history of prices, where no ramp binds."""
+    slots, prices = unit.periods.columns.slots, markets.prices[0]
+    mw = np.clip(unit.unit.at(slots).cost.output_at(prices), limits.floor, limits.ceiling)
+    profits = markets.weights @ _sell(unit.periods.columns.parameters, mw, prices)
+    profits += _WIDTH_BONUS * (limits.ceiling - limits.floor)
+    profits[limits.floor > limits.ceiling + MW_TOLERANCE] = np.nan
+    commitment = Commitment(limits.unit, limits.hours[0], profits, slots, 0, limits.terminal_value)
+    running = commitment.optimum[None] > 0
+    if commitment.violation(running).any():
+        return None
+    corridors = np.where(running, [limits.floor, limits.ceiling, limits.ceiling], np.nan)
+    return BestDay(commitment.value_with_terminal(running).item(), corridors.T)
+
+
 def _find_best_corridors(
-    unit: StepUnit, periods: FleetPeriods, limits: DayLimits
+    unit: StepUnit, markets: ProductMarkets, limits: DayLimits
 ) -> BestDay | None:
     """Sell the best MW within the corridor in each scenario of a history of prices.
 
@@ -58,18 +78,12 @@ def _find_best_corridors(
     limit only differences of those. The best ends so lie on any lattice that holds all the limits,
     the ramps and the kinks.
     """
-    off = with_step_count(np.empty((1, 1, 0)), 1)
-    prices = [period.settle(off).energy.price.ravel() for period in periods]
 
     def earnings(index: int, low: Floats, high: Floats, top: Floats) -> Floats:
-        own, weights = unit.periods[index], periods[index].scenarios.weights
-        mw = np.clip(own.unit.cost.output_at(prices[index]), low[:, None], high[:, None])
-        profits = profit(own.parameters, Sale(mw, prices[index]), Sale(0.0, 0.0), 0.0)
-        return np.asarray(profits @ weights + _WIDTH_BONUS * (high - low))
+        own, prices = unit.periods[index], markets.prices[0, :, index]
+        mw = np.clip(own.unit.cost.output_at(prices), low[:, None], high[:, None])
+        return _sell(own.parameters, mw, prices) @ markets.weights + _WIDTH_BONUS * (high - low)
 
-    lattice = Lattice(limits, earnings)
-    if not unit.has_binding_ramps:
-        return lattice.find_best_among(lambda n: np.array([[limits.floor[n], limits.ceiling[n]]]))
     parameters = unit.periods.columns.parameters
     marks = *parameters.kinks[:, 0].ravel(), *limits.floor, *limits.ceiling
     step = find_common_step(limits, [*marks, limits.initial_window.most])
@@ -78,4 +92,9 @@ def _find_best_corridors(
     is_coarse = 0 < limits.span <= step * _MOST_STEPS and reach <= step * _MOST_STEPS_IN_REACH
     if parameters.quadratic.any() or not (is_on_lots and is_coarse):
         return None
-    return lattice.best(step, True, [])
+    return Lattice(limits, earnings).best(step, True, [])
+
+
+def _sell(parameters: UnitParameters, mw: Floats, prices: Floats) -> Floats:
+    """Return the profits of selling energy alone."""
+    return np.asarray(profit(parameters, Sale(mw, prices), Sale(0.0, 0.0), 0.0))

@@ -7,6 +7,7 @@ import numpy as np
 
 from spinbid.arrays import Floats
 from spinbid.market.step_rows import with_step_count
+from spinbid.problems.assets.asset import ProductMarkets
 from spinbid.problems.proof import Reference, meets_bound
 from spinbid.problems.references.steps.price_takers import relax_price_taker
 from spinbid.problems.references.steps.responses import StepResponse
@@ -17,30 +18,31 @@ _TURNS = 2  # of each unit of a fleet
 
 
 def find_step_reference(
-    problem: StepDayProblem, list_starts: Callable[[], Iterable[Floats]], progress: Progress
+    problem: StepDayProblem,
+    markets: ProductMarkets | None,
+    list_starts: Callable[[], Iterable[Floats]],
+    progress: Progress,
 ) -> Reference[Floats]:
     """Return the best day that is found, which is never worse than any of the starts.
 
     Those take long to find, and are asked for only where there is no proof without them.
+    `markets` has the prices, if the units do not move them.
     """
     unit, periods = problem.units[0], problem.periods
     report = partial(_report, progress, len(periods))
-    day = with_step_count(problem.rows(problem.space.lower), unit.rules.max_steps)
     is_alone, bound = len(problem.units) == 1 and np.isinf(periods.max_sales).all(), None
-    if (
-        is_alone
-        and unit.periods[0].is_price_taker
-        and (relaxed := relax_price_taker(unit, periods))
-    ):
+    relaxed = relax_price_taker(unit, markets) if is_alone and markets else None
+    if relaxed:
         start, bound = relaxed.bids[:, None], relaxed.bound
         # With a linear cost and no ramp or reserve, a step at cost is best at unseen prices too.
         is_linear = not unit.list_cost_cuts(most_equal_steps=2)
         is_plain = is_linear and not (unit.has_binding_ramps or unit.limits.most_reserve.any())
         if is_plain and _attains(problem, start, bound):
             return Reference(start, bound)
-        day = problem.pick_best_day(
-            StepResponse(problem, 0, start, report).fill(start[:, 0])[:, None], day
-        )
+    day = with_step_count(problem.rows(problem.space.lower), unit.rules.max_steps)
+    if relaxed:
+        filled = StepResponse(problem, 0, start, report).fill(start[:, 0])
+        day = problem.pick_best_day(filled[:, None], day)
         if _attains(problem, day, bound):
             return Reference(day, bound)
     response = StepResponse(problem, 0, day, report)
