@@ -5,10 +5,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from spinbid.arrays import Flags, Floats
+from spinbid.arrays import Flags, Floats, Records
+from spinbid.jit import compiled, formula
 from spinbid.market.clearing.expectation import NO_SUMS, MeanMarket
 from spinbid.market.clearing.fleet import clear_fleet
-from spinbid.market.money import Sale, UnitParameters, headroom
+from spinbid.market.money import Sale, UnitParameters, apply_corridor, headroom, paid, profit
 from spinbid.market.offers import Bid, Demand, Line, Offer, StepCurve
 from spinbid.market.residual_demand.curves import Curves
 from spinbid.market.residual_demand.supply import tolerance
@@ -83,28 +84,97 @@ def settle_fleet(
     If the parameters have energy `sold`, only reserve is cleared. With `keep_all`, a unit that the
     market would drop runs at its minimum instead.
     """
-    shape = *bids.corridors.shape[:2], len(scenarios.weights)
-    low, high, top = np.fmax(bids.corridors, 0.0).transpose(2, 0, 1)  # 0 for a unit that is off
     held = parameters.self_scheduled if bids.self_scheduled is None else bids.self_scheduled
-    self_scheduled = np.ravel(held) | keep_all
+    energy, reserve = map(_Market.of, (scenarios.energy, scenarios.reserve), bids[:2])
+    corridors = np.fmax(bids.corridors, 0.0, order="C")  # all 0 for a unit that is off
+    is_held = np.ravel(held) | keep_all
+    return _settle(parameters, energy, reserve, scenarios.utilisation, corridors, is_held, keep_all)
 
-    def sell(demand: Demand, offers: Floats, minimums: Floats, most: Floats) -> Sale:
-        curves, sums = demand[:2] if isinstance(demand, MeanMarket) else (demand, NO_SUMS)
-        minimums = np.ascontiguousarray(minimums)
-        awards, prices = clear_fleet(curves, sums, offers, minimums, most, self_scheduled)
-        is_capped = (prices == np.inf) | (prices > parameters.price_cap)
-        awards[awards <= tolerance(curves.bands[0]["demand"])] = 0.0
-        return Sale(awards, np.where(is_capped, parameters.price_cap, prices)[:, None])
 
-    no_prices = np.zeros((shape[0], 1, shape[2]))
-    if np.any(parameters.sold):
-        energy = Sale(np.full(shape, parameters.sold), no_prices)
-    else:
-        energy = sell(scenarios.energy, bids.energy, low, np.full(shape, high[..., None]))
-    runs = (energy.award > 0) | (keep_all & (high > 0))[..., None]
-    if isinstance(scenarios.reserve, Curves) and not scenarios.reserve.bands["demand"].any():
-        reserve = Sale(np.zeros(shape), no_prices)
-    else:
-        room = headroom(parameters._replace(capacity=top[..., None]), energy.award) * runs
-        reserve = sell(scenarios.reserve, bids.reserve, 0 * low, room)
-    return Settlement.of_sales(parameters, energy, reserve, scenarios.utilisation, runs)
+class _Market(NamedTuple):
+    """These are the arguments of `clear_fleet` that tell one market from the other."""
+
+    curves: Curves
+    sums: Records
+    offers: Floats
+
+    @classmethod
+    def of(cls, demand: Demand, offers: Floats) -> Self:
+        if isinstance(demand, MeanMarket):
+            return cls(demand.curves, demand.sums, offers)
+        return cls(demand, NO_SUMS, offers)
+
+
+@compiled
+def _settle(
+    fleet: Any,
+    energy_market: _Market,
+    reserve_market: _Market,
+    utilisation: Floats,
+    corridors: Floats,
+    is_held: Flags,
+    keep_all: bool,
+) -> Settlement:
+    """Take the `fleet`'s stacked parameters. A search's batches are too small to repay NumPy."""
+    bids, units, draws = shape = len(corridors), corridors.shape[1], len(utilisation)
+    most, runs, first = np.empty(shape), np.empty(shape, np.bool_), _pick_unit(fleet, 0)
+    energy = Sale(np.empty(shape), np.zeros((bids, 1, draws)))
+    for bid, n in np.ndindex(bids, units):
+        for draw in range(draws):
+            most[bid, n, draw], energy.award[bid, n, draw] = corridors[bid, n, 1], fleet.sold[n, 0]
+    if not fleet.sold.any():
+        energy = _sell(first, energy_market, corridors[:, :, 0].copy(), most, is_held)
+
+    for bid, n in np.ndindex(bids, units):
+        low, high, top = corridors[bid, n]
+        unit = apply_corridor(_pick_unit(fleet, n), low, high, top)
+        for draw in range(draws):
+            runs[bid, n, draw] = energy.award[bid, n, draw] > 0 or (keep_all and high > 0)
+            most[bid, n, draw] = headroom(unit, energy.award[bid, n, draw]) * runs[bid, n, draw]
+    reserve = Sale(np.zeros(shape), np.zeros((bids, 1, draws)))
+    if reserve_market.curves.bands["demand"].any():
+        reserve = _sell(first, reserve_market, np.zeros((bids, units)), most, is_held)
+
+    earned, output = np.zeros(shape), np.empty(shape)
+    for bid, n in np.ndindex(bids, units):
+        unit = _pick_unit(fleet, n)
+        for draw in range(draws):
+            sold = Sale(energy.award[bid, n, draw], energy.price[bid, 0, draw])
+            held = Sale(reserve.award[bid, n, draw], reserve.price[bid, 0, draw])
+            output[bid, n, draw] = sold.award + utilisation[draw] * held.award
+            if runs[bid, n, draw]:
+                earned[bid, n, draw] = profit(unit, sold, held, utilisation[draw])
+    return Settlement(energy, reserve, earned, runs, output)
+
+
+@compiled
+def _sell(
+    unit: UnitParameters, market: _Market, least: Floats, most: Floats, is_held: Flags
+) -> Sale:
+    """Clear one market, drop awards that are only rounding, and apply the price cap."""
+    awards, prices = clear_fleet(market.curves, market.sums, market.offers, least, most, is_held)
+    rounding = tolerance(market.curves.bands[0].demand)
+    for i, award in enumerate(awards.flat):
+        awards.flat[i] = 0.0 if award <= rounding else award
+    for i, price in enumerate(prices.flat):
+        prices.flat[i] = paid(unit, price)
+    return Sale(awards, prices.reshape((len(prices), 1, prices.shape[1])))
+
+
+@formula
+def _pick_unit(fleet: Any, n: int) -> UnitParameters:
+    return UnitParameters(
+        fleet.min_output[n, 0],
+        fleet.max_output[n, 0],
+        fleet.capacity[n, 0],
+        fleet.max_reserve[n, 0],
+        fleet.self_scheduled[n, 0],
+        fleet.no_load_cost[n, 0],
+        fleet.linear[n, 0],
+        fleet.quadratic[n, 0],
+        fleet.hours,
+        fleet.price_cap,
+        fleet.kinks[:, :, n, 0],
+        fleet.sold[n, 0],
+        fleet.sunk_profit[n, 0],
+    )

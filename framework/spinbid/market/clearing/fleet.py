@@ -15,7 +15,7 @@ import numpy as np
 from numpy import uint  # an index that cannot be negative needs no wrapping
 
 from spinbid.arrays import Flags, Floats, Indices, Records
-from spinbid.jit import compiled, inner
+from spinbid.jit import compiled, inlined, inner
 from spinbid.market.clearing.expectation import compute_correction
 from spinbid.market.clearing.lines import find_band, find_piece
 from spinbid.market.residual_demand.curves import Curves
@@ -88,7 +88,7 @@ def clear_fleet(
     return awards, prices
 
 
-@inner
+@inlined
 def _lay_out(offers: Floats, minimums: Floats, limits: Floats, own: _Tranches) -> int:
     """Fill in the tranches that have any MW within their units' limits, and count them."""
     count = 0
@@ -106,7 +106,7 @@ def _lay_out(offers: Floats, minimums: Floats, limits: Floats, own: _Tranches) -
     return count
 
 
-@inner
+@inlined
 def _clear(
     curves: Curves,
     draw: int,
@@ -151,7 +151,7 @@ def _clear(
     return _correct_to_mean(sums[piece], price, own, count, epsilon), stage.turn
 
 
-@inner
+@inlined
 def _sum_supply(own: _Tranches, count: int, point: Point) -> float:
     total = 0.0
     for i in range(count):
@@ -159,7 +159,7 @@ def _sum_supply(own: _Tranches, count: int, point: Point) -> float:
     return total
 
 
-@inner
+@inlined
 def _find_stage(curves: Curves, band: Any, own: _Tranches, count: int, last: _Withdrawal) -> Any:
     """Find the first stage whose next rival keeps its minimum, and did not go before `last`."""
     low, high, epsilon = band.first, band.last, tolerance(band.demand)
@@ -175,7 +175,7 @@ def _find_stage(curves: Curves, band: Any, own: _Tranches, count: int, last: _Wi
     return low
 
 
-@inner
+@inlined
 def _find_end_knot(knots: Records, stage: Any, own: _Tranches, count: int, epsilon: float) -> Any:
     """Find the first knot of a stage at which our supply meets the demand that is left."""
     low, high = stage.first + 1, stage.last
@@ -189,7 +189,7 @@ def _find_end_knot(knots: Records, stage: Any, own: _Tranches, count: int, epsil
     return low
 
 
-@inner
+@inlined
 def _excess_supply(start: Any, end: Any, own: _Tranches, count: int, point: Point) -> Any:
     """Return our supply less the demand that is left, at a point between two knots."""
     rise, fall = end.price - start.price, start.left - end.left
@@ -202,7 +202,7 @@ def _excess_supply(start: Any, end: Any, own: _Tranches, count: int, point: Poin
     return _sum_supply(own, count, point) - (start.left - fraction * fall)
 
 
-@inner
+@inlined
 def _cross(start: Any, end: Any, own: _Tranches, count: int, epsilon: float) -> tuple[Any, float]:
     """Cross our supply with the demand between two knots, and return the price and the MW sold.
 
@@ -294,7 +294,7 @@ def _correct_to_mean(sums: Any, price: float, own: _Tranches, count: int, epsilo
     return price - extra * price_per_mw
 
 
-@inner
+@inlined
 def _find_withdrawal(
     own: _Tranches, count: int, self_scheduled: Flags, curves: Curves, draw: int, turn: int
 ) -> _Withdrawal:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.jit import compiled, inlined
+from spinbid.jit import compiled, inlined, record_type
 from spinbid.market.clearing.lines import clear, sell
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
 from spinbid.market.residual_demand.curves import Curves
@@ -17,6 +17,8 @@ from spinbid.threads import in_threads, slices, thread_count
 
 _SETTLEMENTS_PER_THREAD = 20_000  # fewer do not repay the hand-over
 _DRAWS_PER_BLOCK = 128  # their curves stay in the processor's cache while all bids go by
+_FIGURES = "energy", "energy_price", "room", "reserve", "reserve_price"
+_LATEST = record_type([*((name, float) for name in _FIGURES), ("dispatched", bool)], align=True)
 
 
 class BidMeans(NamedTuple):
@@ -57,10 +59,7 @@ def _sell_energy(unit: UnitParameters, curves: Curves, draw: int, own: Supply) -
 
 
 @inlined
-def _sell_reserve(
-    unit: UnitParameters, curves: Curves, draw: int, output: float, intercept: float, slope: float
-) -> Sale:
-    own = own_supply(intercept, slope, 0.0, headroom(unit, output))
+def _sell_reserve(unit: UnitParameters, curves: Curves, draw: int, own: Supply) -> Sale:
     cleared, _ = clear(curves, draw, own, False)
     return Sale(cleared.award, paid(unit, cleared.price))
 
@@ -76,14 +75,28 @@ def _average_bids(
     keep: Floats,
 ) -> None:
     energies, reserves, utilisation, weights = scenarios
+    # Searches vary one market's offer at a time, so each draw keeps its latest offers and sales.
+    latest = np.empty(_DRAWS_PER_BLOCK, _LATEST)
     for start in range(0, len(weights), _DRAWS_PER_BLOCK):
+        latest_energy = latest_reserve = Supply(np.nan, np.nan, np.nan, np.nan)
         for i in range(first, stop):
             unit = apply_row_corridor(widest, bids, i)
             own = own_supply(bids[i, 0], bids[i, 1], unit.min_output, unit.max_output)
+            line = Supply(bids[i, 2], bids[i, 3], 0.0, 0.0)
+            is_new_energy, is_new_reserve = own != latest_energy, line != latest_reserve
+            latest_energy, latest_reserve = own, line
             total = output = dropped = reserve_shortfall = 0.0
             for draw in range(start, min(start + _DRAWS_PER_BLOCK, len(weights))):
-                energy, dispatched = _sell_energy(unit, energies, draw, own)
-                reserve = _sell_reserve(unit, reserves, draw, energy.award, bids[i, 2], bids[i, 3])
+                sales = latest[draw - start]
+                if is_new_energy:
+                    energy, sales.dispatched = _sell_energy(unit, energies, draw, own)
+                    sales.energy, sales.energy_price = energy
+                room = headroom(unit, sales.energy)
+                if is_new_reserve or room != sales.room:
+                    offer, sales.room = own_supply(line.intercept, line.slope, 0.0, room), room
+                    sales.reserve, sales.reserve_price = _sell_reserve(unit, reserves, draw, offer)
+                energy, dispatched = Sale(sales.energy, sales.energy_price), sales.dispatched
+                reserve = Sale(sales.reserve, sales.reserve_price)
                 earned = profit(unit, energy, reserve, utilisation[draw])
                 weight = weights[draw]
                 if np.isnan(earned):  # reserve is short, and has no price

@@ -73,7 +73,7 @@ def list_output_levels(limits: DayLimits, periods: Periods, hints: Sequence[Floa
     step = _choose_step(limits, kinks.ravel(), is_linear)
     shared = np.append(np.arange(base, top, step), [limits.startup, limits.shutdown, top])
     extremes = []  # which without ramps are at the floor and the ceiling
-    if limits.unit.ramps_bind(limits.hours.min()):
+    if limits.has_binding_ramps:
         extremes = DayRepairer(limits, columns.slots, limits.ceiling).list_extreme_days()
     days = np.tile(shared[:, None], len(limits)), *hints, *(day[:, 0] for day in extremes), kinks
     wanted = round_to_lot(np.vstack(days), limits.lot, 0).round(9)
@@ -81,7 +81,7 @@ def list_output_levels(limits: DayLimits, periods: Periods, hints: Sequence[Floa
     is_repeat = np.diff(levels, prepend=-np.inf) == 0
     is_out = limits.floor > limits.ceiling + MW_TOLERANCE
     levels = np.sort(np.where(is_repeat | is_out[:, None], np.inf, levels))
-    return levels[:, : max(np.isfinite(levels).sum(axis=1).max(), 1)]
+    return levels[:, : max(np.isfinite(levels).sum(axis=1).max(), 1)].copy()
 
 
 def _choose_step(limits: DayLimits, kinks: Floats, is_linear: bool) -> float:

@@ -104,6 +104,10 @@ class DayLimits:
         """Return the MW from the lowest output of the day to the highest."""
         return float(self.ceiling.max() - self.floor.min())
 
+    @cached_property
+    def has_binding_ramps(self) -> bool:
+        return self.unit.ramps_bind(self.hours.min())
+
     @property
     def reserve_keeps_ramps(self) -> bool:
         return self.includes_reserve and bool(self.most_reserve.any())
