@@ -138,14 +138,14 @@ def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monk
         return spinbid.backtest(*words, case=case, out=tmp_path / "out", **arguments)
 
     def kill(task, done, total):
-        if (task, done) == ("Trading planned", 3):
+        if (task, done) == ("Trading", 3):
             raise KeyboardInterrupt
 
     whole = run(case)
     monkeypatch.setattr(strategies, "_trade_plan", lambda *day: planned.append(day) or real(*day))
     with pytest.raises(KeyboardInterrupt):
         trade(progress=kill)
-    assert (trade(), len(planned)) == (whole, 2 * 4 - 3)
+    assert (trade(), len(planned)) == (whole, 2 * (4 - 3))
 
     kept = (tmp_path / "out/traded").iterdir()
     next(file for file in kept if '"strategy": "planned"' in file.read_text()).write_text("{")

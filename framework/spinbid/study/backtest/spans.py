@@ -43,32 +43,51 @@ def trade_spans(
 ) -> dict[str, TradedSpan]:
     """Trade each strategy, by name. With a `folder`, each day is kept, and not traded again."""
     planned, *others = list_strategies(replace(config, workers=1))
-    jobs = {
-        each.name: pool.start(partial(_trade_span, each, days, folder, None))
-        for each in others
-        if not each.is_as_planned
-    }
-    first = _trade_span(planned, days, folder, pool, progress)
-    return {planned.name: first} | {
-        each.name: first._replace(warnings=[]) if each.is_as_planned else jobs[each.name].result()
-        for each in others
-    }
+    traded = [planned, *(each for each in others if not each.is_as_planned)]
+    if pool.size == 1:
+        spans = _trade_in_step(traded, days, folder, None, progress)
+    else:
+        jobs = [
+            pool.start(partial(_trade_in_step, [each], days, folder, None)) for each in traded[1:]
+        ]
+        spans = _trade_in_step([planned], days, folder, pool, progress)
+        spans += [span for job in jobs for span in job.result()]
+    by_name = {each.name: span for each, span in zip(traded, spans, strict=True)}
+    as_planned = spans[0]._replace(warnings=[])
+    return {each.name: by_name.get(each.name, as_planned) for each in (planned, *others)}
 
 
-def _trade_span(
-    strategy: BiddingStrategy,
+def _trade_in_step(
+    strategies: Sequence[BiddingStrategy],
     days: Sequence[ReplayDay],
     folder: Path | None,
     pool: WorkerPool[Progress] | None,
     progress: Progress,
-) -> TradedSpan:
-    states: list[State] = [unit.initial for unit in strategy.config.case.portfolio]
-    checkpoints = Checkpoints(folder / "traded", TradedUnits) if folder else None
-    config = strategy.config
-    code = code_versions(config.solvers, config.own_objective) if checkpoints else {}
-    span = TradedSpan([], [], checkpoints.warnings if checkpoints else [])
-    task, trades = f"Trading {strategy.name.replace('_', ' ')}", None
+) -> list[TradedSpan]:
+    """Trade each day under all strategies before the next, so that they share its curves."""
+    spans = [TradedSpan([], [], []) for _ in strategies]
+    tradings = [
+        _trade_days(*own, days, folder, pool) for own in zip(strategies, spans, strict=True)
+    ]
+    task = "Trading" if strategies[1:] else f"Trading {strategies[0].name.replace('_', ' ')}"
     progress(task, 0, len(days))
+    for done, _ in enumerate(zip(*tradings, strict=True), 1):
+        progress(task, done, len(days))
+    return spans
+
+
+def _trade_days(
+    strategy: BiddingStrategy,
+    span: TradedSpan,
+    days: Sequence[ReplayDay],
+    folder: Path | None,
+    pool: WorkerPool[Progress] | None,
+) -> Iterator[None]:
+    """Add the days to the `span`, and pause after each."""
+    config, trades = strategy.config, None
+    states: list[State] = [unit.initial for unit in config.case.portfolio]
+    checkpoints = Checkpoints(folder / "traded", TradedUnits) if folder else None
+    code = code_versions(config.solvers, config.own_objective) if checkpoints else {}
     for index, day in enumerate(days):
         today = strategy.config_on(day)
         today = replace(today, case=(case := today.case.with_states(states)))
@@ -86,8 +105,8 @@ def _trade_span(
         states = list(
             map(partial(find_final_state, today.period_hours), case.portfolio, traded.units)
         )
-        progress(task, index + 1, len(days))
-    return span
+        yield
+    span.warnings.extend(checkpoints.warnings if checkpoints else ())
 
 
 def _prepare_trades(
