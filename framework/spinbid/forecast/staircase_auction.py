@@ -39,13 +39,19 @@ class StaircaseAuction(PastAuctions):
     def __init__(self, staircases: Sequence[Staircase], price_cap: float | None) -> None:
         super().__init__(max(curve.left[0] for curve in staircases), -np.inf, price_cap)
         self._staircases = staircases
-        self._built: dict[float, Curves] = {}  # they are small, and asked for often
+        # By MW. They are small, and each unit and strategy asks for them again.
+        self._built, self._prices = dict[float, Curves](), dict[float, list[float]]()
 
     def lowest_price(self, mw: float) -> float:
-        return min(curve.price_at(mw) for curve in self._staircases)
+        return min(self._list_prices(mw))
 
     def highest_price(self) -> float:
-        return max(curve.price_at(0) for curve in self._staircases)
+        return max(self._list_prices(0.0))
+
+    def _list_prices(self, mw: float) -> list[float]:
+        if mw not in self._prices:
+            self._prices[mw] = [curve.price_at(mw) for curve in self._staircases]
+        return self._prices[mw]
 
     def curves(self, reach: Reach) -> Curves:
         if reach.max not in self._built:

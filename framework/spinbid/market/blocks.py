@@ -43,13 +43,16 @@ class Displacement(NamedTuple):
     area: Floats  # under the residual demand up to that output, for an hour
 
 
-def displaced(unit: UnitParameters, curves: Curves, count: int, outputs: Floats) -> Displacement:
+def displaced(
+    unit: UnitParameters, curves: Curves, count: int, outputs: Floats, with_areas: bool = True
+) -> Displacement:
     """Return the price and the displaced area at each output, in `count` scenarios.
 
-    The curves must be built for any output from 0 to the largest.
+    The curves must be built for any output from 0 to the largest. The areas take most of the time,
+    and are 0 unless they are asked for.
     """
     distinct, places = np.unique(outputs, return_inverse=True)
-    price, area = _integrate(unit, curves, count, distinct)
+    price, area = _integrate(unit, curves, count, distinct, with_areas)
     return Displacement(price[:, places], area[:, places])
 
 
@@ -87,7 +90,9 @@ def accept_blocks(areas: Floats, revenues: Floats, groups: Indices, asks: Floats
 
 
 @compiled
-def _integrate(parameters: UnitParameters, curves: Curves, count: int, outputs: Floats) -> Floats:
+def _integrate(
+    parameters: UnitParameters, curves: Curves, count: int, outputs: Floats, with_areas: bool
+) -> Floats:
     """Return the prices and the areas, as 2 × scenarios × outputs. The outputs must rise.
 
     The price is a straight line between corners, so two prices inside a piece give its area.
@@ -95,12 +100,12 @@ def _integrate(parameters: UnitParameters, curves: Curves, count: int, outputs: 
     out = np.full((2, count, len(outputs)), np.nan)
     corners = np.empty(len(curves.knots) + len(curves.stages) + 2 * len(curves.bands) + 1)
     for draw in range(count):
-        found = _list_corners(curves, draw, outputs[-1], corners)
+        found = _list_corners(curves, draw, outputs[-1], corners) if with_areas else 0
         demand, area, done, corner = curves.bands[draw].demand, 0.0, 0.0, 0
         for index in range(len(outputs)):
             if outputs[index] > demand + tolerance(demand):
                 break
-            while done < outputs[index]:
+            while with_areas and done < outputs[index]:
                 while corner < found and corners[corner] <= done:
                     corner += 1
                 end = min(corners[corner], outputs[index]) if corner < found else outputs[index]

@@ -18,7 +18,9 @@ from spinbid.problems.blocks.candidates import Candidates, TerminalValueInputs
 from spinbid.problems.blocks.settlement import BlockMarket
 from spinbid.problems.commitment import Commitment
 from spinbid.problems.hourly import HourlyBid, Model
+from spinbid.problems.joint.known_price_bids import KnownPriceBids
 from spinbid.problems.joint.limits import DayLimits
+from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
 from spinbid.problems.joint.unit import UnitDayProblem
 from spinbid.problems.models.mean import MeanModel
 from spinbid.problems.models.scenarios import Draws, ScenarioModel
@@ -101,11 +103,19 @@ class UnitDay:
         self, limits: DayLimits, task: str = "Finding the reference"
     ) -> UnitDayProblem:
         """State the schedule and the bids as one search, whose reference reports that `task`."""
-        day, limits = self.for_corridors(), replace(limits, terminal_value=self.terminal_value)
+        limits = replace(limits, terminal_value=self.terminal_value)
         find_reference = partial(
             find_best_day, rough=self.config.rough, report=partial(self.progress, task)
         )
-        return UnitDayProblem(day.periods, day.hourly_problems, limits, find_reference)
+        return UnitDayProblem(self.periods, self._bids_in_corridors, limits, find_reference)
+
+    @cached_property
+    def _bids_in_corridors(self) -> KnownPriceBids | SupplyFunctionBids:
+        """No ramp bears on these, so the searches with and without the ramps share them."""
+        day = self.for_corridors()
+        if day.periods.columns.has_known_prices:
+            return KnownPriceBids(day.periods)
+        return SupplyFunctionBids(day.hourly_problems, self.limits)
 
     @cached_property
     def best_at_known_prices(self) -> BestDay | None:
@@ -116,18 +126,21 @@ class UnitDay:
     @cached_property
     def candidate_blocks(self) -> Candidates:
         """These are whole days to sell as blocks. At known prices the exact day is among them."""
-        forecast = self.config.forecast
         self.progress("Making blocks", 0, len(self.periods))
+        return self._make_candidates(with_areas=True)
+
+    def _make_candidates(self, with_areas: bool) -> Candidates:
+        forecast = self.config.forecast
         market = BlockMarket(self.unit, self.periods, forecast, in_sample=True)
         exact = self.best_at_known_prices
         hints = [np.nan_to_num(exact.corridors[:, 0])] if exact else []
         tomorrow = TerminalValueInputs(forecast.midnight_step, self.config.offers.end_worth)
-        return Candidates(market, self.limits, tomorrow, hints)
+        return Candidates(market, self.limits, tomorrow, hints, with_areas)
 
     @cached_property
     def terminal_value(self) -> float:
         """Curves and steps add this to a day that ends running. No profit includes it."""
         stated = self.config.offers.end_worth
         if stated is None and self.config.looks_ahead:
-            return self.candidate_blocks.estimate_terminal_value()
+            return self._make_candidates(with_areas=False).estimate_terminal_value()
         return stated or 0.0

@@ -39,14 +39,18 @@ class Candidates:
         limits: DayLimits,
         tomorrow: TerminalValueInputs,
         hints: Sequence[Floats],
+        with_areas: bool,
     ) -> None:
-        """Take as `hints` any days of outputs to allow besides those on the lattice."""
+        """Take as `hints` any days of outputs to allow besides those on the lattice.
+
+        Only blocks that are to be cleared need the areas that they displace.
+        """
         self.market, self.limits, self._tomorrow = market, limits, tomorrow
         levels = list_output_levels(limits, market.periods, hints)
         self._graph = StateGraph.of(limits, market.commitment, levels)
         # Periods × levels, and then 0 MW. That also stands in for the padding, which is not used.
         self._levels = np.column_stack([np.nan_to_num(levels, posinf=0.0), np.zeros(len(levels))])
-        self._displaced = list(market.displaced(self._levels.T))
+        self._displaced = list(market.displaced(self._levels.T, with_areas))
 
     def fixed_schedule(self) -> Schedules:
         """Return the one day that earns most on average; no day if none is feasible."""

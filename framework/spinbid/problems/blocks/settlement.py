@@ -35,7 +35,7 @@ class BlockMarket:
         is_drawn = self._in_sample and not self._forecast.is_in_sample_only
         return np.full(count, 1 / count) if is_drawn else self._forecast.weights
 
-    def displaced(self, outputs: Floats) -> Iterator[Displacement]:
+    def displaced(self, outputs: Floats, with_areas: bool = True) -> Iterator[Displacement]:
         """Yield what `outputs` displace in each period in turn. They have a column for each."""
         if (prices := self._forecast.uncertain_prices.get(ENERGY)) is not None:  # of a price-taker
             paid = np.fmin(prices, self.periods.columns.parameters.price_cap).T[..., None]
@@ -45,7 +45,8 @@ class BlockMarket:
         for period, own in zip(self.periods, outputs.T, strict=True):
 
             def work(part: Scenarios[Curves], period: Period = period, own: Floats = own) -> Floats:
-                return np.array(displaced(period.parameters, part.energy, len(part.weights), own))
+                count = len(part.weights)
+                return np.array(displaced(period.parameters, part.energy, count, own, with_areas))
 
             yield Displacement(*np.concatenate(self._map_scenarios(period, work), axis=1))
 

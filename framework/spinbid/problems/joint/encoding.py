@@ -38,5 +38,5 @@ def fold(genes: Floats, legs: int) -> Floats:
 
 def share(part: Floats, whole: Floats) -> Floats:
     """Return part / whole, clipped to lie from 0 to 1, and 0 where the whole is 0."""
-    part, whole = np.broadcast_arrays(part, whole)
-    return np.asarray(np.divide(part, whole, out=np.zeros(part.shape), where=whole > 0).clip(0, 1))
+    shares = np.zeros(np.broadcast(part, whole).shape)
+    return np.asarray(np.divide(part, whole, out=shares, where=whole > 0).clip(0, 1))

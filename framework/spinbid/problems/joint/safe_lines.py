@@ -15,6 +15,7 @@ from spinbid.market.rows import ENERGY
 from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.joint.encoding import share
 from spinbid.problems.joint.limits import DayLimits
+from spinbid.problems.models.scenarios import ScenarioModel
 
 _INTERCEPT, _SLOPE = 0, 1
 _POWERS = np.array([1, 2, 1, 4])  # the award changes fastest where a line is flattest
@@ -48,6 +49,14 @@ class SafeLines:
         for column in (_INTERCEPT, _SLOPE):
             upper[..., column] = self._find_limit(column, np.minimum(lines, upper), low, period)
         return np.asarray(share(lines - lower, upper - lower) ** (1 / _POWERS))
+
+    def make_safe(self, lines: Floats, low: Floats, period: int) -> Floats:
+        """Return the nearest safe lines, as decoding their genes would."""
+        lines = lines.clip(self.lower[period], self.upper[period])
+        for column in (_INTERCEPT, _SLOPE):
+            limit = self._find_limit(column, lines, low, period)
+            lines[..., column] = np.minimum(lines[..., column], limit)
+        return lines
 
     def _find_limit(self, column: int, lines: Floats, low: Floats, period: int | Indices) -> Floats:
         """Return the highest safe intercept at the flattest slope, or slope at the intercept."""
@@ -90,7 +99,10 @@ class SafeLines:
     def _is_dispatched(self, period: int, lines: Floats, lows: Floats) -> Flags:
         tops = np.full(len(lows), self._limits.capacity[period])
         rows = np.column_stack([lines, lows, lows, tops])
-        return np.asarray(self._problems[period].model.value(rows).violation == 0)
+        model = self._problems[period].model
+        if isinstance(model, ScenarioModel) and not model.period.reserve.is_unbounded:
+            return model.holds(rows)  # in half the time, as reserve breaks no rule
+        return np.asarray(model.value(rows).violation == 0)
 
 
 def _bisect_furthest(is_safe: Callable[[Floats], Flags], count: int) -> Floats:

@@ -1,6 +1,6 @@
 """State one unit's schedule, corridors and bids for a whole day as one search."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import Self
 
@@ -9,7 +9,6 @@ import numpy as np
 from spinbid.arrays import Floats
 from spinbid.market.columns import Periods
 from spinbid.market.rows import HIGH, LOW, TOP
-from spinbid.problems.hourly import HourlyBid
 from spinbid.problems.joint.encoding import fold, saturate, share, unsaturate
 from spinbid.problems.joint.known_price_bids import KnownPriceBids
 from spinbid.problems.joint.limits import DayLimits
@@ -27,19 +26,14 @@ class UnitDayProblem(JointProblem):
     def __init__(
         self,
         periods: Periods,
-        problems: Sequence[HourlyBid],
+        bids: KnownPriceBids | SupplyFunctionBids,
         limits: DayLimits,
         find_reference: Callable[[Self], Reference[Floats] | None],
     ) -> None:
-        """Take the day's `periods`, and the hourly `problems` of those periods."""
         super().__init__(len(limits), find_reference)
-        self.limits = limits
-        has_known_prices = periods.columns.has_known_prices
-        self.bids = (
-            KnownPriceBids(periods) if has_known_prices else SupplyFunctionBids(problems, limits)
-        )
+        self.limits, self.bids = limits, bids
         # At known prices the best output is mostly at a limit, and so more a choice than an amount.
-        self._output_legs = 2 if has_known_prices else 1
+        self._output_legs = 2 if periods.columns.has_known_prices else 1
         self.repairer = DayRepairer(limits, periods.columns.slots, self.bids.highest_low)
         self.can_run = self.repairer.commitment.can_run
         self._span = np.where(self.can_run, limits.ceiling - limits.floor, 0.0).clip(0)

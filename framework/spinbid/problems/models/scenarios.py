@@ -12,7 +12,7 @@ from spinbid.market.kernels.scenarios import BidMeans, average_bids
 from spinbid.market.money import Sale
 from spinbid.market.offers import NO_OFFER, Bid
 from spinbid.market.period import Period
-from spinbid.market.residual_demand.curves import Curves
+from spinbid.market.residual_demand.curves import Curves, no_demand
 from spinbid.market.rows import LOW
 from spinbid.market.settlement import Scenarios, Settlement, keep_first_draws, settle
 from spinbid.problems.objective import ChanceConstraint, MeanCvar, Valuation
@@ -72,7 +72,9 @@ class ScenarioModel:
     def holds(self, bids: Floats) -> Flags:
         """Tell whether each bid keeps the chance constraint on dispatch."""
         allowed = self.chance_constraint.limit_for(self.period.unit)
-        return self._average_bids(bids).dropped <= allowed
+        scenarios = self.draws.of(self.period)
+        energy_alone = scenarios._replace(reserve=no_demand(len(scenarios.weights)))
+        return average_bids(self.period.parameters, energy_alone, bids).dropped <= allowed
 
     def settle(self, bid: Bid) -> Settlement:
         """Settle a bid in sample."""

@@ -115,7 +115,7 @@ class PriceCurve:
             parameters = parameters._replace(price_cap=np.nan)
         if not len(mw):
             return np.empty((len(self._weights), 0))
-        return displaced(parameters, self._curves, len(self._weights), mw).price
+        return displaced(parameters, self._curves, len(self._weights), mw, with_areas=False).price
 
     def _fit_pieces(self, ends: Floats, capped: bool) -> Pieces:
         low, high = ends[:-1], ends[1:]
