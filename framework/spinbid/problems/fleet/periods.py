@@ -1,7 +1,6 @@
 """Work out what a fleet's bids earn together, in one period and in each period of a day."""
 
 from collections.abc import Callable, Sequence
-from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -52,6 +51,7 @@ class FleetPeriod:
         self.company, self.unit_periods, self.max_sales = company, unit_periods, max_sales
         self.parameters = stack_parameters([own.parameters for own in unit_periods])
         self._draw, self.objective, self.chance_constraint = draw, objective, chance_constraint
+        self._kept_scores = dict[int, Scores]()
 
     @property
     def at_mean(self) -> bool:
@@ -76,10 +76,11 @@ class FleetPeriod:
 
     def with_first_draws(self, count: int) -> "FleetPeriod":
         """Return the period with only so many of its random draws, which are in no order."""
-        fewer = copy(self)
-        fewer.scenarios = keep_first_draws(self.scenarios, count)
-        vars(fewer).pop("without_us", None)
-        return fewer
+        fewer, aims = (
+            keep_first_draws(self.scenarios, count),
+            (self.objective, self.chance_constraint),
+        )
+        return FleetPeriod(self.company, self.unit_periods, self.max_sales, lambda _: fewer, *aims)
 
     def settle(self, rows: Floats) -> Settlement:
         return settle_fleet(self.parameters, self.scenarios, FleetBids.of_rows(rows))
@@ -93,6 +94,12 @@ class FleetPeriod:
             return Scores(*self._score(rows, weights)[0])
         parts = in_threads(lambda part: self._score(rows[part], weights)[0], batches)
         return Scores(*np.hstack(parts))
+
+    def score_once(self, rows: Floats) -> Scores:
+        """Score bids and keep the scores, for a search that finds most periods as it left them."""
+        if (key := hash(rows.tobytes())) not in self._kept_scores:
+            self._kept_scores[key] = self.score(rows)
+        return self._kept_scores[key]
 
     def settle_points(self, rows: Floats) -> SettledPoints:
         """Settle bids as `score` does, and sum the units."""
@@ -152,18 +159,23 @@ class FleetPeriod:
     def _score(self, rows: Floats, own_weights: Floats | None) -> tuple[Floats, Settlement]:
         """Return rows of values and violations, and the settlement with its avoided losses."""
         settlement = self.settle(rows)
-        settlement.profit[:] -= self.find_discounts(rows, settlement)
-        if not self.at_mean:
+        if any(self.company.pay_as_bid):
+            settlement.profit[:] -= self.find_discounts(rows, settlement)
+        is_dropped = np.zeros(rows.shape[:2], bool)
+        is_ever_out = ~(settlement.dispatched.all(axis=2) | np.isnan(rows[..., LOW]))
+        if is_ever_out.any():
+            is_dropped = self.is_dropped(rows, settlement)
             # Bids that are dropped too often rank by their violation alone.
-            is_too_risky = self.is_dropped(rows, settlement).any(axis=1)
-            feasible = np.where(is_too_risky[:, None, None], np.nan, rows)
+            feasible = np.where(is_dropped.any(axis=1)[:, None, None], np.nan, rows)
             settlement.profit[:] += self.find_avoided_losses(feasible, settlement)
-        weights, limits, hedged = self.scenarios.weights, self._drop_limits, settlement
+        weights, hedged = self.scenarios.weights, settlement
         has_contracts = bool(self.company.contracts.mw)
         if has_contracts:  # the first unit stands for the company
             hedged = settlement._replace(profit=settlement.profit.copy())
             hedged.profit[:, 0] += self.settle_contracts(settlement)
-        scores = _score_settlement(rows, hedged, weights, self.max_sales, limits, self.objective)
+        scores = _score_settlement(
+            rows, hedged, weights, self.max_sales, is_dropped, self.objective
+        )
         if own_weights is not None:
             scores[0] = hedged.profit.sum(axis=1) @ own_weights
         elif has_contracts:
@@ -193,12 +205,17 @@ class FleetPeriods(LazySequence[FleetPeriod]):
         super().__init__(len(company), period)
         self.company, self._unit_periods = company, unit_periods
         self.max_sales, self.objective = max_sales, objective
+        self._chance_constraint = chance_constraint
         self.drop_limit = chance_constraint.max_drop_probability
 
     def with_first_draws(self, count: int) -> "FleetPeriods":
-        fewer = copy(self)
-        LazySequence.__init__(fewer, len(self), lambda index: self[index].with_first_draws(count))
-        return fewer
+        """Return the periods with only so many of their random draws."""
+
+        def draw(period: Period) -> Scenarios[Curves]:
+            return keep_first_draws(self[period.index].scenarios, count)
+
+        draws, aims = [draw] * len(self), (self.objective, self._chance_constraint)
+        return FleetPeriods(self.company, self._unit_periods, self.max_sales, draws, *aims)
 
     def at_known_prices(self, days: Floats) -> list[Settlement] | None:
         """Settle each unit as days × periods; None if periods must be cleared one by one."""
@@ -227,8 +244,10 @@ class FleetPeriods(LazySequence[FleetPeriod]):
 
     def _score_at_known_prices(self, days: Floats, by_unit: Sequence[Settlement]) -> Scores:
         rows, max_sales = days.reshape(-1, *days.shape[2:]), np.tile(self.max_sales, len(days))
+        settlement = _stack_as_bids(by_unit)
+        is_dropped = _is_dropped(rows, settlement, _CERTAIN, self.drop_limit)
         scored = _score_settlement(
-            rows, _stack_as_bids(by_unit), _CERTAIN, max_sales, self.drop_limit, self.objective
+            rows, settlement, _CERTAIN, max_sales, is_dropped, self.objective
         )
         return Scores(*scored.reshape(2, *days.shape[:2]).swapaxes(1, 2))
 
@@ -248,7 +267,8 @@ class FleetPeriods(LazySequence[FleetPeriod]):
 
 def measure_excess_sales(offered: Floats, max_sales: float | Floats) -> Floats:
     """Return the MW by which the units, on the last axis, break Σ offered ≤ max_sales."""
-    return np.asarray(np.maximum(np.nansum(offered, axis=-1) - max_sales - _ROUNDING, 0.0))
+    total = np.where(np.isnan(offered), 0.0, offered).sum(axis=-1)  # quicker than nansum
+    return np.asarray(np.maximum(total - max_sales - _ROUNDING, 0.0))
 
 
 def _stack_as_bids(by_unit: Sequence[Settlement]) -> Settlement:
@@ -269,7 +289,7 @@ def _score_settlement(
     settlement: Settlement,
     weights: Floats,
     max_sales: float | Floats,
-    drop_limits: float | Floats,
+    is_dropped: Flags,
     objective: MeanCvar,
 ) -> Floats:
     """Return a row of values and a row of violations, with a column for each bid."""
@@ -279,7 +299,7 @@ def _score_settlement(
         sold = (settlement.energy.award + settlement.reserve.award).sum(axis=1)
         violation += (is_short * (1 + 1 / (1 + sold))).max(axis=1)
         profits[is_short] = 0.0
-    if (is_dropped := _is_dropped(rows, settlement, weights, drop_limits)).any():
+    if is_dropped.any():
         # Dispatch turns on the entry price alone, which shows a search the way back.
         entry = entry_price_penalty(rows[..., 0] + rows[..., 1] * rows[..., LOW])
         violation += np.where(is_dropped, 2 + np.tanh(np.log1p(entry + 1) / 20), 0.0).sum(1)

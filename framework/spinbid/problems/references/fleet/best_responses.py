@@ -41,7 +41,7 @@ class BestResponse(ABC):
         self._single_outputs, self._own = single_outputs, day[:, place]
         others = np.nansum(np.delete(day[..., HIGH], place, axis=1), axis=1)
         self._room = np.array([period.max_sales for period in periods]) - others
-        self._value_without: dict[int, float] = {}
+        self._best_rows = dict[tuple[float, ...], Floats]()  # by period and corridor
 
     def find_best_rows(self, refine: bool) -> Floats:
         """Return the unit's best bids. With `refine`, its outputs may leave the lattice."""
@@ -54,8 +54,7 @@ class BestResponse(ABC):
             return np.asarray(self._own)
         rows = np.full_like(self._own, np.nan)
         for period in np.flatnonzero(~np.isnan(best.corridors[:, 0])).tolist():
-            tried, values = self._try_offers(period, best.corridors[period][None])
-            rows[period] = tried[values.argmax(), 0]
+            rows[period] = self._best_rows[period, *best.corridors[period].round(9).tolist()]
         return rows
 
     @abstractmethod
@@ -80,24 +79,17 @@ class BestResponse(ABC):
         return best
 
     def _compute_added_profit(self, period: int, low: Floats, high: Floats, top: Floats) -> Floats:
-        if period not in self._value_without:
-            rows = self._day[[period]]
-            rows[0, self._place] = np.nan
-            self._value_without[period] = self._value_with_penalty(period, rows)[0]
-        _, values = self._try_offers(period, np.column_stack([low, high, top]))
-        return np.asarray(values.max(axis=0) - self._value_without[period])
-
-    def _try_offers(self, period: int, corridors: Floats) -> tuple[Floats, Floats]:
-        """Return the unit's row, and the fleet's penalised value, as candidates × corridors."""
-        own = self._fill_corridors(period, corridors)
-        rows = np.tile(self._day[period], (*own.shape[:2], 1, 1))
-        rows[:, :, self._place] = own
-        values = self._value_with_penalty(period, rows.reshape(-1, *rows.shape[2:]))
-        return own, values.reshape(own.shape[:2])
-
-    def _value_with_penalty(self, period: int, rows: Floats) -> Floats:
-        scores = self._periods[period].score(rows)
-        return scores.value - _PENALTY * (scores.violation + (scores.violation > 0))
+        """Return what the best offer in each corridor adds to the fleet's value, and keep it."""
+        corridors = np.column_stack([low, high, top])
+        own = self._fill_corridors(period, corridors)  # candidates × corridors × row
+        rows = self._day[[period]].repeat(1 + len(own) * len(corridors), axis=0)
+        rows[0, self._place], rows[1:, self._place] = np.nan, own.reshape(-1, own.shape[-1])
+        scores = self._periods[period].score_once(rows)
+        values = scores.value - _PENALTY * (scores.violation + (scores.violation > 0))
+        added = values[1:].reshape(own.shape[:2]) - values[0]
+        keys = ((period, *corridor) for corridor in corridors.round(9).tolist())
+        self._best_rows |= zip(keys, own[added.argmax(axis=0), np.arange(len(low))], strict=True)
+        return np.asarray(added.max(axis=0))
 
 
 class LineResponse(BestResponse):
@@ -136,9 +128,10 @@ class LineResponse(BestResponse):
         energy = [safest] if self._single_outputs else [safest, present, unit.at_cost[period]]
         if unit.unit.self_schedule_minimum:  # it is never dropped, but may sell below cost
             energy.reverse()
-        reserve = unit.decode_lines(np.outer(_RESERVE_GENES, [0, 0, 0, 1]), period)
         lines = [(*line[ENERGY], *present[RESERVE]) for line in energy]
-        lines += [(*safest[ENERGY], *line[RESERVE]) for line in reserve]
+        if self._periods[period].company.reserve.is_open:
+            reserve = unit.decode_lines(np.outer(_RESERVE_GENES, [0, 0, 0, 1]), period)
+            lines += [(*safest[ENERGY], *line[RESERVE]) for line in reserve]
         return np.array([*dict.fromkeys(lines)])
 
 

@@ -19,7 +19,10 @@ def run_compass_search(bids: PeriodBids, rows: Floats, rounds: int) -> Floats:
     moves = (_STEPS[:, None, None] * np.eye(len(point))[free]).reshape(-1, len(point))
     for _ in range(rounds if len(free) else 0):
         tried = np.vstack([point, (point + step * moves).clip(0, 1)])
-        lost = compute_losses(bids.score(tried))
+        is_new = np.append(True, (tried[1:] != point).any(axis=1))  # a gene at its end stays there
+        lost = np.zeros(len(tried))
+        lost[is_new] = compute_losses(bids.score(tried[is_new]))
+        lost[~is_new] = lost[0]
         gains = (lost[0] - lost[1:]).reshape(len(_STEPS), len(free))
         if not gains.max() > _AS_GOOD * abs(lost[0]):
             if (step := step / 8) < _LAST_STEP:
@@ -50,7 +53,7 @@ def offer_as_lines(bids: PeriodBids, rows: Floats) -> Floats:
 
 def choose_better(bids: PeriodBids, plain: Floats, other: Floats) -> Floats:
     """Return the `plain` rows, unless the others gain more than rounding."""
-    first, second = compute_losses(bids.period.score(np.array([plain, other])))
+    first, second = compute_losses(bids.period.score_once(np.array([plain, other])))
     return other if second < first - _AS_GOOD * abs(first) - 1e-5 else plain
 
 

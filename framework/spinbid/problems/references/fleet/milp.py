@@ -29,6 +29,7 @@ class MilpOptions(NamedTuple):
     nodes: int  # of each round's branch and bound
     tangents: int  # the cuts that each quadratic cost begins with
     rounds: int
+    is_heuristic: bool = False  # if so, only the integers that the relaxation leaves open are tried
 
 
 class Solution(NamedTuple):
@@ -83,13 +84,15 @@ class Programme:
 
     def solve(self, progress: Progress = no_progress) -> Solution | None:
         """Return the best solution found, or None if there is none."""
-        (gap, nodes, _, rounds), best, most = self._options, None, -np.inf
+        (gap, nodes, _, rounds, is_heuristic), best, most = self._options, None, -np.inf
+        if is_heuristic and (near := self._solve_near_relaxation()):
+            return near
         task = "Solving the fleet's commitment"
         for done in range(rounds):
             gap_left = (best.bound - most) / max(abs(best.bound), 1) if best else None
             label = task if gap_left is None else f"{task}, now within {gap_left:.4%}"
             progress(label, done, rounds)
-            if (found := self._run_highs(None, mip_rel_gap=gap / 10, node_limit=nodes)).x is None:
+            if (found := self._run_highs(mip_rel_gap=gap / 10, node_limit=nodes)).x is None:
                 break
             if not (self._squares or any(integer.any() for *_, integer in self._columns)):
                 return Solution(found.x, -found.fun)
@@ -104,10 +107,23 @@ class Programme:
                 break
         return best
 
+    def _solve_near_relaxation(self) -> Solution | None:
+        """Fix the integers that are whole in the linear relaxation, and solve for the rest.
+
+        This is Berthold's relaxation enforced neighbourhood search (RENS).
+        """
+        if (relaxed := self._run_highs(is_relaxed=True)).x is None:
+            return None
+        whole = np.where(np.abs(relaxed.x - relaxed.x.round()) < 1e-6, relaxed.x.round(), np.nan)
+        gap, nodes, *_ = self._options
+        if (found := self._run_highs(whole, mip_rel_gap=gap / 10, node_limit=nodes)).x is None:
+            return None
+        return Solution(found.x, -relaxed.fun)
+
     def _refine_cuts(self, values: Floats, value: float, allowed: float) -> tuple[Floats, float]:
         """Return the best solution with the same integers, and its true value."""
         for _ in range(_MOST_REFINEMENTS):
-            if (found := self._run_highs(values.round())).x is not None:
+            if (found := self._run_highs(values.round(), is_relaxed=True)).x is not None:
                 values, value = found.x, -found.fun
             errors = [s.weights * values[s.bases] ** 2 - values[s.epigraphs] for s in self._squares]
             error = sum(each.sum() for each in errors)
@@ -137,8 +153,10 @@ class Programme:
         self._row_bounds.append(np.array([least.ravel(), most.ravel()], float))
         self._height += least.size
 
-    def _run_highs(self, fixed: Floats | None, **options: Any) -> Any:
-        """Solve the MILP, or the linear programme with its integers at `fixed`."""
+    def _run_highs(
+        self, fixed: Floats | None = None, is_relaxed: bool = False, **options: Any
+    ) -> Any:
+        """Solve the MILP or its linear relaxation, with the integers at `fixed` where not NaN."""
         from scipy.optimize import milp
         from scipy.sparse import csr_array
 
@@ -146,11 +164,12 @@ class Programme:
         coefficients, *places = np.hstack(self._entries)
         matrix = csr_array((coefficients, np.array(places, np.int32)), (self._height, self._width))
         if fixed is not None:
-            lower, upper = (np.where(integer, fixed, end) for end in (lower, upper))
+            is_fixed = (integer > 0) & ~np.isnan(fixed)
+            lower, upper = (np.where(is_fixed, fixed, end) for end in (lower, upper))
         solve = partial(
             milp,
             -gains,
-            integrality=integer if fixed is None else np.zeros_like(integer),
+            integrality=np.zeros_like(integer) if is_relaxed else integer,
             bounds=(lower, upper),
             constraints=(matrix, *np.hstack(self._row_bounds)),
             options=options,

@@ -35,7 +35,8 @@ FEW_UNITS, MOST_PIECES = 6, 800  # for a proof, where the units move the price
 MOST_UNIT_PERIODS, MOST_PRICE_TAKER_UNIT_PERIODS = 1200, 30_000  # for any programme
 _FOR_PROOF = MilpOptions(gap=1e-8, nodes=5000, tangents=17, rounds=10)
 _FOR_A_START = MilpOptions(gap=1e-2, nodes=20, tangents=5, rounds=1)
-_TURNS, _COMPASS_ROUNDS = 3, 16
+_TURNS = 3
+_EARLY_COMPASS_ROUNDS, _COMPASS_ROUNDS = 3, 16  # in each turn but the last, and in that
 
 
 def find_fleet_reference(
@@ -68,7 +69,8 @@ def _take_turns(
             starts = [search_tight_periods(problem, starts[0], progress)]
         respond = partial(apply_best_responses, problem.units, sampled.periods, refine=is_last)
         judge = problem if is_last else sampled
-        improved = [_change_each_period(judge, respond(day), _improve) for day in starts]
+        improve = partial(_improve, rounds=_COMPASS_ROUNDS if is_last else _EARLY_COMPASS_ROUNDS)
+        improved = [_change_each_period(judge, respond(day), improve) for day in starts]
         starts = [judge.pick_best_day(*improved, *starts)[0]]
     return starts[0]
 
@@ -85,13 +87,16 @@ def find_best_fixed_outputs(
         start = outputs.energy if outputs else np.zeros((len(periods), len(units)))
     day = np.stack(list(map(FleetUnit.make_rows_selling, units, start.T)), axis=1)
     day[..., LOW] = day[..., HIGH]
-    for turn in range(_TURNS):
-        is_last = turn == _TURNS - 1
-        day = apply_best_responses(units, periods, day, refine=is_last, single_outputs=True)
+    respond = partial(apply_best_responses, units, periods, single_outputs=True)
+    for _ in range(_TURNS - 1):
+        before, day = day, respond(day, refine=False)
+        if np.array_equal(before, day, equal_nan=True):
+            break
+    day = respond(day, refine=True)
     for index, period in enumerate(periods):
-        bids = PeriodBids(units, period, index, day[index], RESERVE_GENES)
-        rounds = _COMPASS_ROUNDS if period.company.reserve.is_open else 0
-        day[index] = run_compass_search(bids, day[index], rounds)
+        if period.company.reserve.is_open:
+            bids = PeriodBids(units, period, index, day[index], RESERVE_GENES)
+            day[index] = run_compass_search(bids, day[index], _COMPASS_ROUNDS)
     return day
 
 
@@ -122,11 +127,12 @@ def _solve_programmes(
     pieces = [
         [curve.find_exact_pieces() for curve in own] for own in curves if is_certain or has_jumps
     ]
+    options = _FOR_PROOF if is_certain else _FOR_A_START
     if not pieces or sum(len(each.low) - 1 for own in pieces for each in own) > MOST_PIECES:
         pieces, is_certain = [[curve.fit_one_piece() for curve in own] for own in curves], False
+        options = _FOR_A_START._replace(is_heuristic=True)
 
     is_bound = is_certain and all(map(_is_priced_by_total, periods))
-    options = _FOR_PROOF if is_certain else _FOR_A_START
     tries_lots = is_bound and all(unit.limits.lot for unit in units)
     for on_lots in (False, True) if tries_lots else (False,):
         if outputs := find_best_fleet_outputs(units, periods, pieces, options, progress, on_lots):
@@ -163,8 +169,9 @@ def _make_bids_for(problem: FleetDayProblem, outputs: BestOutputs) -> Floats:
 def _change_each_period(
     problem: FleetDayProblem, day: Floats, change: Callable[[PeriodBids, Floats], Floats]
 ) -> Floats:
-    changed = np.empty_like(day)
-    for index, (period, rows) in enumerate(zip(problem.periods, day, strict=True)):
+    changed = day.copy()
+    for index in np.flatnonzero(~np.isnan(day[..., LOW]).all(axis=1)).tolist():
+        period, rows = problem.periods[index], day[index]
         bids = PeriodBids(problem.units, period, index, rows, problem.period_genes(index))
         changed[index] = change(bids, rows)
     return changed
@@ -175,5 +182,5 @@ def _simplify(bids: PeriodBids, rows: Floats) -> Floats:
     return choose_better(bids, offer_as_lines(bids, rows), rows)
 
 
-def _improve(bids: PeriodBids, rows: Floats) -> Floats:
-    return _simplify(bids, run_compass_search(bids, _simplify(bids, rows), _COMPASS_ROUNDS))
+def _improve(bids: PeriodBids, rows: Floats, rounds: int) -> Floats:
+    return _simplify(bids, run_compass_search(bids, _simplify(bids, rows), rounds))

@@ -7,6 +7,7 @@ same step, a stretch that is tight against a ramp can move as one.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -59,8 +60,71 @@ class Lattice:
 
     def find_best_among(self, corridors: Callable[[int], Floats]) -> BestDay | None:
         """Return the best day, where `corridors` gives a period's rows of low and high."""
-        model = _LatticeRunModel(self._limits, self._earnings, corridors)
-        return find_best_runs(self._limits, model)
+        limits = self._limits
+
+        def list_valid(period: int) -> Floats:
+            return _keep_valid(corridors(period), limits.floor[period], limits.ceiling[period])
+
+        if limits.has_binding_ramps:
+            return find_best_runs(limits, _LatticeRunModel(limits, self._earnings, list_valid))
+        return find_best_runs(limits, _UnrampedRunModel(limits, self._earnings, list_valid))
+
+
+def _keep_valid(corridors: Floats, floor: float, ceiling: float) -> Floats:
+    """Bring corridors within a period's limits, and sort them. None is left in an outage."""
+    candidates = corridors.clip(floor, max(floor, ceiling)).round(9)
+    is_valid = (candidates[:, 0] <= candidates[:, 1]) & (floor <= ceiling + MW_TOLERANCE)  # not NaN
+    unique = np.unique(candidates[is_valid] @ [1, 1j])  # far quicker than by rows
+    return np.column_stack([unique.real, unique.imag])
+
+
+def _find_tops(limits: DayLimits, period: int, high: Floats) -> Floats:
+    """Return the most energy and reserve together, before any ramp limits that."""
+    return np.asarray(np.minimum(high + limits.most_reserve[period], limits.capacity[period]))
+
+
+class _UnrampedRun(NamedTuple):
+    value: float
+    corridor: tuple[float, float, float] | None  # of its latest period; None before its first
+    earlier: "_UnrampedRun | None"
+
+
+class _UnrampedRunModel:
+    """Where no ramp binds, each period has one best corridor, and a run's value is one number."""
+
+    def __init__(
+        self, limits: DayLimits, earnings: Earnings, corridors: Callable[[int], Floats]
+    ) -> None:
+        @lru_cache(maxsize=1)  # all runs go through a period together
+        def find_best(period: int) -> _UnrampedRun | None:
+            low, high = corridors(period).T
+            top = np.maximum(_find_tops(limits, period, high).round(9), high)
+            if not len(low) or (earned := earnings(period, low, high, top)).max() == -np.inf:
+                return None
+            best = earned.argmax()
+            return _UnrampedRun(earned.item(best), (low[best], high[best], top[best]), None)
+
+        self._find_best = find_best
+
+    def begin(
+        self, period: int, value: float, window: RampWindow, ends: bool
+    ) -> _UnrampedRun | None:
+        return self.advance(_UnrampedRun(value, None, None), period, ends)
+
+    def advance(self, state: _UnrampedRun, period: int, ends: bool) -> _UnrampedRun | None:
+        own = self._find_best(period)
+        return own and _UnrampedRun(state.value + own.value, own.corridor, state)
+
+    def best(self, state: _UnrampedRun) -> float:
+        return state.value
+
+    def dominates(self, one: _UnrampedRun, other: _UnrampedRun) -> bool:
+        return one.value >= other.value
+
+    def trace(self, state: _UnrampedRun) -> Iterator[tuple[float, float, float]]:
+        while state.corridor and state.earlier:
+            yield state.corridor
+            state = state.earlier
 
 
 class _RunState(NamedTuple):
@@ -124,19 +188,14 @@ class _LatticeRunModel:
 
     def _enter(self, period: int) -> None:
         if period != self._period:
-            floor, ceiling = self._limits.floor[period], self._limits.ceiling[period]
-            candidates = self._list_corridors(period).clip(floor, max(floor, ceiling)).round(9)
-            # This drops those of NaN too. No corridor is left in an outage.
-            is_valid = (candidates[:, 0] <= candidates[:, 1]) & (floor <= ceiling + MW_TOLERANCE)
-            unique = np.unique(candidates[is_valid] @ [1, 1j])  # far quicker than by rows
-            self._period, self._corridors = period, np.column_stack([unique.real, unique.imag])
+            self._period, self._corridors = period, self._list_corridors(period)
             self._tables, self._profit_cache = {}, {}
 
     def _tabulate(self, least: Floats, most: Floats, ends: bool) -> _Transitions:
         limits, period, (low, high) = self._limits, self._period, self._corridors.T
         most = np.minimum(most, limits.shutdown if ends else np.inf)
         origins, targets, is_reached = _list_moves(least, most, self._corridors)
-        tops = np.minimum(high + limits.most_reserve[period], limits.capacity[period])
+        tops = _find_tops(limits, period, high)
         if limits.includes_reserve and limits.most_reserve[period]:
             tops = np.maximum(np.minimum(tops[targets], most[origins]), high[targets])
             return _Transitions(origins, targets, self._look_up_profits(targets, tops), tops)

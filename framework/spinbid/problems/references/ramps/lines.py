@@ -20,6 +20,7 @@ from spinbid.problems.joint.repair import DayRepairer
 from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
 from spinbid.problems.models.scenarios import ScenarioModel
 from spinbid.problems.references.first_draws import FIRST_DRAWS, has_spare_draws
+from spinbid.problems.references.hourly import find_best_bid_at_mean
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.references.ramps.runs import BestDay
 from spinbid.progress import Report
@@ -29,6 +30,7 @@ _OUTPUT_STEPS, _COUPLED_STEPS, _CORRIDOR_STEPS = (16, 500), (16, 120), (8, 25)  
 _ROUGH_STEPS = (10, 16, 25, 50)
 _FEW_SCENARIOS = 64  # up to which there is time for more candidate lines
 _STAGES = 6  # the candidates, two lattices, two refinements, and the lines
+_CLEAR_GAIN = 1e-4  # of the profit
 _SCAN, _ZOOMS = np.linspace(0, 1, 17), 4
 
 
@@ -40,6 +42,7 @@ class SupplyFunctionSearch:
         self._bids, self._problems, self._safe = bids, bids.problems, bids.safe_lines
         self._limits, self._rough, self._report = limits, rough, report
         self._scenarios = len(bids.problems[0].model.weights)
+        self._is_sampled = False
 
     def find_best_rows(self, repairer: DayRepairer) -> Floats | None:
         found = self._with_first_draws()._search(repairer) if self._has_spare_draws() else None
@@ -56,6 +59,7 @@ class SupplyFunctionSearch:
 
     def _with_first_draws(self) -> Self:
         fewer = copy(self)
+        fewer._is_sampled = True
         fewer._problems = [
             replace(own, model=cast(ScenarioModel, own.model).with_first_draws(FIRST_DRAWS))
             for own in self._problems
@@ -91,6 +95,8 @@ class SupplyFunctionSearch:
             for period, row in enumerate(self._improve_lines(day, candidates)):
                 if not np.isnan(row[LOW]):
                     candidates[period] = np.unique([*candidates[period], row[LINES]], axis=0)
+            if self._is_sampled and first_step < step and not _gains_by_new_lines(lattice, day):
+                break  # as a second refinement would only repeat the first
             day = lattice.refine(day, first_step, finest, has_width)
         return day, candidates
 
@@ -114,9 +120,10 @@ class SupplyFunctionSearch:
 
     def _list_candidate_lines(self, period: int) -> Floats:
         """List candidate lines: in each market the cheapest, the best without ramps, and more."""
-        safe = self._safe
+        safe, problem = self._safe, self._problems[period]
         cheapest = safe.lower[period]
-        best = self._problems[period].optimum.clip(cheapest, safe.upper[period])
+        best = find_best_bid_at_mean(problem) if self._is_sampled else problem.optimum
+        best = best.clip(cheapest, safe.upper[period])
         has_time = self._scenarios <= _FEW_SCENARIOS
         genes = np.linspace(0.125, 1, 8) if has_time else np.array([0.5, 0.8])
         others = safe.decode(np.tile(genes[:, None], 4), self._limits.floor[period], period)
@@ -128,8 +135,8 @@ class SupplyFunctionSearch:
         """Return each row with its line made safe, and what it earns, as lines × corridors."""
         rows = np.empty((len(lines), len(corridors), ROW_LENGTH))
         rows[..., LINES], rows[..., CORRIDOR] = lines[:, None], corridors
-        low, safe = rows[..., LOW], self._safe
-        rows[..., LINES] = safe.decode(safe.encode(rows[..., LINES], low, period), low, period)
+        low = rows[..., LOW]
+        rows[..., LINES] = self._safe.make_safe(rows[..., LINES], low, period)
         value, violation, _ = self._problems[period].model.value(rows.reshape(-1, ROW_LENGTH))
         is_feasible = (violation == 0) & (low.ravel() <= self._bids.highest_low[period] + 1e-9)
         return rows, np.where(is_feasible, value, -np.inf).reshape(low.shape)
@@ -157,3 +164,9 @@ class SupplyFunctionSearch:
                 start, end = shares[max(top - 1, 0)], shares[min(top + 1, len(shares) - 1)]
                 shares = start + (end - start) * _SCAN
         return np.asarray(best)
+
+
+def _gains_by_new_lines(lattice: Lattice, day: BestDay) -> bool:
+    """Tell whether the day's corridors earn clearly more with the latest candidate lines."""
+    again = lattice.find_best_among(lambda period: day.corridors[[period], :2])
+    return again is None or again.value > day.value + _CLEAR_GAIN * abs(day.value)

@@ -20,10 +20,10 @@ from spinbid.market.step_rows import (
     with_step_count,
 )
 from spinbid.problems.fleet.periods import FleetPeriod
+from spinbid.problems.references.first_draws import FIRST_DRAWS
 from spinbid.problems.steps.units import StepUnit
 
 ENERGY, RESERVE = 0, 1  # the places of the markets
-_SAMPLE = 128  # draws
 _STEPS_TO_SPARE = 4  # with so many, a curve can afford one for its minimum and one for its top
 
 
@@ -67,11 +67,11 @@ class PeriodTrials:
     @cached_property
     def sample(self) -> "PeriodTrials":
         """These trials see only some of many random draws, which suffice to shape a curve."""
-        is_drawn = self.own.is_drawn and len(self.weights) > _SAMPLE
+        is_drawn = self.own.is_drawn and len(self.weights) > FIRST_DRAWS
         if not (is_drawn and self.rules.max_steps >= _STEPS_TO_SPARE):
             return self
         return PeriodTrials(
-            self.unit, self.place, self.period.with_first_draws(_SAMPLE), self._others
+            self.unit, self.place, self.period.with_first_draws(FIRST_DRAWS), self._others
         )
 
     @cached_property
