@@ -43,18 +43,26 @@ def trade_spans(
 ) -> dict[str, TradedSpan]:
     """Trade each strategy, by name. With a `folder`, each day is kept, and not traded again."""
     planned, *others = list_strategies(replace(config, workers=1))
-    traded = [planned, *(each for each in others if not each.is_as_planned)]
-    if pool.size == 1:
-        spans = _trade_in_step(traded, days, folder, None, progress)
-    else:
-        jobs = [
-            pool.start(partial(_trade_in_step, [each], days, folder, None)) for each in traded[1:]
-        ]
-        spans = _trade_in_step([planned], days, folder, pool, progress)
-        spans += [span for job in jobs for span in job.result()]
-    by_name = {each.name: span for each, span in zip(traded, spans, strict=True)}
-    as_planned = spans[0]._replace(warnings=[])
-    return {each.name: by_name.get(each.name, as_planned) for each in (planned, *others)}
+    own, *groups = _share_out(
+        planned, [each for each in others if not each.is_as_planned], pool.size
+    )
+    jobs = [pool.start(partial(_trade_in_step, group, days, folder, None)) for group in groups]
+    spans = _trade_in_step(own, days, folder, pool, progress)
+    for job in jobs:
+        spans |= job.result()
+    as_planned = spans[planned.name]._replace(warnings=[])
+    return {each.name: spans.get(each.name, as_planned) for each in (planned, *others)}
+
+
+def _share_out(
+    planned: BiddingStrategy, others: list[BiddingStrategy], workers: int
+) -> list[list[BiddingStrategy]]:
+    """Group the strategies into jobs. The first is that of this process."""
+    if workers == 1:
+        return [[planned, *others]]
+    # The plan's searches can even out the load. Without them, only small jobs can.
+    count = min(workers - 1, len(others)) if planned.prepare else len(others)
+    return [[planned], *(others[first::count] for first in range(count))]
 
 
 def _trade_in_step(
@@ -63,12 +71,10 @@ def _trade_in_step(
     folder: Path | None,
     pool: WorkerPool[Progress] | None,
     progress: Progress,
-) -> list[TradedSpan]:
+) -> dict[str, TradedSpan]:
     """Trade each day under all strategies before the next, so that they share its curves."""
-    spans = [TradedSpan([], [], []) for _ in strategies]
-    tradings = [
-        _trade_days(*own, days, folder, pool) for own in zip(strategies, spans, strict=True)
-    ]
+    spans = {each.name: TradedSpan([], [], []) for each in strategies}
+    tradings = [_trade_days(each, spans[each.name], days, folder, pool) for each in strategies]
     task = "Trading" if strategies[1:] else f"Trading {strategies[0].name.replace('_', ' ')}"
     progress(task, 0, len(days))
     for done, _ in enumerate(zip(*tradings, strict=True), 1):
