@@ -128,7 +128,9 @@ def workers():
     yield on_two("A plan with `pymoo-ga`", partial(spinbid.plan, solver="pymoo-ga"))
     with TemporaryDirectory() as scratch:
         case = long_histories.write_curves(Path(scratch, "curves"), long_histories.WINDOW + 28)
-        yield on_two("A back-test of 28 days with `rga`", partial(spinbid.backtest, case=case))
+        yield on_two(
+            "A back-test of 28 days with `rga`", partial(spinbid.backtest, "solver=rga", case=case)
+        )
 
 
 def scaling():

@@ -65,6 +65,7 @@ def test_a_draw_that_drops_a_losing_unit_is_no_gain():
 def test_no_score_depends_on_the_threads_or_the_rest_of_the_batch(monkeypatch):
     period, _, scenarios = drawn(random_period(3) | {"price_cap": 20}, 1000)
     bids = np.random.default_rng(0).uniform(0, [5, 0.1, 2, 0.1], (101, 4))
+    bids[:30, :2], bids[20:50, 2:] = [1, 0.02], [0.5, 0.01]  # a search holds one market's line
     alone = np.hstack([average_bids(period.parameters, scenarios, bid[None]) for bid in bids])
     for threads in (1, 2, 5):
         monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)

@@ -52,6 +52,17 @@ def test_the_order_of_the_units_changes_nothing(solver):
     assert (one.periods, one.units) == (other.periods, other.units[::-1])
 
 
+def test_like_units_keep_their_own_initial_states_when_planned_alone():
+    case = twins(demand=[300, 300])
+    off = {"min_down": 2, "initial": {"running": False, "hours": 1}}
+    case["units"] = [case["units"][0] | {"min_down": 2}, case["units"][1] | off]
+    alone = [spinbid.plan(case=case | {"units": [unit]}) for unit in case["units"]]
+    assert [[own.running for own in plan.periods] for plan in alone] == [[1, 1], [0, 1]]
+    prices = spinbid.plan(case=case).coordination.apart_prices
+    assert prices[0] == pytest.approx(alone[0].periods[0].energy.price)
+    assert prices[1] < prices[0]
+
+
 def test_a_solver_finds_the_joint_optimum_in_the_default_ranges():
     plan = spinbid.plan("day.budget=6000", case=twins(), solver="rga")
     assert plan.total_profit == pytest.approx(380, abs=0.05)  # 200 MW at 3, less 10 each

@@ -76,10 +76,8 @@ class FleetPeriod:
 
     def with_first_draws(self, count: int) -> "FleetPeriod":
         """Return the period with only so many of its random draws, which are in no order."""
-        fewer, aims = (
-            keep_first_draws(self.scenarios, count),
-            (self.objective, self.chance_constraint),
-        )
+        fewer = keep_first_draws(self.scenarios, count)
+        aims = self.objective, self.chance_constraint
         return FleetPeriod(self.company, self.unit_periods, self.max_sales, lambda _: fewer, *aims)
 
     def settle(self, rows: Floats) -> Settlement:

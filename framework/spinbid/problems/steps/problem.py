@@ -70,7 +70,7 @@ class StepDayProblem(PortfolioProblem):
     def score_day(self, day: Floats) -> Scores:
         """Score one day of offers whose corridors keep the ramps."""
         day = with_step_count(day, count_steps(day))[None]
-        if (key := day.tobytes()) not in self._scored_days:  # a reference compares each few times
+        if (key := day.tobytes()) not in self._scored_days:  # a search compares days many times
             violations = [own.measure_violation(day[:, :, n]) for n, own in enumerate(self.units)]
             self._scored_days[key] = Scores(*self._score_days(day, violations))
         return self._scored_days[key]

@@ -54,7 +54,7 @@ class BestResponse(ABC):
             return np.asarray(self._own)
         rows = np.full_like(self._own, np.nan)
         for period in np.flatnonzero(~np.isnan(best.corridors[:, 0])).tolist():
-            rows[period] = self._best_rows[period, *best.corridors[period].round(9).tolist()]
+            rows[period] = self._best_rows[period, *best.corridors[period].tolist()]
         return rows
 
     @abstractmethod
@@ -87,7 +87,7 @@ class BestResponse(ABC):
         scores = self._periods[period].score_once(rows)
         values = scores.value - _PENALTY * (scores.violation + (scores.violation > 0))
         added = values[1:].reshape(own.shape[:2]) - values[0]
-        keys = ((period, *corridor) for corridor in corridors.round(9).tolist())
+        keys = ((period, *corridor) for corridor in corridors.tolist())
         self._best_rows |= zip(keys, own[added.argmax(axis=0), np.arange(len(low))], strict=True)
         return np.asarray(added.max(axis=0))
 

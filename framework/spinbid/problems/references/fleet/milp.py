@@ -85,9 +85,9 @@ class Programme:
     def solve(self, progress: Progress = no_progress) -> Solution | None:
         """Return the best solution found, or None if there is none."""
         (gap, nodes, _, rounds, is_heuristic), best, most = self._options, None, -np.inf
+        progress(task := "Solving the fleet's commitment", 0, rounds)
         if is_heuristic and (near := self._solve_near_relaxation()):
             return near
-        task = "Solving the fleet's commitment"
         for done in range(rounds):
             gap_left = (best.bound - most) / max(abs(best.bound), 1) if best else None
             label = task if gap_left is None else f"{task}, now within {gap_left:.4%}"

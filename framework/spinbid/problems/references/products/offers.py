@@ -77,13 +77,13 @@ class OfferMaker:
             rows = self._pick_best(rows, *self._vary_called_cost(rows))
             if not any(self._taker.pay_as_bid):
                 return rows
-        markets, settled = range(len(self._most)), 0  # markets whose offers suit all the others
+        markets, suited = range(len(self._most)), 0  # offers in a row that suit all the others
         for market in [*reversed(markets)] * _TURNS:
             # Here the new offer wins a tie, since it suits prices that no scenario has.
             before, rows = rows, self._pick_best(*self._price_in_later_markets(rows, market), rows)
             old, new = _stack([before, rows])
-            settled = settled + 1 if np.array_equal(old, new, equal_nan=True) else 1
-            if settled == len(markets):
+            suited = suited + 1 if np.array_equal(old, new, equal_nan=True) else 1
+            if suited == len(markets):
                 break
         return rows
 

@@ -78,9 +78,12 @@ def _keep_valid(corridors: Floats, floor: float, ceiling: float) -> Floats:
     return np.column_stack([unique.real, unique.imag])
 
 
-def _find_tops(limits: DayLimits, period: int, high: Floats) -> Floats:
-    """Return the most energy and reserve together, before any ramp limits that."""
-    return np.asarray(np.minimum(high + limits.most_reserve[period], limits.capacity[period]))
+def _find_tops(
+    limits: DayLimits, period: int, high: Floats, most: Floats | float = np.inf
+) -> Floats:
+    """Return the most energy and reserve together, which a ramp may limit to `most`."""
+    tops = np.minimum(high + limits.most_reserve[period], limits.capacity[period])
+    return np.asarray(np.maximum(np.minimum(tops, most).round(9), high))
 
 
 class _UnrampedRun(NamedTuple):
@@ -98,7 +101,7 @@ class _UnrampedRunModel:
         @lru_cache(maxsize=1)  # all runs go through a period together
         def find_best(period: int) -> _UnrampedRun | None:
             low, high = corridors(period).T
-            top = np.maximum(_find_tops(limits, period, high).round(9), high)
+            top = _find_tops(limits, period, high)
             if not len(low) or (earned := earnings(period, low, high, top)).max() == -np.inf:
                 return None
             best = earned.argmax()
@@ -195,21 +198,21 @@ class _LatticeRunModel:
         limits, period, (low, high) = self._limits, self._period, self._corridors.T
         most = np.minimum(most, limits.shutdown if ends else np.inf)
         origins, targets, is_reached = _list_moves(least, most, self._corridors)
-        tops = _find_tops(limits, period, high)
         if limits.includes_reserve and limits.most_reserve[period]:
-            tops = np.maximum(np.minimum(tops[targets], most[origins]), high[targets])
+            tops = _find_tops(limits, period, high[targets], most[origins])
             return _Transitions(origins, targets, self._look_up_profits(targets, tops), tops)
+        tops = _find_tops(limits, period, high)
         own, reached = np.full(len(low), -np.inf), np.flatnonzero(is_reached)
         own[reached] = self._look_up_profits(reached, tops[reached])
         return _Transitions(origins, targets, own[targets], tops[targets])
 
     def _look_up_profits(self, columns: Indices, tops: Floats) -> Floats:
         """Return the profit of each pair of a corridor and a top, cached by one complex key."""
-        pairs, places = np.unique(columns + 1j * tops.round(9), return_inverse=True)
+        pairs, places = np.unique(columns + 1j * tops, return_inverse=True)
         new = np.array([pair for pair in pairs.tolist() if pair not in self._profit_cache])
         if len(new):
             low, high = self._corridors[new.real.astype(int)].T
-            earned = self._earnings(self._period, low, high, np.maximum(new.imag, high))
+            earned = self._earnings(self._period, low, high, new.imag)
             self._profit_cache.update(zip(new.tolist(), earned.tolist(), strict=True))
         return np.array([self._profit_cache[pair] for pair in pairs.tolist()], float)[places]
 
