@@ -70,7 +70,7 @@ class ReplayDays:
 
     def __init__(self, document: Document, settings: Document, progress: Progress) -> None:
         span = validate(_BacktestKeys, settings, settings.get(("backtest",)) or {}, ("backtest",))
-        read_cache = ReadCache()
+        read_cache = ReadCache(progress)
         read = read_case(document, span.needs, read_cache)
         assert isinstance(read, HistoryCase)
         daily, history, keys, _ = read
@@ -113,11 +113,12 @@ class ReplayDays:
     def forecaster(self) -> str:
         return self._used.forecaster.name
 
-    def predictions(self) -> Iterator[tuple[str, list[Prediction]]]:
+    def predictions(self, progress: Progress) -> Iterator[tuple[str, list[Prediction]]]:
         """Yield each forecaster's name and predictions, on the days that it has enough data for."""
         for each in (self._used, *self._others):
             own = []
-            for forecast in self._forecasts:
+            for done, forecast in enumerate(self._forecasts):
+                progress(f"Scoring forecaster {each.forecaster.name}", done, len(self._forecasts))
                 if not each.find_gap((window := forecast.window).date):
                     made = forecast.scenarios if each is self._used else each.make_scenarios(window)
                     if made.forecaster == each.forecaster.name:

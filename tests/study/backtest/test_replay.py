@@ -127,6 +127,17 @@ def test_ramps_that_do_not_bind_are_counted_and_get_a_warning():
     assert "falls by up to 60 MW an hour" in down
 
 
+def test_progress_counts_the_days(tmp_path):
+    case, told = histories.write(tmp_path / "h.csv", [[30, 0, 30, 40]] * 5), {}
+
+    def note(task, done, total):
+        told.setdefault(task, []).append((done, total))
+
+    spinbid.backtest("backtest.window=2", case=case, progress=note)
+    assert told["Trading"] == [(done, 3) for done in range(4)]
+    assert told["Scoring forecaster recent"] == [(done, 3) for done in range(3)]
+
+
 @pytest.mark.slow
 def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monkeypatch):
     days, planned, real = [[30, 0, 30, 40]] * 6, [], strategies._trade_plan

@@ -129,10 +129,11 @@ class FolderReader(ABC, Generic[Parsed]):
 
     def _parse_files(self, files: Iterable[Path]) -> dict[Path, Parsed]:
         how = type(self), reading_keys(self._keys, "path", "timezone")
-        return {
-            file: self._read_cache.once(partial(self.parse, file), file.resolve(), *how)
-            for file in files
-        }
+        listed, parsed = list(files), dict[Path, Parsed]()
+        for done, file in enumerate(listed):
+            self._read_cache.progress("Reading the history", done, len(listed))
+            parsed[file] = self._read_cache.once(partial(self.parse, file), file.resolve(), *how)
+        return parsed
 
     def _are_ranges_right(self, parsed: Mapping[Path, Parsed], ranges: DateRanges) -> bool:
         """Tell whether each parsed file keeps to its date range. If not, no range is trusted."""

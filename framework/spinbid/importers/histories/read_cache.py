@@ -9,6 +9,7 @@ from spinbid.io.tables.sheets import Dialect
 from spinbid.io.tables.table import Table
 from spinbid.io.times.joining import read_dated_table
 from spinbid.io.validation import Schema
+from spinbid.progress import Progress, no_progress
 
 Made = TypeVar("Made")
 
@@ -23,7 +24,8 @@ _FORECASTING_KEYS = {
 class ReadCache:
     """A read cache lasts for one command, so the next one sees any change to the files."""
 
-    def __init__(self) -> None:
+    def __init__(self, progress: Progress = no_progress) -> None:
+        self.progress = progress  # of that command
         self._made: dict[str, Any] = {}
         self._tables: dict[tuple[Path, Dialect], Table] = {}
         self._cells = 0

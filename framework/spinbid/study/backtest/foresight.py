@@ -30,6 +30,7 @@ from spinbid.problems.references.foresight import (
 )
 from spinbid.problems.references.known_prices.runs import find_best_outputs
 from spinbid.problems.references.ramps.lattice import Lattice
+from spinbid.progress import Report, no_report
 from spinbid.results.backtest import Score
 from spinbid.study.backtest.asset_foresight import foresee_assets
 from spinbid.study.backtest.scores import (
@@ -51,7 +52,10 @@ def needs_strategies(config: Config) -> bool:
 
 
 def foresee(
-    config: Config, days: Sequence[Forecast], strategies: Sequence[Sequence[Trading]]
+    config: Config,
+    days: Sequence[Forecast],
+    strategies: Sequence[Sequence[Trading]],
+    report: Report = no_report,
 ) -> list[Score]:
     """Score each day. A limit on each day's switches is left out.
 
@@ -63,7 +67,7 @@ def foresee(
         companies = [case] if _are_joined(config) else map(case.alone, range(len(case.portfolio)))
         by_unit = [own for company in companies for own in foresee_assets(company, days)]
     elif _are_joined(config):
-        by_unit = _foresee_together(case, days, strategies[0])
+        by_unit = _foresee_together(case, days, strategies[0], report)
     else:
         by_unit = [
             scores
@@ -86,7 +90,7 @@ def _are_joined(config: Config) -> bool:
 
 
 def _foresee_together(
-    case: Case, days: Sequence[Forecast], start: Sequence[Trading]
+    case: Case, days: Sequence[Forecast], start: Sequence[Trading], report: Report
 ) -> list[Iterator[Score]]:
     company = Periods.of([period for day in days for period in day.periods(case)])
     case = case.with_portfolio([self_schedule(_free_to_switch(unit)) for unit in case.portfolio])
@@ -94,7 +98,8 @@ def _foresee_together(
     units = [FleetUnit(case.alone(index), company, 0.0, 0.0) for index in order]
     draws = [day.in_sample_scenarios for day in days for _ in range(day.period_count)]
     periods = make_fleet_periods(case, company, units, draws, MeanCvar(), ChanceConstraint())
-    bids = find_best_fixed_outputs(units, periods, np.transpose([start[n].energy for n in order]))
+    outputs = np.transpose([start[n].energy for n in order])
+    bids = find_best_fixed_outputs(units, periods, outputs, report)
     pairs = zip(periods, bids, strict=True)
     span = Settlement.joined(period.settle(rows[None]) for period, rows in pairs).of_bid(0)
     tradings = [Trading.of(span.of_unit(place)) for place in range(len(units))]

@@ -57,7 +57,8 @@ def run_backtest(
             None if needs_strategies(config) else pool.start(lambda _: foresee(config, actual, []))
         )
         spans = trade_spans(config, days, folder, pool, progress)
-        progress("Finding what foresight allowed", 0, 1)
+        report = partial(progress, "Finding what foresight allowed")
+        report(0, 1)
         foreseen = early and early.result()
     by_day = {name: span.scores for name, span in spans.items()}
     tradings = dict[str, list[Trading]]()  # of each strategy's units
@@ -69,16 +70,16 @@ def run_backtest(
         warnings = list(map(warn, config.case.portfolio, tradings[name]))
         notes += portfolio.name_units(portfolio.as_planned(warnings))
     ranked = sorted(by_day, key=lambda name: -Score.total(by_day[name]).profit)
-    by_day["foresight"] = foreseen or foresee(config, actual, [tradings[name] for name in ranked])
+    starts = [tradings[name] for name in ranked]
+    by_day["foresight"] = foreseen or foresee(config, actual, starts, report)
     whole_span, one_day = choose_records(by_day)
     totals = whole_span(**{name: Score.total(own) for name, own in by_day.items()})
     best = totals.foresight.profit
     if max(getattr(totals, name).profit for name in by_day) > best + 1e-6 * abs(best):
         notes.append("a strategy beats foresight, which keeps the times or ramps that it broke")
-    progress("Scoring the forecasts", 0, 1)
     forecasters = [
         forecast_score(name, name == replays.forecaster, own)
-        for name, own in replays.predictions()
+        for name, own in replays.predictions(progress)
         if own
     ]
     forecasters += [

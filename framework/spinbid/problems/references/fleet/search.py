@@ -29,7 +29,7 @@ from spinbid.problems.references.fleet.price_curves import (
     is_tight,
 )
 from spinbid.problems.references.fleet.tight_periods import search_tight_periods
-from spinbid.progress import Progress, no_progress
+from spinbid.progress import Progress, Report, no_progress, no_report
 
 FEW_UNITS, MOST_PIECES = 6, 800  # for a proof, where the units move the price
 MOST_UNIT_PERIODS, MOST_PRICE_TAKER_UNIT_PERIODS = 1200, 30_000  # for any programme
@@ -76,7 +76,10 @@ def _take_turns(
 
 
 def find_best_fixed_outputs(
-    units: Sequence[FleetUnit], periods: Sequence[FleetPeriod], start: Floats | None
+    units: Sequence[FleetUnit],
+    periods: Sequence[FleetPeriod],
+    start: Floats | None,
+    report: Report = no_report,
 ) -> Floats:
     """Return bids that sell single outputs at any price, found by best responses.
 
@@ -88,10 +91,12 @@ def find_best_fixed_outputs(
     day = np.stack(list(map(FleetUnit.make_rows_selling, units, start.T)), axis=1)
     day[..., LOW] = day[..., HIGH]
     respond = partial(apply_best_responses, units, periods, single_outputs=True)
-    for _ in range(_TURNS - 1):
+    for turn in range(_TURNS - 1):
+        report(turn, _TURNS)
         before, day = day, respond(day, refine=False)
         if np.array_equal(before, day, equal_nan=True):
             break
+    report(_TURNS - 1, _TURNS)
     day = respond(day, refine=True)
     for index, period in enumerate(periods):
         if period.company.reserve.is_open:
