@@ -25,7 +25,7 @@ def rehearse() -> None:
     plan("case=coal-plant", "case.unit.ramp=null", *_QUICK_SETTINGS)
     plan("case=fleet", "case.demand=[620,1000]", *_QUICK_SETTINGS)
     plan(_TWO_HOURS, *_QUICK_SETTINGS, "offers.kind=steps")
-    plan("case=reserve-products", *_QUICK_SETTINGS)
+    plan("case=reserve-products", "case.clearing=sequential", *_QUICK_SETTINGS)
     plan("case=battery", "case.products=[]", "case.unit.products=null", *_QUICK_SETTINGS)
     plan("case=sample-prices", "offers.kind=blocks", *_QUICK_SETTINGS)
     plan(_TWO_HOURS, *_QUICK_SETTINGS, "offers.kind=blocks", "case.unit.max_reserve=0")
