@@ -18,18 +18,11 @@ def find_best_bid(problem: HourlyBid) -> Floats:
     if isinstance(model, MeanModel):
         return exact.search_best_bid(model, space, problem.charge)
     if period.energy.mean:
-        start = find_best_bid_at_mean(problem)
+        start = exact.search_best_bid(MeanModel(period), space, problem.charge)
     else:  # few scenarios leave many bids tied, and the one nearest to cost is best out of sample
         at_cost = make_cost_bid(period.unit, period.utilisation, period.min_output)
         start = at_cost.clip(space.lower, space.upper)
     return grid.search_best_bid(model, space, problem.score, start)
-
-
-def find_best_bid_at_mean(problem: HourlyBid) -> Floats:
-    """Return the best bid of the paper's mean model, which is a good start for random draws."""
-    if problem.period.unit.is_out:
-        return problem.space.lower
-    return exact.search_best_bid(MeanModel(problem.period), problem.space, problem.charge)
 
 
 def has_proof(problem: HourlyBid) -> bool:

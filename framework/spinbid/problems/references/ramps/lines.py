@@ -18,9 +18,10 @@ from spinbid.problems.joint.lattice_steps import choose_lattice_step
 from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.joint.repair import DayRepairer
 from spinbid.problems.joint.supply_function_bids import SupplyFunctionBids
+from spinbid.problems.models.mean import MeanModel
 from spinbid.problems.models.scenarios import ScenarioModel
+from spinbid.problems.references import exact
 from spinbid.problems.references.first_draws import FIRST_DRAWS, has_spare_draws
-from spinbid.problems.references.hourly import find_best_bid_at_mean
 from spinbid.problems.references.ramps.lattice import Lattice
 from spinbid.problems.references.ramps.runs import BestDay
 from spinbid.progress import Report
@@ -122,7 +123,10 @@ class SupplyFunctionSearch:
         """List candidate lines: in each market the cheapest, the best without ramps, and more."""
         safe, problem = self._safe, self._problems[period]
         cheapest = safe.lower[period]
-        best = find_best_bid_at_mean(problem) if self._is_sampled else problem.optimum
+        if self._is_sampled and not problem.period.unit.is_out:  # as good a start, and quicker
+            best = exact.search_best_bid(MeanModel(problem.period), problem.space, problem.charge)
+        else:
+            best = problem.optimum
         best = best.clip(cheapest, safe.upper[period])
         has_time = self._scenarios <= _FEW_SCENARIOS
         genes = np.linspace(0.125, 1, 8) if has_time else np.array([0.5, 0.8])
