@@ -29,3 +29,13 @@ def test_without_ramps_it_finds_the_best_output_of_each_period_and_the_best_sche
         max(oracle.feasible_schedules(profits.max(1), unit).values())
     )
     assert found.corridors[running, 0].tolist() == OUTPUTS[profits.argmax(1)][running].tolist()
+
+
+def test_the_first_draws_allow_every_bid_that_all_draws_allow():
+    """One drop in 128 draws is a larger share than the few in 1,024 that a bid may have."""
+    models = [own.model for own in UnitDay.of(load_config(["safe"], {})).hourly_problems[:4]]
+    bids = np.outer(np.linspace(0, 0.1, 2000), [0, 1, 0, 0]) + np.array([1.5, 0, 0.75, 0.01])
+    for model in models:
+        holds, first = model.holds(bids), model.with_first_draws(128)
+        assert 0 < holds.sum() < len(bids)
+        assert first.holds(bids)[holds].all()

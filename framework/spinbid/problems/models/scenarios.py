@@ -66,8 +66,12 @@ class ScenarioModel:
         return SettledPoints.of_period(energy, reserve, profit, violation, self.weights)
 
     def with_first_draws(self, count: int) -> "ScenarioModel":
+        """Keep only so many draws. Any drop that all draws allow may fall among those few."""
         fewer = keep_first_draws(self.draws.of(self.period), count)
-        return replace(self, draws=Draws(lambda _: fewer))
+        allowed = self.chance_constraint.max_drop_probability * len(self.weights) / count
+        return replace(
+            self, draws=Draws(lambda _: fewer), chance_constraint=ChanceConstraint(allowed)
+        )
 
     def holds(self, bids: Floats) -> Flags:
         """Tell whether each bid keeps the chance constraint on dispatch."""
