@@ -210,7 +210,7 @@ class FleetPeriods(LazySequence[FleetPeriod]):
         """Return the periods with only so many of their random draws."""
 
         def draw(period: Period) -> Scenarios[Curves]:
-            return keep_first_draws(self[period.index].scenarios, count)
+            return self[period.index].with_first_draws(count).scenarios
 
         draws, aims = [draw] * len(self), (self.objective, self._chance_constraint)
         return FleetPeriods(self.company, self._unit_periods, self.max_sales, draws, *aims)

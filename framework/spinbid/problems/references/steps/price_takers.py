@@ -11,9 +11,8 @@ from spinbid.arrays import Floats
 from spinbid.market.money import Sale, UnitParameters, profit
 from spinbid.market.step_rows import with_step_count
 from spinbid.problems.assets.asset import ProductMarkets
-from spinbid.problems.commitment import Commitment
 from spinbid.problems.joint.lattice_steps import find_common_step
-from spinbid.problems.joint.limits import MW_TOLERANCE, DayLimits
+from spinbid.problems.joint.limits import DayLimits
 from spinbid.problems.proof import Reference
 from spinbid.problems.references.known_prices.lots import find_best_day_on_lots
 from spinbid.problems.references.known_prices.runs import find_best_outputs
@@ -36,10 +35,8 @@ def relax_price_taker(unit: StepUnit, markets: ProductMarkets) -> Reference[Floa
     if unit.periods.columns.has_known_prices:
         best = find_best_day_on_lots(limits, unit.periods)
         bound = find_best_outputs(relaxed, unit.periods)
-    elif unit.has_binding_ramps:
-        best = bound = _find_best_corridors(unit, markets, relaxed)
     else:
-        best = bound = _commit_whole_ranges(unit, markets, relaxed)
+        best = bound = _find_best_corridors(unit, markets, relaxed)
     if not (best and bound):
         return None
     low, high, top = best.corridors.T
@@ -52,31 +49,14 @@ def relax_price_taker(unit: StepUnit, markets: ProductMarkets) -> Reference[Floa
     return Reference(with_step_count(rows, unit.rules.max_steps), bound.value)
 
 
-def _commit_whole_ranges(
-    unit: StepUnit, markets: ProductMarkets, limits: DayLimits
-) -> BestDay | None:
-    """Sell the best MW in each scenario of a history of prices, where no ramp binds."""
-    slots, prices = unit.periods.columns.slots, markets.prices[0]
-    mw = np.clip(unit.unit.at(slots).cost.output_at(prices), limits.floor, limits.ceiling)
-    profits = markets.weights @ _sell(unit.periods.columns.parameters, mw, prices)
-    profits += _WIDTH_BONUS * (limits.ceiling - limits.floor)
-    profits[limits.floor > limits.ceiling + MW_TOLERANCE] = np.nan
-    commitment = Commitment(limits.unit, limits.hours[0], profits, slots, 0, limits.terminal_value)
-    running = commitment.optimum[None] > 0
-    if commitment.violation(running).any():
-        return None
-    corridors = np.where(running, [limits.floor, limits.ceiling, limits.ceiling], np.nan)
-    return BestDay(commitment.value_with_terminal(running).item(), corridors.T)
-
-
 def _find_best_corridors(
     unit: StepUnit, markets: ProductMarkets, limits: DayLimits
 ) -> BestDay | None:
     """Sell the best MW within the corridor in each scenario of a history of prices.
 
-    With costs in segments, the profit is piecewise linear in the corridor's ends, and the ramps
-    limit only differences of those. The best ends so lie on any lattice that holds all the limits,
-    the ramps and the kinks.
+    Where no ramp binds, the best corridor is the unit's whole range. With costs in segments, the
+    profit is piecewise linear in the corridor's ends, and the ramps limit only differences of
+    those. The best ends so lie on any lattice that holds all the limits, the ramps and the kinks.
     """
 
     def earnings(index: int, low: Floats, high: Floats, top: Floats) -> Floats:
@@ -84,7 +64,10 @@ def _find_best_corridors(
         mw = np.clip(own.unit.cost.output_at(prices), low[:, None], high[:, None])
         return _sell(own.parameters, mw, prices) @ markets.weights + _WIDTH_BONUS * (high - low)
 
-    parameters = unit.periods.columns.parameters
+    lattice, parameters = Lattice(limits, earnings), unit.periods.columns.parameters
+    if not unit.has_binding_ramps:
+        whole_ranges = np.column_stack([limits.floor, limits.ceiling])
+        return lattice.find_best_among(lambda period: whole_ranges[[period]])
     marks = *parameters.kinks[:, 0].ravel(), *limits.floor, *limits.ceiling
     step = find_common_step(limits, [*marks, limits.initial_window.most])
     is_on_lots = not limits.lot or abs(step / limits.lot - round(step / limits.lot)) < 1e-6
@@ -92,7 +75,7 @@ def _find_best_corridors(
     is_coarse = 0 < limits.span <= step * _MOST_STEPS and reach <= step * _MOST_STEPS_IN_REACH
     if parameters.quadratic.any() or not (is_on_lots and is_coarse):
         return None
-    return Lattice(limits, earnings).best(step, True, [])
+    return lattice.best(step, True, [])
 
 
 def _sell(parameters: UnitParameters, mw: Floats, prices: Floats) -> Floats:
