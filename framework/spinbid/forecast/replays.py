@@ -115,10 +115,11 @@ class ReplayDays:
 
     def predictions(self, progress: Progress) -> Iterator[tuple[str, list[Prediction]]]:
         """Yield each forecaster's name and predictions, on the days that it has enough data for."""
-        for each in (self._used, *self._others):
+        forecasters, days = (self._used, *self._others), len(self._forecasts)
+        for number, each in enumerate(forecasters):
             own = []
-            for done, forecast in enumerate(self._forecasts):
-                progress(f"Scoring forecaster {each.forecaster.name}", done, len(self._forecasts))
+            for done, forecast in enumerate(self._forecasts, number * days):
+                progress("Scoring the forecasts", done, len(forecasters) * days)
                 if not each.find_gap((window := forecast.window).date):
                     made = forecast.scenarios if each is self._used else each.make_scenarios(window)
                     if made.forecaster == each.forecaster.name:

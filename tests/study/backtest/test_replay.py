@@ -134,8 +134,10 @@ def test_progress_counts_the_days(tmp_path):
         told.setdefault(task, []).append((done, total))
 
     spinbid.backtest("backtest.window=2", case=case, progress=note)
-    assert told["Trading"] == [(done, 3) for done in range(4)]
-    assert told["Scoring forecaster recent"] == [(done, 3) for done in range(3)]
+    assert told["Trading planned"] == [(done, 3) for done in range(4)]
+    scored = told["Scoring the forecasts"]  # each forecaster on each day
+    assert scored == [(done, len(scored)) for done in range(len(scored))]
+    assert len(scored) >= 3
 
 
 @pytest.mark.slow
@@ -149,7 +151,7 @@ def test_a_backtest_that_is_killed_resumes_and_uses_nothing_stale(tmp_path, monk
         return spinbid.backtest(*words, case=case, out=tmp_path / "out", **arguments)
 
     def kill(task, done, total):
-        if (task, done) == ("Trading", 3):
+        if (task, done) == ("Trading planned", 3):
             raise KeyboardInterrupt
 
     whole = run(case)

@@ -75,7 +75,7 @@ def _trade_in_step(
     """Trade each day under all strategies before the next, so that they share its curves."""
     spans = {each.name: TradedSpan([], [], []) for each in strategies}
     tradings = [_trade_days(each, spans[each.name], days, folder, pool) for each in strategies]
-    task = "Trading" if strategies[1:] else f"Trading {strategies[0].name.replace('_', ' ')}"
+    task = f"Trading {strategies[0].name.replace('_', ' ')}"
     progress(task, 0, len(days))
     for done, _ in enumerate(zip(*tradings, strict=True), 1):
         progress(task, done, len(days))
