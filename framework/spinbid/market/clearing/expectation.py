@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spinbid.arrays import Floats, Records
-from spinbid.jit import compiled, formula, inlined, inner, record_type
+from spinbid.jit import compiled, formula, inlined, record_type
 from spinbid.market.clearing.lines import clear
 from spinbid.market.residual_demand.building import build_curves
 from spinbid.market.residual_demand.curves import Curves, Reach
@@ -76,7 +76,7 @@ class MeanMarket(NamedTuple):
         return Expectation(*_expect_each(self, offers))
 
 
-@inner
+@inlined
 def expect(mean_market: MeanMarket, intercept: float, slope: float, maximum: float) -> Expectation:
     """Return a line's mean outcome. If removed, it has no award, and the price had it been held."""
     own = own_supply(intercept, slope, mean_market.minimum, maximum)

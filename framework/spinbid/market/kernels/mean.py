@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats
-from spinbid.jit import compiled, inner, specialised
+from spinbid.jit import compiled, inlined, specialised
 from spinbid.market.clearing.expectation import MeanMarket, expect, is_dispatched
 from spinbid.market.kernels.guidance import entry_price_penalty
 from spinbid.market.money import Sale, UnitParameters, headroom, paid, profit
@@ -25,7 +25,7 @@ class Markets(NamedTuple):
     price_without_us: float
 
 
-@inner
+@inlined
 def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale, float]:
     """Return the energy sale, and its violation of the minimum output, Eq. (18)."""
     parameters, band = markets.parameters, markets.energy.curves.bands[0]
@@ -42,7 +42,7 @@ def sell_energy(markets: Markets, intercept: float, slope: float) -> tuple[Sale,
     return Sale(0.0, price), shortfall
 
 
-@inner
+@inlined
 def sell_reserve(
     markets: Markets, energy: Sale, intercept: float, slope: float
 ) -> tuple[float, float, Sale]:

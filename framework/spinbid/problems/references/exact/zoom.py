@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spinbid.arrays import Floats, Indices
-from spinbid.jit import compiled, formula, inner
+from spinbid.jit import compiled, formula, inlined, inner
 from spinbid.market.kernels.guidance import apply_output_charge
 from spinbid.market.kernels.mean import Markets, sell_energy, sell_reserve
 from spinbid.market.money import Sale, headroom
@@ -100,7 +100,7 @@ def _settle_energy(search: PairSearch, pair: int, position: float) -> _EnergyOut
     return _EnergyOutcome(intercept, slope, sale, violation == 0)
 
 
-@inner
+@inlined
 def _evaluate(search: PairSearch, pair: int, energy: _EnergyOutcome, position: float) -> float:
     """Return the value with the reserve bid that far along its arc, and update the incumbent."""
     if not energy.feasible:
