@@ -15,7 +15,7 @@ from spinbid.market.rows import apply_row_corridor
 from spinbid.market.settlement import Scenarios
 from spinbid.threads import in_threads, slices, thread_count
 
-_SETTLEMENTS_PER_THREAD = 20_000  # fewer do not repay the hand-over
+_SETTLEMENTS_PER_THREAD = 10_000  # fewer do not repay the hand-over
 _DRAWS_PER_BLOCK = 128  # their curves stay in the processor's cache while all bids go by
 _FIGURES = "energy", "energy_price", "room", "reserve", "reserve_price"
 _LATEST = record_type([*((name, float) for name in _FIGURES), ("dispatched", bool)], align=True)

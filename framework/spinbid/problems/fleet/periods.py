@@ -27,7 +27,7 @@ from spinbid.threads import in_threads, slices
 
 Draw = Callable[[Period], Scenarios[Curves]]
 
-_AWARDS_AT_ONCE = 2**16  # bids × units × scenarios, for each thread
+_AWARDS_AT_ONCE = 2**14  # bids × units × scenarios, for each thread
 _ROUNDING = 1e-6  # MW
 _CERTAIN = np.ones(1)  # the weight of an only scenario
 
