@@ -71,9 +71,12 @@ class Workbook:
         if not self._is_plain:
             return _iterate_rows(self._values[sheet], values_only=True)
         if sheet not in self._grids:
+            # calamine 0.12 asks whether to load merged ranges. Either default serves, and
+            # earlier versions lack the argument.
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                cells = self._book.get_sheet_by_name(sheet)
             with pause_garbage_collector():
-                grid = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-            self._grids[sheet] = grid
+                self._grids[sheet] = cells.to_python(skip_empty_area=False)
         return self._grids[sheet]
 
     def _stored_text(self, stored: Any, written: Any) -> str:
