@@ -32,7 +32,8 @@ def by_day(frame, column):
 
 @cache
 def hub_prices(year):
-    frame = pd.concat(pd.read_excel(workbook(year), sheet_name=None), ignore_index=True)
+    sheets = pd.read_excel(workbook(year), sheet_name=None, engine="openpyxl")
+    frame = pd.concat(sheets, ignore_index=True)
     return by_day(frame[frame["Settlement Point"] == "HB_NORTH"], HUB["column"])
 
 
