@@ -1,6 +1,7 @@
 """Give what a population of bids sells and earns in each scenario, for an objective to value."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
@@ -47,30 +48,23 @@ class SettledPoints(NamedTuple):
         return cls(sales, profits.sum(axis=1, keepdims=True), violation, np.ones(1))
 
     @classmethod
-    def joined(cls, parts: Sequence[Self], periods: Iterable[Period]) -> Self:
-        """Join what the same points come to in each of a day's periods."""
-        points, scenarios = parts[0].profit.shape
-        orders = [
-            own.order_scenarios() if own.order_scenarios and scenarios > 1 else np.arange(scenarios)
-            for own in periods
-        ]
-
-        def join(arrays: Sequence[Floats]) -> Floats:
-            # With each period together in memory, this is several times faster to fill.
-            day = np.empty((len(arrays), points, scenarios))
-            for array, order, out in zip(arrays, orders, day, strict=True):
-                array[..., 0].take(order, axis=1, out=out, mode="clip")
-            return np.moveaxis(day, 0, -1)
-
-        sales = {
-            market: Sale(*map(join, zip(*(own.sales[market] for own in parts), strict=True)))
-            for market in parts[0].sales
-        }
+    def joined(cls, parts: Iterator[Self], periods: Sequence[Period]) -> Self:
+        """Join what the same points come to in each of a day's periods, holding one at a time."""
+        first = next(parts)
+        points, scenarios = first.profit.shape
         profit, violation = np.zeros((points, scenarios)), np.zeros(points)
-        for part, order in zip(parts, orders, strict=True):
+        # With each period together in memory, these are several times faster to fill.
+        days = {market: np.empty((2, len(periods), points, scenarios)) for market in first.sales}
+        for index, (part, period) in enumerate(zip(chain([first], parts), periods, strict=True)):
+            reorder = period.order_scenarios
+            order = reorder() if reorder and scenarios > 1 else np.arange(scenarios)
+            for market, sale in part.sales.items():
+                for figure, day in zip(sale, days[market], strict=True):
+                    figure[..., 0].take(order, axis=1, out=day[index], mode="clip")
             profit += part.profit.take(order, axis=1)
             violation += part.violation
-        return cls(sales, profit, violation, parts[0].weights)
+        sales = {market: Sale(*np.moveaxis(day, 1, -1)) for market, day in days.items()}
+        return cls(sales, profit, violation, first.weights)
 
     def with_commitment(self, value: Floats, violation: Floats, terminal_value: Floats) -> Self:
         """Add each point's schedule, whose `value` includes its `terminal_value`."""

@@ -233,7 +233,7 @@ class FleetPeriods(LazySequence[FleetPeriod]):
     def settle_points(self, days: Floats) -> SettledPoints:
         if not (by_unit := self.at_known_prices(days)):
             by_period = map(FleetPeriod.settle_points, self, days.swapaxes(0, 1))
-            return SettledPoints.joined(list(by_period), self.company)
+            return SettledPoints.joined(by_period, self.company)
         total, first = Settlement.combined(by_unit, lambda arrays: np.sum(arrays, 0)), by_unit[0]
         energy = Sale(total.energy.award, first.energy.price)
         reserve = Sale(total.reserve.award, first.reserve.price)

@@ -48,4 +48,4 @@ class SupplyFunctionBids:
 
     def settle(self, rows: Floats, running: Flags) -> SettledPoints:
         by_period = map(HourlyBid.settle_points, self.problems, rows.swapaxes(0, 1), running.T)
-        return SettledPoints.joined(list(by_period), (own.period for own in self.problems))
+        return SettledPoints.joined(by_period, [own.period for own in self.problems])
