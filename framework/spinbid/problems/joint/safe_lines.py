@@ -7,6 +7,7 @@ flattest of the range to 0.04, however far the range goes on.
 """
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,13 @@ from spinbid.problems.models.scenarios import ScenarioModel
 _INTERCEPT, _SLOPE = 0, 1
 _POWERS = np.array([1, 2, 1, 4])  # the award changes fastest where a line is flattest
 _LEVELS, _BISECTIONS = 9, 24
+
+
+class _Entry(NamedTuple):
+    """A line is safe if intercept + slope × output ≤ price."""
+
+    output: Floats
+    price: Floats
 
 
 class SafeLines:
@@ -38,37 +46,47 @@ class SafeLines:
     def decode(self, genes: Floats, low: Floats, period: int | Indices) -> Floats:
         lower, shares = self.lower[period], genes**_POWERS
         lines = lower + (self.upper[period] - lower) * shares
+        entry = self._look_up_entry(low, period)
         for column in (_INTERCEPT, _SLOPE):
-            span = self._find_limit(column, lines, low, period) - lower[..., column]
+            span = self._find_limit(column, lines, entry, period) - lower[..., column]
             lines[..., column] = lower[..., column] + span * shares[..., column]
         return np.asarray(lines)
 
     def encode(self, lines: Floats, low: Floats, period: int | Indices) -> Floats:
         """Return the genes of these lines, or of the nearest safe ones."""
         lower, upper = self.lower[period], np.broadcast_to(self.upper[period], lines.shape).copy()
+        entry = self._look_up_entry(low, period)
         for column in (_INTERCEPT, _SLOPE):
-            upper[..., column] = self._find_limit(column, np.minimum(lines, upper), low, period)
+            upper[..., column] = self._find_limit(column, np.minimum(lines, upper), entry, period)
         return np.asarray(share(lines - lower, upper - lower) ** (1 / _POWERS))
 
     def make_safe(self, lines: Floats, low: Floats, period: int) -> Floats:
         """Return the nearest safe lines, as decoding their genes would."""
         lines = lines.clip(self.lower[period], self.upper[period])
+        entry = self._look_up_entry(low, period)
         for column in (_INTERCEPT, _SLOPE):
-            limit = self._find_limit(column, lines, low, period)
+            limit = self._find_limit(column, lines, entry, period)
             lines[..., column] = np.minimum(lines[..., column], limit)
         return lines
 
-    def _find_limit(self, column: int, lines: Floats, low: Floats, period: int | Indices) -> Floats:
-        """Return the highest safe intercept at the flattest slope, or slope at the intercept."""
-        lower, upper, floor = self.lower[period], self.upper[period], self._limits.floor[period]
+    def _look_up_entry(self, low: Floats, period: int | Indices) -> _Entry:
+        """Take the price of the next output up for which one was found."""
+        floor = self._limits.floor[period]
         low = np.maximum(low, floor)
         fraction = share(low - floor, self.highest_low[period] - floor)
-        entry = self._entry_prices[period, np.ceil(fraction * (_LEVELS - 1) - 1e-9).astype(int)]
+        level = np.ceil(fraction * (_LEVELS - 1) - 1e-9).astype(int)
+        return _Entry(low, self._entry_prices[period, level])
+
+    def _find_limit(
+        self, column: int, lines: Floats, entry: _Entry, period: int | Indices
+    ) -> Floats:
+        """Return the highest safe intercept at the flattest slope, or slope at the intercept."""
+        lower, upper = self.lower[period], self.upper[period]
         if column == _INTERCEPT:
-            most = entry - lower[..., _SLOPE] * low
+            most = entry.price - lower[..., _SLOPE] * entry.output
         else:
-            most = (entry - lines[..., _INTERCEPT]) / low
-        return np.asarray(np.clip(most, lower[..., column], upper[..., column]))
+            most = (entry.price - lines[..., _INTERCEPT]) / entry.output
+        return np.asarray(most.clip(lower[..., column], upper[..., column]))
 
     def _find_highest_low(self, period: int) -> float:
         """Return the most MW that the cheapest line is sure to sell; -1 if below the floor."""
